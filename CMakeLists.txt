@@ -1,0 +1,70 @@
+cmake_minimum_required(VERSION 3.25)
+project(Coterie VERSION 0.1.0 LANGUAGES C CXX)
+
+option(COTERIE_TESTS "Build the tests and benchmarks, if GoogleTest is installed" ON)
+option(COTERIE_WERROR "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+find_program(CCACHE ccache)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  # With a base directory, checkouts in different folders share one cache.
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE})
+endif()
+
+find_package(Protobuf REQUIRED)
+find_package(gRPC CONFIG REQUIRED)
+find_package(absl CONFIG REQUIRED)
+find_package(CLI11 CONFIG REQUIRED)
+find_package(Eigen3 CONFIG REQUIRED)
+find_package(fmt CONFIG REQUIRED)
+find_package(hwy CONFIG REQUIRED)
+find_package(ICU REQUIRED COMPONENTS uc)
+find_package(OpenSSL REQUIRED)
+find_package(prometheus-cpp CONFIG REQUIRED)
+find_package(RocksDB CONFIG REQUIRED)
+find_package(spdlog CONFIG REQUIRED)
+find_package(TBB CONFIG REQUIRED)
+find_package(ZLIB REQUIRED)
+find_library(STEMMER_LIBRARY stemmer REQUIRED)
+
+# Settings for all code written here; generated code does without them.
+add_library(coterie_settings INTERFACE)
+target_include_directories(coterie_settings INTERFACE ${PROJECT_SOURCE_DIR})
+target_compile_definitions(coterie_settings INTERFACE COTERIE_VERSION="${PROJECT_VERSION}")
+target_compile_options(coterie_settings INTERFACE
+  -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wnon-virtual-dtor -Wold-style-cast
+  -Woverloaded-virtual -Wimplicit-fallthrough -Wno-missing-field-initializers
+  $<$<BOOL:${COTERIE_WERROR}>:-Werror>)
+
+# coterie_library(NAME SOURCES ... [PUBLIC ...] [PRIVATE ...])
+# A library links only the layers that it may use, so a call across layers fails to link.
+function(coterie_library name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;PUBLIC;PRIVATE")
+  add_library(${name} STATIC ${arg_SOURCES})
+  target_link_libraries(${name} PUBLIC ${arg_PUBLIC} PRIVATE coterie_settings ${arg_PRIVATE})
+endfunction()
+
+# coterie_program(NAME SOURCES ... PRIVATE ...)
+function(coterie_program name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;PRIVATE")
+  add_executable(${name} ${arg_SOURCES})
+  target_link_libraries(${name} PRIVATE coterie_settings ${arg_PRIVATE})
+endfunction()
+
+add_subdirectory(proto)
+add_subdirectory(common)
+add_subdirectory(storage)
+add_subdirectory(offline)
+add_subdirectory(server)
+add_subdirectory(client)
+
+if(COTERIE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,60 @@
+// The commands that list what the index holds: members, lookup and info.
+
+#include <iostream>
+
+#include "client/cli/commands.h"
+#include "client/cli/entities.h"
+#include "client/cli/pages.h"
+#include "common/json.h"
+#include "common/manifest_text.h"
+#include "common/text_table.h"
+
+namespace coterie {
+namespace {
+
+// An entity that has no name goes by its id, which need not be shown twice.
+std::string NameCell(const v1::Entity& entity) {
+  return entity.name() == entity.id() ? "" : Shorten(entity.name(), 80);
+}
+
+}  // namespace
+
+absl::Status Run(const Cli& cli, const MembersCommand& command) {
+  TextTable table({{"KIND"}, {"ID"}, {"NAME"}});
+  uint32_t total = 0;
+  ASSIGN_OR_RETURN(
+      const bool has_more,
+      ForEachPage(cli, &Client::ListMembers, command.request, command.limit, [&](const auto& page) {
+        total = page.total_size();
+        for (const v1::Entity& member : page.members())
+          table.AddRow({KindWord(member.kind()), member.id(), NameCell(member)});
+      }));
+  if (cli.json) return absl::OkStatus();
+  std::cout << table.ToString() << '\n'
+            << Counted(total, "member")
+            << (has_more ? fmt::format("; these are the first {}, and --all lists all\n",
+                                       command.limit.count)
+                         : "\n");
+  return absl::OkStatus();
+}
+
+absl::Status Run(const Cli& cli, const LookupCommand& command) {
+  TextTable table({{"KIND"}, {"ID"}, {"NAME"}});
+  ASSIGN_OR_RETURN(
+      const bool has_more,
+      ForEachPage(cli, &Client::Lookup, command.request, command.limit, [&](const auto& page) {
+        for (const v1::Entity& entity : page.entities())
+          table.AddRow({KindWord(entity.kind()), entity.id(), NameCell(entity)});
+      }));
+  if (!cli.json)
+    std::cout << table.ToString() << (has_more ? "\nThere are more; --all lists all\n" : "");
+  return absl::OkStatus();
+}
+
+absl::Status Run(const Cli& cli, const InfoCommand& /*command*/) {
+  ASSIGN_OR_RETURN(const v1::GetIndexInfoResponse info, cli.client.GetIndexInfo());
+  std::cout << (cli.json ? ToJson(info) + '\n' : DescribeIndex(info.manifest()));
+  return absl::OkStatus();
+}
+
+}  // namespace coterie

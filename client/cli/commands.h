@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+
+#include "client/client.h"
+
+// The subcommands of the coterie CLI. Each prints to standard output: a table for people, or with
+// `json`, one line of proto JSON for each response.
+namespace coterie {
+
+struct Cli {
+  Client client;
+  bool json = false;
+};
+
+struct CommunitiesCommand {
+  // What the flags set directly. Entities may be given by name, so they are added later.
+  v1::GetPersonalizedCommunitiesRequest request;
+  std::optional<std::string> user;
+  std::vector<std::string> vertices;
+  std::vector<double> weights;
+  std::vector<std::string> locate;
+  bool show_ids = false;
+};
+absl::Status Run(const Cli& cli, const CommunitiesCommand& command);
+
+// Of a list that comes in pages.
+struct Limit {
+  uint32_t count = 50;
+  bool all = false;
+};
+
+struct MembersCommand {
+  v1::ListMembersRequest request;
+  Limit limit;
+};
+absl::Status Run(const Cli& cli, const MembersCommand& command);
+
+struct LookupCommand {
+  v1::LookupRequest request;
+  Limit limit{.count = 20};
+};
+absl::Status Run(const Cli& cli, const LookupCommand& command);
+
+struct InfoCommand {};
+absl::Status Run(const Cli& cli, const InfoCommand& command);
+
+// Sends each line of standard input as a request, and prints a line for each, in order. A request
+// that fails prints its error in its place, and the command then fails at the end.
+struct CallCommand {
+  std::string method;
+};
+absl::Status Run(const Cli& cli, const CallCommand& command);
+
+}  // namespace coterie

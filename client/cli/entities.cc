@@ -1,0 +1,75 @@
+#include "client/cli/entities.h"
+
+#include <vector>
+
+#include "absl/strings/ascii.h"
+
+#include "common/folding.h"
+#include "common/status.h"
+
+namespace coterie {
+
+std::string KindWord(v1::EntityKind kind) {
+  const std::string& name = v1::EntityKind_Name(kind);
+  return absl::AsciiStrToLower(name.substr(name.rfind('_') + 1));
+}
+
+absl::StatusOr<v1::Entity> Resolve(const Client& client, v1::EntityKind kind,
+                                   const std::string& id_or_name) {
+  v1::LookupRequest request;
+  request.set_query(id_or_name);
+  request.set_kind(kind);
+  request.set_page_size(5);
+  const absl::StatusOr<v1::LookupResponse> response = client.Lookup(request);
+  if (absl::IsNotFound(response.status())) {
+    return NotFound("no {} has the id or name {}; search with `coterie lookup`", KindWord(kind),
+                    Quoted(id_or_name));
+  }
+  RETURN_IF_ERROR(response.status());
+
+  std::vector<v1::Entity> namesakes;
+  std::vector<std::string> suggestions;
+  for (const v1::Entity& entity : response->entities()) {
+    if (entity.id() == id_or_name) return entity;
+    if (FoldForSearch(entity.name()) == FoldForSearch(id_or_name)) namesakes.push_back(entity);
+    suggestions.push_back(
+        entity.name() == entity.id()
+            ? Quoted(entity.id())
+            : fmt::format("{} (id {})", Quoted(entity.name()), Shorten(entity.id(), 40)));
+  }
+  if (namesakes.size() == 1) return namesakes.front();
+  if (namesakes.empty()) {
+    return NotFound("no {} has the id or name {}; did you mean {}?", KindWord(kind),
+                    Quoted(id_or_name), Join(suggestions, ", "));
+  }
+  suggestions.resize(namesakes.size());
+  return InvalidArgument("more than one {} is named {}; give the id of {}", KindWord(kind),
+                         Quoted(id_or_name), Join(suggestions, " or "));
+}
+
+absl::StatusOr<v1::EntityKind> VertexKind(const Client& client, v1::Graph graph) {
+  bool is_users = graph == v1::GRAPH_USERS;
+  if (graph == v1::GRAPH_UNSPECIFIED) {
+    ASSIGN_OR_RETURN(const v1::GetIndexInfoResponse info, client.GetIndexInfo());
+    is_users = !info.manifest().graphs().empty() && info.manifest().graphs(0).name() == "users";
+  }
+  return is_users ? v1::ENTITY_KIND_USER : v1::ENTITY_KIND_ITEM;
+}
+
+std::string FitList(const std::vector<std::string>& names, size_t width) {
+  std::string list;
+  for (const std::string& name : names) {
+    const std::string longer = list.empty() ? Shorten(name, width) : list + ", " + Printable(name);
+    if (DisplayWidth(longer) > width) break;
+    list = longer;
+  }
+  return list;
+}
+
+std::vector<std::string> NamesOf(const google::protobuf::RepeatedPtrField<v1::Entity>& entities) {
+  std::vector<std::string> names;
+  for (const v1::Entity& entity : entities) names.push_back(entity.name());
+  return names;
+}
+
+}  // namespace coterie

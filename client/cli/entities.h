@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+
+#include "absl/status/statusor.h"
+
+#include "client/client.h"
+
+// Entities as people type and read them.
+namespace coterie {
+
+// "item", "user" or "tag".
+std::string KindWord(v1::EntityKind kind);
+
+// The entity with this id, or else the only one with this name in any case. Otherwise fails with
+// NOT_FOUND, or with INVALID_ARGUMENT if several have the name, and suggests those that come close.
+absl::StatusOr<v1::Entity> Resolve(const Client& client, v1::EntityKind kind,
+                                   const std::string& id_or_name);
+
+// The kind of the vertices of `graph`. For the default graph it asks the server.
+absl::StatusOr<v1::EntityKind> VertexKind(const Client& client, v1::Graph graph);
+
+// As many of `names` as fit in `width` columns, and at least a part of the first.
+std::string FitList(const std::vector<std::string>& names, size_t width);
+
+std::vector<std::string> NamesOf(const google::protobuf::RepeatedPtrField<v1::Entity>& entities);
+
+}  // namespace coterie

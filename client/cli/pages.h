@@ -1,0 +1,36 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <iostream>
+
+#include "client/cli/commands.h"
+#include "common/json.h"
+#include "common/status.h"
+
+namespace coterie {
+
+// Calls `method` page by page up to `limit`. With `cli.json` it prints each page, and otherwise it
+// passes each to `visit`. Returns whether the list goes on past the limit.
+template <typename Request, typename Response, typename Visit>
+absl::StatusOr<bool> ForEachPage(const Cli& cli,
+                                 absl::StatusOr<Response> (Client::*method)(const Request&) const,
+                                 Request request, Limit limit, Visit visit) {
+  constexpr uint32_t kMaxPageSize = 1000;
+  for (uint32_t left = limit.count; limit.all || left > 0;) {
+    const uint32_t size = limit.all ? kMaxPageSize : std::min(left, kMaxPageSize);
+    request.set_page_size(static_cast<int32_t>(size));
+    ASSIGN_OR_RETURN(const Response page, (cli.client.*method)(request));
+    if (cli.json) {
+      std::cout << ToJson(page) << '\n';
+    } else {
+      visit(page);
+    }
+    if (page.next_page_token().empty()) return false;
+    request.set_page_token(page.next_page_token());
+    left -= std::min(left, size);
+  }
+  return true;
+}
+
+}  // namespace coterie

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <chrono>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+
+#include "coterie/v1/info.pb.h"
+#include "coterie/v1/lookup.pb.h"
+#include "coterie/v1/members.pb.h"
+#include "coterie/v1/personalized.pb.h"
+
+namespace grpc {
+class Channel;
+}  // namespace grpc
+
+namespace coterie {
+
+struct ClientOptions {
+  std::string server = "127.0.0.1:50051";                        // HOST:PORT, or any gRPC target.
+  std::chrono::milliseconds timeout = std::chrono::seconds(10);  // For each call.
+};
+
+// Calls a Coterie server. Each method blocks until the answer or the timeout, and fails with the
+// server's status, or with UNAVAILABLE if there is no server. It connects on first use, and again
+// as needed. Thread-safe; copies share one connection.
+//
+//   const coterie::Client client({.server = "127.0.0.1:50051"});
+//   coterie::v1::GetPersonalizedCommunitiesRequest request;
+//   request.mutable_need()->set_text("modal jazz");
+//   const auto response = client.GetPersonalizedCommunities(request);
+class Client {
+ public:
+  explicit Client(ClientOptions options = {});
+
+  // A client on the same connection, whose calls have another timeout.
+  Client WithTimeout(std::chrono::milliseconds timeout) const;
+
+  absl::StatusOr<v1::GetPersonalizedCommunitiesResponse> GetPersonalizedCommunities(
+      const v1::GetPersonalizedCommunitiesRequest& request) const;
+  absl::StatusOr<v1::ListMembersResponse> ListMembers(const v1::ListMembersRequest& request) const;
+  absl::StatusOr<v1::LookupResponse> Lookup(const v1::LookupRequest& request) const;
+  absl::StatusOr<v1::GetIndexInfoResponse> GetIndexInfo(
+      const v1::GetIndexInfoRequest& request = {}) const;
+
+  // Calls a method by its name, as in "Lookup". The messages must be of that method's types.
+  absl::Status Call(std::string_view method, const google::protobuf::Message& request,
+                    google::protobuf::Message& response) const;
+
+ private:
+  template <typename Response>
+  absl::StatusOr<Response> CallFor(std::string_view method,
+                                   const google::protobuf::Message& request) const;
+
+  ClientOptions options_;
+  std::shared_ptr<grpc::Channel> channel_;
+};
+
+}  // namespace coterie

@@ -1,0 +1,15 @@
+# The small helpers, which are all that the client may use.
+coterie_library(coterie_base
+  SOURCES folding.cc strings.cc text_table.cc
+  PUBLIC absl::status absl::statusor absl::strings fmt::fmt
+  PRIVATE ICU::uc)
+
+# Messages as text, for people and for programs.
+coterie_library(coterie_proto_text
+  SOURCES json.cc manifest_text.cc methods.cc
+  PUBLIC coterie_base coterie_proto)
+
+coterie_library(coterie_common
+  SOURCES catalog.cc community_tree.cc dictionary.cc graph.cc terms.cc vector_kernels.cc
+  PUBLIC coterie_base absl::flat_hash_map
+  PRIVATE hwy::hwy ICU::uc ${STEMMER_LIBRARY})

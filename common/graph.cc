@@ -1,0 +1,90 @@
+#include "common/graph.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace coterie {
+namespace {
+
+// A counting sort by source. `for_each_edge(visit)` runs twice, and must give the same edges.
+template <typename ForEachEdge>
+Graph GroupBySource(uint32_t vertices, ForEachEdge for_each_edge) {
+  Graph graph;
+  graph.offsets.assign(size_t{vertices} + 1, 0);
+  for_each_edge([&](const Edge& edge) { ++graph.offsets[edge.source + 1]; });
+  std::partial_sum(graph.offsets.begin(), graph.offsets.end(), graph.offsets.begin());
+  graph.arcs.resize(graph.offsets.back());
+  std::vector<uint64_t> next = graph.offsets;
+  for_each_edge(
+      [&](const Edge& edge) { graph.arcs[next[edge.source]++] = {edge.target, edge.weight}; });
+  return graph;
+}
+
+}  // namespace
+
+Graph MakeGraph(uint32_t vertices, std::span<const Edge> edges) {
+  Graph graph = GroupBySource(vertices, [&](auto visit) { std::ranges::for_each(edges, visit); });
+  uint64_t kept = 0;
+  for (Vertex vertex = 0; vertex < vertices; ++vertex) {
+    const std::span arcs(graph.arcs.data() + graph.offsets[vertex], graph[vertex].size());
+    std::ranges::sort(arcs, {}, &Arc::target);
+    graph.offsets[vertex] = kept;
+    for (size_t i = 0; i < arcs.size();) {
+      const Vertex target = arcs[i].target;
+      double weight = 0;
+      for (; i < arcs.size() && arcs[i].target == target; ++i) weight += arcs[i].weight;
+      graph.arcs[kept++] = {target, static_cast<float>(weight)};
+    }
+  }
+  graph.offsets.back() = kept;
+  graph.arcs.resize(kept);
+  return graph;
+}
+
+Graph Transpose(const Graph& graph, uint32_t targets) {
+  return GroupBySource(targets, [&](auto visit) {
+    for (Vertex source = 0; source < graph.size(); ++source) {
+      for (const Arc& arc : graph[source]) visit(Edge{arc.target, source, arc.weight});
+    }
+  });
+}
+
+Graph Symmetrize(const Graph& graph, Mutual mutual) {
+  const Graph reversed = Transpose(graph, graph.size());
+  Graph result;
+  result.arcs.reserve(2 * graph.arcs.size());
+  std::vector<Arc> both;
+  for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
+    both.resize(graph[vertex].size() + reversed[vertex].size());
+    std::ranges::merge(graph[vertex], reversed[vertex], both.begin(), {}, &Arc::target,
+                       &Arc::target);
+    for (size_t i = 0; i < both.size(); ++i) {
+      if (i == 0 || both[i].target != both[i - 1].target) {
+        result.arcs.push_back(both[i]);
+        continue;
+      }
+      float& weight = result.arcs.back().weight;
+      weight =
+          mutual == Mutual::kAddUp ? weight + both[i].weight : std::max(weight, both[i].weight);
+    }
+    result.EndVertex();
+  }
+  return result;
+}
+
+double TotalWeight(std::span<const Arc> arcs) {
+  double total = 0;
+  for (const Arc& arc : arcs) total += arc.weight;
+  return total;
+}
+
+bool IsWellFormed(const Graph& graph, size_t targets) {
+  return !graph.offsets.empty() && graph.offsets.front() == 0 &&
+         graph.offsets.back() == graph.arcs.size() && std::ranges::is_sorted(graph.offsets) &&
+         std::ranges::all_of(graph.arcs, [&](const Arc& arc) {
+           return arc.target < targets && std::isfinite(arc.weight) && arc.weight >= 0;
+         });
+}
+
+}  // namespace coterie

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <string_view>
+
+namespace coterie {
+
+// Entities are numbered from 0 within their kind. Where kinds meet, each has a type of its own.
+enum class UserId : uint32_t {};
+enum class ItemId : uint32_t {};
+enum class TagId : uint32_t {};
+enum class ClassId : uint32_t {};
+
+template <typename Id>
+constexpr uint32_t Number(Id id) {
+  return static_cast<uint32_t>(id);
+}
+
+// A user's number in the user graph, or an item's in the item graph.
+using Vertex = uint32_t;
+
+inline constexpr uint32_t kNone = std::numeric_limits<uint32_t>::max();
+inline constexpr size_t kMaxIdBytes = 1024;
+
+// A graph is named by the kind of its vertices.
+enum class Kind : uint8_t { kItems, kUsers, kTags };
+inline constexpr std::array kAllKinds = {Kind::kItems, Kind::kUsers, Kind::kTags};
+inline constexpr std::array kGraphKinds = {Kind::kItems, Kind::kUsers};
+
+constexpr std::string_view KindName(Kind kind) {
+  return std::array{"items", "users", "tags"}[Number(kind)];
+}
+
+// The flags of `coterie-index build` that give an index the graph of `kind`.
+constexpr std::string_view GraphFlags(Kind kind) {
+  return kind == Kind::kItems ? "--item-links, --interests or --taggings" : "--links";
+}
+
+// The flags that give the vertices of that graph words to be searched and labelled by.
+constexpr std::string_view TextFlags(Kind kind) {
+  return kind == Kind::kItems ? "--items, --item-classes or --taggings" : "--users or --taggings";
+}
+
+// One T for each kind.
+template <typename T>
+class ByKind {
+ public:
+  T& operator[](Kind kind) { return values_[Number(kind)]; }
+  const T& operator[](Kind kind) const { return values_[Number(kind)]; }
+
+ private:
+  std::array<T, kAllKinds.size()> values_{};
+};
+
+}  // namespace coterie

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "google/protobuf/message.h"
+
+namespace coterie {
+
+// An RPC of the API, for tools that choose one at run time.
+struct Method {
+  std::string name;
+  const google::protobuf::Message* request = nullptr;  // Empty prototypes.
+  const google::protobuf::Message* response = nullptr;
+
+  std::unique_ptr<google::protobuf::Message> NewRequest() const {
+    return std::unique_ptr<google::protobuf::Message>(request->New());
+  }
+  std::unique_ptr<google::protobuf::Message> NewResponse() const {
+    return std::unique_ptr<google::protobuf::Message>(response->New());
+  }
+};
+
+// Takes "Lookup", or the full "coterie.v1.Coterie/Lookup". The error lists the methods.
+absl::StatusOr<Method> FindMethod(std::string_view name);
+
+}  // namespace coterie

@@ -1,0 +1,120 @@
+#!/usr/bin/env bash
+# Builds Coterie, indexes the sample, and shows a query of each kind.
+set -euo pipefail
+
+usage="Usage: deploy/quickstart.sh [--serve]
+  --serve  Leave the server running, and print commands to try"
+serve=false
+case "$*" in
+  "") ;;
+  --serve) serve=true ;;
+  -h | --help) echo "$usage" && exit 0 ;;
+  *) echo "$usage" >&2 && exit 2 ;;
+esac
+
+cd "$(dirname "$0")/.."
+bin=$PWD/build/release/bin
+export PATH=$bin:$PATH
+
+heading() { printf '\n== %s\n' "$1"; }
+
+# Prints a command as one would type it, and runs it.
+show() {
+  local word line='$'
+  for word; do
+    if [[ $word == *" "* ]]; then line+=" '$word'"; else line+=" $word"; fi
+  done
+  printf '%s\n' "$line"
+  "$@"
+}
+
+build() {
+  deploy/install-packages.sh build
+  heading "Building (a few minutes the first time)"
+  cmake --preset release --log-level=WARNING >/dev/null
+  cmake --build --preset release --target coterie-index coterie-server coterie
+}
+
+index_sample() {
+  heading "Indexing the sample, a synthetic music site"
+  local table tables=()
+  for table in users items tags links item-links interests taggings taxonomy item-classes; do
+    tables+=("--$table" "deploy/sample/$table.tsv")
+  done
+  show coterie-index build --out "$work/index" "${tables[@]}"
+}
+
+start_server() {
+  heading "Starting the server"
+  coterie-server --index "$work/index" --listen 127.0.0.1:0 --metrics-listen 127.0.0.1:0 \
+    --address-file "$work/addresses" </dev/null >"$work/server.log" 2>&1 &
+  server=$!
+  until [[ -e $work/addresses ]]; do
+    if ! kill -0 "$server" 2>/dev/null; then
+      cat "$work/server.log" >&2
+      exit 1
+    fi
+    sleep 0.1
+  done
+  COTERIE_SERVER=$(sed -n 's/^grpc=//p' "$work/addresses")
+  export COTERIE_SERVER
+  cat "$work/server.log"
+}
+
+clean_up() {
+  if [[ -n $server ]] && kill "$server" 2>/dev/null; then
+    wait "$server" || true
+    heading "Stopped the server"
+  fi
+  rm -rf "$work"
+}
+
+tour() {
+  heading "How the catalog divides for someone who likes jazz and trip hop"
+  show coterie communities --vertex "Miles Davis" --vertex "Charlie Parker" --vertex Portishead
+  heading "For one listener, from what they play"
+  show coterie communities --user u1
+  heading "For a few words"
+  show coterie communities --text "fast distorted guitars"
+  heading "The same by the genetic method"
+  show coterie communities --text "fast distorted guitars" --method genetic -k 6
+  heading "How the listeners divide around one of them"
+  show coterie communities --user u1 --graph users
+  heading "Finding things by name"
+  show coterie lookup black
+  heading "The members of Portishead's community"
+  local community
+  community=$(coterie communities --vertex Portishead --ids | awk '$1 == 1 { print $NF }')
+  show coterie members "$community" --limit 10
+  heading "Any RPC, as JSON"
+  local request='{"query": "bjork"}'
+  echo "\$ echo '$request' | coterie call Lookup"
+  coterie call Lookup <<<"$request"
+}
+
+invite() {
+  heading "The server is running. Try:"
+  cat <<EOF
+export PATH=$(printf %q "$bin"):\$PATH COTERIE_SERVER=$COTERIE_SERVER
+coterie communities --vertex Metallica --vertex 'Nina Simone'
+coterie communities --text 'late night piano' --ids
+coterie info
+curl http://$(sed -n 's/^metrics=//p' "$work/addresses")/metrics
+
+To stop it:
+kill $server && rm -r $(printf %q "$work")
+EOF
+}
+
+build
+server=
+work=$(mktemp -d build/quickstart.XXXX)
+trap clean_up EXIT
+index_sample
+start_server
+tour
+if $serve; then
+  trap - EXIT
+  work=$PWD/$work
+  invite
+fi

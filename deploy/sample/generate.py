@@ -1,0 +1,125 @@
+#!/usr/bin/env python3
+"""Writes the tables of a synthetic music site. Usage: generate.py [FOLDER]"""
+
+import itertools
+import math
+import random
+import sys
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeVar
+
+from genres import GENRES, Genre
+
+T = TypeVar("T")
+
+LISTENERS_PER_GENRE = 16
+TASTEMAKERS_PER_GENRE = 3
+ADJECTIVES = ("amber brisk cosmic dusty electric feral gentle hollow idle jolly lunar misty neon "
+              "odd polar quiet rusty salty tidal velvet").split()
+NOUNS = ("amp badger cassette dynamo echo fader gecko heron jukebox kazoo lantern moth needle "
+         "otter pedal quasar radio sleeve tempo vinyl").split()
+
+BY_NAME = {genre.name: genre for genre in GENRES}
+GENRE_OF = {artist: genre for genre in GENRES for artist in genre.artists}
+ARTIST_IDS = {artist: f"a{number}" for number, artist in enumerate(GENRE_OF, start=1)}
+TAGS = dict.fromkeys(tag for genre in GENRES for tag in [genre.name, genre.family, *genre.moods])
+TAG_IDS = {tag: f"t{number}" for number, tag in enumerate([*TAGS, "favorites"], start=1)}
+
+
+@dataclass
+class Listener:
+    id: str
+    handle: str
+    genres: list[Genre]  # The favorite first.
+    plays: dict[str, int] = field(default_factory=dict)
+
+
+def draw(rng: random.Random, ranked: Sequence[T], count: int) -> list[T]:
+    """Distinct choices that favor the start of the list."""
+    keys = {rank: rng.random() ** math.sqrt(rank + 1) for rank in range(len(ranked))}
+    return [ranked[rank] for rank in sorted(keys, key=keys.__getitem__, reverse=True)[:count]]
+
+
+def make_listeners(rng: random.Random) -> list[Listener]:
+    handles = [f"{a}_{b}" for a, b in itertools.product(ADJECTIVES, NOUNS)]
+    rng.shuffle(handles)
+    listeners = []
+    for number, favorite in enumerate(GENRES * LISTENERS_PER_GENRE, start=1):
+        kin = [g for g in GENRES if g.family == favorite.family and g != favorite]
+        genres = [favorite, rng.choice(kin)]
+        if rng.random() < 0.4:
+            genres.append(BY_NAME[favorite.bridge])
+        listener = Listener(f"u{number}", handles.pop(), genres)
+        for genre, count, most in zip(genres, (7, 3, 2), (400, 150, 80)):
+            for artist in draw(rng, genre.artists, count):
+                listener.plays[artist] = rng.randint(most // 10, most)
+        listener.plays.setdefault(rng.choice(GENRES).artists[0], rng.randint(1, 10))
+        listeners.append(listener)
+    return listeners
+
+
+def follows(rng: random.Random, listeners: list[Listener]) -> Iterable[tuple[str, str]]:
+    """Listeners follow their scene's tastemakers, a few peers, and people in their other genres."""
+    scenes = {g.name: [x.id for x in listeners if x.genres[0] == g] for g in GENRES}
+    for listener in listeners:
+        scene = scenes[listener.genres[0].name]
+        followed = [star for star in scene[:TASTEMAKERS_PER_GENRE] if rng.random() < 0.8]
+        followed += rng.sample(scene, 2)
+        followed += [draw(rng, scenes[genre.name], 1)[0] for genre in listener.genres[1:]]
+        for other in dict.fromkeys(followed):
+            if other != listener.id:
+                yield listener.id, other
+
+
+def taggings(rng: random.Random, listeners: list[Listener]) -> Iterable[tuple[str, str, str]]:
+    for listener in listeners:
+        for artist in draw(rng, list(listener.plays), rng.randint(2, 7)):
+            genre = GENRE_OF[artist]
+            chances = {genre.name: 0.8, genre.family: 0.3, "favorites": 0.05}
+            for tag, chance in (chances | dict.fromkeys(genre.moods, 0.3)).items():
+                if rng.random() < chance:
+                    yield listener.id, ARTIST_IDS[artist], TAG_IDS[tag]
+
+
+def similar_artists(listeners: list[Listener]) -> Iterable[tuple[str, str, str]]:
+    """Each artist's twelve nearest by shared listeners, as a site would show them."""
+    fans = defaultdict(set)
+    for listener in listeners:
+        for artist in listener.plays:
+            fans[artist].add(listener.id)
+    for artist, own in fans.items():
+        cosines = {other: len(own & theirs) / math.sqrt(len(own) * len(theirs))
+                   for other, theirs in fans.items() if other != artist}
+        for other in sorted(cosines, key=cosines.__getitem__, reverse=True)[:12]:
+            yield ARTIST_IDS[artist], ARTIST_IDS[other], f"{cosines[other]:.2f}"
+
+
+def main() -> None:
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent
+
+    def write(table: str, header: str, rows: Iterable[Sequence[object]]) -> None:
+        lines = ["\t".join(map(str, row)) + "\n" for row in [header.split(), *rows]]
+        (folder / f"{table}.tsv").write_text("".join(lines), encoding="utf-8")
+
+    rng = random.Random(1)
+    listeners = make_listeners(rng)
+    families = dict.fromkeys(genre.family for genre in GENRES)
+    write("users", "id name text",
+          ((x.id, x.handle, f"{x.genres[0].name} and {x.genres[1].name}") for x in listeners))
+    write("items", "id name text", ((ARTIST_IDS[a], a, g.sound) for a, g in GENRE_OF.items()))
+    write("tags", "id name", ((number, tag) for tag, number in TAG_IDS.items()))
+    write("links", "follower followed", follows(rng, listeners))
+    write("item-links", "source target weight", similar_artists(listeners))
+    write("interests", "user item plays",
+          ((x.id, ARTIST_IDS[a], plays) for x in listeners for a, plays in x.plays.items()))
+    write("taggings", "user item tag", taggings(rng, listeners))
+    write("taxonomy", "class parent", [("music", ""), *((family, "music") for family in families),
+                                       *((genre.name, genre.family) for genre in GENRES)])
+    write("item-classes", "item class", ((ARTIST_IDS[a], g.name) for a, g in GENRE_OF.items()))
+
+
+if __name__ == "__main__":
+    main()

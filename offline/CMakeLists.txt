@@ -1,0 +1,24 @@
+coterie_library(coterie_ingest
+  SOURCES ingest/byte_source.cc ingest/fields.cc ingest/header.cc ingest/ingest.cc ingest/layout.cc
+          ingest/line_reader.cc ingest/schema.cc ingest/table_reader.cc ingest/taxonomy.cc
+          ingest/transcoder.cc
+  PUBLIC coterie_common coterie_proto
+  PRIVATE ICU::uc OpenSSL::Crypto ZLIB::ZLIB)
+
+# From plain data to plain data: no store, no messages, no flags.
+coterie_library(coterie_offline_algorithms
+  SOURCES embedding/alias_table.cc embedding/node2vec.cc embedding/skip_gram_kernel.cc
+          embedding/walker.cc
+          graph/entity_graph.cc graph/nearest_neighbors.cc
+          text/descriptions.cc text/text_indexer.cc text/tree_labeler.cc text/vertex_labels.cc
+          tree/binarize.cc tree/flat_modules.cc tree/flow.cc tree/infomap.cc tree/louvain.cc
+          tree/map_equation.cc tree/subdivide.cc
+  PUBLIC coterie_common
+  PRIVATE hwy::hwy TBB::tbb)
+
+coterie_library(coterie_offline
+  SOURCES commands.cc export.cc memory_limit.cc pipeline.cc progress.cc stages.cc
+  PUBLIC coterie_ingest coterie_offline_algorithms coterie_storage
+  PRIVATE coterie_proto_text TBB::tbb)
+
+coterie_program(coterie-index SOURCES main.cc PRIVATE coterie_offline CLI11::CLI11)

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "offline/embedding/node2vec.h"
+#include "offline/ingest/ingest.h"
+
+namespace coterie {
+
+struct BuildOptions {
+  std::string out;
+  IngestOptions input;
+  std::vector<std::string> stages;  // Empty: every stage whose tables are there.
+  uint64_t seed = 1;
+  uint32_t threads = 0;       // 0: one for each core.
+  uint64_t memory_limit = 0;  // In bytes. 0: the machine's memory.
+  bool directed_flow = false;
+  Node2VecOptions node2vec;
+};
+
+}  // namespace coterie

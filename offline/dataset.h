@@ -1,0 +1,54 @@
+#pragma once
+
+#include <compare>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/dictionary.h"
+#include "common/graph.h"
+#include "common/ids.h"
+#include "common/string_list.h"
+
+namespace coterie {
+
+// All entities of one kind that any table mentions. Names and texts are empty where none is given.
+struct Entities {
+  Dictionary ids;
+  StringList names;
+  StringList texts;
+
+  uint32_t size() const { return ids.size(); }
+};
+
+struct Tagging {
+  UserId user{};
+  ItemId item{};
+  TagId tag{};
+
+  auto operator<=>(const Tagging&) const = default;
+};
+
+// The classes of items, and their taxonomy, which has no cycle.
+struct Classes {
+  StringList names;
+  Graph parents;   // From each class to its parents.
+  Graph of_items;  // From each item to its classes.
+};
+
+// The input tables, checked and numbered: all that the stages see.
+struct Dataset {
+  ByKind<Entities> entities;
+
+  // Among users, and among items. No self-loops; if `undirected`, each link is there both ways.
+  ByKind<std::optional<Graph>> links;
+  bool undirected = false;
+
+  // From users to items. With no table of interests, by how many tags the user gave the item.
+  std::optional<Graph> interests;
+
+  std::vector<Tagging> taggings;  // Sorted, and distinct.
+  Classes classes;
+};
+
+}  // namespace coterie

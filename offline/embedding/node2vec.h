@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+
+#include "common/graph.h"
+#include "common/matrix.h"
+#include "offline/progress_callback.h"
+
+namespace coterie {
+
+struct Node2VecOptions {
+  uint32_t dimensions = 128;  // A multiple of Matrix::kColumnMultiple.
+  uint32_t walks = 10;        // From each vertex.
+  uint32_t walk_length = 80;
+  uint32_t window = 10;  // At most kMaxWindow.
+  double p = 1;          // Higher makes a step back rarer.
+  double q = 1;          // Higher keeps a walk nearer to where it was.
+};
+
+struct Embedding {
+  Matrix vectors;
+  uint64_t tokens = 0;  // The vertices of all walks.
+};
+
+// A vector for each vertex, such that vertices that meet on random walks have a high cosine
+// (Grover and Leskovec, 2016). A vertex that no walk reaches keeps a tiny random vector.
+//
+// Threads update the vectors without locks, as word2vec does. So a seed repeats its result only
+// on one thread.
+Embedding Node2Vec(const Graph& graph, const Node2VecOptions& options, uint64_t seed,
+                   const ProgressCallback& progress = IgnoreProgress);
+
+}  // namespace coterie

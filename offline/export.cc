@@ -1,0 +1,83 @@
+#include "offline/export.h"
+
+#include <array>
+#include <iterator>
+
+#include "absl/strings/str_replace.h"
+#include "fmt/format.h"
+
+#include "storage/tables.h"
+
+namespace coterie {
+namespace {
+
+// A field of a tab-separated row. It is quoted, as in CSV, only if it would break the row.
+std::string Field(std::string_view text) {
+  if (text.find_first_of("\t\r\n") == std::string_view::npos && !text.starts_with('"'))
+    return std::string(text);
+  return '"' + absl::StrReplaceAll(ToAbsl(text), {{"\"", "\"\""}}) + '"';
+}
+
+absl::Status ExportModules(const IndexVersion& version, Kind kind, std::ostream& out) {
+  RETURN_IF_ERROR(Require<ModulesTable>(version, kind, "tree"));
+  ASSIGN_OR_RETURN(const Catalog catalog, CatalogTable::Read(version, kind));
+  ASSIGN_OR_RETURN(const ModuleTree modules, ModulesTable::Read(version, kind));
+  std::vector<std::string> paths(modules.size());
+  std::vector<uint32_t> children(modules.size());
+  for (Module module = 1; module < modules.size(); ++module) {
+    const Module parent = modules.parents[module];
+    paths[module] =
+        fmt::format("{}{}{}", paths[parent], parent == 0 ? "" : ":", ++children[parent]);
+  }
+  out << "id\tpath\n";
+  for (Vertex vertex = 0; vertex < catalog.size(); ++vertex) {
+    out << Field(catalog.ids[vertex]) << '\t' << paths[modules.module_of[vertex]] << '\n';
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ExportEmbeddings(const IndexVersion& version, Kind kind, std::ostream& out) {
+  RETURN_IF_ERROR(Require<EmbeddingTable>(version, kind, "embedding"));
+  ASSIGN_OR_RETURN(const Catalog catalog, CatalogTable::Read(version, kind));
+  ASSIGN_OR_RETURN(const Matrix vectors, EmbeddingTable::Read(version, kind));
+  out << vectors.rows() << ' ' << vectors.columns() << '\n';
+  for (Vertex vertex = 0; vertex < catalog.size(); ++vertex) {
+    // The word2vec format has no quoting, so an id with white space is percent-encoded.
+    std::string line(catalog.ids[vertex]);
+    if (line.find_first_of(" \t\r\n") != std::string::npos) {
+      absl::StrReplaceAll({{"%", "%25"}, {" ", "%20"}, {"\t", "%09"}, {"\r", "%0D"}, {"\n", "%0A"}},
+                          &line);
+    }
+    fmt::format_to(std::back_inserter(line), " {}\n", fmt::join(vectors[vertex], " "));
+    out << line;
+  }
+  return absl::OkStatus();
+}
+
+struct Exporter {
+  std::string_view name;
+  absl::Status (*write)(const IndexVersion&, Kind, std::ostream&);
+};
+constexpr std::array kExporters = {Exporter{"modules", ExportModules},
+                                   Exporter{"embeddings", ExportEmbeddings}};
+
+}  // namespace
+
+std::vector<std::string> ExportNames() {
+  std::vector<std::string> names;
+  names.reserve(kExporters.size());
+  for (const Exporter& exporter : kExporters) names.emplace_back(exporter.name);
+  return names;
+}
+
+absl::Status Export(const IndexVersion& version, std::string_view table, std::optional<Kind> graph,
+                    std::ostream& out) {
+  for (const Exporter& exporter : kExporters) {
+    if (exporter.name == table)
+      return exporter.write(version, graph.value_or(DefaultGraph(version)), out);
+  }
+  return InvalidArgument("there is no table {}; choose from {}", Quoted(table),
+                         Join(ExportNames(), ", "));
+}
+
+}  // namespace coterie

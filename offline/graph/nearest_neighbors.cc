@@ -1,0 +1,84 @@
+#include "offline/graph/nearest_neighbors.h"
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <vector>
+
+#include "tbb/enumerable_thread_specific.h"
+#include "tbb/parallel_for.h"
+
+#include "common/random.h"
+#include "common/sequences.h"
+#include "common/sparse_sums.h"
+
+namespace coterie {
+namespace {
+
+// Orders the arcs of `source` by falling weight, and equal ones at random.
+auto HeavierFrom(uint32_t source) {
+  return [source](const Arc& a, const Arc& b) {
+    if (a.weight != b.weight) return a.weight > b.weight;
+    return Random(source, a.target).Next() < Random(source, b.target).Next();
+  };
+}
+
+Graph StrongestArcs(const Graph& graph, size_t count) {
+  Graph strongest;
+  std::vector<Arc> arcs;
+  for (uint32_t source = 0; source < graph.size(); ++source) {
+    arcs.assign(graph[source].begin(), graph[source].end());
+    if (arcs.size() > count) KeepFirst(arcs, count, HeavierFrom(source));
+    strongest.arcs.insert(strongest.arcs.end(), arcs.begin(), arcs.end());
+    strongest.EndVertex();
+  }
+  return strongest;
+}
+
+}  // namespace
+
+Graph NearestNeighbors(const Graph& features, uint32_t feature_count,
+                       const NearestNeighborOptions& options, const ProgressCallback& progress) {
+  const uint32_t rows = features.size();
+  std::vector<double> lengths(rows);
+  for (uint32_t row = 0; row < rows; ++row) {
+    for (const Arc& arc : features[row]) lengths[row] += double{arc.weight} * arc.weight;
+    lengths[row] = std::sqrt(lengths[row]);
+  }
+  const Graph holders =
+      StrongestArcs(Transpose(features, feature_count), options.max_rows_per_feature);
+
+  std::vector<std::vector<Arc>> nearest(rows);
+  std::atomic<size_t> done = 0;
+  tbb::enumerable_thread_specific<SparseSums> all_dots(size_t{rows});
+  tbb::parallel_for(tbb::blocked_range<uint32_t>(0, rows), [&](const auto& block) {
+    SparseSums& dots = all_dots.local();
+    std::vector<Arc> cosines;
+    for (uint32_t row = block.begin(); row < block.end(); ++row) {
+      dots.Clear();
+      for (const Arc& feature : features[row]) {
+        for (const Arc& other : holders[feature.target])
+          dots.Add(other.target, double{feature.weight} * other.weight);
+      }
+      cosines.clear();
+      for (const uint32_t other : dots.keys()) {
+        const auto cosine =
+            static_cast<float>(dots[other] / ((lengths[row] * lengths[other]) + options.shrinkage));
+        if (other != row && cosine > 0) cosines.push_back({other, cosine});
+      }
+      KeepFirst(cosines, options.neighbors, HeavierFrom(row));
+      std::ranges::sort(cosines, {}, &Arc::target);
+      nearest[row].assign(cosines.begin(), cosines.end());
+    }
+    progress(static_cast<double>(done += block.size()) / rows);
+  });
+
+  Graph graph;
+  for (const std::vector<Arc>& arcs : nearest) {
+    graph.arcs.insert(graph.arcs.end(), arcs.begin(), arcs.end());
+    graph.EndVertex();
+  }
+  return graph;
+}
+
+}  // namespace coterie

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace coterie {
+
+// What lies between the fields of a row. A space stands for any run of spaces and tabs.
+using Separator = char;
+inline constexpr Separator kNoSeparator = '\0';
+
+// The fields of one record, trimmed and unquoted. Empty fields at the end are dropped.
+class Fields {
+ public:
+  // Fields may point into `record`. Returns false if a quote opens a field and nothing closes it:
+  // the field may go on in the next line, and meanwhile the quote counts as plain text.
+  bool Split(std::string_view record, Separator separator);
+
+  size_t size() const { return fields_.size(); }
+  bool empty() const { return fields_.empty(); }
+
+  // Empty past the last field.
+  std::string_view operator[](size_t column) const {
+    return column < fields_.size() ? fields_[column] : std::string_view();
+  }
+
+  std::vector<std::string> ToStrings() const { return {fields_.begin(), fields_.end()}; }
+
+  size_t quoted_line_breaks() const { return std::ranges::count(unquoted_, '\n'); }
+
+ private:
+  enum class Quote : uint8_t { kClosed, kOpen, kPlainText };
+
+  // If `rest` starts with a quoted field, adds it and leaves `rest` at the separator after it.
+  Quote TakeQuoted(std::string_view& rest, Separator separator);
+
+  std::vector<std::string_view> fields_;
+  std::string unquoted_;
+};
+
+}  // namespace coterie

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+#include "coterie/v1/manifest.pb.h"
+#include "offline/dataset.h"
+#include "offline/ingest/schema.h"
+#include "offline/progress_callback.h"
+
+namespace coterie {
+
+struct IngestOptions {
+  std::map<InputTable, TableFile> files;
+  bool undirected = false;
+};
+
+struct Ingested {
+  Dataset dataset;
+  std::vector<v1::Manifest::Input> inputs;  // How each file was read.
+};
+
+// Reads the tables into a Dataset. Repeated rows add up their weights; self-loops and rows of
+// weight 0 are dropped, and their entities stay. Each of these is counted in a notice.
+absl::StatusOr<Ingested> Ingest(const IngestOptions& options,
+                                const ProgressCallback& progress = IgnoreProgress);
+
+}  // namespace coterie

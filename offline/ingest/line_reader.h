@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+
+#include "offline/ingest/byte_source.h"
+#include "offline/ingest/transcoder.h"
+
+namespace coterie {
+
+inline constexpr size_t kMaxLineBytes = size_t{1} << 20;
+
+// The lines of a text file as UTF-8, without their ends, which may be LF, CRLF or CR.
+class LineReader {
+ public:
+  // With no `encoding` and no byte-order mark, a line that is not UTF-8 is read as Windows-1252.
+  static absl::StatusOr<LineReader> Open(const std::string& path, const std::string& encoding);
+
+  // Valid until the next call. Nothing at the end, or on a failure, which status() then holds.
+  std::optional<std::string_view> Next();
+
+  // The line `ahead` lines after the one that Next will return. Valid until Next passes it.
+  std::optional<std::string_view> Peek(size_t ahead);
+
+  const absl::Status& status() const { return status_; }
+
+  // Of the line that Next last returned, counting from 1.
+  uint64_t line_number() const { return lines_read_ - peeked_.size(); }
+
+  const std::string& encoding() const { return encoding_; }
+  uint64_t windows_1252_lines() const { return windows_1252_lines_; }
+  ByteSource& source() { return source_; }
+
+ private:
+  explicit LineReader(ByteSource source) : source_(std::move(source)) {}
+
+  std::optional<std::string_view> ReadLine();
+  std::optional<std::string_view> Decode(std::string_view line);
+  absl::Status Append(std::string_view chunk);
+  bool Refill();
+
+  ByteSource source_;
+  std::string encoding_;
+  std::optional<Transcoder> transcoder_;
+  std::optional<Transcoder> windows_1252_;
+  absl::Status status_;
+
+  std::string buffer_;
+  size_t position_ = 0;  // Where the next line starts in the buffer.
+  bool at_end_ = false;
+  std::deque<std::string> peeked_;
+  std::string current_;  // The line last taken from `peeked_`.
+  std::string decoded_;
+  uint64_t lines_read_ = 0;
+  uint64_t windows_1252_lines_ = 0;
+};
+
+}  // namespace coterie

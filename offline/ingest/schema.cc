@@ -1,0 +1,78 @@
+#include "offline/ingest/schema.h"
+
+#include "common/ids.h"
+#include "common/strings.h"
+
+namespace coterie {
+namespace {
+
+Role MakeRole(std::string_view name, Role::Type type,
+              std::initializer_list<std::string_view> alias_lists) {
+  Role role{.name = name, .type = type};
+  for (const std::string_view list : alias_lists) {
+    for (const std::string_view alias : Split(list, ' ')) role.aliases.push_back(alias);
+  }
+  return role;
+}
+
+std::vector<Schema> MakeSchemas() {
+  constexpr std::string_view kUser =
+      "userid user uid memberid member customerid customer authorid author username handle";
+  constexpr std::string_view kItem =
+      "itemid item artistid movieid productid trackid songid paperid bookid bookmarkid resourceid "
+      "artist movie product track song paper book resource";
+  constexpr std::string_view kTag = "tagid tag tagvalue tagname keyword hashtag";
+  constexpr std::string_view kClass = "class classid genre category topic";
+  constexpr std::string_view kName = "name title label displayname";
+
+  const Role source =
+      MakeRole("source", Role::kId,
+               {"source sourceid src from fromid fromnodeid follower followerid citing",
+                "user1 item1 node1 id1", kUser, kItem});
+  const Role target =
+      MakeRole("target", Role::kId,
+               {"target targetid dst dest destination to toid tonodeid followee followeeid",
+                "followed followedid following follows friend friendid contact contactid cited",
+                "user2 item2 node2 id2"});
+  const Role weight = MakeRole("weight", Role::kWeight,
+                               {"weight rating count playcount plays score strength similarity"});
+  const Role text = MakeRole("text", Role::kText, {"text description abstract bio summary"});
+  const Role user = MakeRole("user", Role::kId, {kUser, "source"});
+  const Role item = MakeRole("item", Role::kId, {kItem, "target"});
+
+  return {
+      {"users",
+       "id, name, [text]",
+       {MakeRole("id", Role::kId, {"id", kUser}),
+        MakeRole("name", Role::kText, {kName, "username handle"}), text}},
+      {"items",
+       "id, name, [text], [classes, split by |]",
+       {MakeRole("id", Role::kId, {"id", kItem}),
+        MakeRole("name", Role::kText, {kName, "itemname artistname artist"}), text,
+        MakeRole("classes", Role::kText, {"classes genres categories topics", kClass})}},
+      {"tags",
+       "id, name, [text]",
+       {MakeRole("id", Role::kId, {"id", kTag}),
+        MakeRole("name", Role::kText, {kName, "tagvalue tagname tag value"}), text}},
+      {"links", "user, user they follow or cite, [weight]", {source, target, weight}},
+      {"item-links", "item, item, [weight]", {source, target, weight}},
+      {"interests", "user, item, [weight]", {user, item, weight}},
+      {"taggings", "user, item, tag", {user, item, MakeRole("tag", Role::kId, {kTag})}},
+      {"taxonomy",
+       "class, parent (empty at a root)",
+       {MakeRole("class", Role::kId, {kClass, "child id name"}),
+        MakeRole("parent", Role::kIdOrEmpty, {"parent parentid parentclass superclass broader"})}},
+      {"item-classes",
+       "item, class",
+       {MakeRole("item", Role::kId, {kItem, "id"}), MakeRole("class", Role::kId, {kClass})}},
+  };
+}
+
+}  // namespace
+
+const Schema& SchemaOf(InputTable table) {
+  static const std::vector<Schema> kSchemas = MakeSchemas();
+  return kSchemas[Number(table)];
+}
+
+}  // namespace coterie

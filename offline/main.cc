@@ -1,0 +1,161 @@
+// coterie-index: its command line.
+
+#include <csignal>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "common/program.h"
+#include "offline/commands.h"
+#include "offline/embedding/skip_gram_kernel.h"
+#include "offline/export.h"
+#include "offline/stages.h"
+
+namespace coterie {
+namespace {
+
+constexpr const char* kBuildFooter =
+    R"(Each table's layout is detected. Where that needs help, with TABLE for links, items, ...:
+  --TABLE-columns A,B,C       The column for each role, by name or by number from 1
+  --TABLE-header yes|no       Whether the first row is a header
+  --TABLE-separator SEP       tab, comma, semicolon, space, bar or none
+
+Examples:
+  coterie-index build --out index --links follows.tsv --users users.csv
+  coterie-index build --out index --interests ratings.csv --taggings tags.csv --items movies.csv)";
+
+constexpr const char* kLayoutGroup = "Layout";
+
+// Leaves each table's layout flags out of the help. The footer explains them once, for all.
+class BuildHelp : public CLI::Formatter {
+  std::string make_group(std::string group, bool is_positional,
+                         std::vector<const CLI::Option*> options) const override {
+    return group == kLayoutGroup ? "" : Formatter::make_group(group, is_positional, options);
+  }
+};
+
+struct Flags {
+  BuildOptions build;
+  std::string encoding;
+  std::string index;
+  bool json = false;
+  std::string table;
+  std::optional<Kind> graph;
+};
+
+// Adds a flag that takes one of the names in `choices`, and sets `target` to its value.
+template <typename Target, typename Value>
+CLI::Option* AddChoice(CLI::App& app, const std::string& flag, Target& target,
+                       const std::map<std::string, Value>& choices, const std::string& help = "") {
+  const auto set = [&target, choices](const std::string& name) { target = choices.at(name); };
+  return app.add_option_function<std::string>(flag, set, help)->check(CLI::IsMember(choices));
+}
+
+void AddTableFlags(CLI::App& app, InputTable table, TableFile& file) {
+  const std::string flag = "--" + std::string(SchemaOf(table).flag);
+  const auto not_empty = [](const std::string& path) {
+    return path.empty() ? "the path is empty" : "";
+  };
+  CLI::Option* path = app.add_option(flag, file.path, std::string(SchemaOf(table).help));
+  path->type_name("FILE")->group("Tables")->check(not_empty);
+  const std::map<std::string, bool> answers = {{"yes", true}, {"no", false}};
+  const std::map<std::string, char> separators = {{"tab", '\t'},      {"comma", ','},
+                                                  {"semicolon", ';'}, {"space", ' '},
+                                                  {"bar", '|'},       {"none", '\0'}};
+  app.add_option(flag + "-columns", file.columns)->group(kLayoutGroup)->needs(path);
+  AddChoice(app, flag + "-header", file.has_header, answers)->group(kLayoutGroup)->needs(path);
+  AddChoice(app, flag + "-separator", file.separator, separators)->group(kLayoutGroup)->needs(path);
+}
+
+void AddEmbeddingFlags(CLI::App& app, Node2VecOptions& options) {
+  const auto add = [&](const char* flag, auto& value, const char* help, double low, double high) {
+    return app.add_option(flag, value, help)
+        ->check(Between(low, high))
+        ->capture_default_str()
+        ->group("Embedding");
+  };
+  add("--dimensions", options.dimensions, "Length of each vector, a multiple of 16", 16, 1024)
+      ->check([](const std::string& text) {
+        return std::stoul(text) % Matrix::kColumnMultiple == 0 ? "" : "must be a multiple of 16";
+      });
+  add("--walks", options.walks, "Random walks from each vertex", 1, 10'000);
+  add("--walk-length", options.walk_length, "Vertices in a walk", 2, 10'000);
+  add("--window", options.window, "How far apart in a walk two vertices still count", 1,
+      kMaxWindow);
+  add("--walk-p", options.p, "node2vec's p: higher makes a step back rarer", 0.001, 1000);
+  add("--walk-q", options.q, "node2vec's q: higher keeps a walk local", 0.001, 1000);
+}
+
+CLI::App* AddBuild(CLI::App& program, Flags& flags) {
+  BuildOptions& options = flags.build;
+  CLI::App& app = *program.add_subcommand("build", "Index the tables, and publish a new version");
+  app.footer(kBuildFooter)->formatter(std::make_shared<BuildHelp>());
+  app.add_option("--out", options.out, "The index folder")->type_name("DIR")->required();
+  for (const InputTable table : kInputTables) AddTableFlags(app, table, options.input.files[table]);
+  app.add_flag("--undirected", options.input.undirected, "Each link goes both ways")
+      ->group("Tables");
+  app.add_option("--encoding", flags.encoding,
+                 "Of files that have no byte-order mark [default: UTF-8]")
+      ->type_name("NAME")
+      ->group("Tables");
+  app.add_option("--stages", options.stages, "Run only these, separated by commas [default: all]")
+      ->delimiter(',')
+      ->check(CLI::IsMember(StageOptions()));
+  AddChoice(app, "--flow", options.directed_flow,
+            std::map<std::string, bool>{{"undirected", false}, {"directed", true}},
+            "Whether Infomap and node2vec follow a link's direction [default: undirected]");
+  app.add_option("--seed", options.seed, "For every random choice")->capture_default_str();
+  app.add_option("--threads", options.threads, "[default: one for each core]")
+      ->check(Between(1, 1024));
+  app.add_option("--memory-limit", options.memory_limit,
+                 "Refuse work that needs more, as in 8G [default: all]")
+      ->transform(ByteCount())
+      ->type_name("SIZE");
+  AddEmbeddingFlags(app, options.node2vec);
+  return &app;
+}
+
+CLI::App* AddReader(CLI::App& program, const char* name, const char* help, Flags& flags) {
+  CLI::App* app = program.add_subcommand(name, help);
+  app->add_option("--index", flags.index, "The index folder")->type_name("DIR")->required();
+  return app;
+}
+
+absl::Status Build(Flags& flags) {
+  auto& files = flags.build.input.files;
+  std::erase_if(files, [](const auto& entry) { return entry.second.path.empty(); });
+  for (auto& [table, file] : files) file.encoding = flags.encoding;
+  // Past a limit on file size, a write then fails with an error, and the build cleans up.
+  std::ignore = std::signal(SIGXFSZ, SIG_IGN);
+  return BuildCommand(flags.build);
+}
+
+int Main(int argc, char** argv) {
+  Flags flags;
+  CLI::App app("Builds and examines the index that coterie-server answers from.", "coterie-index");
+  app.require_subcommand(0, 1);
+  const CLI::App* build = AddBuild(app, flags);
+  CLI::App* inspect = AddReader(app, "inspect", "Show how the published version was built", flags);
+  inspect->add_flag("--json", flags.json, "Print the manifest as JSON");
+  const CLI::App* verify =
+      AddReader(app, "verify", "Check every file and table of the published version", flags);
+  CLI::App* exporter = AddReader(app, "export", "Write one table to standard output", flags);
+  exporter->add_option("--table", flags.table)->required()->check(CLI::IsMember(ExportNames()));
+  AddChoice(*exporter, "--graph", flags.graph,
+            std::map<std::string, Kind>{{"items", Kind::kItems}, {"users", Kind::kUsers}},
+            "[default: items if indexed, else users]");
+  if (const std::optional<int> status = ParseCommandLine(app, argc, argv)) return *status;
+
+  return RunProgram(app.get_name(), [&] {
+    if (*build) return Build(flags);
+    if (*inspect) return InspectCommand(flags.index, flags.json);
+    if (*verify) return VerifyCommand(flags.index);
+    return ExportCommand(flags.index, flags.table, flags.graph);
+  });
+}
+
+}  // namespace
+}  // namespace coterie
+
+int main(int argc, char** argv) { return coterie::Main(argc, argv); }

@@ -1,0 +1,43 @@
+#include "offline/memory_limit.h"
+
+#include <malloc.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <fstream>
+
+#include "common/status.h"
+
+namespace coterie {
+namespace {
+
+uint64_t ResidentBytes() {
+  malloc_trim(0);  // What earlier stages freed is not in use.
+  uint64_t total_pages = 0;
+  uint64_t resident_pages = 0;
+  std::ifstream("/proc/self/statm") >> total_pages >> resident_pages;
+  return resident_pages * sysconf(_SC_PAGESIZE);
+}
+
+}  // namespace
+
+uint64_t AvailableMemory() {
+  uint64_t bytes = sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
+  if (uint64_t group = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> group)
+    bytes = std::min(bytes, group);
+  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0)
+    bytes = std::min<uint64_t>(bytes, limit.rlim_cur);
+  return bytes;
+}
+
+absl::Status CheckMemory(uint64_t more, uint64_t limit) {
+  const uint64_t needed = ResidentBytes() + more;
+  if (needed <= limit) return absl::OkStatus();
+  return ResourceExhausted(
+      "it needs about {} of memory, and the limit is {}; raise --memory-limit, or choose fewer "
+      "--stages",
+      ByteSize(needed), ByteSize(limit));
+}
+
+}  // namespace coterie

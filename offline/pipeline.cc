@@ -1,0 +1,150 @@
+#include "offline/pipeline.h"
+
+#include <algorithm>
+#include <map>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "tbb/global_control.h"
+#include "tbb/info.h"
+#include "tbb/task_arena.h"
+
+#include "common/manifest_text.h"
+#include "common/status.h"
+#include "offline/memory_limit.h"
+#include "offline/stages.h"
+#include "storage/publisher.h"
+
+namespace coterie {
+namespace {
+
+// A stage, on one graph or on none.
+struct Job {
+  const Stage* stage = nullptr;
+  Kind kind{};
+
+  std::string graph() const { return std::string(stage->per_graph ? KindName(kind) : ""); }
+  std::string title() const {
+    return stage->per_graph ? fmt::format("{} ({})", stage->name, graph())
+                            : std::string(stage->name);
+  }
+};
+
+bool IsChosen(const Stage& stage, const BuildOptions& options) {
+  return stage.option.empty() || options.stages.empty() ||
+         std::ranges::count(options.stages, stage.option) > 0;
+}
+
+// The jobs to run. The others are listed in `manifest`, with the flag that would enable them.
+std::vector<Job> Plan(const BuildOptions& options, const Dataset& dataset, v1::Manifest& manifest) {
+  std::vector<Job> jobs;
+  for (const Stage& stage : AllStages()) {
+    for (const Kind kind : std::span(kGraphKinds).first(stage.per_graph ? kGraphKinds.size() : 1)) {
+      const Job job{&stage, kind};
+      // For a graph that is absent, one line says it all.
+      if (stage.per_graph && !stage.option.empty() && !HasGraph(dataset, kind)) continue;
+      const std::string_view missing = stage.missing != nullptr ? stage.missing(dataset, kind) : "";
+      if (missing.empty() && IsChosen(stage, options)) {
+        jobs.push_back(job);
+        continue;
+      }
+      v1::Manifest::SkippedStage& skipped = *manifest.add_skipped_stages();
+      skipped.set_name(std::string(stage.name));
+      skipped.set_graph(job.graph());
+      skipped.set_reason(missing.empty() ? fmt::format("add {} to --stages", stage.option)
+                                         : fmt::format("needs {}", missing));
+    }
+  }
+  return jobs;
+}
+
+void RecordParameters(const BuildOptions& options, v1::Manifest& manifest) {
+  const auto set = [&](const std::string& flag, const auto& value) {
+    (*manifest.mutable_parameters())[flag] = fmt::format("{}", value);
+  };
+  set("stages", Join(options.stages.empty() ? StageOptions() : options.stages, ","));
+  set("seed", options.seed);
+  set("threads", tbb::this_task_arena::max_concurrency());
+  set("undirected", options.input.undirected);
+  set("flow", options.directed_flow ? "directed" : "undirected");
+  set("dimensions", options.node2vec.dimensions);
+  set("walks", options.node2vec.walks);
+  set("walk-length", options.node2vec.walk_length);
+  set("window", options.node2vec.window);
+  set("walk-p", options.node2vec.p);
+  set("walk-q", options.node2vec.q);
+}
+
+absl::StatusOr<Dataset> RunIngest(const IngestOptions& options, Progress& progress,
+                                  v1::Manifest& manifest) {
+  ASSIGN_OR_RETURN(Ingested ingested, Ingest(options, progress.Begin("ingest")));
+  v1::Manifest::Stage& record = *manifest.add_stages();
+  record.set_name("ingest");
+  record.set_seconds(progress.End());
+  for (const v1::Manifest::Input& input : ingested.inputs) {
+    progress.Print(DescribeInput(input));
+    *manifest.add_inputs() = input;
+    (*record.mutable_stats())["rows"] += static_cast<double>(input.rows());
+    (*record.mutable_stats())["bytes"] += static_cast<double>(input.bytes());
+  }
+  manifest.set_users(ingested.dataset.entities[Kind::kUsers].size());
+  manifest.set_items(ingested.dataset.entities[Kind::kItems].size());
+  manifest.set_tags(ingested.dataset.entities[Kind::kTags].size());
+  return std::move(ingested.dataset);
+}
+
+// Checks all the jobs that are left, so that a refusal comes as early as their sizes are known.
+absl::Status CheckMemoryFor(std::span<const Job> jobs, const BuildState& state) {
+  const uint64_t limit =
+      state.options.memory_limit > 0 ? state.options.memory_limit : AvailableMemory();
+  for (const Job& job : jobs) {
+    if (job.stage->memory == nullptr) continue;
+    RETURN_IF_ERROR(At(job.title(), CheckMemory(job.stage->memory(state, job.kind), limit)));
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<v1::Manifest> Build(const BuildOptions& options, Progress& progress) {
+  ASSIGN_OR_RETURN(const std::unique_ptr<Publisher> publisher, Publisher::Begin(options.out));
+  v1::Manifest manifest;
+  RecordParameters(options, manifest);
+  {
+    ASSIGN_OR_RETURN(const Dataset dataset, RunIngest(options.input, progress, manifest));
+    BuildState state{.options = options,
+                     .dataset = dataset,
+                     .database = publisher->database(),
+                     .manifest = manifest};
+    const std::vector<Job> jobs = Plan(options, dataset, manifest);
+    for (size_t i = 0; i < jobs.size(); ++i) {
+      RETURN_IF_ERROR(CheckMemoryFor(std::span(jobs).subspan(i), state));
+      const Job& job = jobs[i];
+      v1::Manifest::Stage& record = *manifest.add_stages();
+      record.set_name(std::string(job.stage->name));
+      record.set_graph(job.graph());
+      RETURN_IF_ERROR(
+          At(job.title(), job.stage->run(state, {job.kind, progress.Begin(job.title()), record})));
+      record.set_seconds(progress.End());
+    }
+  }
+  progress.Begin("publish");
+  RETURN_IF_ERROR(publisher->Publish(manifest));
+  return manifest;
+}
+
+}  // namespace
+
+absl::StatusOr<v1::Manifest> BuildIndex(const BuildOptions& options, Progress& progress) {
+  if (options.input.files.empty()) {
+    return InvalidArgument("there is nothing to index; give a table, such as --links FILE");
+  }
+  const int threads =
+      options.threads > 0 ? static_cast<int>(options.threads) : tbb::info::default_concurrency();
+  const tbb::global_control workers(tbb::global_control::max_allowed_parallelism, threads);
+  absl::StatusOr<v1::Manifest> manifest;
+  tbb::task_arena(threads).execute([&] { manifest = Build(options, progress); });
+  progress.End();
+  return manifest;
+}
+
+}  // namespace coterie

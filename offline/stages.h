@@ -1,0 +1,67 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/status.h"
+
+#include "common/community_tree.h"
+#include "common/ids.h"
+#include "coterie/v1/manifest.pb.h"
+#include "offline/build_options.h"
+#include "offline/dataset.h"
+#include "offline/graph/entity_graph.h"
+#include "offline/progress_callback.h"
+#include "storage/database_writer.h"
+
+namespace coterie {
+
+// What the stages of one build share.
+struct BuildState {
+  const BuildOptions& options;
+  const Dataset& dataset;
+  DatabaseWriter& database;
+  v1::Manifest& manifest;
+
+  // Results that later stages build on.
+  ByKind<EntityGraph> graphs;
+  ByKind<std::optional<CommunityTree>> trees;
+};
+
+// One run of a stage.
+struct StageRun {
+  Kind kind{};  // Its graph, if the stage runs for each graph.
+  ProgressCallback progress;
+  v1::Manifest::Stage& record;
+
+  template <typename Number>
+  void Report(const std::string& stat, Number value) const {
+    (*record.mutable_stats())[stat] = static_cast<double>(value);
+  }
+};
+
+// A stage joins algorithms to the build: it takes their input from the BuildState, and writes their
+// result to the store.
+struct Stage {
+  std::string_view name;
+  // The name in --stages that turns it on. Empty if it always runs.
+  std::string_view option;
+  // Whether it runs once for each graph, or just once.
+  bool per_graph = false;
+  // The flags of the tables that it lacks, or nothing if it can run.
+  std::string_view (*missing)(const Dataset&, Kind) = nullptr;
+  // The bytes that it will take at its peak, roughly.
+  uint64_t (*memory)(const BuildState&, Kind) = nullptr;
+  absl::Status (*run)(BuildState&, const StageRun&) = nullptr;
+};
+
+// In the order in which they run.
+std::span<const Stage> AllStages();
+
+// What --stages accepts.
+std::vector<std::string> StageOptions();
+
+}  // namespace coterie

@@ -1,0 +1,82 @@
+#include "offline/text/tree_labeler.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+#include <vector>
+
+#include "common/sequences.h"
+
+namespace coterie {
+namespace {
+
+// A few more than an answer shows, since a community may be several nodes.
+constexpr size_t kLabelsPerNode = 8;
+
+// One mention is weak evidence, so each label's weight is taken as this much less.
+constexpr double kDiscount = 0.7;
+
+std::vector<Arc> AddUp(const std::vector<Arc>& a, const std::vector<Arc>& b) {
+  std::vector<Arc> sum(a.size() + b.size());
+  std::ranges::merge(a, b, sum.begin(), {}, &Arc::target, &Arc::target);
+  size_t kept = 0;
+  for (const Arc& arc : sum) {
+    if (kept > 0 && sum[kept - 1].target == arc.target) {
+      sum[kept - 1].weight += arc.weight;
+    } else {
+      sum[kept++] = arc;
+    }
+  }
+  sum.resize(kept);
+  return sum;
+}
+
+// `shares` holds each label's share of all weight in the graph.
+std::vector<Arc> BestLabels(const std::vector<Arc>& weights, const std::vector<double>& shares) {
+  const double total = TotalWeight(weights);
+  std::vector<Arc> scores;
+  for (const Arc& label : weights) {
+    const double lift = label.weight / total / shares[label.target];
+    if (lift <= 1.05) continue;
+    scores.push_back(
+        {label.target, static_cast<float>((label.weight - kDiscount) * std::log(lift))});
+  }
+  KeepFirst(scores, kLabelsPerNode, Heavier);
+  return scores;
+}
+
+}  // namespace
+
+TreeLabels LabelTree(const CommunityTree& tree, VertexLabels labels,
+                     const ProgressCallback& progress) {
+  const double total = TotalWeight(labels.of_vertices.arcs);
+  std::vector<double> shares(labels.names.size());
+  for (const Arc& arc : labels.of_vertices.arcs) shares[arc.target] += arc.weight / total;
+
+  // Going backwards, a node comes just after its two subtrees, so their weights top the stack.
+  Graph backwards;
+  std::vector<std::vector<Arc>> stack;
+  for (Node node = tree.node_count(); node-- > 0;) {
+    if (tree.is_leaf(node)) {
+      const std::span<const Arc> own = labels.of_vertices[tree.vertex(tree.range(node).begin)];
+      stack.emplace_back(own.begin(), own.end());
+    } else {
+      std::vector<Arc> sum = AddUp(stack[stack.size() - 2], stack.back());
+      stack.pop_back();
+      stack.back() = std::move(sum);
+    }
+    for (const Arc& label : BestLabels(stack.back(), shares)) backwards.arcs.push_back(label);
+    backwards.EndVertex();
+    if (node % 4096 == 0) progress(1 - (static_cast<double>(node) / tree.node_count()));
+  }
+
+  TreeLabels result{.names = std::move(labels.names)};
+  for (uint32_t row = backwards.size(); row-- > 0;) {
+    result.by_node.arcs.insert(result.by_node.arcs.end(), backwards[row].begin(),
+                               backwards[row].end());
+    result.by_node.EndVertex();
+  }
+  return result;
+}
+
+}  // namespace coterie

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "common/graph.h"
+#include "common/ids.h"
+#include "common/string_list.h"
+#include "offline/dataset.h"
+
+namespace coterie {
+
+struct VertexLabels {
+  StringList names;
+  Graph of_vertices;  // From each vertex to its labels, sorted, by how firmly it has them.
+};
+
+// What each vertex could be labelled with: its tags and classes, and if it has neither, the words
+// of its text. Names serve only where nothing else describes any vertex, as they rarely say what a
+// community is about.
+VertexLabels CollectLabels(const Dataset& dataset, Kind kind);
+
+}  // namespace coterie

@@ -1,0 +1,31 @@
+#include "offline/tree/flat_modules.h"
+
+#include <utility>
+
+#include "offline/tree/louvain.h"
+#include "offline/tree/subdivide.h"
+
+namespace coterie {
+namespace {
+
+constexpr uint32_t kMaxFlatSize = 100;
+
+// Below this, the parts are no more than rounding error, as in a clique or a star.
+constexpr double kMinModularity = 0.01;
+
+Clustering DivideByModularity(const FlowGraph& module, Random& random) {
+  if (module.size() <= kMaxFlatSize) return {.count = 1};
+  ScoredClustering parts = Cluster(UndirectedFlow(module.links), Modularity(), random);
+  if (1 - parts.cost < kMinModularity || parts.clustering.count == module.size())
+    return {.count = 1};
+  return std::move(parts.clustering);
+}
+
+}  // namespace
+
+ModuleTree SplitFlatModules(const FlowGraph& graph, ModuleTree modules, uint64_t seed) {
+  Subdivide(graph, DivideByModularity, seed, modules);
+  return modules;
+}
+
+}  // namespace coterie

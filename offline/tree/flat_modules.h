@@ -1,0 +1,14 @@
+#pragma once
+
+#include <cstdint>
+
+#include "common/module_tree.h"
+#include "offline/tree/flow.h"
+
+namespace coterie {
+
+// On a dense graph Infomap can leave a large module with no submodules, and then no cut of the tree
+// means anything. This divides each such module by modularity, for as long as that finds parts.
+ModuleTree SplitFlatModules(const FlowGraph& graph, ModuleTree modules, uint64_t seed);
+
+}  // namespace coterie

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "common/graph.h"
+
+namespace coterie {
+
+// How often a random walker is at a vertex or in a module, and how often it steps in and out.
+struct Flow {
+  double visits = 0;
+  double enter = 0;
+  double exit = 0;
+};
+
+// Two sets as one, where `between` is the flow from each to the other, added up.
+inline Flow Merged(const Flow& a, const Flow& b, double between) {
+  return {a.visits + b.visits, a.enter + b.enter - between, a.exit + b.exit - between};
+}
+
+// The inverse of Merged: `whole` less `part`.
+inline Flow Without(const Flow& whole, const Flow& part, double between) {
+  return {whole.visits - part.visits, whole.enter - part.enter + between,
+          whole.exit - part.exit + between};
+}
+
+// A graph as the map equation sees it. The flow of a merged set depends only on the sum of the two
+// directions between its parts, so `links` is undirected even where the flow is not. In a subgraph,
+// `enter` and `exit` still count the links that lead out of it.
+struct FlowGraph {
+  std::vector<Flow> nodes;
+  Graph links;
+
+  uint32_t size() const { return links.size(); }
+};
+
+// A walker's flow on an undirected graph, which is in proportion to the weights.
+FlowGraph UndirectedFlow(const Graph& undirected);
+
+// PageRank flow. With probability 0.15, and from every sink, the walker jumps to the start of a
+// random link. Jumps are not encoded, so only steps along links count as flow.
+FlowGraph DirectedFlow(const Graph& directed);
+
+// A division of a graph's nodes into clusters, numbered from 0 with none empty.
+struct Clustering {
+  std::vector<uint32_t> cluster_of;
+  uint32_t count = 0;
+
+  // Numbers the distinct `labels`, which are below their count, in order of first appearance.
+  static Clustering FromLabels(std::vector<uint32_t> labels);
+  static Clustering Singletons(uint32_t nodes);
+
+  // The clustering of the nodes once these clusters are grouped by `groups`.
+  Clustering GroupedBy(const Clustering& groups) const;
+
+  // From each cluster to its nodes, in ascending order.
+  Graph Members() const;
+};
+
+Clustering ConnectedComponents(const Graph& undirected);
+
+// The graph with one node for each cluster.
+FlowGraph Contract(const FlowGraph& graph, const Clustering& clustering);
+
+// Each cluster as a graph of its own, with nodes in the order of Clustering::Members.
+std::vector<Graph> SplitGraph(const Graph& graph, const Clustering& clustering);
+
+}  // namespace coterie

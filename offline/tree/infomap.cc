@@ -1,0 +1,56 @@
+#include "offline/tree/infomap.h"
+
+#include <optional>
+#include <utility>
+
+#include "offline/tree/louvain.h"
+#include "offline/tree/map_equation.h"
+#include "offline/tree/subdivide.h"
+
+namespace coterie {
+namespace {
+
+// The modules of `graph`, if they describe it in fewer bits than one codebook does.
+std::optional<ScoredClustering> FindModules(const FlowGraph& graph, double exit, Random& random) {
+  double visits = 0;
+  for (const Flow& node : graph.nodes) visits += node.visits;
+  ScoredClustering modules = Cluster(graph, MapEquation{.parent_exit = exit}, random);
+  const uint32_t count = modules.clustering.count;
+  if (count == 1 || count == graph.size() ||
+      modules.cost >= PLogP(visits + exit) - (1e-6 * visits)) {
+    return std::nullopt;
+  }
+  return modules;
+}
+
+// The coarsest level of modules within one module. The finer levels that led to it are thrown away:
+// they were fitted to the whole, and come out better when each part is divided on its own.
+Clustering FindTopModules(const FlowGraph& graph, Random& random) {
+  double exit = -TotalWeight(graph.links.arcs) / 2;
+  for (const Flow& node : graph.nodes) exit += node.exit;
+
+  std::optional<ScoredClustering> level = FindModules(graph, exit, random);
+  if (!level) return {.count = 1};
+  Clustering top = std::move(level->clustering);
+  while (true) {
+    // An index codebook has a word for entering each module. It can be divided like any other.
+    for (Flow& module : level->contracted.nodes) module.visits = module.enter;
+    level = FindModules(level->contracted, exit, random);
+    if (!level) return top;
+    top = top.GroupedBy(level->clustering);
+  }
+}
+
+}  // namespace
+
+ModuleTree Infomap(const FlowGraph& graph, uint64_t seed, const ProgressCallback& progress) {
+  // No flow passes between components, so a module for each is free.
+  const Clustering components = ConnectedComponents(graph.links);
+  ModuleTree modules;
+  for (uint32_t i = 0; i < components.count; ++i) modules.AddModule(0);
+  for (const uint32_t component : components.cluster_of) modules.module_of.push_back(component + 1);
+  Subdivide(graph, FindTopModules, seed, modules, progress);
+  return DissolveUselessModules(graph, modules);
+}
+
+}  // namespace coterie

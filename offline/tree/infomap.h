@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstdint>
+
+#include "common/module_tree.h"
+#include "offline/progress_callback.h"
+#include "offline/tree/flow.h"
+
+namespace coterie {
+
+// Multilevel Infomap: nested modules that describe the graph's flow in few bits. No vertex is
+// directly under the root, and no module but the root spans two connected components. The result
+// depends on the seed, and not on the number of threads.
+ModuleTree Infomap(const FlowGraph& graph, uint64_t seed,
+                   const ProgressCallback& progress = IgnoreProgress);
+
+}  // namespace coterie

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "common/random.h"
+#include "offline/tree/flow.h"
+#include "offline/tree/objectives.h"
+
+namespace coterie {
+
+struct ScoredClustering {
+  Clustering clustering;
+  FlowGraph contracted;
+  double cost = 0;
+};
+
+// A flat clustering of low cost, for MapEquation or Modularity.
+//
+// Nodes move to the neighboring cluster that saves most, and then clusters move as wholes, as in
+// the Louvain method. Moves made early are undone by rounds of tuning, in which small pieces of
+// clusters and then single nodes move again.
+template <typename Objective>
+ScoredClustering Cluster(const FlowGraph& graph, const Objective& objective, Random& random);
+
+}  // namespace coterie

@@ -1,0 +1,27 @@
+set(names coterie entity info lookup manifest members personalized)
+
+list(TRANSFORM names REPLACE "(.+)" "${CMAKE_CURRENT_SOURCE_DIR}/coterie/v1/\\1.proto"
+  OUTPUT_VARIABLE protos)
+list(TRANSFORM names REPLACE "(.+)" "coterie/v1/\\1.pb.cc" OUTPUT_VARIABLE message_sources)
+list(TRANSFORM names REPLACE "(.+)" "coterie/v1/\\1.pb.h" OUTPUT_VARIABLE message_headers)
+
+add_custom_command(
+  OUTPUT ${message_sources} ${message_headers}
+  COMMAND protobuf::protoc -I${CMAKE_CURRENT_SOURCE_DIR} --cpp_out=. ${protos}
+  DEPENDS ${protos})
+add_library(coterie_proto STATIC ${message_sources})
+target_include_directories(coterie_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(coterie_proto PUBLIC protobuf::libprotobuf)
+# No code refers to the service's file, which has no messages, but reflection looks it up by name.
+target_link_options(coterie_proto INTERFACE
+  LINKER:--undefined=descriptor_table_coterie_2fv1_2fcoterie_2eproto)
+
+# The service is apart from its messages, so that the indexer and the queries need no gRPC.
+set(service ${CMAKE_CURRENT_SOURCE_DIR}/coterie/v1/coterie.proto)
+add_custom_command(
+  OUTPUT coterie/v1/coterie.grpc.pb.cc coterie/v1/coterie.grpc.pb.h
+  COMMAND protobuf::protoc -I${CMAKE_CURRENT_SOURCE_DIR} --grpc_out=.
+          --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_cpp_plugin> ${service}
+  DEPENDS ${service})
+add_library(coterie_grpc STATIC coterie/v1/coterie.grpc.pb.cc)
+target_link_libraries(coterie_grpc PUBLIC coterie_proto gRPC::grpc++)

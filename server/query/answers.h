@@ -1,0 +1,41 @@
+#pragma once
+
+#include "absl/status/status.h"
+
+#include "common/stop_check.h"
+
+// The query engine: one function for each RPC, from a request to a response, with no gRPC in it.
+// Each is thread-safe, and gives the same answer to the same request on the same index version.
+// After a failure the response is not to be used.
+namespace coterie {
+
+class Snapshot;
+
+namespace v1 {
+class GetIndexInfoRequest;
+class GetIndexInfoResponse;
+class GetPersonalizedCommunitiesRequest;
+class GetPersonalizedCommunitiesResponse;
+class ListMembersRequest;
+class ListMembersResponse;
+class LookupRequest;
+class LookupResponse;
+}  // namespace v1
+
+struct QueryContext {
+  const Snapshot& snapshot;
+  StopCheck stop = NeverStop;
+  int threads = 1;  // That one query may use. The answer does not depend on it.
+};
+
+absl::Status Answer(const QueryContext& context,
+                    const v1::GetPersonalizedCommunitiesRequest& request,
+                    v1::GetPersonalizedCommunitiesResponse& response);
+absl::Status Answer(const QueryContext& context, const v1::ListMembersRequest& request,
+                    v1::ListMembersResponse& response);
+absl::Status Answer(const QueryContext& context, const v1::LookupRequest& request,
+                    v1::LookupResponse& response);
+absl::Status Answer(const QueryContext& context, const v1::GetIndexInfoRequest& request,
+                    v1::GetIndexInfoResponse& response);
+
+}  // namespace coterie

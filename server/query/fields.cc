@@ -1,0 +1,62 @@
+#include "server/query/fields.h"
+
+#include <array>
+
+namespace coterie {
+namespace {
+
+constexpr std::array kProtoKinds = {v1::ENTITY_KIND_ITEM, v1::ENTITY_KIND_USER,
+                                    v1::ENTITY_KIND_TAG};
+
+}  // namespace
+
+absl::Status CheckLength(std::string_view field, size_t length, size_t limit,
+                         std::string_view unit) {
+  if (length <= limit) return absl::OkStatus();
+  return InvalidArgument("{} has {} {}; the limit is {}", field, length, unit, limit);
+}
+
+absl::StatusOr<uint32_t> ReadPageSize(int32_t page_size) {
+  uint32_t size = 100;
+  RETURN_IF_ERROR(ReadCount("page_size", page_size, 1, 1000, size));
+  return size;
+}
+
+absl::StatusOr<Kind> ReadGraph(const Snapshot& snapshot, v1::Graph graph) {
+  if (graph == v1::GRAPH_UNSPECIFIED) return snapshot.default_graph();
+  if (graph == v1::GRAPH_ITEMS) return Kind::kItems;
+  if (graph == v1::GRAPH_USERS) return Kind::kUsers;
+  return InvalidArgument("graph is {}; it must be GRAPH_ITEMS or GRAPH_USERS",
+                         static_cast<int>(graph));
+}
+
+v1::Graph ToProtoGraph(Kind kind) {
+  return kind == Kind::kItems ? v1::GRAPH_ITEMS : v1::GRAPH_USERS;
+}
+
+absl::StatusOr<std::optional<Kind>> ReadKind(v1::EntityKind kind) {
+  if (kind == v1::ENTITY_KIND_UNSPECIFIED) return std::nullopt;
+  for (const Kind known : kAllKinds) {
+    if (kProtoKinds[Number(known)] == kind) return known;
+  }
+  return InvalidArgument(
+      "kind is {}; it must be ENTITY_KIND_ITEM, ENTITY_KIND_USER or ENTITY_KIND_TAG",
+      static_cast<int>(kind));
+}
+
+absl::StatusOr<uint32_t> FindEntity(const Snapshot& snapshot, Kind kind, std::string_view field,
+                                    std::string_view id) {
+  if (id.empty()) return InvalidArgument("{} is empty; give an id", field);
+  if (const std::optional<uint32_t> number = snapshot.catalog(kind).ids.Find(id)) return *number;
+  return NotFound("{} {} is not among the index's {}; Lookup finds ids by name", field, Quoted(id),
+                  KindName(kind));
+}
+
+void WriteEntity(const Snapshot& snapshot, Kind kind, uint32_t number, v1::Entity& entity) {
+  const Catalog& catalog = snapshot.catalog(kind);
+  entity.mutable_id()->assign(catalog.ids[number]);
+  entity.mutable_name()->assign(catalog.name(number));
+  entity.set_kind(kProtoKinds[Number(kind)]);
+}
+
+}  // namespace coterie

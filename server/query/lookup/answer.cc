@@ -1,0 +1,44 @@
+#include "common/sequences.h"
+#include "coterie/v1/lookup.pb.h"
+#include "server/query/answers.h"
+#include "server/query/fields.h"
+#include "server/query/lookup/name_matches.h"
+#include "server/query/token.h"
+
+namespace coterie {
+
+absl::Status Answer(const QueryContext& context, const v1::LookupRequest& request,
+                    v1::LookupResponse& response) {
+  const Snapshot& snapshot = context.snapshot;
+  const std::string_view query = Trim(request.query());
+  if (query.empty()) return InvalidArgument("query is empty; give an id, or the start of a name");
+  RETURN_IF_ERROR(CheckLength("query", query.size(), kMaxIdBytes, "bytes"));
+  ASSIGN_OR_RETURN(const std::optional<Kind> only, ReadKind(request.kind()));
+  ASSIGN_OR_RETURN(const uint32_t page_size, ReadPageSize(request.page_size()));
+  const std::string list = fmt::format("{} {}", static_cast<int>(request.kind()), query);
+  ASSIGN_OR_RETURN(uint32_t candidate,
+                   DecodePageToken(snapshot.stamp(), list, request.page_token()));
+
+  ByKind<const Catalog*> catalogs;
+  for (const Kind kind : kAllKinds) {
+    if (only.value_or(kind) == kind) catalogs[kind] = &snapshot.catalog(kind);
+  }
+  const NameMatches matches(catalogs, query);
+  for (; candidate < matches.candidates(); ++candidate) {
+    const std::optional<Match> match = matches[candidate];
+    if (!match) continue;
+    if (Size32(response.entities()) == page_size) {
+      response.set_next_page_token(EncodePageToken(snapshot.stamp(), list, candidate));
+      break;
+    }
+    WriteEntity(snapshot, match->kind, match->entity, *response.add_entities());
+  }
+  if (response.entities().empty()) {
+    return NotFound("no {} match {}; try the start of one word of the name",
+                    only ? KindName(*only) : "items, users or tags", Quoted(query));
+  }
+  response.set_index_version(snapshot.version());
+  return absl::OkStatus();
+}
+
+}  // namespace coterie

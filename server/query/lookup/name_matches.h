@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/catalog.h"
+#include "common/ids.h"
+
+namespace coterie {
+
+struct Match {
+  Kind kind{};
+  uint32_t entity = 0;
+};
+
+// The entities that match a query, in the order that Lookup promises. Finding them takes a few
+// binary searches, however many there are.
+class NameMatches {
+ public:
+  // Searches the catalogs that are not null. They must outlive this.
+  NameMatches(const ByKind<const Catalog*>& catalogs, std::string_view query);
+
+  // An entity can match in several ways, and each way is a candidate.
+  uint32_t candidates() const { return candidates_; }
+
+  // Nothing if an earlier candidate is the same entity.
+  std::optional<Match> operator[](uint32_t candidate) const;
+
+ private:
+  // Candidates that are neighbors in a catalog's sorted keys.
+  struct Run {
+    Kind kind{};
+    std::span<const NameKey> keys;
+  };
+
+  bool IsFirstMatch(const Catalog& catalog, NameKey key) const;
+
+  ByKind<const Catalog*> catalogs_;
+  std::string query_;
+  std::string folded_;
+  std::vector<Match> by_id_;
+  std::vector<Run> runs_;
+  uint32_t candidates_ = 0;
+};
+
+}  // namespace coterie

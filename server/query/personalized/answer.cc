@@ -1,0 +1,149 @@
+#include <string>
+#include <vector>
+
+#include "absl/container/flat_hash_set.h"
+
+#include "coterie/v1/personalized.pb.h"
+#include "server/query/answers.h"
+#include "server/query/fields.h"
+#include "server/query/personalized/community_id.h"
+#include "server/query/personalized/genetic.h"
+#include "server/query/personalized/modularity_cut.h"
+#include "server/query/personalized/need_reader.h"
+#include "server/query/personalized/partition.h"
+#include "server/query/personalized/remainders.h"
+#include "server/query/personalized/spread.h"
+#include "server/query/personalized/summaries.h"
+
+namespace coterie {
+namespace {
+
+using Request = v1::GetPersonalizedCommunitiesRequest;
+using Response = v1::GetPersonalizedCommunitiesResponse;
+
+constexpr uint64_t kMaxChromosomes = 100'000;
+
+struct Settings {
+  uint32_t max_communities = 50;
+  double resolution = 0.75;
+  double relevance_weight = 0.6;
+  GeneticOptions genetic;
+};
+
+absl::Status ReadGenetic(const v1::GeneticOptions& given, GeneticOptions& options) {
+  RETURN_IF_ERROR(
+      ReadCount("genetic.population", given.population(), 2, 10'000, options.population));
+  RETURN_IF_ERROR(ReadOptional("genetic.generations", given.has_generations(), given.generations(),
+                               0, 50'000, options.generations));
+  RETURN_IF_ERROR(ReadOptional("genetic.crossover_rate", given.has_crossover_rate(),
+                               given.crossover_rate(), 0, 1, options.crossover_rate));
+  RETURN_IF_ERROR(ReadOptional("genetic.mutation_rate", given.has_mutation_rate(),
+                               given.mutation_rate(), 0, 1, options.mutation_rate));
+  RETURN_IF_ERROR(ReadCount("genetic.max_depth", given.max_depth(), 1, 64, options.max_depth));
+  RETURN_IF_ERROR(
+      ReadCount("genetic.top_vertices", given.top_vertices(), 2, 100, options.top_vertices));
+  if (given.has_seed()) options.seed = given.seed();
+  return CheckLength("genetic.population times genetic.generations",
+                     uint64_t{options.population} * options.generations, kMaxChromosomes,
+                     "chromosomes");
+}
+
+absl::StatusOr<Settings> ReadSettings(const Request& request) {
+  RETURN_IF_ERROR(CheckNeed(request.need()));
+  RETURN_IF_ERROR(CheckLength("locate_ids", request.locate_ids_size(), kMaxVertices, "ids"));
+  if (!v1::PruningMethod_IsValid(request.method())) {
+    return InvalidArgument(
+        "method is {}; it must be PRUNING_METHOD_MODULARITY or PRUNING_METHOD_GENETIC",
+        static_cast<int>(request.method()));
+  }
+  Settings settings;
+  RETURN_IF_ERROR(
+      ReadCount("max_communities", request.max_communities(), 1, 500, settings.max_communities));
+  RETURN_IF_ERROR(ReadOptional("resolution", request.has_resolution(), request.resolution(), 0, 100,
+                               settings.resolution));
+  RETURN_IF_ERROR(ReadOptional("relevance_weight", request.has_relevance_weight(),
+                               request.relevance_weight(), 0, 1, settings.relevance_weight));
+  RETURN_IF_ERROR(ReadGenetic(request.genetic(), settings.genetic));
+  settings.genetic.communities = settings.max_communities;
+  settings.genetic.relevance_weight = settings.relevance_weight;
+  return settings;
+}
+
+std::vector<Node> CutByModularity(const TreeIndex& index, const Need& need,
+                                  const Settings& settings) {
+  const std::vector<Share> ranks = Spread(index.graph, need, {});
+  return KeepRelevantNodes(index.tree,
+                           ModularityCut(index.tree, index.graph, ranks, settings.resolution),
+                           settings.max_communities);
+}
+
+// Returns the id of each community of the partition.
+std::vector<std::string> WriteCommunities(const Snapshot& snapshot, Kind graph,
+                                          const CommunityTree& tree, const Partition& partition,
+                                          std::span<const Summary> summaries, Response& response) {
+  std::vector<std::string> ids(summaries.size());
+  for (const Summary& summary : summaries) {
+    const Community& community = partition.communities()[summary.community];
+    ids[summary.community] = EncodeCommunityId(snapshot, {graph, RangesOf(tree, community)});
+    v1::PersonalizedCommunity& out = *response.add_communities();
+    out.set_id(ids[summary.community]);
+    out.set_code(tree.Code(community.node));
+    out.set_size(community.size);
+    out.set_relevance(summary.relevance);
+    out.set_need_share(summary.need_share);
+    for (const std::string_view label : summary.labels) out.add_labels()->assign(label);
+    for (const Vertex member : summary.top_members)
+      WriteEntity(snapshot, graph, member, *out.add_top_members());
+  }
+  return ids;
+}
+
+void WriteUnknownIds(std::span<const std::string_view> ids, Response& response) {
+  absl::flat_hash_set<absl::string_view> seen;
+  for (const std::string_view id : ids) {
+    if (seen.insert(ToAbsl(id)).second) response.add_unknown_ids()->assign(id);
+  }
+}
+
+}  // namespace
+
+absl::Status Answer(const QueryContext& context, const Request& request, Response& response) {
+  const Snapshot& snapshot = context.snapshot;
+  ASSIGN_OR_RETURN(Settings settings, ReadSettings(request));
+  ASSIGN_OR_RETURN(const Kind graph, ReadGraph(snapshot, request.graph()));
+  ASSIGN_OR_RETURN(const TreeIndex* index, snapshot.tree_index(graph));
+  const CommunityTree& tree = index->tree;
+  std::vector<std::string_view> unknown_ids;
+  ASSIGN_OR_RETURN(const Need need, ReadNeed(context, graph, tree, request.need(), unknown_ids));
+  const Matrix need_vector = NeedVector(index->vectors, need);
+
+  std::vector<Node> cuts;
+  if (request.method() == v1::PRUNING_METHOD_GENETIC) {
+    settings.genetic.threads = context.threads;
+    ASSIGN_OR_RETURN(GeneticCut best, GeneticPrune(tree, index->vectors, need_vector[0],
+                                                   settings.genetic, context.stop));
+    cuts = std::move(best.cuts);
+  } else {
+    cuts = CutByModularity(*index, need, settings);
+  }
+  RETURN_IF_ERROR(context.stop());
+
+  const Partition partition(tree, cuts);
+  const std::vector<Summary> summaries =
+      Summarize(*index, partition, need, need_vector[0], settings.relevance_weight);
+  const std::vector<std::string> ids =
+      WriteCommunities(snapshot, graph, tree, partition, summaries, response);
+  for (const std::string& id : request.locate_ids()) {
+    if (const std::optional<Vertex> vertex = snapshot.catalog(graph).ids.Find(id)) {
+      (*response.mutable_locations())[id] = ids[partition.Locate(tree.position(*vertex))];
+    } else {
+      unknown_ids.emplace_back(id);
+    }
+  }
+  WriteUnknownIds(unknown_ids, response);
+  response.set_graph(ToProtoGraph(graph));
+  response.set_index_version(snapshot.version());
+  return absl::OkStatus();
+}
+
+}  // namespace coterie

@@ -1,0 +1,65 @@
+#include "server/query/personalized/chromosome.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace coterie {
+
+Breeder::Breeder(const CommunityTree& tree, uint32_t max_depth) : tree_(tree) {
+  if (!tree.is_leaf(CommunityTree::kRoot)) forks_.push_back(CommunityTree::kRoot);
+  size_t level_begin = 0;
+  for (uint32_t depth = 1; depth < max_depth; ++depth) {
+    const size_t level_end = forks_.size();
+    for (size_t i = level_begin; i < level_end; ++i) {
+      for (const Node child : {CommunityTree::left(forks_[i]), tree.right(forks_[i])}) {
+        if (!tree.is_leaf(child)) forks_.push_back(child);
+      }
+    }
+    level_begin = level_end;
+  }
+}
+
+Node Breeder::RandomChild(Node fork, Random& random) const {
+  return random.Below(2) == 0 ? CommunityTree::left(fork) : tree_.right(fork);
+}
+
+Chromosome Breeder::MakeRandom(uint32_t genes, Random& random) {
+  Chromosome chromosome(genes);
+  for (uint32_t i = 0; i < genes; ++i) {
+    std::swap(forks_[i], forks_[i + random.Below(forks_.size() - i)]);
+    chromosome[i] = RandomChild(forks_[i], random);
+  }
+  return chromosome;
+}
+
+bool Breeder::Fits(const Chromosome& chromosome, size_t place, Node gene) const {
+  const Node fork = tree_.parent(gene);
+  const Node left = CommunityTree::left(fork);
+  const Node right = tree_.right(fork);
+  const auto clashes = [&](Node other) { return other == left || other == right; };
+  return clashes(chromosome[place]) || std::ranges::none_of(chromosome, clashes);
+}
+
+void Breeder::Cross(Chromosome& a, Chromosome& b, Random& random) const {
+  if (a.empty()) return;
+  // Selection sampling: each set of `wanted` places is as likely as any other.
+  size_t wanted = 1 + random.Below(a.size());
+  for (size_t place = 0; wanted > 0; ++place) {
+    if (random.Below(a.size() - place) >= wanted) continue;
+    --wanted;
+    if (Fits(a, place, b[place]) && Fits(b, place, a[place])) std::swap(a[place], b[place]);
+  }
+}
+
+void Breeder::Mutate(Chromosome& chromosome, Random& random) const {
+  if (chromosome.empty()) return;
+  const size_t place = random.Below(chromosome.size());
+  // The gene's own sibling always fits, so this ends.
+  Node gene = chromosome[place];
+  while (gene == chromosome[place] || !Fits(chromosome, place, gene)) {
+    gene = RandomChild(forks_[random.Below(forks_.size())], random);
+  }
+  chromosome[place] = gene;
+}
+
+}  // namespace coterie

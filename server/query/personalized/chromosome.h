@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "common/community_tree.h"
+#include "common/random.h"
+
+namespace coterie {
+
+// The cuts of one partition, in no order. A gene is the node below a cut link.
+using Chromosome = std::vector<Node>;
+
+// Makes and changes chromosomes, so that each obeys the cutting rules: no link twice, no two
+// sibling links, and none deeper than `max_depth`. One child of every node thus stays uncut, and so
+// a chromosome of K - 1 genes leaves K communities, none of them empty.
+class Breeder {
+ public:
+  // `tree` must outlive this.
+  Breeder(const CommunityTree& tree, uint32_t max_depth);
+
+  // The most genes that a chromosome can have.
+  uint32_t capacity() const { return static_cast<uint32_t>(forks_.size()); }
+
+  // `genes` is at most capacity().
+  Chromosome MakeRandom(uint32_t genes, Random& random);
+
+  // Exchanges the genes at a random set of places, except where one would meet itself or its
+  // sibling in its new chromosome (the exchange rule).
+  void Cross(Chromosome& a, Chromosome& b, Random& random) const;
+
+  // Replaces one gene by another that the rules allow.
+  void Mutate(Chromosome& chromosome, Random& random) const;
+
+ private:
+  Node RandomChild(Node fork, Random& random) const;
+
+  // Whether `gene` can replace the one at `place`.
+  bool Fits(const Chromosome& chromosome, size_t place, Node gene) const;
+
+  const CommunityTree& tree_;
+  std::vector<Node> forks_;  // The nodes whose children may be cut.
+};
+
+}  // namespace coterie

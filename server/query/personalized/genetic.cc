@@ -1,0 +1,112 @@
+#include "server/query/personalized/genetic.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <optional>
+#include <utility>
+
+#include "tbb/parallel_for.h"
+#include "tbb/task_arena.h"
+
+#include "common/random.h"
+#include "common/status.h"
+#include "server/query/personalized/chromosome.h"
+#include "server/query/personalized/fitness.h"
+
+namespace coterie {
+namespace {
+
+using Population = std::vector<Chromosome>;
+
+// Scores populations, with one share of the chromosomes for each thread.
+class Judge {
+ public:
+  Judge(const Fitness& fitness, int threads, const StopCheck& stop)
+      : workers_(threads, fitness), stop_(stop) {
+    if (threads > 1) arena_.emplace(threads);
+  }
+
+  absl::StatusOr<std::vector<double>> Score(const Population& population) {
+    std::vector<double> scores(population.size());
+    std::vector<absl::Status> statuses(workers_.size());
+    const auto score_share = [&](size_t worker) {
+      const size_t begin = worker * population.size() / workers_.size();
+      const size_t end = (worker + 1) * population.size() / workers_.size();
+      for (size_t i = begin; i < end && statuses[worker].ok(); ++i) {
+        scores[i] = workers_[worker](population[i]);
+        if (i % 16 == 0) statuses[worker] = stop_();
+      }
+    };
+    if (arena_) {
+      arena_->execute([&] { tbb::parallel_for(size_t{0}, workers_.size(), score_share); });
+    } else {
+      score_share(0);
+    }
+    for (const absl::Status& status : statuses) RETURN_IF_ERROR(status);
+    return scores;
+  }
+
+ private:
+  std::vector<Fitness> workers_;
+  const StopCheck& stop_;
+  std::optional<tbb::task_arena> arena_;
+};
+
+size_t Fittest(std::span<const double> scores) {
+  return std::ranges::max_element(scores) - scores.begin();
+}
+
+// Draws as many as there are, each in proportion to the exponential of its score.
+Population Select(const Population& population, std::span<const double> scores, Random& random) {
+  std::vector<double> wheel(scores.size());
+  std::transform_inclusive_scan(scores.begin(), scores.end(), wheel.begin(), std::plus(),
+                                [](double score) { return std::exp(score); });
+  Population selected(population.size());
+  for (Chromosome& chromosome : selected) {
+    const double spin = random.Fraction() * wheel.back();
+    chromosome = population[std::upper_bound(wheel.begin(), wheel.end() - 1, spin) - wheel.begin()];
+  }
+  return selected;
+}
+
+Population Breed(const Population& parents, std::span<const double> scores, const Breeder& breeder,
+                 const GeneticOptions& options, Random& random) {
+  Population children = Select(parents, scores, random);
+  for (size_t i = 0; i + 1 < children.size(); i += 2) {
+    if (random.Chance(options.crossover_rate)) breeder.Cross(children[i], children[i + 1], random);
+  }
+  for (Chromosome& child : children) {
+    if (random.Chance(options.mutation_rate)) breeder.Mutate(child, random);
+  }
+  children[0] = parents[Fittest(scores)];
+  return children;
+}
+
+}  // namespace
+
+absl::StatusOr<GeneticCut> GeneticPrune(const CommunityTree& tree, const TreeVectors& vectors,
+                                        std::span<const float> need, const GeneticOptions& options,
+                                        const StopCheck& stop) {
+  const std::vector<Position> nearest = vectors.Nearest(need, options.top_vertices);
+  Judge judge(Fitness(tree, vectors, need, nearest, options.relevance_weight), options.threads,
+              stop);
+  Breeder breeder(tree, options.max_depth);
+  Random random(options.seed);
+
+  Population population(options.population);
+  const uint32_t genes = std::min(options.communities - 1, breeder.capacity());
+  for (Chromosome& chromosome : population) chromosome = breeder.MakeRandom(genes, random);
+  ASSIGN_OR_RETURN(std::vector<double> scores, judge.Score(population));
+  for (uint32_t generation = 0; generation < options.generations; ++generation) {
+    population = Breed(population, scores, breeder, options, random);
+    ASSIGN_OR_RETURN(scores, judge.Score(population));
+  }
+
+  GeneticCut best{.cuts = std::move(population[Fittest(scores)]),
+                  .fitness = std::ranges::max(scores)};
+  std::ranges::sort(best.cuts);
+  return best;
+}
+
+}  // namespace coterie

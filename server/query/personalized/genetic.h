@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+#include "common/community_tree.h"
+#include "common/stop_check.h"
+#include "server/snapshot/tree_vectors.h"
+
+namespace coterie {
+
+// The defaults are the published ones.
+struct GeneticOptions {
+  uint32_t communities = 50;
+  uint32_t population = 100;
+  uint32_t generations = 30;
+  double crossover_rate = 0.95;
+  double mutation_rate = 0.01;
+  uint32_t max_depth = 10;
+  uint32_t top_vertices = 10;
+  double relevance_weight = 0.6;
+  uint64_t seed = 1;
+  int threads = 1;  // For fitness only, so the result does not depend on it.
+};
+
+struct GeneticCut {
+  std::vector<Node> cuts;  // Ascending.
+  double fitness = 0;
+};
+
+// The genetic pruning of Gao, Guo and Liu (2019), section 3.3: softmax selection with elitism,
+// crossover and mutation. `need` is a vector of length 1. Fails only when `stop` does.
+absl::StatusOr<GeneticCut> GeneticPrune(const CommunityTree& tree, const TreeVectors& vectors,
+                                        std::span<const float> need, const GeneticOptions& options,
+                                        const StopCheck& stop = NeverStop);
+
+}  // namespace coterie

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "common/community_tree.h"
+#include "server/query/personalized/need.h"
+#include "server/snapshot/tree_graph.h"
+
+namespace coterie {
+
+struct CutNode {
+  Node node = 0;
+  double volume = 0;  // Its share of the reweighted graph.
+};
+
+// Reweights each edge to w * (p(u)/deg(u) + p(v)/deg(v)), where p is `ranks`, and finds the cut of
+// the tree that has the greatest modularity in that graph. Heavy regions split, and light ones
+// cannot. A vertex with no edges counts as having one to itself.
+//
+// Returns the cut's nodes in ascending order, less those that no weight reaches.
+std::vector<CutNode> ModularityCut(const CommunityTree& tree, const TreeGraph& graph,
+                                   std::span<const Share> ranks, double resolution);
+
+}  // namespace coterie

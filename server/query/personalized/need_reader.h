@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+#include "coterie/v1/personalized.pb.h"
+#include "server/query/answers.h"
+#include "server/query/personalized/need.h"
+#include "server/snapshot/snapshot.h"
+
+namespace coterie {
+
+inline constexpr size_t kMaxVertices = 10'000;
+
+// The checks that need no index.
+absl::Status CheckNeed(const v1::Need& need);
+
+// Turns a checked need, in any of its forms, into weights on the vertices of `graph`. Ids that the
+// graph lacks are added to `unknown_ids`. Fails with NOT_FOUND if nothing in the need is known.
+absl::StatusOr<Need> ReadNeed(const QueryContext& context, Kind graph, const CommunityTree& tree,
+                              const v1::Need& need, std::vector<std::string_view>& unknown_ids);
+
+}  // namespace coterie

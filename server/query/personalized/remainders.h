@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "common/community_tree.h"
+#include "server/query/personalized/modularity_cut.h"
+
+namespace coterie {
+
+// Chooses where to cut the tree, for at most `max_communities`: at the nodes of `cut` that have the
+// most volume, and at a few high nodes that divide all the rest into remainders of like size.
+std::vector<Node> KeepRelevantNodes(const CommunityTree& tree, std::vector<CutNode> cut,
+                                    uint32_t max_communities);
+
+}  // namespace coterie

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "server/query/personalized/need.h"
+#include "server/snapshot/tree_graph.h"
+
+namespace coterie {
+
+struct SpreadOptions {
+  double restart = 0.3;
+  // The links to push along, beyond those of the need's own vertices.
+  uint64_t budget = 20'000;
+};
+
+// The need's personalized PageRank, by local pushes (Andersen, Chung and Lang, 2006). The largest
+// residuals for their cost go first, until the budget is spent, so the work follows the need and
+// not the graph. Each weight is at most the true one, and the result has only vertices that were
+// pushed from.
+std::vector<Share> Spread(const TreeGraph& graph, const Need& need, const SpreadOptions& options);
+
+}  // namespace coterie

@@ -1,0 +1,79 @@
+#include "server/query/personalized/summaries.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "common/sequences.h"
+#include "common/sparse_sums.h"
+#include "common/vector_kernels.h"
+#include "server/query/personalized/browser.h"
+
+namespace coterie {
+namespace {
+
+constexpr size_t kLabels = 5;
+
+std::vector<std::string_view> BestLabels(const TreeLabels& labels, std::span<const Node> pieces) {
+  thread_local SparseSums sums;
+  thread_local std::vector<Arc> scores;
+  sums.Reset(labels.names.size());
+  for (const Node piece : pieces) {
+    for (const Arc& label : labels.by_node[piece]) sums.Add(label.target, label.weight);
+  }
+  scores.clear();
+  sums.MoveTo(scores);
+  KeepFirst(scores, kLabels, Heavier);
+  std::vector<std::string_view> names;
+  names.reserve(scores.size());
+  for (const Arc& label : scores) names.push_back(labels.names[label.target]);
+  return names;
+}
+
+void AddMember(Vertex vertex, Summary& summary) {
+  std::vector<Vertex>& members = summary.top_members;
+  if (members.size() < PopularMembers::kCount && std::ranges::count(members, vertex) == 0)
+    members.push_back(vertex);
+}
+
+}  // namespace
+
+Matrix NeedVector(const TreeVectors& vectors, const Need& need) {
+  Matrix mean(1, vectors.dimensions());
+  for (const Share& share : need)
+    AddScaled(vectors[share.position], static_cast<float>(share.weight), mean[0]);
+  Normalize(mean[0]);
+  return mean;
+}
+
+std::vector<Summary> Summarize(const TreeIndex& index, const Partition& partition, const Need& need,
+                               std::span<const float> need_vector, double relevance_weight) {
+  const std::span<const Community> communities = partition.communities();
+  std::vector<Summary> summaries(communities.size());
+  for (const Share& share : need) {
+    Summary& summary = summaries[partition.Locate(share.position)];
+    summary.need_share = std::min(1.0, summary.need_share + share.weight);
+    AddMember(index.tree.vertex(share.position), summary);
+  }
+
+  Matrix vectors(Size32(communities), index.vectors.dimensions());
+  for (uint32_t i = 0; i < communities.size(); ++i) {
+    const std::span<const Node> pieces = communities[i].pieces;
+    for (const Node piece : pieces) index.vectors.AddNode(piece, 1, vectors[i]);
+    Normalize(vectors[i]);
+    for (const Vertex vertex : index.popular.Under(pieces)) AddMember(vertex, summaries[i]);
+    if (index.labels) summaries[i].labels = BestLabels(*index.labels, pieces);
+  }
+
+  Browser browser(need_vector, relevance_weight);
+  browser.Start(vectors);
+  std::vector<Summary> ordered(summaries.size());
+  for (Summary& summary : ordered) {
+    const uint32_t next = browser.Next();
+    summary = std::move(summaries[next]);
+    summary.community = next;
+    summary.relevance = std::clamp(browser.relevance(next), -1.0F, 1.0F);
+  }
+  return ordered;
+}
+
+}  // namespace coterie

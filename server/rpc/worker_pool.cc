@@ -1,0 +1,33 @@
+#include "server/rpc/worker_pool.h"
+
+#include <utility>
+
+namespace coterie {
+
+WorkerPool::WorkerPool(size_t threads, size_t max_waiting) : max_waiting_(max_waiting) {
+  while (threads_.size() < threads)
+    threads_.emplace_back([this](const std::stop_token& stop) { Work(stop); });
+}
+
+bool WorkerPool::TryRun(std::function<void()> task) {
+  {
+    const std::scoped_lock lock(mutex_);
+    if (waiting_.size() >= max_waiting_) return false;
+    waiting_.push_back(std::move(task));
+  }
+  has_task_.notify_one();
+  return true;
+}
+
+void WorkerPool::Work(const std::stop_token& stop) {
+  std::unique_lock lock(mutex_);
+  while (has_task_.wait(lock, stop, [&] { return !waiting_.empty(); })) {
+    const std::function<void()> task = std::move(waiting_.front());
+    waiting_.pop_front();
+    lock.unlock();
+    task();
+    lock.lock();
+  }
+}
+
+}  // namespace coterie

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+namespace coterie {
+
+// Runs tasks on a fixed set of threads, first come first served, with a bounded queue. gRPC's own
+// threads must not block, so queries run here. Thread-safe.
+class WorkerPool {
+ public:
+  WorkerPool(size_t threads, size_t max_waiting);
+
+  // Runs the tasks that are still waiting first.
+  ~WorkerPool() = default;
+
+  // Returns false, and drops `task`, if the queue is full.
+  bool TryRun(std::function<void()> task);
+
+ private:
+  void Work(const std::stop_token& stop);
+
+  const size_t max_waiting_;
+  std::mutex mutex_;
+  std::condition_variable_any has_task_;
+  std::deque<std::function<void()>> waiting_;
+  std::vector<std::jthread> threads_;  // Last, so that they end before the rest is gone.
+};
+
+}  // namespace coterie

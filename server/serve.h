@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "absl/status/status.h"
+
+#include "server/rpc/rpc_server.h"
+
+namespace coterie {
+
+struct ServeOptions {
+  std::string index;
+  RpcOptions rpc;
+  std::string metrics_listen = "127.0.0.1:9464";  // Or "off".
+  std::string address_file;
+  uint64_t cache_bytes = uint64_t{128} << 20;
+  double grace_seconds = 10;
+};
+
+// Loads the index and serves it until SIGTERM or SIGINT. Call before any thread has started.
+absl::Status Serve(const ServeOptions& options);
+
+}  // namespace coterie

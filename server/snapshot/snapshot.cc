@@ -1,0 +1,72 @@
+#include "server/snapshot/snapshot.h"
+
+#include <utility>
+
+#include "storage/manifest.h"
+
+namespace coterie {
+
+Snapshot::Snapshot(IndexVersion version)
+    : version_(std::move(version)),
+      stamp_(StampOf(version_.manifest)),
+      default_graph_(DefaultGraph(version_)) {}
+
+absl::StatusOr<std::shared_ptr<const Snapshot>> Snapshot::Load(IndexVersion version) {
+  const std::shared_ptr<Snapshot> snapshot(new Snapshot(std::move(version)));
+  RETURN_IF_ERROR(snapshot->LoadTables());
+  return snapshot;
+}
+
+absl::StatusOr<std::shared_ptr<const Snapshot>> Snapshot::LoadCurrent(const Path& index,
+                                                                      size_t cache_bytes) {
+  ASSIGN_OR_RETURN(IndexVersion version, OpenCurrentVersion(index, cache_bytes));
+  return Load(std::move(version));
+}
+
+absl::Status Snapshot::LoadTables() {
+  for (const Kind kind : kAllKinds) {
+    ASSIGN_OR_RETURN(catalogs_[kind], CatalogTable::Read(version_, kind));
+  }
+  for (const Kind graph : kGraphKinds) {
+    if (Has<TreeTable>(version_, graph) && Has<EmbeddingTable>(version_, graph))
+      RETURN_IF_ERROR(LoadTreeIndex(graph));
+    if (Has<TextTable>(version_, graph)) {
+      ASSIGN_OR_RETURN(texts_[graph], TextTable::Read(version_, graph));
+    }
+  }
+  if (Has<InterestsTable>(version_, Kind::kUsers)) {
+    ASSIGN_OR_RETURN(interests_, InterestsTable::Read(version_));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Snapshot::LoadTreeIndex(Kind graph) {
+  ASSIGN_OR_RETURN(CommunityTree tree, TreeTable::Read(version_, graph));
+  ASSIGN_OR_RETURN(const GraphTable links, GraphTable::Read(version_, graph));
+  ASSIGN_OR_RETURN(Matrix embedding, EmbeddingTable::Read(version_, graph));
+  std::optional<TreeLabels> labels;
+  if (Has<LabelsTable>(version_, graph)) {
+    ASSIGN_OR_RETURN(labels, LabelsTable::Read(version_, graph));
+  }
+  tree_indexes_[graph] = std::make_unique<TreeIndex>(
+      std::move(tree), links.undirected, links.popularity, std::move(embedding), std::move(labels));
+  return absl::OkStatus();
+}
+
+absl::StatusOr<const TreeIndex*> Snapshot::tree_index(Kind graph) const {
+  if (tree_indexes_[graph] != nullptr) return tree_indexes_[graph].get();
+  return MissingStage(manifest(), Has<TreeTable>(version_, graph) ? "embedding" : "tree", graph);
+}
+
+absl::StatusOr<const TextTable*> Snapshot::text(Kind graph) const {
+  if (const std::optional<TextTable>& text = texts_[graph]) return &*text;
+  return MissingStage(manifest(), "text", graph);
+}
+
+absl::StatusOr<const InterestsTable*> Snapshot::interests() const {
+  if (interests_) return &*interests_;
+  return FailedPrecondition(
+      "the index has no interests of users; rebuild it with --interests or --taggings");
+}
+
+}  // namespace coterie

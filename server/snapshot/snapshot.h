@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+
+#include "absl/status/statusor.h"
+
+#include "common/catalog.h"
+#include "common/ids.h"
+#include "server/snapshot/tree_index.h"
+#include "storage/index_version.h"
+#include "storage/tables.h"
+
+namespace coterie {
+
+// One version of the index, ready to answer from. Immutable, and so safe to share among threads. A
+// request holds one from start to end.
+class Snapshot {
+ public:
+  static absl::StatusOr<std::shared_ptr<const Snapshot>> Load(IndexVersion version);
+
+  // The published version of the index folder `index`.
+  static absl::StatusOr<std::shared_ptr<const Snapshot>> LoadCurrent(
+      const Path& index, size_t cache_bytes = kDefaultCacheBytes);
+
+  const v1::Manifest& manifest() const { return version_.manifest; }
+  uint32_t version() const { return manifest().index_version(); }
+  IndexStamp stamp() const { return stamp_; }
+  Kind default_graph() const { return default_graph_; }
+
+  const Catalog& catalog(Kind kind) const { return catalogs_[kind]; }
+
+  // What a build may leave out. Never null; the error names the flag to build with.
+  absl::StatusOr<const TreeIndex*> tree_index(Kind graph) const;
+  absl::StatusOr<const TextTable*> text(Kind graph) const;
+  absl::StatusOr<const InterestsTable*> interests() const;
+
+ private:
+  explicit Snapshot(IndexVersion version);
+
+  absl::Status LoadTables();
+  absl::Status LoadTreeIndex(Kind graph);
+
+  IndexVersion version_;
+  IndexStamp stamp_;
+  Kind default_graph_;
+  ByKind<Catalog> catalogs_;
+  ByKind<std::unique_ptr<TreeIndex>> tree_indexes_;
+  ByKind<std::optional<TextTable>> texts_;
+  std::optional<InterestsTable> interests_;
+};
+
+}  // namespace coterie

@@ -1,0 +1,44 @@
+#include "storage/arc_list.h"
+
+#include <cmath>
+
+#include "common/status.h"
+#include "common/varint.h"
+#include "storage/encoding.h"
+
+namespace coterie {
+
+std::string EncodeArcs(std::span<const Arc> arcs) {
+  std::string bytes;
+  Vertex previous = 0;
+  for (const Arc& arc : arcs) {
+    AppendVarint(arc.target - previous, bytes);
+    previous = arc.target;
+    const bool is_whole =
+        arc.weight >= 1 && arc.weight < 0x1p28F && arc.weight == std::floor(arc.weight);
+    AppendVarint(is_whole ? static_cast<uint32_t>(arc.weight) : 0, bytes);
+    if (!is_whole) bytes += BytesOf(arc.weight);
+  }
+  return bytes;
+}
+
+absl::StatusOr<std::vector<Arc>> DecodeArcs(std::string_view bytes, uint32_t targets) {
+  std::vector<Arc> arcs;
+  arcs.reserve(bytes.size() / 2);
+  uint64_t target = 0;
+  while (!bytes.empty()) {
+    const std::optional<uint32_t> gap = TakeVarint(bytes);
+    const std::optional<uint32_t> whole = TakeVarint(bytes);
+    if (!gap || !whole) return DataLoss("a list is cut short");
+    auto weight = static_cast<float>(*whole);
+    if (*whole == 0 && !Take(bytes, weight)) return DataLoss("a list is cut short");
+    target += *gap;
+    if (target >= targets || !std::isfinite(weight) || weight <= 0) {
+      return DataLoss("a list has an entry out of range");
+    }
+    arcs.push_back({static_cast<Vertex>(target), weight});
+  }
+  return arcs;
+}
+
+}  // namespace coterie

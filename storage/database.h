@@ -1,0 +1,76 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/status.h"
+#include "storage/files.h"
+
+namespace rocksdb {
+class ColumnFamilyHandle;
+class DB;
+}  // namespace rocksdb
+
+namespace coterie {
+
+// Reads one table. Thread-safe, cheap to copy, and valid while its Database is.
+class Table {
+ public:
+  using Visitor = std::function<absl::Status(std::string_view key, std::string_view value)>;
+
+  // Through the block cache. Nothing if there is no such key.
+  absl::StatusOr<std::optional<std::string>> Get(std::string_view key) const;
+
+  // Every entry, in order, until `visit` fails.
+  absl::Status Scan(const Visitor& visit) const;
+
+  // Reads what TableWriter::PutArray wrote. Arrays stay in memory, so they bypass the cache.
+  template <typename T>
+  absl::Status ReadArray(std::string_view name, std::vector<T>& values) const {
+    ASSIGN_OR_RETURN(const uint64_t bytes, ArrayBytes(name));
+    values.resize(bytes / sizeof(T));
+    return ReadExactly(name, std::as_writable_bytes(std::span(values)));
+  }
+
+  // The same, for an array that must be just as long as `bytes`.
+  absl::Status ReadExactly(std::string_view name, std::span<std::byte> bytes) const;
+
+  // The error for a table whose content makes no sense.
+  absl::Status Damaged(std::string_view what) const;
+
+ private:
+  friend class Database;
+
+  Table(rocksdb::DB& db, rocksdb::ColumnFamilyHandle& family) : db_(&db), family_(&family) {}
+
+  absl::StatusOr<uint64_t> ArrayBytes(std::string_view name) const;
+
+  rocksdb::DB* db_;
+  rocksdb::ColumnFamilyHandle* family_;
+};
+
+// A finished database, open read-only. It writes nothing to its folder. Thread-safe.
+class Database {
+ public:
+  static absl::StatusOr<std::unique_ptr<Database>> Open(const Path& folder, size_t cache_bytes);
+  ~Database();
+
+  bool Has(std::string_view table) const { return families_.contains(table); }
+
+  // Fails with DATA_LOSS if there is no such table. Ask Has about those that are optional.
+  absl::StatusOr<Table> table(std::string_view name) const;
+
+ private:
+  Database();
+
+  std::unique_ptr<rocksdb::DB> db_;
+  std::map<std::string, std::unique_ptr<rocksdb::ColumnFamilyHandle>, std::less<>> families_;
+};
+
+}  // namespace coterie

@@ -1,0 +1,107 @@
+#include "storage/database_writer.h"
+
+#include <set>
+#include <utility>
+
+#include "rocksdb/db.h"
+#include "rocksdb/sst_file_writer.h"
+
+#include "storage/encoding.h"
+#include "storage/rocksdb_status.h"
+
+namespace coterie {
+namespace {
+
+// Errors come back as statuses. A log file would only be one more thing in a published version.
+class NoLog : public rocksdb::Logger {
+ public:
+  using Logger::Logv;
+  void Logv(const char* /*format*/, va_list /*arguments*/) override {}
+};
+
+rocksdb::Options WriteOptions() {
+  rocksdb::Options options;
+  options.create_if_missing = true;
+  options.error_if_exists = true;
+  options.compression = rocksdb::kLZ4Compression;
+  options.disable_auto_compactions = true;
+  options.allow_fallocate = false;
+  options.info_log = std::make_shared<NoLog>();
+  return options;
+}
+
+}  // namespace
+
+void TableWriter::Put(std::string_view key, std::string_view value) {
+  if (!status_.ok()) return;
+  status_ = FromRocksDb(file_.Put(key, value));
+  record_.set_entries(record_.entries() + 1);
+  record_.set_crc32(Crc32(value, Crc32(key, record_.crc32())));
+}
+
+void TableWriter::PutChunks(std::string_view name, std::string_view bytes) {
+  Put(name, BytesOf(uint64_t{bytes.size()}));
+  for (size_t chunk = 0; chunk * kChunkBytes < bytes.size(); ++chunk) {
+    Put(ChunkKey(name, chunk), bytes.substr(chunk * kChunkBytes, kChunkBytes));
+  }
+}
+
+absl::StatusOr<std::unique_ptr<DatabaseWriter>> DatabaseWriter::Create(const Path& folder) {
+  rocksdb::DB* db = nullptr;
+  RETURN_IF_ERROR(FromRocksDb(rocksdb::DB::Open(WriteOptions(), folder, &db)));
+  return std::unique_ptr<DatabaseWriter>(
+      new DatabaseWriter(folder, std::unique_ptr<rocksdb::DB>(db)));
+}
+
+DatabaseWriter::DatabaseWriter(Path folder, std::unique_ptr<rocksdb::DB> db)
+    : folder_(std::move(folder)), db_(std::move(db)) {}
+
+DatabaseWriter::~DatabaseWriter() = default;
+
+absl::Status DatabaseWriter::WriteTable(const std::string& name,
+                                        const std::function<void(TableWriter&)>& fill) {
+  const rocksdb::Options options = WriteOptions();
+  rocksdb::ColumnFamilyHandle* handle = nullptr;
+  RETURN_IF_ERROR(FromRocksDb(db_->CreateColumnFamily(options, name, &handle)));
+  const std::unique_ptr<rocksdb::ColumnFamilyHandle> family(handle);
+
+  const Path path = folder_ / (name + ".part");
+  rocksdb::SstFileWriter file(rocksdb::EnvOptions(), options, family.get(),
+                              /*invalidate_page_cache=*/false);
+  RETURN_IF_ERROR(FromRocksDb(file.Open(path)));
+  v1::Manifest::Table& record = tables_.emplace_back();
+  record.set_name(name);
+  TableWriter table(file, record);
+  fill(table);
+  RETURN_IF_ERROR(At("writing the table " + name, table.status_));
+
+  // RocksDB refuses a file with no keys, so an empty table is a column family without files.
+  if (record.entries() == 0) return FromRocksDb(options.env->DeleteFile(path));
+  RETURN_IF_ERROR(FromRocksDb(file.Finish()));
+  record.set_bytes(file.FileSize());
+  rocksdb::IngestExternalFileOptions ingest;
+  ingest.move_files = true;
+  ingest.write_global_seqno = false;
+  return FromRocksDb(db_->IngestExternalFile(family.get(), {path}, ingest));
+}
+
+absl::Status DatabaseWriter::Finish(v1::Manifest& manifest) {
+  RETURN_IF_ERROR(FromRocksDb(db_->Close()));
+  db_.reset();
+  manifest.mutable_tables()->Assign(tables_.begin(), tables_.end());
+
+  std::error_code error;
+  const std::set<Path> paths(std::filesystem::directory_iterator(folder_, error), {});
+  if (error) return FileError("list", folder_, error.value());
+  for (const Path& path : paths) {
+    RETURN_IF_ERROR(Sync(path));
+    ASSIGN_OR_RETURN(const FileDigest digest, DigestFile(path));
+    v1::Manifest::File& file = *manifest.add_files();
+    file.set_name(path.filename());
+    file.set_bytes(digest.bytes);
+    file.set_crc32(digest.crc32);
+  }
+  return Sync(folder_);
+}
+
+}  // namespace coterie

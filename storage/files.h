@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+
+// The file operations that publishing is made of. Errors name the path and the system's reason.
+namespace coterie {
+
+using Path = std::filesystem::path;
+
+// Owns a file descriptor.
+class File {
+ public:
+  // `flags` as for open(2).
+  static absl::StatusOr<File> Open(const Path& path, int flags);
+
+  File(File&& other) noexcept;
+  File& operator=(File&& other) = delete;
+  ~File();
+
+  int descriptor() const { return descriptor_; }
+
+ private:
+  explicit File(int descriptor) : descriptor_(descriptor) {}
+
+  int descriptor_;
+};
+
+// An error for the failed `action` on `path`, with `error_number` as errno had it.
+absl::Status FileError(std::string_view action, const Path& path, int error_number);
+
+absl::StatusOr<std::string> ReadFile(const Path& path);
+
+// Returns once the content is on disk.
+absl::Status WriteFileDurably(const Path& path, std::string_view content);
+
+// Returns once the rename is on disk. Both paths are in one folder.
+absl::Status RenameDurably(const Path& from, const Path& to);
+
+// Flushes a file, or a folder's list of files, to disk.
+absl::Status Sync(const Path& path);
+
+// Continues the CRC-32 `crc`, which starts at 0, over `bytes`.
+uint32_t Crc32(std::string_view bytes, uint32_t crc = 0);
+
+struct FileDigest {
+  uint64_t bytes = 0;
+  uint32_t crc32 = 0;
+};
+absl::StatusOr<FileDigest> DigestFile(const Path& path);
+
+}  // namespace coterie

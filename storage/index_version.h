@@ -1,0 +1,31 @@
+#pragma once
+
+#include <memory>
+
+#include "absl/status/statusor.h"
+
+#include "coterie/v1/manifest.pb.h"
+#include "storage/database.h"
+#include "storage/files.h"
+
+namespace coterie {
+
+inline constexpr size_t kDefaultCacheBytes = size_t{128} << 20;
+
+// One version of an index, open for reading.
+struct IndexVersion {
+  v1::Manifest manifest;
+  std::unique_ptr<Database> database;
+};
+
+Path DatabaseFolder(const Path& version_folder);
+
+// Checks every file against the manifest first, so that damage shows now and not in an answer.
+absl::StatusOr<IndexVersion> OpenVersion(const Path& version_folder,
+                                         size_t cache_bytes = kDefaultCacheBytes);
+
+// The published version of the index folder `index`.
+absl::StatusOr<IndexVersion> OpenCurrentVersion(const Path& index,
+                                                size_t cache_bytes = kDefaultCacheBytes);
+
+}  // namespace coterie

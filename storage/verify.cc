@@ -1,0 +1,49 @@
+#include "storage/verify.h"
+
+#include "storage/tables.h"
+
+namespace coterie {
+namespace {
+
+absl::Status VerifyChecksum(const Database& database, const v1::Manifest::Table& record) {
+  ASSIGN_OR_RETURN(const Table table, database.table(record.name()));
+  uint32_t crc = 0;
+  RETURN_IF_ERROR(table.Scan([&](std::string_view key, std::string_view value) {
+    crc = Crc32(value, Crc32(key, crc));
+    return absl::OkStatus();
+  }));
+  return crc == record.crc32() ? absl::OkStatus() : table.Damaged("it fails its checksum");
+}
+
+template <typename TypedTable>
+absl::Status VerifyIfPresent(const IndexVersion& version, Kind kind) {
+  return Has<TypedTable>(version, kind) ? TypedTable::Read(version, kind).status()
+                                        : absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status Verify(const IndexVersion& version) {
+  for (const auto& record : version.manifest.tables()) {
+    RETURN_IF_ERROR(VerifyChecksum(*version.database, record));
+  }
+  for (const Kind kind : kAllKinds) RETURN_IF_ERROR(CatalogTable::Read(version, kind).status());
+  for (const Kind kind : kGraphKinds) {
+    RETURN_IF_ERROR(VerifyIfPresent<GraphTable>(version, kind));
+    RETURN_IF_ERROR(VerifyIfPresent<ModulesTable>(version, kind));
+    RETURN_IF_ERROR(VerifyIfPresent<TreeTable>(version, kind));
+    RETURN_IF_ERROR(VerifyIfPresent<LabelsTable>(version, kind));
+    RETURN_IF_ERROR(VerifyIfPresent<EmbeddingTable>(version, kind));
+    if (Has<TextTable>(version, kind)) {
+      ASSIGN_OR_RETURN(const TextTable text, TextTable::Read(version, kind));
+      RETURN_IF_ERROR(text.postings.Verify());
+    }
+  }
+  if (Has<InterestsTable>(version, Kind::kUsers)) {
+    ASSIGN_OR_RETURN(const InterestsTable interests, InterestsTable::Read(version));
+    RETURN_IF_ERROR(interests.lists.Verify());
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace coterie

@@ -1,0 +1,61 @@
+find_package(GTest CONFIG QUIET)
+find_package(rapidcheck CONFIG QUIET)
+if(NOT TARGET GTest::gmock OR NOT rapidcheck_FOUND)
+  message(STATUS "GoogleTest or RapidCheck is missing, so the tests are left out; tests/run.sh installs them")
+  return()
+endif()
+include(GoogleTest)
+
+# Runs the real programs. The benchmarks use it too, so it has no GoogleTest in it.
+coterie_library(coterie_harness
+  SOURCES support/datasets.cc support/process.cc support/server.cc support/temp_folder.cc
+  PUBLIC coterie_client coterie_proto_text)
+target_compile_definitions(coterie_harness PRIVATE
+  COTERIE_BIN="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}" COTERIE_SOURCE="${PROJECT_SOURCE_DIR}")
+add_dependencies(coterie_harness coterie coterie-index coterie-server)
+
+coterie_library(coterie_test_support
+  SOURCES support/random_graphs.cc
+  PUBLIC coterie_common coterie_harness GTest::gmock GTest::gtest_main)
+
+# coterie_test(NAME SOURCES ... PRIVATE ...)
+function(coterie_test name)
+  coterie_program(${name} ${ARGN} coterie_test_support)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  # Optimizing GoogleTest's macros takes longer than the tests do.
+  target_compile_options(${name} PRIVATE -O0)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES)
+endfunction()
+
+coterie_test(common_test
+  SOURCES common/structures_test.cc common/text_test.cc
+  PRIVATE hwy::hwy)
+coterie_test(storage_test
+  SOURCES storage/storage_test.cc
+  PRIVATE coterie_storage)
+coterie_test(offline_test
+  SOURCES offline/embedding_test.cc offline/graph_test.cc offline/ingest_test.cc
+          offline/text_test.cc offline/tree_test.cc
+  PRIVATE coterie_offline hwy::hwy TBB::tbb)
+coterie_test(server_test
+  SOURCES server/catalog_test.cc server/genetic_test.cc server/modularity_test.cc
+  PRIVATE coterie_query rapidcheck)
+coterie_test(e2e_test
+  SOURCES e2e/cli_test.cc e2e/fixtures.cc e2e/indexer_test.cc e2e/lifecycle_test.cc
+          e2e/personalized_test.cc
+  PRIVATE gRPC::grpc++)
+
+coterie_program(coterie-bench
+  SOURCES bench/main.cc bench/pair_scores.cc bench/personalized_quality.cc bench/report.cc
+          bench/stage_quality.cc
+  PRIVATE coterie_harness Eigen3::Eigen)
+target_sources(common_test PRIVATE bench/pair_scores.cc bench/pair_scores_test.cc)
+
+# The quality bars hold on any machine, so they are tests too. Speed targets never are.
+foreach(suite IN ITEMS personalized)
+  add_test(NAME PublicData.${suite} COMMAND coterie-bench ${suite})
+  set_tests_properties(PublicData.${suite} PROPERTIES SKIP_RETURN_CODE 77 PROCESSORS 2)
+endforeach()
+
+add_test(NAME Quickstart COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/e2e/quickstart_test.sh)
+set_tests_properties(Quickstart PROPERTIES RUN_SERIAL TRUE)

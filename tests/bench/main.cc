@@ -1,0 +1,51 @@
+// coterie-bench: runs the named benchmarks, or all of them.
+
+#include <algorithm>
+#include <exception>
+#include <iostream>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "tests/bench/suites.h"
+#include "tests/support/datasets.h"
+
+namespace coterie {
+namespace {
+
+constexpr int kSkipped = 77;  // As CTest is told to expect.
+
+int Main(std::vector<std::string> chosen) {
+  const std::map<std::string, void (*)(Report&)> suites = {
+      {"personalized", BenchPersonalized},
+  };
+  if (!std::ranges::all_of(chosen,
+                           [&](const std::string& name) { return suites.contains(name); })) {
+    std::cerr << "Usage: COTERIE_DATA=FOLDER coterie-bench [SUITE...]\nSuites:";
+    for (const auto& [name, run] : suites) std::cerr << ' ' << name;
+    std::cerr << '\n';
+    return 2;
+  }
+  if (!HasPublicData()) {
+    std::cerr
+        << "Skipped: set COTERIE_DATA to the folder of public data; see docs/development.md\n";
+    return kSkipped;
+  }
+  Report report;
+  for (const auto& [name, run] : suites) {
+    if (chosen.empty() || std::ranges::count(chosen, name) > 0) run(report);
+  }
+  return report.Finish() ? 0 : 1;
+}
+
+}  // namespace
+}  // namespace coterie
+
+int main(int argc, char** argv) {
+  try {
+    return coterie::Main({argv + 1, argv + argc});
+  } catch (const std::exception& error) {
+    std::cerr << "coterie-bench: " << error.what() << '\n';
+    return 1;
+  }
+}

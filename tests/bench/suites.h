@@ -1,0 +1,10 @@
+#pragma once
+
+#include "tests/bench/report.h"
+
+// The benchmarks on public data. docs/quality.md explains their terms, and holds their figures.
+namespace coterie {
+
+void BenchPersonalized(Report& report);
+
+}  // namespace coterie

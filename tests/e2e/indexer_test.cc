@@ -1,0 +1,214 @@
+#include <csignal>
+#include <filesystem>
+#include <set>
+
+#include "tests/e2e/fixtures.h"
+
+namespace coterie {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::map<std::string, std::string> FilesIn(const std::string& folder) {
+  std::map<std::string, std::string> files;
+  for (const auto& entry : fs::recursive_directory_iterator(folder)) {
+    if (entry.is_regular_file()) files[entry.path()] = ReadText(entry);
+  }
+  return files;
+}
+
+class Indexer : public ::testing::Test {
+ protected:
+  Arguments Rebuild() const { return {"coterie-index", "build", "--out", index_.path()}; }
+  Outcome Verify() const {
+    return RunProcess({"coterie-index", "verify", "--index", index_.path()});
+  }
+
+  TempFolder folder_;
+  BuiltIndex index_{{"--links", SamplePath("links"), "--walks", "1"}};
+};
+
+TEST_F(Indexer, SaysHowItReadEachFileAndWhatItSkipped) {
+  EXPECT_THAT(index_.build().err, HasSubstr("tabs, header; source = follower, target = followed"));
+  EXPECT_THAT(index_.build().err, HasSubstr("embedding (users): started\n"));
+  EXPECT_THAT(index_.build().err, Not(HasSubstr("\r")));
+  EXPECT_THAT(index_.build().out, HasSubstr("codelength"));
+  EXPECT_THAT(index_.build().out, HasSubstr("skipped: needs --users or --taggings"));
+  const v1::Manifest manifest = index_.Manifest();
+  EXPECT_EQ(StageOf(manifest, "tree").graph(), "users");
+  EXPECT_GT(StageOf(manifest, "tree").seconds(), 0);
+  EXPECT_EQ(manifest.parameters().at("walks"), "1");
+  EXPECT_EQ(Verify().status, 0);
+}
+
+TEST_F(Indexer, DrawsABarWithAnEstimateOnATerminal) {
+  const std::string command =
+      fmt::format("exec '{}' build --out '{}' --links '{}' --walks 10000",
+                  ProgramPath("coterie-index"), index_.path(), SamplePath("links"));
+  Process terminal({"script", "--quiet", "--flush", "--command", command, folder_ / "screen"});
+  EXPECT_TRUE(
+      Eventually([&] { return ReadText(folder_ / "screen").find(" left") != std::string::npos; }));
+  EXPECT_THAT(ReadText(folder_ / "screen"), HasSubstr("\r\x1B[Kembedding (users)  ["));
+  terminal.Signal(SIGTERM);
+  terminal.Wait();
+}
+
+TEST_F(Indexer, ExportsEveryVertex) {
+  const auto modules = index_.Export("modules");
+  const auto vectors = index_.Export("embeddings", {}, ' ');
+  ASSERT_EQ(modules.size(), 336);
+  ASSERT_EQ(vectors.size(), 336);
+  std::set<std::string> paths;
+  for (size_t i = 0; i < 336; ++i) {
+    EXPECT_THAT(modules[i][1], ::testing::MatchesRegex("[1-9][0-9]*(:[1-9][0-9]*)*"));
+    EXPECT_EQ(vectors[i][0], modules[i][0]);
+    EXPECT_EQ(vectors[i].size(), 129);
+    paths.insert(modules[i][1]);
+  }
+  EXPECT_GT(paths.size(), 5);
+  const Outcome other = RunProcess({"coterie-index", "export", "--index", index_.path(), "--table",
+                                    "modules", "--graph", "items"});
+  EXPECT_EQ(other.status, 1);
+  EXPECT_THAT(other.err, HasSubstr("--item-links"));
+}
+
+TEST_F(Indexer, ExportsOddIdsWithoutBreakingRows) {
+  const BuiltIndex odd(
+      {"--links", folder_.Write("odd.csv", "source,target\n\"a\tb\",c d\n007,c d\n")});
+  const auto text = [&](const char* table) {
+    return RunOrThrow({"coterie-index", "export", "--index", odd.path(), "--table", table});
+  };
+  EXPECT_EQ(text("modules"), "id\tpath\n\"a\tb\"\t1\nc d\t1\n007\t1\n");
+  EXPECT_THAT(text("embeddings"), ::testing::ContainsRegex("^3 128\na%09b .*\nc%20d .*\n007 "));
+}
+
+TEST_F(Indexer, TheSameSeedGivesTheSameTables) {
+  const auto tables = [](const std::string& threads) {
+    std::map<std::string, uint32_t> checksums;
+    const v1::Manifest manifest =
+        BuiltIndex(SampleTables() + Arguments{"--walks", "1", "--threads", threads}).Manifest();
+    for (const auto& table : manifest.tables()) checksums[table.name()] = table.crc32();
+    return checksums;
+  };
+  auto one = tables("1");
+  auto four = tables("4");
+  EXPECT_EQ(tables("1"), one);
+  for (auto* checksums : {&one, &four})
+    std::erase_if(*checksums,
+                  [](const auto& table) { return table.first.ends_with(".embedding"); });
+  EXPECT_EQ(four, one);
+}
+
+TEST_F(Indexer, AFailedBuildLeavesThePublishedIndexAsItWas) {
+  const auto before = FilesIn(index_.path());
+  const std::string bad = folder_.Write("bad.tsv", "a\tb\t1\nb\tc\t-1\n");
+  const Arguments good = {"--links", SamplePath("links"), "--walks", "1"};
+  const std::vector<std::pair<Arguments, std::string>> builds = {
+      {Rebuild() + Arguments{"--links", bad}, "--links " + bad + ": line 2: the weight \"-1\""},
+      {Rebuild() + Arguments{"--links", folder_ / "absent"}, "absent: cannot open it"},
+      {Rebuild() + Arguments{"--links", folder_ / "."}, "is a folder"},
+      {Rebuild(), "nothing to index"},
+      {Rebuild() + good + Arguments{"--memory-limit", "1M"}, "raise --memory-limit"},
+      // A limit on file size stands in for a full disk.
+      {Arguments{"prlimit", "--fsize=100000", ProgramPath("coterie-index"), "build", "--out",
+                 index_.path()} +
+           good,
+       "File too large"},
+  };
+  for (const auto& [command, message] : builds) {
+    const Outcome outcome = RunProcess(command);
+    EXPECT_EQ(outcome.status, 1) << message;
+    EXPECT_THAT(outcome.err, HasSubstr(message));
+    EXPECT_TRUE(FilesIn(index_.path()) == before) << message;
+  }
+}
+
+TEST_F(Indexer, AKilledBuildLeavesThePublishedIndexAsItWas) {
+  const auto before = FilesIn(index_.path());
+  Process build(Rebuild() + SampleTables() + Arguments{"--walks", "10000"});
+  ASSERT_TRUE(
+      Eventually([&] { return build.ErrSoFar().find("embedding (items)") != std::string::npos; }));
+  EXPECT_THAT(RunProcess(Rebuild() + SampleTables()).err, HasSubstr("another coterie-index"));
+  build.Signal(SIGKILL);
+  EXPECT_EQ(build.Wait().status, 128 + SIGKILL);
+
+  auto after = FilesIn(index_.path());
+  EXPECT_GT(std::erase_if(after,
+                          [](const auto& file) {
+                            return file.first.find("/.building/") != std::string::npos;
+                          }),
+            0);
+  EXPECT_TRUE(after == before);
+  EXPECT_EQ(Verify().status, 0);
+
+  RunOrThrow(Rebuild() + Arguments{"--links", SamplePath("links"), "--stages", "tree"});
+  EXPECT_EQ(index_.Manifest().index_version(), 2);
+  EXPECT_FALSE(fs::exists(index_.path() + "/.building"));
+}
+
+TEST_F(Indexer, ServingChangesNoFile) {
+  const auto before = FilesIn(index_.path());
+  ASSERT_OK(
+      TestServer(index_.path())
+          .client()
+          .GetPersonalizedCommunities(Parse<CommunitiesRequest>(R"({"need": {"user_id": "u1"}})")));
+  EXPECT_TRUE(FilesIn(index_.path()) == before);
+}
+
+TEST_F(Indexer, ADamagedIndexIsRefusedByVerifyAndByTheServer) {
+  auto files = FilesIn(index_.path());
+  auto& [path, content] =
+      *std::ranges::max_element(files, {}, [](const auto& file) { return file.second.size(); });
+  content[content.size() / 2] ^= 1;
+  WriteText(path, content);
+  for (const Outcome& outcome :
+       {Verify(), RunProcess({"coterie-server", "--index", index_.path(), "--listen", "127.0.0.1:0",
+                              "--metrics-listen", "off"})}) {
+    EXPECT_EQ(outcome.status, 1);
+    EXPECT_THAT(outcome.err, HasSubstr(path + " fails its checksum"));
+  }
+}
+
+TEST_F(Indexer, RefusesBadFlags) {
+  for (const Arguments& flags : std::vector<Arguments>{{"--stages", "tre"},
+                                                       {"--walks", "0"},
+                                                       {"--dimensions", "100"},
+                                                       {"--dimensions", "many"},
+                                                       {"--walk-p", "nan"},
+                                                       {"--memory-limit", "lots"},
+                                                       {"--items-columns", "1"}}) {
+    const Outcome outcome =
+        RunProcess(Rebuild() + Arguments{"--links", SamplePath("links")} + flags);
+    EXPECT_EQ(outcome.status, 2) << flags[0];
+    EXPECT_THAT(outcome.err, HasSubstr(flags[0]));
+  }
+}
+
+TEST(PublicData, EveryTableIsReadAsItIs) {
+  if (!HasPublicData()) GTEST_SKIP() << "COTERIE_DATA is not set";
+  const Arguments quick = {"--stages", "text"};
+  const BuiltIndex last_fm(LastFmTables() + quick);
+  EXPECT_EQ(last_fm.Manifest().items(), 17'632 + 390);
+  const TestServer server(last_fm.path());
+  EXPECT_THAT(server.Cli({"lookup", "1686", "--kind", "item"}).out,
+              HasSubstr("\"Weird Al\" Yankovic"));
+  EXPECT_THAT(server.Cli({"lookup", "tropicalia"}).out, HasSubstr("tropicália"));
+
+  const BuiltIndex movies(quick + Arguments{"--interests", DataPath("movielens/ratings.csv"),
+                                            "--taggings", DataPath("movielens/tags.csv"), "--items",
+                                            DataPath("movielens/movies.csv")});
+  EXPECT_EQ(movies.Manifest().items(), 9742);
+  EXPECT_EQ(movies.Manifest().users(), 610);
+  for (const auto& [file, rows] : {std::pair{"Wiki-Vote.txt", 103'689},
+                                   {"dblp.csv.gz", 1'049'866},
+                                   {"delicious-contacts.dat", 15'328},
+                                   {"email-Eu-core.txt", 25'571}}) {
+    const v1::Manifest manifest =
+        BuiltIndex(quick + Arguments{"--links", DataPath("graphs/") + file}).Manifest();
+    EXPECT_EQ(manifest.inputs(0).rows(), rows) << file;
+    EXPECT_THAT(manifest.inputs(0).layout(), Not(HasSubstr("weight")));
+  }
+}
+
+}  // namespace
+}  // namespace coterie

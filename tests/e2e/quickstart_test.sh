@@ -1,0 +1,25 @@
+#!/usr/bin/env bash
+# Runs the quickstart as the README does, with and without --serve.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+
+fail() {
+  echo "FAILED: $1" >&2
+  exit 1
+}
+answers() { build/release/bin/coterie --server "$1" info >/dev/null 2>&1; }
+address_in() { sed -n 's/.* serving version 1 of .* on //p' <<<"$1"; }
+
+output=$(deploy/quickstart.sh)
+echo "$output"
+for expected in "synthetic" "cool jazz, " "thrash metal, " "336 users in" "Stopped the server"; do
+  [[ $output == *"$expected"* ]] || fail "the output lacks: $expected"
+done
+! answers "$(address_in "$output")" || fail "the server was left running"
+
+output=$(deploy/quickstart.sh --serve)
+stop=$(tail -n 1 <<<"$output")
+trap 'bash -c "$stop"' EXIT
+answers "$(address_in "$output")" || fail "--serve left no server"
+no_proxy=127.0.0.1 bash -e -c "$(sed -n '/^export PATH/,/^$/p' <<<"$output")" >/dev/null ||
+  fail "a suggested command failed"

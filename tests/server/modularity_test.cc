@@ -1,0 +1,198 @@
+#include <cmath>
+#include <numeric>
+#include <set>
+
+#include "common/sequences.h"
+#include "server/query/personalized/language_model.h"
+#include "server/query/personalized/modularity_cut.h"
+#include "server/query/personalized/partition.h"
+#include "server/query/personalized/remainders.h"
+#include "server/query/personalized/spread.h"
+#include "tests/support/checks.h"
+#include "tests/support/random_graphs.h"
+
+namespace coterie {
+namespace {
+
+using Dense = std::vector<std::vector<double>>;
+using Cut = std::vector<Node>;
+
+// The chance of a step from each position to each other. An isolated vertex steps to itself.
+Dense Steps(const Graph& graph, const CommunityTree& tree) {
+  Dense steps(graph.size(), std::vector<double>(graph.size()));
+  for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
+    const Position from = tree.position(vertex);
+    if (graph[vertex].empty()) steps[from][from] = 1;
+    for (const Arc& arc : graph[vertex])
+      steps[from][tree.position(arc.target)] = arc.weight / TotalWeight(graph[vertex]);
+  }
+  return steps;
+}
+
+Need RandomNeed(uint32_t vertices, Random& random) {
+  std::vector<Position> positions = Iota(vertices);
+  random.Shuffle(positions);
+  positions.resize(1 + random.Below(vertices));
+  Need need;
+  for (const Position position : positions)
+    need.push_back({position, 1.0 / static_cast<double>(positions.size())});
+  return need;
+}
+
+std::vector<double> ByPosition(const std::vector<Share>& shares, uint32_t vertices) {
+  std::vector<double> weights(vertices);
+  for (const Share& share : shares) weights[share.position] += share.weight;
+  return weights;
+}
+
+TEST(Spread, ApproachesPersonalizedPageRankFromBelow) {
+  for (uint64_t seed = 0; seed < 20; ++seed) {
+    Random random(seed);
+    const Graph graph = RandomUndirectedGraph(30, 40, random);
+    const CommunityTree tree = RandomTree(30, random);
+    const Need need = RandomNeed(30, random);
+    const Dense steps = Steps(graph, tree);
+    std::vector<double> exact(30);
+    for (int round = 0; round < 80; ++round) {
+      std::vector<double> next = ByPosition(need, 30);
+      for (Position to = 0; to < 30; ++to) {
+        next[to] *= 0.3;
+        for (Position from = 0; from < 30; ++from) next[to] += 0.7 * exact[from] * steps[from][to];
+      }
+      exact = next;
+    }
+    const auto full = ByPosition(Spread(TreeGraph(graph, tree), need, {}), 30);
+    const auto partial = ByPosition(Spread(TreeGraph(graph, tree), need, {.budget = 20}), 30);
+    for (Position position = 0; position < 30; ++position) {
+      EXPECT_NEAR(full[position], exact[position], 1e-4);
+      EXPECT_LE(partial[position], exact[position] + 1e-6);
+    }
+  }
+}
+
+TEST(Spread, StaysWithinItsBudget) {
+  Random random(1);
+  const CommunityTree tree = RandomTree(20'000, random);
+  const TreeGraph graph(RandomUndirectedGraph(20'000, 100'000, random), tree);
+  size_t links = 0;
+  for (const Share& rank : Spread(graph, {{0, 1}}, {.budget = 500}))
+    links += graph[rank.position].size();
+  EXPECT_GT(links, 200);
+  EXPECT_LE(links, 500 + graph[0].size());
+}
+
+std::vector<Cut> AllCuts(const CommunityTree& tree, Node node) {
+  std::vector<Cut> cuts = {{node}};
+  if (tree.is_leaf(node)) return cuts;
+  const std::vector<Cut> rights = AllCuts(tree, tree.right(node));
+  for (const Cut& left : AllCuts(tree, CommunityTree::left(node))) {
+    for (const Cut& right : rights)
+      cuts.emplace_back(left).insert(cuts.back().end(), right.begin(), right.end());
+  }
+  return cuts;
+}
+
+// Newman's sum over pairs, on the graph whose edges weigh w * (p(u)/deg(u) + p(v)/deg(v)).
+double PlainModularity(const CommunityTree& tree, const Dense& steps, const std::vector<double>& p,
+                       const Cut& cut, double resolution) {
+  const auto weight = [&](Position a, Position b) {
+    return (p[a] * steps[a][b]) + (p[b] * steps[b][a]);
+  };
+  std::vector<double> degrees(p.size());
+  for (Position a = 0; a < p.size(); ++a) {
+    for (Position b = 0; b < p.size(); ++b) degrees[a] += weight(a, b);
+  }
+  const double total = std::accumulate(degrees.begin(), degrees.end(), 0.0);
+  double sum = 0;
+  for (const Node node : cut) {
+    const Range range = tree.range(node);
+    for (Position a = range.begin; a < range.end; ++a) {
+      for (Position b = range.begin; b < range.end; ++b)
+        sum += weight(a, b) - (resolution * degrees[a] * degrees[b] / total);
+    }
+  }
+  return sum / total;
+}
+
+TEST(ModularityCut, EqualsExhaustiveSearch) {
+  int split_cuts = 0;
+  for (uint64_t seed = 0; seed < 200; ++seed) {
+    Random random(seed);
+    const uint32_t size = 1 + random.Below(13);
+    const Graph graph = RandomUndirectedGraph(size, random.Below(size_t{2} * size), random);
+    const CommunityTree tree = RandomTree(size, random);
+    std::vector<Share> ranks = RandomNeed(size, random);
+    for (Share& rank : ranks) rank.weight = 0.01 + random.Fraction();
+    const double resolution = std::array{0.0, 0.75, 1.0, 3.0}[seed % 4];
+    const Dense steps = Steps(graph, tree);
+    const auto score = [&](const Cut& cut) {
+      return PlainModularity(tree, steps, ByPosition(ranks, size), cut, resolution);
+    };
+
+    Cut found;
+    double volume = 0;
+    for (const CutNode& node : ModularityCut(tree, TreeGraph(graph, tree), ranks, resolution)) {
+      ASSERT_TRUE(found.empty() || node.node >= tree.subtree_end(found.back()));
+      found.push_back(node.node);
+      volume += node.volume;
+    }
+    EXPECT_NEAR(volume, 1, 1e-5);
+    EXPECT_NEAR(score(found), score(std::ranges::max(AllCuts(tree, 0), {}, score)), 1e-5) << seed;
+    split_cuts += found.size() > 1 ? 1 : 0;
+  }
+  EXPECT_GT(split_cuts, 80);
+}
+
+TEST(KeepRelevantNodes, KeepsTheHeaviestWithinTheLimit) {
+  for (uint64_t seed = 0; seed < 100; ++seed) {
+    Random random(seed);
+    const CommunityTree tree = RandomTree(400, random);
+    const TreeGraph graph(RandomUndirectedGraph(400, 300, random), tree);
+    const Need need = {{random.Below(200), 0.7}, {200 + random.Below(200), 0.3}};
+    const std::vector<CutNode> cut = ModularityCut(tree, graph, Spread(graph, need, {}), 2);
+    const uint32_t limit = 1 + random.Below(60);
+    const std::vector<Node> cuts = KeepRelevantNodes(tree, cut, limit);
+    ASSERT_EQ(std::ranges::adjacent_find(cuts, std::greater_equal()), cuts.end());
+    EXPECT_LE(Partition(tree, cuts).communities().size(), limit);
+    if (limit == 1) continue;
+    const Node heaviest = std::ranges::max(cut, {}, &CutNode::volume).node;
+    const Partition partition(tree, cuts);
+    EXPECT_THAT(partition.communities()[partition.Locate(tree.range(heaviest).begin)].pieces,
+                ElementsAre(heaviest));
+  }
+}
+
+TEST(QueryLikelihood, EqualsTheProductOfSmoothedProbabilities) {
+  Random random(1);
+  const Graph postings = RandomGraph(30, 200, random);  // From 30 terms to 30 vertices.
+  const Dense counts = DenseWeights(postings, 30);
+  std::vector<float> by_vertex(30);
+  for (const Arc& arc : postings.arcs) by_vertex[arc.target] += arc.weight;
+  const TextLengths lengths(by_vertex);
+
+  // The second query is long enough to underflow a plain product, and to be flattened.
+  for (const uint32_t repeats : {2, 300}) {
+    SparseSums scratch;
+    QueryLikelihood model(lengths, scratch);
+    std::vector<double> logs(30);
+    std::set<Vertex> matching;
+    for (const uint32_t term : {3, 8, 21}) {
+      model.AddTerm(postings[term], repeats);
+      const double background = TotalWeight(postings[term]) / lengths.total;
+      for (Vertex vertex = 0; vertex < 30; ++vertex) {
+        logs[vertex] += repeats * std::log((counts[term][vertex] + (lengths.typical * background)) /
+                                           (by_vertex[vertex] + lengths.typical));
+        if (counts[term][vertex] > 0) matching.insert(vertex);
+      }
+    }
+    const std::vector<Arc> top = model.Top(100);
+    ASSERT_EQ(top.size(), matching.size());
+    EXPECT_TRUE(std::ranges::is_sorted(top, std::greater(), &Arc::weight));
+    const double power = std::min(1.0, QueryLikelihood::kMaxQueryLength / (3 * repeats));
+    for (const Arc& arc : top)
+      EXPECT_NEAR(std::log(arc.weight), power * (logs[arc.target] - logs[top[0].target]), 1e-3);
+  }
+}
+
+}  // namespace
+}  // namespace coterie

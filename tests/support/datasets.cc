@@ -1,0 +1,49 @@
+#include "tests/support/datasets.h"
+
+#include <cstdlib>
+
+namespace coterie {
+namespace {
+
+std::string DataFolder() {
+  const char* folder = std::getenv("COTERIE_DATA");
+  return folder == nullptr ? "" : folder;
+}
+
+}  // namespace
+
+std::string SamplePath(const std::string& table) {
+  return COTERIE_SOURCE "/deploy/sample/" + table + ".tsv";
+}
+
+Arguments SampleTables() {
+  Arguments flags;
+  for (const std::string table : {"users", "items", "tags", "links", "item-links", "interests",
+                                  "taggings", "taxonomy", "item-classes"}) {
+    flags.push_back("--" + table);
+    flags.push_back(SamplePath(table));
+  }
+  return flags;
+}
+
+bool HasPublicData() { return !DataFolder().empty(); }
+
+std::string DataPath(const std::string& file) { return DataFolder() + "/" + file; }
+
+Arguments CoraTables() {
+  return {"--item-links", DataPath("cora/citations.tsv"), "--items", DataPath("cora/papers.tsv")};
+}
+
+Arguments LastFmTables() {
+  // clang-format off
+  return {"--links",        DataPath("lastfm/user_friends.dat"),
+          "--interests",    DataPath("lastfm/user_artists.dat"),
+          "--taggings",     DataPath("lastfm/user_taggedartists.dat"),
+          "--items",        DataPath("lastfm/artists.dat"),
+          "--tags",         DataPath("lastfm/tags.dat"),
+          "--taxonomy",     DataPath("lastfm/taxonomy.tsv"),
+          "--item-classes", DataPath("lastfm/artist_classes.tsv")};
+  // clang-format on
+}
+
+}  // namespace coterie

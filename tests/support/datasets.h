@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+
+#include "tests/support/process.h"
+
+// The flags of `coterie-index build` for each dataset.
+namespace coterie {
+
+std::string SamplePath(const std::string& table);
+Arguments SampleTables();
+
+// Whether COTERIE_DATA names the folder of public data. The functions below need it.
+bool HasPublicData();
+std::string DataPath(const std::string& file);
+
+Arguments CoraTables();
+Arguments LastFmTables();  // All but the item links.
+
+}  // namespace coterie
