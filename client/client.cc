@@ -70,6 +70,11 @@ absl::StatusOr<v1::GetPersonalizedCommunitiesResponse> Client::GetPersonalizedCo
   return CallFor<v1::GetPersonalizedCommunitiesResponse>("GetPersonalizedCommunities", request);
 }
 
+absl::StatusOr<v1::FindInterestGroupsResponse> Client::FindInterestGroups(
+    const v1::FindInterestGroupsRequest& request) const {
+  return CallFor<v1::FindInterestGroupsResponse>("FindInterestGroups", request);
+}
+
 absl::StatusOr<v1::ListMembersResponse> Client::ListMembers(
     const v1::ListMembersRequest& request) const {
   return CallFor<v1::ListMembersResponse>("ListMembers", request);

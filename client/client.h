@@ -7,6 +7,7 @@
 
 #include "absl/status/statusor.h"
 
+#include "coterie/v1/groups.pb.h"
 #include "coterie/v1/info.pb.h"
 #include "coterie/v1/lookup.pb.h"
 #include "coterie/v1/members.pb.h"
@@ -40,6 +41,8 @@ class Client {
 
   absl::StatusOr<v1::GetPersonalizedCommunitiesResponse> GetPersonalizedCommunities(
       const v1::GetPersonalizedCommunitiesRequest& request) const;
+  absl::StatusOr<v1::FindInterestGroupsResponse> FindInterestGroups(
+      const v1::FindInterestGroupsRequest& request) const;
   absl::StatusOr<v1::ListMembersResponse> ListMembers(const v1::ListMembersRequest& request) const;
   absl::StatusOr<v1::LookupResponse> Lookup(const v1::LookupRequest& request) const;
   absl::StatusOr<v1::GetIndexInfoResponse> GetIndexInfo(

@@ -15,6 +15,11 @@ inline void AppendVarint(uint32_t value, std::string& bytes) {
 
 // Removes one varint from the front of `bytes`. Nothing if it is cut short or too large.
 inline std::optional<uint32_t> TakeVarint(std::string_view& bytes) {
+  if (!bytes.empty() && static_cast<uint8_t>(bytes.front()) < 0x80) [[likely]] {
+    const auto only = static_cast<uint8_t>(bytes.front());
+    bytes.remove_prefix(1);
+    return only;
+  }
   uint32_t value = 0;
   for (int shift = 0; !bytes.empty(); shift += 7) {
     const auto byte = static_cast<uint8_t>(bytes.front());

@@ -80,6 +80,8 @@ tour() {
   show coterie communities --text "fast distorted guitars" --method genetic -k 6
   heading "How the listeners divide around one of them"
   show coterie communities --user u1 --graph users
+  heading "Small connected teams of listeners who know four genres between them"
+  show coterie groups bebop "cool jazz" "jazz rap" "trip hop" --limit 2
   heading "Finding things by name"
   show coterie lookup black
   heading "The members of Portishead's community"
@@ -98,6 +100,7 @@ invite() {
 export PATH=$(printf %q "$bin"):\$PATH COTERIE_SERVER=$COTERIE_SERVER
 coterie communities --vertex Metallica --vertex 'Nina Simone'
 coterie communities --text 'late night piano' --ids
+coterie groups punk 'thrash metal' shoegaze --alpha 0.9
 coterie info
 curl http://$(sed -n 's/^metrics=//p' "$work/addresses")/metrics
 

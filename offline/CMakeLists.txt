@@ -10,6 +10,7 @@ coterie_library(coterie_offline_algorithms
   SOURCES embedding/alias_table.cc embedding/node2vec.cc embedding/skip_gram_kernel.cc
           embedding/walker.cc
           graph/entity_graph.cc graph/nearest_neighbors.cc
+          tags/tag_list_maker.cc
           text/descriptions.cc text/text_indexer.cc text/tree_labeler.cc text/vertex_labels.cc
           tree/binarize.cc tree/flat_modules.cc tree/flow.cc tree/infomap.cc tree/louvain.cc
           tree/map_equation.cc tree/subdivide.cc
@@ -17,7 +18,8 @@ coterie_library(coterie_offline_algorithms
   PRIVATE hwy::hwy TBB::tbb)
 
 coterie_library(coterie_offline
-  SOURCES commands.cc export.cc memory_limit.cc pipeline.cc progress.cc stages.cc
+  SOURCES commands.cc export.cc memory_limit.cc pipeline.cc progress.cc
+          stages/entities.cc stages/personalized.cc stages/tags.cc
   PUBLIC coterie_ingest coterie_offline_algorithms coterie_storage
   PRIVATE coterie_proto_text TBB::tbb)
 

@@ -18,6 +18,7 @@ struct BuildOptions {
   uint64_t memory_limit = 0;  // In bytes. 0: the machine's memory.
   bool directed_flow = false;
   Node2VecOptions node2vec;
+  uint32_t max_hops = 2;
 };
 
 }  // namespace coterie

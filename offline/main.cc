@@ -7,10 +7,11 @@
 #include <string>
 
 #include "common/program.h"
+#include "common/tag_lists.h"
 #include "offline/commands.h"
 #include "offline/embedding/skip_gram_kernel.h"
 #include "offline/export.h"
-#include "offline/stages.h"
+#include "offline/stages/stages.h"
 
 namespace coterie {
 namespace {
@@ -113,6 +114,10 @@ CLI::App* AddBuild(CLI::App& program, Flags& flags) {
       ->transform(ByteCount())
       ->type_name("SIZE");
   AddEmbeddingFlags(app, options.node2vec);
+  app.add_option("--max-hops", options.max_hops, "How far a tag travels to a user's followers")
+      ->check(Between(0, kMaxTagHops))
+      ->capture_default_str()
+      ->group("Interest groups");
   return &app;
 }
 

@@ -1,7 +1,7 @@
 #include "offline/pipeline.h"
 
 #include <algorithm>
-#include <map>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
@@ -13,7 +13,7 @@
 #include "common/manifest_text.h"
 #include "common/status.h"
 #include "offline/memory_limit.h"
-#include "offline/stages.h"
+#include "offline/stages/stages.h"
 #include "storage/publisher.h"
 
 namespace coterie {
@@ -39,7 +39,8 @@ bool IsChosen(const Stage& stage, const BuildOptions& options) {
 // The jobs to run. The others are listed in `manifest`, with the flag that would enable them.
 std::vector<Job> Plan(const BuildOptions& options, const Dataset& dataset, v1::Manifest& manifest) {
   std::vector<Job> jobs;
-  for (const Stage& stage : AllStages()) {
+  for (const Stage* const entry : kStages) {
+    const Stage& stage = *entry;
     for (const Kind kind : std::span(kGraphKinds).first(stage.per_graph ? kGraphKinds.size() : 1)) {
       const Job job{&stage, kind};
       // For a graph that is absent, one line says it all.
@@ -74,6 +75,7 @@ void RecordParameters(const BuildOptions& options, v1::Manifest& manifest) {
   set("window", options.node2vec.window);
   set("walk-p", options.node2vec.p);
   set("walk-q", options.node2vec.q);
+  set("max-hops", options.max_hops);
 }
 
 absl::StatusOr<Dataset> RunIngest(const IngestOptions& options, Progress& progress,

@@ -1,4 +1,4 @@
-set(names coterie entity info lookup manifest members personalized)
+set(names coterie entity groups info lookup manifest members personalized)
 
 list(TRANSFORM names REPLACE "(.+)" "${CMAKE_CURRENT_SOURCE_DIR}/coterie/v1/\\1.proto"
   OUTPUT_VARIABLE protos)

@@ -5,6 +5,7 @@
 
 #include "rocksdb/cache.h"
 #include "rocksdb/db.h"
+#include "rocksdb/perf_level.h"
 #include "rocksdb/table.h"
 
 #include "storage/encoding.h"
@@ -22,6 +23,7 @@ rocksdb::ReadOptions PastTheCache() {
 }  // namespace
 
 absl::StatusOr<std::optional<std::string>> Table::Get(std::string_view key) const {
+  rocksdb::SetPerfLevel(rocksdb::kDisable);  // For this thread. Its counters are on by default.
   std::string value;
   const rocksdb::Status status = db_->Get(rocksdb::ReadOptions(), family_, key, &value);
   if (status.IsNotFound()) return std::nullopt;

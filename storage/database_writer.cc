@@ -5,6 +5,7 @@
 
 #include "rocksdb/db.h"
 #include "rocksdb/sst_file_writer.h"
+#include "rocksdb/table.h"
 
 #include "storage/encoding.h"
 #include "storage/rocksdb_status.h"
@@ -24,6 +25,10 @@ rocksdb::Options WriteOptions() {
   options.create_if_missing = true;
   options.error_if_exists = true;
   options.compression = rocksdb::kLZ4Compression;
+  // Values are large and keys are short, so a key stored whole costs little, and a read is faster.
+  rocksdb::BlockBasedTableOptions blocks;
+  blocks.block_restart_interval = 1;
+  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(blocks));
   options.disable_auto_compactions = true;
   options.allow_fallocate = false;
   options.info_log = std::make_shared<NoLog>();
@@ -59,8 +64,13 @@ DatabaseWriter::DatabaseWriter(Path folder, std::unique_ptr<rocksdb::DB> db)
 DatabaseWriter::~DatabaseWriter() = default;
 
 absl::Status DatabaseWriter::WriteTable(const std::string& name,
-                                        const std::function<void(TableWriter&)>& fill) {
-  const rocksdb::Options options = WriteOptions();
+                                        const std::function<void(TableWriter&)>& fill,
+                                        Compression compression) {
+  rocksdb::Options options = WriteOptions();
+  if (compression == Compression::kSmall) {
+    options.compression = rocksdb::kZSTD;
+    options.compression_opts.level = 1;
+  }
   rocksdb::ColumnFamilyHandle* handle = nullptr;
   RETURN_IF_ERROR(FromRocksDb(db_->CreateColumnFamily(options, name, &handle)));
   const std::unique_ptr<rocksdb::ColumnFamilyHandle> family(handle);

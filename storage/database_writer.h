@@ -46,6 +46,11 @@ class TableWriter {
   absl::Status status_;
 };
 
+enum class Compression : uint8_t {
+  kFast,
+  kSmall,  // For large tables whose bytes are skewed but rarely repeat.
+};
+
 // Makes a new RocksDB database, one table at a time. Not thread-safe.
 class DatabaseWriter {
  public:
@@ -53,7 +58,8 @@ class DatabaseWriter {
   ~DatabaseWriter();
 
   // Adds the table `name`, with whatever `fill` puts in it.
-  absl::Status WriteTable(const std::string& name, const std::function<void(TableWriter&)>& fill);
+  absl::Status WriteTable(const std::string& name, const std::function<void(TableWriter&)>& fill,
+                          Compression compression = Compression::kFast);
 
   // Closes the database, syncs it, and lists its tables and files in `manifest`.
   absl::Status Finish(v1::Manifest& manifest);

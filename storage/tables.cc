@@ -6,55 +6,14 @@
 #include "common/sequences.h"
 #include "storage/arc_list.h"
 #include "storage/encoding.h"
+#include "storage/table_parts.h"
 
-// Within a table, arrays are written in alphabetical order, because keys must ascend.
 namespace coterie {
 namespace {
 
 struct PostingsTable {
   static constexpr std::string_view kName = "postings";
 };
-
-template <typename TypedTable>
-absl::StatusOr<Table> Open(const IndexVersion& version, Kind kind) {
-  return version.database->table(TableName<TypedTable>(kind));
-}
-
-void PutStrings(TableWriter& table, const std::string& name, const StringList& strings) {
-  table.PutArray(name + ".bytes", strings.bytes);
-  table.PutArray(name + ".offsets", strings.offsets);
-}
-
-absl::StatusOr<StringList> ReadStrings(const Table& table, const std::string& name) {
-  StringList strings;
-  RETURN_IF_ERROR(table.ReadArray(name + ".bytes", strings.bytes));
-  RETURN_IF_ERROR(table.ReadArray(name + ".offsets", strings.offsets));
-  if (!strings.IsWellFormed()) return table.Damaged("its " + name + " overlap");
-  return strings;
-}
-
-void PutGraph(TableWriter& table, const std::string& name, const Graph& graph) {
-  table.PutArray(name + ".arcs", graph.arcs);
-  table.PutArray(name + ".offsets", graph.offsets);
-}
-
-absl::StatusOr<Graph> ReadGraph(const Table& table, const std::string& name, size_t sources,
-                                size_t targets) {
-  Graph graph;
-  RETURN_IF_ERROR(table.ReadArray(name + ".arcs", graph.arcs));
-  RETURN_IF_ERROR(table.ReadArray(name + ".offsets", graph.offsets));
-  if (!IsWellFormed(graph, targets) || graph.size() != sources) {
-    return table.Damaged("its " + name + " are out of range");
-  }
-  return graph;
-}
-
-template <typename T>
-absl::StatusOr<std::vector<T>> ReadSized(const Table& table, std::string_view name, size_t size) {
-  std::vector<T> values(size);
-  RETURN_IF_ERROR(table.ReadExactly(name, std::as_writable_bytes(std::span(values))));
-  return values;
-}
 
 }  // namespace
 
@@ -79,7 +38,7 @@ absl::Status CatalogTable::Write(DatabaseWriter& database, Kind kind, const Cata
 }
 
 absl::StatusOr<Catalog> CatalogTable::Read(const IndexVersion& version, Kind kind) {
-  ASSIGN_OR_RETURN(const Table table, Open<CatalogTable>(version, kind));
+  ASSIGN_OR_RETURN(const Table table, OpenTable<CatalogTable>(version, kind));
   ASSIGN_OR_RETURN(StringList ids, ReadStrings(table, "ids"));
   Catalog catalog{.ids = Dictionary(std::move(ids))};
   ASSIGN_OR_RETURN(catalog.names, ReadStrings(table, "names"));
@@ -104,7 +63,7 @@ absl::Status GraphTable::Write(DatabaseWriter& database, Kind kind, const Graph&
 }
 
 absl::StatusOr<GraphTable> GraphTable::Read(const IndexVersion& version, Kind kind) {
-  ASSIGN_OR_RETURN(const Table table, Open<GraphTable>(version, kind));
+  ASSIGN_OR_RETURN(const Table table, OpenTable<GraphTable>(version, kind));
   const uint32_t vertices = EntityCount(version.manifest, kind);
   GraphTable graph;
   ASSIGN_OR_RETURN(graph.undirected, ReadGraph(table, "links", vertices, vertices));
@@ -120,7 +79,7 @@ absl::Status ModulesTable::Write(DatabaseWriter& database, Kind kind, const Modu
 }
 
 absl::StatusOr<ModuleTree> ModulesTable::Read(const IndexVersion& version, Kind kind) {
-  ASSIGN_OR_RETURN(const Table table, Open<ModulesTable>(version, kind));
+  ASSIGN_OR_RETURN(const Table table, OpenTable<ModulesTable>(version, kind));
   ModuleTree modules;
   ASSIGN_OR_RETURN(modules.module_of,
                    ReadSized<Module>(table, "module_of", EntityCount(version.manifest, kind)));
@@ -144,7 +103,7 @@ absl::Status TreeTable::Write(DatabaseWriter& database, Kind kind, const Communi
 }
 
 absl::StatusOr<CommunityTree> TreeTable::Read(const IndexVersion& version, Kind kind) {
-  ASSIGN_OR_RETURN(const Table table, Open<TreeTable>(version, kind));
+  ASSIGN_OR_RETURN(const Table table, OpenTable<TreeTable>(version, kind));
   ASSIGN_OR_RETURN(std::vector<Vertex> leaves,
                    ReadSized<Vertex>(table, "leaves", EntityCount(version.manifest, kind)));
   std::vector<uint32_t> sizes;
@@ -162,7 +121,7 @@ absl::Status LabelsTable::Write(DatabaseWriter& database, Kind kind, const TreeL
 }
 
 absl::StatusOr<TreeLabels> LabelsTable::Read(const IndexVersion& version, Kind kind) {
-  ASSIGN_OR_RETURN(const Table table, Open<LabelsTable>(version, kind));
+  ASSIGN_OR_RETURN(const Table table, OpenTable<LabelsTable>(version, kind));
   const size_t nodes = (size_t{2} * EntityCount(version.manifest, kind)) - 1;
   TreeLabels labels;
   ASSIGN_OR_RETURN(labels.names, ReadStrings(table, "names"));
@@ -178,7 +137,7 @@ absl::Status EmbeddingTable::Write(DatabaseWriter& database, Kind kind, const Ma
 }
 
 absl::StatusOr<Matrix> EmbeddingTable::Read(const IndexVersion& version, Kind kind) {
-  ASSIGN_OR_RETURN(const Table table, Open<EmbeddingTable>(version, kind));
+  ASSIGN_OR_RETURN(const Table table, OpenTable<EmbeddingTable>(version, kind));
   ASSIGN_OR_RETURN(const std::vector<uint32_t> dimensions,
                    ReadSized<uint32_t>(table, "dimensions", 1));
   if (dimensions[0] == 0 || dimensions[0] % Matrix::kColumnMultiple != 0) {
@@ -204,23 +163,23 @@ absl::Status ArcLists::Verify() const {
   });
 }
 
-absl::Status TextTable::Write(DatabaseWriter& database, Kind kind, const TextIndex& text) {
+absl::Status TextIndexTable::Write(DatabaseWriter& database, Kind kind, const TextIndex& text) {
   RETURN_IF_ERROR(database.WriteTable(TableName<PostingsTable>(kind), [&](TableWriter& table) {
     for (uint32_t term = 0; term < text.terms.size(); ++term) {
       table.Put(text.terms[term], EncodeArcs(text.postings[term]));
     }
   }));
-  return database.WriteTable(TableName<TextTable>(kind),
+  return database.WriteTable(TableName<TextIndexTable>(kind),
                              [&](TableWriter& table) { table.PutArray("lengths", text.lengths); });
 }
 
-absl::StatusOr<TextTable> TextTable::Read(const IndexVersion& version, Kind kind) {
-  ASSIGN_OR_RETURN(const Table table, Open<TextTable>(version, kind));
-  ASSIGN_OR_RETURN(const Table postings, Open<PostingsTable>(version, kind));
+absl::StatusOr<TextIndexTable> TextIndexTable::Read(const IndexVersion& version, Kind kind) {
+  ASSIGN_OR_RETURN(const Table table, OpenTable<TextIndexTable>(version, kind));
+  ASSIGN_OR_RETURN(const Table postings, OpenTable<PostingsTable>(version, kind));
   const uint32_t vertices = EntityCount(version.manifest, kind);
   ASSIGN_OR_RETURN(std::vector<float> lengths, ReadSized<float>(table, "lengths", vertices));
-  return TextTable{.postings = ArcLists(postings, vertices),
-                   .lengths = TextLengths(std::move(lengths))};
+  return TextIndexTable{.postings = ArcLists(postings, vertices),
+                        .lengths = TextLengths(std::move(lengths))};
 }
 
 absl::Status InterestsTable::Write(DatabaseWriter& database, const Graph& interests) {
@@ -232,7 +191,7 @@ absl::Status InterestsTable::Write(DatabaseWriter& database, const Graph& intere
 }
 
 absl::StatusOr<InterestsTable> InterestsTable::Read(const IndexVersion& version) {
-  ASSIGN_OR_RETURN(const Table table, Open<InterestsTable>(version, Kind::kUsers));
+  ASSIGN_OR_RETURN(const Table table, OpenTable<InterestsTable>(version, Kind::kUsers));
   return InterestsTable{.lists = ArcLists(table, version.manifest.items())};
 }
 

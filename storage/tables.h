@@ -93,10 +93,10 @@ class ArcLists {
 };
 
 // Its postings are in a second table, "postings", by term.
-struct TextTable {
+struct TextIndexTable {
   static constexpr std::string_view kName = "text";
   static absl::Status Write(DatabaseWriter& database, Kind kind, const TextIndex& text);
-  static absl::StatusOr<TextTable> Read(const IndexVersion& version, Kind kind);
+  static absl::StatusOr<TextIndexTable> Read(const IndexVersion& version, Kind kind);
 
   ArcLists postings;
   TextLengths lengths;

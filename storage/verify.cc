@@ -1,6 +1,7 @@
 #include "storage/verify.h"
 
 #include "storage/tables.h"
+#include "storage/tag_tables.h"
 
 namespace coterie {
 namespace {
@@ -34,14 +35,19 @@ absl::Status Verify(const IndexVersion& version) {
     RETURN_IF_ERROR(VerifyIfPresent<TreeTable>(version, kind));
     RETURN_IF_ERROR(VerifyIfPresent<LabelsTable>(version, kind));
     RETURN_IF_ERROR(VerifyIfPresent<EmbeddingTable>(version, kind));
-    if (Has<TextTable>(version, kind)) {
-      ASSIGN_OR_RETURN(const TextTable text, TextTable::Read(version, kind));
+    if (Has<TextIndexTable>(version, kind)) {
+      ASSIGN_OR_RETURN(const TextIndexTable text, TextIndexTable::Read(version, kind));
       RETURN_IF_ERROR(text.postings.Verify());
     }
   }
   if (Has<InterestsTable>(version, Kind::kUsers)) {
     ASSIGN_OR_RETURN(const InterestsTable interests, InterestsTable::Read(version));
     RETURN_IF_ERROR(interests.lists.Verify());
+  }
+  RETURN_IF_ERROR(VerifyIfPresent<FollowsTable>(version, Kind::kUsers));
+  if (Has<TagListsTable>(version, Kind::kTags)) {
+    ASSIGN_OR_RETURN(const TagListsTable lists, TagListsTable::Read(version));
+    RETURN_IF_ERROR(lists.Verify());
   }
   return absl::OkStatus();
 }

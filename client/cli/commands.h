@@ -29,6 +29,12 @@ struct CommunitiesCommand {
 };
 absl::Status Run(const Cli& cli, const CommunitiesCommand& command);
 
+struct GroupsCommand {
+  v1::FindInterestGroupsRequest request;
+  std::vector<std::string> tags;
+};
+absl::Status Run(const Cli& cli, const GroupsCommand& command);
+
 // Of a list that comes in pages.
 struct Limit {
   uint32_t count = 50;

@@ -126,6 +126,26 @@ void AddCommunities(CLI::App& program, Action& action) {
   AddGeneticFlags(app, *request.mutable_genetic());
 }
 
+void AddGroups(CLI::App& program, Action& action) {
+  const auto [app, command] = AddCommand<GroupsCommand>(
+      program, action, "groups", "Find small connected teams of users who together cover some tags",
+      "  coterie groups bebop funk 'trip hop'\n"
+      "  coterie groups punk techno ambient --alpha 0.9 --limit 2");
+  using Request = v1::FindInterestGroupsRequest;
+  Request& request = command.request;
+  app.add_option("tags", command.tags, "Tag names")->required()->check(CheckUtf8);
+  AddField(app, "--limit", request, &Request::set_limit, "The most groups to show [default: 5]");
+  AddField(app, "--alpha", request, &Request::set_alpha,
+           "0 wants small teams, and 1 keen members [default: 0.5]");
+  AddField(app, "--max-hops", request, &Request::set_max_hops,
+           "From a team's seed to a tag's holder [default: the index's]");
+  AddField(app, "--min-tag-frequency", request, &Request::set_min_tag_frequency,
+           "Items that a holder must have tagged [default: 1]");
+  AddField(app, "--method", request, &Request::set_method,
+           {{"best", v1::GROUP_METHOD_BEST}, {"seed-order", v1::GROUP_METHOD_SEED_ORDER}},
+           "[default: best]");
+}
+
 void AddMembers(CLI::App& program, Action& action) {
   const auto [app, command] = AddCommand<MembersCommand>(
       program, action, "members", "List the members of a community",
@@ -178,6 +198,7 @@ int Main(int argc, char** argv) {
 
   Action action;
   AddCommunities(app, action);
+  AddGroups(app, action);
   AddMembers(app, action);
   AddLookup(app, action);
   AddCommand<InfoCommand>(app, action, "info", "Describe the index being served",

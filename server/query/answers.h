@@ -12,6 +12,8 @@ namespace coterie {
 class Snapshot;
 
 namespace v1 {
+class FindInterestGroupsRequest;
+class FindInterestGroupsResponse;
 class GetIndexInfoRequest;
 class GetIndexInfoResponse;
 class GetPersonalizedCommunitiesRequest;
@@ -31,6 +33,8 @@ struct QueryContext {
 absl::Status Answer(const QueryContext& context,
                     const v1::GetPersonalizedCommunitiesRequest& request,
                     v1::GetPersonalizedCommunitiesResponse& response);
+absl::Status Answer(const QueryContext& context, const v1::FindInterestGroupsRequest& request,
+                    v1::FindInterestGroupsResponse& response);
 absl::Status Answer(const QueryContext& context, const v1::ListMembersRequest& request,
                     v1::ListMembersResponse& response);
 absl::Status Answer(const QueryContext& context, const v1::LookupRequest& request,

@@ -6,6 +6,7 @@
 #include "coterie/v1/coterie.grpc.pb.h"
 #include "server/metrics.h"
 #include "server/query/answers.h"
+#include "server/rpc/arena_allocator.h"
 #include "server/rpc/rpc_server.h"
 #include "server/rpc/worker_pool.h"
 
@@ -28,7 +29,11 @@ class Service final : public v1::Coterie::CallbackService {
 
 // Every RPC is served alike, by the overload of Answer for its request.
 #define COTERIE_SERVE(Method)                                                      \
-  const MethodMetrics metrics_of_##Method = metrics_.ForMethod(#Method);           \
+  ArenaAllocator<v1::Method##Request, v1::Method##Response> arenas_of_##Method;    \
+  const MethodMetrics metrics_of_##Method = [this] {                               \
+    SetMessageAllocatorFor_##Method(&arenas_of_##Method);                          \
+    return metrics_.ForMethod(#Method);                                            \
+  }();                                                                             \
   grpc::ServerUnaryReactor* Method(grpc::CallbackServerContext* call,              \
                                    const v1::Method##Request* request,             \
                                    v1::Method##Response* response) override {      \
@@ -38,6 +43,7 @@ class Service final : public v1::Coterie::CallbackService {
   }
 
   COTERIE_SERVE(GetPersonalizedCommunities)
+  COTERIE_SERVE(FindInterestGroups)
   COTERIE_SERVE(ListMembers)
   COTERIE_SERVE(Lookup)
   COTERIE_SERVE(GetIndexInfo)

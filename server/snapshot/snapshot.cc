@@ -30,13 +30,23 @@ absl::Status Snapshot::LoadTables() {
   for (const Kind graph : kGraphKinds) {
     if (Has<TreeTable>(version_, graph) && Has<EmbeddingTable>(version_, graph))
       RETURN_IF_ERROR(LoadTreeIndex(graph));
-    if (Has<TextTable>(version_, graph)) {
-      ASSIGN_OR_RETURN(texts_[graph], TextTable::Read(version_, graph));
+    if (Has<TextIndexTable>(version_, graph)) {
+      ASSIGN_OR_RETURN(texts_[graph], TextIndexTable::Read(version_, graph));
     }
   }
   if (Has<InterestsTable>(version_, Kind::kUsers)) {
     ASSIGN_OR_RETURN(interests_, InterestsTable::Read(version_));
   }
+  return Has<TagListsTable>(version_, Kind::kTags) ? LoadTagIndex() : absl::OkStatus();
+}
+
+absl::Status Snapshot::LoadTagIndex() {
+  ASSIGN_OR_RETURN(TagListsTable lists, TagListsTable::Read(version_));
+  ASSIGN_OR_RETURN(Graph follows, FollowsTable::Read(version_, Kind::kUsers));
+  ASSIGN_OR_RETURN(GraphTable users, GraphTable::Read(version_, Kind::kUsers));
+  TagNames names(catalogs_[Kind::kTags], lists.directory());
+  tag_index_.emplace(TagIndex{std::move(lists), std::move(names), std::move(follows),
+                              std::move(users.undirected)});
   return absl::OkStatus();
 }
 
@@ -58,9 +68,14 @@ absl::StatusOr<const TreeIndex*> Snapshot::tree_index(Kind graph) const {
   return MissingStage(manifest(), Has<TreeTable>(version_, graph) ? "embedding" : "tree", graph);
 }
 
-absl::StatusOr<const TextTable*> Snapshot::text(Kind graph) const {
-  if (const std::optional<TextTable>& text = texts_[graph]) return &*text;
+absl::StatusOr<const TextIndexTable*> Snapshot::text(Kind graph) const {
+  if (const std::optional<TextIndexTable>& text = texts_[graph]) return &*text;
   return MissingStage(manifest(), "text", graph);
+}
+
+absl::StatusOr<const TagIndex*> Snapshot::tag_index() const {
+  if (tag_index_) return &*tag_index_;
+  return MissingStage(manifest(), "tags");
 }
 
 absl::StatusOr<const InterestsTable*> Snapshot::interests() const {

@@ -8,11 +8,21 @@
 
 #include "common/catalog.h"
 #include "common/ids.h"
+#include "server/snapshot/tag_names.h"
 #include "server/snapshot/tree_index.h"
 #include "storage/index_version.h"
 #include "storage/tables.h"
+#include "storage/tag_tables.h"
 
 namespace coterie {
+
+// All that a search for interest groups needs.
+struct TagIndex {
+  TagListsTable lists;
+  TagNames names;
+  Graph follows;
+  Graph undirected;
+};
 
 // One version of the index, ready to answer from. Immutable, and so safe to share among threads. A
 // request holds one from start to end.
@@ -33,22 +43,25 @@ class Snapshot {
 
   // What a build may leave out. Never null; the error names the flag to build with.
   absl::StatusOr<const TreeIndex*> tree_index(Kind graph) const;
-  absl::StatusOr<const TextTable*> text(Kind graph) const;
+  absl::StatusOr<const TextIndexTable*> text(Kind graph) const;
   absl::StatusOr<const InterestsTable*> interests() const;
+  absl::StatusOr<const TagIndex*> tag_index() const;
 
  private:
   explicit Snapshot(IndexVersion version);
 
   absl::Status LoadTables();
   absl::Status LoadTreeIndex(Kind graph);
+  absl::Status LoadTagIndex();
 
   IndexVersion version_;
   IndexStamp stamp_;
   Kind default_graph_;
   ByKind<Catalog> catalogs_;
   ByKind<std::unique_ptr<TreeIndex>> tree_indexes_;
-  ByKind<std::optional<TextTable>> texts_;
+  ByKind<std::optional<TextIndexTable>> texts_;
   std::optional<InterestsTable> interests_;
+  std::optional<TagIndex> tag_index_;
 };
 
 }  // namespace coterie

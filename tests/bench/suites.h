@@ -6,5 +6,8 @@
 namespace coterie {
 
 void BenchPersonalized(Report& report);
+void BenchGroups(Report& report);
+void BenchGroupsSpeed(Report& report);
+void BenchGroupsAtScale(Report& report);
 
 }  // namespace coterie

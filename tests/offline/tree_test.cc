@@ -228,7 +228,7 @@ std::set<VertexSet> PlainMerges(const Graph& graph) {
   std::set<VertexSet> nodes(siblings.begin(), siblings.end());
   while (siblings.size() > 1) {
     const auto smallest = std::ranges::min_element(siblings, {}, &VertexSet::size);
-    const VertexSet taken = *smallest;
+    const VertexSet taken = std::move(*smallest);
     siblings.erase(smallest);
     VertexSet& partner = *std::ranges::max_element(siblings, {}, [&](const VertexSet& other) {
       double linked = 0;

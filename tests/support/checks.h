@@ -15,17 +15,17 @@ using ::testing::IsEmpty;
 using ::testing::Not;
 using Code = absl::StatusCode;
 
-inline const absl::Status& StatusOf(const absl::Status& status) { return status; }
+inline absl::Status StatusOf(const absl::Status& status) { return status; }
 
 template <typename T>
-const absl::Status& StatusOf(const absl::StatusOr<T>& result) {
+absl::Status StatusOf(const absl::StatusOr<T>& result) {
   return result.status();
 }
 
 // EXPECT_TRUE(Fails(Read(file), Code::kNotFound, "check the path"));
 template <typename Result>
 ::testing::AssertionResult Fails(const Result& result, Code code, std::string_view message_part) {
-  const absl::Status& status = StatusOf(result);
+  const absl::Status status = StatusOf(result);
   if (status.code() == code && Message(status).find(message_part) != std::string_view::npos) {
     return ::testing::AssertionSuccess();
   }

@@ -93,7 +93,7 @@ absl::StatusOr<std::vector<Arc>> FromUser(const Snapshot& snapshot, Kind graph,
 
 absl::StatusOr<std::vector<Arc>> FromText(const QueryContext& context, Kind graph,
                                           const std::string& text) {
-  ASSIGN_OR_RETURN(const TextTable* index, context.snapshot.text(graph));
+  ASSIGN_OR_RETURN(const TextIndexTable* index, context.snapshot.text(graph));
   std::map<std::string, uint32_t> repeats;
   for (std::string& term : Terms(text)) ++repeats[std::move(term)];
 

@@ -1,10 +1,8 @@
 #pragma once
 
 #include <optional>
-#include <span>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "absl/status/status.h"
 
@@ -57,11 +55,5 @@ struct Stage {
   uint64_t (*memory)(const BuildState&, Kind) = nullptr;
   absl::Status (*run)(BuildState&, const StageRun&) = nullptr;
 };
-
-// In the order in which they run.
-std::span<const Stage> AllStages();
-
-// What --stages accepts.
-std::vector<std::string> StageOptions();
 
 }  // namespace coterie

@@ -1,12 +1,11 @@
-#include "offline/stages.h"
+// The stages behind personalized communities.
 
 #include <algorithm>
-#include <array>
 #include <utility>
 
-#include "common/catalog.h"
 #include "common/status.h"
 #include "offline/embedding/node2vec.h"
+#include "offline/stages/stages.h"
 #include "offline/text/descriptions.h"
 #include "offline/text/text_indexer.h"
 #include "offline/text/tree_labeler.h"
@@ -20,10 +19,6 @@
 namespace coterie {
 namespace {
 
-std::string_view MissingGraph(const Dataset& dataset, Kind kind) {
-  return HasGraph(dataset, kind) ? "" : GraphFlags(kind);
-}
-
 std::string_view MissingText(const Dataset& dataset, Kind kind) {
   if (!HasGraph(dataset, kind)) return GraphFlags(kind);
   return IsDescribed(dataset, kind) ? "" : TextFlags(kind);
@@ -33,41 +28,6 @@ std::string_view MissingText(const Dataset& dataset, Kind kind) {
 const Graph* DirectedLinks(const BuildState& state, Kind kind) {
   const std::optional<Graph>& links = state.dataset.links[kind];
   return state.options.directed_flow && links && !state.dataset.undirected ? &*links : nullptr;
-}
-
-absl::Status RunCatalog(BuildState& state, const StageRun& run) {
-  for (const Kind kind : kAllKinds) {
-    const Entities& entities = state.dataset.entities[kind];
-    RETURN_IF_ERROR(
-        CatalogTable::Write(state.database, kind, MakeCatalog(entities.ids, entities.names)));
-    run.Report(std::string(KindName(kind)), entities.size());
-  }
-  if (!state.dataset.interests) return absl::OkStatus();
-  run.Report("interests", state.dataset.interests->arcs.size());
-  return InterestsTable::Write(state.database, *state.dataset.interests);
-}
-
-std::string GraphSource(const BuildState& state, Kind kind) {
-  InputTable table = kind == Kind::kItems ? InputTable::kItemLinks : InputTable::kLinks;
-  if (!state.options.input.files.contains(table)) table = InputTable::kInterests;
-  if (!state.options.input.files.contains(table)) table = InputTable::kTaggings;
-  return std::string(SchemaOf(table).flag);
-}
-
-absl::Status RunGraph(BuildState& state, const StageRun& run) {
-  const EntityGraph& graph = state.graphs[run.kind] =
-      MakeEntityGraph(state.dataset, run.kind, run.progress);
-  v1::Manifest::GraphInfo& info = *state.manifest.add_graphs();
-  info.set_name(std::string(KindName(run.kind)));
-  info.set_vertices(graph.undirected.size());
-  info.set_edges(graph.undirected.arcs.size() / 2);
-  info.set_source(GraphSource(state, run.kind));
-  run.Report("vertices", info.vertices());
-  run.Report("edges", info.edges());
-  run.Report("isolated", std::ranges::count_if(Iota(info.vertices()), [&](Vertex vertex) {
-               return graph.undirected[vertex].empty();
-             }));
-  return GraphTable::Write(state.database, run.kind, graph.undirected, graph.popularity);
 }
 
 uint64_t TreeMemory(const BuildState& state, Kind kind) {
@@ -120,47 +80,29 @@ absl::Status RunText(BuildState& state, const StageRun& run) {
   const TextIndex index = IndexText(state.dataset, run.kind, run.progress);
   run.Report("terms", index.terms.size());
   run.Report("postings", index.postings.arcs.size());
-  return TextTable::Write(state.database, run.kind, index);
+  return TextIndexTable::Write(state.database, run.kind, index);
 }
 
 }  // namespace
 
-std::span<const Stage> AllStages() {
-  static constexpr std::array kStages = {
-      Stage{.name = "catalog", .run = RunCatalog},
-      Stage{.name = "graph", .per_graph = true, .missing = MissingGraph, .run = RunGraph},
-      Stage{.name = "tree",
-            .option = "tree",
-            .per_graph = true,
-            .missing = MissingGraph,
-            .memory = TreeMemory,
-            .run = RunTree},
-      Stage{.name = "labels",
-            .option = "tree",
-            .per_graph = true,
-            .missing = MissingText,
-            .run = RunLabels},
-      Stage{.name = "embedding",
-            .option = "embedding",
-            .per_graph = true,
-            .missing = MissingGraph,
-            .memory = EmbeddingMemory,
-            .run = RunEmbedding},
-      Stage{.name = "text",
-            .option = "text",
-            .per_graph = true,
-            .missing = MissingText,
-            .run = RunText},
-  };
-  return kStages;
-}
-
-std::vector<std::string> StageOptions() {
-  std::vector<std::string> options;
-  for (const Stage& stage : AllStages()) {
-    if (stage.option == stage.name) options.emplace_back(stage.option);
-  }
-  return options;
-}
+const Stage kTreeStage = {.name = "tree",
+                          .option = "tree",
+                          .per_graph = true,
+                          .missing = MissingGraph,
+                          .memory = TreeMemory,
+                          .run = RunTree};
+const Stage kLabelsStage = {.name = "labels",
+                            .option = "tree",
+                            .per_graph = true,
+                            .missing = MissingText,
+                            .run = RunLabels};
+const Stage kEmbeddingStage = {.name = "embedding",
+                               .option = "embedding",
+                               .per_graph = true,
+                               .missing = MissingGraph,
+                               .memory = EmbeddingMemory,
+                               .run = RunEmbedding};
+const Stage kTextStage = {
+    .name = "text", .option = "text", .per_graph = true, .missing = MissingText, .run = RunText};
 
 }  // namespace coterie

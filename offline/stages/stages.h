@@ -1,0 +1,36 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "offline/stages/stage.h"
+
+namespace coterie {
+
+extern const Stage kCatalogStage;
+extern const Stage kGraphStage;
+extern const Stage kTreeStage;
+extern const Stage kLabelsStage;
+extern const Stage kEmbeddingStage;
+extern const Stage kTextStage;
+extern const Stage kTagsStage;
+
+// In the order in which they run.
+inline constexpr std::array kStages = {&kCatalogStage,   &kGraphStage, &kTreeStage, &kLabelsStage,
+                                       &kEmbeddingStage, &kTextStage,  &kTagsStage};
+
+// What --stages accepts.
+inline std::vector<std::string> StageOptions() {
+  std::vector<std::string> options;
+  for (const Stage* stage : kStages) {
+    if (stage->option == stage->name) options.emplace_back(stage->option);
+  }
+  return options;
+}
+
+// Stage::missing, for a stage that needs only its graph.
+std::string_view MissingGraph(const Dataset& dataset, Kind kind);
+
+}  // namespace coterie

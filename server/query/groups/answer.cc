@@ -1,0 +1,167 @@
+#include <algorithm>
+#include <limits>
+#include <string>
+#include <vector>
+
+#include "coterie/v1/groups.pb.h"
+#include "server/query/answers.h"
+#include "server/query/fields.h"
+#include "server/query/groups/finder.h"
+
+namespace coterie {
+namespace {
+
+using Request = v1::FindInterestGroupsRequest;
+using Response = v1::FindInterestGroupsResponse;
+
+struct Settings {
+  GroupQuery query;
+  uint32_t limit = 5;
+};
+
+// The checks that need no index.
+absl::StatusOr<Settings> ReadSettings(const Request& request) {
+  if (request.tags().empty())
+    return InvalidArgument("tags is empty; give 1 to {} tags", kMaxQueryTags);
+  RETURN_IF_ERROR(CheckLength("tags", request.tags_size(), kMaxQueryTags, "tags"));
+  for (const std::string& tag : request.tags())
+    RETURN_IF_ERROR(CheckLength("an entry of tags", tag.size(), kMaxIdBytes, "bytes"));
+  if (!v1::GroupMethod_IsValid(request.method())) {
+    return InvalidArgument("method is {}; it must be GROUP_METHOD_BEST or GROUP_METHOD_SEED_ORDER",
+                           static_cast<int>(request.method()));
+  }
+  Settings settings;
+  RETURN_IF_ERROR(ReadCount("limit", request.limit(), 1, 100, settings.limit));
+  RETURN_IF_ERROR(
+      ReadOptional("alpha", request.has_alpha(), request.alpha(), 0, 1, settings.query.alpha));
+  RETURN_IF_ERROR(ReadCount("min_tag_frequency", request.min_tag_frequency(), 1,
+                            std::numeric_limits<int32_t>::max(), settings.query.min_frequency));
+  return settings;
+}
+
+absl::Status ReadMaxHops(const Request& request, const TagDirectory& directory, GroupQuery& query) {
+  query.max_hops = directory.max_hops;
+  const absl::Status status =
+      ReadOptional("max_hops", request.has_max_hops(), request.max_hops(), 0,
+                   static_cast<int32_t>(directory.max_hops), query.max_hops);
+  return status.ok() ? status
+                     : InvalidArgument("{}, the --max-hops of this index", Message(status));
+}
+
+absl::Status NoKnownTag(const Catalog& catalog, const TagNames& names, const Response& response) {
+  // Each suggestion scans all names, so only the first few tags get any.
+  std::vector<std::string> tried;
+  std::vector<std::string> near;
+  for (int i = 0; i < std::min(3, response.unknown_tags_size()); ++i) {
+    tried.push_back(Quoted(response.unknown_tags(i)));
+    for (const TagId tag : names.Near(response.unknown_tags(i), 3)) {
+      const std::string name = Quoted(catalog.name(Number(tag)));
+      if (std::ranges::count(near, name) == 0) near.push_back(name);
+    }
+  }
+  if (response.unknown_tags_size() > 3) tried.emplace_back("the others");
+  return NotFound(
+      "nobody has used the tag {}; {}", Join(tried, " or "),
+      near.empty() ? "Lookup finds tags by name" : "did you mean " + Join(near, ", ") + "?");
+}
+
+void ReadTags(const Request& request, const TagNames& names, GroupQuery& query,
+              Response& response) {
+  for (const std::string& name : request.tags()) {
+    const std::optional<TagId> tag = names.Find(name);
+    if (tag && std::ranges::count(query.tags, *tag) == 0) query.tags.push_back(*tag);
+    if (!tag && std::ranges::count(response.unknown_tags(), name) == 0)
+      response.add_unknown_tags(name);
+  }
+}
+
+class GroupWriter {
+ public:
+  GroupWriter(const Snapshot& snapshot, const Graph& follows, const GroupQuery& query)
+      : snapshot_(snapshot), users_(snapshot.catalog(Kind::kUsers)), follows_(follows) {
+    for (const TagId tag : query.tags)
+      tag_names_.push_back(snapshot.catalog(Kind::kTags).name(Number(tag)));
+  }
+
+  void Write(const Group& group, v1::InterestGroup& out) const {
+    WriteEntity(snapshot_, Kind::kUsers, group.seed.user, *out.mutable_seed());
+    out.set_seed_score(group.seed.score);
+    out.set_score(group.merit.score);
+    std::vector<std::pair<Holding, Vertex>> covers(tag_names_.size());
+    for (size_t i = 0; i < group.team.size(); ++i) {
+      const Vertex user = group.team[i].user;
+      v1::GroupMember& member = *out.add_members();
+      member.mutable_id()->assign(users_.ids[user]);
+      member.mutable_name()->assign(users_.name(user));
+      for (const Holding& holding : group.holdings[i]) {
+        member.add_tags()->assign(tag_names_[holding.place]);
+        out.set_frequency_sum(out.frequency_sum() + holding.frequency);
+        if (holding.frequency > covers[holding.place].first.frequency)
+          covers[holding.place] = {holding, user};
+      }
+      if (i > 0) WriteEdge(group.team[group.team[i].parent].user, user, *out.add_edges());
+    }
+    for (size_t place = 0; place < covers.size(); ++place)
+      WriteCover(tag_names_[place], covers[place].first, covers[place].second, out);
+  }
+
+ private:
+  // Trees ignore direction, but an edge is reported as the input has it.
+  void WriteEdge(Vertex source, Vertex target, v1::GroupEdge& edge) const {
+    if (!std::ranges::binary_search(follows_[source], target, {}, &Arc::target))
+      std::swap(source, target);
+    edge.mutable_source()->assign(users_.ids[source]);
+    edge.mutable_target()->assign(users_.ids[target]);
+  }
+
+  void WriteCover(std::string_view tag, const Holding& holding, Vertex user,
+                  v1::InterestGroup& out) const {
+    if (holding.frequency == 0) {
+      out.add_missing_tags()->assign(tag);
+      return;
+    }
+    out.add_covered_tags()->assign(tag);
+    v1::TagCover& cover = *out.add_covers();
+    cover.mutable_tag()->assign(tag);
+    cover.mutable_member_id()->assign(users_.ids[user]);
+    cover.set_frequency(holding.frequency);
+    cover.set_relevance(holding.relevance);
+  }
+
+  const Snapshot& snapshot_;
+  const Catalog& users_;
+  const Graph& follows_;
+  std::vector<std::string_view> tag_names_;
+};
+
+}  // namespace
+
+absl::Status Answer(const QueryContext& context, const Request& request, Response& response) {
+  const Snapshot& snapshot = context.snapshot;
+  ASSIGN_OR_RETURN(Settings settings, ReadSettings(request));
+  ASSIGN_OR_RETURN(const TagIndex* tags, snapshot.tag_index());
+  const TagDirectory& directory = tags->lists.directory();
+  GroupQuery& query = settings.query;
+  RETURN_IF_ERROR(ReadMaxHops(request, directory, query));
+  ReadTags(request, tags->names, query, response);
+  if (query.tags.empty()) return NoKnownTag(snapshot.catalog(Kind::kTags), tags->names, response);
+
+  const GroupIndex index{tags->lists, tags->follows, tags->undirected};
+  const GroupMethod method = request.method() == v1::GROUP_METHOD_SEED_ORDER
+                                 ? GroupMethod::kSeedOrder
+                                 : GroupMethod::kBest;
+  ASSIGN_OR_RETURN(const Groups found,
+                   FindGroups(index, query, method, settings.limit, context.stop));
+
+  const GroupWriter writer(snapshot, tags->follows, query);
+  for (const Group& group : found.groups) writer.Write(group, *response.add_groups());
+  for (const TagId tag : query.tags) {
+    for (uint32_t hops = 0; hops <= query.max_hops; ++hops)
+      response.set_list_entries(response.list_entries() + directory.size(tag, hops));
+  }
+  response.set_list_entries_read(found.entries_read);
+  response.set_index_version(snapshot.version());
+  return absl::OkStatus();
+}
+
+}  // namespace coterie

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+#include "common/stop_check.h"
+#include "server/query/groups/group.h"
+#include "server/query/groups/holdings.h"
+#include "server/query/groups/seeds.h"
+
+namespace coterie {
+
+enum class GroupMethod : uint8_t {
+  kBest,       // Distinct groups from many seeds, by merit. The first is no worse than
+               // kSeedOrder's.
+  kSeedOrder,  // As published: one group for each seed.
+};
+
+struct Group {
+  SeedUser seed;
+  Team team;
+  Merit merit;
+  std::vector<std::vector<Holding>> holdings;  // By member.
+};
+
+struct Groups {
+  std::vector<Group> groups;
+  uint64_t entries_read = 0;
+};
+
+// Up to `limit` small connected teams that cover as many of the query's tags as they can. Fails
+// only if a block cannot be read, or `stop` fails.
+absl::StatusOr<Groups> FindGroups(const GroupIndex& index, const GroupQuery& query,
+                                  GroupMethod method, uint32_t limit,
+                                  const StopCheck& stop = NeverStop);
+
+}  // namespace coterie

@@ -1,0 +1,195 @@
+#include "server/query/groups/greedy_tree.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "common/sequences.h"
+#include "common/sparse_map.h"
+
+namespace coterie {
+namespace {
+
+// The links of someone with more are not searched for shortcuts, so that a hub costs no more than
+// anyone else.
+constexpr size_t kMaxShortcuts = 1000;
+
+constexpr size_t kSmallTeam = 10;
+
+// Where a user stands to the team.
+struct Contact {
+  uint32_t member = 0;  // The user's own place in the team, or that of a member they are linked to.
+  bool is_member = false;
+};
+
+class TreeGrower {
+ public:
+  TreeGrower(const Graph& undirected, const Neighborhood& neighborhood, const Holdings& holdings,
+             const GroupQuery& query, SparseMap<Contact>& scratch)
+      : undirected_(undirected),
+        neighborhood_(neighborhood),
+        holdings_(holdings),
+        query_(query),
+        contacts_(scratch) {
+    contacts_.Reset(undirected.size());
+    candidates_.reserve(neighborhood.holders().size());
+    for (const auto& [user, hops, holder] : neighborhood.holders()) {
+      candidates_.push_back({holder->relevance + (kNewTagBonus * holder->count), holder, user});
+    }
+  }
+
+  Team Run() {
+    Join(neighborhood_.seed(), kNone);
+    while (covered_ != neighborhood_.tags()) Connect(ChooseNewTags());
+    Consider();
+    if (team_.size() > kSmallTeam) KeepOnlyTheKeenest();
+    for (Vertex next = ChooseBest(); next != kNone;) {
+      Connect(next);
+      next = ChooseBest();
+      // Only in a small team does one link weigh enough to make the score jump about.
+      if (team_.size() <= kSmallTeam || next == kNone) Consider();
+    }
+    return best_;
+  }
+
+ private:
+  struct Candidate {
+    double gain = 0;  // When it was last computed. It only falls, so this bounds it.
+    const Holder* holder = nullptr;
+    Vertex user = 0;
+  };
+
+  void Consider() {
+    Team pruned = team_;
+    Prune(pruned, holdings_, query_, Pruning::kCostly);
+    if (const Merit merit = MeritOf(pruned, holdings_, query_); merit > best_merit_) {
+      best_ = std::move(pruned);
+      best_merit_ = merit;
+    }
+  }
+
+  double Gain(std::span<const Holding> holdings) const {
+    double gain = 0;
+    for (const Holding& holding : holdings)
+      gain += std::max(holding.relevance, levels_[holding.place]) - levels_[holding.place];
+    return gain;
+  }
+
+  // The candidate who gains most for each link, or kNone. Those who gain nothing are dropped.
+  Vertex Choose(std::vector<Candidate>& candidates) const {
+    Vertex best = kNone;
+    double best_rate = 0;
+    for (Candidate& candidate : candidates) {
+      if (candidate.gain <= best_rate) continue;
+      candidate.gain = Gain(candidate.holder->holdings());
+      if (candidate.gain <= best_rate) continue;
+      if (const double rate = candidate.gain / LinksNeeded(candidate.user); rate > best_rate) {
+        best = candidate.user;
+        best_rate = rate;
+      }
+    }
+    std::erase_if(candidates, [](const Candidate& candidate) { return candidate.gain == 0; });
+    return best;
+  }
+
+  // In a large team links are cheap, so only each tag's keenest holder is worth adding.
+  void KeepOnlyTheKeenest() {
+    std::vector<double> levels = levels_;
+    std::vector<Candidate> keenest(levels.size());
+    for (const Candidate& candidate : candidates_) {
+      for (const Holding& holding : candidate.holder->holdings()) {
+        if (holding.relevance <= levels[holding.place]) continue;
+        levels[holding.place] = holding.relevance;
+        keenest[holding.place] = candidate;
+      }
+    }
+    candidates_ = std::move(keenest);  // Places that stayed empty have no gain, and are dropped.
+  }
+
+  Vertex ChooseBest() { return Choose(candidates_); }
+
+  Vertex ChooseNewTags() {
+    if (newcomers_.empty()) newcomers_ = candidates_;
+    std::erase_if(newcomers_, [&](const Candidate& candidate) {
+      return (candidate.holder->tags & ~covered_) == 0;
+    });
+    return Choose(newcomers_);
+  }
+
+  // Along the path back to the seed, up to the first user who touches the team.
+  uint32_t LinksNeeded(Vertex user) const {
+    uint32_t links = 1;
+    for (; !contacts_.contains(user); user = neighborhood_.previous(user)) ++links;
+    return contacts_.at(user).is_member ? links - 1 : links;
+  }
+
+  // Of the users who touch both `user` and the team, the one who adds most; or else the one before
+  // `user` on the path from the seed.
+  Vertex ChooseConnector(Vertex user) const {
+    Vertex best = neighborhood_.previous(user);
+    double best_gain = contacts_.contains(best) ? Gain(holdings_[best]) : -kNewTagBonus;
+    for (const Arc& arc : Shortcuts(user)) {
+      if (!contacts_.contains(arc.target) || !neighborhood_.contains(arc.target)) continue;
+      if (const double gain = Gain(holdings_[arc.target]); gain > best_gain) {
+        best = arc.target;
+        best_gain = gain;
+      }
+    }
+    return best;
+  }
+
+  void Connect(Vertex user) {
+    std::vector<Vertex> path = {user};
+    while (!contacts_.contains(path.back())) path.push_back(ChooseConnector(path.back()));
+    uint32_t parent = contacts_.at(path.back()).member;
+    if (contacts_.at(path.back()).is_member) path.pop_back();
+    for (; !path.empty(); path.pop_back()) {
+      Join(path.back(), parent);
+      parent = Size32(team_) - 1;
+    }
+  }
+
+  void Join(Vertex user, uint32_t parent) {
+    const uint32_t place = Size32(team_);
+    team_.push_back({user, parent});
+    contacts_[user] = {place, true};
+    for (const Holding& holding : holdings_[user]) {
+      levels_[holding.place] = std::max(levels_[holding.place], holding.relevance);
+      covered_ |= TagAt(holding.place);
+    }
+    for (const Arc& arc : Shortcuts(user)) {
+      if (!contacts_.contains(arc.target)) contacts_[arc.target] = {place, false};
+    }
+  }
+
+  std::span<const Arc> Shortcuts(Vertex user) const {
+    return undirected_[user].size() <= kMaxShortcuts ? undirected_[user] : std::span<const Arc>();
+  }
+
+  static constexpr double kNewTagBonus = 2;
+
+  const Graph& undirected_;
+  const Neighborhood& neighborhood_;
+  const Holdings& holdings_;
+  const GroupQuery& query_;
+  SparseMap<Contact>& contacts_;
+
+  Team team_;
+  // For each tag, the team's best relevance. It starts below 0, so that a new tag gains most.
+  std::vector<double> levels_ = std::vector<double>(query_.tags.size(), -kNewTagBonus);
+  TagSet covered_ = 0;
+  std::vector<Candidate> candidates_;
+  std::vector<Candidate> newcomers_;  // Those of them who have a tag that the team lacks.
+
+  Team best_;
+  Merit best_merit_;
+};
+
+}  // namespace
+
+Team GreedyTree(const Graph& undirected, const Neighborhood& neighborhood, const Holdings& holdings,
+                const GroupQuery& query) {
+  thread_local SparseMap<Contact> scratch;
+  return TreeGrower(undirected, neighborhood, holdings, query, scratch).Run();
+}
+
+}  // namespace coterie

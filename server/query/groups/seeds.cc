@@ -1,0 +1,223 @@
+#include "server/query/groups/seeds.h"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <functional>
+#include <utility>
+
+#include "common/sequences.h"
+#include "common/tag_list_cursor.h"
+
+namespace coterie {
+namespace {
+
+// Scores are whole numbers of this unit, so that a sum does not depend on the order of reading, and
+// equal users tie exactly.
+using Points = uint64_t;
+constexpr double kPointsPerTag = 0x1p52;
+
+// One tag's lists as one, by falling value. A user's first entry in it is thus their best.
+class TagStream {
+ public:
+  absl::Status Open(const TagListSource& lists, const GroupQuery& query, TagId tag,
+                    std::string_view head) {
+    query_ = &query;
+    max_frequency_ = lists.directory().max_frequency[Number(tag)];
+    for (uint32_t hops = 0; hops <= query.max_hops; ++hops) {
+      RETURN_IF_ERROR(cursors_[hops].Open(lists, tag, head, hops, query.min_frequency));
+      Appraise(hops);
+    }
+    return absl::OkStatus();
+  }
+
+  // What each of the best entries that are left is worth. 0 at the end.
+  Points points() const { return points_[top_]; }
+
+  // Calls `visit(user)` for those entries, and moves to the next best.
+  template <typename Visit>
+  absl::Status ReadRun(Visit visit) {
+    entries_read_ += cursors_[top_].run_length();
+    RETURN_IF_ERROR(cursors_[top_].ReadRun(visit));
+    Appraise(top_);
+    return absl::OkStatus();
+  }
+
+  uint64_t entries_read() const { return entries_read_; }
+
+ private:
+  void Appraise(uint32_t hops) {
+    points_[hops] = 0;
+    if (const uint32_t frequency = cursors_[hops].frequency(); frequency > 0) {
+      const double value = ValueAt(hops, Relevance(frequency, max_frequency_), query_->alpha);
+      points_[hops] = static_cast<Points>(
+          kPointsPerTag * (1 + (value / static_cast<double>(query_->tags.size() + 1))));
+    }
+    top_ = static_cast<uint32_t>(std::ranges::max_element(points_) - points_.begin());
+  }
+
+  const GroupQuery* query_ = nullptr;
+  uint32_t max_frequency_ = 0;
+  std::array<TagListCursor, kMaxTagHops + 1> cursors_;  // By hops.
+  std::array<Points, kMaxTagHops + 1> points_{};
+  uint32_t top_ = 0;
+  uint64_t entries_read_ = 0;
+};
+
+// What has been read of each user. Kept from one request to the next.
+class Tally {
+ public:
+  struct Candidate {
+    Points lower = 0;
+    TagSet seen = 0;
+  };
+
+  void Reset(uint32_t users) {
+    for (const Vertex user : this->users()) candidates_[user] = {};
+    count_ = 0;
+    if (candidates_.size() >= users) return;
+    candidates_.resize(users);
+    users_.resize(size_t{users} + 1);
+  }
+
+  // Only a user's first entry for a tag counts. This is the innermost loop, and has no branch.
+  void Add(Vertex user, TagSet tag, Points points) {
+    Candidate& candidate = candidates_[user];
+    users_[count_] = user;
+    count_ += static_cast<uint32_t>(candidate.seen == 0);
+    candidate.lower += points * static_cast<Points>((candidate.seen & tag) == 0);
+    candidate.seen |= tag;
+  }
+
+  const Candidate& operator[](Vertex user) const { return candidates_[user]; }
+
+  // In the order in which they turned up.
+  std::span<const Vertex> users() const { return std::span(users_).first(count_); }
+
+ private:
+  std::vector<Candidate> candidates_;
+  std::vector<Vertex> users_;
+  uint32_t count_ = 0;
+};
+
+// A user's place in the ranking. Greater is better.
+using Rank = std::pair<Points, Vertex>;
+Rank RankOf(Points points, Vertex user) { return {points, ~user}; }
+
+// The most that any set of tags can still add to a score, by a table for each byte of the set.
+class Ceiling {
+ public:
+  explicit Ceiling(std::span<const TagStream> streams) : bytes_((streams.size() + 7) / 8) {
+    for (size_t byte = 0; byte < bytes_; ++byte) {
+      sums_[byte][0] = 0;
+      for (uint32_t bits = 1; bits < 256; ++bits) {
+        const size_t place = (8 * byte) + std::countr_zero(bits);
+        sums_[byte][bits] =
+            sums_[byte][bits & (bits - 1)] + (place < streams.size() ? streams[place].points() : 0);
+      }
+    }
+  }
+
+  Points operator()(TagSet tags) const {
+    Points sum = 0;
+    for (size_t byte = 0; byte < bytes_; ++byte) sum += sums_[byte][(tags >> (8 * byte)) & 0xFF];
+    return sum;
+  }
+
+ private:
+  size_t bytes_;
+  std::array<std::array<Points, 256>, kMaxQueryTags / 8> sums_;
+};
+
+class SeedSearch {
+ public:
+  SeedSearch(uint32_t count, Tally& scratch) : count_(count), tally_(scratch) {}
+
+  absl::StatusOr<Seeds> Run(const TagListSource& lists, const GroupQuery& query, const Heads& heads,
+                            const StopCheck& stop) {
+    tally_.Reset(lists.directory().users);
+    streams_ = std::vector<TagStream>(query.tags.size());
+    for (size_t place = 0; place < streams_.size(); ++place)
+      RETURN_IF_ERROR(streams_[place].Open(lists, query, query.tags[place], heads[place]));
+    // Taking stock costs a pass over the candidates, so each round reads more than the last.
+    size_t quota = 256;
+    for (TagSet open = ~TagSet{0}; open != 0; open = OpenTags(), quota += quota / 2) {
+      RETURN_IF_ERROR(stop());
+      for (size_t place = 0; place < streams_.size(); ++place) {
+        if ((open & TagAt(place)) != 0) RETURN_IF_ERROR(Read(place, quota));
+      }
+    }
+    Seeds seeds;
+    for (const auto& [points, inverted_user] : Leaders()) {
+      seeds.users.push_back({~inverted_user, static_cast<double>(points) / kPointsPerTag});
+    }
+    for (const TagStream& stream : streams_) seeds.entries_read += stream.entries_read();
+    return seeds;
+  }
+
+ private:
+  absl::Status Read(size_t place, size_t quota) {
+    TagStream& stream = streams_[place];
+    const TagSet tag = TagAt(place);
+    for (const uint64_t end = stream.entries_read() + quota;
+         stream.points() > 0 && stream.entries_read() < end;) {
+      RETURN_IF_ERROR(stream.ReadRun([&tally = tally_, tag, points = stream.points()](Vertex user) {
+        tally.Add(user, tag, points);
+      }));
+    }
+    return absl::OkStatus();
+  }
+
+  // Those who may still lead.
+  std::span<const Vertex> contenders() const { return admits_new_ ? tally_.users() : contenders_; }
+
+  // The best by their lower bounds, the best first.
+  std::vector<Rank> Leaders() const {
+    std::vector<Rank> ranks;
+    for (const Vertex user : contenders()) {
+      if (const Rank rank = RankOf(tally_[user].lower, user); rank >= bar_) ranks.push_back(rank);
+    }
+    KeepFirst(ranks, count_, std::greater());
+    return ranks;
+  }
+
+  // The tags that must be read further: those not yet seen for someone who is a leader or may
+  // become one.
+  TagSet OpenTags() {
+    TagSet unfinished = 0;
+    for (size_t place = 0; place < streams_.size(); ++place)
+      unfinished |= streams_[place].points() == 0 ? 0 : TagAt(place);
+    if (const std::vector<Rank> leaders = Leaders(); leaders.size() == count_)
+      bar_ = leaders.back();
+    const Ceiling ceiling(streams_);
+    if (admits_new_ && ceiling(unfinished) >= bar_.first) return unfinished;
+
+    TagSet open = 0;
+    std::vector<Vertex> remaining;
+    for (const Vertex user : contenders()) {
+      if (RankOf(tally_[user].lower + ceiling(~tally_[user].seen), user) < bar_) continue;
+      remaining.push_back(user);
+      open |= ~tally_[user].seen;
+    }
+    contenders_ = std::move(remaining);
+    admits_new_ = false;
+    return open & unfinished;
+  }
+
+  uint32_t count_;
+  std::vector<TagStream> streams_;
+  Tally& tally_;
+  std::vector<Vertex> contenders_;
+  Rank bar_{};              // The last leader's. It never falls.
+  bool admits_new_ = true;  // Whether someone who has not been seen could still lead.
+};
+
+}  // namespace
+
+absl::StatusOr<Seeds> FindSeeds(const TagListSource& lists, const GroupQuery& query,
+                                const Heads& heads, uint32_t count, const StopCheck& stop) {
+  thread_local Tally scratch;
+  return SeedSearch(count, scratch).Run(lists, query, heads, stop);
+}
+
+}  // namespace coterie

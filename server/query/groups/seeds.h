@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+#include "common/stop_check.h"
+#include "server/query/groups/query.h"
+
+namespace coterie {
+
+// A user around whom a good group is likely.
+struct SeedUser {
+  Vertex user = 0;
+  // The number of tags in reach, plus the sum of their best values over one more than the number of
+  // tags. So its floor is the coverage.
+  double score = 0;
+};
+
+struct Seeds {
+  std::vector<SeedUser> users;  // The best first; of equals, the lower number.
+  uint64_t entries_read = 0;
+};
+
+// The `count` best of the users who have any tag in reach, with exact scores, just as a scan of all
+// would give them. This is Fagin's NRA: it reads each list from the top, keeps a lower and an upper
+// bound for each user, and stops once no entry that is left could change the result.
+absl::StatusOr<Seeds> FindSeeds(const TagListSource& lists, const GroupQuery& query,
+                                const Heads& heads, uint32_t count,
+                                const StopCheck& stop = NeverStop);
+
+}  // namespace coterie

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <memory>
+
+#include "server/query/answers.h"
+#include "server/query/arena.h"
+#include "server/snapshot/snapshot.h"
+#include "tests/bench/report.h"
+#include "tests/support/server.h"
+
+namespace coterie {
+
+// The query engine in this process, for timing it without gRPC.
+class Engine {
+ public:
+  explicit Engine(const BuiltIndex& index)
+      : snapshot_(OrThrow(Snapshot::LoadCurrent(index.path()))) {}
+
+  const Snapshot& snapshot() const { return *snapshot_; }
+
+  // Shows the response to `inspect`, and returns the milliseconds that it took to make. Throws if
+  // the request fails.
+  template <typename Response, typename Request, typename Inspect>
+  double Ask(const Request& request, Inspect inspect) const {
+    CallArena arena;
+    Response& response = *arena.New<Response>();
+    absl::Status status;
+    const double milliseconds =
+        Milliseconds([&] { status = Answer({.snapshot = *snapshot_}, request, response); });
+    if (!status.ok()) throw std::runtime_error(status.ToString());
+    inspect(response);
+    return milliseconds;
+  }
+
+ private:
+  std::shared_ptr<const Snapshot> snapshot_;
+};
+
+}  // namespace coterie

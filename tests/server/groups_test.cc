@@ -1,0 +1,314 @@
+#include <map>
+#include <set>
+
+#include "common/sequences.h"
+#include "common/tag_list_cursor.h"
+#include "offline/tags/tag_list_maker.h"
+#include "server/query/groups/finder.h"
+#include "server/query/groups/steiner_tree.h"
+#include "tests/support/checks.h"
+#include "tests/support/plain_groups.h"
+#include "tests/support/random_graphs.h"
+
+namespace coterie {
+namespace {
+
+// Users, tags and their lists in real blocks, without a database.
+class Network final : public TagListSource {
+ public:
+  // `frequencies` is by tag and then by user.
+  Network(Graph follows, std::vector<std::vector<uint32_t>> frequencies, uint32_t max_hops = 3)
+      : follows_(std::move(follows)),
+        frequencies_(std::move(frequencies)),
+        directory_{.max_hops = max_hops, .users = follows_.size()} {
+    const Graph followers = Transpose(follows_, follows_.size());
+    TagListMaker maker(followers, max_hops);
+    for (const std::vector<uint32_t>& by_user : frequencies_) {
+      std::vector<Arc> holders;
+      for (Vertex user = 0; user < by_user.size(); ++user) {
+        if (by_user[user] > 0) holders.push_back({user, static_cast<float>(by_user[user])});
+      }
+      const PackedTagLists& packed = packed_.emplace_back(PackTagLists(maker.Make(holders)));
+      directory_.max_frequency.push_back(packed.max_frequency);
+      directory_.sizes.insert(directory_.sizes.end(), packed.sizes.begin(), packed.sizes.end());
+    }
+  }
+
+  // Tags range from rare to common, and most frequencies are low, so that there are many ties.
+  static Network Make(uint32_t users, uint32_t links, uint32_t tags, bool undirected,
+                      Random& random) {
+    std::vector<std::vector<uint32_t>> frequencies(tags, std::vector<uint32_t>(users));
+    for (std::vector<uint32_t>& by_user : frequencies) {
+      const double share = 0.5 * random.Fraction() * random.Fraction();
+      for (uint32_t& frequency : by_user)
+        frequency =
+            random.Chance(share) ? static_cast<uint32_t>(1 / (0.02 + random.Fraction())) : 0;
+      by_user[random.Below(users)] += 1;
+    }
+    return {undirected ? RandomUndirectedGraph(users, links, random)
+                       : RandomGraph(users, links, random),
+            frequencies};
+  }
+
+  const TagDirectory& directory() const override { return directory_; }
+  absl::StatusOr<std::string> ReadHead(TagId tag) const override {
+    return packed_.at(Number(tag)).head;
+  }
+  absl::StatusOr<std::string> ReadBlock(TagId tag, uint32_t hops, uint32_t block) const override {
+    return packed_.at(Number(tag)).later_blocks.at(hops).at(block - 1);
+  }
+
+  GroupIndex index() const { return {*this, follows_, undirected_}; }
+
+  Seeds TopSeeds(const GroupQuery& query, uint32_t count) const {
+    return FindSeeds(*this, query, ReadHeads(*this, query).value(), count).value();
+  }
+
+  GroupQuery AllTags(double alpha, uint32_t max_hops, uint32_t min_frequency = 1) const {
+    GroupQuery query{.alpha = alpha, .max_hops = max_hops, .min_frequency = min_frequency};
+    for (uint32_t tag = 0; tag < frequencies_.size(); ++tag) query.tags.push_back(TagId{tag});
+    return query;
+  }
+
+  std::vector<Reach> Reaches(const GroupQuery& query) const {
+    std::vector<Reach> reaches;
+    for (const TagId tag : query.tags)
+      reaches.push_back(
+          PlainReach(follows_, frequencies_[Number(tag)], query.max_hops, query.min_frequency));
+    return reaches;
+  }
+
+ private:
+  Graph follows_;
+  Graph undirected_ = Symmetrize(follows_, Mutual::kAddUp);
+  std::vector<std::vector<uint32_t>> frequencies_;
+  TagDirectory directory_;
+  std::vector<PackedTagLists> packed_;
+};
+
+GroupQuery RandomQuery(const Network& network, Random& random) {
+  const double alpha = std::array{0.0, 1.0, 0.5, random.Fraction()}[random.Below(4)];
+  const uint32_t max_hops = random.Below(4);
+  return network.AllTags(alpha, max_hops, std::array{1U, 1U, 2U, 6U}[random.Below(4)]);
+}
+
+TEST(TagLists, HoldJustTheEntriesThatImproveOnFewerHops) {
+  Random random(1);
+  const Network network = Network::Make(9000, 27000, 6, /*undirected=*/false, random);
+  const std::vector<Reach> reaches = network.Reaches(network.AllTags(0, 3));
+  for (uint32_t tag = 0; tag < 6; ++tag) {
+    for (uint32_t hops = 0; hops <= 3; ++hops) {
+      TagList expected;
+      for (Vertex user = 0; user < 9000; ++user) {
+        const double relevance = reaches[tag][hops][user];
+        if (relevance <= (hops == 0 ? 0 : reaches[tag][hops - 1][user])) continue;
+        expected.push_back(
+            {user, static_cast<uint32_t>(std::lround(
+                       std::pow(1.0 + network.directory().max_frequency[tag], relevance) - 1))});
+      }
+      std::ranges::stable_sort(expected, std::greater(), &TagEntry::frequency);
+      const TagList stored = ReadWholeList(network, TagId{tag}, hops);
+      EXPECT_TRUE(stored == expected) << tag << ' ' << hops;
+    }
+  }
+}
+
+TEST(Seeds, EqualAnExhaustiveScan) {
+  int early_stops = 0;
+  for (uint64_t seed = 0; seed < 150; ++seed) {
+    Random random(seed);
+    const uint32_t users = seed % 3 == 0 ? 8000 : 1 + random.Below(60);
+    const uint32_t tags = seed % 25 == 1 ? 64 : 1 + random.Below(6);
+    const Network network =
+        Network::Make(users, random.Below(size_t{4} * users), tags, /*undirected=*/false, random);
+    const GroupQuery query = RandomQuery(network, random);
+    const uint32_t count = 1 + random.Below(20);
+
+    const std::vector<double> scores = PlainSeedScores(network.Reaches(query), query.alpha);
+    std::vector<double> expected = scores;
+    std::erase(expected, 0);
+    KeepFirst(expected, count, std::greater());
+    const Seeds seeds = network.TopSeeds(query, count);
+    const Seeds all = network.TopSeeds(query, users + 1);
+    ASSERT_EQ(seeds.users.size(), expected.size()) << seed;
+    for (size_t i = 0; i < expected.size(); ++i) {
+      EXPECT_NEAR(seeds.users[i].score, expected[i], 1e-12) << seed;
+      EXPECT_NEAR(seeds.users[i].score, scores[seeds.users[i].user], 1e-12) << seed;
+      EXPECT_EQ(seeds.users[i].user, all.users[i].user) << seed;  // Ties fall the same way.
+    }
+    early_stops += seeds.entries_read < all.entries_read ? 1 : 0;
+  }
+  EXPECT_GE(early_stops, 15);
+}
+
+TEST(Seeds, GetTagsFromThoseTheyFollowAndNotFromFollowers) {
+  // 0 follows 1, who follows 2, who follows 3, who follows 4. Only 3 has the tag.
+  const Network network(MakeGraph(5, std::vector<Edge>{{0, 1}, {1, 2}, {2, 3}, {3, 4}}),
+                        {{0, 0, 0, 7, 0}});
+  const Seeds seeds = network.TopSeeds(network.AllTags(0.5, 2), 5);
+  std::vector<Vertex> users;
+  for (const SeedUser& seed : seeds.users) users.push_back(seed.user);
+  EXPECT_THAT(users, ElementsAre(3, 2, 1));
+  EXPECT_DOUBLE_EQ(seeds.users[1].score, 1 + (0.75 / 2));
+}
+
+TEST(Seeds, ReportADamagedBlock) {
+  const Network network(MakeGraph(4, {}), {{2, 0, 2, 1}}, 0);
+  const std::string head = network.ReadHead(TagId{0}).value();
+  ASSERT_EQ(head, std::string("\7\2\2\0\1\1\1\3", 8));
+  // Cut short; a user out of range; a frequency out of order; an entry too many.
+  for (const std::string& damaged :
+       {head.substr(0, 7), head.substr(0, 7) + "\4", head.substr(0, 5) + "\2\1\3",
+        std::string("\6\2\4\0\0\0\0", 7)}) {
+    EXPECT_TRUE(Fails(FindSeeds(network, network.AllTags(0.5, 0), {damaged}, 9), Code::kDataLoss,
+                      "does not decode"));
+  }
+}
+
+void ExpectTreeOfLinks(const Team& team, const Graph& undirected) {
+  std::set<Vertex> users;
+  for (uint32_t i = 0; i < team.size(); ++i) {
+    EXPECT_TRUE(users.insert(team[i].user).second);
+    if (i == 0) continue;
+    ASSERT_LT(team[i].parent, i);
+    EXPECT_EQ(std::ranges::count(undirected[team[i].user], team[team[i].parent].user, &Arc::target),
+              1);
+  }
+}
+
+// Prim's algorithm on all distances.
+uint32_t SpanningLength(const Graph& graph, const std::vector<Vertex>& terminals) {
+  std::map<Vertex, uint32_t> waiting;
+  for (const Vertex terminal : terminals) waiting[terminal] = waiting.empty() ? 0 : kNone;
+  uint32_t length = 0;
+  while (!waiting.empty()) {
+    const auto [nearest, distance] =
+        *std::ranges::min_element(waiting, {}, [](const auto& entry) { return entry.second; });
+    waiting.erase(nearest);
+    length += distance;
+    std::vector<uint32_t> source(graph.size());
+    source[nearest] = 1;
+    const Reach reach = PlainReach(graph, source, graph.size());
+    for (auto& [terminal, best] : waiting) {
+      best = std::min(best, static_cast<uint32_t>(std::ranges::count(
+                                reach, 0, [&](const auto& level) { return level[terminal]; })));
+    }
+  }
+  return length;
+}
+
+TEST(SteinerTree, IsNoLongerThanTheSpanningTreeOfTheDistances) {
+  for (uint64_t seed = 0; seed < 100; ++seed) {
+    Random random(seed);
+    std::vector<Edge> edges;
+    for (Vertex vertex = 1; vertex < 40; ++vertex) {
+      edges.push_back({vertex, random.Below(vertex)});
+      if (random.Chance(0.3)) edges.push_back({vertex, random.Below(vertex)});
+    }
+    const Graph graph = UndirectedGraph(40, edges);
+    std::vector<Vertex> terminals = Iota(40);
+    random.Shuffle(terminals);
+    terminals.resize(1 + random.Below(7));
+    const Team team = SteinerTree(graph, terminals);
+    ExpectTreeOfLinks(team, graph);
+    for (const Vertex terminal : terminals)
+      EXPECT_EQ(std::ranges::count(team, terminal, &Member::user), 1);
+    EXPECT_LE(team.size() - 1, SpanningLength(graph, terminals)) << seed;
+  }
+}
+
+// Leaves out the member `absent`, if there is one.
+Merit PlainMerit(const Team& team, const std::vector<Reach>& tags, double alpha,
+                 size_t absent = kNone) {
+  Merit merit{.score = (1 - alpha) / static_cast<double>(team.size())};
+  for (const Reach& reach : tags) {
+    double best = 0;
+    for (size_t i = 0; i < team.size(); ++i)
+      best = std::max(best, i == absent ? 0 : reach[0][team[i].user]);
+    merit.covered += best > 0 ? 1 : 0;
+    merit.score += alpha * best / static_cast<double>(tags.size());
+  }
+  return merit;
+}
+
+void ExpectSoundGroup(const Group& group, const Network& network, const GroupQuery& query) {
+  const std::vector<Reach> tags = network.Reaches(query);
+  ExpectTreeOfLinks(group.team, network.index().undirected);
+  EXPECT_EQ(group.merit.covered, PlainMerit(group.team, tags, query.alpha).covered);
+  EXPECT_NEAR(group.merit.score, PlainMerit(group.team, tags, query.alpha).score, 1e-12);
+  EXPECT_NEAR(group.seed.score, PlainSeedScores(tags, query.alpha)[group.seed.user], 1e-12);
+  for (uint32_t i = 0; i < group.team.size(); ++i) {
+    const bool is_leaf = std::ranges::count(group.team, i, &Member::parent) == (i == 0 ? 1 : 0);
+    if (is_leaf) {
+      EXPECT_LT(PlainMerit(group.team, tags, 1, i), PlainMerit(group.team, tags, 1));
+    }
+  }
+}
+
+TEST(Groups, AreSoundTreesByBothMethods) {
+  for (uint64_t seed = 0; seed < 150; ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const Network network =
+        Network::Make(60, random.Below(200), 1 + random.Below(10), seed % 2 == 0, random);
+    const GroupQuery query = RandomQuery(network, random);
+    const std::vector<SeedUser> seeds = network.TopSeeds(query, 4).users;
+    const std::vector<Group> published =
+        FindGroups(network.index(), query, GroupMethod::kSeedOrder, 4)->groups;
+    const std::vector<Group> best =
+        FindGroups(network.index(), query, GroupMethod::kBest, 4)->groups;
+
+    ASSERT_EQ(published.size(), seeds.size());
+    ASSERT_EQ(best.empty(), seeds.empty());
+    for (size_t i = 0; i < seeds.size(); ++i) {
+      ExpectSoundGroup(published[i], network, query);
+      EXPECT_EQ(published[i].seed.user, seeds[i].user);
+      EXPECT_GE(published[i].merit.covered, static_cast<uint32_t>(seeds[i].score));
+      EXPECT_GE(best[0].merit, published[0].merit);
+    }
+    std::set<std::set<Vertex>> teams;
+    for (const Group& group : best) {
+      ExpectSoundGroup(group, network, query);
+      std::set<Vertex> users;
+      for (const Member& member : group.team) users.insert(member.user);
+      EXPECT_TRUE(teams.insert(users).second);
+    }
+    EXPECT_TRUE(std::ranges::is_sorted(best, std::greater(), &Group::merit));
+  }
+}
+
+TEST(Groups, ComeCloseToTheOptimumForThreeTags) {
+  double found = 0;
+  double optimal = 0;
+  for (uint64_t seed = 0; seed < 100; ++seed) {
+    Random random(seed);
+    const Network network = Network::Make(150, 250, 3, /*undirected=*/true, random);
+    const GroupQuery query = network.AllTags(random.Fraction(), 2);
+    const Merit merit =
+        FindGroups(network.index(), query, GroupMethod::kBest, 1)->groups.at(0).merit;
+    const Optimum optimum = BestOfThreeTags(network.Reaches(query), query.alpha);
+    EXPECT_EQ(merit.covered, optimum.covered);
+    found += merit.score;
+    optimal += optimum.score;
+  }
+  EXPECT_GE(found / optimal, 0.99);
+}
+
+TEST(Groups, ForOneTagAreItsKeenestUsers) {
+  // Everyone follows the keenest, so the best seeds all lead to the same person.
+  std::vector<Edge> edges;
+  std::vector<uint32_t> frequencies(200);
+  for (Vertex user = 3; user < 200; ++user) edges.push_back({user, 0});
+  frequencies[0] = 1000;
+  frequencies[1] = 2;
+  frequencies[2] = 3;
+  const Network network(MakeGraph(200, edges), {frequencies});
+  std::vector<Vertex> users;
+  const Groups found =
+      FindGroups(network.index(), network.AllTags(0.5, 2), GroupMethod::kBest, 5).value();
+  for (const Group& group : found.groups) users.push_back(group.team.at(0).user);
+  EXPECT_THAT(users, ElementsAre(0, 2, 1));
+}
+
+}  // namespace
+}  // namespace coterie
