@@ -1,4 +1,4 @@
-"""Runs clang-tidy on each source file that has not passed before as it is now.
+"""Runs clang-tidy on each unit of compilation that has not passed before as it is now.
 
 Usage: tidy.py BUILD_FOLDER, from the project's root, after a build.
 """
@@ -23,7 +23,7 @@ def output_of(*command: str) -> str:
 
 @functools.cache
 def digest(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+    return hashlib.sha256(path.read_bytes().replace(bytes(ROOT), b"")).hexdigest()
 
 
 def dependencies(build: Path) -> dict[str, list[Path]]:
@@ -36,7 +36,8 @@ def dependencies(build: Path) -> dict[str, list[Path]]:
 
 
 def check(build: Path, source: str, stamp: Path) -> bool:
-    run = subprocess.run([TIDY, "--quiet", "-p", str(build), "--extra-arg=-Wno-error", source],
+    run = subprocess.run([TIDY, "--quiet", "-p", str(build), "--extra-arg=-Wno-error",
+                          f"--config-file={ROOT}/.clang-tidy", source],
                          capture_output=True, text=True)
     if run.returncode == 0:
         stamp.touch()
@@ -52,14 +53,14 @@ def main() -> int:
     read_for = dependencies(build)
     stamps = {}
     for unit in json.loads((build / "compile_commands.json").read_text()):
-        if Path(unit["file"]).is_relative_to(build):
+        if unit["file"].endswith(".pb.cc"):
             continue  # Generated.
         inputs = read_for[unit["command"].split(" -o ")[1].split()[0]]
         key = setup + unit["command"].replace(str(ROOT), "") + "".join(map(digest, inputs))
         stamps[unit["file"]] = PASSED / hashlib.sha256(key.encode()).hexdigest()
 
     due = [source for source, stamp in stamps.items() if not stamp.exists()]
-    print(f"{len(due)} of {len(stamps)} files to check", flush=True)
+    print(f"{len(due)} of {len(stamps)} units to check", flush=True)
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         results = list(pool.map(lambda source: check(build, source, stamps[source]), due))
     return 0 if all(results) else 1

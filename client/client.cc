@@ -75,6 +75,19 @@ absl::StatusOr<v1::FindInterestGroupsResponse> Client::FindInterestGroups(
   return CallFor<v1::FindInterestGroupsResponse>("FindInterestGroups", request);
 }
 
+absl::StatusOr<v1::SearchCoiResponse> Client::SearchCoi(const v1::SearchCoiRequest& request) const {
+  return CallFor<v1::SearchCoiResponse>("SearchCoi", request);
+}
+
+absl::StatusOr<v1::GetCoiResponse> Client::GetCoi(const v1::GetCoiRequest& request) const {
+  return CallFor<v1::GetCoiResponse>("GetCoi", request);
+}
+
+absl::StatusOr<v1::ListCoiNeighborsResponse> Client::ListCoiNeighbors(
+    const v1::ListCoiNeighborsRequest& request) const {
+  return CallFor<v1::ListCoiNeighborsResponse>("ListCoiNeighbors", request);
+}
+
 absl::StatusOr<v1::ListMembersResponse> Client::ListMembers(
     const v1::ListMembersRequest& request) const {
   return CallFor<v1::ListMembersResponse>("ListMembers", request);

@@ -7,6 +7,7 @@
 
 #include "absl/status/statusor.h"
 
+#include "coterie/v1/coi.pb.h"
 #include "coterie/v1/groups.pb.h"
 #include "coterie/v1/info.pb.h"
 #include "coterie/v1/lookup.pb.h"
@@ -43,6 +44,10 @@ class Client {
       const v1::GetPersonalizedCommunitiesRequest& request) const;
   absl::StatusOr<v1::FindInterestGroupsResponse> FindInterestGroups(
       const v1::FindInterestGroupsRequest& request) const;
+  absl::StatusOr<v1::SearchCoiResponse> SearchCoi(const v1::SearchCoiRequest& request) const;
+  absl::StatusOr<v1::GetCoiResponse> GetCoi(const v1::GetCoiRequest& request) const;
+  absl::StatusOr<v1::ListCoiNeighborsResponse> ListCoiNeighbors(
+      const v1::ListCoiNeighborsRequest& request) const;
   absl::StatusOr<v1::ListMembersResponse> ListMembers(const v1::ListMembersRequest& request) const;
   absl::StatusOr<v1::LookupResponse> Lookup(const v1::LookupRequest& request) const;
   absl::StatusOr<v1::GetIndexInfoResponse> GetIndexInfo(

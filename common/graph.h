@@ -42,6 +42,12 @@ struct Graph {
   // Adds a vertex, whose arcs are those pushed since the last call.
   void EndVertex() { offsets.push_back(arcs.size()); }
 
+  // Adds a vertex with these arcs.
+  void AddVertex(std::span<const Arc> own) {
+    arcs.insert(arcs.end(), own.begin(), own.end());
+    EndVertex();
+  }
+
   bool operator==(const Graph&) const = default;
 };
 

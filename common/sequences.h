@@ -42,7 +42,11 @@ inline std::vector<uint32_t> Inverse(std::span<const uint32_t> permutation) {
 template <typename T, typename Before>
 void KeepFirst(std::vector<T>& values, size_t count, Before before) {
   count = std::min(count, values.size());
-  std::partial_sort(values.begin(), values.begin() + count, values.end(), before);
+  if (count == values.size()) {
+    std::sort(values.begin(), values.end(), before);
+  } else {
+    std::partial_sort(values.begin(), values.begin() + count, values.end(), before);
+  }
   values.resize(count);
 }
 

@@ -31,6 +31,7 @@ class SparseSums {
     }
   }
 
+  bool contains(uint32_t key) const { return sums_[key] >= 0; }
   double operator[](uint32_t key) const { return sums_[key] < 0 ? 0 : sums_[key]; }
 
   // In the order in which they were first added.

@@ -82,6 +82,8 @@ tour() {
   show coterie communities --user u1 --graph users
   heading "Small connected teams of listeners who know four genres between them"
   show coterie groups bebop "cool jazz" "jazz rap" "trip hop" --limit 2
+  heading "A newcomer who likes Miles Davis hops from listener to listener in search of hip hop"
+  show coterie coi --likes "Miles Davis" --likes "Chet Baker" --want-class "hip hop" --max-hops 3
   heading "Finding things by name"
   show coterie lookup black
   heading "The members of Portishead's community"
@@ -101,6 +103,7 @@ export PATH=$(printf %q "$bin"):\$PATH COTERIE_SERVER=$COTERIE_SERVER
 coterie communities --vertex Metallica --vertex 'Nina Simone'
 coterie communities --text 'late night piano' --ids
 coterie groups punk 'thrash metal' shoegaze --alpha 0.9
+coterie coi --user u1 --max-hops 4
 coterie info
 curl http://$(sed -n 's/^metrics=//p' "$work/addresses")/metrics
 

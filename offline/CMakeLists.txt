@@ -7,7 +7,8 @@ coterie_library(coterie_ingest
 
 # From plain data to plain data: no store, no messages, no flags.
 coterie_library(coterie_offline_algorithms
-  SOURCES embedding/alias_table.cc embedding/node2vec.cc embedding/skip_gram_kernel.cc
+  SOURCES coi/coi_builder.cc coi/fast_greedy.cc coi/harmonize.cc coi/interest_model.cc coi/refine.cc
+          embedding/alias_table.cc embedding/node2vec.cc embedding/skip_gram_kernel.cc
           embedding/walker.cc
           graph/entity_graph.cc graph/nearest_neighbors.cc
           tags/tag_list_maker.cc
@@ -19,7 +20,7 @@ coterie_library(coterie_offline_algorithms
 
 coterie_library(coterie_offline
   SOURCES commands.cc export.cc memory_limit.cc pipeline.cc progress.cc
-          stages/entities.cc stages/personalized.cc stages/tags.cc
+          stages/coi.cc stages/entities.cc stages/personalized.cc stages/tags.cc
   PUBLIC coterie_ingest coterie_offline_algorithms coterie_storage
   PRIVATE coterie_proto_text TBB::tbb)
 

@@ -19,6 +19,7 @@ struct BuildOptions {
   bool directed_flow = false;
   Node2VecOptions node2vec;
   uint32_t max_hops = 2;
+  std::vector<uint32_t> coi_caps = {200, 40};
 };
 
 }  // namespace coterie

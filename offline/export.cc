@@ -6,6 +6,7 @@
 #include "absl/strings/str_replace.h"
 #include "fmt/format.h"
 
+#include "storage/coi_table.h"
 #include "storage/tables.h"
 
 namespace coterie {
@@ -54,12 +55,44 @@ absl::Status ExportEmbeddings(const IndexVersion& version, Kind kind, std::ostre
   return absl::OkStatus();
 }
 
+absl::Status ExportCois(const IndexVersion& version, Kind /*kind*/, std::ostream& out) {
+  ASSIGN_OR_RETURN(const CoiData data, CoiTable::Read(version));
+  ASSIGN_OR_RETURN(const Catalog users, CatalogTable::Read(version, Kind::kUsers));
+  out << "id";
+  for (size_t level = 1; level <= data.levels.size(); ++level) out << "\tlevel_" << level;
+  for (Vertex user = 0; user < users.size(); ++user) {
+    out << '\n' << Field(users.ids[user]);
+    for (uint32_t level = 0; level < data.levels.size(); ++level) {
+      out << '\t'
+          << CoiName{version.manifest.index_version(), {level, data.levels[level].cluster_of[user]}}
+                 .ToString();
+    }
+  }
+  out << '\n';
+  return absl::OkStatus();
+}
+
+absl::Status ExportCoiGraph(const IndexVersion& version, Kind /*kind*/, std::ostream& out) {
+  ASSIGN_OR_RETURN(const CoiData data, CoiTable::Read(version));
+  ASSIGN_OR_RETURN(const Catalog users, CatalogTable::Read(version, Kind::kUsers));
+  out << "source\ttarget\tweight\n";
+  for (Vertex user = 0; user < users.size(); ++user) {
+    for (const Arc& arc : data.similarity[user]) {
+      if (user < arc.target)
+        out << fmt::format("{}\t{}\t{}\n", Field(users.ids[user]), Field(users.ids[arc.target]),
+                           arc.weight);
+    }
+  }
+  return absl::OkStatus();
+}
+
 struct Exporter {
   std::string_view name;
   absl::Status (*write)(const IndexVersion&, Kind, std::ostream&);
 };
-constexpr std::array kExporters = {Exporter{"modules", ExportModules},
-                                   Exporter{"embeddings", ExportEmbeddings}};
+constexpr std::array kExporters = {
+    Exporter{"modules", ExportModules}, Exporter{"embeddings", ExportEmbeddings},
+    Exporter{"coi", ExportCois}, Exporter{"coi-graph", ExportCoiGraph}};
 
 }  // namespace
 

@@ -118,6 +118,11 @@ CLI::App* AddBuild(CLI::App& program, Flags& flags) {
       ->check(Between(0, kMaxTagHops))
       ->capture_default_str()
       ->group("Interest groups");
+  app.add_option("--coi-caps", options.coi_caps,
+                 "The most users in a COI, for each level [default: 200,40]")
+      ->delimiter(',')
+      ->check(Between(2, 1e9).description(""))
+      ->group("Communities of interest");
   return &app;
 }
 

@@ -6,10 +6,12 @@
 #include <utility>
 #include <vector>
 
+#include "fmt/format.h"
 #include "tbb/global_control.h"
 #include "tbb/info.h"
 #include "tbb/task_arena.h"
 
+#include "common/coi.h"
 #include "common/manifest_text.h"
 #include "common/status.h"
 #include "offline/memory_limit.h"
@@ -76,6 +78,7 @@ void RecordParameters(const BuildOptions& options, v1::Manifest& manifest) {
   set("walk-p", options.node2vec.p);
   set("walk-q", options.node2vec.q);
   set("max-hops", options.max_hops);
+  set("coi-caps", fmt::format("{}", fmt::join(options.coi_caps, ",")));
 }
 
 absl::StatusOr<Dataset> RunIngest(const IngestOptions& options, Progress& progress,
@@ -139,6 +142,13 @@ absl::StatusOr<v1::Manifest> Build(const BuildOptions& options, Progress& progre
 absl::StatusOr<v1::Manifest> BuildIndex(const BuildOptions& options, Progress& progress) {
   if (options.input.files.empty()) {
     return InvalidArgument("there is nothing to index; give a table, such as --links FILE");
+  }
+  const std::vector<uint32_t>& caps = options.coi_caps;
+  if (caps.empty() || caps.size() > kMaxCoiLevels ||
+      std::ranges::adjacent_find(caps, std::less_equal()) != caps.end()) {
+    return InvalidArgument(
+        "--coi-caps is {}; give 1 to {} sizes, each below the last, as in 200,40",
+        fmt::join(caps, ","), kMaxCoiLevels);
   }
   const int threads =
       options.threads > 0 ? static_cast<int>(options.threads) : tbb::info::default_concurrency();

@@ -1,4 +1,4 @@
-set(names coterie entity groups info lookup manifest members personalized)
+set(names coi coterie entity groups info lookup manifest members personalized)
 
 list(TRANSFORM names REPLACE "(.+)" "${CMAKE_CURRENT_SOURCE_DIR}/coterie/v1/\\1.proto"
   OUTPUT_VARIABLE protos)
@@ -10,6 +10,7 @@ add_custom_command(
   COMMAND protobuf::protoc -I${CMAKE_CURRENT_SOURCE_DIR} --cpp_out=. ${protos}
   DEPENDS ${protos})
 add_library(coterie_proto STATIC ${message_sources})
+set_target_properties(coterie_proto PROPERTIES UNITY_BUILD OFF)
 target_include_directories(coterie_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(coterie_proto PUBLIC protobuf::libprotobuf)
 # No code refers to the service's file, which has no messages, but reflection looks it up by name.
@@ -24,4 +25,5 @@ add_custom_command(
           --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_cpp_plugin> ${service}
   DEPENDS ${service})
 add_library(coterie_grpc STATIC coterie/v1/coterie.grpc.pb.cc)
+set_target_properties(coterie_grpc PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(coterie_grpc PUBLIC coterie_proto gRPC::grpc++)

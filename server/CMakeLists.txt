@@ -1,6 +1,7 @@
 # From plain data to plain data: no store, no messages, no gRPC.
 coterie_library(coterie_query_algorithms
-  SOURCES query/groups/finder.cc query/groups/greedy_tree.cc query/groups/group.cc
+  SOURCES query/coi/relation.cc query/coi/seeker.cc query/coi/walk.cc
+          query/groups/finder.cc query/groups/greedy_tree.cc query/groups/group.cc
           query/groups/holdings.cc query/groups/neighborhood.cc query/groups/seeds.cc
           query/groups/steiner_tree.cc
           query/lookup/name_matches.cc
@@ -9,14 +10,15 @@ coterie_library(coterie_query_algorithms
           query/personalized/language_model.cc query/personalized/modularity_cut.cc
           query/personalized/partition.cc query/personalized/remainders.cc
           query/personalized/spread.cc query/personalized/summaries.cc
-          snapshot/popular_members.cc snapshot/tag_names.cc snapshot/tree_graph.cc
-          snapshot/tree_vectors.cc
+          snapshot/coi_index.cc snapshot/name_finder.cc snapshot/popular_members.cc
+          snapshot/tree_graph.cc snapshot/tree_vectors.cc
   PUBLIC coterie_common
   PRIVATE TBB::tbb)
 
 # From requests to responses, with no gRPC.
 coterie_library(coterie_query
-  SOURCES query/fields.cc query/token.cc
+  SOURCES query/fields.cc query/token.cc query/vertex_need.cc
+          query/coi/answer_places.cc query/coi/answer_search.cc query/coi/messages.cc
           query/groups/answer.cc query/info/answer.cc query/lookup/answer.cc query/members/answer.cc
           query/personalized/answer.cc query/personalized/community_id.cc
           query/personalized/need_reader.cc

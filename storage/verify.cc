@@ -1,5 +1,6 @@
 #include "storage/verify.h"
 
+#include "storage/coi_table.h"
 #include "storage/tables.h"
 #include "storage/tag_tables.h"
 
@@ -49,7 +50,7 @@ absl::Status Verify(const IndexVersion& version) {
     ASSIGN_OR_RETURN(const TagListsTable lists, TagListsTable::Read(version));
     RETURN_IF_ERROR(lists.Verify());
   }
-  return absl::OkStatus();
+  return Has<CoiTable>(version, Kind::kUsers) ? CoiTable::Read(version).status() : absl::OkStatus();
 }
 
 }  // namespace coterie

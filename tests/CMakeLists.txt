@@ -35,26 +35,26 @@ coterie_test(storage_test
   SOURCES storage/storage_test.cc
   PRIVATE coterie_storage)
 coterie_test(offline_test
-  SOURCES offline/embedding_test.cc offline/graph_test.cc offline/ingest_test.cc
-          offline/text_test.cc offline/tree_test.cc
+  SOURCES offline/coi_test.cc offline/embedding_test.cc offline/graph_test.cc
+          offline/ingest_test.cc offline/text_test.cc offline/tree_test.cc
   PRIVATE coterie_offline hwy::hwy TBB::tbb)
 coterie_test(server_test
-  SOURCES server/catalog_test.cc server/genetic_test.cc server/groups_test.cc
+  SOURCES server/catalog_test.cc server/coi_test.cc server/genetic_test.cc server/groups_test.cc
           server/modularity_test.cc
   PRIVATE coterie_offline_algorithms coterie_query rapidcheck)
 coterie_test(e2e_test
-  SOURCES e2e/cli_test.cc e2e/fixtures.cc e2e/groups_test.cc e2e/indexer_test.cc
+  SOURCES e2e/cli_test.cc e2e/coi_test.cc e2e/fixtures.cc e2e/groups_test.cc e2e/indexer_test.cc
           e2e/lifecycle_test.cc e2e/personalized_test.cc
   PRIVATE gRPC::grpc++)
 
 coterie_program(coterie-bench
-  SOURCES bench/groups.cc bench/heavy_tailed.cc bench/main.cc bench/pair_scores.cc
-          bench/personalized_quality.cc bench/report.cc bench/stage_quality.cc
-  PRIVATE coterie_harness coterie_query Eigen3::Eigen)
+  SOURCES bench/coi.cc bench/coi_search.cc bench/groups.cc bench/heavy_tailed.cc bench/main.cc
+          bench/pair_scores.cc bench/personalized_quality.cc bench/report.cc bench/stage_quality.cc
+  PRIVATE coterie_harness coterie_offline_algorithms coterie_query Eigen3::Eigen)
 target_sources(common_test PRIVATE bench/pair_scores.cc bench/pair_scores_test.cc)
 
 # The quality bars hold on any machine, so they are tests too. Speed targets never are.
-foreach(suite IN ITEMS groups personalized)
+foreach(suite IN ITEMS coi groups personalized)
   add_test(NAME PublicData.${suite} COMMAND coterie-bench ${suite})
   set_tests_properties(PublicData.${suite} PROPERTIES SKIP_RETURN_CODE 77 PROCESSORS 2)
 endforeach()

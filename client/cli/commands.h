@@ -41,6 +41,20 @@ struct Limit {
   bool all = false;
 };
 
+// Tells a search, or with `show_neighbors` or `id`, shows a place in the hierarchy and its
+// neighbors.
+struct CoiCommand {
+  v1::SearchCoiRequest request;
+  std::optional<std::string> user;
+  std::vector<std::string> likes;
+  std::vector<std::string> wanted_classes;
+  std::vector<std::string> wanted_items;
+  bool show_neighbors = false;
+  std::optional<std::string> id;
+  Limit limit{.count = 20};
+};
+absl::Status Run(const Cli& cli, const CoiCommand& command);
+
 struct MembersCommand {
   v1::ListMembersRequest request;
   Limit limit;

@@ -66,10 +66,4 @@ std::string FitList(const std::vector<std::string>& names, size_t width) {
   return list;
 }
 
-std::vector<std::string> NamesOf(const google::protobuf::RepeatedPtrField<v1::Entity>& entities) {
-  std::vector<std::string> names;
-  for (const v1::Entity& entity : entities) names.push_back(entity.name());
-  return names;
-}
-
 }  // namespace coterie

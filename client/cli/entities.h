@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 
@@ -23,6 +24,11 @@ absl::StatusOr<v1::EntityKind> VertexKind(const Client& client, v1::Graph graph)
 // As many of `names` as fit in `width` columns, and at least a part of the first.
 std::string FitList(const std::vector<std::string>& names, size_t width);
 
-std::vector<std::string> NamesOf(const google::protobuf::RepeatedPtrField<v1::Entity>& entities);
+template <typename Messages>
+std::vector<std::string> NamesOf(const Messages& messages) {
+  std::vector<std::string> names;
+  for (const auto& message : messages) names.push_back(message.name());
+  return names;
+}
 
 }  // namespace coterie

@@ -15,6 +15,23 @@
 namespace coterie {
 namespace {
 
+constexpr size_t kShortlistFactor = 6;
+
+double SparseDot(std::span<const Arc> a, std::span<const Arc> b) {
+  if (a.size() > b.size()) std::swap(a, b);
+  double dot = 0;
+  auto match = b.begin();
+  for (const Arc& arc : a) {
+    // A short row is looked up in a long one; rows of like length are merged.
+    match = b.size() > 8 * a.size()
+                ? std::ranges::lower_bound(match, b.end(), arc.target, {}, &Arc::target)
+                : std::find_if(match, b.end(),
+                               [&](const Arc& other) { return other.target >= arc.target; });
+    if (match != b.end() && match->target == arc.target) dot += double{arc.weight} * match->weight;
+  }
+  return dot;
+}
+
 // Orders the arcs of `source` by falling weight, and equal ones at random.
 auto HeavierFrom(uint32_t source) {
   return [source](const Arc& a, const Arc& b) {
@@ -29,8 +46,7 @@ Graph StrongestArcs(const Graph& graph, size_t count) {
   for (uint32_t source = 0; source < graph.size(); ++source) {
     arcs.assign(graph[source].begin(), graph[source].end());
     if (arcs.size() > count) KeepFirst(arcs, count, HeavierFrom(source));
-    strongest.arcs.insert(strongest.arcs.end(), arcs.begin(), arcs.end());
-    strongest.EndVertex();
+    strongest.AddVertex(arcs);
   }
   return strongest;
 }
@@ -48,6 +64,8 @@ Graph NearestNeighbors(const Graph& features, uint32_t feature_count,
   const Graph holders =
       StrongestArcs(Transpose(features, feature_count), options.max_rows_per_feature);
 
+  const bool is_capped = holders.arcs.size() < features.arcs.size();
+
   std::vector<std::vector<Arc>> nearest(rows);
   std::atomic<size_t> done = 0;
   tbb::enumerable_thread_specific<SparseSums> all_dots(size_t{rows});
@@ -60,11 +78,17 @@ Graph NearestNeighbors(const Graph& features, uint32_t feature_count,
         for (const Arc& other : holders[feature.target])
           dots.Add(other.target, double{feature.weight} * other.weight);
       }
+      const auto cosine = [&](uint32_t other, double dot) {
+        return static_cast<float>(dot / ((lengths[row] * lengths[other]) + options.shrinkage));
+      };
       cosines.clear();
       for (const uint32_t other : dots.keys()) {
-        const auto cosine =
-            static_cast<float>(dots[other] / ((lengths[row] * lengths[other]) + options.shrinkage));
-        if (other != row && cosine > 0) cosines.push_back({other, cosine});
+        if (other != row && dots[other] > 0) cosines.push_back({other, cosine(other, dots[other])});
+      }
+      if (is_capped) {
+        KeepFirst(cosines, kShortlistFactor * options.neighbors, HeavierFrom(row));
+        for (Arc& arc : cosines)
+          arc.weight = cosine(arc.target, SparseDot(features[row], features[arc.target]));
       }
       KeepFirst(cosines, options.neighbors, HeavierFrom(row));
       std::ranges::sort(cosines, {}, &Arc::target);
@@ -74,10 +98,7 @@ Graph NearestNeighbors(const Graph& features, uint32_t feature_count,
   });
 
   Graph graph;
-  for (const std::vector<Arc>& arcs : nearest) {
-    graph.arcs.insert(graph.arcs.end(), arcs.begin(), arcs.end());
-    graph.EndVertex();
-  }
+  for (const std::vector<Arc>& arcs : nearest) graph.AddVertex(arcs);
   return graph;
 }
 

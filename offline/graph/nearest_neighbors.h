@@ -12,13 +12,15 @@ struct NearestNeighborOptions {
   // Added to the cosine's denominator, so that a match on little evidence counts for less.
   double shrinkage = 0;
   // A feature vouches only for the rows that have it most. This bounds the work at that many steps
-  // for each arc, where a feature that everyone has would make it quadratic.
+  // for each arc, where a feature that everyone has would make it quadratic. The
+  // likeliest rows are then compared in full, so every weight is exact.
   uint32_t max_rows_per_feature = 1000;
 };
 
-// Links each row of `features` to the rows with the highest cosine, which is the arc's weight. Rows
-// are compared through an inverted index, so only those that share a feature ever meet. Ties are
-// broken by a hash of the pair, so that rows that are all alike do not all choose the same few.
+// `features` has its arcs sorted. Links each row to the rows with the highest cosine, which is the
+// arc's weight. Rows are compared through an inverted index, so only those that share a feature
+// ever meet. Ties are broken by a hash of the pair, so that rows that are all alike do not all
+// choose the same few.
 Graph NearestNeighbors(const Graph& features, uint32_t feature_count,
                        const NearestNeighborOptions& options,
                        const ProgressCallback& progress = IgnoreProgress);

@@ -16,10 +16,11 @@ extern const Stage kLabelsStage;
 extern const Stage kEmbeddingStage;
 extern const Stage kTextStage;
 extern const Stage kTagsStage;
+extern const Stage kCoiStage;
 
 // In the order in which they run.
 inline constexpr std::array kStages = {&kCatalogStage,   &kGraphStage, &kTreeStage, &kLabelsStage,
-                                       &kEmbeddingStage, &kTextStage,  &kTagsStage};
+                                       &kEmbeddingStage, &kTextStage,  &kTagsStage, &kCoiStage};
 
 // What --stages accepts.
 inline std::vector<std::string> StageOptions() {

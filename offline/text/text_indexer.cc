@@ -68,9 +68,7 @@ TextIndex IndexText(const Dataset& dataset, Kind kind, const ProgressCallback& p
   for (const uint32_t term : order) {
     if (postings[term].empty()) continue;
     index.terms.Add(terms[term]);
-    index.postings.arcs.insert(index.postings.arcs.end(), postings[term].begin(),
-                               postings[term].end());
-    index.postings.EndVertex();
+    index.postings.AddVertex(postings[term]);
   }
   return index;
 }

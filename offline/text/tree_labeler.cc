@@ -65,17 +65,12 @@ TreeLabels LabelTree(const CommunityTree& tree, VertexLabels labels,
       stack.pop_back();
       stack.back() = std::move(sum);
     }
-    for (const Arc& label : BestLabels(stack.back(), shares)) backwards.arcs.push_back(label);
-    backwards.EndVertex();
+    backwards.AddVertex(BestLabels(stack.back(), shares));
     if (node % 4096 == 0) progress(1 - (static_cast<double>(node) / tree.node_count()));
   }
 
   TreeLabels result{.names = std::move(labels.names)};
-  for (uint32_t row = backwards.size(); row-- > 0;) {
-    result.by_node.arcs.insert(result.by_node.arcs.end(), backwards[row].begin(),
-                               backwards[row].end());
-    result.by_node.EndVertex();
-  }
+  for (uint32_t row = backwards.size(); row-- > 0;) result.by_node.AddVertex(backwards[row]);
   return result;
 }
 

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "common/sequences.h"
 #include "common/sparse_sums.h"
 
 namespace coterie {
@@ -78,56 +77,6 @@ FlowGraph DirectedFlow(const Graph& directed) {
   return {.nodes = std::move(nodes), .links = Symmetrize(flows, Mutual::kAddUp)};
 }
 
-Clustering Clustering::FromLabels(std::vector<uint32_t> labels) {
-  std::vector<uint32_t> numbers(labels.size(), kNone);
-  uint32_t count = 0;
-  for (uint32_t& label : labels) {
-    if (numbers[label] == kNone) numbers[label] = count++;
-    label = numbers[label];
-  }
-  return {.cluster_of = std::move(labels), .count = count};
-}
-
-Clustering Clustering::Singletons(uint32_t nodes) {
-  return {.cluster_of = Iota(nodes), .count = nodes};
-}
-
-Clustering Clustering::GroupedBy(const Clustering& groups) const {
-  Clustering grouped{.cluster_of = cluster_of, .count = groups.count};
-  for (uint32_t& cluster : grouped.cluster_of) cluster = groups.cluster_of[cluster];
-  return grouped;
-}
-
-Graph Clustering::Members() const {
-  Graph membership;
-  membership.arcs.reserve(cluster_of.size());
-  for (const uint32_t cluster : cluster_of) {
-    membership.arcs.push_back({cluster});
-    membership.EndVertex();
-  }
-  return Transpose(membership, count);
-}
-
-Clustering ConnectedComponents(const Graph& undirected) {
-  Clustering components{.cluster_of = std::vector<uint32_t>(undirected.size(), kNone)};
-  std::vector<Vertex> stack;
-  for (Vertex start = 0; start < undirected.size(); ++start) {
-    if (components.cluster_of[start] != kNone) continue;
-    components.cluster_of[start] = components.count;
-    for (stack = {start}; !stack.empty();) {
-      const Vertex vertex = stack.back();
-      stack.pop_back();
-      for (const Arc& arc : undirected[vertex]) {
-        if (std::exchange(components.cluster_of[arc.target], components.count) == kNone) {
-          stack.push_back(arc.target);
-        }
-      }
-    }
-    ++components.count;
-  }
-  return components;
-}
-
 FlowGraph Contract(const FlowGraph& graph, const Clustering& clustering) {
   const Graph members = clustering.Members();
   FlowGraph contracted{.nodes = std::vector<Flow>(clustering.count)};
@@ -150,25 +99,6 @@ FlowGraph Contract(const FlowGraph& graph, const Clustering& clustering) {
     contracted.links.EndVertex();
   }
   return contracted;
-}
-
-std::vector<Graph> SplitGraph(const Graph& graph, const Clustering& clustering) {
-  std::vector<uint32_t> sizes(clustering.count);
-  std::vector<uint32_t> local(graph.size());
-  for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
-    local[vertex] = sizes[clustering.cluster_of[vertex]]++;
-  }
-  std::vector<Graph> parts(clustering.count);
-  for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
-    const uint32_t cluster = clustering.cluster_of[vertex];
-    for (const Arc& arc : graph[vertex]) {
-      if (clustering.cluster_of[arc.target] == cluster) {
-        parts[cluster].arcs.push_back({local[arc.target], arc.weight});
-      }
-    }
-    parts[cluster].EndVertex();
-  }
-  return parts;
 }
 
 }  // namespace coterie

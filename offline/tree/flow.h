@@ -1,8 +1,8 @@
 #pragma once
 
-#include <span>
 #include <vector>
 
+#include "common/clustering.h"
 #include "common/graph.h"
 
 namespace coterie {
@@ -42,28 +42,7 @@ FlowGraph UndirectedFlow(const Graph& undirected);
 // random link. Jumps are not encoded, so only steps along links count as flow.
 FlowGraph DirectedFlow(const Graph& directed);
 
-// A division of a graph's nodes into clusters, numbered from 0 with none empty.
-struct Clustering {
-  std::vector<uint32_t> cluster_of;
-  uint32_t count = 0;
-
-  // Numbers the distinct `labels`, which are below their count, in order of first appearance.
-  static Clustering FromLabels(std::vector<uint32_t> labels);
-  static Clustering Singletons(uint32_t nodes);
-
-  // The clustering of the nodes once these clusters are grouped by `groups`.
-  Clustering GroupedBy(const Clustering& groups) const;
-
-  // From each cluster to its nodes, in ascending order.
-  Graph Members() const;
-};
-
-Clustering ConnectedComponents(const Graph& undirected);
-
 // The graph with one node for each cluster.
 FlowGraph Contract(const FlowGraph& graph, const Clustering& clustering);
-
-// Each cluster as a graph of its own, with nodes in the order of Clustering::Members.
-std::vector<Graph> SplitGraph(const Graph& graph, const Clustering& clustering);
 
 }  // namespace coterie

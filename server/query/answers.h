@@ -14,14 +14,20 @@ class Snapshot;
 namespace v1 {
 class FindInterestGroupsRequest;
 class FindInterestGroupsResponse;
+class GetCoiRequest;
+class GetCoiResponse;
 class GetIndexInfoRequest;
 class GetIndexInfoResponse;
 class GetPersonalizedCommunitiesRequest;
 class GetPersonalizedCommunitiesResponse;
+class ListCoiNeighborsRequest;
+class ListCoiNeighborsResponse;
 class ListMembersRequest;
 class ListMembersResponse;
 class LookupRequest;
 class LookupResponse;
+class SearchCoiRequest;
+class SearchCoiResponse;
 }  // namespace v1
 
 struct QueryContext {
@@ -35,6 +41,12 @@ absl::Status Answer(const QueryContext& context,
                     v1::GetPersonalizedCommunitiesResponse& response);
 absl::Status Answer(const QueryContext& context, const v1::FindInterestGroupsRequest& request,
                     v1::FindInterestGroupsResponse& response);
+absl::Status Answer(const QueryContext& context, const v1::SearchCoiRequest& request,
+                    v1::SearchCoiResponse& response);
+absl::Status Answer(const QueryContext& context, const v1::GetCoiRequest& request,
+                    v1::GetCoiResponse& response);
+absl::Status Answer(const QueryContext& context, const v1::ListCoiNeighborsRequest& request,
+                    v1::ListCoiNeighborsResponse& response);
 absl::Status Answer(const QueryContext& context, const v1::ListMembersRequest& request,
                     v1::ListMembersResponse& response);
 absl::Status Answer(const QueryContext& context, const v1::LookupRequest& request,

@@ -1,6 +1,8 @@
 #include "server/query/fields.h"
 
 #include <array>
+#include <set>
+#include <vector>
 
 namespace coterie {
 namespace {
@@ -50,6 +52,31 @@ absl::StatusOr<uint32_t> FindEntity(const Snapshot& snapshot, Kind kind, std::st
   if (const std::optional<uint32_t> number = snapshot.catalog(kind).ids.Find(id)) return *number;
   return NotFound("{} {} is not among the index's {}; Lookup finds ids by name", field, Quoted(id),
                   KindName(kind));
+}
+
+absl::Status NoneNamed(std::string_view cause, std::span<const std::string_view> names,
+                       const NameFinder& finder, std::string_view cure) {
+  // Each suggestion scans all names, so only the first few get any.
+  constexpr size_t kFew = 3;
+  std::vector<std::string> tried;
+  std::vector<std::string> near;
+  for (const std::string_view name : names.first(std::min(kFew, names.size()))) {
+    tried.push_back(Quoted(name));
+    for (const std::string_view other : finder.Near(name, kFew)) {
+      if (std::ranges::count(near, Quoted(other)) == 0) near.push_back(Quoted(other));
+    }
+  }
+  if (names.size() > kFew) tried.emplace_back("the others");
+  return NotFound("{} {}; {}", cause, Join(tried, " or "),
+                  near.empty() ? std::string(cure) : "did you mean " + Join(near, ", ") + "?");
+}
+
+void WriteDistinct(std::span<const std::string_view> texts,
+                   google::protobuf::RepeatedPtrField<std::string>& out) {
+  std::set<std::string_view> seen;
+  for (const std::string_view text : texts) {
+    if (seen.insert(text).second) out.Add()->assign(text);
+  }
 }
 
 void WriteEntity(const Snapshot& snapshot, Kind kind, uint32_t number, v1::Entity& entity) {

@@ -1,12 +1,17 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
 #include <string_view>
 
 #include "common/catalog.h"
 #include "common/ids.h"
 #include "common/status.h"
 #include "coterie/v1/entity.pb.h"
+#include "server/query/token.h"
 #include "server/snapshot/snapshot.h"
 
 // Reads and writes the fields that many requests and responses have.
@@ -38,6 +43,21 @@ absl::Status CheckLength(std::string_view field, size_t length, size_t limit,
 
 absl::StatusOr<uint32_t> ReadPageSize(int32_t page_size);
 
+// The part of a list of `total` entries that `request` asks for. Sets the response's `total_size`
+// and `next_page_token`. `list` is whatever in the request picks that list.
+template <typename Request, typename Response>
+absl::StatusOr<Range> ReadPage(const Snapshot& snapshot, std::string_view list, uint32_t total,
+                               const Request& request, Response& response) {
+  ASSIGN_OR_RETURN(const uint32_t size, ReadPageSize(request.page_size()));
+  ASSIGN_OR_RETURN(const uint32_t begin,
+                   DecodePageToken(snapshot.stamp(), list, request.page_token()));
+  if (begin > 0 && begin >= total) return BadToken("page_token", request.page_token());
+  const uint32_t end = begin + std::min(size, total - begin);
+  if (end < total) response.set_next_page_token(EncodePageToken(snapshot.stamp(), list, end));
+  response.set_total_size(total);
+  return Range{begin, end};
+}
+
 absl::StatusOr<Kind> ReadGraph(const Snapshot& snapshot, v1::Graph graph);
 v1::Graph ToProtoGraph(Kind kind);
 
@@ -47,6 +67,14 @@ absl::StatusOr<std::optional<Kind>> ReadKind(v1::EntityKind kind);
 // Fails with NOT_FOUND, naming `field`.
 absl::StatusOr<uint32_t> FindEntity(const Snapshot& snapshot, Kind kind, std::string_view field,
                                     std::string_view id);
+
+// The NOT_FOUND for `names` that `finder` lacks, with near ones if there are any, and else `cure`.
+absl::Status NoneNamed(std::string_view cause, std::span<const std::string_view> names,
+                       const NameFinder& finder, std::string_view cure);
+
+// Each of `texts` once, in order.
+void WriteDistinct(std::span<const std::string_view> texts,
+                   google::protobuf::RepeatedPtrField<std::string>& out);
 
 void WriteEntity(const Snapshot& snapshot, Kind kind, uint32_t number, v1::Entity& entity);
 

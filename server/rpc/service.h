@@ -44,6 +44,9 @@ class Service final : public v1::Coterie::CallbackService {
 
   COTERIE_SERVE(GetPersonalizedCommunities)
   COTERIE_SERVE(FindInterestGroups)
+  COTERIE_SERVE(SearchCoi)
+  COTERIE_SERVE(GetCoi)
+  COTERIE_SERVE(ListCoiNeighbors)
   COTERIE_SERVE(ListMembers)
   COTERIE_SERVE(Lookup)
   COTERIE_SERVE(GetIndexInfo)

@@ -1,7 +1,11 @@
 #include "server/snapshot/snapshot.h"
 
+#include <algorithm>
+#include <functional>
 #include <utility>
 
+#include "common/sequences.h"
+#include "storage/coi_table.h"
 #include "storage/manifest.h"
 
 namespace coterie {
@@ -37,6 +41,10 @@ absl::Status Snapshot::LoadTables() {
   if (Has<InterestsTable>(version_, Kind::kUsers)) {
     ASSIGN_OR_RETURN(interests_, InterestsTable::Read(version_));
   }
+  if (Has<CoiTable>(version_, Kind::kUsers)) {
+    ASSIGN_OR_RETURN(CoiData cois, CoiTable::Read(version_));
+    coi_index_.emplace(std::move(cois));
+  }
   return Has<TagListsTable>(version_, Kind::kTags) ? LoadTagIndex() : absl::OkStatus();
 }
 
@@ -44,7 +52,13 @@ absl::Status Snapshot::LoadTagIndex() {
   ASSIGN_OR_RETURN(TagListsTable lists, TagListsTable::Read(version_));
   ASSIGN_OR_RETURN(Graph follows, FollowsTable::Read(version_, Kind::kUsers));
   ASSIGN_OR_RETURN(GraphTable users, GraphTable::Read(version_, Kind::kUsers));
-  TagNames names(catalogs_[Kind::kTags], lists.directory());
+  const auto holders = [&](uint32_t tag) { return lists.directory().size(TagId{tag}, 0); };
+  std::vector<uint32_t> by_use = Iota(manifest().tags());
+  std::ranges::stable_sort(by_use, std::greater(), holders);
+  NameFinder names;
+  for (const uint32_t tag : by_use) {
+    if (holders(tag) > 0) names.Add(catalogs_[Kind::kTags].name(tag), tag);
+  }
   tag_index_.emplace(TagIndex{std::move(lists), std::move(names), std::move(follows),
                               std::move(users.undirected)});
   return absl::OkStatus();
@@ -76,6 +90,11 @@ absl::StatusOr<const TextIndexTable*> Snapshot::text(Kind graph) const {
 absl::StatusOr<const TagIndex*> Snapshot::tag_index() const {
   if (tag_index_) return &*tag_index_;
   return MissingStage(manifest(), "tags");
+}
+
+absl::StatusOr<const CoiIndex*> Snapshot::coi_index() const {
+  if (coi_index_) return &*coi_index_;
+  return MissingStage(manifest(), "coi");
 }
 
 absl::StatusOr<const InterestsTable*> Snapshot::interests() const {

@@ -8,7 +8,8 @@
 
 #include "common/catalog.h"
 #include "common/ids.h"
-#include "server/snapshot/tag_names.h"
+#include "server/snapshot/coi_index.h"
+#include "server/snapshot/name_finder.h"
 #include "server/snapshot/tree_index.h"
 #include "storage/index_version.h"
 #include "storage/tables.h"
@@ -19,7 +20,7 @@ namespace coterie {
 // All that a search for interest groups needs.
 struct TagIndex {
   TagListsTable lists;
-  TagNames names;
+  NameFinder names;  // Of the tags that someone has used.
   Graph follows;
   Graph undirected;
 };
@@ -46,6 +47,7 @@ class Snapshot {
   absl::StatusOr<const TextIndexTable*> text(Kind graph) const;
   absl::StatusOr<const InterestsTable*> interests() const;
   absl::StatusOr<const TagIndex*> tag_index() const;
+  absl::StatusOr<const CoiIndex*> coi_index() const;
 
  private:
   explicit Snapshot(IndexVersion version);
@@ -62,6 +64,7 @@ class Snapshot {
   ByKind<std::optional<TextIndexTable>> texts_;
   std::optional<InterestsTable> interests_;
   std::optional<TagIndex> tag_index_;
+  std::optional<CoiIndex> coi_index_;
 };
 
 }  // namespace coterie

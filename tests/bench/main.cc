@@ -17,6 +17,9 @@ constexpr int kSkipped = 77;  // As CTest is told to expect.
 
 int Main(std::vector<std::string> chosen) {
   const std::map<std::string, void (*)(Report&)> suites = {
+      {"coi", BenchCoi},
+      {"coi-search", BenchCoiSearch},
+      {"coi-speed", BenchCoiSpeed},
       {"groups", BenchGroups},
       {"groups-scale", BenchGroupsAtScale},
       {"groups-speed", BenchGroupsSpeed},

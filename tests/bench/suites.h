@@ -9,5 +9,8 @@ void BenchPersonalized(Report& report);
 void BenchGroups(Report& report);
 void BenchGroupsSpeed(Report& report);
 void BenchGroupsAtScale(Report& report);
+void BenchCoi(Report& report);
+void BenchCoiSearch(Report& report);
+void BenchCoiSpeed(Report& report);
 
 }  // namespace coterie

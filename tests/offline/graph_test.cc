@@ -46,6 +46,17 @@ TEST(NearestNeighbors, LinksRowsPastAFeaturesCapToo) {
   for (uint32_t row = 0; row < 300; ++row) EXPECT_EQ(nearest[row].size(), 3);
 }
 
+TEST(NearestNeighbors, GiveExactWeightsEvenPastTheCap) {
+  Random random(1);
+  const Graph features = RandomGraph(60, 1500, random);
+  const auto exact = DenseWeights(NearestNeighbors(features, 60, {.neighbors = 60}), 60);
+  const Graph capped = NearestNeighbors(features, 60, {.neighbors = 3, .max_rows_per_feature = 5});
+  for (uint32_t row = 0; row < 60; ++row) {
+    ASSERT_EQ(capped[row].size(), 3);
+    for (const Arc& arc : capped[row]) EXPECT_NEAR(arc.weight, exact[row][arc.target], 1e-6);
+  }
+}
+
 TEST(EntityGraph, DerivesItemLinksFromSharedAudiences) {
   Dataset dataset;
   for (const char* id : {"a", "b", "c", "d"}) dataset.entities[Kind::kItems].ids.Add(id);

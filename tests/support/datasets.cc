@@ -12,8 +12,10 @@ std::string DataFolder() {
 
 }  // namespace
 
+std::string SourcePath(const std::string& file) { return COTERIE_SOURCE "/" + file; }
+
 std::string SamplePath(const std::string& table) {
-  return COTERIE_SOURCE "/deploy/sample/" + table + ".tsv";
+  return SourcePath("deploy/sample/" + table + ".tsv");
 }
 
 Arguments SampleTables() {
@@ -44,6 +46,12 @@ Arguments LastFmTables() {
           "--taxonomy",     DataPath("lastfm/taxonomy.tsv"),
           "--item-classes", DataPath("lastfm/artist_classes.tsv")};
   // clang-format on
+}
+
+Arguments LastFmCoiTables(const std::string& interests) {
+  return Arguments{"--interests", interests, "--stages", "coi"} +
+         Arguments{"--taxonomy", DataPath("lastfm/taxonomy.tsv")} +
+         Arguments{"--item-classes", DataPath("lastfm/artist_classes.tsv")};
 }
 
 }  // namespace coterie

@@ -7,6 +7,7 @@
 // The flags of `coterie-index build` for each dataset.
 namespace coterie {
 
+std::string SourcePath(const std::string& file);
 std::string SamplePath(const std::string& table);
 Arguments SampleTables();
 
@@ -15,6 +16,7 @@ bool HasPublicData();
 std::string DataPath(const std::string& file);
 
 Arguments CoraTables();
-Arguments LastFmTables();  // All but the item links.
+Arguments LastFmTables();                                 // All but the item links.
+Arguments LastFmCoiTables(const std::string& interests);  // And only that stage.
 
 }  // namespace coterie

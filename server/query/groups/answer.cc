@@ -48,31 +48,18 @@ absl::Status ReadMaxHops(const Request& request, const TagDirectory& directory, 
                      : InvalidArgument("{}, the --max-hops of this index", Message(status));
 }
 
-absl::Status NoKnownTag(const Catalog& catalog, const TagNames& names, const Response& response) {
-  // Each suggestion scans all names, so only the first few tags get any.
-  std::vector<std::string> tried;
-  std::vector<std::string> near;
-  for (int i = 0; i < std::min(3, response.unknown_tags_size()); ++i) {
-    tried.push_back(Quoted(response.unknown_tags(i)));
-    for (const TagId tag : names.Near(response.unknown_tags(i), 3)) {
-      const std::string name = Quoted(catalog.name(Number(tag)));
-      if (std::ranges::count(near, name) == 0) near.push_back(name);
-    }
-  }
-  if (response.unknown_tags_size() > 3) tried.emplace_back("the others");
-  return NotFound(
-      "nobody has used the tag {}; {}", Join(tried, " or "),
-      near.empty() ? "Lookup finds tags by name" : "did you mean " + Join(near, ", ") + "?");
-}
-
-void ReadTags(const Request& request, const TagNames& names, GroupQuery& query,
-              Response& response) {
+absl::Status ReadTags(const Request& request, const NameFinder& names, GroupQuery& query,
+                      Response& response) {
+  std::vector<std::string_view> unknown;
   for (const std::string& name : request.tags()) {
-    const std::optional<TagId> tag = names.Find(name);
-    if (tag && std::ranges::count(query.tags, *tag) == 0) query.tags.push_back(*tag);
-    if (!tag && std::ranges::count(response.unknown_tags(), name) == 0)
-      response.add_unknown_tags(name);
+    const std::optional<uint32_t> tag = names.Find(name);
+    if (!tag) unknown.emplace_back(name);
+    if (tag && std::ranges::count(query.tags, TagId{*tag}) == 0) query.tags.push_back(TagId{*tag});
   }
+  if (query.tags.empty())
+    return NoneNamed("nobody has used the tag", unknown, names, "Lookup finds tags by name");
+  WriteDistinct(unknown, *response.mutable_unknown_tags());
+  return absl::OkStatus();
 }
 
 class GroupWriter {
@@ -143,8 +130,7 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
   const TagDirectory& directory = tags->lists.directory();
   GroupQuery& query = settings.query;
   RETURN_IF_ERROR(ReadMaxHops(request, directory, query));
-  ReadTags(request, tags->names, query, response);
-  if (query.tags.empty()) return NoKnownTag(snapshot.catalog(Kind::kTags), tags->names, response);
+  RETURN_IF_ERROR(ReadTags(request, tags->names, query, response));
 
   const GroupIndex index{tags->lists, tags->follows, tags->undirected};
   const GroupMethod method = request.method() == v1::GROUP_METHOD_SEED_ORDER

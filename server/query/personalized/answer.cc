@@ -1,8 +1,6 @@
 #include <string>
 #include <vector>
 
-#include "absl/container/flat_hash_set.h"
-
 #include "coterie/v1/personalized.pb.h"
 #include "server/query/answers.h"
 #include "server/query/fields.h"
@@ -14,6 +12,7 @@
 #include "server/query/personalized/remainders.h"
 #include "server/query/personalized/spread.h"
 #include "server/query/personalized/summaries.h"
+#include "server/query/vertex_need.h"
 
 namespace coterie {
 namespace {
@@ -98,13 +97,6 @@ std::vector<std::string> WriteCommunities(const Snapshot& snapshot, Kind graph,
   return ids;
 }
 
-void WriteUnknownIds(std::span<const std::string_view> ids, Response& response) {
-  absl::flat_hash_set<absl::string_view> seen;
-  for (const std::string_view id : ids) {
-    if (seen.insert(ToAbsl(id)).second) response.add_unknown_ids()->assign(id);
-  }
-}
-
 }  // namespace
 
 absl::Status Answer(const QueryContext& context, const Request& request, Response& response) {
@@ -140,7 +132,7 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
       unknown_ids.emplace_back(id);
     }
   }
-  WriteUnknownIds(unknown_ids, response);
+  WriteDistinct(unknown_ids, *response.mutable_unknown_ids());
   response.set_graph(ToProtoGraph(graph));
   response.set_index_version(snapshot.version());
   return absl::OkStatus();

@@ -1,7 +1,5 @@
 #include "server/query/personalized/need_reader.h"
 
-#include <algorithm>
-#include <cmath>
 #include <map>
 #include <string>
 
@@ -9,6 +7,7 @@
 #include "common/terms.h"
 #include "server/query/fields.h"
 #include "server/query/personalized/language_model.h"
+#include "server/query/vertex_need.h"
 
 namespace coterie {
 namespace {
@@ -16,65 +15,16 @@ namespace {
 constexpr size_t kMaxTextBytes = size_t{64} << 10;
 constexpr uint32_t kTextVertices = 100;
 
-double WeightOf(const v1::WeightedVertex& entry) { return entry.has_weight() ? entry.weight() : 1; }
-
-absl::Status CheckVertices(const v1::VertexNeed& vertices) {
-  const auto& entries = vertices.entries();
-  if (entries.empty())
-    return InvalidArgument("need.vertices.entries is empty; give 1 to {} vertices", kMaxVertices);
-  RETURN_IF_ERROR(CheckLength("need.vertices.entries", entries.size(), kMaxVertices, "vertices"));
-  for (int i = 0; i < entries.size(); ++i) {
-    if (entries[i].id().empty())
-      return InvalidArgument("need.vertices.entries[{}].id is empty; give an id", i);
-    if (!std::isfinite(entries[i].weight()) || entries[i].weight() < 0) {
-      return InvalidArgument(
-          "need.vertices.entries[{}].weight is {}; it must be finite, and 0 or more", i,
-          entries[i].weight());
-    }
-  }
-  if (std::ranges::none_of(entries, [](const auto& entry) { return WeightOf(entry) > 0; })) {
-    return InvalidArgument("every weight in need.vertices.entries is 0; at least one must be more");
-  }
-  return absl::OkStatus();
-}
-
-// Adds up repeats, keeps the heaviest, and scales them to a sum of 1. A weight must be positive.
-Need Normalized(std::vector<Share> shares) {
-  const double largest = std::ranges::max(shares, {}, &Share::weight).weight;
-  std::ranges::stable_sort(shares, {}, &Share::position);
+// The heaviest of `vertices`, which are distinct, scaled to a sum of 1.
+Need ToNeed(std::vector<Arc> vertices, const CommunityTree& tree) {
+  KeepFirst(vertices, kMaxVertices, Heavier);
+  const double total = TotalWeight(vertices);
   Need need;
-  for (const Share& share : shares) {
-    const double weight = share.weight / largest;  // So that the sums cannot overflow.
-    if (weight < 1e-20) continue;
-    if (need.empty() || need.back().position != share.position) need.push_back({share.position});
-    need.back().weight += weight;
+  for (const Arc& vertex : vertices) {
+    if (vertex.weight / total > 1e-20)
+      need.push_back({tree.position(vertex.target), vertex.weight / total});
   }
-  KeepFirst(need, kMaxVertices, [](const Share& a, const Share& b) {
-    return a.weight != b.weight ? a.weight > b.weight : a.position < b.position;
-  });
-  double total = 0;
-  for (const Share& share : need) total += share.weight;
-  for (Share& share : need) share.weight /= total;
   return need;
-}
-
-absl::StatusOr<Need> FromVertices(const Snapshot& snapshot, Kind graph, const CommunityTree& tree,
-                                  const v1::VertexNeed& vertices,
-                                  std::vector<std::string_view>& unknown_ids) {
-  std::vector<Share> shares;
-  for (const v1::WeightedVertex& entry : vertices.entries()) {
-    const std::optional<Vertex> vertex = snapshot.catalog(graph).ids.Find(entry.id());
-    if (!vertex) {
-      unknown_ids.emplace_back(entry.id());
-    } else if (WeightOf(entry) > 0) {
-      shares.push_back({tree.position(*vertex), WeightOf(entry)});
-    }
-  }
-  if (!shares.empty()) return Normalized(std::move(shares));
-  return NotFound(
-      "no id in need.vertices, such as {}, is among the index's {}; check `graph`, or find ids "
-      "with Lookup",
-      Quoted(unknown_ids.front()), KindName(graph));
 }
 
 absl::StatusOr<std::vector<Arc>> FromUser(const Snapshot& snapshot, Kind graph,
@@ -115,7 +65,7 @@ absl::StatusOr<std::vector<Arc>> FromText(const QueryContext& context, Kind grap
 absl::Status CheckNeed(const v1::Need& need) {
   switch (need.form_case()) {
     case v1::Need::kVertices:
-      return CheckVertices(need.vertices());
+      return CheckVertices("need.vertices", need.vertices());
     case v1::Need::kUserId:
       return need.user_id().empty() ? InvalidArgument("need.user_id is empty; give an id")
                                     : absl::OkStatus();
@@ -129,15 +79,13 @@ absl::Status CheckNeed(const v1::Need& need) {
 
 absl::StatusOr<Need> ReadNeed(const QueryContext& context, Kind graph, const CommunityTree& tree,
                               const v1::Need& need, std::vector<std::string_view>& unknown_ids) {
+  absl::StatusOr<std::vector<Arc>> vertices;
   if (need.has_vertices())
-    return FromVertices(context.snapshot, graph, tree, need.vertices(), unknown_ids);
-  ASSIGN_OR_RETURN(const std::vector<Arc> arcs,
-                   need.has_text() ? FromText(context, graph, need.text())
-                                   : FromUser(context.snapshot, graph, need.user_id()));
-  std::vector<Share> shares;
-  shares.reserve(arcs.size());
-  for (const Arc& arc : arcs) shares.push_back({tree.position(arc.target), arc.weight});
-  return Normalized(std::move(shares));
+    vertices = ReadVertices(context.snapshot, graph, "need.vertices", need.vertices(), unknown_ids);
+  if (need.has_user_id()) vertices = FromUser(context.snapshot, graph, need.user_id());
+  if (need.has_text()) vertices = FromText(context, graph, need.text());
+  RETURN_IF_ERROR(vertices.status());
+  return ToNeed(*std::move(vertices), tree);
 }
 
 }  // namespace coterie

@@ -12,8 +12,6 @@
 
 namespace coterie {
 
-inline constexpr size_t kMaxVertices = 10'000;
-
 // The checks that need no index.
 absl::Status CheckNeed(const v1::Need& need);
 

@@ -1,4 +1,4 @@
-#include "server/snapshot/tag_names.h"
+#include "server/snapshot/name_finder.h"
 
 #include <algorithm>
 #include <functional>
@@ -35,22 +35,16 @@ uint32_t EditDistance(std::string_view a, std::string_view b, uint32_t limit) {
 
 }  // namespace
 
-TagNames::TagNames(const Catalog& catalog, const TagDirectory& directory) {
-  const auto holders = [&](uint32_t tag) { return directory.size(TagId{tag}, 0); };
-  std::vector<uint32_t> order = Iota(catalog.size());
-  std::ranges::stable_sort(order, std::greater(), holders);
-  for (const uint32_t tag : order) {
-    if (holders(tag) > 0 && folded_.Add(Fold(catalog.name(tag))) == tags_.size())
-      tags_.push_back(TagId{tag});
-  }
+void NameFinder::Add(std::string_view name, uint32_t number) {
+  if (folded_.Add(Fold(name)) == numbers_.size()) numbers_.push_back(number);
 }
 
-std::optional<TagId> TagNames::Find(std::string_view name) const {
-  const std::optional<uint32_t> number = folded_.Find(Fold(name));
-  return number ? std::optional(tags_[*number]) : std::nullopt;
+std::optional<uint32_t> NameFinder::Find(std::string_view name) const {
+  const std::optional<uint32_t> place = folded_.Find(Fold(name));
+  return place ? std::optional(numbers_[*place]) : std::nullopt;
 }
 
-std::vector<TagId> TagNames::Near(std::string_view name, size_t count) const {
+std::vector<std::string_view> NameFinder::Near(std::string_view name, size_t count) const {
   const std::string wanted = Fold(name);
   const uint32_t limit = wanted.size() < 5 ? 1 : 2;
   std::vector<std::pair<uint32_t, uint32_t>> near;  // Distances, with their numbers.
@@ -61,10 +55,10 @@ std::vector<TagId> TagNames::Near(std::string_view name, size_t count) const {
     if (distance <= limit) near.emplace_back(distance, number);
   }
   KeepFirst(near, count, std::less());
-  std::vector<TagId> tags;
-  tags.reserve(near.size());
-  for (const auto& [distance, number] : near) tags.push_back(tags_[number]);
-  return tags;
+  std::vector<std::string_view> names;
+  names.reserve(near.size());
+  for (const auto& [distance, number] : near) names.push_back(folded_[number]);
+  return names;
 }
 
 }  // namespace coterie

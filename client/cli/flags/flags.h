@@ -1,0 +1,74 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+
+#include "client/cli/commands.h"
+#include "common/program.h"
+
+namespace coterie {
+
+// The subcommand that was chosen, ready to run.
+using Action = std::function<absl::Status(const Cli&)>;
+
+template <typename Command>
+struct Subcommand {
+  CLI::App& app;
+  Command& command;
+};
+
+template <typename Command>
+Subcommand<Command> AddCommand(CLI::App& program, Action& action, const char* name,
+                               const char* help, const std::string& examples) {
+  const auto command = std::make_shared<Command>();
+  CLI::App& app = *program.add_subcommand(name, help);
+  app.footer("Examples:\n" + examples);
+  app.callback(
+      [&action, command] { action = [command](const Cli& cli) { return Run(cli, *command); }; });
+  return {app, *command};
+}
+
+// Adds a flag that sets a field of a request. The server checks the value.
+template <typename Message, typename Value>
+CLI::Option* AddField(CLI::App& app, const char* flag, Message& message,
+                      void (Message::*set)(Value), const char* help) {
+  return app.add_option_function<Value>(
+      flag, [&message, set](Value value) { (message.*set)(value); }, help);
+}
+
+// The same for an enum, whose values go by the names in `choices`.
+template <typename Message, typename Enum>
+CLI::Option* AddField(CLI::App& app, const char* flag, Message& message, void (Message::*set)(Enum),
+                      const std::map<std::string, Enum>& choices, const char* help) {
+  const auto choose = [&message, set, choices](const std::string& name) {
+    (message.*set)(choices.at(name));
+  };
+  return app.add_option_function<std::string>(flag, choose, help)->check(CLI::IsMember(choices));
+}
+
+template <typename Request>
+void AddGraph(CLI::App& app, Request& request) {
+  AddField(app, "--graph", request, &Request::set_graph,
+           {{"items", v1::GRAPH_ITEMS}, {"users", v1::GRAPH_USERS}},
+           "[default: items if indexed, else users]");
+}
+
+inline void AddLimit(CLI::App& app, Limit& limit) {
+  CLI::Option* count = app.add_option("--limit", limit.count, "The most to list")
+                           ->check(Between(1, 1e9))
+                           ->capture_default_str();
+  app.add_flag("--all", limit.all, "List all")->excludes(count);
+}
+
+// Protobuf takes only UTF-8, and a terminal may be set to something else.
+inline std::string CheckUtf8(const std::string& text) {
+  return IsUtf8(text) ? "" : "it is not UTF-8; check the terminal's encoding";
+}
+
+// Each adds the subcommands of one file.
+void AddQuestions(CLI::App& program, Action& action);
+void AddTools(CLI::App& program, Action& action);
+
+}  // namespace coterie

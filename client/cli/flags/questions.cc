@@ -1,0 +1,128 @@
+// The flags of the subcommands that ask about communities.
+
+#include "client/cli/flags/flags.h"
+
+namespace coterie {
+namespace {
+
+void AddGeneticFlags(CLI::App& app, v1::GeneticOptions& options) {
+  using Options = v1::GeneticOptions;
+  for (CLI::Option* flag : {
+           AddField(app, "--population", options, &Options::set_population, "[default: 100]"),
+           AddField(app, "--generations", options, &Options::set_generations, "[default: 30]"),
+           AddField(app, "--crossover-rate", options, &Options::set_crossover_rate,
+                    "[default: 0.95]"),
+           AddField(app, "--mutation-rate", options, &Options::set_mutation_rate,
+                    "[default: 0.01]"),
+           AddField(app, "--max-depth", options, &Options::set_max_depth,
+                    "Of a cut in the tree [default: 10]"),
+           AddField(app, "--top-vertices", options, &Options::set_top_vertices,
+                    "That the fitness ranks [default: 10]"),
+           AddField(app, "--seed", options, &Options::set_seed, "[default: 1]"),
+       }) {
+    flag->group("Genetic method");
+  }
+}
+
+void AddCommunities(CLI::App& program, Action& action) {
+  const auto [app, command] = AddCommand<CommunitiesCommand>(
+      program, action, "communities",
+      "Divide a graph: finely near one need, and coarsely elsewhere",
+      "  coterie communities --user u17\n"
+      "  coterie communities --vertex 'Miles Davis' --vertex Portishead --max-communities 10\n"
+      "  coterie communities --text 'heavy guitars' --locate Metallica --ids");
+  using Request = v1::GetPersonalizedCommunitiesRequest;
+  Request& request = command.request;
+  const auto set_text = [&request](const std::string& text) {
+    request.mutable_need()->set_text(text);
+  };
+  CLI::Option* user = app.add_option("--user", command.user, "A user's id or name");
+  CLI::Option* vertex =
+      app.add_option("--vertex", command.vertices, "A vertex's id or name; repeat for more");
+  CLI::Option* text =
+      app.add_option_function<std::string>("--text", set_text, "Words to search for");
+  for (CLI::Option* need : {user, vertex, text})
+    need->group("The need (give one)")->check(CheckUtf8);
+  user->excludes(vertex)->excludes(text);
+  vertex->excludes(text);
+  app.add_option("--weights", command.weights, "One for each --vertex, separated by commas")
+      ->delimiter(',')
+      ->needs(vertex);
+  AddGraph(app, request);
+  AddField(app, "-k,--max-communities", request, &Request::set_max_communities, "[default: 50]");
+  AddField(app, "--method", request, &Request::set_method,
+           {{"modularity", v1::PRUNING_METHOD_MODULARITY}, {"genetic", v1::PRUNING_METHOD_GENETIC}},
+           "[default: modularity]");
+  AddField(app, "--resolution", request, &Request::set_resolution,
+           "Higher gives smaller communities [default: 0.75]");
+  AddField(app, "--relevance-weight", request, &Request::set_relevance_weight,
+           "1 sorts by relevance; less favors variety [default: 0.6]");
+  app.add_option("--locate", command.locate, "Say which community has this vertex; repeat for more")
+      ->check(CheckUtf8);
+  app.add_flag("--ids", command.show_ids, "Show each community's id, for `coterie members`");
+  AddGeneticFlags(app, *request.mutable_genetic());
+}
+
+void AddGroups(CLI::App& program, Action& action) {
+  const auto [app, command] = AddCommand<GroupsCommand>(
+      program, action, "groups", "Find small connected teams of users who together cover some tags",
+      "  coterie groups bebop funk 'trip hop'\n"
+      "  coterie groups punk techno ambient --alpha 0.9 --limit 2");
+  using Request = v1::FindInterestGroupsRequest;
+  Request& request = command.request;
+  app.add_option("tags", command.tags, "Tag names")->required()->check(CheckUtf8);
+  AddField(app, "--limit", request, &Request::set_limit, "The most groups to show [default: 5]");
+  AddField(app, "--alpha", request, &Request::set_alpha,
+           "0 wants small teams, and 1 keen members [default: 0.5]");
+  AddField(app, "--max-hops", request, &Request::set_max_hops,
+           "From a team's seed to a tag's holder [default: the index's]");
+  AddField(app, "--min-tag-frequency", request, &Request::set_min_tag_frequency,
+           "Items that a holder must have tagged [default: 1]");
+  AddField(app, "--method", request, &Request::set_method,
+           {{"best", v1::GROUP_METHOD_BEST}, {"seed-order", v1::GROUP_METHOD_SEED_ORDER}},
+           "[default: best]");
+}
+
+void AddCoi(CLI::App& program, Action& action) {
+  const auto [app, command] = AddCommand<CoiCommand>(
+      program, action, "coi", "Hop through communities of interest in search of something new",
+      "  coterie coi --user u17\n"
+      "  coterie coi --likes Portishead --likes 'Miles Davis' --want-class 'hip hop'\n"
+      "  coterie coi --user u17 --neighbors");
+  using Request = v1::SearchCoiRequest;
+  Request& request = command.request;
+  CLI::Option* user = app.add_option("--user", command.user, "A user's id or name");
+  CLI::Option* likes = app.add_option("--likes", command.likes,
+                                      "For someone new: an item's id or name; repeat for more");
+  CLI::Option* id =
+      app.add_option("--id", command.id, "A COI's id, to show its place and its neighbors");
+  for (CLI::Option* start : {user, likes, id})
+    start->group("Where to start (give one)")->check(CheckUtf8);
+  user->excludes(likes)->excludes(id);
+  likes->excludes(id);
+  app.add_option("--want-class", command.wanted_classes, "A class to look for; repeat for more")
+      ->check(CheckUtf8);
+  app.add_option("--want-item", command.wanted_items, "An item to look for; repeat for more")
+      ->check(CheckUtf8);
+  AddField(app, "--max-hops", request, &Request::set_max_hops,
+           "The most people to meet [default: 10]");
+  AddField(app, "--max-labels", request, &Request::set_max_labels,
+           "The most interests in each list [default: 6]");
+  AddField(app, "--by", request, &Request::set_label_kind,
+           {{"class", v1::INTEREST_KIND_CLASS}, {"item", v1::INTEREST_KIND_ITEM}},
+           "What people are described by [default: class, if there are any]");
+  app.add_flag("--neighbors", command.show_neighbors,
+               "Show the user's place and neighbors, and do not search")
+      ->excludes(likes);
+  AddLimit(app, command.limit);
+}
+
+}  // namespace
+
+void AddQuestions(CLI::App& program, Action& action) {
+  AddCommunities(program, action);
+  AddGroups(program, action);
+  AddCoi(program, action);
+}
+
+}  // namespace coterie

@@ -1,0 +1,51 @@
+// The flags of the subcommands that look into the index or exercise the server.
+
+#include "client/cli/flags/flags.h"
+
+namespace coterie {
+namespace {
+
+void AddMembers(CLI::App& program, Action& action) {
+  const auto [app, command] = AddCommand<MembersCommand>(
+      program, action, "members", "List the members of a community",
+      "  coterie communities --user u17 --ids\n  coterie members ID --all");
+  app.add_option("id", *command.request.mutable_community_id(), "A community's id")
+      ->required()
+      ->check(CheckUtf8);
+  AddLimit(app, command.limit);
+}
+
+void AddLookup(CLI::App& program, Action& action) {
+  const auto [app, command] = AddCommand<LookupCommand>(
+      program, action, "lookup", "Find users, items and tags by id or name",
+      "  coterie lookup bjork\n  coterie lookup jazz --kind tag");
+  app.add_option("query", *command.request.mutable_query(),
+                 "An id, or the start of a name or of a word in it")
+      ->required()
+      ->check(CheckUtf8);
+  AddField(app, "--kind", command.request, &v1::LookupRequest::set_kind,
+           {{"item", v1::ENTITY_KIND_ITEM},
+            {"user", v1::ENTITY_KIND_USER},
+            {"tag", v1::ENTITY_KIND_TAG}},
+           "[default: all]");
+  AddLimit(app, command.limit);
+}
+
+void AddCall(CLI::App& program, Action& action) {
+  const auto [app, command] = AddCommand<CallCommand>(
+      program, action, "call", "Call any RPC: JSON Lines in, JSON Lines out",
+      R"(  echo '{"need": {"text": "jazz"}}' | coterie call GetPersonalizedCommunities)");
+  app.add_option("method", command.method, "The RPC's name")->required();
+}
+
+}  // namespace
+
+void AddTools(CLI::App& program, Action& action) {
+  AddMembers(program, action);
+  AddLookup(program, action);
+  AddCommand<InfoCommand>(program, action, "info", "Describe the index being served",
+                          "  coterie info\n  coterie info --json");
+  AddCall(program, action);
+}
+
+}  // namespace coterie

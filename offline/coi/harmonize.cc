@@ -1,0 +1,97 @@
+#include "offline/coi/harmonize.h"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "common/random.h"
+#include "common/sequences.h"
+#include "offline/coi/fast_greedy.h"
+
+namespace coterie {
+namespace {
+
+constexpr int kMaxRetries = 3;
+
+// The rounds that a graph may go without being halved, before it is halved by force.
+constexpr int kPatience = 8;
+
+struct Piece {
+  std::vector<Vertex> vertices;
+  Graph graph;
+  size_t halved_from = 0;  // Its size when it last had been halved.
+  int rounds = 0;          // Since then.
+};
+
+// The first half of a breadth-first order, and the second.
+Clustering CutInTwo(const Graph& graph) {
+  std::vector<Vertex> order;
+  std::vector<bool> seen(graph.size());
+  const auto reach = [&](Vertex vertex) {
+    if (!seen[vertex]) order.push_back(vertex);
+    seen[vertex] = true;
+  };
+  Vertex unseen = 0;
+  for (size_t i = 0; i < graph.size(); ++i) {
+    while (i == order.size()) reach(unseen++);
+    for (const Arc& arc : graph[order[i]]) reach(arc.target);
+  }
+  Clustering halves{.cluster_of = std::vector<uint32_t>(graph.size()), .count = 2};
+  for (const Vertex vertex : std::span(order).subspan(order.size() / 2))
+    halves.cluster_of[vertex] = 1;
+  return halves;
+}
+
+Clustering Divide(const Piece& piece, uint32_t cap, Random& random) {
+  const bool must_split = piece.vertices.size() > cap;
+  if (must_split && piece.rounds >= kPatience) return CutInTwo(piece.graph);
+  for (int attempt = 0; attempt < kMaxRetries; ++attempt) {
+    Clustering communities = FastGreedy(piece.graph, random.Next());
+    if (communities.count > 1 || !must_split) return communities;
+  }
+  return CutInTwo(piece.graph);
+}
+
+// Each community that is too large on its own, and all the others as one.
+Clustering SetLargeApart(const Clustering& communities, uint32_t cap) {
+  const std::vector<uint32_t> sizes = communities.Sizes();
+  const auto first_small = static_cast<uint32_t>(
+      std::ranges::find_if(sizes, [&](uint32_t size) { return size <= cap; }) - sizes.begin());
+  std::vector<uint32_t> labels = communities.cluster_of;
+  for (uint32_t& label : labels) label = sizes[label] > cap ? label : first_small;
+  return Clustering::FromLabels(std::move(labels));
+}
+
+}  // namespace
+
+Clustering Harmonize(const Graph& undirected, uint32_t cap, uint64_t seed) {
+  Random random(seed);
+  std::vector<uint32_t> labels(undirected.size());
+  uint32_t used = 0;
+  std::vector<Piece> pieces = {{Iota(undirected.size()), undirected, undirected.size()}};
+  while (!pieces.empty()) {
+    const Piece piece = std::move(pieces.back());
+    pieces.pop_back();
+    const Clustering communities = Divide(piece, cap, random);
+    if (std::ranges::all_of(communities.Sizes(), [&](uint32_t size) { return size <= cap; })) {
+      for (size_t i = 0; i < piece.vertices.size(); ++i)
+        labels[piece.vertices[i]] = used + communities.cluster_of[i];
+      used += communities.count;
+      continue;
+    }
+    const Clustering parts = SetLargeApart(communities, cap);
+    const Graph members = parts.Members();
+    std::vector<Graph> graphs = SplitGraph(piece.graph, parts);
+    for (uint32_t part = 0; part < parts.count; ++part) {
+      const bool is_halved = 2 * members[part].size() <= piece.halved_from + 1;
+      pieces.push_back({.graph = std::move(graphs[part]),
+                        .halved_from = is_halved ? members[part].size() : piece.halved_from,
+                        .rounds = is_halved ? 0 : piece.rounds + 1});
+      for (const Arc& member : members[part])
+        pieces.back().vertices.push_back(piece.vertices[member.target]);
+    }
+  }
+  return Clustering::FromLabels(std::move(labels));
+}
+
+}  // namespace coterie

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstdint>
+
+#include "common/clustering.h"
+#include "common/graph.h"
+
+namespace coterie {
+
+// Divides a graph into communities of at most `cap` vertices, by fast greedy modularity and the
+// paper's step 2: a community that is too large is divided again as a graph of its own, and so is
+// the rest, put back together, so that it does not stay in crumbs. Where modularity sees no way to
+// divide, as in a clique, or shaves off too little for too long, the graph is cut in two.
+Clustering Harmonize(const Graph& undirected, uint32_t cap, uint64_t seed);
+
+}  // namespace coterie

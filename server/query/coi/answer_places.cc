@@ -1,0 +1,103 @@
+// GetCoi and ListCoiNeighbors.
+
+#include <algorithm>
+#include <set>
+#include <vector>
+
+#include "common/sequences.h"
+#include "server/query/answers.h"
+#include "server/query/coi/messages.h"
+#include "server/query/fields.h"
+#include "server/query/token.h"
+
+namespace coterie {
+namespace {
+
+constexpr size_t kMaxChildren = 1000;
+
+struct Subject {
+  std::optional<Vertex> user;
+  CoiId coi;  // A user's is at the finest level.
+};
+
+template <typename Request>
+absl::StatusOr<Subject> ReadSubject(const Snapshot& snapshot, const CoiMessages& messages,
+                                    const Request& request) {
+  if (request.has_coi_id()) {
+    ASSIGN_OR_RETURN(const CoiId coi, messages.ReadId("coi_id", request.coi_id()));
+    return Subject{.coi = coi};
+  }
+  if (!request.has_user_id())
+    return InvalidArgument("the subject is missing; give user_id or coi_id");
+  ASSIGN_OR_RETURN(const Vertex user,
+                   FindEntity(snapshot, Kind::kUsers, "user_id", request.user_id()));
+  return Subject{user, messages.index().Home(user, messages.index().finest())};
+}
+
+std::vector<uint32_t> Children(const CoiIndex& index, CoiId coi) {
+  std::set<uint32_t> distinct;
+  for (const Arc& member : index.levels[coi.level].members[coi.number])
+    distinct.insert(index.Home(member.target, coi.level + 1).number);
+  std::vector<uint32_t> children(distinct.begin(), distinct.end());
+  const Graph& members = index.levels[coi.level + 1].members;
+  std::ranges::stable_sort(children, std::greater(),
+                           [&](uint32_t child) { return members[child].size(); });
+  children.resize(std::min(children.size(), kMaxChildren));
+  return children;
+}
+
+}  // namespace
+
+absl::Status Answer(const QueryContext& context, const v1::GetCoiRequest& request,
+                    v1::GetCoiResponse& response) {
+  ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(context.snapshot));
+  ASSIGN_OR_RETURN(const Subject subject, ReadSubject(context.snapshot, messages, request));
+  const CoiIndex& index = messages.index();
+  const CoiId coi = subject.coi;
+  messages.Write(coi, *response.mutable_coi());
+  const Vertex member = index.levels[coi.level].members[coi.number].front().target;
+  for (uint32_t level = 0; level < coi.level; ++level)
+    messages.Write(index.Home(member, level), *response.add_ancestors());
+  if (coi.level < index.finest()) {
+    for (const uint32_t child : Children(index, coi))
+      messages.Write(CoiId{coi.level + 1, child}, *response.add_children());
+  }
+  response.set_index_version(context.snapshot.version());
+  return absl::OkStatus();
+}
+
+absl::Status Answer(const QueryContext& context, const v1::ListCoiNeighborsRequest& request,
+                    v1::ListCoiNeighborsResponse& response) {
+  const Snapshot& snapshot = context.snapshot;
+  uint32_t max_labels = 6;
+  RETURN_IF_ERROR(ReadCount("max_labels", request.max_labels(), 1, 100, max_labels));
+  ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(snapshot));
+  ASSIGN_OR_RETURN(const bool by_class, messages.ReadLabelKind(request.label_kind()));
+  ASSIGN_OR_RETURN(const Subject subject, ReadSubject(snapshot, messages, request));
+
+  const CoiIndex& index = messages.index();
+  const CoiLevel& level = index.levels[subject.coi.level];
+  const uint32_t own = subject.user.value_or(subject.coi.number);
+  const Graph& profiles = (subject.user ? index.data.profiles : level.profiles).of(by_class);
+  const std::span<const Arc> neighbors =
+      (subject.user ? index.data.similarity : level.neighbors)[own];
+  ASSIGN_OR_RETURN(const Range page, ReadPage(snapshot, request.user_id() + '\n' + request.coi_id(),
+                                              Size32(neighbors), request, response));
+
+  thread_local Labeler labeler;
+  labeler.Stand(profiles[own], index.data.model.rarity.of(by_class).size(), max_labels);
+  for (const Arc& neighbor : neighbors.subspan(page.begin, page.size())) {
+    RETURN_IF_ERROR(context.stop());
+    v1::CoiNeighbor& out = *response.add_neighbors();
+    if (subject.user) WriteEntity(snapshot, Kind::kUsers, neighbor.target, *out.mutable_user());
+    messages.Write(subject.user ? index.Home(neighbor.target, index.finest())
+                                : CoiId{subject.coi.level, neighbor.target},
+                   *out.mutable_coi());
+    out.set_weight(neighbor.weight);
+    messages.Write(labeler.Relate(profiles[neighbor.target]), by_class, *out.mutable_relation());
+  }
+  response.set_index_version(snapshot.version());
+  return absl::OkStatus();
+}
+
+}  // namespace coterie

@@ -1,0 +1,133 @@
+// SearchCoi.
+
+#include <algorithm>
+#include <vector>
+
+#include "server/query/answers.h"
+#include "server/query/coi/messages.h"
+#include "server/query/coi/walk.h"
+#include "server/query/fields.h"
+#include "server/query/vertex_need.h"
+
+namespace coterie {
+namespace {
+
+using Request = v1::SearchCoiRequest;
+using Response = v1::SearchCoiResponse;
+
+// The checks that need no index.
+absl::StatusOr<WalkOptions> ReadOptions(const Request& request) {
+  if (request.seeker_case() == Request::SEEKER_NOT_SET)
+    return InvalidArgument("the seeker is missing; give user_id or interests");
+  if (request.has_interests()) RETURN_IF_ERROR(CheckVertices("interests", request.interests()));
+  RETURN_IF_ERROR(CheckLength("wanted_classes", request.wanted_classes_size(), 64, "classes"));
+  RETURN_IF_ERROR(CheckLength("wanted_items", request.wanted_items_size(), kMaxVertices, "ids"));
+  for (const std::string& name : request.wanted_classes())
+    RETURN_IF_ERROR(CheckLength("an entry of wanted_classes", name.size(), kMaxIdBytes, "bytes"));
+  WalkOptions options;
+  RETURN_IF_ERROR(ReadCount("max_hops", request.max_hops(), 1, 100, options.max_hops));
+  RETURN_IF_ERROR(ReadCount("max_labels", request.max_labels(), 1, 100, options.max_labels));
+  return options;
+}
+
+absl::StatusOr<Wish> ReadWish(const Snapshot& snapshot, const CoiIndex& index,
+                              const Request& request, std::vector<std::string_view>& unknown_ids,
+                              Response& response) {
+  Wish wish;
+  for (const std::string& id : request.wanted_items()) {
+    if (const std::optional<uint32_t> item = snapshot.catalog(Kind::kItems).ids.Find(id)) {
+      wish.items.push_back(*item);
+    } else {
+      unknown_ids.emplace_back(id);
+    }
+  }
+  std::vector<std::string_view> unknown_classes;
+  bool wants_everything = false;  // A root that stands for everything is no wish at all.
+  for (const std::string& name : request.wanted_classes()) {
+    const std::optional<uint32_t> number = index.class_names.Find(name);
+    if (!number) {
+      unknown_classes.emplace_back(name);
+    } else if (index.data.model.ancestors[*number].empty()) {
+      wants_everything = true;
+    } else {
+      wish.classes.push_back(*number);
+    }
+  }
+  WriteDistinct(unknown_classes, *response.mutable_unknown_classes());
+  if (!wish.items.empty() || !wish.classes.empty() || wants_everything) return wish;
+  if (!unknown_classes.empty())
+    return NoneNamed("no class is named", unknown_classes, index.class_names,
+                     "GetCoi shows some classes");
+  if (request.wanted_items().empty()) return wish;
+  return NotFound(
+      "no id in wanted_items, such as {}, is among the index's items; Lookup finds ids by name",
+      Quoted(request.wanted_items(0)));
+}
+
+absl::StatusOr<Profile> ReadOutsider(const Snapshot& snapshot, const InterestModel& model,
+                                     const v1::VertexNeed& interests,
+                                     std::vector<std::string_view>& unknown_ids) {
+  ASSIGN_OR_RETURN(const std::vector<Arc> items,
+                   ReadVertices(snapshot, Kind::kItems, "interests", interests, unknown_ids));
+  thread_local SparseSums scratch;
+  return model.MakeProfile(items, scratch);
+}
+
+void WriteHops(const Snapshot& snapshot, const CoiMessages& messages, std::span<const Hop> hops,
+               bool by_class, Response& response) {
+  for (const Hop& hop : hops) {
+    v1::CoiHop& out = *response.add_hops();
+    WriteEntity(snapshot, Kind::kUsers, hop.user, *out.mutable_user());
+    messages.Write(messages.index().Home(hop.user, messages.index().finest()), *out.mutable_coi());
+    messages.Write(hop.relation.shared, by_class, *out.mutable_shared());
+    messages.Write(hop.relation.contra, by_class, *out.mutable_contra());
+    if (hop.crossing) messages.Write(*hop.crossing, by_class, *out.mutable_crossing());
+    out.set_labels_checked(hop.labels_checked);
+    response.set_labels_checked(response.labels_checked() + hop.labels_checked);
+    for (const bool is_class : {true, false}) {
+      for (const uint32_t interest : hop.discoveries.of(is_class)) {
+        v1::Discovery& discovery = *response.add_discoveries();
+        messages.Write(interest, is_class, *discovery.mutable_interest());
+        discovery.set_hop(response.hops_size());
+      }
+    }
+  }
+}
+
+}  // namespace
+
+absl::Status Answer(const QueryContext& context, const Request& request, Response& response) {
+  const Snapshot& snapshot = context.snapshot;
+  ASSIGN_OR_RETURN(WalkOptions options, ReadOptions(request));
+  ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(snapshot));
+  ASSIGN_OR_RETURN(options.by_class, messages.ReadLabelKind(request.label_kind()));
+  if (!request.wanted_classes().empty())
+    RETURN_IF_ERROR(messages.ReadLabelKind(v1::INTEREST_KIND_CLASS).status());
+  const CoiIndex& index = messages.index();
+
+  std::vector<std::string_view> unknown_ids;
+  std::optional<Vertex> user;
+  Profile outsider;
+  if (request.has_interests()) {
+    ASSIGN_OR_RETURN(outsider,
+                     ReadOutsider(snapshot, index.data.model, request.interests(), unknown_ids));
+  } else {
+    ASSIGN_OR_RETURN(user, FindEntity(snapshot, Kind::kUsers, "user_id", request.user_id()));
+  }
+  const ProfileView profile =
+      user ? index.data.profiles[*user] : ProfileView{outsider.items, outsider.classes};
+  if (profile.items.empty())
+    return NotFound("the user {} has no interests in the index; give some as `interests`",
+                    Quoted(request.user_id()));
+  ASSIGN_OR_RETURN(const Wish wish, ReadWish(snapshot, index, request, unknown_ids, response));
+
+  ASSIGN_OR_RETURN(const std::vector<Hop> hops,
+                   Walk(index, user, profile, wish, options, context.stop));
+  if (user) messages.Write(index.Home(*user, index.finest()), *response.mutable_start());
+  WriteHops(snapshot, messages, hops, options.by_class, response);
+  WriteDistinct(unknown_ids, *response.mutable_unknown_ids());
+  response.set_index_version(snapshot.version());
+  return absl::OkStatus();
+}
+
+}  // namespace coterie

@@ -1,0 +1,77 @@
+#include "server/query/coi/messages.h"
+
+#include <algorithm>
+
+#include "server/query/fields.h"
+#include "server/query/token.h"
+
+namespace coterie {
+
+absl::StatusOr<CoiMessages> CoiMessages::For(const Snapshot& snapshot) {
+  ASSIGN_OR_RETURN(const CoiIndex* index, snapshot.coi_index());
+  return CoiMessages(snapshot, *index);
+}
+
+absl::StatusOr<CoiId> CoiMessages::ReadId(std::string_view field, std::string_view id) const {
+  const std::optional<CoiName> name = CoiName::Parse(id);
+  if (!name) return BadToken(field, id);
+  if (name->version != snapshot_.version()) {
+    return FailedPrecondition(
+        "{} belongs to another index version ({}, and {} is now served); repeat the request that "
+        "gave it",
+        field, name->version, snapshot_.version());
+  }
+  if (name->id.level >= index_.levels.size() ||
+      name->id.number >= index_.data.levels[name->id.level].count) {
+    return NotFound("{} {} is not a COI of this index; GetCoi gives a user's", field, Quoted(id));
+  }
+  return name->id;
+}
+
+absl::StatusOr<bool> CoiMessages::ReadLabelKind(v1::InterestKind kind) const {
+  if (!v1::InterestKind_IsValid(kind)) {
+    return InvalidArgument("label_kind is {}; it must be INTEREST_KIND_CLASS or INTEREST_KIND_ITEM",
+                           static_cast<int>(kind));
+  }
+  const bool has_classes = index_.data.model.has_classes();
+  if (kind == v1::INTEREST_KIND_CLASS && !has_classes) {
+    return FailedPrecondition(
+        "the index has no classes of items; rebuild it with --item-classes or --taggings");
+  }
+  return has_classes && kind != v1::INTEREST_KIND_ITEM;
+}
+
+void CoiMessages::Write(CoiId coi, v1::Coi& out) const {
+  const CoiLevel& level = index_.levels[coi.level];
+  const std::span<const Arc> members = level.members[coi.number];
+  out.set_id(CoiName{snapshot_.version(), coi}.ToString());
+  out.set_level(coi.level + 1);
+  out.set_size(static_cast<uint32_t>(members.size()));
+  for (const Arc& label : level.highlights.classes[coi.number])
+    out.add_labels()->assign(index_.data.model.class_names[label.target]);
+  for (const Arc& item : level.highlights.items[coi.number])
+    WriteEntity(snapshot_, Kind::kItems, item.target, *out.add_top_items());
+  for (const Arc& member : members.first(std::min<size_t>(5, members.size())))
+    WriteEntity(snapshot_, Kind::kUsers, member.target, *out.add_top_members());
+}
+
+void CoiMessages::Write(uint32_t interest, bool is_class, v1::Interest& out) const {
+  const Catalog& items = snapshot_.catalog(Kind::kItems);
+  const StringList& classes = index_.data.model.class_names;
+  out.mutable_id()->assign(is_class ? classes[interest] : items.ids[interest]);
+  out.mutable_name()->assign(is_class ? classes[interest] : items.name(interest));
+  out.set_kind(is_class ? v1::INTEREST_KIND_CLASS : v1::INTEREST_KIND_ITEM);
+}
+
+void CoiMessages::Write(std::span<const uint32_t> interests, bool are_classes,
+                        Interests& out) const {
+  for (const uint32_t interest : interests) Write(interest, are_classes, *out.Add());
+}
+
+void CoiMessages::Write(const Relation& relation, bool by_class, v1::Relation& out) const {
+  Write(relation.shared, by_class, *out.mutable_shared());
+  Write(relation.contra, by_class, *out.mutable_contra());
+  Write(relation.reverse_contra, by_class, *out.mutable_reverse_contra());
+}
+
+}  // namespace coterie

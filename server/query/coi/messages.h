@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+
+#include "coterie/v1/coi.pb.h"
+#include "server/query/coi/relation.h"
+#include "server/snapshot/snapshot.h"
+
+namespace coterie {
+
+// Reads and writes what the COI requests and responses have in common.
+class CoiMessages {
+ public:
+  using Interests = google::protobuf::RepeatedPtrField<v1::Interest>;
+
+  // Fails with FAILED_PRECONDITION if the index has no COIs.
+  static absl::StatusOr<CoiMessages> For(const Snapshot& snapshot);
+
+  const CoiIndex& index() const { return index_; }
+
+  absl::StatusOr<CoiId> ReadId(std::string_view field, std::string_view id) const;
+
+  // Whether relations are to be labelled by class.
+  absl::StatusOr<bool> ReadLabelKind(v1::InterestKind kind) const;
+
+  void Write(CoiId coi, v1::Coi& out) const;
+  void Write(uint32_t interest, bool is_class, v1::Interest& out) const;
+  void Write(std::span<const uint32_t> interests, bool are_classes, Interests& out) const;
+  void Write(const Relation& relation, bool by_class, v1::Relation& out) const;
+
+ private:
+  CoiMessages(const Snapshot& snapshot, const CoiIndex& index)
+      : snapshot_(snapshot), index_(index) {}
+
+  const Snapshot& snapshot_;
+  const CoiIndex& index_;
+};
+
+}  // namespace coterie

@@ -1,0 +1,57 @@
+#include "server/query/coi/relation.h"
+
+#include <algorithm>
+
+namespace coterie {
+namespace {
+
+void Mark(std::span<const Arc> profile, size_t bound, SparseSums& weights) {
+  weights.Reset(bound);
+  for (const Arc& interest : profile) weights.Add(interest.target, interest.weight);
+}
+
+std::vector<uint32_t> FirstAbsent(std::span<const Arc> profile, const SparseSums& marked,
+                                  uint32_t count) {
+  std::vector<uint32_t> absent;
+  absent.reserve(count);
+  for (size_t i = 0; i < profile.size() && absent.size() < count; ++i) {
+    if (!marked.contains(profile[i].target)) absent.push_back(profile[i].target);
+  }
+  return absent;
+}
+
+}  // namespace
+
+void Labeler::Stand(std::span<const Arc> own, size_t bound, uint32_t max_labels) {
+  own_ = own;
+  bound_ = bound;
+  max_labels_ = max_labels;
+  Mark(own, bound, own_weights_);
+}
+
+std::vector<uint32_t> Labeler::Shared(std::span<const Arc> other) const {
+  std::vector<Arc> best;
+  best.reserve(max_labels_ + 1);
+  for (const Arc& interest : other) {
+    if (best.size() == max_labels_ && interest.weight < best.back().weight) break;
+    if (!own_weights_.contains(interest.target)) continue;
+    const Arc shared{interest.target,
+                     std::min(interest.weight, static_cast<float>(own_weights_[interest.target]))};
+    best.insert(std::ranges::upper_bound(best, shared, Heavier), shared);
+    if (best.size() > max_labels_) best.pop_back();
+  }
+  std::vector<uint32_t> shared(best.size());
+  std::ranges::transform(best, shared.begin(), &Arc::target);
+  return shared;
+}
+
+std::vector<uint32_t> Labeler::Contra(std::span<const Arc> other) const {
+  return FirstAbsent(other, own_weights_, max_labels_);
+}
+
+Relation Labeler::Relate(std::span<const Arc> other) {
+  Mark(other, bound_, other_weights_);
+  return {Shared(other), Contra(other), FirstAbsent(own_, other_weights_, max_labels_)};
+}
+
+}  // namespace coterie

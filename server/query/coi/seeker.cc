@@ -1,0 +1,129 @@
+#include "server/query/coi/seeker.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/sequences.h"
+
+namespace coterie {
+
+void Seeker::Start(const CoiIndex& index, ProfileView profile, const Wish& wish) {
+  index_ = &index;
+  wish_ = &wish;
+  const InterestModel& model = index.data.model;
+  for (const bool by_class : {false, true}) {
+    known_.of(by_class).Reset(model.rarity.of(by_class).size());
+    wanted_.of(by_class).Reset(model.rarity.of(by_class).size());
+    for (const Arc& interest : profile.of(by_class)) known_.of(by_class).Add(interest.target, 1);
+    for (const uint32_t interest : wish.of(by_class)) wanted_.of(by_class).Add(interest, 1);
+  }
+  sought_.Reset(model.class_names.size());
+  found_.Reset(model.class_names.size());
+  items_left_ = 0;
+  for (const uint32_t item : wanted_.items.keys()) {
+    if (!IsWantedItem(item)) continue;
+    ++items_left_;
+    for (const Arc& item_class : model.item_classes[item]) sought_.Add(item_class.target, 1);
+  }
+  double square = 0;
+  model.ForEachFeature(profile, [&](uint32_t, double weight) { square += weight * weight; });
+  features_.Reset(model.feature_count());
+  model.ForEachFeature(profile, [&, length = std::sqrt(square)](uint32_t feature, double weight) {
+    features_.Add(feature, weight / length);
+  });
+}
+
+bool Seeker::IsUnderWantedClass(std::span<const Arc> classes) const {
+  return !wish_->classes.empty() && std::ranges::any_of(classes, [&](const Arc& arc) {
+    return wanted_.classes.contains(arc.target);
+  });
+}
+
+bool Seeker::Wants(uint32_t interest, bool is_class) const {
+  const InterestModel& model = index_->data.model;
+  if (!has_wish()) return !known_.of(is_class).contains(interest);
+  if (is_class)
+    return sought_[interest] > found_[interest] || IsUnderWantedClass(model.ancestors[interest]);
+  return !known_.items.contains(interest) &&
+         (wanted_.items.contains(interest) || IsUnderWantedClass(model.item_classes[interest]));
+}
+
+double Seeker::Richness(ProfileView profile) const {
+  double richness = 0;
+  if (items_left_ > 0) {
+    for (const Arc& item : profile.items) richness += IsWantedItem(item.target) ? item.weight : 0;
+  }
+  if (!wish_->classes.empty()) {
+    for (const Arc& item_class : profile.classes)
+      richness += wanted_.classes.contains(item_class.target) ? item_class.weight : 0;
+  }
+  return richness;
+}
+
+std::vector<Vertex> Seeker::Leads() const {
+  constexpr size_t kEnough = 1000;
+  std::vector<Vertex> leads;
+  const auto follow = [&](uint32_t feature) {
+    if (leads.size() >= kEnough) return;
+    for (const Arc& holder : index_->holders[feature]) leads.push_back(holder.target);
+  };
+  for (const uint32_t item : wish_->items) {
+    if (IsWantedItem(item)) follow(item);
+  }
+  for (const uint32_t item_class : wish_->classes)
+    follow(index_->data.model.item_classes.size() + item_class);
+  return leads;
+}
+
+double Seeker::Likeness(Vertex user) const {
+  double dot = 0;
+  index_->data.model.ForEachFeature(
+      index_->data.profiles[user],
+      [&](uint32_t feature, double weight) { dot += weight * features_[feature]; });
+  return dot > 0 ? dot / index_->lengths[user] : 0;
+}
+
+std::vector<Arc> Seeker::Nearest(size_t count) {
+  dots_.Reset(index_->lengths.size());
+  for (const uint32_t feature : features_.keys()) {
+    for (const Arc& holder : index_->holders[feature])
+      dots_.Add(holder.target, features_[feature] * holder.weight);
+  }
+  // The lists of holders are cut short, so the likeliest users are compared in full.
+  std::vector<Arc> nearest;
+  dots_.MoveTo(nearest);
+  KeepFirst(nearest, 5 * count, Heavier);
+  for (Arc& user : nearest) user.weight = static_cast<float>(Likeness(user.target));
+  KeepFirst(nearest, count, Heavier);
+  return nearest;
+}
+
+Wish Seeker::Discover(ProfileView profile, uint32_t limit, bool with_classes) {
+  const InterestModel& model = index_->data.model;
+  Wish found;
+  uint32_t others = 0;
+  for (const Arc& item : profile.items) {
+    if (IsWantedItem(item.target)) {
+      --items_left_;
+      for (const Arc& item_class : model.item_classes[item.target])
+        found_.Add(item_class.target, 1);
+    } else if (others < limit && Wants(item.target, /*is_class=*/false)) {
+      ++others;
+    } else {
+      continue;
+    }
+    found.items.push_back(item.target);
+    known_.items.Add(item.target, 1);
+  }
+  for (const Arc& item_class : profile.classes) {
+    if (!with_classes || found.classes.size() == limit) break;
+    if (known_.classes.contains(item_class.target) ||
+        (has_wish() && !IsUnderWantedClass(model.ancestors[item_class.target])))
+      continue;
+    found.classes.push_back(item_class.target);
+    known_.classes.Add(item_class.target, 1);
+  }
+  return found;
+}
+
+}  // namespace coterie

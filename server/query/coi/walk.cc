@@ -1,0 +1,227 @@
+#include "server/query/coi/walk.h"
+
+#include <algorithm>
+#include <tuple>
+#include <utility>
+
+#include "common/sequences.h"
+#include "common/sparse_map.h"
+#include "common/status.h"
+
+namespace coterie {
+namespace {
+
+// Only the best linked are looked at, so that a hop's cost has a bound.
+constexpr size_t kMaxNeighborCois = 20;
+constexpr size_t kMaxUsers = 200;
+constexpr size_t kEntryUsers = 10;
+constexpr size_t kMaxScoutedCois = 2000;
+
+// A user or a COI that the walk could go to. Greater is better.
+struct Choice {
+  double matches = 0;  // Labels that promise something.
+  double richness = 0;
+  double closeness = 0;
+  uint32_t number = kNone;
+
+  bool exists() const { return number != kNone; }
+  bool Beats(const Choice& other) const {
+    return !other.exists() || std::tie(matches, richness, closeness) >
+                                  std::tie(other.matches, other.richness, other.closeness);
+  }
+};
+
+struct Scratch {
+  Seeker seeker;
+  Labeler users;
+  Labeler cois;
+  SparseMap<uint32_t> first_steps;
+};
+
+class CoiWalker {
+ public:
+  CoiWalker(const CoiIndex& index, const WalkOptions& options, Scratch& scratch)
+      : index_(index),
+        level_(index.levels.back()),
+        coi_of_(index.data.levels.back().cluster_of),
+        options_(options),
+        seeker_(scratch.seeker),
+        users_(scratch.users),
+        cois_(scratch.cois),
+        first_steps_(scratch.first_steps) {}
+
+  void Start(std::optional<Vertex> user, ProfileView profile, const Wish& wish) {
+    seeker_.Start(index_, profile, wish);
+    Stand(users_, profile);
+    if (user) visited_.push_back(*user);
+  }
+
+  // Nothing if the walk is over.
+  std::optional<Hop> Step() {
+    labels_checked_ = 0;
+    if (seeker_.is_content()) return std::nullopt;
+    const Choice next =
+        visited_.empty() ? BestUser(seeker_.Nearest(kEntryUsers)) : ChooseFrom(visited_.back());
+    if (!next.exists()) return std::nullopt;
+
+    const ProfileView profile = index_.data.profiles[next.number];
+    Hop hop{.user = next.number,
+            .relation = users_.Relate(profile.of(options_.by_class)),
+            .labels_checked = labels_checked_,
+            .discoveries = seeker_.Discover(profile, options_.max_labels, options_.by_class)};
+    if (!visited_.empty() && coi_of_[next.number] != coi_of_[visited_.back()]) {
+      hop.crossing = cois_.Relate(level_.profiles[coi_of_[next.number]].of(options_.by_class));
+    }
+    visited_.push_back(next.number);
+    Stand(users_, profile);
+    return hop;
+  }
+
+ private:
+  Choice ChooseFrom(Vertex user) {
+    const uint32_t coi = coi_of_[user];
+    const Choice near = BestUser(index_.data.similarity[user], coi);
+    if (options_.looks_past_labels && seeker_.has_wish() && near.richness == 0) {
+      if (const Choice scouted = Scout(user); scouted.exists()) return scouted;
+    }
+    if (near.exists() && near.matches > 0) return near;
+    const Choice other = BestCoi(coi);
+    const bool promises = other.matches > 0 || other.richness > Richness(level_.profiles[coi]);
+    if (other.exists() && (promises || !near.exists()))
+      return BestUser(level_.members[other.number]);
+    return near.exists() ? near : BestUser(level_.members[coi]);
+  }
+
+  // The member of this COI who has most of what is wanted. If none has any, someone in the next COI
+  // on the shortest way to one who does.
+  Choice Scout(Vertex user) {
+    Choice richest;
+    const std::span<const Arc> members = level_.members[coi_of_[user]];
+    for (const Arc& member : members.first(std::min(members.size(), kMaxUsers))) {
+      const Choice choice{.richness = Richness(index_.data.profiles[member.target]),
+                          .number = member.target};
+      if (choice.richness > richest.richness && !IsVisited(member.target)) richest = choice;
+    }
+    if (richest.exists()) return richest;
+    const uint32_t next = FirstStepToALead(coi_of_[user]);
+    if (next == kNone) return {};
+    Stand(cois_, level_.profiles[coi_of_[user]]);
+    return BestUser(level_.members[next]);
+  }
+
+  uint32_t FirstStepToALead(uint32_t from) {
+    std::vector<uint32_t> goals;
+    for (const Vertex lead : seeker_.Leads()) {
+      if (!IsVisited(lead) && coi_of_[lead] != from) goals.push_back(coi_of_[lead]);
+    }
+    if (goals.empty()) return kNone;
+    const uint32_t richest = goals.front();
+    std::ranges::sort(goals);
+    first_steps_.Reset(level_.members.size());
+    first_steps_[from] = kNone;
+    for (size_t i = 0; i < std::min(first_steps_.size(), kMaxScoutedCois); ++i) {
+      const auto [coi, step] = first_steps_.entries()[i];
+      for (const Arc& neighbor : level_.neighbors[coi]) {
+        if (first_steps_.contains(neighbor.target)) continue;
+        first_steps_[neighbor.target] = i == 0 ? neighbor.target : step;
+        if (std::ranges::binary_search(goals, neighbor.target))
+          return first_steps_.at(neighbor.target);
+      }
+    }
+    return richest;  // No short way leads there, so the walk leaps.
+  }
+
+  Choice BestUser(std::span<const Arc> users, std::optional<uint32_t> only_in = std::nullopt) {
+    Choice best;
+    size_t examined = 0;
+    for (const Arc& user : users) {
+      if (only_in.value_or(coi_of_[user.target]) != coi_of_[user.target] || IsVisited(user.target))
+        continue;
+      if (++examined > kMaxUsers) break;
+      Consider(
+          users_, user.target, index_.data.profiles[user.target],
+          [&] { return seeker_.Likeness(user.target); }, best);
+    }
+    return best;
+  }
+
+  Choice BestCoi(uint32_t from) {
+    Stand(cois_, level_.profiles[from]);
+    Choice best;
+    size_t examined = 0;
+    for (const Arc& coi : level_.neighbors[from]) {
+      if (std::ranges::all_of(level_.members[coi.target],
+                              [&](const Arc& member) { return IsVisited(member.target); }))
+        continue;
+      if (++examined > kMaxNeighborCois) break;
+      Consider(cois_, coi.target, level_.profiles[coi.target], [&] { return coi.weight; }, best);
+    }
+    return best;
+  }
+
+  template <typename Closeness>
+  void Consider(const Labeler& labeler, uint32_t number, ProfileView profile, Closeness closeness,
+                Choice& best) {
+    Choice choice{.matches = Read(labeler.Contra(profile.of(options_.by_class))), .number = number};
+    if (seeker_.has_wish()) {
+      // A shared class may hold more of what is wanted. A shared item has been seen already.
+      if (options_.by_class) choice.matches += Read(labeler.Shared(profile.classes));
+      if (best.exists() && choice.matches < best.matches) return;
+      choice.richness = Richness(profile);
+      choice.closeness = closeness();
+    } else {
+      // Something new is worth as much as it is close to the seeker's taste.
+      choice.closeness = closeness();
+      choice.matches *= choice.closeness;
+    }
+    if (choice.Beats(best)) best = choice;
+  }
+
+  double Read(const std::vector<uint32_t>& labels) {
+    labels_checked_ += Size32(labels);
+    return static_cast<double>(std::ranges::count_if(
+        labels, [&](uint32_t label) { return seeker_.Wants(label, options_.by_class); }));
+  }
+
+  double Richness(ProfileView profile) const {
+    return options_.looks_past_labels ? seeker_.Richness(profile) : 0;
+  }
+
+  void Stand(Labeler& labeler, ProfileView profile) const {
+    labeler.Stand(profile.of(options_.by_class),
+                  index_.data.model.rarity.of(options_.by_class).size(), options_.max_labels);
+  }
+
+  bool IsVisited(Vertex user) const { return std::ranges::count(visited_, user) > 0; }
+
+  const CoiIndex& index_;
+  const CoiLevel& level_;
+  const std::vector<uint32_t>& coi_of_;
+  const WalkOptions& options_;
+  Seeker& seeker_;
+  Labeler& users_;
+  Labeler& cois_;
+  SparseMap<uint32_t>& first_steps_;
+  std::vector<Vertex> visited_;
+  uint32_t labels_checked_ = 0;
+};
+
+}  // namespace
+
+absl::StatusOr<std::vector<Hop>> Walk(const CoiIndex& index, std::optional<Vertex> user,
+                                      ProfileView profile, const Wish& wish,
+                                      const WalkOptions& options, const StopCheck& stop) {
+  thread_local Scratch scratch;
+  CoiWalker walker(index, options, scratch);
+  walker.Start(user, profile, wish);
+  std::vector<Hop> hops;
+  while (hops.size() < options.max_hops) {
+    RETURN_IF_ERROR(stop());
+    std::optional<Hop> hop = walker.Step();
+    if (!hop) break;
+    hops.push_back(*std::move(hop));
+  }
+  return hops;
+}
+
+}  // namespace coterie

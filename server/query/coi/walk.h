@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+#include "common/stop_check.h"
+#include "server/query/coi/relation.h"
+#include "server/query/coi/seeker.h"
+#include "server/snapshot/coi_index.h"
+
+namespace coterie {
+
+struct WalkOptions {
+  uint32_t max_hops = 10;
+  uint32_t max_labels = 6;
+  bool by_class = true;
+  // A few labels rarely name a distant wish, and the published walk then wanders. With this, where
+  // labels do not decide, it goes towards the profiles that have most of what is wanted.
+  bool looks_past_labels = true;
+};
+
+struct Hop {
+  Vertex user = 0;
+  Relation relation;                 // From the user before.
+  std::optional<Relation> crossing;  // From the COI before, if that was another.
+  uint32_t labels_checked = 0;
+  Wish discoveries;
+};
+
+// The search of the paper's section 3, on the finest COIs. It hops to the neighbor within the COI
+// whose labels best match what is wanted. When none matches, the COI is used up, and it crosses to
+// the neighboring COI whose labels do.
+//
+// `user` is the seeker, if they are in the index. Anyone else starts among the users most like
+// them.
+absl::StatusOr<std::vector<Hop>> Walk(const CoiIndex& index, std::optional<Vertex> user,
+                                      ProfileView profile, const Wish& wish,
+                                      const WalkOptions& options,
+                                      const StopCheck& stop = NeverStop);
+
+}  // namespace coterie

@@ -1,0 +1,62 @@
+#include "server/query/vertex_need.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "server/query/fields.h"
+
+namespace coterie {
+namespace {
+
+double WeightOf(const v1::WeightedVertex& entry) { return entry.has_weight() ? entry.weight() : 1; }
+
+}  // namespace
+
+absl::Status CheckVertices(std::string_view field, const v1::VertexNeed& vertices) {
+  const auto& entries = vertices.entries();
+  if (entries.empty())
+    return InvalidArgument("{}.entries is empty; give 1 to {} vertices", field, kMaxVertices);
+  RETURN_IF_ERROR(
+      CheckLength(std::string(field) + ".entries", entries.size(), kMaxVertices, "vertices"));
+  for (int i = 0; i < entries.size(); ++i) {
+    if (entries[i].id().empty())
+      return InvalidArgument("{}.entries[{}].id is empty; give an id", field, i);
+    if (!std::isfinite(entries[i].weight()) || entries[i].weight() < 0) {
+      return InvalidArgument("{}.entries[{}].weight is {}; it must be finite, and 0 or more", field,
+                             i, entries[i].weight());
+    }
+  }
+  if (std::ranges::any_of(entries, [](const auto& entry) { return WeightOf(entry) > 0; }))
+    return absl::OkStatus();
+  return InvalidArgument("every weight in {}.entries is 0; at least one must be more", field);
+}
+
+absl::StatusOr<std::vector<Arc>> ReadVertices(const Snapshot& snapshot, Kind kind,
+                                              std::string_view field,
+                                              const v1::VertexNeed& vertices,
+                                              std::vector<std::string_view>& unknown_ids) {
+  std::vector<std::pair<Vertex, double>> known;
+  double largest = 0;
+  for (const v1::WeightedVertex& entry : vertices.entries()) {
+    if (const std::optional<Vertex> vertex = snapshot.catalog(kind).ids.Find(entry.id())) {
+      known.emplace_back(*vertex, WeightOf(entry));
+      largest = std::max(largest, WeightOf(entry));
+    } else {
+      unknown_ids.emplace_back(entry.id());
+    }
+  }
+  if (largest == 0) {
+    return NotFound("no id in {}, such as {}, is among the index's {}; Lookup finds ids by name",
+                    field, Quoted(unknown_ids.front()), KindName(kind));
+  }
+  // Scaled by a power of two, which is exact, so that any double fits a float.
+  std::vector<Edge> edges;
+  for (const auto& [vertex, weight] : known) {
+    const auto scaled = static_cast<float>(std::scalbn(weight, -std::ilogb(largest)));
+    if (scaled > 1e-20) edges.push_back({0, vertex, scaled});
+  }
+  return MakeGraph(1, edges).arcs;
+}
+
+}  // namespace coterie

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+#include "common/graph.h"
+#include "coterie/v1/personalized.pb.h"
+#include "server/snapshot/snapshot.h"
+
+// Reads a field that lists weighted ids.
+namespace coterie {
+
+inline constexpr size_t kMaxVertices = 10'000;
+
+// The checks that need no index.
+absl::Status CheckVertices(std::string_view field, const v1::VertexNeed& vertices);
+
+// The known ids of a checked field, sorted and distinct, with positive weights in the given
+// proportions. The others are added to `unknown_ids`. Fails with NOT_FOUND if none is known.
+absl::StatusOr<std::vector<Arc>> ReadVertices(const Snapshot& snapshot, Kind kind,
+                                              std::string_view field,
+                                              const v1::VertexNeed& vertices,
+                                              std::vector<std::string_view>& unknown_ids);
+
+}  // namespace coterie

@@ -1,0 +1,109 @@
+#include "server/snapshot/coi_index.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "common/sequences.h"
+
+namespace coterie {
+namespace {
+
+constexpr size_t kHighlights = 5;
+constexpr size_t kHoldersPerFeature = 200;
+
+// Each vertex's heaviest arcs, the heaviest first.
+Graph Heaviest(const Graph& graph, size_t count = kNone) {
+  Graph sorted;
+  std::vector<Arc> arcs;
+  for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
+    arcs.assign(graph[vertex].begin(), graph[vertex].end());
+    KeepFirst(arcs, count, Heavier);
+    sorted.AddVertex(arcs);
+  }
+  return sorted;
+}
+
+Graph MeanProfiles(const Graph& by_user, const Graph& members, size_t interests) {
+  Graph means;
+  SparseSums sums(interests);
+  for (uint32_t coi = 0; coi < members.size(); ++coi) {
+    for (const Arc& member : members[coi]) {
+      for (const Arc& interest : by_user[member.target])
+        sums.Add(interest.target, interest.weight / static_cast<double>(members[coi].size()));
+    }
+    sums.MoveTo(means.arcs);
+    means.EndVertex();
+  }
+  return Heaviest(means);
+}
+
+// An interest stands out by the share of members who have it, times the log of how much commoner it
+// is among them than among all users.
+Graph Highlights(const Graph& by_user, const Graph& members, size_t interests) {
+  std::vector<double> overall(interests);
+  for (const Arc& interest : by_user.arcs) overall[interest.target] += 1.0 / by_user.size();
+  Graph scores;
+  SparseSums shares(interests);
+  for (uint32_t coi = 0; coi < members.size(); ++coi) {
+    shares.Clear();
+    for (const Arc& member : members[coi]) {
+      for (const Arc& interest : by_user[member.target])
+        shares.Add(interest.target, 1.0 / static_cast<double>(members[coi].size()));
+    }
+    for (const uint32_t interest : shares.keys()) {
+      scores.arcs.push_back(
+          {interest, static_cast<float>(shares[interest] *
+                                        std::log1p(shares[interest] / overall[interest]))});
+    }
+    scores.EndVertex();
+  }
+  return Heaviest(scores, kHighlights);
+}
+
+CoiLevel MakeLevel(const CoiData& data, const Clustering& cois) {
+  Graph members = cois.Members();
+  for (Arc& member : members.arcs) {
+    member.weight = 0;
+    for (const Arc& link : data.similarity[member.target]) {
+      if (cois.cluster_of[link.target] == cois.cluster_of[member.target])
+        member.weight += link.weight;
+    }
+  }
+  CoiLevel level{.members = Heaviest(members),
+                 .neighbors = Heaviest(LinksBetween(data.similarity, cois))};
+  for (const bool by_class : {false, true}) {
+    const size_t interests = data.model.rarity.of(by_class).size();
+    level.profiles.of(by_class) = MeanProfiles(data.profiles.of(by_class), members, interests);
+    level.highlights.of(by_class) = Highlights(data.profiles.of(by_class), members, interests);
+  }
+  return level;
+}
+
+}  // namespace
+
+CoiIndex::CoiIndex(CoiData stored) : data(std::move(stored)) {
+  const InterestModel& model = data.model;
+  data.similarity = Heaviest(data.similarity);
+  for (const Clustering& cois : data.levels) levels.push_back(MakeLevel(data, cois));
+
+  std::vector<uint32_t> classes = Iota(model.class_names.size());
+  std::ranges::stable_sort(classes, {},
+                           [&](uint32_t number) { return model.rarity.classes[number]; });
+  for (const uint32_t number : classes) class_names.Add(model.class_names[number], number);
+
+  Graph vectors;
+  for (Vertex user = 0; user < data.similarity.size(); ++user) {
+    double square = 0;
+    model.ForEachFeature(data.profiles[user],
+                         [&](uint32_t, double weight) { square += weight * weight; });
+    lengths.push_back(static_cast<float>(std::sqrt(square)));
+    model.ForEachFeature(data.profiles[user], [&](uint32_t feature, float weight) {
+      vectors.arcs.push_back({feature, weight / lengths[user]});
+    });
+    vectors.EndVertex();
+  }
+  holders = Heaviest(Transpose(vectors, model.feature_count()), kHoldersPerFeature);
+}
+
+}  // namespace coterie
