@@ -88,6 +88,20 @@ absl::StatusOr<v1::ListCoiNeighborsResponse> Client::ListCoiNeighbors(
   return CallFor<v1::ListCoiNeighborsResponse>("ListCoiNeighbors", request);
 }
 
+absl::StatusOr<v1::ListOverlappingCommunitiesResponse> Client::ListOverlappingCommunities(
+    const v1::ListOverlappingCommunitiesRequest& request) const {
+  return CallFor<v1::ListOverlappingCommunitiesResponse>("ListOverlappingCommunities", request);
+}
+
+absl::StatusOr<v1::ListCoCitedCommunitiesResponse> Client::ListCoCitedCommunities(
+    const v1::ListCoCitedCommunitiesRequest& request) const {
+  return CallFor<v1::ListCoCitedCommunitiesResponse>("ListCoCitedCommunities", request);
+}
+
+absl::StatusOr<v1::RecommendResponse> Client::Recommend(const v1::RecommendRequest& request) const {
+  return CallFor<v1::RecommendResponse>("Recommend", request);
+}
+
 absl::StatusOr<v1::ListMembersResponse> Client::ListMembers(
     const v1::ListMembersRequest& request) const {
   return CallFor<v1::ListMembersResponse>("ListMembers", request);

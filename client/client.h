@@ -7,11 +7,13 @@
 
 #include "absl/status/statusor.h"
 
+#include "coterie/v1/cocited.pb.h"
 #include "coterie/v1/coi.pb.h"
 #include "coterie/v1/groups.pb.h"
 #include "coterie/v1/info.pb.h"
 #include "coterie/v1/lookup.pb.h"
 #include "coterie/v1/members.pb.h"
+#include "coterie/v1/overlap.pb.h"
 #include "coterie/v1/personalized.pb.h"
 
 namespace grpc {
@@ -48,6 +50,11 @@ class Client {
   absl::StatusOr<v1::GetCoiResponse> GetCoi(const v1::GetCoiRequest& request) const;
   absl::StatusOr<v1::ListCoiNeighborsResponse> ListCoiNeighbors(
       const v1::ListCoiNeighborsRequest& request) const;
+  absl::StatusOr<v1::ListOverlappingCommunitiesResponse> ListOverlappingCommunities(
+      const v1::ListOverlappingCommunitiesRequest& request) const;
+  absl::StatusOr<v1::ListCoCitedCommunitiesResponse> ListCoCitedCommunities(
+      const v1::ListCoCitedCommunitiesRequest& request) const;
+  absl::StatusOr<v1::RecommendResponse> Recommend(const v1::RecommendRequest& request) const;
   absl::StatusOr<v1::ListMembersResponse> ListMembers(const v1::ListMembersRequest& request) const;
   absl::StatusOr<v1::LookupResponse> Lookup(const v1::LookupRequest& request) const;
   absl::StatusOr<v1::GetIndexInfoResponse> GetIndexInfo(

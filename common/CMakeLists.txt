@@ -10,7 +10,7 @@ coterie_library(coterie_proto_text
   PUBLIC coterie_base coterie_proto)
 
 coterie_library(coterie_common
-  SOURCES catalog.cc clustering.cc coi.cc community_tree.cc dictionary.cc graph.cc interests.cc
+  SOURCES catalog.cc clustering.cc community_names.cc community_tree.cc dictionary.cc graph.cc interests.cc
           tag_block.cc terms.cc vector_kernels.cc
   PUBLIC coterie_base absl::flat_hash_map
   PRIVATE hwy::hwy ICU::uc ${STEMMER_LIBRARY})

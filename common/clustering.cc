@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "absl/container/flat_hash_map.h"
+
 #include "common/sequences.h"
 
 namespace coterie {
@@ -14,6 +16,16 @@ Clustering Clustering::FromLabels(std::vector<uint32_t> labels) {
     label = numbers[label];
   }
   return {.cluster_of = std::move(labels), .count = count};
+}
+
+Clustering Clustering::FromPartial(std::span<const uint32_t> labels) {
+  absl::flat_hash_map<uint32_t, uint32_t> first_nodes;
+  std::vector<uint32_t> firsts = Iota(labels.size());
+  for (uint32_t node = 0; node < labels.size(); ++node) {
+    if (labels[node] != kNone)
+      firsts[node] = first_nodes.try_emplace(labels[node], node).first->second;
+  }
+  return FromLabels(std::move(firsts));
 }
 
 Clustering Clustering::Singletons(uint32_t nodes) {

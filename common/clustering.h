@@ -14,6 +14,9 @@ struct Clustering {
 
   // Numbers the distinct `labels`, which are below their count, in order of first appearance.
   static Clustering FromLabels(std::vector<uint32_t> labels);
+  // The same for any labels. Each node labelled kNone is a cluster of its own.
+  static Clustering FromPartial(std::span<const uint32_t> labels);
+
   static Clustering Singletons(uint32_t nodes);
 
   // The clustering of the nodes once these clusters are grouped by `groups`.

@@ -19,8 +19,9 @@ struct CoiData {
   InterestModel model;
   Profiles profiles;  // By user.
   Graph similarity;   // Undirected, between users.
-  std::vector<Clustering>
-      levels;  // Of the users, the coarsest first. Each nests in the one before.
+  // Of the users, the coarsest first. Each nests in the one before.
+  std::vector<Clustering> levels;
+  std::vector<std::vector<uint32_t>> serials;  // Of each level's COIs.
 };
 
 // One COI.
@@ -29,15 +30,7 @@ struct CoiId {
   uint32_t number = 0;
 };
 
-// As in "coi-3-2-17": of index version 3, at the second level, the 17th.
-struct CoiName {
-  uint32_t version = 0;
-  CoiId id;
-
-  static constexpr std::string_view kPrefix = "coi-";
-
-  static std::optional<CoiName> Parse(std::string_view text);
-  std::string ToString() const;
-};
+// What the ids of a level's COIs start with.
+inline std::string CoiFamily(uint32_t level) { return "coi-" + std::to_string(level + 1); }
 
 }  // namespace coterie

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "common/sequences.h"
+
 namespace coterie {
 namespace {
 
@@ -71,6 +73,17 @@ Graph Symmetrize(const Graph& graph, Mutual mutual) {
     result.EndVertex();
   }
   return result;
+}
+
+Graph Heaviest(const Graph& graph, size_t count) {
+  Graph sorted;
+  std::vector<Arc> arcs;
+  for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
+    arcs.assign(graph[vertex].begin(), graph[vertex].end());
+    KeepFirst(arcs, count, Heavier);
+    sorted.AddVertex(arcs);
+  }
+  return sorted;
 }
 
 double TotalWeight(std::span<const Arc> arcs) {

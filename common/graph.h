@@ -63,6 +63,9 @@ enum class Mutual : uint8_t { kAddUp, kKeepHeavier };
 // The undirected graph of `graph`, whose arcs must be sorted by target.
 Graph Symmetrize(const Graph& graph, Mutual mutual);
 
+// Each vertex's `count` heaviest arcs, the heaviest first.
+Graph Heaviest(const Graph& graph, size_t count = kNone);
+
 double TotalWeight(std::span<const Arc> arcs);
 
 // Whether the offsets fit the arcs, every target is below `targets`, and every weight is finite

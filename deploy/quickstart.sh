@@ -84,6 +84,15 @@ tour() {
   show coterie groups bebop "cool jazz" "jazz rap" "trip hop" --limit 2
   heading "A newcomer who likes Miles Davis hops from listener to listener in search of hip hop"
   show coterie coi --likes "Miles Davis" --likes "Chet Baker" --want-class "hip hop" --max-hops 3
+  heading "The themes that Portishead is tagged into"
+  show coterie overlap --item Portishead
+
+  heading "What one listener's themes suggest"
+  show coterie recommend --user u1 --limit 5
+
+  heading "Listeners who are followed together, and their followers"
+  show coterie cocited --graph users --limit 2
+
   heading "Finding things by name"
   show coterie lookup black
   heading "The members of Portishead's community"
@@ -104,6 +113,9 @@ coterie communities --vertex Metallica --vertex 'Nina Simone'
 coterie communities --text 'late night piano' --ids
 coterie groups punk 'thrash metal' shoegaze --alpha 0.9
 coterie coi --user u1 --max-hops 4
+coterie overlap --tag mellow
+coterie recommend --user u1 --people
+coterie cocited --vertex Metallica
 coterie info
 curl http://$(sed -n 's/^metrics=//p' "$work/addresses")/metrics
 

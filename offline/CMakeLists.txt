@@ -7,10 +7,15 @@ coterie_library(coterie_ingest
 
 # From plain data to plain data: no store, no messages, no flags.
 coterie_library(coterie_offline_algorithms
-  SOURCES coi/coi_builder.cc coi/fast_greedy.cc coi/harmonize.cc coi/interest_model.cc coi/refine.cc
+  SOURCES cocited/branch_miner.cc cocited/closed_sets.cc cocited/describe.cc cocited/merge.cc
+          cocited/merge_pool.cc
+          coi/coi_builder.cc coi/fast_greedy.cc coi/harmonize.cc coi/interest_model.cc coi/refine.cc
           embedding/alias_table.cc embedding/node2vec.cc embedding/skip_gram_kernel.cc
           embedding/walker.cc
-          graph/entity_graph.cc graph/nearest_neighbors.cc
+          graph/entity_graph.cc graph/make_rows.cc graph/match_communities.cc
+          graph/nearest_neighbors.cc
+          overlap/hypergraph.cc overlap/line_graph.cc overlap/link_communities.cc
+          overlap/similarity.cc overlap/strays.cc
           tags/tag_list_maker.cc
           text/descriptions.cc text/text_indexer.cc text/tree_labeler.cc text/vertex_labels.cc
           tree/binarize.cc tree/flat_modules.cc tree/flow.cc tree/infomap.cc tree/louvain.cc
@@ -19,8 +24,9 @@ coterie_library(coterie_offline_algorithms
   PRIVATE hwy::hwy TBB::tbb)
 
 coterie_library(coterie_offline
-  SOURCES commands.cc export.cc memory_limit.cc pipeline.cc progress.cc
-          stages/coi.cc stages/entities.cc stages/personalized.cc stages/tags.cc
+  SOURCES commands.cc export.cc lineage.cc memory_limit.cc pipeline.cc progress.cc
+          stages/cocited.cc stages/coi.cc stages/entities.cc stages/overlap.cc
+          stages/personalized.cc stages/tags.cc
   PUBLIC coterie_ingest coterie_offline_algorithms coterie_storage
   PRIVATE coterie_proto_text TBB::tbb)
 

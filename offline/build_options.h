@@ -4,8 +4,10 @@
 #include <string>
 #include <vector>
 
+#include "offline/cocited/incoherence.h"
 #include "offline/embedding/node2vec.h"
 #include "offline/ingest/ingest.h"
+#include "offline/overlap/line_graph.h"
 
 namespace coterie {
 
@@ -20,6 +22,11 @@ struct BuildOptions {
   Node2VecOptions node2vec;
   uint32_t max_hops = 2;
   std::vector<uint32_t> coi_caps = {200, 40};
+  LineGraphOptions line_graph;
+  uint32_t min_support = 0;  // 0: the lowest that stays within the budget.
+  uint32_t cocited_budget = 5000;
+  MergeOptions merge;
+  bool start_over = false;  // Whether to ignore the published version's communities.
 };
 
 }  // namespace coterie

@@ -26,6 +26,9 @@ struct Tagging {
   ItemId item{};
   TagId tag{};
 
+  uint32_t operator[](Kind kind) const {
+    return std::array{Number(item), Number(user), Number(tag)}[Number(kind)];
+  }
   auto operator<=>(const Tagging&) const = default;
 };
 

@@ -7,6 +7,7 @@
 #include "fmt/format.h"
 
 #include "storage/coi_table.h"
+#include "storage/community_tables.h"
 #include "storage/tables.h"
 
 namespace coterie {
@@ -64,7 +65,8 @@ absl::Status ExportCois(const IndexVersion& version, Kind /*kind*/, std::ostream
     out << '\n' << Field(users.ids[user]);
     for (uint32_t level = 0; level < data.levels.size(); ++level) {
       out << '\t'
-          << CoiName{version.manifest.index_version(), {level, data.levels[level].cluster_of[user]}}
+          << CommunityName{CoiFamily(level),
+                           data.serials[level][data.levels[level].cluster_of[user]]}
                  .ToString();
     }
   }
@@ -86,13 +88,54 @@ absl::Status ExportCoiGraph(const IndexVersion& version, Kind /*kind*/, std::ost
   return absl::OkStatus();
 }
 
+absl::Status ExportMembers(const IndexVersion& version, const CommunityFamily& family,
+                           std::string_view column, std::ostream& out) {
+  ASSIGN_OR_RETURN(const CommunityTables tables, CommunityTables::Read(version, family));
+  ByKind<Catalog> catalogs;
+  for (const Kind kind : kAllKinds) {
+    ASSIGN_OR_RETURN(catalogs[kind], CatalogTable::Read(version, kind));
+  }
+  out << "community\t" << column << "\tid\n";
+  for (uint32_t community = 0; community < tables.size(); ++community) {
+    const std::string name = tables.names[community];
+    for (size_t part = 0; part < family.parts.size(); ++part) {
+      ASSIGN_OR_RETURN(const std::vector<Arc> members, tables.parts[part].members.Get(community));
+      for (const Arc& member : members) {
+        out << name << '\t' << family.parts[part].name << '\t'
+            << Field(catalogs[family.parts[part].kind].ids[member.target]) << '\n';
+      }
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ExportOverlap(const IndexVersion& version, Kind /*kind*/, std::ostream& out) {
+  if (!CommunityTables::AreIn(version, OverlapFamily()))
+    return MissingStage(version.manifest, "overlap");
+  return ExportMembers(version, OverlapFamily(), "kind", out);
+}
+
+template <bool kPerfect>
+absl::Status ExportCoCited(const IndexVersion& version, Kind kind, std::ostream& out) {
+  const CommunityFamily family = CoCitedFamily(kind, kPerfect);
+  if (!CommunityTables::AreIn(version, family))
+    return MissingStage(version.manifest, "cocited", kind);
+  return ExportMembers(version, family, "role", out);
+}
+
 struct Exporter {
   std::string_view name;
   absl::Status (*write)(const IndexVersion&, Kind, std::ostream&);
+  Kind (*default_graph)(const IndexVersion&) = DefaultGraph;
 };
 constexpr std::array kExporters = {
-    Exporter{"modules", ExportModules}, Exporter{"embeddings", ExportEmbeddings},
-    Exporter{"coi", ExportCois}, Exporter{"coi-graph", ExportCoiGraph}};
+    Exporter{"modules", ExportModules},
+    Exporter{"embeddings", ExportEmbeddings},
+    Exporter{"coi", ExportCois},
+    Exporter{"coi-graph", ExportCoiGraph},
+    Exporter{"overlap", ExportOverlap},
+    Exporter{"cocited", ExportCoCited<false>, DefaultCoCitedGraph},
+    Exporter{"cocited-perfect", ExportCoCited<true>, DefaultCoCitedGraph}};
 
 }  // namespace
 
@@ -107,7 +150,7 @@ absl::Status Export(const IndexVersion& version, std::string_view table, std::op
                     std::ostream& out) {
   for (const Exporter& exporter : kExporters) {
     if (exporter.name == table)
-      return exporter.write(version, graph.value_or(DefaultGraph(version)), out);
+      return exporter.write(version, graph.value_or(exporter.default_graph(version)), out);
   }
   return InvalidArgument("there is no table {}; choose from {}", Quoted(table),
                          Join(ExportNames(), ", "));

@@ -88,6 +88,51 @@ void AddEmbeddingFlags(CLI::App& app, Node2VecOptions& options) {
   add("--walk-q", options.q, "node2vec's q: higher keeps a walk local", 0.001, 1000);
 }
 
+void AddCommunityFlags(CLI::App& app, BuildOptions& options) {
+  app.add_option("--max-hops", options.max_hops, "How far a tag travels to a user's followers")
+      ->check(Between(0, kMaxTagHops))
+      ->capture_default_str()
+      ->group("Interest groups");
+  app.add_option("--coi-caps", options.coi_caps,
+                 "The most users in a COI, for each level [default: 200,40]")
+      ->delimiter(',')
+      ->check(Between(2, 1e9).description(""))
+      ->group("Communities of interest");
+  const auto add = [&](const char* group, const char* flag, auto& value, const char* help,
+                       double low, double high) {
+    return app.add_option(flag, value, help)
+        ->check(Between(low, high))
+        ->capture_default_str()
+        ->group(group);
+  };
+  add("Overlapping communities", "--overlap-pairs", options.line_graph.max_pairs,
+      "Compare all pairs of taggings up to this many", 0, 1e12);
+  add("Overlapping communities", "--overlap-partners", options.line_graph.partners,
+      "Past that, the partners that each tagging draws", 3, 10'000);
+  const char* const cocited = "Co-cited communities";
+  add(cocited, "--min-support", options.min_support,
+      "Followers that a core needs [default: the fewest within the budget]", 1, 1e9)
+      ->default_str("");
+  add(cocited, "--cocited-budget", options.cocited_budget,
+      "The most perfect communities to find by default, and to merge", 1, 1e6);
+  add(cocited, "--cocited-delta", options.merge.max_incoherence, "Merge up to this incoherence", 0,
+      1);
+  const auto set_weights = [&merge = options.merge](const std::vector<double>& weights) {
+    if (std::abs(weights[0] + weights[1] + weights[2] - 1) > 1e-6)
+      throw CLI::ValidationError("--cocited-weights", "they must add up to 1");
+    merge = {weights[0], weights[1], weights[2], merge.max_incoherence};
+  };
+  app.add_option_function<std::vector<double>>(
+         "--cocited-weights", set_weights,
+         "Of shared members, links and popularity [default: 0.8,0.1,0.1]")
+      ->delimiter(',')
+      ->expected(3)
+      ->check(Between(0, 1).description(""))
+      ->group(cocited);
+  app.add_flag("--start-over", options.start_over,
+               "Carry no community or id over from the published version");
+}
+
 CLI::App* AddBuild(CLI::App& program, Flags& flags) {
   BuildOptions& options = flags.build;
   CLI::App& app = *program.add_subcommand("build", "Index the tables, and publish a new version");
@@ -114,15 +159,7 @@ CLI::App* AddBuild(CLI::App& program, Flags& flags) {
       ->transform(ByteCount())
       ->type_name("SIZE");
   AddEmbeddingFlags(app, options.node2vec);
-  app.add_option("--max-hops", options.max_hops, "How far a tag travels to a user's followers")
-      ->check(Between(0, kMaxTagHops))
-      ->capture_default_str()
-      ->group("Interest groups");
-  app.add_option("--coi-caps", options.coi_caps,
-                 "The most users in a COI, for each level [default: 200,40]")
-      ->delimiter(',')
-      ->check(Between(2, 1e9).description(""))
-      ->group("Communities of interest");
+  AddCommunityFlags(app, options);
   return &app;
 }
 

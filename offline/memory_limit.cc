@@ -20,8 +20,6 @@ uint64_t ResidentBytes() {
   return resident_pages * sysconf(_SC_PAGESIZE);
 }
 
-}  // namespace
-
 uint64_t AvailableMemory() {
   uint64_t bytes = sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
   if (uint64_t group = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> group)
@@ -31,7 +29,15 @@ uint64_t AvailableMemory() {
   return bytes;
 }
 
+}  // namespace
+
+uint64_t MemoryLeft(uint64_t limit) {
+  if (limit == 0) limit = AvailableMemory();
+  return limit - std::min(limit, ResidentBytes());
+}
+
 absl::Status CheckMemory(uint64_t more, uint64_t limit) {
+  if (limit == 0) limit = AvailableMemory();
   const uint64_t needed = ResidentBytes() + more;
   if (needed <= limit) return absl::OkStatus();
   return ResourceExhausted(

@@ -6,9 +6,11 @@
 
 namespace coterie {
 
-// The bytes that this process may use when no limit is given: the least of the machine's memory,
-// its control group's limit, and its own address-space limit.
-uint64_t AvailableMemory();
+// A `limit` of 0 is the least of the machine's memory, its control group's limit, and the process's
+// own limit on address space.
+
+// The bytes that the process may still take.
+uint64_t MemoryLeft(uint64_t limit);
 
 // Fails with RESOURCE_EXHAUSTED if the process would pass `limit` by taking `more` bytes.
 absl::Status CheckMemory(uint64_t more, uint64_t limit);

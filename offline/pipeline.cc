@@ -79,6 +79,15 @@ void RecordParameters(const BuildOptions& options, v1::Manifest& manifest) {
   set("walk-q", options.node2vec.q);
   set("max-hops", options.max_hops);
   set("coi-caps", fmt::format("{}", fmt::join(options.coi_caps, ",")));
+  set("overlap-pairs", options.line_graph.max_pairs);
+  set("overlap-partners", options.line_graph.partners);
+  if (options.min_support > 0) set("min-support", options.min_support);
+  set("cocited-budget", options.cocited_budget);
+  set("cocited-weights",
+      fmt::format("{},{},{}", options.merge.membership_weight, options.merge.citation_weight,
+                  options.merge.popularity_weight));
+  set("cocited-delta", options.merge.max_incoherence);
+  set("start-over", options.start_over);
 }
 
 absl::StatusOr<Dataset> RunIngest(const IngestOptions& options, Progress& progress,
@@ -101,8 +110,7 @@ absl::StatusOr<Dataset> RunIngest(const IngestOptions& options, Progress& progre
 
 // Checks all the jobs that are left, so that a refusal comes as early as their sizes are known.
 absl::Status CheckMemoryFor(std::span<const Job> jobs, const BuildState& state) {
-  const uint64_t limit =
-      state.options.memory_limit > 0 ? state.options.memory_limit : AvailableMemory();
+  const uint64_t limit = state.options.memory_limit;
   for (const Job& job : jobs) {
     if (job.stage->memory == nullptr) continue;
     RETURN_IF_ERROR(At(job.title(), CheckMemory(job.stage->memory(state, job.kind), limit)));
@@ -118,8 +126,14 @@ absl::StatusOr<v1::Manifest> Build(const BuildOptions& options, Progress& progre
     ASSIGN_OR_RETURN(const Dataset dataset, RunIngest(options.input, progress, manifest));
     BuildState state{.options = options,
                      .dataset = dataset,
-                     .database = publisher->database(),
-                     .manifest = manifest};
+                     .team = Alone(),
+                     .database = &publisher->database(),
+                     .manifest = manifest,
+                     .lineage = Lineage(options.out, dataset, options.start_over)};
+    if (!state.lineage.problem().ok()) {
+      progress.Print(fmt::format("note: communities get new ids, because {}\n",
+                                 Message(state.lineage.problem())));
+    }
     const std::vector<Job> jobs = Plan(options, dataset, manifest);
     for (size_t i = 0; i < jobs.size(); ++i) {
       RETURN_IF_ERROR(CheckMemoryFor(std::span(jobs).subspan(i), state));
@@ -131,6 +145,7 @@ absl::StatusOr<v1::Manifest> Build(const BuildOptions& options, Progress& progre
           At(job.title(), job.stage->run(state, {job.kind, progress.Begin(job.title()), record})));
       record.set_seconds(progress.End());
     }
+    state.lineage.Record(manifest);
   }
   progress.Begin("publish");
   RETURN_IF_ERROR(publisher->Publish(manifest));

@@ -10,6 +10,8 @@ namespace {
 
 std::string LevelKey(size_t level) { return fmt::format("level.{}", level + 1); }
 
+std::string SerialsKey(size_t level) { return fmt::format("serials.{}", level + 1); }
+
 absl::StatusOr<std::vector<Clustering>> ReadLevels(const Table& table, uint32_t users) {
   ASSIGN_OR_RETURN(const std::vector<uint32_t> count, ReadSized<uint32_t>(table, "levels", 1));
   if (count[0] == 0 || count[0] > kMaxCoiLevels)
@@ -38,6 +40,8 @@ absl::Status CoiTable::Write(DatabaseWriter& database, const CoiData& data) {
     for (size_t level = 0; level < data.levels.size(); ++level)
       table.PutArray(LevelKey(level), data.levels[level].cluster_of);
     table.PutArray("levels", std::array{Size32(data.levels)});
+    for (size_t level = 0; level < data.levels.size(); ++level)
+      table.PutArray(SerialsKey(level), data.serials[level]);
     PutGraph(table, "similarity", data.similarity);
     PutGraph(table, "user_classes", data.profiles.classes);
     PutGraph(table, "user_items", data.profiles.items);
@@ -61,6 +65,10 @@ absl::StatusOr<CoiData> CoiTable::Read(const IndexVersion& version) {
   ASSIGN_OR_RETURN(data.profiles.items, ReadGraph(table, "user_items", users, items));
   ASSIGN_OR_RETURN(data.similarity, ReadGraph(table, "similarity", users, users));
   ASSIGN_OR_RETURN(data.levels, ReadLevels(table, users));
+  for (size_t level = 0; level < data.levels.size(); ++level) {
+    ASSIGN_OR_RETURN(data.serials.emplace_back(),
+                     ReadSized<uint32_t>(table, SerialsKey(level), data.levels[level].count));
+  }
   return data;
 }
 

@@ -156,6 +156,28 @@ absl::StatusOr<std::vector<Arc>> ArcLists::Get(std::string_view key) const {
   return arcs;
 }
 
+absl::StatusOr<std::vector<Arc>> ArcLists::Get(uint32_t number) const {
+  return Get(NumberKey(number));
+}
+
+absl::StatusOr<Graph> ArcLists::ReadAll(uint32_t count) const {
+  Graph graph;
+  while (graph.size() < count) {
+    ASSIGN_OR_RETURN(const std::vector<Arc> arcs, Get(graph.size()));
+    graph.AddVertex(arcs);
+  }
+  return graph;
+}
+
+absl::Status ArcLists::Write(DatabaseWriter& database, const std::string& name,
+                             const Graph& graph) {
+  return database.WriteTable(name, [&](TableWriter& table) {
+    for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
+      if (!graph[vertex].empty()) table.Put(NumberKey(vertex), EncodeArcs(graph[vertex]));
+    }
+  });
+}
+
 absl::Status ArcLists::Verify() const {
   return table_.Scan([&](std::string_view, std::string_view value) {
     const absl::Status status = DecodeArcs(value, targets_).status();
@@ -183,11 +205,7 @@ absl::StatusOr<TextIndexTable> TextIndexTable::Read(const IndexVersion& version,
 }
 
 absl::Status InterestsTable::Write(DatabaseWriter& database, const Graph& interests) {
-  return database.WriteTable(TableName<InterestsTable>(Kind::kUsers), [&](TableWriter& table) {
-    for (uint32_t user = 0; user < interests.size(); ++user) {
-      if (!interests[user].empty()) table.Put(NumberKey(user), EncodeArcs(interests[user]));
-    }
-  });
+  return ArcLists::Write(database, TableName<InterestsTable>(Kind::kUsers), interests);
 }
 
 absl::StatusOr<InterestsTable> InterestsTable::Read(const IndexVersion& version) {
@@ -196,7 +214,7 @@ absl::StatusOr<InterestsTable> InterestsTable::Read(const IndexVersion& version)
 }
 
 absl::StatusOr<std::vector<Arc>> InterestsTable::Get(UserId user) const {
-  return lists.Get(NumberKey(Number(user)));
+  return lists.Get(Number(user));
 }
 
 }  // namespace coterie

@@ -81,8 +81,15 @@ class ArcLists {
  public:
   ArcLists(Table table, uint32_t targets) : table_(table), targets_(targets) {}
 
+  // Stores each vertex's arcs, which must be sorted, under its number.
+  static absl::Status Write(DatabaseWriter& database, const std::string& name, const Graph& graph);
+
   // Empty if there is no such key.
   absl::StatusOr<std::vector<Arc>> Get(std::string_view key) const;
+  absl::StatusOr<std::vector<Arc>> Get(uint32_t number) const;
+
+  // The lists of the numbers below `count`.
+  absl::StatusOr<Graph> ReadAll(uint32_t count) const;
 
   // Decodes every list.
   absl::Status Verify() const;

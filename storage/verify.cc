@@ -1,6 +1,7 @@
 #include "storage/verify.h"
 
 #include "storage/coi_table.h"
+#include "storage/community_tables.h"
 #include "storage/tables.h"
 #include "storage/tag_tables.h"
 
@@ -21,6 +22,23 @@ template <typename TypedTable>
 absl::Status VerifyIfPresent(const IndexVersion& version, Kind kind) {
   return Has<TypedTable>(version, kind) ? TypedTable::Read(version, kind).status()
                                         : absl::OkStatus();
+}
+
+absl::Status VerifyCommunities(const IndexVersion& version) {
+  for (const CommunityFamily& family : AllFamilies()) {
+    if (!CommunityTables::AreIn(version, family)) continue;
+    ASSIGN_OR_RETURN(const CommunityTables tables, CommunityTables::Read(version, family));
+    for (const CommunityTables::Part& part : tables.parts) {
+      RETURN_IF_ERROR(part.members.Verify());
+      RETURN_IF_ERROR(part.memberships.Verify());
+    }
+  }
+  if (!CommunityTables::AreIn(version, OverlapFamily())) return absl::OkStatus();
+  for (const Kind kind : kGraphKinds) {
+    ASSIGN_OR_RETURN(const ArcLists known, KnownTable::Read(version, kind));
+    RETURN_IF_ERROR(known.Verify());
+  }
+  return OverlapTaggingsTable::Read(version).status();
 }
 
 }  // namespace
@@ -50,6 +68,7 @@ absl::Status Verify(const IndexVersion& version) {
     ASSIGN_OR_RETURN(const TagListsTable lists, TagListsTable::Read(version));
     RETURN_IF_ERROR(lists.Verify());
   }
+  RETURN_IF_ERROR(VerifyCommunities(version));
   return Has<CoiTable>(version, Kind::kUsers) ? CoiTable::Read(version).status() : absl::OkStatus();
 }
 

@@ -8,8 +8,8 @@ include(GoogleTest)
 
 # Runs the real programs. The benchmarks use it too, so it has no GoogleTest in it.
 coterie_library(coterie_harness
-  SOURCES support/datasets.cc support/plain_groups.cc support/process.cc support/server.cc
-          support/temp_folder.cc
+  SOURCES support/datasets.cc support/folksonomy.cc support/plain_groups.cc support/process.cc
+          support/server.cc support/temp_folder.cc
   PUBLIC coterie_client coterie_common coterie_proto_text)
 target_compile_definitions(coterie_harness PRIVATE
   COTERIE_BIN="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}" COTERIE_SOURCE="${PROJECT_SOURCE_DIR}")
@@ -35,8 +35,8 @@ coterie_test(storage_test
   SOURCES storage/storage_test.cc
   PRIVATE coterie_storage)
 coterie_test(offline_test
-  SOURCES offline/coi_test.cc offline/embedding_test.cc offline/graph_test.cc
-          offline/ingest_test.cc offline/text_test.cc offline/tree_test.cc
+  SOURCES offline/cocited_test.cc offline/coi_test.cc offline/embedding_test.cc offline/graph_test.cc
+          offline/ingest_test.cc offline/overlap_test.cc offline/text_test.cc offline/tree_test.cc
   PRIVATE coterie_offline hwy::hwy TBB::tbb)
 coterie_test(server_test
   SOURCES server/catalog_test.cc server/coi_test.cc server/genetic_test.cc server/groups_test.cc
@@ -44,17 +44,18 @@ coterie_test(server_test
   PRIVATE coterie_offline_algorithms coterie_query rapidcheck)
 coterie_test(e2e_test
   SOURCES e2e/cli_test.cc e2e/coi_test.cc e2e/fixtures.cc e2e/groups_test.cc e2e/indexer_test.cc
-          e2e/lifecycle_test.cc e2e/personalized_test.cc
+          e2e/lifecycle_test.cc e2e/overlap_test.cc e2e/personalized_test.cc
   PRIVATE gRPC::grpc++)
 
 coterie_program(coterie-bench
-  SOURCES bench/coi.cc bench/coi_search.cc bench/groups.cc bench/heavy_tailed.cc bench/main.cc
+  SOURCES bench/cocited.cc bench/overlap.cc bench/rebuild.cc bench/recommend.cc
+          bench/coi.cc bench/coi_search.cc bench/groups.cc bench/heavy_tailed.cc bench/main.cc
           bench/pair_scores.cc bench/personalized_quality.cc bench/report.cc bench/stage_quality.cc
-  PRIVATE coterie_harness coterie_offline_algorithms coterie_query Eigen3::Eigen)
+  PRIVATE coterie_harness coterie_offline_algorithms coterie_query Eigen3::Eigen TBB::tbb)
 target_sources(common_test PRIVATE bench/pair_scores.cc bench/pair_scores_test.cc)
 
 # The quality bars hold on any machine, so they are tests too. Speed targets never are.
-foreach(suite IN ITEMS coi groups personalized)
+foreach(suite IN ITEMS cocited coi groups personalized rebuild recommend)
   add_test(NAME PublicData.${suite} COMMAND coterie-bench ${suite})
   set_tests_properties(PublicData.${suite} PROPERTIES SKIP_RETURN_CODE 77 PROCESSORS 2)
 endforeach()

@@ -55,6 +55,29 @@ struct CoiCommand {
 };
 absl::Status Run(const Cli& cli, const CoiCommand& command);
 
+struct OverlapCommand {
+  std::optional<std::string> user;
+  std::optional<std::string> item;
+  std::optional<std::string> tag;
+  Limit limit{.count = 20};
+};
+absl::Status Run(const Cli& cli, const OverlapCommand& command);
+
+struct CoCitedCommand {
+  v1::ListCoCitedCommunitiesRequest request;
+  std::optional<std::string> vertex;
+  bool perfect = false;
+  Limit limit{.count = 10};
+};
+absl::Status Run(const Cli& cli, const CoCitedCommand& command);
+
+struct RecommendCommand {
+  v1::RecommendRequest request;
+  std::string user;
+  bool people = false;
+};
+absl::Status Run(const Cli& cli, const RecommendCommand& command);
+
 struct MembersCommand {
   v1::ListMembersRequest request;
   Limit limit;

@@ -64,11 +64,6 @@ absl::StatusOr<Request> MakeRequest(const Client& client, const CommunitiesComma
   return request;
 }
 
-std::string Percent(double share) {
-  if (share == 0) return "-";
-  return share < 0.005 ? "<1%" : fmt::format("{:.0f}%", 100 * share);
-}
-
 void PrintCommunities(const Response& response, bool show_ids) {
   TextTable table({{"#", TextTable::kRight},
                    {"SIZE", TextTable::kRight},

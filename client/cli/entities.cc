@@ -47,6 +47,12 @@ absl::StatusOr<v1::Entity> Resolve(const Client& client, v1::EntityKind kind,
                          Quoted(id_or_name), Join(suggestions, " or "));
 }
 
+absl::StatusOr<std::string> ResolveId(const Client& client, v1::EntityKind kind,
+                                      const std::string& id_or_name) {
+  ASSIGN_OR_RETURN(const v1::Entity entity, Resolve(client, kind, id_or_name));
+  return entity.id();
+}
+
 absl::StatusOr<v1::EntityKind> VertexKind(const Client& client, v1::Graph graph) {
   bool is_users = graph == v1::GRAPH_USERS;
   if (graph == v1::GRAPH_UNSPECIFIED) {
@@ -64,6 +70,16 @@ std::string FitList(const std::vector<std::string>& names, size_t width) {
     list = longer;
   }
   return list;
+}
+
+std::string Percent(double share) {
+  if (share == 0) return "-";
+  return share < 0.005 ? "<1%" : fmt::format("{:.0f}%", 100 * share);
+}
+
+std::string CommunityTotal(uint32_t total, bool has_more) {
+  return fmt::format("\n{} {}{}\n", WithCommas(total), total == 1 ? "community" : "communities",
+                     has_more ? "; --all lists all" : "");
 }
 
 }  // namespace coterie

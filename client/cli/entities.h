@@ -18,11 +18,20 @@ std::string KindWord(v1::EntityKind kind);
 absl::StatusOr<v1::Entity> Resolve(const Client& client, v1::EntityKind kind,
                                    const std::string& id_or_name);
 
+// The same, for the id alone.
+absl::StatusOr<std::string> ResolveId(const Client& client, v1::EntityKind kind,
+                                      const std::string& id_or_name);
+
 // The kind of the vertices of `graph`. For the default graph it asks the server.
 absl::StatusOr<v1::EntityKind> VertexKind(const Client& client, v1::Graph graph);
 
 // As many of `names` as fit in `width` columns, and at least a part of the first.
 std::string FitList(const std::vector<std::string>& names, size_t width);
+
+std::string Percent(double share);
+
+// The line under a list of communities.
+std::string CommunityTotal(uint32_t total, bool has_more);
 
 template <typename Messages>
 std::vector<std::string> NamesOf(const Messages& messages) {

@@ -7,6 +7,7 @@
 
 #include "common/random.h"
 #include "common/sequences.h"
+#include "offline/coi/fast_greedy.h"
 #include "offline/coi/harmonize.h"
 #include "offline/coi/interest_model.h"
 #include "offline/coi/refine.h"
@@ -61,8 +62,29 @@ std::vector<Clustering> DivideIntoCois(const Graph& similarity, std::span<const 
   return levels;
 }
 
-CoiData BuildCois(const Dataset& dataset, const Graph& interests, std::span<const uint32_t> caps,
-                  uint64_t seed, const ProgressCallback& progress) {
+std::vector<Clustering> PreferEarlierCois(const Graph& similarity, std::span<const uint32_t> caps,
+                                          const std::vector<std::vector<uint32_t>>& earlier,
+                                          std::vector<Clustering> fresh) {
+  constexpr double kGoodEnough = 0.975;  // Of each level's fresh modularity.
+  if (earlier.size() != caps.size()) return fresh;
+  std::vector<Clustering> levels;
+  for (std::vector<uint32_t> labels : earlier) {
+    for (Vertex user = 0; user < similarity.size(); ++user) {
+      if (similarity[user].empty()) labels[user] = kNone;
+    }
+    levels.push_back(Clustering::FromPartial(labels));
+  }
+  Mend(similarity, caps, levels);
+  for (size_t level = 0; level < levels.size(); ++level) {
+    if (ModularityOf(similarity, levels[level]) <
+        kGoodEnough * ModularityOf(similarity, fresh[level]))
+      return fresh;
+  }
+  return levels;
+}
+
+CoiData LinkByLikeness(const Dataset& dataset, const Graph& interests, Team& team,
+                       const ProgressCallback& progress) {
   CoiData data{.model = MakeInterestModel(dataset, interests)};
   SparseSums scratch;
   for (uint32_t user = 0; user < interests.size(); ++user) {
@@ -72,9 +94,8 @@ CoiData BuildCois(const Dataset& dataset, const Graph& interests, std::span<cons
   }
   const Graph nearest =
       NearestNeighbors(FeatureVectors(data.model, data.profiles), data.model.feature_count(),
-                       {.max_rows_per_feature = 400}, PartOf(progress, 0, 0.4));
+                       {.max_rows_per_feature = 400}, team, progress);
   data.similarity = Symmetrize(nearest, Mutual::kKeepHeavier);
-  data.levels = DivideIntoCois(data.similarity, caps, seed, PartOf(progress, 0.4, 1));
   return data;
 }
 

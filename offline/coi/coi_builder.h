@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/coi.h"
+#include "common/team.h"
 #include "offline/dataset.h"
 #include "offline/progress_callback.h"
 
@@ -16,8 +17,15 @@ std::vector<Clustering> DivideIntoCois(const Graph& similarity, std::span<const 
                                        uint64_t seed,
                                        const ProgressCallback& progress = IgnoreProgress);
 
-// Links each user to the ten whose items and classes are most like theirs, and divides that graph.
-CoiData BuildCois(const Dataset& dataset, const Graph& interests, std::span<const uint32_t> caps,
-                  uint64_t seed, const ProgressCallback& progress = IgnoreProgress);
+// The COIs of an earlier index, mended to fit the graph, unless `fresh` is clearly better.
+// `earlier` has for each level each user's COI, or kNone. Annealing is chaotic, so without this a
+// small change to the data would shuffle everyone.
+std::vector<Clustering> PreferEarlierCois(const Graph& similarity, std::span<const uint32_t> caps,
+                                          const std::vector<std::vector<uint32_t>>& earlier,
+                                          std::vector<Clustering> fresh);
+
+// All but the levels: links each user to the ten whose items and classes are most like theirs.
+CoiData LinkByLikeness(const Dataset& dataset, const Graph& interests, Team& team = Alone(),
+                       const ProgressCallback& progress = IgnoreProgress);
 
 }  // namespace coterie

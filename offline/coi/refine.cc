@@ -94,7 +94,12 @@ class Refiner {
     }
   }
 
-  std::vector<Clustering> Result() const {
+  // Makes the moves that plainly pay, and returns the levels.
+  std::vector<Clustering> Finish() {
+    Anneal(kGreedy, levels_.size() - 1);
+    Fold();
+    Fold();
+    Anneal(kGreedy, levels_.size());
     std::vector<Clustering> result;
     for (const Level& level : levels_) {
       std::vector<uint32_t> labels = place_of_;
@@ -194,17 +199,16 @@ class Refiner {
 
 }  // namespace
 
+void Mend(const Graph& undirected, std::span<const uint32_t> caps,
+          std::vector<Clustering>& levels) {
+  Random unused(0);
+  if (!undirected.arcs.empty()) levels = Refiner(undirected, caps, levels, unused).Finish();
+}
+
 void Refine(const Graph& undirected, std::span<const uint32_t> caps, Random& random,
             std::vector<Clustering>& levels) {
   if (undirected.arcs.empty()) return;
   const size_t count = levels.size();
-  const auto finish = [&](Refiner& refiner) {
-    refiner.Anneal(kGreedy, count - 1);
-    refiner.Fold();
-    refiner.Fold();
-    refiner.Anneal(kGreedy, count);
-    return refiner.Result();
-  };
   const auto score = [&](const std::vector<Clustering>& result) {
     double sum = 0;
     for (const Clustering& level : result) sum += ModularityOf(undirected, level);
@@ -216,7 +220,7 @@ void Refine(const Graph& undirected, std::span<const uint32_t> caps, Random& ran
   annealed.Fold();
   annealed.Anneal(kSettling, count);
   // On a sparse graph, such as a ring, heat destroys more than cooling mends.
-  levels = std::ranges::max({finish(plain), finish(annealed)}, {}, score);
+  levels = std::ranges::max({plain.Finish(), annealed.Finish()}, {}, score);
 }
 
 }  // namespace coterie

@@ -21,4 +21,7 @@ constexpr bool IsTiny(uint32_t size, uint32_t cap) { return uint64_t{5} * size <
 void Refine(const Graph& undirected, std::span<const uint32_t> caps, Random& random,
             std::vector<Clustering>& levels);
 
+// The same without annealing, so that few users move.
+void Mend(const Graph& undirected, std::span<const uint32_t> caps, std::vector<Clustering>& levels);
+
 }  // namespace coterie

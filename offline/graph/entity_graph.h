@@ -5,6 +5,7 @@
 
 #include "common/graph.h"
 #include "common/ids.h"
+#include "common/team.h"
 #include "offline/dataset.h"
 #include "offline/progress_callback.h"
 
@@ -23,7 +24,7 @@ bool HasGraph(const Dataset& dataset, Kind kind);
 
 // The given links, or if there is no table of item links, a link from each item to the ten whose
 // audience is most like its own.
-EntityGraph MakeEntityGraph(const Dataset& dataset, Kind kind,
+EntityGraph MakeEntityGraph(const Dataset& dataset, Kind kind, Team& team = Alone(),
                             const ProgressCallback& progress = IgnoreProgress);
 
 }  // namespace coterie

@@ -1,16 +1,13 @@
 #include "offline/graph/nearest_neighbors.h"
 
 #include <algorithm>
-#include <atomic>
 #include <cmath>
 #include <vector>
-
-#include "tbb/enumerable_thread_specific.h"
-#include "tbb/parallel_for.h"
 
 #include "common/random.h"
 #include "common/sequences.h"
 #include "common/sparse_sums.h"
+#include "offline/graph/make_rows.h"
 
 namespace coterie {
 namespace {
@@ -54,7 +51,8 @@ Graph StrongestArcs(const Graph& graph, size_t count) {
 }  // namespace
 
 Graph NearestNeighbors(const Graph& features, uint32_t feature_count,
-                       const NearestNeighborOptions& options, const ProgressCallback& progress) {
+                       const NearestNeighborOptions& options, Team& team,
+                       const ProgressCallback& progress) {
   const uint32_t rows = features.size();
   std::vector<double> lengths(rows);
   for (uint32_t row = 0; row < rows; ++row) {
@@ -66,13 +64,9 @@ Graph NearestNeighbors(const Graph& features, uint32_t feature_count,
 
   const bool is_capped = holders.arcs.size() < features.arcs.size();
 
-  std::vector<std::vector<Arc>> nearest(rows);
-  std::atomic<size_t> done = 0;
-  tbb::enumerable_thread_specific<SparseSums> all_dots(size_t{rows});
-  tbb::parallel_for(tbb::blocked_range<uint32_t>(0, rows), [&](const auto& block) {
-    SparseSums& dots = all_dots.local();
-    std::vector<Arc> cosines;
-    for (uint32_t row = block.begin(); row < block.end(); ++row) {
+  const auto new_maker = [&]() -> RowMaker {
+    return [&, dots = SparseSums(rows), cosines = std::vector<Arc>()](
+               uint32_t row, std::vector<Arc>& arcs) mutable {
       dots.Clear();
       for (const Arc& feature : features[row]) {
         for (const Arc& other : holders[feature.target])
@@ -92,14 +86,10 @@ Graph NearestNeighbors(const Graph& features, uint32_t feature_count,
       }
       KeepFirst(cosines, options.neighbors, HeavierFrom(row));
       std::ranges::sort(cosines, {}, &Arc::target);
-      nearest[row].assign(cosines.begin(), cosines.end());
-    }
-    progress(static_cast<double>(done += block.size()) / rows);
-  });
-
-  Graph graph;
-  for (const std::vector<Arc>& arcs : nearest) graph.AddVertex(arcs);
-  return graph;
+      arcs.insert(arcs.end(), cosines.begin(), cosines.end());
+    };
+  };
+  return MakeRows(rows, new_maker, team, Team::kAll, progress);
 }
 
 }  // namespace coterie

@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "common/graph.h"
+#include "common/team.h"
 #include "offline/progress_callback.h"
 
 namespace coterie {
@@ -22,7 +23,7 @@ struct NearestNeighborOptions {
 // ever meet. Ties are broken by a hash of the pair, so that rows that are all alike do not all
 // choose the same few.
 Graph NearestNeighbors(const Graph& features, uint32_t feature_count,
-                       const NearestNeighborOptions& options,
+                       const NearestNeighborOptions& options, Team& team = Alone(),
                        const ProgressCallback& progress = IgnoreProgress);
 
 }  // namespace coterie

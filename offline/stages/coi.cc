@@ -20,21 +20,28 @@ uint64_t CoiMemory(const BuildState& state, Kind /*kind*/) {
 absl::Status RunCoi(BuildState& state, const StageRun& run) {
   const std::optional<Graph>& interests = state.dataset.interests;
   if (!interests) return Internal("the coi stage needs interests");
-  const CoiData data = BuildCois(state.dataset, *interests, state.options.coi_caps,
-                                 state.options.seed, run.progress);
+  CoiData data =
+      LinkByLikeness(state.dataset, *interests, state.team, PartOf(run.progress, 0, 0.4));
+  if (!state.team.leads()) return absl::OkStatus();
+  const std::vector<uint32_t>& caps = state.options.coi_caps;
+  data.levels = PreferEarlierCois(
+      data.similarity, caps, state.lineage.EarlierCois(state.manifest.parameters().at("coi-caps")),
+      DivideIntoCois(data.similarity, caps, state.options.seed, PartOf(run.progress, 0.4, 1)));
   run.Report("edges", data.similarity.arcs.size() / 2);
-  for (size_t level = 0; level < data.levels.size(); ++level) {
+  for (uint32_t level = 0; level < data.levels.size(); ++level) {
+    data.serials.push_back(state.lineage.NumberCois(level, data.levels[level]));
     run.Report(fmt::format("cois_{}", level + 1), data.levels[level].count);
     run.Report(fmt::format("modularity_{}", level + 1),
                ModularityOf(data.similarity, data.levels[level]));
   }
-  return CoiTable::Write(state.database, data);
+  return CoiTable::Write(*state.database, data);
 }
 
 }  // namespace
 
 const Stage kCoiStage = {.name = "coi",
                          .option = "coi",
+                         .is_shared = true,
                          .missing = MissingInterests,
                          .memory = CoiMemory,
                          .run = RunCoi};

@@ -15,12 +15,12 @@ absl::Status RunCatalog(BuildState& state, const StageRun& run) {
   for (const Kind kind : kAllKinds) {
     const Entities& entities = state.dataset.entities[kind];
     RETURN_IF_ERROR(
-        CatalogTable::Write(state.database, kind, MakeCatalog(entities.ids, entities.names)));
+        CatalogTable::Write(*state.database, kind, MakeCatalog(entities.ids, entities.names)));
     run.Report(std::string(KindName(kind)), entities.size());
   }
   if (!state.dataset.interests) return absl::OkStatus();
   run.Report("interests", state.dataset.interests->arcs.size());
-  return InterestsTable::Write(state.database, *state.dataset.interests);
+  return InterestsTable::Write(*state.database, *state.dataset.interests);
 }
 
 std::string GraphSource(const BuildState& state, Kind kind) {
@@ -32,7 +32,8 @@ std::string GraphSource(const BuildState& state, Kind kind) {
 
 absl::Status RunGraph(BuildState& state, const StageRun& run) {
   const EntityGraph& graph = state.graphs[run.kind] =
-      MakeEntityGraph(state.dataset, run.kind, run.progress);
+      MakeEntityGraph(state.dataset, run.kind, state.team, run.progress);
+  if (!state.team.leads()) return absl::OkStatus();
   v1::Manifest::GraphInfo& info = *state.manifest.add_graphs();
   info.set_name(std::string(KindName(run.kind)));
   info.set_vertices(graph.undirected.size());
@@ -43,7 +44,7 @@ absl::Status RunGraph(BuildState& state, const StageRun& run) {
   run.Report("isolated", std::ranges::count_if(Iota(info.vertices()), [&](Vertex vertex) {
                return graph.undirected[vertex].empty();
              }));
-  return GraphTable::Write(state.database, run.kind, graph.undirected, graph.popularity);
+  return GraphTable::Write(*state.database, run.kind, graph.undirected, graph.popularity);
 }
 
 }  // namespace
@@ -53,7 +54,10 @@ std::string_view MissingGraph(const Dataset& dataset, Kind kind) {
 }
 
 const Stage kCatalogStage = {.name = "catalog", .run = RunCatalog};
-const Stage kGraphStage = {
-    .name = "graph", .per_graph = true, .missing = MissingGraph, .run = RunGraph};
+const Stage kGraphStage = {.name = "graph",
+                           .per_graph = true,
+                           .is_shared = true,
+                           .missing = MissingGraph,
+                           .run = RunGraph};
 
 }  // namespace coterie

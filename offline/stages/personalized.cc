@@ -46,8 +46,9 @@ absl::Status RunTree(BuildState& state, const StageRun& run) {
   run.Report("modules", modules.size() - 1);
   run.Report("levels", std::ranges::max(modules.Depths()));
   run.Report("depth", tree.Depth());
-  RETURN_IF_ERROR(ModulesTable::Write(state.database, run.kind, modules));
-  return TreeTable::Write(state.database, run.kind, state.trees[run.kind].emplace(std::move(tree)));
+  RETURN_IF_ERROR(ModulesTable::Write(*state.database, run.kind, modules));
+  return TreeTable::Write(*state.database, run.kind,
+                          state.trees[run.kind].emplace(std::move(tree)));
 }
 
 absl::Status RunLabels(BuildState& state, const StageRun& run) {
@@ -57,7 +58,7 @@ absl::Status RunLabels(BuildState& state, const StageRun& run) {
   std::vector<bool> is_used(labels.names.size());
   for (const Arc& label : labels.by_node.arcs) is_used[label.target] = true;
   run.Report("labels", std::count(is_used.begin(), is_used.end(), true));
-  return LabelsTable::Write(state.database, run.kind, labels);
+  return LabelsTable::Write(*state.database, run.kind, labels);
 }
 
 uint64_t EmbeddingMemory(const BuildState& state, Kind kind) {
@@ -73,14 +74,14 @@ absl::Status RunEmbedding(BuildState& state, const StageRun& run) {
                state.options.node2vec, state.options.seed, run.progress);
   run.Report("dimensions", embedding.vectors.columns());
   run.Report("tokens", embedding.tokens);
-  return EmbeddingTable::Write(state.database, run.kind, embedding.vectors);
+  return EmbeddingTable::Write(*state.database, run.kind, embedding.vectors);
 }
 
 absl::Status RunText(BuildState& state, const StageRun& run) {
   const TextIndex index = IndexText(state.dataset, run.kind, run.progress);
   run.Report("terms", index.terms.size());
   run.Report("postings", index.postings.arcs.size());
-  return TextIndexTable::Write(state.database, run.kind, index);
+  return TextIndexTable::Write(*state.database, run.kind, index);
 }
 
 }  // namespace

@@ -8,10 +8,12 @@
 
 #include "common/community_tree.h"
 #include "common/ids.h"
+#include "common/team.h"
 #include "coterie/v1/manifest.pb.h"
 #include "offline/build_options.h"
 #include "offline/dataset.h"
 #include "offline/graph/entity_graph.h"
+#include "offline/lineage.h"
 #include "offline/progress_callback.h"
 #include "storage/database_writer.h"
 
@@ -21,8 +23,10 @@ namespace coterie {
 struct BuildState {
   const BuildOptions& options;
   const Dataset& dataset;
-  DatabaseWriter& database;
+  Team& team;
+  DatabaseWriter* database = nullptr;  // Only the team's leader has one.
   v1::Manifest& manifest;
+  Lineage lineage;
 
   // Results that later stages build on.
   ByKind<EntityGraph> graphs;
@@ -49,6 +53,9 @@ struct Stage {
   std::string_view option;
   // Whether it runs once for each graph, or just once.
   bool per_graph = false;
+
+  // Whether the whole team runs it, and not only the leader.
+  bool is_shared = false;
   // The flags of the tables that it lacks, or nothing if it can run.
   std::string_view (*missing)(const Dataset&, Kind) = nullptr;
   // The bytes that it will take at its peak, roughly.

@@ -17,10 +17,13 @@ extern const Stage kEmbeddingStage;
 extern const Stage kTextStage;
 extern const Stage kTagsStage;
 extern const Stage kCoiStage;
+extern const Stage kOverlapStage;
+extern const Stage kCoCitedStage;
 
 // In the order in which they run.
-inline constexpr std::array kStages = {&kCatalogStage,   &kGraphStage, &kTreeStage, &kLabelsStage,
-                                       &kEmbeddingStage, &kTextStage,  &kTagsStage, &kCoiStage};
+inline constexpr std::array kStages = {&kCatalogStage,   &kGraphStage,  &kTreeStage, &kLabelsStage,
+                                       &kEmbeddingStage, &kTextStage,   &kTagsStage, &kCoiStage,
+                                       &kOverlapStage,   &kCoCitedStage};
 
 // What --stages accepts.
 inline std::vector<std::string> StageOptions() {

@@ -62,7 +62,7 @@ absl::Status RunTags(BuildState& state, const StageRun& run) {
   const Graph holders = Transpose(TagCounts(state.dataset, Kind::kUsers), state.manifest.tags());
   const uint32_t max_hops = state.options.max_hops;
   ASSIGN_OR_RETURN(const TagDirectory directory,
-                   TagListsTable::Write(state.database, max_hops, [&](const auto& sink) {
+                   TagListsTable::Write(*state.database, max_hops, [&](const auto& sink) {
                      MakeAllLists(holders, followers, max_hops, sink, run.progress);
                    }));
   uint64_t total = 0;
@@ -73,7 +73,7 @@ absl::Status RunTags(BuildState& state, const StageRun& run) {
     total += entries;
   }
   run.Report("entries", total);
-  return FollowsTable::Write(state.database, Kind::kUsers, *follows);
+  return FollowsTable::Write(*state.database, Kind::kUsers, *follows);
 }
 
 }  // namespace

@@ -39,9 +39,9 @@ std::vector<double> PageRank(const Graph& graph, const std::vector<double>& out,
 
 }  // namespace
 
-FlowGraph UndirectedFlow(const Graph& undirected) {
-  FlowGraph graph{.nodes = std::vector<Flow>(undirected.size()), .links = undirected};
-  const double total = TotalWeight(undirected.arcs);
+FlowGraph UndirectedFlow(Graph undirected) {
+  FlowGraph graph{.nodes = std::vector<Flow>(undirected.size()), .links = std::move(undirected)};
+  const double total = TotalWeight(graph.links.arcs);
   if (total == 0) return graph;
   for (Arc& arc : graph.links.arcs) arc.weight = static_cast<float>(2 * (arc.weight / total));
   for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {

@@ -36,7 +36,7 @@ struct FlowGraph {
 };
 
 // A walker's flow on an undirected graph, which is in proportion to the weights.
-FlowGraph UndirectedFlow(const Graph& undirected);
+FlowGraph UndirectedFlow(Graph undirected);
 
 // PageRank flow. With probability 0.15, and from every sink, the walker jumps to the start of a
 // random link. Jumps are not encoded, so only steps along links count as flow.

@@ -16,6 +16,9 @@ constexpr int kMaxSweeps = 20;
 // Tuning stops when a round saves less than this many bits for each unit of flow.
 constexpr double kMinRoundGain = 2e-3;
 constexpr int kMaxRounds = 10;
+// A large graph's modules are divided again, or are many, and its late rounds cost seconds.
+constexpr uint32_t kLargeGraph = 50'000;
+constexpr double kMinRoundGainIfLarge = 0.03;
 
 // Moves nodes between clusters while that lowers the cost.
 template <typename Objective>
@@ -177,11 +180,20 @@ ScoredClustering Cluster(const FlowGraph& graph, const Objective& objective, Ran
   for (int round = 0; round < kMaxRounds && best.clustering.count > 1; ++round) {
     const double cost = best.cost;
     best = Coarsen(graph, objective, MovePieces(graph, objective, best.clustering, random), random);
-    if (cost - best.cost <= kMinRoundGain * visits) break;
+    if (cost - best.cost <=
+        (graph.size() < kLargeGraph ? kMinRoundGain : kMinRoundGainIfLarge) * visits)
+      break;
   }
   return best;
 }
 
+template <typename Objective>
+ScoredClustering Recluster(const FlowGraph& graph, const Objective& objective, Clustering start,
+                           Random& random) {
+  return Coarsen(graph, objective, std::move(start), random);
+}
+
+template ScoredClustering Recluster(const FlowGraph&, const MapEquation&, Clustering, Random&);
 template ScoredClustering Cluster(const FlowGraph&, const MapEquation&, Random&);
 template ScoredClustering Cluster(const FlowGraph&, const Modularity&, Random&);
 

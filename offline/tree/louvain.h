@@ -20,4 +20,9 @@ struct ScoredClustering {
 template <typename Objective>
 ScoredClustering Cluster(const FlowGraph& graph, const Objective& objective, Random& random);
 
+// Improves `start` by moving nodes and then whole clusters, and so stays near it.
+template <typename Objective>
+ScoredClustering Recluster(const FlowGraph& graph, const Objective& objective, Clustering start,
+                           Random& random);
+
 }  // namespace coterie

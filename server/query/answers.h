@@ -20,12 +20,18 @@ class GetIndexInfoRequest;
 class GetIndexInfoResponse;
 class GetPersonalizedCommunitiesRequest;
 class GetPersonalizedCommunitiesResponse;
+class ListCoCitedCommunitiesRequest;
+class ListCoCitedCommunitiesResponse;
 class ListCoiNeighborsRequest;
 class ListCoiNeighborsResponse;
 class ListMembersRequest;
 class ListMembersResponse;
+class ListOverlappingCommunitiesRequest;
+class ListOverlappingCommunitiesResponse;
 class LookupRequest;
 class LookupResponse;
+class RecommendRequest;
+class RecommendResponse;
 class SearchCoiRequest;
 class SearchCoiResponse;
 }  // namespace v1
@@ -47,6 +53,16 @@ absl::Status Answer(const QueryContext& context, const v1::GetCoiRequest& reques
                     v1::GetCoiResponse& response);
 absl::Status Answer(const QueryContext& context, const v1::ListCoiNeighborsRequest& request,
                     v1::ListCoiNeighborsResponse& response);
+absl::Status Answer(const QueryContext& context,
+                    const v1::ListOverlappingCommunitiesRequest& request,
+                    v1::ListOverlappingCommunitiesResponse& response);
+
+absl::Status Answer(const QueryContext& context, const v1::ListCoCitedCommunitiesRequest& request,
+                    v1::ListCoCitedCommunitiesResponse& response);
+
+absl::Status Answer(const QueryContext& context, const v1::RecommendRequest& request,
+                    v1::RecommendResponse& response);
+
 absl::Status Answer(const QueryContext& context, const v1::ListMembersRequest& request,
                     v1::ListMembersResponse& response);
 absl::Status Answer(const QueryContext& context, const v1::LookupRequest& request,

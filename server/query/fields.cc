@@ -4,6 +4,8 @@
 #include <set>
 #include <vector>
 
+#include "common/sequences.h"
+
 namespace coterie {
 namespace {
 
@@ -84,6 +86,36 @@ void WriteEntity(const Snapshot& snapshot, Kind kind, uint32_t number, v1::Entit
   entity.mutable_id()->assign(catalog.ids[number]);
   entity.mutable_name()->assign(catalog.name(number));
   entity.set_kind(kProtoKinds[Number(kind)]);
+}
+
+void WriteEntities(const Snapshot& snapshot, Kind kind, std::span<const Arc> arcs, size_t count,
+                   EntityList& out) {
+  arcs = arcs.first(std::min(count, arcs.size()));
+  out.Reserve(out.size() + static_cast<int>(arcs.size()));
+  for (const Arc& arc : arcs) WriteEntity(snapshot, kind, arc.target, *out.Add());
+}
+
+absl::Status WriteMembers(const Snapshot& snapshot, const CommunityTables& tables, size_t part,
+                          uint32_t community, Range ranks, EntityList& out) {
+  const CommunityTables::Part& lists = tables.parts[part];
+  std::span<const Arc> members = lists.top[community];
+  std::vector<Arc> from_disk;
+  if (members.size() < std::min(ranks.end, lists.sizes[community])) {
+    ASSIGN_OR_RETURN(from_disk, lists.members.Get(community));
+    KeepFirst(from_disk, ranks.end, Heavier);
+    members = from_disk;
+  }
+  WriteEntities(snapshot, tables.family.parts[part].kind,
+                members.subspan(std::min<size_t>(ranks.begin, members.size())), ranks.size(), out);
+  return absl::OkStatus();
+}
+
+absl::Status NoSuchCommunity(const Snapshot& snapshot, std::string_view field,
+                             std::string_view id) {
+  return FailedPrecondition(
+      "{} {} belongs to another index version, and version {} has no such community; repeat the "
+      "request that gave it",
+      field, Quoted(id), snapshot.version());
 }
 
 }  // namespace coterie

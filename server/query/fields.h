@@ -78,4 +78,17 @@ void WriteDistinct(std::span<const std::string_view> texts,
 
 void WriteEntity(const Snapshot& snapshot, Kind kind, uint32_t number, v1::Entity& entity);
 
+using EntityList = google::protobuf::RepeatedPtrField<v1::Entity>;
+
+// Appends the targets of the first `count` arcs.
+void WriteEntities(const Snapshot& snapshot, Kind kind, std::span<const Arc> arcs, size_t count,
+                   EntityList& out);
+
+// Appends those members of one part of a community whose ranks by strength are in `ranks`.
+absl::Status WriteMembers(const Snapshot& snapshot, const CommunityTables& tables, size_t part,
+                          uint32_t community, Range ranks, EntityList& out);
+
+// The error for a well-formed id of a stored community that this version lacks.
+absl::Status NoSuchCommunity(const Snapshot& snapshot, std::string_view field, std::string_view id);
+
 }  // namespace coterie

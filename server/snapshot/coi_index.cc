@@ -12,18 +12,6 @@ namespace {
 constexpr size_t kHighlights = 5;
 constexpr size_t kHoldersPerFeature = 200;
 
-// Each vertex's heaviest arcs, the heaviest first.
-Graph Heaviest(const Graph& graph, size_t count = kNone) {
-  Graph sorted;
-  std::vector<Arc> arcs;
-  for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
-    arcs.assign(graph[vertex].begin(), graph[vertex].end());
-    KeepFirst(arcs, count, Heavier);
-    sorted.AddVertex(arcs);
-  }
-  return sorted;
-}
-
 Graph MeanProfiles(const Graph& by_user, const Graph& members, size_t interests) {
   Graph means;
   SparseSums sums(interests);
@@ -86,6 +74,8 @@ CoiIndex::CoiIndex(CoiData stored) : data(std::move(stored)) {
   const InterestModel& model = data.model;
   data.similarity = Heaviest(data.similarity);
   for (const Clustering& cois : data.levels) levels.push_back(MakeLevel(data, cois));
+  for (uint32_t level = 0; level < data.serials.size(); ++level)
+    names.emplace_back(CoiFamily(level), data.serials[level]);
 
   std::vector<uint32_t> classes = Iota(model.class_names.size());
   std::ranges::stable_sort(classes, {},

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "common/coi.h"
+#include "common/community_names.h"
 #include "server/snapshot/name_finder.h"
 
 namespace coterie {
@@ -27,6 +28,7 @@ struct CoiIndex {
 
   CoiData data;  // With each user's neighbors by falling weight.
   std::vector<CoiLevel> levels;
+  std::vector<CommunityNames> names;  // By level.
   NameFinder class_names;
   std::vector<float> lengths;  // Of each user's feature vector.
   Graph holders;               // From each feature to the users in whose vectors it weighs most.

@@ -45,7 +45,25 @@ absl::Status Snapshot::LoadTables() {
     ASSIGN_OR_RETURN(CoiData cois, CoiTable::Read(version_));
     coi_index_.emplace(std::move(cois));
   }
+  RETURN_IF_ERROR(LoadCommunities());
   return Has<TagListsTable>(version_, Kind::kTags) ? LoadTagIndex() : absl::OkStatus();
+}
+
+absl::Status Snapshot::LoadCommunities() {
+  for (const CommunityFamily& sort : AllFamilies()) {
+    if (!CommunityTables::AreIn(version_, sort)) continue;
+    ASSIGN_OR_RETURN(CommunityTables tables, CommunityTables::Read(version_, sort));
+    families_.emplace(sort.name, std::move(tables));
+  }
+  const CommunityTables* overlap = family(OverlapFamily().name);
+  if (overlap == nullptr) return absl::OkStatus();
+  NameFinder names;
+  for (uint32_t tag = 0; tag < manifest().tags(); ++tag)
+    names.Add(catalogs_[Kind::kTags].name(tag), tag);
+  ASSIGN_OR_RETURN(const ArcLists items, KnownTable::Read(version_, Kind::kItems));
+  ASSIGN_OR_RETURN(const ArcLists users, KnownTable::Read(version_, Kind::kUsers));
+  overlap_index_.emplace(OverlapIndex{*overlap, std::move(names), items, users});
+  return absl::OkStatus();
 }
 
 absl::Status Snapshot::LoadTagIndex() {
@@ -95,6 +113,21 @@ absl::StatusOr<const TagIndex*> Snapshot::tag_index() const {
 absl::StatusOr<const CoiIndex*> Snapshot::coi_index() const {
   if (coi_index_) return &*coi_index_;
   return MissingStage(manifest(), "coi");
+}
+
+absl::StatusOr<const OverlapIndex*> Snapshot::overlap_index() const {
+  if (overlap_index_) return &*overlap_index_;
+  return MissingStage(manifest(), "overlap");
+}
+
+absl::StatusOr<const CommunityTables*> Snapshot::cocited(Kind graph, bool perfect) const {
+  if (const CommunityTables* tables = family(CoCitedFamily(graph, perfect).name)) return tables;
+  return MissingStage(manifest(), "cocited", graph);
+}
+
+const CommunityTables* Snapshot::family(std::string_view name) const {
+  const auto found = families_.find(name);
+  return found == families_.end() ? nullptr : &found->second;
 }
 
 absl::StatusOr<const InterestsTable*> Snapshot::interests() const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 
@@ -11,6 +12,7 @@
 #include "server/snapshot/coi_index.h"
 #include "server/snapshot/name_finder.h"
 #include "server/snapshot/tree_index.h"
+#include "storage/community_tables.h"
 #include "storage/index_version.h"
 #include "storage/tables.h"
 #include "storage/tag_tables.h"
@@ -23,6 +25,14 @@ struct TagIndex {
   NameFinder names;  // Of the tags that someone has used.
   Graph follows;
   Graph undirected;
+};
+
+// All that overlapping communities and recommendations need.
+struct OverlapIndex {
+  const CommunityTables& tables;
+  NameFinder tag_names;
+  ArcLists known_items;
+  ArcLists known_users;
 };
 
 // One version of the index, ready to answer from. Immutable, and so safe to share among threads. A
@@ -39,6 +49,7 @@ class Snapshot {
   uint32_t version() const { return manifest().index_version(); }
   IndexStamp stamp() const { return stamp_; }
   Kind default_graph() const { return default_graph_; }
+  Kind default_cocited_graph() const { return DefaultCoCitedGraph(version_); }
 
   const Catalog& catalog(Kind kind) const { return catalogs_[kind]; }
 
@@ -48,6 +59,11 @@ class Snapshot {
   absl::StatusOr<const InterestsTable*> interests() const;
   absl::StatusOr<const TagIndex*> tag_index() const;
   absl::StatusOr<const CoiIndex*> coi_index() const;
+  absl::StatusOr<const OverlapIndex*> overlap_index() const;
+  absl::StatusOr<const CommunityTables*> cocited(Kind graph, bool perfect) const;
+
+  // Null if the index has no such family of communities.
+  const CommunityTables* family(std::string_view name) const;
 
  private:
   explicit Snapshot(IndexVersion version);
@@ -55,6 +71,7 @@ class Snapshot {
   absl::Status LoadTables();
   absl::Status LoadTreeIndex(Kind graph);
   absl::Status LoadTagIndex();
+  absl::Status LoadCommunities();
 
   IndexVersion version_;
   IndexStamp stamp_;
@@ -65,6 +82,8 @@ class Snapshot {
   std::optional<InterestsTable> interests_;
   std::optional<TagIndex> tag_index_;
   std::optional<CoiIndex> coi_index_;
+  std::map<std::string, CommunityTables, std::less<>> families_;
+  std::optional<OverlapIndex> overlap_index_;
 };
 
 }  // namespace coterie

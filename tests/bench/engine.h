@@ -20,15 +20,16 @@ class Engine {
 
   // Shows the response to `inspect`, and returns the milliseconds that it took to make. Throws if
   // the request fails.
-  template <typename Response, typename Request, typename Inspect>
-  double Ask(const Request& request, Inspect inspect) const {
+  template <typename Response, typename Request>
+  double Ask(const Request& request,
+             const std::function<void(const Response&)>& inspect = {}) const {
     CallArena arena;
     Response& response = *arena.New<Response>();
     absl::Status status;
     const double milliseconds =
         Milliseconds([&] { status = Answer({.snapshot = *snapshot_}, request, response); });
     if (!status.ok()) throw std::runtime_error(status.ToString());
-    inspect(response);
+    if (inspect) inspect(response);
     return milliseconds;
   }
 

@@ -17,13 +17,18 @@ constexpr int kSkipped = 77;  // As CTest is told to expect.
 
 int Main(std::vector<std::string> chosen) {
   const std::map<std::string, void (*)(Report&)> suites = {
+      {"cocited", BenchCoCited},
       {"coi", BenchCoi},
       {"coi-search", BenchCoiSearch},
       {"coi-speed", BenchCoiSpeed},
       {"groups", BenchGroups},
       {"groups-scale", BenchGroupsAtScale},
       {"groups-speed", BenchGroupsSpeed},
+      {"overlap", BenchOverlap},
+      {"overlap-generator", BenchOverlapGenerator},
       {"personalized", BenchPersonalized},
+      {"rebuild", BenchRebuild},
+      {"recommend", BenchRecommend},
   };
   if (!std::ranges::all_of(chosen,
                            [&](const std::string& name) { return suites.contains(name); })) {

@@ -12,5 +12,10 @@ void BenchGroupsAtScale(Report& report);
 void BenchCoi(Report& report);
 void BenchCoiSearch(Report& report);
 void BenchCoiSpeed(Report& report);
+void BenchOverlap(Report& report);
+void BenchOverlapGenerator(Report& report);
+void BenchRecommend(Report& report);
+void BenchCoCited(Report& report);
+void BenchRebuild(Report& report);
 
 }  // namespace coterie

@@ -154,10 +154,9 @@ TEST_F(Sample, ABadCoiRequestSaysWhy) {
     return server_.client().GetCoi(Parse<v1::GetCoiRequest>(json));
   };
   EXPECT_TRUE(Fails(get("{}"), Code::kInvalidArgument, "give user_id or coi_id"));
-  EXPECT_TRUE(Fails(get(R"({"coi_id": "coi-1-0-1"})"), Code::kInvalidArgument, "coi_id"));
-  EXPECT_TRUE(Fails(get(R"({"coi_id": "coi-1-3-1"})"), Code::kNotFound, "not a COI"));
+  EXPECT_TRUE(Fails(get(R"({"coi_id": "coi-1-0"})"), Code::kInvalidArgument, "coi_id"));
   EXPECT_TRUE(
-      Fails(get(R"({"coi_id": "coi-7-1-1"})"), Code::kFailedPrecondition, "another index version"));
+      Fails(get(R"({"coi_id": "coi-1-777"})"), Code::kFailedPrecondition, "another index version"));
 }
 
 TEST_F(Sample, CliTellsASearchInWords) {
@@ -167,7 +166,7 @@ TEST_F(Sample, CliTellsASearchInWords) {
               ::testing::ContainsRegex(" 1. Join a circle of [0-9]+ who like .*jazz.*Like you, "
                                        "they are into .*New for you: .* in 3 hops"));
   EXPECT_THAT(server_.Cli({"coi", "--user", "u1", "--neighbors"}).out,
-              ::testing::ContainsRegex("\n  coi-1-2-[0-9]+ .*bebop.*BOTH LIKE"));
+              ::testing::ContainsRegex("\n  coi-2-[0-9]+ .*bebop.*BOTH LIKE"));
   EXPECT_THAT(server_.Cli({"coi"}).err, HasSubstr("give --user, --likes or --id"));
 }
 

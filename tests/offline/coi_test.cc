@@ -109,7 +109,7 @@ Dataset WithItems(uint32_t items, const std::vector<std::string>& classes = {},
   return dataset;
 }
 
-TEST(BuildCois, EndsOnIdenticalUsersAndOnUsersWhoShareNothing) {
+TEST(LinkByLikeness, EndsOnIdenticalUsersAndOnUsersWhoShareNothing) {
   const std::vector<uint32_t> caps = {200, 40};
   std::vector<Edge> same;
   std::vector<Edge> apart;
@@ -117,10 +117,12 @@ TEST(BuildCois, EndsOnIdenticalUsersAndOnUsersWhoShareNothing) {
     same.insert(same.end(), {{user, 0}, {user, 1}});
     apart.push_back({user, user});
   }
-  const CoiData alike = BuildCois(WithItems(2), MakeGraph(900, same), caps, 1);
+  CoiData alike = LinkByLikeness(WithItems(2), MakeGraph(900, same));
+  alike.levels = DivideIntoCois(alike.similarity, caps, 1);
   ExpectCappedAndNested(alike.levels, caps);
   EXPECT_LT(alike.levels[1].count, 60);
-  const CoiData strangers = BuildCois(WithItems(900), MakeGraph(900, apart), caps, 1);
+  CoiData strangers = LinkByLikeness(WithItems(900), MakeGraph(900, apart));
+  strangers.levels = DivideIntoCois(strangers.similarity, caps, 1);
   ExpectCappedAndNested(strangers.levels, caps);
   EXPECT_EQ(strangers.levels[0].count, 900);
 }

@@ -12,6 +12,13 @@
 
 namespace coterie {
 
+// AddressSanitizer takes far more memory and time than the programs do.
+#ifdef __SANITIZE_ADDRESS__
+inline constexpr bool kSanitized = true;
+#else
+inline constexpr bool kSanitized = false;
+#endif
+
 using Arguments = std::vector<std::string>;
 
 inline Arguments operator+(Arguments a, const Arguments& b) {

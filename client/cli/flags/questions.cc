@@ -117,12 +117,56 @@ void AddCoi(CLI::App& program, Action& action) {
   AddLimit(app, command.limit);
 }
 
+void AddOverlap(CLI::App& program, Action& action) {
+  const auto [app, command] = AddCommand<OverlapCommand>(
+      program, action, "overlap", "List the themes that a user, an item or a tag is in",
+      "  coterie overlap --item Portishead\n  coterie overlap --tag mellow\n  coterie overlap");
+  CLI::Option* user = app.add_option("--user", command.user, "A user's id or name");
+  CLI::Option* item = app.add_option("--item", command.item, "An item's id or name");
+  CLI::Option* tag = app.add_option("--tag", command.tag, "A tag's name");
+  for (CLI::Option* subject : {user, item, tag})
+    subject->group("Whose (give one, or none for all)")->check(CheckUtf8);
+  user->excludes(item)->excludes(tag);
+  item->excludes(tag);
+  AddLimit(app, command.limit);
+}
+
+void AddCoCited(CLI::App& program, Action& action) {
+  const auto [app, command] = AddCommand<CoCitedCommand>(
+      program, action, "cocited", "List those who are cited together, and who cites them",
+      "  coterie cocited --graph users\n  coterie cocited --vertex Portishead --role core "
+      "--perfect");
+  CLI::Option* vertex =
+      app.add_option("--vertex", command.vertex, "A vertex's id or name [default: list all]")
+          ->check(CheckUtf8);
+  AddField(app, "--role", command.request, &v1::ListCoCitedCommunitiesRequest::set_role,
+           {{"core", v1::CO_CITED_ROLE_CORE}, {"follower", v1::CO_CITED_ROLE_FOLLOWER}},
+           "[default: either]")
+      ->needs(vertex);
+  app.add_flag("--perfect", command.perfect, "Those in which every follower cites the whole core");
+  AddGraph(app, command.request);
+  AddLimit(app, command.limit);
+}
+
+void AddRecommend(CLI::App& program, Action& action) {
+  const auto [app, command] = AddCommand<RecommendCommand>(
+      program, action, "recommend", "Suggest items or people from a user's themes",
+      "  coterie recommend --user u17\n  coterie recommend --user u17 --people --limit 5");
+  app.add_option("--user", command.user, "A user's id or name")->required()->check(CheckUtf8);
+  app.add_flag("--people", command.people, "Suggest people, and not items");
+  AddField(app, "--limit", command.request, &v1::RecommendRequest::set_limit,
+           "The most to suggest [default: 10]");
+}
+
 }  // namespace
 
 void AddQuestions(CLI::App& program, Action& action) {
   AddCommunities(program, action);
   AddGroups(program, action);
   AddCoi(program, action);
+  AddOverlap(program, action);
+  AddCoCited(program, action);
+  AddRecommend(program, action);
 }
 
 }  // namespace coterie

@@ -5,6 +5,15 @@
 namespace coterie {
 namespace {
 
+template <typename Request>
+void AddKind(CLI::App& app, Request& request, const char* help) {
+  AddField(app, "--kind", request, &Request::set_kind,
+           {{"item", v1::ENTITY_KIND_ITEM},
+            {"user", v1::ENTITY_KIND_USER},
+            {"tag", v1::ENTITY_KIND_TAG}},
+           help);
+}
+
 void AddMembers(CLI::App& program, Action& action) {
   const auto [app, command] = AddCommand<MembersCommand>(
       program, action, "members", "List the members of a community",
@@ -12,6 +21,10 @@ void AddMembers(CLI::App& program, Action& action) {
   app.add_option("id", *command.request.mutable_community_id(), "A community's id")
       ->required()
       ->check(CheckUtf8);
+  AddKind(app, command.request, "Of an overlapping community [default: all]");
+  AddField(app, "--role", command.request, &v1::ListMembersRequest::set_role,
+           {{"core", v1::CO_CITED_ROLE_CORE}, {"follower", v1::CO_CITED_ROLE_FOLLOWER}},
+           "Of a co-cited community [default: all]");
   AddLimit(app, command.limit);
 }
 
@@ -23,11 +36,7 @@ void AddLookup(CLI::App& program, Action& action) {
                  "An id, or the start of a name or of a word in it")
       ->required()
       ->check(CheckUtf8);
-  AddField(app, "--kind", command.request, &v1::LookupRequest::set_kind,
-           {{"item", v1::ENTITY_KIND_ITEM},
-            {"user", v1::ENTITY_KIND_USER},
-            {"tag", v1::ENTITY_KIND_TAG}},
-           "[default: all]");
+  AddKind(app, command.request, "[default: all]");
   AddLimit(app, command.limit);
 }
 

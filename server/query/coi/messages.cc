@@ -13,19 +13,13 @@ absl::StatusOr<CoiMessages> CoiMessages::For(const Snapshot& snapshot) {
 }
 
 absl::StatusOr<CoiId> CoiMessages::ReadId(std::string_view field, std::string_view id) const {
-  const std::optional<CoiName> name = CoiName::Parse(id);
-  if (!name) return BadToken(field, id);
-  if (name->version != snapshot_.version()) {
-    return FailedPrecondition(
-        "{} belongs to another index version ({}, and {} is now served); repeat the request that "
-        "gave it",
-        field, name->version, snapshot_.version());
+  const std::optional<CommunityName> name = CommunityName::Parse(id);
+  if (!name || !id.starts_with("coi-")) return BadToken(field, id);
+  for (uint32_t level = 0; level < index_.names.size(); ++level) {
+    if (const std::optional<uint32_t> number = index_.names[level].Find(*name))
+      return CoiId{level, *number};
   }
-  if (name->id.level >= index_.levels.size() ||
-      name->id.number >= index_.data.levels[name->id.level].count) {
-    return NotFound("{} {} is not a COI of this index; GetCoi gives a user's", field, Quoted(id));
-  }
-  return name->id;
+  return NoSuchCommunity(snapshot_, field, id);
 }
 
 absl::StatusOr<bool> CoiMessages::ReadLabelKind(v1::InterestKind kind) const {
@@ -44,15 +38,14 @@ absl::StatusOr<bool> CoiMessages::ReadLabelKind(v1::InterestKind kind) const {
 void CoiMessages::Write(CoiId coi, v1::Coi& out) const {
   const CoiLevel& level = index_.levels[coi.level];
   const std::span<const Arc> members = level.members[coi.number];
-  out.set_id(CoiName{snapshot_.version(), coi}.ToString());
+  out.set_id(index_.names[coi.level][coi.number]);
   out.set_level(coi.level + 1);
   out.set_size(static_cast<uint32_t>(members.size()));
   for (const Arc& label : level.highlights.classes[coi.number])
     out.add_labels()->assign(index_.data.model.class_names[label.target]);
-  for (const Arc& item : level.highlights.items[coi.number])
-    WriteEntity(snapshot_, Kind::kItems, item.target, *out.add_top_items());
-  for (const Arc& member : members.first(std::min<size_t>(5, members.size())))
-    WriteEntity(snapshot_, Kind::kUsers, member.target, *out.add_top_members());
+  WriteEntities(snapshot_, Kind::kItems, level.highlights.items[coi.number], kNone,
+                *out.mutable_top_items());
+  WriteEntities(snapshot_, Kind::kUsers, members, 5, *out.mutable_top_members());
 }
 
 void CoiMessages::Write(uint32_t interest, bool is_class, v1::Interest& out) const {

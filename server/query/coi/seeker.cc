@@ -54,8 +54,9 @@ double Seeker::Richness(ProfileView profile) const {
     for (const Arc& item : profile.items) richness += IsWantedItem(item.target) ? item.weight : 0;
   }
   if (!wish_->classes.empty()) {
-    for (const Arc& item_class : profile.classes)
-      richness += wanted_.classes.contains(item_class.target) ? item_class.weight : 0;
+    constexpr size_t kMostTelling = 200;  // A COI has thousands of items.
+    for (const Arc& item : profile.items.first(std::min(profile.items.size(), kMostTelling)))
+      richness += Wants(item.target, /*is_class=*/false) ? item.weight : 0;
   }
   return richness;
 }

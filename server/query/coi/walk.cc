@@ -95,24 +95,32 @@ class CoiWalker {
   // The member of this COI who has most of what is wanted. If none has any, someone in the next COI
   // on the shortest way to one who does.
   Choice Scout(Vertex user) {
+    if (const Choice near = RichestIn(coi_of_[user]); near.exists()) return near;
+    const uint32_t next = FirstStepToALead(coi_of_[user]);
+    if (next == kNone) return {};
+    Stand(cois_, level_.profiles[coi_of_[user]]);
+    const Choice richest = RichestIn(next);
+    return richest.exists() ? richest : BestUser(level_.members[next]);
+  }
+
+  Choice RichestIn(uint32_t coi) const {
     Choice richest;
-    const std::span<const Arc> members = level_.members[coi_of_[user]];
+    const std::span<const Arc> members = level_.members[coi];
     for (const Arc& member : members.first(std::min(members.size(), kMaxUsers))) {
       const Choice choice{.richness = Richness(index_.data.profiles[member.target]),
                           .number = member.target};
       if (choice.richness > richest.richness && !IsVisited(member.target)) richest = choice;
     }
-    if (richest.exists()) return richest;
-    const uint32_t next = FirstStepToALead(coi_of_[user]);
-    if (next == kNone) return {};
-    Stand(cois_, level_.profiles[coi_of_[user]]);
-    return BestUser(level_.members[next]);
+    return richest;
   }
 
   uint32_t FirstStepToALead(uint32_t from) {
     std::vector<uint32_t> goals;
     for (const Vertex lead : seeker_.Leads()) {
-      if (!IsVisited(lead) && coi_of_[lead] != from) goals.push_back(coi_of_[lead]);
+      if (goals.size() == kMaxUsers) break;
+      // Someone in a wanted class may have only what has been found already.
+      if (!IsVisited(lead) && coi_of_[lead] != from && Richness(index_.data.profiles[lead]) > 0)
+        goals.push_back(coi_of_[lead]);
     }
     if (goals.empty()) return kNone;
     const uint32_t richest = goals.front();

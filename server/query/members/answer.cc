@@ -40,8 +40,45 @@ absl::Status ListCoi(const Snapshot& snapshot, const Request& request, Response&
   const std::span<const Arc> members = messages.index().levels[coi.level].members[coi.number];
   ASSIGN_OR_RETURN(const Range page,
                    ReadPage(snapshot, request.community_id(), Size32(members), request, response));
-  for (const Arc& member : members.subspan(page.begin, page.size()))
-    WriteEntity(snapshot, Kind::kUsers, member.target, *response.add_members());
+  WriteEntities(snapshot, Kind::kUsers, members.subspan(page.begin), page.size(),
+                *response.mutable_members());
+  return absl::OkStatus();
+}
+
+// The parts of the family that the request's filters leave.
+absl::StatusOr<std::vector<uint32_t>> ChosenParts(const CommunityFamily& family,
+                                                  const Request& request) {
+  ASSIGN_OR_RETURN(const std::optional<Kind> kind, ReadKind(request.kind()));
+  if (kind) return std::vector{Number(*kind)};
+  if (request.role() == v1::CO_CITED_ROLE_UNSPECIFIED) return Iota(family.parts.size());
+  if (!v1::CoCitedRole_IsValid(request.role())) {
+    return InvalidArgument("role is {}; it must be CO_CITED_ROLE_CORE or CO_CITED_ROLE_FOLLOWER",
+                           static_cast<int>(request.role()));
+  }
+  return std::vector{
+      static_cast<uint32_t>(request.role() == v1::CO_CITED_ROLE_CORE ? kCorePart : kFollowerPart)};
+}
+
+absl::Status ListStored(const Snapshot& snapshot, const Request& request, Response& response) {
+  const std::string& id = request.community_id();
+  const std::optional<CommunityName> name = CommunityName::Parse(id);
+  if (!name) return BadToken("community_id", id);
+  const CommunityTables* tables = snapshot.family(name->family);
+  const std::optional<uint32_t> community =
+      tables != nullptr ? tables->names.Find(*name) : std::nullopt;
+  if (!community) return NoSuchCommunity(snapshot, "community_id", id);
+  ASSIGN_OR_RETURN(const std::vector<uint32_t> parts, ChosenParts(tables->family, request));
+  uint32_t total = 0;
+  for (const uint32_t part : parts) total += tables->parts[part].sizes[*community];
+  const std::string list = fmt::format("{} {} {}", id, parts.front(), parts.size());
+  ASSIGN_OR_RETURN(Range page, ReadPage(snapshot, list, total, request, response));
+  for (const uint32_t part : parts) {
+    const uint32_t size = tables->parts[part].sizes[*community];
+    if (page.begin < size)
+      RETURN_IF_ERROR(
+          WriteMembers(snapshot, *tables, part, *community, page, *response.mutable_members()));
+    page = {page.begin - std::min(page.begin, size), page.end - std::min(page.end, size)};
+  }
   return absl::OkStatus();
 }
 
@@ -51,9 +88,16 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
   const std::string& id = request.community_id();
   if (id.empty())
     return InvalidArgument("community_id is empty; give the id of a community from another call");
+  const bool is_overlap = id.starts_with("overlap-");
+  const bool is_cocited = id.starts_with("cocited-") || id.starts_with("perfect-");
+  if (request.kind() != v1::ENTITY_KIND_UNSPECIFIED && !is_overlap)
+    return InvalidArgument("kind is only for overlapping communities; leave it out");
+  if (request.role() != v1::CO_CITED_ROLE_UNSPECIFIED && !is_cocited)
+    return InvalidArgument("role is only for co-cited communities; leave it out");
   response.set_index_version(context.snapshot.version());
-  return id.starts_with(CoiName::kPrefix) ? ListCoi(context.snapshot, request, response)
-                                          : ListPersonalized(context.snapshot, request, response);
+  if (is_overlap || is_cocited) return ListStored(context.snapshot, request, response);
+  return id.starts_with("coi-") ? ListCoi(context.snapshot, request, response)
+                                : ListPersonalized(context.snapshot, request, response);
 }
 
 }  // namespace coterie

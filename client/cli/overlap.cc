@@ -1,0 +1,71 @@
+// The commands that draw on overlapping communities: overlap and recommend.
+
+#include <iostream>
+
+#include "client/cli/commands.h"
+#include "client/cli/entities.h"
+#include "client/cli/pages.h"
+#include "common/json.h"
+#include "common/text_table.h"
+
+namespace coterie {
+
+absl::Status Run(const Cli& cli, const OverlapCommand& command) {
+  v1::ListOverlappingCommunitiesRequest request;
+  if (command.user) {
+    ASSIGN_OR_RETURN(*request.mutable_user_id(),
+                     ResolveId(cli.client, v1::ENTITY_KIND_USER, *command.user));
+  } else if (command.item) {
+    ASSIGN_OR_RETURN(*request.mutable_item_id(),
+                     ResolveId(cli.client, v1::ENTITY_KIND_ITEM, *command.item));
+  } else if (command.tag) {
+    request.set_tag(*command.tag);
+  }
+  TextTable table({{"ID"},
+                   {"STRENGTH", TextTable::kRight},
+                   {"TAGGINGS", TextTable::kRight},
+                   {"USERS", TextTable::kRight},
+                   {"TOP TAGS"},
+                   {"TOP ITEMS"}});
+  uint32_t total = 0;
+  const auto add_page = [&](const v1::ListOverlappingCommunitiesResponse& page) {
+    total = page.total_size();
+    for (const v1::OverlappingCommunity& community : page.communities()) {
+      table.AddRow({community.id(), community.strength() > 0 ? Percent(community.strength()) : "",
+                    WithCommas(community.taggings()), WithCommas(community.user_count()),
+                    FitList(NamesOf(community.top_tags()), 40),
+                    FitList(NamesOf(community.top_items()), 48)});
+    }
+  };
+  ASSIGN_OR_RETURN(const bool has_more, ForEachPage(cli, &Client::ListOverlappingCommunities,
+                                                    request, command.limit, add_page));
+  if (!cli.json)
+    std::cout << (total == 0 ? "It has no taggings, so it is in no community\n"
+                             : table.ToString() + CommunityTotal(total, has_more));
+  return absl::OkStatus();
+}
+
+absl::Status Run(const Cli& cli, const RecommendCommand& command) {
+  v1::RecommendRequest request = command.request;
+  ASSIGN_OR_RETURN(*request.mutable_user_id(),
+                   ResolveId(cli.client, v1::ENTITY_KIND_USER, command.user));
+  if (command.people) request.set_kind(v1::ENTITY_KIND_USER);
+  ASSIGN_OR_RETURN(const v1::RecommendResponse response, cli.client.Recommend(request));
+  if (cli.json) {
+    std::cout << ToJson(response) << '\n';
+    return absl::OkStatus();
+  }
+  TextTable table({{command.people ? "PERSON" : "ITEM"},
+                   {"SCORE", TextTable::kRight},
+                   {"FROM"},
+                   {"WHICH IS ABOUT"}});
+  for (const v1::Recommendation& result : response.recommendations()) {
+    table.AddRow({Shorten(result.entity().name(), 40), fmt::format("{:.4f}", result.score()),
+                  result.community().id(), FitList(NamesOf(result.community().top_tags()), 50)});
+  }
+  std::cout << (response.recommendations().empty() ? "This user's communities hold nothing new\n"
+                                                   : table.ToString());
+  return absl::OkStatus();
+}
+
+}  // namespace coterie

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "common/graph.h"
+#include "common/team.h"
+
+namespace coterie {
+
+// Closed frequent itemsets, where each vertex's links are one transaction. A set of vertices is
+// closed if no other vertex is cited by all who cite the whole set, and frequent if at least
+// `min_support` do.
+
+// The sets, by falling support and then by their members, with each row in ascending order.
+struct ClosedSets {
+  Graph cores;
+  Graph followers;
+
+  uint32_t size() const { return cores.size(); }
+};
+
+// How much there is, or may be.
+struct Yield {
+  uint64_t sets = UINT64_MAX;
+  uint64_t members = UINT64_MAX;  // Of cores and followers, over all sets.
+};
+
+// Enumerates by prefix-preserving closure extension, as LCM does, so each set is met once and none
+// needs to be remembered. The work is divided by each set's rarest member. Thread-safe.
+class ClosedSetMiner {
+ public:
+  // `links` has its arcs sorted, and `targets` is the number of vertices that they may lead to.
+  ClosedSetMiner(const Graph& links, uint32_t targets);
+
+  // Nothing as soon as the count passes `limit`.
+  std::optional<Yield> Count(uint32_t min_support, Yield limit = {}) const;
+
+  // The lowest support, from 2 up, at which the sets stay within `limit`.
+  uint32_t LowestSupport(Yield limit) const;
+
+  // Only the team's leader gets the sets.
+  ClosedSets Mine(uint32_t min_support, Team& team = Alone()) const;
+
+ private:
+  // Items are the cited vertices, numbered from the most cited.
+  std::vector<Vertex> vertices_;
+  Graph transactions_;  // From each vertex to its items, in ascending order.
+  Graph citers_;        // From each item.
+};
+
+}  // namespace coterie

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/clustering.h"
+#include "common/community_set.h"
+#include "offline/dataset.h"
+#include "storage/index_version.h"
+
+namespace coterie {
+
+// What a build inherits from the published version, so that communities keep their ids. All that it
+// returns is in the new dataset's numbers. With no published version, or one that cannot be read,
+// nothing is inherited.
+class Lineage {
+ public:
+  Lineage() = default;
+
+  // With `start_over` there are still no ids that an earlier version has used.
+  Lineage(const Path& index, const Dataset& dataset, bool start_over);
+
+  // Why the published version is of no use, if there is one.
+  const absl::Status& problem() const { return problem_; }
+
+  // For each level, each user's COI then, or kNone. Empty unless the caps were the same.
+  std::vector<std::vector<uint32_t>> EarlierCois(std::string_view caps) const;
+
+  // Each tagging's overlapping community then, or kNone. Empty if there were none.
+  std::vector<uint32_t> EarlierClusters(std::span<const Tagging> taggings) const;
+
+  // The serial numbers of new communities, judged by their first `parts` parts.
+  std::vector<uint32_t> NumberCommunities(const CommunityFamily& family, const CommunitySet& set,
+                                          size_t parts);
+  std::vector<uint32_t> NumberCois(uint32_t level, const Clustering& cois);
+
+  // Writes which serial numbers have been used.
+  void Record(v1::Manifest& manifest) const;
+
+ private:
+  absl::Status Open(const Path& index, const Dataset& dataset);
+  std::vector<uint32_t> Carry(const std::string& family, const Graph& before,
+                              std::span<const uint32_t> serials, const Graph& now, uint32_t bound);
+
+  std::optional<IndexVersion> version_;
+  absl::Status problem_;
+  ByKind<std::vector<uint32_t>> new_numbers_;  // Of its entities; kNone for those that are gone.
+  ByKind<uint32_t> counts_;                    // Of the new dataset's.
+  std::map<std::string, uint32_t> last_serials_;
+};
+
+}  // namespace coterie

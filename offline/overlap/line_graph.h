@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+
+#include "common/graph.h"
+#include "common/team.h"
+#include "offline/dataset.h"
+#include "offline/progress_callback.h"
+
+namespace coterie {
+
+struct LineGraphOptions {
+  uint64_t max_pairs = 10'000'000;  // With more adjacent pairs than this, partners are sampled.
+  uint32_t partners = 30;           // That each triple draws then.
+};
+
+// The pairs of triples that share an entity. A pair that shares two counts twice.
+uint64_t CountAdjacentPairs(std::span<const Tagging> taggings);
+
+// The undirected graph with a vertex for each triple, and an edge weighted by similarity between
+// those that share an entity. Only the team's leader gets it.
+Graph MakeLineGraph(std::span<const Tagging> taggings, const LineGraphOptions& options,
+                    uint64_t seed, Team& team = Alone(),
+                    const ProgressCallback& progress = IgnoreProgress);
+
+}  // namespace coterie

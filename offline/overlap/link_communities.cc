@@ -1,0 +1,78 @@
+#include "offline/overlap/link_communities.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "common/random.h"
+#include "common/sequences.h"
+#include "offline/overlap/strays.h"
+#include "offline/tree/louvain.h"
+#include "offline/tree/objectives.h"
+
+namespace coterie {
+
+namespace {
+
+// A community can be left in many fragments, of which no two gain by merging, although all together
+// would. Modularity proposes such groups, and the map equation judges each.
+Clustering JoinFragments(const FlowGraph& flow, const ScoredClustering& found, Random& random) {
+  const ScoredClustering groups = Cluster(found.contracted, Modularity(), random);
+  const std::vector<uint32_t>& group_of = groups.clustering.cluster_of;
+  std::vector<double> costs(groups.clustering.count);
+  std::vector<double> enters(groups.clustering.count);
+  double total_enter = 0;
+  for (uint32_t cluster = 0; cluster < group_of.size(); ++cluster) {
+    const Flow& part = found.contracted.nodes[cluster];
+    costs[group_of[cluster]] += MapEquation::ModuleCost(part);
+    enters[group_of[cluster]] += part.enter;
+    total_enter += part.enter;
+  }
+  std::vector<uint32_t> first_of(groups.clustering.count, kNone);
+  std::vector<uint32_t> labels = Iota(group_of.size());
+  for (uint32_t cluster = 0; cluster < group_of.size(); ++cluster) {
+    const uint32_t group = group_of[cluster];
+    const Flow& whole = groups.contracted.nodes[group];
+    if (first_of[group] == kNone) first_of[group] = cluster;
+    if (MapEquation::ModuleCost(whole) + PLogP(total_enter - enters[group] + whole.enter) <
+        costs[group] + PLogP(total_enter))
+      labels[cluster] = first_of[group];
+  }
+  const Clustering joined = Clustering::FromLabels(std::move(labels));
+  if (joined.count == found.clustering.count) return found.clustering;
+  return Recluster(flow, MapEquation(), found.clustering.GroupedBy(joined), random).clustering;
+}
+
+}  // namespace
+
+Clustering ClusterTriples(std::span<const Tagging> taggings, Graph line_graph,
+                          std::span<const uint32_t> earlier, uint64_t seed) {
+  const FlowGraph flow = UndirectedFlow(std::move(line_graph));
+  Random random(seed);
+  const ScoredClustering found =
+      earlier.empty() ? Cluster(flow, MapEquation(), random)
+                      : Recluster(flow, MapEquation(), Clustering::FromPartial(earlier), random);
+  const Clustering clusters = SettleStrays(taggings, JoinFragments(flow, found, random));
+  const std::vector<uint32_t> sizes = clusters.Sizes();
+  std::vector<uint32_t> by_size = Iota(clusters.count);
+  std::ranges::stable_sort(by_size, std::greater(),
+                           [&](uint32_t cluster) { return sizes[cluster]; });
+  return clusters.GroupedBy({.cluster_of = Inverse(by_size), .count = clusters.count});
+}
+
+CommunitySet GatherMembers(std::span<const Tagging> taggings, const Clustering& clusters) {
+  CommunitySet set{.support = clusters.Sizes(), .tags = MakeGraph(clusters.count, {})};
+  std::vector<Edge> edges(taggings.size());
+  for (const Kind kind : kAllKinds) {
+    for (size_t i = 0; i < taggings.size(); ++i)
+      edges[i] = {clusters.cluster_of[i], taggings[i][kind]};
+    set.members.push_back(MakeGraph(clusters.count, edges));
+  }
+  for (uint32_t community = 0; community < clusters.count; ++community) {
+    double density = set.support[community];
+    for (const Graph& part : set.members) density /= static_cast<double>(part[community].size());
+    set.density.push_back(static_cast<float>(density));
+  }
+  return set;
+}
+
+}  // namespace coterie

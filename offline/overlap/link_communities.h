@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "common/clustering.h"
+#include "common/community_set.h"
+#include "offline/dataset.h"
+
+namespace coterie {
+
+// Two-level Infomap on the line graph of `taggings`, with the largest cluster first.
+//
+// `earlier` is empty, or has each triple's cluster in an earlier index, or kNone. The search then
+// starts from those, so that communities change no more than the data did.
+Clustering ClusterTriples(std::span<const Tagging> taggings, Graph line_graph,
+                          std::span<const uint32_t> earlier, uint64_t seed);
+
+// Each entity is in every community that holds one of its taggings.
+CommunitySet GatherMembers(std::span<const Tagging> taggings, const Clustering& clusters);
+
+}  // namespace coterie

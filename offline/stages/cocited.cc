@@ -1,0 +1,105 @@
+// The stage behind co-cited communities.
+
+#include <algorithm>
+#include <chrono>
+#include <tuple>
+#include <utility>
+
+#include "common/sequences.h"
+#include "offline/cocited/describe.h"
+#include "offline/cocited/merge.h"
+#include "offline/memory_limit.h"
+#include "offline/stages/stages.h"
+#include "offline/text/descriptions.h"
+#include "storage/community_tables.h"
+#include "storage/files.h"
+
+namespace coterie {
+namespace {
+
+std::string_view MissingLinks(const Dataset& dataset, Kind kind) {
+  if (dataset.links[kind]) return "";
+  return kind == Kind::kItems ? "--item-links" : "--links";
+}
+
+// What can be mined, described and stored in so much memory.
+Yield YieldWithin(uint64_t bytes) { return {.sets = bytes / 1000, .members = bytes / 50}; }
+
+absl::StatusOr<uint32_t> ChooseSupport(const ClosedSetMiner& miner, const BuildOptions& options,
+                                       uint64_t memory) {
+  const Yield room = YieldWithin(memory);
+  if (options.min_support == 0) return miner.LowestSupport({.sets = options.cocited_budget});
+  if (miner.Count(options.min_support, room)) return options.min_support;
+  // Counting takes time in proportion to the room, so the advice is for a modest one.
+  const Yield modest = YieldWithin(std::min<uint64_t>(memory * 9 / 10, 512 << 20));
+  return ResourceExhausted(
+      "--min-support {} gives more communities than fit in the {} of memory that is left; "
+      "--min-support {} fits, or leave the flag out to have one chosen",
+      options.min_support, ByteSize(memory), miner.LowestSupport(modest));
+}
+
+// The `count` sets with most support. Merging breaks ties by order, so equals go by their members'
+// ids, which outlast a change to the input as their numbers do not.
+ClosedSets InLastingOrder(const ClosedSets& sets, uint32_t count, const Dictionary& ids) {
+  std::vector<std::tuple<int64_t, uint32_t, uint32_t>> order;
+  for (uint32_t set = 0; set < sets.size(); ++set) {
+    if (sets.followers[set].size() < sets.followers[count - 1].size()) break;
+    uint32_t key = 0;
+    for (const Arc& member : sets.cores[set]) key += Crc32(ids[member.target]);
+    order.emplace_back(-std::ssize(sets.followers[set]), key, set);
+  }
+  KeepFirst(order, count, std::less());
+  ClosedSets ordered;
+  for (const auto& [support, key, set] : order) {
+    ordered.cores.AddVertex(sets.cores[set]);
+    ordered.followers.AddVertex(sets.followers[set]);
+  }
+  return ordered;
+}
+
+absl::Status RunCoCited(BuildState& state, const StageRun& run) {
+  const std::optional<Graph>& links = state.dataset.links[run.kind];
+  if (!links) return Internal("the cocited stage needs links");
+  const BuildOptions& options = state.options;
+  const ClosedSetMiner miner(*links, links->size());
+  ASSIGN_OR_RETURN(const uint32_t support,
+                   ChooseSupport(miner, options, MemoryLeft(options.memory_limit)));
+  const auto start = std::chrono::steady_clock::now();
+  ClosedSets perfect = miner.Mine(support, state.team);
+  if (!state.team.leads()) return absl::OkStatus();
+  run.Report("mining_seconds",
+             std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+
+  const uint32_t merged = std::min(perfect.size(), options.cocited_budget);
+  ClosedSets approximate = MergeCommunities(
+      *links, InLastingOrder(perfect, merged, state.dataset.entities[run.kind].ids), merged,
+      options.merge, PartOf(run.progress, 0.2, 0.95));
+  run.Report("min_support", support);
+  run.Report("perfect", perfect.size());
+  run.Report("approximate", approximate.size());
+  if (merged < perfect.size()) run.Report("merged_from", merged);
+
+  const Graph tag_counts = TagCounts(state.dataset, run.kind);
+  for (const bool are_perfect : {false, true}) {
+    const CommunityFamily family = CoCitedFamily(run.kind, are_perfect);
+    const CommunitySet set =
+        DescribeCoCited(std::exchange(are_perfect ? perfect : approximate, {}), are_perfect, *links,
+                        tag_counts, state.manifest.tags());
+    // A perfect community is defined by its core.
+    RETURN_IF_ERROR(
+        CommunityTables::Write(*state.database, state.manifest, family, set,
+                               state.lineage.NumberCommunities(family, set, are_perfect ? 1 : 2)));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+const Stage kCoCitedStage = {.name = "cocited",
+                             .option = "cocited",
+                             .per_graph = true,
+                             .is_shared = true,
+                             .missing = MissingLinks,
+                             .run = RunCoCited};
+
+}  // namespace coterie

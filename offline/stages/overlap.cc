@@ -1,0 +1,82 @@
+// The stage behind overlapping communities and recommendations.
+
+#include <algorithm>
+
+#include "offline/overlap/line_graph.h"
+#include "offline/overlap/link_communities.h"
+#include "offline/stages/stages.h"
+#include "storage/community_tables.h"
+
+namespace coterie {
+namespace {
+
+std::string_view MissingTaggings(const Dataset& dataset, Kind /*kind*/) {
+  return dataset.taggings.empty() ? "--taggings" : "";
+}
+
+uint64_t OverlapMemory(const BuildState& state, Kind /*kind*/) {
+  const std::vector<Tagging>& taggings = state.dataset.taggings;
+  const LineGraphOptions& options = state.options.line_graph;
+  uint64_t pairs = CountAdjacentPairs(taggings);
+  if (pairs > options.max_pairs) pairs = taggings.size() * options.partners;
+  return (40 * pairs) + (300 * taggings.size());
+}
+
+absl::Status WriteKnown(const BuildState& state) {
+  const Dataset& dataset = state.dataset;
+  const uint32_t users = dataset.entities[Kind::kUsers].size();
+  std::vector<Edge> items;
+  for (const Tagging& tagging : dataset.taggings)
+    items.push_back({Number(tagging.user), Number(tagging.item)});
+  for (uint32_t user = 0; dataset.interests && user < users; ++user) {
+    for (const Arc& item : (*dataset.interests)[user]) items.push_back({user, item.target});
+  }
+  for (const Kind kind : kGraphKinds) {
+    Graph known = kind == Kind::kItems ? MakeGraph(users, items)
+                                       : dataset.links[Kind::kUsers].value_or(Graph());
+    for (Arc& arc : known.arcs) arc.weight = 1;
+    RETURN_IF_ERROR(KnownTable::Write(*state.database, kind, known));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status RunOverlap(BuildState& state, const StageRun& run) {
+  const std::vector<Tagging>& taggings = state.dataset.taggings;
+  const BuildOptions& options = state.options;
+  Graph line_graph = MakeLineGraph(taggings, options.line_graph, options.seed, state.team,
+                                   PartOf(run.progress, 0, 0.4));
+  if (!state.team.leads()) return absl::OkStatus();
+  run.Report("taggings", taggings.size());
+  run.Report("sampled", CountAdjacentPairs(taggings) > options.line_graph.max_pairs);
+  run.Report("edges", line_graph.arcs.size() / 2);
+
+  const Clustering clusters = ClusterTriples(taggings, std::move(line_graph),
+                                             state.lineage.EarlierClusters(taggings), options.seed);
+  const CommunitySet set = GatherMembers(taggings, clusters);
+  run.Report("communities", set.size());
+  run.Report("largest", set.support.front());
+
+  const CommunityFamily family = OverlapFamily();
+  RETURN_IF_ERROR(
+      CommunityTables::Write(*state.database, state.manifest, family, set,
+                             state.lineage.NumberCommunities(family, set, family.parts.size())));
+  std::vector<PlacedTagging> placed;
+  placed.reserve(taggings.size());
+  for (const Tagging& tagging : taggings) {
+    placed.push_back({Number(tagging.user), Number(tagging.item), Number(tagging.tag),
+                      clusters.cluster_of[placed.size()]});
+  }
+  RETURN_IF_ERROR(OverlapTaggingsTable::Write(*state.database, placed));
+  return WriteKnown(state);
+}
+
+}  // namespace
+
+const Stage kOverlapStage = {.name = "overlap",
+                             .option = "overlap",
+                             .is_shared = true,
+                             .missing = MissingTaggings,
+                             .memory = OverlapMemory,
+                             .run = RunOverlap};
+
+}  // namespace coterie

@@ -1,0 +1,117 @@
+#include <algorithm>
+#include <vector>
+
+#include "common/sequences.h"
+#include "coterie/v1/cocited.pb.h"
+#include "server/query/answers.h"
+#include "server/query/fields.h"
+
+namespace coterie {
+namespace {
+
+using Request = v1::ListCoCitedCommunitiesRequest;
+
+constexpr size_t kMaxNamedMembers = 100'000;
+
+struct Membership {
+  uint32_t community = 0;
+  v1::CoCitedRole role = v1::CO_CITED_ROLE_UNSPECIFIED;
+};
+
+absl::Status CheckChoices(const Request& request) {
+  if (!v1::CoCitedKind_IsValid(request.kind())) {
+    return InvalidArgument(
+        "kind is {}; it must be CO_CITED_KIND_APPROXIMATE or CO_CITED_KIND_PERFECT",
+        static_cast<int>(request.kind()));
+  }
+  if (!v1::CoCitedRole_IsValid(request.role())) {
+    return InvalidArgument("role is {}; it must be CO_CITED_ROLE_CORE or CO_CITED_ROLE_FOLLOWER",
+                           static_cast<int>(request.role()));
+  }
+  if (request.role() != v1::CO_CITED_ROLE_UNSPECIFIED && request.vertex_id().empty()) {
+    return InvalidArgument("role is set and vertex_id is empty; give a vertex, or leave role out");
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<Membership>> ReadMemberships(const Snapshot& snapshot, Kind graph,
+                                                        const CommunityTables& tables,
+                                                        const Request& request) {
+  ASSIGN_OR_RETURN(const Vertex vertex,
+                   FindEntity(snapshot, graph, "vertex_id", request.vertex_id()));
+  std::vector<Membership> memberships;
+  for (const auto& [part, role] : {std::pair{kCorePart, v1::CO_CITED_ROLE_CORE},
+                                   {kFollowerPart, v1::CO_CITED_ROLE_FOLLOWER}}) {
+    if (request.role() != v1::CO_CITED_ROLE_UNSPECIFIED && request.role() != role) continue;
+    ASSIGN_OR_RETURN(const std::vector<Arc> communities,
+                     tables.parts[part].memberships.Get(vertex));
+    for (const Arc& community : communities) memberships.push_back({community.target, role});
+    std::ranges::inplace_merge(memberships, memberships.end() - std::ssize(communities), {},
+                               &Membership::community);
+  }
+  return memberships;
+}
+
+absl::Status WriteCommunity(const Snapshot& snapshot, const CommunityTables& tables,
+                            Membership membership, uint32_t max_members,
+                            v1::CoCitedCommunity& out) {
+  const uint32_t community = membership.community;
+  out.set_id(tables.names[community]);
+  out.set_role(membership.role);
+  out.set_core_count(tables.parts[kCorePart].sizes[community]);
+  out.set_follower_count(tables.parts[kFollowerPart].sizes[community]);
+  out.set_support(tables.support[community]);
+  out.set_density(tables.density[community]);
+  WriteEntities(snapshot, Kind::kTags, tables.tags[community], kNone, *out.mutable_top_tags());
+  RETURN_IF_ERROR(
+      WriteMembers(snapshot, tables, kCorePart, community, {0, max_members}, *out.mutable_core()));
+  return WriteMembers(snapshot, tables, kFollowerPart, community, {0, max_members},
+                      *out.mutable_followers());
+}
+
+uint32_t MinSupport(const v1::Manifest& manifest, Kind graph) {
+  for (const v1::Manifest::Stage& stage : manifest.stages()) {
+    if (stage.graph() == KindName(graph) && stage.stats().contains("min_support"))
+      return static_cast<uint32_t>(stage.stats().at("min_support"));
+  }
+  return 0;
+}
+
+}  // namespace
+
+absl::Status Answer(const QueryContext& context, const Request& request,
+                    v1::ListCoCitedCommunitiesResponse& response) {
+  const Snapshot& snapshot = context.snapshot;
+  RETURN_IF_ERROR(CheckChoices(request));
+  uint32_t max_members = 10;
+  RETURN_IF_ERROR(ReadCount("max_members", request.max_members(), 1, 1000, max_members));
+  ASSIGN_OR_RETURN(const uint32_t page_size, ReadPageSize(request.page_size()));
+  RETURN_IF_ERROR(CheckLength("max_members times page_size", size_t{max_members} * page_size,
+                              kMaxNamedMembers, "members"));
+  const bool perfect = request.kind() == v1::CO_CITED_KIND_PERFECT;
+  ASSIGN_OR_RETURN(Kind graph, ReadGraph(snapshot, request.graph()));
+  if (request.graph() == v1::GRAPH_UNSPECIFIED) graph = snapshot.default_cocited_graph();
+  ASSIGN_OR_RETURN(const CommunityTables* tables, snapshot.cocited(graph, perfect));
+
+  const bool lists_all = request.vertex_id().empty();
+  std::vector<Membership> own;
+  if (!lists_all) {
+    ASSIGN_OR_RETURN(own, ReadMemberships(snapshot, graph, *tables, request));
+  }
+  const std::string list = fmt::format("{} {} {}", tables->family.name,
+                                       static_cast<int>(request.role()), request.vertex_id());
+  ASSIGN_OR_RETURN(
+      const Range page,
+      ReadPage(snapshot, list, lists_all ? tables->size() : Size32(own), request, response));
+  for (uint32_t i = page.begin; i < page.end; ++i) {
+    RETURN_IF_ERROR(WriteCommunity(snapshot, *tables, lists_all ? Membership{i} : own[i],
+                                   max_members, *response.add_communities()));
+    if (i % 16 == 15) RETURN_IF_ERROR(context.stop());
+  }
+  response.set_graph(ToProtoGraph(graph));
+  response.set_min_support(MinSupport(snapshot.manifest(), graph));
+  response.set_index_version(snapshot.version());
+  return absl::OkStatus();
+}
+
+}  // namespace coterie

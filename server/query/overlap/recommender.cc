@@ -1,0 +1,65 @@
+#include "server/query/overlap/recommender.h"
+
+#include <algorithm>
+
+#include "common/sequences.h"
+#include "common/sparse_map.h"
+#include "common/sparse_sums.h"
+
+namespace coterie {
+namespace {
+
+constexpr size_t kMaxAffinities = 100;
+
+struct Tally {
+  float score = 0;
+  float best_part = 0;
+  Arc reason;
+};
+
+}  // namespace
+
+std::vector<Arc> Affinities(std::span<const Evidence> evidence, uint32_t communities) {
+  thread_local SparseSums sums;
+  sums.Reset(communities);
+  double total = 0;
+  for (const Evidence& piece : evidence) total += piece.memberships.empty() ? 0 : piece.weight;
+  for (const Evidence& piece : evidence) {
+    const double taggings = TotalWeight(piece.memberships);
+    for (const Arc& community : piece.memberships)
+      sums.Add(community.target, piece.weight / total * community.weight / taggings);
+  }
+  std::vector<Arc> affinities;
+  sums.MoveTo(affinities);
+  KeepFirst(affinities, kMaxAffinities, Heavier);
+  return affinities;
+}
+
+std::vector<Suggestion> Suggest(std::span<const Arc> affinities, const Graph& top,
+                                std::span<const uint32_t> taggings, uint32_t entities,
+                                std::span<const Arc> known, uint32_t count) {
+  thread_local SparseMap<Tally> tallies;
+  tallies.Reset(entities);
+  for (const Arc& community : affinities) {
+    const float scale = community.weight / static_cast<float>(taggings[community.target]);
+    for (const Arc& entity : top[community.target]) {
+      Tally& tally = tallies[entity.target];
+      const float part = scale * entity.weight;
+      tally.score += part;
+      if (part > tally.best_part) tally = {tally.score, part, community};
+    }
+  }
+  for (const Arc& entity : known) tallies[entity.target].score = 0;
+  std::vector<Arc> best;
+  for (const auto& [entity, tally] : tallies.entries()) {
+    if (tally.score > 0) best.push_back({entity, tally.score});
+  }
+  KeepFirst(best, count, Heavier);
+  std::vector<Suggestion> suggestions;
+  suggestions.reserve(best.size());
+  for (const Arc& entity : best)
+    suggestions.push_back({entity.target, entity.weight, tallies.at(entity.target).reason});
+  return suggestions;
+}
+
+}  // namespace coterie

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "common/graph.h"
+
+namespace coterie {
+
+struct Suggestion {
+  uint32_t entity = 0;
+  double score = 0;
+  Arc reason;  // The community that adds most to the score, with its affinity.
+};
+
+// How much each community matters to someone, as shares that add up to 1 at most, the greatest
+// first. Each of `evidence` leads from them, or from an item of theirs, to communities by taggings.
+struct Evidence {
+  std::vector<Arc> memberships;
+  double weight = 0;
+};
+std::vector<Arc> Affinities(std::span<const Evidence> evidence, uint32_t communities);
+
+// The `count` entities with the best score that are not `known`. A score is the chance of meeting
+// the entity by picking a community by affinity, and then one of its taggings. `top` leads from
+// each community to its strongest entities, which are below `entities`.
+std::vector<Suggestion> Suggest(std::span<const Arc> affinities, const Graph& top,
+                                std::span<const uint32_t> taggings, uint32_t entities,
+                                std::span<const Arc> known, uint32_t count);
+
+}  // namespace coterie

@@ -1,0 +1,163 @@
+#include <algorithm>
+#include <map>
+#include <set>
+#include <tuple>
+
+#include "offline/cocited/describe.h"
+#include "offline/cocited/merge.h"
+#include "tests/support/checks.h"
+#include "tests/support/random_graphs.h"
+
+namespace coterie {
+namespace {
+
+using Vertices = std::set<Vertex>;
+using Biclique = std::pair<Vertices, Vertices>;  // A core, and its followers.
+
+std::vector<Biclique> AsSets(const ClosedSets& sets) {
+  std::vector<Biclique> result(sets.size());
+  for (uint32_t i = 0; i < sets.size(); ++i) {
+    for (const Arc& member : sets.cores[i]) result[i].first.insert(member.target);
+    for (const Arc& follower : sets.followers[i]) result[i].second.insert(follower.target);
+  }
+  return result;
+}
+
+size_t LinksInto(const Graph& links, Vertex from, const Vertices& core) {
+  return std::ranges::count_if(links[from],
+                               [&](const Arc& arc) { return core.contains(arc.target); });
+}
+
+Vertices CitersOfAll(const Graph& links, const Vertices& core) {
+  Vertices citers;
+  for (Vertex vertex = 0; vertex < links.size(); ++vertex) {
+    if (LinksInto(links, vertex, core) == core.size()) citers.insert(vertex);
+  }
+  return citers;
+}
+
+// Of all sets with the same citers, the closed one is their union.
+std::set<Biclique> PlainClosedSets(const Graph& links, uint32_t targets, uint32_t min_support) {
+  std::map<Vertices, Vertices> cores;
+  for (uint32_t mask = 1; mask < 1U << targets; ++mask) {
+    Vertices core;
+    for (Vertex vertex = 0; vertex < targets; ++vertex) {
+      if (((mask >> vertex) & 1) != 0) core.insert(vertex);
+    }
+    const Vertices citers = CitersOfAll(links, core);
+    if (citers.size() >= min_support) cores[citers].merge(core);
+  }
+  std::set<Biclique> sets;
+  for (const auto& [citers, core] : cores) sets.emplace(core, citers);
+  return sets;
+}
+
+Coherence PlainCoherence(const Graph& links, Biclique a, Biclique b) {
+  a.first.merge(b.first);  // Now a has the unions, and b the intersections.
+  a.second.merge(b.second);
+  uint64_t count = 0;
+  for (const Vertex follower : a.second) count += LinksInto(links, follower, a.first);
+  return {(ShareOf(b.first.size(), a.first.size()) + ShareOf(b.second.size(), a.second.size())) / 2,
+          ShareOf(count, a.first.size() * a.second.size()),
+          ShareOf(CitersOfAll(links, a.first).size(), links.size())};
+}
+
+// Algorithm 1, with the whole matrix computed anew for each merge.
+std::vector<Biclique> PlainMerge(const Graph& links, std::vector<Biclique> all,
+                                 const MergeOptions& options) {
+  while (true) {
+    std::tuple best(2.0, 0, 0);
+    for (int newer = 0; newer < std::ssize(all); ++newer) {
+      for (int older = 0; older < newer; ++older)
+        best = std::min(best, {PlainCoherence(links, all[newer], all[older]).Incoherence(options),
+                               newer, older});
+    }
+    const auto [incoherence, newer, older] = best;
+    if (incoherence > options.max_incoherence) break;
+    Biclique merged = all[newer];
+    merged.first.merge(all[older].first);
+    merged.second.merge(all[older].second);
+    for (const Vertex member : merged.first) merged.second.erase(member);
+    all.erase(all.begin() + newer);
+    all.erase(all.begin() + older);
+    all.push_back(merged);
+  }
+  std::ranges::stable_sort(all, std::greater(),
+                           [](const Biclique& set) { return set.second.size(); });
+  return all;
+}
+
+TEST(CoCited, GivesThePapersWorkedExample) {
+  std::vector<Edge> edges;
+  const std::vector<Vertices> table = {{2, 3, 4}, {1, 3, 4}, {2, 4, 6},
+                                       {3, 5},    {2, 4, 6}, {3, 4, 5}};
+  for (Vertex blogger = 0; blogger < 6; ++blogger) {
+    for (const Vertex cited : table[blogger]) edges.push_back({blogger, cited - 1});
+  }
+  const Graph links = MakeGraph(6, edges);
+  const ClosedSets perfect = ClosedSetMiner(links, 6).Mine(2);
+  const Biclique b3 = {{2}, {0, 1, 3, 5}};
+  const Biclique b3_b5 = {{2, 4}, {3, 5}};
+  EXPECT_THAT(AsSets(perfect),
+              ElementsAre(Biclique{{3}, {0, 1, 2, 4, 5}}, b3, Biclique{{1, 3}, {0, 2, 4}},
+                          Biclique{{2, 3}, {0, 1, 5}}, Biclique{{1, 3, 5}, {2, 4}}, b3_b5));
+  const Coherence coherence = PlainCoherence(links, b3, b3_b5);
+  EXPECT_EQ(std::tuple(coherence.alpha, coherence.beta, coherence.gamma),
+            std::tuple(0.5, 0.75, 1.0 / 3));
+
+  // Those two merge just when the threshold reaches their incoherence.
+  ClosedSets two;
+  for (const uint32_t set : {1, 5}) {
+    two.cores.AddVertex(perfect.cores[set]);
+    two.followers.AddVertex(perfect.followers[set]);
+  }
+  const double incoherence = 1 - (0.4 + 0.075 + (0.1 / 3));
+  EXPECT_EQ(MergeCommunities(links, two, 2, {.max_incoherence = incoherence - 1e-9}).size(), 2);
+  const CommunitySet merged =
+      DescribeCoCited(MergeCommunities(links, two, 2, {.max_incoherence = incoherence + 1e-9}),
+                      false, links, MakeGraph(6, std::vector<Edge>{{2, 0}, {4, 1, 3}}), 2);
+  EXPECT_THAT(merged.support, ElementsAre(2));
+  EXPECT_THAT(merged.density, ElementsAre(0.75));
+  EXPECT_EQ(merged.tags[0][0].target, 1);
+}
+
+TEST(ClosedSetMiner, EqualsBruteForce) {
+  Random random(1);
+  for (int round = 0; round < 40; ++round) {
+    const uint32_t rows = round % 4 == 0 ? 200 : 2 + random.Below(20);
+    const double density = random.Fraction();
+    std::vector<Edge> edges;
+    for (uint32_t cell = 0; cell < 8 * rows; ++cell) {
+      if (random.Chance(density)) edges.push_back({cell / 8, cell % 8});
+    }
+    const Graph links = MakeGraph(rows, edges);
+    const uint32_t support = 1 + random.Below(1 + (rows / 4));
+    const ClosedSetMiner miner(links, 8);
+    const std::set<Biclique> expected = PlainClosedSets(links, 8, support);
+    ASSERT_THAT(AsSets(miner.Mine(support)), ::testing::UnorderedElementsAreArray(expected));
+    ASSERT_EQ(miner.Count(support)->sets, expected.size());
+    const uint32_t lowest = miner.LowestSupport({.sets = 10});
+    EXPECT_LE(miner.Count(lowest)->sets, 10);
+    EXPECT_TRUE(lowest == 2 || miner.Count(lowest - 1)->sets > 10);
+  }
+}
+
+TEST(MergeCommunities, EqualsTheFullMatrix) {
+  Random random(2);
+  for (int round = 0; round < 40; ++round) {
+    const uint32_t vertices = round % 5 == 0 ? 150 : 8 + random.Below(12);
+    const Graph links = RandomGraph(vertices, vertices * (2 + random.Below(4)), random);
+    const ClosedSets perfect = ClosedSetMiner(links, vertices).Mine(2);
+    std::vector<Biclique> first = AsSets(perfect);
+    first.resize(std::min<size_t>(first.size(), 18));
+    MergeOptions options{.max_incoherence = std::array{0.9, 0.6, 0.95, 1.0}[round % 4]};
+    if (round % 3 == 0) options = {0.3, 0.5, 0.2, options.max_incoherence - 0.15};
+    ASSERT_EQ(
+        AsSets(MergeCommunities(links, perfect, static_cast<uint32_t>(first.size()), options)),
+        PlainMerge(links, first, options))
+        << round;
+  }
+}
+
+}  // namespace
+}  // namespace coterie

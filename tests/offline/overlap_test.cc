@@ -1,0 +1,124 @@
+#include <algorithm>
+#include <set>
+
+#include "offline/graph/match_communities.h"
+#include "offline/overlap/line_graph.h"
+#include "offline/overlap/link_communities.h"
+#include "offline/overlap/similarity.h"
+#include "tests/support/checks.h"
+#include "tests/support/folksonomy.h"
+#include "tests/support/random_graphs.h"
+
+namespace coterie {
+namespace {
+
+std::vector<Tagging> RandomTaggings(uint32_t count, uint32_t users, uint32_t items, uint32_t tags,
+                                    Random& random) {
+  std::set<Tagging> taggings;
+  while (taggings.size() < count)
+    taggings.insert(
+        {UserId{random.Below(users)}, ItemId{random.Below(items)}, TagId{random.Below(tags)}});
+  return {taggings.begin(), taggings.end()};
+}
+
+// The formula of section 2, with its own letters.
+double PlainSimilarity(const std::vector<Tagging>& taggings, const Tagging& one,
+                       const Tagging& other) {
+  using Set = std::set<uint32_t>;
+  const auto neighbors = [&](Kind of, const Tagging& at, Kind kind, Set set = {}) {
+    for (const Tagging& tagging : taggings) {
+      if (tagging[of] == at[of]) set.insert(tagging[kind]);
+    }
+    return set;
+  };
+  double best = 0;
+  for (uint32_t i = 0; i < 3; ++i) {
+    const Kind x = kAllKinds[i];
+    const Kind y = kAllKinds[(i + 1) % 3];
+    const Kind z = kAllKinds[(i + 2) % 3];
+    if (one[x] != other[x]) continue;
+    double common = 0;
+    double all = 0;
+    for (auto [a, b] : {std::pair{neighbors(y, one, x, neighbors(z, one, x)),
+                                  neighbors(y, other, x, neighbors(z, other, x))},
+                        {neighbors(z, one, y), neighbors(z, other, y)},
+                        {neighbors(y, one, z), neighbors(y, other, z)}}) {
+      a.merge(b);  // Leaves in b what a already had.
+      all += static_cast<double>(a.size());
+      common += static_cast<double>(b.size());
+    }
+    best = std::max(best, common / all);
+  }
+  return best;
+}
+
+TEST(LineGraph, EqualsTheFormulaOnPlainSets) {
+  Random random(1);
+  for (const uint32_t items : {4, 15, 300}) {
+    const std::vector<Tagging> taggings = RandomTaggings(110, 12, items, 9, random);
+    const auto exact = DenseWeights(MakeLineGraph(taggings, {}, 1), 110);
+    const Graph sampled = MakeLineGraph(taggings, {.max_pairs = 0, .partners = 6}, 1);
+    for (uint32_t a = 0; a < 110; ++a) {
+      for (uint32_t b = 0; b < 110; ++b)
+        ASSERT_NEAR(exact[a][b], a == b ? 0 : PlainSimilarity(taggings, taggings[a], taggings[b]),
+                    1e-6);
+      for (const Arc& arc : sampled[a]) ASSERT_EQ(arc.weight, exact[a][arc.target]);
+    }
+    EXPECT_GT(sampled.arcs.size(), 110 * 4);
+    EXPECT_LE(sampled.arcs.size(), 110 * 2 * 9);
+  }
+}
+
+TEST(TripleComparer, EstimatesHubsClosely) {
+  Random random(2);
+  const Hypergraph hypergraph(RandomTaggings(40'000, 4000, 4000, 12, random));
+  const auto compare = [&](uint32_t max_words) {
+    const std::span<const Arc> all =
+        hypergraph.triples_of[Kind::kUsers][hypergraph.triples[0][Kind::kUsers]];
+    std::vector<Arc> others(all.begin() + 1, all.end());
+    const Neighborhoods neighborhoods(hypergraph, max_words);
+    TripleComparer(hypergraph, neighborhoods).Compare(0, others);
+    return others;
+  };
+  const std::vector<Arc> exact = compare(256);
+  const std::vector<Arc> estimated = compare(16);
+  EXPECT_NE(estimated, exact);
+  for (size_t i = 0; i < exact.size(); ++i) EXPECT_NEAR(estimated[i].weight, exact[i].weight, 0.05);
+}
+
+TEST(OverlappingNmi, IsOneForEqualCoversAndLowForUnrelatedOnes) {
+  const Cover halves = {{0, 1, 2, 3}, {3, 4, 5, 6, 7}};
+  EXPECT_DOUBLE_EQ(OverlappingNmi(halves, halves, 8), 1);
+  EXPECT_NEAR(OverlappingNmi({{0, 1, 2, 3}, {4, 5, 6, 7}}, {{0, 2, 4, 6}, {1, 3, 5, 7}}, 8), 0,
+              1e-9);
+}
+
+TEST(ClusterTriples, FindsPlantedCommunitiesAndStaysNearEarlierOnes) {
+  Random random(3);
+  const Folksonomy planted = PlantFolksonomy(100, 10, 0.2, 0.3, random);
+  for (const uint64_t max_pairs : {0, 10'000'000}) {
+    const Graph line_graph = MakeLineGraph(planted.taggings, {.max_pairs = max_pairs}, 1);
+    const Clustering clusters = ClusterTriples(planted.taggings, line_graph, {}, 1);
+    EXPECT_GT(OverlappingNmi(CoverOf(planted.taggings, clusters), planted.communities, 300), 0.9);
+    std::vector<uint32_t> earlier = clusters.cluster_of;
+    earlier[7] = kNone;
+    EXPECT_EQ(ClusterTriples(planted.taggings, line_graph, earlier, 2), clusters);
+  }
+}
+
+TEST(MatchCommunities, GivesEachOldOneToItsLikestHeir) {
+  const auto sets = [](const std::vector<std::vector<uint32_t>>& rows) {
+    Graph graph;
+    for (const auto& row : rows) {
+      for (const uint32_t member : row) graph.arcs.push_back({member});
+      graph.EndVertex();
+    }
+    return graph;
+  };
+  EXPECT_THAT(MatchCommunities(sets({{0, 1, 2, 3, 4}, {5, 6}, {7, 8, 9}}),
+                               sets({{5, 6}, {0, 1}, {2, 3, 4}, {9, 10, 11, 12, 13}}), 14),
+              ElementsAre(1, kNone, 0, kNone));
+}
+
+}  // namespace
+}  // namespace coterie
