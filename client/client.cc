@@ -2,31 +2,19 @@
 
 #include <utility>
 
+#include "google/protobuf/wrappers.pb.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/generic/generic_stub.h"
 #include "grpcpp/impl/codegen/proto_utils.h"
 #include "grpcpp/security/credentials.h"
 
+#include "client/channel.h"
 #include "common/status.h"
 
 namespace coterie {
-namespace {
-
-// 10,000 locations in a finely cut graph can pass gRPC's default of 4 MiB.
-constexpr int kMaxResponseBytes = 64 << 20;
-
-std::shared_ptr<grpc::Channel> Connect(const std::string& server) {
-  grpc::ChannelArguments arguments;
-  arguments.SetMaxReceiveMessageSize(kMaxResponseBytes);
-  // A proxy that the environment names is for the web, and not for a backend beside its caller.
-  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-  return grpc::CreateCustomChannel(server, grpc::InsecureChannelCredentials(), arguments);
-}
-
-}  // namespace
 
 Client::Client(ClientOptions options)
-    : options_(std::move(options)), channel_(Connect(options_.server)) {}
+    : options_(std::move(options)), channel_(OpenChannel(options_)) {}
 
 Client Client::WithTimeout(std::chrono::milliseconds timeout) const {
   Client client = *this;
@@ -34,13 +22,14 @@ Client Client::WithTimeout(std::chrono::milliseconds timeout) const {
   return client;
 }
 
-absl::Status Client::Call(std::string_view method, const google::protobuf::Message& request,
-                          google::protobuf::Message& response) const {
+absl::Status Client::CallPath(const std::string& path, const google::protobuf::Message& request,
+                              google::protobuf::Message& response) const {
+  RETURN_IF_ERROR(channel_.status());
   grpc::ClientContext context;
   context.set_deadline(std::chrono::system_clock::now() + options_.timeout);
-  const std::string path = fmt::format("/coterie.v1.Coterie/{}", method);
+  if (!options_.token.empty()) context.AddMetadata("authorization", "Bearer " + options_.token);
   grpc::CompletionQueue queue;
-  grpc::TemplatedGenericStub<google::protobuf::Message, google::protobuf::Message> stub(channel_);
+  grpc::TemplatedGenericStub<google::protobuf::Message, google::protobuf::Message> stub(*channel_);
   const auto call = stub.PrepareUnaryCall(&context, path, request, &queue);
   grpc::Status status;
   call->StartCall();
@@ -51,10 +40,25 @@ absl::Status Client::Call(std::string_view method, const google::protobuf::Messa
 
   if (status.error_code() == grpc::StatusCode::UNAVAILABLE) {
     return Unavailable(
-        "no server answers at {}; start coterie-server there, or name another server ({})",
-        options_.server, status.error_message());
+        "no server answers at {}{}; start coterie-server there, name another server, or check that "
+        "both sides agree on TLS ({})",
+        options_.server, options_.uses_tls() ? " over TLS" : "", status.error_message());
   }
   return {static_cast<absl::StatusCode>(status.error_code()), status.error_message()};
+}
+
+absl::Status Client::Call(std::string_view method, const google::protobuf::Message& request,
+                          google::protobuf::Message& response) const {
+  return CallPath(fmt::format("/coterie.v1.Coterie/{}", method), request, response);
+}
+
+absl::Status Client::CheckHealth() const {
+  // On the wire these are the health service's messages, for which Debian ships no header.
+  constexpr int kServing = 1;
+  google::protobuf::Int32Value state;
+  RETURN_IF_ERROR(CallPath("/grpc.health.v1.Health/Check", google::protobuf::StringValue(), state));
+  return state.value() == kServing ? absl::OkStatus()
+                                   : Unavailable("the server is stopping; name another");
 }
 
 template <typename Response>

@@ -7,6 +7,7 @@
 
 #include "absl/status/statusor.h"
 
+#include "client/options.h"
 #include "coterie/v1/cocited.pb.h"
 #include "coterie/v1/coi.pb.h"
 #include "coterie/v1/groups.pb.h"
@@ -22,14 +23,10 @@ class Channel;
 
 namespace coterie {
 
-struct ClientOptions {
-  std::string server = "127.0.0.1:50051";                        // HOST:PORT, or any gRPC target.
-  std::chrono::milliseconds timeout = std::chrono::seconds(10);  // For each call.
-};
-
-// Calls a Coterie server. Each method blocks until the answer or the timeout, and fails with the
-// server's status, or with UNAVAILABLE if there is no server. It connects on first use, and again
-// as needed. Thread-safe; copies share one connection.
+// Calls a Coterie server, or its replicas in turn. Each method blocks until the answer or the
+// timeout, and fails with the server's status, or with UNAVAILABLE if no server answers. A call
+// that a replica drops is tried again on another. It connects on first use, and again as needed.
+// Thread-safe; copies share their connections.
 //
 //   const coterie::Client client({.server = "127.0.0.1:50051"});
 //   coterie::v1::GetPersonalizedCommunitiesRequest request;
@@ -60,17 +57,22 @@ class Client {
   absl::StatusOr<v1::GetIndexInfoResponse> GetIndexInfo(
       const v1::GetIndexInfoRequest& request = {}) const;
 
+  // OK if a server reports SERVING. It needs no token.
+  absl::Status CheckHealth() const;
+
   // Calls a method by its name, as in "Lookup". The messages must be of that method's types.
   absl::Status Call(std::string_view method, const google::protobuf::Message& request,
                     google::protobuf::Message& response) const;
 
  private:
+  absl::Status CallPath(const std::string& path, const google::protobuf::Message& request,
+                        google::protobuf::Message& response) const;
   template <typename Response>
   absl::StatusOr<Response> CallFor(std::string_view method,
                                    const google::protobuf::Message& request) const;
 
   ClientOptions options_;
-  std::shared_ptr<grpc::Channel> channel_;
+  absl::StatusOr<std::shared_ptr<grpc::Channel>> channel_;
 };
 
 }  // namespace coterie

@@ -6,11 +6,14 @@ coterie_library(coterie_base
 
 # Messages as text, for people and for programs.
 coterie_library(coterie_proto_text
-  SOURCES json.cc manifest_text.cc methods.cc
+  SOURCES json.cc json_lines.cc manifest_text.cc methods.cc
   PUBLIC coterie_base coterie_proto)
 
 coterie_library(coterie_common
-  SOURCES catalog.cc clustering.cc community_names.cc community_tree.cc dictionary.cc graph.cc interests.cc
-          tag_block.cc terms.cc vector_kernels.cc
+  SOURCES catalog.cc clustering.cc community_names.cc community_tree.cc dictionary.cc graph.cc
+          interests.cc tag_block.cc terms.cc vector_kernels.cc
   PUBLIC coterie_base absl::flat_hash_map
   PRIVATE hwy::hwy ICU::uc ${STEMMER_LIBRARY})
+
+# The only user of MPI. The server does not link it.
+coterie_library(coterie_mpi SOURCES mpi_team.cc PUBLIC coterie_base PRIVATE MPI::MPI_CXX)

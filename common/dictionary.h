@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -15,13 +14,11 @@ namespace coterie {
 class Dictionary {
  public:
   Dictionary() = default;
-
   // `strings` must be distinct.
   explicit Dictionary(StringList strings);
 
   // The number of `text`, which is new if the text is.
   uint32_t Add(std::string_view text);
-
   std::optional<uint32_t> Find(std::string_view text) const;
 
   uint32_t size() const { return strings_.size(); }
@@ -29,8 +26,13 @@ class Dictionary {
   const StringList& strings() const { return strings_; }
 
  private:
+  // The number that `text` has, which is `number` if it had none.
+  uint32_t Enter(std::string_view text, uint32_t number);
+
   StringList strings_;
-  absl::flat_hash_map<std::string, uint32_t> numbers_;
+  // Most ids are short. As one word they hash and compare at once, and take less of the cache.
+  absl::flat_hash_map<uint64_t, uint32_t> short_numbers_;
+  absl::flat_hash_map<std::string, uint32_t> long_numbers_;
 };
 
 }  // namespace coterie

@@ -28,14 +28,14 @@ std::string SerializeWithSortedMaps(const pb::Message& message) {
   return bytes;
 }
 
+}  // namespace
+
 std::string JsonString(std::string_view text) {
   pb::StringValue value;
-  value.set_value(Printable(text));
+  value.set_value(IsUtf8(text) ? std::string(text) : Printable(text));
   std::string json;
   return pb::util::MessageToJsonString(value, &json).ok() ? json : "null";
 }
-
-}  // namespace
 
 std::string ToJson(const pb::Message& message) {
   static const std::unique_ptr<pb::util::TypeResolver> kResolver(
@@ -53,7 +53,7 @@ std::string ToJson(const pb::Message& message) {
 
 std::string ToJson(const absl::Status& error) {
   return fmt::format(R"({{"error":{{"code":"{}","message":{}}}}})",
-                     absl::StatusCodeToString(error.code()), JsonString(Message(error)));
+                     absl::StatusCodeToString(error.code()), JsonString(Printable(Message(error))));
 }
 
 absl::Status FromJson(std::string_view json, pb::Message& message) {

@@ -18,6 +18,9 @@ std::string ToJson(const google::protobuf::Message& message);
 // {"error":{"code":"NOT_FOUND","message":"..."}}
 std::string ToJson(const absl::Status& error);
 
+// `text` in quotes, escaped.
+std::string JsonString(std::string_view text);
+
 // Fails with INVALID_ARGUMENT on bad JSON and on fields that `message` lacks.
 absl::Status FromJson(std::string_view json, google::protobuf::Message& message);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <span>
@@ -10,8 +11,8 @@
 namespace coterie {
 
 // The processes that share a job. Each runs the same code on the same input, does its share of the
-// work, and meets the others at the same calls in the same order, from one thread. If one of them
-// dies, all are ended, so these calls do not fail.
+// work, and meets the others at the same calls in the same order, one call at a time. If one of
+// them dies, all are ended, so these calls do not fail.
 class Team {
  public:
   enum Audience : bool { kLeader, kAll };
@@ -27,7 +28,7 @@ class Team {
   // Replaces each value with its sum over the team.
   virtual void Sum(std::span<float> values) = 0;
 
-  // What this process has handed to the calls above.
+  // What this process has given to others in the calls above, each byte counted once.
   virtual uint64_t bytes_sent() const = 0;
 
   // The leader is the one who writes the result.
@@ -38,15 +39,21 @@ class Team {
   bool Takes(uint64_t job) const { return OwnerOf(job) == rank(); }
 };
 
+// What a gathering gives a team of one.
+template <typename T>
+std::vector<T> GatherAlone(T own) {
+  std::vector<T> all;
+  all.push_back(std::move(own));
+  return all;
+}
+
 // The team of one process.
 inline Team& Alone() {
   static class : public Team {
     uint32_t rank() const override { return 0; }
     uint32_t size() const override { return 1; }
     std::vector<std::string> Gather(std::string part, Audience /*audience*/) override {
-      std::vector<std::string> parts;
-      parts.push_back(std::move(part));
-      return parts;
+      return GatherAlone(std::move(part));
     }
     void Sum(std::span<float> /*values*/) override {}
     uint64_t bytes_sent() const override { return 0; }
@@ -57,11 +64,8 @@ inline Team& Alone() {
 // Gather, for plain values.
 template <typename T>
 std::vector<std::vector<T>> GatherValues(Team& team, std::vector<T> own, Team::Audience audience) {
+  if (team.size() == 1) return GatherAlone(std::move(own));
   std::vector<std::vector<T>> all;
-  if (team.size() == 1) {
-    all.push_back(std::move(own));
-    return all;
-  }
   for (std::string& part :
        team.Gather({reinterpret_cast<const char*>(own.data()), own.size() * sizeof(T)}, audience)) {
     std::vector<T>& values = all.emplace_back(part.size() / sizeof(T));
@@ -72,9 +76,9 @@ std::vector<std::vector<T>> GatherValues(Team& team, std::vector<T> own, Team::A
 }
 
 // Gather, for lists of strings.
-inline std::vector<std::vector<std::string>> GatherStrings(Team& team,
-                                                           const std::vector<std::string>& own,
+inline std::vector<std::vector<std::string>> GatherStrings(Team& team, std::vector<std::string> own,
                                                            Team::Audience audience) {
+  if (team.size() == 1) return GatherAlone(std::move(own));
   std::vector<uint64_t> sizes;
   std::string bytes;
   for (const std::string& text : own) {
@@ -92,6 +96,16 @@ inline std::vector<std::vector<std::string>> GatherStrings(Team& team,
     }
   }
   return all;
+}
+
+inline bool AllAgree(Team& team, const std::string& own) {
+  return std::ranges::count(team.Gather(own, Team::kAll), own) == team.size();
+}
+
+inline uint64_t SumOverTeam(Team& team, uint64_t own) {
+  uint64_t total = 0;
+  for (const auto& part : GatherValues(team, std::vector{own}, Team::kAll)) total += part[0];
+  return total;
 }
 
 }  // namespace coterie

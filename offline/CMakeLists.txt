@@ -1,22 +1,25 @@
 coterie_library(coterie_ingest
   SOURCES ingest/byte_source.cc ingest/fields.cc ingest/header.cc ingest/ingest.cc ingest/layout.cc
-          ingest/line_reader.cc ingest/schema.cc ingest/table_reader.cc ingest/taxonomy.cc
-          ingest/transcoder.cc
+          ingest/line_reader.cc ingest/row_sink.cc ingest/schema.cc ingest/table_reader.cc
+          ingest/taxonomy.cc ingest/transcoder.cc
+          ingest/formats/choose.cc ingest/formats/declared_graph.cc ingest/formats/delimited.cc
+          ingest/formats/gml.cc ingest/formats/graphml.cc ingest/formats/json_lines.cc
+          ingest/formats/matrix_market.cc ingest/formats/pajek.cc
   PUBLIC coterie_common coterie_proto
-  PRIVATE ICU::uc OpenSSL::Crypto ZLIB::ZLIB)
+  PRIVATE EXPAT::EXPAT ICU::uc nlohmann_json::nlohmann_json OpenSSL::Crypto ZLIB::ZLIB)
 
 # From plain data to plain data: no store, no messages, no flags.
 coterie_library(coterie_offline_algorithms
   SOURCES cocited/branch_miner.cc cocited/closed_sets.cc cocited/describe.cc cocited/merge.cc
           cocited/merge_pool.cc
           coi/coi_builder.cc coi/fast_greedy.cc coi/harmonize.cc coi/interest_model.cc coi/refine.cc
-          embedding/alias_table.cc embedding/node2vec.cc embedding/skip_gram_kernel.cc
-          embedding/walker.cc
+          embedding/alias_table.cc embedding/node2vec.cc embedding/shared_matrix.cc
+          embedding/skip_gram_kernel.cc embedding/walker.cc
           graph/entity_graph.cc graph/make_rows.cc graph/match_communities.cc
           graph/nearest_neighbors.cc
           overlap/hypergraph.cc overlap/line_graph.cc overlap/link_communities.cc
           overlap/similarity.cc overlap/strays.cc
-          tags/tag_list_maker.cc
+          tags/all_lists.cc tags/tag_list_maker.cc
           text/descriptions.cc text/text_indexer.cc text/tree_labeler.cc text/vertex_labels.cc
           tree/binarize.cc tree/flat_modules.cc tree/flow.cc tree/infomap.cc tree/louvain.cc
           tree/map_equation.cc tree/subdivide.cc
@@ -24,10 +27,11 @@ coterie_library(coterie_offline_algorithms
   PRIVATE hwy::hwy TBB::tbb)
 
 coterie_library(coterie_offline
-  SOURCES commands.cc export.cc lineage.cc memory_limit.cc pipeline.cc progress.cc
+  SOURCES build_metrics.cc commands.cc export.cc lineage.cc memory_limit.cc pipeline.cc progress.cc
+          row_writer.cc
           stages/cocited.cc stages/coi.cc stages/entities.cc stages/overlap.cc
           stages/personalized.cc stages/tags.cc
   PUBLIC coterie_ingest coterie_offline_algorithms coterie_storage
-  PRIVATE coterie_proto_text TBB::tbb)
+  PRIVATE coterie_mpi coterie_proto_text prometheus-cpp::core TBB::tbb)
 
 coterie_program(coterie-index SOURCES main.cc PRIVATE coterie_offline CLI11::CLI11)

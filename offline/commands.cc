@@ -2,21 +2,43 @@
 
 #include <iostream>
 
+#include "absl/time/clock.h"
+#include "fmt/ranges.h"
+
 #include "common/json.h"
 #include "common/manifest_text.h"
+#include "common/mpi_team.h"
+#include "offline/build_metrics.h"
 #include "offline/export.h"
 #include "offline/pipeline.h"
 #include "storage/index_folder.h"
 #include "storage/index_version.h"
 #include "storage/manifest.h"
+#include "storage/retention.h"
 #include "storage/verify.h"
 
 namespace coterie {
 
-absl::Status BuildCommand(const BuildOptions& options) {
-  Progress progress(stderr);
-  ASSIGN_OR_RETURN(const v1::Manifest manifest, BuildIndex(options, progress));
-  std::cout << '\n' << DescribeBuild(manifest) << "\nPublished in " << options.out << '\n';
+absl::Status BuildCommand(const BuildOptions& options, const std::string& metrics_file) {
+  return RunInTeam([&](Team& team) {
+    const absl::Time start = absl::Now();
+    Progress progress(team.leads() ? stderr : nullptr);
+    const absl::StatusOr<v1::Manifest> manifest = BuildIndex(options, team, progress);
+    absl::Status status = manifest.status();
+    if (!team.leads()) return status;
+    if (manifest.ok())
+      std::cout << '\n' << DescribeBuild(*manifest) << "\nPublished in " << options.out << '\n';
+    if (!metrics_file.empty())
+      status.Update(At(
+          "--metrics-file",
+          WriteBuildMetrics(metrics_file, manifest, absl::ToDoubleSeconds(absl::Now() - start))));
+    return status;
+  });
+}
+
+absl::Status DryRunCommand(const BuildOptions& options) {
+  ASSIGN_OR_RETURN(const std::string plan, DescribePlan(options));
+  std::cout << plan << "\nNothing was written.\n";
   return absl::OkStatus();
 }
 
@@ -37,10 +59,22 @@ absl::Status VerifyCommand(const std::string& index) {
   return absl::OkStatus();
 }
 
-absl::Status ExportCommand(const std::string& index, const std::string& table,
-                           std::optional<Kind> graph) {
+absl::Status ExportCommand(const std::string& index, const ExportOptions& options) {
   ASSIGN_OR_RETURN(const IndexVersion version, OpenCurrentVersion(index));
-  return Export(version, table, graph, std::cout);
+  return Export(version, options, std::cout);
+}
+
+absl::Status RollbackCommand(const std::string& index, std::optional<uint32_t> to) {
+  ASSIGN_OR_RETURN(const uint32_t version, RollBack(index, to));
+  std::cout << fmt::format("Version {} is now the published one\n", version);
+  return absl::OkStatus();
+}
+
+absl::Status PruneCommand(const std::string& index, uint32_t keep) {
+  ASSIGN_OR_RETURN(const std::vector<uint32_t> deleted, Prune(index, keep));
+  std::cout << fmt::format("Deleted {}{}{}\n", Counted(deleted.size(), "version"),
+                           deleted.empty() ? "" : ": ", fmt::join(deleted, ", "));
+  return absl::OkStatus();
 }
 
 }  // namespace coterie

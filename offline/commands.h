@@ -5,16 +5,20 @@
 
 #include "absl/status/status.h"
 
-#include "common/ids.h"
 #include "offline/build_options.h"
+#include "offline/export.h"
 
-// The subcommands of coterie-index. Results go to standard output, and progress to standard error.
 namespace coterie {
 
-absl::Status BuildCommand(const BuildOptions& options);
+// The subcommands of coterie-index. Results go to standard output, and progress to standard error.
+
+// With a `metrics_file`, it says there how the build went.
+absl::Status BuildCommand(const BuildOptions& options, const std::string& metrics_file);
+absl::Status DryRunCommand(const BuildOptions& options);
 absl::Status InspectCommand(const std::string& index, bool json);
 absl::Status VerifyCommand(const std::string& index);
-absl::Status ExportCommand(const std::string& index, const std::string& table,
-                           std::optional<Kind> graph);
+absl::Status ExportCommand(const std::string& index, const ExportOptions& options);
+absl::Status RollbackCommand(const std::string& index, std::optional<uint32_t> to);
+absl::Status PruneCommand(const std::string& index, uint32_t keep);
 
 }  // namespace coterie

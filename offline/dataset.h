@@ -45,7 +45,7 @@ struct Dataset {
 
   // Among users, and among items. No self-loops; if `undirected`, each link is there both ways.
   ByKind<std::optional<Graph>> links;
-  bool undirected = false;
+  ByKind<bool> undirected;
 
   // From users to items. With no table of interests, by how many tags the user gave the item.
   std::optional<Graph> interests;

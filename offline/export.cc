@@ -6,21 +6,16 @@
 #include "absl/strings/str_replace.h"
 #include "fmt/format.h"
 
+#include "offline/row_writer.h"
 #include "storage/coi_table.h"
 #include "storage/community_tables.h"
+#include "storage/index_version.h"
 #include "storage/tables.h"
 
 namespace coterie {
 namespace {
 
-// A field of a tab-separated row. It is quoted, as in CSV, only if it would break the row.
-std::string Field(std::string_view text) {
-  if (text.find_first_of("\t\r\n") == std::string_view::npos && !text.starts_with('"'))
-    return std::string(text);
-  return '"' + absl::StrReplaceAll(ToAbsl(text), {{"\"", "\"\""}}) + '"';
-}
-
-absl::Status ExportModules(const IndexVersion& version, Kind kind, std::ostream& out) {
+absl::Status ExportModules(const IndexVersion& version, Kind kind, const RowWriter& out) {
   RETURN_IF_ERROR(Require<ModulesTable>(version, kind, "tree"));
   ASSIGN_OR_RETURN(const Catalog catalog, CatalogTable::Read(version, kind));
   ASSIGN_OR_RETURN(const ModuleTree modules, ModulesTable::Read(version, kind));
@@ -31,18 +26,33 @@ absl::Status ExportModules(const IndexVersion& version, Kind kind, std::ostream&
     paths[module] =
         fmt::format("{}{}{}", paths[parent], parent == 0 ? "" : ":", ++children[parent]);
   }
-  out << "id\tpath\n";
+  out.Write({"id", "path"});
   for (Vertex vertex = 0; vertex < catalog.size(); ++vertex) {
-    out << Field(catalog.ids[vertex]) << '\t' << paths[modules.module_of[vertex]] << '\n';
+    out.Write({catalog.ids[vertex], paths[modules.module_of[vertex]]});
   }
   return absl::OkStatus();
 }
 
-absl::Status ExportEmbeddings(const IndexVersion& version, Kind kind, std::ostream& out) {
+void WriteVectorRows(const Catalog& catalog, const Matrix& vectors, const RowWriter& out) {
+  std::vector<std::string> row = {"id"};
+  while (row.size() <= vectors.columns()) row.push_back(fmt::format("x{}", row.size()));
+  out.Write({row.begin(), row.end()});
+  for (Vertex vertex = 0; vertex < catalog.size(); ++vertex) {
+    row.assign(1, std::string(catalog.ids[vertex]));
+    for (const float value : vectors[vertex]) row.push_back(fmt::to_string(value));
+    out.Write({row.begin(), row.end()});
+  }
+}
+
+absl::Status ExportEmbeddings(const IndexVersion& version, Kind kind, const RowWriter& out) {
   RETURN_IF_ERROR(Require<EmbeddingTable>(version, kind, "embedding"));
   ASSIGN_OR_RETURN(const Catalog catalog, CatalogTable::Read(version, kind));
   ASSIGN_OR_RETURN(const Matrix vectors, EmbeddingTable::Read(version, kind));
-  out << vectors.rows() << ' ' << vectors.columns() << '\n';
+  if (out.as_csv()) {
+    WriteVectorRows(catalog, vectors, out);
+    return absl::OkStatus();
+  }
+  out.stream() << vectors.rows() << ' ' << vectors.columns() << '\n';
   for (Vertex vertex = 0; vertex < catalog.size(); ++vertex) {
     // The word2vec format has no quoting, so an id with white space is percent-encoded.
     std::string line(catalog.ids[vertex]);
@@ -51,72 +61,70 @@ absl::Status ExportEmbeddings(const IndexVersion& version, Kind kind, std::ostre
                           &line);
     }
     fmt::format_to(std::back_inserter(line), " {}\n", fmt::join(vectors[vertex], " "));
-    out << line;
+    out.stream() << line;
   }
   return absl::OkStatus();
 }
 
-absl::Status ExportCois(const IndexVersion& version, Kind /*kind*/, std::ostream& out) {
+absl::Status ExportCois(const IndexVersion& version, Kind /*kind*/, const RowWriter& out) {
   ASSIGN_OR_RETURN(const CoiData data, CoiTable::Read(version));
   ASSIGN_OR_RETURN(const Catalog users, CatalogTable::Read(version, Kind::kUsers));
-  out << "id";
-  for (size_t level = 1; level <= data.levels.size(); ++level) out << "\tlevel_" << level;
+  std::vector<std::string> row = {"id"};
+  while (row.size() <= data.levels.size()) row.push_back(fmt::format("level_{}", row.size()));
+  out.Write({row.begin(), row.end()});
   for (Vertex user = 0; user < users.size(); ++user) {
-    out << '\n' << Field(users.ids[user]);
-    for (uint32_t level = 0; level < data.levels.size(); ++level) {
-      out << '\t'
-          << CommunityName{CoiFamily(level),
-                           data.serials[level][data.levels[level].cluster_of[user]]}
-                 .ToString();
-    }
+    row.assign(1, std::string(users.ids[user]));
+    for (uint32_t level = 0; level < data.levels.size(); ++level)
+      row.push_back(
+          CommunityName{CoiFamily(level), data.serials[level][data.levels[level].cluster_of[user]]}
+              .ToString());
+    out.Write({row.begin(), row.end()});
   }
-  out << '\n';
   return absl::OkStatus();
 }
 
-absl::Status ExportCoiGraph(const IndexVersion& version, Kind /*kind*/, std::ostream& out) {
+absl::Status ExportCoiGraph(const IndexVersion& version, Kind /*kind*/, const RowWriter& out) {
   ASSIGN_OR_RETURN(const CoiData data, CoiTable::Read(version));
   ASSIGN_OR_RETURN(const Catalog users, CatalogTable::Read(version, Kind::kUsers));
-  out << "source\ttarget\tweight\n";
+  out.Write({"source", "target", "weight"});
   for (Vertex user = 0; user < users.size(); ++user) {
     for (const Arc& arc : data.similarity[user]) {
       if (user < arc.target)
-        out << fmt::format("{}\t{}\t{}\n", Field(users.ids[user]), Field(users.ids[arc.target]),
-                           arc.weight);
+        out.Write({users.ids[user], users.ids[arc.target], fmt::to_string(arc.weight)});
     }
   }
   return absl::OkStatus();
 }
 
 absl::Status ExportMembers(const IndexVersion& version, const CommunityFamily& family,
-                           std::string_view column, std::ostream& out) {
+                           std::string_view column, const RowWriter& out) {
   ASSIGN_OR_RETURN(const CommunityTables tables, CommunityTables::Read(version, family));
   ByKind<Catalog> catalogs;
   for (const Kind kind : kAllKinds) {
     ASSIGN_OR_RETURN(catalogs[kind], CatalogTable::Read(version, kind));
   }
-  out << "community\t" << column << "\tid\n";
+  out.Write({"community", column, "id"});
   for (uint32_t community = 0; community < tables.size(); ++community) {
     const std::string name = tables.names[community];
     for (size_t part = 0; part < family.parts.size(); ++part) {
       ASSIGN_OR_RETURN(const std::vector<Arc> members, tables.parts[part].members.Get(community));
       for (const Arc& member : members) {
-        out << name << '\t' << family.parts[part].name << '\t'
-            << Field(catalogs[family.parts[part].kind].ids[member.target]) << '\n';
+        out.Write(
+            {name, family.parts[part].name, catalogs[family.parts[part].kind].ids[member.target]});
       }
     }
   }
   return absl::OkStatus();
 }
 
-absl::Status ExportOverlap(const IndexVersion& version, Kind /*kind*/, std::ostream& out) {
+absl::Status ExportOverlap(const IndexVersion& version, Kind /*kind*/, const RowWriter& out) {
   if (!CommunityTables::AreIn(version, OverlapFamily()))
     return MissingStage(version.manifest, "overlap");
   return ExportMembers(version, OverlapFamily(), "kind", out);
 }
 
 template <bool kPerfect>
-absl::Status ExportCoCited(const IndexVersion& version, Kind kind, std::ostream& out) {
+absl::Status ExportCoCited(const IndexVersion& version, Kind kind, const RowWriter& out) {
   const CommunityFamily family = CoCitedFamily(kind, kPerfect);
   if (!CommunityTables::AreIn(version, family))
     return MissingStage(version.manifest, "cocited", kind);
@@ -125,7 +133,7 @@ absl::Status ExportCoCited(const IndexVersion& version, Kind kind, std::ostream&
 
 struct Exporter {
   std::string_view name;
-  absl::Status (*write)(const IndexVersion&, Kind, std::ostream&);
+  absl::Status (*write)(const IndexVersion&, Kind, const RowWriter&);
   Kind (*default_graph)(const IndexVersion&) = DefaultGraph;
 };
 constexpr std::array kExporters = {
@@ -146,13 +154,13 @@ std::vector<std::string> ExportNames() {
   return names;
 }
 
-absl::Status Export(const IndexVersion& version, std::string_view table, std::optional<Kind> graph,
-                    std::ostream& out) {
+absl::Status Export(const IndexVersion& version, const ExportOptions& options, std::ostream& out) {
   for (const Exporter& exporter : kExporters) {
-    if (exporter.name == table)
-      return exporter.write(version, graph.value_or(exporter.default_graph(version)), out);
+    if (exporter.name == options.table)
+      return exporter.write(version, options.graph.value_or(exporter.default_graph(version)),
+                            RowWriter(out, options.as_csv));
   }
-  return InvalidArgument("there is no table {}; choose from {}", Quoted(table),
+  return InvalidArgument("there is no table {}; choose from {}", Quoted(options.table),
                          Join(ExportNames(), ", "));
 }
 

@@ -1,23 +1,28 @@
 #pragma once
 
+#include <iosfwd>
 #include <optional>
-#include <ostream>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "absl/status/status.h"
 
 #include "common/ids.h"
-#include "storage/index_version.h"
 
 namespace coterie {
+
+struct IndexVersion;
+
+struct ExportOptions {
+  std::string table;
+  std::optional<Kind> graph;  // Default: that of the items if the table has one, else the users'.
+  bool as_csv = false;
+};
 
 // What `coterie-index export --table` accepts.
 std::vector<std::string> ExportNames();
 
-// Writes one table as text. With no `graph`, that of the items if there is one, else the users'.
-absl::Status Export(const IndexVersion& version, std::string_view table, std::optional<Kind> graph,
-                    std::ostream& out);
+// Writes one table as text.
+absl::Status Export(const IndexVersion& version, const ExportOptions& options, std::ostream& out);
 
 }  // namespace coterie

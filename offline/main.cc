@@ -41,8 +41,12 @@ struct Flags {
   std::string encoding;
   std::string index;
   bool json = false;
-  std::string table;
-  std::optional<Kind> graph;
+  bool skip_bad_rows = false;
+  bool dry_run = false;
+  std::string metrics_file;
+  ExportOptions exported;
+  std::optional<uint32_t> to;
+  uint32_t keep = 3;
 };
 
 // Adds a flag that takes one of the names in `choices`, and sets `target` to its value.
@@ -55,11 +59,9 @@ CLI::Option* AddChoice(CLI::App& app, const std::string& flag, Target& target,
 
 void AddTableFlags(CLI::App& app, InputTable table, TableFile& file) {
   const std::string flag = "--" + std::string(SchemaOf(table).flag);
-  const auto not_empty = [](const std::string& path) {
-    return path.empty() ? "the path is empty" : "";
-  };
+
   CLI::Option* path = app.add_option(flag, file.path, std::string(SchemaOf(table).help));
-  path->type_name("FILE")->group("Tables")->check(not_empty);
+  path->type_name("FILE")->group("Tables")->check(CheckPathIsGiven);
   const std::map<std::string, bool> answers = {{"yes", true}, {"no", false}};
   const std::map<std::string, char> separators = {{"tab", '\t'},      {"comma", ','},
                                                   {"semicolon", ';'}, {"space", ' '},
@@ -137,9 +139,19 @@ CLI::App* AddBuild(CLI::App& program, Flags& flags) {
   BuildOptions& options = flags.build;
   CLI::App& app = *program.add_subcommand("build", "Index the tables, and publish a new version");
   app.footer(kBuildFooter)->formatter(std::make_shared<BuildHelp>());
-  app.add_option("--out", options.out, "The index folder")->type_name("DIR")->required();
+  app.add_option("--out", options.out, "The index folder")
+      ->type_name("DIR")
+      ->check(CheckPathIsGiven);
+  app.add_flag("--dry-run", flags.dry_run,
+               "Show how each file is read and which stages would run, and write nothing");
+  app.add_option("--metrics-file", flags.metrics_file,
+                 "Say there how the build went, for Prometheus")
+      ->type_name("FILE");
   for (const InputTable table : kInputTables) AddTableFlags(app, table, options.input.files[table]);
   app.add_flag("--undirected", options.input.undirected, "Each link goes both ways")
+      ->group("Tables");
+  app.add_flag("--skip-bad-rows", flags.skip_bad_rows,
+               "Count bad rows and go on [default: stop at the first]")
       ->group("Tables");
   app.add_option("--encoding", flags.encoding,
                  "Of files that have no byte-order mark [default: UTF-8]")
@@ -160,11 +172,16 @@ CLI::App* AddBuild(CLI::App& program, Flags& flags) {
       ->type_name("SIZE");
   AddEmbeddingFlags(app, options.node2vec);
   AddCommunityFlags(app, options);
+  app.callback([&flags] {
+    if (flags.build.out.empty() && !flags.dry_run) throw CLI::RequiredError("--out");
+  });
   return &app;
 }
 
-CLI::App* AddReader(CLI::App& program, const char* name, const char* help, Flags& flags) {
+CLI::App* AddReader(CLI::App& program, const char* name, const char* help, const char* example,
+                    Flags& flags) {
   CLI::App* app = program.add_subcommand(name, help);
+  app->footer(fmt::format("Example:\n  coterie-index {} --index index{}", name, example));
   app->add_option("--index", flags.index, "The index folder")->type_name("DIR")->required();
   return app;
 }
@@ -172,33 +189,61 @@ CLI::App* AddReader(CLI::App& program, const char* name, const char* help, Flags
 absl::Status Build(Flags& flags) {
   auto& files = flags.build.input.files;
   std::erase_if(files, [](const auto& entry) { return entry.second.path.empty(); });
-  for (auto& [table, file] : files) file.encoding = flags.encoding;
+  for (auto& [table, file] : files) {
+    file.encoding = flags.encoding;
+    file.skip_bad_rows = flags.skip_bad_rows;
+  }
   // Past a limit on file size, a write then fails with an error, and the build cleans up.
   std::ignore = std::signal(SIGXFSZ, SIG_IGN);
-  return BuildCommand(flags.build);
+  if (flags.dry_run) return DryRunCommand(flags.build);
+  return BuildCommand(flags.build, flags.metrics_file);
 }
 
 int Main(int argc, char** argv) {
   Flags flags;
   CLI::App app("Builds and examines the index that coterie-server answers from.", "coterie-index");
-  app.require_subcommand(0, 1);
+  app.require_subcommand(0, 1)->fallthrough();
+  app.footer(
+      "`coterie-index SUBCOMMAND --help` has examples. In a --config file, a subcommand's flags "
+      "go\nunder its name, as in [build].");
+  AddConfigFile(app);
   const CLI::App* build = AddBuild(app, flags);
-  CLI::App* inspect = AddReader(app, "inspect", "Show how the published version was built", flags);
+  CLI::App* inspect =
+      AddReader(app, "inspect", "Show how the published version was built", " --json", flags);
   inspect->add_flag("--json", flags.json, "Print the manifest as JSON");
   const CLI::App* verify =
-      AddReader(app, "verify", "Check every file and table of the published version", flags);
-  CLI::App* exporter = AddReader(app, "export", "Write one table to standard output", flags);
-  exporter->add_option("--table", flags.table)->required()->check(CLI::IsMember(ExportNames()));
-  AddChoice(*exporter, "--graph", flags.graph,
+      AddReader(app, "verify", "Check every file and table of the published version", "", flags);
+  CLI::App* exporter = AddReader(app, "export", "Write one table to standard output",
+                                 " --table coi --format csv > cois.csv", flags);
+  exporter->add_option("--table", flags.exported.table)
+      ->required()
+      ->check(CLI::IsMember(ExportNames()));
+  AddChoice(*exporter, "--graph", flags.exported.graph,
             std::map<std::string, Kind>{{"items", Kind::kItems}, {"users", Kind::kUsers}},
             "[default: items if indexed, else users]");
+  AddChoice(*exporter, "--format", flags.exported.as_csv,
+            std::map<std::string, bool>{{"tsv", false}, {"csv", true}},
+            "csv is for spreadsheets, and keeps formulas from running [default: tsv]");
+  CLI::App* rollback =
+      AddReader(app, "rollback", "Publish an earlier version again", " --to 41", flags);
+  rollback->add_option("--to", flags.to, "[default: the one before the published one]")
+      ->check(Between(1, 4e9));
+  CLI::App* prune = AddReader(app, "prune", "Delete old versions", " --keep 2", flags);
+  prune
+      ->add_option("--keep", flags.keep,
+                   "The newest versions to keep; the published one always stays")
+      ->check(Between(1, 1e6))
+      ->capture_default_str();
+
   if (const std::optional<int> status = ParseCommandLine(app, argc, argv)) return *status;
 
   return RunProgram(app.get_name(), [&] {
     if (*build) return Build(flags);
     if (*inspect) return InspectCommand(flags.index, flags.json);
     if (*verify) return VerifyCommand(flags.index);
-    return ExportCommand(flags.index, flags.table, flags.graph);
+    if (*rollback) return RollbackCommand(flags.index, flags.to);
+    if (*prune) return PruneCommand(flags.index, flags.keep);
+    return ExportCommand(flags.index, flags.exported);
   });
 }
 

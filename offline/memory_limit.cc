@@ -7,17 +7,15 @@
 #include <algorithm>
 #include <fstream>
 
+#include "common/process_usage.h"
 #include "common/status.h"
 
 namespace coterie {
 namespace {
 
-uint64_t ResidentBytes() {
+uint64_t BytesInUse() {
   malloc_trim(0);  // What earlier stages freed is not in use.
-  uint64_t total_pages = 0;
-  uint64_t resident_pages = 0;
-  std::ifstream("/proc/self/statm") >> total_pages >> resident_pages;
-  return resident_pages * sysconf(_SC_PAGESIZE);
+  return ResidentBytes();
 }
 
 uint64_t AvailableMemory() {
@@ -33,12 +31,12 @@ uint64_t AvailableMemory() {
 
 uint64_t MemoryLeft(uint64_t limit) {
   if (limit == 0) limit = AvailableMemory();
-  return limit - std::min(limit, ResidentBytes());
+  return limit - std::min(limit, BytesInUse());
 }
 
 absl::Status CheckMemory(uint64_t more, uint64_t limit) {
   if (limit == 0) limit = AvailableMemory();
-  const uint64_t needed = ResidentBytes() + more;
+  const uint64_t needed = BytesInUse() + more;
   if (needed <= limit) return absl::OkStatus();
   return ResourceExhausted(
       "it needs about {} of memory, and the limit is {}; raise --memory-limit, or choose fewer "

@@ -14,6 +14,7 @@
 #include "common/coi.h"
 #include "common/manifest_text.h"
 #include "common/status.h"
+#include "common/text_table.h"
 #include "offline/memory_limit.h"
 #include "offline/stages/stages.h"
 #include "storage/publisher.h"
@@ -88,6 +89,7 @@ void RecordParameters(const BuildOptions& options, v1::Manifest& manifest) {
                   options.merge.popularity_weight));
   set("cocited-delta", options.merge.max_incoherence);
   set("start-over", options.start_over);
+  set("skip-bad-rows", options.input.files.begin()->second.skip_bad_rows);
 }
 
 absl::StatusOr<Dataset> RunIngest(const IngestOptions& options, Progress& progress,
@@ -96,7 +98,7 @@ absl::StatusOr<Dataset> RunIngest(const IngestOptions& options, Progress& progre
   v1::Manifest::Stage& record = *manifest.add_stages();
   record.set_name("ingest");
   record.set_seconds(progress.End());
-  for (const v1::Manifest::Input& input : ingested.inputs) {
+  for (const auto& [input, first_rows] : ingested.tables) {
     progress.Print(DescribeInput(input));
     *manifest.add_inputs() = input;
     (*record.mutable_stats())["rows"] += static_cast<double>(input.rows());
@@ -118,46 +120,74 @@ absl::Status CheckMemoryFor(std::span<const Job> jobs, const BuildState& state) 
   return absl::OkStatus();
 }
 
-absl::StatusOr<v1::Manifest> Build(const BuildOptions& options, Progress& progress) {
-  ASSIGN_OR_RETURN(const std::unique_ptr<Publisher> publisher, Publisher::Begin(options.out));
+absl::Status RunJob(const Job& job, BuildState& state, Progress& progress) {
+  v1::Manifest::Stage& record = *state.manifest.add_stages();
+  record.set_name(std::string(job.stage->name));
+  record.set_graph(job.graph());
+  const StageRun run{job.kind, progress.Begin(job.title()), record};
+  Team& team = state.team;
+  const uint64_t sent_before = team.bytes_sent();
+  RETURN_IF_ERROR(At(job.title(), job.stage->run(state, run)));
+  if (job.stage->is_shared && team.size() > 1) {
+    run.Report("ranks", team.size());
+    run.Report("bytes_exchanged", SumOverTeam(team, team.bytes_sent() - sent_before));
+  }
+  record.set_seconds(progress.End());
+  return absl::OkStatus();
+}
+
+absl::Status RunStages(const BuildOptions& options, Team& team, DatabaseWriter* database,
+                       Progress& progress, v1::Manifest& manifest) {
+  ASSIGN_OR_RETURN(const Dataset dataset, RunIngest(options.input, progress, manifest));
+  std::string digests;
+  for (const v1::Manifest::Input& input : manifest.inputs()) digests += input.sha256();
+  if (!AllAgree(team, digests))
+    return FailedPrecondition("the ranks have read different tables; give all the same files");
+
+  BuildState state{
+      .options = options,
+      .dataset = dataset,
+      .team = team,
+      .database = database,
+      .manifest = manifest,
+      .lineage = team.leads() ? Lineage(options.out, dataset, options.start_over) : Lineage()};
+  if (!state.lineage.problem().ok()) {
+    progress.Print(fmt::format("note: communities get new ids, because {}\n",
+                               Message(state.lineage.problem())));
+  }
+  std::vector<Job> jobs = Plan(options, dataset, manifest);
+  if (!team.leads()) std::erase_if(jobs, [](const Job& job) { return !job.stage->is_shared; });
+  for (size_t i = 0; i < jobs.size(); ++i) {
+    RETURN_IF_ERROR(CheckMemoryFor(std::span(jobs).subspan(i), state));
+    RETURN_IF_ERROR(RunJob(jobs[i], state, progress));
+  }
+  state.lineage.Record(manifest);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<v1::Manifest> Build(const BuildOptions& options, Team& team, Progress& progress) {
+  std::unique_ptr<Publisher> publisher;
+  if (team.leads()) {
+    ASSIGN_OR_RETURN(publisher, Publisher::Begin(options.out));
+  }
   v1::Manifest manifest;
   RecordParameters(options, manifest);
-  {
-    ASSIGN_OR_RETURN(const Dataset dataset, RunIngest(options.input, progress, manifest));
-    BuildState state{.options = options,
-                     .dataset = dataset,
-                     .team = Alone(),
-                     .database = &publisher->database(),
-                     .manifest = manifest,
-                     .lineage = Lineage(options.out, dataset, options.start_over)};
-    if (!state.lineage.problem().ok()) {
-      progress.Print(fmt::format("note: communities get new ids, because {}\n",
-                                 Message(state.lineage.problem())));
-    }
-    const std::vector<Job> jobs = Plan(options, dataset, manifest);
-    for (size_t i = 0; i < jobs.size(); ++i) {
-      RETURN_IF_ERROR(CheckMemoryFor(std::span(jobs).subspan(i), state));
-      const Job& job = jobs[i];
-      v1::Manifest::Stage& record = *manifest.add_stages();
-      record.set_name(std::string(job.stage->name));
-      record.set_graph(job.graph());
-      RETURN_IF_ERROR(
-          At(job.title(), job.stage->run(state, {job.kind, progress.Begin(job.title()), record})));
-      record.set_seconds(progress.End());
-    }
-    state.lineage.Record(manifest);
-  }
+  RETURN_IF_ERROR(
+      RunStages(options, team, publisher ? &publisher->database() : nullptr, progress, manifest));
+  team.Gather("", Team::kLeader);  // Nothing is published unless every rank has come this far.
   progress.Begin("publish");
-  RETURN_IF_ERROR(publisher->Publish(manifest));
+  if (publisher) RETURN_IF_ERROR(publisher->Publish(manifest));
   return manifest;
 }
 
-}  // namespace
-
-absl::StatusOr<v1::Manifest> BuildIndex(const BuildOptions& options, Progress& progress) {
-  if (options.input.files.empty()) {
+absl::Status CheckOptions(const BuildOptions& options, const Team& team) {
+  if (options.input.files.empty())
     return InvalidArgument("there is nothing to index; give a table, such as --links FILE");
-  }
+  const auto piped = std::ranges::count_if(
+      options.input.files, [](const auto& table) { return table.second.path == "-"; });
+  if (piped > (team.size() == 1 ? 1 : 0))
+    return InvalidArgument(
+        "standard input can give one table to one process; save the tables as files");
   const std::vector<uint32_t>& caps = options.coi_caps;
   if (caps.empty() || caps.size() > kMaxCoiLevels ||
       std::ranges::adjacent_find(caps, std::less_equal()) != caps.end()) {
@@ -165,13 +195,42 @@ absl::StatusOr<v1::Manifest> BuildIndex(const BuildOptions& options, Progress& p
         "--coi-caps is {}; give 1 to {} sizes, each below the last, as in 200,40",
         fmt::join(caps, ","), kMaxCoiLevels);
   }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<v1::Manifest> BuildIndex(const BuildOptions& options, Team& team,
+                                        Progress& progress) {
+  RETURN_IF_ERROR(CheckOptions(options, team));
   const int threads =
       options.threads > 0 ? static_cast<int>(options.threads) : tbb::info::default_concurrency();
   const tbb::global_control workers(tbb::global_control::max_allowed_parallelism, threads);
   absl::StatusOr<v1::Manifest> manifest;
-  tbb::task_arena(threads).execute([&] { manifest = Build(options, progress); });
+  tbb::task_arena(threads).execute([&] { manifest = Build(options, team, progress); });
   progress.End();
   return manifest;
+}
+
+absl::StatusOr<std::string> DescribePlan(const BuildOptions& options) {
+  RETURN_IF_ERROR(CheckOptions(options, Alone()));
+  ASSIGN_OR_RETURN(const Ingested ingested, Ingest(options.input));
+  std::string text;
+  for (const TableRecord& table : ingested.tables) {
+    text += DescribeInput(table.input);
+    for (const std::string_view row : Split(table.first_rows, '\n'))
+      text += row.empty() ? "\n" : fmt::format("    | {}\n", row);
+  }
+  TextTable stages({{"STAGE"}, {"GRAPH"}, {"WOULD"}});
+  v1::Manifest manifest;
+  for (const Job& job : Plan(options, ingested.dataset, manifest))
+    stages.AddRow({std::string(job.stage->name), job.graph(), "run"});
+  for (const v1::Manifest::SkippedStage& stage : manifest.skipped_stages())
+    stages.AddRow({stage.name(), stage.graph(), "be skipped: " + stage.reason()});
+  const ByKind<Entities>& entities = ingested.dataset.entities;
+  return fmt::format("{}{}, {}, {}\n\n{}", text, Counted(entities[Kind::kUsers].size(), "user"),
+                     Counted(entities[Kind::kItems].size(), "item"),
+                     Counted(entities[Kind::kTags].size(), "tag"), stages.ToString());
 }
 
 }  // namespace coterie

@@ -1,15 +1,23 @@
 #pragma once
 
+#include <string>
+
 #include "absl/status/statusor.h"
 
+#include "common/team.h"
 #include "coterie/v1/manifest.pb.h"
 #include "offline/build_options.h"
 #include "offline/progress.h"
 
 namespace coterie {
 
-// Reads the tables, runs the stages, and publishes the result as the next version in `options.out`.
-// If it fails, the published version stays as it was.
-absl::StatusOr<v1::Manifest> BuildIndex(const BuildOptions& options, Progress& progress);
+// Reads the tables, runs the stages that they allow, and has the team's leader publish the result.
+// On a failure the published index is untouched.
+absl::StatusOr<v1::Manifest> BuildIndex(const BuildOptions& options, Team& team,
+                                        Progress& progress);
+
+// Reads and checks the tables, and says how, with a few rows of each and the stages that a build
+// would run. It writes nothing.
+absl::StatusOr<std::string> DescribePlan(const BuildOptions& options);
 
 }  // namespace coterie

@@ -10,12 +10,17 @@ add_custom_command(
   COMMAND protobuf::protoc -I${CMAKE_CURRENT_SOURCE_DIR} --cpp_out=. ${protos}
   DEPENDS ${protos})
 add_library(coterie_proto STATIC ${message_sources})
-set_target_properties(coterie_proto PROPERTIES UNITY_BUILD OFF)
-target_include_directories(coterie_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
+set_target_properties(coterie_proto PROPERTIES
+  UNITY_BUILD OFF EXPORT_NAME proto POSITION_INDEPENDENT_CODE ON)
+target_include_directories(coterie_proto SYSTEM PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(coterie_proto PUBLIC protobuf::libprotobuf)
 # No code refers to the service's file, which has no messages, but reflection looks it up by name.
 target_link_options(coterie_proto INTERFACE
   LINKER:--undefined=descriptor_table_coterie_2fv1_2fcoterie_2eproto)
+
+list(TRANSFORM message_headers PREPEND ${CMAKE_CURRENT_BINARY_DIR}/)
+install(FILES ${protos} ${message_headers} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/coterie/v1)
 
 # The service is apart from its messages, so that the indexer and the queries need no gRPC.
 set(service ${CMAKE_CURRENT_SOURCE_DIR}/coterie/v1/coterie.proto)

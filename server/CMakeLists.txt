@@ -10,14 +10,14 @@ coterie_library(coterie_query_algorithms
           query/personalized/language_model.cc query/personalized/modularity_cut.cc
           query/personalized/partition.cc query/personalized/remainders.cc
           query/personalized/spread.cc query/personalized/summaries.cc
-          snapshot/coi_index.cc snapshot/name_finder.cc snapshot/popular_members.cc
-          snapshot/tree_graph.cc snapshot/tree_vectors.cc
+          snapshot/coi_index.cc snapshot/edit_distance.cc snapshot/name_finder.cc
+          snapshot/popular_members.cc snapshot/tree_graph.cc snapshot/tree_vectors.cc
   PUBLIC coterie_common
   PRIVATE TBB::tbb)
 
 # From requests to responses, with no gRPC.
 coterie_library(coterie_query
-  SOURCES query/fields.cc query/token.cc query/vertex_need.cc
+  SOURCES query/fields.cc query/token.cc query/vertex_need.cc query/warm_up.cc
           query/cocited/answer.cc query/overlap/answer.cc
           query/coi/answer_places.cc query/coi/answer_search.cc query/coi/messages.cc
           query/groups/answer.cc query/info/answer.cc query/lookup/answer.cc query/members/answer.cc
@@ -27,8 +27,14 @@ coterie_library(coterie_query
   PUBLIC coterie_query_algorithms coterie_storage)
 
 coterie_library(coterie_rpc
-  SOURCES metrics.cc rpc/rpc_server.cc rpc/service.cc rpc/worker_pool.cc serve.cc
-  PUBLIC coterie_query
-  PRIVATE coterie_grpc gRPC::grpc++_reflection prometheus-cpp::pull spdlog::spdlog TBB::tbb)
+  SOURCES logging.cc metrics.cc readings.cc reloader.cc serve.cc
+          rpc/rpc_server.cc rpc/security.cc rpc/service.cc rpc/tokens.cc rpc/worker_pool.cc
+  PUBLIC coterie_query spdlog::spdlog
+  PRIVATE absl::time coterie_grpc coterie_proto_text gRPC::grpc++_reflection OpenSSL::SSL
+          prometheus-cpp::pull TBB::tbb)
 
 coterie_program(coterie-server SOURCES main.cc PRIVATE coterie_rpc CLI11::CLI11)
+
+coterie_program(coterie-batch
+  SOURCES batch/batch.cc batch/main.cc
+  PRIVATE coterie_mpi coterie_proto_text coterie_query CLI11::CLI11 TBB::tbb)

@@ -1,12 +1,23 @@
 // coterie-server: its command line.
 
 #include "absl/strings/numbers.h"
+#include "spdlog/spdlog.h"
 
 #include "common/program.h"
+#include "server/logging.h"
 #include "server/serve.h"
 
 namespace coterie {
 namespace {
+
+constexpr const char* kFooter =
+    R"(Each flag may also come from the environment, as COTERIE_MAX_WAITING=100, or from the --config
+file, as max-waiting = 100. The command line wins, and then the environment.
+
+Examples:
+  coterie-server --index index
+  coterie-server --index index --listen 0.0.0.0:50051 --tls-cert server.pem --tls-key server.key \
+    --token-file tokens)";
 
 // gRPC would take a bare port for a host name, and wrap a port that is too large.
 std::string CheckAddress(const std::string& address) {
@@ -17,13 +28,8 @@ std::string CheckAddress(const std::string& address) {
   return is_valid ? "" : Quoted(address) + " is not HOST:PORT, as in 127.0.0.1:50051";
 }
 
-int Main(int argc, char** argv) {
-  ServeOptions options;
-  CLI::App app("Answers community questions over gRPC, from an index that coterie-index built.",
-               "coterie-server");
-  app.footer("Example:\n  coterie-server --index index --listen 127.0.0.1:50051");
-  app.add_option("--index", options.index, "The index folder")->type_name("DIR")->required();
-  app.option_defaults()->always_capture_default();
+void AddAddresses(CLI::App& app, ServeOptions& options) {
+  app.option_defaults()->group("Addresses");
   app.add_option("--listen", options.rpc.listen, "For gRPC; port 0 takes a free one")
       ->type_name("HOST:PORT")
       ->check([](const std::string& text) {
@@ -32,27 +38,77 @@ int Main(int argc, char** argv) {
   app.add_option("--metrics-listen", options.metrics_listen, "For Prometheus, or off")
       ->type_name("HOST:PORT")
       ->check([](const std::string& text) { return text == "off" ? "" : CheckAddress(text); });
-  app.add_option("--address-file", options.address_file, "Write both addresses here once serving")
+  app.add_option("--health-listen", options.rpc.health_listen,
+                 "For health checks that cannot use TLS")
+      ->type_name("HOST:PORT")
+      ->check(CheckAddress);
+  app.add_option("--address-file", options.address_file, "Write the addresses here once serving")
       ->type_name("FILE");
-  app.add_option("--threads", options.rpc.threads,
-                 "Queries that run at once [default: one for each core]")
-      ->check(Between(1, 1024))
-      ->default_str("");
-  app.add_option("--threads-per-query", options.rpc.threads_per_query,
-                 "For the genetic method's fitness")
-      ->check(Between(1, 1024));
-  app.add_option("--max-waiting", options.rpc.max_waiting,
-                 "Requests that may queue; the rest are refused")
-      ->check(Between(1, 1e6));
+}
+
+void AddSecurity(CLI::App& app, SecurityOptions& options) {
+  app.option_defaults()->group("Security");
+  const auto add = [&](const char* flag, std::string& path, const char* help) {
+    // An empty path, as from an unset shell variable, must not turn a lock off.
+    return app.add_option(flag, path, help)->type_name("FILE")->check(CheckPathIsGiven);
+  };
+  CLI::Option* cert = add("--tls-cert", options.tls_cert, "The server's certificate chain, in PEM");
+  cert->needs(add("--tls-key", options.tls_key, "Its private key")->needs(cert));
+  add("--tls-client-ca", options.tls_client_ca, "Callers need a certificate from one of these")
+      ->needs(cert);
+  add("--token-file", options.token_file, "Callers need one of its lines as a bearer token");
+  app.add_flag("--allow-insecure", options.allow_insecure,
+               "Listen beyond loopback without TLS, or without knowing who calls");
+}
+
+void AddCapacity(CLI::App& app, ServeOptions& options) {
+  app.option_defaults()->group("Capacity");
+  const auto add = [&](const char* flag, uint32_t& count, double most, const char* help) {
+    app.add_option(flag, count, help)->check(Between(1, most))->default_str("");
+  };
+  RpcOptions& rpc = options.rpc;
+  add("--threads", rpc.threads, 1024, "Queries that run at once [default: one for each core]");
+  add("--max-waiting", rpc.max_waiting, 1e6,
+      "Requests that may queue; the rest are refused [default: 64 a thread]");
+  add("--genetic-threads", rpc.genetic_threads, 1024,
+      "Genetic queries that run beside those [default: half as many]");
+  add("--genetic-max-waiting", rpc.genetic_max_waiting, 1e6,
+      "Genetic requests that may queue [default: 32 a thread]");
+  add("--threads-per-query", rpc.threads_per_query, 1024,
+      "For the genetic method's fitness [default: 1]");
+  add("--max-connection-age", rpc.max_connection_seconds, 86'400,
+      "Seconds after which a caller is asked to connect anew [default: never]");
   app.add_option("--cache-size", options.cache_bytes, "Of the cache for lists read from disk")
       ->transform(ByteCount())
       ->type_name("SIZE")
       ->default_str("128M");
+}
+
+int Main(int argc, char** argv) {
+  ServeOptions options;
+  std::string log_format = "text";
+  CLI::App app("Answers community questions over gRPC, from an index that coterie-index built.",
+               "coterie-server");
+  app.footer(kFooter);
+  app.option_defaults()->always_capture_default()->take_last();
+  app.add_option("--index", options.index, "The index folder")->type_name("DIR")->required();
+  AddConfigFile(app);
+  app.add_option("--log-format", log_format)->check(CLI::IsMember({"text", "json"}));
+  app.add_option("--slow-query-ms", options.rpc.slow_query_ms, "Log queries that work for longer")
+      ->check(Between(0, 1e7));
   app.add_option("--shutdown-grace", options.grace_seconds,
                  "Seconds that requests get to finish after SIGTERM")
       ->check(Between(0, 3600));
-  if (const std::optional<int> status = ParseCommandLine(app, argc, argv)) return *status;
-  return RunProgram(app.get_name(), [&] { return Serve(options); });
+  AddAddresses(app, options);
+  AddSecurity(app, options.rpc.security);
+  AddCapacity(app, options);
+  if (const std::optional<int> status =
+          ParseCommandLine(app, argc, argv, FlagsFromEnvironment(app)))
+    return *status;
+
+  StartLogging(log_format == "json");
+  return RunProgram([&] { return Serve(options); },
+                    [](const std::string& failure) { spdlog::critical("{}", failure); });
 }
 
 }  // namespace

@@ -1,31 +1,41 @@
 #include "server/metrics.h"
 
-#include <exception>
-
 #include "prometheus/counter.h"
 #include "prometheus/exposer.h"
+#include "prometheus/gauge.h"
 #include "prometheus/histogram.h"
 #include "prometheus/registry.h"
 
 #include "common/status.h"
+#include "server/readings.h"
 
 namespace coterie {
+namespace {
 
-void MethodMetrics::Record(absl::StatusCode code, std::chrono::duration<double> latency) const {
-  requests_.at(static_cast<size_t>(code))->Increment();
-  latency_->Observe(latency.count());
+// The registry has one family for each name, however often it is asked.
+prometheus::Counter& AddCounter(prometheus::Registry& registry, const char* name, const char* help,
+                                const prometheus::Labels& labels) {
+  return prometheus::BuildCounter().Name(name).Help(help).Register(registry).Add(labels);
 }
 
-Metrics::Metrics()
+}  // namespace
+
+void MethodMetrics::Record(absl::StatusCode code, const PhaseClock& clock) const {
+  requests_.at(static_cast<size_t>(code))->Increment();
+  latency_->Observe(clock.total());
+  for (size_t phase = 0; phase < phases_.size(); ++phase)
+    phases_[phase]->Increment(clock[static_cast<Phase>(phase)]);
+}
+
+Metrics::Metrics(const LiveSnapshot& live)
     : registry_(std::make_shared<prometheus::Registry>()),
-      requests_(prometheus::BuildCounter()
-                    .Name("coterie_requests_total")
-                    .Help("Finished requests, by method and gRPC status code.")
-                    .Register(*registry_)),
-      latency_(prometheus::BuildHistogram()
-                   .Name("coterie_request_duration_seconds")
-                   .Help("Time from a request's arrival to its answer, waiting included.")
-                   .Register(*registry_)) {}
+      readings_(std::make_shared<Readings>(live)) {
+  for (const bool ok : {false, true}) {
+    reloads_[ok ? 1 : 0] = &AddCounter(*registry_, "coterie_index_reloads_total",
+                                       "New index versions that were swapped in, or refused.",
+                                       {{"result", ok ? "ok" : "refused"}});
+  }
+}
 
 Metrics::~Metrics() = default;
 
@@ -35,13 +45,37 @@ MethodMetrics Metrics::ForMethod(const std::string& method) {
       50e-6, 100e-6, 200e-6, 300e-6, 400e-6, 500e-6, 600e-6, 700e-6, 800e-6, 900e-6, 1e-3, 1.5e-3,
       2e-3,  3e-3,   5e-3,   0.01,   0.025,  0.05,   0.1,    0.25,   0.5,    1,      2.5,  10};
   MethodMetrics metrics;
-  metrics.latency_ = &latency_.Add({{"method", method}}, seconds);
+  metrics.latency_ = &prometheus::BuildHistogram()
+                          .Name("coterie_request_duration_seconds")
+                          .Help("Time from a request's arrival to its answer, waiting included.")
+                          .Register(*registry_)
+                          .Add({{"method", method}}, seconds);
   for (int code = 0; code < MethodMetrics::kCodes; ++code) {
     const std::string name = absl::StatusCodeToString(static_cast<absl::StatusCode>(code));
-    metrics.requests_[code] = &requests_.Add({{"method", method}, {"code", name}});
+    metrics.requests_[code] = &AddCounter(*registry_, "coterie_requests_total",
+                                          "Finished requests, by method and gRPC status code.",
+                                          {{"method", method}, {"code", name}});
+  }
+  for (size_t phase = 0; phase < kPhaseNames.size(); ++phase) {
+    metrics.phases_[phase] = &AddCounter(*registry_, "coterie_query_phase_seconds_total",
+                                         "Time that requests have spent in each phase.",
+                                         {{"method", method}, {"phase", kPhaseNames[phase]}});
   }
   return metrics;
 }
+
+LaneMetrics Metrics::ForLane(const std::string& lane) {
+  return {.in_flight = prometheus::BuildGauge()
+                           .Name("coterie_requests_in_flight")
+                           .Help("Requests that are waiting or running.")
+                           .Register(*registry_)
+                           .Add({{"lane", lane}}),
+          .shed = AddCounter(*registry_, "coterie_requests_shed_total",
+                             "Requests that were refused because the queue was full.",
+                             {{"lane", lane}})};
+}
+
+void Metrics::CountReload(bool ok) const { reloads_[ok ? 1 : 0]->Increment(); }
 
 absl::StatusOr<int> Metrics::Expose(const std::string& address) {
   // The HTTP library takes no host names.
@@ -56,6 +90,7 @@ absl::StatusOr<int> Metrics::Expose(const std::string& address) {
         address);
   }
   exposer_->RegisterCollectable(registry_);
+  exposer_->RegisterCollectable(readings_);
   return exposer_->GetListeningPorts().front();
 }
 

@@ -1,52 +1,66 @@
 #pragma once
 
 #include <array>
-#include <chrono>
 #include <memory>
 #include <string>
 
 #include "absl/status/statusor.h"
 
+#include "server/query/phases.h"
+
 namespace prometheus {
+class Collectable;
 class Counter;
 class Exposer;
+class Gauge;
 class Histogram;
 class Registry;
-template <typename T>
-class Family;
 }  // namespace prometheus
 
 namespace coterie {
 
+class LiveSnapshot;
+
 // The series of one RPC. They are resolved at start-up, so recording takes no lookup. Thread-safe.
 class MethodMetrics {
  public:
-  void Record(absl::StatusCode code, std::chrono::duration<double> latency) const;
+  void Record(absl::StatusCode code, const PhaseClock& clock) const;
 
  private:
   friend class Metrics;
   static constexpr int kCodes = 17;
 
   std::array<prometheus::Counter*, kCodes> requests_{};
+  std::array<prometheus::Counter*, kPhaseNames.size()> phases_{};
   prometheus::Histogram* latency_ = nullptr;
+};
+
+// The series of one pool of workers.
+struct LaneMetrics {
+  prometheus::Gauge& in_flight;
+  prometheus::Counter& shed;
 };
 
 // The server's Prometheus metrics. Their names are public; see docs/operations.md.
 class Metrics {
  public:
-  Metrics();
+  // `live` must outlive this.
+  explicit Metrics(const LiveSnapshot& live);
   ~Metrics();
 
-  // The result is valid while this is.
+  // The results are valid while this is.
   MethodMetrics ForMethod(const std::string& method);
+  LaneMetrics ForLane(const std::string& lane);
+
+  void CountReload(bool ok) const;
 
   // Serves /metrics at HOST:PORT until this is destroyed. Returns the port, which matters for 0.
   absl::StatusOr<int> Expose(const std::string& address);
 
  private:
   std::shared_ptr<prometheus::Registry> registry_;
-  prometheus::Family<prometheus::Counter>& requests_;
-  prometheus::Family<prometheus::Histogram>& latency_;
+  std::shared_ptr<prometheus::Collectable> readings_;
+  std::array<prometheus::Counter*, 2> reloads_{};  // Refused, and ok.
   std::unique_ptr<prometheus::Exposer> exposer_;
 };
 

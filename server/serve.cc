@@ -2,22 +2,27 @@
 
 #include <csignal>
 #include <cstring>
+#include <tuple>
 
-#include "spdlog/sinks/stdout_color_sinks.h"
 #include "spdlog/spdlog.h"
 
+#include "common/status.h"
 #include "server/metrics.h"
+#include "server/reloader.h"
+#include "server/rpc/rpc_server.h"
+#include "server/rpc/security.h"
+#include "server/rpc/tokens.h"
 #include "server/snapshot/snapshot.h"
+#include "storage/files.h"
 
 namespace coterie {
 namespace {
 
-// Threads inherit the mask, so these signals then reach only sigwait.
-sigset_t BlockStopSignals() {
+// Threads inherit the mask, so these signals then reach only sigtimedwait.
+sigset_t BlockSignals() {
   sigset_t signals;
   sigemptyset(&signals);
-  sigaddset(&signals, SIGTERM);
-  sigaddset(&signals, SIGINT);
+  for (const int signal : {SIGTERM, SIGINT, SIGHUP}) sigaddset(&signals, signal);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   return signals;
 }
@@ -28,43 +33,56 @@ std::string WithPort(const std::string& address, int port) {
   return fmt::format("{}:{}", address.substr(0, address.rfind(':')), port);
 }
 
-// A reader never sees half of the file.
-absl::Status WriteAddresses(const std::string& path, const std::string& grpc,
-                            const std::string& metrics) {
-  const Path whole = std::filesystem::absolute(path);
-  const Path part = whole.string() + ".new";
-  RETURN_IF_ERROR(WriteFileDurably(part, fmt::format("grpc={}\nmetrics={}\n", grpc, metrics)));
-  return RenameDurably(part, whole);
-}
-
-}  // namespace
-
-absl::Status Serve(const ServeOptions& options) {
-  const sigset_t stop_signals = BlockStopSignals();
-  std::ignore = std::signal(SIGPIPE, SIG_IGN);  // A log pipe that closes is no reason to die.
-  spdlog::set_default_logger(spdlog::stderr_color_mt("coterie"));
-  spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%eZ %^%l%$ %v", spdlog::pattern_time_type::utc);
-
-  ASSIGN_OR_RETURN(const std::shared_ptr<const Snapshot> snapshot,
-                   Snapshot::LoadCurrent(options.index, options.cache_bytes));
-  Metrics metrics;
-  ASSIGN_OR_RETURN(const std::unique_ptr<RpcServer> server,
-                   RpcServer::Start(snapshot, options.rpc, metrics));
-  const std::string address = WithPort(options.rpc.listen, server->port());
+// Starts the metrics, and says where everything listens.
+absl::Status Announce(const ServeOptions& options, const RpcServer& server, uint32_t version,
+                      Metrics& metrics) {
   std::string metrics_address = options.metrics_listen;
   if (metrics_address != "off") {
     ASSIGN_OR_RETURN(const int port, metrics.Expose(metrics_address));
     metrics_address = WithPort(metrics_address, port);
     spdlog::info("metrics are at http://{}/metrics", metrics_address);
   }
-  spdlog::info("serving version {} of {} on {}", snapshot->version(), Printable(options.index),
-               address);
-  if (!options.address_file.empty())
-    RETURN_IF_ERROR(WriteAddresses(options.address_file, address, metrics_address));
+  const std::string address = WithPort(options.rpc.listen, server.port());
+  spdlog::info("serving version {} of {} on {}", version, Printable(options.index), address);
+  if (options.address_file.empty()) return absl::OkStatus();
+  std::string lines = fmt::format("grpc={}\nmetrics={}\n", address, metrics_address);
+  if (!options.rpc.health_listen.empty())
+    lines += fmt::format("health={}\n", WithPort(options.rpc.health_listen, server.health_port()));
+  return ReplaceFile(options.address_file, lines);
+}
 
-  int received = 0;
-  sigwait(&stop_signals, &received);
-  spdlog::info("got SIG{}; finishing the requests in hand", sigabbrev_np(received));
+// Returns the signal to stop on. Meanwhile it follows changes to the file of tokens.
+int AwaitStop(const sigset_t& signals, Reloader& reloader, BearerTokens& tokens) {
+  constexpr timespec kSecond = {.tv_sec = 1};
+  for (absl::Status last;;) {
+    const int received = sigtimedwait(&signals, nullptr, &kSecond);
+    if (received == SIGTERM || received == SIGINT) return received;
+    if (received == SIGHUP) reloader.Nudge();
+    const absl::Status status = tokens.Reload();
+    if (std::exchange(last, status) != status && !status.ok())
+      spdlog::error("keeping the tokens as they were: {}", Printable(Message(status)));
+  }
+}
+
+}  // namespace
+
+absl::Status Serve(const ServeOptions& options) {
+  const sigset_t signals = BlockSignals();
+  std::ignore = std::signal(SIGPIPE, SIG_IGN);  // A log pipe that closes is no reason to die.
+
+  RETURN_IF_ERROR(CheckExposure(options.rpc.listen, options.rpc.security));
+  BearerTokens tokens(options.rpc.security.token_file);
+  RETURN_IF_ERROR(tokens.Reload());
+  LiveSnapshot live;
+  Metrics metrics(live);
+  Reloader reloader(options.index, options.cache_bytes, live, metrics);
+  RETURN_IF_ERROR(reloader.Start());
+  ASSIGN_OR_RETURN(const std::unique_ptr<RpcServer> server,
+                   RpcServer::Start(options.rpc, live, tokens, metrics));
+  RETURN_IF_ERROR(Announce(options, *server, live.Get()->version(), metrics));
+
+  spdlog::info("got SIG{}; finishing the requests in hand",
+               sigabbrev_np(AwaitStop(signals, reloader, tokens)));
   server->Shutdown(std::chrono::duration<double>(options.grace_seconds));
   spdlog::info("stopped");
   return absl::OkStatus();

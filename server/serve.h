@@ -5,7 +5,7 @@
 
 #include "absl/status/status.h"
 
-#include "server/rpc/rpc_server.h"
+#include "server/rpc/options.h"
 
 namespace coterie {
 
@@ -18,7 +18,8 @@ struct ServeOptions {
   double grace_seconds = 10;
 };
 
-// Loads the index and serves it until SIGTERM or SIGINT. Call before any thread has started.
+// Serves the index, and each new version of it, until SIGTERM or SIGINT. Call before any thread has
+// started.
 absl::Status Serve(const ServeOptions& options);
 
 }  // namespace coterie

@@ -6,6 +6,7 @@
 #include "rocksdb/cache.h"
 #include "rocksdb/db.h"
 #include "rocksdb/perf_level.h"
+#include "rocksdb/statistics.h"
 #include "rocksdb/table.h"
 
 #include "storage/encoding.h"
@@ -13,6 +14,15 @@
 
 namespace coterie {
 namespace {
+
+const std::shared_ptr<rocksdb::Statistics>& SharedStatistics() {
+  static const std::shared_ptr<rocksdb::Statistics> kStatistics = [] {
+    auto statistics = rocksdb::CreateDBStatistics();
+    statistics->set_stats_level(rocksdb::kExceptHistogramOrTimers);
+    return statistics;
+  }();
+  return kStatistics;
+}
 
 rocksdb::ReadOptions PastTheCache() {
   rocksdb::ReadOptions options;
@@ -76,6 +86,8 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(const Path& folder, siz
   rocksdb::Options options;
   options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(blocks));
   options.max_file_opening_threads = 1;
+  options.max_open_files = -1;  // All stay open, so a version can be deleted while it is served.
+  options.statistics = SharedStatistics();
 
   std::vector<std::string> names;
   RETURN_IF_ERROR(FromRocksDb(rocksdb::DB::ListColumnFamilies(options, folder, &names)));
@@ -100,6 +112,11 @@ absl::StatusOr<Table> Database::table(std::string_view name) const {
   if (family == families_.end())
     return DataLoss("the table {} is missing; rebuild the index", name);
   return Table(*db_, *family->second);
+}
+
+CacheCounts BlockCacheCounts() {
+  return {.hits = SharedStatistics()->getTickerCount(rocksdb::BLOCK_CACHE_HIT),
+          .misses = SharedStatistics()->getTickerCount(rocksdb::BLOCK_CACHE_MISS)};
 }
 
 }  // namespace coterie

@@ -73,4 +73,11 @@ class Database {
   std::map<std::string, std::unique_ptr<rocksdb::ColumnFamilyHandle>, std::less<>> families_;
 };
 
+// Of all databases that this process has opened.
+struct CacheCounts {
+  uint64_t hits = 0;
+  uint64_t misses = 0;
+};
+CacheCounts BlockCacheCounts();
+
 }  // namespace coterie

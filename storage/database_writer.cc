@@ -31,6 +31,7 @@ rocksdb::Options WriteOptions() {
   options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(blocks));
   options.disable_auto_compactions = true;
   options.allow_fallocate = false;
+  options.db_host_id = "";  // An index is copied to other machines, and need not name this one.
   options.info_log = std::make_shared<NoLog>();
   return options;
 }
@@ -104,6 +105,9 @@ absl::Status DatabaseWriter::Finish(v1::Manifest& manifest) {
   const std::set<Path> paths(std::filesystem::directory_iterator(folder_, error), {});
   if (error) return FileError("list", folder_, error.value());
   for (const Path& path : paths) {
+    // Only a writer reads these, and they outweigh a small index.
+    if (path.filename().string().starts_with("OPTIONS-") && std::filesystem::remove(path, error))
+      continue;
     RETURN_IF_ERROR(Sync(path));
     ASSIGN_OR_RETURN(const FileDigest digest, DigestFile(path));
     v1::Manifest::File& file = *manifest.add_files();

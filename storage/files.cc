@@ -66,6 +66,13 @@ absl::Status RenameDurably(const Path& from, const Path& to) {
   return Sync(to.parent_path());
 }
 
+absl::Status ReplaceFile(const Path& path, std::string_view content) {
+  const Path whole = std::filesystem::absolute(path);
+  const Path part = whole.string() + ".new";
+  RETURN_IF_ERROR(WriteFileDurably(part, content));
+  return RenameDurably(part, whole);
+}
+
 absl::Status Sync(const Path& path) {
   ASSIGN_OR_RETURN(const File file, File::Open(path, O_RDONLY));
   return fsync(file.descriptor()) == 0 ? absl::OkStatus() : FileError("sync", path, errno);

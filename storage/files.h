@@ -41,6 +41,9 @@ absl::Status WriteFileDurably(const Path& path, std::string_view content);
 // Returns once the rename is on disk. Both paths are in one folder.
 absl::Status RenameDurably(const Path& from, const Path& to);
 
+// Writes by way of another name, so that a reader never sees half of the file.
+absl::Status ReplaceFile(const Path& path, std::string_view content);
+
 // Flushes a file, or a folder's list of files, to disk.
 absl::Status Sync(const Path& path);
 

@@ -1,5 +1,8 @@
 #include "storage/index_folder.h"
 
+#include <fcntl.h>
+#include <sys/file.h>
+
 #include <algorithm>
 #include <optional>
 #include <string>
@@ -53,8 +56,13 @@ absl::StatusOr<uint32_t> CurrentVersion(const Path& index) {
 }
 
 absl::Status SetCurrentVersion(const Path& index, uint32_t version) {
-  RETURN_IF_ERROR(WriteFileDurably(index / "CURRENT.new", VersionName(version) + "\n"));
-  return RenameDurably(index / "CURRENT.new", index / "CURRENT");
+  return ReplaceFile(index / "CURRENT", VersionName(version) + "\n");
+}
+
+absl::StatusOr<File> LockVersions(const Path& index) {
+  ASSIGN_OR_RETURN(File folder, File::Open(index, O_RDONLY | O_DIRECTORY));
+  if (flock(folder.descriptor(), LOCK_EX) != 0) return FileError("lock", index, errno);
+  return folder;
 }
 
 }  // namespace coterie

@@ -21,4 +21,8 @@ absl::StatusOr<uint32_t> CurrentVersion(const Path& index);
 // Atomic: a reader, even after a crash, finds either the old version or this one.
 absl::Status SetCurrentVersion(const Path& index, uint32_t version);
 
+// Waits until no other process is adding, choosing or deleting a version, and keeps them from it
+// while the result lives.
+absl::StatusOr<File> LockVersions(const Path& index);
+
 }  // namespace coterie

@@ -13,7 +13,7 @@ coterie_library(coterie_harness
   PUBLIC coterie_client coterie_common coterie_proto_text)
 target_compile_definitions(coterie_harness PRIVATE
   COTERIE_BIN="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}" COTERIE_SOURCE="${PROJECT_SOURCE_DIR}")
-add_dependencies(coterie_harness coterie coterie-index coterie-server)
+add_dependencies(coterie_harness coterie coterie-batch coterie-index coterie-server)
 
 coterie_library(coterie_test_support
   SOURCES support/random_graphs.cc
@@ -35,30 +35,55 @@ coterie_test(storage_test
   SOURCES storage/storage_test.cc
   PRIVATE coterie_storage)
 coterie_test(offline_test
-  SOURCES offline/cocited_test.cc offline/coi_test.cc offline/embedding_test.cc offline/graph_test.cc
-          offline/ingest_test.cc offline/overlap_test.cc offline/text_test.cc offline/tree_test.cc
+  SOURCES offline/cocited_test.cc offline/coi_test.cc offline/embedding_test.cc
+          offline/formats_test.cc offline/graph_test.cc offline/ingest_test.cc
+          offline/overlap_test.cc offline/text_test.cc offline/tree_test.cc
   PRIVATE coterie_offline hwy::hwy TBB::tbb)
 coterie_test(server_test
   SOURCES server/catalog_test.cc server/coi_test.cc server/genetic_test.cc server/groups_test.cc
           server/modularity_test.cc
   PRIVATE coterie_offline_algorithms coterie_query rapidcheck)
 coterie_test(e2e_test
-  SOURCES e2e/cli_test.cc e2e/coi_test.cc e2e/fixtures.cc e2e/groups_test.cc e2e/indexer_test.cc
-          e2e/lifecycle_test.cc e2e/overlap_test.cc e2e/personalized_test.cc
+  SOURCES e2e/cli_test.cc e2e/coi_test.cc e2e/compatibility_test.cc e2e/faults_test.cc
+          e2e/fixtures.cc e2e/groups_test.cc e2e/indexer_test.cc e2e/lifecycle_test.cc
+          e2e/load_test.cc e2e/overlap_test.cc e2e/personalized_test.cc e2e/pictures_test.cc
+          e2e/ranks_test.cc e2e/reload_test.cc e2e/replicas_test.cc e2e/security_test.cc
+          e2e/settings_test.cc
   PRIVATE gRPC::grpc++)
 
+coterie_library(coterie_fuzz_targets
+  SOURCES fuzz/blocks.cc fuzz/tables.cc fuzz/tokens.cc
+  PRIVATE coterie_ingest coterie_query)
+target_compile_definitions(coterie_fuzz_targets PRIVATE
+  COTERIE_RELEASED_INDEX="${CMAKE_CURRENT_SOURCE_DIR}/released/format-1")
+coterie_test(fuzz_test SOURCES fuzz/mutations_test.cc PRIVATE coterie_fuzz_targets)
+if(COTERIE_FUZZ)
+  foreach(target IN ITEMS Blocks Tables Tokens)
+    string(TOLOWER fuzz-${target} program)
+    coterie_program(${program} SOURCES fuzz/entry.cc PRIVATE coterie_fuzz_targets -fsanitize=fuzzer)
+    target_compile_definitions(${program} PRIVATE COTERIE_FUZZ_TARGET=Fuzz${target})
+  endforeach()
+endif()
+
 coterie_program(coterie-bench
-  SOURCES bench/cocited.cc bench/overlap.cc bench/rebuild.cc bench/recommend.cc
-          bench/coi.cc bench/coi_search.cc bench/groups.cc bench/heavy_tailed.cc bench/main.cc
-          bench/pair_scores.cc bench/personalized_quality.cc bench/report.cc bench/stage_quality.cc
+  SOURCES bench/cocited.cc bench/coi.cc bench/coi_search.cc bench/groups.cc bench/growth.cc
+          bench/heavy_tailed.cc bench/main.cc bench/overlap.cc bench/overload.cc
+          bench/pair_scores.cc bench/personalized_quality.cc bench/ranks.cc bench/rebuild.cc
+          bench/recommend.cc bench/report.cc bench/speed.cc bench/stage_quality.cc
   PRIVATE coterie_harness coterie_offline_algorithms coterie_query Eigen3::Eigen TBB::tbb)
 target_sources(common_test PRIVATE bench/pair_scores.cc bench/pair_scores_test.cc)
 
 # The quality bars hold on any machine, so they are tests too. Speed targets never are.
 foreach(suite IN ITEMS cocited coi groups personalized rebuild recommend)
   add_test(NAME PublicData.${suite} COMMAND coterie-bench ${suite})
-  set_tests_properties(PublicData.${suite} PROPERTIES SKIP_RETURN_CODE 77 PROCESSORS 2)
+  set_tests_properties(PublicData.${suite} PROPERTIES SKIP_RETURN_CODE 77 PROCESSORS 2 LABELS release)
 endforeach()
 
-add_test(NAME Quickstart COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/e2e/quickstart_test.sh)
-set_tests_properties(Quickstart PROPERTIES RUN_SERIAL TRUE)
+foreach(script IN ITEMS buf grpcio manual monitoring package quickstart two_hosts)
+  add_test(NAME Script.${script}
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/e2e/scripts/${script}.sh ${PROJECT_BINARY_DIR})
+  set_tests_properties(Script.${script} PROPERTIES SKIP_RETURN_CODE 77)
+endforeach()
+# Tests with this label are only about the release build.
+set_tests_properties(Script.package Script.quickstart PROPERTIES LABELS release)
+set_tests_properties(Script.quickstart PROPERTIES RUN_SERIAL TRUE)

@@ -1,6 +1,7 @@
-// The commands that list what the index holds: members, lookup and info.
+// The commands that show what a server holds: members, lookup, info and health.
 
 #include <iostream>
+#include <thread>
 
 #include "client/cli/commands.h"
 #include "client/cli/entities.h"
@@ -54,6 +55,18 @@ absl::Status Run(const Cli& cli, const LookupCommand& command) {
 absl::Status Run(const Cli& cli, const InfoCommand& /*command*/) {
   ASSIGN_OR_RETURN(const v1::GetIndexInfoResponse info, cli.client.GetIndexInfo());
   std::cout << (cli.json ? ToJson(info) + '\n' : DescribeIndex(info.manifest()));
+  return absl::OkStatus();
+}
+
+absl::Status Run(const Cli& cli, const HealthCommand& command) {
+  const auto end = std::chrono::steady_clock::now() + cli.timeout;
+  absl::Status status = cli.client.CheckHealth();
+  while (command.wait && absl::IsUnavailable(status) && std::chrono::steady_clock::now() < end) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    status = cli.client.CheckHealth();
+  }
+  RETURN_IF_ERROR(status);
+  std::cout << (cli.json ? R"({"status":"SERVING"})" : "SERVING") << '\n';
   return absl::OkStatus();
 }
 

@@ -3,7 +3,9 @@
 #include <utility>
 
 #include "client/cli/commands.h"
+#include "client/cli/digests.h"
 #include "client/cli/entities.h"
+#include "client/cli/html/pictures.h"
 #include "client/cli/pages.h"
 #include "common/text_table.h"
 
@@ -19,14 +21,6 @@ std::string InWords(Strings names) {
   const std::string last = names.back();
   names.pop_back();
   return Join(names, ", ") + " and " + last;
-}
-
-// Its classes, or if there are none, its items.
-Strings Themes(const v1::Coi& coi) {
-  Strings themes = coi.labels().empty() ? NamesOf(coi.top_items())
-                                        : Strings(coi.labels().begin(), coi.labels().end());
-  themes.resize(std::min<size_t>(3, themes.size()));
-  return themes;
 }
 
 std::string Circle(const v1::Coi& coi) {
@@ -50,13 +44,7 @@ void TellHop(const v1::SearchCoiResponse& response, int number) {
   }
   line(fmt::format("Like {}, they are into", before), NamesOf(hop.shared()));
   line(fmt::format("Unlike {}, they know", before), NamesOf(hop.contra()));
-  Strings found;
-  for (const v1::Discovery& discovery : response.discoveries()) {
-    const v1::Interest& interest = discovery.interest();
-    if (std::cmp_equal(discovery.hop(), number) && interest.kind() == v1::INTEREST_KIND_ITEM)
-      found.push_back(interest.name());
-  }
-  line("New for you:", found);
+  line("New for you:", ItemsFoundAt(response, number));
 }
 
 void TellSearch(const v1::SearchCoiResponse& response) {
@@ -98,7 +86,10 @@ absl::Status Search(const Cli& cli, const CoiCommand& command,
   } else {
     TellSearch(response);
   }
-  return absl::OkStatus();
+  if (command.html.empty()) return absl::OkStatus();
+  return WritePage(command.html,
+                   DrawSearch(response, command.user.value_or("someone who likes " +
+                                                              FitList(command.likes, 60))));
 }
 
 std::string PlaceTable(const v1::GetCoiResponse& place) {

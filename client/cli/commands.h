@@ -7,6 +7,7 @@
 
 #include "absl/status/status.h"
 
+#include "client/cli/load/generator.h"
 #include "client/client.h"
 
 // The subcommands of the coterie CLI. Each prints to standard output: a table for people, or with
@@ -15,6 +16,7 @@ namespace coterie {
 
 struct Cli {
   Client client;
+  std::chrono::milliseconds timeout{};
   bool json = false;
 };
 
@@ -26,12 +28,14 @@ struct CommunitiesCommand {
   std::vector<double> weights;
   std::vector<std::string> locate;
   bool show_ids = false;
+  std::string html;  // If not empty, the file to draw the answer in.
 };
 absl::Status Run(const Cli& cli, const CommunitiesCommand& command);
 
 struct GroupsCommand {
   v1::FindInterestGroupsRequest request;
   std::vector<std::string> tags;
+  std::string html;
 };
 absl::Status Run(const Cli& cli, const GroupsCommand& command);
 
@@ -49,6 +53,7 @@ struct CoiCommand {
   std::vector<std::string> likes;
   std::vector<std::string> wanted_classes;
   std::vector<std::string> wanted_items;
+  std::string html;
   bool show_neighbors = false;
   std::optional<std::string> id;
   Limit limit{.count = 20};
@@ -99,5 +104,19 @@ struct CallCommand {
   std::string method;
 };
 absl::Status Run(const Cli& cli, const CallCommand& command);
+
+struct HealthCommand {
+  bool wait = false;  // Whether to keep asking until the timeout.
+};
+absl::Status Run(const Cli& cli, const HealthCommand& command);
+
+// Reports rates and latencies by status. It fails only if no request succeeds.
+struct LoadCommand {
+  std::string method = "GetPersonalizedCommunities";  // Or "Health", for an empty RPC.
+  std::string input;                                  // Empty: requests are sampled from the index.
+  uint64_t seed = 1;
+  LoadOptions options;
+};
+absl::Status Run(const Cli& cli, const LoadCommand& command);
 
 }  // namespace coterie

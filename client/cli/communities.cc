@@ -3,6 +3,7 @@
 
 #include "client/cli/commands.h"
 #include "client/cli/entities.h"
+#include "client/cli/html/pictures.h"
 #include "common/json.h"
 #include "common/status.h"
 #include "common/text_table.h"
@@ -114,7 +115,11 @@ absl::Status Run(const Cli& cli, const CommunitiesCommand& command) {
     PrintCommunities(response, command.show_ids);
     PrintLocations(request, response, names);
   }
-  return absl::OkStatus();
+  if (command.html.empty()) return absl::OkStatus();
+  const std::string need = command.vertices.empty()
+                               ? command.user.value_or(Quoted(request.need().text()))
+                               : FitList(command.vertices, 80);
+  return WritePage(command.html, DrawCommunities(response, need));
 }
 
 }  // namespace coterie

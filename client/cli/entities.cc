@@ -20,6 +20,7 @@ absl::StatusOr<v1::Entity> Resolve(const Client& client, v1::EntityKind kind,
   request.set_query(id_or_name);
   request.set_kind(kind);
   request.set_page_size(5);
+  request.set_allow_typos(true);
   const absl::StatusOr<v1::LookupResponse> response = client.Lookup(request);
   if (absl::IsNotFound(response.status())) {
     return NotFound("no {} has the id or name {}; search with `coterie lookup`", KindWord(kind),

@@ -1,7 +1,8 @@
 #include <iostream>
-#include <map>
 
 #include "client/cli/commands.h"
+#include "client/cli/digests.h"
+#include "client/cli/html/pictures.h"
 #include "common/json.h"
 #include "common/status.h"
 #include "common/text_table.h"
@@ -14,53 +15,38 @@ std::string PrintableList(const Strings& strings) {
   return Printable(Join({strings.begin(), strings.end()}, ", "));
 }
 
-// The tags for which `member` is the group's best, each with its frequency.
-std::string Role(const v1::InterestGroup& group, const v1::GroupMember& member) {
-  std::vector<std::string> tags;
-  for (const v1::TagCover& cover : group.covers()) {
-    if (cover.member_id() == member.id())
-      tags.push_back(fmt::format("{} ({})", cover.tag(), cover.frequency()));
-  }
-  return tags.empty() ? "(connects the others)" : Join(tags, ", ");
-}
-
 // Draws a group as a tree, with a line for each member.
 class TreeDrawing {
  public:
-  explicit TreeDrawing(const v1::InterestGroup& group) : group_(group) {
-    for (int i = 0; i < group.edges_size(); ++i) {
-      const v1::GroupEdge& edge = group.edges(i);
-      const v1::GroupMember& child = group.members(i + 1);
-      children_[edge.source() == child.id() ? edge.target() : edge.source()].push_back(&child);
-    }
-    Draw(group.members(0), "", "");
+  explicit TreeDrawing(const v1::InterestGroup& group)
+      : group_(group), children_(ChildrenIn(group)) {
+    Draw(0, "", "");
   }
 
   std::string ToString() const { return table_.ToString(); }
 
  private:
   // A group has at most a few hundred members, which bounds the recursion.
-  void Draw(const v1::GroupMember& member, const std::string& branch, const std::string& indent) {
-    table_.AddRow({branch + Shorten(member.name(), 40), Role(group_, member)});
-    for (const v1::GroupMember* child : children_[member.id()]) {
-      const bool is_last = child == children_[member.id()].back();
-      Draw(*child, indent + (is_last ? "└─ " : "├─ "), indent + (is_last ? "   " : "│  "));
+  void Draw(int place, const std::string& branch, const std::string& indent) {
+    const v1::GroupMember& member = group_.members(place);
+    const std::vector<std::string> covered = TagsCoveredBy(group_, member);
+    table_.AddRow({branch + Shorten(member.name(), 40),
+                   covered.empty() ? "(connects the others)" : Join(covered, ", ")});
+    for (const int child : children_[place]) {
+      const bool is_last = child == children_[place].back();
+      Draw(child, indent + (is_last ? "└─ " : "├─ "), indent + (is_last ? "   " : "│  "));
     }
   }
 
   const v1::InterestGroup& group_;
-  std::map<std::string, std::vector<const v1::GroupMember*>> children_;
+  std::vector<std::vector<int>> children_;
   TextTable table_{{{"MEMBER"}, {"COVERS (ITEMS TAGGED)"}}};
 };
 
 void PrintGroups(const v1::FindInterestGroupsResponse& response) {
   std::vector<std::string> sections;
   for (const v1::InterestGroup& group : response.groups()) {
-    std::string text =
-        fmt::format("Group {} covers {} of {} with {}; score {:.3f}\n", sections.size() + 1,
-                    group.covered_tags_size(),
-                    Counted(group.covered_tags_size() + group.missing_tags_size(), "tag"),
-                    Counted(group.members_size(), "member"), group.score());
+    std::string text = GroupHeading(group, sections.size() + 1) + '\n';
     text += TreeDrawing(group).ToString();
     if (!group.missing_tags().empty())
       text += fmt::format("Missing: {}\n", PrintableList(group.missing_tags()));
@@ -86,7 +72,8 @@ absl::Status Run(const Cli& cli, const GroupsCommand& command) {
   } else {
     PrintGroups(response);
   }
-  return absl::OkStatus();
+  return command.html.empty() ? absl::OkStatus()
+                              : WritePage(command.html, DrawGroups(response, command.tags));
 }
 
 }  // namespace coterie

@@ -13,6 +13,7 @@
 #include "common/sequences.h"
 #include "common/vector_kernels.h"
 #include "offline/embedding/alias_table.h"
+#include "offline/embedding/shared_matrix.h"
 #include "offline/embedding/skip_gram_kernel.h"
 #include "offline/embedding/walker.h"
 
@@ -23,6 +24,9 @@ constexpr double kFirstRate = 0.025;
 constexpr double kLastRate = 0.0001;
 constexpr double kNegativePower = 0.75;
 constexpr uint64_t kWalksPerBatch = 64;
+// Between two poolings, each member of a team trains on this many tokens for each vertex. The work
+// thus outweighs the exchange, whatever the size of the graph.
+constexpr uint64_t kTokensPerRound = 20;
 
 // A step applies all of a window's gradients at once. Around a hub they all point the same way, and
 // without these bounds they overshoot further and further.
@@ -132,7 +136,7 @@ void SubtractMean(std::span<const double> visits, Matrix& vectors) {
 
 }  // namespace
 
-Embedding Node2Vec(const Graph& graph, const Node2VecOptions& options, uint64_t seed,
+Embedding Node2Vec(const Graph& graph, const Node2VecOptions& options, uint64_t seed, Team& team,
                    const ProgressCallback& progress) {
   Random random(seed);
   Matrix inputs(graph.size(), options.dimensions);
@@ -151,29 +155,39 @@ Embedding Node2Vec(const Graph& graph, const Node2VecOptions& options, uint64_t 
   for (double& count : visits) count = std::pow(count, kNegativePower);
   const AliasTable negatives(visits);
 
-  // Batches are taken in order, so that the rate falls with time on every thread.
   Matrix outputs(graph.size(), options.dimensions);
   const uint64_t walks = starts.size() * options.walks;
-  std::atomic<uint64_t> next_walk = 0;
   std::atomic<uint64_t> tokens = 0;
-  tbb::parallel_for(0, tbb::this_task_arena::max_concurrency(), [&](int /*thread*/) {
-    WalkTrainer trainer(inputs, outputs, negatives, options.window);
-    std::vector<Vertex> walk;
-    for (uint64_t first = 0; (first = next_walk.fetch_add(kWalksPerBatch)) < walks;) {
-      Random batch_random(seed, first + 1);
-      uint64_t batch_tokens = 0;
-      for (uint64_t i = first; i < std::min(walks, first + kWalksPerBatch); ++i) {
-        const double done = static_cast<double>(i) / static_cast<double>(walks);
-        walker.Walk(starts[i % starts.size()], options.walk_length, batch_random, walk);
-        trainer.Run(walk, static_cast<float>(std::lerp(kFirstRate, kLastRate, done)), batch_random);
-        batch_tokens += walk.size();
-      }
-      tokens += batch_tokens;
-      progress(static_cast<double>(first) / static_cast<double>(walks));
+  const auto train = [&](uint64_t batch, WalkTrainer& trainer, std::vector<Vertex>& walk) {
+    const uint64_t first = batch * kWalksPerBatch;
+    Random batch_random(seed, first + 1);
+    for (uint64_t i = first; i < std::min(walks, first + kWalksPerBatch); ++i) {
+      const double done = static_cast<double>(i) / static_cast<double>(walks);
+      walker.Walk(starts[i % starts.size()], options.walk_length, batch_random, walk);
+      trainer.Run(walk, static_cast<float>(std::lerp(kFirstRate, kLastRate, done)), batch_random);
+      tokens += walk.size();
     }
-  });
+    progress(static_cast<double>(first) / static_cast<double>(walks));
+  };
+
+  std::array shared = {SharedMatrix(inputs, team), SharedMatrix(outputs, team)};
+  const uint64_t batches = (walks + kWalksPerBatch - 1) / kWalksPerBatch;
+  const uint64_t round =
+      team.size() * (1 + (kTokensPerRound * starts.size() / options.walk_length / kWalksPerBatch));
+  for (uint64_t begin = 0; begin < batches; begin += round) {
+    // Batches are taken in order, so that the rate falls with time on every thread.
+    std::atomic<uint64_t> next = begin + team.rank();
+    tbb::parallel_for(0, tbb::this_task_arena::max_concurrency(), [&](int /*thread*/) {
+      WalkTrainer trainer(inputs, outputs, negatives, options.window);
+      std::vector<Vertex> walk;
+      for (uint64_t batch = 0;
+           (batch = next.fetch_add(team.size())) < std::min(batches, begin + round);)
+        train(batch, trainer, walk);
+    });
+    for (SharedMatrix& matrix : shared) matrix.Synchronize();
+  }
   SubtractMean(visits, inputs);
-  return {.vectors = std::move(inputs), .tokens = tokens};
+  return {.vectors = std::move(inputs), .tokens = SumOverTeam(team, tokens)};
 }
 
 }  // namespace coterie

@@ -4,6 +4,7 @@
 
 #include "common/graph.h"
 #include "common/matrix.h"
+#include "common/team.h"
 #include "offline/progress_callback.h"
 
 namespace coterie {
@@ -26,8 +27,8 @@ struct Embedding {
 // (Grover and Leskovec, 2016). A vertex that no walk reaches keeps a tiny random vector.
 //
 // Threads update the vectors without locks, as word2vec does. So a seed repeats its result only
-// on one thread.
+// on one thread. A team shares out the walks, and pools what it has learnt at intervals.
 Embedding Node2Vec(const Graph& graph, const Node2VecOptions& options, uint64_t seed,
-                   const ProgressCallback& progress = IgnoreProgress);
+                   Team& team = Alone(), const ProgressCallback& progress = IgnoreProgress);
 
 }  // namespace coterie

@@ -33,7 +33,8 @@ EntityGraph MakeEntityGraph(const Dataset& dataset, Kind kind, Team& team,
   } else if (links) {
     for (const Arc& arc : links->arcs) graph.popularity[arc.target] += arc.weight;
   }
-  if (links) graph.undirected = dataset.undirected ? *links : Symmetrize(*links, Mutual::kAddUp);
+  if (links)
+    graph.undirected = dataset.undirected[kind] ? *links : Symmetrize(*links, Mutual::kAddUp);
   return graph;
 }
 

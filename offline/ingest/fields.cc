@@ -46,9 +46,27 @@ Fields::Quote Fields::TakeQuoted(std::string_view& rest, Separator separator) {
   return Quote::kOpen;
 }
 
+bool Fields::SplitBare(std::string_view record, Separator separator) {
+  const char* begin = record.data();
+  for (const char& c : record) {
+    if (c == separator) {
+      if (&c == begin) return false;
+      fields_.emplace_back(begin, &c);
+      begin = &c + 1;
+    } else if (static_cast<signed char>(c) <= '"') {  // Spaces, quotes, and all beyond ASCII.
+      return false;
+    }
+  }
+  if (begin != record.data() + record.size())
+    fields_.emplace_back(begin, record.data() + record.size());
+  return true;
+}
+
 bool Fields::Split(std::string_view record, Separator separator) {
   fields_.clear();
   unquoted_.clear();
+  if (SplitBare(record, separator)) return true;
+  fields_.clear();
   unquoted_.reserve(record.size());  // So that it never moves under the fields that point into it.
   bool complete = true;
   for (std::string_view rest = record;; rest.remove_prefix(1)) {

@@ -34,6 +34,8 @@ class Fields {
  private:
   enum class Quote : uint8_t { kClosed, kOpen, kPlainText };
 
+  // The quick way, for a record with nothing to trim or unquote. Returns false for any other.
+  bool SplitBare(std::string_view record, Separator separator);
   // If `rest` starts with a quoted field, adds it and leaves `rest` at the separator after it.
   Quote TakeQuoted(std::string_view& rest, Separator separator);
 

@@ -189,9 +189,21 @@ absl::Status FindHeaderAndColumns(std::span<const SampleRow> rows, const Schema&
     layout.lines_before_data = rows[*header].line;
     layout.title_lines = *header;
   }
+  return AssignColumns(schema, file, layout);
+}
+
+std::optional<size_t> OptionalRoleNamed(const std::string& name, const Schema& schema) {
+  const Columns columns = ColumnsByKnownName({name}, schema);
+  for (size_t role = 0; role < columns.size(); ++role) {
+    if (columns[role] && !schema.roles[role].needs_column()) return role;
+  }
+  return std::nullopt;
+}
+
+absl::Status AssignColumns(const Schema& schema, const TableFile& file, Layout& layout) {
   if (!file.columns.empty()) {
     ASSIGN_OR_RETURN(layout.columns, ColumnsFromFlag(file.columns, layout, schema));
-  } else if (header) {
+  } else if (!layout.header.empty()) {
     ASSIGN_OR_RETURN(layout.columns, ColumnsFromHeader(layout.header, schema));
   } else {
     for (size_t role = 0; role < schema.roles.size(); ++role) layout.columns.emplace_back(role);

@@ -27,4 +27,10 @@ bool NamesAllColumns(const std::vector<std::string>& fields, const Schema& schem
 absl::Status FindHeaderAndColumns(std::span<const SampleRow> rows, const Schema& schema,
                                   const TableFile& file, Layout& layout);
 
+// Decides which column has each role, where `layout` has its header or is known to have none.
+absl::Status AssignColumns(const Schema& schema, const TableFile& file, Layout& layout);
+
+// The weight or text that a column of this name would be.
+std::optional<size_t> OptionalRoleNamed(const std::string& name, const Schema& schema);
+
 }  // namespace coterie

@@ -17,24 +17,36 @@ void Widen(Graph& graph, uint32_t vertices) {
   graph.offsets.resize(size_t{vertices} + 1, graph.arcs.size());
 }
 
+// Two graphs as one. Unless one has no arcs, they have the same vertices.
+Graph AddUp(Graph a, Graph b) {
+  if (a.arcs.empty()) return b;
+  if (b.arcs.empty()) return a;
+  std::vector<Edge> edges;
+  for (const Graph* graph : {&a, &b}) {
+    for (Vertex source = 0; source < graph->size(); ++source) {
+      for (const Arc& arc : (*graph)[source]) edges.push_back({source, arc.target, arc.weight});
+    }
+  }
+  return MakeGraph(a.size(), edges);
+}
+
 // Tables must come in the order of InputTable, so that entities are described before they are used.
 class DatasetBuilder {
  public:
-  explicit DatasetBuilder(const IngestOptions& options) : options_(options) {
-    dataset_.undirected = options.undirected;
-  }
+  explicit DatasetBuilder(const IngestOptions& options) : options_(options) {}
 
-  absl::StatusOr<v1::Manifest::Input> Read(InputTable table, const ProgressCallback& progress) {
+  absl::StatusOr<TableRecord> Read(InputTable table, const ProgressCallback& progress) {
     table_ = table;
     progress_ = progress;
     RETURN_IF_ERROR(ReadCurrentTable());
-    return std::move(input_);
+    return std::move(record_);
   }
 
   Dataset Finish() && {
     for (const Kind kind : kAllKinds) {
       Entities& entities = dataset_.entities[kind];
-      while (entities.names.size() < entities.size()) Describe(entities, "", "");
+      while (entities.names.size() < entities.size())
+        Describe(entities, TakeLabel(kind, entities.names.size()), "");
       if (auto& links = dataset_.links[kind]) Widen(*links, entities.size());
     }
     if (!dataset_.interests && !dataset_.taggings.empty()) {
@@ -78,8 +90,18 @@ class DatasetBuilder {
   }
 
   absl::Status ForEachRow(const RowVisitor& visit) {
-    ASSIGN_OR_RETURN(input_, ReadTable(table_, options_.files.at(table_), visit, progress_));
+    ASSIGN_OR_RETURN(record_, ReadTable(table_, options_.files.at(table_), visit, progress_));
     return absl::OkStatus();
+  }
+
+  // Notes something like "3 rows dropped", unless the count is 0.
+  void Note(uint64_t count, std::string_view noun, std::string_view fate) {
+    if (count > 0) record_.input.add_notices(fmt::format("{} {}", Counted(count, noun), fate));
+  }
+
+  std::string TakeLabel(Kind kind, uint32_t entity) {
+    const auto label = labels_[kind].find(entity);
+    return label == labels_[kind].end() ? "" : std::move(label->second);
   }
 
   uint32_t Count(Kind kind) const { return dataset_.entities[kind].size(); }
@@ -119,53 +141,68 @@ class DatasetBuilder {
       if (number == entities.names.size()) Describe(entities, row[1], row[2]);
       for (const std::string_view name : Split(row[3], '|')) Classify(number, name);
     }));
-    AddNotice(input_, input_.rows() - entities.size(), "repeated id",
-              "kept the first name and text");
+    Note(record_.input.rows() - entities.size(), "repeated id", "kept the first name and text");
     return absl::OkStatus();
   }
 
   absl::Status ReadTags() {
     RETURN_IF_ERROR(ForEachRow(
         [&](const Row& row) { AddTag(row[0], row[1].empty() ? row[0] : row[1], row[2]); }));
-    AddNotice(input_, input_.rows() - tag_aliases_.size(), "repeated id",
-              "kept the first name and text");
-    AddNotice(input_, tag_aliases_.size() - tag_keys_.size(), "tag",
-              "merged with one of the same name");
+    Note(record_.input.rows() - tag_aliases_.size(), "repeated id", "kept the first name and text");
+    Note(tag_aliases_.size() - tag_keys_.size(), "tag", "merged with one of the same name");
     return absl::OkStatus();
   }
 
-  absl::StatusOr<Graph> ReadEdges(Kind from, Kind to) {
-    std::vector<Edge> edges;
+  // Each kind of edge as a graph of its own, with the edges as they are listed.
+  struct Listed {
+    Graph one_way;
+    Graph mutual;
+  };
+
+  absl::StatusOr<Listed> ReadEdges(Kind from, Kind to) {
+    const bool all_mutual = options_.undirected && from == to;
+    Dictionary& sources = dataset_.entities[from].ids;
+    std::vector<Edge> one_way;
+    std::vector<Edge> mutual;
     uint64_t loops = 0;
+    uint32_t source = kNone;
     RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
-      const Edge edge{Add(from, row[0]), Add(to, row[1]), row.weight};
+      // Rows tend to come in runs of one source, which then needs no lookup.
+      if (source == kNone || sources[source] != row[0]) source = sources.Add(row[0]);
+      if (row.type == Row::kVertex) {
+        if (!row[1].empty()) labels_[from].try_emplace(source, row[1]);
+        return;
+      }
+      const Edge edge{source, Add(to, row[1]), row.weight};
       if (from == to && edge.source == edge.target) {
         ++loops;
       } else if (edge.weight > 0) {
-        edges.push_back(edge);
+        (all_mutual || row.type == Row::kMutual ? mutual : one_way).push_back(edge);
       }
     }));
-    Graph graph = MakeGraph(Count(from), edges);
-    AddNotice(input_, loops, "self-loop", "dropped");
-    AddNotice(input_, input_.rows() - loops - edges.size(), "row", "of weight 0 dropped");
-    AddNotice(input_, edges.size() - graph.arcs.size(), "repeated row",
-              "added to the first's weight");
-    return graph;
+    const size_t kept = one_way.size() + mutual.size();
+    Listed listed{MakeGraph(one_way.empty() ? 0 : Count(from), one_way),
+                  MakeGraph(mutual.empty() ? 0 : Count(from), mutual)};
+    Note(loops, "self-loop", "dropped");
+    Note(record_.input.rows() - loops - kept, "row", "of weight 0 dropped");
+    Note(kept - listed.one_way.arcs.size() - listed.mutual.arcs.size(), "repeated row",
+         "added to the first's weight");
+    return listed;
   }
 
   absl::Status ReadLinks(Kind kind) {
-    ASSIGN_OR_RETURN(Graph links, ReadEdges(kind, kind));
-    if (options_.undirected) {
-      const size_t listed = links.arcs.size();
-      links = Symmetrize(links, Mutual::kKeepHeavier);
-      AddNotice(input_, listed - (links.arcs.size() / 2), "link", "listed both ways counted once");
-    }
-    dataset_.links[kind] = std::move(links);
+    ASSIGN_OR_RETURN(Listed listed, ReadEdges(kind, kind));
+    Graph both_ways = Symmetrize(listed.mutual, Mutual::kKeepHeavier);
+    Note(listed.mutual.arcs.size() - (both_ways.arcs.size() / 2), "link",
+         "listed both ways counted once");
+    dataset_.undirected[kind] = listed.one_way.arcs.empty();
+    dataset_.links[kind] = AddUp(std::move(listed.one_way), std::move(both_ways));
     return absl::OkStatus();
   }
 
   absl::Status ReadInterests() {
-    ASSIGN_OR_RETURN(dataset_.interests, ReadEdges(Kind::kUsers, Kind::kItems));
+    ASSIGN_OR_RETURN(Listed listed, ReadEdges(Kind::kUsers, Kind::kItems));
+    dataset_.interests = std::move(listed.one_way);
     return absl::OkStatus();
   }
 
@@ -178,9 +215,9 @@ class DatasetBuilder {
     }));
     std::ranges::sort(taggings);
     taggings.erase(std::unique(taggings.begin(), taggings.end()), taggings.end());
-    AddNotice(input_, input_.rows() - taggings.size(), "repeated row", "counted once");
+    Note(record_.input.rows() - taggings.size(), "repeated row", "counted once");
     if (described > 0) {
-      AddNotice(input_, Count(Kind::kTags) - described, "tag", "not in --tags, taken as written");
+      Note(Count(Kind::kTags) - described, "tag", "not in --tags, taken as written");
     }
     return absl::OkStatus();
   }
@@ -192,11 +229,13 @@ class DatasetBuilder {
       if (!row[1].empty()) edges.push_back({child, AddClass(row[1])});
     }));
     dataset_.classes.parents = MakeGraph(class_keys_.size(), edges);
-    return At("--taxonomy " + input_.path(), CheckTaxonomy(dataset_.classes));
+    return At("--taxonomy " + record_.input.path(), CheckTaxonomy(dataset_.classes));
   }
 
   const IngestOptions& options_;
   Dataset dataset_;
+  ByKind<absl::flat_hash_map<uint32_t, std::string>>
+      labels_;  // The names that a graph's file gives.
   Dictionary class_keys_;
   std::vector<Edge> item_classes_;
   Dictionary tag_keys_;
@@ -206,7 +245,7 @@ class DatasetBuilder {
   // The table being read.
   InputTable table_{};
   ProgressCallback progress_;
-  v1::Manifest::Input input_;
+  TableRecord record_;
 };
 
 }  // namespace
@@ -217,7 +256,7 @@ absl::StatusOr<Ingested> Ingest(const IngestOptions& options, const ProgressCall
   const double share = 1.0 / static_cast<double>(options.files.size());
   double done = 0;
   for (const auto& [table, file] : options.files) {
-    ASSIGN_OR_RETURN(result.inputs.emplace_back(),
+    ASSIGN_OR_RETURN(result.tables.emplace_back(),
                      builder.Read(table, PartOf(progress, done, done + share)));
     done += share;
   }

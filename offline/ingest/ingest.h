@@ -5,9 +5,9 @@
 
 #include "absl/status/statusor.h"
 
-#include "coterie/v1/manifest.pb.h"
 #include "offline/dataset.h"
 #include "offline/ingest/schema.h"
+#include "offline/ingest/table_reader.h"
 #include "offline/progress_callback.h"
 
 namespace coterie {
@@ -19,7 +19,7 @@ struct IngestOptions {
 
 struct Ingested {
   Dataset dataset;
-  std::vector<v1::Manifest::Input> inputs;  // How each file was read.
+  std::vector<TableRecord> tables;
 };
 
 // Reads the tables into a Dataset. Repeated rows add up their weights; self-loops and rows of

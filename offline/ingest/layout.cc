@@ -18,23 +18,6 @@ bool HasCommentMark(std::string_view line) {
   return line.starts_with('#') || line.starts_with('%') || line.starts_with("```");
 }
 
-// Such files would split into fields without complaint, and index as nonsense.
-absl::Status RefuseOtherFormats(std::span<const std::string_view> lines) {
-  const auto first = std::ranges::find_if(lines, [](auto line) { return !Trim(line).empty(); });
-  if (first == lines.end()) return absl::OkStatus();
-  const std::string line = absl::AsciiStrToLower(ToAbsl(Trim(*first)));
-  const std::map<std::string_view, std::string_view> formats = {
-      {"{\"", "JSON"},        {"[{", "JSON"},        {"<?xml", "XML"},
-      {"<graphml", "XML"},    {"<!doctype", "HTML"}, {"<html", "HTML"},
-      {"*vertices", "Pajek"}, {"graph [", "GML"},    {"%%matrixmarket", "Matrix Market"}};
-  for (const auto& [start, format] : formats) {
-    if (line.starts_with(start)) {
-      return InvalidArgument("this is {}, not a delimited table; save it as CSV", format);
-    }
-  }
-  return absl::OkStatus();
-}
-
 // The commonest number of fields, of two or more, and how many lines have it.
 struct Shape {
   size_t width = 1;
@@ -93,7 +76,6 @@ std::string SeparatorName(Separator separator) {
 
 absl::StatusOr<Layout> DetectLayout(std::span<const std::string_view> lines, const Schema& schema,
                                     const TableFile& file) {
-  RETURN_IF_ERROR(RefuseOtherFormats(lines));
   Layout layout;
   std::optional<Separator> separator = file.separator;
   // Excel's way of naming the separator.
@@ -127,6 +109,12 @@ absl::StatusOr<Layout> DetectLayout(std::span<const std::string_view> lines, con
 }
 
 std::string DescribeLayout(const Layout& layout, const Schema& schema) {
+  return fmt::format("{}, {}; {}", SeparatorName(layout.separator),
+                     layout.header.empty() ? "no header" : "header",
+                     DescribeColumns(layout, schema));
+}
+
+std::string DescribeColumns(const Layout& layout, const Schema& schema) {
   const auto name = [&](size_t column) {
     const bool is_named = column < layout.header.size() && !layout.header[column].empty();
     return is_named ? Shorten(layout.header[column], 30) : fmt::format("column {}", column + 1);
@@ -143,8 +131,7 @@ std::string DescribeLayout(const Layout& layout, const Schema& schema) {
       ignored.push_back(name(column));
     }
   }
-  return fmt::format("{}, {}; {}{}", SeparatorName(layout.separator),
-                     layout.header.empty() ? "no header" : "header", Join(used, ", "),
+  return fmt::format("{}{}", Join(used, ", "),
                      ignored.empty() ? "" : "; ignored: " + Shorten(Join(ignored, ", "), 100));
 }
 

@@ -30,6 +30,8 @@ absl::StatusOr<Layout> DetectLayout(std::span<const std::string_view> lines, con
 
 // In words, as in "tabs, header; user = userID, item = artistID; ignored: day".
 std::string DescribeLayout(const Layout& layout, const Schema& schema);
+// The part of that after the first semicolon.
+std::string DescribeColumns(const Layout& layout, const Schema& schema);
 
 // Whether `line`, which splits into `fields`, is a comment. Where a row such as "#jazz,#blues"
 // fills the table's width, it is data.

@@ -6,9 +6,11 @@
 
 namespace coterie {
 
-absl::StatusOr<LineReader> LineReader::Open(const std::string& path, const std::string& encoding) {
+absl::StatusOr<LineReader> LineReader::Open(const std::string& path, const std::string& encoding,
+                                            ProgressCallback progress) {
   ASSIGN_OR_RETURN(ByteSource source, ByteSource::Open(path));
   LineReader reader(std::move(source));
+  reader.progress_ = std::move(progress);
   ASSIGN_OR_RETURN(const std::string_view head, reader.source_.Read());
   if (head.starts_with("PK\3\4")) {
     return InvalidArgument("this is a zip file or a spreadsheet; save the table as CSV");
@@ -37,7 +39,13 @@ bool LineReader::Refill() {
   position_ = 0;
   const absl::StatusOr<std::string_view> chunk = source_.Read();
   status_ = chunk.ok() ? Append(*chunk) : chunk.status();
+  progress_(source_.Fraction());
   return status_.ok();
+}
+
+std::string_view LineReader::NextChunk() {
+  while (position_ == buffer_.size() && !at_end_ && status_.ok()) Refill();
+  return std::string_view(buffer_).substr(std::exchange(position_, buffer_.size()));
 }
 
 std::optional<std::string_view> LineReader::Decode(std::string_view line) {
@@ -56,7 +64,12 @@ std::optional<std::string_view> LineReader::ReadLine() {
     const char* const begin = buffer_.c_str() + position_;
     const char* end = begin;
     int high_bits = 0;
-    for (; *end != '\n' && *end != '\r' && *end != '\0'; ++end) high_bits |= *end & 0x80;
+    for (;; ++end) {
+      if (static_cast<signed char>(*end) > '\r') [[likely]]
+        continue;
+      if (*end == '\n' || *end == '\r' || *end == '\0') break;
+      high_bits |= *end & 0x80;
+    }
     const std::string_view line(begin, end);
     const size_t left = buffer_.size() - position_ - line.size();
 

@@ -10,6 +10,7 @@
 
 #include "offline/ingest/byte_source.h"
 #include "offline/ingest/transcoder.h"
+#include "offline/progress_callback.h"
 
 namespace coterie {
 
@@ -19,13 +20,21 @@ inline constexpr size_t kMaxLineBytes = size_t{1} << 20;
 class LineReader {
  public:
   // With no `encoding` and no byte-order mark, a line that is not UTF-8 is read as Windows-1252.
-  static absl::StatusOr<LineReader> Open(const std::string& path, const std::string& encoding);
+  static absl::StatusOr<LineReader> Open(const std::string& path, const std::string& encoding,
+                                         ProgressCallback progress);
 
   // Valid until the next call. Nothing at the end, or on a failure, which status() then holds.
   std::optional<std::string_view> Next();
 
   // The line `ahead` lines after the one that Next will return. Valid until Next passes it.
   std::optional<std::string_view> Peek(size_t ahead);
+
+  // The start of the text, until the first call of any other method.
+  std::string_view head() const { return buffer_; }
+  // For a format that has no lines, instead of those two: more text, or none at the end or on a
+  // failure. It is UTF-8 for sure only if transcodes().
+  std::string_view NextChunk();
+  bool transcodes() const { return transcoder_.has_value(); }
 
   const absl::Status& status() const { return status_; }
 
@@ -45,6 +54,7 @@ class LineReader {
   bool Refill();
 
   ByteSource source_;
+  ProgressCallback progress_;
   std::string encoding_;
   std::optional<Transcoder> transcoder_;
   std::optional<Transcoder> windows_1252_;

@@ -47,6 +47,7 @@ struct Schema {
   std::string_view flag;  // Without the dashes.
   std::string_view help;
   std::vector<Role> roles;  // In positional order.
+  bool is_graph = false;    // Whether both ends of a row are of one kind.
 };
 
 const Schema& SchemaOf(InputTable table);
@@ -58,6 +59,7 @@ struct TableFile {
   std::optional<bool> has_header;
   std::optional<char> separator;
   std::string encoding;
+  bool skip_bad_rows = false;
 };
 
 }  // namespace coterie

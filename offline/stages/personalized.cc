@@ -27,7 +27,8 @@ std::string_view MissingText(const Dataset& dataset, Kind kind) {
 // The links with their direction, if they have one and the build is to follow it.
 const Graph* DirectedLinks(const BuildState& state, Kind kind) {
   const std::optional<Graph>& links = state.dataset.links[kind];
-  return state.options.directed_flow && links && !state.dataset.undirected ? &*links : nullptr;
+  return state.options.directed_flow && links && !state.dataset.undirected[kind] ? &*links
+                                                                                 : nullptr;
 }
 
 uint64_t TreeMemory(const BuildState& state, Kind kind) {
@@ -64,14 +65,16 @@ absl::Status RunLabels(BuildState& state, const StageRun& run) {
 uint64_t EmbeddingMemory(const BuildState& state, Kind kind) {
   const Graph& graph = state.graphs[kind].undirected;
   const uint64_t row_bytes = sizeof(float) * state.options.node2vec.dimensions;
-  return (((2 * row_bytes) + 40) * graph.size()) + (sizeof(float) * graph.arcs.size());
+  const uint64_t matrices = state.team.size() > 1 ? 4 : 2;
+  return (((matrices * row_bytes) + 40) * graph.size()) + (sizeof(float) * graph.arcs.size());
 }
 
 absl::Status RunEmbedding(BuildState& state, const StageRun& run) {
   const Graph* directed = DirectedLinks(state, run.kind);
   const Embedding embedding =
       Node2Vec(directed != nullptr ? *directed : state.graphs[run.kind].undirected,
-               state.options.node2vec, state.options.seed, run.progress);
+               state.options.node2vec, state.options.seed, state.team, run.progress);
+  if (!state.team.leads()) return absl::OkStatus();
   run.Report("dimensions", embedding.vectors.columns());
   run.Report("tokens", embedding.tokens);
   return EmbeddingTable::Write(*state.database, run.kind, embedding.vectors);
@@ -100,6 +103,7 @@ const Stage kLabelsStage = {.name = "labels",
 const Stage kEmbeddingStage = {.name = "embedding",
                                .option = "embedding",
                                .per_graph = true,
+                               .is_shared = true,
                                .missing = MissingGraph,
                                .memory = EmbeddingMemory,
                                .run = RunEmbedding};

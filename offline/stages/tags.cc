@@ -1,20 +1,15 @@
 // The stage behind interest groups.
 
-#include <atomic>
-
-#include "tbb/enumerable_thread_specific.h"
-#include "tbb/parallel_pipeline.h"
 #include "tbb/task_arena.h"
 
 #include "offline/stages/stages.h"
+#include "offline/tags/all_lists.h"
 #include "offline/tags/tag_list_maker.h"
 #include "offline/text/descriptions.h"
 #include "storage/tag_tables.h"
 
 namespace coterie {
 namespace {
-
-constexpr size_t kTagsInFlightPerThread = 4;
 
 std::string_view MissingTags(const Dataset& dataset, Kind /*kind*/) {
   if (!dataset.links[Kind::kUsers])
@@ -31,40 +26,21 @@ uint64_t TagsMemory(const BuildState& state, Kind /*kind*/) {
          (per_thread * tbb::this_task_arena::max_concurrency());
 }
 
-// Makes and packs the lists on all threads, and hands them to `sink` in the order of the tags.
-void MakeAllLists(const Graph& holders, const Graph& followers, uint32_t max_hops,
-                  const TagListsTable::Sink& sink, const ProgressCallback& progress) {
-  tbb::enumerable_thread_specific<TagListMaker> makers(
-      [&] { return TagListMaker(followers, max_hops); });
-  uint32_t next = 0;
-  uint32_t written = 0;
-  std::atomic<bool> failed = false;
-  const auto take = [&](tbb::flow_control& control) {
-    if (next == holders.size() || failed) control.stop();
-    return next++;
-  };
-  const auto make = [&](uint32_t tag) { return PackTagLists(makers.local().Make(holders[tag])); };
-  const auto write = [&](const PackedTagLists& lists) {
-    if (!sink(lists)) failed = true;
-    progress(static_cast<double>(++written) / holders.size());
-  };
-  tbb::parallel_pipeline(
-      kTagsInFlightPerThread * tbb::this_task_arena::max_concurrency(),
-      tbb::make_filter<void, uint32_t>(tbb::filter_mode::serial_in_order, take) &
-          tbb::make_filter<uint32_t, PackedTagLists>(tbb::filter_mode::parallel, make) &
-          tbb::make_filter<PackedTagLists, void>(tbb::filter_mode::serial_in_order, write));
-}
-
 absl::Status RunTags(BuildState& state, const StageRun& run) {
   const std::optional<Graph>& follows = state.dataset.links[Kind::kUsers];
   if (!follows) return Internal("the tags stage needs links");
   const Graph followers = Transpose(*follows, follows->size());
   const Graph holders = Transpose(TagCounts(state.dataset, Kind::kUsers), state.manifest.tags());
   const uint32_t max_hops = state.options.max_hops;
+  const auto make = [&](const TagListsTable::Sink& sink) {
+    MakeAllLists(holders, followers, max_hops, state.team, sink, run.progress);
+  };
+  if (!state.team.leads()) {
+    make({});
+    return absl::OkStatus();
+  }
   ASSIGN_OR_RETURN(const TagDirectory directory,
-                   TagListsTable::Write(*state.database, max_hops, [&](const auto& sink) {
-                     MakeAllLists(holders, followers, max_hops, sink, run.progress);
-                   }));
+                   TagListsTable::Write(*state.database, max_hops, make));
   uint64_t total = 0;
   for (uint32_t hops = 0; hops <= max_hops; ++hops) {
     uint64_t entries = 0;
@@ -78,7 +54,11 @@ absl::Status RunTags(BuildState& state, const StageRun& run) {
 
 }  // namespace
 
-const Stage kTagsStage = {
-    .name = "tags", .option = "tags", .missing = MissingTags, .memory = TagsMemory, .run = RunTags};
+const Stage kTagsStage = {.name = "tags",
+                          .option = "tags",
+                          .is_shared = true,
+                          .missing = MissingTags,
+                          .memory = TagsMemory,
+                          .run = RunTags};
 
 }  // namespace coterie

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <chrono>
-#include <cstdint>
 #include <memory>
-#include <string>
 
 #include "absl/status/statusor.h"
+
+#include "server/rpc/options.h"
 
 namespace grpc {
 class Server;
@@ -13,27 +13,23 @@ class Server;
 
 namespace coterie {
 
+class BearerTokens;
+class LiveSnapshot;
 class Metrics;
 class Service;
-class Snapshot;
-
-struct RpcOptions {
-  std::string listen = "127.0.0.1:50051";
-  uint32_t threads = 0;  // 0: one for each core.
-  uint32_t max_waiting = 1024;
-  uint32_t threads_per_query = 1;
-};
 
 // Serves the API over gRPC, with health checks and reflection.
 class RpcServer {
  public:
-  // `metrics` must outlive the server.
-  static absl::StatusOr<std::unique_ptr<RpcServer>> Start(std::shared_ptr<const Snapshot> snapshot,
-                                                          const RpcOptions& options,
+  // All but `options` must outlive the server.
+  static absl::StatusOr<std::unique_ptr<RpcServer>> Start(const RpcOptions& options,
+                                                          const LiveSnapshot& live,
+                                                          const BearerTokens& tokens,
                                                           Metrics& metrics);
   ~RpcServer();
 
   int port() const { return port_; }
+  int health_port() const { return health_port_; }
 
   // Reports NOT_SERVING, takes no new requests, and waits for those in hand. Any that are still
   // running after `grace` are cancelled.
@@ -44,7 +40,9 @@ class RpcServer {
 
   std::unique_ptr<Service> service_;
   std::unique_ptr<grpc::Server> server_;
+  std::unique_ptr<grpc::Server> health_server_;
   int port_ = 0;
+  int health_port_ = 0;
 };
 
 }  // namespace coterie

@@ -1,16 +1,33 @@
 #include "server/rpc/service.h"
 
 #include <chrono>
-#include <exception>
-#include <utility>
 
+#include "prometheus/counter.h"
+#include "prometheus/gauge.h"
 #include "spdlog/spdlog.h"
 #include "tbb/info.h"
 
 #include "common/status.h"
+#include "server/rpc/tokens.h"
+#include "server/snapshot/live_snapshot.h"
 
 namespace coterie {
 namespace {
+
+// Either is some tens or hundreds of milliseconds of work for a thread.
+constexpr uint32_t kWaitingPerThread = 64;
+constexpr uint32_t kWaitingPerGeneticThread = 32;
+constexpr int kGeneticNiceness = 10;
+
+uint32_t Or(uint32_t given, uint32_t otherwise) { return given > 0 ? given : otherwise; }
+
+uint32_t MainThreads(const RpcOptions& options) {
+  return Or(options.threads, tbb::info::default_concurrency());
+}
+
+uint32_t GeneticThreads(const RpcOptions& options) {
+  return Or(options.genetic_threads, (MainThreads(options) + 1) / 2);
+}
 
 absl::Status CheckStillWanted(const grpc::CallbackServerContext& call) {
   // The caller's timer starts before ours, so its cancellation can arrive just ahead of our
@@ -24,12 +41,53 @@ absl::Status CheckStillWanted(const grpc::CallbackServerContext& call) {
   return cancelled ? absl::CancelledError("the call was cancelled") : absl::OkStatus();
 }
 
-// One request that runs out of memory must not take the server down.
-absl::Status RunGuarded(const std::function<absl::Status(const QueryContext&)>& query,
-                        const QueryContext& context) {
-  RETURN_IF_ERROR(context.stop());
+}  // namespace
+
+Service::Service(const RpcOptions& options, const LiveSnapshot& live, const BearerTokens& tokens,
+                 Metrics& metrics)
+    : options_(options),
+      live_(live),
+      tokens_(tokens),
+      metrics_(metrics),
+      main_lane_{metrics.ForLane("main"),
+                 WorkerPool(MainThreads(options),
+                            Or(options.max_waiting, kWaitingPerThread * MainThreads(options)))},
+      genetic_lane_{metrics.ForLane("genetic"),
+                    WorkerPool(GeneticThreads(options),
+                               Or(options.genetic_max_waiting,
+                                  kWaitingPerGeneticThread * GeneticThreads(options)),
+                               kGeneticNiceness)} {}
+
+grpc::ServerUnaryReactor* Service::Dispatch(Call call, Lane& lane) {
+  grpc::ServerUnaryReactor* reactor = call.context.DefaultReactor();
+  if (const absl::Status entry = tokens_.Check(call.context); !entry.ok()) {
+    Finish(call, entry, *reactor);
+    return reactor;
+  }
+  lane.metrics.in_flight.Increment();
+  const bool accepted = lane.workers.TryRun([this, call, reactor, &lane]() mutable {
+    const absl::Status status = Run(call);
+    lane.metrics.in_flight.Decrement();
+    Finish(call, status, *reactor);
+  });
+  if (!accepted) {
+    lane.metrics.in_flight.Decrement();
+    lane.metrics.shed.Increment();
+    Finish(call, ResourceExhausted("the server is overloaded; try again shortly"), *reactor);
+  }
+  return reactor;
+}
+
+absl::Status Service::Run(Call& call) const {
+  RETURN_IF_ERROR(CheckStillWanted(call.context));
+  call.clock.Begin(Phase::kRead);
+  const std::shared_ptr<const Snapshot> snapshot = live_.Get();
+  // One request that runs out of memory must not take the server down.
   try {
-    return query(context);
+    return call.answer({.snapshot = *snapshot,
+                        .stop = [&] { return CheckStillWanted(call.context); },
+                        .threads = static_cast<int>(options_.threads_per_query),
+                        .clock = &call.clock});
   } catch (const std::bad_alloc&) {
     return ResourceExhausted("the server is out of memory; try again, or ask for less");
   } catch (const std::exception& error) {
@@ -37,34 +95,21 @@ absl::Status RunGuarded(const std::function<absl::Status(const QueryContext&)>& 
   }
 }
 
-}  // namespace
-
-Service::Service(std::shared_ptr<const Snapshot> snapshot, const RpcOptions& options,
-                 Metrics& metrics)
-    : metrics_(metrics),
-      snapshot_(std::move(snapshot)),
-      threads_per_query_(static_cast<int>(options.threads_per_query)),
-      workers_(options.threads > 0 ? options.threads : tbb::info::default_concurrency(),
-               options.max_waiting) {}
-
-grpc::ServerUnaryReactor* Service::Dispatch(grpc::CallbackServerContext& call,
-                                            const MethodMetrics& metrics, Query query) {
-  grpc::ServerUnaryReactor* reactor = call.DefaultReactor();
-  const auto finish = [reactor, &metrics,
-                       start = std::chrono::steady_clock::now()](const absl::Status& status) {
-    if (absl::IsDataLoss(status) || absl::IsInternal(status))
-      spdlog::error("{}", Printable(Message(status)));
-    metrics.Record(status.code(), std::chrono::steady_clock::now() - start);
-    reactor->Finish({static_cast<grpc::StatusCode>(status.code()), std::string(status.message())});
-  };
-  const bool accepted =
-      workers_.TryRun([this, &call, finish, snapshot = snapshot_, query = std::move(query)] {
-        finish(RunGuarded(query, {.snapshot = *snapshot,
-                                  .stop = [&] { return CheckStillWanted(call); },
-                                  .threads = threads_per_query_}));
-      });
-  if (!accepted) finish(ResourceExhausted("the server is overloaded; try again shortly"));
-  return reactor;
+void Service::Finish(Call& call, const absl::Status& status, grpc::ServerUnaryReactor& reactor) {
+  PhaseClock& clock = call.clock;
+  clock.Stop();
+  call.metrics.Record(status.code(), clock);
+  if ((absl::IsDataLoss(status) || absl::IsInternal(status)) && log_limit_.Allows())
+    spdlog::error("{}: {}", call.method, Printable(Message(status)));
+  if (1000 * clock.working() > options_.slow_query_ms && log_limit_.Allows()) {
+    spdlog::warn(
+        "slow query: {} ended with {} after {:.1f} ms (wait {:.1f}, read {:.1f}, search {:.1f}, "
+        "write {:.1f}): {}",
+        call.method, absl::StatusCodeToString(status.code()), 1000 * clock.total(),
+        1000 * clock[Phase::kWait], 1000 * clock[Phase::kRead], 1000 * clock[Phase::kSearch],
+        1000 * clock[Phase::kWrite], Shorten(call.request.ShortDebugString(), 300));
+  }
+  reactor.Finish({static_cast<grpc::StatusCode>(status.code()), std::string(status.message())});
 }
 
 }  // namespace coterie

@@ -1,61 +1,78 @@
 #pragma once
 
 #include <functional>
-#include <memory>
 
 #include "coterie/v1/coterie.grpc.pb.h"
 #include "server/metrics.h"
 #include "server/query/answers.h"
 #include "server/rpc/arena_allocator.h"
-#include "server/rpc/rpc_server.h"
+#include "server/rpc/log_limit.h"
+#include "server/rpc/options.h"
 #include "server/rpc/worker_pool.h"
 
 namespace coterie {
 
-// Hands each call to the query engine on a worker thread, and records how it went.
+class BearerTokens;
+
+// Lets each call in or not, hands it to the query engine on a worker thread, and records how it
+// went.
 class Service final : public v1::Coterie::CallbackService {
  public:
-  Service(std::shared_ptr<const Snapshot> snapshot, const RpcOptions& options, Metrics& metrics);
+  Service(const RpcOptions& options, const LiveSnapshot& live, const BearerTokens& tokens,
+          Metrics& metrics);
 
  private:
-  using Query = std::function<absl::Status(const QueryContext&)>;
+  // Genetic requests cost many times what others do, so they have a queue and workers apart.
+  struct Lane {
+    LaneMetrics metrics;
+    WorkerPool workers;
+  };
 
-  grpc::ServerUnaryReactor* Dispatch(grpc::CallbackServerContext& call,
-                                     const MethodMetrics& metrics, Query query);
+  struct Call {
+    grpc::CallbackServerContext& context;
+    const char* method = nullptr;
+    const MethodMetrics& metrics;
+    const google::protobuf::Message& request;
+    std::function<absl::Status(const QueryContext&)> answer;
+    PhaseClock clock;
+  };
 
-  Metrics& metrics_;
-  std::shared_ptr<const Snapshot> snapshot_;
-  int threads_per_query_;
-
-// Every RPC is served alike, by the overload of Answer for its request.
-#define COTERIE_SERVE(Method)                                                      \
-  ArenaAllocator<v1::Method##Request, v1::Method##Response> arenas_of_##Method;    \
-  const MethodMetrics metrics_of_##Method = [this] {                               \
-    SetMessageAllocatorFor_##Method(&arenas_of_##Method);                          \
-    return metrics_.ForMethod(#Method);                                            \
-  }();                                                                             \
-  grpc::ServerUnaryReactor* Method(grpc::CallbackServerContext* call,              \
-                                   const v1::Method##Request* request,             \
-                                   v1::Method##Response* response) override {      \
-    return Dispatch(*call, metrics_of_##Method, [=](const QueryContext& context) { \
-      return Answer(context, *request, *response);                                 \
-    });                                                                            \
+  Lane& LaneFor(const google::protobuf::Message& /*request*/) { return main_lane_; }
+  Lane& LaneFor(const v1::GetPersonalizedCommunitiesRequest& request) {
+    return request.method() == v1::PRUNING_METHOD_GENETIC ? genetic_lane_ : main_lane_;
   }
 
-  COTERIE_SERVE(GetPersonalizedCommunities)
-  COTERIE_SERVE(FindInterestGroups)
-  COTERIE_SERVE(SearchCoi)
-  COTERIE_SERVE(GetCoi)
-  COTERIE_SERVE(ListCoiNeighbors)
-  COTERIE_SERVE(ListOverlappingCommunities)
-  COTERIE_SERVE(ListCoCitedCommunities)
-  COTERIE_SERVE(Recommend)
-  COTERIE_SERVE(ListMembers)
-  COTERIE_SERVE(Lookup)
-  COTERIE_SERVE(GetIndexInfo)
+  grpc::ServerUnaryReactor* Dispatch(Call call, Lane& lane);
+  absl::Status Run(Call& call) const;
+  void Finish(Call& call, const absl::Status& status, grpc::ServerUnaryReactor& reactor);
+
+  const RpcOptions options_;
+  const LiveSnapshot& live_;
+  const BearerTokens& tokens_;
+  Metrics& metrics_;
+  LogLimit log_limit_;
+
+  // Every RPC is served alike, by the overload of Answer for its request.
+#define COTERIE_SERVE(Method)                                                                    \
+  ArenaAllocator<v1::Method##Request, v1::Method##Response> arenas_of_##Method;                  \
+  const MethodMetrics metrics_of_##Method = [this] {                                             \
+    SetMessageAllocatorFor_##Method(&arenas_of_##Method);                                        \
+    return metrics_.ForMethod(#Method);                                                          \
+  }();                                                                                           \
+  grpc::ServerUnaryReactor* Method(grpc::CallbackServerContext* call,                            \
+                                   const v1::Method##Request* request,                           \
+                                   v1::Method##Response* response) override {                    \
+    const auto answer = [=](const QueryContext& context) {                                       \
+      return Answer(context, *request, *response);                                               \
+    };                                                                                           \
+    return Dispatch({*call, #Method, metrics_of_##Method, *request, answer}, LaneFor(*request)); \
+  }
+  COTERIE_FOR_EACH_RPC(COTERIE_SERVE)
 #undef COTERIE_SERVE
 
-  WorkerPool workers_;  // Last, so that its tasks end before the rest is gone.
+  // Last, so that their tasks end before the rest is gone.
+  Lane main_lane_;
+  Lane genetic_lane_;
 };
 
 }  // namespace coterie

@@ -1,12 +1,19 @@
 #include "server/rpc/worker_pool.h"
 
+#include <unistd.h>
+
+#include <tuple>
 #include <utility>
 
 namespace coterie {
 
-WorkerPool::WorkerPool(size_t threads, size_t max_waiting) : max_waiting_(max_waiting) {
+WorkerPool::WorkerPool(size_t threads, size_t max_waiting, int niceness)
+    : max_waiting_(max_waiting) {
   while (threads_.size() < threads)
-    threads_.emplace_back([this](const std::stop_token& stop) { Work(stop); });
+    threads_.emplace_back([this, niceness](const std::stop_token& stop) {
+      std::ignore = nice(niceness);  // On Linux, of this thread alone.
+      Work(stop);
+    });
 }
 
 bool WorkerPool::TryRun(std::function<void()> task) {

@@ -13,7 +13,8 @@ namespace coterie {
 // threads must not block, so queries run here. Thread-safe.
 class WorkerPool {
  public:
-  WorkerPool(size_t threads, size_t max_waiting);
+  // With a `niceness` above 0, its threads give way to the others of the process.
+  WorkerPool(size_t threads, size_t max_waiting, int niceness = 0);
 
   // Runs the tasks that are still waiting first.
   ~WorkerPool() = default;

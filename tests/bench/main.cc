@@ -24,11 +24,18 @@ int Main(std::vector<std::string> chosen) {
       {"groups", BenchGroups},
       {"groups-scale", BenchGroupsAtScale},
       {"groups-speed", BenchGroupsSpeed},
+      {"growth", BenchGrowth},
       {"overlap", BenchOverlap},
       {"overlap-generator", BenchOverlapGenerator},
+      {"overload", BenchOverload},
       {"personalized", BenchPersonalized},
+      {"ranks", BenchRanks},
       {"rebuild", BenchRebuild},
       {"recommend", BenchRecommend},
+      {"speed", BenchSpeed},
+      {"speed-peers", BenchPeers},
+      {"speed-reading", BenchReading},
+      {"speed-serving", BenchServing},
   };
   if (!std::ranges::all_of(chosen,
                            [&](const std::string& name) { return suites.contains(name); })) {
@@ -44,7 +51,8 @@ int Main(std::vector<std::string> chosen) {
   }
   Report report;
   for (const auto& [name, run] : suites) {
-    if (chosen.empty() || std::ranges::count(chosen, name) > 0) run(report);
+    if (chosen.empty() ? !name.starts_with("speed-") : std::ranges::count(chosen, name) > 0)
+      run(report);
   }
   return report.Finish() ? 0 : 1;
 }

@@ -18,4 +18,13 @@ void BenchRecommend(Report& report);
 void BenchCoCited(Report& report);
 void BenchRebuild(Report& report);
 
+void BenchGrowth(Report& report);
+void BenchOverload(Report& report);
+void BenchPeers(Report& report);
+void BenchRanks(Report& report);
+void BenchReading(Report& report);
+void BenchServing(Report& report);
+
+void BenchSpeed(Report& report);  // The three above.
+
 }  // namespace coterie

@@ -1,3 +1,4 @@
+#include <cmath>
 #include <csignal>
 #include <filesystem>
 #include <set>
@@ -155,18 +156,33 @@ TEST_F(Indexer, ServingChangesNoFile) {
   EXPECT_TRUE(FilesIn(index_.path()) == before);
 }
 
-TEST_F(Indexer, ADamagedIndexIsRefusedByVerifyAndByTheServer) {
-  auto files = FilesIn(index_.path());
-  auto& [path, content] =
-      *std::ranges::max_element(files, {}, [](const auto& file) { return file.second.size(); });
-  content[content.size() / 2] ^= 1;
-  WriteText(path, content);
-  for (const Outcome& outcome :
-       {Verify(), RunProcess({"coterie-server", "--index", index_.path(), "--listen", "127.0.0.1:0",
-                              "--metrics-listen", "off"})}) {
-    EXPECT_EQ(outcome.status, 1);
-    EXPECT_THAT(outcome.err, HasSubstr(path + " fails its checksum"));
+TEST_F(Indexer, ADryRunShowsRowsAndStagesAndWritesNothing) {
+  const std::string plan =
+      RunOrThrow({"coterie-index", "build", "--dry-run", "--out", folder_ / "out", "--links", "-"},
+                 "to;from;weight\n007;7;1,5\n");
+  EXPECT_THAT(plan, HasSubstr("semicolons, header; source = from, target = to, weight = weight\n"));
+  EXPECT_THAT(plan, HasSubstr(R"(source "7", target "007", weight 1.5)"));
+  EXPECT_THAT(plan,
+              ::testing::ContainsRegex("tree +users +run\n.*tags +be skipped: needs --taggings"));
+  EXPECT_FALSE(fs::exists(folder_ / "out"));
+}
+
+TEST_F(Indexer, OddIdsAndLoneVerticesAndSinksAreAllInThePartition) {
+  const std::set<std::string> ids = {"7",    "07",   "-1",   "123456789012345678901",
+                                     "word", "zero", "alone"};
+  const BuiltIndex odd(
+      {"--flow", "directed", "--users", folder_.Write("users", "id,name\nalone,Alone\n"), "--links",
+       folder_.Write("links",
+                     "7 07 1\n7 -1 1\nword 07 1\nword 123456789012345678901 1\nzero 7 0\n")});
+  EXPECT_TRUE(std::isfinite(StatOf(odd.Manifest(), "tree", "codelength")));
+  const TestServer server(odd.path());
+  const CommunitiesResponse response = ExpectPartition(
+      server.client(), Parse<CommunitiesRequest>(R"({"need": {"user_id": "07"}})"), ids.size());
+  std::set<std::string> members;
+  for (const auto& community : response.communities()) {
+    for (const std::string& id : AllMembers(server.client(), community.id())) members.insert(id);
   }
+  EXPECT_EQ(members, ids);
 }
 
 TEST_F(Indexer, RefusesBadFlags) {

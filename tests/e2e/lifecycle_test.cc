@@ -6,50 +6,13 @@
 #include "grpcpp/security/credentials.h"
 
 #include "tests/e2e/fixtures.h"
+#include "tests/e2e/raw_call.h"
+#include "tests/support/traffic.h"
 
 namespace coterie {
 namespace {
 
 using std::chrono_literals::operator""ms;
-
-// One call in raw bytes, for the standard services and for what the client library does not offer.
-class RawCall {
- public:
-  RawCall(const std::string& server, const std::string& method, const std::string& request)
-      : call_(grpc::GenericStub(grpc::CreateChannel(server, grpc::InsecureChannelCredentials()))
-                  .PrepareCall(&context_, method, &queue_)) {
-    call_->StartCall(this);
-    Await();
-    const grpc::Slice slice(request);
-    call_->WriteLast(grpc::ByteBuffer(&slice, 1), {}, this);
-    Await();
-  }
-
-  void Cancel() { context_.TryCancel(); }
-
-  // The first response, or nothing.
-  std::string Finish() {
-    grpc::ByteBuffer buffer;
-    call_->Read(&buffer, this);
-    grpc::Slice slice;
-    const bool has_response = Await() && buffer.DumpToSingleSlice(&slice).ok();
-    grpc::Status status;
-    call_->Finish(&status, this);
-    Await();
-    return has_response ? std::string(slice.begin(), slice.end()) : "";
-  }
-
- private:
-  bool Await() {
-    void* tag = nullptr;
-    bool ok = false;
-    return queue_.Next(&tag, &ok) && ok;
-  }
-
-  grpc::CompletionQueue queue_;
-  grpc::ClientContext context_;
-  std::unique_ptr<grpc::GenericClientAsyncReaderWriter> call_;
-};
 
 // The most work that the limits allow, which takes many seconds.
 CommunitiesRequest LongRequest(int generations = 1000) {
@@ -66,7 +29,7 @@ double Requests(const TestServer& server, std::string_view code,
       fmt::format(R"(coterie_requests_total{{code="{}",method="{}"}})", code, method));
 }
 
-// A server with one worker and one place to wait.
+// A server with one worker and one place to wait for genetic requests.
 class BusyServer : public ::testing::Test {
  protected:
   std::future<absl::Status> Start(const CommunitiesRequest& request) {
@@ -83,13 +46,14 @@ class BusyServer : public ::testing::Test {
   // A probe is refused only while the worker is busy and an earlier probe still waits.
   bool BecomesFull() const {
     return Eventually([&] {
-      return absl::IsResourceExhausted(server_.client().WithTimeout(50ms).GetIndexInfo().status());
+      return absl::IsResourceExhausted(
+          server_.client().WithTimeout(50ms).GetPersonalizedCommunities(LongRequest()).status());
     });
   }
 
   explicit BusyServer(const std::string& grace = "600")
       : server_(index_.path(),
-                {"--threads", "1", "--max-waiting", "1", "--shutdown-grace", grace}) {}
+                {"--threads", "1", "--genetic-max-waiting", "1", "--shutdown-grace", grace}) {}
 
   BuiltIndex index_{{"--links", SamplePath("links"), "--walks", "1"}};
   TestServer server_;
@@ -109,14 +73,7 @@ TEST_F(Sample, ReportsHealthAndReflectsItsService) {
                     "coterie.v1.Coterie")
                 .Finish(),
             serving);
-  const std::string file_with_symbol =
-      "\x22\x12"
-      "coterie.v1.Coterie";
-  EXPECT_THAT(
-      RawCall(server_.address(), "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
-              file_with_symbol)
-          .Finish(),
-      HasSubstr("GetPersonalizedCommunitiesRequest"));
+  EXPECT_THAT(Reflect(server_.address()), HasSubstr("GetPersonalizedCommunitiesRequest"));
 }
 
 TEST_F(Sample, CountsRequestsByMethodAndCode) {
@@ -178,10 +135,15 @@ TEST_F(BusyServer, RefusesOverloadAndStopsWorkThatIsCancelled) {
   ASSERT_TRUE(BecomesBusy());
   ASSERT_TRUE(BecomesFull());
   EXPECT_EQ(RawCall(server_.address(), "/grpc.health.v1.Health/Check", "").Finish(), "\x08\x01");
+  ASSERT_OK(server_.client().GetPersonalizedCommunities(
+      Parse<CommunitiesRequest>(R"({"need": {"user_id": "u1"}})")));
+  EXPECT_GE(server_.Metric(R"(coterie_requests_shed_total{lane="genetic"})"), 1);
+  EXPECT_EQ(server_.Metric(R"(coterie_requests_in_flight{lane="genetic"})"), 2);
   call.Cancel();
   EXPECT_EQ(call.Finish(), "");
   EXPECT_TRUE(Eventually([&] { return Requests(server_, "CANCELLED") == 1; }));
-  EXPECT_TRUE(Eventually([&] { return server_.client().GetIndexInfo().ok(); }));
+  EXPECT_TRUE(
+      Eventually([&] { return server_.client().GetPersonalizedCommunities(LongRequest(0)).ok(); }));
 }
 
 TEST_F(BusyServer, FinishesRequestsInHandOnSigterm) {
@@ -191,6 +153,24 @@ TEST_F(BusyServer, FinishesRequestsInHandOnSigterm) {
   ASSERT_OK(answer.get());
   EXPECT_EQ(server_.process().Wait().status, 0);
   EXPECT_TRUE(Fails(server_.client().GetIndexInfo(), Code::kUnavailable, "no server answers"));
+}
+
+TEST_F(Sample, OverloadIsShedAndSigtermThenFinishesAllThatWasAccepted) {
+  const TestServer small(index_.path(), {"--threads", "1", "--max-waiting", "2"});
+  const Outcome flood =
+      small.Cli({"load", "--callers", "32", "--count", "600", "--seconds", "600"});
+  EXPECT_GT(Requests(small, "RESOURCE_EXHAUSTED"), 0) << flood.out;
+  EXPECT_EQ(Requests(small, "OK") + small.Metric(R"(coterie_requests_shed_total{lane="main"})"),
+            600);
+
+  // Each caller goes on until it fails, and the only failure allowed is to find nobody there.
+  Traffic traffic(
+      16, [&] { return Communities(R"({"need": {"user_id": "u1"}, "method": 2})").status(); });
+  ASSERT_TRUE(traffic.Await(16));
+  server_.process().Signal(SIGTERM);
+  EXPECT_EQ(server_.process().Wait().status, 0);
+  for (const absl::Status& failure : traffic.Stop())
+    EXPECT_TRUE(Fails(failure, Code::kUnavailable, "no server answers"));
 }
 
 TEST_F(ImpatientServer, CancelsWhatOutlastsTheGracePeriod) {

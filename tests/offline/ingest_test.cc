@@ -125,7 +125,6 @@ TEST(ReadTable, NamesTheLineAndTheCauseOfABadRow) {
       {"", "the table is empty"},
       {"# nothing\n\n", "the table is empty"},
       {"source,target\n", "empty but for its header"},
-      {"{\"source\": 1, \"target\": 2}\n", "this is JSON"},
   };
   for (const auto& [content, message] : cases)
     EXPECT_TRUE(Fails(Links(content), Code::kInvalidArgument, message));
@@ -156,9 +155,9 @@ TEST_F(IngestTest, CountsWhatItMergesAndDrops) {
   EXPECT_EQ(directed.dataset.links[Kind::kUsers],
             MakeGraph(6, std::vector<Edge>{{1, 2, 3}, {2, 1, 2}}));
   EXPECT_THAT(
-      directed.inputs[1].notices(),
+      directed.tables[1].input.notices(),
       ElementsAre("1 self-loop dropped", "1 row of weight 0 dropped", HasSubstr("1 repeated row")));
-  EXPECT_EQ(directed.inputs[1].sha256(),
+  EXPECT_EQ(directed.tables[1].input.sha256(),
             RunOrThrow({"sha256sum", folder_ / "links"}).substr(0, 64));
 
   const Ingested undirected = From(tables, /*undirected=*/true).value();

@@ -165,7 +165,7 @@ TEST(Seeds, ReportADamagedBlock) {
   }
 }
 
-void ExpectTreeOfLinks(const Team& team, const Graph& undirected) {
+void ExpectTreeOfLinks(const Roster& team, const Graph& undirected) {
   std::set<Vertex> users;
   for (uint32_t i = 0; i < team.size(); ++i) {
     EXPECT_TRUE(users.insert(team[i].user).second);
@@ -209,7 +209,7 @@ TEST(SteinerTree, IsNoLongerThanTheSpanningTreeOfTheDistances) {
     std::vector<Vertex> terminals = Iota(40);
     random.Shuffle(terminals);
     terminals.resize(1 + random.Below(7));
-    const Team team = SteinerTree(graph, terminals);
+    const Roster team = SteinerTree(graph, terminals);
     ExpectTreeOfLinks(team, graph);
     for (const Vertex terminal : terminals)
       EXPECT_EQ(std::ranges::count(team, terminal, &Member::user), 1);
@@ -218,7 +218,7 @@ TEST(SteinerTree, IsNoLongerThanTheSpanningTreeOfTheDistances) {
 }
 
 // Leaves out the member `absent`, if there is one.
-Merit PlainMerit(const Team& team, const std::vector<Reach>& tags, double alpha,
+Merit PlainMerit(const Roster& team, const std::vector<Reach>& tags, double alpha,
                  size_t absent = kNone) {
   Merit merit{.score = (1 - alpha) / static_cast<double>(team.size())};
   for (const Reach& reach : tags) {

@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "common/strings.h"
+#include "tests/support/ranks.h"
 
 namespace coterie {
 
@@ -15,8 +16,9 @@ std::vector<std::vector<std::string>> SplitRows(std::string_view text, char sepa
   return rows;
 }
 
-BuiltIndex::BuiltIndex(const Arguments& flags)
-    : build_(RunProcess(Arguments{"coterie-index", "build", "--out", path()} + flags)) {
+BuiltIndex::BuiltIndex(const Arguments& flags, int ranks) {
+  const Arguments command = Arguments{"coterie-index", "build", "--out", path()} + flags;
+  build_ = RunProcess(ranks > 0 ? OnRanks(ranks, command) : command);
   if (build_.status != 0) throw std::runtime_error("the build failed: " + build_.err);
 }
 

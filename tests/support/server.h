@@ -32,7 +32,8 @@ std::vector<std::vector<std::string>> SplitRows(std::string_view text, char sepa
 // An index that the real coterie-index built, in a folder of its own. Throws if the build fails.
 class BuiltIndex {
  public:
-  explicit BuiltIndex(const Arguments& flags);
+  // With `ranks`, under mpirun.
+  explicit BuiltIndex(const Arguments& flags, int ranks = 0);
 
   std::string path() const { return folder_ / "index"; }
   const Outcome& build() const { return build_; }
@@ -59,6 +60,7 @@ class TestServer {
 
   const std::string& address() const { return addresses_[0]; }
   const std::string& metrics_address() const { return addresses_[1]; }
+  const std::string& health_address() const { return addresses_.at(2); }
   const Client& client() const { return client_; }
   Process& process() { return process_; }
 

@@ -5,6 +5,12 @@
 namespace coterie {
 namespace {
 
+CLI::Option* AddHtml(CLI::App& app, std::string& path, const std::string& picture) {
+  return app.add_option("--html", path, "Also write a web page with " + picture)
+      ->type_name("FILE")
+      ->check(CheckPathIsGiven);
+}
+
 void AddGeneticFlags(CLI::App& app, v1::GeneticOptions& options) {
   using Options = v1::GeneticOptions;
   for (CLI::Option* flag : {
@@ -60,6 +66,7 @@ void AddCommunities(CLI::App& program, Action& action) {
   app.add_option("--locate", command.locate, "Say which community has this vertex; repeat for more")
       ->check(CheckUtf8);
   app.add_flag("--ids", command.show_ids, "Show each community's id, for `coterie members`");
+  AddHtml(app, command.html, "a map of the communities");
   AddGeneticFlags(app, *request.mutable_genetic());
 }
 
@@ -81,6 +88,7 @@ void AddGroups(CLI::App& program, Action& action) {
   AddField(app, "--method", request, &Request::set_method,
            {{"best", v1::GROUP_METHOD_BEST}, {"seed-order", v1::GROUP_METHOD_SEED_ORDER}},
            "[default: best]");
+  AddHtml(app, command.html, "a drawing of each team");
 }
 
 void AddCoi(CLI::App& program, Action& action) {
@@ -111,9 +119,11 @@ void AddCoi(CLI::App& program, Action& action) {
   AddField(app, "--by", request, &Request::set_label_kind,
            {{"class", v1::INTEREST_KIND_CLASS}, {"item", v1::INTEREST_KIND_ITEM}},
            "What people are described by [default: class, if there are any]");
+  CLI::Option* html = AddHtml(app, command.html, "the search as a path")->excludes(id);
   app.add_flag("--neighbors", command.show_neighbors,
                "Show the user's place and neighbors, and do not search")
-      ->excludes(likes);
+      ->excludes(likes)
+      ->excludes(html);
   AddLimit(app, command.limit);
 }
 

@@ -40,11 +40,45 @@ void AddLookup(CLI::App& program, Action& action) {
   AddLimit(app, command.limit);
 }
 
+void AddHealth(CLI::App& program, Action& action) {
+  const auto [app, command] =
+      AddCommand<HealthCommand>(program, action, "health", "Succeed if the server is serving",
+                                "  coterie health --wait --timeout 60");
+  app.add_flag("--wait", command.wait,
+               "Keep asking until the timeout, as for a server that is starting");
+}
+
 void AddCall(CLI::App& program, Action& action) {
   const auto [app, command] = AddCommand<CallCommand>(
       program, action, "call", "Call any RPC: JSON Lines in, JSON Lines out",
       R"(  echo '{"need": {"text": "jazz"}}' | coterie call GetPersonalizedCommunities)");
   app.add_option("method", command.method, "The RPC's name")->required();
+}
+
+void AddLoad(CLI::App& program, Action& action) {
+  const auto [app, command] = AddCommand<LoadCommand>(
+      program, action, "load", "Send many requests, and report rates, latencies and errors",
+      "  coterie load --callers 8 --seconds 5\n"
+      "  coterie load FindInterestGroups --rate 2000 --input requests.jsonl\n"
+      "  coterie load Health");
+  LoadOptions& options = command.options;
+  app.add_option("method", command.method, "The RPC's name, or Health for an empty one")
+      ->capture_default_str();
+  app.add_option("--input", command.input,
+                 "Requests as JSON Lines [default: sampled from the index]")
+      ->type_name("FILE");
+  app.add_option("--callers", options.callers,
+                 "The most requests in flight [default: 8, or with --rate, 256]")
+      ->check(Between(1, 4096));
+  app.add_option("--rate", options.rate, "Requests a second [default: as fast as answers come]")
+      ->check(Between(0.001, 1e7));
+  app.add_option("--count", options.count, "Stop after this many")
+      ->check(Between(1, 1e9))
+      ->capture_default_str();
+  app.add_option("--seconds", options.seconds, "Or after this long")
+      ->check(Between(0.001, 86'400))
+      ->capture_default_str();
+  app.add_option("--seed", command.seed, "For sampling")->capture_default_str();
 }
 
 }  // namespace
@@ -54,7 +88,9 @@ void AddTools(CLI::App& program, Action& action) {
   AddLookup(program, action);
   AddCommand<InfoCommand>(program, action, "info", "Describe the index being served",
                           "  coterie info\n  coterie info --json");
+  AddHealth(program, action);
   AddCall(program, action);
+  AddLoad(program, action);
 }
 
 }  // namespace coterie

@@ -121,8 +121,10 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
                     Quoted(request.user_id()));
   ASSIGN_OR_RETURN(const Wish wish, ReadWish(snapshot, index, request, unknown_ids, response));
 
+  context.Begin(Phase::kSearch);
   ASSIGN_OR_RETURN(const std::vector<Hop> hops,
                    Walk(index, user, profile, wish, options, context.stop));
+  context.Begin(Phase::kWrite);
   if (user) messages.Write(index.Home(*user, index.finest()), *response.mutable_start());
   WriteHops(snapshot, messages, hops, options.by_class, response);
   WriteDistinct(unknown_ids, *response.mutable_unknown_ids());

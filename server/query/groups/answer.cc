@@ -132,6 +132,7 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
   RETURN_IF_ERROR(ReadMaxHops(request, directory, query));
   RETURN_IF_ERROR(ReadTags(request, tags->names, query, response));
 
+  context.Begin(Phase::kSearch);
   const GroupIndex index{tags->lists, tags->follows, tags->undirected};
   const GroupMethod method = request.method() == v1::GROUP_METHOD_SEED_ORDER
                                  ? GroupMethod::kSeedOrder
@@ -139,6 +140,7 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
   ASSIGN_OR_RETURN(const Groups found,
                    FindGroups(index, query, method, settings.limit, context.stop));
 
+  context.Begin(Phase::kWrite);
   const GroupWriter writer(snapshot, tags->follows, query);
   for (const Group& group : found.groups) writer.Write(group, *response.add_groups());
   for (const TagId tag : query.tags) {

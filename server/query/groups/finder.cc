@@ -78,13 +78,13 @@ class GroupFinder {
     neighborhood_.Explore(index_.follows, holdings_, seed, query_.max_hops);
   }
 
-  Team PublishedTeam(Pruning pruning) const {
-    Team team = SteinerTree(index_.undirected, ChooseTerminals(neighborhood_, query_));
+  Roster PublishedTeam(Pruning pruning) const {
+    Roster team = SteinerTree(index_.undirected, ChooseTerminals(neighborhood_, query_));
     Prune(team, holdings_, query_, pruning);
     return team;
   }
 
-  void Add(SeedUser seed, Team team) {
+  void Add(SeedUser seed, Roster team) {
     const Merit merit = MeritOf(team, holdings_, query_);
     groups_.push_back({.seed = seed, .team = std::move(team), .merit = merit});
   }

@@ -20,7 +20,7 @@ enum class GroupMethod : uint8_t {
 
 struct Group {
   SeedUser seed;
-  Team team;
+  Roster team;
   Merit merit;
   std::vector<std::vector<Holding>> holdings;  // By member.
 };

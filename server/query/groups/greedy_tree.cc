@@ -37,7 +37,7 @@ class TreeGrower {
     }
   }
 
-  Team Run() {
+  Roster Run() {
     Join(neighborhood_.seed(), kNone);
     while (covered_ != neighborhood_.tags()) Connect(ChooseNewTags());
     Consider();
@@ -59,7 +59,7 @@ class TreeGrower {
   };
 
   void Consider() {
-    Team pruned = team_;
+    Roster pruned = team_;
     Prune(pruned, holdings_, query_, Pruning::kCostly);
     if (const Merit merit = MeritOf(pruned, holdings_, query_); merit > best_merit_) {
       best_ = std::move(pruned);
@@ -173,21 +173,21 @@ class TreeGrower {
   const GroupQuery& query_;
   SparseMap<Contact>& contacts_;
 
-  Team team_;
+  Roster team_;
   // For each tag, the team's best relevance. It starts below 0, so that a new tag gains most.
   std::vector<double> levels_ = std::vector<double>(query_.tags.size(), -kNewTagBonus);
   TagSet covered_ = 0;
   std::vector<Candidate> candidates_;
   std::vector<Candidate> newcomers_;  // Those of them who have a tag that the team lacks.
 
-  Team best_;
+  Roster best_;
   Merit best_merit_;
 };
 
 }  // namespace
 
-Team GreedyTree(const Graph& undirected, const Neighborhood& neighborhood, const Holdings& holdings,
-                const GroupQuery& query) {
+Roster GreedyTree(const Graph& undirected, const Neighborhood& neighborhood,
+                  const Holdings& holdings, const GroupQuery& query) {
   thread_local SparseMap<Contact> scratch;
   return TreeGrower(undirected, neighborhood, holdings, query, scratch).Run();
 }

@@ -10,7 +10,7 @@ namespace {
 
 // For each tag, the highest relevance in a team and the next highest, which may equal it.
 struct TopTwo {
-  TopTwo(const Team& team, const Holdings& holdings) {
+  TopTwo(const Roster& team, const Holdings& holdings) {
     for (const Member& member : team) {
       for (const Holding& holding : holdings[member.user]) {
         second[holding.place] =
@@ -34,7 +34,7 @@ struct TopTwo {
   std::array<double, kMaxQueryTags> second{};
 };
 
-void RemoveLeaf(Team& team, uint32_t leaf) {
+void RemoveLeaf(Roster& team, uint32_t leaf) {
   team.erase(team.begin() + leaf);
   // If it was the first member, then the second was its only child.
   team[0].parent = kNone;
@@ -43,7 +43,7 @@ void RemoveLeaf(Team& team, uint32_t leaf) {
 
 }  // namespace
 
-Merit MeritOf(const Team& team, const Holdings& holdings, const GroupQuery& query) {
+Merit MeritOf(const Roster& team, const Holdings& holdings, const GroupQuery& query) {
   std::array<double, kMaxQueryTags> best{};
   for (const Member& member : team) {
     for (const Holding& holding : holdings[member.user])
@@ -59,7 +59,7 @@ Merit MeritOf(const Team& team, const Holdings& holdings, const GroupQuery& quer
   return merit;
 }
 
-void Prune(Team& team, const Holdings& holdings, const GroupQuery& query, Pruning pruning) {
+void Prune(Roster& team, const Holdings& holdings, const GroupQuery& query, Pruning pruning) {
   std::vector<uint32_t> degrees;
   while (team.size() > 1) {
     degrees.assign(team.size(), 1);

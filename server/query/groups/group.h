@@ -15,7 +15,7 @@ struct Member {
 };
 
 // A tree of users.
-using Team = std::vector<Member>;
+using Roster = std::vector<Member>;
 
 // How good a team is. Greater is better: coverage first, and then score.
 struct Merit {
@@ -32,7 +32,7 @@ inline double GroupScore(const GroupQuery& query, double relevance_sum, size_t m
          ((1 - query.alpha) / static_cast<double>(members));
 }
 
-Merit MeritOf(const Team& team, const Holdings& holdings, const GroupQuery& query);
+Merit MeritOf(const Roster& team, const Holdings& holdings, const GroupQuery& query);
 
 enum class Pruning : uint8_t {
   kUseless,  // Drops a leaf that is no tag's only best member.
@@ -40,6 +40,6 @@ enum class Pruning : uint8_t {
 };
 
 // Drops leaves, one by one, while the team's merit does not fall.
-void Prune(Team& team, const Holdings& holdings, const GroupQuery& query, Pruning pruning);
+void Prune(Roster& team, const Holdings& holdings, const GroupQuery& query, Pruning pruning);
 
 }  // namespace coterie

@@ -66,8 +66,8 @@ std::vector<Bridge> GrowUntilJoined(const Graph& graph, size_t terminals,
 }
 
 // `links` form a tree, and may repeat.
-Team RootAt(Vertex root, std::span<const std::pair<Vertex, Vertex>> links) {
-  Team team = {{root}};
+Roster RootAt(Vertex root, std::span<const std::pair<Vertex, Vertex>> links) {
+  Roster team = {{root}};
   for (uint32_t i = 0; i < team.size(); ++i) {
     for (const auto& [a, b] : links) {
       if (a != team[i].user && b != team[i].user) continue;
@@ -109,7 +109,7 @@ std::vector<Vertex> ChooseTerminals(const Neighborhood& neighborhood, const Grou
   return terminals;
 }
 
-Team SteinerTree(const Graph& undirected, std::span<const Vertex> terminals) {
+Roster SteinerTree(const Graph& undirected, std::span<const Vertex> terminals) {
   thread_local SparseMap<Region> regions;
   regions.Reset(undirected.size());
   for (uint32_t i = 0; i < terminals.size(); ++i) regions[terminals[i]] = {.terminal = i};

@@ -33,12 +33,20 @@ absl::Status Answer(const QueryContext& context, const v1::LookupRequest& reques
     }
     WriteEntity(snapshot, match->kind, match->entity, *response.add_entities());
   }
-  if (response.entities().empty()) {
-    return NotFound("no {} match {}; try the start of one word of the name",
-                    only ? KindName(*only) : "items, users or tags", Quoted(query));
-  }
   response.set_index_version(snapshot.version());
-  return absl::OkStatus();
+  if (!response.entities().empty()) return absl::OkStatus();
+
+  std::vector<std::string> names;
+  for (const Match& match : NearMatches(catalogs, query, std::min(page_size, 5U))) {
+    WriteEntity(snapshot, match.kind, match.entity, *response.add_entities());
+    const std::string name = Quoted(snapshot.catalog(match.kind).name(match.entity));
+    if (std::ranges::count(names, name) == 0) names.push_back(name);
+  }
+  if (request.allow_typos() && !names.empty()) return absl::OkStatus();
+  return NotFound("no {} match {}; {}", only ? KindName(*only) : "items, users or tags",
+                  Quoted(query),
+                  names.empty() ? "try the start of one word of the name"
+                                : fmt::format("did you mean {}?", Join(names, ", ")));
 }
 
 }  // namespace coterie

@@ -1,9 +1,11 @@
 #include "server/query/lookup/name_matches.h"
 
 #include <algorithm>
+#include <tuple>
 
 #include "common/folding.h"
 #include "common/sequences.h"
+#include "server/snapshot/edit_distance.h"
 
 namespace coterie {
 namespace {
@@ -70,6 +72,32 @@ std::optional<Match> NameMatches::operator[](uint32_t candidate) const {
     candidate -= Size32(run.keys);
   }
   return std::nullopt;
+}
+
+std::vector<Match> NearMatches(const ByKind<const Catalog*>& catalogs, std::string_view query,
+                               size_t count) {
+  constexpr size_t kNamesOnEachSide = 20'000;
+  const std::string wanted = FoldForSearch(query);
+  const uint32_t limit = TyposAllowedIn(wanted);
+  std::vector<std::tuple<uint32_t, Kind, uint32_t>> near;  // Distances, with their entities.
+  for (const Kind kind : kAllKinds) {
+    // Nearly any short name is one typo from one of two letters.
+    if (catalogs[kind] == nullptr || wanted.size() < 3) continue;
+    const Catalog& catalog = *catalogs[kind];
+    std::span<const NameKey> keys = catalog.name_keys;
+    const size_t place =
+        TakeWhile(catalog, keys, [&](const std::string& text) { return text < wanted; }).size();
+    const size_t end = std::min(place + kNamesOnEachSide, catalog.name_keys.size());
+    for (size_t i = place - std::min(place, kNamesOnEachSide); i < end; ++i) {
+      const uint32_t distance = EditDistance(wanted, catalog.Text(catalog.name_keys[i]), limit);
+      if (distance <= limit) near.emplace_back(distance, kind, catalog.name_keys[i].entity);
+    }
+  }
+  KeepFirst(near, count, std::less());
+  std::vector<Match> matches;
+  matches.reserve(near.size());
+  for (const auto& [distance, kind, entity] : near) matches.push_back({kind, entity});
+  return matches;
 }
 
 }  // namespace coterie

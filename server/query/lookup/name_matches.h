@@ -47,4 +47,9 @@ class NameMatches {
   uint32_t candidates_ = 0;
 };
 
+// Up to `count` entities whose names are a typo or two from `query`, the closest first. In a large
+// catalog it looks only at the names that sort near the query.
+std::vector<Match> NearMatches(const ByKind<const Catalog*>& catalogs, std::string_view query,
+                               size_t count);
+
 }  // namespace coterie

@@ -120,9 +120,12 @@ absl::Status Answer(const QueryContext& context, const v1::RecommendRequest& req
     ASSIGN_OR_RETURN(known, index->known_users.Get(user));
     known.push_back({user});
   }
-  for (const Suggestion& suggestion :
-       Suggest(Affinities(evidence, tables.size()), tables.parts[Number(kind)].top, tables.support,
-               snapshot.catalog(kind).size(), known, limit)) {
+  context.Begin(Phase::kSearch);
+  const std::vector<Suggestion> suggestions =
+      Suggest(Affinities(evidence, tables.size()), tables.parts[Number(kind)].top, tables.support,
+              snapshot.catalog(kind).size(), known, limit);
+  context.Begin(Phase::kWrite);
+  for (const Suggestion& suggestion : suggestions) {
     v1::Recommendation& out = *response.add_recommendations();
     WriteEntity(snapshot, kind, suggestion.entity, *out.mutable_entity());
     out.set_score(suggestion.score);

@@ -109,9 +109,11 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
   ASSIGN_OR_RETURN(const Need need, ReadNeed(context, graph, tree, request.need(), unknown_ids));
   const Matrix need_vector = NeedVector(index->vectors, need);
 
+  context.Begin(Phase::kSearch);
   std::vector<Node> cuts;
   if (request.method() == v1::PRUNING_METHOD_GENETIC) {
     settings.genetic.threads = context.threads;
+    settings.genetic.team = context.team;
     ASSIGN_OR_RETURN(GeneticCut best, GeneticPrune(tree, index->vectors, need_vector[0],
                                                    settings.genetic, context.stop));
     cuts = std::move(best.cuts);
@@ -120,6 +122,7 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
   }
   RETURN_IF_ERROR(context.stop());
 
+  context.Begin(Phase::kWrite);
   const Partition partition(tree, cuts);
   const std::vector<Summary> summaries =
       Summarize(*index, partition, need, need_vector[0], settings.relevance_weight);

@@ -19,15 +19,28 @@ namespace {
 
 using Population = std::vector<Chromosome>;
 
-// Scores populations, with one share of the chromosomes for each thread.
+// Scores populations, with one share of the chromosomes for each thread of each of the team.
 class Judge {
  public:
-  Judge(const Fitness& fitness, int threads, const StopCheck& stop)
-      : workers_(threads, fitness), stop_(stop) {
+  Judge(const Fitness& fitness, int threads, Team& team, const StopCheck& stop)
+      : workers_(threads, fitness), team_(team), stop_(stop) {
     if (threads > 1) arena_.emplace(threads);
   }
 
   absl::StatusOr<std::vector<double>> Score(const Population& population) {
+    const auto bound = [&](size_t rank) {
+      return population.data() + (rank * population.size() / team_.size());
+    };
+    ASSIGN_OR_RETURN(std::vector<double> own,
+                     ScoreShare({bound(team_.rank()), bound(team_.rank() + 1)}));
+    std::vector<double> scores;
+    for (const auto& share : GatherValues(team_, std::move(own), Team::kAll))
+      scores.insert(scores.end(), share.begin(), share.end());
+    return scores;
+  }
+
+ private:
+  absl::StatusOr<std::vector<double>> ScoreShare(std::span<const Chromosome> population) {
     std::vector<double> scores(population.size());
     std::vector<absl::Status> statuses(workers_.size());
     const auto score_share = [&](size_t worker) {
@@ -47,8 +60,8 @@ class Judge {
     return scores;
   }
 
- private:
   std::vector<Fitness> workers_;
+  Team& team_;
   const StopCheck& stop_;
   std::optional<tbb::task_arena> arena_;
 };
@@ -90,7 +103,7 @@ absl::StatusOr<GeneticCut> GeneticPrune(const CommunityTree& tree, const TreeVec
                                         const StopCheck& stop) {
   const std::vector<Position> nearest = vectors.Nearest(need, options.top_vertices);
   Judge judge(Fitness(tree, vectors, need, nearest, options.relevance_weight), options.threads,
-              stop);
+              *options.team, stop);
   Breeder breeder(tree, options.max_depth);
   Random random(options.seed);
 

@@ -8,6 +8,7 @@
 
 #include "common/community_tree.h"
 #include "common/stop_check.h"
+#include "common/team.h"
 #include "server/snapshot/tree_vectors.h"
 
 namespace coterie {
@@ -23,7 +24,9 @@ struct GeneticOptions {
   uint32_t top_vertices = 10;
   double relevance_weight = 0.6;
   uint64_t seed = 1;
-  int threads = 1;  // For fitness only, so the result does not depend on it.
+  // These share out the fitness only, so the result does not depend on them (section 3.4).
+  int threads = 1;
+  Team* team = &Alone();
 };
 
 struct GeneticCut {

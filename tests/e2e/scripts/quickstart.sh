@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs the quickstart as the README does, with and without --serve.
 set -euo pipefail
-cd "$(dirname "$0")/../.."
+cd "$(dirname "$0")/../../.."
 
 fail() {
   echo "FAILED: $1" >&2

@@ -1,0 +1,45 @@
+# docs/operations.md says what to do about each. They expect the scrape job to be named coterie.
+groups:
+  - name: coterie
+    rules:
+      - alert: CoterieDown
+        expr: up{job="coterie"} == 0 or absent(up{job="coterie"})
+        for: 2m
+        labels: {severity: page}
+        annotations: {summary: A server does not answer scrapes}
+      - alert: CoterieFailing
+        expr: sum by (instance) (increase(coterie_requests_total{code=~"INTERNAL|DATA_LOSS"}[5m])) > 0
+        labels: {severity: page}
+        annotations: {summary: Requests fail through the server's own fault}
+      - alert: CoterieOverloaded
+        expr: >-
+          sum by (instance) (rate(coterie_requests_shed_total[5m]))
+          / sum by (instance) (rate(coterie_requests_total[5m])) > 0.01
+        for: 5m
+        labels: {severity: page}
+        annotations: {summary: Over 1% of requests are refused}
+      - alert: CoterieSlow
+        expr: >-
+          histogram_quantile(0.99,
+          sum by (instance, le) (rate(coterie_request_duration_seconds_bucket[5m]))) > 0.1
+        for: 10m
+        labels: {severity: ticket}
+        annotations: {summary: The 99th percentile is over 100 ms}
+      - alert: CoterieVersionRefused
+        expr: increase(coterie_index_reloads_total{result="refused"}[5m]) > 0
+        for: 2m
+        labels: {severity: ticket}
+        annotations: {summary: The published version cannot be loaded}
+      - alert: CoterieVersionsDiffer
+        expr: max by (job) (coterie_index_version) != min by (job) (coterie_index_version)
+        for: 15m
+        labels: {severity: ticket}
+        annotations: {summary: Replicas serve different versions}
+      - alert: CoterieIndexOld
+        expr: coterie_index_age_seconds > 2 * 86400
+        labels: {severity: ticket}
+        annotations: {summary: The index is over two days old}
+      - alert: CoterieBuildFailed
+        expr: coterie_build_success == 0
+        labels: {severity: ticket}
+        annotations: {summary: The last build published nothing}

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <functional>
+
+#include "common/graph.h"
+#include "common/tag_block.h"
+#include "common/team.h"
+#include "offline/progress_callback.h"
+
+namespace coterie {
+
+inline constexpr size_t kTagsInFlightPerThread = 4;
+
+// Makes and packs every tag's lists on all threads of all of the team. The leader's `sink` gets
+// them in the order of the tags, until it returns false.
+void MakeAllLists(const Graph& holders, const Graph& followers, uint32_t max_hops, Team& team,
+                  const std::function<bool(const PackedTagLists&)>& sink,
+                  const ProgressCallback& progress);
+
+}  // namespace coterie

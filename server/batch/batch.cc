@@ -1,0 +1,148 @@
+#include "server/batch/batch.h"
+
+#include <chrono>
+#include <filesystem>
+#include <iostream>
+#include <numeric>
+
+#include "tbb/global_control.h"
+#include "tbb/info.h"
+#include "tbb/parallel_for.h"
+#include "tbb/task_arena.h"
+
+#include "common/json_lines.h"
+#include "common/status.h"
+#include "coterie/v1/coterie.pb.h"
+#include "server/query/answers.h"
+#include "server/snapshot/snapshot.h"
+
+namespace coterie {
+namespace {
+
+using Lines = std::vector<std::string>;
+
+// Enough that threads seldom wait for each other at the end of a round.
+constexpr size_t kLinesPerThread = 128;
+
+// The messages must be of the method's types, as Method makes them.
+absl::Status AnswerByName(const QueryContext& context, const std::string& method,
+                          const google::protobuf::Message& request,
+                          google::protobuf::Message& response) {
+#define COTERIE_ANSWER_IF_NAMED(Name)                                      \
+  if (method == #Name)                                                     \
+    return Answer(context, static_cast<const v1::Name##Request&>(request), \
+                  static_cast<v1::Name##Response&>(response));
+  COTERIE_FOR_EACH_RPC(COTERIE_ANSWER_IF_NAMED)
+#undef COTERIE_ANSWER_IF_NAMED
+  return Internal("the method {} has no answer", method);
+}
+
+// A round ends early rather than wait for input, so a caller can ask and read by turns.
+Lines ReadRound(std::istream& input, size_t most) {
+  Lines lines;
+  for (std::string line; lines.size() < most && (lines.empty() || input.rdbuf()->in_avail() > 0) &&
+                         ReadRequestLine(input, line);)
+    lines.push_back(line);
+  return lines;
+}
+
+class Batch {
+ public:
+  Batch(const BatchOptions& options, const Method& method, const Snapshot& snapshot, Team& team)
+      : options_(options), method_(method), snapshot_(snapshot), team_(team) {}
+
+  absl::Status Run(std::istream& input, std::ostream& output, AnswerCount& count) const {
+    const size_t most = kLinesPerThread * tbb::this_task_arena::max_concurrency() * team_.size();
+    while (true) {
+      const Lines lines =
+          GatherStrings(team_, team_.leads() ? ReadRound(input, most) : Lines(), Team::kAll)[0];
+      if (lines.empty()) return absl::OkStatus();
+      const Lines answers =
+          options_.split_population ? AnswerTogether(lines) : AnswerInShares(lines);
+      if (!team_.leads()) continue;
+      for (const std::string& answer : answers) {
+        output << answer << '\n';
+        count.Add(answer);
+      }
+      if (!output.flush())
+        return Unavailable("cannot write the answers; check the disk or the pipe");
+    }
+  }
+
+ private:
+  std::string AnswerOne(const QueryContext& context, const std::string& line) const {
+    return AnswerLine(method_, line, [&](const auto& request, auto& response) {
+      return AnswerByName(context, method_.name, request, response);
+    });
+  }
+
+  Lines AnswerTogether(const Lines& lines) const {
+    const QueryContext context{
+        .snapshot = snapshot_, .threads = tbb::this_task_arena::max_concurrency(), .team = &team_};
+    Lines answers;
+    for (const std::string& line : lines) answers.push_back(AnswerOne(context, line));
+    return answers;
+  }
+
+  Lines AnswerInShares(const Lines& lines) const {
+    const size_t members = team_.size();
+    Lines own((lines.size() + members - 1 - team_.rank()) / members);
+    tbb::parallel_for(size_t{0}, own.size(), [&](size_t i) {
+      own[i] = AnswerOne({.snapshot = snapshot_}, lines[(i * members) + team_.rank()]);
+    });
+    std::vector<Lines> shares = GatherStrings(team_, std::move(own), Team::kLeader);
+    Lines answers(shares.empty() ? 0 : lines.size());
+    for (size_t i = 0; i < answers.size(); ++i)
+      answers[i] = std::move(shares[i % members][i / members]);
+    return answers;
+  }
+
+  const BatchOptions& options_;
+  const Method& method_;
+  const Snapshot& snapshot_;
+  Team& team_;
+};
+
+absl::StatusOr<std::ostream*> OpenAnswers(const BatchOptions& options, std::ofstream& file) {
+  if (options.output == "-") return &std::cout;
+  if (std::error_code absent; std::filesystem::equivalent(options.input, options.output, absent))
+    return InvalidArgument("--output is the file of --input; name another");
+  file.open(options.output);
+  if (!file) return FileError("write", options.output, errno);
+  return &file;
+}
+
+}  // namespace
+
+absl::Status RunBatch(const BatchOptions& options, Team& team, absl::Status& verdict) {
+  ASSIGN_OR_RETURN(const Method method, FindMethod(options.method));
+  std::ifstream input_file;
+  ASSIGN_OR_RETURN(std::istream* const input,
+                   OpenRequests(team.leads() ? options.input : "-", input_file));
+  ASSIGN_OR_RETURN(const auto snapshot, Snapshot::LoadCurrent(options.index, options.cache_bytes));
+  if (!AllAgree(team, fmt::format("{} {}", snapshot->version(), snapshot->stamp().fingerprint)))
+    return FailedPrecondition("the ranks see different versions of {}; give all the same index",
+                              options.index);
+  std::ofstream output_file;
+  ASSIGN_OR_RETURN(std::ostream* const output,
+                   team.leads() ? OpenAnswers(options, output_file) : &std::cout);
+
+  const int threads =
+      options.threads > 0 ? static_cast<int>(options.threads) : tbb::info::default_concurrency();
+  const tbb::global_control workers(tbb::global_control::max_allowed_parallelism, threads);
+  const auto start = std::chrono::steady_clock::now();
+  AnswerCount count;
+  RETURN_IF_ERROR(tbb::task_arena(threads).execute(
+      [&] { return Batch(options, method, *snapshot, team).Run(*input, *output, count); }));
+  const double seconds =
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  const uint64_t bytes = SumOverTeam(team, team.bytes_sent());
+  if (options.show_stats && team.leads()) {
+    std::cerr << fmt::format("requests={} seconds={:.3f} ranks={} bytes_exchanged={}\n",
+                             count.answers(), seconds, team.size(), bytes);
+  }
+  verdict = count.status();
+  return absl::OkStatus();
+}
+
+}  // namespace coterie

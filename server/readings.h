@@ -1,0 +1,26 @@
+#pragma once
+
+#include <vector>
+
+#include "prometheus/collectable.h"
+#include "prometheus/metric_family.h"
+
+#include "server/snapshot/live_snapshot.h"
+
+namespace coterie {
+
+// The metrics that are read at each scrape, and not counted as things happen: those of the index,
+// its cache and the process.
+class Readings final : public prometheus::Collectable {
+ public:
+  // `live` must outlive this, and have a version by the first scrape.
+  explicit Readings(const LiveSnapshot& live);
+
+  std::vector<prometheus::MetricFamily> Collect() const override;
+
+ private:
+  const LiveSnapshot& live_;
+  double started_;
+};
+
+}  // namespace coterie

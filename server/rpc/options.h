@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+namespace coterie {
+
+struct SecurityOptions {
+  std::string tls_cert;
+  std::string tls_key;
+  std::string tls_client_ca;
+  std::string token_file;
+  bool allow_insecure = false;
+};
+
+// Where a count is 0, it follows from the number of cores.
+struct RpcOptions {
+  std::string listen = "127.0.0.1:50051";
+  std::string health_listen;  // If not empty, a plain port with only the health service.
+  SecurityOptions security;
+  uint32_t threads = 0;
+  uint32_t max_waiting = 0;
+  uint32_t genetic_threads = 0;
+  uint32_t genetic_max_waiting = 0;
+  uint32_t threads_per_query = 1;
+  double slow_query_ms = 250;
+  uint32_t max_connection_seconds = 0;  // 0: no limit.
+};
+
+}  // namespace coterie

@@ -1,0 +1,71 @@
+#include "server/rpc/tokens.h"
+
+#include <openssl/crypto.h>
+#include <openssl/sha.h>
+
+#include <algorithm>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "grpcpp/server_context.h"
+
+#include "common/status.h"
+#include "storage/files.h"
+
+namespace coterie {
+
+BearerTokens::Digest BearerTokens::DigestOf(std::string_view token) {
+  Digest digest{};
+  SHA256(reinterpret_cast<const unsigned char*>(token.data()), token.size(), digest.data());
+  return digest;
+}
+
+absl::Status BearerTokens::Reload() {
+  if (path_.empty()) return absl::OkStatus();
+  absl::StatusOr<std::string> text = ReadFile(path_);
+  RETURN_IF_ERROR(At("--token-file", text.status()));
+  if (text->starts_with("\uFEFF")) text->erase(0, 3);
+  std::vector<Digest> digests;
+  size_t number = 0;
+  for (const std::string_view line : Split(*text, '\n')) {
+    ++number;
+    if (line.empty() || line.starts_with('#')) continue;
+    if (!std::ranges::all_of(line, absl::ascii_isgraph)) {
+      return InvalidArgument(
+          "--token-file {}: line {} has a space or a character outside ASCII; "
+          "give one token on each line",
+          path_, number);
+    }
+    digests.push_back(DigestOf(line));
+  }
+  if (digests.empty())
+    return InvalidArgument("--token-file {} has no token; make one with `openssl rand -hex 32`",
+                           path_);
+  const std::scoped_lock lock(mutex_);
+  digests_ = std::move(digests);
+  return absl::OkStatus();
+}
+
+absl::Status BearerTokens::Check(const grpc::ServerContextBase& call) const {
+  if (path_.empty()) return absl::OkStatus();
+  constexpr std::string_view kScheme = "Bearer ";
+  const auto header = call.client_metadata().find("authorization");
+  std::string_view value;
+  if (header != call.client_metadata().end())
+    value = {header->second.data(), header->second.size()};
+  if (!absl::StartsWithIgnoreCase(ToAbsl(value), ToAbsl(kScheme))) {
+    return absl::UnauthenticatedError(
+        "this server needs a token; send `authorization: Bearer TOKEN`, or give coterie "
+        "--token-file");
+  }
+  const Digest given = DigestOf(Trim(value.substr(kScheme.size())));
+  const std::scoped_lock lock(mutex_);
+  const auto matches = std::ranges::count_if(digests_, [&](const Digest& known) {
+    return CRYPTO_memcmp(known.data(), given.data(), given.size()) == 0;
+  });
+  return matches > 0 ? absl::OkStatus()
+                     : absl::UnauthenticatedError(
+                           "the token is not accepted; ask the server's operator for one");
+}
+
+}  // namespace coterie

@@ -1,0 +1,108 @@
+// The indexer and coterie-batch on several ranks, each with one thread.
+
+#include "tests/support/ranks.h"
+
+#include "tests/bench/stage_quality.h"
+#include "tests/bench/suites.h"
+#include "tests/support/datasets.h"
+#include "tests/support/server.h"
+
+namespace coterie {
+namespace {
+
+struct BatchRun {
+  double seconds = 0;
+  double bytes = 0;
+  std::string answers;
+};
+
+BatchRun RunOnRanks(int ranks, const BuiltIndex& index, const std::string& requests,
+                    const Arguments& flags = {}) {
+  const TempFolder folder;
+  const Outcome outcome = RunProcess(
+      OnRanks(ranks, Arguments{"coterie-batch", "--index", index.path(),
+                               "GetPersonalizedCommunities", "--threads", "1", "--stats", "--input",
+                               folder.Write("in", requests), "--output", folder / "out"} +
+                         flags));
+  if (outcome.status != 0) throw std::runtime_error(outcome.err);
+  const auto stat = [&](const std::string& name) {
+    return std::stod(outcome.err.substr(outcome.err.find(name) + name.size()));
+  };
+  return {stat("seconds="), stat("bytes_exchanged="), ReadText(folder / "out")};
+}
+
+std::string RequestsFor(const BuiltIndex& index, size_t count, const std::string& more) {
+  const auto vertices = index.Export("modules");
+  std::string lines;
+  for (size_t i = 0; i < count; ++i)
+    lines += fmt::format(R"({{"need": {{"vertices": {{"entries": [{{"id": "{}"}}]}}}}{}}})"
+                         "\n",
+                         vertices[i % vertices.size()][0], more);
+  return lines;
+}
+
+void ReportBatches(const BuiltIndex& index, Report& report) {
+  TextTable table =
+      NumberTable({"REQUESTS", "SECONDS ON 1", "ON 2", "SPEED-UP", "BYTES A REQUEST"});
+  const auto compare = [&](const std::string& name, size_t count, const std::string& more,
+                           const Arguments& flags) {
+    const std::string requests = RequestsFor(index, count, more);
+    const BatchRun one = RunOnRanks(1, index, requests, flags);
+    const BatchRun two = RunOnRanks(2, index, requests, flags);
+    if (one.answers != two.answers)
+      throw std::runtime_error("two ranks gave other answers than one: " + name);
+    table.AddRow({fmt::format("{} {}", WithCommas(count), name), Fixed(one.seconds),
+                  Fixed(two.seconds), Fixed(one.seconds / two.seconds, 2),
+                  Fixed(two.bytes / static_cast<double>(count), 0)});
+    return one.seconds / two.seconds;
+  };
+  report.SpeedAtLeast("A batch on two ranks / on one", compare("default, divided", 10'000, "", {}),
+                      1.6);
+  const auto genetic = [](int population) {
+    return fmt::format(R"(, "method": 2, "genetic": {{"population": {}}})", population);
+  };
+  compare("genetic, divided", 200, genetic(100), {});
+  for (const int population : {2, 4, 10, 30, 100, 1000})
+    compare(fmt::format("split, population {}", population), std::min(300, 20'000 / population),
+            genetic(population), {"--split-population"});
+  Report::Print("coterie-batch on Cora", table);
+}
+
+}  // namespace
+
+void BenchRanks(Report& report) {
+  TextTable table = NumberTable({"RANKS", "SECONDS", "PRECISION", "MB EXCHANGED"});
+  std::vector<double> seconds;
+  std::optional<BuiltIndex> cora;
+  for (const int ranks : {1, 2, 4}) {
+    const v1::Manifest manifest =
+        cora.emplace(CoraTables() + Arguments{"--stages", "tree,embedding", "--threads", "1"},
+                     ranks)
+            .Manifest();
+    seconds.push_back(StageOf(manifest, "embedding").seconds());
+    const double precision = EmbeddingPrecision(*cora, DataPath("cora/topics.tsv"));
+    table.AddRow(
+        {std::to_string(ranks), Fixed(seconds.back(), 2), Fixed(precision),
+         Fixed(ranks > 1 ? StatOf(manifest, "embedding", "bytes_exchanged") / 1e6 : 0, 0)});
+    report.AtLeast("Embedding precision on " + Counted(ranks, "rank"), precision, 0.48);
+  }
+  Report::Print("node2vec on Cora", table);
+  report.SpeedAtLeast("node2vec on two ranks / on one", seconds[0] / seconds[1], 1.6);
+  ReportBatches(*cora, report);
+
+  const Arguments flags =
+      LastFmTables() + Arguments{"--stages", "tags,coi,overlap,cocited", "--threads", "1"};
+  const v1::Manifest one = BuiltIndex(flags, 1).Manifest();
+  const v1::Manifest two = BuiltIndex(flags, 2).Manifest();
+  TextTable stages = NumberTable({"STAGE", "SECONDS ON 1", "ON 2", "MB EXCHANGED"});
+  for (const char* stage : {"graph", "tags", "coi", "overlap", "cocited"})
+    stages.AddRow({stage, Fixed(StageOf(one, stage).seconds(), 2),
+                   Fixed(StageOf(two, stage).seconds(), 2),
+                   Fixed(StatOf(two, stage, "bytes_exchanged") / 1e6, 2)});
+  Report::Print("The other shared stages on Last.fm", stages);
+  const auto checksum = &v1::Manifest::Table::crc32;
+  report.AtLeast("Their tables are the same on two ranks",
+                 std::ranges::equal(one.tables(), two.tables(), {}, checksum, checksum) ? 1 : 0, 1);
+}
+
+}  // namespace coterie

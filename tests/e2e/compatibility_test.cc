@@ -1,0 +1,86 @@
+// The two promises: an old index opens, and an old program's messages keep their meaning. The files
+// in tests/released are only ever added to.
+
+#include <set>
+
+#include "google/protobuf/descriptor.h"
+#include "google/protobuf/util/field_comparator.h"
+#include "google/protobuf/util/message_differencer.h"
+
+#include "common/methods.h"
+#include "tests/e2e/fixtures.h"
+
+namespace coterie {
+namespace {
+
+namespace pb = google::protobuf;
+
+TEST(FormatOne, OpensWholeAndGivesItsAnswers) {
+  const std::string index = SourcePath("tests/released/format-1");
+  RunOrThrow({"coterie-index", "verify", "--index", index});
+  const TestServer server(index);
+  // A newer release may add fields, and another processor rounds in other ways.
+  pb::util::DefaultFieldComparator numbers;
+  numbers.set_float_comparison(pb::util::DefaultFieldComparator::APPROXIMATE);
+  numbers.SetDefaultFractionAndMargin(1e-4, 1e-4);
+  const auto rows = SplitRows(ReadText(index + "-answers.tsv"));
+  ASSERT_GE(rows.size(), 10);
+  for (const std::vector<std::string>& row : rows) {
+    const Method method = FindMethod(row[0]).value();
+    const auto request = method.NewRequest();
+    const auto then = method.NewResponse();
+    const auto now = method.NewResponse();
+    ASSERT_OK(FromJson(row[1], *request));
+    ASSERT_OK(FromJson(row[2], *then));
+    ASSERT_OK(server.client().Call(method.name, *request, *now));
+    std::string difference;
+    pb::util::MessageDifferencer differencer;
+    differencer.set_scope(pb::util::MessageDifferencer::PARTIAL);
+    differencer.set_field_comparator(&numbers);
+    differencer.ReportDifferencesToString(&difference);
+    EXPECT_TRUE(differencer.Compare(*then, *now)) << row[0] << ' ' << row[1] << '\n' << difference;
+  }
+}
+
+// Adds a line for each field and enum value that can be reached from `message`.
+void ListFields(const pb::Descriptor& message, std::set<std::string>& lines) {
+  for (int i = 0; i < message.field_count(); ++i) {
+    const pb::FieldDescriptor& field = *message.field(i);
+    std::string type = field.type_name();
+    if (const pb::Descriptor* inner = field.message_type()) {
+      type = inner->full_name();
+      if (inner != &message) ListFields(*inner, lines);
+    } else if (const pb::EnumDescriptor* values = field.enum_type()) {
+      type = values->full_name();
+      for (int k = 0; k < values->value_count(); ++k)
+        lines.insert(
+            fmt::format("{}.{} = {}", type, values->value(k)->name(), values->value(k)->number()));
+    }
+    if (field.is_repeated()) type = "repeated " + type;
+    if (field.has_optional_keyword()) type = "optional " + type;
+    if (const pb::OneofDescriptor* choice = field.real_containing_oneof())
+      type += " in " + choice->name();
+    lines.insert(fmt::format("{} = {}: {}", field.full_name(), field.number(), type));
+  }
+}
+
+TEST(Api, HasAllThatWasReleasedAndRecordsWhatIsNew) {
+  std::set<std::string> now;
+  const pb::ServiceDescriptor& service =
+      *pb::DescriptorPool::generated_pool()->FindServiceByName("coterie.v1.Coterie");
+  for (int i = 0; i < service.method_count(); ++i) {
+    const pb::MethodDescriptor& rpc = *service.method(i);
+    now.insert(fmt::format("{}: {} to {}{}", rpc.full_name(), rpc.input_type()->full_name(),
+                           rpc.output_type()->full_name(),
+                           rpc.client_streaming() || rpc.server_streaming() ? ", streaming" : ""));
+    ListFields(*rpc.input_type(), now);
+    ListFields(*rpc.output_type(), now);
+  }
+  for (const auto& row : SplitRows(ReadText(SourcePath("tests/released/api.txt"))))
+    EXPECT_EQ(now.erase(row[0]), 1) << "this was released, and is gone or changed: " << row[0];
+  EXPECT_TRUE(now.empty()) << "add these to tests/released/api.txt:\n"
+                           << Join({now.begin(), now.end()}, "\n");
+}
+
+}  // namespace
+}  // namespace coterie

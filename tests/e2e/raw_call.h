@@ -1,0 +1,61 @@
+#pragma once
+
+#include <string>
+
+#include "grpcpp/create_channel.h"
+#include "grpcpp/generic/generic_stub.h"
+
+namespace coterie {
+
+// One call in raw bytes, for the standard services and for what the client library does not offer.
+class RawCall {
+ public:
+  RawCall(const std::string& server, const std::string& method, const std::string& request,
+          const std::string& token = "") {
+    if (!token.empty()) context_.AddMetadata("authorization", "Bearer " + token);
+    call_ = grpc::GenericStub(grpc::CreateChannel(server, grpc::InsecureChannelCredentials()))
+                .PrepareCall(&context_, method, &queue_);
+    call_->StartCall(this);
+    Await();
+    const grpc::Slice slice(request);
+    call_->WriteLast(grpc::ByteBuffer(&slice, 1), {}, this);
+    Await();
+  }
+
+  void Cancel() { context_.TryCancel(); }
+
+  // The first response, or nothing.
+  std::string Finish() {
+    grpc::ByteBuffer buffer;
+    call_->Read(&buffer, this);
+    grpc::Slice slice;
+    const bool has_response = Await() && buffer.DumpToSingleSlice(&slice).ok();
+    grpc::Status status;
+    call_->Finish(&status, this);
+    Await();
+    return has_response ? std::string(slice.begin(), slice.end()) : "";
+  }
+
+ private:
+  bool Await() {
+    void* tag = nullptr;
+    bool ok = false;
+    return queue_.Next(&tag, &ok) && ok;
+  }
+
+  grpc::CompletionQueue queue_;
+  grpc::ClientContext context_;
+  std::unique_ptr<grpc::GenericClientAsyncReaderWriter> call_;
+};
+
+// What reflection says of the service, or nothing.
+inline std::string Reflect(const std::string& server, const std::string& token = "") {
+  const std::string file_with_symbol =
+      "\x22\x12"
+      "coterie.v1.Coterie";
+  return RawCall(server, "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
+                 file_with_symbol, token)
+      .Finish();
+}
+
+}  // namespace coterie

@@ -1,0 +1,37 @@
+# Instance "bad" trips every alert, and "good" none.
+rule_files: [../../../deploy/monitoring/alerts.yaml]
+tests:
+  - interval: 1m
+    input_series:
+      - {series: 'up{job="coterie", instance="good"}', values: 1x20}
+      - {series: 'up{job="coterie", instance="bad"}', values: 0x20}
+      - {series: 'coterie_requests_total{instance="good", code="NOT_FOUND"}', values: 0+1000x20}
+      - {series: 'coterie_requests_total{instance="bad", code="DATA_LOSS"}', values: 0+1000x20}
+      - {series: 'coterie_requests_shed_total{instance="good"}', values: 0+5x20}
+      - {series: 'coterie_requests_shed_total{instance="bad"}', values: 0+20x20}
+      - {series: 'coterie_request_duration_seconds_bucket{instance="good", le="0.1"}', values: 0+100x20}
+      - {series: 'coterie_request_duration_seconds_bucket{instance="good", le="+Inf"}', values: 0+100x20}
+      - {series: 'coterie_request_duration_seconds_bucket{instance="bad", le="0.1"}', values: 0+90x20}
+      - {series: 'coterie_request_duration_seconds_bucket{instance="bad", le="0.25"}', values: 0+100x20}
+      - {series: 'coterie_request_duration_seconds_bucket{instance="bad", le="+Inf"}', values: 0+100x20}
+      - {series: 'coterie_index_reloads_total{instance="good", result="ok"}', values: 0+1x20}
+      - {series: 'coterie_index_reloads_total{instance="bad", result="refused"}', values: 0+2x20}
+      - {series: 'coterie_index_version{job="coterie", instance="good"}', values: 8x20}
+      - {series: 'coterie_index_version{job="coterie", instance="bad"}', values: 7x20}
+      - {series: 'coterie_index_version{job="other", instance="good"}', values: 1x20}
+      - {series: 'coterie_index_age_seconds{instance="good"}', values: 90000x20}
+      - {series: 'coterie_index_age_seconds{instance="bad"}', values: 200000x20}
+      - {series: 'coterie_build_success{instance="good"}', values: 1x20}
+      - {series: 'coterie_build_success{instance="bad"}', values: 0x20}
+    promql_expr_test:
+      - expr: count by (alertname, instance) (ALERTS{alertstate="firing"})
+        eval_time: 20m
+        exp_samples:
+          - {labels: '{alertname="CoterieDown", instance="bad"}', value: 1}
+          - {labels: '{alertname="CoterieFailing", instance="bad"}', value: 1}
+          - {labels: '{alertname="CoterieOverloaded", instance="bad"}', value: 1}
+          - {labels: '{alertname="CoterieSlow", instance="bad"}', value: 1}
+          - {labels: '{alertname="CoterieVersionRefused", instance="bad"}', value: 1}
+          - {labels: '{alertname="CoterieVersionsDiffer"}', value: 1}
+          - {labels: '{alertname="CoterieIndexOld", instance="bad"}', value: 1}
+          - {labels: '{alertname="CoterieBuildFailed", instance="bad"}', value: 1}

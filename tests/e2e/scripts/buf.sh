@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# buf finds no fault in the .proto files, and calls the server knowing only its address.
+# shellcheck source=tests/e2e/scripts/common.sh
+source "$(dirname "$0")/common.sh"
+PATH=$PATH:$source_dir/build/tools/node_modules/.bin
+command -v buf >/dev/null || skip "npm install --prefix build/tools @bufbuild/buf installs buf"
+export BUF_CACHE_DIR=$work/cache
+
+buf lint "$source_dir/proto"
+echo sesame >tokens
+serve "$source_dir/tests/released/format-1" --token-file tokens
+call() {
+  buf curl --protocol grpc --http2-prior-knowledge --data '{"query": "miles"}' "$@" \
+    "http://$COTERIE_SERVER/coterie.v1.Coterie/Lookup"
+}
+call --header 'authorization: Bearer sesame' --reflect-header '*' | tee answer
+grep -q 'Miles Davis' answer || fail "buf curl found nobody"
+! call 2>refusal || fail "buf curl got in without a token"
+grep -q 'needs a token' refusal || fail "the refusal is unclear: $(cat refusal)"

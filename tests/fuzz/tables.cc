@@ -1,0 +1,35 @@
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "common/status.h"
+#include "offline/ingest/ingest.h"
+#include "tests/fuzz/targets.h"
+
+namespace coterie {
+
+void FuzzTables(std::string_view bytes) {
+  static const int kFile = memfd_create("table", MFD_CLOEXEC);
+  Insist(ftruncate(kFile, 0) == 0 &&
+         pwrite(kFile, bytes.data(), bytes.size(), 0) == std::ssize(bytes));
+  const TableFile file{.path = fmt::format("/proc/self/fd/{}", kFile),
+                       .skip_bad_rows = bytes.size() % 2 == 0};
+  for (const InputTable table :
+       {InputTable::kLinks, kInputTables[bytes.size() % kInputTables.size()]}) {
+    const absl::StatusOr<Ingested> ingested = Ingest({.files = {{table, file}}});
+    if (!ingested.ok()) {
+      Insist(absl::IsInvalidArgument(ingested.status()) || absl::IsDataLoss(ingested.status()));
+      continue;
+    }
+    for (const Kind kind : kAllKinds) {
+      const Entities& entities = ingested->dataset.entities[kind];
+      Insist(IsWellFormed(ingested->dataset.links[kind].value_or(Graph()), entities.size()));
+      for (uint32_t entity = 0; entity < entities.size(); ++entity) {
+        const std::string_view id = entities.ids[entity];
+        Insist(!id.empty() && id.size() <= kMaxIdBytes && IsUtf8(id) &&
+               IsUtf8(entities.names[entity]));
+      }
+    }
+  }
+}
+
+}  // namespace coterie
