@@ -17,3 +17,8 @@ coterie_library(coterie_common
 
 # The only user of MPI. The server does not link it.
 coterie_library(coterie_mpi SOURCES mpi_team.cc PUBLIC coterie_base PRIVATE MPI::MPI_CXX)
+
+# For the programs that hold an index. As an object, it is linked whether or not it is referred to.
+add_library(coterie_large_pages OBJECT large_pages.cc)
+set_target_properties(coterie_large_pages PROPERTIES UNITY_BUILD OFF)
+target_link_libraries(coterie_large_pages PRIVATE coterie_settings)

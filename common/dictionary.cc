@@ -1,9 +1,26 @@
 #include "common/dictionary.h"
 
+#include <bit>
+
+#include "common/ids.h"
 #include "common/strings.h"
 
 namespace coterie {
 namespace {
+
+// The table by value is kept within this many places, or sixteen for each string.
+constexpr size_t kFreePlaces = 1 << 20;
+
+// The value of a decimal number that has no other spelling, and otherwise kNone.
+uint32_t ValueOf(std::string_view text) {
+  if (text.empty() || text.size() > 9 || (text[0] == '0' && text.size() > 1)) return kNone;
+  uint32_t value = 0;
+  for (const char c : text) {
+    if (c < '0' || c > '9') return kNone;
+    value = (10 * value) + (c - '0');
+  }
+  return value;
+}
 
 bool IsShort(std::string_view text) { return text.size() < sizeof(uint64_t); }
 
@@ -27,8 +44,17 @@ Dictionary::Dictionary(StringList strings) : strings_(std::move(strings)) {
 }
 
 uint32_t Dictionary::Enter(std::string_view text, uint32_t number) {
-  return IsShort(text) ? short_numbers_.try_emplace(AsWord(text), number).first->second
-                       : long_numbers_.try_emplace(ToAbsl(text), number).first->second;
+  const uint32_t value = ValueOf(text);
+  if (value >= by_value_.size() && value != kNone &&
+      value < std::max(kFreePlaces, size_t{16} * size()))
+    by_value_.resize(std::bit_ceil(value + 1), kNone);
+  if (value >= by_value_.size()) {
+    return IsShort(text) ? by_word_.try_emplace(AsWord(text), number).first->second
+                         : by_text_.try_emplace(ToAbsl(text), number).first->second;
+  }
+  // It may have been hashed when the table was smaller.
+  if (by_value_[value] == kNone) by_value_[value] = FindHashed(text).value_or(number);
+  return by_value_[value];
 }
 
 uint32_t Dictionary::Add(std::string_view text) {
@@ -37,9 +63,21 @@ uint32_t Dictionary::Add(std::string_view text) {
   return number;
 }
 
+std::optional<uint32_t> Dictionary::FindHashed(std::string_view text) const {
+  if (by_word_.empty() && by_text_.empty()) return std::nullopt;
+  return IsShort(text) ? NumberIn(by_word_, AsWord(text)) : NumberIn(by_text_, ToAbsl(text));
+}
+
 std::optional<uint32_t> Dictionary::Find(std::string_view text) const {
-  return IsShort(text) ? NumberIn(short_numbers_, AsWord(text))
-                       : NumberIn(long_numbers_, ToAbsl(text));
+  const uint32_t value = ValueOf(text);
+  return value < by_value_.size() && by_value_[value] != kNone ? by_value_[value]
+                                                               : FindHashed(text);
+}
+
+void Dictionary::Prefetch(std::string_view text) const {
+  if (const uint32_t value = ValueOf(text); value < by_value_.size())
+    return __builtin_prefetch(&by_value_[value]);
+  IsShort(text) ? by_word_.prefetch(AsWord(text)) : by_text_.prefetch(ToAbsl(text));
 }
 
 }  // namespace coterie

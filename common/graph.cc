@@ -13,13 +13,16 @@ namespace {
 template <typename ForEachEdge>
 Graph GroupBySource(uint32_t vertices, ForEachEdge for_each_edge) {
   Graph graph;
-  graph.offsets.assign(size_t{vertices} + 1, 0);
-  for_each_edge([&](const Edge& edge) { ++graph.offsets[edge.source + 1]; });
+  // A vertex's count is kept two places on. One place on is then where its next arc goes, which at
+  // the end is where the next vertex begins.
+  graph.offsets.assign(size_t{vertices} + 2, 0);
+  for_each_edge([&](const Edge& edge) { ++graph.offsets[edge.source + size_t{2}]; });
   std::partial_sum(graph.offsets.begin(), graph.offsets.end(), graph.offsets.begin());
   graph.arcs.resize(graph.offsets.back());
-  std::vector<uint64_t> next = graph.offsets;
-  for_each_edge(
-      [&](const Edge& edge) { graph.arcs[next[edge.source]++] = {edge.target, edge.weight}; });
+  for_each_edge([&](const Edge& edge) {
+    graph.arcs[graph.offsets[edge.source + size_t{1}]++] = {edge.target, edge.weight};
+  });
+  graph.offsets.pop_back();
   return graph;
 }
 
@@ -56,21 +59,19 @@ Graph Symmetrize(const Graph& graph, Mutual mutual) {
   const Graph reversed = Transpose(graph, graph.size());
   Graph result;
   result.arcs.reserve(2 * graph.arcs.size());
-  std::vector<Arc> both;
+  result.offsets.reserve(graph.offsets.size());
   for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
-    both.resize(graph[vertex].size() + reversed[vertex].size());
-    std::ranges::merge(graph[vertex], reversed[vertex], both.begin(), {}, &Arc::target,
-                       &Arc::target);
-    for (size_t i = 0; i < both.size(); ++i) {
-      if (i == 0 || both[i].target != both[i - 1].target) {
-        result.arcs.push_back(both[i]);
-        continue;
+    const std::span<const Arc> in = reversed[vertex];
+    auto back = in.begin();
+    for (Arc arc : graph[vertex]) {
+      while (back != in.end() && back->target < arc.target) result.arcs.push_back(*back++);
+      if (back != in.end() && back->target == arc.target) {
+        const float other = back++->weight;
+        arc.weight = mutual == Mutual::kAddUp ? arc.weight + other : std::max(arc.weight, other);
       }
-      float& weight = result.arcs.back().weight;
-      weight =
-          mutual == Mutual::kAddUp ? weight + both[i].weight : std::max(weight, both[i].weight);
+      result.arcs.push_back(arc);
     }
-    result.EndVertex();
+    result.AddVertex({back, in.end()});
   }
   return result;
 }

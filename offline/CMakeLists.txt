@@ -1,12 +1,12 @@
 coterie_library(coterie_ingest
-  SOURCES ingest/byte_source.cc ingest/fields.cc ingest/header.cc ingest/ingest.cc ingest/layout.cc
-          ingest/line_reader.cc ingest/row_sink.cc ingest/schema.cc ingest/table_reader.cc
-          ingest/taxonomy.cc ingest/transcoder.cc
+  SOURCES ingest/byte_source.cc ingest/edge_collector.cc ingest/fields.cc ingest/header.cc
+          ingest/ingest.cc ingest/layout.cc ingest/line_reader.cc ingest/row_sink.cc
+          ingest/schema.cc ingest/table_reader.cc ingest/taxonomy.cc ingest/transcoder.cc
           ingest/formats/choose.cc ingest/formats/declared_graph.cc ingest/formats/delimited.cc
           ingest/formats/gml.cc ingest/formats/graphml.cc ingest/formats/json_lines.cc
           ingest/formats/matrix_market.cc ingest/formats/pajek.cc
   PUBLIC coterie_common coterie_proto
-  PRIVATE EXPAT::EXPAT ICU::uc nlohmann_json::nlohmann_json OpenSSL::Crypto ZLIB::ZLIB)
+  PRIVATE EXPAT::EXPAT ICU::uc nlohmann_json::nlohmann_json OpenSSL::Crypto TBB::tbb ZLIB::ZLIB)
 
 # From plain data to plain data: no store, no messages, no flags.
 coterie_library(coterie_offline_algorithms
@@ -34,4 +34,4 @@ coterie_library(coterie_offline
   PUBLIC coterie_ingest coterie_offline_algorithms coterie_storage
   PRIVATE coterie_mpi coterie_proto_text prometheus-cpp::core TBB::tbb)
 
-coterie_program(coterie-index SOURCES main.cc PRIVATE coterie_offline CLI11::CLI11)
+coterie_program(coterie-index SOURCES main.cc PRIVATE coterie_large_pages coterie_offline CLI11::CLI11)

@@ -33,8 +33,8 @@ coterie_library(coterie_rpc
   PRIVATE absl::time coterie_grpc coterie_proto_text gRPC::grpc++_reflection OpenSSL::SSL
           prometheus-cpp::pull TBB::tbb)
 
-coterie_program(coterie-server SOURCES main.cc PRIVATE coterie_rpc CLI11::CLI11)
+coterie_program(coterie-server SOURCES main.cc PRIVATE coterie_large_pages coterie_rpc CLI11::CLI11)
 
 coterie_program(coterie-batch
   SOURCES batch/batch.cc batch/main.cc
-  PRIVATE coterie_mpi coterie_proto_text coterie_query CLI11::CLI11 TBB::tbb)
+  PRIVATE coterie_large_pages coterie_mpi coterie_proto_text coterie_query CLI11::CLI11 TBB::tbb)

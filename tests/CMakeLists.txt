@@ -70,7 +70,8 @@ coterie_program(coterie-bench
           bench/heavy_tailed.cc bench/main.cc bench/overlap.cc bench/overload.cc
           bench/pair_scores.cc bench/personalized_quality.cc bench/ranks.cc bench/rebuild.cc
           bench/recommend.cc bench/report.cc bench/speed.cc bench/stage_quality.cc
-  PRIVATE coterie_harness coterie_offline_algorithms coterie_query Eigen3::Eigen TBB::tbb)
+  PRIVATE coterie_harness coterie_large_pages coterie_offline_algorithms coterie_query
+          Eigen3::Eigen TBB::tbb)
 target_sources(common_test PRIVATE bench/pair_scores.cc bench/pair_scores_test.cc)
 
 # The quality bars hold on any machine, so they are tests too. Speed targets never are.

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "common/bits.h"
 #include "common/sequences.h"
-#include "offline/graph/bits.h"
 
 namespace coterie {
 namespace {

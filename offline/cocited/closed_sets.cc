@@ -9,9 +9,9 @@
 #include "tbb/parallel_sort.h"
 #include "tbb/task_arena.h"
 
+#include "common/bits.h"
 #include "common/sequences.h"
 #include "offline/cocited/branch_miner.h"
-#include "offline/graph/bits.h"
 #include "offline/graph/make_rows.h"
 
 namespace coterie {

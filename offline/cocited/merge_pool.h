@@ -3,10 +3,10 @@
 #include <cstdint>
 #include <vector>
 
+#include "common/bits.h"
 #include "common/graph.h"
 #include "offline/cocited/closed_sets.h"
 #include "offline/cocited/incoherence.h"
-#include "offline/graph/bits.h"
 
 namespace coterie {
 

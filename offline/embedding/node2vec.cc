@@ -24,10 +24,8 @@ constexpr double kFirstRate = 0.025;
 constexpr double kLastRate = 0.0001;
 constexpr double kNegativePower = 0.75;
 constexpr uint64_t kWalksPerBatch = 64;
-// Between two poolings, each member of a team trains on this many tokens for each vertex. The work
-// thus outweighs the exchange, whatever the size of the graph.
-constexpr uint64_t kTokensPerRound = 20;
-
+// A team pools its vectors once for each pass over the vertices, and at least so often in all.
+constexpr uint32_t kMinRounds = 5;
 // A step applies all of a window's gradients at once. Around a hub they all point the same way, and
 // without these bounds they overshoot further and further.
 constexpr float kMaxRepeats = 3;
@@ -173,7 +171,7 @@ Embedding Node2Vec(const Graph& graph, const Node2VecOptions& options, uint64_t 
   std::array shared = {SharedMatrix(inputs, team), SharedMatrix(outputs, team)};
   const uint64_t batches = (walks + kWalksPerBatch - 1) / kWalksPerBatch;
   const uint64_t round =
-      team.size() * (1 + (kTokensPerRound * starts.size() / options.walk_length / kWalksPerBatch));
+      team.size() * (1 + (batches / team.size() / std::max(options.walks, kMinRounds)));
   for (uint64_t begin = 0; begin < batches; begin += round) {
     // Batches are taken in order, so that the rate falls with time on every thread.
     std::atomic<uint64_t> next = begin + team.rank();

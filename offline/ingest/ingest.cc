@@ -6,6 +6,7 @@
 
 #include "common/folding.h"
 #include "common/status.h"
+#include "offline/ingest/edge_collector.h"
 #include "offline/ingest/table_reader.h"
 #include "offline/ingest/taxonomy.h"
 
@@ -45,8 +46,10 @@ class DatasetBuilder {
   Dataset Finish() && {
     for (const Kind kind : kAllKinds) {
       Entities& entities = dataset_.entities[kind];
-      while (entities.names.size() < entities.size())
-        Describe(entities, TakeLabel(kind, entities.names.size()), "");
+      while (!labels_[kind].empty() && entities.names.size() < entities.size())
+        entities.names.Add(TakeLabel(kind, entities.names.size()));
+      for (StringList* list : {&entities.names, &entities.texts})
+        list->offsets.resize(entities.size() + 1, list->bytes.size());
       if (auto& links = dataset_.links[kind]) Widen(*links, entities.size());
     }
     if (!dataset_.interests && !dataset_.taggings.empty()) {
@@ -160,26 +163,15 @@ class DatasetBuilder {
   };
 
   absl::StatusOr<Listed> ReadEdges(Kind from, Kind to) {
-    const bool all_mutual = options_.undirected && from == to;
-    Dictionary& sources = dataset_.entities[from].ids;
-    std::vector<Edge> one_way;
-    std::vector<Edge> mutual;
-    uint64_t loops = 0;
-    uint32_t source = kNone;
+    EdgeCollector collector(dataset_.entities[from].ids, dataset_.entities[to].ids,
+                            options_.undirected && from == to);
     RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
-      // Rows tend to come in runs of one source, which then needs no lookup.
-      if (source == kNone || sources[source] != row[0]) source = sources.Add(row[0]);
-      if (row.type == Row::kVertex) {
-        if (!row[1].empty()) labels_[from].try_emplace(source, row[1]);
-        return;
-      }
-      const Edge edge{source, Add(to, row[1]), row.weight};
-      if (from == to && edge.source == edge.target) {
-        ++loops;
-      } else if (edge.weight > 0) {
-        (all_mutual || row.type == Row::kMutual ? mutual : one_way).push_back(edge);
-      }
+      if (row.type != Row::kVertex) return collector.Add(row);
+      collector.Flush();
+      const uint32_t vertex = Add(from, row[0]);
+      if (!row[1].empty()) labels_[from].try_emplace(vertex, row[1]);
     }));
+    const auto& [one_way, mutual, loops] = collector.Flush();
     const size_t kept = one_way.size() + mutual.size();
     Listed listed{MakeGraph(one_way.empty() ? 0 : Count(from), one_way),
                   MakeGraph(mutual.empty() ? 0 : Count(from), mutual)};

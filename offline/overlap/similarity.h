@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "offline/graph/bits.h"
+#include "common/bits.h"
 #include "offline/overlap/hypergraph.h"
 
 namespace coterie {

@@ -35,8 +35,11 @@ PopularMembers::PopularMembers(std::span<const float> popularity, const Communit
 std::vector<Vertex> PopularMembers::Under(std::span<const Node> nodes) const {
   Ranks best{};
   best.fill(kNone);
-  for (const Node node : nodes) best = Best(best, best_ranks_[node]);
+  for (const Node node : nodes) {
+    if (best_ranks_[node].front() < best.back()) best = Best(best, best_ranks_[node]);
+  }
   std::vector<Vertex> vertices;
+  vertices.reserve(kCount);
   for (const uint32_t rank : best) {
     if (rank != kNone) vertices.push_back(by_rank_[rank]);
   }

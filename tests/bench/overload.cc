@@ -9,41 +9,38 @@
 namespace coterie {
 namespace {
 
-// The load generator shares the cores. So the server gets one thread, and the requests are made
-// dear enough that sending five times too many still leaves it a core.
+std::string GroupRequests(int limit) {
+  const char* const tags = R"("rock", "pop", "jazz", "metal", "indie", "folk", "punk", "soul", "ambient", "rap", "dance", "blues")";
+  std::string lines;
+  for (int i = 0; i < 500; ++i) lines += fmt::format("{{\"tags\": [{}], \"limit\": {}, \"alpha\": {}}}\n", tags, limit, i / 500.0);
+  return lines;
+}
+
+constexpr const char* kGeneticRequest = R"({"need": {"user_id": "2"}, "method": "PRUNING_METHOD_GENETIC"})";
+
+// The load generator shares the machine, so the server gets one thread for queries.
 void OfferFiveTimesCapacity(const BuiltIndex& index, Report& report) {
-  std::string requests;
-  for (int first = 0; first < 500; ++first) {
-    std::vector<std::string> tags;
-    for (const char* tag : {"rock", "pop", "jazz", "metal", "indie", "folk", "punk", "soul",
-                            "ambient", "rap", "dance", "blues"})
-      tags.push_back(JsonString(tag));
-    requests += fmt::format("{{\"tags\": [{}], \"limit\": 25, \"alpha\": {}}}\n", Join(tags, ", "),
-                            first / 500.0);
-  }
-  const TestServer server(index.path(), {"--threads", "1"});
-  const Arguments load = {"FindInterestGroups", "--input", "-"};
-  const double peak = Load(server, load + Arguments{"--seconds", "5"}, requests)("OK", "rate");
-  TextTable table = NumberTable(
-      {"OFFERED", "ANSWERED", "MEDIAN MS", "REFUSED", "MEDIAN MS", "HEALTH 99% MS", "MB"});
-  table.AddRow({"8 callers", Fixed(peak, 0), "", "", "", "",
-                Fixed(server.Metric("process_resident_memory_bytes") / 1e6, 0)});
-  double least = peak;
-  for (int turn = 0; turn < 3; ++turn) {
+  TextTable table = NumberTable({"REQUESTS", "PEAK", "OFFERED", "ANSWERED", "REFUSED", "IN MS", "HEALTH 99% MS", "MB AT 5 S", "AT 15 S"});
+  for (const auto& [name, method, requests] : std::vector<std::array<std::string, 3>>{
+           {"Groups, top 25", "FindInterestGroups", GroupRequests(25)},
+           {"Groups, top 100", "FindInterestGroups", GroupRequests(100)},
+           {"Genetic", "GetPersonalizedCommunities", kGeneticRequest}}) {
+    const TestServer server(index.path(), {"--threads", "1"});
+    const Arguments load = {method, "--input", "-"};
+    const double peak = Load(server, load + Arguments{"--seconds", "5"}, requests)("OK", "rate");
     auto probes = std::async(std::launch::async, [&] {
-      return Load(server, {"Health", "--rate", "20", "--callers", "2", "--seconds", "5"});
+      const Load early(server, {"Health", "--rate", "20", "--callers", "2", "--seconds", "5"});
+      const double megabytes = server.Metric("process_resident_memory_bytes") / 1e6;
+      return std::pair(early("OK", "p99_ms"), megabytes);
     });
-    const Load flood(server, load + Arguments{"--seconds", "5", "--rate", Fixed(5 * peak, 0)},
-                     requests);
-    table.AddRow({Fixed(5 * peak, 0), Fixed(flood("OK", "rate"), 0),
-                  Fixed(flood("OK", "p50_ms"), 1), Fixed(flood("RESOURCE_EXHAUSTED", "rate"), 0),
-                  Fixed(flood("RESOURCE_EXHAUSTED", "p50_ms"), 2),
-                  Fixed(probes.get()("OK", "p99_ms"), 2),
+    const Load flood(server, load + Arguments{"--seconds", "15", "--callers", "128", "--rate", Fixed(5 * peak, 0)}, requests);
+    const auto [health, megabytes] = probes.get();
+    table.AddRow({name, Fixed(peak, 0), Fixed(5 * peak, 0), Fixed(flood("OK", "rate"), 0), Fixed(flood("RESOURCE_EXHAUSTED", "rate"), 0),
+                  Fixed(flood("RESOURCE_EXHAUSTED", "p50_ms"), 2), Fixed(health, 1), Fixed(megabytes, 0),
                   Fixed(server.Metric("process_resident_memory_bytes") / 1e6, 0)});
-    least = std::min(least, flood("OK", "rate"));
+    report.SpeedAtLeast(name + ": goodput at five times capacity / peak", flood("OK", "rate") / peak, 0.8);
   }
-  Report::Print("Requests a second, at capacity and then three times at five times that", table);
-  report.SpeedAtLeast("Goodput at five times capacity / peak", least / peak, 0.8);
+  Report::Print("Requests a second, at capacity and at five times that", table);
 }
 
 void FloodTheGeneticLane(const BuiltIndex& index) {
@@ -52,7 +49,7 @@ void FloodTheGeneticLane(const BuiltIndex& index) {
   const Load quiet(server, cheap);
   auto flood = std::async(std::launch::async, [&] {
     return Load(server, {"--input", "-", "--rate", "400", "--seconds", "6"},
-                R"({"need": {"user_id": "2"}, "method": "PRUNING_METHOD_GENETIC"})");
+                kGeneticRequest);
   });
   const Load busy(server, cheap);
   TextTable table = NumberTable({"BESIDE", "ANSWERED", "MEDIAN MS", "99%"});

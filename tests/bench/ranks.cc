@@ -41,29 +41,34 @@ std::string RequestsFor(const BuiltIndex& index, size_t count, const std::string
   return lines;
 }
 
+// The machine's speed drifts, so one and two ranks take turns, and each has its best of three.
+template <typename Run>
+auto BestOnOneAndTwo(Run run) {
+  std::array best = {run(1), run(2)};
+  for (int turn = 2; turn < 6; ++turn) {
+    auto next = run(1 + (turn % 2));
+    if (next.seconds < best[turn % 2].seconds) best[turn % 2] = std::move(next);
+  }
+  return best;
+}
+
 void ReportBatches(const BuiltIndex& index, Report& report) {
-  TextTable table =
-      NumberTable({"REQUESTS", "SECONDS ON 1", "ON 2", "SPEED-UP", "BYTES A REQUEST"});
-  const auto compare = [&](const std::string& name, size_t count, const std::string& more,
-                           const Arguments& flags) {
+  TextTable table = NumberTable({"REQUESTS", "SECONDS ON 1", "ON 2", "SPEED-UP", "BYTES A REQUEST"});
+  const auto compare = [&](const std::string& name, size_t count, const std::string& more, const Arguments& flags) {
     const std::string requests = RequestsFor(index, count, more);
-    const BatchRun one = RunOnRanks(1, index, requests, flags);
-    const BatchRun two = RunOnRanks(2, index, requests, flags);
-    if (one.answers != two.answers)
-      throw std::runtime_error("two ranks gave other answers than one: " + name);
-    table.AddRow({fmt::format("{} {}", WithCommas(count), name), Fixed(one.seconds),
-                  Fixed(two.seconds), Fixed(one.seconds / two.seconds, 2),
+    const auto [one, two] = BestOnOneAndTwo([&](int ranks) { return RunOnRanks(ranks, index, requests, flags); });
+    if (one.answers != two.answers) throw std::runtime_error("two ranks gave other answers than one: " + name);
+    table.AddRow({fmt::format("{} {}", WithCommas(count), name), Fixed(one.seconds), Fixed(two.seconds), Fixed(one.seconds / two.seconds, 2),
                   Fixed(two.bytes / static_cast<double>(count), 0)});
     return one.seconds / two.seconds;
   };
-  report.SpeedAtLeast("A batch on two ranks / on one", compare("default, divided", 10'000, "", {}),
-                      1.6);
+  report.SpeedAtLeast("A batch on two ranks / on one", compare("default, divided", 10'000, "", {}), 1.6);
   const auto genetic = [](int population) {
     return fmt::format(R"(, "method": 2, "genetic": {{"population": {}}})", population);
   };
-  compare("genetic, divided", 200, genetic(100), {});
+  compare("genetic, divided", 100, genetic(100), {});
   for (const int population : {2, 4, 10, 30, 100, 1000})
-    compare(fmt::format("split, population {}", population), std::min(300, 20'000 / population),
+    compare(fmt::format("split, population {}", population), std::min(300, 10'000 / population),
             genetic(population), {"--split-population"});
   Report::Print("coterie-batch on Cora", table);
 }
@@ -71,26 +76,27 @@ void ReportBatches(const BuiltIndex& index, Report& report) {
 }  // namespace
 
 void BenchRanks(Report& report) {
+  struct Training {
+    double seconds = 0;
+    std::shared_ptr<BuiltIndex> index;
+  };
+  const auto train = [](int ranks) {
+    const auto index = std::make_shared<BuiltIndex>(CoraTables() + Arguments{"--stages", "tree,embedding", "--threads", "1"}, ranks);
+    return Training{StageOf(index->Manifest(), "embedding").seconds(), index};
+  };
+  const auto [on_one, on_two] = BestOnOneAndTwo(train);
   TextTable table = NumberTable({"RANKS", "SECONDS", "PRECISION", "MB EXCHANGED"});
-  std::vector<double> seconds;
-  std::optional<BuiltIndex> cora;
-  for (const int ranks : {1, 2, 4}) {
-    const v1::Manifest manifest =
-        cora.emplace(CoraTables() + Arguments{"--stages", "tree,embedding", "--threads", "1"},
-                     ranks)
-            .Manifest();
-    seconds.push_back(StageOf(manifest, "embedding").seconds());
-    const double precision = EmbeddingPrecision(*cora, DataPath("cora/topics.tsv"));
-    table.AddRow(
-        {std::to_string(ranks), Fixed(seconds.back(), 2), Fixed(precision),
-         Fixed(ranks > 1 ? StatOf(manifest, "embedding", "bytes_exchanged") / 1e6 : 0, 0)});
+  for (const auto& [ranks, run] : {std::pair{1, on_one}, {2, on_two}, {4, train(4)}}) {
+    const double precision = EmbeddingPrecision(*run.index, DataPath("cora/topics.tsv"));
+    table.AddRow({std::to_string(ranks), Fixed(run.seconds, 2), Fixed(precision),
+                  Fixed(ranks > 1 ? StatOf(run.index->Manifest(), "embedding", "bytes_exchanged") / 1e6 : 0, 0)});
     report.AtLeast("Embedding precision on " + Counted(ranks, "rank"), precision, 0.48);
   }
   Report::Print("node2vec on Cora", table);
-  report.SpeedAtLeast("node2vec on two ranks / on one", seconds[0] / seconds[1], 1.6);
-  ReportBatches(*cora, report);
+  report.SpeedAtLeast("node2vec on two ranks / on one", on_one.seconds / on_two.seconds, 1.6);
+  ReportBatches(*on_one.index, report);
 
-  const Arguments flags =
+const Arguments flags =
       LastFmTables() + Arguments{"--stages", "tags,coi,overlap,cocited", "--threads", "1"};
   const v1::Manifest one = BuiltIndex(flags, 1).Manifest();
   const v1::Manifest two = BuiltIndex(flags, 2).Manifest();

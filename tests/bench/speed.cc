@@ -58,14 +58,13 @@ double ReportQueries(const std::string& name, const BuiltIndex& index, Report& r
   return Percentile(times, 50);
 }
 
-void ReportReading(const std::string& name, const std::string& file, Report& report) {
-  std::vector<double> rates(5);
+void ReportReading(const std::string& name, const Arguments& flags, Report& report) {
+  std::vector<double> rates(7);
   for (double& rate : rates) {
-    const v1::Manifest manifest =
-        BuiltIndex({"--links", file, "--undirected", "--stages", "text"}).Manifest();
+    const v1::Manifest manifest = BuiltIndex(flags + Arguments{"--stages", "text"}).Manifest();
     rate = StatOf(manifest, "ingest", "bytes") / 1e6 / StageOf(manifest, "ingest").seconds();
   }
-  report.SpeedAtLeast("Reading DBLP, " + name + ", MB/s", Percentile(rates, 50), 100);
+  report.SpeedAtLeast("Reading DBLP" + name + ", MB/s", Percentile(rates, 50), 100);
 }
 
 }  // namespace
@@ -73,8 +72,10 @@ void ReportReading(const std::string& name, const std::string& file, Report& rep
 void BenchReading(Report& report) {
   const TempFolder folder;
   const std::string dblp = DataPath("graphs/dblp.csv.gz");
-  ReportReading("plain", folder.Write("dblp.csv", RunOrThrow({"gzip", "-dc", dblp})), report);
-  ReportReading("gzipped", dblp, report);
+  const std::string plain = folder.Write("dblp.csv", RunOrThrow({"gzip", "-dc", dblp}));
+  ReportReading("", {"--links", plain}, report);
+  ReportReading(" and mirroring it", {"--links", plain, "--undirected"}, report);
+  ReportReading(" from gzip", {"--links", dblp}, report);
 }
 
 void BenchServing(Report& report) {
@@ -85,22 +86,33 @@ void BenchServing(Report& report) {
   report.CostAtMost("Genetic query on Last.fm, median ms",
                     Percentile(QueryTimes(index, v1::PRUNING_METHOD_GENETIC, 100), 50), 20);
 
-  // The methods take turns, since the machine's speed drifts.
+  // A listener's need is the 50 artists that they play. Fifty drawn at random are the worst case,
+  // as they give the most communities, and so twice the response.
+  std::string listeners;
+  for (const auto& row : index.Export("coi"))
+    listeners += fmt::format(R"({{"need": {{"user_id": "{}"}}}})"
+                             "\n",
+                             row[0]);
+  const std::vector<std::pair<std::string, Arguments>> loads = {
+      {"Empty", {"Health"}},
+      {"Communities, a listener's", {"--input", "-"}},
+      {"Communities, 50 at random", {}},
+      {"Groups", {"FindInterestGroups"}},
+      {"COI search", {"SearchCoi"}}};
+  // They take turns, since the machine's speed drifts.
   const TestServer server(index.path());
-  const std::vector<std::string> methods = {"Health", "GetPersonalizedCommunities",
-                                            "FindInterestGroups", "SearchCoi"};
   std::map<std::string, std::vector<double>> rates;
   for (int turn = 0; turn < 3; ++turn) {
-    for (const std::string& method : methods)
-      rates[method].push_back(
-          Load(server, {method, "--callers", "8", "--seconds", "2"})("OK", "rate"));
+    for (const auto& [name, flags] : loads)
+      rates[name].push_back(Load(server, flags + Arguments{"--callers", "8", "--seconds", "2"},
+                                 listeners)("OK", "rate"));
   }
   TextTable table = NumberTable({"RPC", "A SECOND"});
-  for (const std::string& method : methods) {
-    const double rate = Percentile(rates[method], 50);
-    table.AddRow({method, Fixed(rate, 0)});
-    if (method != "Health")
-      report.SpeedAtLeast(method + " / an empty RPC's rate", rate / Percentile(rates["Health"], 50),
+  for (const auto& [name, flags] : loads) {
+    const double rate = Percentile(rates[name], 50);
+    table.AddRow({name, Fixed(rate, 0)});
+    if (name != "Empty")
+      report.SpeedAtLeast(name + ": rate / an empty RPC's", rate / Percentile(rates["Empty"], 50),
                           0.2);
   }
   Report::Print("Last.fm over gRPC, with 8 callers", table);

@@ -1,8 +1,11 @@
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include "common/community_tree.h"
+#include "common/dictionary.h"
 #include "common/graph.h"
+#include "common/random.h"
 #include "common/varint.h"
 #include "common/vector_kernels.h"
 #include "tests/support/checks.h"
@@ -96,6 +99,22 @@ TEST(VectorKernels, MatchPlainLoopsOnEveryTarget) {
     Normalize(zero[0]);
     EXPECT_EQ(zero[0][0], 0);
   });
+}
+
+TEST(Dictionary, EqualsAMapOnEverySortOfId) {
+  Random random(1);
+  Dictionary dictionary;
+  std::map<std::string, uint32_t> plain;
+  // Enough for the table by value to grow past numbers that were hashed before.
+  for (int round = 0; round < 200'000; ++round) {
+    const std::array prefixes = {"", "", "", "0", "-", "u", "a long one "};
+    const std::string id =
+        prefixes[random.Below(prefixes.size())] + std::to_string(10 * random.Below(120'000));
+    ASSERT_EQ(dictionary.Find(id), plain.contains(id) ? std::optional(plain[id]) : std::nullopt);
+    ASSERT_EQ(dictionary.Add(id), plain.try_emplace(id, plain.size()).first->second);
+  }
+  const Dictionary copy(dictionary.strings());
+  for (const auto& [id, number] : plain) ASSERT_EQ(copy.Find(id), number);
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include <cmath>
 #include <iostream>
 
+#include "absl/synchronization/mutex.h"
 #include "google/protobuf/arena.h"
 
 #include "client/cli/commands.h"
@@ -32,7 +33,8 @@ absl::StatusOr<LoadResult> Drive(const Client& client, const LoadCommand& comman
                    command.input.empty() ? SampleRequests(client, method, distinct, command.seed)
                                          : ReadRequests(method, command.input));
   return GenerateLoad(command.options, [&](uint64_t number) {
-    google::protobuf::Arena arena;
+    thread_local std::vector<char> block(1 << 17);  // Room for a usual response.
+    google::protobuf::Arena arena(block.data(), block.size());
     return client.Call(method.name, *requests[number % requests.size()],
                        *method.response->New(&arena));
   });
@@ -74,6 +76,8 @@ void PrintLoad(const LoadResult& result, bool json) {
 }  // namespace
 
 absl::Status Run(const Cli& cli, const LoadCommand& command) {
+  // As in the server, this check would be a good part of the work.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   ASSIGN_OR_RETURN(const LoadResult result, Drive(cli.client, command));
   PrintLoad(result, cli.json);
   if (result.examples.empty() || result.examples.contains(absl::StatusCode::kOk))

@@ -80,12 +80,11 @@ class DelimitedReader {
       widest_ = std::max(widest_, fields_.size());
     }
     if (max_fields_ > 0 && fields_.size() > max_fields_) return sink_.Reject(TooWide(), number);
-    Row row;
-    for (size_t role = 0; role < layout_.columns.size(); ++role) {
-      if (const std::optional<size_t> column = layout_.columns[role])
-        row.values[role] = fields_[*column];
-    }
-    return sink_.Add(row, number);
+    std::string_view* value = row_.values.data();
+    for (const std::optional<size_t>& column : layout_.columns)
+      *value++ = fields_[column.value_or(SIZE_MAX)];
+    row_.weight = 1;
+    return sink_.Add(row_, number);
   }
 
   // `line` ends inside quotes. Reads on to the closing quote, and splits the whole record.
@@ -136,6 +135,7 @@ class DelimitedReader {
   Layout layout_;
   size_t max_fields_ = 0;  // 0: any number.
   Fields fields_;
+  Row row_;
   std::string record_;
   uint64_t comments_ = 0;
   uint64_t repeated_headers_ = 0;

@@ -72,7 +72,8 @@ std::vector<Node> CutByModularity(const TreeIndex& index, const Need& need,
                                   const Settings& settings) {
   const std::vector<Share> ranks = Spread(index.graph, need, {});
   return KeepRelevantNodes(index.tree,
-                           ModularityCut(index.tree, index.graph, ranks, settings.resolution),
+                           ModularityCut(index.tree, index.graph, ranks, settings.resolution,
+                                         MinVolume(settings.max_communities)),
                            settings.max_communities);
 }
 
@@ -90,6 +91,8 @@ std::vector<std::string> WriteCommunities(const Snapshot& snapshot, Kind graph,
     out.set_size(community.size);
     out.set_relevance(summary.relevance);
     out.set_need_share(summary.need_share);
+    out.mutable_labels()->Reserve(static_cast<int>(summary.labels.size()));
+    out.mutable_top_members()->Reserve(static_cast<int>(summary.top_members.size()));
     for (const std::string_view label : summary.labels) out.add_labels()->assign(label);
     for (const Vertex member : summary.top_members)
       WriteEntity(snapshot, graph, member, *out.add_top_members());

@@ -7,6 +7,7 @@ namespace coterie {
 // The numbers are the graph, and then for each range the gap before it and its size.
 std::string EncodeCommunityId(const Snapshot& snapshot, const CommunityRanges& community) {
   std::vector<uint32_t> numbers = {Number(community.graph)};
+  numbers.reserve(1 + (2 * community.ranges.size()));
   Position end = 0;
   for (const Range range : community.ranges) {
     numbers.push_back(range.begin - end);

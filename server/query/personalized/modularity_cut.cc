@@ -5,14 +5,18 @@
 #include <cstdint>
 #include <utility>
 
+#include "common/bits.h"
+#include "server/query/personalized/leaf_volumes.h"
+
 namespace coterie {
 namespace {
 
+// Modularity is counted as a gain over leaving every vertex alone. A subtree with no edge inside it
+// can gain nothing, so only the ancestors of ranked vertices need a look.
 struct NodeSums {
   float inside = 0;  // The weight of edges with both ends under the node.
-  float volume = 0;  // The weight of edges, by half for each end under the node.
-  float below = 0;   // The best modularity of the two children, cut as they like.
-  bool splits = false;
+  float below = 0;   // The best gain of the two children, cut as they like.
+  bool stays_whole = false;
 };
 
 // Sums for the nodes that a request touches. Kept from one request to the next.
@@ -33,11 +37,12 @@ class TouchedNodes {
     return sums_[node];
   }
 
+  bool contains(Node node) const { return ((marks_[node / 64] >> (node % 64)) & 1) != 0; }
   const NodeSums& operator[](Node node) const { return sums_[node]; }
 
   // Children before parents. `visit` may touch nodes that are yet to come.
   template <typename Visit>
-  void ForEachUpward(Visit visit) {
+  [[gnu::always_inline]] void ForEachUpward(Visit visit) {
     for (size_t word = marks_.size(); word-- > 0;) {
       for (uint64_t ahead = ~uint64_t{0}; (marks_[word] & ahead) != 0;) {
         const int bit = 63 - std::countl_zero(marks_[word] & ahead);
@@ -55,51 +60,65 @@ class TouchedNodes {
 
 // An edge's weight is a sum of one term for each end, so each vertex adds its own terms.
 void Reweight(const CommunityTree& tree, const TreeGraph& graph, std::span<const Share> ranks,
-              TouchedNodes& nodes) {
+              TouchedNodes& nodes, LeafVolumes& volumes) {
   double total = 0;
   for (const Share& rank : ranks) total += rank.weight;
   for (const Share& rank : ranks) {
     const auto weight = static_cast<float>(rank.weight / total);
-    NodeSums& own = nodes.Touch(tree.leaf(rank.position));
-    own.volume += weight / 2;
-    if (graph[rank.position].empty()) {
-      own.volume += weight / 2;
-      own.inside += weight;
-    }
-    for (const TreeGraph::Link& link : graph[rank.position]) {
-      nodes.Touch(tree.leaf(link.target)).volume += weight * link.share / 2;
+    const std::span<const TreeGraph::Link> links = graph[rank.position];
+    volumes.Add(rank.position, links.empty() ? weight : weight / 2);
+    if (links.empty()) nodes.Touch(tree.leaf(rank.position)).inside += weight;
+    for (const TreeGraph::Link& link : links) {
+      volumes.Add(link.target, weight * link.share / 2);
       nodes.Touch(link.meeting).inside += weight * link.share;
     }
   }
+  volumes.Seal();
+}
+
+COTERIE_COUNTS_BITS void ChooseWholes(const CommunityTree& tree, const LeafVolumes& volumes,
+                                      double resolution, TouchedNodes& nodes) {
+  nodes.ForEachUpward([&](Node node, NodeSums& sums) {
+    const LeafVolumes::Sums under = volumes.Over(tree.range(node));
+    const auto whole = static_cast<float>(
+        sums.inside - (resolution * ((under.volume * under.volume) - under.squares)));
+    // A tie splits, which sheds a child that has no weight.
+    sums.stays_whole = tree.is_leaf(node) || whole > sums.below;
+    if (node == CommunityTree::kRoot) return;
+    NodeSums& parent = nodes.Touch(tree.parent(node));
+    parent.inside += sums.inside;
+    parent.below += sums.stays_whole ? whole : sums.below;
+  });
 }
 
 }  // namespace
 
 std::vector<CutNode> ModularityCut(const CommunityTree& tree, const TreeGraph& graph,
-                                   std::span<const Share> ranks, double resolution) {
-  thread_local TouchedNodes nodes;
+                                   std::span<const Share> ranks, double resolution,
+                                   double min_volume) {
+  thread_local TouchedNodes own_nodes;
+  thread_local LeafVolumes own_volumes;
+  TouchedNodes& nodes = own_nodes;
+  LeafVolumes& volumes = own_volumes;
   nodes.Reset(tree.node_count());
-  Reweight(tree, graph, ranks, nodes);
-
-  const auto gamma = static_cast<float>(resolution);
-  nodes.ForEachUpward([&](Node node, NodeSums& sums) {
-    const float whole = sums.inside - (gamma * sums.volume * sums.volume);
-    // A tie splits, which sheds a child that has no weight.
-    sums.splits = !tree.is_leaf(node) && sums.below >= whole;
-    if (node == CommunityTree::kRoot) return;
-    NodeSums& parent = nodes.Touch(tree.parent(node));
-    parent.inside += sums.inside;
-    parent.volume += sums.volume;
-    parent.below += sums.splits ? sums.below : whole;
-  });
+  volumes.Reset(tree.leaf_count());
+  Reweight(tree, graph, ranks, nodes, volumes);
+  ChooseWholes(tree, volumes, resolution, nodes);
 
   std::vector<CutNode> cut;
+  const auto counts = [&](double volume) { return volume > 0 && volume >= min_volume; };
   for (Node node = 0; node < tree.node_count();) {
-    if (nodes[node].splits) {
+    const double volume = volumes.Over(tree.range(node)).volume;
+    if (counts(volume) && nodes[node].stays_whole) {
+      cut.push_back({node, volume});
+    } else if (counts(volume) && nodes.contains(node)) {
       node = CommunityTree::left(node);
       continue;
+    } else if (counts(volume)) {
+      volumes.ForEach(tree.range(node), [&](Position position, float own) {
+        if (counts(own)) cut.push_back({tree.leaf(position), own});
+      });
     }
-    if (nodes[node].volume > 0) cut.push_back({node, nodes[node].volume});
     node = tree.subtree_end(node);
   }
   return cut;

@@ -18,8 +18,10 @@ struct CutNode {
 // the tree that has the greatest modularity in that graph. Heavy regions split, and light ones
 // cannot. A vertex with no edges counts as having one to itself.
 //
-// Returns the cut's nodes in ascending order, less those that no weight reaches.
+// Returns the cut's nodes in ascending order, less those that have no volume, or under
+// `min_volume`.
 std::vector<CutNode> ModularityCut(const CommunityTree& tree, const TreeGraph& graph,
-                                   std::span<const Share> ranks, double resolution);
+                                   std::span<const Share> ranks, double resolution,
+                                   double min_volume = 0);
 
 }  // namespace coterie

@@ -13,6 +13,7 @@ Partition::Partition(const CommunityTree& tree, std::span<const Node> cuts) {
     uint32_t community = kNone;
   };
   std::vector<Owner> owners(1);
+  communities_.reserve(cuts.size() + 1);
   for (Node node = 0; node < tree.node_count();) {
     while (!tree.Contains(owners.back().node, node)) owners.pop_back();
     if (!cuts.empty() && cuts.front() == node) {

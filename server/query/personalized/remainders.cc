@@ -11,9 +11,6 @@ namespace {
 constexpr uint32_t kPlacesPerRemainder = 8;
 constexpr uint32_t kMaxRemainders = 6;
 
-// A node is worth a place if it has this share of the volume that each place would have on average.
-constexpr double kMinVolume = 0.1;
-
 // The vertices under `node` that are in none of the communities cut below or at it.
 uint32_t Leftover(const CommunityTree& tree, const std::vector<Node>& cuts, Node node) {
   uint32_t size = tree.size(node);
@@ -53,8 +50,7 @@ Remainder FindHalf(const CommunityTree& tree, const std::vector<Node>& cuts, Rem
 std::vector<Node> KeepRelevantNodes(const CommunityTree& tree, std::vector<CutNode> cut,
                                     uint32_t max_communities) {
   const uint32_t places = std::clamp(max_communities / kPlacesPerRemainder, 1U, kMaxRemainders);
-  std::erase_if(cut,
-                [&](const CutNode& node) { return node.volume < kMinVolume / max_communities; });
+  std::erase_if(cut, [&](const CutNode& node) { return node.volume < MinVolume(max_communities); });
   KeepFirst(cut, max_communities - places, [](const CutNode& a, const CutNode& b) {
     return a.volume != b.volume ? a.volume > b.volume : a.node < b.node;
   });

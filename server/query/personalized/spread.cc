@@ -10,46 +10,30 @@ namespace {
 constexpr float kNegligible = 1e-7F;
 
 // Kept from one request to the next, so that a request touches only what it reaches.
-struct Scratch {
-  std::vector<uint32_t> slots;  // By position: its place in the vectors below, or kNone.
-  std::vector<Position> positions;
-  std::vector<float> residuals;
-  std::vector<float> ranks;
-  std::vector<float> costs;  // Of a push: the number of links.
-
-  void Reset(uint32_t vertices) {
-    for (const Position position : positions) slots[position] = kNone;
-    if (slots.size() < vertices) slots.resize(vertices, kNone);
-    positions.clear();
-    residuals.clear();
-    ranks.clear();
-    costs.clear();
-  }
-};
-
 class Pusher {
  public:
-  Pusher(const TreeGraph& graph, float restart, Scratch& scratch)
-      : graph_(graph), restart_(restart), scratch_(scratch) {
-    scratch_.Reset(graph.size());
+  void Start(const TreeGraph& graph, float restart) {
+    for (const Position position : reached()) states_[position] = {};
+    states_.resize(std::max<size_t>(states_.size(), graph.size()));
+    order_.resize(states_.size() + 1);
+    reached_ = 0;
+    graph_ = &graph;
+    restart_ = restart;
   }
 
+  // With no branch, since whether a vertex is new cannot be foreseen.
   void AddResidual(Position position, float amount) {
-    uint32_t& slot = scratch_.slots[position];
-    if (slot == kNone) {
-      scratch_.positions.push_back(position);
-      slot = static_cast<uint32_t>(scratch_.residuals.size());
-      scratch_.residuals.push_back(0);
-      scratch_.ranks.push_back(0);
-      scratch_.costs.push_back(static_cast<float>(std::max<size_t>(1, graph_[position].size())));
-    }
-    scratch_.residuals[slot] += amount;
+    State& state = states_[position];
+    order_[reached_] = position;
+    reached_ += state.is_reached ? 0 : 1;
+    state.is_reached = true;
+    state.residual += amount;
   }
 
-  void Push(uint32_t slot) {
-    const std::span<const TreeGraph::Link> links = graph_[scratch_.positions[slot]];
-    const float residual = std::exchange(scratch_.residuals[slot], 0);
-    scratch_.ranks[slot] += links.empty() ? residual : restart_ * residual;
+  void Push(Position position) {
+    const std::span<const TreeGraph::Link> links = (*graph_)[position];
+    const float residual = std::exchange(states_[position].residual, 0);
+    states_[position].rank += links.empty() ? residual : restart_ * residual;
     const float moving = (1 - restart_) * residual;
     for (const TreeGraph::Link& link : links) AddResidual(link.target, moving * link.share);
   }
@@ -58,45 +42,57 @@ class Pusher {
   void PushLargest(uint64_t budget) {
     auto left = static_cast<double>(budget);
     float bar = 0;
-    for (uint32_t slot = 0; slot < scratch_.residuals.size(); ++slot) {
-      bar = std::max(bar, scratch_.residuals[slot] / scratch_.costs[slot]);
-    }
+    for (const Position position : reached())
+      bar = std::max(bar, states_[position].residual / Cost(position));
     for (bar /= 2; bar > kNegligible / 2; bar /= 2) {
-      for (uint32_t slot = 0; slot < scratch_.residuals.size(); ++slot) {
-        const float cost = scratch_.costs[slot];
-        if (scratch_.residuals[slot] < bar * cost || cost > static_cast<double>(budget) / 2)
-          continue;
+      for (size_t i = 0; i < reached_; ++i) {
+        const float residual = states_[order_[i]].residual;
+        if (residual < bar) continue;
+        const float cost = Cost(order_[i]);
+        if (residual < bar * cost || cost > static_cast<double>(budget) / 2) continue;
         if ((left -= cost) < 0) return;
-        Push(slot);
+        Push(order_[i]);
       }
     }
   }
 
   std::vector<Share> Ranks() const {
     std::vector<Share> shares;
-    for (uint32_t slot = 0; slot < scratch_.ranks.size(); ++slot) {
-      if (scratch_.ranks[slot] == 0) continue;
+    for (const Position position : reached()) {
+      const State& state = states_[position];
       // This much of the residual is sure to stay.
-      shares.push_back(
-          {scratch_.positions[slot], scratch_.ranks[slot] + (restart_ * scratch_.residuals[slot])});
+      if (state.rank > 0) shares.push_back({position, state.rank + (restart_ * state.residual)});
     }
     return shares;
   }
 
  private:
-  const TreeGraph& graph_;
-  float restart_;
-  Scratch& scratch_;
+  struct State {
+    float residual = 0;
+    float rank = 0;
+    bool is_reached = false;
+  };
+
+  std::span<const Position> reached() const { return {order_.data(), reached_}; }
+  float Cost(Position position) const {
+    return static_cast<float>(std::max<size_t>(1, (*graph_)[position].size()));
+  }
+
+  const TreeGraph* graph_ = nullptr;
+  float restart_ = 0;
+  std::vector<State> states_;
+  std::vector<Position> order_;
+  size_t reached_ = 0;
 };
 
 }  // namespace
 
 std::vector<Share> Spread(const TreeGraph& graph, const Need& need, const SpreadOptions& options) {
-  thread_local Scratch scratch;
-  Pusher pusher(graph, static_cast<float>(options.restart), scratch);
+  thread_local Pusher pusher;
+  pusher.Start(graph, static_cast<float>(options.restart));
   for (const Share& share : need)
     pusher.AddResidual(share.position, static_cast<float>(share.weight));
-  for (uint32_t slot = 0; slot < need.size(); ++slot) pusher.Push(slot);
+  for (const Share& share : need) pusher.Push(share.position);
   pusher.PushLargest(options.budget);
   return pusher.Ranks();
 }

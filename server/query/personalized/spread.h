@@ -11,7 +11,7 @@ namespace coterie {
 struct SpreadOptions {
   double restart = 0.3;
   // The links to push along, beyond those of the need's own vertices.
-  uint64_t budget = 20'000;
+  uint64_t budget = 6000;
 };
 
 // The need's personalized PageRank, by local pushes (Andersen, Chung and Lang, 2006). The largest

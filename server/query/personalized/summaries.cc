@@ -31,6 +31,7 @@ std::vector<std::string_view> BestLabels(const TreeLabels& labels, std::span<con
 
 void AddMember(Vertex vertex, Summary& summary) {
   std::vector<Vertex>& members = summary.top_members;
+  members.reserve(PopularMembers::kCount);
   if (members.size() < PopularMembers::kCount && std::ranges::count(members, vertex) == 0)
     members.push_back(vertex);
 }
