@@ -53,16 +53,22 @@ auto BestOnOneAndTwo(Run run) {
 }
 
 void ReportBatches(const BuiltIndex& index, Report& report) {
-  TextTable table = NumberTable({"REQUESTS", "SECONDS ON 1", "ON 2", "SPEED-UP", "BYTES A REQUEST"});
-  const auto compare = [&](const std::string& name, size_t count, const std::string& more, const Arguments& flags) {
+  TextTable table =
+      NumberTable({"REQUESTS", "SECONDS ON 1", "ON 2", "SPEED-UP", "BYTES A REQUEST"});
+  const auto compare = [&](const std::string& name, size_t count, const std::string& more,
+                           const Arguments& flags) {
     const std::string requests = RequestsFor(index, count, more);
-    const auto [one, two] = BestOnOneAndTwo([&](int ranks) { return RunOnRanks(ranks, index, requests, flags); });
-    if (one.answers != two.answers) throw std::runtime_error("two ranks gave other answers than one: " + name);
-    table.AddRow({fmt::format("{} {}", WithCommas(count), name), Fixed(one.seconds), Fixed(two.seconds), Fixed(one.seconds / two.seconds, 2),
+    const auto [one, two] =
+        BestOnOneAndTwo([&](int ranks) { return RunOnRanks(ranks, index, requests, flags); });
+    if (one.answers != two.answers)
+      throw std::runtime_error("two ranks gave other answers than one: " + name);
+    table.AddRow({fmt::format("{} {}", WithCommas(count), name), Fixed(one.seconds),
+                  Fixed(two.seconds), Fixed(one.seconds / two.seconds, 2),
                   Fixed(two.bytes / static_cast<double>(count), 0)});
     return one.seconds / two.seconds;
   };
-  report.SpeedAtLeast("A batch on two ranks / on one", compare("default, divided", 10'000, "", {}), 1.6);
+  report.SpeedAtLeast("A batch on two ranks / on one", compare("default, divided", 10'000, "", {}),
+                      1.6);
   const auto genetic = [](int population) {
     return fmt::format(R"(, "method": 2, "genetic": {{"population": {}}})", population);
   };
@@ -81,22 +87,25 @@ void BenchRanks(Report& report) {
     std::shared_ptr<BuiltIndex> index;
   };
   const auto train = [](int ranks) {
-    const auto index = std::make_shared<BuiltIndex>(CoraTables() + Arguments{"--stages", "tree,embedding", "--threads", "1"}, ranks);
+    const auto index = std::make_shared<BuiltIndex>(
+        CoraTables() + Arguments{"--stages", "tree,embedding", "--threads", "1"}, ranks);
     return Training{StageOf(index->Manifest(), "embedding").seconds(), index};
   };
   const auto [on_one, on_two] = BestOnOneAndTwo(train);
   TextTable table = NumberTable({"RANKS", "SECONDS", "PRECISION", "MB EXCHANGED"});
   for (const auto& [ranks, run] : {std::pair{1, on_one}, {2, on_two}, {4, train(4)}}) {
     const double precision = EmbeddingPrecision(*run.index, DataPath("cora/topics.tsv"));
-    table.AddRow({std::to_string(ranks), Fixed(run.seconds, 2), Fixed(precision),
-                  Fixed(ranks > 1 ? StatOf(run.index->Manifest(), "embedding", "bytes_exchanged") / 1e6 : 0, 0)});
+    table.AddRow(
+        {std::to_string(ranks), Fixed(run.seconds, 2), Fixed(precision),
+         Fixed(ranks > 1 ? StatOf(run.index->Manifest(), "embedding", "bytes_exchanged") / 1e6 : 0,
+               0)});
     report.AtLeast("Embedding precision on " + Counted(ranks, "rank"), precision, 0.48);
   }
   Report::Print("node2vec on Cora", table);
   report.SpeedAtLeast("node2vec on two ranks / on one", on_one.seconds / on_two.seconds, 1.6);
   ReportBatches(*on_one.index, report);
 
-const Arguments flags =
+  const Arguments flags =
       LastFmTables() + Arguments{"--stages", "tags,coi,overlap,cocited", "--threads", "1"};
   const v1::Manifest one = BuiltIndex(flags, 1).Manifest();
   const v1::Manifest two = BuiltIndex(flags, 2).Manifest();
