@@ -1,5 +1,6 @@
 #include "client/client.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "google/protobuf/wrappers.pb.h"
@@ -12,6 +13,11 @@
 #include "common/status.h"
 
 namespace coterie {
+namespace {
+
+constexpr std::chrono::milliseconds kReconnectWait(20);
+
+}  // namespace
 
 Client::Client(ClientOptions options)
     : options_(std::move(options)), channel_(OpenChannel(options_)) {}
@@ -25,6 +31,11 @@ Client Client::WithTimeout(std::chrono::milliseconds timeout) const {
 absl::Status Client::CallPath(const std::string& path, const google::protobuf::Message& request,
                               google::protobuf::Message& response) const {
   RETURN_IF_ERROR(channel_.status());
+  // gRPC connects on the time of those who wait. If every call failed at once, each step of a
+  // handshake with a server that is back would take five seconds.
+  if ((*channel_)->GetState(/*try_to_connect=*/false) == GRPC_CHANNEL_TRANSIENT_FAILURE)
+    (*channel_)->WaitForConnected(std::chrono::system_clock::now() +
+                                  std::min(kReconnectWait, options_.timeout / 2));
   grpc::ClientContext context;
   context.set_deadline(std::chrono::system_clock::now() + options_.timeout);
   if (!options_.token.empty()) context.AddMetadata("authorization", "Bearer " + options_.token);

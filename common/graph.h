@@ -35,7 +35,7 @@ struct Graph {
 
   uint32_t size() const { return static_cast<uint32_t>(offsets.size() - 1); }
 
-  std::span<const Arc> operator[](Vertex vertex) const {
+  [[gnu::always_inline]] std::span<const Arc> operator[](Vertex vertex) const {
     return {arcs.data() + offsets[vertex], arcs.data() + offsets[vertex + 1]};
   }
 

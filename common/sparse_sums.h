@@ -31,6 +31,8 @@ class SparseSums {
     }
   }
 
+  void Prefetch(uint32_t key) const { __builtin_prefetch(&sums_[key], 1); }
+
   bool contains(uint32_t key) const { return sums_[key] >= 0; }
   double operator[](uint32_t key) const { return sums_[key] < 0 ? 0 : sums_[key]; }
 

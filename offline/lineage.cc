@@ -91,6 +91,17 @@ std::vector<uint32_t> Lineage::EarlierClusters(std::span<const Tagging> taggings
   return clusters;
 }
 
+std::vector<uint32_t> Lineage::EarlierMerges(Kind kind, std::span<const uint32_t> keys) const {
+  if (!version_) return {};
+  const absl::StatusOr<std::vector<MergedCore>> cores = MergesTable::Read(*version_, kind);
+  if (!cores.ok()) return {};
+  std::map<uint32_t, uint32_t> group_of;
+  for (const MergedCore& core : *cores) group_of[core.key] = core.group;
+  std::vector<uint32_t> groups;
+  for (const uint32_t key : keys) groups.push_back(group_of.try_emplace(key, kNone).first->second);
+  return groups;
+}
+
 std::vector<uint32_t> Lineage::Carry(const std::string& family, const Graph& before,
                                      std::span<const uint32_t> serials, const Graph& now,
                                      uint32_t bound) {

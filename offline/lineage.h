@@ -33,6 +33,10 @@ class Lineage {
   // Each tagging's overlapping community then, or kNone. Empty if there were none.
   std::vector<uint32_t> EarlierClusters(std::span<const Tagging> taggings) const;
 
+  // For the key of each perfect community, the group into which it was merged then, or kNone. Empty
+  // if there were none.
+  std::vector<uint32_t> EarlierMerges(Kind kind, std::span<const uint32_t> keys) const;
+
   // The serial numbers of new communities, judged by their first `parts` parts.
   std::vector<uint32_t> NumberCommunities(const CommunityFamily& family, const CommunitySet& set,
                                           size_t parts);

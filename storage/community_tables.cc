@@ -104,6 +104,19 @@ absl::StatusOr<std::vector<PlacedTagging>> OverlapTaggingsTable::Read(const Inde
   return taggings;
 }
 
+absl::Status MergesTable::Write(DatabaseWriter& database, Kind kind,
+                                std::span<const MergedCore> cores) {
+  return database.WriteTable(TableName<MergesTable>(kind),
+                             [&](TableWriter& table) { table.PutArray("cores", cores); });
+}
+
+absl::StatusOr<std::vector<MergedCore>> MergesTable::Read(const IndexVersion& version, Kind kind) {
+  ASSIGN_OR_RETURN(const Table table, OpenTable<MergesTable>(version, kind));
+  std::vector<MergedCore> cores;
+  RETURN_IF_ERROR(table.ReadArray("cores", cores));
+  return cores;
+}
+
 absl::Status KnownTable::Write(DatabaseWriter& database, Kind kind, const Graph& by_user) {
   return ArcLists::Write(database, KnownTableName(kind), by_user);
 }

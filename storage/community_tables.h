@@ -58,6 +58,19 @@ struct OverlapTaggingsTable {
   static absl::StatusOr<std::vector<PlacedTagging>> Read(const IndexVersion& version);
 };
 
+struct MergedCore {
+  uint32_t key = 0;  // The sum of the CRC-32s of its members' ids.
+  uint32_t group = 0;
+};
+
+// Which perfect communities were merged with which, for the next build to start from.
+struct MergesTable {
+  static constexpr std::string_view kName = "merges";
+
+  static absl::Status Write(DatabaseWriter& database, Kind kind, std::span<const MergedCore> cores);
+  static absl::StatusOr<std::vector<MergedCore>> Read(const IndexVersion& version, Kind kind);
+};
+
 // What each user already has: the items that they like or have tagged, or the users they follow.
 struct KnownTable {
   static absl::Status Write(DatabaseWriter& database, Kind kind, const Graph& by_user);

@@ -54,6 +54,7 @@ absl::Status Verify(const IndexVersion& version) {
     RETURN_IF_ERROR(VerifyIfPresent<TreeTable>(version, kind));
     RETURN_IF_ERROR(VerifyIfPresent<LabelsTable>(version, kind));
     RETURN_IF_ERROR(VerifyIfPresent<EmbeddingTable>(version, kind));
+    RETURN_IF_ERROR(VerifyIfPresent<MergesTable>(version, kind));
     if (Has<TextIndexTable>(version, kind)) {
       ASSIGN_OR_RETURN(const TextIndexTable text, TextIndexTable::Read(version, kind));
       RETURN_IF_ERROR(text.postings.Verify());

@@ -10,34 +10,55 @@
 #include "offline/cocited/merge_pool.h"
 
 namespace coterie {
+namespace {
 
 // The paper keeps a matrix of all pairs. Here a heap holds only each community's best older
 // partner. When that partner is merged away, the entry is still a bound, and is mended if it comes
 // to the top.
-ClosedSets MergeCommunities(const Graph& links, const ClosedSets& perfect, uint32_t count,
-                            const MergeOptions& options, const ProgressCallback& progress) {
+void MergeAll(MergePool& pool, const std::function<void()>& on_merge) {
   using Pair = MergePool::Pair;
-  MergePool pool(links, perfect, count, options);
   tbb::enumerable_thread_specific<MergePool::Scratch> scratch(
       [&] { return MergePool::Scratch(pool); });
-  std::vector<Pair> pairs(count);
-  tbb::parallel_for(0U, count, [&](uint32_t community) {
-    pairs[community] = pool.BestPartner(community, scratch.local());
+  std::vector<Pair> pairs(pool.size());
+  tbb::parallel_for(0U, pool.size(), [&](uint32_t community) {
+    if (pool.is_alive(community)) pairs[community] = pool.BestPartner(community, scratch.local());
   });
 
   std::priority_queue heap(std::greater<>(), std::move(pairs));
-  for (uint32_t merges = 0; !heap.empty();) {
+  while (!heap.empty()) {
     const Pair pair = heap.top();
     heap.pop();
     if (pair.older == kNone || !pool.is_alive(pair.newer)) continue;
     uint32_t seeker = pair.newer;
     if (pool.is_alive(pair.older)) {
       seeker = pool.Merge(pair.newer, pair.older);
-      progress(static_cast<double>(++merges) / count);
+      on_merge();
     }
     heap.push(pool.BestPartner(seeker, scratch.local()));
   }
-  return pool.Survivors();
+}
+
+}  // namespace
+
+MergedSets MergeCommunities(const Graph& links, const ClosedSets& perfect,
+                            const MergeOptions& options, std::span<const uint32_t> earlier,
+                            const ProgressCallback& progress) {
+  MergePool pool(links, perfect, options);
+  const auto report = [&] {
+    progress(static_cast<double>(pool.size() - perfect.size()) / perfect.size());
+  };
+  if (!earlier.empty()) {
+    pool.Fence(earlier);
+    MergeAll(pool, report);
+    pool.Fence({});
+  }
+  MergeAll(pool, report);
+  MergedSets merged;
+  const std::vector<uint32_t> survivors = pool.Survivors();
+  merged.communities = pool.MembersOf(survivors);
+  merged.group_of = pool.PlacesAmong(survivors);
+  merged.group_of.resize(perfect.size());
+  return merged;
 }
 
 }  // namespace coterie

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
+#include <vector>
 
 #include "common/graph.h"
 #include "offline/cocited/closed_sets.h"
@@ -9,14 +11,22 @@
 
 namespace coterie {
 
-// Algorithm 1 on the first `count` of `perfect`: merges the two communities of least incoherence
-// until no two are within the threshold. A merged core's members leave its followers. The result
-// has those with the most followers first.
+struct MergedSets {
+  ClosedSets communities;          // Those with the most followers first.
+  std::vector<uint32_t> group_of;  // For each perfect community, the one that it is part of.
+};
+
+// Algorithm 1: merges the two communities of least incoherence until no two are within the
+// threshold. A merged core's members leave its followers.
 //
 // Communities are numbered as they arise, and ties go to the pair whose newer one is oldest, and
 // then whose older one is.
-ClosedSets MergeCommunities(const Graph& links, const ClosedSets& perfect, uint32_t count,
-                            const MergeOptions& options,
+//
+// One merge changes all later ones, so a small change to the links would give other communities.
+// `earlier` is empty, or has each perfect community's group in an earlier index, or kNone. Merges
+// within those groups then come first.
+MergedSets MergeCommunities(const Graph& links, const ClosedSets& perfect,
+                            const MergeOptions& options, std::span<const uint32_t> earlier = {},
                             const ProgressCallback& progress = IgnoreProgress);
 
 }  // namespace coterie

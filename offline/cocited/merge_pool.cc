@@ -42,23 +42,20 @@ COTERIE_COUNTS_BITS uint32_t CountAmong(const SparseBits& set, const DenseBits& 
 
 MergePool::Scratch::Scratch(const MergePool& pool) : members(pool.vertices_.size()) {}
 
-MergePool::MergePool(const Graph& links, const ClosedSets& perfect, uint32_t count,
-                     const MergeOptions& options)
+MergePool::MergePool(const Graph& links, const ClosedSets& perfect, const MergeOptions& options)
     : options_(options),
       vertices_(Iota(links.size())),
       citers_(links.size()),
       cores_((links.size() + 63) / 64),
       followers_(cores_.size()) {
   std::vector<uint32_t> followed(links.size());
-  for (const Arc& follower :
-       std::span(perfect.followers.arcs).first(perfect.followers.offsets[count]))
-    ++followed[follower.target];
+  for (const Arc& follower : perfect.followers.arcs) ++followed[follower.target];
   std::ranges::stable_sort(vertices_, std::greater(),
                            [&](Vertex vertex) { return followed[vertex]; });
   numbers_ = Inverse(vertices_);
 
   const Graph citers = Transpose(links, links.size());
-  for (uint32_t set = 0; set < count; ++set) {
+  for (uint32_t set = 0; set < perfect.size(); ++set) {
     for (const Arc& member : perfect.cores[set]) {
       SparseBits& own = citers_[numbers_[member.target]];
       if (own.empty()) own = Renumbered(citers[member.target]).words;
@@ -135,6 +132,7 @@ MergePool::Pair MergePool::BestPartner(uint32_t newer, Scratch& scratch) const {
   std::vector<Pair>& bounds = scratch.bounds;
   bounds.clear();
   for (uint32_t older = 0; older < newer; ++older) {
+    if (!fences_.empty() && (fences_[older] != fences_[newer] || fences_[newer] == kNone)) continue;
     const uint32_t followers = scratch.shared_followers[older];
     if (followers + scratch.shared_core[older] == 0 && !(strangers_may_merge && is_alive(older)))
       continue;
@@ -159,7 +157,7 @@ MergePool::Pair MergePool::BestPartner(uint32_t newer, Scratch& scratch) const {
 
 uint32_t MergePool::Merge(uint32_t a, uint32_t b) {
   const auto end = [&](uint32_t community) {
-    Candidate ended = std::exchange(communities_[community], {});
+    Candidate ended = std::exchange(communities_[community], {.successor = size()});
     for (const auto& [members, postings] :
          {std::pair{&ended.core, &cores_}, {&ended.followers, &followers_}}) {
       for (const BitWord& word : members->words) {
@@ -171,6 +169,7 @@ uint32_t MergePool::Merge(uint32_t a, uint32_t b) {
   };
   const Candidate first = end(a);
   const Candidate second = end(b);
+  if (!fences_.empty()) fences_.push_back(fences_[a]);
   const SparseBits core = Combined(first.core.words, second.core.words, std::bit_or());
   const SparseBits followers =
       Combined(first.followers.words, second.followers.words, std::bit_or());
@@ -180,12 +179,25 @@ uint32_t MergePool::Merge(uint32_t a, uint32_t b) {
        {Combined(first.supporters.words, second.supporters.words, std::bit_and())}});
 }
 
-ClosedSets MergePool::Survivors() const {
+std::vector<uint32_t> MergePool::Survivors() const {
   std::vector<uint32_t> order = Iota(communities_.size());
   std::erase_if(order, [&](uint32_t community) { return !is_alive(community); });
   std::ranges::stable_sort(order, std::greater(), [&](uint32_t community) {
     return communities_[community].followers.size;
   });
+  return order;
+}
+
+std::vector<uint32_t> MergePool::PlacesAmong(std::span<const uint32_t> survivors) const {
+  std::vector<uint32_t> places(size());
+  for (uint32_t place = 0; place < survivors.size(); ++place) places[survivors[place]] = place;
+  for (uint32_t community = size(); community-- > 0;) {
+    if (!is_alive(community)) places[community] = places[communities_[community].successor];
+  }
+  return places;
+}
+
+ClosedSets MergePool::MembersOf(std::span<const uint32_t> communities) const {
   const auto add = [&](const Members& members, Graph& graph) {
     for (const BitWord& word : members.words)
       ForEachBit(word, [&](uint32_t number) { graph.arcs.push_back({vertices_[number]}); });
@@ -193,7 +205,7 @@ ClosedSets MergePool::Survivors() const {
     graph.EndVertex();
   };
   ClosedSets sets;
-  for (const uint32_t community : order) {
+  for (const uint32_t community : communities) {
     add(communities_[community].core, sets.cores);
     add(communities_[community].followers, sets.followers);
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "common/bits.h"
@@ -33,10 +34,16 @@ class MergePool {
     DenseBits members;
   };
 
-  MergePool(const Graph& links, const ClosedSets& perfect, uint32_t count,
-            const MergeOptions& options);
+  MergePool(const Graph& links, const ClosedSets& perfect, const MergeOptions& options);
 
+  // All that there have been.
+  uint32_t size() const { return static_cast<uint32_t>(communities_.size()); }
   bool is_alive(uint32_t community) const { return communities_[community].core.size > 0; }
+
+  // From now on, partners must have the same group, and not kNone. Empty lifts that.
+  void Fence(std::span<const uint32_t> group_of) {
+    fences_.assign(group_of.begin(), group_of.end());
+  }
 
   // The best of the living communities that are older.
   Pair BestPartner(uint32_t newer, Scratch& scratch) const;
@@ -44,7 +51,11 @@ class MergePool {
   // Ends both, and returns the community that takes their place.
   uint32_t Merge(uint32_t a, uint32_t b);
 
-  ClosedSets Survivors() const;
+  // The living, those with the most followers first.
+  std::vector<uint32_t> Survivors() const;
+  ClosedSets MembersOf(std::span<const uint32_t> communities) const;
+  // For each community, the place of the survivor that it has become part of.
+  std::vector<uint32_t> PlacesAmong(std::span<const uint32_t> survivors) const;
 
  private:
   struct Members {
@@ -55,6 +66,7 @@ class MergePool {
     Members core;
     Members followers;
     Members supporters;  // Who cite all of the core.
+    uint32_t successor = kNone;
   };
 
   // For each word of the bitmap, the living communities that have members in it, the oldest first.
@@ -72,6 +84,7 @@ class MergePool {
   std::vector<uint32_t> numbers_;
   std::vector<SparseBits> citers_;  // Of each vertex that is in a core.
   std::vector<Candidate> communities_;
+  std::vector<uint32_t> fences_;
   Postings cores_;
   Postings followers_;
 };

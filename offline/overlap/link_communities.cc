@@ -45,11 +45,12 @@ Clustering JoinFragments(const FlowGraph& flow, const ScoredClustering& found, R
 }  // namespace
 
 Clustering ClusterTriples(std::span<const Tagging> taggings, Graph line_graph,
-                          std::span<const uint32_t> earlier, uint64_t seed) {
+                          std::span<const uint32_t> earlier, uint64_t seed,
+                          const ProgressCallback& progress) {
   const FlowGraph flow = UndirectedFlow(std::move(line_graph));
   Random random(seed);
   const ScoredClustering found =
-      earlier.empty() ? Cluster(flow, MapEquation(), random)
+      earlier.empty() ? Cluster(flow, MapEquation(), random, progress)
                       : Recluster(flow, MapEquation(), Clustering::FromPartial(earlier), random);
   const Clustering clusters = SettleStrays(taggings, JoinFragments(flow, found, random));
   const std::vector<uint32_t> sizes = clusters.Sizes();

@@ -7,6 +7,7 @@
 #include "common/clustering.h"
 #include "common/community_set.h"
 #include "offline/dataset.h"
+#include "offline/progress_callback.h"
 
 namespace coterie {
 
@@ -15,7 +16,8 @@ namespace coterie {
 // `earlier` is empty, or has each triple's cluster in an earlier index, or kNone. The search then
 // starts from those, so that communities change no more than the data did.
 Clustering ClusterTriples(std::span<const Tagging> taggings, Graph line_graph,
-                          std::span<const uint32_t> earlier, uint64_t seed);
+                          std::span<const uint32_t> earlier, uint64_t seed,
+                          const ProgressCallback& progress = IgnoreProgress);
 
 // Each entity is in every community that holds one of its taggings.
 CommunitySet GatherMembers(std::span<const Tagging> taggings, const Clustering& clusters);

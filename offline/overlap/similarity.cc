@@ -15,6 +15,11 @@ struct Surroundings {
   uint32_t horizon = 0;
 };
 
+std::span<const BitWord> Before(uint32_t horizon, std::span<const BitWord> words) {
+  return {words.begin(),
+          std::ranges::find_if(words, [&](const BitWord& word) { return word.index >= horizon; })};
+}
+
 // The entities of `kind` around those of the triple's entities that are not shared.
 Surroundings Around(const Neighborhoods& neighborhoods, const ByKind<uint32_t>& triple, Kind shared,
                     Kind kind) {
@@ -22,15 +27,12 @@ Surroundings Around(const Neighborhoods& neighborhoods, const ByKind<uint32_t>& 
   for (const Kind source : kAllKinds) {
     if (source == shared || source == kind) continue;
     const Neighborhoods::Set& set = neighborhoods.Of(source, triple[source], kind);
-    around = {set.words, around.first, std::min(around.horizon, set.horizon)};
+    around.second = set.words;
+    if (set.horizon > around.horizon) around.second = Before(around.horizon, around.second);
+    if (set.horizon < around.horizon) around.first = Before(set.horizon, around.first);
+    around.horizon = std::min(around.horizon, set.horizon);
+    if (around.first.size() < around.second.size()) std::swap(around.first, around.second);
   }
-  for (std::span<const BitWord>* words : {&around.first, &around.second}) {
-    if (!words->empty() && words->back().index >= around.horizon) {
-      *words = {words->begin(),
-                std::ranges::lower_bound(*words, around.horizon, {}, &BitWord::index)};
-    }
-  }
-  if (around.first.size() < around.second.size()) std::swap(around.first, around.second);
   return around;
 }
 
@@ -54,6 +56,26 @@ COTERIE_COUNTS_BITS SetSizes Measure(const Surroundings& set, const DenseBits& o
   }
   scratch.Wipe(set.second);
   return sizes;
+}
+
+// Partners are drawn at random, so each of their sets is a chain of cache misses. This starts them
+// all at once. Inlined, or GCC drops the call as having no effect.
+[[gnu::always_inline]] inline void PrefetchSets(const Hypergraph& hypergraph,
+                                                const Neighborhoods& neighborhoods, uint32_t triple,
+                                                std::span<const Arc> others) {
+  for (const Arc& other : others) __builtin_prefetch(&hypergraph.triples[other.target]);
+  for (const Kind source : kAllKinds) {
+    for (const Kind kind : kAllKinds) {
+      if (kind == source) continue;
+      for (const Arc& other : others) {
+        const uint32_t entity = hypergraph.triples[other.target][source];
+        if (entity == hypergraph.triples[triple][source]) continue;
+        const SparseBits& words = neighborhoods.Of(source, entity, kind).words;
+        for (size_t i = 0; i < std::min<size_t>(words.size(), 16); i += 4)
+          __builtin_prefetch(&words[i]);
+      }
+    }
+  }
 }
 
 uint32_t WordsFor(const Hypergraph& hypergraph, Kind kind) {
@@ -92,6 +114,7 @@ TripleComparer::TripleComparer(const Hypergraph& hypergraph, const Neighborhoods
 void TripleComparer::Compare(uint32_t triple, std::span<Arc> others) {
   const ByKind<uint32_t>& own = hypergraph_.triples[triple];
   for (Arc& other : others) other.weight = 0;
+  PrefetchSets(hypergraph_, neighborhoods_, triple, others);
   for (const Kind shared : kAllKinds) {
     const auto shares = [&](const Arc& other) {
       return hypergraph_.triples[other.target][shared] == own[shared];

@@ -38,15 +38,19 @@ absl::StatusOr<uint32_t> ChooseSupport(const ClosedSetMiner& miner, const BuildO
       options.min_support, ByteSize(memory), miner.LowestSupport(modest));
 }
 
-// The `count` sets with most support. Merging breaks ties by order, so equals go by their members'
-// ids, which outlast a change to the input as their numbers do not.
+// Ids outlast a change to the input, as numbers do not.
+uint32_t LastingKey(std::span<const Arc> core, const Dictionary& ids) {
+  uint32_t key = 0;
+  for (const Arc& member : core) key += Crc32(ids[member.target]);
+  return key;
+}
+
+// The `count` sets with most support. Merging breaks ties by order, so equals go by their keys.
 ClosedSets InLastingOrder(const ClosedSets& sets, uint32_t count, const Dictionary& ids) {
   std::vector<std::tuple<int64_t, uint32_t, uint32_t>> order;
   for (uint32_t set = 0; set < sets.size(); ++set) {
     if (sets.followers[set].size() < sets.followers[count - 1].size()) break;
-    uint32_t key = 0;
-    for (const Arc& member : sets.cores[set]) key += Crc32(ids[member.target]);
-    order.emplace_back(-std::ssize(sets.followers[set]), key, set);
+    order.emplace_back(-std::ssize(sets.followers[set]), LastingKey(sets.cores[set], ids), set);
   }
   KeepFirst(order, count, std::less());
   ClosedSets ordered;
@@ -55,6 +59,23 @@ ClosedSets InLastingOrder(const ClosedSets& sets, uint32_t count, const Dictiona
     ordered.followers.AddVertex(sets.followers[set]);
   }
   return ordered;
+}
+
+// Merges `count` sets as the published version did, where it can, and records how for the next.
+absl::StatusOr<ClosedSets> MergeLastingly(const BuildState& state, const StageRun& run,
+                                          const Graph& links, const ClosedSets& perfect,
+                                          uint32_t count) {
+  const Dictionary& ids = state.dataset.entities[run.kind].ids;
+  const ClosedSets sets = InLastingOrder(perfect, count, ids);
+  std::vector<uint32_t> keys(count);
+  for (uint32_t set = 0; set < count; ++set) keys[set] = LastingKey(sets.cores[set], ids);
+  MergedSets merged = MergeCommunities(links, sets, state.options.merge,
+                                       state.lineage.EarlierMerges(run.kind, keys),
+                                       PartOf(run.progress, 0.2, 0.95));
+  std::vector<MergedCore> cores(count);
+  for (uint32_t set = 0; set < count; ++set) cores[set] = {keys[set], merged.group_of[set]};
+  RETURN_IF_ERROR(MergesTable::Write(*state.database, run.kind, cores));
+  return std::move(merged.communities);
 }
 
 absl::Status RunCoCited(BuildState& state, const StageRun& run) {
@@ -71,9 +92,7 @@ absl::Status RunCoCited(BuildState& state, const StageRun& run) {
              std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
 
   const uint32_t merged = std::min(perfect.size(), options.cocited_budget);
-  ClosedSets approximate = MergeCommunities(
-      *links, InLastingOrder(perfect, merged, state.dataset.entities[run.kind].ids), merged,
-      options.merge, PartOf(run.progress, 0.2, 0.95));
+  ASSIGN_OR_RETURN(ClosedSets approximate, MergeLastingly(state, run, *links, perfect, merged));
   run.Report("min_support", support);
   run.Report("perfect", perfect.size());
   run.Report("approximate", approximate.size());

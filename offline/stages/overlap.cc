@@ -44,14 +44,15 @@ absl::Status RunOverlap(BuildState& state, const StageRun& run) {
   const std::vector<Tagging>& taggings = state.dataset.taggings;
   const BuildOptions& options = state.options;
   Graph line_graph = MakeLineGraph(taggings, options.line_graph, options.seed, state.team,
-                                   PartOf(run.progress, 0, 0.4));
+                                   PartOf(run.progress, 0, 0.2));
   if (!state.team.leads()) return absl::OkStatus();
   run.Report("taggings", taggings.size());
   run.Report("sampled", CountAdjacentPairs(taggings) > options.line_graph.max_pairs);
   run.Report("edges", line_graph.arcs.size() / 2);
 
-  const Clustering clusters = ClusterTriples(taggings, std::move(line_graph),
-                                             state.lineage.EarlierClusters(taggings), options.seed);
+  const Clustering clusters =
+      ClusterTriples(taggings, std::move(line_graph), state.lineage.EarlierClusters(taggings),
+                     options.seed, PartOf(run.progress, 0.2, 0.95));
   const CommunitySet set = GatherMembers(taggings, clusters);
   run.Report("communities", set.size());
   run.Report("largest", set.support.front());

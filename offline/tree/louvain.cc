@@ -1,5 +1,7 @@
 #include "offline/tree/louvain.h"
 
+#include <algorithm>
+#include <iterator>
 #include <utility>
 #include <vector>
 
@@ -29,6 +31,7 @@ class NodeMover {
         objective_(objective),
         cluster_of_(std::move(start.cluster_of)),
         clusters_(graph.size()),
+        sizes_(graph.size()),
         links_(graph.size()) {
     for (uint32_t node = 0; node < graph.size(); ++node) {
       State& cluster = clusters_[cluster_of_[node]];
@@ -39,26 +42,28 @@ class NodeMover {
         }
       }
       cluster.flow = Merged(cluster.flow, graph.nodes[node], inside / 2);
-      ++cluster.size;
+      ++sizes_[cluster_of_[node]];
     }
     for (uint32_t cluster = 0; cluster < graph.size(); ++cluster) {
       clusters_[cluster].cost = Objective::ModuleCost(clusters_[cluster].flow);
       total_enter_ += clusters_[cluster].flow.enter;
-      if (clusters_[cluster].size == 0) unused_.push_back(cluster);
+      if (sizes_[cluster] == 0) unused_.push_back(cluster);
     }
     index_cost_ = objective_.IndexCost(total_enter_);
   }
 
-  // With `fences`, a node joins only nodes on its own side of them.
-  Clustering Run(Random& random, const Clustering* fences = nullptr) && {
+  Clustering Run(Random& random) && {
     std::vector<uint32_t> order = Iota(graph_.size());
     random.Shuffle(order);
     // A node is looked at again only if a neighbor has moved since.
     std::vector<uint8_t> unsettled(graph_.size(), 1);
     bool moved = true;
     for (int sweep = 0; sweep < kMaxSweeps && std::exchange(moved, false); ++sweep) {
-      for (const uint32_t node : order) {
-        if (std::exchange(unsettled[node], 0) == 0 || !Move(node, fences)) continue;
+      for (size_t turn = 0; turn < order.size(); ++turn) {
+        if (turn + 16 < order.size()) __builtin_prefetch(&graph_.links.offsets[order[turn + 16]]);
+        if (turn + 4 < order.size() && unsettled[order[turn + 4]] != 0) Prefetch(order[turn + 4]);
+        const uint32_t node = order[turn];
+        if (std::exchange(unsettled[node], 0) == 0 || !Move(node)) continue;
         moved = true;
         for (const Arc& arc : graph_.links[node]) {
           if (cluster_of_[arc.target] != cluster_of_[node]) unsettled[arc.target] = 1;
@@ -69,23 +74,39 @@ class NodeMover {
   }
 
  private:
-  struct State {
+  struct alignas(32) State {  // Within one cache line.
     Flow flow;
     double cost = 0;
-    uint32_t size = 0;
   };
 
-  bool Move(uint32_t node, const Clustering* fences) {
-    links_.Clear();
-    for (const Arc& arc : graph_.links[node]) {
-      if (fences == nullptr || fences->cluster_of[arc.target] == fences->cluster_of[node]) {
-        links_.Add(cluster_of_[arc.target], arc.weight);
-      }
+  // Inlined, or GCC drops the call as having no effect.
+  [[gnu::always_inline]] void Prefetch(uint32_t node) const {
+    const std::span<const Arc> arcs = graph_.links[node];
+    for (size_t i = 0; i < std::min<size_t>(arcs.size(), 128); i += 8) __builtin_prefetch(&arcs[i]);
+    __builtin_prefetch(&graph_.nodes[node]);
+    __builtin_prefetch(&cluster_of_[node]);
+  }
+
+  // On a large graph each neighbor is three cache misses. In loops with no branch, those overlap.
+  void SumLinks(uint32_t node) {
+    neighbors_.assign(graph_.links[node].begin(), graph_.links[node].end());
+    for (Arc& arc : neighbors_) arc.target = cluster_of_[arc.target];
+    for (const Arc& arc : neighbors_) {
+      links_.Prefetch(arc.target);
+      __builtin_prefetch(&clusters_[arc.target]);
     }
+    links_.Clear();
+    for (const Arc& arc : neighbors_) links_.Add(arc.target, arc.weight);
+  }
+
+  bool Move(uint32_t node) {
     const uint32_t home = cluster_of_[node];
+    __builtin_prefetch(&clusters_[home]);
+    __builtin_prefetch(&sizes_[home]);
+    SumLinks(node);
     if (links_.keys().empty() || (links_.keys().size() == 1 && links_.keys()[0] == home))
       return false;
-    if (clusters_[home].size > 1) links_.Add(unused_.back(), 0);  // It may do best alone.
+    if (sizes_[home] > 1) links_.Add(unused_.back(), 0);  // It may do best alone.
 
     const Flow& flow = graph_.nodes[node];
     const Flow rest = Without(clusters_[home].flow, flow, links_[home]);
@@ -109,11 +130,11 @@ class NodeMover {
     if (best == home) return false;
 
     State& target = clusters_[best];
-    if (target.size++ == 0) unused_.pop_back();
+    if (sizes_[best]++ == 0) unused_.pop_back();
     target.flow = Merged(target.flow, flow, links_[best]);
     target.cost = Objective::ModuleCost(target.flow);
-    clusters_[home] = {rest, rest_cost, clusters_[home].size - 1};
-    if (clusters_[home].size == 0) {
+    clusters_[home] = {rest, rest_cost};
+    if (--sizes_[home] == 0) {
       clusters_[home] = {};
       unused_.push_back(home);
     }
@@ -127,9 +148,11 @@ class NodeMover {
   const Objective& objective_;
   std::vector<uint32_t> cluster_of_;
   std::vector<State> clusters_;
+  std::vector<uint32_t> sizes_;
   std::vector<uint32_t> unused_;
   double total_enter_ = 0;
   double index_cost_ = 0;
+  std::vector<Arc> neighbors_;
   SparseSums links_;  // From the node in hand to each cluster.
 };
 
@@ -156,12 +179,26 @@ ScoredClustering Coarsen(const FlowGraph& graph, const Objective& objective, Clu
   return result;
 }
 
+FlowGraph WithoutLinksBetween(const FlowGraph& graph, const Clustering& clustering) {
+  FlowGraph inner{.nodes = graph.nodes};
+  inner.links.arcs.reserve(graph.links.arcs.size());
+  for (uint32_t node = 0; node < graph.size(); ++node) {
+    std::ranges::copy_if(graph.links[node], std::back_inserter(inner.links.arcs),
+                         [&](const Arc& arc) {
+                           return clustering.cluster_of[arc.target] == clustering.cluster_of[node];
+                         });
+    inner.links.EndVertex();
+  }
+  return inner;
+}
+
 // Breaks each cluster into tightly knit pieces, and lets those move.
 template <typename Objective>
 Clustering MovePieces(const FlowGraph& graph, const Objective& objective,
                       const Clustering& clustering, Random& random) {
-  const Clustering pieces =
-      NodeMover(graph, objective, Clustering::Singletons(graph.size())).Run(random, &clustering);
+  const Clustering pieces = NodeMover(WithoutLinksBetween(graph, clustering), objective,
+                                      Clustering::Singletons(graph.size()))
+                                .Run(random);
   Clustering start{.cluster_of = std::vector<uint32_t>(pieces.count), .count = clustering.count};
   for (uint32_t node = 0; node < graph.size(); ++node) {
     start.cluster_of[pieces.cluster_of[node]] = clustering.cluster_of[node];
@@ -173,11 +210,13 @@ Clustering MovePieces(const FlowGraph& graph, const Objective& objective,
 }  // namespace
 
 template <typename Objective>
-ScoredClustering Cluster(const FlowGraph& graph, const Objective& objective, Random& random) {
+ScoredClustering Cluster(const FlowGraph& graph, const Objective& objective, Random& random,
+                         const ProgressCallback& progress) {
   double visits = 0;
   for (const Flow& node : graph.nodes) visits += node.visits;
   ScoredClustering best = Coarsen(graph, objective, Clustering::Singletons(graph.size()), random);
   for (int round = 0; round < kMaxRounds && best.clustering.count > 1; ++round) {
+    progress(1 - (0.6 * std::pow(0.6, round)));  // How many rounds there will be is not known.
     const double cost = best.cost;
     best = Coarsen(graph, objective, MovePieces(graph, objective, best.clustering, random), random);
     if (cost - best.cost <=
@@ -194,7 +233,9 @@ ScoredClustering Recluster(const FlowGraph& graph, const Objective& objective, C
 }
 
 template ScoredClustering Recluster(const FlowGraph&, const MapEquation&, Clustering, Random&);
-template ScoredClustering Cluster(const FlowGraph&, const MapEquation&, Random&);
-template ScoredClustering Cluster(const FlowGraph&, const Modularity&, Random&);
+template ScoredClustering Cluster(const FlowGraph&, const MapEquation&, Random&,
+                                  const ProgressCallback&);
+template ScoredClustering Cluster(const FlowGraph&, const Modularity&, Random&,
+                                  const ProgressCallback&);
 
 }  // namespace coterie

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "common/random.h"
+#include "offline/progress_callback.h"
 #include "offline/tree/flow.h"
 #include "offline/tree/objectives.h"
 
@@ -18,7 +19,8 @@ struct ScoredClustering {
 // the Louvain method. Moves made early are undone by rounds of tuning, in which small pieces of
 // clusters and then single nodes move again.
 template <typename Objective>
-ScoredClustering Cluster(const FlowGraph& graph, const Objective& objective, Random& random);
+ScoredClustering Cluster(const FlowGraph& graph, const Objective& objective, Random& random,
+                         const ProgressCallback& progress = IgnoreProgress);
 
 // Improves `start` by moving nodes and then whole clusters, and so stays near it.
 template <typename Objective>

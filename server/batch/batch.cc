@@ -22,7 +22,7 @@ namespace {
 using Lines = std::vector<std::string>;
 
 // Enough that threads seldom wait for each other at the end of a round.
-constexpr size_t kLinesPerThread = 128;
+constexpr size_t kLinesPerThread = 1024;
 
 // The messages must be of the method's types, as Method makes them.
 absl::Status AnswerByName(const QueryContext& context, const std::string& method,

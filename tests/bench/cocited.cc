@@ -67,7 +67,7 @@ void SweepThresholds() {
     std::vector<std::string> row = {WithCommas(support), WithCommas(perfect.size())};
     for (const double delta : {0.5, 0.7, 0.8, 0.9, 0.95})
       row.push_back(WithCommas(
-          MergeCommunities(links, perfect, perfect.size(), {.max_incoherence = delta}).size()));
+          MergeCommunities(links, perfect, {.max_incoherence = delta}).communities.size()));
     table.AddRow(row);
   }
   Report::Print("Wiki-Vote: the number of communities", table);

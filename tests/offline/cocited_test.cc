@@ -112,10 +112,11 @@ TEST(CoCited, GivesThePapersWorkedExample) {
     two.followers.AddVertex(perfect.followers[set]);
   }
   const double incoherence = 1 - (0.4 + 0.075 + (0.1 / 3));
-  EXPECT_EQ(MergeCommunities(links, two, 2, {.max_incoherence = incoherence - 1e-9}).size(), 2);
-  const CommunitySet merged =
-      DescribeCoCited(MergeCommunities(links, two, 2, {.max_incoherence = incoherence + 1e-9}),
-                      false, links, MakeGraph(6, std::vector<Edge>{{2, 0}, {4, 1, 3}}), 2);
+  EXPECT_EQ(
+      MergeCommunities(links, two, {.max_incoherence = incoherence - 1e-9}).communities.size(), 2);
+  const CommunitySet merged = DescribeCoCited(
+      MergeCommunities(links, two, {.max_incoherence = incoherence + 1e-9}).communities, false,
+      links, MakeGraph(6, std::vector<Edge>{{2, 0}, {4, 1, 3}}), 2);
   EXPECT_THAT(merged.support, ElementsAre(2));
   EXPECT_THAT(merged.density, ElementsAre(0.75));
   EXPECT_EQ(merged.tags[0][0].target, 1);
@@ -142,21 +143,54 @@ TEST(ClosedSetMiner, EqualsBruteForce) {
   }
 }
 
+ClosedSets FirstSets(const Graph& links, uint32_t count) {
+  const ClosedSets all = ClosedSetMiner(links, links.size()).Mine(2);
+  ClosedSets first;
+  for (uint32_t set = 0; set < std::min(count, all.size()); ++set) {
+    first.cores.AddVertex(all.cores[set]);
+    first.followers.AddVertex(all.followers[set]);
+  }
+  return first;
+}
+
 TEST(MergeCommunities, EqualsTheFullMatrix) {
   Random random(2);
   for (int round = 0; round < 40; ++round) {
     const uint32_t vertices = round % 5 == 0 ? 150 : 8 + random.Below(12);
     const Graph links = RandomGraph(vertices, vertices * (2 + random.Below(4)), random);
-    const ClosedSets perfect = ClosedSetMiner(links, vertices).Mine(2);
-    std::vector<Biclique> first = AsSets(perfect);
-    first.resize(std::min<size_t>(first.size(), 18));
+    const ClosedSets perfect = FirstSets(links, 18);
     MergeOptions options{.max_incoherence = std::array{0.9, 0.6, 0.95, 1.0}[round % 4]};
     if (round % 3 == 0) options = {0.3, 0.5, 0.2, options.max_incoherence - 0.15};
-    ASSERT_EQ(
-        AsSets(MergeCommunities(links, perfect, static_cast<uint32_t>(first.size()), options)),
-        PlainMerge(links, first, options))
+    ASSERT_EQ(AsSets(MergeCommunities(links, perfect, options).communities),
+              PlainMerge(links, AsSets(perfect), options))
         << round;
   }
+}
+
+TEST(MergeCommunities, StartsFromEarlierGroupsAndEndsWithNoPairLeft) {
+  Random random(3);
+  int steered = 0;
+  for (int round = 0; round < 40; ++round) {
+    const Graph links = RandomGraph(16, 70, random);
+    const ClosedSets perfect = FirstSets(links, 18);
+    const MergeOptions options{.max_incoherence = 0.8};
+    const MergedSets fresh = MergeCommunities(links, perfect, options);
+    const std::vector<Biclique> expected = AsSets(fresh.communities);
+    EXPECT_THAT(AsSets(MergeCommunities(links, perfect, options, fresh.group_of).communities),
+                ::testing::UnorderedElementsAreArray(expected));
+
+    std::vector<uint32_t> earlier(perfect.size());
+    for (uint32_t& group : earlier) group = random.Chance(0.2) ? kNone : random.Below(3);
+    const MergedSets merged = MergeCommunities(links, perfect, options, earlier);
+    const std::vector<Biclique> found = AsSets(merged.communities);
+    steered += std::ranges::is_permutation(found, expected) ? 0 : 1;
+    EXPECT_EQ(PlainMerge(links, found, options).size(), found.size());
+    for (uint32_t set = 0; set < perfect.size(); ++set) {
+      EXPECT_TRUE(std::ranges::includes(merged.communities.cores[merged.group_of[set]],
+                                        perfect.cores[set], {}, &Arc::target, &Arc::target));
+    }
+  }
+  EXPECT_GT(steered, 0);
 }
 
 }  // namespace

@@ -15,5 +15,6 @@ call() {
 }
 call --header 'authorization: Bearer sesame' --reflect-header '*' | tee answer
 grep -q 'Miles Davis' answer || fail "buf curl found nobody"
-! call 2>refusal || fail "buf curl got in without a token"
+! call || fail "buf curl got in without a token"
+! call --reflect-header 'authorization: Bearer sesame' 2>refusal || fail "a call needs no token"
 grep -q 'needs a token' refusal || fail "the refusal is unclear: $(cat refusal)"

@@ -21,14 +21,13 @@ blocks_in docs/tutorial.md sh >tutorial.sh
 source tutorial.sh
 wait
 
-rm addresses 2>/dev/null || true
 serve demo/index
 blocks_in README.md console | sed -n 's/^\$ //p' >examples.sh
 [[ -s examples.sh ]] || fail "the README has no examples"
 bash -e examples.sh
 
 for page in "$source_dir"/{README,docs/*}.md; do
-  for link in $(grep -oE '\]\([^)#]+' "$page" | cut -c 3-); do
+  while read -r link; do
     [[ -e $(dirname "$page")/$link ]] || fail "$page links to $link, which is not there"
-  done
+  done < <(grep -oE '\]\([^)#]+' "$page" | cut -c 3-)
 done

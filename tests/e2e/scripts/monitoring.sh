@@ -23,8 +23,9 @@ query() { promtool query instant "http://$address" "$1"; }
 has() { [[ $(query "$1") == *"=>"* ]]; }
 eventually has 'up{job="coterie"} == 1'
 
-for name in $(cat "$monitoring"/{dashboard.json,alerts.yaml} "$source_dir/docs/operations.md" |
-  grep -oE '\b(coterie|process)_[a-z_]+' | sort -u); do
+names=$(cat "$monitoring"/{dashboard.json,alerts.yaml} "$source_dir/docs/operations.md" |
+  grep -oE '\b(coterie|process)_[a-z_]+' | sort -u)
+for name in $names; do
   has "$name or ${name}_count" || grep -q "^$name" build.prom || fail "there is no metric $name"
 done
 # shellcheck disable=SC2016 # These are Grafana's variables.
