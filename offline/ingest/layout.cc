@@ -144,7 +144,10 @@ bool IsComment(std::string_view line, const Fields& fields, const Layout& layout
 
 std::optional<double> ParseNumber(std::string_view text, Separator separator) {
   std::string with_point;
-  if (separator == ';' && text.find(',') != std::string_view::npos) {
+  const size_t comma = text.find(',');
+  // Beside tabs or spaces, 1,234 may well be a thousand and more.
+  if (comma != std::string_view::npos &&
+      (separator == ';' || text.size() - comma != 4 || text.starts_with("0,"))) {
     with_point = text;
     std::ranges::replace(with_point, ',', '.');
     text = with_point;

@@ -37,7 +37,7 @@ std::string DescribeColumns(const Layout& layout, const Schema& schema);
 // fills the table's width, it is data.
 bool IsComment(std::string_view line, const Fields& fields, const Layout& layout);
 
-// The whole of `text` as a number, with a decimal comma allowed beside semicolons.
+// The whole of `text` as a number, with a decimal comma allowed where it cannot mark thousands.
 std::optional<double> ParseNumber(std::string_view text, Separator separator);
 
 }  // namespace coterie

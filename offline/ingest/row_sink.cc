@@ -85,6 +85,11 @@ absl::Status RowSink::CheckId(const Role& role, std::string_view value) const {
 
 absl::Status RowSink::ParseWeight(std::string_view text, float& weight) const {
   const std::optional<double> number = ParseNumber(text, separator_);
+  if (!number && ParseNumber(text, ';')) {
+    return InvalidArgument(
+        "the comma in the weight {} could mark thousands or decimals; drop it, or write a point",
+        Quoted(text));
+  }
   if (!number) {
     return InvalidArgument(
         "the weight {} is not a number; correct it, or leave that column out of --{}-columns",
