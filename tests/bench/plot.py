@@ -1,3 +1,4 @@
+#!/usr/bin/python3
 """Draws by how much each target is met, from what coterie-bench printed.
 
 Usage: plot.py PICTURE.png < OUTPUT
@@ -19,7 +20,7 @@ bars = axes.barh([row[0] for row in rows], [margin - 1 for margin in margins], l
                  color=["#2563a8" if margin >= 1 else "#c2410c" for margin in margins])
 axes.bar_label(bars, [f"{float(row[1]):.3g}" for row in rows], padding=3, fontsize=8)
 axes.set_xscale("log")
-axes.set_xlim(min(0.8, min(margins) / 1.3), max(margins) * 1.4)
+axes.set_xlim(min(0.8, min(margins) / 1.5), max(margins) * 1.4)
 ticks = [tick for tick in (0.5, 1, 2, 4, 8) if axes.get_xlim()[0] < tick < axes.get_xlim()[1]]
 axes.set_xticks(ticks, [f"{tick}×" for tick in ticks])
 axes.minorticks_off()
