@@ -1,6 +1,5 @@
 # The sample, indexed and served, with Prometheus and Grafana. Every port is on loopback only.
 #   docker compose -f deploy/container/compose.yaml up --build
-name: coterie
 
 x-coterie: &coterie
   build: {context: ../.., dockerfile: deploy/container/Dockerfile}
