@@ -155,11 +155,36 @@ TEST(KeepRelevantNodes, KeepsTheHeaviestWithinTheLimit) {
     ASSERT_EQ(std::ranges::adjacent_find(cuts, std::greater_equal()), cuts.end());
     EXPECT_LE(Partition(tree, cuts).communities().size(), limit);
     if (limit == 1) continue;
-    const Node heaviest = std::ranges::max(cut, {}, &CutNode::volume).node;
-    const Partition partition(tree, cuts);
-    EXPECT_THAT(partition.communities()[partition.Locate(tree.range(heaviest).begin)].pieces,
-                ElementsAre(heaviest));
+    const CutNode heaviest = std::ranges::max(cut, {}, &CutNode::volume);
+    EXPECT_THAT(cuts, ::testing::Contains(heaviest.node));
+    for (const Node node : cuts) {
+      EXPECT_TRUE(!tree.Contains(heaviest.node, node) || node == heaviest.node ||
+                  node == heaviest.core);
+    }
   }
+}
+
+TEST(KeepRelevantNodes, CutsOutTheCoreOfALargeNode) {
+  int cores = 0;
+  for (uint64_t seed = 0; seed < 50; ++seed) {
+    Random random(seed);
+    const CommunityTree tree = RandomTree(40, random);
+    // Two neighbors in the tree, with a faint link to anywhere. At resolution 0 all three join.
+    const Position first = random.Below(39);
+    const Position far = (first + 2 + random.Below(38)) % 40;
+    const std::vector<Edge> edges = {{tree.vertex(first), tree.vertex(first + 1), 100},
+                                     {tree.vertex(first), tree.vertex(far), 1}};
+    const TreeGraph graph(Symmetrize(MakeGraph(40, edges), Mutual::kAddUp), tree);
+    const std::vector<CutNode> cut = ModularityCut(tree, graph, Need{{first, 1}}, 0);
+    ASSERT_EQ(cut.size(), 1);
+    Node pair = tree.leaf(first);
+    while (!tree.Contains(pair, tree.leaf(first + 1))) pair = tree.parent(pair);
+    const bool is_buried = 4 * tree.size(pair) <= tree.size(cut[0].node);
+    EXPECT_EQ(cut[0].core, is_buried ? pair : cut[0].node);
+    EXPECT_THAT(KeepRelevantNodes(tree, cut, 50), ::testing::Contains(cut[0].core));
+    cores += is_buried ? 1 : 0;
+  }
+  EXPECT_GT(cores, 10);
 }
 
 TEST(QueryLikelihood, EqualsTheProductOfSmoothedProbabilities) {

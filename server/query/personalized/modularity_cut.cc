@@ -91,6 +91,21 @@ COTERIE_COUNTS_BITS void ChooseWholes(const CommunityTree& tree, const LeafVolum
   });
 }
 
+// A large node wins over a small one for the last few edges that leak from it, and would bury it.
+Node CoreOf(const CommunityTree& tree, const LeafVolumes& volumes, Node node, double volume) {
+  constexpr double kCoreShare = 0.9;
+  constexpr uint64_t kCoreShrink = 4;
+  Node core = node;
+  for (double held = volume; !tree.is_leaf(core);) {
+    const double left = volumes.Over(tree.range(CommunityTree::left(core))).volume;
+    const bool goes_left = 2 * left >= held;
+    held = goes_left ? left : held - left;
+    if (held < kCoreShare * volume) break;
+    core = goes_left ? CommunityTree::left(core) : tree.right(core);
+  }
+  return tree.size(core) * kCoreShrink <= tree.size(node) ? core : node;
+}
+
 }  // namespace
 
 std::vector<CutNode> ModularityCut(const CommunityTree& tree, const TreeGraph& graph,
@@ -110,7 +125,7 @@ std::vector<CutNode> ModularityCut(const CommunityTree& tree, const TreeGraph& g
   for (Node node = 0; node < tree.node_count();) {
     const double volume = volumes.Over(tree.range(node)).volume;
     if (counts(volume) && nodes[node].stays_whole) {
-      cut.push_back({node, volume});
+      cut.push_back({node, volume, CoreOf(tree, volumes, node, volume)});
     } else if (counts(volume) && nodes.contains(node)) {
       node = CommunityTree::left(node);
       continue;

@@ -12,6 +12,7 @@ namespace coterie {
 struct CutNode {
   Node node = 0;
   double volume = 0;  // Its share of the reweighted graph.
+  Node core = node;   // The deepest with 90% of that, if at most a quarter the size; else `node`.
 };
 
 // Reweights each edge to w * (p(u)/deg(u) + p(v)/deg(v)), where p is `ranks`, and finds the cut of

@@ -56,6 +56,9 @@ std::vector<Node> KeepRelevantNodes(const CommunityTree& tree, std::vector<CutNo
   });
   std::vector<Node> cuts(cut.size());
   std::ranges::transform(cut, cuts.begin(), &CutNode::node);
+  for (const CutNode& kept : cut) {
+    if (kept.core != kept.node && cuts.size() + places < max_communities) cuts.push_back(kept.core);
+  }
   std::ranges::sort(cuts);
 
   // A remainder is to be coarser than what is near the need, so it is not halved below that.

@@ -12,7 +12,8 @@ namespace coterie {
 inline double MinVolume(uint32_t max_communities) { return 0.1 / max_communities; }
 
 // Chooses where to cut the tree, for at most `max_communities`: at the nodes of `cut` that have the
-// most volume, and at a few high nodes that divide all the rest into remainders of like size.
+// most volume, at their cores while there is room, and at a few high nodes that divide all the rest
+// into remainders of like size.
 std::vector<Node> KeepRelevantNodes(const CommunityTree& tree, std::vector<CutNode> cut,
                                     uint32_t max_communities);
 
