@@ -81,14 +81,21 @@ inline std::vector<std::vector<std::string>> GatherStrings(Team& team, std::vect
   if (team.size() == 1) return GatherAlone(std::move(own));
   std::vector<uint64_t> sizes;
   std::string bytes;
-  for (const std::string& text : own) {
-    sizes.push_back(text.size());
-    bytes += text;
+  // The others wait for the leader, so it packs nothing that only it would unpack.
+  if (audience == Team::kAll || !team.leads()) {
+    for (const std::string& text : own) {
+      sizes.push_back(text.size());
+      bytes += text;
+    }
   }
   const std::vector<std::vector<uint64_t>> all_sizes = GatherValues(team, sizes, audience);
   const std::vector<std::string> all_bytes = team.Gather(std::move(bytes), audience);
   std::vector<std::vector<std::string>> all(all_sizes.size());
   for (size_t rank = 0; rank < all.size(); ++rank) {
+    if (rank == team.rank()) {
+      all[rank].swap(own);
+      continue;
+    }
     size_t begin = 0;
     for (const uint64_t size : all_sizes[rank]) {
       all[rank].push_back(all_bytes[rank].substr(begin, size));

@@ -45,18 +45,24 @@ uint32_t LastingKey(std::span<const Arc> core, const Dictionary& ids) {
   return key;
 }
 
+struct KeyedSets {
+  ClosedSets sets;
+  std::vector<uint32_t> keys;
+};
+
 // The `count` sets with most support. Merging breaks ties by order, so equals go by their keys.
-ClosedSets InLastingOrder(const ClosedSets& sets, uint32_t count, const Dictionary& ids) {
+KeyedSets InLastingOrder(const ClosedSets& sets, uint32_t count, const Dictionary& ids) {
   std::vector<std::tuple<int64_t, uint32_t, uint32_t>> order;
   for (uint32_t set = 0; set < sets.size(); ++set) {
     if (sets.followers[set].size() < sets.followers[count - 1].size()) break;
     order.emplace_back(-std::ssize(sets.followers[set]), LastingKey(sets.cores[set], ids), set);
   }
   KeepFirst(order, count, std::less());
-  ClosedSets ordered;
+  KeyedSets ordered;
   for (const auto& [support, key, set] : order) {
-    ordered.cores.AddVertex(sets.cores[set]);
-    ordered.followers.AddVertex(sets.followers[set]);
+    ordered.keys.push_back(key);
+    ordered.sets.cores.AddVertex(sets.cores[set]);
+    ordered.sets.followers.AddVertex(sets.followers[set]);
   }
   return ordered;
 }
@@ -65,10 +71,7 @@ ClosedSets InLastingOrder(const ClosedSets& sets, uint32_t count, const Dictiona
 absl::StatusOr<ClosedSets> MergeLastingly(const BuildState& state, const StageRun& run,
                                           const Graph& links, const ClosedSets& perfect,
                                           uint32_t count) {
-  const Dictionary& ids = state.dataset.entities[run.kind].ids;
-  const ClosedSets sets = InLastingOrder(perfect, count, ids);
-  std::vector<uint32_t> keys(count);
-  for (uint32_t set = 0; set < count; ++set) keys[set] = LastingKey(sets.cores[set], ids);
+  const auto [sets, keys] = InLastingOrder(perfect, count, state.dataset.entities[run.kind].ids);
   MergedSets merged = MergeCommunities(links, sets, state.options.merge,
                                        state.lineage.EarlierMerges(run.kind, keys),
                                        PartOf(run.progress, 0.2, 0.95));

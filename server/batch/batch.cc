@@ -2,8 +2,8 @@
 
 #include <chrono>
 #include <filesystem>
-#include <functional>
 #include <iostream>
+#include <numeric>
 
 #include "tbb/global_control.h"
 #include "tbb/info.h"
@@ -20,7 +20,6 @@ namespace coterie {
 namespace {
 
 using Lines = std::vector<std::string>;
-using Writer = std::function<void(std::string_view)>;
 
 // Enough that threads seldom wait for each other at the end of a round.
 constexpr size_t kLinesPerThread = 256;
@@ -58,14 +57,12 @@ class Batch {
       const Lines lines =
           GatherStrings(team_, team_.leads() ? ReadRound(input, most) : Lines(), Team::kAll)[0];
       if (lines.empty()) return absl::OkStatus();
-      const auto write = [&](std::string_view answer) {
+      const Lines answers =
+          options_.split_population ? AnswerTogether(lines) : AnswerInShares(lines);
+      if (!team_.leads()) continue;
+      for (const std::string& answer : answers) {
         output << answer << '\n';
         count.Add(answer);
-      };
-      if (options_.split_population) {
-        AnswerTogether(lines, write);
-      } else {
-        AnswerInShares(lines, write);
       }
       if (!output.flush())
         return Unavailable("cannot write the answers; check the disk or the pipe");
@@ -79,27 +76,25 @@ class Batch {
     });
   }
 
-  void AnswerTogether(const Lines& lines, const Writer& write) const {
+  Lines AnswerTogether(const Lines& lines) const {
     const QueryContext context{
         .snapshot = snapshot_, .threads = tbb::this_task_arena::max_concurrency(), .team = &team_};
-    for (const std::string& line : lines) {
-      const std::string answer = AnswerOne(context, line);
-      if (team_.leads()) write(answer);
-    }
+    Lines answers;
+    for (const std::string& line : lines) answers.push_back(AnswerOne(context, line));
+    return answers;
   }
 
-  // The others wait while the leader writes, so it copies no answer that it need not.
-  void AnswerInShares(const Lines& lines, const Writer& write) const {
+  Lines AnswerInShares(const Lines& lines) const {
     const size_t members = team_.size();
     Lines own((lines.size() + members - 1 - team_.rank()) / members);
     tbb::parallel_for(size_t{0}, own.size(), [&](size_t i) {
       own[i] = AnswerOne({.snapshot = snapshot_}, lines[(i * members) + team_.rank()]);
     });
-    const Lines shares = team_.Gather(team_.leads() ? "" : Join(own, "\n"), Team::kLeader);
-    if (!team_.leads()) return;
-    std::vector<std::vector<std::string_view>> answers = {{own.begin(), own.end()}};
-    for (size_t rank = 1; rank < members; ++rank) answers.push_back(Split(shares[rank], '\n'));
-    for (size_t i = 0; i < lines.size(); ++i) write(answers[i % members][i / members]);
+    std::vector<Lines> shares = GatherStrings(team_, std::move(own), Team::kLeader);
+    Lines answers(shares.empty() ? 0 : lines.size());
+    for (size_t i = 0; i < answers.size(); ++i)
+      answers[i] = std::move(shares[i % members][i / members]);
+    return answers;
   }
 
   const BatchOptions& options_;
