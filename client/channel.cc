@@ -13,7 +13,7 @@
 #include "grpcpp/create_channel.h"
 #include "grpcpp/security/credentials.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 
 namespace coterie {
 namespace {

@@ -10,7 +10,7 @@
 #include "grpcpp/security/credentials.h"
 
 #include "client/channel.h"
-#include "common/status.h"
+#include "common/base/status.h"
 
 namespace coterie {
 namespace {

@@ -5,7 +5,7 @@ coterie_library(coterie_ingest
           ingest/formats/choose.cc ingest/formats/declared_graph.cc ingest/formats/delimited.cc
           ingest/formats/gml.cc ingest/formats/graphml.cc ingest/formats/json_lines.cc
           ingest/formats/matrix_market.cc ingest/formats/pajek.cc
-  PUBLIC coterie_common coterie_proto
+  PUBLIC coterie_index coterie_proto
   PRIVATE EXPAT::EXPAT ICU::uc nlohmann_json::nlohmann_json OpenSSL::Crypto TBB::tbb ZLIB::ZLIB)
 
 # From plain data to plain data: no store, no messages, no flags.
@@ -23,7 +23,7 @@ coterie_library(coterie_offline_algorithms
           text/descriptions.cc text/text_indexer.cc text/tree_labeler.cc text/vertex_labels.cc
           tree/binarize.cc tree/flat_modules.cc tree/flow.cc tree/infomap.cc tree/louvain.cc
           tree/map_equation.cc tree/subdivide.cc
-  PUBLIC coterie_common
+  PUBLIC coterie_index
   PRIVATE hwy::hwy TBB::tbb)
 
 coterie_library(coterie_offline
@@ -32,6 +32,6 @@ coterie_library(coterie_offline
           stages/cocited.cc stages/coi.cc stages/entities.cc stages/overlap.cc
           stages/personalized.cc stages/tags.cc
   PUBLIC coterie_ingest coterie_offline_algorithms coterie_storage
-  PRIVATE coterie_mpi coterie_proto_text prometheus-cpp::core TBB::tbb)
+  PRIVATE coterie_mpi coterie_messages prometheus-cpp::core TBB::tbb)
 
 coterie_program(coterie-index SOURCES main.cc PRIVATE coterie_large_pages coterie_offline CLI11::CLI11)

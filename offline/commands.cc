@@ -5,9 +5,9 @@
 #include "absl/time/clock.h"
 #include "fmt/ranges.h"
 
-#include "common/json.h"
-#include "common/manifest_text.h"
-#include "common/mpi_team.h"
+#include "common/messages/json.h"
+#include "common/messages/manifest_text.h"
+#include "common/mpi/mpi_team.h"
 #include "offline/build_metrics.h"
 #include "offline/export.h"
 #include "offline/pipeline.h"

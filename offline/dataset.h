@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "common/dictionary.h"
-#include "common/graph.h"
-#include "common/ids.h"
-#include "common/string_list.h"
+#include "common/base/ids.h"
+#include "common/containers/dictionary.h"
+#include "common/containers/string_list.h"
+#include "common/graph/graph.h"
 
 namespace coterie {
 

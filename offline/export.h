@@ -7,7 +7,7 @@
 
 #include "absl/status/status.h"
 
-#include "common/ids.h"
+#include "common/base/ids.h"
 
 namespace coterie {
 

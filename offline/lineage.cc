@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "common/folding.h"
-#include "common/sequences.h"
+#include "common/base/folding.h"
+#include "common/base/sequences.h"
 #include "offline/graph/match_communities.h"
 #include "storage/coi_table.h"
 #include "storage/community_tables.h"

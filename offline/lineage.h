@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "common/clustering.h"
-#include "common/community_set.h"
+#include "common/graph/clustering.h"
+#include "common/index/community_set.h"
 #include "offline/dataset.h"
 #include "storage/index_version.h"
 

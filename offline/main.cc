@@ -6,8 +6,8 @@
 #include <optional>
 #include <string>
 
-#include "common/program.h"
-#include "common/tag_lists.h"
+#include "common/index/tag_lists.h"
+#include "common/process/program.h"
 #include "offline/commands.h"
 #include "offline/embedding/skip_gram_kernel.h"
 #include "offline/export.h"

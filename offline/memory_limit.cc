@@ -7,8 +7,8 @@
 #include <algorithm>
 #include <fstream>
 
-#include "common/process_usage.h"
-#include "common/status.h"
+#include "common/base/status.h"
+#include "common/process/process_usage.h"
 
 namespace coterie {
 namespace {

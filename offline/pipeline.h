@@ -4,7 +4,7 @@
 
 #include "absl/status/statusor.h"
 
-#include "common/team.h"
+#include "common/mpi/team.h"
 #include "coterie/v1/manifest.pb.h"
 #include "offline/build_options.h"
 #include "offline/progress.h"

@@ -3,7 +3,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
 
-#include "common/strings.h"
+#include "common/base/strings.h"
 
 namespace coterie {
 namespace {

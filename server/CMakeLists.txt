@@ -12,7 +12,7 @@ coterie_library(coterie_query_algorithms
           query/personalized/spread.cc query/personalized/summaries.cc
           snapshot/coi_index.cc snapshot/edit_distance.cc snapshot/name_finder.cc
           snapshot/popular_members.cc snapshot/tree_graph.cc snapshot/tree_vectors.cc
-  PUBLIC coterie_common
+  PUBLIC coterie_index
   PRIVATE TBB::tbb)
 
 # From requests to responses, with no gRPC.
@@ -30,11 +30,11 @@ coterie_library(coterie_rpc
   SOURCES logging.cc metrics.cc readings.cc reloader.cc serve.cc
           rpc/rpc_server.cc rpc/security.cc rpc/service.cc rpc/tokens.cc rpc/worker_pool.cc
   PUBLIC coterie_query spdlog::spdlog
-  PRIVATE absl::time coterie_grpc coterie_proto_text gRPC::grpc++_reflection OpenSSL::SSL
+  PRIVATE absl::time coterie_grpc coterie_messages gRPC::grpc++_reflection OpenSSL::SSL
           prometheus-cpp::pull TBB::tbb)
 
 coterie_program(coterie-server SOURCES main.cc PRIVATE coterie_large_pages coterie_rpc CLI11::CLI11)
 
 coterie_program(coterie-batch
   SOURCES batch/batch.cc batch/main.cc
-  PRIVATE coterie_large_pages coterie_mpi coterie_proto_text coterie_query CLI11::CLI11 TBB::tbb)
+  PRIVATE coterie_large_pages coterie_mpi coterie_messages coterie_query CLI11::CLI11 TBB::tbb)

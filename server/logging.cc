@@ -6,7 +6,7 @@
 #include "spdlog/sinks/stdout_color_sinks.h"
 #include "spdlog/spdlog.h"
 
-#include "common/json.h"
+#include "common/messages/json.h"
 
 namespace coterie {
 namespace {

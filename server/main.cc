@@ -3,7 +3,7 @@
 #include "absl/strings/numbers.h"
 #include "spdlog/spdlog.h"
 
-#include "common/program.h"
+#include "common/process/program.h"
 #include "server/logging.h"
 #include "server/serve.h"
 

@@ -6,7 +6,7 @@
 #include "prometheus/histogram.h"
 #include "prometheus/registry.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 #include "server/readings.h"
 
 namespace coterie {

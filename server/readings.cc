@@ -5,7 +5,7 @@
 
 #include "absl/time/clock.h"
 
-#include "common/process_usage.h"
+#include "common/process/process_usage.h"
 #include "server/snapshot/snapshot.h"
 
 namespace coterie {

@@ -5,7 +5,7 @@
 
 #include "spdlog/spdlog.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 #include "server/metrics.h"
 #include "server/query/warm_up.h"
 #include "server/snapshot/snapshot.h"

@@ -6,7 +6,7 @@
 
 #include "spdlog/spdlog.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 #include "server/metrics.h"
 #include "server/reloader.h"
 #include "server/rpc/rpc_server.h"

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "common/status.h"
-#include "common/varint.h"
+#include "common/base/status.h"
+#include "common/containers/varint.h"
 #include "storage/encoding.h"
 
 namespace coterie {

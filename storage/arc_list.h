@@ -7,7 +7,7 @@
 
 #include "absl/status/statusor.h"
 
-#include "common/graph.h"
+#include "common/graph/graph.h"
 
 namespace coterie {
 

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 #include "storage/table_parts.h"
 
 namespace coterie {

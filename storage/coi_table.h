@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "common/coi.h"
+#include "common/index/coi.h"
 #include "storage/tables.h"
 
 namespace coterie {

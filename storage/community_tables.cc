@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 #include "storage/table_parts.h"
 
 namespace coterie {

@@ -5,8 +5,8 @@
 #include <string_view>
 #include <vector>
 
-#include "common/community_names.h"
-#include "common/community_set.h"
+#include "common/index/community_names.h"
+#include "common/index/community_set.h"
 #include "storage/tables.h"
 
 namespace coterie {

@@ -9,7 +9,7 @@
 
 #include "zlib.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 
 namespace coterie {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "absl/status/statusor.h"
 
-#include "common/ids.h"
+#include "common/base/ids.h"
 #include "coterie/v1/manifest.pb.h"
 #include "storage/files.h"
 

@@ -4,7 +4,7 @@
 
 #include "fmt/ranges.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 #include "storage/index_folder.h"
 #include "storage/index_version.h"
 #include "storage/verify.h"

@@ -2,7 +2,7 @@
 
 #include "rocksdb/status.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 
 namespace coterie {
 

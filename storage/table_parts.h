@@ -5,8 +5,8 @@
 #include <string_view>
 #include <vector>
 
-#include "common/graph.h"
-#include "common/string_list.h"
+#include "common/containers/string_list.h"
+#include "common/graph/graph.h"
 #include "storage/tables.h"
 
 // What the typed tables are made of. Within a table, parts are written in alphabetical order,

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 #include "storage/arc_list.h"
 #include "storage/encoding.h"
 #include "storage/table_parts.h"

@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "common/sequences.h"
-#include "common/tag_list_cursor.h"
+#include "common/base/sequences.h"
+#include "common/index/tag_list_cursor.h"
 #include "storage/encoding.h"
 #include "storage/table_parts.h"
 

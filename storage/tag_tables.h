@@ -4,8 +4,8 @@
 #include <string>
 #include <string_view>
 
-#include "common/graph.h"
-#include "common/tag_block.h"
+#include "common/graph/graph.h"
+#include "common/index/tag_block.h"
 #include "storage/tables.h"
 
 // The typed tables behind interest groups.

@@ -10,14 +10,14 @@ include(GoogleTest)
 coterie_library(coterie_harness
   SOURCES support/datasets.cc support/folksonomy.cc support/plain_groups.cc support/process.cc
           support/server.cc support/temp_folder.cc
-  PUBLIC coterie_client coterie_common coterie_proto_text)
+  PUBLIC coterie_client coterie_index coterie_messages)
 target_compile_definitions(coterie_harness PRIVATE
   COTERIE_BIN="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}" COTERIE_SOURCE="${PROJECT_SOURCE_DIR}")
 add_dependencies(coterie_harness coterie coterie-batch coterie-index coterie-server)
 
 coterie_library(coterie_test_support
   SOURCES support/random_graphs.cc
-  PUBLIC coterie_common coterie_harness GTest::gmock GTest::gtest_main)
+  PUBLIC coterie_index coterie_harness GTest::gmock GTest::gtest_main)
 
 # coterie_test(NAME SOURCES ... PRIVATE ...)
 function(coterie_test name)

@@ -1,8 +1,8 @@
 #include <iostream>
 
 #include "client/cli/commands.h"
-#include "common/json_lines.h"
-#include "common/status.h"
+#include "common/base/status.h"
+#include "common/messages/json_lines.h"
 
 namespace coterie {
 

@@ -6,9 +6,9 @@
 #include "client/cli/commands.h"
 #include "client/cli/entities.h"
 #include "client/cli/pages.h"
-#include "common/json.h"
-#include "common/manifest_text.h"
-#include "common/text_table.h"
+#include "common/base/text_table.h"
+#include "common/messages/json.h"
+#include "common/messages/manifest_text.h"
 
 namespace coterie {
 namespace {

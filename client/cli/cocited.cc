@@ -3,7 +3,7 @@
 #include "client/cli/commands.h"
 #include "client/cli/entities.h"
 #include "client/cli/pages.h"
-#include "common/text_table.h"
+#include "common/base/text_table.h"
 
 namespace coterie {
 namespace {

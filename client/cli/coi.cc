@@ -7,7 +7,7 @@
 #include "client/cli/entities.h"
 #include "client/cli/html/pictures.h"
 #include "client/cli/pages.h"
-#include "common/text_table.h"
+#include "common/base/text_table.h"
 
 namespace coterie {
 namespace {

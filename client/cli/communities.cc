@@ -4,9 +4,9 @@
 #include "client/cli/commands.h"
 #include "client/cli/entities.h"
 #include "client/cli/html/pictures.h"
-#include "common/json.h"
-#include "common/status.h"
-#include "common/text_table.h"
+#include "common/base/status.h"
+#include "common/base/text_table.h"
+#include "common/messages/json.h"
 
 namespace coterie {
 namespace {

@@ -6,7 +6,7 @@
 #include "fmt/format.h"
 
 #include "client/cli/entities.h"
-#include "common/strings.h"
+#include "common/base/strings.h"
 
 namespace coterie {
 

@@ -4,8 +4,8 @@
 
 #include "absl/strings/ascii.h"
 
-#include "common/folding.h"
-#include "common/status.h"
+#include "common/base/folding.h"
+#include "common/base/status.h"
 
 namespace coterie {
 

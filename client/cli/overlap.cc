@@ -5,8 +5,8 @@
 #include "client/cli/commands.h"
 #include "client/cli/entities.h"
 #include "client/cli/pages.h"
-#include "common/json.h"
-#include "common/text_table.h"
+#include "common/base/text_table.h"
+#include "common/messages/json.h"
 
 namespace coterie {
 

@@ -5,8 +5,8 @@
 #include <iostream>
 
 #include "client/cli/commands.h"
-#include "common/json.h"
-#include "common/status.h"
+#include "common/base/status.h"
+#include "common/messages/json.h"
 
 namespace coterie {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "common/bits.h"
-#include "common/sequences.h"
+#include "common/base/sequences.h"
+#include "common/containers/bits.h"
 
 namespace coterie {
 namespace {

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "common/graph.h"
+#include "common/graph/graph.h"
 
 namespace coterie {
 

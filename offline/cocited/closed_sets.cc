@@ -9,8 +9,8 @@
 #include "tbb/parallel_sort.h"
 #include "tbb/task_arena.h"
 
-#include "common/bits.h"
-#include "common/sequences.h"
+#include "common/base/sequences.h"
+#include "common/containers/bits.h"
 #include "offline/cocited/branch_miner.h"
 #include "offline/graph/make_rows.h"
 

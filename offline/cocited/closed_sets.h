@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "common/graph.h"
-#include "common/team.h"
+#include "common/graph/graph.h"
+#include "common/mpi/team.h"
 
 namespace coterie {
 

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <utility>
 
-#include "common/sequences.h"
-#include "common/sparse_map.h"
-#include "common/sparse_sums.h"
+#include "common/base/sequences.h"
+#include "common/containers/sparse_map.h"
+#include "common/containers/sparse_sums.h"
 #include "offline/cocited/incoherence.h"
 
 namespace coterie {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/community_set.h"
+#include "common/index/community_set.h"
 #include "offline/cocited/closed_sets.h"
 
 namespace coterie {

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "common/graph.h"
+#include "common/graph/graph.h"
 #include "offline/cocited/closed_sets.h"
 #include "offline/cocited/incoherence.h"
 #include "offline/progress_callback.h"

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "common/bits.h"
-#include "common/graph.h"
+#include "common/containers/bits.h"
+#include "common/graph/graph.h"
 #include "offline/cocited/closed_sets.h"
 #include "offline/cocited/incoherence.h"
 

@@ -5,8 +5,8 @@
 
 #include "tbb/parallel_for.h"
 
-#include "common/random.h"
-#include "common/sequences.h"
+#include "common/base/random.h"
+#include "common/base/sequences.h"
 #include "offline/coi/fast_greedy.h"
 #include "offline/coi/harmonize.h"
 #include "offline/coi/interest_model.h"

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "common/coi.h"
-#include "common/team.h"
+#include "common/index/coi.h"
+#include "common/mpi/team.h"
 #include "offline/dataset.h"
 #include "offline/progress_callback.h"
 

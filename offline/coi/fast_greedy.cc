@@ -7,8 +7,8 @@
 
 #include "absl/container/flat_hash_map.h"
 
-#include "common/random.h"
-#include "common/sequences.h"
+#include "common/base/random.h"
+#include "common/base/sequences.h"
 
 namespace coterie {
 namespace {

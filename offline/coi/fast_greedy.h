@@ -2,8 +2,8 @@
 
 #include <cstdint>
 
-#include "common/clustering.h"
-#include "common/graph.h"
+#include "common/graph/clustering.h"
+#include "common/graph/graph.h"
 
 namespace coterie {
 

@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
-#include "common/random.h"
-#include "common/sequences.h"
+#include "common/base/random.h"
+#include "common/base/sequences.h"
 #include "offline/coi/fast_greedy.h"
 
 namespace coterie {

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <vector>
 
-#include "common/dictionary.h"
-#include "common/folding.h"
-#include "common/sequences.h"
+#include "common/base/folding.h"
+#include "common/base/sequences.h"
+#include "common/containers/dictionary.h"
 #include "offline/text/descriptions.h"
 
 namespace coterie {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/interests.h"
+#include "common/index/interests.h"
 #include "offline/dataset.h"
 
 namespace coterie {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "common/sequences.h"
-#include "common/sparse_sums.h"
+#include "common/base/sequences.h"
+#include "common/containers/sparse_sums.h"
 #include "offline/coi/fast_greedy.h"
 
 namespace coterie {

@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "common/clustering.h"
-#include "common/graph.h"
-#include "common/random.h"
+#include "common/base/random.h"
+#include "common/graph/clustering.h"
+#include "common/graph/graph.h"
 
 namespace coterie {
 

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "common/random.h"
+#include "common/base/random.h"
 
 namespace coterie {
 

@@ -9,9 +9,9 @@
 #include "tbb/parallel_for.h"
 #include "tbb/task_arena.h"
 
-#include "common/random.h"
-#include "common/sequences.h"
-#include "common/vector_kernels.h"
+#include "common/base/random.h"
+#include "common/base/sequences.h"
+#include "common/vectors/vector_kernels.h"
 #include "offline/embedding/alias_table.h"
 #include "offline/embedding/shared_matrix.h"
 #include "offline/embedding/skip_gram_kernel.h"

@@ -2,9 +2,9 @@
 
 #include <cstdint>
 
-#include "common/graph.h"
-#include "common/matrix.h"
-#include "common/team.h"
+#include "common/graph/graph.h"
+#include "common/mpi/team.h"
+#include "common/vectors/matrix.h"
 #include "offline/progress_callback.h"
 
 namespace coterie {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/vector_kernels.h"
+#include "common/vectors/vector_kernels.h"
 
 namespace coterie {
 namespace {

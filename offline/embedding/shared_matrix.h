@@ -1,7 +1,7 @@
 #pragma once
 
-#include "common/matrix.h"
-#include "common/team.h"
+#include "common/mpi/team.h"
+#include "common/vectors/matrix.h"
 
 namespace coterie {
 

@@ -1,6 +1,6 @@
 #include "offline/embedding/skip_gram_kernel.h"
 
-#include "common/matrix.h"
+#include "common/vectors/matrix.h"
 
 // Highway compiles this file once for each instruction set.
 // clang-format off

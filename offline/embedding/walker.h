@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "common/graph.h"
-#include "common/random.h"
+#include "common/base/random.h"
+#include "common/graph/graph.h"
 
 namespace coterie {
 

@@ -3,9 +3,9 @@
 #include <optional>
 #include <vector>
 
-#include "common/graph.h"
-#include "common/ids.h"
-#include "common/team.h"
+#include "common/base/ids.h"
+#include "common/graph/graph.h"
+#include "common/mpi/team.h"
 #include "offline/dataset.h"
 #include "offline/progress_callback.h"
 

@@ -4,8 +4,8 @@
 #include <functional>
 #include <vector>
 
-#include "common/graph.h"
-#include "common/team.h"
+#include "common/graph/graph.h"
+#include "common/mpi/team.h"
 #include "offline/progress_callback.h"
 
 namespace coterie {

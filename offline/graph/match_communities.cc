@@ -6,8 +6,8 @@
 
 #include "absl/container/flat_hash_map.h"
 
-#include "common/sequences.h"
-#include "common/sparse_sums.h"
+#include "common/base/sequences.h"
+#include "common/containers/sparse_sums.h"
 
 namespace coterie {
 namespace {

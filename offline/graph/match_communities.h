@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "common/graph.h"
+#include "common/graph/graph.h"
 
 namespace coterie {
 

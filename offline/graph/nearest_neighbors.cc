@@ -4,9 +4,9 @@
 #include <cmath>
 #include <vector>
 
-#include "common/random.h"
-#include "common/sequences.h"
-#include "common/sparse_sums.h"
+#include "common/base/random.h"
+#include "common/base/sequences.h"
+#include "common/containers/sparse_sums.h"
 #include "offline/graph/make_rows.h"
 
 namespace coterie {

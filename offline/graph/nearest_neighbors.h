@@ -2,8 +2,8 @@
 
 #include <cstdint>
 
-#include "common/graph.h"
-#include "common/team.h"
+#include "common/graph/graph.h"
+#include "common/mpi/team.h"
 #include "offline/progress_callback.h"
 
 namespace coterie {

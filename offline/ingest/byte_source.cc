@@ -8,7 +8,7 @@
 
 #include "absl/strings/escaping.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 
 namespace coterie {
 

@@ -4,8 +4,8 @@
 
 #include "tbb/task_group.h"
 
-#include "common/dictionary.h"
-#include "common/graph.h"
+#include "common/containers/dictionary.h"
+#include "common/graph/graph.h"
 #include "offline/ingest/row_sink.h"
 
 namespace coterie {

@@ -1,6 +1,6 @@
 #include "offline/ingest/fields.h"
 
-#include "common/strings.h"
+#include "common/base/strings.h"
 
 namespace coterie {
 namespace {

@@ -4,8 +4,8 @@
 #include <string>
 #include <utility>
 
-#include "common/folding.h"
-#include "common/status.h"
+#include "common/base/folding.h"
+#include "common/base/status.h"
 #include "offline/ingest/edge_collector.h"
 #include "offline/ingest/table_reader.h"
 #include "offline/ingest/taxonomy.h"

@@ -7,7 +7,7 @@
 
 #include "absl/strings/ascii.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 #include "offline/ingest/header.h"
 
 namespace coterie {

@@ -2,8 +2,8 @@
 
 #include "fmt/format.h"
 
-#include "common/ids.h"
-#include "common/status.h"
+#include "common/base/ids.h"
+#include "common/base/status.h"
 #include "offline/ingest/layout.h"
 
 namespace coterie {

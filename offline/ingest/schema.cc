@@ -1,7 +1,7 @@
 #include "offline/ingest/schema.h"
 
-#include "common/ids.h"
-#include "common/strings.h"
+#include "common/base/ids.h"
+#include "common/base/strings.h"
 
 namespace coterie {
 namespace {

@@ -1,6 +1,6 @@
 #include "offline/ingest/table_reader.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 #include "offline/ingest/formats/readers.h"
 
 namespace coterie {

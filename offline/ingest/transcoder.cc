@@ -5,7 +5,7 @@
 #include "unicode/ucnv.h"
 #include "unicode/unistr.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 
 namespace coterie {
 

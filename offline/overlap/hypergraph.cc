@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "common/random.h"
-#include "common/sequences.h"
+#include "common/base/random.h"
+#include "common/base/sequences.h"
 
 namespace coterie {
 

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "common/graph.h"
+#include "common/graph/graph.h"
 #include "offline/dataset.h"
 
 namespace coterie {

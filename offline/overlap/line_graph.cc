@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "common/random.h"
+#include "common/base/random.h"
 #include "offline/graph/make_rows.h"
 #include "offline/overlap/similarity.h"
 

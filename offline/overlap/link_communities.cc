@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "common/random.h"
-#include "common/sequences.h"
+#include "common/base/random.h"
+#include "common/base/sequences.h"
 #include "offline/overlap/strays.h"
 #include "offline/tree/louvain.h"
 #include "offline/tree/objectives.h"

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "common/clustering.h"
-#include "common/community_set.h"
+#include "common/graph/clustering.h"
+#include "common/index/community_set.h"
 #include "offline/dataset.h"
 #include "offline/progress_callback.h"
 

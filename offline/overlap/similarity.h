@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "common/bits.h"
+#include "common/containers/bits.h"
 #include "offline/overlap/hypergraph.h"
 
 namespace coterie {

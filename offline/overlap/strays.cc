@@ -4,7 +4,7 @@
 
 #include "absl/container/btree_map.h"
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 #include "offline/overlap/hypergraph.h"
 
 namespace coterie {

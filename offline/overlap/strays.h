@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "common/clustering.h"
+#include "common/graph/clustering.h"
 #include "offline/dataset.h"
 
 namespace coterie {

@@ -5,7 +5,7 @@
 #include <tuple>
 #include <utility>
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 #include "offline/cocited/describe.h"
 #include "offline/cocited/merge.h"
 #include "offline/memory_limit.h"

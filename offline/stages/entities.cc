@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <string>
 
-#include "common/catalog.h"
-#include "common/sequences.h"
+#include "common/base/sequences.h"
+#include "common/index/catalog.h"
 #include "offline/stages/stages.h"
 #include "storage/tables.h"
 

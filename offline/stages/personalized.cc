@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "common/status.h"
+#include "common/base/status.h"
 #include "offline/embedding/node2vec.h"
 #include "offline/stages/stages.h"
 #include "offline/text/descriptions.h"

@@ -6,9 +6,9 @@
 
 #include "absl/status/status.h"
 
-#include "common/community_tree.h"
-#include "common/ids.h"
-#include "common/team.h"
+#include "common/base/ids.h"
+#include "common/index/community_tree.h"
+#include "common/mpi/team.h"
 #include "coterie/v1/manifest.pb.h"
 #include "offline/build_options.h"
 #include "offline/dataset.h"

@@ -6,7 +6,7 @@
 #include "tbb/parallel_pipeline.h"
 #include "tbb/task_arena.h"
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 #include "offline/tags/tag_list_maker.h"
 
 namespace coterie {

@@ -2,9 +2,9 @@
 
 #include <functional>
 
-#include "common/graph.h"
-#include "common/tag_block.h"
-#include "common/team.h"
+#include "common/graph/graph.h"
+#include "common/index/tag_block.h"
+#include "common/mpi/team.h"
 #include "offline/progress_callback.h"
 
 namespace coterie {

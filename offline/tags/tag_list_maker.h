@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "common/graph.h"
-#include "common/tag_lists.h"
+#include "common/graph/graph.h"
+#include "common/index/tag_lists.h"
 
 namespace coterie {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "common/graph.h"
-#include "common/ids.h"
+#include "common/base/ids.h"
+#include "common/graph/graph.h"
 #include "offline/dataset.h"
 
 namespace coterie {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "common/ids.h"
-#include "common/text_index.h"
+#include "common/base/ids.h"
+#include "common/index/text_index.h"
 #include "offline/dataset.h"
 #include "offline/progress_callback.h"
 

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 
 namespace coterie {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "common/community_tree.h"
-#include "common/labels.h"
+#include "common/index/community_tree.h"
+#include "common/index/labels.h"
 #include "offline/progress_callback.h"
 #include "offline/text/vertex_labels.h"
 

@@ -8,10 +8,10 @@
 
 #include "absl/strings/ascii.h"
 
-#include "common/dictionary.h"
-#include "common/folding.h"
-#include "common/strings.h"
-#include "common/terms.h"
+#include "common/base/folding.h"
+#include "common/base/strings.h"
+#include "common/containers/dictionary.h"
+#include "common/text/terms.h"
 #include "offline/text/descriptions.h"
 
 namespace coterie {

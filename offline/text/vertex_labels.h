@@ -1,8 +1,8 @@
 #pragma once
 
-#include "common/graph.h"
-#include "common/ids.h"
-#include "common/string_list.h"
+#include "common/base/ids.h"
+#include "common/containers/string_list.h"
+#include "common/graph/graph.h"
 #include "offline/dataset.h"
 
 namespace coterie {

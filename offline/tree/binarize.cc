@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "common/sparse_sums.h"
+#include "common/containers/sparse_sums.h"
 
 namespace coterie {
 namespace {

@@ -2,9 +2,9 @@
 
 #include "absl/status/statusor.h"
 
-#include "common/community_tree.h"
-#include "common/graph.h"
-#include "common/module_tree.h"
+#include "common/graph/graph.h"
+#include "common/graph/module_tree.h"
+#include "common/index/community_tree.h"
 
 namespace coterie {
 

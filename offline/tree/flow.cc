@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "common/sparse_sums.h"
+#include "common/containers/sparse_sums.h"
 
 namespace coterie {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "common/module_tree.h"
+#include "common/graph/module_tree.h"
 #include "offline/progress_callback.h"
 #include "offline/tree/flow.h"
 

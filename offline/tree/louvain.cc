@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
-#include "common/sequences.h"
-#include "common/sparse_sums.h"
+#include "common/base/sequences.h"
+#include "common/containers/sparse_sums.h"
 
 namespace coterie {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/random.h"
+#include "common/base/random.h"
 #include "offline/progress_callback.h"
 #include "offline/tree/flow.h"
 #include "offline/tree/objectives.h"

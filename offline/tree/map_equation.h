@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "common/module_tree.h"
+#include "common/graph/module_tree.h"
 #include "offline/tree/flow.h"
 
 namespace coterie {

@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <functional>
 
-#include "common/module_tree.h"
-#include "common/random.h"
+#include "common/base/random.h"
+#include "common/graph/module_tree.h"
 #include "offline/progress_callback.h"
 #include "offline/tree/flow.h"
 

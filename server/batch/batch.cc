@@ -10,8 +10,8 @@
 #include "tbb/parallel_for.h"
 #include "tbb/task_arena.h"
 
-#include "common/json_lines.h"
-#include "common/status.h"
+#include "common/base/status.h"
+#include "common/messages/json_lines.h"
 #include "coterie/v1/coterie.pb.h"
 #include "server/query/answers.h"
 #include "server/snapshot/snapshot.h"

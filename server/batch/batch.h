@@ -4,7 +4,7 @@
 
 #include "absl/status/status.h"
 
-#include "common/team.h"
+#include "common/mpi/team.h"
 
 namespace coterie {
 

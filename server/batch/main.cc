@@ -1,7 +1,7 @@
 // coterie-batch: its command line.
 
-#include "common/mpi_team.h"
-#include "common/program.h"
+#include "common/mpi/mpi_team.h"
+#include "common/process/program.h"
 #include "server/batch/batch.h"
 
 namespace coterie {

@@ -2,8 +2,8 @@
 
 #include "absl/status/status.h"
 
-#include "common/stop_check.h"
-#include "common/team.h"
+#include "common/base/stop_check.h"
+#include "common/mpi/team.h"
 #include "server/query/phases.h"
 
 // Applies the macro `DO` to the name of each RPC.

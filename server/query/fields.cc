@@ -4,7 +4,7 @@
 #include <set>
 #include <vector>
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 
 namespace coterie {
 namespace {

@@ -7,9 +7,9 @@
 #include <string>
 #include <string_view>
 
-#include "common/catalog.h"
-#include "common/ids.h"
-#include "common/status.h"
+#include "common/base/ids.h"
+#include "common/base/status.h"
+#include "common/index/catalog.h"
 #include "coterie/v1/entity.pb.h"
 #include "server/query/token.h"
 #include "server/snapshot/snapshot.h"

@@ -4,7 +4,7 @@
 #include <chrono>
 #include <cstdint>
 
-#include "common/ids.h"
+#include "common/base/ids.h"
 
 namespace coterie {
 

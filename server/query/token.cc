@@ -2,8 +2,8 @@
 
 #include "absl/strings/escaping.h"
 
-#include "common/status.h"
-#include "common/varint.h"
+#include "common/base/status.h"
+#include "common/containers/varint.h"
 #include "storage/encoding.h"
 #include "storage/files.h"
 

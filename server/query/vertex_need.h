@@ -5,7 +5,7 @@
 
 #include "absl/status/statusor.h"
 
-#include "common/graph.h"
+#include "common/graph/graph.h"
 #include "coterie/v1/personalized.pb.h"
 #include "server/snapshot/snapshot.h"
 

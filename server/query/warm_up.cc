@@ -2,7 +2,7 @@
 
 #include <chrono>
 
-#include "common/status.h"
+#include "common/base/status.h"
 #include "coterie/v1/coi.pb.h"
 #include "coterie/v1/groups.pb.h"
 #include "coterie/v1/overlap.pb.h"

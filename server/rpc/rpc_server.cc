@@ -7,7 +7,7 @@
 #include "grpcpp/health_check_service_interface.h"
 #include "spdlog/spdlog.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 #include "server/rpc/log_limit.h"
 #include "server/rpc/security.h"
 #include "server/rpc/service.h"

@@ -11,7 +11,7 @@
 #include "grpcpp/server_builder.h"
 #include "grpcpp/support/server_interceptor.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 
 namespace coterie {
 namespace {

@@ -7,7 +7,7 @@
 #include "spdlog/spdlog.h"
 #include "tbb/info.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 #include "server/rpc/tokens.h"
 #include "server/snapshot/live_snapshot.h"
 

@@ -9,7 +9,7 @@
 #include "absl/strings/match.h"
 #include "grpcpp/server_context.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 #include "storage/files.h"
 
 namespace coterie {

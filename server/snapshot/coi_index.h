@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "common/coi.h"
-#include "common/community_names.h"
+#include "common/index/coi.h"
+#include "common/index/community_names.h"
 #include "server/snapshot/name_finder.h"
 
 namespace coterie {

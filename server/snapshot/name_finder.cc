@@ -5,8 +5,8 @@
 #include <string>
 #include <utility>
 
-#include "common/folding.h"
-#include "common/sequences.h"
+#include "common/base/folding.h"
+#include "common/base/sequences.h"
 #include "server/snapshot/edit_distance.h"
 
 namespace coterie {

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "common/dictionary.h"
+#include "common/containers/dictionary.h"
 
 namespace coterie {
 

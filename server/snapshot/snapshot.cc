@@ -4,7 +4,7 @@
 #include <functional>
 #include <utility>
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 #include "storage/coi_table.h"
 #include "storage/manifest.h"
 

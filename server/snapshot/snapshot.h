@@ -7,8 +7,8 @@
 
 #include "absl/status/statusor.h"
 
-#include "common/catalog.h"
-#include "common/ids.h"
+#include "common/base/ids.h"
+#include "common/index/catalog.h"
 #include "server/snapshot/coi_index.h"
 #include "server/snapshot/name_finder.h"
 #include "server/snapshot/tree_index.h"

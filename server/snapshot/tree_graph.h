@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "common/community_tree.h"
-#include "common/graph.h"
+#include "common/graph/graph.h"
+#include "common/index/community_tree.h"
 
 namespace coterie {
 

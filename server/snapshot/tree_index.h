@@ -4,10 +4,10 @@
 #include <span>
 #include <utility>
 
-#include "common/community_tree.h"
-#include "common/graph.h"
-#include "common/labels.h"
-#include "common/matrix.h"
+#include "common/graph/graph.h"
+#include "common/index/community_tree.h"
+#include "common/index/labels.h"
+#include "common/vectors/matrix.h"
 #include "server/snapshot/popular_members.h"
 #include "server/snapshot/tree_graph.h"
 #include "server/snapshot/tree_vectors.h"

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <utility>
 
-#include "common/graph.h"
-#include "common/sequences.h"
-#include "common/vector_kernels.h"
+#include "common/base/sequences.h"
+#include "common/graph/graph.h"
+#include "common/vectors/vector_kernels.h"
 
 namespace coterie {
 namespace {

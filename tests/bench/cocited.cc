@@ -1,6 +1,6 @@
 // Closed sets beside pLCM++, and the co-cited stage on real graphs.
 
-#include "common/dictionary.h"
+#include "common/containers/dictionary.h"
 #include "offline/cocited/merge.h"
 #include "tests/bench/engine.h"
 #include "tests/bench/suites.h"

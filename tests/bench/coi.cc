@@ -4,7 +4,7 @@
 #include <iostream>
 #include <map>
 
-#include "common/random.h"
+#include "common/base/random.h"
 #include "offline/coi/fast_greedy.h"
 #include "tests/bench/engine.h"
 #include "tests/bench/suites.h"

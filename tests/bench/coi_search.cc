@@ -4,8 +4,8 @@
 #include <map>
 #include <set>
 
-#include "common/random.h"
-#include "common/sequences.h"
+#include "common/base/random.h"
+#include "common/base/sequences.h"
 #include "offline/coi/fast_greedy.h"
 #include "server/query/coi/walk.h"
 #include "tests/bench/engine.h"

@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <functional>
 
-#include "common/random.h"
-#include "common/sequences.h"
+#include "common/base/random.h"
+#include "common/base/sequences.h"
 #include "tests/bench/engine.h"
 #include "tests/bench/heavy_tailed.h"
 #include "tests/bench/suites.h"

@@ -7,7 +7,7 @@
 
 #include "fmt/format.h"
 
-#include "common/random.h"
+#include "common/base/random.h"
 
 namespace coterie {
 namespace {

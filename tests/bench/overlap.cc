@@ -5,7 +5,7 @@
 
 #include "tbb/parallel_for.h"
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 #include "offline/overlap/line_graph.h"
 #include "offline/overlap/link_communities.h"
 #include "tests/bench/engine.h"

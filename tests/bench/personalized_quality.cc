@@ -4,7 +4,7 @@
 
 #include "google/protobuf/struct.pb.h"
 
-#include "common/strings.h"
+#include "common/base/strings.h"
 #include "tests/bench/pair_scores.h"
 #include "tests/bench/stage_quality.h"
 #include "tests/bench/suites.h"

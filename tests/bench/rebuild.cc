@@ -3,7 +3,7 @@
 #include <map>
 #include <set>
 
-#include "common/random.h"
+#include "common/base/random.h"
 #include "tests/bench/report.h"
 #include "tests/bench/suites.h"
 #include "tests/support/datasets.h"

@@ -4,9 +4,9 @@
 #include <map>
 #include <set>
 
-#include "common/random.h"
-#include "common/sequences.h"
-#include "common/sparse_sums.h"
+#include "common/base/random.h"
+#include "common/base/sequences.h"
+#include "common/containers/sparse_sums.h"
 #include "offline/graph/nearest_neighbors.h"
 #include "tests/bench/engine.h"
 #include "tests/bench/suites.h"

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "common/text_table.h"
+#include "common/base/text_table.h"
 
 namespace coterie {
 

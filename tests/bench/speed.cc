@@ -7,7 +7,7 @@
 
 #include "absl/strings/numbers.h"
 
-#include "common/random.h"
+#include "common/base/random.h"
 #include "coterie/v1/personalized.pb.h"
 #include "tests/bench/engine.h"
 #include "tests/bench/load.h"

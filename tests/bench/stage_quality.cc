@@ -4,7 +4,7 @@
 
 #include "Eigen/Core"
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 
 namespace coterie {
 

@@ -2,12 +2,12 @@
 #include <map>
 #include <numeric>
 
-#include "common/community_tree.h"
-#include "common/dictionary.h"
-#include "common/graph.h"
-#include "common/random.h"
-#include "common/varint.h"
-#include "common/vector_kernels.h"
+#include "common/base/random.h"
+#include "common/containers/dictionary.h"
+#include "common/containers/varint.h"
+#include "common/graph/graph.h"
+#include "common/index/community_tree.h"
+#include "common/vectors/vector_kernels.h"
 #include "tests/support/checks.h"
 #include "tests/support/random_graphs.h"
 #include "tests/support/vector_targets.h"

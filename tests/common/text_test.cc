@@ -1,8 +1,8 @@
-#include "common/folding.h"
-#include "common/json.h"
-#include "common/strings.h"
-#include "common/terms.h"
-#include "common/text_table.h"
+#include "common/base/folding.h"
+#include "common/base/strings.h"
+#include "common/base/text_table.h"
+#include "common/messages/json.h"
+#include "common/text/terms.h"
 #include "coterie/v1/personalized.pb.h"
 #include "tests/support/checks.h"
 

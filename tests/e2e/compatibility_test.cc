@@ -7,7 +7,7 @@
 #include "google/protobuf/util/field_comparator.h"
 #include "google/protobuf/util/message_differencer.h"
 
-#include "common/methods.h"
+#include "common/messages/methods.h"
 #include "tests/e2e/fixtures.h"
 
 namespace coterie {

@@ -2,7 +2,7 @@
 #include <filesystem>
 #include <thread>
 
-#include "common/random.h"
+#include "common/base/random.h"
 #include "tests/e2e/fixtures.h"
 
 namespace coterie {

@@ -1,7 +1,7 @@
 #include <cmath>
 #include <set>
 
-#include "common/random.h"
+#include "common/base/random.h"
 #include "tests/e2e/fixtures.h"
 
 namespace coterie {

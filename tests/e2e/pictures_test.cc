@@ -1,7 +1,7 @@
 #include "absl/strings/str_split.h"
 
 #include "client/cli/html/squarify.h"
-#include "common/random.h"
+#include "common/base/random.h"
 #include "tests/e2e/fixtures.h"
 
 namespace coterie {

@@ -2,7 +2,7 @@
 
 #include "google/protobuf/descriptor.h"
 
-#include "common/methods.h"
+#include "common/messages/methods.h"
 #include "tests/e2e/fixtures.h"
 #include "tests/e2e/raw_call.h"
 

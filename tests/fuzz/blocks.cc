@@ -1,4 +1,4 @@
-#include "common/tag_block.h"
+#include "common/index/tag_block.h"
 #include "storage/arc_list.h"
 #include "tests/fuzz/targets.h"
 

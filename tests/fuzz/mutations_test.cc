@@ -2,7 +2,7 @@
 
 #include "gtest/gtest.h"
 
-#include "common/random.h"
+#include "common/base/random.h"
 #include "tests/fuzz/targets.h"
 #include "tests/support/datasets.h"
 

@@ -1,7 +1,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "common/status.h"
+#include "common/base/status.h"
 #include "offline/ingest/ingest.h"
 #include "tests/fuzz/targets.h"
 

@@ -1,4 +1,4 @@
-#include "common/varint.h"
+#include "common/containers/varint.h"
 #include "coterie/v1/coi.pb.h"
 #include "coterie/v1/lookup.pb.h"
 #include "coterie/v1/members.pb.h"

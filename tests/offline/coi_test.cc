@@ -1,7 +1,7 @@
 #include <map>
 #include <set>
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 #include "offline/coi/coi_builder.h"
 #include "offline/coi/fast_greedy.h"
 #include "offline/coi/harmonize.h"

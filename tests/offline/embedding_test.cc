@@ -3,7 +3,7 @@
 
 #include "tbb/task_arena.h"
 
-#include "common/vector_kernels.h"
+#include "common/vectors/vector_kernels.h"
 #include "offline/embedding/alias_table.h"
 #include "offline/embedding/node2vec.h"
 #include "offline/embedding/skip_gram_kernel.h"

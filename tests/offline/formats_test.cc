@@ -1,4 +1,4 @@
-#include "common/strings.h"
+#include "common/base/strings.h"
 #include "offline/ingest/ingest.h"
 #include "tests/support/checks.h"
 #include "tests/support/datasets.h"

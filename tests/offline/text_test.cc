@@ -1,7 +1,7 @@
 #include <map>
 #include <set>
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 #include "offline/progress.h"
 #include "offline/text/text_indexer.h"
 #include "offline/text/tree_labeler.h"

@@ -1,7 +1,7 @@
 #include <set>
 
-#include "common/folding.h"
-#include "common/random.h"
+#include "common/base/folding.h"
+#include "common/base/random.h"
 #include "server/query/lookup/name_matches.h"
 #include "server/query/token.h"
 #include "tests/support/checks.h"

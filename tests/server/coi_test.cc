@@ -1,4 +1,4 @@
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 #include "server/query/coi/walk.h"
 #include "tests/support/checks.h"
 #include "tests/support/random_graphs.h"

@@ -8,8 +8,8 @@
 #include "rapidcheck.h"
 #include "tbb/global_control.h"
 
-#include "common/sequences.h"
-#include "common/vector_kernels.h"
+#include "common/base/sequences.h"
+#include "common/vectors/vector_kernels.h"
 #include "server/query/personalized/fitness.h"
 #include "server/query/personalized/partition.h"
 #include "server/snapshot/popular_members.h"

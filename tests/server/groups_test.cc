@@ -1,8 +1,8 @@
 #include <map>
 #include <set>
 
-#include "common/sequences.h"
-#include "common/tag_list_cursor.h"
+#include "common/base/sequences.h"
+#include "common/index/tag_list_cursor.h"
 #include "offline/tags/tag_list_maker.h"
 #include "server/query/groups/finder.h"
 #include "server/query/groups/steiner_tree.h"

@@ -2,7 +2,7 @@
 #include <numeric>
 #include <set>
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 #include "server/query/personalized/language_model.h"
 #include "server/query/personalized/modularity_cut.h"
 #include "server/query/personalized/partition.h"

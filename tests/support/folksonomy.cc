@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 
 namespace coterie {
 namespace {

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "common/clustering.h"
-#include "common/random.h"
+#include "common/base/random.h"
+#include "common/graph/clustering.h"
 #include "offline/dataset.h"
 
 namespace coterie {

@@ -6,7 +6,7 @@
 #include <stdexcept>
 #include <tuple>
 
-#include "common/tag_list_cursor.h"
+#include "common/index/tag_list_cursor.h"
 
 namespace coterie {
 

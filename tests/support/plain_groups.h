@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "common/graph.h"
-#include "common/tag_lists.h"
+#include "common/graph/graph.h"
+#include "common/index/tag_lists.h"
 
 // Interest groups by their definitions, for tests and benchmarks to compare with.
 namespace coterie {

@@ -1,6 +1,6 @@
 #include "tests/support/random_graphs.h"
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 
 namespace coterie {
 

@@ -3,10 +3,10 @@
 #include <cstdint>
 #include <vector>
 
-#include "common/community_tree.h"
-#include "common/graph.h"
-#include "common/matrix.h"
-#include "common/random.h"
+#include "common/base/random.h"
+#include "common/graph/graph.h"
+#include "common/index/community_tree.h"
+#include "common/vectors/matrix.h"
 
 namespace coterie {
 

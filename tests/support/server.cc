@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "common/strings.h"
+#include "common/base/strings.h"
 #include "tests/support/ranks.h"
 
 namespace coterie {

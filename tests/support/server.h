@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "client/client.h"
-#include "common/json.h"
+#include "common/messages/json.h"
 #include "tests/support/process.h"
 #include "tests/support/temp_folder.h"
 

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "client/cli/commands.h"
-#include "common/program.h"
+#include "common/process/program.h"
 
 namespace coterie {
 

@@ -4,7 +4,7 @@
 #include <fstream>
 
 #include "client/cli/flags/flags.h"
-#include "common/json.h"
+#include "common/messages/json.h"
 
 namespace coterie {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "absl/strings/str_replace.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 
 namespace coterie {
 namespace {

@@ -3,7 +3,7 @@
 #include "client/cli/digests.h"
 #include "client/cli/entities.h"
 #include "client/cli/html/pictures.h"
-#include "common/strings.h"
+#include "common/base/strings.h"
 
 namespace coterie {
 namespace {

@@ -5,8 +5,8 @@
 #include "client/cli/entities.h"
 #include "client/cli/html/pictures.h"
 #include "client/cli/html/squarify.h"
-#include "common/sequences.h"
-#include "common/strings.h"
+#include "common/base/sequences.h"
+#include "common/base/strings.h"
 
 namespace coterie {
 namespace {

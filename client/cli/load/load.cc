@@ -6,8 +6,8 @@
 
 #include "client/cli/commands.h"
 #include "client/cli/load/requests.h"
-#include "common/status.h"
-#include "common/text_table.h"
+#include "common/base/status.h"
+#include "common/base/text_table.h"
 
 namespace coterie {
 namespace {

@@ -5,10 +5,10 @@
 #include <map>
 
 #include "client/cli/entities.h"
-#include "common/json.h"
-#include "common/json_lines.h"
-#include "common/random.h"
-#include "common/status.h"
+#include "common/base/random.h"
+#include "common/base/status.h"
+#include "common/messages/json.h"
+#include "common/messages/json_lines.h"
 
 namespace coterie {
 namespace {

@@ -7,7 +7,7 @@
 #include "absl/status/statusor.h"
 
 #include "client/client.h"
-#include "common/methods.h"
+#include "common/messages/methods.h"
 
 namespace coterie {
 

@@ -2,7 +2,7 @@
 
 #include "absl/strings/ascii.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 #include "offline/ingest/formats/readers.h"
 
 namespace coterie {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "common/folding.h"
-#include "common/status.h"
+#include "common/base/folding.h"
+#include "common/base/status.h"
 
 namespace coterie {
 

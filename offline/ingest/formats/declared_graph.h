@@ -6,7 +6,7 @@
 
 #include "absl/status/statusor.h"
 
-#include "common/dictionary.h"
+#include "common/containers/dictionary.h"
 #include "offline/ingest/row_sink.h"
 
 namespace coterie {

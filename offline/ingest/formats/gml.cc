@@ -4,7 +4,7 @@
 #include "absl/strings/numbers.h"
 #include "unicode/unistr.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 #include "offline/ingest/formats/declared_graph.h"
 #include "offline/ingest/formats/readers.h"
 

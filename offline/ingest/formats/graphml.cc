@@ -3,8 +3,8 @@
 #include <map>
 #include <memory>
 
-#include "common/folding.h"
-#include "common/status.h"
+#include "common/base/folding.h"
+#include "common/base/status.h"
 #include "offline/ingest/formats/declared_graph.h"
 #include "offline/ingest/formats/readers.h"
 

@@ -2,8 +2,8 @@
 
 #include "nlohmann/json.hpp"
 
-#include "common/dictionary.h"
-#include "common/status.h"
+#include "common/base/status.h"
+#include "common/containers/dictionary.h"
 #include "offline/ingest/formats/readers.h"
 #include "offline/ingest/header.h"
 

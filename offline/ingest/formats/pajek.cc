@@ -3,7 +3,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 
-#include "common/status.h"
+#include "common/base/status.h"
 #include "offline/ingest/formats/declared_graph.h"
 #include "offline/ingest/formats/readers.h"
 #include "offline/ingest/layout.h"

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 #include "coterie/v1/cocited.pb.h"
 #include "server/query/answers.h"
 #include "server/query/fields.h"

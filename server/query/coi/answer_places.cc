@@ -4,7 +4,7 @@
 #include <set>
 #include <vector>
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 #include "server/query/answers.h"
 #include "server/query/coi/messages.h"
 #include "server/query/fields.h"

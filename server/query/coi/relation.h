@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "common/graph.h"
-#include "common/sparse_sums.h"
+#include "common/containers/sparse_sums.h"
+#include "common/graph/graph.h"
 
 namespace coterie {
 

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "common/sparse_sums.h"
+#include "common/containers/sparse_sums.h"
 #include "server/snapshot/coi_index.h"
 
 namespace coterie {

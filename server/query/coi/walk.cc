@@ -4,9 +4,9 @@
 #include <tuple>
 #include <utility>
 
-#include "common/sequences.h"
-#include "common/sparse_map.h"
-#include "common/status.h"
+#include "common/base/sequences.h"
+#include "common/base/status.h"
+#include "common/containers/sparse_map.h"
 
 namespace coterie {
 namespace {

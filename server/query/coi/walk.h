@@ -6,7 +6,7 @@
 
 #include "absl/status/statusor.h"
 
-#include "common/stop_check.h"
+#include "common/base/stop_check.h"
 #include "server/query/coi/relation.h"
 #include "server/query/coi/seeker.h"
 #include "server/snapshot/coi_index.h"

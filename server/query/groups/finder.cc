@@ -5,8 +5,8 @@
 #include <set>
 #include <utility>
 
-#include "common/sequences.h"
-#include "common/status.h"
+#include "common/base/sequences.h"
+#include "common/base/status.h"
 #include "server/query/groups/greedy_tree.h"
 #include "server/query/groups/neighborhood.h"
 #include "server/query/groups/steiner_tree.h"

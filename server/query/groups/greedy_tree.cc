@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "common/sequences.h"
-#include "common/sparse_map.h"
+#include "common/base/sequences.h"
+#include "common/containers/sparse_map.h"
 
 namespace coterie {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "common/tag_list_cursor.h"
+#include "common/index/tag_list_cursor.h"
 
 namespace coterie {
 

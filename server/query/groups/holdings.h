@@ -6,7 +6,7 @@
 
 #include "absl/status/status.h"
 
-#include "common/sparse_map.h"
+#include "common/containers/sparse_map.h"
 #include "server/query/groups/query.h"
 
 namespace coterie {

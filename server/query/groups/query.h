@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "common/graph.h"
-#include "common/ids.h"
-#include "common/status.h"
-#include "common/tag_lists.h"
+#include "common/base/ids.h"
+#include "common/base/status.h"
+#include "common/graph/graph.h"
+#include "common/index/tag_lists.h"
 
 namespace coterie {
 

@@ -6,8 +6,8 @@
 #include <functional>
 #include <utility>
 
-#include "common/sequences.h"
-#include "common/tag_list_cursor.h"
+#include "common/base/sequences.h"
+#include "common/index/tag_list_cursor.h"
 
 namespace coterie {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "absl/status/statusor.h"
 
-#include "common/stop_check.h"
+#include "common/base/stop_check.h"
 #include "server/query/groups/query.h"
 
 namespace coterie {

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "common/graph.h"
+#include "common/graph/graph.h"
 #include "server/query/groups/group.h"
 #include "server/query/groups/neighborhood.h"
 

@@ -1,4 +1,4 @@
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 #include "coterie/v1/lookup.pb.h"
 #include "server/query/answers.h"
 #include "server/query/fields.h"

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <tuple>
 
-#include "common/folding.h"
-#include "common/sequences.h"
+#include "common/base/folding.h"
+#include "common/base/sequences.h"
 #include "server/snapshot/edit_distance.h"
 
 namespace coterie {

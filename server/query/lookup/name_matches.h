@@ -7,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
-#include "common/catalog.h"
-#include "common/ids.h"
+#include "common/base/ids.h"
+#include "common/index/catalog.h"
 
 namespace coterie {
 

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 #include "coterie/v1/members.pb.h"
 #include "server/query/answers.h"
 #include "server/query/coi/messages.h"

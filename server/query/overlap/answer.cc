@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 #include "coterie/v1/overlap.pb.h"
 #include "server/query/answers.h"
 #include "server/query/fields.h"

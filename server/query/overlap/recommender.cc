@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "common/sequences.h"
-#include "common/sparse_map.h"
-#include "common/sparse_sums.h"
+#include "common/base/sequences.h"
+#include "common/containers/sparse_map.h"
+#include "common/containers/sparse_sums.h"
 
 namespace coterie {
 namespace {

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "common/graph.h"
+#include "common/graph/graph.h"
 
 namespace coterie {
 

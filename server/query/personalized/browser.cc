@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "common/vector_kernels.h"
+#include "common/vectors/vector_kernels.h"
 
 namespace coterie {
 

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "common/matrix.h"
+#include "common/vectors/matrix.h"
 
 namespace coterie {
 

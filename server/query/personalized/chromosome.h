@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "common/community_tree.h"
-#include "common/random.h"
+#include "common/base/random.h"
+#include "common/index/community_tree.h"
 
 namespace coterie {
 

@@ -6,7 +6,7 @@
 
 #include "absl/status/statusor.h"
 
-#include "common/community_tree.h"
+#include "common/index/community_tree.h"
 #include "server/snapshot/snapshot.h"
 
 namespace coterie {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/sequences.h"
-#include "common/vector_kernels.h"
+#include "common/base/sequences.h"
+#include "common/vectors/vector_kernels.h"
 
 namespace coterie {
 

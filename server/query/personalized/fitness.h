@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "common/community_tree.h"
-#include "common/matrix.h"
+#include "common/index/community_tree.h"
+#include "common/vectors/matrix.h"
 #include "server/query/personalized/browser.h"
 #include "server/query/personalized/chromosome.h"
 #include "server/snapshot/tree_vectors.h"

@@ -9,8 +9,8 @@
 #include "tbb/parallel_for.h"
 #include "tbb/task_arena.h"
 
-#include "common/random.h"
-#include "common/status.h"
+#include "common/base/random.h"
+#include "common/base/status.h"
 #include "server/query/personalized/chromosome.h"
 #include "server/query/personalized/fitness.h"
 

@@ -6,9 +6,9 @@
 
 #include "absl/status/statusor.h"
 
-#include "common/community_tree.h"
-#include "common/stop_check.h"
-#include "common/team.h"
+#include "common/base/stop_check.h"
+#include "common/index/community_tree.h"
+#include "common/mpi/team.h"
 #include "server/snapshot/tree_vectors.h"
 
 namespace coterie {

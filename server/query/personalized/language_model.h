@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "common/graph.h"
-#include "common/sparse_sums.h"
-#include "common/text_index.h"
+#include "common/containers/sparse_sums.h"
+#include "common/graph/graph.h"
+#include "common/index/text_index.h"
 
 namespace coterie {
 

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "common/community_tree.h"
+#include "common/index/community_tree.h"
 
 namespace coterie {
 

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <utility>
 
-#include "common/bits.h"
+#include "common/containers/bits.h"
 #include "server/query/personalized/leaf_volumes.h"
 
 namespace coterie {

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "common/community_tree.h"
+#include "common/index/community_tree.h"
 #include "server/query/personalized/need.h"
 #include "server/snapshot/tree_graph.h"
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "common/community_tree.h"
+#include "common/index/community_tree.h"
 
 namespace coterie {
 

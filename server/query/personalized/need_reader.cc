@@ -3,8 +3,8 @@
 #include <map>
 #include <string>
 
-#include "common/sequences.h"
-#include "common/terms.h"
+#include "common/base/sequences.h"
+#include "common/text/terms.h"
 #include "server/query/fields.h"
 #include "server/query/personalized/language_model.h"
 #include "server/query/vertex_need.h"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/sequences.h"
+#include "common/base/sequences.h"
 
 namespace coterie {
 

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "common/community_tree.h"
+#include "common/index/community_tree.h"
 #include "server/query/personalized/modularity_cut.h"
 
 namespace coterie {

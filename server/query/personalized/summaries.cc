@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "common/sequences.h"
-#include "common/sparse_sums.h"
-#include "common/vector_kernels.h"
+#include "common/base/sequences.h"
+#include "common/containers/sparse_sums.h"
+#include "common/vectors/vector_kernels.h"
 #include "server/query/personalized/browser.h"
 
 namespace coterie {

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "common/graph/graph.h"
+
+namespace coterie {
+
+// A division of a graph's nodes into clusters, numbered from 0 with none empty.
+struct Clustering {
+  std::vector<uint32_t> cluster_of;
+  uint32_t count = 0;
+
+  // Numbers the distinct `labels`, which are below their count, in order of first appearance.
+  static Clustering FromLabels(std::vector<uint32_t> labels);
+  // The same for any labels. Each node labelled kNone is a cluster of its own.
+  static Clustering FromPartial(std::span<const uint32_t> labels);
+
+  static Clustering Singletons(uint32_t nodes);
+
+  // The clustering of the nodes once these clusters are grouped by `groups`.
+  Clustering GroupedBy(const Clustering& groups) const;
+
+  // From each cluster to its nodes, in ascending order.
+  Graph Members() const;
+
+  std::vector<uint32_t> Sizes() const;
+
+  bool operator==(const Clustering&) const = default;
+};
+
+Clustering ConnectedComponents(const Graph& undirected);
+
+// Each cluster as a graph of its own, with nodes in the order of Clustering::Members.
+std::vector<Graph> SplitGraph(const Graph& graph, const Clustering& clustering);
+
+// From each cluster to each other, the weight of the arcs between them.
+Graph LinksBetween(const Graph& graph, const Clustering& clustering);
+
+}  // namespace coterie

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+#include "common/base/ids.h"
+
+// For each tag and each number of hops, a list holds the highest frequency that each user finds
+// within that many hops along the links that they follow. An entry is there only if it beats the
+// user's entries for fewer hops. Lists are sorted by falling frequency, and then by user.
+namespace coterie {
+
+inline constexpr uint32_t kMaxTagHops = 4;
+
+struct TagEntry {
+  Vertex user = 0;
+  uint32_t frequency = 0;  // The number of items that someone gave the tag.
+
+  bool operator==(const TagEntry&) const = default;
+};
+
+using TagList = std::vector<TagEntry>;
+
+// What is known of the lists without reading them.
+struct TagDirectory {
+  uint32_t max_hops = 0;
+  uint32_t users = 0;
+  std::vector<uint32_t> max_frequency;  // By tag. 0 if nobody has used it.
+  std::vector<uint32_t> sizes;          // By tag, and within that by hops.
+
+  uint32_t size(TagId tag, uint32_t hops) const {
+    return sizes[(size_t{Number(tag)} * (max_hops + 1)) + hops];
+  }
+};
+
+inline constexpr uint32_t kTagBlockEntries = 2048;
+
+// Where the encoded lists are kept. A search needs the top of each list of a tag, and often no
+// more, so those first blocks are stored together, as the tag's head.
+class TagListSource {
+ public:
+  virtual ~TagListSource() = default;
+
+  virtual const TagDirectory& directory() const = 0;
+
+  // The tag must have been used.
+  virtual absl::StatusOr<std::string> ReadHead(TagId tag) const = 0;
+
+  // A block from 1 on, which must exist.
+  virtual absl::StatusOr<std::string> ReadBlock(TagId tag, uint32_t hops, uint32_t block) const = 0;
+};
+
+}  // namespace coterie

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <algorithm>
+#include <exception>
+#include <functional>
+#include <iostream>
+#include <new>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "CLI/CLI.hpp"
+#include "absl/strings/ascii.h"
+
+#include "common/base/status.h"
+
+// What the programs have in common: they exit with 0, with 1 on a failure, and with 2 on a mistake
+// in the command line. CLI11 is slow to compile, so only one file of each program includes this.
+namespace coterie {
+
+// Returns the exit status if the program should stop here, as after --help. `words` go before
+// those that were typed.
+inline std::optional<int> ParseCommandLine(CLI::App& app, int argc, char** argv,
+                                           std::vector<std::string> words = {}) {
+  words.insert(words.end(), argv + 1, argv + argc);
+  std::ranges::reverse(words);  // As CLI11 wants them.
+  app.set_version_flag("--version", app.get_name() + " " COTERIE_VERSION);
+  try {
+    app.parse(std::move(words));
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : 2;
+  }
+  if (app.get_subcommands().empty() && !app.get_subcommands({}).empty()) {
+    std::cerr << app.help();
+    return 2;
+  }
+  return std::nullopt;
+}
+
+// Adds --config. A misspelt name in the file is an error.
+inline void AddConfigFile(CLI::App& app) {
+  app.set_config("--config", "", "A file of flags, as lines of name = value")->type_name("FILE");
+  app.allow_config_extras(CLI::config_extras_mode::error);
+}
+
+// --max-waiting=5 for COTERIE_MAX_WAITING=5, and so on. CLI11 has this too, but ranks the
+// environment below a config file.
+inline std::vector<std::string> FlagsFromEnvironment(const CLI::App& app) {
+  std::vector<std::string> words;
+  for (const CLI::Option* option : app.get_options()) {
+    const std::string& flag = option->get_single_name();
+    std::string variable = "COTERIE_" + absl::AsciiStrToUpper(flag);
+    std::ranges::replace(variable, '-', '_');
+    const char* value = std::getenv(variable.c_str());
+    if (value != nullptr && *value != '\0') words.push_back(fmt::format("--{}={}", flag, value));
+  }
+  return words;
+}
+
+inline std::string CheckPathIsGiven(const std::string& path) {
+  return path.empty() ? "the path is empty" : "";
+}
+
+// Like CLI::Range, with a shorter message, and refusing NaN.
+inline CLI::Validator Between(double low, double high) {
+  const std::string range = fmt::format("{} to {}", low, high);
+  return {[=](const std::string& text) {
+            double value = 0;
+            const bool fits =
+                CLI::detail::lexical_cast(text, value) && value >= low && value <= high;
+            return fits ? "" : fmt::format("{} is not a number from {}", Quoted(text), range);
+          },
+          range};
+}
+
+// Takes sizes such as 512M and 8G.
+inline CLI::Validator ByteCount() { return CLI::AsSizeValue(/*kb_is_1000=*/false).description(""); }
+
+// Runs `body`, and tells `report` of its failure or of a failure to write.
+inline int RunProgram(const std::function<absl::Status()>& body,
+                      const std::function<void(const std::string&)>& report) {
+  absl::Status status;
+  try {
+    status = body();
+  } catch (const std::bad_alloc&) {
+    status = ResourceExhausted("out of memory; give it more, or give it less to do");
+  } catch (const std::exception& error) {
+    status = Internal("{}", error.what());
+  }
+  if (!std::cout.flush() && status.ok()) status = Unavailable("cannot write to standard output");
+  if (!status.ok()) report(Printable(Message(status)));
+  return status.ok() ? 0 : 1;
+}
+
+// The same, reporting on standard error.
+inline int RunProgram(const std::string& name, const std::function<absl::Status()>& body) {
+  return RunProgram(body,
+                    [&](const std::string& failure) { std::cerr << name + ": " + failure + "\n"; });
+}
+
+}  // namespace coterie

@@ -1,0 +1,51 @@
+#include "common/text/terms.h"
+
+#include <memory>
+#include <new>
+
+#include "libstemmer.h"
+#include "unicode/brkiter.h"
+#include "unicode/ubrk.h"
+#include "unicode/utext.h"
+
+#include "common/base/folding.h"
+
+namespace coterie {
+
+std::vector<std::string_view> Words(std::string_view text) {
+  UErrorCode error = U_ZERO_ERROR;
+  thread_local const std::unique_ptr<icu::BreakIterator> kBreaks(
+      icu::BreakIterator::createWordInstance(icu::Locale::getRoot(), error));
+  const icu::LocalUTextPointer utf8(
+      utext_openUTF8(nullptr, text.data(), static_cast<int64_t>(text.size()), &error));
+  kBreaks->setText(utf8.getAlias(), error);
+
+  std::vector<std::string_view> words;
+  int32_t begin = kBreaks->first();
+  for (int32_t end = kBreaks->next(); end != icu::BreakIterator::DONE; end = kBreaks->next()) {
+    if (kBreaks->getRuleStatus() >= UBRK_WORD_NONE_LIMIT) {
+      words.push_back(text.substr(begin, end - begin));
+    }
+    begin = end;
+  }
+  return words;
+}
+
+std::string Stem(std::string_view word) {
+  thread_local const std::unique_ptr<sb_stemmer, decltype(&sb_stemmer_delete)> kStemmer(
+      sb_stemmer_new("english", "UTF_8"), sb_stemmer_delete);
+  const sb_symbol* stem =
+      sb_stemmer_stem(kStemmer.get(), reinterpret_cast<const sb_symbol*>(word.data()),
+                      static_cast<int>(word.size()));
+  if (stem == nullptr) throw std::bad_alloc();
+  return {stem, stem + sb_stemmer_length(kStemmer.get())};
+}
+
+std::vector<std::string> Terms(std::string_view text) {
+  const std::string folded = FoldForSearch(text);
+  std::vector<std::string> terms;
+  for (const std::string_view word : Words(folded)) terms.push_back(Stem(word));
+  return terms;
+}
+
+}  // namespace coterie

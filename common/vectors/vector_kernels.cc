@@ -1,0 +1,76 @@
+#include "common/vectors/vector_kernels.h"
+
+#include <cmath>
+
+#include "common/vectors/matrix.h"
+
+// Highway compiles this file once for each instruction set.
+// clang-format off
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "common/vectors/vector_kernels.cc"
+#include "hwy/foreach_target.h"
+#include "hwy/highway.h"
+// clang-format on
+
+HWY_BEFORE_NAMESPACE();
+namespace coterie::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+constexpr hn::CappedTag<float, Matrix::kColumnMultiple> kTag;
+
+HWY_INLINE float DotOf(const float* a, const float* b, size_t size) {
+  auto sum = hn::Zero(kTag);
+  for (size_t i = 0; i < size; i += hn::Lanes(kTag)) {
+    sum = hn::MulAdd(hn::LoadU(kTag, a + i), hn::LoadU(kTag, b + i), sum);
+  }
+  return hn::GetLane(hn::SumOfLanes(kTag, sum));
+}
+
+void DotsKernel(const float* vector, size_t size, const float* rows, size_t count, float* dots) {
+  for (size_t row = 0; row < count; ++row) dots[row] = DotOf(vector, rows + (row * size), size);
+}
+
+void AddScaledKernel(const float* vector, size_t size, float scale, float* sum) {
+  const auto factor = hn::Set(kTag, scale);
+  for (size_t i = 0; i < size; i += hn::Lanes(kTag)) {
+    hn::StoreU(hn::MulAdd(factor, hn::LoadU(kTag, vector + i), hn::LoadU(kTag, sum + i)), kTag,
+               sum + i);
+  }
+}
+
+void NormalizeKernel(float* vector, size_t size) {
+  const float square = DotOf(vector, vector, size);
+  if (square == 0) return;
+  const auto factor = hn::Set(kTag, 1 / std::sqrt(square));
+  for (size_t i = 0; i < size; i += hn::Lanes(kTag)) {
+    hn::StoreU(hn::Mul(factor, hn::LoadU(kTag, vector + i)), kTag, vector + i);
+  }
+}
+
+}  // namespace
+}  // namespace coterie::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace coterie {
+
+HWY_EXPORT(DotsKernel);
+HWY_EXPORT(AddScaledKernel);
+HWY_EXPORT(NormalizeKernel);
+
+void Dots(std::span<const float> vector, std::span<const float> rows, std::span<float> dots) {
+  HWY_DYNAMIC_DISPATCH(DotsKernel)(vector.data(), vector.size(), rows.data(), dots.size(),
+                                   dots.data());
+}
+
+void AddScaled(std::span<const float> vector, float scale, std::span<float> sum) {
+  HWY_DYNAMIC_DISPATCH(AddScaledKernel)(vector.data(), vector.size(), scale, sum.data());
+}
+
+void Normalize(std::span<float> vector) {
+  HWY_DYNAMIC_DISPATCH(NormalizeKernel)(vector.data(), vector.size());
+}
+
+}  // namespace coterie
+#endif
