@@ -32,7 +32,7 @@ coterie_library(coterie_index
   PUBLIC coterie_graph coterie_text coterie_vectors)
 
 # The only user of MPI. The server does not link it.
-coterie_library(coterie_mpi SOURCES mpi/mpi_team.cc PUBLIC coterie_base PRIVATE MPI::MPI_CXX)
+coterie_library(coterie_mpi SOURCES mpi/mpi_communicator.cc PUBLIC coterie_base PRIVATE MPI::MPI_CXX)
 
 # For the programs that hold an index. As an object, it is linked whether or not it is referred to.
 add_library(coterie_large_pages OBJECT process/large_pages.cc)

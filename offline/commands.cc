@@ -7,7 +7,7 @@
 
 #include "common/messages/json.h"
 #include "common/messages/manifest_text.h"
-#include "common/mpi/mpi_team.h"
+#include "common/mpi/mpi_communicator.h"
 #include "offline/build_metrics.h"
 #include "offline/export.h"
 #include "offline/pipeline.h"
@@ -20,12 +20,12 @@
 namespace coterie {
 
 absl::Status BuildCommand(const BuildOptions& options, const std::string& metrics_file) {
-  return RunInTeam([&](Team& team) {
+  return RunOnAllRanks([&](Communicator& communicator) {
     const absl::Time start = absl::Now();
-    Progress progress(team.leads() ? stderr : nullptr);
-    const absl::StatusOr<v1::Manifest> manifest = BuildIndex(options, team, progress);
+    Progress progress(communicator.is_root() ? stderr : nullptr);
+    const absl::StatusOr<v1::Manifest> manifest = BuildIndex(options, communicator, progress);
     absl::Status status = manifest.status();
-    if (!team.leads()) return status;
+    if (!communicator.is_root()) return status;
     if (manifest.ok())
       std::cout << '\n' << DescribeBuild(*manifest) << "\nPublished in " << options.out << '\n';
     if (!metrics_file.empty())

@@ -125,38 +125,41 @@ absl::Status RunJob(const Job& job, BuildState& state, Progress& progress) {
   record.set_name(std::string(job.stage->name));
   record.set_graph(job.graph());
   const StageRun run{job.kind, progress.Begin(job.title()), record};
-  Team& team = state.team;
-  const uint64_t sent_before = team.bytes_sent();
+  Communicator& communicator = state.communicator;
+  const uint64_t sent_before = communicator.bytes_sent();
   RETURN_IF_ERROR(At(job.title(), job.stage->run(state, run)));
-  if (job.stage->is_shared && team.size() > 1) {
-    run.Report("ranks", team.size());
-    run.Report("bytes_exchanged", SumOverTeam(team, team.bytes_sent() - sent_before));
+  if (job.stage->is_shared && communicator.size() > 1) {
+    run.Report("ranks", communicator.size());
+    run.Report("bytes_exchanged",
+               SumOverRanks(communicator, communicator.bytes_sent() - sent_before));
   }
   record.set_seconds(progress.End());
   return absl::OkStatus();
 }
 
-absl::Status RunStages(const BuildOptions& options, Team& team, DatabaseWriter* database,
-                       Progress& progress, v1::Manifest& manifest) {
+absl::Status RunStages(const BuildOptions& options, Communicator& communicator,
+                       DatabaseWriter* database, Progress& progress, v1::Manifest& manifest) {
   ASSIGN_OR_RETURN(const Dataset dataset, RunIngest(options.input, progress, manifest));
   std::string digests;
   for (const v1::Manifest::Input& input : manifest.inputs()) digests += input.sha256();
-  if (!AllAgree(team, digests))
+  if (!AllAgree(communicator, digests))
     return FailedPrecondition("the ranks have read different tables; give all the same files");
 
-  BuildState state{
-      .options = options,
-      .dataset = dataset,
-      .team = team,
-      .database = database,
-      .manifest = manifest,
-      .lineage = team.leads() ? Lineage(options.out, dataset, options.start_over) : Lineage()};
+  BuildState state{.options = options,
+                   .dataset = dataset,
+                   .communicator = communicator,
+                   .database = database,
+                   .manifest = manifest,
+                   .lineage = communicator.is_root()
+                                  ? Lineage(options.out, dataset, options.start_over)
+                                  : Lineage()};
   if (!state.lineage.problem().ok()) {
     progress.Print(fmt::format("note: communities get new ids, because {}\n",
                                Message(state.lineage.problem())));
   }
   std::vector<Job> jobs = Plan(options, dataset, manifest);
-  if (!team.leads()) std::erase_if(jobs, [](const Job& job) { return !job.stage->is_shared; });
+  if (!communicator.is_root())
+    std::erase_if(jobs, [](const Job& job) { return !job.stage->is_shared; });
   for (size_t i = 0; i < jobs.size(); ++i) {
     RETURN_IF_ERROR(CheckMemoryFor(std::span(jobs).subspan(i), state));
     RETURN_IF_ERROR(RunJob(jobs[i], state, progress));
@@ -165,27 +168,29 @@ absl::Status RunStages(const BuildOptions& options, Team& team, DatabaseWriter* 
   return absl::OkStatus();
 }
 
-absl::StatusOr<v1::Manifest> Build(const BuildOptions& options, Team& team, Progress& progress) {
+absl::StatusOr<v1::Manifest> Build(const BuildOptions& options, Communicator& communicator,
+                                   Progress& progress) {
   std::unique_ptr<Publisher> publisher;
-  if (team.leads()) {
+  if (communicator.is_root()) {
     ASSIGN_OR_RETURN(publisher, Publisher::Begin(options.out));
   }
   v1::Manifest manifest;
   RecordParameters(options, manifest);
-  RETURN_IF_ERROR(
-      RunStages(options, team, publisher ? &publisher->database() : nullptr, progress, manifest));
-  team.Gather("", Team::kLeader);  // Nothing is published unless every rank has come this far.
+  RETURN_IF_ERROR(RunStages(options, communicator, publisher ? &publisher->database() : nullptr,
+                            progress, manifest));
+  communicator.Gather(
+      "", Communicator::kRoot);  // Nothing is published unless every rank has come this far.
   progress.Begin("publish");
   if (publisher) RETURN_IF_ERROR(publisher->Publish(manifest));
   return manifest;
 }
 
-absl::Status CheckOptions(const BuildOptions& options, const Team& team) {
+absl::Status CheckOptions(const BuildOptions& options, const Communicator& communicator) {
   if (options.input.files.empty())
     return InvalidArgument("there is nothing to index; give a table, such as --links FILE");
   const auto piped = std::ranges::count_if(
       options.input.files, [](const auto& table) { return table.second.path == "-"; });
-  if (piped > (team.size() == 1 ? 1 : 0))
+  if (piped > (communicator.size() == 1 ? 1 : 0))
     return InvalidArgument(
         "standard input can give one table to one process; save the tables as files");
   const std::vector<uint32_t>& caps = options.coi_caps;
@@ -200,20 +205,20 @@ absl::Status CheckOptions(const BuildOptions& options, const Team& team) {
 
 }  // namespace
 
-absl::StatusOr<v1::Manifest> BuildIndex(const BuildOptions& options, Team& team,
+absl::StatusOr<v1::Manifest> BuildIndex(const BuildOptions& options, Communicator& communicator,
                                         Progress& progress) {
-  RETURN_IF_ERROR(CheckOptions(options, team));
+  RETURN_IF_ERROR(CheckOptions(options, communicator));
   const int threads =
       options.threads > 0 ? static_cast<int>(options.threads) : tbb::info::default_concurrency();
   const tbb::global_control workers(tbb::global_control::max_allowed_parallelism, threads);
   absl::StatusOr<v1::Manifest> manifest;
-  tbb::task_arena(threads).execute([&] { manifest = Build(options, team, progress); });
+  tbb::task_arena(threads).execute([&] { manifest = Build(options, communicator, progress); });
   progress.End();
   return manifest;
 }
 
 absl::StatusOr<std::string> DescribePlan(const BuildOptions& options) {
-  RETURN_IF_ERROR(CheckOptions(options, Alone()));
+  RETURN_IF_ERROR(CheckOptions(options, SingleProcess()));
   ASSIGN_OR_RETURN(const Ingested ingested, Ingest(options.input));
   std::string text;
   for (const TableRecord& table : ingested.tables) {

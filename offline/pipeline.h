@@ -4,16 +4,16 @@
 
 #include "absl/status/statusor.h"
 
-#include "common/mpi/team.h"
+#include "common/mpi/communicator.h"
 #include "coterie/v1/manifest.pb.h"
 #include "offline/build_options.h"
 #include "offline/progress.h"
 
 namespace coterie {
 
-// Reads the tables, runs the stages that they allow, and has the team's leader publish the result.
+// Reads the tables, runs the stages that they allow, and has the root rank publish the result.
 // On a failure the published index is untouched.
-absl::StatusOr<v1::Manifest> BuildIndex(const BuildOptions& options, Team& team,
+absl::StatusOr<v1::Manifest> BuildIndex(const BuildOptions& options, Communicator& communicator,
                                         Progress& progress);
 
 // Reads and checks the tables, and says how, with a few rows of each and the stages that a build

@@ -5,11 +5,11 @@ coterie_library(coterie_query_algorithms
           query/groups/holdings.cc query/groups/neighborhood.cc query/groups/seeds.cc
           query/groups/steiner_tree.cc
           query/lookup/name_matches.cc query/overlap/recommender.cc
-          query/personalized/browser.cc query/personalized/chromosome.cc
+          query/personalized/mmr_ranker.cc query/personalized/chromosome.cc
           query/personalized/fitness.cc query/personalized/genetic.cc
           query/personalized/language_model.cc query/personalized/modularity_cut.cc
           query/personalized/partition.cc query/personalized/remainders.cc
-          query/personalized/spread.cc query/personalized/summaries.cc
+          query/personalized/page_rank.cc query/personalized/summaries.cc
           snapshot/coi_index.cc snapshot/edit_distance.cc snapshot/name_finder.cc
           snapshot/popular_members.cc snapshot/tree_graph.cc snapshot/tree_vectors.cc
   PUBLIC coterie_index

@@ -68,12 +68,12 @@ ClosedSetMiner::ClosedSetMiner(const Graph& links, uint32_t targets) : vertices_
   transactions_ = Transpose(citers_, links.size());
 }
 
-std::optional<Yield> ClosedSetMiner::Count(uint32_t min_support, Yield limit) const {
+std::optional<OutputSize> ClosedSetMiner::Count(uint32_t min_support, OutputSize limit) const {
   std::atomic<uint64_t> sets = 0;
   std::atomic<uint64_t> members = 0;
   const auto fits = [&] { return sets <= limit.sets && members <= limit.members; };
   ShareBranches(citers_, min_support, [&](auto next) {
-    Yield unreported = {0, 0};
+    OutputSize unreported = {0, 0};
     const auto report = [&] {
       sets += std::exchange(unreported.sets, 0);
       members += std::exchange(unreported.members, 0);
@@ -86,10 +86,10 @@ std::optional<Yield> ClosedSetMiner::Count(uint32_t min_support, Yield limit) co
     BranchMiner miner(transactions_, citers_, min_support);
     for (uint32_t item = 0; report() && (item = next()) != kNone;) miner.Mine(item, count);
   });
-  return fits() ? std::optional(Yield{sets, members}) : std::nullopt;
+  return fits() ? std::optional(OutputSize{sets, members}) : std::nullopt;
 }
 
-uint32_t ClosedSetMiner::LowestSupport(Yield limit) const {
+uint32_t ClosedSetMiner::LowestSupport(OutputSize limit) const {
   uint32_t fits = citers_.size() == 0 ? 2 : std::max(2U, Size32(citers_[0]) + 1);
   // Halving from the top never tries a support far below the answer, where each set is costly.
   for (uint32_t fails = 1; fails + 1 < fits;) {
@@ -99,7 +99,7 @@ uint32_t ClosedSetMiner::LowestSupport(Yield limit) const {
   return fits;
 }
 
-ClosedSets ClosedSetMiner::Mine(uint32_t min_support, Team& team) const {
+ClosedSets ClosedSetMiner::Mine(uint32_t min_support, Communicator& communicator) const {
   std::mutex mutex;
   std::vector<ClosedSets> pieces;
   ShareBranches(citers_, min_support, [&](auto next) {
@@ -120,15 +120,16 @@ ClosedSets ClosedSetMiner::Mine(uint32_t min_support, Team& team) const {
     };
     BranchMiner miner(transactions_, citers_, min_support);
     while ((branch = next()) != kNone) {
-      if (team.Takes(branch)) miner.Mine(branch, keep);
+      if (communicator.Takes(branch)) miner.Mine(branch, keep);
     }
     const std::scoped_lock lock(mutex);
     pieces.push_back(std::move(piece));
   });
   ClosedSets own = InOrder(std::exchange(pieces, {}));
-  if (team.size() == 1) return own;
-  std::vector<Graph> cores = GatherGraphs(team, std::move(own.cores), Team::kLeader);
-  std::vector<Graph> followers = GatherGraphs(team, std::move(own.followers), Team::kLeader);
+  if (communicator.size() == 1) return own;
+  std::vector<Graph> cores = GatherGraphs(communicator, std::move(own.cores), Communicator::kRoot);
+  std::vector<Graph> followers =
+      GatherGraphs(communicator, std::move(own.followers), Communicator::kRoot);
   for (size_t rank = 0; rank < cores.size(); ++rank)
     pieces.push_back({std::move(cores[rank]), std::move(followers[rank])});
   return InOrder(pieces);

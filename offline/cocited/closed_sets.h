@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "common/graph/graph.h"
-#include "common/mpi/team.h"
+#include "common/mpi/communicator.h"
 
 namespace coterie {
 
@@ -22,7 +22,7 @@ struct ClosedSets {
 };
 
 // How much there is, or may be.
-struct Yield {
+struct OutputSize {
   uint64_t sets = UINT64_MAX;
   uint64_t members = UINT64_MAX;  // Of cores and followers, over all sets.
 };
@@ -35,13 +35,13 @@ class ClosedSetMiner {
   ClosedSetMiner(const Graph& links, uint32_t targets);
 
   // Nothing as soon as the count passes `limit`.
-  std::optional<Yield> Count(uint32_t min_support, Yield limit = {}) const;
+  std::optional<OutputSize> Count(uint32_t min_support, OutputSize limit = {}) const;
 
   // The lowest support, from 2 up, at which the sets stay within `limit`.
-  uint32_t LowestSupport(Yield limit) const;
+  uint32_t LowestSupport(OutputSize limit) const;
 
-  // Only the team's leader gets the sets.
-  ClosedSets Mine(uint32_t min_support, Team& team = Alone()) const;
+  // Only the root rank gets the sets.
+  ClosedSets Mine(uint32_t min_support, Communicator& communicator = SingleProcess()) const;
 
  private:
   // Items are the cited vertices, numbered from the most cited.

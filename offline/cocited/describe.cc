@@ -55,7 +55,7 @@ CommunitySet DescribeCoCited(ClosedSets sets, bool are_perfect, const Graph& lin
         std::ranges::count(followers, static_cast<float>(core.size()), &Arc::weight)));
     set.density.push_back(static_cast<float>(
         ShareOf(static_cast<uint64_t>(TotalWeight(followers)), core.size() * followers.size())));
-    // A logarithm keeps one keen member from speaking for the whole core.
+    // A logarithm keeps one heavy tagger from speaking for the whole core.
     for (const Arc& member : core) {
       for (const Arc& tag : tag_counts[member.target]) uses.Add(tag.target, std::log1p(tag.weight));
     }

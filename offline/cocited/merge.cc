@@ -13,8 +13,8 @@ namespace coterie {
 namespace {
 
 // The paper keeps a matrix of all pairs. Here a heap holds only each community's best older
-// partner. When that partner is merged away, the entry is still a bound, and is mended if it comes
-// to the top.
+// partner. When that partner is merged away, the entry is still a bound, and is recomputed if it
+// comes to the top.
 void MergeAll(MergePool& pool, const std::function<void()>& on_merge) {
   using Pair = MergePool::Pair;
   tbb::enumerable_thread_specific<MergePool::Scratch> scratch(
@@ -48,9 +48,9 @@ MergedSets MergeCommunities(const Graph& links, const ClosedSets& perfect,
     progress(static_cast<double>(pool.size() - perfect.size()) / perfect.size());
   };
   if (!earlier.empty()) {
-    pool.Fence(earlier);
+    pool.RestrictToGroups(earlier);
     MergeAll(pool, report);
-    pool.Fence({});
+    pool.RestrictToGroups({});
   }
   MergeAll(pool, report);
   MergedSets merged;

@@ -132,7 +132,8 @@ MergePool::Pair MergePool::BestPartner(uint32_t newer, Scratch& scratch) const {
   std::vector<Pair>& bounds = scratch.bounds;
   bounds.clear();
   for (uint32_t older = 0; older < newer; ++older) {
-    if (!fences_.empty() && (fences_[older] != fences_[newer] || fences_[newer] == kNone)) continue;
+    if (!group_of_.empty() && (group_of_[older] != group_of_[newer] || group_of_[newer] == kNone))
+      continue;
     const uint32_t followers = scratch.shared_followers[older];
     if (followers + scratch.shared_core[older] == 0 && !(strangers_may_merge && is_alive(older)))
       continue;
@@ -169,7 +170,7 @@ uint32_t MergePool::Merge(uint32_t a, uint32_t b) {
   };
   const Candidate first = end(a);
   const Candidate second = end(b);
-  if (!fences_.empty()) fences_.push_back(fences_[a]);
+  if (!group_of_.empty()) group_of_.push_back(group_of_[a]);
   const SparseBits core = Combined(first.core.words, second.core.words, std::bit_or());
   const SparseBits followers =
       Combined(first.followers.words, second.followers.words, std::bit_or());

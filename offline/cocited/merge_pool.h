@@ -41,8 +41,8 @@ class MergePool {
   bool is_alive(uint32_t community) const { return communities_[community].core.size > 0; }
 
   // From now on, partners must have the same group, and not kNone. Empty lifts that.
-  void Fence(std::span<const uint32_t> group_of) {
-    fences_.assign(group_of.begin(), group_of.end());
+  void RestrictToGroups(std::span<const uint32_t> group_of) {
+    group_of_.assign(group_of.begin(), group_of.end());
   }
 
   // The best of the living communities that are older.
@@ -84,7 +84,7 @@ class MergePool {
   std::vector<uint32_t> numbers_;
   std::vector<SparseBits> citers_;  // Of each vertex that is in a core.
   std::vector<Candidate> communities_;
-  std::vector<uint32_t> fences_;
+  std::vector<uint32_t> group_of_;
   Postings cores_;
   Postings followers_;
 };

@@ -74,7 +74,7 @@ std::vector<Clustering> PreferEarlierCois(const Graph& similarity, std::span<con
     }
     levels.push_back(Clustering::FromPartial(labels));
   }
-  Mend(similarity, caps, levels);
+  RefineGreedily(similarity, caps, levels);
   for (size_t level = 0; level < levels.size(); ++level) {
     if (ModularityOf(similarity, levels[level]) <
         kGoodEnough * ModularityOf(similarity, fresh[level]))
@@ -83,8 +83,8 @@ std::vector<Clustering> PreferEarlierCois(const Graph& similarity, std::span<con
   return levels;
 }
 
-CoiData LinkByLikeness(const Dataset& dataset, const Graph& interests, Team& team,
-                       const ProgressCallback& progress) {
+CoiData LinkBySimilarity(const Dataset& dataset, const Graph& interests, Communicator& communicator,
+                         const ProgressCallback& progress) {
   CoiData data{.model = MakeInterestModel(dataset, interests)};
   SparseSums scratch;
   for (uint32_t user = 0; user < interests.size(); ++user) {
@@ -94,7 +94,7 @@ CoiData LinkByLikeness(const Dataset& dataset, const Graph& interests, Team& tea
   }
   const Graph nearest =
       NearestNeighbors(FeatureVectors(data.model, data.profiles), data.model.feature_count(),
-                       {.max_rows_per_feature = 400}, team, progress);
+                       {.max_rows_per_feature = 400}, communicator, progress);
   data.similarity = Symmetrize(nearest, Mutual::kKeepHeavier);
   return data;
 }

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "common/index/coi.h"
-#include "common/mpi/team.h"
+#include "common/mpi/communicator.h"
 #include "offline/dataset.h"
 #include "offline/progress_callback.h"
 
@@ -17,7 +17,7 @@ std::vector<Clustering> DivideIntoCois(const Graph& similarity, std::span<const 
                                        uint64_t seed,
                                        const ProgressCallback& progress = IgnoreProgress);
 
-// The COIs of an earlier index, mended to fit the graph, unless `fresh` is clearly better.
+// The COIs of an earlier index, adjusted to fit the graph, unless `fresh` is clearly better.
 // `earlier` has for each level each user's COI, or kNone. Annealing is chaotic, so without this a
 // small change to the data would shuffle everyone.
 std::vector<Clustering> PreferEarlierCois(const Graph& similarity, std::span<const uint32_t> caps,
@@ -25,7 +25,8 @@ std::vector<Clustering> PreferEarlierCois(const Graph& similarity, std::span<con
                                           std::vector<Clustering> fresh);
 
 // All but the levels: links each user to the ten whose items and classes are most like theirs.
-CoiData LinkByLikeness(const Dataset& dataset, const Graph& interests, Team& team = Alone(),
-                       const ProgressCallback& progress = IgnoreProgress);
+CoiData LinkBySimilarity(const Dataset& dataset, const Graph& interests,
+                         Communicator& communicator = SingleProcess(),
+                         const ProgressCallback& progress = IgnoreProgress);
 
 }  // namespace coterie

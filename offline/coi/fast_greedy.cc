@@ -15,7 +15,7 @@ namespace {
 
 struct Merge {
   double gain = 0;
-  uint32_t luck = 0;
+  uint32_t tie_break = 0;
   uint32_t a = 0;
   uint32_t b = 0;
 
@@ -71,8 +71,9 @@ class Merger {
 
   void Queue(uint32_t a, uint32_t b, double weight) {
     const auto [low, high] = std::minmax(a, b);
-    const auto luck = static_cast<uint32_t>(Random(seed_, (uint64_t{low} << 32) | high).Next());
-    if (const double gain = Gain(a, b, weight); gain > 0) queue_.push({gain, luck, low, high});
+    const auto tie_break =
+        static_cast<uint32_t>(Random(seed_, (uint64_t{low} << 32) | high).Next());
+    if (const double gain = Gain(a, b, weight); gain > 0) queue_.push({gain, tie_break, low, high});
   }
 
   void Absorb(uint32_t survivor, uint32_t absorbed) {

@@ -41,7 +41,7 @@ void ClassifyByTags(const Dataset& dataset, Classes& classes) {
   classes.of_items = MakeGraph(counts.size(), edges);
 }
 
-std::vector<bool> FindMuteRoots(const Classes& classes) {
+std::vector<bool> FindUninformativeRoots(const Classes& classes) {
   const uint32_t count = classes.names.size();
   std::vector<bool> is_root(count);
   for (const Arc& parent : classes.parents.arcs)
@@ -52,7 +52,8 @@ std::vector<bool> FindMuteRoots(const Classes& classes) {
 }
 
 // From each source to the classes that `starts` gives it, and all above them.
-Graph WithAncestors(const Graph& starts, const Graph& parents, const std::vector<bool>& is_mute) {
+Graph WithAncestors(const Graph& starts, const Graph& parents,
+                    const std::vector<bool>& is_uninformative) {
   Graph closed;
   SparseSums reached(parents.size());
   std::vector<Arc> arcs;
@@ -63,7 +64,7 @@ Graph WithAncestors(const Graph& starts, const Graph& parents, const std::vector
     for (size_t i = 0; i < reached.keys().size();
          ++i) {  // NOLINT(modernize-loop-convert): it grows.
       const uint32_t number = reached.keys()[i];
-      if (!is_mute[number]) arcs.push_back({number});
+      if (!is_uninformative[number]) arcs.push_back({number});
       for (const Arc& parent : parents[number]) reached.Add(parent.target, 0);
     }
     std::ranges::sort(arcs, {}, &Arc::target);
@@ -82,16 +83,17 @@ void CountsToRarity(std::vector<float>& counts, uint32_t users) {
 InterestModel MakeInterestModel(const Dataset& dataset, const Graph& interests) {
   Classes classes = dataset.classes;
   if (classes.of_items.arcs.empty()) ClassifyByTags(dataset, classes);
-  const std::vector<bool> is_mute = FindMuteRoots(classes);
+  const std::vector<bool> is_uninformative = FindUninformativeRoots(classes);
   Graph themselves;
   for (uint32_t number = 0; number < classes.names.size(); ++number)
     themselves.AddVertex(std::array{Arc{number}});
 
-  InterestModel model{.class_names = classes.names,
-                      .ancestors = WithAncestors(themselves, classes.parents, is_mute),
-                      .item_classes = WithAncestors(classes.of_items, classes.parents, is_mute),
-                      .rarity = {std::vector<float>(classes.of_items.size()),
-                                 std::vector<float>(classes.names.size())}};
+  InterestModel model{
+      .class_names = classes.names,
+      .ancestors = WithAncestors(themselves, classes.parents, is_uninformative),
+      .item_classes = WithAncestors(classes.of_items, classes.parents, is_uninformative),
+      .rarity = {std::vector<float>(classes.of_items.size()),
+                 std::vector<float>(classes.names.size())}};
   SparseSums own(classes.names.size());
   for (uint32_t user = 0; user < interests.size(); ++user) {
     own.Clear();

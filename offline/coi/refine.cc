@@ -199,8 +199,8 @@ class Refiner {
 
 }  // namespace
 
-void Mend(const Graph& undirected, std::span<const uint32_t> caps,
-          std::vector<Clustering>& levels) {
+void RefineGreedily(const Graph& undirected, std::span<const uint32_t> caps,
+                    std::vector<Clustering>& levels) {
   Random unused(0);
   if (!undirected.arcs.empty()) levels = Refiner(undirected, caps, levels, unused).Finish();
 }
@@ -219,7 +219,7 @@ void Refine(const Graph& undirected, std::span<const uint32_t> caps, Random& ran
   annealed.Anneal(kShaping, count - 1);
   annealed.Fold();
   annealed.Anneal(kSettling, count);
-  // On a sparse graph, such as a ring, heat destroys more than cooling mends.
+  // On a sparse graph, such as a ring, annealing can end worse than it began.
   levels = std::ranges::max({plain.Finish(), annealed.Finish()}, {}, score);
 }
 

@@ -22,6 +22,7 @@ void Refine(const Graph& undirected, std::span<const uint32_t> caps, Random& ran
             std::vector<Clustering>& levels);
 
 // The same without annealing, so that few users move.
-void Mend(const Graph& undirected, std::span<const uint32_t> caps, std::vector<Clustering>& levels);
+void RefineGreedily(const Graph& undirected, std::span<const uint32_t> caps,
+                    std::vector<Clustering>& levels);
 
 }  // namespace coterie

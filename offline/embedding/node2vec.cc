@@ -24,7 +24,7 @@ constexpr double kFirstRate = 0.025;
 constexpr double kLastRate = 0.0001;
 constexpr double kNegativePower = 0.75;
 constexpr uint64_t kWalksPerBatch = 64;
-// A team pools its vectors once for each pass over the vertices, and at least so often in all.
+// The ranks pool their vectors once for each pass over the vertices, and at least so often in all.
 constexpr uint32_t kMinRounds = 5;
 // A step applies all of a window's gradients at once. Around a hub they all point the same way, and
 // without these bounds they overshoot further and further.
@@ -134,8 +134,8 @@ void SubtractMean(std::span<const double> visits, Matrix& vectors) {
 
 }  // namespace
 
-Embedding Node2Vec(const Graph& graph, const Node2VecOptions& options, uint64_t seed, Team& team,
-                   const ProgressCallback& progress) {
+Embedding Node2Vec(const Graph& graph, const Node2VecOptions& options, uint64_t seed,
+                   Communicator& communicator, const ProgressCallback& progress) {
   Random random(seed);
   Matrix inputs(graph.size(), options.dimensions);
   for (float& value : inputs.values())
@@ -168,24 +168,25 @@ Embedding Node2Vec(const Graph& graph, const Node2VecOptions& options, uint64_t 
     progress(static_cast<double>(first) / static_cast<double>(walks));
   };
 
-  std::array shared = {SharedMatrix(inputs, team), SharedMatrix(outputs, team)};
+  std::array shared = {SharedMatrix(inputs, communicator), SharedMatrix(outputs, communicator)};
   const uint64_t batches = (walks + kWalksPerBatch - 1) / kWalksPerBatch;
   const uint64_t round =
-      team.size() * (1 + (batches / team.size() / std::max(options.walks, kMinRounds)));
+      communicator.size() *
+      (1 + (batches / communicator.size() / std::max(options.walks, kMinRounds)));
   for (uint64_t begin = 0; begin < batches; begin += round) {
     // Batches are taken in order, so that the rate falls with time on every thread.
-    std::atomic<uint64_t> next = begin + team.rank();
+    std::atomic<uint64_t> next = begin + communicator.rank();
     tbb::parallel_for(0, tbb::this_task_arena::max_concurrency(), [&](int /*thread*/) {
       WalkTrainer trainer(inputs, outputs, negatives, options.window);
       std::vector<Vertex> walk;
       for (uint64_t batch = 0;
-           (batch = next.fetch_add(team.size())) < std::min(batches, begin + round);)
+           (batch = next.fetch_add(communicator.size())) < std::min(batches, begin + round);)
         train(batch, trainer, walk);
     });
     for (SharedMatrix& matrix : shared) matrix.Synchronize();
   }
   SubtractMean(visits, inputs);
-  return {.vectors = std::move(inputs), .tokens = SumOverTeam(team, tokens)};
+  return {.vectors = std::move(inputs), .tokens = SumOverRanks(communicator, tokens)};
 }
 
 }  // namespace coterie

@@ -3,7 +3,7 @@
 #include <cstdint>
 
 #include "common/graph/graph.h"
-#include "common/mpi/team.h"
+#include "common/mpi/communicator.h"
 #include "common/vectors/matrix.h"
 #include "offline/progress_callback.h"
 
@@ -27,8 +27,9 @@ struct Embedding {
 // (Grover and Leskovec, 2016). A vertex that no walk reaches keeps a tiny random vector.
 //
 // Threads update the vectors without locks, as word2vec does. So a seed repeats its result only
-// on one thread. A team shares out the walks, and pools what it has learnt at intervals.
+// on one thread. The ranks share out the walks, and pool their updates at intervals.
 Embedding Node2Vec(const Graph& graph, const Node2VecOptions& options, uint64_t seed,
-                   Team& team = Alone(), const ProgressCallback& progress = IgnoreProgress);
+                   Communicator& communicator = SingleProcess(),
+                   const ProgressCallback& progress = IgnoreProgress);
 
 }  // namespace coterie

@@ -11,8 +11,9 @@ constexpr uint32_t kFloatsPerMessage = 1 << 18;  // So that a message stays in t
 
 }  // namespace
 
-SharedMatrix::SharedMatrix(Matrix& own, Team& team) : own_(own), team_(team) {
-  if (team.size() > 1) agreed_ = own;
+SharedMatrix::SharedMatrix(Matrix& own, Communicator& communicator)
+    : own_(own), communicator_(communicator) {
+  if (communicator.size() > 1) agreed_ = own;
 }
 
 void SharedMatrix::Synchronize() {
@@ -34,7 +35,7 @@ void SharedMatrix::SynchronizeRows(uint32_t begin, uint32_t end) {
     AddScaled(agreed_[row], -1, change_of(row));
     squares[row - begin] = Dot(change_of(row), change_of(row));
   }
-  team_.Sum(message_);
+  communicator_.Sum(message_);
   for (uint32_t row = begin; row < end; ++row) {
     const float square = Dot(change_of(row), change_of(row));
     AddScaled(change_of(row), square > squares[row - begin] ? squares[row - begin] / square : 1,

@@ -5,14 +5,14 @@
 namespace coterie {
 namespace {
 
-Graph LinkByAudience(const Graph& interests, uint32_t items, Team& team,
+Graph LinkByAudience(const Graph& interests, uint32_t items, Communicator& communicator,
                      const ProgressCallback& progress) {
   // Only who is interested counts. With weights such as plays, a few heavy users make the links.
   Graph audiences = Transpose(interests, items);
   for (Arc& arc : audiences.arcs) arc.weight = 1;
   // Without shrinkage, the rare items of any one user would match each other perfectly.
   const Graph nearest =
-      NearestNeighbors(audiences, interests.size(), {.shrinkage = 5}, team, progress);
+      NearestNeighbors(audiences, interests.size(), {.shrinkage = 5}, communicator, progress);
   return Symmetrize(nearest, Mutual::kKeepHeavier);
 }
 
@@ -22,14 +22,14 @@ bool HasGraph(const Dataset& dataset, Kind kind) {
   return dataset.links[kind].has_value() || (kind == Kind::kItems && dataset.interests.has_value());
 }
 
-EntityGraph MakeEntityGraph(const Dataset& dataset, Kind kind, Team& team,
+EntityGraph MakeEntityGraph(const Dataset& dataset, Kind kind, Communicator& communicator,
                             const ProgressCallback& progress) {
   const uint32_t size = dataset.entities[kind].size();
   const std::optional<Graph>& links = dataset.links[kind];
   EntityGraph graph{.popularity = std::vector<float>(size)};
   if (kind == Kind::kItems && dataset.interests) {
     for (const Arc& arc : dataset.interests->arcs) ++graph.popularity[arc.target];
-    if (!links) graph.undirected = LinkByAudience(*dataset.interests, size, team, progress);
+    if (!links) graph.undirected = LinkByAudience(*dataset.interests, size, communicator, progress);
   } else if (links) {
     for (const Arc& arc : links->arcs) graph.popularity[arc.target] += arc.weight;
   }

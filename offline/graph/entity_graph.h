@@ -5,7 +5,7 @@
 
 #include "common/base/ids.h"
 #include "common/graph/graph.h"
-#include "common/mpi/team.h"
+#include "common/mpi/communicator.h"
 #include "offline/dataset.h"
 #include "offline/progress_callback.h"
 
@@ -24,7 +24,8 @@ bool HasGraph(const Dataset& dataset, Kind kind);
 
 // The given links, or if there is no table of item links, a link from each item to the ten whose
 // audience is most like its own.
-EntityGraph MakeEntityGraph(const Dataset& dataset, Kind kind, Team& team = Alone(),
+EntityGraph MakeEntityGraph(const Dataset& dataset, Kind kind,
+                            Communicator& communicator = SingleProcess(),
                             const ProgressCallback& progress = IgnoreProgress);
 
 }  // namespace coterie

@@ -15,7 +15,7 @@ namespace {
 constexpr double kMinJaccard = 0.2;
 // A member of very many communities says little about any, and would make the work quadratic.
 constexpr size_t kMaxCommunitiesPerMember = 500;
-constexpr size_t kMaxSuitors = 5;
+constexpr size_t kMaxCandidates = 5;
 
 // Matches those that have not changed, which is most of them, and takes them out of `before`.
 void MatchEqual(Graph& before, const Graph& now, std::vector<uint32_t>& matches) {
@@ -49,7 +49,7 @@ std::vector<uint32_t> MatchCommunities(const Graph& before, const Graph& now, ui
 
   std::vector<Edge> pairs;
   SparseSums shared(rest.size());
-  std::vector<Arc> suitors;
+  std::vector<Arc> candidates;
   for (uint32_t community = 0; community < now.size(); ++community) {
     if (matches[community] != kNone) continue;
     for (const Arc& member : now[community]) {
@@ -57,13 +57,13 @@ std::vector<uint32_t> MatchCommunities(const Graph& before, const Graph& now, ui
       for (const Arc& old : olds.first(std::min(olds.size(), kMaxCommunitiesPerMember)))
         shared.Add(old.target, std::min(member.weight, old.weight));
     }
-    suitors.clear();
-    shared.MoveTo(suitors);
+    candidates.clear();
+    shared.MoveTo(candidates);
     const double total = TotalWeight(now[community]);
-    for (Arc& old : suitors)
+    for (Arc& old : candidates)
       old.weight = static_cast<float>(old.weight / (total + totals[old.target] - old.weight));
-    KeepFirst(suitors, kMaxSuitors, Heavier);
-    for (const Arc& old : suitors) {
+    KeepFirst(candidates, kMaxCandidates, Heavier);
+    for (const Arc& old : candidates) {
       if (old.weight >= kMinJaccard) pairs.push_back({community, old.target, old.weight});
     }
   }

@@ -51,7 +51,7 @@ Graph StrongestArcs(const Graph& graph, size_t count) {
 }  // namespace
 
 Graph NearestNeighbors(const Graph& features, uint32_t feature_count,
-                       const NearestNeighborOptions& options, Team& team,
+                       const NearestNeighborOptions& options, Communicator& communicator,
                        const ProgressCallback& progress) {
   const uint32_t rows = features.size();
   std::vector<double> lengths(rows);
@@ -89,7 +89,7 @@ Graph NearestNeighbors(const Graph& features, uint32_t feature_count,
       arcs.insert(arcs.end(), cosines.begin(), cosines.end());
     };
   };
-  return MakeRows(rows, new_maker, team, Team::kAll, progress);
+  return MakeRows(rows, new_maker, communicator, Communicator::kAll, progress);
 }
 
 }  // namespace coterie

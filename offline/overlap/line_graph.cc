@@ -55,7 +55,7 @@ uint64_t CountAdjacentPairs(std::span<const Tagging> taggings) {
 }
 
 Graph MakeLineGraph(std::span<const Tagging> taggings, const LineGraphOptions& options,
-                    uint64_t seed, Team& team, const ProgressCallback& progress) {
+                    uint64_t seed, Communicator& communicator, const ProgressCallback& progress) {
   const bool is_exact = CountAdjacentPairs(taggings) <= options.max_pairs;
   const Hypergraph hypergraph(taggings);
   const Neighborhoods neighborhoods(hypergraph);
@@ -75,8 +75,9 @@ Graph MakeLineGraph(std::span<const Tagging> taggings, const LineGraphOptions& o
                            [](const Arc& arc) { return arc.weight > 0; });
     };
   };
-  return Symmetrize(MakeRows(hypergraph.size(), new_maker, team, Team::kLeader, progress),
-                    Mutual::kKeepHeavier);
+  return Symmetrize(
+      MakeRows(hypergraph.size(), new_maker, communicator, Communicator::kRoot, progress),
+      Mutual::kKeepHeavier);
 }
 
 }  // namespace coterie

@@ -3,7 +3,7 @@
 #include <cstdint>
 
 #include "common/graph/graph.h"
-#include "common/mpi/team.h"
+#include "common/mpi/communicator.h"
 #include "offline/dataset.h"
 #include "offline/progress_callback.h"
 
@@ -18,9 +18,9 @@ struct LineGraphOptions {
 uint64_t CountAdjacentPairs(std::span<const Tagging> taggings);
 
 // The undirected graph with a vertex for each triple, and an edge weighted by similarity between
-// those that share an entity. Only the team's leader gets it.
+// those that share an entity. Only the root rank gets it.
 Graph MakeLineGraph(std::span<const Tagging> taggings, const LineGraphOptions& options,
-                    uint64_t seed, Team& team = Alone(),
+                    uint64_t seed, Communicator& communicator = SingleProcess(),
                     const ProgressCallback& progress = IgnoreProgress);
 
 }  // namespace coterie

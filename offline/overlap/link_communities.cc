@@ -5,7 +5,7 @@
 
 #include "common/base/random.h"
 #include "common/base/sequences.h"
-#include "offline/overlap/strays.h"
+#include "offline/overlap/outliers.h"
 #include "offline/tree/louvain.h"
 #include "offline/tree/objectives.h"
 
@@ -52,7 +52,7 @@ Clustering ClusterTriples(std::span<const Tagging> taggings, Graph line_graph,
   const ScoredClustering found =
       earlier.empty() ? Cluster(flow, MapEquation(), random, progress)
                       : Recluster(flow, MapEquation(), Clustering::FromPartial(earlier), random);
-  const Clustering clusters = SettleStrays(taggings, JoinFragments(flow, found, random));
+  const Clustering clusters = ReassignOutliers(taggings, JoinFragments(flow, found, random));
   const std::vector<uint32_t> sizes = clusters.Sizes();
   std::vector<uint32_t> by_size = Iota(clusters.count);
   std::ranges::stable_sort(by_size, std::greater(),

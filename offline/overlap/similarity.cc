@@ -9,7 +9,7 @@ namespace coterie {
 namespace {
 
 // One of the three sets by which a triple is compared: the union of two neighborhoods, or one.
-struct Surroundings {
+struct NeighborUnion {
   std::span<const BitWord> first;
   std::span<const BitWord> second;
   uint32_t horizon = 0;
@@ -21,9 +21,9 @@ std::span<const BitWord> Before(uint32_t horizon, std::span<const BitWord> words
 }
 
 // The entities of `kind` around those of the triple's entities that are not shared.
-Surroundings Around(const Neighborhoods& neighborhoods, const ByKind<uint32_t>& triple, Kind shared,
-                    Kind kind) {
-  Surroundings around{.horizon = kNone};
+NeighborUnion Around(const Neighborhoods& neighborhoods, const ByKind<uint32_t>& triple,
+                     Kind shared, Kind kind) {
+  NeighborUnion around{.horizon = kNone};
   for (const Kind source : kAllKinds) {
     if (source == shared || source == kind) continue;
     const Neighborhoods::Set& set = neighborhoods.Of(source, triple[source], kind);
@@ -41,7 +41,7 @@ struct SetSizes {
   uint32_t common = 0;
 };
 
-COTERIE_COUNTS_BITS SetSizes Measure(const Surroundings& set, const DenseBits& other,
+COTERIE_COUNTS_BITS SetSizes Measure(const NeighborUnion& set, const DenseBits& other,
                                      DenseBits& scratch) {
   SetSizes sizes;
   for (const BitWord& word : set.second) {
@@ -120,7 +120,7 @@ void TripleComparer::Compare(uint32_t triple, std::span<Arc> others) {
       return hypergraph_.triples[other.target][shared] == own[shared];
     };
     if (std::ranges::none_of(others, shares)) continue;
-    ByKind<Surroundings> mine;
+    ByKind<NeighborUnion> mine;
     ByKind<double> my_size;
     for (const Kind kind : kAllKinds) {
       mine[kind] = Around(neighborhoods_, own, shared, kind);
@@ -134,7 +134,7 @@ void TripleComparer::Compare(uint32_t triple, std::span<Arc> others) {
       double common = 0;
       double both = 0;
       for (const Kind kind : kAllKinds) {
-        const Surroundings theirs =
+        const NeighborUnion theirs =
             Around(neighborhoods_, hypergraph_.triples[other.target], shared, kind);
         const SetSizes sizes = Measure(theirs, own_[Number(kind)], scratch_);
         const double words = WordsFor(hypergraph_, kind);

@@ -23,15 +23,15 @@ std::string_view MissingLinks(const Dataset& dataset, Kind kind) {
 }
 
 // What can be mined, described and stored in so much memory.
-Yield YieldWithin(uint64_t bytes) { return {.sets = bytes / 1000, .members = bytes / 50}; }
+OutputSize OutputWithin(uint64_t bytes) { return {.sets = bytes / 1000, .members = bytes / 50}; }
 
 absl::StatusOr<uint32_t> ChooseSupport(const ClosedSetMiner& miner, const BuildOptions& options,
                                        uint64_t memory) {
-  const Yield room = YieldWithin(memory);
+  const OutputSize room = OutputWithin(memory);
   if (options.min_support == 0) return miner.LowestSupport({.sets = options.cocited_budget});
   if (miner.Count(options.min_support, room)) return options.min_support;
   // Counting takes time in proportion to the room, so the advice is for a modest one.
-  const Yield modest = YieldWithin(std::min<uint64_t>(memory * 9 / 10, 512 << 20));
+  const OutputSize modest = OutputWithin(std::min<uint64_t>(memory * 9 / 10, 512 << 20));
   return ResourceExhausted(
       "--min-support {} gives more communities than fit in the {} of memory that is left; "
       "--min-support {} fits, or leave the flag out to have one chosen",
@@ -89,8 +89,8 @@ absl::Status RunCoCited(BuildState& state, const StageRun& run) {
   ASSIGN_OR_RETURN(const uint32_t support,
                    ChooseSupport(miner, options, MemoryLeft(options.memory_limit)));
   const auto start = std::chrono::steady_clock::now();
-  ClosedSets perfect = miner.Mine(support, state.team);
-  if (!state.team.leads()) return absl::OkStatus();
+  ClosedSets perfect = miner.Mine(support, state.communicator);
+  if (!state.communicator.is_root()) return absl::OkStatus();
   run.Report("mining_seconds",
              std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
 

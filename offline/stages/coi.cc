@@ -21,8 +21,8 @@ absl::Status RunCoi(BuildState& state, const StageRun& run) {
   const std::optional<Graph>& interests = state.dataset.interests;
   if (!interests) return Internal("the coi stage needs interests");
   CoiData data =
-      LinkByLikeness(state.dataset, *interests, state.team, PartOf(run.progress, 0, 0.4));
-  if (!state.team.leads()) return absl::OkStatus();
+      LinkBySimilarity(state.dataset, *interests, state.communicator, PartOf(run.progress, 0, 0.4));
+  if (!state.communicator.is_root()) return absl::OkStatus();
   const std::vector<uint32_t>& caps = state.options.coi_caps;
   data.levels = PreferEarlierCois(
       data.similarity, caps, state.lineage.EarlierCois(state.manifest.parameters().at("coi-caps")),

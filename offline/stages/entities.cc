@@ -32,8 +32,8 @@ std::string GraphSource(const BuildState& state, Kind kind) {
 
 absl::Status RunGraph(BuildState& state, const StageRun& run) {
   const EntityGraph& graph = state.graphs[run.kind] =
-      MakeEntityGraph(state.dataset, run.kind, state.team, run.progress);
-  if (!state.team.leads()) return absl::OkStatus();
+      MakeEntityGraph(state.dataset, run.kind, state.communicator, run.progress);
+  if (!state.communicator.is_root()) return absl::OkStatus();
   v1::Manifest::GraphInfo& info = *state.manifest.add_graphs();
   info.set_name(std::string(KindName(run.kind)));
   info.set_vertices(graph.undirected.size());

@@ -43,9 +43,9 @@ absl::Status WriteKnown(const BuildState& state) {
 absl::Status RunOverlap(BuildState& state, const StageRun& run) {
   const std::vector<Tagging>& taggings = state.dataset.taggings;
   const BuildOptions& options = state.options;
-  Graph line_graph = MakeLineGraph(taggings, options.line_graph, options.seed, state.team,
+  Graph line_graph = MakeLineGraph(taggings, options.line_graph, options.seed, state.communicator,
                                    PartOf(run.progress, 0, 0.2));
-  if (!state.team.leads()) return absl::OkStatus();
+  if (!state.communicator.is_root()) return absl::OkStatus();
   run.Report("taggings", taggings.size());
   run.Report("sampled", CountAdjacentPairs(taggings) > options.line_graph.max_pairs);
   run.Report("edges", line_graph.arcs.size() / 2);

@@ -65,7 +65,7 @@ absl::Status RunLabels(BuildState& state, const StageRun& run) {
 uint64_t EmbeddingMemory(const BuildState& state, Kind kind) {
   const Graph& graph = state.graphs[kind].undirected;
   const uint64_t row_bytes = sizeof(float) * state.options.node2vec.dimensions;
-  const uint64_t matrices = state.team.size() > 1 ? 4 : 2;
+  const uint64_t matrices = state.communicator.size() > 1 ? 4 : 2;
   return (((matrices * row_bytes) + 40) * graph.size()) + (sizeof(float) * graph.arcs.size());
 }
 
@@ -73,8 +73,8 @@ absl::Status RunEmbedding(BuildState& state, const StageRun& run) {
   const Graph* directed = DirectedLinks(state, run.kind);
   const Embedding embedding =
       Node2Vec(directed != nullptr ? *directed : state.graphs[run.kind].undirected,
-               state.options.node2vec, state.options.seed, state.team, run.progress);
-  if (!state.team.leads()) return absl::OkStatus();
+               state.options.node2vec, state.options.seed, state.communicator, run.progress);
+  if (!state.communicator.is_root()) return absl::OkStatus();
   run.Report("dimensions", embedding.vectors.columns());
   run.Report("tokens", embedding.tokens);
   return EmbeddingTable::Write(*state.database, run.kind, embedding.vectors);

@@ -8,7 +8,7 @@
 
 #include "common/base/ids.h"
 #include "common/index/community_tree.h"
-#include "common/mpi/team.h"
+#include "common/mpi/communicator.h"
 #include "coterie/v1/manifest.pb.h"
 #include "offline/build_options.h"
 #include "offline/dataset.h"
@@ -23,8 +23,8 @@ namespace coterie {
 struct BuildState {
   const BuildOptions& options;
   const Dataset& dataset;
-  Team& team;
-  DatabaseWriter* database = nullptr;  // Only the team's leader has one.
+  Communicator& communicator;
+  DatabaseWriter* database = nullptr;  // Only the root rank has one.
   v1::Manifest& manifest;
   Lineage lineage;
 
@@ -54,7 +54,7 @@ struct Stage {
   // Whether it runs once for each graph, or just once.
   bool per_graph = false;
 
-  // Whether the whole team runs it, and not only the leader.
+  // Whether every rank runs it, and not only the root rank.
   bool is_shared = false;
   // The flags of the tables that it lacks, or nothing if it can run.
   std::string_view (*missing)(const Dataset&, Kind) = nullptr;

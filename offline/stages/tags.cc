@@ -33,9 +33,9 @@ absl::Status RunTags(BuildState& state, const StageRun& run) {
   const Graph holders = Transpose(TagCounts(state.dataset, Kind::kUsers), state.manifest.tags());
   const uint32_t max_hops = state.options.max_hops;
   const auto make = [&](const TagListsTable::Sink& sink) {
-    MakeAllLists(holders, followers, max_hops, state.team, sink, run.progress);
+    MakeAllLists(holders, followers, max_hops, state.communicator, sink, run.progress);
   };
-  if (!state.team.leads()) {
+  if (!state.communicator.is_root()) {
     make({});
     return absl::OkStatus();
   }

@@ -14,10 +14,11 @@ namespace {
 
 constexpr size_t kTagsPerMessage = 64;
 
-// Everyone's lists, by rank, for the leader.
-std::vector<std::vector<PackedTagLists>> GatherLists(Team& team, std::vector<PackedTagLists> own,
+// Everyone's lists, by rank, for the root rank.
+std::vector<std::vector<PackedTagLists>> GatherLists(Communicator& communicator,
+                                                     std::vector<PackedTagLists> own,
                                                      uint32_t max_hops) {
-  if (team.size() == 1) return GatherAlone(std::move(own));
+  if (communicator.size() == 1) return GatherOne(std::move(own));
   std::vector<uint32_t> numbers;
   std::vector<std::string> blocks;
   for (PackedTagLists& lists : own) {
@@ -28,8 +29,8 @@ std::vector<std::vector<PackedTagLists>> GatherLists(Team& team, std::vector<Pac
       std::ranges::move(lists.later_blocks[hops], std::back_inserter(blocks));
     }
   }
-  const auto all_numbers = GatherValues(team, std::move(numbers), Team::kLeader);
-  auto all_blocks = GatherStrings(team, std::move(blocks), Team::kLeader);
+  const auto all_numbers = GatherValues(communicator, std::move(numbers), Communicator::kRoot);
+  auto all_blocks = GatherStrings(communicator, std::move(blocks), Communicator::kRoot);
   std::vector<std::vector<PackedTagLists>> all(all_numbers.size());
   for (size_t rank = 0; rank < all.size(); ++rank) {
     auto block = std::make_move_iterator(all_blocks[rank].begin());
@@ -48,18 +49,19 @@ std::vector<std::vector<PackedTagLists>> GatherLists(Team& team, std::vector<Pac
 
 }  // namespace
 
-void MakeAllLists(const Graph& holders, const Graph& followers, uint32_t max_hops, Team& team,
+void MakeAllLists(const Graph& holders, const Graph& followers, uint32_t max_hops,
+                  Communicator& communicator,
                   const std::function<bool(const PackedTagLists&)>& sink,
                   const ProgressCallback& progress) {
   tbb::enumerable_thread_specific<TagListMaker> makers(
       [&] { return TagListMaker(followers, max_hops); });
   // In each turn, every member takes one tag. In the last, some take none, and send an empty one.
-  const uint32_t turns = (holders.size() + team.size() - 1) / team.size();
+  const uint32_t turns = (holders.size() + communicator.size() - 1) / communicator.size();
   uint32_t taken = 0;
   std::atomic<bool> failed = false;
   const auto take = [&](tbb::flow_control& control) {
     if (taken == turns || failed) control.stop();
-    return (taken++ * team.size()) + team.rank();
+    return (taken++ * communicator.size()) + communicator.rank();
   };
   const auto make = [&](uint32_t tag) {
     return PackTagLists(
@@ -71,8 +73,9 @@ void MakeAllLists(const Graph& holders, const Graph& followers, uint32_t max_hop
   const auto write = [&](PackedTagLists lists) {
     held.push_back(std::move(lists));
     progress(static_cast<double>(++made) / turns);
-    if (failed || (team.size() > 1 && held.size() < kTagsPerMessage && made < turns)) return;
-    const auto shares = GatherLists(team, std::exchange(held, {}), max_hops);
+    if (failed || (communicator.size() > 1 && held.size() < kTagsPerMessage && made < turns))
+      return;
+    const auto shares = GatherLists(communicator, std::exchange(held, {}), max_hops);
     for (size_t turn = 0; !shares.empty() && turn < shares[0].size(); ++turn) {
       for (const auto& share : shares)
         failed = failed || (written++ < holders.size() && !sink(share[turn]));

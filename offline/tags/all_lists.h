@@ -4,16 +4,17 @@
 
 #include "common/graph/graph.h"
 #include "common/index/tag_block.h"
-#include "common/mpi/team.h"
+#include "common/mpi/communicator.h"
 #include "offline/progress_callback.h"
 
 namespace coterie {
 
 inline constexpr size_t kTagsInFlightPerThread = 4;
 
-// Makes and packs every tag's lists on all threads of all of the team. The leader's `sink` gets
+// Makes and packs every tag's lists on all threads of all ranks. The root rank's `sink` gets
 // them in the order of the tags, until it returns false.
-void MakeAllLists(const Graph& holders, const Graph& followers, uint32_t max_hops, Team& team,
+void MakeAllLists(const Graph& holders, const Graph& followers, uint32_t max_hops,
+                  Communicator& communicator,
                   const std::function<bool(const PackedTagLists&)>& sink,
                   const ProgressCallback& progress);
 

@@ -48,18 +48,21 @@ Lines ReadRound(std::istream& input, size_t most) {
 
 class Batch {
  public:
-  Batch(const BatchOptions& options, const Method& method, const Snapshot& snapshot, Team& team)
-      : options_(options), method_(method), snapshot_(snapshot), team_(team) {}
+  Batch(const BatchOptions& options, const Method& method, const Snapshot& snapshot,
+        Communicator& communicator)
+      : options_(options), method_(method), snapshot_(snapshot), communicator_(communicator) {}
 
   absl::Status Run(std::istream& input, std::ostream& output, AnswerCount& count) const {
-    const size_t most = kLinesPerThread * tbb::this_task_arena::max_concurrency() * team_.size();
+    const size_t most =
+        kLinesPerThread * tbb::this_task_arena::max_concurrency() * communicator_.size();
     while (true) {
       const Lines lines =
-          GatherStrings(team_, team_.leads() ? ReadRound(input, most) : Lines(), Team::kAll)[0];
+          GatherStrings(communicator_, communicator_.is_root() ? ReadRound(input, most) : Lines(),
+                        Communicator::kAll)[0];
       if (lines.empty()) return absl::OkStatus();
       const Lines answers =
           options_.split_population ? AnswerTogether(lines) : AnswerInShares(lines);
-      if (!team_.leads()) continue;
+      if (!communicator_.is_root()) continue;
       for (const std::string& answer : answers) {
         output << answer << '\n';
         count.Add(answer);
@@ -77,20 +80,21 @@ class Batch {
   }
 
   Lines AnswerTogether(const Lines& lines) const {
-    const QueryContext context{
-        .snapshot = snapshot_, .threads = tbb::this_task_arena::max_concurrency(), .team = &team_};
+    const QueryContext context{.snapshot = snapshot_,
+                               .threads = tbb::this_task_arena::max_concurrency(),
+                               .communicator = &communicator_};
     Lines answers;
     for (const std::string& line : lines) answers.push_back(AnswerOne(context, line));
     return answers;
   }
 
   Lines AnswerInShares(const Lines& lines) const {
-    const size_t members = team_.size();
-    Lines own((lines.size() + members - 1 - team_.rank()) / members);
+    const size_t members = communicator_.size();
+    Lines own((lines.size() + members - 1 - communicator_.rank()) / members);
     tbb::parallel_for(size_t{0}, own.size(), [&](size_t i) {
-      own[i] = AnswerOne({.snapshot = snapshot_}, lines[(i * members) + team_.rank()]);
+      own[i] = AnswerOne({.snapshot = snapshot_}, lines[(i * members) + communicator_.rank()]);
     });
-    std::vector<Lines> shares = GatherStrings(team_, std::move(own), Team::kLeader);
+    std::vector<Lines> shares = GatherStrings(communicator_, std::move(own), Communicator::kRoot);
     Lines answers(shares.empty() ? 0 : lines.size());
     for (size_t i = 0; i < answers.size(); ++i)
       answers[i] = std::move(shares[i % members][i / members]);
@@ -100,7 +104,7 @@ class Batch {
   const BatchOptions& options_;
   const Method& method_;
   const Snapshot& snapshot_;
-  Team& team_;
+  Communicator& communicator_;
 };
 
 absl::StatusOr<std::ostream*> OpenAnswers(const BatchOptions& options, std::ofstream& file) {
@@ -114,18 +118,20 @@ absl::StatusOr<std::ostream*> OpenAnswers(const BatchOptions& options, std::ofst
 
 }  // namespace
 
-absl::Status RunBatch(const BatchOptions& options, Team& team, absl::Status& verdict) {
+absl::Status RunBatch(const BatchOptions& options, Communicator& communicator,
+                      absl::Status& verdict) {
   ASSIGN_OR_RETURN(const Method method, FindMethod(options.method));
   std::ifstream input_file;
   ASSIGN_OR_RETURN(std::istream* const input,
-                   OpenRequests(team.leads() ? options.input : "-", input_file));
+                   OpenRequests(communicator.is_root() ? options.input : "-", input_file));
   ASSIGN_OR_RETURN(const auto snapshot, Snapshot::LoadCurrent(options.index, options.cache_bytes));
-  if (!AllAgree(team, fmt::format("{} {}", snapshot->version(), snapshot->stamp().fingerprint)))
+  if (!AllAgree(communicator,
+                fmt::format("{} {}", snapshot->version(), snapshot->stamp().fingerprint)))
     return FailedPrecondition("the ranks see different versions of {}; give all the same index",
                               options.index);
   std::ofstream output_file;
   ASSIGN_OR_RETURN(std::ostream* const output,
-                   team.leads() ? OpenAnswers(options, output_file) : &std::cout);
+                   communicator.is_root() ? OpenAnswers(options, output_file) : &std::cout);
 
   const int threads =
       options.threads > 0 ? static_cast<int>(options.threads) : tbb::info::default_concurrency();
@@ -133,13 +139,13 @@ absl::Status RunBatch(const BatchOptions& options, Team& team, absl::Status& ver
   const auto start = std::chrono::steady_clock::now();
   AnswerCount count;
   RETURN_IF_ERROR(tbb::task_arena(threads).execute(
-      [&] { return Batch(options, method, *snapshot, team).Run(*input, *output, count); }));
+      [&] { return Batch(options, method, *snapshot, communicator).Run(*input, *output, count); }));
   const double seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  const uint64_t bytes = SumOverTeam(team, team.bytes_sent());
-  if (options.show_stats && team.leads()) {
+  const uint64_t bytes = SumOverRanks(communicator, communicator.bytes_sent());
+  if (options.show_stats && communicator.is_root()) {
     std::cerr << fmt::format("requests={} seconds={:.3f} ranks={} bytes_exchanged={}\n",
-                             count.answers(), seconds, team.size(), bytes);
+                             count.answers(), seconds, communicator.size(), bytes);
   }
   verdict = count.status();
   return absl::OkStatus();

@@ -4,7 +4,7 @@
 
 #include "absl/status/status.h"
 
-#include "common/mpi/team.h"
+#include "common/mpi/communicator.h"
 
 namespace coterie {
 
@@ -15,13 +15,14 @@ struct BatchOptions {
   std::string output = "-";
   uint32_t threads = 0;  // 0: one for each core.
   uint64_t cache_bytes = uint64_t{128} << 20;
-  // Whether the team shares the work within each genetic request, and not the requests.
+  // Whether the ranks share the work within each genetic request, and not the requests.
   bool split_population = false;
   bool show_stats = false;
 };
 
 // Answers each line of the input with a line of output, in order, as `coterie call` does. Only the
-// team's leader reads and writes. If any request failed, `verdict` says so.
-absl::Status RunBatch(const BatchOptions& options, Team& team, absl::Status& verdict);
+// root rank reads and writes. If any request failed, `verdict` says so.
+absl::Status RunBatch(const BatchOptions& options, Communicator& communicator,
+                      absl::Status& verdict);
 
 }  // namespace coterie

@@ -1,6 +1,6 @@
 // coterie-batch: its command line.
 
-#include "common/mpi/mpi_team.h"
+#include "common/mpi/mpi_communicator.h"
 #include "common/process/program.h"
 #include "server/batch/batch.h"
 
@@ -35,7 +35,8 @@ int Main(int argc, char** argv) {
   return RunProgram(app.get_name(), [&] {
     // Failed requests are no reason to end the other ranks early.
     absl::Status verdict;
-    RETURN_IF_ERROR(RunInTeam([&](Team& team) { return RunBatch(options, team, verdict); }));
+    RETURN_IF_ERROR(RunOnAllRanks(
+        [&](Communicator& communicator) { return RunBatch(options, communicator, verdict); }));
     return verdict;
   });
 }

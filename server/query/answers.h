@@ -3,7 +3,7 @@
 #include "absl/status/status.h"
 
 #include "common/base/stop_check.h"
-#include "common/mpi/team.h"
+#include "common/mpi/communicator.h"
 #include "server/query/phases.h"
 
 // Applies the macro `DO` to the name of each RPC.
@@ -30,7 +30,7 @@ struct QueryContext {
   // The threads that one query may use, and the processes that are all answering it. The answer
   // depends on neither.
   int threads = 1;
-  Team* team = &Alone();
+  Communicator* communicator = &SingleProcess();
   PhaseClock* clock = nullptr;
 
   void Begin(Phase phase) const {

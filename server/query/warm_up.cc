@@ -18,13 +18,13 @@ constexpr auto kMaxWarmUpTime = std::chrono::milliseconds(200);
 
 // Other errors only say that this index or entity has nothing for the question.
 template <typename Response, typename Request>
-absl::Status Rehearse(const Snapshot& snapshot, const Request& request) {
+absl::Status TryRequest(const Snapshot& snapshot, const Request& request) {
   Response response;
   const absl::Status status = Answer({.snapshot = snapshot}, request, response);
   return absl::IsDataLoss(status) || absl::IsInternal(status) ? status : absl::OkStatus();
 }
 
-absl::Status RehearseRound(const Snapshot& snapshot, uint32_t round) {
+absl::Status WarmUpRound(const Snapshot& snapshot, uint32_t round) {
   const auto pick = [&](Kind kind, bool by_name = false) {
     const Catalog& catalog = snapshot.catalog(kind);
     if (catalog.size() == 0) return std::string();
@@ -34,16 +34,16 @@ absl::Status RehearseRound(const Snapshot& snapshot, uint32_t round) {
   v1::GetPersonalizedCommunitiesRequest communities;
   communities.mutable_need()->mutable_vertices()->add_entries()->set_id(
       pick(snapshot.default_graph()));
-  RETURN_IF_ERROR(Rehearse<v1::GetPersonalizedCommunitiesResponse>(snapshot, communities));
+  RETURN_IF_ERROR(TryRequest<v1::GetPersonalizedCommunitiesResponse>(snapshot, communities));
   v1::FindInterestGroupsRequest groups;
   groups.add_tags(pick(Kind::kTags, /*by_name=*/true));
-  RETURN_IF_ERROR(Rehearse<v1::FindInterestGroupsResponse>(snapshot, groups));
+  RETURN_IF_ERROR(TryRequest<v1::FindInterestGroupsResponse>(snapshot, groups));
   v1::SearchCoiRequest search;
   search.set_user_id(pick(Kind::kUsers));
-  RETURN_IF_ERROR(Rehearse<v1::SearchCoiResponse>(snapshot, search));
+  RETURN_IF_ERROR(TryRequest<v1::SearchCoiResponse>(snapshot, search));
   v1::RecommendRequest recommend;
   recommend.set_user_id(search.user_id());
-  return Rehearse<v1::RecommendResponse>(snapshot, recommend);
+  return TryRequest<v1::RecommendResponse>(snapshot, recommend);
 }
 
 }  // namespace
@@ -51,7 +51,7 @@ absl::Status RehearseRound(const Snapshot& snapshot, uint32_t round) {
 absl::Status WarmUp(const Snapshot& snapshot) {
   const auto end = std::chrono::steady_clock::now() + kMaxWarmUpTime;
   for (uint32_t round = 0; round < kWarmUpRounds && std::chrono::steady_clock::now() < end; ++round)
-    RETURN_IF_ERROR(RehearseRound(snapshot, round));
+    RETURN_IF_ERROR(WarmUpRound(snapshot, round));
   return absl::OkStatus();
 }
 

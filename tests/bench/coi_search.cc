@@ -76,10 +76,10 @@ class HiddenHalf {
   Searcher Walking(WalkOptions options, bool is_steered, bool is_plain = false) const {
     return [=, this](Vertex user) {
       const CoiIndex& index = is_plain ? plain_ : harmonized_;
-      Wish wish{.items = is_steered ? hidden_.at(user) : std::vector<uint32_t>()};
-      std::erase(wish.items, kNone);
+      InterestSet targets{.items = is_steered ? hidden_.at(user) : std::vector<uint32_t>()};
+      std::erase(targets.items, kNone);
       std::vector<Step> steps;
-      for (const Hop& hop : OrThrow(Walk(index, user, index.data.profiles[user], wish, options)))
+      for (const Hop& hop : OrThrow(Walk(index, user, index.data.profiles[user], targets, options)))
         steps.push_back({index.data.profiles.items[hop.user], hop.labels_checked});
       return steps;
     };

@@ -109,7 +109,7 @@ Dataset WithItems(uint32_t items, const std::vector<std::string>& classes = {},
   return dataset;
 }
 
-TEST(LinkByLikeness, EndsOnIdenticalUsersAndOnUsersWhoShareNothing) {
+TEST(LinkBySimilarity, EndsOnIdenticalUsersAndOnUsersWhoShareNothing) {
   const std::vector<uint32_t> caps = {200, 40};
   std::vector<Edge> same;
   std::vector<Edge> apart;
@@ -117,11 +117,11 @@ TEST(LinkByLikeness, EndsOnIdenticalUsersAndOnUsersWhoShareNothing) {
     same.insert(same.end(), {{user, 0}, {user, 1}});
     apart.push_back({user, user});
   }
-  CoiData alike = LinkByLikeness(WithItems(2), MakeGraph(900, same));
+  CoiData alike = LinkBySimilarity(WithItems(2), MakeGraph(900, same));
   alike.levels = DivideIntoCois(alike.similarity, caps, 1);
   ExpectCappedAndNested(alike.levels, caps);
   EXPECT_LT(alike.levels[1].count, 60);
-  CoiData strangers = LinkByLikeness(WithItems(900), MakeGraph(900, apart));
+  CoiData strangers = LinkBySimilarity(WithItems(900), MakeGraph(900, apart));
   strangers.levels = DivideIntoCois(strangers.similarity, caps, 1);
   ExpectCappedAndNested(strangers.levels, caps);
   EXPECT_EQ(strangers.levels[0].count, 900);

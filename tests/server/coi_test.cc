@@ -13,9 +13,9 @@ std::vector<uint32_t> Top(std::vector<Arc> arcs, uint32_t count) {
   return targets;
 }
 
-TEST(Labeler, EqualsTheDefinitions) {
+TEST(RelationLabeler, EqualsTheDefinitions) {
   Random random(1);
-  Labeler labeler;
+  RelationLabeler labeler;
   for (int trial = 0; trial < 200; ++trial) {
     const Graph graph = RandomGraph(30, random.Below(900), random);
     const auto weights = DenseWeights(graph, 30);
@@ -33,7 +33,7 @@ TEST(Labeler, EqualsTheDefinitions) {
       if (own > 0 && other == 0) only_own.push_back({interest, own});
     }
     const uint32_t limit = 1 + random.Below(10);
-    labeler.Stand(profiles[0], 30, limit);
+    labeler.SetReference(profiles[0], 30, limit);
     const Relation relation = labeler.Relate(profiles[1]);
     EXPECT_EQ(relation.shared, Top(both, limit));
     EXPECT_EQ(relation.contra, Top(only_other, limit));

@@ -67,17 +67,17 @@ TEST(Chromosomes, ObeyTheFourCuttingRulesHoweverTheyAreBred) {
     Random random(seed);
     const CommunityTree tree = RandomTree(*rc::gen::inRange(1U, 60U), random);
     const uint32_t max_depth = *rc::gen::inRange(1U, 12U);
-    Breeder breeder(tree, max_depth);
-    const uint32_t genes = std::min(breeder.capacity(), *rc::gen::inRange(0U, 30U));
-    Chromosome a = breeder.MakeRandom(genes, random);
-    Chromosome b = breeder.MakeRandom(genes, random);
+    GeneticOperators operators(tree, max_depth);
+    const uint32_t genes = std::min(operators.capacity(), *rc::gen::inRange(0U, 30U));
+    Chromosome a = operators.MakeRandom(genes, random);
+    Chromosome b = operators.MakeRandom(genes, random);
     for (int generation = 0; generation < 6; ++generation) {
       CheckCuttingRules(tree, a, genes, max_depth);
       CheckCuttingRules(tree, b, genes, max_depth);
-      breeder.Cross(a, b, random);
+      operators.Cross(a, b, random);
       CheckCuttingRules(tree, a, genes, max_depth);
       const Chromosome before = a;
-      breeder.Mutate(a, random);
+      operators.Mutate(a, random);
       RC_ASSERT((a != before) == (genes > 0));
     }
   }));
@@ -86,14 +86,14 @@ TEST(Chromosomes, ObeyTheFourCuttingRulesHoweverTheyAreBred) {
 TEST(Chromosomes, CrossoverExchangesGenesInPlace) {
   Random random(1);
   const CommunityTree tree = RandomTree(2000, random);
-  Breeder breeder(tree, 10);
+  GeneticOperators operators(tree, 10);
   int exchanged = 0;
   for (int trial = 0; trial < 20; ++trial) {
-    const Chromosome mother = breeder.MakeRandom(10, random);
-    const Chromosome father = breeder.MakeRandom(10, random);
+    const Chromosome mother = operators.MakeRandom(10, random);
+    const Chromosome father = operators.MakeRandom(10, random);
     Chromosome a = mother;
     Chromosome b = father;
-    breeder.Cross(a, b, random);
+    operators.Cross(a, b, random);
     for (size_t i = 0; i < 10; ++i) {
       EXPECT_EQ(std::minmax(a[i], b[i]), std::minmax(mother[i], father[i]));
       exchanged += a[i] != mother[i] ? 1 : 0;
@@ -175,10 +175,10 @@ class Genetic : public ::testing::Test {
 TEST_F(Genetic, FitnessEqualsThePlainEquations) {
   const std::vector<Position> nearest = vectors_.Nearest(need_[0], 10);
   ASSERT_EQ(nearest, PlainNearest());
-  Fitness fitness(tree_, vectors_, need_[0], nearest, 0.6);
-  Breeder breeder(tree_, 8);
+  FitnessEvaluator fitness(tree_, vectors_, need_[0], nearest, 0.6);
+  GeneticOperators operators(tree_, 8);
   for (int trial = 0; trial < 60; ++trial) {
-    const Chromosome chromosome = breeder.MakeRandom(random_.Below(15), random_);
+    const Chromosome chromosome = operators.MakeRandom(random_.Below(15), random_);
     EXPECT_NEAR(fitness(chromosome), PlainFitness(chromosome, nearest), 1e-9) << trial;
   }
 }

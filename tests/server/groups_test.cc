@@ -165,13 +165,13 @@ TEST(Seeds, ReportADamagedBlock) {
   }
 }
 
-void ExpectTreeOfLinks(const Roster& team, const Graph& undirected) {
+void ExpectTreeOfLinks(const GroupTree& tree, const Graph& undirected) {
   std::set<Vertex> users;
-  for (uint32_t i = 0; i < team.size(); ++i) {
-    EXPECT_TRUE(users.insert(team[i].user).second);
+  for (uint32_t i = 0; i < tree.size(); ++i) {
+    EXPECT_TRUE(users.insert(tree[i].user).second);
     if (i == 0) continue;
-    ASSERT_LT(team[i].parent, i);
-    EXPECT_EQ(std::ranges::count(undirected[team[i].user], team[team[i].parent].user, &Arc::target),
+    ASSERT_LT(tree[i].parent, i);
+    EXPECT_EQ(std::ranges::count(undirected[tree[i].user], tree[tree[i].parent].user, &Arc::target),
               1);
   }
 }
@@ -209,38 +209,38 @@ TEST(SteinerTree, IsNoLongerThanTheSpanningTreeOfTheDistances) {
     std::vector<Vertex> terminals = Iota(40);
     random.Shuffle(terminals);
     terminals.resize(1 + random.Below(7));
-    const Roster team = SteinerTree(graph, terminals);
-    ExpectTreeOfLinks(team, graph);
+    const GroupTree tree = SteinerTree(graph, terminals);
+    ExpectTreeOfLinks(tree, graph);
     for (const Vertex terminal : terminals)
-      EXPECT_EQ(std::ranges::count(team, terminal, &Member::user), 1);
-    EXPECT_LE(team.size() - 1, SpanningLength(graph, terminals)) << seed;
+      EXPECT_EQ(std::ranges::count(tree, terminal, &Member::user), 1);
+    EXPECT_LE(tree.size() - 1, SpanningLength(graph, terminals)) << seed;
   }
 }
 
 // Leaves out the member `absent`, if there is one.
-Merit PlainMerit(const Roster& team, const std::vector<Reach>& tags, double alpha,
-                 size_t absent = kNone) {
-  Merit merit{.score = (1 - alpha) / static_cast<double>(team.size())};
+GroupQuality PlainGroupQuality(const GroupTree& tree, const std::vector<Reach>& tags, double alpha,
+                               size_t absent = kNone) {
+  GroupQuality quality{.score = (1 - alpha) / static_cast<double>(tree.size())};
   for (const Reach& reach : tags) {
     double best = 0;
-    for (size_t i = 0; i < team.size(); ++i)
-      best = std::max(best, i == absent ? 0 : reach[0][team[i].user]);
-    merit.covered += best > 0 ? 1 : 0;
-    merit.score += alpha * best / static_cast<double>(tags.size());
+    for (size_t i = 0; i < tree.size(); ++i)
+      best = std::max(best, i == absent ? 0 : reach[0][tree[i].user]);
+    quality.covered += best > 0 ? 1 : 0;
+    quality.score += alpha * best / static_cast<double>(tags.size());
   }
-  return merit;
+  return quality;
 }
 
 void ExpectSoundGroup(const Group& group, const Network& network, const GroupQuery& query) {
   const std::vector<Reach> tags = network.Reaches(query);
-  ExpectTreeOfLinks(group.team, network.index().undirected);
-  EXPECT_EQ(group.merit.covered, PlainMerit(group.team, tags, query.alpha).covered);
-  EXPECT_NEAR(group.merit.score, PlainMerit(group.team, tags, query.alpha).score, 1e-12);
+  ExpectTreeOfLinks(group.tree, network.index().undirected);
+  EXPECT_EQ(group.quality.covered, PlainGroupQuality(group.tree, tags, query.alpha).covered);
+  EXPECT_NEAR(group.quality.score, PlainGroupQuality(group.tree, tags, query.alpha).score, 1e-12);
   EXPECT_NEAR(group.seed.score, PlainSeedScores(tags, query.alpha)[group.seed.user], 1e-12);
-  for (uint32_t i = 0; i < group.team.size(); ++i) {
-    const bool is_leaf = std::ranges::count(group.team, i, &Member::parent) == (i == 0 ? 1 : 0);
+  for (uint32_t i = 0; i < group.tree.size(); ++i) {
+    const bool is_leaf = std::ranges::count(group.tree, i, &Member::parent) == (i == 0 ? 1 : 0);
     if (is_leaf) {
-      EXPECT_LT(PlainMerit(group.team, tags, 1, i), PlainMerit(group.team, tags, 1));
+      EXPECT_LT(PlainGroupQuality(group.tree, tags, 1, i), PlainGroupQuality(group.tree, tags, 1));
     }
   }
 }
@@ -263,17 +263,17 @@ TEST(Groups, AreSoundTreesByBothMethods) {
     for (size_t i = 0; i < seeds.size(); ++i) {
       ExpectSoundGroup(published[i], network, query);
       EXPECT_EQ(published[i].seed.user, seeds[i].user);
-      EXPECT_GE(published[i].merit.covered, static_cast<uint32_t>(seeds[i].score));
-      EXPECT_GE(best[0].merit, published[0].merit);
+      EXPECT_GE(published[i].quality.covered, static_cast<uint32_t>(seeds[i].score));
+      EXPECT_GE(best[0].quality, published[0].quality);
     }
     std::set<std::set<Vertex>> teams;
     for (const Group& group : best) {
       ExpectSoundGroup(group, network, query);
       std::set<Vertex> users;
-      for (const Member& member : group.team) users.insert(member.user);
+      for (const Member& member : group.tree) users.insert(member.user);
       EXPECT_TRUE(teams.insert(users).second);
     }
-    EXPECT_TRUE(std::ranges::is_sorted(best, std::greater(), &Group::merit));
+    EXPECT_TRUE(std::ranges::is_sorted(best, std::greater(), &Group::quality));
   }
 }
 
@@ -284,18 +284,18 @@ TEST(Groups, ComeCloseToTheOptimumForThreeTags) {
     Random random(seed);
     const Network network = Network::Make(150, 250, 3, /*undirected=*/true, random);
     const GroupQuery query = network.AllTags(random.Fraction(), 2);
-    const Merit merit =
-        FindGroups(network.index(), query, GroupMethod::kBest, 1)->groups.at(0).merit;
+    const GroupQuality quality =
+        FindGroups(network.index(), query, GroupMethod::kBest, 1)->groups.at(0).quality;
     const Optimum optimum = BestOfThreeTags(network.Reaches(query), query.alpha);
-    EXPECT_EQ(merit.covered, optimum.covered);
-    found += merit.score;
+    EXPECT_EQ(quality.covered, optimum.covered);
+    found += quality.score;
     optimal += optimum.score;
   }
   EXPECT_GE(found / optimal, 0.99);
 }
 
 TEST(Groups, ForOneTagAreItsKeenestUsers) {
-  // Everyone follows the keenest, so the best seeds all lead to the same person.
+  // Everyone follows the top holder, so the best seeds all lead to the same person.
   std::vector<Edge> edges;
   std::vector<uint32_t> frequencies(200);
   for (Vertex user = 3; user < 200; ++user) edges.push_back({user, 0});
@@ -306,7 +306,7 @@ TEST(Groups, ForOneTagAreItsKeenestUsers) {
   std::vector<Vertex> users;
   const Groups found =
       FindGroups(network.index(), network.AllTags(0.5, 2), GroupMethod::kBest, 5).value();
-  for (const Group& group : found.groups) users.push_back(group.team.at(0).user);
+  for (const Group& group : found.groups) users.push_back(group.tree.at(0).user);
   EXPECT_THAT(users, ElementsAre(0, 2, 1));
 }
 

@@ -5,9 +5,9 @@
 #include "common/base/sequences.h"
 #include "server/query/personalized/language_model.h"
 #include "server/query/personalized/modularity_cut.h"
+#include "server/query/personalized/page_rank.h"
 #include "server/query/personalized/partition.h"
 #include "server/query/personalized/remainders.h"
-#include "server/query/personalized/spread.h"
 #include "tests/support/checks.h"
 #include "tests/support/random_graphs.h"
 
@@ -61,8 +61,9 @@ TEST(Spread, ApproachesPersonalizedPageRankFromBelow) {
       }
       exact = next;
     }
-    const auto full = ByPosition(Spread(TreeGraph(graph, tree), need, {}), 30);
-    const auto partial = ByPosition(Spread(TreeGraph(graph, tree), need, {.budget = 20}), 30);
+    const auto full = ByPosition(PersonalizedPageRank(TreeGraph(graph, tree), need, {}), 30);
+    const auto partial =
+        ByPosition(PersonalizedPageRank(TreeGraph(graph, tree), need, {.budget = 20}), 30);
     for (Position position = 0; position < 30; ++position) {
       EXPECT_NEAR(full[position], exact[position], 1e-4);
       EXPECT_LE(partial[position], exact[position] + 1e-6);
@@ -75,7 +76,7 @@ TEST(Spread, StaysWithinItsBudget) {
   const CommunityTree tree = RandomTree(20'000, random);
   const TreeGraph graph(RandomUndirectedGraph(20'000, 100'000, random), tree);
   size_t links = 0;
-  for (const Share& rank : Spread(graph, {{0, 1}}, {.budget = 500}))
+  for (const Share& rank : PersonalizedPageRank(graph, {{0, 1}}, {.budget = 500}))
     links += graph[rank.position].size();
   EXPECT_GT(links, 200);
   EXPECT_LE(links, 500 + graph[0].size());
@@ -149,7 +150,8 @@ TEST(KeepRelevantNodes, KeepsTheHeaviestWithinTheLimit) {
     const CommunityTree tree = RandomTree(400, random);
     const TreeGraph graph(RandomUndirectedGraph(400, 300, random), tree);
     const Need need = {{random.Below(200), 0.7}, {200 + random.Below(200), 0.3}};
-    const std::vector<CutNode> cut = ModularityCut(tree, graph, Spread(graph, need, {}), 2);
+    const std::vector<CutNode> cut =
+        ModularityCut(tree, graph, PersonalizedPageRank(graph, need, {}), 2);
     const uint32_t limit = 1 + random.Below(60);
     const std::vector<Node> cuts = KeepRelevantNodes(tree, cut, limit);
     ASSERT_EQ(std::ranges::adjacent_find(cuts, std::greater_equal()), cuts.end());

@@ -84,8 +84,8 @@ absl::Status Answer(const QueryContext& context, const v1::ListCoiNeighborsReque
   ASSIGN_OR_RETURN(const Range page, ReadPage(snapshot, request.user_id() + '\n' + request.coi_id(),
                                               Size32(neighbors), request, response));
 
-  thread_local Labeler labeler;
-  labeler.Stand(profiles[own], index.data.model.rarity.of(by_class).size(), max_labels);
+  thread_local RelationLabeler labeler;
+  labeler.SetReference(profiles[own], index.data.model.rarity.of(by_class).size(), max_labels);
   for (const Arc& neighbor : neighbors.subspan(page.begin, page.size())) {
     RETURN_IF_ERROR(context.stop());
     v1::CoiNeighbor& out = *response.add_neighbors();

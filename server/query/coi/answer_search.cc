@@ -30,19 +30,20 @@ absl::StatusOr<WalkOptions> ReadOptions(const Request& request) {
   return options;
 }
 
-absl::StatusOr<Wish> ReadWish(const Snapshot& snapshot, const CoiIndex& index,
-                              const Request& request, std::vector<std::string_view>& unknown_ids,
-                              Response& response) {
-  Wish wish;
+absl::StatusOr<InterestSet> ReadWanted(const Snapshot& snapshot, const CoiIndex& index,
+                                       const Request& request,
+                                       std::vector<std::string_view>& unknown_ids,
+                                       Response& response) {
+  InterestSet targets;
   for (const std::string& id : request.wanted_items()) {
     if (const std::optional<uint32_t> item = snapshot.catalog(Kind::kItems).ids.Find(id)) {
-      wish.items.push_back(*item);
+      targets.items.push_back(*item);
     } else {
       unknown_ids.emplace_back(id);
     }
   }
   std::vector<std::string_view> unknown_classes;
-  bool wants_everything = false;  // A root that stands for everything is no wish at all.
+  bool wants_everything = false;  // A root that stands for everything narrows nothing.
   for (const std::string& name : request.wanted_classes()) {
     const std::optional<uint32_t> number = index.class_names.Find(name);
     if (!number) {
@@ -50,15 +51,15 @@ absl::StatusOr<Wish> ReadWish(const Snapshot& snapshot, const CoiIndex& index,
     } else if (index.data.model.ancestors[*number].empty()) {
       wants_everything = true;
     } else {
-      wish.classes.push_back(*number);
+      targets.classes.push_back(*number);
     }
   }
   WriteDistinct(unknown_classes, *response.mutable_unknown_classes());
-  if (!wish.items.empty() || !wish.classes.empty() || wants_everything) return wish;
+  if (!targets.items.empty() || !targets.classes.empty() || wants_everything) return targets;
   if (!unknown_classes.empty())
     return NoneNamed("no class is named", unknown_classes, index.class_names,
                      "GetCoi shows some classes");
-  if (request.wanted_items().empty()) return wish;
+  if (request.wanted_items().empty()) return targets;
   return NotFound(
       "no id in wanted_items, such as {}, is among the index's items; Lookup finds ids by name",
       Quoted(request.wanted_items(0)));
@@ -119,11 +120,12 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
   if (profile.items.empty())
     return NotFound("the user {} has no interests in the index; give some as `interests`",
                     Quoted(request.user_id()));
-  ASSIGN_OR_RETURN(const Wish wish, ReadWish(snapshot, index, request, unknown_ids, response));
+  ASSIGN_OR_RETURN(const InterestSet targets,
+                   ReadWanted(snapshot, index, request, unknown_ids, response));
 
   context.Begin(Phase::kSearch);
   ASSIGN_OR_RETURN(const std::vector<Hop> hops,
-                   Walk(index, user, profile, wish, options, context.stop));
+                   Walk(index, user, profile, targets, options, context.stop));
   context.Begin(Phase::kWrite);
   if (user) messages.Write(index.Home(*user, index.finest()), *response.mutable_start());
   WriteHops(snapshot, messages, hops, options.by_class, response);

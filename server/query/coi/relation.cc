@@ -22,14 +22,14 @@ std::vector<uint32_t> FirstAbsent(std::span<const Arc> profile, const SparseSums
 
 }  // namespace
 
-void Labeler::Stand(std::span<const Arc> own, size_t bound, uint32_t max_labels) {
+void RelationLabeler::SetReference(std::span<const Arc> own, size_t bound, uint32_t max_labels) {
   own_ = own;
   bound_ = bound;
   max_labels_ = max_labels;
   Mark(own, bound, own_weights_);
 }
 
-std::vector<uint32_t> Labeler::Shared(std::span<const Arc> other) const {
+std::vector<uint32_t> RelationLabeler::Shared(std::span<const Arc> other) const {
   std::vector<Arc> best;
   best.reserve(max_labels_ + 1);
   for (const Arc& interest : other) {
@@ -45,11 +45,11 @@ std::vector<uint32_t> Labeler::Shared(std::span<const Arc> other) const {
   return shared;
 }
 
-std::vector<uint32_t> Labeler::Contra(std::span<const Arc> other) const {
+std::vector<uint32_t> RelationLabeler::Contra(std::span<const Arc> other) const {
   return FirstAbsent(other, own_weights_, max_labels_);
 }
 
-Relation Labeler::Relate(std::span<const Arc> other) {
+Relation RelationLabeler::Relate(std::span<const Arc> other) {
   Mark(other, bound_, other_weights_);
   return {Shared(other), Contra(other), FirstAbsent(own_, other_weights_, max_labels_)};
 }

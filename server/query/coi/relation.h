@@ -18,10 +18,10 @@ struct Relation {
 
 // Labels the relations from one profile to others, with at most `max_labels` in each list. Profiles
 // have the most telling first, so a list costs about as much as it is long. It reuses its memory.
-class Labeler {
+class RelationLabeler {
  public:
   // `own` must stay as it is while this is in use. Interests are below `bound`.
-  void Stand(std::span<const Arc> own, size_t bound, uint32_t max_labels);
+  void SetReference(std::span<const Arc> own, size_t bound, uint32_t max_labels);
 
   std::vector<uint32_t> Shared(std::span<const Arc> other) const;
   std::vector<uint32_t> Contra(std::span<const Arc> other) const;

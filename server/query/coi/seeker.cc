@@ -7,15 +7,15 @@
 
 namespace coterie {
 
-void Seeker::Start(const CoiIndex& index, ProfileView profile, const Wish& wish) {
+void Seeker::Start(const CoiIndex& index, ProfileView profile, const InterestSet& targets) {
   index_ = &index;
-  wish_ = &wish;
+  targets_ = &targets;
   const InterestModel& model = index.data.model;
   for (const bool by_class : {false, true}) {
     known_.of(by_class).Reset(model.rarity.of(by_class).size());
     wanted_.of(by_class).Reset(model.rarity.of(by_class).size());
     for (const Arc& interest : profile.of(by_class)) known_.of(by_class).Add(interest.target, 1);
-    for (const uint32_t interest : wish.of(by_class)) wanted_.of(by_class).Add(interest, 1);
+    for (const uint32_t interest : targets.of(by_class)) wanted_.of(by_class).Add(interest, 1);
   }
   sought_.Reset(model.class_names.size());
   found_.Reset(model.class_names.size());
@@ -34,49 +34,50 @@ void Seeker::Start(const CoiIndex& index, ProfileView profile, const Wish& wish)
 }
 
 bool Seeker::IsUnderWantedClass(std::span<const Arc> classes) const {
-  return !wish_->classes.empty() && std::ranges::any_of(classes, [&](const Arc& arc) {
+  return !targets_->classes.empty() && std::ranges::any_of(classes, [&](const Arc& arc) {
     return wanted_.classes.contains(arc.target);
   });
 }
 
 bool Seeker::Wants(uint32_t interest, bool is_class) const {
   const InterestModel& model = index_->data.model;
-  if (!has_wish()) return !known_.of(is_class).contains(interest);
+  if (!has_targets()) return !known_.of(is_class).contains(interest);
   if (is_class)
     return sought_[interest] > found_[interest] || IsUnderWantedClass(model.ancestors[interest]);
   return !known_.items.contains(interest) &&
          (wanted_.items.contains(interest) || IsUnderWantedClass(model.item_classes[interest]));
 }
 
-double Seeker::Richness(ProfileView profile) const {
-  double richness = 0;
+double Seeker::WantedWeight(ProfileView profile) const {
+  double wanted_weight = 0;
   if (items_left_ > 0) {
-    for (const Arc& item : profile.items) richness += IsWantedItem(item.target) ? item.weight : 0;
+    for (const Arc& item : profile.items)
+      wanted_weight += IsWantedItem(item.target) ? item.weight : 0;
   }
-  if (!wish_->classes.empty()) {
+  if (!targets_->classes.empty()) {
     constexpr size_t kMostTelling = 200;  // A COI has thousands of items.
     for (const Arc& item : profile.items.first(std::min(profile.items.size(), kMostTelling)))
-      richness += Wants(item.target, /*is_class=*/false) ? item.weight : 0;
+      wanted_weight += Wants(item.target, /*is_class=*/false) ? item.weight : 0;
   }
-  return richness;
+  return wanted_weight;
 }
 
-std::vector<Vertex> Seeker::Leads() const {
+std::vector<Vertex> Seeker::TopHolders() const {
   constexpr size_t kEnough = 1000;
-  std::vector<Vertex> leads;
+  std::vector<Vertex> holders;
   const auto follow = [&](uint32_t feature) {
-    if (leads.size() >= kEnough) return;
-    for (const Arc& holder : index_->holders[feature]) leads.push_back(holder.target);
+    if (holders.size() >= kEnough) return;
+    for (const Arc& holder : index_->holders[feature]) holders.push_back(holder.target);
   };
-  for (const uint32_t item : wish_->items) {
+  for (const uint32_t item : targets_->items) {
     if (IsWantedItem(item)) follow(item);
   }
-  for (const uint32_t item_class : wish_->classes)
+  for (const uint32_t item_class : targets_->classes)
     follow(index_->data.model.item_classes.size() + item_class);
-  return leads;
+  return holders;
 }
 
-double Seeker::Likeness(Vertex user) const {
+double Seeker::Similarity(Vertex user) const {
   double dot = 0;
   index_->data.model.ForEachFeature(
       index_->data.profiles[user],
@@ -94,14 +95,14 @@ std::vector<Arc> Seeker::Nearest(size_t count) {
   std::vector<Arc> nearest;
   dots_.MoveTo(nearest);
   KeepFirst(nearest, 5 * count, Heavier);
-  for (Arc& user : nearest) user.weight = static_cast<float>(Likeness(user.target));
+  for (Arc& user : nearest) user.weight = static_cast<float>(Similarity(user.target));
   KeepFirst(nearest, count, Heavier);
   return nearest;
 }
 
-Wish Seeker::Discover(ProfileView profile, uint32_t limit, bool with_classes) {
+InterestSet Seeker::Discover(ProfileView profile, uint32_t limit, bool with_classes) {
   const InterestModel& model = index_->data.model;
-  Wish found;
+  InterestSet found;
   uint32_t others = 0;
   for (const Arc& item : profile.items) {
     if (IsWantedItem(item.target)) {
@@ -119,7 +120,7 @@ Wish Seeker::Discover(ProfileView profile, uint32_t limit, bool with_classes) {
   for (const Arc& item_class : profile.classes) {
     if (!with_classes || found.classes.size() == limit) break;
     if (known_.classes.contains(item_class.target) ||
-        (has_wish() && !IsUnderWantedClass(model.ancestors[item_class.target])))
+        (has_targets() && !IsUnderWantedClass(model.ancestors[item_class.target])))
       continue;
     found.classes.push_back(item_class.target);
     known_.classes.Add(item_class.target, 1);

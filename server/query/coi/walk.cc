@@ -15,26 +15,26 @@ namespace {
 constexpr size_t kMaxNeighborCois = 20;
 constexpr size_t kMaxUsers = 200;
 constexpr size_t kEntryUsers = 10;
-constexpr size_t kMaxScoutedCois = 2000;
+constexpr size_t kMaxSearchedCois = 2000;
 
 // A user or a COI that the walk could go to. Greater is better.
 struct Choice {
-  double matches = 0;  // Labels that promise something.
-  double richness = 0;
+  double matches = 0;  // Labels for which Seeker::Wants is true.
+  double wanted_weight = 0;
   double closeness = 0;
   uint32_t number = kNone;
 
   bool exists() const { return number != kNone; }
   bool Beats(const Choice& other) const {
-    return !other.exists() || std::tie(matches, richness, closeness) >
-                                  std::tie(other.matches, other.richness, other.closeness);
+    return !other.exists() || std::tie(matches, wanted_weight, closeness) >
+                                  std::tie(other.matches, other.wanted_weight, other.closeness);
   }
 };
 
 struct Scratch {
   Seeker seeker;
-  Labeler users;
-  Labeler cois;
+  RelationLabeler users;
+  RelationLabeler cois;
   SparseMap<uint32_t> first_steps;
 };
 
@@ -50,16 +50,16 @@ class CoiWalker {
         cois_(scratch.cois),
         first_steps_(scratch.first_steps) {}
 
-  void Start(std::optional<Vertex> user, ProfileView profile, const Wish& wish) {
-    seeker_.Start(index_, profile, wish);
-    Stand(users_, profile);
+  void Start(std::optional<Vertex> user, ProfileView profile, const InterestSet& targets) {
+    seeker_.Start(index_, profile, targets);
+    SetReference(users_, profile);
     if (user) visited_.push_back(*user);
   }
 
   // Nothing if the walk is over.
   std::optional<Hop> Step() {
     labels_checked_ = 0;
-    if (seeker_.is_content()) return std::nullopt;
+    if (seeker_.is_done()) return std::nullopt;
     const Choice next =
         visited_.empty() ? BestUser(seeker_.Nearest(kEntryUsers)) : ChooseFrom(visited_.back());
     if (!next.exists()) return std::nullopt;
@@ -73,7 +73,7 @@ class CoiWalker {
       hop.crossing = cois_.Relate(level_.profiles[coi_of_[next.number]].of(options_.by_class));
     }
     visited_.push_back(next.number);
-    Stand(users_, profile);
+    SetReference(users_, profile);
     return hop;
   }
 
@@ -81,12 +81,13 @@ class CoiWalker {
   Choice ChooseFrom(Vertex user) {
     const uint32_t coi = coi_of_[user];
     const Choice near = BestUser(index_.data.similarity[user], coi);
-    if (options_.looks_past_labels && seeker_.has_wish() && near.richness == 0) {
-      if (const Choice scouted = Scout(user); scouted.exists()) return scouted;
+    if (options_.looks_past_labels && seeker_.has_targets() && near.wanted_weight == 0) {
+      if (const Choice ahead = SearchAhead(user); ahead.exists()) return ahead;
     }
     if (near.exists() && near.matches > 0) return near;
     const Choice other = BestCoi(coi);
-    const bool promises = other.matches > 0 || other.richness > Richness(level_.profiles[coi]);
+    const bool promises =
+        other.matches > 0 || other.wanted_weight > WantedWeight(level_.profiles[coi]);
     if (other.exists() && (promises || !near.exists()))
       return BestUser(level_.members[other.number]);
     return near.exists() ? near : BestUser(level_.members[coi]);
@@ -94,40 +95,42 @@ class CoiWalker {
 
   // The member of this COI who has most of what is wanted. If none has any, someone in the next COI
   // on the shortest way to one who does.
-  Choice Scout(Vertex user) {
-    if (const Choice near = RichestIn(coi_of_[user]); near.exists()) return near;
-    const uint32_t next = FirstStepToALead(coi_of_[user]);
+  Choice SearchAhead(Vertex user) {
+    if (const Choice near = TopHolderIn(coi_of_[user]); near.exists()) return near;
+    const uint32_t next = FirstStepToAHolder(coi_of_[user]);
     if (next == kNone) return {};
-    Stand(cois_, level_.profiles[coi_of_[user]]);
-    const Choice richest = RichestIn(next);
-    return richest.exists() ? richest : BestUser(level_.members[next]);
+    SetReference(cois_, level_.profiles[coi_of_[user]]);
+    const Choice top_holder = TopHolderIn(next);
+    return top_holder.exists() ? top_holder : BestUser(level_.members[next]);
   }
 
-  Choice RichestIn(uint32_t coi) const {
-    Choice richest;
+  Choice TopHolderIn(uint32_t coi) const {
+    Choice top_holder;
     const std::span<const Arc> members = level_.members[coi];
     for (const Arc& member : members.first(std::min(members.size(), kMaxUsers))) {
-      const Choice choice{.richness = Richness(index_.data.profiles[member.target]),
+      const Choice choice{.wanted_weight = WantedWeight(index_.data.profiles[member.target]),
                           .number = member.target};
-      if (choice.richness > richest.richness && !IsVisited(member.target)) richest = choice;
+      if (choice.wanted_weight > top_holder.wanted_weight && !IsVisited(member.target))
+        top_holder = choice;
     }
-    return richest;
+    return top_holder;
   }
 
-  uint32_t FirstStepToALead(uint32_t from) {
+  uint32_t FirstStepToAHolder(uint32_t from) {
     std::vector<uint32_t> goals;
-    for (const Vertex lead : seeker_.Leads()) {
+    for (const Vertex holder : seeker_.TopHolders()) {
       if (goals.size() == kMaxUsers) break;
       // Someone in a wanted class may have only what has been found already.
-      if (!IsVisited(lead) && coi_of_[lead] != from && Richness(index_.data.profiles[lead]) > 0)
-        goals.push_back(coi_of_[lead]);
+      if (!IsVisited(holder) && coi_of_[holder] != from &&
+          WantedWeight(index_.data.profiles[holder]) > 0)
+        goals.push_back(coi_of_[holder]);
     }
     if (goals.empty()) return kNone;
-    const uint32_t richest = goals.front();
+    const uint32_t top_holder = goals.front();
     std::ranges::sort(goals);
     first_steps_.Reset(level_.members.size());
     first_steps_[from] = kNone;
-    for (size_t i = 0; i < std::min(first_steps_.size(), kMaxScoutedCois); ++i) {
+    for (size_t i = 0; i < std::min(first_steps_.size(), kMaxSearchedCois); ++i) {
       const auto [coi, step] = first_steps_.entries()[i];
       for (const Arc& neighbor : level_.neighbors[coi]) {
         if (first_steps_.contains(neighbor.target)) continue;
@@ -136,7 +139,7 @@ class CoiWalker {
           return first_steps_.at(neighbor.target);
       }
     }
-    return richest;  // No short way leads there, so the walk leaps.
+    return top_holder;  // No short way leads there, so the walk leaps.
   }
 
   Choice BestUser(std::span<const Arc> users, std::optional<uint32_t> only_in = std::nullopt) {
@@ -148,13 +151,13 @@ class CoiWalker {
       if (++examined > kMaxUsers) break;
       Consider(
           users_, user.target, index_.data.profiles[user.target],
-          [&] { return seeker_.Likeness(user.target); }, best);
+          [&] { return seeker_.Similarity(user.target); }, best);
     }
     return best;
   }
 
   Choice BestCoi(uint32_t from) {
-    Stand(cois_, level_.profiles[from]);
+    SetReference(cois_, level_.profiles[from]);
     Choice best;
     size_t examined = 0;
     for (const Arc& coi : level_.neighbors[from]) {
@@ -168,14 +171,14 @@ class CoiWalker {
   }
 
   template <typename Closeness>
-  void Consider(const Labeler& labeler, uint32_t number, ProfileView profile, Closeness closeness,
-                Choice& best) {
+  void Consider(const RelationLabeler& labeler, uint32_t number, ProfileView profile,
+                Closeness closeness, Choice& best) {
     Choice choice{.matches = Read(labeler.Contra(profile.of(options_.by_class))), .number = number};
-    if (seeker_.has_wish()) {
+    if (seeker_.has_targets()) {
       // A shared class may hold more of what is wanted. A shared item has been seen already.
       if (options_.by_class) choice.matches += Read(labeler.Shared(profile.classes));
       if (best.exists() && choice.matches < best.matches) return;
-      choice.richness = Richness(profile);
+      choice.wanted_weight = WantedWeight(profile);
       choice.closeness = closeness();
     } else {
       // Something new is worth as much as it is close to the seeker's taste.
@@ -191,13 +194,14 @@ class CoiWalker {
         labels, [&](uint32_t label) { return seeker_.Wants(label, options_.by_class); }));
   }
 
-  double Richness(ProfileView profile) const {
-    return options_.looks_past_labels ? seeker_.Richness(profile) : 0;
+  double WantedWeight(ProfileView profile) const {
+    return options_.looks_past_labels ? seeker_.WantedWeight(profile) : 0;
   }
 
-  void Stand(Labeler& labeler, ProfileView profile) const {
-    labeler.Stand(profile.of(options_.by_class),
-                  index_.data.model.rarity.of(options_.by_class).size(), options_.max_labels);
+  void SetReference(RelationLabeler& labeler, ProfileView profile) const {
+    labeler.SetReference(profile.of(options_.by_class),
+                         index_.data.model.rarity.of(options_.by_class).size(),
+                         options_.max_labels);
   }
 
   bool IsVisited(Vertex user) const { return std::ranges::count(visited_, user) > 0; }
@@ -207,8 +211,8 @@ class CoiWalker {
   const std::vector<uint32_t>& coi_of_;
   const WalkOptions& options_;
   Seeker& seeker_;
-  Labeler& users_;
-  Labeler& cois_;
+  RelationLabeler& users_;
+  RelationLabeler& cois_;
   SparseMap<uint32_t>& first_steps_;
   std::vector<Vertex> visited_;
   uint32_t labels_checked_ = 0;
@@ -217,11 +221,11 @@ class CoiWalker {
 }  // namespace
 
 absl::StatusOr<std::vector<Hop>> Walk(const CoiIndex& index, std::optional<Vertex> user,
-                                      ProfileView profile, const Wish& wish,
+                                      ProfileView profile, const InterestSet& targets,
                                       const WalkOptions& options, const StopCheck& stop) {
   thread_local Scratch scratch;
   CoiWalker walker(index, options, scratch);
-  walker.Start(user, profile, wish);
+  walker.Start(user, profile, targets);
   std::vector<Hop> hops;
   while (hops.size() < options.max_hops) {
     RETURN_IF_ERROR(stop());

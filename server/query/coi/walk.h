@@ -17,8 +17,8 @@ struct WalkOptions {
   uint32_t max_hops = 10;
   uint32_t max_labels = 6;
   bool by_class = true;
-  // A few labels rarely name a distant wish, and the published walk then wanders. With this, where
-  // labels do not decide, it goes towards the profiles that have most of what is wanted.
+  // A few labels rarely name a distant target, and the published walk then wanders. With this,
+  // where labels do not decide, it goes towards the profiles that have most of what is wanted.
   bool looks_past_labels = true;
 };
 
@@ -27,7 +27,7 @@ struct Hop {
   Relation relation;                 // From the user before.
   std::optional<Relation> crossing;  // From the COI before, if that was another.
   uint32_t labels_checked = 0;
-  Wish discoveries;
+  InterestSet discoveries;
 };
 
 // The search of the paper's section 3, on the finest COIs. It hops to the neighbor within the COI
@@ -37,7 +37,7 @@ struct Hop {
 // `user` is the seeker, if they are in the index. Anyone else starts among the users most like
 // them.
 absl::StatusOr<std::vector<Hop>> Walk(const CoiIndex& index, std::optional<Vertex> user,
-                                      ProfileView profile, const Wish& wish,
+                                      ProfileView profile, const InterestSet& targets,
                                       const WalkOptions& options,
                                       const StopCheck& stop = NeverStop);
 

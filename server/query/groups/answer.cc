@@ -73,10 +73,10 @@ class GroupWriter {
   void Write(const Group& group, v1::InterestGroup& out) const {
     WriteEntity(snapshot_, Kind::kUsers, group.seed.user, *out.mutable_seed());
     out.set_seed_score(group.seed.score);
-    out.set_score(group.merit.score);
+    out.set_score(group.quality.score);
     std::vector<std::pair<Holding, Vertex>> covers(tag_names_.size());
-    for (size_t i = 0; i < group.team.size(); ++i) {
-      const Vertex user = group.team[i].user;
+    for (size_t i = 0; i < group.tree.size(); ++i) {
+      const Vertex user = group.tree[i].user;
       v1::GroupMember& member = *out.add_members();
       member.mutable_id()->assign(users_.ids[user]);
       member.mutable_name()->assign(users_.name(user));
@@ -86,7 +86,7 @@ class GroupWriter {
         if (holding.frequency > covers[holding.place].first.frequency)
           covers[holding.place] = {holding, user};
       }
-      if (i > 0) WriteEdge(group.team[group.team[i].parent].user, user, *out.add_edges());
+      if (i > 0) WriteEdge(group.tree[group.tree[i].parent].user, user, *out.add_edges());
     }
     for (size_t place = 0; place < covers.size(); ++place)
       WriteCover(tag_names_[place], covers[place].first, covers[place].second, out);

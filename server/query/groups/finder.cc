@@ -27,35 +27,36 @@ class GroupFinder {
 
   void AddPublishedGroup(SeedUser seed) {
     Explore(seed.user);
-    Add(seed, PublishedTeam(Pruning::kUseless));
+    Add(seed, PublishedTree(Pruning::kUseless));
   }
 
   void AddImprovedGroups(SeedUser seed, bool from_published_too) {
     Explore(seed.user);
     Add(seed, GreedyTree(index_.undirected, neighborhood_, holdings_, query_));
-    if (from_published_too) Add(seed, PublishedTeam(Pruning::kCostly));
+    if (from_published_too) Add(seed, PublishedTree(Pruning::kCostly));
   }
 
-  // One person is the smallest team, but if they follow nobody of note they are a poor seed.
-  void AddLoners(uint32_t count) {
-    std::vector<std::pair<Merit, Vertex>> loners;
-    loners.reserve(holdings_.holders().size());
+  // One person is the smallest group, but if they follow nobody of note they are a poor seed.
+  void AddSingleUsers(uint32_t count) {
+    std::vector<std::pair<GroupQuality, Vertex>> singles;
+    singles.reserve(holdings_.holders().size());
     for (const auto& [user, holder] : holdings_.holders().entries()) {
-      loners.emplace_back(Merit{holder.count, GroupScore(query_, holder.relevance, 1)}, user);
+      singles.emplace_back(GroupQuality{holder.count, GroupScore(query_, holder.relevance, 1)},
+                           user);
     }
-    KeepFirst(loners, count, [](const auto& a, const auto& b) {
+    KeepFirst(singles, count, [](const auto& a, const auto& b) {
       return a.first != b.first ? a.first > b.first : a.second < b.second;
     });
-    for (const auto& [merit, user] : loners) Add({.user = user}, {{user}});
+    for (const auto& [quality, user] : singles) Add({.user = user}, {{user}});
   }
 
   // Of groups with the same members, the one that was added first stays.
   void KeepBestDistinct(uint32_t count) {
-    std::ranges::stable_sort(groups_, std::greater(), &Group::merit);
+    std::ranges::stable_sort(groups_, std::greater(), &Group::quality);
     std::set<std::vector<Vertex>> seen;
     std::erase_if(groups_, [&](const Group& group) {
-      std::vector<Vertex> users(group.team.size());
-      std::ranges::transform(group.team, users.begin(), &Member::user);
+      std::vector<Vertex> users(group.tree.size());
+      std::ranges::transform(group.tree, users.begin(), &Member::user);
       std::ranges::sort(users);
       return seen.size() == count || !seen.insert(std::move(users)).second;
     });
@@ -63,11 +64,11 @@ class GroupFinder {
 
   std::vector<Group> Finish() && {
     for (Group& group : groups_) {
-      if (group.seed.score == 0) {  // A loner, whom the search for seeds did not score.
+      if (group.seed.score == 0) {  // A single user, whom the search for seeds did not score.
         Explore(group.seed.user);
         group.seed.score = neighborhood_.SeedScore(query_);
       }
-      for (const Member& member : group.team)
+      for (const Member& member : group.tree)
         group.holdings.emplace_back(holdings_[member.user].begin(), holdings_[member.user].end());
     }
     return std::move(groups_);
@@ -78,15 +79,15 @@ class GroupFinder {
     neighborhood_.Explore(index_.follows, holdings_, seed, query_.max_hops);
   }
 
-  Roster PublishedTeam(Pruning pruning) const {
-    Roster team = SteinerTree(index_.undirected, ChooseTerminals(neighborhood_, query_));
-    Prune(team, holdings_, query_, pruning);
-    return team;
+  GroupTree PublishedTree(Pruning pruning) const {
+    GroupTree tree = SteinerTree(index_.undirected, ChooseTerminals(neighborhood_, query_));
+    Prune(tree, holdings_, query_, pruning);
+    return tree;
   }
 
-  void Add(SeedUser seed, Roster team) {
-    const Merit merit = MeritOf(team, holdings_, query_);
-    groups_.push_back({.seed = seed, .team = std::move(team), .merit = merit});
+  void Add(SeedUser seed, GroupTree tree) {
+    const GroupQuality quality = QualityOf(tree, holdings_, query_);
+    groups_.push_back({.seed = seed, .tree = std::move(tree), .quality = quality});
   }
 
   const GroupIndex& index_;
@@ -118,7 +119,7 @@ absl::StatusOr<Groups> FindGroups(const GroupIndex& index, const GroupQuery& que
     }
   }
   if (is_best) {
-    finder.AddLoners(limit);
+    finder.AddSingleUsers(limit);
     finder.KeepBestDistinct(limit);
   }
   return Groups{.groups = std::move(finder).Finish(), .entries_read = seeds.entries_read};

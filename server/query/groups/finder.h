@@ -13,15 +13,15 @@
 namespace coterie {
 
 enum class GroupMethod : uint8_t {
-  kBest,       // Distinct groups from many seeds, by merit. The first is no worse than
+  kBest,       // Distinct groups from many seeds, by quality. The first is no worse than
                // kSeedOrder's.
   kSeedOrder,  // As published: one group for each seed.
 };
 
 struct Group {
   SeedUser seed;
-  Roster team;
-  Merit merit;
+  GroupTree tree;
+  GroupQuality quality;
   std::vector<std::vector<Holding>> holdings;  // By member.
 };
 
@@ -30,7 +30,7 @@ struct Groups {
   uint64_t entries_read = 0;
 };
 
-// Up to `limit` small connected teams that cover as many of the query's tags as they can. Fails
+// Up to `limit` small connected groups that cover as many of the query's tags as they can. Fails
 // only if a block cannot be read, or `stop` fails.
 absl::StatusOr<Groups> FindGroups(const GroupIndex& index, const GroupQuery& query,
                                   GroupMethod method, uint32_t limit,

@@ -13,11 +13,12 @@ namespace {
 // anyone else.
 constexpr size_t kMaxShortcuts = 1000;
 
-constexpr size_t kSmallTeam = 10;
+constexpr size_t kSmallGroup = 10;
 
-// Where a user stands to the team.
+// Where a user stands to the group.
 struct Contact {
-  uint32_t member = 0;  // The user's own place in the team, or that of a member they are linked to.
+  uint32_t member =
+      0;  // The user's own place in the group, or that of a member they are linked to.
   bool is_member = false;
 };
 
@@ -37,16 +38,16 @@ class TreeGrower {
     }
   }
 
-  Roster Run() {
+  GroupTree Run() {
     Join(neighborhood_.seed(), kNone);
     while (covered_ != neighborhood_.tags()) Connect(ChooseNewTags());
     Consider();
-    if (team_.size() > kSmallTeam) KeepOnlyTheKeenest();
+    if (tree_.size() > kSmallGroup) KeepTopHolderOfEachTag();
     for (Vertex next = ChooseBest(); next != kNone;) {
       Connect(next);
       next = ChooseBest();
-      // Only in a small team does one link weigh enough to make the score jump about.
-      if (team_.size() <= kSmallTeam || next == kNone) Consider();
+      // Only in a small group does one link weigh enough to make the score jump about.
+      if (tree_.size() <= kSmallGroup || next == kNone) Consider();
     }
     return best_;
   }
@@ -59,11 +60,12 @@ class TreeGrower {
   };
 
   void Consider() {
-    Roster pruned = team_;
+    GroupTree pruned = tree_;
     Prune(pruned, holdings_, query_, Pruning::kCostly);
-    if (const Merit merit = MeritOf(pruned, holdings_, query_); merit > best_merit_) {
+    if (const GroupQuality quality = QualityOf(pruned, holdings_, query_);
+        quality > best_quality_) {
       best_ = std::move(pruned);
-      best_merit_ = merit;
+      best_quality_ = quality;
     }
   }
 
@@ -91,18 +93,19 @@ class TreeGrower {
     return best;
   }
 
-  // In a large team links are cheap, so only each tag's keenest holder is worth adding.
-  void KeepOnlyTheKeenest() {
+  // In a large group links are cheap, so only each tag's most frequent user is worth adding.
+  void KeepTopHolderOfEachTag() {
     std::vector<double> levels = levels_;
-    std::vector<Candidate> keenest(levels.size());
+    std::vector<Candidate> top_holders(levels.size());
     for (const Candidate& candidate : candidates_) {
       for (const Holding& holding : candidate.holder->holdings()) {
         if (holding.relevance <= levels[holding.place]) continue;
         levels[holding.place] = holding.relevance;
-        keenest[holding.place] = candidate;
+        top_holders[holding.place] = candidate;
       }
     }
-    candidates_ = std::move(keenest);  // Places that stayed empty have no gain, and are dropped.
+    candidates_ =
+        std::move(top_holders);  // Places that stayed empty have no gain, and are dropped.
   }
 
   Vertex ChooseBest() { return Choose(candidates_); }
@@ -115,14 +118,14 @@ class TreeGrower {
     return Choose(newcomers_);
   }
 
-  // Along the path back to the seed, up to the first user who touches the team.
+  // Along the path back to the seed, up to the first user who touches the group.
   uint32_t LinksNeeded(Vertex user) const {
     uint32_t links = 1;
     for (; !contacts_.contains(user); user = neighborhood_.previous(user)) ++links;
     return contacts_.at(user).is_member ? links - 1 : links;
   }
 
-  // Of the users who touch both `user` and the team, the one who adds most; or else the one before
+  // Of the users who touch both `user` and the group, the one who adds most; or else the one before
   // `user` on the path from the seed.
   Vertex ChooseConnector(Vertex user) const {
     Vertex best = neighborhood_.previous(user);
@@ -144,13 +147,13 @@ class TreeGrower {
     if (contacts_.at(path.back()).is_member) path.pop_back();
     for (; !path.empty(); path.pop_back()) {
       Join(path.back(), parent);
-      parent = Size32(team_) - 1;
+      parent = Size32(tree_) - 1;
     }
   }
 
   void Join(Vertex user, uint32_t parent) {
-    const uint32_t place = Size32(team_);
-    team_.push_back({user, parent});
+    const uint32_t place = Size32(tree_);
+    tree_.push_back({user, parent});
     contacts_[user] = {place, true};
     for (const Holding& holding : holdings_[user]) {
       levels_[holding.place] = std::max(levels_[holding.place], holding.relevance);
@@ -173,21 +176,21 @@ class TreeGrower {
   const GroupQuery& query_;
   SparseMap<Contact>& contacts_;
 
-  Roster team_;
-  // For each tag, the team's best relevance. It starts below 0, so that a new tag gains most.
+  GroupTree tree_;
+  // For each tag, the group's best relevance. It starts below 0, so that a new tag gains most.
   std::vector<double> levels_ = std::vector<double>(query_.tags.size(), -kNewTagBonus);
   TagSet covered_ = 0;
   std::vector<Candidate> candidates_;
-  std::vector<Candidate> newcomers_;  // Those of them who have a tag that the team lacks.
+  std::vector<Candidate> newcomers_;  // Those of them who have a tag that the group lacks.
 
-  Roster best_;
-  Merit best_merit_;
+  GroupTree best_;
+  GroupQuality best_quality_;
 };
 
 }  // namespace
 
-Roster GreedyTree(const Graph& undirected, const Neighborhood& neighborhood,
-                  const Holdings& holdings, const GroupQuery& query) {
+GroupTree GreedyTree(const Graph& undirected, const Neighborhood& neighborhood,
+                     const Holdings& holdings, const GroupQuery& query) {
   thread_local SparseMap<Contact> scratch;
   return TreeGrower(undirected, neighborhood, holdings, query, scratch).Run();
 }

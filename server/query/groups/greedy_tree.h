@@ -5,13 +5,13 @@
 
 namespace coterie {
 
-// A team around the neighborhood's seed that covers all tags in reach, chosen for its score.
+// A group around the neighborhood's seed that covers all tags in reach, chosen for its score.
 //
 // The published method stops once every tag is covered, and finds the links afterwards. This one
 // grows a tree from the seed by whoever adds most for the links that they need: first new tags, and
-// then keener holders of covered ones. Each extra member costs less than the last, so the score can
-// dip and rise again. It therefore grows to the end, and keeps the best team on the way.
-Roster GreedyTree(const Graph& undirected, const Neighborhood& neighborhood,
-                  const Holdings& holdings, const GroupQuery& query);
+// then more frequent users of covered ones. Each extra member costs less than the last, so the
+// score can dip and rise again. It therefore grows to the end, and keeps the best group on the way.
+GroupTree GreedyTree(const Graph& undirected, const Neighborhood& neighborhood,
+                     const Holdings& holdings, const GroupQuery& query);
 
 }  // namespace coterie

@@ -8,10 +8,10 @@
 namespace coterie {
 namespace {
 
-// For each tag, the highest relevance in a team and the next highest, which may equal it.
+// For each tag, the highest relevance in a group and the next highest, which may equal it.
 struct TopTwo {
-  TopTwo(const Roster& team, const Holdings& holdings) {
-    for (const Member& member : team) {
+  TopTwo(const GroupTree& tree, const Holdings& holdings) {
+    for (const Member& member : tree) {
       for (const Holding& holding : holdings[member.user]) {
         second[holding.place] =
             std::max(second[holding.place], std::min(first[holding.place], holding.relevance));
@@ -20,7 +20,7 @@ struct TopTwo {
     }
   }
 
-  // The relevance that the team would lose with one member. Infinite if it would lose a tag.
+  // The relevance that the group would lose with one member. Infinite if it would lose a tag.
   double LossWithout(std::span<const Holding> member) const {
     double loss = 0;
     for (const Holding& holding : member) {
@@ -34,48 +34,48 @@ struct TopTwo {
   std::array<double, kMaxQueryTags> second{};
 };
 
-void RemoveLeaf(Roster& team, uint32_t leaf) {
-  team.erase(team.begin() + leaf);
+void RemoveLeaf(GroupTree& tree, uint32_t leaf) {
+  tree.erase(tree.begin() + leaf);
   // If it was the first member, then the second was its only child.
-  team[0].parent = kNone;
-  for (Member& member : std::span(team).subspan(1)) member.parent -= member.parent > leaf ? 1 : 0;
+  tree[0].parent = kNone;
+  for (Member& member : std::span(tree).subspan(1)) member.parent -= member.parent > leaf ? 1 : 0;
 }
 
 }  // namespace
 
-Merit MeritOf(const Roster& team, const Holdings& holdings, const GroupQuery& query) {
+GroupQuality QualityOf(const GroupTree& tree, const Holdings& holdings, const GroupQuery& query) {
   std::array<double, kMaxQueryTags> best{};
-  for (const Member& member : team) {
+  for (const Member& member : tree) {
     for (const Holding& holding : holdings[member.user])
       best[holding.place] = std::max(best[holding.place], holding.relevance);
   }
-  Merit merit;
+  GroupQuality quality;
   double sum = 0;
   for (const double relevance : std::span(best).first(query.tags.size())) {
-    merit.covered += relevance > 0 ? 1 : 0;
+    quality.covered += relevance > 0 ? 1 : 0;
     sum += relevance;
   }
-  merit.score = GroupScore(query, sum, team.size());
-  return merit;
+  quality.score = GroupScore(query, sum, tree.size());
+  return quality;
 }
 
-void Prune(Roster& team, const Holdings& holdings, const GroupQuery& query, Pruning pruning) {
+void Prune(GroupTree& tree, const Holdings& holdings, const GroupQuery& query, Pruning pruning) {
   std::vector<uint32_t> degrees;
-  while (team.size() > 1) {
-    degrees.assign(team.size(), 1);
+  while (tree.size() > 1) {
+    degrees.assign(tree.size(), 1);
     degrees[0] = 0;
-    for (const Member& member : std::span(team).subspan(1)) ++degrees[member.parent];
-    const TopTwo top(team, holdings);
+    for (const Member& member : std::span(tree).subspan(1)) ++degrees[member.parent];
+    const TopTwo top(tree, holdings);
     std::pair<double, uint32_t> least = {INFINITY, 0};
-    for (uint32_t i = 0; i < team.size(); ++i) {
-      if (degrees[i] == 1) least = std::min(least, {top.LossWithout(holdings[team[i].user]), i});
+    for (uint32_t i = 0; i < tree.size(); ++i) {
+      if (degrees[i] == 1) least = std::min(least, {top.LossWithout(holdings[tree[i].user]), i});
     }
     const auto [loss, leaf] = least;
     const bool is_costly =
         pruning == Pruning::kCostly && std::isfinite(loss) &&
-        GroupScore(query, 0, team.size() - 1) >= GroupScore(query, loss, team.size());
+        GroupScore(query, 0, tree.size() - 1) >= GroupScore(query, loss, tree.size());
     if (loss > 0 && !is_costly) return;
-    RemoveLeaf(team, leaf);
+    RemoveLeaf(tree, leaf);
   }
 }
 

@@ -15,14 +15,14 @@ struct Member {
 };
 
 // A tree of users.
-using Roster = std::vector<Member>;
+using GroupTree = std::vector<Member>;
 
-// How good a team is. Greater is better: coverage first, and then score.
-struct Merit {
+// How good a group is. Greater is better: coverage first, and then score.
+struct GroupQuality {
   uint32_t covered = 0;
   double score = 0;
 
-  auto operator<=>(const Merit&) const = default;
+  auto operator<=>(const GroupQuality&) const = default;
 };
 
 // Equation 1, with each tag counted once, for its best member. As published it sums over all
@@ -32,14 +32,14 @@ inline double GroupScore(const GroupQuery& query, double relevance_sum, size_t m
          ((1 - query.alpha) / static_cast<double>(members));
 }
 
-Merit MeritOf(const Roster& team, const Holdings& holdings, const GroupQuery& query);
+GroupQuality QualityOf(const GroupTree& tree, const Holdings& holdings, const GroupQuery& query);
 
 enum class Pruning : uint8_t {
   kUseless,  // Drops a leaf that is no tag's only best member.
   kCostly,   // Also drops one whose edge costs more than their relevance adds.
 };
 
-// Drops leaves, one by one, while the team's merit does not fall.
-void Prune(Roster& team, const Holdings& holdings, const GroupQuery& query, Pruning pruning);
+// Drops leaves, one by one, while the group's quality does not fall.
+void Prune(GroupTree& tree, const Holdings& holdings, const GroupQuery& query, Pruning pruning);
 
 }  // namespace coterie

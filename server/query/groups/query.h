@@ -44,7 +44,7 @@ inline absl::StatusOr<Heads> ReadHeads(const TagListSource& lists, const GroupQu
   return heads;
 }
 
-// How keen a user of a tag is, beside its keenest: above 0, and up to 1.
+// ln(1 + frequency) / ln(1 + max_frequency): above 0, and up to 1.
 inline double Relevance(uint32_t frequency, uint32_t max_frequency) {
   // A search takes thousands of these, nearly all of small numbers.
   static const std::vector<double> kLogs = [] {

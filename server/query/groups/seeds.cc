@@ -26,7 +26,7 @@ class TagStream {
     max_frequency_ = lists.directory().max_frequency[Number(tag)];
     for (uint32_t hops = 0; hops <= query.max_hops; ++hops) {
       RETURN_IF_ERROR(cursors_[hops].Open(lists, tag, head, hops, query.min_frequency));
-      Appraise(hops);
+      UpdatePoints(hops);
     }
     return absl::OkStatus();
   }
@@ -39,14 +39,14 @@ class TagStream {
   absl::Status ReadRun(Visit visit) {
     entries_read_ += cursors_[top_].run_length();
     RETURN_IF_ERROR(cursors_[top_].ReadRun(visit));
-    Appraise(top_);
+    UpdatePoints(top_);
     return absl::OkStatus();
   }
 
   uint64_t entries_read() const { return entries_read_; }
 
  private:
-  void Appraise(uint32_t hops) {
+  void UpdatePoints(uint32_t hops) {
     points_[hops] = 0;
     if (const uint32_t frequency = cursors_[hops].frequency(); frequency > 0) {
       const double value = ValueAt(hops, Relevance(frequency, max_frequency_), query_->alpha);
@@ -65,7 +65,7 @@ class TagStream {
 };
 
 // What has been read of each user. Kept from one request to the next.
-class Tally {
+class LowerBounds {
  public:
   struct Candidate {
     Points lower = 0;
@@ -105,9 +105,9 @@ using Rank = std::pair<Points, Vertex>;
 Rank RankOf(Points points, Vertex user) { return {points, ~user}; }
 
 // The most that any set of tags can still add to a score, by a table for each byte of the set.
-class Ceiling {
+class UnreadBound {
  public:
-  explicit Ceiling(std::span<const TagStream> streams) : bytes_((streams.size() + 7) / 8) {
+  explicit UnreadBound(std::span<const TagStream> streams) : bytes_((streams.size() + 7) / 8) {
     for (size_t byte = 0; byte < bytes_; ++byte) {
       sums_[byte][0] = 0;
       for (uint32_t bits = 1; bits < 256; ++bits) {
@@ -131,11 +131,11 @@ class Ceiling {
 
 class SeedSearch {
  public:
-  SeedSearch(uint32_t count, Tally& scratch) : count_(count), tally_(scratch) {}
+  SeedSearch(uint32_t count, LowerBounds& scratch) : count_(count), bounds_(scratch) {}
 
   absl::StatusOr<Seeds> Run(const TagListSource& lists, const GroupQuery& query, const Heads& heads,
                             const StopCheck& stop) {
-    tally_.Reset(lists.directory().users);
+    bounds_.Reset(lists.directory().users);
     streams_ = std::vector<TagStream>(query.tags.size());
     for (size_t place = 0; place < streams_.size(); ++place)
       RETURN_IF_ERROR(streams_[place].Open(lists, query, query.tags[place], heads[place]));
@@ -148,7 +148,7 @@ class SeedSearch {
       }
     }
     Seeds seeds;
-    for (const auto& [points, inverted_user] : Leaders()) {
+    for (const auto& [points, inverted_user] : TopByLowerBound()) {
       seeds.users.push_back({~inverted_user, static_cast<double>(points) / kPointsPerTag});
     }
     for (const TagStream& stream : streams_) seeds.entries_read += stream.entries_read();
@@ -161,43 +161,42 @@ class SeedSearch {
     const TagSet tag = TagAt(place);
     for (const uint64_t end = stream.entries_read() + quota;
          stream.points() > 0 && stream.entries_read() < end;) {
-      RETURN_IF_ERROR(stream.ReadRun([&tally = tally_, tag, points = stream.points()](Vertex user) {
-        tally.Add(user, tag, points);
-      }));
+      RETURN_IF_ERROR(stream.ReadRun([&bounds = bounds_, tag, points = stream.points()](
+                                         Vertex user) { bounds.Add(user, tag, points); }));
     }
     return absl::OkStatus();
   }
 
   // Those who may still lead.
-  std::span<const Vertex> contenders() const { return admits_new_ ? tally_.users() : contenders_; }
+  std::span<const Vertex> contenders() const { return admits_new_ ? bounds_.users() : contenders_; }
 
   // The best by their lower bounds, the best first.
-  std::vector<Rank> Leaders() const {
+  std::vector<Rank> TopByLowerBound() const {
     std::vector<Rank> ranks;
     for (const Vertex user : contenders()) {
-      if (const Rank rank = RankOf(tally_[user].lower, user); rank >= bar_) ranks.push_back(rank);
+      if (const Rank rank = RankOf(bounds_[user].lower, user); rank >= bar_) ranks.push_back(rank);
     }
     KeepFirst(ranks, count_, std::greater());
     return ranks;
   }
 
-  // The tags that must be read further: those not yet seen for someone who is a leader or may
+  // The tags that must be read further: those not yet seen for someone who is among the best or may
   // become one.
   TagSet OpenTags() {
     TagSet unfinished = 0;
     for (size_t place = 0; place < streams_.size(); ++place)
       unfinished |= streams_[place].points() == 0 ? 0 : TagAt(place);
-    if (const std::vector<Rank> leaders = Leaders(); leaders.size() == count_)
+    if (const std::vector<Rank> leaders = TopByLowerBound(); leaders.size() == count_)
       bar_ = leaders.back();
-    const Ceiling ceiling(streams_);
-    if (admits_new_ && ceiling(unfinished) >= bar_.first) return unfinished;
+    const UnreadBound unread(streams_);
+    if (admits_new_ && unread(unfinished) >= bar_.first) return unfinished;
 
     TagSet open = 0;
     std::vector<Vertex> remaining;
     for (const Vertex user : contenders()) {
-      if (RankOf(tally_[user].lower + ceiling(~tally_[user].seen), user) < bar_) continue;
+      if (RankOf(bounds_[user].lower + unread(~bounds_[user].seen), user) < bar_) continue;
       remaining.push_back(user);
-      open |= ~tally_[user].seen;
+      open |= ~bounds_[user].seen;
     }
     contenders_ = std::move(remaining);
     admits_new_ = false;
@@ -206,9 +205,9 @@ class SeedSearch {
 
   uint32_t count_;
   std::vector<TagStream> streams_;
-  Tally& tally_;
+  LowerBounds& bounds_;
   std::vector<Vertex> contenders_;
-  Rank bar_{};              // The last leader's. It never falls.
+  Rank bar_{};              // The rank of the last of the best. It never falls.
   bool admits_new_ = true;  // Whether someone who has not been seen could still lead.
 };
 
@@ -216,7 +215,7 @@ class SeedSearch {
 
 absl::StatusOr<Seeds> FindSeeds(const TagListSource& lists, const GroupQuery& query,
                                 const Heads& heads, uint32_t count, const StopCheck& stop) {
-  thread_local Tally scratch;
+  thread_local LowerBounds scratch;
   return SeedSearch(count, scratch).Run(lists, query, heads, stop);
 }
 

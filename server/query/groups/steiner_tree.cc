@@ -66,16 +66,16 @@ std::vector<Bridge> GrowUntilJoined(const Graph& graph, size_t terminals,
 }
 
 // `links` form a tree, and may repeat.
-Roster RootAt(Vertex root, std::span<const std::pair<Vertex, Vertex>> links) {
-  Roster team = {{root}};
-  for (uint32_t i = 0; i < team.size(); ++i) {
+GroupTree RootAt(Vertex root, std::span<const std::pair<Vertex, Vertex>> links) {
+  GroupTree tree = {{root}};
+  for (uint32_t i = 0; i < tree.size(); ++i) {
     for (const auto& [a, b] : links) {
-      if (a != team[i].user && b != team[i].user) continue;
-      const Vertex other = a == team[i].user ? b : a;
-      if (std::ranges::find(team, other, &Member::user) == team.end()) team.push_back({other, i});
+      if (a != tree[i].user && b != tree[i].user) continue;
+      const Vertex other = a == tree[i].user ? b : a;
+      if (std::ranges::find(tree, other, &Member::user) == tree.end()) tree.push_back({other, i});
     }
   }
-  return team;
+  return tree;
 }
 
 }  // namespace
@@ -109,7 +109,7 @@ std::vector<Vertex> ChooseTerminals(const Neighborhood& neighborhood, const Grou
   return terminals;
 }
 
-Roster SteinerTree(const Graph& undirected, std::span<const Vertex> terminals) {
+GroupTree SteinerTree(const Graph& undirected, std::span<const Vertex> terminals) {
   thread_local SparseMap<Region> regions;
   regions.Reset(undirected.size());
   for (uint32_t i = 0; i < terminals.size(); ++i) regions[terminals[i]] = {.terminal = i};

@@ -8,9 +8,9 @@
 #include "server/query/personalized/genetic.h"
 #include "server/query/personalized/modularity_cut.h"
 #include "server/query/personalized/need_reader.h"
+#include "server/query/personalized/page_rank.h"
 #include "server/query/personalized/partition.h"
 #include "server/query/personalized/remainders.h"
-#include "server/query/personalized/spread.h"
 #include "server/query/personalized/summaries.h"
 #include "server/query/vertex_need.h"
 
@@ -70,7 +70,7 @@ absl::StatusOr<Settings> ReadSettings(const Request& request) {
 
 std::vector<Node> CutByModularity(const TreeIndex& index, const Need& need,
                                   const Settings& settings) {
-  const std::vector<Share> ranks = Spread(index.graph, need, {});
+  const std::vector<Share> ranks = PersonalizedPageRank(index.graph, need, {});
   return KeepRelevantNodes(index.tree,
                            ModularityCut(index.tree, index.graph, ranks, settings.resolution,
                                          MinVolume(settings.max_communities)),
@@ -116,7 +116,7 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
   std::vector<Node> cuts;
   if (request.method() == v1::PRUNING_METHOD_GENETIC) {
     settings.genetic.threads = context.threads;
-    settings.genetic.team = context.team;
+    settings.genetic.communicator = context.communicator;
     ASSIGN_OR_RETURN(GeneticCut best, GeneticPrune(tree, index->vectors, need_vector[0],
                                                    settings.genetic, context.stop));
     cuts = std::move(best.cuts);

@@ -5,7 +5,7 @@
 
 namespace coterie {
 
-Breeder::Breeder(const CommunityTree& tree, uint32_t max_depth) : tree_(tree) {
+GeneticOperators::GeneticOperators(const CommunityTree& tree, uint32_t max_depth) : tree_(tree) {
   if (!tree.is_leaf(CommunityTree::kRoot)) forks_.push_back(CommunityTree::kRoot);
   size_t level_begin = 0;
   for (uint32_t depth = 1; depth < max_depth; ++depth) {
@@ -19,11 +19,11 @@ Breeder::Breeder(const CommunityTree& tree, uint32_t max_depth) : tree_(tree) {
   }
 }
 
-Node Breeder::RandomChild(Node fork, Random& random) const {
+Node GeneticOperators::RandomChild(Node fork, Random& random) const {
   return random.Below(2) == 0 ? CommunityTree::left(fork) : tree_.right(fork);
 }
 
-Chromosome Breeder::MakeRandom(uint32_t genes, Random& random) {
+Chromosome GeneticOperators::MakeRandom(uint32_t genes, Random& random) {
   Chromosome chromosome(genes);
   for (uint32_t i = 0; i < genes; ++i) {
     std::swap(forks_[i], forks_[i + random.Below(forks_.size() - i)]);
@@ -32,7 +32,7 @@ Chromosome Breeder::MakeRandom(uint32_t genes, Random& random) {
   return chromosome;
 }
 
-bool Breeder::Fits(const Chromosome& chromosome, size_t place, Node gene) const {
+bool GeneticOperators::Fits(const Chromosome& chromosome, size_t place, Node gene) const {
   const Node fork = tree_.parent(gene);
   const Node left = CommunityTree::left(fork);
   const Node right = tree_.right(fork);
@@ -40,7 +40,7 @@ bool Breeder::Fits(const Chromosome& chromosome, size_t place, Node gene) const 
   return clashes(chromosome[place]) || std::ranges::none_of(chromosome, clashes);
 }
 
-void Breeder::Cross(Chromosome& a, Chromosome& b, Random& random) const {
+void GeneticOperators::Cross(Chromosome& a, Chromosome& b, Random& random) const {
   if (a.empty()) return;
   // Selection sampling: each set of `wanted` places is as likely as any other.
   size_t wanted = 1 + random.Below(a.size());
@@ -51,7 +51,7 @@ void Breeder::Cross(Chromosome& a, Chromosome& b, Random& random) const {
   }
 }
 
-void Breeder::Mutate(Chromosome& chromosome, Random& random) const {
+void GeneticOperators::Mutate(Chromosome& chromosome, Random& random) const {
   if (chromosome.empty()) return;
   const size_t place = random.Below(chromosome.size());
   // The gene's own sibling always fits, so this ends.

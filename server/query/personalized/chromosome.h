@@ -14,10 +14,10 @@ using Chromosome = std::vector<Node>;
 // Makes and changes chromosomes, so that each obeys the cutting rules: no link twice, no two
 // sibling links, and none deeper than `max_depth`. One child of every node thus stays uncut, and so
 // a chromosome of K - 1 genes leaves K communities, none of them empty.
-class Breeder {
+class GeneticOperators {
  public:
   // `tree` must outlive this.
-  Breeder(const CommunityTree& tree, uint32_t max_depth);
+  GeneticOperators(const CommunityTree& tree, uint32_t max_depth);
 
   // The most genes that a chromosome can have.
   uint32_t capacity() const { return static_cast<uint32_t>(forks_.size()); }

@@ -23,11 +23,12 @@ double KendallTau(std::span<const uint32_t> ranks) {
   return untied == 0 ? 0 : (concordant - discordant) / std::sqrt(pairs * untied);
 }
 
-Fitness::Fitness(const CommunityTree& tree, const TreeVectors& vectors, std::span<const float> need,
-                 std::span<const Position> nearest, double relevance_weight)
-    : tree_(tree), vectors_(vectors), nearest_(nearest), browser_(need, relevance_weight) {}
+FitnessEvaluator::FitnessEvaluator(const CommunityTree& tree, const TreeVectors& vectors,
+                                   std::span<const float> need, std::span<const Position> nearest,
+                                   double relevance_weight)
+    : tree_(tree), vectors_(vectors), nearest_(nearest), ranker_(need, relevance_weight) {}
 
-void Fitness::Decode(const Chromosome& chromosome) {
+void FitnessEvaluator::Decode(const Chromosome& chromosome) {
   nodes_.assign(chromosome.begin(), chromosome.end());
   nodes_.push_back(CommunityTree::kRoot);
   std::ranges::sort(nodes_);
@@ -46,7 +47,7 @@ void Fitness::Decode(const Chromosome& chromosome) {
   }
 }
 
-void Fitness::ComputeVectors() {
+void FitnessEvaluator::ComputeVectors() {
   if (communities_.rows() != nodes_.size())
     communities_ = Matrix(Size32(nodes_), vectors_.dimensions());
   std::ranges::fill(communities_.values(), 0);
@@ -58,7 +59,7 @@ void Fitness::ComputeVectors() {
   for (uint32_t i = 0; i < nodes_.size(); ++i) Normalize(communities_[i]);
 }
 
-double Fitness::operator()(const Chromosome& chromosome) {
+double FitnessEvaluator::operator()(const Chromosome& chromosome) {
   Decode(chromosome);
   // Only the order among the holders matters. So browsing stops when one is left, and if there is
   // only one, it never starts.
@@ -74,9 +75,9 @@ double Fitness::operator()(const Chromosome& chromosome) {
   };
   if (!several_left()) return 0;
   ComputeVectors();
-  browser_.Start(communities_);
+  ranker_.Start(communities_);
   for (uint32_t rank = 0; several_left(); ++rank) {
-    const uint32_t community = browser_.Next();
+    const uint32_t community = ranker_.Next();
     for (size_t i = 0; i < holders_.size(); ++i) {
       if (holders_[i] == community) ranks_[i] = rank;
     }

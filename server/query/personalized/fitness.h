@@ -6,8 +6,8 @@
 
 #include "common/index/community_tree.h"
 #include "common/vectors/matrix.h"
-#include "server/query/personalized/browser.h"
 #include "server/query/personalized/chromosome.h"
+#include "server/query/personalized/mmr_ranker.h"
 #include "server/snapshot/tree_vectors.h"
 
 namespace coterie {
@@ -18,10 +18,11 @@ double KendallTau(std::span<const uint32_t> ranks);
 // Scores chromosomes for one need: how well browsing their communities meets the vertices nearest
 // to the need in their true order (equations 7 to 9). It reuses its memory, so each thread needs
 // its own. The arguments must outlive it.
-class Fitness {
+class FitnessEvaluator {
  public:
-  Fitness(const CommunityTree& tree, const TreeVectors& vectors, std::span<const float> need,
-          std::span<const Position> nearest, double relevance_weight);
+  FitnessEvaluator(const CommunityTree& tree, const TreeVectors& vectors,
+                   std::span<const float> need, std::span<const Position> nearest,
+                   double relevance_weight);
 
   // From -1 to 1.
   double operator()(const Chromosome& chromosome);
@@ -33,7 +34,7 @@ class Fitness {
   const CommunityTree& tree_;
   const TreeVectors& vectors_;
   std::span<const Position> nearest_;
-  Browser browser_;
+  MmrRanker ranker_;
 
   std::vector<Node> nodes_;        // Of each community, ascending, so the root is first.
   std::vector<uint32_t> outer_;    // For each community, the one that it was cut out of.

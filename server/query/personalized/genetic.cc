@@ -19,22 +19,23 @@ namespace {
 
 using Population = std::vector<Chromosome>;
 
-// Scores populations, with one share of the chromosomes for each thread of each of the team.
-class Judge {
+// Scores populations, with one share of the chromosomes for each thread of each rank.
+class PopulationEvaluator {
  public:
-  Judge(const Fitness& fitness, int threads, Team& team, const StopCheck& stop)
-      : workers_(threads, fitness), team_(team), stop_(stop) {
+  PopulationEvaluator(const FitnessEvaluator& fitness, int threads, Communicator& communicator,
+                      const StopCheck& stop)
+      : workers_(threads, fitness), communicator_(communicator), stop_(stop) {
     if (threads > 1) arena_.emplace(threads);
   }
 
   absl::StatusOr<std::vector<double>> Score(const Population& population) {
     const auto bound = [&](size_t rank) {
-      return population.data() + (rank * population.size() / team_.size());
+      return population.data() + (rank * population.size() / communicator_.size());
     };
     ASSIGN_OR_RETURN(std::vector<double> own,
-                     ScoreShare({bound(team_.rank()), bound(team_.rank() + 1)}));
+                     ScoreShare({bound(communicator_.rank()), bound(communicator_.rank() + 1)}));
     std::vector<double> scores;
-    for (const auto& share : GatherValues(team_, std::move(own), Team::kAll))
+    for (const auto& share : GatherValues(communicator_, std::move(own), Communicator::kAll))
       scores.insert(scores.end(), share.begin(), share.end());
     return scores;
   }
@@ -60,8 +61,8 @@ class Judge {
     return scores;
   }
 
-  std::vector<Fitness> workers_;
-  Team& team_;
+  std::vector<FitnessEvaluator> workers_;
+  Communicator& communicator_;
   const StopCheck& stop_;
   std::optional<tbb::task_arena> arena_;
 };
@@ -83,14 +84,15 @@ Population Select(const Population& population, std::span<const double> scores, 
   return selected;
 }
 
-Population Breed(const Population& parents, std::span<const double> scores, const Breeder& breeder,
-                 const GeneticOptions& options, Random& random) {
+Population Breed(const Population& parents, std::span<const double> scores,
+                 const GeneticOperators& operators, const GeneticOptions& options, Random& random) {
   Population children = Select(parents, scores, random);
   for (size_t i = 0; i + 1 < children.size(); i += 2) {
-    if (random.Chance(options.crossover_rate)) breeder.Cross(children[i], children[i + 1], random);
+    if (random.Chance(options.crossover_rate))
+      operators.Cross(children[i], children[i + 1], random);
   }
   for (Chromosome& child : children) {
-    if (random.Chance(options.mutation_rate)) breeder.Mutate(child, random);
+    if (random.Chance(options.mutation_rate)) operators.Mutate(child, random);
   }
   children[0] = parents[Fittest(scores)];
   return children;
@@ -102,18 +104,19 @@ absl::StatusOr<GeneticCut> GeneticPrune(const CommunityTree& tree, const TreeVec
                                         std::span<const float> need, const GeneticOptions& options,
                                         const StopCheck& stop) {
   const std::vector<Position> nearest = vectors.Nearest(need, options.top_vertices);
-  Judge judge(Fitness(tree, vectors, need, nearest, options.relevance_weight), options.threads,
-              *options.team, stop);
-  Breeder breeder(tree, options.max_depth);
+  PopulationEvaluator evaluator(
+      FitnessEvaluator(tree, vectors, need, nearest, options.relevance_weight), options.threads,
+      *options.communicator, stop);
+  GeneticOperators operators(tree, options.max_depth);
   Random random(options.seed);
 
   Population population(options.population);
-  const uint32_t genes = std::min(options.communities - 1, breeder.capacity());
-  for (Chromosome& chromosome : population) chromosome = breeder.MakeRandom(genes, random);
-  ASSIGN_OR_RETURN(std::vector<double> scores, judge.Score(population));
+  const uint32_t genes = std::min(options.communities - 1, operators.capacity());
+  for (Chromosome& chromosome : population) chromosome = operators.MakeRandom(genes, random);
+  ASSIGN_OR_RETURN(std::vector<double> scores, evaluator.Score(population));
   for (uint32_t generation = 0; generation < options.generations; ++generation) {
-    population = Breed(population, scores, breeder, options, random);
-    ASSIGN_OR_RETURN(scores, judge.Score(population));
+    population = Breed(population, scores, operators, options, random);
+    ASSIGN_OR_RETURN(scores, evaluator.Score(population));
   }
 
   GeneticCut best{.cuts = std::move(population[Fittest(scores)]),

@@ -8,7 +8,7 @@
 
 #include "common/base/stop_check.h"
 #include "common/index/community_tree.h"
-#include "common/mpi/team.h"
+#include "common/mpi/communicator.h"
 #include "server/snapshot/tree_vectors.h"
 
 namespace coterie {
@@ -26,7 +26,7 @@ struct GeneticOptions {
   uint64_t seed = 1;
   // These share out the fitness only, so the result does not depend on them (section 3.4).
   int threads = 1;
-  Team* team = &Alone();
+  Communicator* communicator = &SingleProcess();
 };
 
 struct GeneticCut {

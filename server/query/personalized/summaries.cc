@@ -6,7 +6,7 @@
 #include "common/base/sequences.h"
 #include "common/containers/sparse_sums.h"
 #include "common/vectors/vector_kernels.h"
-#include "server/query/personalized/browser.h"
+#include "server/query/personalized/mmr_ranker.h"
 
 namespace coterie {
 namespace {
@@ -65,14 +65,14 @@ std::vector<Summary> Summarize(const TreeIndex& index, const Partition& partitio
     if (index.labels) summaries[i].labels = BestLabels(*index.labels, pieces);
   }
 
-  Browser browser(need_vector, relevance_weight);
-  browser.Start(vectors);
+  MmrRanker ranker(need_vector, relevance_weight);
+  ranker.Start(vectors);
   std::vector<Summary> ordered(summaries.size());
   for (Summary& summary : ordered) {
-    const uint32_t next = browser.Next();
+    const uint32_t next = ranker.Next();
     summary = std::move(summaries[next]);
     summary.community = next;
-    summary.relevance = std::clamp(browser.relevance(next), -1.0F, 1.0F);
+    summary.relevance = std::clamp(ranker.relevance(next), -1.0F, 1.0F);
   }
   return ordered;
 }

@@ -1,4 +1,4 @@
-#include "common/mpi/mpi_team.h"
+#include "common/mpi/mpi_communicator.h"
 
 #include <mpi.h>
 
@@ -22,8 +22,8 @@ void InPieces(std::span<T> values, Visit visit) {
 }
 
 // Open MPI spins while it waits. That suits a short wait, but a rank may wait for minutes on cores
-// that the leader needs.
-void AwaitPolitely(MPI_Request& request) {
+// that the root rank needs.
+void WaitAsleep(MPI_Request& request) {
   const auto spin_until = std::chrono::steady_clock::now() + std::chrono::milliseconds(2);
   for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS && done == 0;) {
     if (std::chrono::steady_clock::now() > spin_until)
@@ -32,9 +32,9 @@ void AwaitPolitely(MPI_Request& request) {
 }
 
 // By default an error in MPI ends the whole job, so no result needs checking.
-class MpiTeam final : public Team {
+class MpiCommunicator final : public Communicator {
  public:
-  MpiTeam() {
+  MpiCommunicator() {
     MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
     MPI_Comm_size(MPI_COMM_WORLD, &size_);
   }
@@ -43,18 +43,18 @@ class MpiTeam final : public Team {
   uint32_t size() const override { return size_; }
   uint64_t bytes_sent() const override { return bytes_sent_; }
 
-  std::vector<std::string> Gather(std::string part, Audience audience) override {
-    const std::vector<uint64_t> sizes = Meet(part.size());
-    const bool listens = audience == kAll || leads();
-    if (audience == kAll || !leads()) bytes_sent_ += part.size();
+  std::vector<std::string> Gather(std::string part, Recipients recipients) override {
+    const std::vector<uint64_t> sizes = AllGather(part.size());
+    const bool listens = recipients == kAll || is_root();
+    if (recipients == kAll || !is_root()) bytes_sent_ += part.size();
     std::vector<std::string> parts(size_);
     parts[rank_] = std::move(part);
     for (int owner = 0; owner < size_; ++owner) {
       if (listens) parts[owner].resize(sizes[owner]);
       InPieces(std::span(parts[owner]), [&](char* bytes, int count) {
-        if (audience == kAll) {
+        if (recipients == kAll) {
           MPI_Bcast(bytes, count, MPI_BYTE, owner, MPI_COMM_WORLD);
-        } else if (!leads()) {
+        } else if (!is_root()) {
           MPI_Send(bytes, count, MPI_BYTE, 0, 0, MPI_COMM_WORLD);
         } else if (owner != 0) {
           MPI_Recv(bytes, count, MPI_BYTE, owner, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
@@ -66,7 +66,7 @@ class MpiTeam final : public Team {
   }
 
   void Sum(std::span<float> values) override {
-    Meet(0);
+    AllGather(0);
     bytes_sent_ += values.size_bytes();
     InPieces(values, [](float* piece, int count) {
       MPI_Allreduce(MPI_IN_PLACE, piece, count, MPI_FLOAT, MPI_SUM, MPI_COMM_WORLD);
@@ -74,11 +74,11 @@ class MpiTeam final : public Team {
   }
 
   // Waits for all, and returns everyone's number.
-  std::vector<uint64_t> Meet(uint64_t own) const {
+  std::vector<uint64_t> AllGather(uint64_t own) const {
     std::vector<uint64_t> all(size_);
     MPI_Request request = MPI_REQUEST_NULL;
     MPI_Iallgather(&own, 1, MPI_UINT64_T, all.data(), 1, MPI_UINT64_T, MPI_COMM_WORLD, &request);
-    AwaitPolitely(request);
+    WaitAsleep(request);
     return all;
   }
 
@@ -90,17 +90,19 @@ class MpiTeam final : public Team {
 
 }  // namespace
 
-absl::Status RunInTeam(const std::function<absl::Status(Team&)>& job) {
+absl::Status RunOnAllRanks(const std::function<absl::Status(Communicator&)>& job) {
   if (std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr && std::getenv("PMIX_RANK") == nullptr)
-    return job(Alone());
+    return job(SingleProcess());
   int support = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &support);
   if (support < MPI_THREAD_SERIALIZED)
     return FailedPrecondition("this MPI does not allow threads; use Debian's Open MPI");
-  MpiTeam team;
-  const absl::Status status = job(team.size() > 1 ? team : Alone());
-  if (!status.ok()) return team.leads() ? status : At(fmt::format("rank {}", team.rank()), status);
-  team.Meet(0);
+  MpiCommunicator communicator;
+  const absl::Status status = job(communicator.size() > 1 ? communicator : SingleProcess());
+  if (!status.ok())
+    return communicator.is_root() ? status
+                                  : At(fmt::format("rank {}", communicator.rank()), status);
+  communicator.AllGather(0);
   MPI_Finalize();
   return absl::OkStatus();
 }

@@ -10,6 +10,6 @@ namespace coterie {
 // One misplaced triple makes a false member. So where all of an entity's triples in a cluster fit
 // in other clusters that already have all three of their entities, they move there. That ends a
 // membership and starts none. The weakest memberships are tried first.
-Clustering SettleStrays(std::span<const Tagging> taggings, Clustering clusters);
+Clustering ReassignOutliers(std::span<const Tagging> taggings, Clustering clusters);
 
 }  // namespace coterie

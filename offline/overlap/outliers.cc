@@ -1,4 +1,4 @@
-#include "offline/overlap/strays.h"
+#include "offline/overlap/outliers.h"
 
 #include <algorithm>
 
@@ -10,13 +10,13 @@
 namespace coterie {
 namespace {
 
-// Strays come a few at a time. The bound also keeps a small cluster from dissolving into large
+// Outliers come a few at a time. The bound also keeps a small cluster from dissolving into large
 // ones.
-constexpr uint32_t kMaxStrays = 10;
+constexpr uint32_t kMaxOutliers = 10;
 
-class StraySettler {
+class OutlierAssigner {
  public:
-  StraySettler(std::span<const Tagging> taggings, std::vector<uint32_t>& cluster_of)
+  OutlierAssigner(std::span<const Tagging> taggings, std::vector<uint32_t>& cluster_of)
       : graph_(taggings), cluster_of_(cluster_of) {
     for (const Kind kind : kAllKinds) counts_[kind].resize(graph_.triples_of[kind].size());
     for (uint32_t triple = 0; triple < graph_.size(); ++triple) Count(triple, 1);
@@ -30,7 +30,7 @@ class StraySettler {
         for (const Arc& triple : graph_.triples_of[kind][entity])
           by_cluster[cluster_of_[triple.target]].push_back(triple.target);
         for (auto& [cluster, triples] : by_cluster) {
-          if (by_cluster.size() > 1 && triples.size() <= kMaxStrays)
+          if (by_cluster.size() > 1 && triples.size() <= kMaxOutliers)
             bunches.push_back(std::move(triples));
         }
       }
@@ -96,8 +96,8 @@ class StraySettler {
 
 }  // namespace
 
-Clustering SettleStrays(std::span<const Tagging> taggings, Clustering clusters) {
-  StraySettler(taggings, clusters.cluster_of).Run();
+Clustering ReassignOutliers(std::span<const Tagging> taggings, Clustering clusters) {
+  OutlierAssigner(taggings, clusters.cluster_of).Run();
   return Clustering::FromLabels(std::move(clusters.cluster_of));
 }
 

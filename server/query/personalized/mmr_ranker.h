@@ -9,11 +9,11 @@
 namespace coterie {
 
 // Picks communities as a reader would browse them (equation 7): next comes the one that is most
-// relevant to the need, and least like those already seen. One Browser serves many partitions.
-class Browser {
+// relevant to the need, and least like those already seen. One MmrRanker serves many partitions.
+class MmrRanker {
  public:
   // `need` has length 1, and must outlive this.
-  Browser(std::span<const float> need, double relevance_weight)
+  MmrRanker(std::span<const float> need, double relevance_weight)
       : need_(need), relevance_weight_(static_cast<float>(relevance_weight)) {}
 
   // `communities` has a row of length 1 for each, and must stay as it is until the last Next.

@@ -1,4 +1,4 @@
-#include "server/query/personalized/spread.h"
+#include "server/query/personalized/page_rank.h"
 
 #include <algorithm>
 #include <utility>
@@ -10,7 +10,7 @@ namespace {
 constexpr float kNegligible = 1e-7F;
 
 // Kept from one request to the next, so that a request touches only what it reaches.
-class Pusher {
+class ForwardPush {
  public:
   void Start(const TreeGraph& graph, float restart) {
     for (const Position position : reached()) states_[position] = {};
@@ -87,14 +87,15 @@ class Pusher {
 
 }  // namespace
 
-std::vector<Share> Spread(const TreeGraph& graph, const Need& need, const SpreadOptions& options) {
-  thread_local Pusher pusher;
-  pusher.Start(graph, static_cast<float>(options.restart));
+std::vector<Share> PersonalizedPageRank(const TreeGraph& graph, const Need& need,
+                                        const PageRankOptions& options) {
+  thread_local ForwardPush push;
+  push.Start(graph, static_cast<float>(options.restart));
   for (const Share& share : need)
-    pusher.AddResidual(share.position, static_cast<float>(share.weight));
-  for (const Share& share : need) pusher.Push(share.position);
-  pusher.PushLargest(options.budget);
-  return pusher.Ranks();
+    push.AddResidual(share.position, static_cast<float>(share.weight));
+  for (const Share& share : need) push.Push(share.position);
+  push.PushLargest(options.budget);
+  return push.Ranks();
 }
 
 }  // namespace coterie

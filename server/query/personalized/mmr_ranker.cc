@@ -1,4 +1,4 @@
-#include "server/query/personalized/browser.h"
+#include "server/query/personalized/mmr_ranker.h"
 
 #include <algorithm>
 #include <numeric>
@@ -7,7 +7,7 @@
 
 namespace coterie {
 
-void Browser::Start(const Matrix& communities) {
+void MmrRanker::Start(const Matrix& communities) {
   communities_ = &communities;
   relevance_.resize(communities.rows());
   cosines_.resize(communities.rows());
@@ -17,7 +17,7 @@ void Browser::Start(const Matrix& communities) {
   Dots(need_, communities.values(), relevance_);
 }
 
-uint32_t Browser::Next() {
+uint32_t MmrRanker::Next() {
   const size_t seen = relevance_.size() - unseen_.size();
   if (seen > 0) {
     Dots((*communities_)[last_], communities_->values(), cosines_);

@@ -8,7 +8,7 @@
 
 namespace coterie {
 
-struct SpreadOptions {
+struct PageRankOptions {
   double restart = 0.3;
   // The links to push along, beyond those of the need's own vertices.
   uint64_t budget = 6000;
@@ -18,6 +18,7 @@ struct SpreadOptions {
 // residuals for their cost go first, until the budget is spent, so the work follows the need and
 // not the graph. Each weight is at most the true one, and the result has only vertices that were
 // pushed from.
-std::vector<Share> Spread(const TreeGraph& graph, const Need& need, const SpreadOptions& options);
+std::vector<Share> PersonalizedPageRank(const TreeGraph& graph, const Need& need,
+                                        const PageRankOptions& options);
 
 }  // namespace coterie
