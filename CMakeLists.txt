@@ -38,7 +38,9 @@ find_package(RocksDB CONFIG REQUIRED)
 find_package(spdlog CONFIG REQUIRED)
 find_package(TBB CONFIG REQUIRED)
 find_package(ZLIB REQUIRED)
+find_library(DEFLATE_LIBRARY deflate REQUIRED)
 find_library(STEMMER_LIBRARY stemmer REQUIRED)
+find_library(XXHASH_LIBRARY xxhash REQUIRED)
 
 # Settings for all code written here; generated code does without them.
 add_library(coterie_settings INTERFACE)

@@ -10,8 +10,9 @@ coterie_library(coterie_messages
   PUBLIC coterie_base coterie_proto)
 
 coterie_library(coterie_containers
-  SOURCES containers/dictionary.cc
-  PUBLIC coterie_base absl::flat_hash_map)
+  SOURCES containers/dictionary.cc containers/string_table.cc
+  PUBLIC coterie_base absl::flat_hash_map
+  PRIVATE ${XXHASH_LIBRARY})
 
 coterie_library(coterie_graph SOURCES graph/clustering.cc graph/graph.cc PUBLIC coterie_containers)
 
@@ -25,11 +26,18 @@ coterie_library(coterie_vectors
   PUBLIC coterie_base
   PRIVATE hwy::hwy)
 
-# What an index holds.
+# The read-only views of an index, which are all that queries see.
 coterie_library(coterie_index
   SOURCES index/catalog.cc index/community_names.cc index/community_tree.cc index/interests.cc
-          index/tag_block.cc
+          index/tag_block.cc index/tree_index.cc
   PUBLIC coterie_graph coterie_text coterie_vectors)
+
+# Makes those views: in the indexer for format 2, and on loading for format 1.
+coterie_library(coterie_layout
+  SOURCES layout/coi_layout.cc layout/community_layout.cc layout/graph_layout.cc layout/names.cc
+          layout/tag_layout.cc layout/text_layout.cc
+  PUBLIC coterie_index
+  PRIVATE TBB::tbb)
 
 # The only user of MPI. The server does not link it.
 coterie_library(coterie_mpi SOURCES mpi/mpi_communicator.cc PUBLIC coterie_base PRIVATE MPI::MPI_CXX)

@@ -23,11 +23,11 @@ coterie_library(coterie_offline_algorithms
           text/descriptions.cc text/text_indexer.cc text/tree_labeler.cc text/vertex_labels.cc
           tree/binarize.cc tree/flat_modules.cc tree/flow.cc tree/infomap.cc tree/louvain.cc
           tree/map_equation.cc tree/subdivide.cc
-  PUBLIC coterie_index
+  PUBLIC coterie_layout
   PRIVATE hwy::hwy TBB::tbb)
 
 coterie_library(coterie_offline
-  SOURCES build_metrics.cc commands.cc export.cc lineage.cc memory_limit.cc pipeline.cc progress.cc
+  SOURCES build_metrics.cc commands.cc export.cc export_inputs.cc lineage.cc memory_limit.cc pipeline.cc progress.cc
           row_writer.cc
           stages/cocited.cc stages/coi.cc stages/entities.cc stages/overlap.cc
           stages/personalized.cc stages/tags.cc

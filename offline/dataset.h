@@ -9,6 +9,7 @@
 #include "common/containers/dictionary.h"
 #include "common/containers/string_list.h"
 #include "common/graph/graph.h"
+#include "common/index/inputs.h"
 
 namespace coterie {
 
@@ -19,17 +20,6 @@ struct Entities {
   StringList texts;
 
   uint32_t size() const { return ids.size(); }
-};
-
-struct Tagging {
-  UserId user{};
-  ItemId item{};
-  TagId tag{};
-
-  uint32_t operator[](Kind kind) const {
-    return std::array{Number(item), Number(user), Number(tag)}[Number(kind)];
-  }
-  auto operator<=>(const Tagging&) const = default;
 };
 
 // The classes of items, and their taxonomy, which has no cycle.

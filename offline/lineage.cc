@@ -6,7 +6,6 @@
 #include "common/base/folding.h"
 #include "common/base/sequences.h"
 #include "offline/graph/match_communities.h"
-#include "storage/coi_table.h"
 #include "storage/community_tables.h"
 #include "storage/index_folder.h"
 #include "storage/manifest.h"
@@ -17,7 +16,7 @@ namespace {
 
 // Adds the members of one part, numbered by `number` and from `first` on.
 template <typename Renumber>
-void AddMembers(const Graph& part, uint32_t first, Renumber number, bool is_weighted,
+void AddMembers(const Rows<Arc>& part, uint32_t first, Renumber number, bool is_weighted,
                 std::vector<Edge>& edges) {
   for (uint32_t community = 0; community < part.size(); ++community) {
     for (const Arc& member : part[community]) {
@@ -44,7 +43,7 @@ Lineage::Lineage(const Path& index, const Dataset& dataset, bool start_over) {
 absl::Status Lineage::Open(const Path& index, const Dataset& dataset) {
   ASSIGN_OR_RETURN(IndexVersion version, OpenCurrentVersion(index));
   for (const Kind kind : kAllKinds) {
-    ASSIGN_OR_RETURN(const Catalog catalog, CatalogTable::Read(version, kind));
+    ASSIGN_OR_RETURN(const Catalog catalog, ReadCatalog(version, kind));
     const Entities& entities = dataset.entities[kind];
     // A tag's id is whichever spelling came first, so tags go by their folded names.
     Dictionary tags;
@@ -56,6 +55,7 @@ absl::Status Lineage::Open(const Path& index, const Dataset& dataset) {
                                        .value_or(kNone));
     }
   }
+  coi_levels_ = ReadCois(version).value_or(CoiIndex()).levels;
   version_ = std::move(version);
   return absl::OkStatus();
 }
@@ -65,11 +65,11 @@ std::vector<std::vector<uint32_t>> Lineage::EarlierCois(std::string_view caps) c
   const auto& parameters = version_->manifest.parameters();
   if (!parameters.contains("coi-caps") || parameters.at("coi-caps") != caps) return {};
   std::vector<std::vector<uint32_t>> levels;
-  for (const Clustering& cois : CoiTable::Read(*version_).value_or(CoiData()).levels) {
+  for (const CoiLevel& cois : coi_levels_) {
     std::vector<uint32_t>& level = levels.emplace_back(counts_[Kind::kUsers], kNone);
-    for (uint32_t old = 0; old < cois.cluster_of.size(); ++old) {
+    for (uint32_t old = 0; old < cois.coi_of.size(); ++old) {
       if (const uint32_t user = new_numbers_[Kind::kUsers][old]; user != kNone)
-        level[user] = cois.cluster_of[old];
+        level[user] = cois.coi_of[old];
     }
   }
   return levels;
@@ -77,7 +77,7 @@ std::vector<std::vector<uint32_t>> Lineage::EarlierCois(std::string_view caps) c
 
 std::vector<uint32_t> Lineage::EarlierClusters(std::span<const Tagging> taggings) const {
   if (!version_) return {};
-  const absl::StatusOr<std::vector<PlacedTagging>> placed = OverlapTaggingsTable::Read(*version_);
+  const absl::StatusOr<Array<PlacedTagging>> placed = ReadPlacedTaggings(*version_);
   if (!placed.ok()) return {};
   std::vector<uint32_t> clusters(taggings.size(), kNone);
   for (const PlacedTagging& old : *placed) {
@@ -93,7 +93,7 @@ std::vector<uint32_t> Lineage::EarlierClusters(std::span<const Tagging> taggings
 
 std::vector<uint32_t> Lineage::EarlierMerges(Kind kind, std::span<const uint32_t> keys) const {
   if (!version_) return {};
-  const absl::StatusOr<std::vector<MergedCore>> cores = MergesTable::Read(*version_, kind);
+  const absl::StatusOr<Array<MergedCore>> cores = ReadMerges(*version_, kind);
   if (!cores.ok()) return {};
   std::map<uint32_t, uint32_t> group_of;
   for (const MergedCore& core : *cores) group_of[core.key] = core.group;
@@ -116,7 +116,7 @@ std::vector<uint32_t> Lineage::NumberCommunities(const CommunityFamily& family,
                                                  const CommunitySet& set, size_t parts) {
   const auto all_new = [&] { return Carry(family.name, {}, {}, MakeGraph(set.size(), {}), 0); };
   if (!version_) return all_new();
-  const absl::StatusOr<CommunityTables> old = CommunityTables::Read(*version_, family);
+  const absl::StatusOr<CommunityTables> old = ReadCommunities(*version_, family);
   if (!old.ok()) return all_new();
   // Only taggings say how much of a community a member is.
   const bool is_weighted = family.name == OverlapFamily().name;
@@ -125,27 +125,25 @@ std::vector<uint32_t> Lineage::NumberCommunities(const CommunityFamily& family,
   uint32_t bound = 0;
   for (size_t part = 0; part < parts; ++part) {
     const Kind kind = family.parts[part].kind;
-    const absl::StatusOr<Graph> members = old->parts[part].members.ReadAll(old->size());
-    if (!members.ok()) return all_new();
     AddMembers(
-        *members, bound, [&](uint32_t entity) { return new_numbers_[kind][entity]; }, is_weighted,
-        before);
-    AddMembers(set.members[part], bound, std::identity(), is_weighted, now);
+        old->parts[part].members, bound,
+        [&](uint32_t entity) { return new_numbers_[kind][entity]; }, is_weighted, before);
+    AddMembers(SparseMatrix<CommunityId, EntityId>::Over(set.members[part]), bound, std::identity(),
+               is_weighted, now);
     bound += counts_[kind];
   }
-  return Carry(family.name, MakeGraph(old->size(), before), old->names.serials(),
+  return Carry(family.name, MakeGraph(old->size(), before), old->names.serials,
                MakeGraph(set.size(), now), bound);
 }
 
 std::vector<uint32_t> Lineage::NumberCois(uint32_t level, const Clustering& cois) {
-  const CoiData old = version_ ? CoiTable::Read(*version_).value_or(CoiData()) : CoiData();
-  if (level >= old.levels.size()) return Carry(CoiFamily(level), {}, {}, cois.Members(), 0);
+  if (level >= coi_levels_.size()) return Carry(CoiFamily(level), {}, {}, cois.Members(), 0);
   std::vector<Edge> before;
+  const CoiLevel& old = coi_levels_[level];
   AddMembers(
-      old.levels[level].Members(), 0,
-      [&](uint32_t user) { return new_numbers_[Kind::kUsers][user]; }, /*is_weighted=*/false,
-      before);
-  return Carry(CoiFamily(level), MakeGraph(old.levels[level].count, before), old.serials[level],
+      old.members, 0, [&](uint32_t user) { return new_numbers_[Kind::kUsers][user]; },
+      /*is_weighted=*/false, before);
+  return Carry(CoiFamily(level), MakeGraph(old.members.size(), before), old.names.serials,
                cois.Members(), counts_[Kind::kUsers]);
 }
 

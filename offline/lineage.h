@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/graph/clustering.h"
+#include "common/index/coi.h"
 #include "common/index/community_set.h"
 #include "offline/dataset.h"
 #include "storage/index_version.h"
@@ -52,6 +53,7 @@ class Lineage {
 
   std::optional<IndexVersion> version_;
   absl::Status problem_;
+  std::vector<CoiLevel> coi_levels_;
   ByKind<std::vector<uint32_t>> new_numbers_;  // Of its entities; kNone for those that are gone.
   ByKind<uint32_t> counts_;                    // Of the new dataset's.
   std::map<std::string, uint32_t> last_serials_;

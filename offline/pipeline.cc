@@ -47,7 +47,7 @@ std::vector<Job> Plan(const BuildOptions& options, const Dataset& dataset, v1::M
     for (const Kind kind : std::span(kGraphKinds).first(stage.per_graph ? kGraphKinds.size() : 1)) {
       const Job job{&stage, kind};
       // For a graph that is absent, one line says it all.
-      if (stage.per_graph && !stage.option.empty() && !HasGraph(dataset, kind)) continue;
+      if (stage.per_graph && &stage != &kGraphStage && !HasGraph(dataset, kind)) continue;
       const std::string_view missing = stage.missing != nullptr ? stage.missing(dataset, kind) : "";
       if (missing.empty() && IsChosen(stage, options)) {
         jobs.push_back(job);

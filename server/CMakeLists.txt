@@ -4,14 +4,13 @@ coterie_library(coterie_query_algorithms
           query/groups/finder.cc query/groups/greedy_tree.cc query/groups/group.cc
           query/groups/holdings.cc query/groups/neighborhood.cc query/groups/seeds.cc
           query/groups/steiner_tree.cc
-          query/lookup/name_matches.cc query/overlap/recommender.cc
+          query/lookup/name_matches.cc query/lookup/near_names.cc query/overlap/recommender.cc
           query/personalized/mmr_ranker.cc query/personalized/chromosome.cc
           query/personalized/fitness.cc query/personalized/genetic.cc
           query/personalized/language_model.cc query/personalized/modularity_cut.cc
           query/personalized/partition.cc query/personalized/remainders.cc
           query/personalized/page_rank.cc query/personalized/summaries.cc
-          snapshot/coi_index.cc snapshot/edit_distance.cc snapshot/name_finder.cc
-          snapshot/popular_members.cc snapshot/tree_graph.cc snapshot/tree_vectors.cc
+          query/personalized/nearest_vertices.cc
   PUBLIC coterie_index
   PRIVATE TBB::tbb)
 

@@ -1,7 +1,8 @@
 coterie_library(coterie_storage
-  SOURCES arc_list.cc coi_table.cc community_tables.cc
-          database.cc database_writer.cc files.cc index_folder.cc
-          index_version.cc manifest.cc publisher.cc retention.cc table_parts.cc tables.cc
-          tag_tables.cc verify.cc
+  SOURCES community_tables.cc database.cc database_writer.cc files.cc index_folder.cc
+          index_version.cc manifest.cc mapped_file.cc publisher.cc retention.cc served_tables.cc
+          soundness.cc tables.cc tag_tables.cc verify.cc
+          format1/arc_list.cc format1/arrays.cc format1/community_readers.cc
+          format1/graph_readers.cc
   PUBLIC coterie_index coterie_proto
-  PRIVATE absl::time RocksDB::rocksdb-shared ZLIB::ZLIB)
+  PRIVATE absl::time coterie_layout RocksDB::rocksdb-shared TBB::tbb ${DEFLATE_LIBRARY})

@@ -1,129 +1,138 @@
 #include "storage/community_tables.h"
 
 #include <algorithm>
-#include <utility>
 
 #include "common/base/sequences.h"
-#include "storage/table_parts.h"
+#include "common/layout/names.h"
+#include "storage/format1/arrays.h"
+#include "storage/format1/readers.h"
+#include "storage/soundness.h"
+#include "storage/tables.h"
+#include "storage/view_io.h"
 
 namespace coterie {
 namespace {
 
-std::string PartTable(const CommunityFamily& family, size_t part, std::string_view lists) {
-  return fmt::format("{}.{}.{}", family.name, family.parts[part].name, lists);
+constexpr const char* kCoiTable = "users.coi";
+constexpr const char* kTagNamesTable = "tags.names";
+constexpr const char* kPlacedTaggingsTable = "overlap.taggings";
+
+std::string LevelTable(uint32_t level) { return fmt::format("{}.{}", kCoiTable, level + 1); }
+std::string FamilyTable(const CommunityFamily& family) { return family.name + ".directory"; }
+
+// A table of one array, which has the same name in both formats.
+template <typename T>
+struct OneArray {
+  const char* name = nullptr;
+  Array<T> values;
+};
+
+template <typename T>
+void Fields(OneArray<T>& table, const auto& field) {
+  field(table.name, table.values);
 }
 
-std::string PartKey(size_t part, std::string_view name) {
-  return fmt::format("part.{}.{}", part, name);
+template <typename T>
+absl::StatusOr<Array<T>> ReadOneArray(const IndexVersion& version, const std::string& name,
+                                      const char* array) {
+  if (!version.database->Has(name)) return FailedPrecondition("the index has no table {}", name);
+  if (version.is_format_1()) {
+    ASSIGN_OR_RETURN(const Table table, version.database->table(name));
+    return format1::ReadArray<T>(table, array);
+  }
+  ASSIGN_OR_RETURN(const OneArray<T> read,
+                   MapView(version, name, OneArray<T>{array}, [](const auto&) { return true; }));
+  return read.values;
 }
-
-std::string KnownTableName(Kind kind) { return fmt::format("users.known_{}", KindName(kind)); }
 
 }  // namespace
 
-absl::Status CommunityTables::Write(DatabaseWriter& database, const v1::Manifest& manifest,
-                                    const CommunityFamily& family, const CommunitySet& set,
-                                    std::span<const uint32_t> serials) {
-  for (size_t part = 0; part < family.parts.size(); ++part) {
-    const Graph& members = set.members[part];
-    RETURN_IF_ERROR(ArcLists::Write(database, PartTable(family, part, "members"), members));
-    RETURN_IF_ERROR(
-        ArcLists::Write(database, PartTable(family, part, "memberships"),
-                        Transpose(members, EntityCount(manifest, family.parts[part].kind))));
+absl::Status WriteCois(DatabaseWriter& database, const CoiIndex& index) {
+  for (uint32_t level = 0; level < index.levels.size(); ++level)
+    RETURN_IF_ERROR(WriteView(database, LevelTable(level), index.levels[level]));
+  return WriteView(database, kCoiTable, index);
+}
+
+absl::StatusOr<CoiIndex> ReadCois(const IndexVersion& version) {
+  if (!version.database->Has(kCoiTable)) return MissingStage(version.manifest, "coi");
+  if (version.is_format_1()) return format1::ReadCois(version);
+  ASSIGN_OR_RETURN(CoiIndex index,
+                   MapView(version, kCoiTable, CoiIndex(), [&](const CoiIndex& read) {
+                     return IsSound(read, EntityCounts(version.manifest));
+                   }));
+  for (uint32_t level = 0; level == 0 || version.database->Has(LevelTable(level)); ++level) {
+    ASSIGN_OR_RETURN(CoiLevel cois,
+                     MapView(version, LevelTable(level), CoiLevel{.names = {CoiFamily(level)}},
+                             [&](const CoiLevel& read) { return IsSound(read, index); }));
+    index.levels.push_back(std::move(cois));
   }
-  return database.WriteTable(family.name + ".directory", [&](TableWriter& table) {
-    table.PutArray("density", set.density);
-    for (size_t part = 0; part < family.parts.size(); ++part) {
-      std::vector<uint32_t> sizes;
-      for (uint32_t community = 0; community < set.size(); ++community)
-        sizes.push_back(Size32(set.members[part][community]));
-      table.PutArray(PartKey(part, "sizes"), sizes);
-      PutGraph(table, PartKey(part, "top"), Heaviest(set.members[part], family.top_count));
-    }
-    table.PutArray("serials", serials);
-    table.PutArray("support", set.support);
-    PutGraph(table, "tags", set.tags);
+  return index;
+}
+
+absl::Status WriteCommunities(DatabaseWriter& database, const CommunityTables& tables) {
+  return WriteView(database, FamilyTable(tables.family), tables);
+}
+
+absl::StatusOr<CommunityTables> ReadCommunities(const IndexVersion& version,
+                                                const CommunityFamily& family) {
+  if (!version.database->Has(FamilyTable(family))) {
+    return family.name == OverlapFamily().name
+               ? MissingStage(version.manifest, "overlap")
+               : MissingStage(version.manifest, "cocited", family.parts[kCorePart].kind);
+  }
+  if (version.is_format_1()) return format1::ReadCommunities(version, family);
+  CommunityTables tables{.family = family, .names = {family.name}};
+  tables.parts.resize(family.parts.size());
+  return MapView(version, FamilyTable(family), tables, [&](const CommunityTables& read) {
+    return IsSound(read, EntityCounts(version.manifest));
   });
-}
-
-bool CommunityTables::AreIn(const IndexVersion& version, const CommunityFamily& family) {
-  return version.database->Has(family.name + ".directory");
-}
-
-absl::StatusOr<CommunityTables> CommunityTables::Read(const IndexVersion& version,
-                                                      const CommunityFamily& family) {
-  ASSIGN_OR_RETURN(const Table table, version.database->table(family.name + ".directory"));
-  std::vector<uint32_t> serials;
-  RETURN_IF_ERROR(table.ReadArray("serials", serials));
-  const uint32_t count = Size32(serials);
-  CommunityTables tables{.family = family,
-                         .names = CommunityNames(family.name, std::move(serials))};
-  ASSIGN_OR_RETURN(tables.support, ReadSized<uint32_t>(table, "support", count));
-  ASSIGN_OR_RETURN(tables.density, ReadSized<float>(table, "density", count));
-  ASSIGN_OR_RETURN(tables.tags, ReadGraph(table, "tags", count, version.manifest.tags()));
-  for (size_t part = 0; part < family.parts.size(); ++part) {
-    const uint32_t entities = EntityCount(version.manifest, family.parts[part].kind);
-    ASSIGN_OR_RETURN(std::vector<uint32_t> sizes,
-                     ReadSized<uint32_t>(table, PartKey(part, "sizes"), count));
-    ASSIGN_OR_RETURN(Graph top, ReadGraph(table, PartKey(part, "top"), count, entities));
-    ASSIGN_OR_RETURN(const Table members,
-                     version.database->table(PartTable(family, part, "members")));
-    ASSIGN_OR_RETURN(const Table memberships,
-                     version.database->table(PartTable(family, part, "memberships")));
-    tables.parts.push_back(
-        {std::move(sizes), std::move(top), {members, entities}, {memberships, count}});
-  }
-  return tables;
 }
 
 Kind DefaultCoCitedGraph(const IndexVersion& version) {
   for (const Kind graph : kGraphKinds) {
-    if (CommunityTables::AreIn(version, CoCitedFamily(graph, /*perfect=*/true))) return graph;
+    if (version.database->Has(FamilyTable(CoCitedFamily(graph, /*perfect=*/true)))) return graph;
   }
   return DefaultGraph(version);
 }
 
-absl::Status OverlapTaggingsTable::Write(DatabaseWriter& database,
-                                         std::span<const PlacedTagging> taggings) {
-  return database.WriteTable(
-      std::string(kName), [&](TableWriter& table) { table.PutArray("taggings", taggings); },
-      Compression::kSmall);
+absl::Status WriteTagNames(DatabaseWriter& database, const NameFinder& names) {
+  return WriteView(database, kTagNamesTable, names);
 }
 
-absl::StatusOr<std::vector<PlacedTagging>> OverlapTaggingsTable::Read(const IndexVersion& version) {
-  ASSIGN_OR_RETURN(const Table table, version.database->table(kName));
-  std::vector<PlacedTagging> taggings;
-  RETURN_IF_ERROR(table.ReadArray("taggings", taggings));
+absl::StatusOr<NameFinder> ReadTagNames(const IndexVersion& version) {
+  if (!version.database->Has(FamilyTable(OverlapFamily())))
+    return MissingStage(version.manifest, "overlap");
+  if (version.is_format_1()) {
+    ASSIGN_OR_RETURN(const Catalog tags, ReadCatalog(version, Kind::kTags));
+    return LayOutNameFinder(tags.names, Iota(tags.size()));
+  }
+  return MapView(version, kTagNamesTable, NameFinder(),
+                 [&](const NameFinder& read) { return IsSound(read, version.count(Kind::kTags)); });
+}
+
+absl::Status WritePlacedTaggings(DatabaseWriter& database, const Array<PlacedTagging>& taggings) {
+  return WriteView(database, kPlacedTaggingsTable, OneArray<PlacedTagging>{"taggings", taggings});
+}
+
+absl::StatusOr<Array<PlacedTagging>> ReadPlacedTaggings(const IndexVersion& version) {
+  ASSIGN_OR_RETURN(const Array<PlacedTagging> taggings,
+                   ReadOneArray<PlacedTagging>(version, kPlacedTaggingsTable, "taggings"));
   const v1::Manifest& manifest = version.manifest;
   for (const PlacedTagging& tagging : taggings) {
     if (tagging.user >= manifest.users() || tagging.item >= manifest.items() ||
         tagging.tag >= manifest.tags() || tagging.community >= taggings.size()) {
-      return table.Damaged("a tagging is out of range");
+      return version.database->table(kPlacedTaggingsTable)->Damaged("a tagging is out of range");
     }
   }
   return taggings;
 }
 
-absl::Status MergesTable::Write(DatabaseWriter& database, Kind kind,
-                                std::span<const MergedCore> cores) {
-  return database.WriteTable(TableName<MergesTable>(kind),
-                             [&](TableWriter& table) { table.PutArray("cores", cores); });
+absl::Status WriteMerges(DatabaseWriter& database, Kind kind, const Array<MergedCore>& cores) {
+  return WriteView(database, TableName(kind, "merges"), OneArray<MergedCore>{"cores", cores});
 }
 
-absl::StatusOr<std::vector<MergedCore>> MergesTable::Read(const IndexVersion& version, Kind kind) {
-  ASSIGN_OR_RETURN(const Table table, OpenTable<MergesTable>(version, kind));
-  std::vector<MergedCore> cores;
-  RETURN_IF_ERROR(table.ReadArray("cores", cores));
-  return cores;
-}
-
-absl::Status KnownTable::Write(DatabaseWriter& database, Kind kind, const Graph& by_user) {
-  return ArcLists::Write(database, KnownTableName(kind), by_user);
-}
-
-absl::StatusOr<ArcLists> KnownTable::Read(const IndexVersion& version, Kind kind) {
-  ASSIGN_OR_RETURN(const Table table, version.database->table(KnownTableName(kind)));
-  return ArcLists(table, EntityCount(version.manifest, kind));
+absl::StatusOr<Array<MergedCore>> ReadMerges(const IndexVersion& version, Kind kind) {
+  return ReadOneArray<MergedCore>(version, TableName(kind, "merges"), "cores");
 }
 
 }  // namespace coterie

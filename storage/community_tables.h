@@ -1,47 +1,32 @@
 #pragma once
 
-#include <cstdint>
 #include <span>
-#include <string_view>
-#include <vector>
 
-#include "common/index/community_names.h"
+#include "absl/status/statusor.h"
+
+#include "common/index/catalog.h"
+#include "common/index/coi.h"
 #include "common/index/community_set.h"
-#include "storage/tables.h"
+#include "storage/database_writer.h"
+#include "storage/index_version.h"
+
+// The tables of COIs, and of overlapping and co-cited communities, on the terms of tables.h.
 
 namespace coterie {
 
-// The typed tables behind overlapping and co-cited communities.
+absl::Status WriteCois(DatabaseWriter& database, const CoiIndex& index);
+absl::StatusOr<CoiIndex> ReadCois(const IndexVersion& version);
 
-// One family. What summarizes a community is in memory, and the full lists stay on disk.
-// Thread-safe, and valid while its IndexVersion is.
-struct CommunityTables {
-  struct Part {
-    std::vector<uint32_t> sizes;
-    Graph top;             // From each community to its strongest members, the strongest first.
-    ArcLists members;      // By community.
-    ArcLists memberships;  // By entity.
-  };
-
-  static absl::Status Write(DatabaseWriter& database, const v1::Manifest& manifest,
-                            const CommunityFamily& family, const CommunitySet& set,
-                            std::span<const uint32_t> serials);
-  static bool AreIn(const IndexVersion& version, const CommunityFamily& family);
-  static absl::StatusOr<CommunityTables> Read(const IndexVersion& version,
-                                              const CommunityFamily& family);
-
-  uint32_t size() const { return static_cast<uint32_t>(support.size()); }
-
-  CommunityFamily family;
-  CommunityNames names;
-  std::vector<Part> parts;
-  std::vector<uint32_t> support;
-  std::vector<float> density;
-  Graph tags;
-};
+absl::Status WriteCommunities(DatabaseWriter& database, const CommunityTables& tables);
+absl::StatusOr<CommunityTables> ReadCommunities(const IndexVersion& version,
+                                                const CommunityFamily& family);
 
 // As DefaultGraph, but an item graph that was derived from interests has no citations.
 Kind DefaultCoCitedGraph(const IndexVersion& version);
+
+// The names of all tags, for overlapping communities.
+absl::Status WriteTagNames(DatabaseWriter& database, const NameFinder& names);
+absl::StatusOr<NameFinder> ReadTagNames(const IndexVersion& version);
 
 struct PlacedTagging {
   uint32_t user = 0;
@@ -51,12 +36,8 @@ struct PlacedTagging {
 };
 
 // Each tagging's overlapping community, for the next build to start from.
-struct OverlapTaggingsTable {
-  static constexpr std::string_view kName = "overlap.taggings";
-
-  static absl::Status Write(DatabaseWriter& database, std::span<const PlacedTagging> taggings);
-  static absl::StatusOr<std::vector<PlacedTagging>> Read(const IndexVersion& version);
-};
+absl::Status WritePlacedTaggings(DatabaseWriter& database, const Array<PlacedTagging>& taggings);
+absl::StatusOr<Array<PlacedTagging>> ReadPlacedTaggings(const IndexVersion& version);
 
 struct MergedCore {
   uint32_t key = 0;  // The sum of the CRC-32s of its members' ids.
@@ -64,17 +45,7 @@ struct MergedCore {
 };
 
 // Which perfect communities were merged with which, for the next build to start from.
-struct MergesTable {
-  static constexpr std::string_view kName = "merges";
-
-  static absl::Status Write(DatabaseWriter& database, Kind kind, std::span<const MergedCore> cores);
-  static absl::StatusOr<std::vector<MergedCore>> Read(const IndexVersion& version, Kind kind);
-};
-
-// What each user already has: the items that they like or have tagged, or the users they follow.
-struct KnownTable {
-  static absl::Status Write(DatabaseWriter& database, Kind kind, const Graph& by_user);
-  static absl::StatusOr<ArcLists> Read(const IndexVersion& version, Kind kind);
-};
+absl::Status WriteMerges(DatabaseWriter& database, Kind kind, const Array<MergedCore>& cores);
+absl::StatusOr<Array<MergedCore>> ReadMerges(const IndexVersion& version, Kind kind);
 
 }  // namespace coterie

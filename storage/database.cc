@@ -1,5 +1,8 @@
 #include "storage/database.h"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cstring>
 
@@ -30,12 +33,30 @@ rocksdb::ReadOptions PastTheCache() {
   return options;
 }
 
+// Whether each chunk lies whole in the file, on a page, and just after its key.
+bool AreInPlace(const File& file, std::string_view array, std::span<const Extent> chunks) {
+  const auto page = static_cast<uint64_t>(sysconf(_SC_PAGESIZE));
+  const auto file_bytes = static_cast<uint64_t>(lseek(file.descriptor(), 0, SEEK_END));
+  for (size_t chunk = 0; chunk < chunks.size(); ++chunk) {
+    const auto [offset, bytes] = chunks[chunk];
+    const std::string key = ChunkKey(array, chunk);
+    std::string found(key.size(), '\0');
+    if (offset % page != 0 || offset > file_bytes || bytes > file_bytes - offset ||
+        pread(file.descriptor(), found.data(), found.size(),
+              static_cast<off_t>(offset - key.size())) != std::ssize(key) ||
+        found != key)
+      return false;
+  }
+  return true;
+}
+
 }  // namespace
 
-absl::StatusOr<std::optional<std::string>> Table::Get(std::string_view key) const {
+absl::StatusOr<std::optional<std::string>> Table::Get(std::string_view key, bool fill_cache) const {
   rocksdb::SetPerfLevel(rocksdb::kDisable);  // For this thread. Its counters are on by default.
   std::string value;
-  const rocksdb::Status status = db_->Get(rocksdb::ReadOptions(), family_, key, &value);
+  const rocksdb::Status status =
+      db_->Get(fill_cache ? rocksdb::ReadOptions() : PastTheCache(), family_, key, &value);
   if (status.IsNotFound()) return std::nullopt;
   RETURN_IF_ERROR(FromRocksDb(status));
   return value;
@@ -49,28 +70,46 @@ absl::Status Table::Scan(const Visitor& visit) const {
   return FromRocksDb(entry->status());
 }
 
-absl::StatusOr<uint64_t> Table::ArrayBytes(std::string_view name) const {
-  ASSIGN_OR_RETURN(const std::optional<std::string> value, Get(name));
-  std::string_view header = value ? *value : std::string_view();
+absl::StatusOr<Array<std::byte>> Table::MapArray(std::string_view name) const {
+  ASSIGN_OR_RETURN(const std::optional<std::string> value, Get(ArrayKey(name)));
+  std::string_view rest = value ? *value : std::string_view();
   uint64_t bytes = 0;
-  if (!Take(header, bytes)) return Damaged(fmt::format("it has no array {}", name));
-  return bytes;
+  if (!Take(rest, bytes)) return Damaged(fmt::format("it has no array {}", name));
+  if (bytes < kPageBytes && rest.size() == bytes) {
+    const std::span<const std::byte> content = std::as_bytes(std::span(rest));
+    return Array<std::byte>(std::vector(content.begin(), content.end()));
+  }
+
+  std::vector<Extent> chunks;
+  for (uint64_t offset = 0; bytes > 0 && Take(rest, offset); bytes -= chunks.back().bytes)
+    chunks.push_back({offset, std::min<uint64_t>(bytes, kChunkBytes)});
+  std::vector<rocksdb::SstFileMetaData> files;
+  rocksdb::ColumnFamilyMetaData about;
+  db_->GetColumnFamilyMetaData(family_, &about);
+  for (const auto& level : about.levels)
+    files.insert(files.end(), level.files.begin(), level.files.end());
+  if (bytes > 0 || files.size() != 1)
+    return Damaged(fmt::format("the array {} is cut short", name));
+
+  const Path path = Path(files[0].directory) / files[0].relative_filename;
+  ASSIGN_OR_RETURN(const File file, File::Open(path, O_RDONLY));
+  // A machine with larger pages has to copy.
+  return AreInPlace(file, name, chunks) ? MapExtents(file, path, chunks) : CopyChunks(name, chunks);
 }
 
-absl::Status Table::ReadExactly(std::string_view name, std::span<std::byte> bytes) const {
-  ASSIGN_OR_RETURN(const uint64_t size, ArrayBytes(name));
-  if (size != bytes.size()) return Damaged(fmt::format("the array {} has the wrong size", name));
-  for (size_t chunk = 0; !bytes.empty(); ++chunk) {
-    rocksdb::PinnableSlice value;
-    const rocksdb::Status status = db_->Get(PastTheCache(), family_, ChunkKey(name, chunk), &value);
-    if (!status.IsNotFound()) RETURN_IF_ERROR(FromRocksDb(status));
-    if (value.size() != std::min(kChunkBytes, bytes.size())) {
+absl::StatusOr<Array<std::byte>> Table::CopyChunks(std::string_view name,
+                                                   std::span<const Extent> chunks) const {
+  std::vector<std::byte> content;
+  for (size_t chunk = 0; chunk < chunks.size(); ++chunk) {
+    ASSIGN_OR_RETURN(const std::optional<std::string> value,
+                     Get(ChunkKey(name, chunk), /*fill_cache=*/false));
+    const size_t padded = WholePages(chunks[chunk].bytes);
+    if (!value || value->size() < padded)
       return Damaged(fmt::format("the array {} is cut short", name));
-    }
-    std::memcpy(bytes.data(), value.data(), value.size());
-    bytes = bytes.subspan(value.size());
+    const auto* first = reinterpret_cast<const std::byte*>(value->data() + value->size() - padded);
+    content.insert(content.end(), first, first + chunks[chunk].bytes);
   }
-  return absl::OkStatus();
+  return Array<std::byte>(std::move(content));
 }
 
 absl::Status Table::Damaged(std::string_view what) const {

@@ -10,7 +10,9 @@
 #include <vector>
 
 #include "common/base/status.h"
+#include "common/containers/array.h"
 #include "storage/files.h"
+#include "storage/mapped_file.h"
 
 namespace rocksdb {
 class ColumnFamilyHandle;
@@ -25,21 +27,15 @@ class Table {
   using Visitor = std::function<absl::Status(std::string_view key, std::string_view value)>;
 
   // Through the block cache. Nothing if there is no such key.
-  absl::StatusOr<std::optional<std::string>> Get(std::string_view key) const;
+  absl::StatusOr<std::optional<std::string>> Get(std::string_view key,
+                                                 bool fill_cache = true) const;
 
   // Every entry, in order, until `visit` fails.
   absl::Status Scan(const Visitor& visit) const;
 
-  // Reads what TableWriter::PutArray wrote. Arrays stay in memory, so they bypass the cache.
-  template <typename T>
-  absl::Status ReadArray(std::string_view name, std::vector<T>& values) const {
-    ASSIGN_OR_RETURN(const uint64_t bytes, ArrayBytes(name));
-    values.resize(bytes / sizeof(T));
-    return ReadExactly(name, std::as_writable_bytes(std::span(values)));
-  }
-
-  // The same, for an array that must be just as long as `bytes`.
-  absl::Status ReadExactly(std::string_view name, std::span<std::byte> bytes) const;
+  // What TableWriter::PutArray wrote, mapped from the table's file where it lies. The result may
+  // outlive the Database.
+  absl::StatusOr<Array<std::byte>> MapArray(std::string_view name) const;
 
   // The error for a table whose content makes no sense.
   absl::Status Damaged(std::string_view what) const;
@@ -49,7 +45,8 @@ class Table {
 
   Table(rocksdb::DB& db, rocksdb::ColumnFamilyHandle& family) : db_(&db), family_(&family) {}
 
-  absl::StatusOr<uint64_t> ArrayBytes(std::string_view name) const;
+  absl::StatusOr<Array<std::byte>> CopyChunks(std::string_view name,
+                                              std::span<const Extent> chunks) const;
 
   rocksdb::DB* db_;
   rocksdb::ColumnFamilyHandle* family_;

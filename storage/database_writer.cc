@@ -3,6 +3,7 @@
 #include <set>
 #include <utility>
 
+#include "google/protobuf/io/coded_stream.h"
 #include "rocksdb/db.h"
 #include "rocksdb/sst_file_writer.h"
 #include "rocksdb/table.h"
@@ -20,14 +21,17 @@ class NoLog : public rocksdb::Logger {
   void Logv(const char* /*format*/, va_list /*arguments*/) override {}
 };
 
-rocksdb::Options WriteOptions() {
+rocksdb::Options WriteOptions(Layout layout) {
   rocksdb::Options options;
   options.create_if_missing = true;
   options.error_if_exists = true;
-  options.compression = rocksdb::kLZ4Compression;
+  options.compression = layout == Layout::kMapped ? rocksdb::kNoCompression : rocksdb::kZSTD;
+  options.compression_opts.level = 1;
   // Values are large and keys are short, so a key stored whole costs little, and a read is faster.
   rocksdb::BlockBasedTableOptions blocks;
   blocks.block_restart_interval = 1;
+  blocks.block_size = kPageBytes;
+  blocks.block_align = layout == Layout::kMapped;
   options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(blocks));
   options.disable_auto_compactions = true;
   options.allow_fallocate = false;
@@ -45,16 +49,35 @@ void TableWriter::Put(std::string_view key, std::string_view value) {
   record_.set_crc32(Crc32(value, Crc32(key, record_.crc32())));
 }
 
-void TableWriter::PutChunks(std::string_view name, std::string_view bytes) {
-  Put(name, BytesOf(uint64_t{bytes.size()}));
-  for (size_t chunk = 0; chunk * kChunkBytes < bytes.size(); ++chunk) {
-    Put(ChunkKey(name, chunk), bytes.substr(chunk * kChunkBytes, kChunkBytes));
+uint64_t TableWriter::PutChunk(const std::string& key, std::string_view bytes) {
+  // A value this large starts a block, and so a page. Before it come three varints (no shared
+  // bytes, the key's length and the value's), the key, and eight bytes that RocksDB adds to a key.
+  constexpr size_t kKeySuffixBytes = 8;
+  const auto varint_bytes = google::protobuf::io::CodedOutputStream::VarintSize64;
+  const size_t padded = WholePages(bytes.size());
+  const size_t header = 1 + varint_bytes(key.size() + kKeySuffixBytes) +
+                        varint_bytes(padded + kPageBytes - 1) + key.size() + kKeySuffixBytes;
+  std::string value(kPageBytes - header - key.size(), '\0');
+  value.reserve(padded + kPageBytes);
+  value.append(key).append(bytes).append(padded - bytes.size(), '\0');
+  Put(key, value);
+  return file_.FileSize() + kPageBytes;  // The blocks before this one have been written.
+}
+
+void TableWriter::PutArray(std::string_view name, std::span<const std::byte> bytes) {
+  const std::string_view content(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+  std::string description(BytesOf(uint64_t{content.size()}));
+  if (content.size() < kPageBytes) return Put(ArrayKey(name), description.append(content));
+  for (size_t chunk = 0; chunk * kChunkBytes < content.size(); ++chunk) {
+    description +=
+        BytesOf(PutChunk(ChunkKey(name, chunk), content.substr(chunk * kChunkBytes, kChunkBytes)));
   }
+  Put(ArrayKey(name), description);
 }
 
 absl::StatusOr<std::unique_ptr<DatabaseWriter>> DatabaseWriter::Create(const Path& folder) {
   rocksdb::DB* db = nullptr;
-  RETURN_IF_ERROR(FromRocksDb(rocksdb::DB::Open(WriteOptions(), folder, &db)));
+  RETURN_IF_ERROR(FromRocksDb(rocksdb::DB::Open(WriteOptions(Layout::kMapped), folder, &db)));
   return std::unique_ptr<DatabaseWriter>(
       new DatabaseWriter(folder, std::unique_ptr<rocksdb::DB>(db)));
 }
@@ -66,12 +89,8 @@ DatabaseWriter::~DatabaseWriter() = default;
 
 absl::Status DatabaseWriter::WriteTable(const std::string& name,
                                         const std::function<void(TableWriter&)>& fill,
-                                        Compression compression) {
-  rocksdb::Options options = WriteOptions();
-  if (compression == Compression::kSmall) {
-    options.compression = rocksdb::kZSTD;
-    options.compression_opts.level = 1;
-  }
+                                        Layout layout) {
+  const rocksdb::Options options = WriteOptions(layout);
   rocksdb::ColumnFamilyHandle* handle = nullptr;
   RETURN_IF_ERROR(FromRocksDb(db_->CreateColumnFamily(options, name, &handle)));
   const std::unique_ptr<rocksdb::ColumnFamilyHandle> family(handle);

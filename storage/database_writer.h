@@ -24,12 +24,8 @@ class TableWriter {
  public:
   void Put(std::string_view key, std::string_view value);
 
-  // Stores a vector or a span of plain values, of any length, under the key `name`.
-  template <typename Values>
-  void PutArray(std::string_view name, const Values& values) {
-    const std::span<const std::byte> bytes = std::as_bytes(std::span(values));
-    PutChunks(name, {reinterpret_cast<const char*>(bytes.data()), bytes.size()});
-  }
+  // Stores bytes of any length for Table::MapArray. The table must be Layout::kMapped.
+  void PutArray(std::string_view name, std::span<const std::byte> bytes);
 
   bool ok() const { return status_.ok(); }
 
@@ -39,16 +35,17 @@ class TableWriter {
   TableWriter(rocksdb::SstFileWriter& file, v1::Manifest::Table& record)
       : file_(file), record_(record) {}
 
-  void PutChunks(std::string_view name, std::string_view bytes);
+  // Returns where `bytes` start in the file.
+  uint64_t PutChunk(const std::string& key, std::string_view bytes);
 
   rocksdb::SstFileWriter& file_;
   v1::Manifest::Table& record_;
   absl::Status status_;
 };
 
-enum class Compression : uint8_t {
-  kFast,
-  kSmall,  // For large tables whose bytes are skewed but rarely repeat.
+enum class Layout : uint8_t {
+  kMapped,      // Uncompressed, with each block on a page: for arrays that are read in place.
+  kCompressed,  // For values that are read one at a time, through the block cache.
 };
 
 // Makes a new RocksDB database, one table at a time. Not thread-safe.
@@ -59,7 +56,7 @@ class DatabaseWriter {
 
   // Adds the table `name`, with whatever `fill` puts in it.
   absl::Status WriteTable(const std::string& name, const std::function<void(TableWriter&)>& fill,
-                          Compression compression = Compression::kFast);
+                          Layout layout);
 
   // Closes the database, syncs it, and lists its tables and files in `manifest`.
   absl::Status Finish(v1::Manifest& manifest);

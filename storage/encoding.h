@@ -20,8 +20,18 @@ inline std::string NumberKey(uint32_t number) {
           static_cast<char>(number >> 8), static_cast<char>(number)};
 }
 
-// An array's own key holds its size in bytes, and keys that extend it hold its chunks.
-inline constexpr size_t kChunkBytes = size_t{1} << 20;
+// An array of at least a page is stored in chunks, each padded so that it starts on a page of its
+// table's file. The padding ends with the chunk's key, by which a reader confirms the place.
+inline constexpr size_t kPageBytes = 4096;
+inline constexpr size_t kChunkBytes = size_t{8} << 20;
+
+constexpr size_t WholePages(size_t bytes) {
+  return (bytes + kPageBytes - 1) / kPageBytes * kPageBytes;
+}
+
+// The key of an array's size, which is followed by a small array itself, or else by each chunk's
+// offset in the file. It sorts after the chunks, whose offsets are known once they are written.
+inline std::string ArrayKey(std::string_view array) { return std::string(array) + '\1'; }
 inline std::string ChunkKey(std::string_view array, size_t chunk) {
   return std::string(array) + '\0' + NumberKey(static_cast<uint32_t>(chunk));
 }

@@ -7,7 +7,7 @@
 #include <system_error>
 #include <utility>
 
-#include "zlib.h"
+#include "libdeflate.h"
 
 #include "common/base/status.h"
 
@@ -79,9 +79,8 @@ absl::Status Sync(const Path& path) {
 }
 
 uint32_t Crc32(std::string_view bytes, uint32_t crc) {
-  if (bytes.empty()) return crc;  // zlib starts over when it is given a null pointer.
-  return static_cast<uint32_t>(
-      crc32_z(crc, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
+  if (bytes.empty()) return crc;  // A null pointer would start the sum over.
+  return libdeflate_crc32(crc, bytes.data(), bytes.size());
 }
 
 absl::StatusOr<FileDigest> DigestFile(const Path& path) {

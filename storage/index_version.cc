@@ -1,5 +1,7 @@
 #include "storage/index_version.h"
 
+#include "tbb/parallel_for.h"
+
 #include "storage/index_folder.h"
 #include "storage/manifest.h"
 
@@ -27,7 +29,11 @@ absl::StatusOr<IndexVersion> OpenVersion(const Path& version_folder, size_t cach
   IndexVersion version;
   ASSIGN_OR_RETURN(version.manifest, ReadManifest(version_folder));
   const Path folder = DatabaseFolder(version_folder);
-  for (const auto& file : version.manifest.files()) RETURN_IF_ERROR(CheckFile(folder, file));
+  std::vector<absl::Status> checks(version.manifest.files_size());
+  tbb::parallel_for(0, version.manifest.files_size(), [&](int file) {
+    checks[file] = CheckFile(folder, version.manifest.files(file));
+  });
+  for (const absl::Status& check : checks) RETURN_IF_ERROR(check);
   ASSIGN_OR_RETURN(version.database, Database::Open(folder, cache_bytes));
   return version;
 }

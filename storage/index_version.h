@@ -7,6 +7,7 @@
 #include "coterie/v1/manifest.pb.h"
 #include "storage/database.h"
 #include "storage/files.h"
+#include "storage/manifest.h"
 
 namespace coterie {
 
@@ -16,7 +17,15 @@ inline constexpr size_t kDefaultCacheBytes = size_t{128} << 20;
 struct IndexVersion {
   v1::Manifest manifest;
   std::unique_ptr<Database> database;
+
+  uint32_t count(Kind kind) const { return EntityCounts(manifest)[kind]; }
+  bool is_format_1() const { return manifest.format_version() == 1; }
 };
+
+// The name of a table that belongs to one kind of entity, as in "items.tree".
+inline std::string TableName(Kind kind, std::string_view table) {
+  return std::string(KindName(kind)).append(".").append(table);
+}
 
 Path DatabaseFolder(const Path& version_folder);
 

@@ -14,6 +14,14 @@ constexpr std::string_view kMagic = "COTERIE\n";
 
 }  // namespace
 
+ByKind<uint32_t> EntityCounts(const v1::Manifest& manifest) {
+  ByKind<uint32_t> counts;
+  counts[Kind::kItems] = manifest.items();
+  counts[Kind::kUsers] = manifest.users();
+  counts[Kind::kTags] = manifest.tags();
+  return counts;
+}
+
 absl::Status WriteManifest(const Path& version_folder, const v1::Manifest& manifest) {
   const std::string body = manifest.SerializeAsString();
   return WriteFileDurably(version_folder / kFileName,

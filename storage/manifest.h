@@ -13,7 +13,10 @@
 namespace coterie {
 
 // Raise this when an older release would misread the index. A new table needs no new version.
-inline constexpr uint32_t kFormatVersion = 1;
+inline constexpr uint32_t kFormatVersion = 2;
+
+// The number of users, items and tags.
+ByKind<uint32_t> EntityCounts(const v1::Manifest& manifest);
 
 absl::Status WriteManifest(const Path& version_folder, const v1::Manifest& manifest);
 

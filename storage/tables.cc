@@ -1,220 +1,234 @@
 #include "storage/tables.h"
 
 #include <algorithm>
-#include <utility>
 
-#include "common/base/sequences.h"
-#include "storage/arc_list.h"
-#include "storage/encoding.h"
-#include "storage/table_parts.h"
+#include "common/vectors/matrix.h"
+#include "storage/format1/readers.h"
+#include "storage/soundness.h"
+#include "storage/view_io.h"
 
 namespace coterie {
 namespace {
 
-struct PostingsTable {
-  static constexpr std::string_view kName = "postings";
+constexpr const char* kDescriptionsTable = "descriptions";
+
+absl::Status RequireStage(const IndexVersion& version, Kind kind, std::string_view table,
+                          std::string_view stage) {
+  return version.database->Has(TableName(kind, table))
+             ? absl::OkStatus()
+             : MissingStage(version.manifest, stage, kind);
+}
+
+absl::StatusOr<Interests> ReadItemsOfUsers(const IndexVersion& version, std::string_view table) {
+  const std::string name = TableName(Kind::kUsers, table);
+  if (!version.database->Has(name))
+    return FailedPrecondition(
+        "the index has no interests of users; rebuild it with --interests or --taggings");
+  const uint32_t users = version.count(Kind::kUsers);
+  const uint32_t items = version.count(Kind::kItems);
+  if (version.is_format_1()) return format1::ReadArcLists(version, name, users, items);
+  return MapView(version, name, Interests(),
+                 [&](const Interests& read) { return IsSound(read, users, items); });
+}
+
+absl::StatusOr<OrderedGraph> MapGraph(const IndexVersion& version, Kind kind) {
+  return MapView(version, TableName(kind, "graph"), OrderedGraph(),
+                 [&](const OrderedGraph& read) { return IsSound(read, version.count(kind)); });
+}
+
+absl::StatusOr<QuantizedVectors> MapVectors(const IndexVersion& version, Kind kind) {
+  RETURN_IF_ERROR(RequireStage(version, kind, "embedding", "embedding"));
+  return MapView(version, TableName(kind, "embedding"), QuantizedVectors(),
+                 [&](const QuantizedVectors& read) { return IsSound(read, version.count(kind)); });
+}
+
+// Fills in the labels and the tree index.
+absl::Status MapTree(const IndexVersion& version, Kind kind, GraphTables& tables) {
+  RETURN_IF_ERROR(RequireStage(version, kind, "tree", "tree"));
+  ASSIGN_OR_RETURN(const LinkedTree linked,
+                   MapView(version, TableName(kind, "tree"),
+                           LinkedTree{.tree = {.order = tables.graph.order}, .graph = tables.graph},
+                           [](const LinkedTree& read) { return IsSound(read); }));
+  if (version.database->Has(TableName(kind, "labels"))) {
+    ASSIGN_OR_RETURN(tables.labels,
+                     MapView(version, TableName(kind, "labels"), TreeLabels(),
+                             [&](const TreeLabels& read) { return IsSound(read, linked.tree); }));
+  }
+  RETURN_IF_ERROR(tables.vectors.status());
+  ASSIGN_OR_RETURN(const NodeSummaries summaries,
+                   MapView(version, TableName(kind, "tree.embedding"), NodeSummaries(),
+                           [&](const NodeSummaries& read) {
+                             return IsSound(read, linked.tree, tables.vectors->dimensions);
+                           }));
+  tables.tree_index = TreeIndex{linked, *tables.vectors, summaries, tables.labels};
+  return absl::OkStatus();
+}
+
+struct StoredModules {
+  Array<Module> parents;
+  Array<Module> module_of;
 };
+
+void Fields(StoredModules& modules, const auto& field) {
+  field("parents", modules.parents);
+  field("module_of", modules.module_of);
+}
 
 }  // namespace
 
-uint32_t EntityCount(const v1::Manifest& manifest, Kind kind) {
-  if (kind == Kind::kItems) return manifest.items();
-  return kind == Kind::kUsers ? manifest.users() : manifest.tags();
-}
-
 Kind DefaultGraph(const IndexVersion& version) {
-  const bool only_users =
-      Has<GraphTable>(version, Kind::kUsers) && !Has<GraphTable>(version, Kind::kItems);
-  return only_users ? Kind::kUsers : Kind::kItems;
+  const auto has = [&](Kind kind) { return version.database->Has(TableName(kind, "graph")); };
+  return has(Kind::kUsers) && !has(Kind::kItems) ? Kind::kUsers : Kind::kItems;
 }
 
-absl::Status CatalogTable::Write(DatabaseWriter& database, Kind kind, const Catalog& catalog) {
-  return database.WriteTable(TableName<CatalogTable>(kind), [&](TableWriter& table) {
-    PutStrings(table, "ids", catalog.ids.strings());
-    table.PutArray("name_keys", catalog.name_keys);
-    PutStrings(table, "names", catalog.names);
-    table.PutArray("word_keys", catalog.word_keys);
-  });
+absl::Status NeedsNewerFormat(std::string_view what) {
+  return FailedPrecondition(
+      "the index is in format 1, which lacks {}; rebuild it with `coterie-index build`", what);
 }
 
-absl::StatusOr<Catalog> CatalogTable::Read(const IndexVersion& version, Kind kind) {
-  ASSIGN_OR_RETURN(const Table table, OpenTable<CatalogTable>(version, kind));
-  ASSIGN_OR_RETURN(StringList ids, ReadStrings(table, "ids"));
-  Catalog catalog{.ids = Dictionary(std::move(ids))};
-  ASSIGN_OR_RETURN(catalog.names, ReadStrings(table, "names"));
-  RETURN_IF_ERROR(table.ReadArray("name_keys", catalog.name_keys));
-  RETURN_IF_ERROR(table.ReadArray("word_keys", catalog.word_keys));
-  const uint32_t count = EntityCount(version.manifest, kind);
-  const auto exists = [&](NameKey key) { return key.entity < count; };
-  if (catalog.size() != count || catalog.names.size() != count ||
-      !std::ranges::all_of(catalog.name_keys, exists) ||
-      !std::ranges::all_of(catalog.word_keys, exists)) {
-    return table.Damaged("it does not fit the manifest's count");
+absl::Status WriteCatalog(DatabaseWriter& database, Kind kind, const Catalog& catalog) {
+  return WriteView(database, TableName(kind, "catalog"), catalog);
+}
+
+absl::StatusOr<Catalog> ReadCatalog(const IndexVersion& version, Kind kind) {
+  if (version.is_format_1()) return format1::ReadCatalog(version, kind);
+  return MapView(version, TableName(kind, "catalog"), Catalog(),
+                 [&](const Catalog& read) { return IsSound(read, version.count(kind)); });
+}
+
+absl::StatusOr<ByKind<Catalog>> ReadCatalogs(const IndexVersion& version) {
+  ByKind<Catalog> catalogs;
+  for (const Kind kind : kAllKinds) {
+    ASSIGN_OR_RETURN(catalogs[kind], ReadCatalog(version, kind));
   }
-  return catalog;
+  return catalogs;
 }
 
-absl::Status GraphTable::Write(DatabaseWriter& database, Kind kind, const Graph& undirected,
-                               const std::vector<float>& popularity) {
-  return database.WriteTable(TableName<GraphTable>(kind), [&](TableWriter& table) {
-    PutGraph(table, "links", undirected);
-    table.PutArray("popularity", popularity);
+absl::Status RequireInputs(const IndexVersion& version) {
+  return version.is_format_1() ? NeedsNewerFormat("the input tables") : absl::OkStatus();
+}
+
+absl::Status WriteLinks(DatabaseWriter& database, Kind kind, const GivenLinks& links) {
+  return WriteView(database, TableName(kind, "links"), links);
+}
+
+absl::StatusOr<GivenLinks> ReadLinks(const IndexVersion& version, Kind kind) {
+  if (version.is_format_1()) return format1::ReadLinks(version, kind);
+  if (!version.database->Has(TableName(kind, "links")))
+    return FailedPrecondition("the index has no links among {}; rebuild it with {}", KindName(kind),
+                              kind == Kind::kItems ? "--item-links" : "--links");
+  return MapView(version, TableName(kind, "links"), GivenLinks(), [&](const GivenLinks& read) {
+    return IsSound(read.arcs, version.count(kind), version.count(kind));
   });
 }
 
-absl::StatusOr<GraphTable> GraphTable::Read(const IndexVersion& version, Kind kind) {
-  ASSIGN_OR_RETURN(const Table table, OpenTable<GraphTable>(version, kind));
-  const uint32_t vertices = EntityCount(version.manifest, kind);
-  GraphTable graph;
-  ASSIGN_OR_RETURN(graph.undirected, ReadGraph(table, "links", vertices, vertices));
-  ASSIGN_OR_RETURN(graph.popularity, ReadSized<float>(table, "popularity", vertices));
-  return graph;
+absl::Status WriteInterests(DatabaseWriter& database, const Interests& interests) {
+  return WriteView(database, TableName(Kind::kUsers, "interests"), interests);
 }
 
-absl::Status ModulesTable::Write(DatabaseWriter& database, Kind kind, const ModuleTree& modules) {
-  return database.WriteTable(TableName<ModulesTable>(kind), [&](TableWriter& table) {
-    table.PutArray("module_of", modules.module_of);
-    table.PutArray("parents", modules.parents);
+absl::StatusOr<Interests> ReadInterests(const IndexVersion& version) {
+  return ReadItemsOfUsers(version, "interests");
+}
+
+absl::Status WriteKnownItems(DatabaseWriter& database, const Interests& known) {
+  return WriteView(database, TableName(Kind::kUsers, "known_items"), known);
+}
+
+absl::StatusOr<Interests> ReadKnownItems(const IndexVersion& version) {
+  // Without taggings, they are the interests.
+  const bool is_stored = version.database->Has(TableName(Kind::kUsers, "known_items"));
+  return ReadItemsOfUsers(version, is_stored ? "known_items" : "interests");
+}
+
+absl::Status WriteDescriptions(DatabaseWriter& database, const Descriptions& descriptions) {
+  return WriteView(database, kDescriptionsTable, descriptions);
+}
+
+absl::StatusOr<Descriptions> ReadDescriptions(const IndexVersion& version) {
+  RETURN_IF_ERROR(RequireInputs(version));
+  return MapView(version, kDescriptionsTable, Descriptions(), [&](const Descriptions& read) {
+    return IsSound(read, EntityCounts(version.manifest));
   });
 }
 
-absl::StatusOr<ModuleTree> ModulesTable::Read(const IndexVersion& version, Kind kind) {
-  ASSIGN_OR_RETURN(const Table table, OpenTable<ModulesTable>(version, kind));
+absl::Status WriteGraph(DatabaseWriter& database, Kind kind, const OrderedGraph& graph) {
+  return WriteView(database, TableName(kind, "graph"), graph);
+}
+
+absl::Status WriteTree(DatabaseWriter& database, Kind kind, const LinkedTree& tree) {
+  return WriteView(database, TableName(kind, "tree"), tree);
+}
+
+absl::Status WriteLabels(DatabaseWriter& database, Kind kind, const TreeLabels& labels) {
+  return WriteView(database, TableName(kind, "labels"), labels);
+}
+
+absl::Status WriteVectors(DatabaseWriter& database, Kind kind, const QuantizedVectors& vectors) {
+  return WriteView(database, TableName(kind, "embedding"), vectors);
+}
+
+absl::Status WriteSummaries(DatabaseWriter& database, Kind kind, const NodeSummaries& summaries) {
+  return WriteView(database, TableName(kind, "tree.embedding"), summaries);
+}
+
+absl::StatusOr<GraphTables> ReadGraphTables(const IndexVersion& version, Kind kind) {
+  RETURN_IF_ERROR(RequireStage(version, kind, "graph", "graph"));
+  if (version.is_format_1()) return format1::ReadGraphTables(version, kind);
+  GraphTables tables{.vectors = MapVectors(version, kind)};
+  RETURN_IF_ERROR(UnlessAbsent(tables.vectors));
+  ASSIGN_OR_RETURN(tables.graph, MapGraph(version, kind));
+  if (const absl::Status tree = MapTree(version, kind, tables); !tree.ok())
+    tables.tree_index = tree;
+  RETURN_IF_ERROR(UnlessAbsent(tables.tree_index));
+  return tables;
+}
+
+absl::Status ForEachVector(const IndexVersion& version, Kind kind, const VectorVisitor& visit) {
+  RETURN_IF_ERROR(RequireStage(version, kind, "embedding", "embedding"));
+  if (version.is_format_1()) {
+    ASSIGN_OR_RETURN(const Matrix vectors, format1::ReadEmbedding(version, kind));
+    for (Vertex vertex = 0; vertex < vectors.rows(); ++vertex) visit(vertex, vectors[vertex]);
+    return absl::OkStatus();
+  }
+  ASSIGN_OR_RETURN(const OrderedGraph graph, MapGraph(version, kind));
+  ASSIGN_OR_RETURN(const QuantizedVectors vectors, MapVectors(version, kind));
+  Matrix vector(1, vectors.dimensions);
+  for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
+    std::ranges::fill(vector[0], 0);
+    vectors.Add(graph.order.positions[vertex], 1, vector[0]);
+    visit(vertex, vector[0]);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status WriteModules(DatabaseWriter& database, Kind kind, const ModuleTree& modules) {
+  return WriteView(database, TableName(kind, "modules"),
+                   StoredModules{Borrow(modules.parents), Borrow(modules.module_of)});
+}
+
+absl::StatusOr<ModuleTree> ReadModules(const IndexVersion& version, Kind kind) {
+  RETURN_IF_ERROR(RequireStage(version, kind, "modules", "tree"));
+  if (version.is_format_1()) return format1::ReadModules(version, kind);
   ModuleTree modules;
-  ASSIGN_OR_RETURN(modules.module_of,
-                   ReadSized<Module>(table, "module_of", EntityCount(version.manifest, kind)));
-  RETURN_IF_ERROR(table.ReadArray("parents", modules.parents));
-  for (Module module = 1; module < modules.size(); ++module) {
-    if (modules.parents[module] >= module) return table.Damaged("its modules do not nest");
-  }
-  for (const Module module : modules.module_of) {
-    if (module >= modules.size()) return table.Damaged("a vertex is in no module");
-  }
+  const auto copy_and_check = [&](const StoredModules& read) {
+    modules = {{read.parents.begin(), read.parents.end()},
+               {read.module_of.begin(), read.module_of.end()}};
+    return IsSound(modules, version.count(kind));
+  };
+  RETURN_IF_ERROR(
+      MapView(version, TableName(kind, "modules"), StoredModules(), copy_and_check).status());
   return modules;
 }
 
-absl::Status TreeTable::Write(DatabaseWriter& database, Kind kind, const CommunityTree& tree) {
-  std::vector<uint32_t> sizes(tree.node_count());
-  for (Node node = 0; node < tree.node_count(); ++node) sizes[node] = tree.size(node);
-  return database.WriteTable(TableName<TreeTable>(kind), [&](TableWriter& table) {
-    table.PutArray("leaves", tree.leaves());
-    table.PutArray("sizes", sizes);
-  });
+absl::Status WriteText(DatabaseWriter& database, Kind kind, const TextIndex& text) {
+  return WriteView(database, TableName(kind, "text"), text);
 }
 
-absl::StatusOr<CommunityTree> TreeTable::Read(const IndexVersion& version, Kind kind) {
-  ASSIGN_OR_RETURN(const Table table, OpenTable<TreeTable>(version, kind));
-  ASSIGN_OR_RETURN(std::vector<Vertex> leaves,
-                   ReadSized<Vertex>(table, "leaves", EntityCount(version.manifest, kind)));
-  std::vector<uint32_t> sizes;
-  RETURN_IF_ERROR(table.ReadArray("sizes", sizes));
-  absl::StatusOr<CommunityTree> tree = CommunityTree::Create(sizes, std::move(leaves));
-  if (!tree.ok()) return table.Damaged(Message(tree.status()));
-  return tree;
-}
-
-absl::Status LabelsTable::Write(DatabaseWriter& database, Kind kind, const TreeLabels& labels) {
-  return database.WriteTable(TableName<LabelsTable>(kind), [&](TableWriter& table) {
-    PutGraph(table, "labels", labels.by_node);
-    PutStrings(table, "names", labels.names);
-  });
-}
-
-absl::StatusOr<TreeLabels> LabelsTable::Read(const IndexVersion& version, Kind kind) {
-  ASSIGN_OR_RETURN(const Table table, OpenTable<LabelsTable>(version, kind));
-  const size_t nodes = (size_t{2} * EntityCount(version.manifest, kind)) - 1;
-  TreeLabels labels;
-  ASSIGN_OR_RETURN(labels.names, ReadStrings(table, "names"));
-  ASSIGN_OR_RETURN(labels.by_node, ReadGraph(table, "labels", nodes, labels.names.size()));
-  return labels;
-}
-
-absl::Status EmbeddingTable::Write(DatabaseWriter& database, Kind kind, const Matrix& vectors) {
-  return database.WriteTable(TableName<EmbeddingTable>(kind), [&](TableWriter& table) {
-    table.PutArray("dimensions", std::array{vectors.columns()});
-    table.PutArray("vectors", vectors.values());
-  });
-}
-
-absl::StatusOr<Matrix> EmbeddingTable::Read(const IndexVersion& version, Kind kind) {
-  ASSIGN_OR_RETURN(const Table table, OpenTable<EmbeddingTable>(version, kind));
-  ASSIGN_OR_RETURN(const std::vector<uint32_t> dimensions,
-                   ReadSized<uint32_t>(table, "dimensions", 1));
-  if (dimensions[0] == 0 || dimensions[0] % Matrix::kColumnMultiple != 0) {
-    return table.Damaged("its number of dimensions is out of range");
-  }
-  Matrix vectors(EntityCount(version.manifest, kind), dimensions[0]);
-  RETURN_IF_ERROR(table.ReadExactly("vectors", std::as_writable_bytes(vectors.values())));
-  return vectors;
-}
-
-absl::StatusOr<std::vector<Arc>> ArcLists::Get(std::string_view key) const {
-  ASSIGN_OR_RETURN(const std::optional<std::string> value, table_.Get(key));
-  if (!value) return std::vector<Arc>();
-  absl::StatusOr<std::vector<Arc>> arcs = DecodeArcs(*value, targets_);
-  if (!arcs.ok()) return table_.Damaged(Message(arcs.status()));
-  return arcs;
-}
-
-absl::StatusOr<std::vector<Arc>> ArcLists::Get(uint32_t number) const {
-  return Get(NumberKey(number));
-}
-
-absl::StatusOr<Graph> ArcLists::ReadAll(uint32_t count) const {
-  Graph graph;
-  while (graph.size() < count) {
-    ASSIGN_OR_RETURN(const std::vector<Arc> arcs, Get(graph.size()));
-    graph.AddVertex(arcs);
-  }
-  return graph;
-}
-
-absl::Status ArcLists::Write(DatabaseWriter& database, const std::string& name,
-                             const Graph& graph) {
-  return database.WriteTable(name, [&](TableWriter& table) {
-    for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
-      if (!graph[vertex].empty()) table.Put(NumberKey(vertex), EncodeArcs(graph[vertex]));
-    }
-  });
-}
-
-absl::Status ArcLists::Verify() const {
-  return table_.Scan([&](std::string_view, std::string_view value) {
-    const absl::Status status = DecodeArcs(value, targets_).status();
-    return status.ok() ? status : table_.Damaged(Message(status));
-  });
-}
-
-absl::Status TextIndexTable::Write(DatabaseWriter& database, Kind kind, const TextIndex& text) {
-  RETURN_IF_ERROR(database.WriteTable(TableName<PostingsTable>(kind), [&](TableWriter& table) {
-    for (uint32_t term = 0; term < text.terms.size(); ++term) {
-      table.Put(text.terms[term], EncodeArcs(text.postings[term]));
-    }
-  }));
-  return database.WriteTable(TableName<TextIndexTable>(kind),
-                             [&](TableWriter& table) { table.PutArray("lengths", text.lengths); });
-}
-
-absl::StatusOr<TextIndexTable> TextIndexTable::Read(const IndexVersion& version, Kind kind) {
-  ASSIGN_OR_RETURN(const Table table, OpenTable<TextIndexTable>(version, kind));
-  ASSIGN_OR_RETURN(const Table postings, OpenTable<PostingsTable>(version, kind));
-  const uint32_t vertices = EntityCount(version.manifest, kind);
-  ASSIGN_OR_RETURN(std::vector<float> lengths, ReadSized<float>(table, "lengths", vertices));
-  return TextIndexTable{.postings = ArcLists(postings, vertices),
-                        .lengths = TextLengths(std::move(lengths))};
-}
-
-absl::Status InterestsTable::Write(DatabaseWriter& database, const Graph& interests) {
-  return ArcLists::Write(database, TableName<InterestsTable>(Kind::kUsers), interests);
-}
-
-absl::StatusOr<InterestsTable> InterestsTable::Read(const IndexVersion& version) {
-  ASSIGN_OR_RETURN(const Table table, OpenTable<InterestsTable>(version, Kind::kUsers));
-  return InterestsTable{.lists = ArcLists(table, version.manifest.items())};
-}
-
-absl::StatusOr<std::vector<Arc>> InterestsTable::Get(UserId user) const {
-  return lists.Get(Number(user));
+absl::StatusOr<TextIndex> ReadText(const IndexVersion& version, Kind kind) {
+  RETURN_IF_ERROR(RequireStage(version, kind, "text", "text"));
+  if (version.is_format_1()) return format1::ReadText(version, kind);
+  return MapView(version, TableName(kind, "text"), TextIndex(),
+                 [&](const TextIndex& read) { return IsSound(read, version.count(kind)); });
 }
 
 }  // namespace coterie

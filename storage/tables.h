@@ -1,134 +1,86 @@
 #pragma once
 
-#include <string>
+#include <functional>
+#include <optional>
 #include <string_view>
-#include <vector>
 
 #include "absl/status/statusor.h"
 
-#include "common/base/ids.h"
-#include "common/graph/graph.h"
 #include "common/graph/module_tree.h"
 #include "common/index/catalog.h"
-#include "common/index/community_tree.h"
-#include "common/index/labels.h"
+#include "common/index/inputs.h"
 #include "common/index/text_index.h"
-#include "common/vectors/matrix.h"
+#include "common/index/tree_index.h"
 #include "storage/database_writer.h"
 #include "storage/index_version.h"
-#include "storage/manifest.h"
 
-// The typed tables: each one's writer beside its reader. A table belongs to one kind of entity, and
-// is named like "items.tree". Readers check what they read against the manifest's counts, so that
-// their callers can index without checks. See docs/index-format.md.
+// The tables of entities, of the input and of each graph: each one's writer beside its reader.
+//
+// A reader returns the same view from every format: mapped in place from format 2, and derived in
+// memory from format 1. It checks what it reads against the manifest's counts, so that callers can
+// index without checks, and fails with DATA_LOSS otherwise. For a table that the build left out it
+// fails with FAILED_PRECONDITION, and names the flag to build with. A view may outlive its version.
+
 namespace coterie {
-
-template <typename TypedTable>
-std::string TableName(Kind kind) {
-  return std::string(KindName(kind)).append(".").append(TypedTable::kName);
-}
-
-template <typename TypedTable>
-bool Has(const IndexVersion& version, Kind kind) {
-  return version.database->Has(TableName<TypedTable>(kind));
-}
-
-uint32_t EntityCount(const v1::Manifest& manifest, Kind kind);
-
-struct CatalogTable {
-  static constexpr std::string_view kName = "catalog";
-  static absl::Status Write(DatabaseWriter& database, Kind kind, const Catalog& catalog);
-  static absl::StatusOr<Catalog> Read(const IndexVersion& version, Kind kind);
-};
-
-struct GraphTable {
-  static constexpr std::string_view kName = "graph";
-  static absl::Status Write(DatabaseWriter& database, Kind kind, const Graph& undirected,
-                            const std::vector<float>& popularity);
-  static absl::StatusOr<GraphTable> Read(const IndexVersion& version, Kind kind);
-
-  Graph undirected;
-  std::vector<float> popularity;  // Of each vertex; only the order matters.
-};
-
-struct ModulesTable {
-  static constexpr std::string_view kName = "modules";
-  static absl::Status Write(DatabaseWriter& database, Kind kind, const ModuleTree& modules);
-  static absl::StatusOr<ModuleTree> Read(const IndexVersion& version, Kind kind);
-};
-
-struct TreeTable {
-  static constexpr std::string_view kName = "tree";
-  static absl::Status Write(DatabaseWriter& database, Kind kind, const CommunityTree& tree);
-  static absl::StatusOr<CommunityTree> Read(const IndexVersion& version, Kind kind);
-};
-
-struct LabelsTable {
-  static constexpr std::string_view kName = "labels";
-  static absl::Status Write(DatabaseWriter& database, Kind kind, const TreeLabels& labels);
-  static absl::StatusOr<TreeLabels> Read(const IndexVersion& version, Kind kind);
-};
-
-struct EmbeddingTable {
-  static constexpr std::string_view kName = "embedding";
-  static absl::Status Write(DatabaseWriter& database, Kind kind, const Matrix& vectors);
-  static absl::StatusOr<Matrix> Read(const IndexVersion& version, Kind kind);
-};
-
-// Lists of arcs by key, which stay on disk and are read through the block cache. Thread-safe, and
-// valid while its IndexVersion is.
-class ArcLists {
- public:
-  ArcLists(Table table, uint32_t targets) : table_(table), targets_(targets) {}
-
-  // Stores each vertex's arcs, which must be sorted, under its number.
-  static absl::Status Write(DatabaseWriter& database, const std::string& name, const Graph& graph);
-
-  // Empty if there is no such key.
-  absl::StatusOr<std::vector<Arc>> Get(std::string_view key) const;
-  absl::StatusOr<std::vector<Arc>> Get(uint32_t number) const;
-
-  // The lists of the numbers below `count`.
-  absl::StatusOr<Graph> ReadAll(uint32_t count) const;
-
-  // Decodes every list.
-  absl::Status Verify() const;
-
- private:
-  Table table_;
-  uint32_t targets_;
-};
-
-// Its postings are in a second table, "postings", by term.
-struct TextIndexTable {
-  static constexpr std::string_view kName = "text";
-  static absl::Status Write(DatabaseWriter& database, Kind kind, const TextIndex& text);
-  static absl::StatusOr<TextIndexTable> Read(const IndexVersion& version, Kind kind);
-
-  ArcLists postings;
-  TextLengths lengths;
-};
-
-// Each user's items.
-struct InterestsTable {
-  static constexpr std::string_view kName = "interests";
-  static absl::Status Write(DatabaseWriter& database, const Graph& interests);
-  static absl::StatusOr<InterestsTable> Read(const IndexVersion& version);
-
-  absl::StatusOr<std::vector<Arc>> Get(UserId user) const;
-
-  ArcLists lists;
-};
 
 // The graph that is meant when none is named: the items' if there is one, and else the users'.
 Kind DefaultGraph(const IndexVersion& version);
 
-// Fails with FAILED_PRECONDITION, naming the flag to build with, unless the index has the table
-// that `stage` writes for the graph of `kind`.
-template <typename TypedTable>
-absl::Status Require(const IndexVersion& version, Kind kind, std::string_view stage) {
-  return Has<TypedTable>(version, kind) ? absl::OkStatus()
-                                        : MissingStage(version.manifest, stage, kind);
+// The FAILED_PRECONDITION for something that format 1 does not hold.
+absl::Status NeedsNewerFormat(std::string_view what);
+
+absl::Status WriteCatalog(DatabaseWriter& database, Kind kind, const Catalog& catalog);
+absl::StatusOr<Catalog> ReadCatalog(const IndexVersion& version, Kind kind);
+absl::StatusOr<ByKind<Catalog>> ReadCatalogs(const IndexVersion& version);
+
+// Fails unless the version keeps all of its input, as format 2 does.
+absl::Status RequireInputs(const IndexVersion& version);
+
+// Format 1 has only the users' links, and only after the tags or overlap stage.
+absl::Status WriteLinks(DatabaseWriter& database, Kind kind, const GivenLinks& links);
+absl::StatusOr<GivenLinks> ReadLinks(const IndexVersion& version, Kind kind);
+
+using Interests = SparseMatrix<UserId, ItemId>;  // In ascending order.
+absl::Status WriteInterests(DatabaseWriter& database, const Interests& interests);
+absl::StatusOr<Interests> ReadInterests(const IndexVersion& version);
+
+// The items that each user likes or has tagged.
+absl::Status WriteKnownItems(DatabaseWriter& database, const Interests& known);
+absl::StatusOr<Interests> ReadKnownItems(const IndexVersion& version);
+
+absl::Status WriteDescriptions(DatabaseWriter& database, const Descriptions& descriptions);
+absl::StatusOr<Descriptions> ReadDescriptions(const IndexVersion& version);
+
+absl::Status WriteGraph(DatabaseWriter& database, Kind kind, const OrderedGraph& graph);
+absl::Status WriteTree(DatabaseWriter& database, Kind kind, const LinkedTree& tree);
+absl::Status WriteLabels(DatabaseWriter& database, Kind kind, const TreeLabels& labels);
+absl::Status WriteVectors(DatabaseWriter& database, Kind kind, const QuantizedVectors& vectors);
+absl::Status WriteSummaries(DatabaseWriter& database, Kind kind, const NodeSummaries& summaries);
+
+// The tables above, as far as the build made them.
+struct GraphTables {
+  OrderedGraph graph;
+  absl::StatusOr<QuantizedVectors> vectors = absl::UnknownError("");  // By position.
+  absl::StatusOr<TreeIndex> tree_index =
+      absl::UnknownError("");  // It takes the tree and the vectors.
+  std::optional<TreeLabels> labels;
+};
+absl::StatusOr<GraphTables> ReadGraphTables(const IndexVersion& version, Kind kind);
+
+// Calls `visit(vertex, vector)` for each vertex in turn, with the precision that the version has.
+using VectorVisitor = std::function<void(Vertex, std::span<const float>)>;
+absl::Status ForEachVector(const IndexVersion& version, Kind kind, const VectorVisitor& visit);
+
+absl::Status WriteModules(DatabaseWriter& database, Kind kind, const ModuleTree& modules);
+absl::StatusOr<ModuleTree> ReadModules(const IndexVersion& version, Kind kind);
+
+absl::Status WriteText(DatabaseWriter& database, Kind kind, const TextIndex& text);
+absl::StatusOr<TextIndex> ReadText(const IndexVersion& version, Kind kind);
+
+// OK if `table` was read, or is only absent.
+template <typename View>
+absl::Status UnlessAbsent(const absl::StatusOr<View>& table) {
+  return absl::IsFailedPrecondition(table.status()) ? absl::OkStatus() : table.status();
 }
 
 }  // namespace coterie

@@ -5,14 +5,17 @@
 #include "common/base/sequences.h"
 #include "common/index/tag_list_cursor.h"
 #include "storage/encoding.h"
-#include "storage/table_parts.h"
+#include "storage/format1/readers.h"
+#include "storage/soundness.h"
+#include "storage/tables.h"
+#include "storage/view_io.h"
 
 namespace coterie {
 namespace {
 
-struct DirectoryTable {
-  static constexpr std::string_view kName = "directory";
-};
+constexpr const char* kListsTable = "tags.lists";
+constexpr const char* kDirectoryTable = "tags.directory";
+constexpr const char* kNetworkTable = "tags.network";
 
 std::string BlockKey(TagId tag, uint32_t hops, uint32_t block) {
   return NumberKey(Number(tag)) + static_cast<char>(hops) + NumberKey(block);
@@ -20,27 +23,31 @@ std::string BlockKey(TagId tag, uint32_t hops, uint32_t block) {
 
 }  // namespace
 
-absl::Status FollowsTable::Write(DatabaseWriter& database, Kind kind, const Graph& follows) {
-  return database.WriteTable(TableName<FollowsTable>(kind),
-                             [&](TableWriter& table) { PutGraph(table, "links", follows); });
+absl::Status WriteTagNetwork(DatabaseWriter& database, const TagNetwork& network) {
+  return WriteView(database, kNetworkTable, network);
 }
 
-absl::StatusOr<Graph> FollowsTable::Read(const IndexVersion& version, Kind kind) {
-  ASSIGN_OR_RETURN(const Table table, OpenTable<FollowsTable>(version, kind));
-  const uint32_t vertices = EntityCount(version.manifest, kind);
-  return ReadGraph(table, "links", vertices, vertices);
+absl::StatusOr<TagNetwork> ReadTagNetwork(const IndexVersion& version, const TagListSource& lists) {
+  if (version.is_format_1()) return format1::ReadTagNetwork(version, lists);
+  ASSIGN_OR_RETURN(const GivenLinks links, ReadLinks(version, Kind::kUsers));
+  TagNetwork network;
+  static_cast<Rows<Arc>&>(network.follows) = links.arcs;
+  return MapView(version, kNetworkTable, network, [&](const TagNetwork& read) {
+    return IsSound(read, EntityCounts(version.manifest));
+  });
 }
 
 absl::StatusOr<TagDirectory> TagListsTable::Write(DatabaseWriter& database, uint32_t max_hops,
                                                   const std::function<void(const Sink&)>& produce) {
-  TagDirectory directory{.max_hops = max_hops};
+  std::vector<uint32_t> max_frequency;
+  std::vector<uint32_t> sizes;
   const auto fill = [&](TableWriter& table) {
     produce([&](const PackedTagLists& lists) {
-      const TagId tag{Size32(directory.max_frequency)};
-      directory.max_frequency.push_back(lists.max_frequency);
+      const TagId tag{Size32(max_frequency)};
+      max_frequency.push_back(lists.max_frequency);
       if (lists.max_frequency > 0) table.Put(NumberKey(Number(tag)), lists.head);
       for (uint32_t hops = 0; hops <= max_hops; ++hops) {
-        directory.sizes.push_back(lists.sizes[hops]);
+        sizes.push_back(lists.sizes[hops]);
         uint32_t block = 0;
         for (const std::string& bytes : lists.later_blocks[hops])
           table.Put(BlockKey(tag, hops, ++block), bytes);
@@ -48,14 +55,10 @@ absl::StatusOr<TagDirectory> TagListsTable::Write(DatabaseWriter& database, uint
       return table.ok();
     });
   };
-  RETURN_IF_ERROR(
-      database.WriteTable(TableName<TagListsTable>(Kind::kTags), fill, Compression::kSmall));
-  RETURN_IF_ERROR(
-      database.WriteTable(TableName<DirectoryTable>(Kind::kTags), [&](TableWriter& table) {
-        table.PutArray("max_frequency", directory.max_frequency);
-        table.PutArray("max_hops", std::array{max_hops});
-        table.PutArray("sizes", directory.sizes);
-      }));
+  RETURN_IF_ERROR(database.WriteTable(kListsTable, fill, Layout::kCompressed));
+  const TagDirectory directory{
+      .max_hops = max_hops, .max_frequency = std::move(max_frequency), .sizes = std::move(sizes)};
+  RETURN_IF_ERROR(WriteView(database, kDirectoryTable, directory));
   return directory;
 }
 
@@ -63,14 +66,16 @@ TagListsTable::TagListsTable(Table table, TagDirectory directory)
     : table_(table), directory_(std::move(directory)) {}
 
 absl::StatusOr<TagListsTable> TagListsTable::Read(const IndexVersion& version) {
-  ASSIGN_OR_RETURN(const Table lists, OpenTable<TagListsTable>(version, Kind::kTags));
-  ASSIGN_OR_RETURN(const Table table, OpenTable<DirectoryTable>(version, Kind::kTags));
-  ASSIGN_OR_RETURN(const std::vector<uint32_t> max_hops, ReadSized<uint32_t>(table, "max_hops", 1));
-  if (max_hops[0] > kMaxTagHops) return table.Damaged("its number of hops is out of range");
-  const size_t tags = version.manifest.tags();
-  TagDirectory directory{.max_hops = max_hops[0], .users = version.manifest.users()};
-  ASSIGN_OR_RETURN(directory.max_frequency, ReadSized<uint32_t>(table, "max_frequency", tags));
-  ASSIGN_OR_RETURN(directory.sizes, ReadSized<uint32_t>(table, "sizes", tags * (max_hops[0] + 1)));
+  if (!version.database->Has(kListsTable)) return MissingStage(version.manifest, "tags");
+  ASSIGN_OR_RETURN(const Table lists, version.database->table(kListsTable));
+  const auto is_sound = [&](const TagDirectory& read) {
+    return IsSound(read, version.manifest.tags());
+  };
+  ASSIGN_OR_RETURN(TagDirectory directory,
+                   version.is_format_1()
+                       ? format1::ReadTagDirectory(version)
+                       : MapView(version, kDirectoryTable, TagDirectory(), is_sound));
+  directory.users = version.manifest.users();
   return TagListsTable(lists, std::move(directory));
 }
 

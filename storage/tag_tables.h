@@ -6,24 +6,16 @@
 
 #include "common/graph/graph.h"
 #include "common/index/tag_block.h"
-#include "storage/tables.h"
+#include "storage/database_writer.h"
+#include "storage/index_version.h"
 
 // The typed tables behind interest groups.
 namespace coterie {
 
-// The links with their direction.
-struct FollowsTable {
-  static constexpr std::string_view kName = "follows";
-  static absl::Status Write(DatabaseWriter& database, Kind kind, const Graph& follows);
-  static absl::StatusOr<Graph> Read(const IndexVersion& version, Kind kind);
-};
-
-// The lists stay on disk, and their directory, a second table, in memory. Thread-safe, and valid
-// while its IndexVersion is.
+// The lists are compressed, and so are read through the block cache. Their directory is a second
+// table. Thread-safe, and valid while its IndexVersion is.
 class TagListsTable final : public TagListSource {
  public:
-  static constexpr std::string_view kName = "lists";
-
   // Takes the lists of the next tag. Returns false once writing has failed.
   using Sink = std::function<bool(const PackedTagLists&)>;
 
@@ -49,5 +41,10 @@ class TagListsTable final : public TagListSource {
   Table table_;
   TagDirectory directory_;
 };
+
+absl::Status WriteTagNetwork(DatabaseWriter& database, const TagNetwork& network);
+
+// `lists` are those of `version`.
+absl::StatusOr<TagNetwork> ReadTagNetwork(const IndexVersion& version, const TagListSource& lists);
 
 }  // namespace coterie

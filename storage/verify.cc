@@ -1,9 +1,6 @@
 #include "storage/verify.h"
 
-#include "storage/coi_table.h"
-#include "storage/community_tables.h"
-#include "storage/tables.h"
-#include "storage/tag_tables.h"
+#include "storage/served_tables.h"
 
 namespace coterie {
 namespace {
@@ -18,59 +15,23 @@ absl::Status VerifyChecksum(const Database& database, const v1::Manifest::Table&
   return crc == record.crc32() ? absl::OkStatus() : table.Damaged("it fails its checksum");
 }
 
-template <typename TypedTable>
-absl::Status VerifyIfPresent(const IndexVersion& version, Kind kind) {
-  return Has<TypedTable>(version, kind) ? TypedTable::Read(version, kind).status()
-                                        : absl::OkStatus();
-}
-
-absl::Status VerifyCommunities(const IndexVersion& version) {
-  for (const CommunityFamily& family : AllFamilies()) {
-    if (!CommunityTables::AreIn(version, family)) continue;
-    ASSIGN_OR_RETURN(const CommunityTables tables, CommunityTables::Read(version, family));
-    for (const CommunityTables::Part& part : tables.parts) {
-      RETURN_IF_ERROR(part.members.Verify());
-      RETURN_IF_ERROR(part.memberships.Verify());
-    }
-  }
-  if (!CommunityTables::AreIn(version, OverlapFamily())) return absl::OkStatus();
-  for (const Kind kind : kGraphKinds) {
-    ASSIGN_OR_RETURN(const ArcLists known, KnownTable::Read(version, kind));
-    RETURN_IF_ERROR(known.Verify());
-  }
-  return OverlapTaggingsTable::Read(version).status();
-}
-
 }  // namespace
 
 absl::Status Verify(const IndexVersion& version) {
   for (const auto& record : version.manifest.tables()) {
     RETURN_IF_ERROR(VerifyChecksum(*version.database, record));
   }
-  for (const Kind kind : kAllKinds) RETURN_IF_ERROR(CatalogTable::Read(version, kind).status());
+  ASSIGN_OR_RETURN(const ServedTables served, ReadServedTables(version));
+  if (served.tags.ok()) RETURN_IF_ERROR(served.tags->lists.Verify());
+
+  // What only exports and later builds read.
   for (const Kind kind : kGraphKinds) {
-    RETURN_IF_ERROR(VerifyIfPresent<GraphTable>(version, kind));
-    RETURN_IF_ERROR(VerifyIfPresent<ModulesTable>(version, kind));
-    RETURN_IF_ERROR(VerifyIfPresent<TreeTable>(version, kind));
-    RETURN_IF_ERROR(VerifyIfPresent<LabelsTable>(version, kind));
-    RETURN_IF_ERROR(VerifyIfPresent<EmbeddingTable>(version, kind));
-    RETURN_IF_ERROR(VerifyIfPresent<MergesTable>(version, kind));
-    if (Has<TextIndexTable>(version, kind)) {
-      ASSIGN_OR_RETURN(const TextIndexTable text, TextIndexTable::Read(version, kind));
-      RETURN_IF_ERROR(text.postings.Verify());
-    }
+    RETURN_IF_ERROR(UnlessAbsent(ReadModules(version, kind)));
+    RETURN_IF_ERROR(UnlessAbsent(ReadMerges(version, kind)));
   }
-  if (Has<InterestsTable>(version, Kind::kUsers)) {
-    ASSIGN_OR_RETURN(const InterestsTable interests, InterestsTable::Read(version));
-    RETURN_IF_ERROR(interests.lists.Verify());
-  }
-  RETURN_IF_ERROR(VerifyIfPresent<FollowsTable>(version, Kind::kUsers));
-  if (Has<TagListsTable>(version, Kind::kTags)) {
-    ASSIGN_OR_RETURN(const TagListsTable lists, TagListsTable::Read(version));
-    RETURN_IF_ERROR(lists.Verify());
-  }
-  RETURN_IF_ERROR(VerifyCommunities(version));
-  return Has<CoiTable>(version, Kind::kUsers) ? CoiTable::Read(version).status() : absl::OkStatus();
+  RETURN_IF_ERROR(UnlessAbsent(ReadLinks(version, Kind::kItems)));
+  RETURN_IF_ERROR(UnlessAbsent(ReadDescriptions(version)));
+  return UnlessAbsent(ReadPlacedTaggings(version));
 }
 
 }  // namespace coterie

@@ -17,7 +17,7 @@ add_dependencies(coterie_harness coterie coterie-batch coterie-index coterie-ser
 
 coterie_library(coterie_test_support
   SOURCES support/random_graphs.cc
-  PUBLIC coterie_index coterie_harness GTest::gmock GTest::gtest_main)
+  PUBLIC coterie_harness coterie_layout GTest::gmock GTest::gtest_main)
 
 # coterie_test(NAME SOURCES ... PRIVATE ...)
 function(coterie_test name)

@@ -14,6 +14,16 @@ enum class ItemId : uint32_t {};
 enum class TagId : uint32_t {};
 enum class ClassId : uint32_t {};
 
+// These say what the rows or columns of a SparseMatrix are, where that is none of the above.
+enum class EntityId : uint32_t {};    // A user, an item or a tag; the matrix's owner says which.
+enum class InterestId : uint32_t {};  // An item or a class, likewise.
+enum class FeatureId : uint32_t {};   // The items, and after them the classes.
+enum class CommunityId : uint32_t {};
+enum class LabelId : uint32_t {};
+enum class TermId : uint32_t {};
+enum class NodeId : uint32_t {};      // Of a community tree.
+enum class PositionId : uint32_t {};  // A vertex, by its place in a VertexOrder.
+
 template <typename Id>
 constexpr uint32_t Number(Id id) {
   return static_cast<uint32_t>(id);
@@ -52,7 +62,7 @@ class ByKind {
   const T& operator[](Kind kind) const { return values_[Number(kind)]; }
 
  private:
-  std::array<T, kAllKinds.size()> values_{};
+  std::array<T, kAllKinds.size()> values_ = {T(), T(), T()};
 };
 
 }  // namespace coterie

@@ -14,11 +14,32 @@ uint32_t Size32(const Container& container) {
   return static_cast<uint32_t>(container.size());
 }
 
+// The first `count` values, or all if there are fewer.
+template <typename T>
+std::span<T> Prefix(std::span<T> values, size_t count) {
+  return values.first(std::min(count, values.size()));
+}
+
 // 0, 1, ..., count - 1.
 inline std::vector<uint32_t> Iota(size_t count) {
   std::vector<uint32_t> numbers(count);
   std::iota(numbers.begin(), numbers.end(), 0);
   return numbers;
+}
+
+// The first number in [begin, end) for which `holds` is false, or `end`. It must be true of all
+// before that one, and false of all after.
+template <typename Predicate>
+uint32_t PartitionPoint(uint32_t begin, uint32_t end, Predicate holds) {
+  while (begin < end) {
+    const uint32_t middle = begin + ((end - begin) / 2);
+    if (holds(middle)) {
+      begin = middle + 1;
+    } else {
+      end = middle;
+    }
+  }
+  return begin;
 }
 
 // Whether `numbers` holds each of 0, 1, ..., size - 1 once.
@@ -41,9 +62,14 @@ inline std::vector<uint32_t> Inverse(std::span<const uint32_t> permutation) {
 // Leaves the first `count` values by `before`, in that order.
 template <typename T, typename Before>
 void KeepFirst(std::vector<T>& values, size_t count, Before before) {
+  // A heap is the faster way to select only while few values ever enter it.
+  constexpr size_t kHeapSelectionRatio = 16;
   count = std::min(count, values.size());
   if (count == values.size()) {
     std::sort(values.begin(), values.end(), before);
+  } else if (count > values.size() / kHeapSelectionRatio) {
+    std::nth_element(values.begin(), values.begin() + count, values.end(), before);
+    std::sort(values.begin(), values.begin() + count, before);
   } else {
     std::partial_sort(values.begin(), values.begin() + count, values.end(), before);
   }

@@ -5,9 +5,11 @@
 #include <string_view>
 #include <vector>
 
+#include "common/containers/array.h"
+
 namespace coterie {
 
-// Many strings in one allocation.
+// A growing list of strings in one allocation.
 struct StringList {
   std::vector<uint64_t> offsets = {0};  // Where each string begins, and the last one ends.
   std::vector<char> bytes;
@@ -29,5 +31,14 @@ struct StringList {
            std::ranges::is_sorted(offsets);
   }
 };
+
+inline StringArray Freeze(StringList list) {
+  return {{std::move(list.offsets), std::move(list.bytes)}};
+}
+
+// `list` must stay as it is while the result is in use.
+inline StringArray Borrow(const StringList& list) {
+  return {{Borrow(list.offsets), Borrow(list.bytes)}};
+}
 
 }  // namespace coterie

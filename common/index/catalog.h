@@ -1,29 +1,33 @@
 #pragma once
 
-#include <cstdint>
-#include <string>
+#include <optional>
 #include <string_view>
-#include <vector>
 
-#include "common/containers/dictionary.h"
-#include "common/containers/string_list.h"
+#include "common/containers/array.h"
+#include "common/containers/string_table.h"
 
 namespace coterie {
 
-// The rest of an entity's folded name, from the byte at `offset`, where a word starts.
+// Folded names in ascending order, each with the number of what it names.
+struct SortedNames {
+  StringArray texts;
+  Array<uint32_t> numbers;
+
+  uint32_t size() const { return texts.size(); }
+};
+
+// The rest of the name at `place` in a SortedNames, from the byte `offset`, where a word starts.
 struct NameKey {
-  uint32_t entity = 0;
+  uint32_t place = 0;
   uint32_t offset = 0;
 };
 
-// The ids and names of all entities of one kind.
+// The ids and names of all entities of one kind. Immutable.
 struct Catalog {
-  Dictionary ids;
-  StringList names;  // Empty strings where the input gave none.
-
-  // Sorted by the text that they stand for: whole names, and names from a later word on.
-  std::vector<NameKey> name_keys;
-  std::vector<NameKey> word_keys;
+  StringTable ids;
+  StringArray names;         // Empty strings where the input gave none.
+  SortedNames folded;        // By FoldForSearch, one for each entity.
+  Array<NameKey> word_keys;  // The names from each later word on, sorted by that text.
 
   uint32_t size() const { return ids.size(); }
 
@@ -32,14 +36,20 @@ struct Catalog {
     return names[entity].empty() ? ids[entity] : names[entity];
   }
 
-  std::string Text(NameKey key) const;
+  std::string_view Text(NameKey key) const { return folded.texts[key.place].substr(key.offset); }
 };
-
-// `names` has one entry for each id.
-Catalog MakeCatalog(Dictionary ids, StringList names);
 
 // Where the words after the first start in a folded name, up to a bound that keeps an essay given
 // as a name from filling the index.
 std::vector<uint32_t> LaterWordOffsets(std::string_view folded_name);
+
+// Finds tags or classes by name, as people type them. Immutable.
+struct NameFinder {
+  SortedNames folded;     // By Fold, and distinct.
+  Array<uint32_t> ranks;  // Of each of those as a suggestion; 0 is the likeliest.
+
+  // The number that `name` has in any case, spacing or Unicode form.
+  std::optional<uint32_t> Find(std::string_view name) const;
+};
 
 }  // namespace coterie

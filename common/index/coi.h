@@ -1,28 +1,16 @@
 #pragma once
 
-#include <cstdint>
-#include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "common/graph/clustering.h"
-#include "common/graph/graph.h"
+#include "common/index/catalog.h"
+#include "common/index/community_names.h"
 #include "common/index/interests.h"
 
 namespace coterie {
 
 inline constexpr size_t kMaxCoiLevels = 8;
-
-// Communities of interest, and what they were found from.
-struct CoiData {
-  InterestModel model;
-  Profiles profiles;  // By user.
-  Graph similarity;   // Undirected, between users.
-  // Of the users, the coarsest first. Each nests in the one before.
-  std::vector<Clustering> levels;
-  std::vector<std::vector<uint32_t>> serials;  // Of each level's COIs.
-};
 
 // One COI.
 struct CoiId {
@@ -32,5 +20,31 @@ struct CoiId {
 
 // What the ids of a level's COIs start with.
 inline std::string CoiFamily(uint32_t level) { return "coi-" + std::to_string(level + 1); }
+
+// The communities of interest of one level. Immutable.
+struct CoiLevel {
+  Array<uint32_t> coi_of;  // By user.
+  CommunityNames names;
+  SparseMatrix<CommunityId, UserId> members;         // The best linked to the others first.
+  SparseMatrix<CommunityId, CommunityId> neighbors;  // By falling weight.
+  Profiles<CommunityId> profiles;                    // The mean of the members'.
+  Profiles<CommunityId> highlights;                  // The few interests that set each apart.
+
+  Clustering ToClustering() const { return {{coi_of.begin(), coi_of.end()}, members.size()}; }
+};
+
+// All that the questions about communities of interest read. Immutable.
+struct CoiIndex {
+  InterestModel model;
+  NameFinder class_names;
+  Profiles<UserId> profiles;
+  SparseMatrix<UserId, UserId> similarity;  // Undirected, by falling weight.
+  Array<float> lengths;                     // Of each user's feature vector.
+  SparseMatrix<FeatureId, UserId> holders;  // The users in whose vectors a feature weighs most.
+  std::vector<CoiLevel> levels;             // The coarsest first. Each nests in the one before.
+
+  uint32_t finest() const { return static_cast<uint32_t>(levels.size() - 1); }
+  CoiId Home(Vertex user, uint32_t level) const { return {level, levels[level].coi_of[user]}; }
+};
 
 }  // namespace coterie

@@ -1,5 +1,6 @@
 #include "common/index/community_names.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "absl/strings/numbers.h"
@@ -20,17 +21,12 @@ std::optional<CommunityName> CommunityName::Parse(std::string_view id) {
 
 std::string CommunityName::ToString() const { return fmt::format("{}-{}", family, serial); }
 
-CommunityNames::CommunityNames(std::string family, std::vector<uint32_t> serials)
-    : family_(std::move(family)), serials_(std::move(serials)) {
-  communities_.reserve(serials_.size());
-  for (uint32_t community = 0; community < serials_.size(); ++community)
-    communities_[serials_[community]] = community;
-}
-
 std::optional<uint32_t> CommunityNames::Find(CommunityName name) const {
-  const auto found = communities_.find(name.serial);
-  if (name.family != family_ || found == communities_.end()) return std::nullopt;
-  return found->second;
+  const auto found = std::ranges::lower_bound(
+      by_serial, name.serial, {}, [&](uint32_t community) { return serials[community]; });
+  if (name.family != family || found == by_serial.end() || serials[*found] != name.serial)
+    return std::nullopt;
+  return *found;
 }
 
 }  // namespace coterie

@@ -4,9 +4,8 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
-#include "absl/container/flat_hash_map.h"
+#include "common/containers/array.h"
 
 namespace coterie {
 
@@ -20,21 +19,17 @@ struct CommunityName {
   std::string ToString() const;
 };
 
-// The ids of one family's communities.
-class CommunityNames {
- public:
-  CommunityNames(std::string family, std::vector<uint32_t> serials);
+// The ids of one family's communities. Immutable.
+struct CommunityNames {
+  std::string family;
+  Array<uint32_t> serials;    // By community.
+  Array<uint32_t> by_serial;  // The communities, by ascending serial number.
 
-  const std::vector<uint32_t>& serials() const { return serials_; }
   std::string operator[](uint32_t community) const {
-    return CommunityName{family_, serials_[community]}.ToString();
+    return CommunityName{family, serials[community]}.ToString();
   }
-  std::optional<uint32_t> Find(CommunityName name) const;
 
- private:
-  std::string family_;
-  std::vector<uint32_t> serials_;
-  absl::flat_hash_map<uint32_t, uint32_t> communities_;
+  std::optional<uint32_t> Find(CommunityName name) const;
 };
 
 }  // namespace coterie

@@ -6,6 +6,8 @@
 #include <vector>
 
 #include "common/graph/graph.h"
+#include "common/graph/sparse_matrix.h"
+#include "common/index/community_names.h"
 
 namespace coterie {
 
@@ -18,12 +20,11 @@ struct CommunityFamily {
 
   std::string name;  // Starts its communities' ids, and its tables' names.
   std::vector<Part> parts;
-  uint32_t top_count = 0;  // The strongest members of each part that a server keeps in memory.
 };
 
 // Its parts are numbered as the kinds are.
 inline CommunityFamily OverlapFamily() {
-  return {"overlap", {{"item", Kind::kItems}, {"user", Kind::kUsers}, {"tag", Kind::kTags}}, 300};
+  return {"overlap", {{"item", Kind::kItems}, {"user", Kind::kUsers}, {"tag", Kind::kTags}}};
 }
 
 inline constexpr size_t kCorePart = 0;
@@ -31,8 +32,7 @@ inline constexpr size_t kFollowerPart = 1;
 
 inline CommunityFamily CoCitedFamily(Kind graph, bool perfect) {
   return {std::string(perfect ? "perfect-" : "cocited-").append(KindName(graph)),
-          {{"core", graph}, {"follower", graph}},
-          10};
+          {{"core", graph}, {"follower", graph}}};
 }
 
 inline std::vector<CommunityFamily> AllFamilies() {
@@ -57,6 +57,23 @@ struct CommunitySet {
 
   // From each co-cited community to its core's main tags, the most used first.
   Graph tags;
+
+  uint32_t size() const { return static_cast<uint32_t>(support.size()); }
+};
+
+// A CommunitySet as queries read it. Immutable.
+struct CommunityTables {
+  struct Part {
+    SparseMatrix<CommunityId, EntityId> members;      // The strongest first.
+    SparseMatrix<EntityId, CommunityId> memberships;  // In ascending order.
+  };
+
+  CommunityFamily family;
+  CommunityNames names;
+  std::vector<Part> parts;
+  Array<uint32_t> support;
+  Array<float> density;
+  SparseMatrix<CommunityId, TagId> tags;
 
   uint32_t size() const { return static_cast<uint32_t>(support.size()); }
 };

@@ -13,28 +13,31 @@ absl::StatusOr<CommunityTree> CommunityTree::Create(std::span<const uint32_t> si
   if (sizes.size() + 1 != 2 * leaves.size() || !IsPermutation(leaves)) {
     return DataLoss("the tree does not have one leaf for each vertex");
   }
-  CommunityTree tree;
-  tree.ranges_.resize(sizes.size());
-  tree.parents_.assign(sizes.size(), kNone);
-  tree.ranges_[kRoot] = {0, Size32(leaves)};
+  std::vector<Range> ranges(sizes.size());
+  std::vector<Node> parents(sizes.size(), kNone);
+  std::vector<Node> leaf_nodes;
+  ranges[kRoot] = {0, Size32(leaves)};
   for (Node node = 0; node < sizes.size(); ++node) {
-    const Range range = tree.ranges_[node];
-    if (range.size() == 0 || range.size() != sizes[node] ||
-        (range.size() > 1 && sizes[left(node)] >= range.size())) {
+    const Range range = ranges[node];
+    if (range.size() != sizes[node] ||
+        (range.size() > 1 && (sizes[left(node)] == 0 || sizes[left(node)] >= range.size()))) {
       return DataLoss("node {} of the tree has the wrong size", node);
     }
     if (range.size() == 1) {
-      tree.leaf_nodes_.push_back(node);
+      leaf_nodes.push_back(node);
       continue;
     }
     const Position middle = range.begin + sizes[left(node)];
-    tree.ranges_[left(node)] = {range.begin, middle};
-    tree.ranges_[tree.right(node)] = {middle, range.end};
-    tree.parents_[left(node)] = tree.parents_[tree.right(node)] = node;
+    const Node right = node + (2 * sizes[left(node)]);
+    ranges[left(node)] = {range.begin, middle};
+    ranges[right] = {middle, range.end};
+    parents[left(node)] = parents[right] = node;
   }
-  tree.positions_ = Inverse(leaves);
-  tree.leaves_ = std::move(leaves);
-  return tree;
+  std::vector<Position> positions = Inverse(leaves);
+  return CommunityTree{.order = {std::move(leaves), std::move(positions)},
+                       .ranges = std::move(ranges),
+                       .parents = std::move(parents),
+                       .leaf_nodes = std::move(leaf_nodes)};
 }
 
 std::string CommunityTree::Code(Node node) const {

@@ -1,36 +1,21 @@
 #pragma once
 
-#include <cstdint>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
 
-#include "common/base/ids.h"
+#include "common/index/ordered_graph.h"
 
 namespace coterie {
 
 // A node of a CommunityTree, numbered in preorder: the root is 0, and a subtree is a run of ids.
 using Node = uint32_t;
 
-// A vertex's place among the tree's leaves, from left to right.
-using Position = uint32_t;
-
-// The positions in [begin, end).
-struct Range {
-  Position begin = 0;
-  Position end = 0;
-
-  uint32_t size() const { return end - begin; }
-  bool Contains(Position position) const { return begin <= position && position < end; }
-  bool operator==(const Range&) const = default;
-};
-
 // A binary tree with one leaf for each vertex of a graph. Every node is a range of positions, so
 // nothing depends on how deep the tree is. Immutable.
-class CommunityTree {
- public:
+struct CommunityTree {
   static constexpr Node kRoot = 0;
 
   // `sizes` gives each node's number of leaves, and `leaves` the vertex at each position. Fails
@@ -38,14 +23,13 @@ class CommunityTree {
   static absl::StatusOr<CommunityTree> Create(std::span<const uint32_t> sizes,
                                               std::vector<Vertex> leaves);
 
-  uint32_t node_count() const { return static_cast<uint32_t>(ranges_.size()); }
-  uint32_t leaf_count() const { return static_cast<uint32_t>(leaves_.size()); }
+  uint32_t node_count() const { return static_cast<uint32_t>(ranges.size()); }
+  uint32_t leaf_count() const { return order.size(); }
 
-  Range range(Node node) const { return ranges_[node]; }
-  uint32_t size(Node node) const { return ranges_[node].size(); }
+  Range range(Node node) const { return ranges[node]; }
+  uint32_t size(Node node) const { return ranges[node].size(); }
   bool is_leaf(Node node) const { return size(node) == 1; }
-
-  Node parent(Node node) const { return parents_[node]; }  // kNone at the root.
+  Node parent(Node node) const { return parents[node]; }  // kNone at the root.
   static Node left(Node node) { return node + 1; }
   Node right(Node node) const { return subtree_end(left(node)); }
 
@@ -55,10 +39,10 @@ class CommunityTree {
     return ancestor <= node && node < subtree_end(ancestor);
   }
 
-  std::span<const Vertex> leaves() const { return leaves_; }
-  Vertex vertex(Position position) const { return leaves_[position]; }
-  Position position(Vertex vertex) const { return positions_[vertex]; }
-  Node leaf(Position position) const { return leaf_nodes_[position]; }
+  std::span<const Vertex> leaves() const { return order.vertices; }
+  Vertex vertex(Position position) const { return order.vertices[position]; }
+  Position position(Vertex vertex) const { return order.positions[vertex]; }
+  Node leaf(Position position) const { return leaf_nodes[position]; }
 
   // The path from the root: '0' for each step left, and '1' for each step right.
   std::string Code(Node node) const;
@@ -66,14 +50,10 @@ class CommunityTree {
   // The length of the longest code.
   uint32_t Depth() const;
 
- private:
-  CommunityTree() = default;
-
-  std::vector<Range> ranges_;
-  std::vector<Node> parents_;
-  std::vector<Vertex> leaves_;
-  std::vector<Position> positions_;
-  std::vector<Node> leaf_nodes_;
+  VertexOrder order;
+  Array<Range> ranges;
+  Array<Node> parents;
+  Array<Node> leaf_nodes;  // By position.
 };
 
 }  // namespace coterie

@@ -4,9 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "common/containers/sparse_sums.h"
-#include "common/containers/string_list.h"
 #include "common/graph/graph.h"
+#include "common/graph/sparse_matrix.h"
 
 namespace coterie {
 
@@ -26,23 +25,26 @@ using Profile = ByInterest<std::vector<Arc>>;
 using ProfileView = ByInterest<std::span<const Arc>>;
 
 // The profiles of many users, or of many COIs.
-struct Profiles : ByInterest<Graph> {
-  ProfileView operator[](uint32_t number) const { return {items[number], classes[number]}; }
+template <typename Owner>
+struct Profiles : ByInterest<SparseMatrix<Owner, InterestId>> {
+  ProfileView operator[](uint32_t number) const {
+    return {this->items[number], this->classes[number]};
+  }
 };
 
 // How items are classed, and how much each item and class says about someone who has it. The
 // indexer makes users' profiles with it, and the server those of people who are not in the index.
 struct InterestModel {
-  StringList class_names;
+  StringArray class_names;
   // These two are sorted, and leave out a root that stands for everything.
-  Graph ancestors;                        // From each class to itself and all above it.
-  Graph item_classes;                     // From each item to its classes and all above them.
-  ByInterest<std::vector<float>> rarity;  // The inverse document frequency.
+  SparseMatrix<ClassId, ClassId> ancestors;    // From each class to itself and all above it.
+  SparseMatrix<ItemId, ClassId> item_classes;  // From each item to its classes and all above them.
+  ByInterest<Array<float>> rarity;             // The inverse document frequency.
 
-  bool has_classes() const { return !item_classes.arcs.empty(); }
+  bool has_classes() const { return !item_classes.entries.empty(); }
 
   // `interests` has distinct items with positive weights.
-  Profile MakeProfile(std::span<const Arc> interests, SparseSums& scratch) const;
+  Profile MakeProfile(std::span<const Arc> interests) const;
 
   // Calls `visit(feature, weight)` for the vector by whose cosine users are compared. Features are
   // the items, and then the classes.

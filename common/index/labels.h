@@ -1,16 +1,21 @@
 #pragma once
 
-#include "common/containers/string_list.h"
-#include "common/graph/graph.h"
+#include "common/containers/array.h"
+#include "common/graph/sparse_matrix.h"
 
 namespace coterie {
 
-// What sets each node of a community tree apart from the rest of the graph.
+// The tags, classes or words that describe a graph's vertices. Immutable.
 struct TreeLabels {
-  StringList names;
-  // From each node to its few best labels, best first. A weight grows with the node's size, so the
-  // weights of several nodes add up to a score for their union.
-  Graph by_node;
+  StringArray names;
+  // Each node's few best labels, best first. A weight grows with the node's size, so the weights of
+  // several nodes add up to a score for their union.
+  SparseMatrix<NodeId, LabelId> by_node;
+
+  // Each vertex's strongest labels, and each label's share of the weight on all vertices. Format 1
+  // has neither.
+  SparseMatrix<PositionId, LabelId> by_vertex;
+  Array<float> shares;
 };
 
 }  // namespace coterie

@@ -7,6 +7,9 @@
 #include "absl/status/statusor.h"
 
 #include "common/base/ids.h"
+#include "common/containers/array.h"
+#include "common/graph/sparse_matrix.h"
+#include "common/index/catalog.h"
 
 // For each tag and each number of hops, a list holds the highest frequency that each user finds
 // within that many hops along the links that they follow. An entry is there only if it beats the
@@ -28,12 +31,29 @@ using TagList = std::vector<TagEntry>;
 struct TagDirectory {
   uint32_t max_hops = 0;
   uint32_t users = 0;
-  std::vector<uint32_t> max_frequency;  // By tag. 0 if nobody has used it.
-  std::vector<uint32_t> sizes;          // By tag, and within that by hops.
+  Array<uint32_t> max_frequency;  // By tag. 0 if nobody has used it.
+  Array<uint32_t> sizes;          // By tag, and within that by hops.
 
   uint32_t size(TagId tag, uint32_t hops) const {
     return sizes[(size_t{Number(tag)} * (max_hops + 1)) + hops];
   }
+};
+
+// A user's own use of a tag.
+struct TagUse {
+  TagId tag{};
+  uint32_t frequency = 0;
+};
+
+using UserLinks = SparseMatrix<UserId, UserId>;
+
+// What a search for interest groups reads, beside the lists. Immutable.
+struct TagNetwork {
+  NameFinder names;  // Of the tags that someone has used.
+  // These have their rows in ascending order.
+  UserLinks follows;
+  UserLinks undirected;
+  Rows<TagUse> uses;  // By user.
 };
 
 inline constexpr uint32_t kTagBlockEntries = 2048;

@@ -1,33 +1,23 @@
 #pragma once
 
-#include <utility>
-#include <vector>
-
-#include "common/containers/string_list.h"
-#include "common/graph/graph.h"
+#include "common/containers/string_table.h"
+#include "common/graph/sparse_matrix.h"
 
 namespace coterie {
 
-// How many terms each vertex has, repeats included.
-struct TextLengths {
-  explicit TextLengths(std::vector<float> lengths) : by_vertex(std::move(lengths)) {
-    for (const double length : by_vertex) {
-      total += length;
-      typical += length * length;
-    }
-    if (total > 0) typical /= total;
-  }
-
-  std::vector<float> by_vertex;
-  double total = 0;
-  double typical = 0;  // The mean length of the text that a term is in.
-};
-
-// An inverted index of what is written about each vertex.
+// An inverted index of what is written about each vertex. Immutable.
 struct TextIndex {
-  StringList terms;            // Sorted.
-  Graph postings;              // From each term to the vertices that have it, by how often.
-  std::vector<float> lengths;  // By vertex.
+  // Past this length, a term's postings have a champion list.
+  static constexpr uint32_t kChampions = 1000;
+
+  StringTable terms;
+  SparseMatrix<TermId, EntityId> postings;  // In ascending order, by how often each has the term.
+  // For a term with many postings, the kChampions under whose text it is likeliest. Otherwise none.
+  SparseMatrix<TermId, EntityId> champions;
+  Array<double> frequencies;  // Each term's share of all text.
+
+  Array<float> lengths;       // The terms of each vertex, repeats included.
+  double typical_length = 0;  // The mean length of the text that a term is in.
 };
 
 }  // namespace coterie

@@ -19,24 +19,41 @@ namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 constexpr hn::CappedTag<float, Matrix::kColumnMultiple> kTag;
 
-HWY_INLINE float DotOf(const float* a, const float* b, size_t size) {
+HWY_INLINE auto LoadFloats(const float* values) { return hn::LoadU(kTag, values); }
+
+HWY_INLINE auto LoadFloats(const int16_t* values) {
+  const auto narrow = hn::LoadU(hn::Rebind<int16_t, decltype(kTag)>(), values);
+  return hn::ConvertTo(kTag, hn::PromoteTo(hn::Rebind<int32_t, decltype(kTag)>(), narrow));
+}
+
+template <typename Value>
+HWY_INLINE float DotOf(const Value* a, const float* b, size_t size) {
   auto sum = hn::Zero(kTag);
   for (size_t i = 0; i < size; i += hn::Lanes(kTag)) {
-    sum = hn::MulAdd(hn::LoadU(kTag, a + i), hn::LoadU(kTag, b + i), sum);
+    sum = hn::MulAdd(LoadFloats(a + i), hn::LoadU(kTag, b + i), sum);
   }
   return hn::GetLane(hn::SumOfLanes(kTag, sum));
 }
+
+float DotCodesKernel(const int16_t* a, const float* b, size_t size) { return DotOf(a, b, size); }
 
 void DotsKernel(const float* vector, size_t size, const float* rows, size_t count, float* dots) {
   for (size_t row = 0; row < count; ++row) dots[row] = DotOf(vector, rows + (row * size), size);
 }
 
-void AddScaledKernel(const float* vector, size_t size, float scale, float* sum) {
+template <typename Value>
+HWY_INLINE void AddScaledTo(const Value* vector, size_t size, float scale, float* sum) {
   const auto factor = hn::Set(kTag, scale);
-  for (size_t i = 0; i < size; i += hn::Lanes(kTag)) {
-    hn::StoreU(hn::MulAdd(factor, hn::LoadU(kTag, vector + i), hn::LoadU(kTag, sum + i)), kTag,
-               sum + i);
-  }
+  for (size_t i = 0; i < size; i += hn::Lanes(kTag))
+    hn::StoreU(hn::MulAdd(factor, LoadFloats(vector + i), hn::LoadU(kTag, sum + i)), kTag, sum + i);
+}
+
+void AddScaledKernel(const float* vector, size_t size, float scale, float* sum) {
+  AddScaledTo(vector, size, scale, sum);
+}
+
+void AddCodesKernel(const int16_t* vector, size_t size, float scale, float* sum) {
+  AddScaledTo(vector, size, scale, sum);
 }
 
 void NormalizeKernel(float* vector, size_t size) {
@@ -58,6 +75,16 @@ namespace coterie {
 HWY_EXPORT(DotsKernel);
 HWY_EXPORT(AddScaledKernel);
 HWY_EXPORT(NormalizeKernel);
+HWY_EXPORT(DotCodesKernel);
+HWY_EXPORT(AddCodesKernel);
+
+float Dot(std::span<const int16_t> a, std::span<const float> b) {
+  return HWY_DYNAMIC_DISPATCH(DotCodesKernel)(a.data(), b.data(), a.size());
+}
+
+void AddScaled(std::span<const int16_t> vector, float scale, std::span<float> sum) {
+  HWY_DYNAMIC_DISPATCH(AddCodesKernel)(vector.data(), vector.size(), scale, sum.data());
+}
 
 void Dots(std::span<const float> vector, std::span<const float> rows, std::span<float> dots) {
   HWY_DYNAMIC_DISPATCH(DotsKernel)(vector.data(), vector.size(), rows.data(), dots.size(),

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <span>
 
 // Arithmetic on the rows of a Matrix, with the widest instructions that the processor has.
@@ -16,6 +17,10 @@ inline float Dot(std::span<const float> a, std::span<const float> b) {
 
 // sum += scale * vector
 void AddScaled(std::span<const float> vector, float scale, std::span<float> sum);
+
+// The same two for a row of 16-bit integers.
+float Dot(std::span<const int16_t> a, std::span<const float> b);
+void AddScaled(std::span<const int16_t> vector, float scale, std::span<float> sum);
 
 // Scales `vector` to length 1. A zero vector stays zero.
 void Normalize(std::span<float> vector);

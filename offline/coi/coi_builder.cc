@@ -32,7 +32,7 @@ Clustering DivideEach(const Graph& graph, const Clustering& parents, uint32_t ca
   return children;
 }
 
-Graph FeatureVectors(const InterestModel& model, const Profiles& profiles) {
+Graph FeatureVectors(const InterestModel& model, const Profiles<UserId>& profiles) {
   Graph vectors;
   std::vector<Arc> features;
   for (uint32_t user = 0; user < profiles.items.size(); ++user) {
@@ -86,12 +86,13 @@ std::vector<Clustering> PreferEarlierCois(const Graph& similarity, std::span<con
 CoiData LinkBySimilarity(const Dataset& dataset, const Graph& interests, Communicator& communicator,
                          const ProgressCallback& progress) {
   CoiData data{.model = MakeInterestModel(dataset, interests)};
-  SparseSums scratch;
+  ByInterest<Graph> profiles;
   for (uint32_t user = 0; user < interests.size(); ++user) {
-    const Profile profile = data.model.MakeProfile(interests[user], scratch);
-    data.profiles.items.AddVertex(profile.items);
-    data.profiles.classes.AddVertex(profile.classes);
+    const Profile profile = data.model.MakeProfile(interests[user]);
+    profiles.items.AddVertex(profile.items);
+    profiles.classes.AddVertex(profile.classes);
   }
+  data.profiles = {{std::move(profiles.items), std::move(profiles.classes)}};
   const Graph nearest =
       NearestNeighbors(FeatureVectors(data.model, data.profiles), data.model.feature_count(),
                        {.max_rows_per_feature = 400}, communicator, progress);

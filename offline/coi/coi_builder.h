@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "common/index/coi.h"
+#include "common/layout/coi_layout.h"
 #include "common/mpi/communicator.h"
 #include "offline/dataset.h"
 #include "offline/progress_callback.h"

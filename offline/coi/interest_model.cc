@@ -7,6 +7,7 @@
 #include "common/base/folding.h"
 #include "common/base/sequences.h"
 #include "common/containers/dictionary.h"
+#include "common/containers/sparse_sums.h"
 #include "offline/text/descriptions.h"
 
 namespace coterie {
@@ -74,8 +75,13 @@ Graph WithAncestors(const Graph& starts, const Graph& parents,
 }
 
 // Smoothed, so that users who are all alike still have something in common.
-void CountsToRarity(std::vector<float>& counts, uint32_t users) {
-  for (float& count : counts) count = std::log1p(static_cast<float>(users) / std::max(count, 1.0F));
+std::vector<float> Rarities(std::span<const uint32_t> counts, uint32_t users) {
+  std::vector<float> rarities;
+  rarities.reserve(counts.size());
+  for (const uint32_t count : counts)
+    rarities.push_back(
+        std::log1p(static_cast<float>(users) / static_cast<float>(std::max(count, 1U))));
+  return rarities;
 }
 
 }  // namespace
@@ -89,22 +95,22 @@ InterestModel MakeInterestModel(const Dataset& dataset, const Graph& interests) 
     themselves.AddVertex(std::array{Arc{number}});
 
   InterestModel model{
-      .class_names = classes.names,
+      .class_names = Freeze(classes.names),
       .ancestors = WithAncestors(themselves, classes.parents, is_uninformative),
-      .item_classes = WithAncestors(classes.of_items, classes.parents, is_uninformative),
-      .rarity = {std::vector<float>(classes.of_items.size()),
-                 std::vector<float>(classes.names.size())}};
+      .item_classes = WithAncestors(classes.of_items, classes.parents, is_uninformative)};
+  ByInterest<std::vector<uint32_t>> holders = {std::vector<uint32_t>(classes.of_items.size()),
+                                               std::vector<uint32_t>(classes.names.size())};
   SparseSums own(classes.names.size());
   for (uint32_t user = 0; user < interests.size(); ++user) {
     own.Clear();
     for (const Arc& item : interests[user]) {
-      ++model.rarity.items[item.target];
+      ++holders.items[item.target];
       for (const Arc& item_class : model.item_classes[item.target]) own.Add(item_class.target, 1);
     }
-    for (const uint32_t item_class : own.keys()) ++model.rarity.classes[item_class];
+    for (const uint32_t item_class : own.keys()) ++holders.classes[item_class];
   }
-  CountsToRarity(model.rarity.items, interests.size());
-  CountsToRarity(model.rarity.classes, interests.size());
+  model.rarity = {Rarities(holders.items, interests.size()),
+                  Rarities(holders.classes, interests.size())};
   return model;
 }
 

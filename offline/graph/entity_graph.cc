@@ -26,7 +26,7 @@ EntityGraph MakeEntityGraph(const Dataset& dataset, Kind kind, Communicator& com
                             const ProgressCallback& progress) {
   const uint32_t size = dataset.entities[kind].size();
   const std::optional<Graph>& links = dataset.links[kind];
-  EntityGraph graph{.popularity = std::vector<float>(size)};
+  EntityGraph graph{.popularity = std::vector<double>(size)};
   if (kind == Kind::kItems && dataset.interests) {
     for (const Arc& arc : dataset.interests->arcs) ++graph.popularity[arc.target];
     if (!links) graph.undirected = LinkByAudience(*dataset.interests, size, communicator, progress);

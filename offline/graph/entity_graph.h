@@ -16,7 +16,7 @@ struct EntityGraph {
   Graph undirected;  // Where links have a direction, a mutual pair weighs their sum.
   // For items, the number of interested users, if interests are known. Otherwise the weight of the
   // links that lead to a vertex.
-  std::vector<float> popularity;
+  std::vector<double> popularity;  // Exact for any count.
 };
 
 // Whether the dataset has links for `kind`, or what it takes to derive them.

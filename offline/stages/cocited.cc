@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "common/base/sequences.h"
+#include "common/layout/community_layout.h"
 #include "offline/cocited/describe.h"
 #include "offline/cocited/merge.h"
 #include "offline/memory_limit.h"
@@ -77,7 +78,7 @@ absl::StatusOr<ClosedSets> MergeLastingly(const BuildState& state, const StageRu
                                        PartOf(run.progress, 0.2, 0.95));
   std::vector<MergedCore> cores(count);
   for (uint32_t set = 0; set < count; ++set) cores[set] = {keys[set], merged.group_of[set]};
-  RETURN_IF_ERROR(MergesTable::Write(*state.database, run.kind, cores));
+  RETURN_IF_ERROR(WriteMerges(*state.database, run.kind, cores));
   return std::move(merged.communities);
 }
 
@@ -108,9 +109,11 @@ absl::Status RunCoCited(BuildState& state, const StageRun& run) {
         DescribeCoCited(std::exchange(are_perfect ? perfect : approximate, {}), are_perfect, *links,
                         tag_counts, state.manifest.tags());
     // A perfect community is defined by its core.
-    RETURN_IF_ERROR(
-        CommunityTables::Write(*state.database, state.manifest, family, set,
-                               state.lineage.NumberCommunities(family, set, are_perfect ? 1 : 2)));
+    RETURN_IF_ERROR(WriteCommunities(
+        *state.database,
+        LayOutCommunities(family, set,
+                          state.lineage.NumberCommunities(family, set, are_perfect ? 1 : 2),
+                          EntityCounts(state.manifest))));
   }
   return absl::OkStatus();
 }

@@ -3,7 +3,7 @@
 #include "offline/coi/coi_builder.h"
 #include "offline/coi/fast_greedy.h"
 #include "offline/stages/stages.h"
-#include "storage/coi_table.h"
+#include "storage/community_tables.h"
 
 namespace coterie {
 namespace {
@@ -34,7 +34,7 @@ absl::Status RunCoi(BuildState& state, const StageRun& run) {
     run.Report(fmt::format("modularity_{}", level + 1),
                ModularityOf(data.similarity, data.levels[level]));
   }
-  return CoiTable::Write(*state.database, data);
+  return WriteCois(*state.database, LayOutCois(data));
 }
 
 }  // namespace

@@ -5,22 +5,42 @@
 
 #include "common/base/sequences.h"
 #include "common/index/catalog.h"
+#include "common/layout/graph_layout.h"
+#include "common/layout/names.h"
 #include "offline/stages/stages.h"
 #include "storage/tables.h"
 
 namespace coterie {
 namespace {
 
+absl::Status WriteInputs(DatabaseWriter& database, const Dataset& dataset) {
+  for (const Kind kind : kGraphKinds) {
+    const std::optional<Graph>& links = dataset.links[kind];
+    if (!links) continue;
+    RETURN_IF_ERROR(
+        WriteLinks(database, kind,
+                   {SparseMatrix<EntityId, EntityId>::Over(*links), dataset.undirected[kind]}));
+  }
+  if (dataset.interests)
+    RETURN_IF_ERROR(WriteInterests(database, Interests::Over(*dataset.interests)));
+  Descriptions descriptions{.taggings = Borrow(dataset.taggings),
+                            .class_names = Borrow(dataset.classes.names),
+                            .class_parents = dataset.classes.parents,
+                            .item_classes = dataset.classes.of_items};
+  for (const Kind kind : kAllKinds) descriptions.texts[kind] = Borrow(dataset.entities[kind].texts);
+  return WriteDescriptions(database, descriptions);
+}
+
 absl::Status RunCatalog(BuildState& state, const StageRun& run) {
   for (const Kind kind : kAllKinds) {
     const Entities& entities = state.dataset.entities[kind];
     RETURN_IF_ERROR(
-        CatalogTable::Write(*state.database, kind, MakeCatalog(entities.ids, entities.names)));
+        WriteCatalog(*state.database, kind,
+                     LayOutCatalog(Borrow(entities.ids.strings()), Borrow(entities.names))));
     run.Report(std::string(KindName(kind)), entities.size());
   }
-  if (!state.dataset.interests) return absl::OkStatus();
-  run.Report("interests", state.dataset.interests->arcs.size());
-  return InterestsTable::Write(*state.database, *state.dataset.interests);
+  if (state.dataset.interests) run.Report("interests", state.dataset.interests->arcs.size());
+  return WriteInputs(*state.database, state.dataset);
 }
 
 std::string GraphSource(const BuildState& state, Kind kind) {
@@ -44,7 +64,35 @@ absl::Status RunGraph(BuildState& state, const StageRun& run) {
   run.Report("isolated", std::ranges::count_if(Iota(info.vertices()), [&](Vertex vertex) {
                return graph.undirected[vertex].empty();
              }));
-  return GraphTable::Write(*state.database, run.kind, graph.undirected, graph.popularity);
+  return absl::OkStatus();
+}
+
+// The order of the root rank's tree, for every rank.
+VertexOrder SharedOrder(const BuildState& state, Kind kind) {
+  const std::optional<CommunityTree>& tree = state.trees[kind];
+  std::vector<Vertex> leaves;
+  if (tree) leaves.assign(tree->leaves().begin(), tree->leaves().end());
+  leaves = std::move(GatherValues(state.communicator, std::move(leaves), Communicator::kAll)[0]);
+  if (tree) return tree->order;
+  if (leaves.empty()) return NaturalOrder(state.dataset.entities[kind].size());
+  return {leaves, Inverse(leaves)};
+}
+
+uint64_t LayoutMemory(const BuildState& state, Kind kind) {
+  constexpr uint64_t kBytesPerVertex = 70;  // The arrays by position, and the keys that sort them.
+  const Graph& graph = state.graphs[kind].undirected;
+  return (kBytesPerVertex * graph.size()) + (sizeof(Arc) * graph.arcs.size());
+}
+
+absl::Status RunLayout(BuildState& state, const StageRun& run) {
+  EntityGraph& given = state.graphs[run.kind];
+  const OrderedGraph& graph = state.ordered[run.kind] =
+      LayOutGraph(given.undirected, given.popularity, SharedOrder(state, run.kind));
+
+  if (!state.communicator.is_root()) return absl::OkStatus();
+  RETURN_IF_ERROR(WriteGraph(*state.database, run.kind, graph));
+  const std::optional<CommunityTree>& tree = state.trees[run.kind];
+  return tree ? WriteTree(*state.database, run.kind, LinkTree(*tree, graph)) : absl::OkStatus();
 }
 
 }  // namespace
@@ -59,5 +107,11 @@ const Stage kGraphStage = {.name = "graph",
                            .is_shared = true,
                            .missing = MissingGraph,
                            .run = RunGraph};
+
+const Stage kLayoutStage = {.name = "layout",
+                            .per_graph = true,
+                            .is_shared = true,
+                            .memory = LayoutMemory,
+                            .run = RunLayout};
 
 }  // namespace coterie

@@ -2,10 +2,14 @@
 
 #include <algorithm>
 
+#include "common/base/sequences.h"
+#include "common/layout/community_layout.h"
+#include "common/layout/names.h"
 #include "offline/overlap/line_graph.h"
 #include "offline/overlap/link_communities.h"
 #include "offline/stages/stages.h"
 #include "storage/community_tables.h"
+#include "storage/tables.h"
 
 namespace coterie {
 namespace {
@@ -31,13 +35,9 @@ absl::Status WriteKnown(const BuildState& state) {
   for (uint32_t user = 0; dataset.interests && user < users; ++user) {
     for (const Arc& item : (*dataset.interests)[user]) items.push_back({user, item.target});
   }
-  for (const Kind kind : kGraphKinds) {
-    Graph known = kind == Kind::kItems ? MakeGraph(users, items)
-                                       : dataset.links[Kind::kUsers].value_or(Graph());
-    for (Arc& arc : known.arcs) arc.weight = 1;
-    RETURN_IF_ERROR(KnownTable::Write(*state.database, kind, known));
-  }
-  return absl::OkStatus();
+  Graph known = MakeGraph(users, items);
+  for (Arc& arc : known.arcs) arc.weight = 1;
+  return WriteKnownItems(*state.database, std::move(known));
 }
 
 absl::Status RunOverlap(BuildState& state, const StageRun& run) {
@@ -58,16 +58,21 @@ absl::Status RunOverlap(BuildState& state, const StageRun& run) {
   run.Report("largest", set.support.front());
 
   const CommunityFamily family = OverlapFamily();
+  RETURN_IF_ERROR(WriteCommunities(
+      *state.database,
+      LayOutCommunities(family, set,
+                        state.lineage.NumberCommunities(family, set, family.parts.size()),
+                        EntityCounts(state.manifest))));
+  const StringList& tag_names = state.dataset.entities[Kind::kTags].names;
   RETURN_IF_ERROR(
-      CommunityTables::Write(*state.database, state.manifest, family, set,
-                             state.lineage.NumberCommunities(family, set, family.parts.size())));
+      WriteTagNames(*state.database, LayOutNameFinder(Borrow(tag_names), Iota(tag_names.size()))));
   std::vector<PlacedTagging> placed;
   placed.reserve(taggings.size());
   for (const Tagging& tagging : taggings) {
     placed.push_back({Number(tagging.user), Number(tagging.item), Number(tagging.tag),
                       clusters.cluster_of[placed.size()]});
   }
-  RETURN_IF_ERROR(OverlapTaggingsTable::Write(*state.database, placed));
+  RETURN_IF_ERROR(WritePlacedTaggings(*state.database, std::move(placed)));
   return WriteKnown(state);
 }
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "common/base/status.h"
+#include "common/layout/graph_layout.h"
 #include "offline/embedding/node2vec.h"
 #include "offline/stages/stages.h"
 #include "offline/text/descriptions.h"
@@ -47,9 +48,8 @@ absl::Status RunTree(BuildState& state, const StageRun& run) {
   run.Report("modules", modules.size() - 1);
   run.Report("levels", std::ranges::max(modules.Depths()));
   run.Report("depth", tree.Depth());
-  RETURN_IF_ERROR(ModulesTable::Write(*state.database, run.kind, modules));
-  return TreeTable::Write(*state.database, run.kind,
-                          state.trees[run.kind].emplace(std::move(tree)));
+  state.trees[run.kind] = std::move(tree);
+  return WriteModules(*state.database, run.kind, modules);
 }
 
 absl::Status RunLabels(BuildState& state, const StageRun& run) {
@@ -57,9 +57,9 @@ absl::Status RunLabels(BuildState& state, const StageRun& run) {
   if (!tree) return Internal("the tree stage must run before its labels");
   const TreeLabels labels = LabelTree(*tree, CollectLabels(state.dataset, run.kind), run.progress);
   std::vector<bool> is_used(labels.names.size());
-  for (const Arc& label : labels.by_node.arcs) is_used[label.target] = true;
+  for (const Arc& label : labels.by_node.entries) is_used[label.target] = true;
   run.Report("labels", std::count(is_used.begin(), is_used.end(), true));
-  return LabelsTable::Write(*state.database, run.kind, labels);
+  return WriteLabels(*state.database, run.kind, labels);
 }
 
 uint64_t EmbeddingMemory(const BuildState& state, Kind kind) {
@@ -77,14 +77,20 @@ absl::Status RunEmbedding(BuildState& state, const StageRun& run) {
   if (!state.communicator.is_root()) return absl::OkStatus();
   run.Report("dimensions", embedding.vectors.columns());
   run.Report("tokens", embedding.tokens);
-  return EmbeddingTable::Write(*state.database, run.kind, embedding.vectors);
+  const OrderedGraph& graph = state.ordered[run.kind];
+  const QuantizedVectors vectors = Quantize(embedding.vectors, graph.order);
+  RETURN_IF_ERROR(WriteVectors(*state.database, run.kind, vectors));
+  const std::optional<CommunityTree>& tree = state.trees[run.kind];
+  if (!tree) return absl::OkStatus();
+  return WriteSummaries(*state.database, run.kind,
+                        SummarizeTree({*tree, graph}, vectors).summaries);
 }
 
 absl::Status RunText(BuildState& state, const StageRun& run) {
   const TextIndex index = IndexText(state.dataset, run.kind, run.progress);
   run.Report("terms", index.terms.size());
-  run.Report("postings", index.postings.arcs.size());
-  return TextIndexTable::Write(*state.database, run.kind, index);
+  run.Report("postings", index.postings.entries.size());
+  return WriteText(*state.database, run.kind, index);
 }
 
 }  // namespace

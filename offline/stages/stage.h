@@ -8,6 +8,7 @@
 
 #include "common/base/ids.h"
 #include "common/index/community_tree.h"
+#include "common/index/tree_index.h"
 #include "common/mpi/communicator.h"
 #include "coterie/v1/manifest.pb.h"
 #include "offline/build_options.h"
@@ -29,8 +30,9 @@ struct BuildState {
   Lineage lineage;
 
   // Results that later stages build on.
-  ByKind<EntityGraph> graphs;
-  ByKind<std::optional<CommunityTree>> trees;
+  ByKind<EntityGraph> graphs;                  // Until the layout stage, which frees them.
+  ByKind<std::optional<CommunityTree>> trees;  // Only the root rank has them.
+  ByKind<OrderedGraph> ordered;
 };
 
 // One run of a stage.

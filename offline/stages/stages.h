@@ -12,6 +12,7 @@ namespace coterie {
 extern const Stage kCatalogStage;
 extern const Stage kGraphStage;
 extern const Stage kTreeStage;
+extern const Stage kLayoutStage;
 extern const Stage kLabelsStage;
 extern const Stage kEmbeddingStage;
 extern const Stage kTextStage;
@@ -21,9 +22,9 @@ extern const Stage kOverlapStage;
 extern const Stage kCoCitedStage;
 
 // In the order in which they run.
-inline constexpr std::array kStages = {&kCatalogStage,   &kGraphStage,  &kTreeStage, &kLabelsStage,
-                                       &kEmbeddingStage, &kTextStage,   &kTagsStage, &kCoiStage,
-                                       &kOverlapStage,   &kCoCitedStage};
+inline constexpr std::array kStages = {
+    &kCatalogStage, &kGraphStage, &kTreeStage, &kLayoutStage,  &kLabelsStage, &kEmbeddingStage,
+    &kTextStage,    &kTagsStage,  &kCoiStage,  &kOverlapStage, &kCoCitedStage};
 
 // What --stages accepts.
 inline std::vector<std::string> StageOptions() {

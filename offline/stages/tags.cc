@@ -2,6 +2,7 @@
 
 #include "tbb/task_arena.h"
 
+#include "common/layout/tag_layout.h"
 #include "offline/stages/stages.h"
 #include "offline/tags/all_lists.h"
 #include "offline/tags/tag_list_maker.h"
@@ -19,10 +20,12 @@ std::string_view MissingTags(const Dataset& dataset, Kind /*kind*/) {
 
 // Only a few tags' lists are in memory at once, so the number of tags does not matter.
 uint64_t TagsMemory(const BuildState& state, Kind /*kind*/) {
-  const Graph& users = state.graphs[Kind::kUsers].undirected;
+  const std::optional<Graph>& follows = state.dataset.links[Kind::kUsers];
+  if (!follows) return 0;
+  const Graph& users = *follows;
   const uint64_t entries = uint64_t{users.size()} * (state.options.max_hops + 1);
   const uint64_t per_thread = entries * ((2 * sizeof(TagEntry)) + (3 * kTagsInFlightPerThread));
-  return (30 * state.dataset.taggings.size()) + (sizeof(Arc) * users.arcs.size()) +
+  return (30 * state.dataset.taggings.size()) + (4 * sizeof(Arc) * users.arcs.size()) +
          (per_thread * tbb::this_task_arena::max_concurrency());
 }
 
@@ -30,7 +33,7 @@ absl::Status RunTags(BuildState& state, const StageRun& run) {
   const std::optional<Graph>& follows = state.dataset.links[Kind::kUsers];
   if (!follows) return Internal("the tags stage needs links");
   const Graph followers = Transpose(*follows, follows->size());
-  const Graph holders = Transpose(TagCounts(state.dataset, Kind::kUsers), state.manifest.tags());
+  const std::vector<TagList> holders = HoldersOfTags(state.dataset.taggings, state.manifest.tags());
   const uint32_t max_hops = state.options.max_hops;
   const auto make = [&](const TagListsTable::Sink& sink) {
     MakeAllLists(holders, followers, max_hops, state.communicator, sink, run.progress);
@@ -49,7 +52,12 @@ absl::Status RunTags(BuildState& state, const StageRun& run) {
     total += entries;
   }
   run.Report("entries", total);
-  return FollowsTable::Write(*state.database, Kind::kUsers, *follows);
+  const bool is_undirected = state.dataset.undirected[Kind::kUsers];
+  return WriteTagNetwork(
+      *state.database,
+      LayOutTagNetwork(Borrow(state.dataset.entities[Kind::kTags].names), holders,
+                       UserLinks::Over(*follows),
+                       is_undirected ? *follows : Symmetrize(*follows, Mutual::kAddUp)));
 }
 
 }  // namespace

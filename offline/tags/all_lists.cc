@@ -49,14 +49,25 @@ std::vector<std::vector<PackedTagLists>> GatherLists(Communicator& communicator,
 
 }  // namespace
 
-void MakeAllLists(const Graph& holders, const Graph& followers, uint32_t max_hops,
+std::vector<TagList> HoldersOfTags(std::span<const Tagging> taggings, uint32_t tags) {
+  std::vector<TagList> holders(tags);
+  for (const Tagging& tagging : taggings) {
+    TagList& list = holders[Number(tagging.tag)];
+    if (list.empty() || list.back().user != Number(tagging.user))
+      list.push_back({Number(tagging.user)});
+    ++list.back().frequency;
+  }
+  return holders;
+}
+
+void MakeAllLists(std::span<const TagList> holders, const Graph& followers, uint32_t max_hops,
                   Communicator& communicator,
                   const std::function<bool(const PackedTagLists&)>& sink,
                   const ProgressCallback& progress) {
   tbb::enumerable_thread_specific<TagListMaker> makers(
       [&] { return TagListMaker(followers, max_hops); });
   // In each turn, every member takes one tag. In the last, some take none, and send an empty one.
-  const uint32_t turns = (holders.size() + communicator.size() - 1) / communicator.size();
+  const uint32_t turns = (Size32(holders) + communicator.size() - 1) / communicator.size();
   uint32_t taken = 0;
   std::atomic<bool> failed = false;
   const auto take = [&](tbb::flow_control& control) {
@@ -65,7 +76,7 @@ void MakeAllLists(const Graph& holders, const Graph& followers, uint32_t max_hop
   };
   const auto make = [&](uint32_t tag) {
     return PackTagLists(
-        makers.local().Make(tag < holders.size() ? holders[tag] : std::span<const Arc>()));
+        makers.local().Make(tag < holders.size() ? holders[tag] : std::span<const TagEntry>()));
   };
   uint32_t made = 0;
   uint32_t written = 0;

@@ -42,15 +42,13 @@ void TagListMaker::PassOn(const TagList& from, TagList& to) {
   }
 }
 
-std::span<const TagList> TagListMaker::Make(std::span<const Arc> holders) {
+std::span<const TagList> TagListMaker::Make(std::span<const TagEntry> holders) {
   for (TagList& list : lists_) {
     for (const TagEntry& entry : list) best_[entry.user] = 0;
     list.clear();
   }
-  for (const Arc& holder : holders) {
-    best_[holder.target] = static_cast<uint32_t>(holder.weight);
-    lists_[0].push_back({holder.target, best_[holder.target]});
-  }
+  for (const TagEntry& holder : holders) best_[holder.user] = holder.frequency;
+  lists_[0].assign(holders.begin(), holders.end());
   std::ranges::sort(lists_[0], [](const TagEntry& a, const TagEntry& b) {
     return a.frequency != b.frequency ? a.frequency > b.frequency : a.user < b.user;
   });

@@ -18,7 +18,7 @@ class TagListMaker {
 
   // `holders` are the users of one tag, by their frequency. The result has a list for each number
   // of hops from 0, and is valid until the next call.
-  std::span<const TagList> Make(std::span<const Arc> holders);
+  std::span<const TagList> Make(std::span<const TagEntry> holders);
 
  private:
   void PassOn(const TagList& from, TagList& to);

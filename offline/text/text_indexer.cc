@@ -6,6 +6,7 @@
 
 #include "common/base/sequences.h"
 #include "common/containers/dictionary.h"
+#include "common/layout/text_layout.h"
 #include "common/text/terms.h"
 #include "offline/text/descriptions.h"
 
@@ -40,12 +41,12 @@ TextIndex IndexText(const Dataset& dataset, Kind kind, const ProgressCallback& p
   const Graph class_names = TermsOf(dataset.classes.names, terms);
   const Graph tags = TagCounts(dataset, kind);
 
-  TextIndex index{.lengths = std::vector<float>(entities.size())};
+  std::vector<double> lengths(entities.size());
   std::vector<Edge> occurrences;
   for (Vertex vertex = 0; vertex < entities.size(); ++vertex) {
     const auto add = [&](std::span<const Arc> words, float times) {
       for (const Arc& word : words) occurrences.push_back({word.target, vertex, times});
-      index.lengths[vertex] += times * static_cast<float>(words.size());
+      lengths[vertex] += times * static_cast<double>(words.size());
     };
     add(texts[vertex], 1);
     for (const Arc& tag : tags[vertex]) {
@@ -58,19 +59,20 @@ TextIndex IndexText(const Dataset& dataset, Kind kind, const ProgressCallback& p
     }
     if (names[vertex].empty()) continue;
     // Otherwise a thousand taggings would bury the name of the very thing that is asked for.
-    add(names[vertex], std::max(1.0F, std::round(kNameShare * index.lengths[vertex] /
+    add(names[vertex], std::max(1.0F, std::round(kNameShare * static_cast<float>(lengths[vertex]) /
                                                  static_cast<float>(names[vertex].size()))));
   }
 
   const Graph postings = MakeGraph(terms.size(), occurrences);
-  std::vector<uint32_t> order = Iota(terms.size());
-  std::ranges::sort(order, {}, [&](uint32_t term) { return terms[term]; });
-  for (const uint32_t term : order) {
+  StringList used_terms;
+  Graph used_postings;
+  for (uint32_t term = 0; term < terms.size(); ++term) {
     if (postings[term].empty()) continue;
-    index.terms.Add(terms[term]);
-    index.postings.AddVertex(postings[term]);
+    used_terms.Add(terms[term]);
+    used_postings.AddVertex(postings[term]);
   }
-  return index;
+  return LayOutText(Freeze(std::move(used_terms)), std::move(used_postings),
+                    {lengths.begin(), lengths.end()});
 }
 
 }  // namespace coterie

@@ -13,6 +13,12 @@ namespace {
 // A few more than an answer shows, since a community may be several nodes.
 constexpr size_t kLabelsPerNode = 8;
 
+// Enough that a label which a facet's members share is among the strongest of each.
+constexpr size_t kLabelsPerVertex = 16;
+
+// A label that is no commoner in a node than this says nothing about it.
+constexpr double kMinLift = 1.05;
+
 // One mention is weak evidence, so each label's weight is taken as this much less.
 constexpr double kDiscount = 0.7;
 
@@ -37,7 +43,7 @@ std::vector<Arc> BestLabels(const std::vector<Arc>& weights, const std::vector<d
   std::vector<Arc> scores;
   for (const Arc& label : weights) {
     const double lift = label.weight / total / shares[label.target];
-    if (lift <= 1.05) continue;
+    if (lift <= kMinLift) continue;
     scores.push_back(
         {label.target, static_cast<float>((label.weight - kDiscount) * std::log(lift))});
   }
@@ -69,9 +75,14 @@ TreeLabels LabelTree(const CommunityTree& tree, VertexLabels labels,
     if (node % 4096 == 0) progress(1 - (static_cast<double>(node) / tree.node_count()));
   }
 
-  TreeLabels result{.names = std::move(labels.names)};
-  for (uint32_t row = backwards.size(); row-- > 0;) result.by_node.AddVertex(backwards[row]);
-  return result;
+  Graph by_node;
+  for (uint32_t row = backwards.size(); row-- > 0;) by_node.AddVertex(backwards[row]);
+  Graph by_position;
+  for (const Vertex vertex : tree.leaves()) by_position.AddVertex(labels.of_vertices[vertex]);
+  return {.names = Freeze(std::move(labels.names)),
+          .by_node = std::move(by_node),
+          .by_vertex = Heaviest(by_position, kLabelsPerVertex),
+          .shares = std::vector<float>(shares.begin(), shares.end())};
 }
 
 }  // namespace coterie

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/base/sequences.h"
+#include "server/query/lookup/near_names.h"
 
 namespace coterie {
 namespace {
@@ -58,13 +59,13 @@ absl::StatusOr<uint32_t> FindEntity(const Snapshot& snapshot, Kind kind, std::st
 
 absl::Status NoneNamed(std::string_view cause, std::span<const std::string_view> names,
                        const NameFinder& finder, std::string_view cure) {
-  // Each suggestion scans all names, so only the first few get any.
+  // A message has room for suggestions for only the first few.
   constexpr size_t kFew = 3;
   std::vector<std::string> tried;
   std::vector<std::string> near;
   for (const std::string_view name : names.first(std::min(kFew, names.size()))) {
     tried.push_back(Quoted(name));
-    for (const std::string_view other : finder.Near(name, kFew)) {
+    for (const std::string_view other : SuggestNames(finder, name, kFew)) {
       if (std::ranges::count(near, Quoted(other)) == 0) near.push_back(Quoted(other));
     }
   }
@@ -95,19 +96,11 @@ void WriteEntities(const Snapshot& snapshot, Kind kind, std::span<const Arc> arc
   for (const Arc& arc : arcs) WriteEntity(snapshot, kind, arc.target, *out.Add());
 }
 
-absl::Status WriteMembers(const Snapshot& snapshot, const CommunityTables& tables, size_t part,
-                          uint32_t community, Range ranks, EntityList& out) {
-  const CommunityTables::Part& lists = tables.parts[part];
-  std::span<const Arc> members = lists.top[community];
-  std::vector<Arc> from_disk;
-  if (members.size() < std::min(ranks.end, lists.sizes[community])) {
-    ASSIGN_OR_RETURN(from_disk, lists.members.Get(community));
-    KeepFirst(from_disk, ranks.end, Heavier);
-    members = from_disk;
-  }
+void WriteMembers(const Snapshot& snapshot, const CommunityTables& tables, size_t part,
+                  uint32_t community, Range ranks, EntityList& out) {
+  const std::span<const Arc> members = tables.parts[part].members[community];
   WriteEntities(snapshot, tables.family.parts[part].kind,
                 members.subspan(std::min<size_t>(ranks.begin, members.size())), ranks.size(), out);
-  return absl::OkStatus();
 }
 
 absl::Status NoSuchCommunity(const Snapshot& snapshot, std::string_view field,

@@ -85,8 +85,8 @@ void WriteEntities(const Snapshot& snapshot, Kind kind, std::span<const Arc> arc
                    EntityList& out);
 
 // Appends those members of one part of a community whose ranks by strength are in `ranks`.
-absl::Status WriteMembers(const Snapshot& snapshot, const CommunityTables& tables, size_t part,
-                          uint32_t community, Range ranks, EntityList& out);
+void WriteMembers(const Snapshot& snapshot, const CommunityTables& tables, size_t part,
+                  uint32_t community, Range ranks, EntityList& out);
 
 // The error for a well-formed id of a stored community that this version lacks.
 absl::Status NoSuchCommunity(const Snapshot& snapshot, std::string_view field, std::string_view id);

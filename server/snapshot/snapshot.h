@@ -1,39 +1,15 @@
 #pragma once
 
-#include <cstdint>
-#include <map>
 #include <memory>
-#include <optional>
+#include <string_view>
 
 #include "absl/status/statusor.h"
 
-#include "common/base/ids.h"
-#include "common/index/catalog.h"
-#include "server/snapshot/coi_index.h"
-#include "server/snapshot/name_finder.h"
-#include "server/snapshot/tree_index.h"
-#include "storage/community_tables.h"
 #include "storage/index_version.h"
-#include "storage/tables.h"
-#include "storage/tag_tables.h"
+#include "storage/manifest.h"
+#include "storage/served_tables.h"
 
 namespace coterie {
-
-// All that a search for interest groups needs.
-struct TagIndex {
-  TagListsTable lists;
-  NameFinder names;  // Of the tags that someone has used.
-  Graph follows;
-  Graph undirected;
-};
-
-// All that overlapping communities and recommendations need.
-struct OverlapIndex {
-  const CommunityTables& tables;
-  NameFinder tag_names;
-  ArcLists known_items;
-  ArcLists known_users;
-};
 
 // One version of the index, ready to answer from. Immutable, and so safe to share among threads. A
 // request holds one from start to end.
@@ -51,39 +27,39 @@ class Snapshot {
   Kind default_graph() const { return default_graph_; }
   Kind default_cocited_graph() const { return DefaultCoCitedGraph(version_); }
 
-  const Catalog& catalog(Kind kind) const { return catalogs_[kind]; }
+  const Catalog& catalog(Kind kind) const { return tables_.catalogs[kind]; }
 
   // What a build may leave out. Never null; the error names the flag to build with.
-  absl::StatusOr<const TreeIndex*> tree_index(Kind graph) const;
-  absl::StatusOr<const TextIndexTable*> text(Kind graph) const;
-  absl::StatusOr<const InterestsTable*> interests() const;
-  absl::StatusOr<const TagIndex*> tag_index() const;
-  absl::StatusOr<const CoiIndex*> coi_index() const;
-  absl::StatusOr<const OverlapIndex*> overlap_index() const;
-  absl::StatusOr<const CommunityTables*> cocited(Kind graph, bool perfect) const;
+  absl::StatusOr<const GraphTables*> graph(Kind kind) const { return Get(tables_.graphs[kind]); }
+  absl::StatusOr<const TreeIndex*> tree_index(Kind kind) const;
+  absl::StatusOr<const TextIndex*> text(Kind kind) const { return Get(tables_.texts[kind]); }
+  absl::StatusOr<const GivenLinks*> follows() const { return Get(tables_.follows); }
+  absl::StatusOr<const Interests*> interests() const { return Get(tables_.interests); }
+  absl::StatusOr<const Interests*> known_items() const { return Get(tables_.known_items); }
+  absl::StatusOr<const TagIndex*> tag_index() const { return Get(tables_.tags); }
+  absl::StatusOr<const CoiIndex*> coi_index() const { return Get(tables_.cois); }
+  absl::StatusOr<const NameFinder*> tag_names() const { return Get(tables_.tag_names); }
+  absl::StatusOr<const CommunityTables*> overlap() const { return family(OverlapFamily().name); }
+  absl::StatusOr<const CommunityTables*> cocited(Kind graph, bool perfect) const {
+    return family(CoCitedFamily(graph, perfect).name);
+  }
 
-  // Null if the index has no such family of communities.
-  const CommunityTables* family(std::string_view name) const;
+  // Fails with NOT_FOUND if no index has a family of this name.
+  absl::StatusOr<const CommunityTables*> family(std::string_view name) const;
 
  private:
-  explicit Snapshot(IndexVersion version);
+  Snapshot(IndexVersion version, ServedTables tables);
 
-  absl::Status LoadTables();
-  absl::Status LoadTreeIndex(Kind graph);
-  absl::Status LoadTagIndex();
-  absl::Status LoadCommunities();
+  template <typename View>
+  static absl::StatusOr<const View*> Get(const absl::StatusOr<View>& view) {
+    if (!view.ok()) return view.status();
+    return &*view;
+  }
 
   IndexVersion version_;
+  ServedTables tables_;
   IndexStamp stamp_;
   Kind default_graph_;
-  ByKind<Catalog> catalogs_;
-  ByKind<std::unique_ptr<TreeIndex>> tree_indexes_;
-  ByKind<std::optional<TextIndexTable>> texts_;
-  std::optional<InterestsTable> interests_;
-  std::optional<TagIndex> tag_index_;
-  std::optional<CoiIndex> coi_index_;
-  std::map<std::string, CommunityTables, std::less<>> families_;
-  std::optional<OverlapIndex> overlap_index_;
 };
 
 }  // namespace coterie

@@ -80,32 +80,33 @@ std::string MultiplyUsers(const TempFolder& folder, int copies) {
 void BenchCoi(Report& report) {
   const BuiltIndex index(LastFmCoiTables(DataPath("lastfm/user_artists.dat")));
   const Engine engine(index);
-  const CoiData& data = OrThrow(engine.snapshot().coi_index())->data;
+  const CoiIndex& data = *OrThrow(engine.snapshot().coi_index());
+  const Graph similarity = ToGraph(data.similarity);
   const std::vector<double> leiden = LeidenModularities(index);
   TextTable table = NumberTable({"DIVISION", "COIS", "SMALLEST", "MEDIAN", "LARGEST",
                                  "DEVIATION / MEAN", "MODULARITY", "LEIDENALG"});
   const auto add_row = [&](const std::string& name, const Clustering& cois, uint32_t cap,
                            const std::string& peer) {
-    Spread spread = SpreadOf(data.similarity, cois, cap);
+    Spread spread = SpreadOf(similarity, cois, cap);
     std::vector<double> squares;
     for (const double size : spread.sizes)
       squares.push_back(std::pow((size / Mean(spread.sizes)) - 1, 2));
     table.AddRow({name, std::to_string(spread.sizes.size()), Fixed(Percentile(spread.sizes, 0), 0),
                   Fixed(Percentile(spread.sizes, 50), 0), Fixed(Percentile(spread.sizes, 100), 0),
-                  Fixed(std::sqrt(Mean(squares)), 2), Fixed(ModularityOf(data.similarity, cois)),
-                  peer});
+                  Fixed(std::sqrt(Mean(squares)), 2), Fixed(ModularityOf(similarity, cois)), peer});
     return spread;
   };
-  add_row("Plain fast greedy", FastGreedy(data.similarity, 1), 0, "-");
+  add_row("Plain fast greedy", FastGreedy(similarity, 1), 0, "-");
   for (size_t level = 0; level < kCaps.size(); ++level) {
     const std::string name = fmt::format("Cap {}", kCaps[level]);
-    const Spread spread = add_row(name, data.levels[level], kCaps[level],
+    const Spread spread = add_row(name, data.levels[level].ToClustering(), kCaps[level],
                                   leiden.empty() ? "-" : Fixed(leiden[level]));
     report.AtMost(name + ": largest COI", Percentile(spread.sizes, 100), kCaps[level]);
     report.AtMost(name + ": share of users in tiny COIs", spread.in_tiny, 0.02);
     if (!leiden.empty())
       report.AtLeast(name + ": modularity / leidenalg's",
-                     ModularityOf(data.similarity, data.levels[level]) / leiden[level], 0.97);
+                     ModularityOf(similarity, data.levels[level].ToClustering()) / leiden[level],
+                     0.97);
   }
   Report::Print("Last.fm: the sizes of COIs", table);
 }
@@ -122,7 +123,7 @@ void BenchCoiSpeed(Report& report) {
   const Engine engine(index);
   const Catalog& users = engine.snapshot().catalog(Kind::kUsers);
   const Catalog& items = engine.snapshot().catalog(Kind::kItems);
-  const CoiData& data = OrThrow(engine.snapshot().coi_index())->data;
+  const CoiIndex& data = *OrThrow(engine.snapshot().coi_index());
   TextTable table = NumberTable({"SEARCH", "MEDIAN MS", "P99"});
   double worst = 0;
   for (const std::string kind :
@@ -132,8 +133,8 @@ void BenchCoiSpeed(Report& report) {
     for (Vertex user = 0; user < users.size(); ++user) {
       v1::SearchCoiRequest request;
       request.mutable_user_id()->assign(users.ids[user]);
-      const auto any = [&](const Graph& graph) {
-        return graph.arcs[random.Below(graph.arcs.size())].target;
+      const auto any = [&](const Rows<Arc>& graph) {
+        return graph.entries[random.Below(graph.entries.size())].target;
       };
       if (kind == "A class wanted")
         request.add_wanted_classes()->assign(data.model.class_names[any(data.profiles.classes)]);

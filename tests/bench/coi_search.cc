@@ -6,6 +6,7 @@
 
 #include "common/base/random.h"
 #include "common/base/sequences.h"
+#include "common/layout/coi_layout.h"
 #include "offline/coi/fast_greedy.h"
 #include "server/query/coi/walk.h"
 #include "tests/bench/engine.h"
@@ -37,7 +38,7 @@ class HiddenHalf {
       : index_(LastFmCoiTables(HideHalf())),
         engine_(index_),
         harmonized_(*OrThrow(engine_.snapshot().coi_index())),
-        plain_(WithPlainLevel(harmonized_.data)) {
+        plain_(WithPlainLevel(harmonized_)) {
     const Snapshot& snapshot = engine_.snapshot();
     for (const auto& [user, item] : hidden_rows_) {
       // An item that nobody shows and no table names cannot be found, but still counts as missed.
@@ -46,7 +47,7 @@ class HiddenHalf {
     }
     for (uint32_t item = 0; item < snapshot.manifest().items(); ++item)
       popular_.push_back({item, 0});
-    for (const Arc& item : harmonized_.data.profiles.items.arcs) ++popular_[item.target].weight;
+    for (const Arc& item : harmonized_.profiles.items.entries) ++popular_[item.target].weight;
     std::ranges::sort(popular_, Heavier);
   }
 
@@ -79,15 +80,15 @@ class HiddenHalf {
       InterestSet targets{.items = is_steered ? hidden_.at(user) : std::vector<uint32_t>()};
       std::erase(targets.items, kNone);
       std::vector<Step> steps;
-      for (const Hop& hop : OrThrow(Walk(index, user, index.data.profiles[user], targets, options)))
-        steps.push_back({index.data.profiles.items[hop.user], hop.labels_checked});
+      for (const Hop& hop : OrThrow(Walk(index, user, index.profiles[user], targets, options)))
+        steps.push_back({index.profiles.items[hop.user], hop.labels_checked});
       return steps;
     };
   }
 
   // To any neighbor, and to a new one where there is one.
   std::vector<Step> WalkAtRandom(Vertex user) const {
-    const CoiData& data = harmonized_.data;
+    const CoiIndex& data = harmonized_;
     Random random(user);
     std::set<Vertex> visited = {user};
     std::vector<Step> steps;
@@ -105,8 +106,8 @@ class HiddenHalf {
 
   // As many items at each hop as a user shows.
   std::vector<Step> ReadMostPopular() const {
-    const Graph& shown = harmonized_.data.profiles.items;
-    const size_t page = (shown.arcs.size() + shown.size() - 1) / shown.size();
+    const Rows<Arc>& shown = harmonized_.profiles.items;
+    const size_t page = (shown.entries.size() + shown.size() - 1) / shown.size();
     std::vector<Step> steps;
     while (steps.size() < kHops)
       steps.push_back({std::span(popular_).subspan(steps.size() * page, page)});
@@ -131,9 +132,9 @@ class HiddenHalf {
     return folder_.Write("shown", shown);
   }
 
-  static CoiData WithPlainLevel(CoiData data) {
-    data.levels = {FastGreedy(data.similarity, 1)};
-    return data;
+  static CoiIndex WithPlainLevel(const CoiIndex& index) {
+    const Graph similarity = ToGraph(index.similarity);
+    return LayOutCois({index.model, index.profiles, similarity, {FastGreedy(similarity, 1)}});
   }
 
   TempFolder folder_;

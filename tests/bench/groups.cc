@@ -73,7 +73,7 @@ class GroupsBench {
     for (const Query& query : queries) {
       std::vector<Reach> reaches;
       for (const uint32_t tag : query)
-        reaches.push_back(PlainReach(tags_.undirected, Frequencies(TagId{tag}), max_hops));
+        reaches.push_back(PlainReach(undirected_, Frequencies(TagId{tag}), max_hops));
       scores.push_back(BestOfThreeTags(reaches, alpha).score);
     }
     return Mean(scores);
@@ -89,6 +89,7 @@ class GroupsBench {
 
   Engine engine_;
   const TagIndex& tags_;
+  Graph undirected_ = ToGraph(tags_.undirected);
   std::vector<uint32_t> by_use_;
   Random random_{1};
 };

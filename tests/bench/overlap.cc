@@ -64,7 +64,7 @@ double Conductance(const Graph& graph, const std::set<uint32_t>& set, double tot
 void ReportConductance(const Snapshot& snapshot, const CommunityTables& tables) {
   const Graph graph = TagGraph(snapshot);
   const double total = TotalWeight(graph.arcs);
-  const Graph tags = OrThrow(tables.parts[Number(Kind::kTags)].members.ReadAll(tables.size()));
+  const Graph tags = ToGraph(tables.parts[Number(Kind::kTags)].members);
   Random random(1);
   std::map<std::string, std::vector<double>> values;
   for (uint32_t community = 0; community < tags.size(); ++community) {
@@ -84,9 +84,10 @@ void ReportConductance(const Snapshot& snapshot, const CommunityTables& tables) 
   Report::Print("Last.fm: conductance in the graph of tags that share items", table);
 }
 
-void ReportFriends(const OverlapIndex& index, uint32_t users, Report& report) {
-  const Graph own = OrThrow(index.tables.parts[Number(Kind::kUsers)].memberships.ReadAll(users));
-  const Graph friends = OrThrow(index.known_users.ReadAll(users));
+void ReportFriends(const Snapshot& snapshot, const CommunityTables& tables, Report& report) {
+  const Graph own = ToGraph(tables.parts[Number(Kind::kUsers)].memberships);
+  const Rows<Arc>& friends = OrThrow(snapshot.follows())->arcs;
+  const uint32_t users = own.size();
   const Graph main = Heaviest(own, 1);
   const auto shares = [](std::span<const Arc> a, std::span<const Arc> b) {
     return std::ranges::find_first_of(a, b, {}, &Arc::target, &Arc::target) != a.end() ? 1.0 : 0.0;
@@ -143,8 +144,8 @@ void BenchOverlap(Report& report) {
                     2000);
   const Engine engine(index);
   const Snapshot& snapshot = engine.snapshot();
-  const OverlapIndex& overlap = *OrThrow(snapshot.overlap_index());
-  const std::vector<uint32_t>& sizes = overlap.tables.support;
+  const CommunityTables& tables = *OrThrow(snapshot.overlap());
+  const std::span<const uint32_t> sizes = tables.support;
   const double taggings = StatOf(index.Manifest(), "overlap", "taggings");
   double in_dust = 0;
   for (const uint32_t size : sizes) in_dust += size < 10 ? size : 0;
@@ -153,8 +154,8 @@ void BenchOverlap(Report& report) {
   table.AddRow({WithCommas(sizes.size()), WithCommas(sizes[sizes.size() / 2]),
                 Fixed(sizes[0] / taggings), Fixed(in_dust / taggings)});
   Report::Print("Last.fm: overlapping communities", table);
-  ReportConductance(snapshot, overlap.tables);
-  ReportFriends(overlap, snapshot.manifest().users(), report);
+  ReportConductance(snapshot, tables);
+  ReportFriends(snapshot, tables, report);
 
   const Catalog& users = snapshot.catalog(Kind::kUsers);
   std::map<std::string, std::vector<double>> times;
@@ -166,7 +167,7 @@ void BenchOverlap(Report& report) {
     times["ListOverlappingCommunities, a user's"].push_back(
         engine.Ask<v1::ListOverlappingCommunitiesResponse>(list));
     v1::ListMembersRequest members;
-    members.set_community_id(overlap.tables.names[user % overlap.tables.size()]);
+    members.set_community_id(tables.names[user % tables.size()]);
     times["ListMembers"].push_back(engine.Ask<v1::ListMembersResponse>(members));
     v1::RecommendRequest recommend;
     recommend.set_user_id(list.user_id());

@@ -46,8 +46,7 @@ std::array<double, 3> Recalls(bool by_item) {
   const Engine engine(index);
   const Catalog& users = engine.snapshot().catalog(Kind::kUsers);
   const Catalog& items = engine.snapshot().catalog(Kind::kItems);
-  const Graph known =
-      OrThrow(OrThrow(engine.snapshot().overlap_index())->known_items.ReadAll(users.size()));
+  const Graph known = ToGraph(*OrThrow(engine.snapshot().known_items()));
   const Graph audiences = Transpose(known, items.size());
   const Graph similar =
       NearestNeighbors(audiences, users.size(), {.neighbors = 100, .shrinkage = 5});

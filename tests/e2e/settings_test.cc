@@ -49,7 +49,11 @@ TEST_F(Sample, LogsAreJsonAndNameSlowQueries) {
 
 TEST_F(Sample, MetricsFollowPhasesTheCacheAndTheIndex) {
   const double hits = server_.Metric("coterie_block_cache_hits_total");
-  for (int i = 0; i < 2; ++i) ASSERT_OK(Communities(R"({"need": {"user_id": "u1"}})"));
+  for (int i = 0; i < 2; ++i) {
+    ASSERT_OK(Communities(R"({"need": {"user_id": "u1"}})"));
+    ASSERT_OK(server_.client().FindInterestGroups(
+        Parse<v1::FindInterestGroupsRequest>(R"({"tags": ["bebop"]})")));
+  }
   EXPECT_GT(server_.Metric("coterie_block_cache_hits_total"), hits);
   double phases = 0;
   for (const char* phase : {"wait", "read", "search", "write"}) {

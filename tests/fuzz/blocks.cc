@@ -1,5 +1,5 @@
 #include "common/index/tag_block.h"
-#include "storage/arc_list.h"
+#include "storage/format1/arc_list.h"
 #include "tests/fuzz/targets.h"
 
 namespace coterie {

@@ -61,7 +61,7 @@ TEST(LabelTree, TakesLabelsOnlyFromANodesOwnVertices) {
   for (int i = 0; i < 80; ++i) given.names.Add(std::to_string(i));
   const TreeLabels labels = LabelTree(tree, given);
   ASSERT_EQ(labels.by_node.size(), tree.node_count());
-  EXPECT_GT(labels.by_node.arcs.size(), tree.node_count());
+  EXPECT_GT(labels.by_node.entries.size(), tree.node_count());
   for (Node node = 0; node < tree.node_count(); ++node) {
     std::set<uint32_t> allowed;
     for (const Vertex vertex : tree.leaves().subspan(tree.range(node).begin, tree.size(node))) {

@@ -2,7 +2,11 @@
 
 #include "common/base/folding.h"
 #include "common/base/random.h"
+#include "common/base/sequences.h"
+#include "common/containers/dictionary.h"
+#include "common/layout/names.h"
 #include "server/query/lookup/name_matches.h"
+#include "server/query/lookup/near_names.h"
 #include "server/query/token.h"
 #include "tests/support/checks.h"
 
@@ -16,7 +20,7 @@ Catalog CatalogOf(const std::vector<std::string>& names) {
     ids.Add(std::to_string(ids.size()));
     list.Add(name);
   }
-  return MakeCatalog(ids, list);
+  return LayOutCatalog(Freeze(ids.strings()), Freeze(list));
 }
 
 std::vector<uint32_t> Find(const Catalog& catalog, const std::string& query) {
@@ -56,6 +60,59 @@ TEST(NameMatches, EqualAScanAndListEachEntityOnce) {
     const std::vector<uint32_t> found = Find(catalog, query);
     EXPECT_EQ(std::multiset(found.begin(), found.end()), expected) << query;
   }
+}
+
+// By the whole table of the optimal string alignment distance.
+uint32_t PlainTypos(std::string_view a, std::string_view b) {
+  std::vector table(a.size() + 1, Iota(b.size() + 1));
+  for (uint32_t i = 1; i <= a.size(); ++i) {
+    table[i][0] = i;
+    for (uint32_t j = 1; j <= b.size(); ++j) {
+      table[i][j] = std::min({table[i - 1][j] + 1, table[i][j - 1] + 1,
+                              table[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+        table[i][j] = std::min(table[i][j], table[i - 2][j - 2] + 1);
+    }
+  }
+  return table[a.size()][b.size()];
+}
+
+TEST(NamesWithin, EqualsAScanOfAllNames) {
+  Random random(1);
+  const auto word = [&] {
+    std::string text(random.Below(8), ' ');
+    for (char& c : text) c = "abcd\xFF"[random.Below(5)];
+    return text;
+  };
+  std::vector<std::string> names(1500);
+  std::ranges::generate(names, word);
+  std::ranges::sort(names);
+  StringList sorted;
+  for (const std::string& name : names) sorted.Add(name);
+  size_t total = 0;
+  for (uint32_t trial = 0; trial < 120; ++trial) {
+    const std::string wanted = word();
+    std::set<NearName> expected;
+    for (uint32_t place = 0; place < names.size(); ++place) {
+      if (const uint32_t typos = PlainTypos(wanted, names[place]); typos <= trial % 3)
+        expected.insert({typos, place});
+    }
+    std::vector<NearName> found = NamesWithin(Borrow(sorted), wanted, trial % 3);
+    std::ranges::sort(found);
+    EXPECT_TRUE(std::ranges::equal(found, expected)) << trial;
+    total += found.size();
+  }
+  EXPECT_GT(total, 1000);
+}
+
+TEST(SuggestNames, PutsTheClosestFirstAndThenTheLikeliest) {
+  StringList names;
+  for (const char* name : {"Jazz Fusion", "jazzy", "Jaws", "jazz", "rock"}) names.Add(name);
+  const NameFinder finder = LayOutNameFinder(Borrow(names), Iota(5));
+  EXPECT_EQ(finder.Find(" JAZZ  fusion"), 0);
+  EXPECT_EQ(finder.Find("jaz"), std::nullopt);
+  EXPECT_THAT(SuggestNames(finder, "jaz", 5), ElementsAre("jazz fusion", "jazzy", "jazz"));
+  EXPECT_THAT(SuggestNames(finder, "jazzz", 2), ElementsAre("jazzy", "jazz"));
 }
 
 TEST(Token, RoundTripsOnItsOwnIndexOnly) {

@@ -1,4 +1,5 @@
 #include "common/base/sequences.h"
+#include "common/layout/coi_layout.h"
 #include "server/query/coi/walk.h"
 #include "tests/support/checks.h"
 #include "tests/support/random_graphs.h"
@@ -49,21 +50,22 @@ CoiIndex ThreeCircles() {
           7, {{0, 1, 3}, {0, 2, 1}, {1, 2, 1}, {2, 3, 2}, {3, 4, 1}, {2, 5, 1}, {5, 6, 1}}),
       .levels = {Clustering::FromLabels({0, 0, 0, 1, 1, 2, 2})}};
   data.model.item_classes = MakeGraph(8, {});
-  data.model.rarity.items.assign(8, 1);
+  data.model.rarity.items = std::vector<float>(8, 1);
+  Graph profiles;
   for (uint32_t user = 0; user < 7; ++user) {
     std::vector<Arc> items = {{0, 3}, {user, 2}, {7, 1}};
     items.resize(user == 0 ? 1 : 2 + (user / 6));
-    data.profiles.items.AddVertex(items);
-    data.profiles.classes.EndVertex();
+    profiles.AddVertex(items);
   }
-  return CoiIndex(data);
+  data.profiles = {{profiles, MakeGraph(7, {})}};
+  return LayOutCois(data);
 }
 
 std::vector<Vertex> Path(const CoiIndex& index, const std::vector<uint32_t>& wanted,
                          WalkOptions options = {}) {
   options.by_class = false;
   const std::vector<Hop> hops =
-      Walk(index, 0, index.data.profiles[0], {.items = wanted}, options).value();
+      Walk(index, 0, index.profiles[0], {.items = wanted}, options).value();
   std::vector<Vertex> users;
   for (const Hop& hop : hops) {
     const Vertex before = users.empty() ? 0 : users.back();

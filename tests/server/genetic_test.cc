@@ -9,10 +9,12 @@
 #include "tbb/global_control.h"
 
 #include "common/base/sequences.h"
+#include "common/index/tree_index.h"
+#include "common/layout/graph_layout.h"
 #include "common/vectors/vector_kernels.h"
 #include "server/query/personalized/fitness.h"
+#include "server/query/personalized/nearest_vertices.h"
 #include "server/query/personalized/partition.h"
-#include "server/snapshot/popular_members.h"
 #include "tests/support/checks.h"
 #include "tests/support/random_graphs.h"
 
@@ -162,20 +164,21 @@ class Genetic : public ::testing::Test {
   }
 
   GeneticCut Prune(const GeneticOptions& options) const {
-    return GeneticPrune(tree_, vectors_, need_[0], options).value();
+    return GeneticPrune(index_, need_[0], options).value();
   }
 
   Random random_{1};
   CommunityTree tree_ = RandomTree(150, random_);
   Matrix embedding_ = RandomMatrix(150, 16, random_);
-  TreeVectors vectors_{embedding_, tree_};
   Matrix need_ = RandomMatrix(1, 16, random_);
+  Graph graph_ = RandomUndirectedGraph(150, 900, random_);
+  TreeIndex index_ = SummarizeTree(Linked(graph_, tree_), Quantize(embedding_, tree_.order));
 };
 
 TEST_F(Genetic, FitnessEqualsThePlainEquations) {
-  const std::vector<Position> nearest = vectors_.Nearest(need_[0], 10);
+  const std::vector<Position> nearest = NearestVertices(index_, need_[0], 10);
   ASSERT_EQ(nearest, PlainNearest());
-  FitnessEvaluator fitness(tree_, vectors_, need_[0], nearest, 0.6);
+  FitnessEvaluator fitness(index_, need_[0], nearest, 0.6);
   GeneticOperators operators(tree_, 8);
   for (int trial = 0; trial < 60; ++trial) {
     const Chromosome chromosome = operators.MakeRandom(random_.Below(15), random_);
@@ -213,21 +216,28 @@ TEST_F(Genetic, StopsWhenTold) {
   const StopCheck stop = [&] {
     return ++polls < 5 ? absl::OkStatus() : absl::CancelledError("enough");
   };
-  EXPECT_TRUE(Fails(GeneticPrune(tree_, vectors_, need_[0], {}, stop), Code::kCancelled, "enough"));
+  EXPECT_TRUE(Fails(GeneticPrune(index_, need_[0], {}, stop), Code::kCancelled, "enough"));
   EXPECT_EQ(polls, 5);
 }
 
 TEST_F(Genetic, PopularMembersAreTheMostPopularOfTheCommunity) {
-  std::vector<float> popularity(150);
-  for (float& value : popularity) value = static_cast<float>(random_.Fraction());
-  const PopularMembers popular(popularity, tree_);
+  std::vector<double> popularity(150);
+  for (double& value : popularity) value = 0x1p24 + random_.Below(4);  // Floats would round these.
+  const TreeIndex index = SummarizeTree(Linked(graph_, tree_, popularity), index_.vectors);
   const Partition partition(tree_, Prune({.communities = 20}).cuts);
   for (uint32_t i = 0; i < 20; ++i) {
     std::vector<Vertex> members = Iota(150);
     std::erase_if(members,
                   [&](Vertex vertex) { return partition.Locate(tree_.position(vertex)) != i; });
-    KeepFirst(members, 5, [&](Vertex a, Vertex b) { return popularity[a] > popularity[b]; });
-    EXPECT_EQ(popular.Under(partition.communities()[i].pieces), members);
+    const auto key = [&](Vertex vertex) {
+      return std::tuple(popularity[vertex], graph_[vertex].size(), ~vertex);
+    };
+    KeepFirst(members, 5, [&](Vertex a, Vertex b) { return key(a) > key(b); });
+    std::vector<Vertex> found;
+    for (const uint32_t rank : index.MostPopular(partition.communities()[i].pieces)) {
+      if (rank != kNone) found.push_back(tree_.vertex(index.graph.by_popularity[rank]));
+    }
+    EXPECT_EQ(found, members);
   }
 }
 

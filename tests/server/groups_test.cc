@@ -3,6 +3,7 @@
 
 #include "common/base/sequences.h"
 #include "common/index/tag_list_cursor.h"
+#include "common/layout/tag_layout.h"
 #include "offline/tags/tag_list_maker.h"
 #include "server/query/groups/finder.h"
 #include "server/query/groups/steiner_tree.h"
@@ -23,15 +24,24 @@ class Network final : public TagListSource {
         directory_{.max_hops = max_hops, .users = follows_.size()} {
     const Graph followers = Transpose(follows_, follows_.size());
     TagListMaker maker(followers, max_hops);
+    std::vector<TagList> holders;
+    std::vector<uint32_t> max_frequency;
+    std::vector<uint32_t> sizes;
+    StringList names;
     for (const std::vector<uint32_t>& by_user : frequencies_) {
-      std::vector<Arc> holders;
+      TagList& own = holders.emplace_back();
       for (Vertex user = 0; user < by_user.size(); ++user) {
-        if (by_user[user] > 0) holders.push_back({user, static_cast<float>(by_user[user])});
+        if (by_user[user] > 0) own.push_back({user, by_user[user]});
       }
-      const PackedTagLists& packed = packed_.emplace_back(PackTagLists(maker.Make(holders)));
-      directory_.max_frequency.push_back(packed.max_frequency);
-      directory_.sizes.insert(directory_.sizes.end(), packed.sizes.begin(), packed.sizes.end());
+      const PackedTagLists& packed = packed_.emplace_back(PackTagLists(maker.Make(own)));
+      max_frequency.push_back(packed.max_frequency);
+      sizes.insert(sizes.end(), packed.sizes.begin(), packed.sizes.end());
+      names.Add(std::to_string(names.size()));
     }
+    directory_.max_frequency = max_frequency;
+    directory_.sizes = sizes;
+    network_ =
+        LayOutTagNetwork(Borrow(names), holders, follows_, Symmetrize(follows_, Mutual::kAddUp));
   }
 
   // Tags range from rare to common, and most frequencies are low, so that there are many ties.
@@ -58,7 +68,7 @@ class Network final : public TagListSource {
     return packed_.at(Number(tag)).later_blocks.at(hops).at(block - 1);
   }
 
-  GroupIndex index() const { return {*this, follows_, undirected_}; }
+  GroupIndex index() const { return {*this, network_.follows, network_.undirected}; }
 
   Seeds TopSeeds(const GroupQuery& query, uint32_t count) const {
     return FindSeeds(*this, query, ReadHeads(*this, query).value(), count).value();
@@ -80,7 +90,7 @@ class Network final : public TagListSource {
 
  private:
   Graph follows_;
-  Graph undirected_ = Symmetrize(follows_, Mutual::kAddUp);
+  TagNetwork network_;
   std::vector<std::vector<uint32_t>> frequencies_;
   TagDirectory directory_;
   std::vector<PackedTagLists> packed_;
@@ -165,7 +175,7 @@ TEST(Seeds, ReportADamagedBlock) {
   }
 }
 
-void ExpectTreeOfLinks(const GroupTree& tree, const Graph& undirected) {
+void ExpectTreeOfLinks(const GroupTree& tree, const UserLinks& undirected) {
   std::set<Vertex> users;
   for (uint32_t i = 0; i < tree.size(); ++i) {
     EXPECT_TRUE(users.insert(tree[i].user).second);

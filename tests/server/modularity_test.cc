@@ -3,6 +3,8 @@
 #include <set>
 
 #include "common/base/sequences.h"
+#include "common/containers/string_list.h"
+#include "common/layout/text_layout.h"
 #include "server/query/personalized/language_model.h"
 #include "server/query/personalized/modularity_cut.h"
 #include "server/query/personalized/page_rank.h"
@@ -45,7 +47,7 @@ std::vector<double> ByPosition(const std::vector<Share>& shares, uint32_t vertic
   return weights;
 }
 
-TEST(Spread, ApproachesPersonalizedPageRankFromBelow) {
+TEST(PersonalizedPageRank, ApproachesPersonalizedPageRankFromBelow) {
   for (uint64_t seed = 0; seed < 20; ++seed) {
     Random random(seed);
     const Graph graph = RandomUndirectedGraph(30, 40, random);
@@ -61,9 +63,9 @@ TEST(Spread, ApproachesPersonalizedPageRankFromBelow) {
       }
       exact = next;
     }
-    const auto full = ByPosition(PersonalizedPageRank(TreeGraph(graph, tree), need, {}), 30);
+    const auto full = ByPosition(PersonalizedPageRank(Linked(graph, tree).graph, need, {}), 30);
     const auto partial =
-        ByPosition(PersonalizedPageRank(TreeGraph(graph, tree), need, {.budget = 20}), 30);
+        ByPosition(PersonalizedPageRank(Linked(graph, tree).graph, need, {.budget = 20}), 30);
     for (Position position = 0; position < 30; ++position) {
       EXPECT_NEAR(full[position], exact[position], 1e-4);
       EXPECT_LE(partial[position], exact[position] + 1e-6);
@@ -71,15 +73,15 @@ TEST(Spread, ApproachesPersonalizedPageRankFromBelow) {
   }
 }
 
-TEST(Spread, StaysWithinItsBudget) {
+TEST(PersonalizedPageRank, StaysWithinItsBudget) {
   Random random(1);
   const CommunityTree tree = RandomTree(20'000, random);
-  const TreeGraph graph(RandomUndirectedGraph(20'000, 100'000, random), tree);
+  const OrderedGraph graph = Linked(RandomUndirectedGraph(20'000, 100'000, random), tree).graph;
   size_t links = 0;
   for (const Share& rank : PersonalizedPageRank(graph, {{0, 1}}, {.budget = 500}))
-    links += graph[rank.position].size();
+    links += graph.links[rank.position].size();
   EXPECT_GT(links, 200);
-  EXPECT_LE(links, 500 + graph[0].size());
+  EXPECT_LE(links, 500 + graph.links[0].size());
 }
 
 std::vector<Cut> AllCuts(const CommunityTree& tree, Node node) {
@@ -132,7 +134,7 @@ TEST(ModularityCut, EqualsExhaustiveSearch) {
 
     Cut found;
     double volume = 0;
-    for (const CutNode& node : ModularityCut(tree, TreeGraph(graph, tree), ranks, resolution)) {
+    for (const CutNode& node : ModularityCut(Linked(graph, tree), ranks, resolution)) {
       ASSERT_TRUE(found.empty() || node.node >= tree.subtree_end(found.back()));
       found.push_back(node.node);
       volume += node.volume;
@@ -148,10 +150,10 @@ TEST(KeepRelevantNodes, KeepsTheHeaviestWithinTheLimit) {
   for (uint64_t seed = 0; seed < 100; ++seed) {
     Random random(seed);
     const CommunityTree tree = RandomTree(400, random);
-    const TreeGraph graph(RandomUndirectedGraph(400, 300, random), tree);
+    const LinkedTree linked = Linked(RandomUndirectedGraph(400, 300, random), tree);
     const Need need = {{random.Below(200), 0.7}, {200 + random.Below(200), 0.3}};
     const std::vector<CutNode> cut =
-        ModularityCut(tree, graph, PersonalizedPageRank(graph, need, {}), 2);
+        ModularityCut(linked, PersonalizedPageRank(linked.graph, need, {}), 2);
     const uint32_t limit = 1 + random.Below(60);
     const std::vector<Node> cuts = KeepRelevantNodes(tree, cut, limit);
     ASSERT_EQ(std::ranges::adjacent_find(cuts, std::greater_equal()), cuts.end());
@@ -176,8 +178,8 @@ TEST(KeepRelevantNodes, CutsOutTheCoreOfALargeNode) {
     const Position far = (first + 2 + random.Below(38)) % 40;
     const std::vector<Edge> edges = {{tree.vertex(first), tree.vertex(first + 1), 100},
                                      {tree.vertex(first), tree.vertex(far), 1}};
-    const TreeGraph graph(Symmetrize(MakeGraph(40, edges), Mutual::kAddUp), tree);
-    const std::vector<CutNode> cut = ModularityCut(tree, graph, Need{{first, 1}}, 0);
+    const LinkedTree linked = Linked(Symmetrize(MakeGraph(40, edges), Mutual::kAddUp), tree);
+    const std::vector<CutNode> cut = ModularityCut(linked, Need{{first, 1}}, 0);
     ASSERT_EQ(cut.size(), 1);
     Node pair = tree.leaf(first);
     while (!tree.Contains(pair, tree.leaf(first + 1))) pair = tree.parent(pair);
@@ -195,20 +197,25 @@ TEST(QueryLikelihood, EqualsTheProductOfSmoothedProbabilities) {
   const Dense counts = DenseWeights(postings, 30);
   std::vector<float> by_vertex(30);
   for (const Arc& arc : postings.arcs) by_vertex[arc.target] += arc.weight;
-  const TextLengths lengths(by_vertex);
+  StringList terms;
+  for (int term = 0; term < 30; ++term) terms.Add(std::to_string(term));
+  const TextIndex text = LayOutText(Freeze(terms), postings, by_vertex);
+  const double total = TotalWeight(postings.arcs);
+  const double typical =
+      std::inner_product(by_vertex.begin(), by_vertex.end(), by_vertex.begin(), 0.0) / total;
 
   // The second query is long enough to underflow a plain product, and to be flattened.
   for (const uint32_t repeats : {2, 300}) {
     SparseSums scratch;
-    QueryLikelihood model(lengths, scratch);
+    QueryLikelihood model(text, scratch);
     std::vector<double> logs(30);
     std::set<Vertex> matching;
     for (const uint32_t term : {3, 8, 21}) {
-      model.AddTerm(postings[term], repeats);
-      const double background = TotalWeight(postings[term]) / lengths.total;
+      model.AddTerm(term, repeats);
+      const double background = TotalWeight(postings[term]) / total;
       for (Vertex vertex = 0; vertex < 30; ++vertex) {
-        logs[vertex] += repeats * std::log((counts[term][vertex] + (lengths.typical * background)) /
-                                           (by_vertex[vertex] + lengths.typical));
+        logs[vertex] += repeats * std::log((counts[term][vertex] + (typical * background)) /
+                                           (by_vertex[vertex] + typical));
         if (counts[term][vertex] > 0) matching.insert(vertex);
       }
     }

@@ -1,10 +1,17 @@
+#include <cstring>
 #include <filesystem>
+#include <sstream>
 
-#include "storage/arc_list.h"
+#include "common/containers/dictionary.h"
+#include "common/layout/graph_layout.h"
+#include "common/layout/names.h"
+#include "storage/encoding.h"
+#include "storage/format1/arc_list.h"
 #include "storage/index_folder.h"
 #include "storage/publisher.h"
 #include "storage/tables.h"
 #include "storage/verify.h"
+#include "storage/view_io.h"
 #include "tests/support/checks.h"
 #include "tests/support/random_graphs.h"
 #include "tests/support/temp_folder.h"
@@ -27,8 +34,12 @@ class Storage : public ::testing::Test {
         ids.Add(std::to_string(i));
         names.Add("item " + std::to_string(i));
       }
-      RETURN_IF_ERROR(CatalogTable::Write(publisher->database(), kind, MakeCatalog(ids, names)));
+      RETURN_IF_ERROR(WriteCatalog(publisher->database(), kind,
+                                   LayOutCatalog(Borrow(ids.strings()), Borrow(names))));
     }
+    Descriptions descriptions{.item_classes = MakeGraph(items, {})};
+    descriptions.texts[Kind::kItems].offsets = std::vector<uint64_t>(items + 1);
+    RETURN_IF_ERROR(WriteDescriptions(publisher->database(), descriptions));
     if (fill) RETURN_IF_ERROR(fill(publisher->database()));
     v1::Manifest manifest;
     manifest.set_items(items);
@@ -40,41 +51,111 @@ class Storage : public ::testing::Test {
   Random random_{1};
 };
 
-TEST_F(Storage, TablesComeBackAsTheyWentIn) {
-  // Enough rows that the vectors span several chunks.
-  const Matrix vectors = RandomMatrix(5000, 128, random_);
-  const Graph graph = RandomUndirectedGraph(5000, 9000, random_);
-  const CommunityTree tree = RandomTree(5000, random_);
-  const Graph interests =
-      MakeGraph(3, std::vector<Edge>{{0, 7, 2}, {0, 4999, 0.25}, {2, 0, 1e20F}});
-  ASSERT_OK(Publish(5000, [&](DatabaseWriter& database) {
-    RETURN_IF_ERROR(EmbeddingTable::Write(database, Kind::kItems, vectors));
-    RETURN_IF_ERROR(GraphTable::Write(database, Kind::kItems, graph, std::vector<float>(5000, 1)));
-    RETURN_IF_ERROR(TreeTable::Write(database, Kind::kItems, tree));
-    return InterestsTable::Write(database, interests);
-  }));
+absl::Status WriteAll(DatabaseWriter& database, const TreeIndex& index) {
+  RETURN_IF_ERROR(WriteGraph(database, Kind::kItems, index.graph));
+  RETURN_IF_ERROR(WriteTree(database, Kind::kItems, index));
+  RETURN_IF_ERROR(WriteVectors(database, Kind::kItems, index.vectors));
+  return WriteSummaries(database, Kind::kItems, index.summaries);
+}
 
-  const IndexVersion version = OpenCurrentVersion(index_).value();
-  EXPECT_TRUE(
-      std::ranges::equal(EmbeddingTable::Read(version, Kind::kItems)->values(), vectors.values()));
-  EXPECT_EQ(GraphTable::Read(version, Kind::kItems)->undirected, graph);
-  const CommunityTree read = TreeTable::Read(version, Kind::kItems).value();
-  EXPECT_TRUE(std::ranges::equal(read.leaves(), tree.leaves()));
-  for (Node node = 0; node < tree.node_count(); ++node)
-    ASSERT_EQ(read.range(node), tree.range(node));
-  EXPECT_EQ(CatalogTable::Read(version, Kind::kItems)->name(42), "item 42");
-  for (uint32_t user = 0; user < 3; ++user) {
-    EXPECT_TRUE(std::ranges::equal(InterestsTable::Read(version)->Get(UserId{user}).value(),
-                                   interests[user]));
+TreeIndex RandomIndex(uint32_t vertices, Random& random) {
+  const CommunityTree tree = RandomTree(vertices, random);
+  return SummarizeTree(Linked(RandomUndirectedGraph(vertices, 2 * vertices, random), tree),
+                       Quantize(RandomMatrix(vertices, 16, random), tree.order));
+}
+
+TEST_F(Storage, ViewsComeBackAsTheyWentInAndOutliveTheirFiles) {
+  const TreeIndex index = RandomIndex(5000, random_);
+  ASSERT_OK(Publish(5000, [&](DatabaseWriter& database) { return WriteAll(database, index); }));
+  std::optional<IndexVersion> version = OpenCurrentVersion(index_).value();
+  const TreeIndex read = ReadGraphTables(*version, Kind::kItems)->tree_index.value();
+  const Catalog catalog = ReadCatalog(*version, Kind::kItems).value();
+  EXPECT_TRUE(Fails(ReadGraphTables(*version, Kind::kUsers), Code::kFailedPrecondition, "--links"));
+  version.reset();
+  fs::remove_all(index_);
+
+  EXPECT_TRUE(std::ranges::equal(read.vectors.codes, index.vectors.codes));
+  EXPECT_TRUE(std::ranges::equal(read.summaries.sums, index.summaries.sums));
+  EXPECT_EQ(ToGraph(read.graph.links), ToGraph(index.graph.links));
+  EXPECT_TRUE(std::ranges::equal(read.tree.leaves(), index.tree.leaves()));
+  EXPECT_TRUE(std::ranges::equal(read.tree.ranges, index.tree.ranges));
+  EXPECT_EQ(catalog.name(catalog.ids.Find("42").value()), "item 42");
+  EXPECT_EQ(catalog.ids.Find("5000"), std::nullopt);
+}
+
+// The file that /proc/self/maps has at `address`, or nothing for the heap.
+std::string FileAt(const void* address) {
+  std::istringstream maps(ReadText("/proc/self/maps"));
+  for (std::string line; std::getline(maps, line);) {
+    const auto at = reinterpret_cast<uintptr_t>(address);
+    if (std::stoul(line, nullptr, 16) <= at &&
+        at < std::stoul(line.substr(line.find('-') + 1), nullptr, 16))
+      return line.substr(std::min(line.find('/'), line.size()));
   }
-  EXPECT_FALSE(Has<TreeTable>(version, Kind::kUsers));
+  return "";
+}
+
+TEST_F(Storage, ArraysOfAnySizeAreReadInPlace) {
+  std::map<std::string, std::vector<std::byte>> arrays;
+  // Around a page, the sizes at which a varint grows, and a chunk.
+  for (const size_t edge :
+       {size_t{1}, kPageBytes, 3 * kPageBytes, 511 * kPageBytes, 2 * kChunkBytes}) {
+    for (const size_t size : {edge - 1, edge, edge + 1}) {
+      std::vector<std::byte>& bytes = arrays[std::to_string(size)] = std::vector<std::byte>(size);
+      for (size_t i = 0; i < size; i += 1 + (size / 5000))
+        bytes[size - 1 - i] = std::byte(random_.Next());
+    }
+  }
+  const auto fill = [&](TableWriter& table) {
+    for (const auto& [name, bytes] : arrays) table.PutArray(name, bytes);
+  };
+  ASSERT_OK(Publish(1, [&](DatabaseWriter& database) {
+    RETURN_IF_ERROR(database.WriteTable("mapped", fill, Layout::kMapped));
+    return database.WriteTable("misplaced", fill, Layout::kCompressed);
+  }));
+  const IndexVersion version = OpenCurrentVersion(index_).value();
+  for (const std::string table : {"mapped", "misplaced"}) {
+    for (const auto& [name, bytes] : arrays) {
+      const Array<std::byte> read = version.database->table(table)->MapArray(name).value();
+      ASSERT_EQ(read.size(), bytes.size());
+      EXPECT_TRUE(bytes.empty() || std::memcmp(read.data(), bytes.data(), bytes.size()) == 0)
+          << name;
+      EXPECT_EQ(FileAt(read.data()).ends_with(".sst"),
+                table == "mapped" && bytes.size() >= kPageBytes)
+          << name;
+    }
+  }
+}
+
+TEST_F(Storage, RefusesAViewWithANumberOutOfRange) {
+  const TreeIndex sound = RandomIndex(300, random_);
+  const auto spoil = []<typename T>(Array<T>& array, T value) {
+    std::vector<T> values(array.begin(), array.end());
+    values[0] = value;
+    array = values;
+  };
+  const std::vector<std::function<void(TreeIndex&)>> faults = {
+      [&](TreeIndex& index) { spoil(index.graph.links.entries, Arc{300}); },
+      [&](TreeIndex& index) { spoil(index.graph.links.entries, Arc{0, NAN}); },
+      [&](TreeIndex& index) { spoil(index.graph.links.offsets, uint64_t{1}); },
+      [&](TreeIndex& index) { spoil(index.graph.by_popularity, 300U); },
+      [&](TreeIndex& index) { spoil(index.tree.ranges, Range{0, 299}); },
+      [&](TreeIndex& index) { spoil(index.tree.leaf_nodes, 0U); },
+      [&](TreeIndex& index) { spoil(index.common_ancestors, 599U); },
+      [&](TreeIndex& index) { spoil(index.summaries.rows, kNone); },
+      [&](TreeIndex& index) { index.vectors.dimensions = 32; }};
+  for (const auto& fault : faults) {
+    TreeIndex index = sound;
+    fault(index);
+    EXPECT_TRUE(
+        Fails(Publish(300, [&](DatabaseWriter& database) { return WriteAll(database, index); }),
+              Code::kDataLoss, "out of range"));
+  }
 }
 
 TEST_F(Storage, ATableMayBeEmpty) {
-  ASSERT_OK(
-      Publish(1, [](DatabaseWriter& database) { return InterestsTable::Write(database, {}); }));
-  const IndexVersion version = OpenCurrentVersion(index_).value();
-  EXPECT_THAT(InterestsTable::Read(version)->Get(UserId{0}).value(), IsEmpty());
+  ASSERT_OK(Publish(1, [](DatabaseWriter& database) { return WriteInterests(database, {}); }));
+  EXPECT_EQ(ReadInterests(OpenCurrentVersion(index_).value())->size(), 0);
 }
 
 TEST_F(Storage, EachBuildIsANewVersionAndOldOnesStay) {
@@ -88,9 +169,9 @@ TEST_F(Storage, EachBuildIsANewVersionAndOldOnesStay) {
 TEST_F(Storage, AVersionThatDoesNotVerifyIsNotPublished) {
   ASSERT_OK(Publish(3));
   const auto wrong_size = [&](DatabaseWriter& database) {
-    return TreeTable::Write(database, Kind::kItems, RandomTree(4, random_));
+    return WriteAll(database, RandomIndex(4, random_));
   };
-  EXPECT_TRUE(Fails(Publish(3, wrong_size), Code::kDataLoss, "items.tree"));
+  EXPECT_TRUE(Fails(Publish(3, wrong_size), Code::kDataLoss, "items.embedding"));
   EXPECT_EQ(CurrentVersion(index_).value(), 1);
   EXPECT_EQ(std::distance(fs::directory_iterator(index_), {}),
             3);  // The version, CURRENT and LOCK.

@@ -1,6 +1,7 @@
 #include "tests/support/random_graphs.h"
 
 #include "common/base/sequences.h"
+#include "common/layout/graph_layout.h"
 
 namespace coterie {
 
@@ -44,6 +45,12 @@ CommunityTree RandomTree(uint32_t leaves, Random& random) {
   std::vector<Vertex> order = Iota(leaves);
   random.Shuffle(order);
   return CommunityTree::Create(sizes, order).value();
+}
+
+LinkedTree Linked(const Graph& undirected, const CommunityTree& tree,
+                  std::vector<double> popularity) {
+  popularity.resize(undirected.size());
+  return LinkTree(tree, LayOutGraph(undirected, popularity, tree.order));
 }
 
 Matrix RandomMatrix(uint32_t rows, uint32_t columns, Random& random) {

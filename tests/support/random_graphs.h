@@ -6,6 +6,7 @@
 #include "common/base/random.h"
 #include "common/graph/graph.h"
 #include "common/index/community_tree.h"
+#include "common/index/tree_index.h"
 #include "common/vectors/matrix.h"
 
 namespace coterie {
@@ -22,6 +23,10 @@ Graph PlantedGraph(uint32_t blocks, uint32_t size, double inside, double between
 
 // Of any shape, with the vertices in any order.
 CommunityTree RandomTree(uint32_t leaves, Random& random);
+
+// `undirected` laid out along `tree`. `popularity` is by vertex, or empty for none.
+LinkedTree Linked(const Graph& undirected, const CommunityTree& tree,
+                  std::vector<double> popularity = {});
 
 // Entries from -1 to 1.
 Matrix RandomMatrix(uint32_t rows, uint32_t columns, Random& random);

@@ -43,8 +43,7 @@ absl::StatusOr<std::vector<Membership>> ReadMemberships(const Snapshot& snapshot
   for (const auto& [part, role] : {std::pair{kCorePart, v1::CO_CITED_ROLE_CORE},
                                    {kFollowerPart, v1::CO_CITED_ROLE_FOLLOWER}}) {
     if (request.role() != v1::CO_CITED_ROLE_UNSPECIFIED && request.role() != role) continue;
-    ASSIGN_OR_RETURN(const std::vector<Arc> communities,
-                     tables.parts[part].memberships.Get(vertex));
+    const std::span<const Arc> communities = tables.parts[part].memberships[vertex];
     for (const Arc& community : communities) memberships.push_back({community.target, role});
     std::ranges::inplace_merge(memberships, memberships.end() - std::ssize(communities), {},
                                &Membership::community);
@@ -52,21 +51,19 @@ absl::StatusOr<std::vector<Membership>> ReadMemberships(const Snapshot& snapshot
   return memberships;
 }
 
-absl::Status WriteCommunity(const Snapshot& snapshot, const CommunityTables& tables,
-                            Membership membership, uint32_t max_members,
-                            v1::CoCitedCommunity& out) {
+void WriteCommunity(const Snapshot& snapshot, const CommunityTables& tables, Membership membership,
+                    uint32_t max_members, v1::CoCitedCommunity& out) {
   const uint32_t community = membership.community;
   out.set_id(tables.names[community]);
   out.set_role(membership.role);
-  out.set_core_count(tables.parts[kCorePart].sizes[community]);
-  out.set_follower_count(tables.parts[kFollowerPart].sizes[community]);
+  out.set_core_count(Size32(tables.parts[kCorePart].members[community]));
+  out.set_follower_count(Size32(tables.parts[kFollowerPart].members[community]));
   out.set_support(tables.support[community]);
   out.set_density(tables.density[community]);
   WriteEntities(snapshot, Kind::kTags, tables.tags[community], kNone, *out.mutable_top_tags());
-  RETURN_IF_ERROR(
-      WriteMembers(snapshot, tables, kCorePart, community, {0, max_members}, *out.mutable_core()));
-  return WriteMembers(snapshot, tables, kFollowerPart, community, {0, max_members},
-                      *out.mutable_followers());
+  WriteMembers(snapshot, tables, kCorePart, community, {0, max_members}, *out.mutable_core());
+  WriteMembers(snapshot, tables, kFollowerPart, community, {0, max_members},
+               *out.mutable_followers());
 }
 
 uint32_t MinSupport(const v1::Manifest& manifest, Kind graph) {
@@ -104,8 +101,8 @@ absl::Status Answer(const QueryContext& context, const Request& request,
       const Range page,
       ReadPage(snapshot, list, lists_all ? tables->size() : Size32(own), request, response));
   for (uint32_t i = page.begin; i < page.end; ++i) {
-    RETURN_IF_ERROR(WriteCommunity(snapshot, *tables, lists_all ? Membership{i} : own[i],
-                                   max_members, *response.add_communities()));
+    WriteCommunity(snapshot, *tables, lists_all ? Membership{i} : own[i], max_members,
+                   *response.add_communities());
     if (i % 16 == 15) RETURN_IF_ERROR(context.stop());
   }
   response.set_graph(ToProtoGraph(graph));

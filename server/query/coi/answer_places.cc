@@ -39,7 +39,7 @@ std::vector<uint32_t> Children(const CoiIndex& index, CoiId coi) {
   for (const Arc& member : index.levels[coi.level].members[coi.number])
     distinct.insert(index.Home(member.target, coi.level + 1).number);
   std::vector<uint32_t> children(distinct.begin(), distinct.end());
-  const Graph& members = index.levels[coi.level + 1].members;
+  const Rows<Arc>& members = index.levels[coi.level + 1].members;
   std::ranges::stable_sort(children, std::greater(),
                            [&](uint32_t child) { return members[child].size(); });
   children.resize(std::min(children.size(), kMaxChildren));
@@ -78,14 +78,16 @@ absl::Status Answer(const QueryContext& context, const v1::ListCoiNeighborsReque
   const CoiIndex& index = messages.index();
   const CoiLevel& level = index.levels[subject.coi.level];
   const uint32_t own = subject.user.value_or(subject.coi.number);
-  const Graph& profiles = (subject.user ? index.data.profiles : level.profiles).of(by_class);
+  const auto profile = [&](uint32_t number) {
+    return (subject.user ? index.profiles[number] : level.profiles[number]).of(by_class);
+  };
   const std::span<const Arc> neighbors =
-      (subject.user ? index.data.similarity : level.neighbors)[own];
+      subject.user ? index.similarity[own] : level.neighbors[own];
   ASSIGN_OR_RETURN(const Range page, ReadPage(snapshot, request.user_id() + '\n' + request.coi_id(),
                                               Size32(neighbors), request, response));
 
   thread_local RelationLabeler labeler;
-  labeler.SetReference(profiles[own], index.data.model.rarity.of(by_class).size(), max_labels);
+  labeler.SetReference(profile(own), index.model.rarity.of(by_class).size(), max_labels);
   for (const Arc& neighbor : neighbors.subspan(page.begin, page.size())) {
     RETURN_IF_ERROR(context.stop());
     v1::CoiNeighbor& out = *response.add_neighbors();
@@ -94,7 +96,7 @@ absl::Status Answer(const QueryContext& context, const v1::ListCoiNeighborsReque
                                 : CoiId{subject.coi.level, neighbor.target},
                    *out.mutable_coi());
     out.set_weight(neighbor.weight);
-    messages.Write(labeler.Relate(profiles[neighbor.target]), by_class, *out.mutable_relation());
+    messages.Write(labeler.Relate(profile(neighbor.target)), by_class, *out.mutable_relation());
   }
   response.set_index_version(snapshot.version());
   return absl::OkStatus();

@@ -48,7 +48,7 @@ absl::StatusOr<InterestSet> ReadWanted(const Snapshot& snapshot, const CoiIndex&
     const std::optional<uint32_t> number = index.class_names.Find(name);
     if (!number) {
       unknown_classes.emplace_back(name);
-    } else if (index.data.model.ancestors[*number].empty()) {
+    } else if (index.model.ancestors[*number].empty()) {
       wants_everything = true;
     } else {
       targets.classes.push_back(*number);
@@ -70,8 +70,7 @@ absl::StatusOr<Profile> ReadOutsider(const Snapshot& snapshot, const InterestMod
                                      std::vector<std::string_view>& unknown_ids) {
   ASSIGN_OR_RETURN(const std::vector<Arc> items,
                    ReadVertices(snapshot, Kind::kItems, "interests", interests, unknown_ids));
-  thread_local SparseSums scratch;
-  return model.MakeProfile(items, scratch);
+  return model.MakeProfile(items);
 }
 
 void WriteHops(const Snapshot& snapshot, const CoiMessages& messages, std::span<const Hop> hops,
@@ -111,12 +110,12 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
   Profile outsider;
   if (request.has_interests()) {
     ASSIGN_OR_RETURN(outsider,
-                     ReadOutsider(snapshot, index.data.model, request.interests(), unknown_ids));
+                     ReadOutsider(snapshot, index.model, request.interests(), unknown_ids));
   } else {
     ASSIGN_OR_RETURN(user, FindEntity(snapshot, Kind::kUsers, "user_id", request.user_id()));
   }
   const ProfileView profile =
-      user ? index.data.profiles[*user] : ProfileView{outsider.items, outsider.classes};
+      user ? index.profiles[*user] : ProfileView{outsider.items, outsider.classes};
   if (profile.items.empty())
     return NotFound("the user {} has no interests in the index; give some as `interests`",
                     Quoted(request.user_id()));

@@ -15,8 +15,8 @@ absl::StatusOr<CoiMessages> CoiMessages::For(const Snapshot& snapshot) {
 absl::StatusOr<CoiId> CoiMessages::ReadId(std::string_view field, std::string_view id) const {
   const std::optional<CommunityName> name = CommunityName::Parse(id);
   if (!name || !id.starts_with("coi-")) return BadToken(field, id);
-  for (uint32_t level = 0; level < index_.names.size(); ++level) {
-    if (const std::optional<uint32_t> number = index_.names[level].Find(*name))
+  for (uint32_t level = 0; level < index_.levels.size(); ++level) {
+    if (const std::optional<uint32_t> number = index_.levels[level].names.Find(*name))
       return CoiId{level, *number};
   }
   return NoSuchCommunity(snapshot_, field, id);
@@ -27,7 +27,7 @@ absl::StatusOr<bool> CoiMessages::ReadLabelKind(v1::InterestKind kind) const {
     return InvalidArgument("label_kind is {}; it must be INTEREST_KIND_CLASS or INTEREST_KIND_ITEM",
                            static_cast<int>(kind));
   }
-  const bool has_classes = index_.data.model.has_classes();
+  const bool has_classes = index_.model.has_classes();
   if (kind == v1::INTEREST_KIND_CLASS && !has_classes) {
     return FailedPrecondition(
         "the index has no classes of items; rebuild it with --item-classes or --taggings");
@@ -38,11 +38,11 @@ absl::StatusOr<bool> CoiMessages::ReadLabelKind(v1::InterestKind kind) const {
 void CoiMessages::Write(CoiId coi, v1::Coi& out) const {
   const CoiLevel& level = index_.levels[coi.level];
   const std::span<const Arc> members = level.members[coi.number];
-  out.set_id(index_.names[coi.level][coi.number]);
+  out.set_id(level.names[coi.number]);
   out.set_level(coi.level + 1);
   out.set_size(static_cast<uint32_t>(members.size()));
   for (const Arc& label : level.highlights.classes[coi.number])
-    out.add_labels()->assign(index_.data.model.class_names[label.target]);
+    out.add_labels()->assign(index_.model.class_names[label.target]);
   WriteEntities(snapshot_, Kind::kItems, level.highlights.items[coi.number], kNone,
                 *out.mutable_top_items());
   WriteEntities(snapshot_, Kind::kUsers, members, 5, *out.mutable_top_members());
@@ -50,7 +50,7 @@ void CoiMessages::Write(CoiId coi, v1::Coi& out) const {
 
 void CoiMessages::Write(uint32_t interest, bool is_class, v1::Interest& out) const {
   const Catalog& items = snapshot_.catalog(Kind::kItems);
-  const StringList& classes = index_.data.model.class_names;
+  const StringArray& classes = index_.model.class_names;
   out.mutable_id()->assign(is_class ? classes[interest] : items.ids[interest]);
   out.mutable_name()->assign(is_class ? classes[interest] : items.name(interest));
   out.set_kind(is_class ? v1::INTEREST_KIND_CLASS : v1::INTEREST_KIND_ITEM);

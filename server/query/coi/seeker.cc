@@ -10,7 +10,7 @@ namespace coterie {
 void Seeker::Start(const CoiIndex& index, ProfileView profile, const InterestSet& targets) {
   index_ = &index;
   targets_ = &targets;
-  const InterestModel& model = index.data.model;
+  const InterestModel& model = index.model;
   for (const bool by_class : {false, true}) {
     known_.of(by_class).Reset(model.rarity.of(by_class).size());
     wanted_.of(by_class).Reset(model.rarity.of(by_class).size());
@@ -40,7 +40,7 @@ bool Seeker::IsUnderWantedClass(std::span<const Arc> classes) const {
 }
 
 bool Seeker::Wants(uint32_t interest, bool is_class) const {
-  const InterestModel& model = index_->data.model;
+  const InterestModel& model = index_->model;
   if (!has_targets()) return !known_.of(is_class).contains(interest);
   if (is_class)
     return sought_[interest] > found_[interest] || IsUnderWantedClass(model.ancestors[interest]);
@@ -73,15 +73,15 @@ std::vector<Vertex> Seeker::TopHolders() const {
     if (IsWantedItem(item)) follow(item);
   }
   for (const uint32_t item_class : targets_->classes)
-    follow(index_->data.model.item_classes.size() + item_class);
+    follow(index_->model.item_classes.size() + item_class);
   return holders;
 }
 
 double Seeker::Similarity(Vertex user) const {
   double dot = 0;
-  index_->data.model.ForEachFeature(
-      index_->data.profiles[user],
-      [&](uint32_t feature, double weight) { dot += weight * features_[feature]; });
+  index_->model.ForEachFeature(index_->profiles[user], [&](uint32_t feature, double weight) {
+    dot += weight * features_[feature];
+  });
   return dot > 0 ? dot / index_->lengths[user] : 0;
 }
 
@@ -101,7 +101,7 @@ std::vector<Arc> Seeker::Nearest(size_t count) {
 }
 
 InterestSet Seeker::Discover(ProfileView profile, uint32_t limit, bool with_classes) {
-  const InterestModel& model = index_->data.model;
+  const InterestModel& model = index_->model;
   InterestSet found;
   uint32_t others = 0;
   for (const Arc& item : profile.items) {

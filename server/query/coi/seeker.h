@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "common/containers/sparse_sums.h"
-#include "server/snapshot/coi_index.h"
+#include "common/index/coi.h"
 
 namespace coterie {
 

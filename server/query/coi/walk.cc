@@ -43,7 +43,7 @@ class CoiWalker {
   CoiWalker(const CoiIndex& index, const WalkOptions& options, Scratch& scratch)
       : index_(index),
         level_(index.levels.back()),
-        coi_of_(index.data.levels.back().cluster_of),
+        coi_of_(index.levels.back().coi_of),
         options_(options),
         seeker_(scratch.seeker),
         users_(scratch.users),
@@ -64,7 +64,7 @@ class CoiWalker {
         visited_.empty() ? BestUser(seeker_.Nearest(kEntryUsers)) : ChooseFrom(visited_.back());
     if (!next.exists()) return std::nullopt;
 
-    const ProfileView profile = index_.data.profiles[next.number];
+    const ProfileView profile = index_.profiles[next.number];
     Hop hop{.user = next.number,
             .relation = users_.Relate(profile.of(options_.by_class)),
             .labels_checked = labels_checked_,
@@ -80,7 +80,7 @@ class CoiWalker {
  private:
   Choice ChooseFrom(Vertex user) {
     const uint32_t coi = coi_of_[user];
-    const Choice near = BestUser(index_.data.similarity[user], coi);
+    const Choice near = BestUser(index_.similarity[user], coi);
     if (options_.looks_past_labels && seeker_.has_targets() && near.wanted_weight == 0) {
       if (const Choice ahead = SearchAhead(user); ahead.exists()) return ahead;
     }
@@ -108,7 +108,7 @@ class CoiWalker {
     Choice top_holder;
     const std::span<const Arc> members = level_.members[coi];
     for (const Arc& member : members.first(std::min(members.size(), kMaxUsers))) {
-      const Choice choice{.wanted_weight = WantedWeight(index_.data.profiles[member.target]),
+      const Choice choice{.wanted_weight = WantedWeight(index_.profiles[member.target]),
                           .number = member.target};
       if (choice.wanted_weight > top_holder.wanted_weight && !IsVisited(member.target))
         top_holder = choice;
@@ -122,7 +122,7 @@ class CoiWalker {
       if (goals.size() == kMaxUsers) break;
       // Someone in a wanted class may have only what has been found already.
       if (!IsVisited(holder) && coi_of_[holder] != from &&
-          WantedWeight(index_.data.profiles[holder]) > 0)
+          WantedWeight(index_.profiles[holder]) > 0)
         goals.push_back(coi_of_[holder]);
     }
     if (goals.empty()) return kNone;
@@ -150,7 +150,7 @@ class CoiWalker {
         continue;
       if (++examined > kMaxUsers) break;
       Consider(
-          users_, user.target, index_.data.profiles[user.target],
+          users_, user.target, index_.profiles[user.target],
           [&] { return seeker_.Similarity(user.target); }, best);
     }
     return best;
@@ -200,15 +200,14 @@ class CoiWalker {
 
   void SetReference(RelationLabeler& labeler, ProfileView profile) const {
     labeler.SetReference(profile.of(options_.by_class),
-                         index_.data.model.rarity.of(options_.by_class).size(),
-                         options_.max_labels);
+                         index_.model.rarity.of(options_.by_class).size(), options_.max_labels);
   }
 
   bool IsVisited(Vertex user) const { return std::ranges::count(visited_, user) > 0; }
 
   const CoiIndex& index_;
   const CoiLevel& level_;
-  const std::vector<uint32_t>& coi_of_;
+  std::span<const uint32_t> coi_of_;
   const WalkOptions& options_;
   Seeker& seeker_;
   RelationLabeler& users_;

@@ -7,9 +7,9 @@
 #include "absl/status/statusor.h"
 
 #include "common/base/stop_check.h"
+#include "common/index/coi.h"
 #include "server/query/coi/relation.h"
 #include "server/query/coi/seeker.h"
-#include "server/snapshot/coi_index.h"
 
 namespace coterie {
 

@@ -64,7 +64,7 @@ absl::Status ReadTags(const Request& request, const NameFinder& names, GroupQuer
 
 class GroupWriter {
  public:
-  GroupWriter(const Snapshot& snapshot, const Graph& follows, const GroupQuery& query)
+  GroupWriter(const Snapshot& snapshot, const UserLinks& follows, const GroupQuery& query)
       : snapshot_(snapshot), users_(snapshot.catalog(Kind::kUsers)), follows_(follows) {
     for (const TagId tag : query.tags)
       tag_names_.push_back(snapshot.catalog(Kind::kTags).name(Number(tag)));
@@ -117,7 +117,7 @@ class GroupWriter {
 
   const Snapshot& snapshot_;
   const Catalog& users_;
-  const Graph& follows_;
+  const UserLinks& follows_;
   std::vector<std::string_view> tag_names_;
 };
 

@@ -24,8 +24,8 @@ struct Contact {
 
 class TreeGrower {
  public:
-  TreeGrower(const Graph& undirected, const Neighborhood& neighborhood, const Holdings& holdings,
-             const GroupQuery& query, SparseMap<Contact>& scratch)
+  TreeGrower(const UserLinks& undirected, const Neighborhood& neighborhood,
+             const Holdings& holdings, const GroupQuery& query, SparseMap<Contact>& scratch)
       : undirected_(undirected),
         neighborhood_(neighborhood),
         holdings_(holdings),
@@ -170,7 +170,7 @@ class TreeGrower {
 
   static constexpr double kNewTagBonus = 2;
 
-  const Graph& undirected_;
+  const UserLinks& undirected_;
   const Neighborhood& neighborhood_;
   const Holdings& holdings_;
   const GroupQuery& query_;
@@ -189,7 +189,7 @@ class TreeGrower {
 
 }  // namespace
 
-GroupTree GreedyTree(const Graph& undirected, const Neighborhood& neighborhood,
+GroupTree GreedyTree(const UserLinks& undirected, const Neighborhood& neighborhood,
                      const Holdings& holdings, const GroupQuery& query) {
   thread_local SparseMap<Contact> scratch;
   return TreeGrower(undirected, neighborhood, holdings, query, scratch).Run();

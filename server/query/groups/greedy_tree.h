@@ -11,7 +11,7 @@ namespace coterie {
 // grows a tree from the seed by whoever adds most for the links that they need: first new tags, and
 // then more frequent users of covered ones. Each extra member costs less than the last, so the
 // score can dip and rise again. It therefore grows to the end, and keeps the best group on the way.
-GroupTree GreedyTree(const Graph& undirected, const Neighborhood& neighborhood,
+GroupTree GreedyTree(const UserLinks& undirected, const Neighborhood& neighborhood,
                      const Holdings& holdings, const GroupQuery& query);
 
 }  // namespace coterie

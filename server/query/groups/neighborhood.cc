@@ -6,7 +6,7 @@
 
 namespace coterie {
 
-void Neighborhood::ReachFollowed(const Graph& follows, Vertex user) {
+void Neighborhood::ReachFollowed(const UserLinks& follows, Vertex user) {
   size_t count = count_;
   for (const Arc& arc : follows[user]) {
     order_[count] = arc.target;
@@ -16,7 +16,7 @@ void Neighborhood::ReachFollowed(const Graph& follows, Vertex user) {
   count_ = static_cast<uint32_t>(count);
 }
 
-void Neighborhood::Explore(const Graph& follows, const Holdings& holdings, Vertex seed,
+void Neighborhood::Explore(const UserLinks& follows, const Holdings& holdings, Vertex seed,
                            uint32_t max_hops) {
   for (const Vertex user : std::span(order_).first(count_)) is_reached_[user] = 0;
   if (const size_t room = size_t{follows.size()} + 1; order_.size() < room) {

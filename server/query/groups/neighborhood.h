@@ -19,7 +19,7 @@ class Neighborhood {
   };
 
   // `holdings` must stay as it is while this is in use.
-  void Explore(const Graph& follows, const Holdings& holdings, Vertex seed, uint32_t max_hops);
+  void Explore(const UserLinks& follows, const Holdings& holdings, Vertex seed, uint32_t max_hops);
 
   Vertex seed() const { return order_[0]; }
 
@@ -38,7 +38,7 @@ class Neighborhood {
   double SeedScore(const GroupQuery& query) const;
 
  private:
-  void ReachFollowed(const Graph& follows, Vertex user);
+  void ReachFollowed(const UserLinks& follows, Vertex user);
 
   // These have room for every user, so that a search can write first and count afterwards. Whether
   // a user is new is too random for a branch.

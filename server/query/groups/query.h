@@ -29,8 +29,8 @@ struct GroupQuery {
 // The index, as a search for groups sees it.
 struct GroupIndex {
   const TagListSource& lists;
-  const Graph& follows;
-  const Graph& undirected;
+  const UserLinks& follows;
+  const UserLinks& undirected;
 };
 
 // The head of each of a query's tags.

@@ -41,7 +41,7 @@ std::vector<Bridge> SpanningBridges(std::vector<Bridge> bridges, const SparseMap
 }
 
 // Grows all regions by one step at a time. After each, every bridge up to that length is known.
-std::vector<Bridge> GrowUntilJoined(const Graph& graph, size_t terminals,
+std::vector<Bridge> GrowUntilJoined(const UserLinks& graph, size_t terminals,
                                     SparseMap<Region>& regions) {
   std::vector<Bridge> shortest(terminals * terminals);
   std::vector<Bridge> chosen;
@@ -109,7 +109,7 @@ std::vector<Vertex> ChooseTerminals(const Neighborhood& neighborhood, const Grou
   return terminals;
 }
 
-GroupTree SteinerTree(const Graph& undirected, std::span<const Vertex> terminals) {
+GroupTree SteinerTree(const UserLinks& undirected, std::span<const Vertex> terminals) {
   thread_local SparseMap<Region> regions;
   regions.Reset(undirected.size());
   for (uint32_t i = 0; i < terminals.size(); ++i) regions[terminals[i]] = {.terminal = i};

@@ -5,29 +5,27 @@
 
 #include "common/base/folding.h"
 #include "common/base/sequences.h"
-#include "server/snapshot/edit_distance.h"
+#include "server/query/lookup/near_names.h"
 
 namespace coterie {
-namespace {
+NameKey NameMatches::KeyAt(const Run& run, uint32_t number) const {
+  return run.is_words ? catalogs_[run.kind]->word_keys[number] : NameKey{number};
+}
 
-// Removes and returns the keys at the front of `keys` whose text satisfies `holds`.
 template <typename Predicate>
-std::span<const NameKey> TakeWhile(const Catalog& catalog, std::span<const NameKey>& keys,
-                                   Predicate holds) {
-  const auto end =
-      std::ranges::partition_point(keys, [&](NameKey key) { return holds(catalog.Text(key)); });
-  const std::span<const NameKey> taken(keys.begin(), end);
-  keys = {end, keys.end()};
+NameMatches::Run NameMatches::TakeWhile(Run& keys, Predicate holds) const {
+  Run taken = keys;
+  keys.begin = taken.end = PartitionPoint(keys.begin, keys.end, [&](uint32_t number) {
+    return holds(catalogs_[keys.kind]->Text(KeyAt(keys, number)));
+  });
   return taken;
 }
 
-}  // namespace
-
 NameMatches::NameMatches(const ByKind<const Catalog*>& catalogs, std::string_view query)
     : catalogs_(catalogs), query_(query), folded_(FoldForSearch(query)) {
-  const auto is_before = [&](const std::string& text) { return text < folded_; };
-  const auto is_equal = [&](const std::string& text) { return text == folded_; };
-  const auto has_prefix = [&](const std::string& text) { return text.starts_with(folded_); };
+  const auto is_before = [&](std::string_view text) { return text < folded_; };
+  const auto is_equal = [&](std::string_view text) { return text == folded_; };
+  const auto has_prefix = [&](std::string_view text) { return text.starts_with(folded_); };
 
   std::vector<Run> partial;
   for (const Kind kind : kAllKinds) {
@@ -37,26 +35,26 @@ NameMatches::NameMatches(const ByKind<const Catalog*>& catalogs, std::string_vie
       by_id_.push_back({kind, *entity});
     if (folded_.empty()) continue;
 
-    std::span<const NameKey> names = catalog.name_keys;
-    TakeWhile(catalog, names, is_before);
-    runs_.push_back({kind, TakeWhile(catalog, names, is_equal)});
-    partial.push_back({kind, TakeWhile(catalog, names, has_prefix)});
-    std::span<const NameKey> words = catalog.word_keys;
-    TakeWhile(catalog, words, is_before);
-    partial.push_back({kind, TakeWhile(catalog, words, has_prefix)});
+    Run names{.kind = kind, .end = catalog.size()};
+    TakeWhile(names, is_before);
+    runs_.push_back(TakeWhile(names, is_equal));
+    partial.push_back(TakeWhile(names, has_prefix));
+    Run words{.kind = kind, .is_words = true, .end = Size32(catalog.word_keys)};
+    TakeWhile(words, is_before);
+    partial.push_back(TakeWhile(words, has_prefix));
   }
   runs_.insert(runs_.end(), partial.begin(), partial.end());
   candidates_ = Size32(by_id_);
-  for (const Run& run : runs_) candidates_ += Size32(run.keys);
+  for (const Run& run : runs_) candidates_ += run.end - run.begin;
 }
 
 bool NameMatches::IsFirstMatch(const Catalog& catalog, NameKey key) const {
-  if (catalog.ids[key.entity] == query_) return false;
+  if (catalog.ids[catalog.folded.numbers[key.place]] == query_) return false;
   if (key.offset == 0) return true;
-  const std::string name = catalog.Text({key.entity, 0});
+  const std::string_view name = catalog.folded.texts[key.place];
   return !name.starts_with(folded_) &&
          std::ranges::none_of(LaterWordOffsets(name), [&](uint32_t offset) {
-           return offset < key.offset && std::string_view(name).substr(offset).starts_with(folded_);
+           return offset < key.offset && name.substr(offset).starts_with(folded_);
          });
 }
 
@@ -64,34 +62,27 @@ std::optional<Match> NameMatches::operator[](uint32_t candidate) const {
   if (candidate < by_id_.size()) return by_id_[candidate];
   candidate -= Size32(by_id_);
   for (const Run& run : runs_) {
-    if (candidate < run.keys.size()) {
-      const NameKey key = run.keys[candidate];
+    if (candidate < run.end - run.begin) {
+      const NameKey key = KeyAt(run, run.begin + candidate);
       if (!IsFirstMatch(*catalogs_[run.kind], key)) break;
-      return Match{run.kind, key.entity};
+      return Match{run.kind, catalogs_[run.kind]->folded.numbers[key.place]};
     }
-    candidate -= Size32(run.keys);
+    candidate -= run.end - run.begin;
   }
   return std::nullopt;
 }
 
 std::vector<Match> NearMatches(const ByKind<const Catalog*>& catalogs, std::string_view query,
                                size_t count) {
-  constexpr size_t kNamesOnEachSide = 20'000;
   const std::string wanted = FoldForSearch(query);
-  const uint32_t limit = TyposAllowedIn(wanted);
+
   std::vector<std::tuple<uint32_t, Kind, uint32_t>> near;  // Distances, with their entities.
   for (const Kind kind : kAllKinds) {
     // Nearly any short name is one typo from one of two letters.
     if (catalogs[kind] == nullptr || wanted.size() < 3) continue;
-    const Catalog& catalog = *catalogs[kind];
-    std::span<const NameKey> keys = catalog.name_keys;
-    const size_t place =
-        TakeWhile(catalog, keys, [&](const std::string& text) { return text < wanted; }).size();
-    const size_t end = std::min(place + kNamesOnEachSide, catalog.name_keys.size());
-    for (size_t i = place - std::min(place, kNamesOnEachSide); i < end; ++i) {
-      const uint32_t distance = EditDistance(wanted, catalog.Text(catalog.name_keys[i]), limit);
-      if (distance <= limit) near.emplace_back(distance, kind, catalog.name_keys[i].entity);
-    }
+    const SortedNames& names = catalogs[kind]->folded;
+    for (const NearName& name : NearestNames(names.texts, wanted, count))
+      near.emplace_back(name.typos, kind, names.numbers[name.place]);
   }
   KeepFirst(near, count, std::less());
   std::vector<Match> matches;

@@ -34,8 +34,16 @@ class NameMatches {
   // Candidates that are neighbors in a catalog's sorted keys.
   struct Run {
     Kind kind{};
-    std::span<const NameKey> keys;
+    bool is_words = false;  // Whether they are `word_keys`, and not whole names.
+    uint32_t begin = 0;
+    uint32_t end = 0;
   };
+
+  NameKey KeyAt(const Run& run, uint32_t number) const;
+
+  // Removes and returns the keys at the front of `keys` whose text satisfies `holds`.
+  template <typename Predicate>
+  Run TakeWhile(Run& keys, Predicate holds) const;
 
   bool IsFirstMatch(const Catalog& catalog, NameKey key) const;
 
@@ -47,8 +55,7 @@ class NameMatches {
   uint32_t candidates_ = 0;
 };
 
-// Up to `count` entities whose names are a typo or two from `query`, the closest first. In a large
-// catalog it looks only at the names that sort near the query.
+// Up to `count` entities whose names are a typo or two from `query`, the closest first.
 std::vector<Match> NearMatches(const ByKind<const Catalog*>& catalogs, std::string_view query,
                                size_t count);
 

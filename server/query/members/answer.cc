@@ -63,20 +63,18 @@ absl::Status ListStored(const Snapshot& snapshot, const Request& request, Respon
   const std::string& id = request.community_id();
   const std::optional<CommunityName> name = CommunityName::Parse(id);
   if (!name) return BadToken("community_id", id);
-  const CommunityTables* tables = snapshot.family(name->family);
+  const CommunityTables* tables = snapshot.family(name->family).value_or(nullptr);
   const std::optional<uint32_t> community =
       tables != nullptr ? tables->names.Find(*name) : std::nullopt;
   if (!community) return NoSuchCommunity(snapshot, "community_id", id);
   ASSIGN_OR_RETURN(const std::vector<uint32_t> parts, ChosenParts(tables->family, request));
   uint32_t total = 0;
-  for (const uint32_t part : parts) total += tables->parts[part].sizes[*community];
+  for (const uint32_t part : parts) total += Size32(tables->parts[part].members[*community]);
   const std::string list = fmt::format("{} {} {}", id, parts.front(), parts.size());
   ASSIGN_OR_RETURN(Range page, ReadPage(snapshot, list, total, request, response));
   for (const uint32_t part : parts) {
-    const uint32_t size = tables->parts[part].sizes[*community];
-    if (page.begin < size)
-      RETURN_IF_ERROR(
-          WriteMembers(snapshot, *tables, part, *community, page, *response.mutable_members()));
+    const uint32_t size = Size32(tables->parts[part].members[*community]);
+    WriteMembers(snapshot, *tables, part, *community, page, *response.mutable_members());
     page = {page.begin - std::min(page.begin, size), page.end - std::min(page.end, size)};
   }
   return absl::OkStatus();

@@ -25,8 +25,8 @@ void WriteCommunity(const Snapshot& snapshot, const CommunityTables& tables, Arc
   out.set_taggings(tables.support[community.target]);
   const auto write = [&](Kind kind, EntityList& entities) {
     const CommunityTables::Part& part = tables.parts[Number(kind)];
-    WriteEntities(snapshot, kind, part.top[community.target], top, entities);
-    return part.sizes[community.target];
+    WriteEntities(snapshot, kind, part.members[community.target], top, entities);
+    return Size32(part.members[community.target]);
   };
   out.set_user_count(write(Kind::kUsers, *out.mutable_top_users()));
   out.set_item_count(write(Kind::kItems, *out.mutable_top_items()));
@@ -34,12 +34,13 @@ void WriteCommunity(const Snapshot& snapshot, const CommunityTables& tables, Arc
 }
 
 absl::StatusOr<std::vector<Arc>> SubjectsCommunities(const Snapshot& snapshot,
-                                                     const OverlapIndex& index,
+                                                     const CommunityTables& tables,
                                                      const ListRequest& request) {
   const auto of = [&](Kind kind,
                       const absl::StatusOr<uint32_t>& entity) -> absl::StatusOr<std::vector<Arc>> {
     RETURN_IF_ERROR(entity.status());
-    return index.tables.parts[Number(kind)].memberships.Get(*entity);
+    const std::span<const Arc> own = tables.parts[Number(kind)].memberships[*entity];
+    return std::vector(own.begin(), own.end());
   };
   if (request.has_user_id())
     return of(Kind::kUsers, FindEntity(snapshot, Kind::kUsers, "user_id", request.user_id()));
@@ -48,24 +49,21 @@ absl::StatusOr<std::vector<Arc>> SubjectsCommunities(const Snapshot& snapshot,
   if (request.has_tag_id())
     return of(Kind::kTags, FindEntity(snapshot, Kind::kTags, "tag_id", request.tag_id()));
   RETURN_IF_ERROR(CheckLength("tag", request.tag().size(), kMaxIdBytes, "bytes"));
-  if (const std::optional<uint32_t> tag = index.tag_names.Find(request.tag()))
-    return of(Kind::kTags, *tag);
-  return NoneNamed("no tag is named", std::array<std::string_view, 1>{request.tag()},
-                   index.tag_names, "Lookup finds tags by the start of a name");
+  ASSIGN_OR_RETURN(const NameFinder* names, snapshot.tag_names());
+  if (const std::optional<uint32_t> tag = names->Find(request.tag())) return of(Kind::kTags, *tag);
+  return NoneNamed("no tag is named", std::array<std::string_view, 1>{request.tag()}, *names,
+                   "Lookup finds tags by the start of a name");
 }
 
 // The user's own taggings, and as much again from where others have put the user's items.
-absl::StatusOr<std::vector<Evidence>> ReadEvidence(const CommunityTables& tables, uint32_t user,
-                                                   std::span<const Arc> items) {
-  std::vector<Evidence> evidence(1, {.weight = 1});
-  ASSIGN_OR_RETURN(evidence[0].memberships,
-                   tables.parts[Number(Kind::kUsers)].memberships.Get(user));
+std::vector<Evidence> ReadEvidence(const CommunityTables& tables, uint32_t user,
+                                   std::span<const Arc> items) {
+  std::vector<Evidence> evidence = {{tables.parts[Number(Kind::kUsers)].memberships[user], 1}};
   const size_t count = std::min(items.size(), kMaxItemsAsEvidence);
   for (size_t i = 0; i < count; ++i) {
-    ASSIGN_OR_RETURN(
-        std::vector<Arc> memberships,
-        tables.parts[Number(Kind::kItems)].memberships.Get(items[i * items.size() / count].target));
-    evidence.push_back({std::move(memberships), 1.0 / static_cast<double>(count)});
+    evidence.push_back(
+        {tables.parts[Number(Kind::kItems)].memberships[items[i * items.size() / count].target],
+         1.0 / static_cast<double>(count)});
   }
   return evidence;
 }
@@ -77,22 +75,22 @@ absl::Status Answer(const QueryContext& context, const ListRequest& request,
   const Snapshot& snapshot = context.snapshot;
   uint32_t top = kDefaultTop;
   RETURN_IF_ERROR(ReadCount("max_members", request.max_members(), 1, 100, top));
-  ASSIGN_OR_RETURN(const OverlapIndex* index, snapshot.overlap_index());
+  ASSIGN_OR_RETURN(const CommunityTables* tables, snapshot.overlap());
   const bool lists_all = request.subject_case() == ListRequest::SUBJECT_NOT_SET;
   std::vector<Arc> own;
   if (!lists_all) {
-    ASSIGN_OR_RETURN(own, SubjectsCommunities(snapshot, *index, request));
+    ASSIGN_OR_RETURN(own, SubjectsCommunities(snapshot, *tables, request));
   }
   const std::string list = fmt::format("overlap\n{}\n{}\n{}\n{}", request.user_id(),
                                        request.item_id(), request.tag_id(), request.tag());
   ASSIGN_OR_RETURN(
       const Range page,
-      ReadPage(snapshot, list, lists_all ? index->tables.size() : Size32(own), request, response));
+      ReadPage(snapshot, list, lists_all ? tables->size() : Size32(own), request, response));
   const double taggings = TotalWeight(own);
   KeepFirst(own, page.end, Heavier);
   for (uint32_t i = page.begin; i < page.end; ++i) {
     v1::OverlappingCommunity& out = *response.add_communities();
-    WriteCommunity(snapshot, index->tables, {lists_all ? i : own[i].target, 0}, top, out);
+    WriteCommunity(snapshot, *tables, {lists_all ? i : own[i].target, 0}, top, out);
     if (!lists_all) out.set_strength(own[i].weight / taggings);
   }
   response.set_index_version(snapshot.version());
@@ -109,21 +107,22 @@ absl::Status Answer(const QueryContext& context, const v1::RecommendRequest& req
   if (kind == Kind::kTags)
     return InvalidArgument(
         "kind is ENTITY_KIND_TAG; it must be ENTITY_KIND_ITEM or ENTITY_KIND_USER");
-  ASSIGN_OR_RETURN(const OverlapIndex* index, snapshot.overlap_index());
+  ASSIGN_OR_RETURN(const CommunityTables* themes, snapshot.overlap());
   ASSIGN_OR_RETURN(const uint32_t user,
                    FindEntity(snapshot, Kind::kUsers, "user_id", request.user_id()));
-  const CommunityTables& tables = index->tables;
-
-  ASSIGN_OR_RETURN(std::vector<Arc> known, index->known_items.Get(user));
-  ASSIGN_OR_RETURN(const std::vector<Evidence> evidence, ReadEvidence(tables, user, known));
+  const CommunityTables& tables = *themes;
+  ASSIGN_OR_RETURN(const Interests* items, snapshot.known_items());
+  std::vector<Arc> known((*items)[user].begin(), (*items)[user].end());
+  const std::vector<Evidence> evidence = ReadEvidence(tables, user, known);
   if (kind == Kind::kUsers) {
-    ASSIGN_OR_RETURN(known, index->known_users.Get(user));
-    known.push_back({user});
+    known = {{user}};
+    if (const GivenLinks* follows = snapshot.follows().value_or(nullptr))
+      known.insert(known.end(), follows->arcs[user].begin(), follows->arcs[user].end());
   }
   context.Begin(Phase::kSearch);
   const std::vector<Suggestion> suggestions =
-      Suggest(Affinities(evidence, tables.size()), tables.parts[Number(kind)].top, tables.support,
-              snapshot.catalog(kind).size(), known, limit);
+      Suggest(Affinities(evidence, tables.size()), tables.parts[Number(kind)].members,
+              tables.support, snapshot.catalog(kind).size(), known, limit);
   context.Begin(Phase::kWrite);
   for (const Suggestion& suggestion : suggestions) {
     v1::Recommendation& out = *response.add_recommendations();

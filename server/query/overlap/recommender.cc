@@ -10,6 +10,7 @@ namespace coterie {
 namespace {
 
 constexpr size_t kMaxAffinities = 100;
+constexpr size_t kMaxMembers = 300;
 
 struct Tally {
   float score = 0;
@@ -35,14 +36,14 @@ std::vector<Arc> Affinities(std::span<const Evidence> evidence, uint32_t communi
   return affinities;
 }
 
-std::vector<Suggestion> Suggest(std::span<const Arc> affinities, const Graph& top,
+std::vector<Suggestion> Suggest(std::span<const Arc> affinities, const Rows<Arc>& top,
                                 std::span<const uint32_t> taggings, uint32_t entities,
                                 std::span<const Arc> known, uint32_t count) {
   thread_local SparseMap<Tally> tallies;
   tallies.Reset(entities);
   for (const Arc& community : affinities) {
     const float scale = community.weight / static_cast<float>(taggings[community.target]);
-    for (const Arc& entity : top[community.target]) {
+    for (const Arc& entity : Prefix(top[community.target], kMaxMembers)) {
       Tally& tally = tallies[entity.target];
       const float part = scale * entity.weight;
       tally.score += part;

@@ -71,10 +71,10 @@ absl::StatusOr<Settings> ReadSettings(const Request& request) {
 std::vector<Node> CutByModularity(const TreeIndex& index, const Need& need,
                                   const Settings& settings) {
   const std::vector<Share> ranks = PersonalizedPageRank(index.graph, need, {});
-  return KeepRelevantNodes(index.tree,
-                           ModularityCut(index.tree, index.graph, ranks, settings.resolution,
-                                         MinVolume(settings.max_communities)),
-                           settings.max_communities);
+  return KeepRelevantNodes(
+      index.tree,
+      ModularityCut(index, ranks, settings.resolution, MinVolume(settings.max_communities)),
+      settings.max_communities);
 }
 
 // Returns the id of each community of the partition.
@@ -117,8 +117,8 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
   if (request.method() == v1::PRUNING_METHOD_GENETIC) {
     settings.genetic.threads = context.threads;
     settings.genetic.communicator = context.communicator;
-    ASSIGN_OR_RETURN(GeneticCut best, GeneticPrune(tree, index->vectors, need_vector[0],
-                                                   settings.genetic, context.stop));
+    ASSIGN_OR_RETURN(GeneticCut best,
+                     GeneticPrune(*index, need_vector[0], settings.genetic, context.stop));
     cuts = std::move(best.cuts);
   } else {
     cuts = CutByModularity(*index, need, settings);

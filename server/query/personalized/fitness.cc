@@ -23,10 +23,9 @@ double KendallTau(std::span<const uint32_t> ranks) {
   return untied == 0 ? 0 : (concordant - discordant) / std::sqrt(pairs * untied);
 }
 
-FitnessEvaluator::FitnessEvaluator(const CommunityTree& tree, const TreeVectors& vectors,
-                                   std::span<const float> need, std::span<const Position> nearest,
-                                   double relevance_weight)
-    : tree_(tree), vectors_(vectors), nearest_(nearest), ranker_(need, relevance_weight) {}
+FitnessEvaluator::FitnessEvaluator(const TreeIndex& index, std::span<const float> need,
+                                   std::span<const Position> nearest, double relevance_weight)
+    : tree_(index.tree), index_(index), nearest_(nearest), ranker_(need, relevance_weight) {}
 
 void FitnessEvaluator::Decode(const Chromosome& chromosome) {
   nodes_.assign(chromosome.begin(), chromosome.end());
@@ -49,11 +48,11 @@ void FitnessEvaluator::Decode(const Chromosome& chromosome) {
 
 void FitnessEvaluator::ComputeVectors() {
   if (communities_.rows() != nodes_.size())
-    communities_ = Matrix(Size32(nodes_), vectors_.dimensions());
+    communities_ = Matrix(Size32(nodes_), index_.vectors.dimensions);
   std::ranges::fill(communities_.values(), 0);
   // A row holds its node's whole sum until the cuts below it, which come later, are taken out.
   for (uint32_t i = 0; i < nodes_.size(); ++i) {
-    vectors_.AddNode(nodes_[i], 1, communities_[i]);
+    index_.AddNode(nodes_[i], 1, communities_[i]);
     if (i > 0) AddScaled(communities_[i], -1, communities_[outer_[i]]);
   }
   for (uint32_t i = 0; i < nodes_.size(); ++i) Normalize(communities_[i]);

@@ -5,10 +5,10 @@
 #include <vector>
 
 #include "common/index/community_tree.h"
+#include "common/index/tree_index.h"
 #include "common/vectors/matrix.h"
 #include "server/query/personalized/chromosome.h"
 #include "server/query/personalized/mmr_ranker.h"
-#include "server/snapshot/tree_vectors.h"
 
 namespace coterie {
 
@@ -20,9 +20,8 @@ double KendallTau(std::span<const uint32_t> ranks);
 // its own. The arguments must outlive it.
 class FitnessEvaluator {
  public:
-  FitnessEvaluator(const CommunityTree& tree, const TreeVectors& vectors,
-                   std::span<const float> need, std::span<const Position> nearest,
-                   double relevance_weight);
+  FitnessEvaluator(const TreeIndex& index, std::span<const float> need,
+                   std::span<const Position> nearest, double relevance_weight);
 
   // From -1 to 1.
   double operator()(const Chromosome& chromosome);
@@ -32,7 +31,7 @@ class FitnessEvaluator {
   void ComputeVectors();
 
   const CommunityTree& tree_;
-  const TreeVectors& vectors_;
+  const TreeIndex& index_;
   std::span<const Position> nearest_;
   MmrRanker ranker_;
 

@@ -13,6 +13,7 @@
 #include "common/base/status.h"
 #include "server/query/personalized/chromosome.h"
 #include "server/query/personalized/fitness.h"
+#include "server/query/personalized/nearest_vertices.h"
 
 namespace coterie {
 namespace {
@@ -100,14 +101,12 @@ Population Breed(const Population& parents, std::span<const double> scores,
 
 }  // namespace
 
-absl::StatusOr<GeneticCut> GeneticPrune(const CommunityTree& tree, const TreeVectors& vectors,
-                                        std::span<const float> need, const GeneticOptions& options,
-                                        const StopCheck& stop) {
-  const std::vector<Position> nearest = vectors.Nearest(need, options.top_vertices);
-  PopulationEvaluator evaluator(
-      FitnessEvaluator(tree, vectors, need, nearest, options.relevance_weight), options.threads,
-      *options.communicator, stop);
-  GeneticOperators operators(tree, options.max_depth);
+absl::StatusOr<GeneticCut> GeneticPrune(const TreeIndex& index, std::span<const float> need,
+                                        const GeneticOptions& options, const StopCheck& stop) {
+  const std::vector<Position> nearest = NearestVertices(index, need, options.top_vertices);
+  PopulationEvaluator evaluator(FitnessEvaluator(index, need, nearest, options.relevance_weight),
+                                options.threads, *options.communicator, stop);
+  GeneticOperators operators(index.tree, options.max_depth);
   Random random(options.seed);
 
   Population population(options.population);

@@ -8,8 +8,8 @@
 
 #include "common/base/stop_check.h"
 #include "common/index/community_tree.h"
+#include "common/index/tree_index.h"
 #include "common/mpi/communicator.h"
-#include "server/snapshot/tree_vectors.h"
 
 namespace coterie {
 
@@ -36,8 +36,8 @@ struct GeneticCut {
 
 // The genetic pruning of Gao, Guo and Liu (2019), section 3.3: softmax selection with elitism,
 // crossover and mutation. `need` is a vector of length 1. Fails only when `stop` does.
-absl::StatusOr<GeneticCut> GeneticPrune(const CommunityTree& tree, const TreeVectors& vectors,
-                                        std::span<const float> need, const GeneticOptions& options,
+absl::StatusOr<GeneticCut> GeneticPrune(const TreeIndex& index, std::span<const float> need,
+                                        const GeneticOptions& options,
                                         const StopCheck& stop = NeverStop);
 
 }  // namespace coterie

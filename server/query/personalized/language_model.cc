@@ -7,17 +7,17 @@
 
 namespace coterie {
 
-QueryLikelihood::QueryLikelihood(const TextLengths& lengths, SparseSums& scratch)
-    : lengths_(lengths), prior_(lengths.typical), matches_(scratch) {
-  matches_.Reset(lengths.by_vertex.size());
+QueryLikelihood::QueryLikelihood(const TextIndex& text, SparseSums& scratch)
+    : text_(text), prior_(text.typical_length), matches_(scratch) {
+  matches_.Reset(text.lengths.size());
 }
 
 // log P(term | vertex) = log(1 + count / background) - log(length + prior) + log(background).
 // The first part is 0 where the term is absent, and the last is the same for every vertex.
-void QueryLikelihood::AddTerm(std::span<const Arc> postings, uint32_t repeats) {
-  if (postings.empty()) return;
+void QueryLikelihood::AddTerm(uint32_t term, uint32_t repeats) {
+  const std::span<const Arc> postings = text_.postings[term];
   query_length_ += repeats;
-  const double background = prior_ * TotalWeight(postings) / lengths_.total;
+  const double background = prior_ * text_.frequencies[term];
   const double once = repeats * std::log1p(1 / background);
   for (const Arc& posting : postings) {
     matches_.Add(posting.target,
@@ -29,9 +29,9 @@ std::vector<Arc> QueryLikelihood::Top(uint32_t count) const {
   std::vector<Arc> top;
   top.reserve(matches_.keys().size());
   for (const Vertex vertex : matches_.keys()) {
-    top.push_back({vertex, static_cast<float>(
-                               matches_[vertex] -
-                               (query_length_ * std::log1p(lengths_.by_vertex[vertex] / prior_)))});
+    top.push_back(
+        {vertex, static_cast<float>(matches_[vertex] -
+                                    (query_length_ * std::log1p(text_.lengths[vertex] / prior_)))});
   }
   KeepFirst(top, count, Heavier);
   const float best = top.empty() ? 0 : top.front().weight;

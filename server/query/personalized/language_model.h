@@ -19,17 +19,17 @@ class QueryLikelihood {
   static constexpr double kMaxQueryLength = 10;
 
   // The arguments must outlive this.
-  QueryLikelihood(const TextLengths& lengths, SparseSums& scratch);
+  QueryLikelihood(const TextIndex& text, SparseSums& scratch);
 
-  // Adds a term that the query has `repeats` times. One that no vertex has is left out.
-  void AddTerm(std::span<const Arc> postings, uint32_t repeats);
+  // Adds a term that the query has `repeats` times.
+  void AddTerm(uint32_t term, uint32_t repeats);
 
   // The `count` likeliest of the vertices that have any term, each with its likelihood relative to
   // the first's.
   std::vector<Arc> Top(uint32_t count) const;
 
  private:
-  const TextLengths& lengths_;
+  const TextIndex& text_;
   // The smoothing, in terms. It is the typical length of a text, because the customary 2,000 is
   // meant for articles, and would drown titles and tags.
   double prior_;

@@ -59,18 +59,20 @@ class TouchedNodes {
 };
 
 // An edge's weight is a sum of one term for each end, so each vertex adds its own terms.
-void Reweight(const CommunityTree& tree, const TreeGraph& graph, std::span<const Share> ranks,
-              TouchedNodes& nodes, LeafVolumes& volumes) {
+void Reweight(const LinkedTree& linked, std::span<const Share> ranks, TouchedNodes& nodes,
+              LeafVolumes& volumes) {
   double total = 0;
   for (const Share& rank : ranks) total += rank.weight;
   for (const Share& rank : ranks) {
     const auto weight = static_cast<float>(rank.weight / total);
-    const std::span<const TreeGraph::Link> links = graph[rank.position];
+    const std::span<const Arc> links = linked.graph.links[rank.position];
+    const Node* ancestor =
+        linked.common_ancestors.data() + linked.graph.links.offsets[rank.position];
     volumes.Add(rank.position, links.empty() ? weight : weight / 2);
-    if (links.empty()) nodes.Touch(tree.leaf(rank.position)).inside += weight;
-    for (const TreeGraph::Link& link : links) {
-      volumes.Add(link.target, weight * link.share / 2);
-      nodes.Touch(link.meeting).inside += weight * link.share;
+    if (links.empty()) nodes.Touch(linked.tree.leaf(rank.position)).inside += weight;
+    for (const Arc& link : links) {
+      volumes.Add(link.target, weight * link.weight / 2);
+      nodes.Touch(*ancestor++).inside += weight * link.weight;
     }
   }
   volumes.Seal();
@@ -108,16 +110,16 @@ Node CoreOf(const CommunityTree& tree, const LeafVolumes& volumes, Node node, do
 
 }  // namespace
 
-std::vector<CutNode> ModularityCut(const CommunityTree& tree, const TreeGraph& graph,
-                                   std::span<const Share> ranks, double resolution,
-                                   double min_volume) {
+std::vector<CutNode> ModularityCut(const LinkedTree& linked, std::span<const Share> ranks,
+                                   double resolution, double min_volume) {
+  const CommunityTree& tree = linked.tree;
   thread_local TouchedNodes own_nodes;
   thread_local LeafVolumes own_volumes;
   TouchedNodes& nodes = own_nodes;
   LeafVolumes& volumes = own_volumes;
   nodes.Reset(tree.node_count());
   volumes.Reset(tree.leaf_count());
-  Reweight(tree, graph, ranks, nodes, volumes);
+  Reweight(linked, ranks, nodes, volumes);
   ChooseWholes(tree, volumes, resolution, nodes);
 
   std::vector<CutNode> cut;

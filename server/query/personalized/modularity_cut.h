@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "common/index/community_tree.h"
+#include "common/index/tree_index.h"
 #include "server/query/personalized/need.h"
-#include "server/snapshot/tree_graph.h"
 
 namespace coterie {
 
@@ -21,8 +21,7 @@ struct CutNode {
 //
 // Returns the cut's nodes in ascending order, less those that have no volume, or under
 // `min_volume`.
-std::vector<CutNode> ModularityCut(const CommunityTree& tree, const TreeGraph& graph,
-                                   std::span<const Share> ranks, double resolution,
-                                   double min_volume = 0);
+std::vector<CutNode> ModularityCut(const LinkedTree& linked, std::span<const Share> ranks,
+                                   double resolution, double min_volume = 0);
 
 }  // namespace coterie

@@ -33,26 +33,26 @@ absl::StatusOr<std::vector<Arc>> FromUser(const Snapshot& snapshot, Kind graph,
     ASSIGN_OR_RETURN(const Vertex user, FindEntity(snapshot, Kind::kUsers, "need.user_id", id));
     return std::vector<Arc>{{user}};
   }
-  ASSIGN_OR_RETURN(const InterestsTable* interests, snapshot.interests());
+  ASSIGN_OR_RETURN(const Interests* interests, snapshot.interests());
   ASSIGN_OR_RETURN(const uint32_t user, FindEntity(snapshot, Kind::kUsers, "need.user_id", id));
-  ASSIGN_OR_RETURN(std::vector<Arc> items, interests->Get(UserId{user}));
-  if (!items.empty()) return items;
+  const std::span<const Arc> items = (*interests)[user];
+  if (!items.empty()) return std::vector(items.begin(), items.end());
   return NotFound("the user {} has no interests in the index; give the need as vertices or as text",
                   Quoted(id));
 }
 
 absl::StatusOr<std::vector<Arc>> FromText(const QueryContext& context, Kind graph,
                                           const std::string& text) {
-  ASSIGN_OR_RETURN(const TextIndexTable* index, context.snapshot.text(graph));
+  ASSIGN_OR_RETURN(const TextIndex* index, context.snapshot.text(graph));
   std::map<std::string, uint32_t> repeats;
   for (std::string& term : Terms(text)) ++repeats[std::move(term)];
 
   thread_local SparseSums scratch;
-  QueryLikelihood likelihood(index->lengths, scratch);
+  QueryLikelihood likelihood(*index, scratch);
   for (const auto& [term, count] : repeats) {
     RETURN_IF_ERROR(context.stop());
-    ASSIGN_OR_RETURN(const std::vector<Arc> postings, index->postings.Get(term));
-    likelihood.AddTerm(postings, count);
+    if (const std::optional<uint32_t> number = index->terms.Find(term))
+      likelihood.AddTerm(*number, count);
   }
   std::vector<Arc> top = likelihood.Top(kTextVertices);
   if (!top.empty()) return top;

@@ -12,7 +12,7 @@ constexpr float kNegligible = 1e-7F;
 // Kept from one request to the next, so that a request touches only what it reaches.
 class ForwardPush {
  public:
-  void Start(const TreeGraph& graph, float restart) {
+  void Start(const OrderedGraph& graph, float restart) {
     for (const Position position : reached()) states_[position] = {};
     states_.resize(std::max<size_t>(states_.size(), graph.size()));
     order_.resize(states_.size() + 1);
@@ -31,11 +31,11 @@ class ForwardPush {
   }
 
   void Push(Position position) {
-    const std::span<const TreeGraph::Link> links = (*graph_)[position];
+    const std::span<const Arc> links = graph_->links[position];
     const float residual = std::exchange(states_[position].residual, 0);
     states_[position].rank += links.empty() ? residual : restart_ * residual;
     const float moving = (1 - restart_) * residual;
-    for (const TreeGraph::Link& link : links) AddResidual(link.target, moving * link.share);
+    for (const Arc& link : links) AddResidual(link.target, moving * link.weight);
   }
 
   // Sweeps over all that has been reached, with a bar that halves each time.
@@ -75,10 +75,10 @@ class ForwardPush {
 
   std::span<const Position> reached() const { return {order_.data(), reached_}; }
   float Cost(Position position) const {
-    return static_cast<float>(std::max<size_t>(1, (*graph_)[position].size()));
+    return static_cast<float>(std::max<size_t>(1, graph_->links[position].size()));
   }
 
-  const TreeGraph* graph_ = nullptr;
+  const OrderedGraph* graph_ = nullptr;
   float restart_ = 0;
   std::vector<State> states_;
   std::vector<Position> order_;
@@ -87,7 +87,7 @@ class ForwardPush {
 
 }  // namespace
 
-std::vector<Share> PersonalizedPageRank(const TreeGraph& graph, const Need& need,
+std::vector<Share> PersonalizedPageRank(const OrderedGraph& graph, const Need& need,
                                         const PageRankOptions& options) {
   thread_local ForwardPush push;
   push.Start(graph, static_cast<float>(options.restart));

@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "common/index/tree_index.h"
 #include "server/query/personalized/need.h"
-#include "server/snapshot/tree_graph.h"
 
 namespace coterie {
 
@@ -18,7 +18,7 @@ struct PageRankOptions {
 // residuals for their cost go first, until the budget is spent, so the work follows the need and
 // not the graph. Each weight is at most the true one, and the result has only vertices that were
 // pushed from.
-std::vector<Share> PersonalizedPageRank(const TreeGraph& graph, const Need& need,
+std::vector<Share> PersonalizedPageRank(const OrderedGraph& graph, const Need& need,
                                         const PageRankOptions& options);
 
 }  // namespace coterie

@@ -31,17 +31,17 @@ std::vector<std::string_view> BestLabels(const TreeLabels& labels, std::span<con
 
 void AddMember(Vertex vertex, Summary& summary) {
   std::vector<Vertex>& members = summary.top_members;
-  members.reserve(PopularMembers::kCount);
-  if (members.size() < PopularMembers::kCount && std::ranges::count(members, vertex) == 0)
+  members.reserve(NodeSummaries::kPopular);
+  if (members.size() < NodeSummaries::kPopular && std::ranges::count(members, vertex) == 0)
     members.push_back(vertex);
 }
 
 }  // namespace
 
-Matrix NeedVector(const TreeVectors& vectors, const Need& need) {
-  Matrix mean(1, vectors.dimensions());
+Matrix NeedVector(const QuantizedVectors& vectors, const Need& need) {
+  Matrix mean(1, vectors.dimensions);
   for (const Share& share : need)
-    AddScaled(vectors[share.position], static_cast<float>(share.weight), mean[0]);
+    vectors.Add(share.position, static_cast<float>(share.weight), mean[0]);
   Normalize(mean[0]);
   return mean;
 }
@@ -56,12 +56,15 @@ std::vector<Summary> Summarize(const TreeIndex& index, const Partition& partitio
     AddMember(index.tree.vertex(share.position), summary);
   }
 
-  Matrix vectors(Size32(communities), index.vectors.dimensions());
+  Matrix vectors(Size32(communities), index.vectors.dimensions);
   for (uint32_t i = 0; i < communities.size(); ++i) {
     const std::span<const Node> pieces = communities[i].pieces;
-    for (const Node piece : pieces) index.vectors.AddNode(piece, 1, vectors[i]);
+    for (const Node piece : pieces) index.AddNode(piece, 1, vectors[i]);
     Normalize(vectors[i]);
-    for (const Vertex vertex : index.popular.Under(pieces)) AddMember(vertex, summaries[i]);
+    for (const uint32_t rank : index.MostPopular(pieces)) {
+      if (rank != kNone)
+        AddMember(index.tree.vertex(index.graph.by_popularity[rank]), summaries[i]);
+    }
     if (index.labels) summaries[i].labels = BestLabels(*index.labels, pieces);
   }
 

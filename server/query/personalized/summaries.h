@@ -5,9 +5,10 @@
 #include <string_view>
 #include <vector>
 
+#include "common/index/tree_index.h"
+#include "common/vectors/matrix.h"
 #include "server/query/personalized/need.h"
 #include "server/query/personalized/partition.h"
-#include "server/snapshot/tree_index.h"
 
 namespace coterie {
 
@@ -21,7 +22,7 @@ struct Summary {
 };
 
 // The need as one row of length 1: the weighted mean of its vertices' vectors (equation 5).
-Matrix NeedVector(const TreeVectors& vectors, const Need& need);
+Matrix NeedVector(const QuantizedVectors& vectors, const Need& need);
 
 // One for each community, in browsing order.
 std::vector<Summary> Summarize(const TreeIndex& index, const Partition& partition, const Need& need,

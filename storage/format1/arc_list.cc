@@ -1,4 +1,4 @@
-#include "storage/arc_list.h"
+#include "storage/format1/arc_list.h"
 
 #include <cmath>
 

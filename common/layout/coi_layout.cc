@@ -1,10 +1,12 @@
-#include "server/snapshot/coi_index.h"
+#include "common/layout/coi_layout.h"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "common/base/sequences.h"
+#include "common/containers/sparse_sums.h"
+#include "common/layout/names.h"
 
 namespace coterie {
 namespace {
@@ -12,7 +14,7 @@ namespace {
 constexpr size_t kHighlights = 5;
 constexpr size_t kHoldersPerFeature = 200;
 
-Graph MeanProfiles(const Graph& by_user, const Graph& members, size_t interests) {
+Graph MeanProfiles(const Rows<Arc>& by_user, const Graph& members, size_t interests) {
   Graph means;
   SparseSums sums(interests);
   for (uint32_t coi = 0; coi < members.size(); ++coi) {
@@ -28,9 +30,9 @@ Graph MeanProfiles(const Graph& by_user, const Graph& members, size_t interests)
 
 // An interest stands out by the share of members who have it, times the log of how much commoner it
 // is among them than among all users.
-Graph Highlights(const Graph& by_user, const Graph& members, size_t interests) {
+Graph Highlights(const Rows<Arc>& by_user, const Graph& members, size_t interests) {
   std::vector<double> overall(interests);
-  for (const Arc& interest : by_user.arcs) overall[interest.target] += 1.0 / by_user.size();
+  for (const Arc& interest : by_user.entries) overall[interest.target] += 1.0 / by_user.size();
   Graph scores;
   SparseSums shares(interests);
   for (uint32_t coi = 0; coi < members.size(); ++coi) {
@@ -58,7 +60,8 @@ CoiLevel MakeLevel(const CoiData& data, const Clustering& cois) {
         member.weight += link.weight;
     }
   }
-  CoiLevel level{.members = Heaviest(members),
+  CoiLevel level{.coi_of = cois.cluster_of,
+                 .members = Heaviest(members),
                  .neighbors = Heaviest(LinksBetween(data.similarity, cois))};
   for (const bool by_class : {false, true}) {
     const size_t interests = data.model.rarity.of(by_class).size();
@@ -70,18 +73,20 @@ CoiLevel MakeLevel(const CoiData& data, const Clustering& cois) {
 
 }  // namespace
 
-CoiIndex::CoiIndex(CoiData stored) : data(std::move(stored)) {
+CoiIndex LayOutCois(const CoiData& data) {
   const InterestModel& model = data.model;
-  data.similarity = Heaviest(data.similarity);
-  for (const Clustering& cois : data.levels) levels.push_back(MakeLevel(data, cois));
+  CoiIndex index{
+      .model = model, .profiles = data.profiles, .similarity = Heaviest(data.similarity)};
+  for (const Clustering& cois : data.levels) index.levels.push_back(MakeLevel(data, cois));
   for (uint32_t level = 0; level < data.serials.size(); ++level)
-    names.emplace_back(CoiFamily(level), data.serials[level]);
+    index.levels[level].names = LayOutCommunityNames(CoiFamily(level), data.serials[level]);
 
   std::vector<uint32_t> classes = Iota(model.class_names.size());
   std::ranges::stable_sort(classes, {},
                            [&](uint32_t number) { return model.rarity.classes[number]; });
-  for (const uint32_t number : classes) class_names.Add(model.class_names[number], number);
+  index.class_names = LayOutNameFinder(model.class_names, classes);
 
+  std::vector<float> lengths;
   Graph vectors;
   for (Vertex user = 0; user < data.similarity.size(); ++user) {
     double square = 0;
@@ -93,7 +98,9 @@ CoiIndex::CoiIndex(CoiData stored) : data(std::move(stored)) {
     });
     vectors.EndVertex();
   }
-  holders = Heaviest(Transpose(vectors, model.feature_count()), kHoldersPerFeature);
+  index.lengths = std::move(lengths);
+  index.holders = Heaviest(Transpose(vectors, model.feature_count()), kHoldersPerFeature);
+  return index;
 }
 
 }  // namespace coterie

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace coterie {
+
+// An immutable array that shares the ownership of its memory: a vector, or a mapped part of a file.
+// Copies are cheap and keep that memory alive. Thread-safe.
+template <typename T>
+class Array : public std::span<const T> {
+ public:
+  Array() = default;
+
+  Array(std::vector<T> values)  // NOLINT(google-explicit-constructor): it is the same sequence.
+      : Array(std::make_shared<const std::vector<T>>(std::move(values))) {}
+
+  // With a null `owner`, `values` must outlive every copy.
+  explicit Array(std::span<const T> values, std::shared_ptr<const void> owner)
+      : std::span<const T>(values), owner_(std::move(owner)) {}
+
+ private:
+  explicit Array(const std::shared_ptr<const std::vector<T>>& values) : Array(*values, values) {}
+
+  std::shared_ptr<const void> owner_;
+};
+
+// An Array over `values`, which must stay as they are while it is in use.
+template <typename T>
+Array<T> Borrow(const std::vector<T>& values) {
+  return Array<T>(values, nullptr);
+}
+
+// Immutable rows of any length, in compressed sparse rows.
+template <typename Entry>
+struct Rows {
+  Array<uint64_t> offsets = std::vector<uint64_t>(1);  // Where each row begins, and the last ends.
+  Array<Entry> entries;
+
+  uint32_t size() const { return static_cast<uint32_t>(offsets.size() - 1); }
+
+  [[gnu::always_inline]] std::span<const Entry> operator[](uint32_t row) const {
+    return {entries.data() + offsets[row], entries.data() + offsets[row + 1]};
+  }
+};
+
+// Immutable strings.
+struct StringArray : Rows<char> {
+  std::string_view operator[](uint32_t number) const {
+    return {entries.data() + offsets[number], entries.data() + offsets[number + 1]};
+  }
+};
+
+}  // namespace coterie

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "common/index/community_tree.h"
+#include "common/index/labels.h"
+#include "common/index/ordered_graph.h"
+#include "common/vectors/quantized_vectors.h"
+
+namespace coterie {
+
+// A community tree, and where a graph's links lie in it. Immutable.
+struct LinkedTree {
+  CommunityTree tree;
+  OrderedGraph graph;
+  // For each entry of `graph.links`, the lowest node that holds both of its ends.
+  Array<Node> common_ancestors;
+  // By node, 1 if it holds only connected components that are tiny beside the graph's largest.
+  Array<uint8_t> is_fragments;
+};
+
+// What is stored about each large node of a tree, so that no query reads all of its vertices.
+struct NodeSummaries {
+  static constexpr uint32_t kPopular = 5;
+  // Smaller nodes are most of the tree, and their vertices are quick to read, as they are adjacent.
+  static constexpr uint32_t kMinSize = 16;
+
+  // Popularity ranks in ascending order, filled up with kNone.
+  using Ranks = std::array<uint32_t, kPopular>;
+
+  Array<uint32_t> rows;  // By node; kNone for a small one.
+  Array<float> sums;     // By row, the sum of the vectors under the node.
+  Array<Ranks> popular;  // By row.
+};
+
+// All that a personalized query reads of one graph. Immutable.
+struct TreeIndex : LinkedTree {
+  QuantizedVectors vectors;  // By position.
+  NodeSummaries summaries;
+  std::optional<TreeLabels> labels;
+
+  // sum += scale * (the sum of the vectors under `node`). A sum points the same way as a mean, and
+  // sums can be added and taken from each other.
+  void AddNode(Node node, float scale, std::span<float> sum) const;
+
+  // The most popular vertices under any of `nodes`, which must not overlap.
+  NodeSummaries::Ranks MostPopular(std::span<const Node> nodes) const;
+};
+
+}  // namespace coterie

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+
+#include "common/graph/module_tree.h"
+#include "common/index/coi.h"
+#include "common/index/community_set.h"
+#include "common/index/inputs.h"
+#include "common/index/tag_lists.h"
+#include "common/index/text_index.h"
+#include "common/index/tree_index.h"
+
+// Whether a view that was read from a file can be indexed without checks: its sizes fit each other
+// and the counts given, every number in it is in range, and every weight is finite.
+
+namespace coterie {
+
+using Counts = ByKind<uint32_t>;
+
+bool IsSound(const Rows<Arc>& matrix, size_t rows, size_t columns);
+bool IsSound(const Catalog& catalog, uint32_t entities);
+bool IsSound(const NameFinder& finder, uint32_t numbers);
+bool IsSound(const Descriptions& descriptions, const Counts& counts);
+bool IsSound(const OrderedGraph& graph, uint32_t vertices);
+bool IsSound(const LinkedTree& linked);  // Its graph must be sound.
+bool IsSound(const ModuleTree& modules, uint32_t vertices);
+bool IsSound(const QuantizedVectors& vectors, uint32_t vertices);
+bool IsSound(const NodeSummaries& summaries, const CommunityTree& tree, uint32_t dimensions);
+bool IsSound(const TreeLabels& labels, const CommunityTree& tree);
+bool IsSound(const TextIndex& text, uint32_t vertices);
+bool IsSound(const TagDirectory& directory, uint32_t tags);
+bool IsSound(const TagNetwork& network, const Counts& counts);
+bool IsSound(const CoiIndex& index, const Counts& counts);  // Without its levels.
+bool IsSound(const CoiLevel& level, const CoiIndex& index);
+bool IsSound(const CommunityTables& tables, const Counts& counts);
+
+}  // namespace coterie
