@@ -10,7 +10,7 @@ coterie_library(coterie_query_algorithms
           query/personalized/language_model.cc query/personalized/modularity_cut.cc
           query/personalized/partition.cc query/personalized/remainders.cc
           query/personalized/page_rank.cc query/personalized/summaries.cc
-          query/personalized/nearest_vertices.cc
+          query/personalized/nearest_vertices.cc query/personalized/prefix_sums.cc
   PUBLIC coterie_index
   PRIVATE TBB::tbb)
 

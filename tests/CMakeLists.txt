@@ -40,7 +40,7 @@ coterie_test(offline_test
           offline/overlap_test.cc offline/text_test.cc offline/tree_test.cc
   PRIVATE coterie_offline hwy::hwy TBB::tbb)
 coterie_test(server_test
-  SOURCES server/catalog_test.cc server/coi_test.cc server/genetic_test.cc server/groups_test.cc
+  SOURCES server/budget_test.cc server/catalog_test.cc server/coi_test.cc server/genetic_test.cc server/groups_test.cc
           server/modularity_test.cc
   PRIVATE coterie_offline_algorithms coterie_query rapidcheck)
 coterie_test(e2e_test

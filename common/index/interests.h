@@ -12,8 +12,8 @@ namespace coterie {
 // One T for items, and one for classes.
 template <typename T>
 struct ByInterest {
-  T items{};
-  T classes{};
+  T items;
+  T classes;
 
   const T& of(bool by_class) const { return by_class ? classes : items; }
   T& of(bool by_class) { return by_class ? classes : items; }

@@ -5,6 +5,7 @@
 #include <iostream>
 #include <numeric>
 
+#include "tbb/enumerable_thread_specific.h"
 #include "tbb/global_control.h"
 #include "tbb/info.h"
 #include "tbb/parallel_for.h"
@@ -74,6 +75,7 @@ class Batch {
 
  private:
   std::string AnswerOne(const QueryContext& context, const std::string& line) const {
+    context.workspace.Reset();
     return AnswerLine(method_, line, [&](const auto& request, auto& response) {
       return AnswerByName(context, method_.name, request, response);
     });
@@ -81,6 +83,7 @@ class Batch {
 
   Lines AnswerTogether(const Lines& lines) const {
     const QueryContext context{.snapshot = snapshot_,
+                               .workspace = workspaces_.local(),
                                .threads = tbb::this_task_arena::max_concurrency(),
                                .communicator = &communicator_};
     Lines answers;
@@ -92,7 +95,8 @@ class Batch {
     const size_t members = communicator_.size();
     Lines own((lines.size() + members - 1 - communicator_.rank()) / members);
     tbb::parallel_for(size_t{0}, own.size(), [&](size_t i) {
-      own[i] = AnswerOne({.snapshot = snapshot_}, lines[(i * members) + communicator_.rank()]);
+      own[i] =
+          AnswerOne({snapshot_, workspaces_.local()}, lines[(i * members) + communicator_.rank()]);
     });
     std::vector<Lines> shares = GatherStrings(communicator_, std::move(own), Communicator::kRoot);
     Lines answers(shares.empty() ? 0 : lines.size());
@@ -105,6 +109,7 @@ class Batch {
   const Method& method_;
   const Snapshot& snapshot_;
   Communicator& communicator_;
+  mutable tbb::enumerable_thread_specific<Workspace> workspaces_;
 };
 
 absl::StatusOr<std::ostream*> OpenAnswers(const BatchOptions& options, std::ofstream& file) {

@@ -5,6 +5,7 @@
 #include "common/base/stop_check.h"
 #include "common/mpi/communicator.h"
 #include "server/query/phases.h"
+#include "server/query/workspace.h"
 
 // Applies the macro `DO` to the name of each RPC.
 #define COTERIE_FOR_EACH_RPC(DO) \
@@ -26,6 +27,7 @@ class Snapshot;
 
 struct QueryContext {
   const Snapshot& snapshot;
+  Workspace& workspace;
   StopCheck stop = NeverStop;
   // The threads that one query may use, and the processes that are all answering it. The answer
   // depends on neither.

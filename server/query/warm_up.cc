@@ -20,7 +20,8 @@ constexpr auto kMaxWarmUpTime = std::chrono::milliseconds(200);
 template <typename Response, typename Request>
 absl::Status TryRequest(const Snapshot& snapshot, const Request& request) {
   Response response;
-  const absl::Status status = Answer({.snapshot = snapshot}, request, response);
+  Workspace workspace;
+  const absl::Status status = Answer({snapshot, workspace}, request, response);
   return absl::IsDataLoss(status) || absl::IsInternal(status) ? status : absl::OkStatus();
 }
 

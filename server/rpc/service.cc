@@ -65,11 +65,12 @@ grpc::ServerUnaryReactor* Service::Dispatch(Call call, Lane& lane) {
     return reactor;
   }
   lane.metrics.in_flight.Increment();
-  const bool accepted = lane.workers.TryRun([this, call, reactor, &lane]() mutable {
-    const absl::Status status = Run(call);
-    lane.metrics.in_flight.Decrement();
-    Finish(call, status, *reactor);
-  });
+  const bool accepted =
+      lane.workers.TryRun([this, call, reactor, &lane](Workspace& workspace) mutable {
+        const absl::Status status = Run(call, workspace);
+        lane.metrics.in_flight.Decrement();
+        Finish(call, status, *reactor);
+      });
   if (!accepted) {
     lane.metrics.in_flight.Decrement();
     lane.metrics.shed.Increment();
@@ -78,13 +79,14 @@ grpc::ServerUnaryReactor* Service::Dispatch(Call call, Lane& lane) {
   return reactor;
 }
 
-absl::Status Service::Run(Call& call) const {
+absl::Status Service::Run(Call& call, Workspace& workspace) const {
   RETURN_IF_ERROR(CheckStillWanted(call.context));
   call.clock.Begin(Phase::kRead);
   const std::shared_ptr<const Snapshot> snapshot = live_.Get();
   // One request that runs out of memory must not take the server down.
   try {
     return call.answer({.snapshot = *snapshot,
+                        .workspace = workspace,
                         .stop = [&] { return CheckStillWanted(call.context); },
                         .threads = static_cast<int>(options_.threads_per_query),
                         .clock = &call.clock});

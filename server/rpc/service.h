@@ -43,7 +43,7 @@ class Service final : public v1::Coterie::CallbackService {
   }
 
   grpc::ServerUnaryReactor* Dispatch(Call call, Lane& lane);
-  absl::Status Run(Call& call) const;
+  absl::Status Run(Call& call, Workspace& workspace) const;
   void Finish(Call& call, const absl::Status& status, grpc::ServerUnaryReactor& reactor);
 
   const RpcOptions options_;

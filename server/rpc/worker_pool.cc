@@ -16,7 +16,7 @@ WorkerPool::WorkerPool(size_t threads, size_t max_waiting, int niceness)
     });
 }
 
-bool WorkerPool::TryRun(std::function<void()> task) {
+bool WorkerPool::TryRun(Task task) {
   {
     const std::scoped_lock lock(mutex_);
     if (waiting_.size() >= max_waiting_) return false;
@@ -27,12 +27,14 @@ bool WorkerPool::TryRun(std::function<void()> task) {
 }
 
 void WorkerPool::Work(const std::stop_token& stop) {
+  Workspace workspace;
   std::unique_lock lock(mutex_);
   while (has_task_.wait(lock, stop, [&] { return !waiting_.empty(); })) {
-    const std::function<void()> task = std::move(waiting_.front());
+    const Task task = std::move(waiting_.front());
     waiting_.pop_front();
     lock.unlock();
-    task();
+    task(workspace);
+    workspace.Reset();
     lock.lock();
   }
 }

@@ -7,12 +7,17 @@
 #include <thread>
 #include <vector>
 
+#include "server/query/workspace.h"
+
 namespace coterie {
 
 // Runs tasks on a fixed set of threads, first come first served, with a bounded queue. gRPC's own
 // threads must not block, so queries run here. Thread-safe.
 class WorkerPool {
  public:
+  // A task gets the workspace of the thread that runs it.
+  using Task = std::function<void(Workspace&)>;
+
   // With a `niceness` above 0, its threads give way to the others of the process.
   WorkerPool(size_t threads, size_t max_waiting, int niceness = 0);
 
@@ -20,7 +25,7 @@ class WorkerPool {
   ~WorkerPool() = default;
 
   // Returns false, and drops `task`, if the queue is full.
-  bool TryRun(std::function<void()> task);
+  bool TryRun(Task task);
 
  private:
   void Work(const std::stop_token& stop);
@@ -28,7 +33,7 @@ class WorkerPool {
   const size_t max_waiting_;
   std::mutex mutex_;
   std::condition_variable_any has_task_;
-  std::deque<std::function<void()>> waiting_;
+  std::deque<Task> waiting_;
   std::vector<std::jthread> threads_;  // Last, so that they end before the rest is gone.
 };
 

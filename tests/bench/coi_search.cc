@@ -80,7 +80,9 @@ class HiddenHalf {
       InterestSet targets{.items = is_steered ? hidden_.at(user) : std::vector<uint32_t>()};
       std::erase(targets.items, kNone);
       std::vector<Step> steps;
-      for (const Hop& hop : OrThrow(Walk(index, user, index.profiles[user], targets, options)))
+      Workspace workspace;
+      for (const Hop& hop :
+           OrThrow(Walk(index, user, index.profiles[user], targets, options, workspace)))
         steps.push_back({index.profiles.items[hop.user], hop.labels_checked});
       return steps;
     };

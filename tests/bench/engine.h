@@ -27,7 +27,7 @@ class Engine {
     Response& response = *arena.New<Response>();
     absl::Status status;
     const double milliseconds =
-        Milliseconds([&] { status = Answer({.snapshot = *snapshot_}, request, response); });
+        Milliseconds([&] { status = Answer({*snapshot_, workspace_.Reset()}, request, response); });
     if (!status.ok()) throw std::runtime_error(status.ToString());
     if (inspect) inspect(response);
     return milliseconds;
@@ -35,6 +35,7 @@ class Engine {
 
  private:
   std::shared_ptr<const Snapshot> snapshot_;
+  mutable Workspace workspace_;
 };
 
 }  // namespace coterie

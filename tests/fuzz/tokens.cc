@@ -13,7 +13,8 @@ namespace {
 template <typename Response, typename Request>
 Response AnswerOrRefusal(const Snapshot& snapshot, const Request& request) {
   Response response;
-  const absl::Status status = Answer({.snapshot = snapshot}, request, response);
+  Workspace workspace;
+  const absl::Status status = Answer({snapshot, workspace}, request, response);
   Insist(status.ok() || absl::IsInvalidArgument(status) || absl::IsFailedPrecondition(status) ||
          absl::IsNotFound(status));
   return response;

@@ -16,7 +16,7 @@ std::vector<uint32_t> Top(std::vector<Arc> arcs, uint32_t count) {
 
 TEST(RelationLabeler, EqualsTheDefinitions) {
   Random random(1);
-  RelationLabeler labeler;
+  Workspace workspace;
   for (int trial = 0; trial < 200; ++trial) {
     const Graph graph = RandomGraph(30, random.Below(900), random);
     const auto weights = DenseWeights(graph, 30);
@@ -34,7 +34,8 @@ TEST(RelationLabeler, EqualsTheDefinitions) {
       if (own > 0 && other == 0) only_own.push_back({interest, own});
     }
     const uint32_t limit = 1 + random.Below(10);
-    labeler.SetReference(profiles[0], 30, limit);
+    RelationLabeler labeler(30, limit, workspace);
+    labeler.SetReference(profiles[0]);
     const Relation relation = labeler.Relate(profiles[1]);
     EXPECT_EQ(relation.shared, Top(both, limit));
     EXPECT_EQ(relation.contra, Top(only_other, limit));
@@ -64,8 +65,9 @@ CoiIndex ThreeCircles() {
 std::vector<Vertex> Path(const CoiIndex& index, const std::vector<uint32_t>& wanted,
                          WalkOptions options = {}) {
   options.by_class = false;
+  Workspace workspace;
   const std::vector<Hop> hops =
-      Walk(index, 0, index.profiles[0], {.items = wanted}, options).value();
+      Walk(index, 0, index.profiles[0], {.items = wanted}, options, workspace).value();
   std::vector<Vertex> users;
   for (const Hop& hop : hops) {
     const Vertex before = users.empty() ? 0 : users.back();
@@ -100,8 +102,9 @@ TEST(Walk, LooksPastLabelsOnlyIfAllowed) {
 TEST(Walk, StartsAnOutsiderWithTheUserMostLikeThem) {
   const CoiIndex index = ThreeCircles();
   const std::vector<Arc> items = {{6, 1}};
+  Workspace workspace;
   const std::vector<Hop> hops =
-      Walk(index, std::nullopt, {.items = items}, {}, {.by_class = false}).value();
+      Walk(index, std::nullopt, {.items = items}, {}, {.by_class = false}, workspace).value();
   EXPECT_EQ(hops.at(0).user, 6);
   EXPECT_THAT(hops[0].relation.shared, ElementsAre(6));
   EXPECT_THAT(hops[0].discoveries.items, ElementsAre(0, 7));

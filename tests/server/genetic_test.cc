@@ -164,7 +164,7 @@ class Genetic : public ::testing::Test {
   }
 
   GeneticCut Prune(const GeneticOptions& options) const {
-    return GeneticPrune(index_, need_[0], options).value();
+    return GeneticPrune(index_, need_[0], PlainNearest(), options).value();
   }
 
   Random random_{1};
@@ -176,7 +176,8 @@ class Genetic : public ::testing::Test {
 };
 
 TEST_F(Genetic, FitnessEqualsThePlainEquations) {
-  const std::vector<Position> nearest = NearestVertices(index_, need_[0], 10);
+  Workspace workspace;
+  const std::vector<Position> nearest = NearestVertices(index_, {{0, 1}}, need_[0], 10, workspace);
   ASSERT_EQ(nearest, PlainNearest());
   FitnessEvaluator fitness(index_, need_[0], nearest, 0.6);
   GeneticOperators operators(tree_, 8);
@@ -216,7 +217,8 @@ TEST_F(Genetic, StopsWhenTold) {
   const StopCheck stop = [&] {
     return ++polls < 5 ? absl::OkStatus() : absl::CancelledError("enough");
   };
-  EXPECT_TRUE(Fails(GeneticPrune(index_, need_[0], {}, stop), Code::kCancelled, "enough"));
+  EXPECT_TRUE(
+      Fails(GeneticPrune(index_, need_[0], PlainNearest(), {}, stop), Code::kCancelled, "enough"));
   EXPECT_EQ(polls, 5);
 }
 

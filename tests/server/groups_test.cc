@@ -68,10 +68,17 @@ class Network final : public TagListSource {
     return packed_.at(Number(tag)).later_blocks.at(hops).at(block - 1);
   }
 
-  GroupIndex index() const { return {*this, network_.follows, network_.undirected}; }
+  GroupIndex index() const { return {*this, network_}; }
+
+  std::vector<Group> Find(const GroupQuery& query, GroupMethod method, uint32_t limit,
+                          Budget budget = {}) const {
+    Workspace workspace(budget);
+    return FindGroups(index(), query, method, limit, workspace).value().groups;
+  }
 
   Seeds TopSeeds(const GroupQuery& query, uint32_t count) const {
-    return FindSeeds(*this, query, ReadHeads(*this, query).value(), count).value();
+    Workspace workspace;
+    return FindSeeds(*this, query, ReadHeads(*this, query).value(), count, workspace).value();
   }
 
   GroupQuery AllTags(double alpha, uint32_t max_hops, uint32_t min_frequency = 1) const {
@@ -166,12 +173,13 @@ TEST(Seeds, ReportADamagedBlock) {
   const Network network(MakeGraph(4, {}), {{2, 0, 2, 1}}, 0);
   const std::string head = network.ReadHead(TagId{0}).value();
   ASSERT_EQ(head, std::string("\7\2\2\0\1\1\1\3", 8));
+  Workspace workspace;
   // Cut short; a user out of range; a frequency out of order; an entry too many.
   for (const std::string& damaged :
        {head.substr(0, 7), head.substr(0, 7) + "\4", head.substr(0, 5) + "\2\1\3",
         std::string("\6\2\4\0\0\0\0", 7)}) {
-    EXPECT_TRUE(Fails(FindSeeds(network, network.AllTags(0.5, 0), {damaged}, 9), Code::kDataLoss,
-                      "does not decode"));
+    EXPECT_TRUE(Fails(FindSeeds(network, network.AllTags(0.5, 0), {damaged}, 9, workspace),
+                      Code::kDataLoss, "does not decode"));
   }
 }
 
@@ -219,7 +227,8 @@ TEST(SteinerTree, IsNoLongerThanTheSpanningTreeOfTheDistances) {
     std::vector<Vertex> terminals = Iota(40);
     random.Shuffle(terminals);
     terminals.resize(1 + random.Below(7));
-    const GroupTree tree = SteinerTree(graph, terminals);
+    Workspace workspace;
+    const GroupTree tree = SteinerTree(graph, terminals, workspace);
     ExpectTreeOfLinks(tree, graph);
     for (const Vertex terminal : terminals)
       EXPECT_EQ(std::ranges::count(tree, terminal, &Member::user), 1);
@@ -243,7 +252,7 @@ GroupQuality PlainGroupQuality(const GroupTree& tree, const std::vector<Reach>& 
 
 void ExpectSoundGroup(const Group& group, const Network& network, const GroupQuery& query) {
   const std::vector<Reach> tags = network.Reaches(query);
-  ExpectTreeOfLinks(group.tree, network.index().undirected);
+  ExpectTreeOfLinks(group.tree, network.index().network.undirected);
   EXPECT_EQ(group.quality.covered, PlainGroupQuality(group.tree, tags, query.alpha).covered);
   EXPECT_NEAR(group.quality.score, PlainGroupQuality(group.tree, tags, query.alpha).score, 1e-12);
   EXPECT_NEAR(group.seed.score, PlainSeedScores(tags, query.alpha)[group.seed.user], 1e-12);
@@ -263,10 +272,9 @@ TEST(Groups, AreSoundTreesByBothMethods) {
         Network::Make(60, random.Below(200), 1 + random.Below(10), seed % 2 == 0, random);
     const GroupQuery query = RandomQuery(network, random);
     const std::vector<SeedUser> seeds = network.TopSeeds(query, 4).users;
-    const std::vector<Group> published =
-        FindGroups(network.index(), query, GroupMethod::kSeedOrder, 4)->groups;
-    const std::vector<Group> best =
-        FindGroups(network.index(), query, GroupMethod::kBest, 4)->groups;
+    const Budget budget = seed % 3 == 0 ? Budget{.holders = 0} : Budget();
+    const std::vector<Group> published = network.Find(query, GroupMethod::kSeedOrder, 4, budget);
+    const std::vector<Group> best = network.Find(query, GroupMethod::kBest, 4, budget);
 
     ASSERT_EQ(published.size(), seeds.size());
     ASSERT_EQ(best.empty(), seeds.empty());
@@ -294,8 +302,7 @@ TEST(Groups, ComeCloseToTheOptimumForThreeTags) {
     Random random(seed);
     const Network network = Network::Make(150, 250, 3, /*undirected=*/true, random);
     const GroupQuery query = network.AllTags(random.Fraction(), 2);
-    const GroupQuality quality =
-        FindGroups(network.index(), query, GroupMethod::kBest, 1)->groups.at(0).quality;
+    const GroupQuality quality = network.Find(query, GroupMethod::kBest, 1).at(0).quality;
     const Optimum optimum = BestOfThreeTags(network.Reaches(query), query.alpha);
     EXPECT_EQ(quality.covered, optimum.covered);
     found += quality.score;
@@ -314,9 +321,8 @@ TEST(Groups, ForOneTagAreItsKeenestUsers) {
   frequencies[2] = 3;
   const Network network(MakeGraph(200, edges), {frequencies});
   std::vector<Vertex> users;
-  const Groups found =
-      FindGroups(network.index(), network.AllTags(0.5, 2), GroupMethod::kBest, 5).value();
-  for (const Group& group : found.groups) users.push_back(group.tree.at(0).user);
+  for (const Group& group : network.Find(network.AllTags(0.5, 2), GroupMethod::kBest, 5))
+    users.push_back(group.tree.at(0).user);
   EXPECT_THAT(users, ElementsAre(0, 2, 1));
 }
 

@@ -63,9 +63,12 @@ TEST(PersonalizedPageRank, ApproachesPersonalizedPageRankFromBelow) {
       }
       exact = next;
     }
-    const auto full = ByPosition(PersonalizedPageRank(Linked(graph, tree).graph, need, {}), 30);
-    const auto partial =
-        ByPosition(PersonalizedPageRank(Linked(graph, tree).graph, need, {.budget = 20}), 30);
+    const auto ranks = [&](Budget budget) {
+      Workspace workspace(budget);
+      return ByPosition(PersonalizedPageRank(Linked(graph, tree).graph, need, workspace), 30);
+    };
+    const auto full = ranks({});
+    const auto partial = ranks({.page_rank_links = 20, .links_of_a_vertex = 3});
     for (Position position = 0; position < 30; ++position) {
       EXPECT_NEAR(full[position], exact[position], 1e-4);
       EXPECT_LE(partial[position], exact[position] + 1e-6);
@@ -78,7 +81,8 @@ TEST(PersonalizedPageRank, StaysWithinItsBudget) {
   const CommunityTree tree = RandomTree(20'000, random);
   const OrderedGraph graph = Linked(RandomUndirectedGraph(20'000, 100'000, random), tree).graph;
   size_t links = 0;
-  for (const Share& rank : PersonalizedPageRank(graph, {{0, 1}}, {.budget = 500}))
+  Workspace workspace({.page_rank_links = 500});
+  for (const Share& rank : PersonalizedPageRank(graph, {{0, 1}}, workspace))
     links += graph.links[rank.position].size();
   EXPECT_GT(links, 200);
   EXPECT_LE(links, 500 + graph.links[0].size());
@@ -134,7 +138,8 @@ TEST(ModularityCut, EqualsExhaustiveSearch) {
 
     Cut found;
     double volume = 0;
-    for (const CutNode& node : ModularityCut(Linked(graph, tree), ranks, resolution)) {
+    Workspace workspace;
+    for (const CutNode& node : ModularityCut(Linked(graph, tree), ranks, {resolution}, workspace)) {
       ASSERT_TRUE(found.empty() || node.node >= tree.subtree_end(found.back()));
       found.push_back(node.node);
       volume += node.volume;
@@ -152,8 +157,9 @@ TEST(KeepRelevantNodes, KeepsTheHeaviestWithinTheLimit) {
     const CommunityTree tree = RandomTree(400, random);
     const LinkedTree linked = Linked(RandomUndirectedGraph(400, 300, random), tree);
     const Need need = {{random.Below(200), 0.7}, {200 + random.Below(200), 0.3}};
+    Workspace workspace;
     const std::vector<CutNode> cut =
-        ModularityCut(linked, PersonalizedPageRank(linked.graph, need, {}), 2);
+        ModularityCut(linked, PersonalizedPageRank(linked.graph, need, workspace), {2}, workspace);
     const uint32_t limit = 1 + random.Below(60);
     const std::vector<Node> cuts = KeepRelevantNodes(tree, cut, limit);
     ASSERT_EQ(std::ranges::adjacent_find(cuts, std::greater_equal()), cuts.end());
@@ -179,7 +185,8 @@ TEST(KeepRelevantNodes, CutsOutTheCoreOfALargeNode) {
     const std::vector<Edge> edges = {{tree.vertex(first), tree.vertex(first + 1), 100},
                                      {tree.vertex(first), tree.vertex(far), 1}};
     const LinkedTree linked = Linked(Symmetrize(MakeGraph(40, edges), Mutual::kAddUp), tree);
-    const std::vector<CutNode> cut = ModularityCut(linked, Need{{first, 1}}, 0);
+    Workspace workspace;
+    const std::vector<CutNode> cut = ModularityCut(linked, Need{{first, 1}}, {0}, workspace);
     ASSERT_EQ(cut.size(), 1);
     Node pair = tree.leaf(first);
     while (!tree.Contains(pair, tree.leaf(first + 1))) pair = tree.parent(pair);
@@ -206,12 +213,9 @@ TEST(QueryLikelihood, EqualsTheProductOfSmoothedProbabilities) {
 
   // The second query is long enough to underflow a plain product, and to be flattened.
   for (const uint32_t repeats : {2, 300}) {
-    SparseSums scratch;
-    QueryLikelihood model(text, scratch);
     std::vector<double> logs(30);
     std::set<Vertex> matching;
     for (const uint32_t term : {3, 8, 21}) {
-      model.AddTerm(term, repeats);
       const double background = TotalWeight(postings[term]) / total;
       for (Vertex vertex = 0; vertex < 30; ++vertex) {
         logs[vertex] += repeats * std::log((counts[term][vertex] + (typical * background)) /
@@ -219,10 +223,13 @@ TEST(QueryLikelihood, EqualsTheProductOfSmoothedProbabilities) {
         if (counts[term][vertex] > 0) matching.insert(vertex);
       }
     }
-    const std::vector<Arc> top = model.Top(100);
+    Workspace workspace;
+    const std::vector<Arc> top =
+        LikeliestVertices(text, {{3, repeats}, {8, repeats}, {21, repeats}}, 100, workspace)
+            .value();
     ASSERT_EQ(top.size(), matching.size());
     EXPECT_TRUE(std::ranges::is_sorted(top, std::greater(), &Arc::weight));
-    const double power = std::min(1.0, QueryLikelihood::kMaxQueryLength / (3 * repeats));
+    const double power = std::min(1.0, kMaxQueryLength / (3 * repeats));
     for (const Arc& arc : top)
       EXPECT_NEAR(std::log(arc.weight), power * (logs[arc.target] - logs[top[0].target]), 1e-3);
   }

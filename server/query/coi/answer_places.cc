@@ -86,8 +86,8 @@ absl::Status Answer(const QueryContext& context, const v1::ListCoiNeighborsReque
   ASSIGN_OR_RETURN(const Range page, ReadPage(snapshot, request.user_id() + '\n' + request.coi_id(),
                                               Size32(neighbors), request, response));
 
-  thread_local RelationLabeler labeler;
-  labeler.SetReference(profile(own), index.model.rarity.of(by_class).size(), max_labels);
+  RelationLabeler labeler(index.model.rarity.of(by_class).size(), max_labels, context.workspace);
+  labeler.SetReference(profile(own));
   for (const Arc& neighbor : neighbors.subspan(page.begin, page.size())) {
     RETURN_IF_ERROR(context.stop());
     v1::CoiNeighbor& out = *response.add_neighbors();

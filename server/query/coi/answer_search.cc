@@ -124,7 +124,7 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
 
   context.Begin(Phase::kSearch);
   ASSIGN_OR_RETURN(const std::vector<Hop> hops,
-                   Walk(index, user, profile, targets, options, context.stop));
+                   Walk(index, user, profile, targets, options, context.workspace, context.stop));
   context.Begin(Phase::kWrite);
   if (user) messages.Write(index.Home(*user, index.finest()), *response.mutable_start());
   WriteHops(snapshot, messages, hops, options.by_class, response);

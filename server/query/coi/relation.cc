@@ -5,12 +5,12 @@
 namespace coterie {
 namespace {
 
-void Mark(std::span<const Arc> profile, size_t bound, SparseSums& weights) {
-  weights.Reset(bound);
-  for (const Arc& interest : profile) weights.Add(interest.target, interest.weight);
+void Mark(std::span<const Arc> profile, LocalMap<float>& weights) {
+  weights.Clear();
+  for (const Arc& interest : profile) weights[interest.target] = interest.weight;
 }
 
-std::vector<uint32_t> FirstAbsent(std::span<const Arc> profile, const SparseSums& marked,
+std::vector<uint32_t> FirstAbsent(std::span<const Arc> profile, const LocalMap<float>& marked,
                                   uint32_t count) {
   std::vector<uint32_t> absent;
   absent.reserve(count);
@@ -22,11 +22,9 @@ std::vector<uint32_t> FirstAbsent(std::span<const Arc> profile, const SparseSums
 
 }  // namespace
 
-void RelationLabeler::SetReference(std::span<const Arc> own, size_t bound, uint32_t max_labels) {
+void RelationLabeler::SetReference(std::span<const Arc> own) {
   own_ = own;
-  bound_ = bound;
-  max_labels_ = max_labels;
-  Mark(own, bound, own_weights_);
+  Mark(own, own_weights_);
 }
 
 std::vector<uint32_t> RelationLabeler::Shared(std::span<const Arc> other) const {
@@ -35,8 +33,7 @@ std::vector<uint32_t> RelationLabeler::Shared(std::span<const Arc> other) const 
   for (const Arc& interest : other) {
     if (best.size() == max_labels_ && interest.weight < best.back().weight) break;
     if (!own_weights_.contains(interest.target)) continue;
-    const Arc shared{interest.target,
-                     std::min(interest.weight, static_cast<float>(own_weights_[interest.target]))};
+    const Arc shared{interest.target, std::min(interest.weight, own_weights_.Get(interest.target))};
     best.insert(std::ranges::upper_bound(best, shared, Heavier), shared);
     if (best.size() > max_labels_) best.pop_back();
   }
@@ -50,7 +47,7 @@ std::vector<uint32_t> RelationLabeler::Contra(std::span<const Arc> other) const 
 }
 
 Relation RelationLabeler::Relate(std::span<const Arc> other) {
-  Mark(other, bound_, other_weights_);
+  Mark(other, other_weights_);
   return {Shared(other), Contra(other), FirstAbsent(own_, other_weights_, max_labels_)};
 }
 

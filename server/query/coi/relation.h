@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "common/containers/sparse_sums.h"
 #include "common/graph/graph.h"
+#include "server/query/local_map.h"
 
 namespace coterie {
 
@@ -17,11 +17,15 @@ struct Relation {
 };
 
 // Labels the relations from one profile to others, with at most `max_labels` in each list. Profiles
-// have the most telling first, so a list costs about as much as it is long. It reuses its memory.
+// have the most telling first, so a list costs about as much as it is long.
 class RelationLabeler {
  public:
-  // `own` must stay as it is while this is in use. Interests are below `bound`.
-  void SetReference(std::span<const Arc> own, size_t bound, uint32_t max_labels);
+  // Interests are below `bound`.
+  RelationLabeler(size_t bound, uint32_t max_labels, Workspace& workspace)
+      : max_labels_(max_labels), own_weights_(workspace, bound), other_weights_(workspace, bound) {}
+
+  // Sets the profile from which relations lead. It must stay as it is while this is in use.
+  void SetReference(std::span<const Arc> own);
 
   std::vector<uint32_t> Shared(std::span<const Arc> other) const;
   std::vector<uint32_t> Contra(std::span<const Arc> other) const;
@@ -29,10 +33,9 @@ class RelationLabeler {
 
  private:
   std::span<const Arc> own_;
-  size_t bound_ = 0;
-  uint32_t max_labels_ = 0;
-  SparseSums own_weights_;
-  SparseSums other_weights_;
+  uint32_t max_labels_;
+  LocalMap<float> own_weights_;
+  LocalMap<float> other_weights_;
 };
 
 }  // namespace coterie

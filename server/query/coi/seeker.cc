@@ -7,29 +7,33 @@
 
 namespace coterie {
 
-void Seeker::Start(const CoiIndex& index, ProfileView profile, const InterestSet& targets) {
-  index_ = &index;
-  targets_ = &targets;
+Seeker::Seeker(const CoiIndex& index, ProfileView profile, const InterestSet& targets,
+               Workspace& workspace)
+    : index_(&index),
+      targets_(&targets),
+      workspace_(workspace),
+      features_(workspace, index.model.feature_count(),
+                profile.items.size() + profile.classes.size()),
+      known_{{workspace, index.model.item_classes.size()},
+             {workspace, index.model.class_names.size()}},
+      wanted_{{workspace, index.model.item_classes.size()},
+              {workspace, index.model.class_names.size()}},
+      by_class_(workspace, index.model.class_names.size()) {
   const InterestModel& model = index.model;
   for (const bool by_class : {false, true}) {
-    known_.of(by_class).Reset(model.rarity.of(by_class).size());
-    wanted_.of(by_class).Reset(model.rarity.of(by_class).size());
-    for (const Arc& interest : profile.of(by_class)) known_.of(by_class).Add(interest.target, 1);
-    for (const uint32_t interest : targets.of(by_class)) wanted_.of(by_class).Add(interest, 1);
+    for (const Arc& interest : profile.of(by_class)) known_.of(by_class).Insert(interest.target);
+    for (const uint32_t interest : targets.of(by_class)) wanted_.of(by_class).Insert(interest);
   }
-  sought_.Reset(model.class_names.size());
-  found_.Reset(model.class_names.size());
-  items_left_ = 0;
-  for (const uint32_t item : wanted_.items.keys()) {
+  for (const auto& [item, unused] : wanted_.items.entries()) {
     if (!IsWantedItem(item)) continue;
     ++items_left_;
-    for (const Arc& item_class : model.item_classes[item]) sought_.Add(item_class.target, 1);
+    for (const Arc& item_class : model.item_classes[item]) ++by_class_[item_class.target].sought;
   }
   double square = 0;
   model.ForEachFeature(profile, [&](uint32_t, double weight) { square += weight * weight; });
-  features_.Reset(model.feature_count());
+
   model.ForEachFeature(profile, [&, length = std::sqrt(square)](uint32_t feature, double weight) {
-    features_.Add(feature, weight / length);
+    features_[feature] += weight / length;
   });
 }
 
@@ -43,7 +47,8 @@ bool Seeker::Wants(uint32_t interest, bool is_class) const {
   const InterestModel& model = index_->model;
   if (!has_targets()) return !known_.of(is_class).contains(interest);
   if (is_class)
-    return sought_[interest] > found_[interest] || IsUnderWantedClass(model.ancestors[interest]);
+    return by_class_.Get(interest).sought > by_class_.Get(interest).found ||
+           IsUnderWantedClass(model.ancestors[interest]);
   return !known_.items.contains(interest) &&
          (wanted_.items.contains(interest) || IsUnderWantedClass(model.item_classes[interest]));
 }
@@ -80,21 +85,20 @@ std::vector<Vertex> Seeker::TopHolders() const {
 double Seeker::Similarity(Vertex user) const {
   double dot = 0;
   index_->model.ForEachFeature(index_->profiles[user], [&](uint32_t feature, double weight) {
-    dot += weight * features_[feature];
+    dot += weight * features_.Get(feature);
   });
   return dot > 0 ? dot / index_->lengths[user] : 0;
 }
 
-std::vector<Arc> Seeker::Nearest(size_t count) {
-  dots_.Reset(index_->lengths.size());
-  for (const uint32_t feature : features_.keys()) {
+std::vector<Arc> Seeker::Nearest(size_t count) const {
+  LocalMap<double> dots(workspace_, index_->lengths.size());
+  for (const auto& [feature, weight] : features_.entries()) {
     for (const Arc& holder : index_->holders[feature])
-      dots_.Add(holder.target, features_[feature] * holder.weight);
+      dots[holder.target] += weight * holder.weight;
   }
   // The lists of holders are cut short, so the likeliest users are compared in full.
-  std::vector<Arc> nearest;
-  dots_.MoveTo(nearest);
-  KeepFirst(nearest, 5 * count, Heavier);
+  constexpr size_t kCandidatesPerUser = 5;
+  std::vector<Arc> nearest = Greatest(dots, kCandidatesPerUser * count);
   for (Arc& user : nearest) user.weight = static_cast<float>(Similarity(user.target));
   KeepFirst(nearest, count, Heavier);
   return nearest;
@@ -108,14 +112,14 @@ InterestSet Seeker::Discover(ProfileView profile, uint32_t limit, bool with_clas
     if (IsWantedItem(item.target)) {
       --items_left_;
       for (const Arc& item_class : model.item_classes[item.target])
-        found_.Add(item_class.target, 1);
+        ++by_class_[item_class.target].found;
     } else if (others < limit && Wants(item.target, /*is_class=*/false)) {
       ++others;
     } else {
       continue;
     }
     found.items.push_back(item.target);
-    known_.items.Add(item.target, 1);
+    known_.items.Insert(item.target);
   }
   for (const Arc& item_class : profile.classes) {
     if (!with_classes || found.classes.size() == limit) break;
@@ -123,7 +127,7 @@ InterestSet Seeker::Discover(ProfileView profile, uint32_t limit, bool with_clas
         (has_targets() && !IsUnderWantedClass(model.ancestors[item_class.target])))
       continue;
     found.classes.push_back(item_class.target);
-    known_.classes.Add(item_class.target, 1);
+    known_.classes.Insert(item_class.target);
   }
   return found;
 }

@@ -3,20 +3,20 @@
 #include <cstdint>
 #include <vector>
 
-#include "common/containers/sparse_sums.h"
 #include "common/index/coi.h"
+#include "server/query/local_map.h"
 
 namespace coterie {
 
 // Items and classes that someone is looking for.
 using InterestSet = ByInterest<std::vector<uint32_t>>;
 
-// Someone on a walk: what they have, what they want, and what they have found. It reuses its
-// memory.
+// Someone on a walk: what they have, what they want, and what they have found.
 class Seeker {
  public:
   // The arguments must stay as they are while this is in use.
-  void Start(const CoiIndex& index, ProfileView profile, const InterestSet& targets);
+  Seeker(const CoiIndex& index, ProfileView profile, const InterestSet& targets,
+         Workspace& workspace);
 
   bool has_targets() const { return !targets_->items.empty() || !targets_->classes.empty(); }
   bool is_done() const { return has_targets() && targets_->classes.empty() && items_left_ == 0; }
@@ -35,7 +35,7 @@ class Seeker {
   double Similarity(Vertex user) const;
 
   // The users who are most like the seeker, by falling cosine.
-  std::vector<Arc> Nearest(size_t count);
+  std::vector<Arc> Nearest(size_t count) const;
 
   // Takes what is new and wanted from a profile: all wanted items, and up to `limit` other items,
   // and as many classes if `with_classes`.
@@ -47,16 +47,20 @@ class Seeker {
     return wanted_.items.contains(item) && !known_.items.contains(item);
   }
 
-  const CoiIndex* index_ = nullptr;
-  const InterestSet* targets_ = nullptr;
-  SparseSums features_;  // Of length 1.
-  ByInterest<SparseSums> known_;
-  ByInterest<SparseSums> wanted_;
+  // Wanted items under one class.
+  struct Progress {
+    uint32_t sought = 0;
+    uint32_t found = 0;
+  };
+
+  const CoiIndex* index_;
+  const InterestSet* targets_;
+  Workspace& workspace_;
+  LocalMap<double> features_;  // Of length 1.
+  ByInterest<LocalMap<bool>> known_;
+  ByInterest<LocalMap<bool>> wanted_;
   size_t items_left_ = 0;
-  // By class: the wanted items under it, and those of them that have been found.
-  SparseSums sought_;
-  SparseSums found_;
-  SparseSums dots_;
+  LocalMap<Progress> by_class_;
 };
 
 }  // namespace coterie

@@ -6,7 +6,6 @@
 
 #include "common/base/sequences.h"
 #include "common/base/status.h"
-#include "common/containers/sparse_map.h"
 
 namespace coterie {
 namespace {
@@ -31,27 +30,18 @@ struct Choice {
   }
 };
 
-struct Scratch {
-  Seeker seeker;
-  RelationLabeler users;
-  RelationLabeler cois;
-  SparseMap<uint32_t> first_steps;
-};
-
 class CoiWalker {
  public:
-  CoiWalker(const CoiIndex& index, const WalkOptions& options, Scratch& scratch)
+  CoiWalker(const CoiIndex& index, std::optional<Vertex> user, ProfileView profile,
+            const InterestSet& targets, const WalkOptions& options, Workspace& workspace)
       : index_(index),
         level_(index.levels.back()),
         coi_of_(index.levels.back().coi_of),
         options_(options),
-        seeker_(scratch.seeker),
-        users_(scratch.users),
-        cois_(scratch.cois),
-        first_steps_(scratch.first_steps) {}
-
-  void Start(std::optional<Vertex> user, ProfileView profile, const InterestSet& targets) {
-    seeker_.Start(index_, profile, targets);
+        seeker_(index, profile, targets, workspace),
+        users_(index.model.rarity.of(options.by_class).size(), options.max_labels, workspace),
+        cois_(index.model.rarity.of(options.by_class).size(), options.max_labels, workspace),
+        first_steps_(workspace, level_.members.size()) {
     SetReference(users_, profile);
     if (user) visited_.push_back(*user);
   }
@@ -128,7 +118,7 @@ class CoiWalker {
     if (goals.empty()) return kNone;
     const uint32_t top_holder = goals.front();
     std::ranges::sort(goals);
-    first_steps_.Reset(level_.members.size());
+    first_steps_.Clear();
     first_steps_[from] = kNone;
     for (size_t i = 0; i < std::min(first_steps_.size(), kMaxSearchedCois); ++i) {
       const auto [coi, step] = first_steps_.entries()[i];
@@ -136,7 +126,7 @@ class CoiWalker {
         if (first_steps_.contains(neighbor.target)) continue;
         first_steps_[neighbor.target] = i == 0 ? neighbor.target : step;
         if (std::ranges::binary_search(goals, neighbor.target))
-          return first_steps_.at(neighbor.target);
+          return first_steps_.Get(neighbor.target);
       }
     }
     return top_holder;  // No short way leads there, so the walk leaps.
@@ -199,8 +189,7 @@ class CoiWalker {
   }
 
   void SetReference(RelationLabeler& labeler, ProfileView profile) const {
-    labeler.SetReference(profile.of(options_.by_class),
-                         index_.model.rarity.of(options_.by_class).size(), options_.max_labels);
+    labeler.SetReference(profile.of(options_.by_class));
   }
 
   bool IsVisited(Vertex user) const { return std::ranges::count(visited_, user) > 0; }
@@ -209,10 +198,10 @@ class CoiWalker {
   const CoiLevel& level_;
   std::span<const uint32_t> coi_of_;
   const WalkOptions& options_;
-  Seeker& seeker_;
-  RelationLabeler& users_;
-  RelationLabeler& cois_;
-  SparseMap<uint32_t>& first_steps_;
+  Seeker seeker_;
+  RelationLabeler users_;
+  RelationLabeler cois_;
+  LocalMap<uint32_t> first_steps_;
   std::vector<Vertex> visited_;
   uint32_t labels_checked_ = 0;
 };
@@ -221,10 +210,9 @@ class CoiWalker {
 
 absl::StatusOr<std::vector<Hop>> Walk(const CoiIndex& index, std::optional<Vertex> user,
                                       ProfileView profile, const InterestSet& targets,
-                                      const WalkOptions& options, const StopCheck& stop) {
-  thread_local Scratch scratch;
-  CoiWalker walker(index, options, scratch);
-  walker.Start(user, profile, targets);
+                                      const WalkOptions& options, Workspace& workspace,
+                                      const StopCheck& stop) {
+  CoiWalker walker(index, user, profile, targets, options, workspace);
   std::vector<Hop> hops;
   while (hops.size() < options.max_hops) {
     RETURN_IF_ERROR(stop());

@@ -38,7 +38,7 @@ struct Hop {
 // them.
 absl::StatusOr<std::vector<Hop>> Walk(const CoiIndex& index, std::optional<Vertex> user,
                                       ProfileView profile, const InterestSet& targets,
-                                      const WalkOptions& options,
+                                      const WalkOptions& options, Workspace& workspace,
                                       const StopCheck& stop = NeverStop);
 
 }  // namespace coterie

@@ -133,12 +133,12 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
   RETURN_IF_ERROR(ReadTags(request, tags->names, query, response));
 
   context.Begin(Phase::kSearch);
-  const GroupIndex index{tags->lists, tags->follows, tags->undirected};
+  const GroupIndex index{tags->lists, *tags};
   const GroupMethod method = request.method() == v1::GROUP_METHOD_SEED_ORDER
                                  ? GroupMethod::kSeedOrder
                                  : GroupMethod::kBest;
-  ASSIGN_OR_RETURN(const Groups found,
-                   FindGroups(index, query, method, settings.limit, context.stop));
+  ASSIGN_OR_RETURN(const Groups found, FindGroups(index, query, method, settings.limit,
+                                                  context.workspace, context.stop));
 
   context.Begin(Phase::kWrite);
   const GroupWriter writer(snapshot, tags->follows, query);

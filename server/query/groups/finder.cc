@@ -16,14 +16,23 @@ namespace {
 
 // A tree's cost grows with the square of the tags, so a short query can afford many more seeds.
 uint32_t SeedsToTry(const GroupQuery& query, uint32_t limit) {
-  return limit + std::clamp(200 / Size32(query.tags) / Size32(query.tags), 2U, 32U);
+  constexpr uint32_t kSquaredTagsToSpend = 200;  // About half a millisecond on Last.fm.
+  constexpr uint32_t kFewestExtra = 2;
+  constexpr uint32_t kMostExtra = 32;
+  const uint32_t tags = Size32(query.tags);
+  return limit + std::clamp(kSquaredTagsToSpend / tags / tags, kFewestExtra, kMostExtra);
 }
 
 class GroupFinder {
  public:
   GroupFinder(const GroupIndex& index, const GroupQuery& query, const Holdings& holdings,
-              Neighborhood& scratch)
-      : index_(index), query_(query), holdings_(holdings), neighborhood_(scratch) {}
+              Workspace& workspace)
+      : undirected_(index.network.undirected),
+        query_(query),
+        holdings_(holdings),
+        workspace_(workspace),
+        neighborhood_(index.network.follows, holdings, workspace),
+        contacts_(workspace, undirected_.size(), kUsualContacts) {}
 
   void AddPublishedGroup(SeedUser seed) {
     Explore(seed.user);
@@ -32,17 +41,18 @@ class GroupFinder {
 
   void AddImprovedGroups(SeedUser seed, bool from_published_too) {
     Explore(seed.user);
-    Add(seed, GreedyTree(index_.undirected, neighborhood_, holdings_, query_));
+    Add(seed, GreedyTree(undirected_, neighborhood_, holdings_, query_, contacts_));
     if (from_published_too) Add(seed, PublishedTree(Pruning::kCostly));
   }
 
   // One person is the smallest group, but if they follow nobody of note they are a poor seed.
   void AddSingleUsers(uint32_t count) {
     std::vector<std::pair<GroupQuality, Vertex>> singles;
-    singles.reserve(holdings_.holders().size());
-    for (const auto& [user, holder] : holdings_.holders().entries()) {
-      singles.emplace_back(GroupQuality{holder.count, GroupScore(query_, holder.relevance, 1)},
-                           user);
+    singles.reserve(holdings_.known().size());
+    for (const auto& [user, holder] : holdings_.known().entries()) {
+      if (holder != nullptr)
+        singles.emplace_back(GroupQuality{holder->count, GroupScore(query_, holder->relevance, 1)},
+                             user);
     }
     KeepFirst(singles, count, [](const auto& a, const auto& b) {
       return a.first != b.first ? a.first > b.first : a.second < b.second;
@@ -75,12 +85,12 @@ class GroupFinder {
   }
 
  private:
-  void Explore(Vertex seed) {
-    neighborhood_.Explore(index_.follows, holdings_, seed, query_.max_hops);
-  }
+  static constexpr size_t kUsualContacts = 8192;
+
+  void Explore(Vertex seed) { neighborhood_.Explore(seed, query_.max_hops); }
 
   GroupTree PublishedTree(Pruning pruning) const {
-    GroupTree tree = SteinerTree(index_.undirected, ChooseTerminals(neighborhood_, query_));
+    GroupTree tree = SteinerTree(undirected_, ChooseTerminals(neighborhood_, query_), workspace_);
     Prune(tree, holdings_, query_, pruning);
     return tree;
   }
@@ -90,26 +100,29 @@ class GroupFinder {
     groups_.push_back({.seed = seed, .tree = std::move(tree), .quality = quality});
   }
 
-  const GroupIndex& index_;
+  const UserLinks& undirected_;
   const GroupQuery& query_;
   const Holdings& holdings_;
-  Neighborhood& neighborhood_;
+  Workspace& workspace_;
+  Neighborhood neighborhood_;
+  LocalMap<Contact> contacts_;
   std::vector<Group> groups_;
 };
 
 }  // namespace
 
 absl::StatusOr<Groups> FindGroups(const GroupIndex& index, const GroupQuery& query,
-                                  GroupMethod method, uint32_t limit, const StopCheck& stop) {
-  thread_local Holdings holdings;
-  thread_local Neighborhood neighborhood;
+                                  GroupMethod method, uint32_t limit, Workspace& workspace,
+                                  const StopCheck& stop) {
   const bool is_best = method == GroupMethod::kBest;
   ASSIGN_OR_RETURN(const Heads heads, ReadHeads(index.lists, query));
-  ASSIGN_OR_RETURN(const Seeds seeds, FindSeeds(index.lists, query, heads,
-                                                is_best ? SeedsToTry(query, limit) : limit, stop));
-  RETURN_IF_ERROR(holdings.Load(index.lists, query, heads));
+  ASSIGN_OR_RETURN(const Seeds seeds,
+                   FindSeeds(index.lists, query, heads, is_best ? SeedsToTry(query, limit) : limit,
+                             workspace, stop));
+  Holdings holdings(index, query, workspace);
+  RETURN_IF_ERROR(holdings.Load(heads));
 
-  GroupFinder finder(index, query, holdings, neighborhood);
+  GroupFinder finder(index, query, holdings, workspace);
   for (size_t rank = 0; rank < seeds.users.size(); ++rank) {
     RETURN_IF_ERROR(stop());
     if (is_best) {

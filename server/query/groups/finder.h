@@ -33,7 +33,7 @@ struct Groups {
 // Up to `limit` small connected groups that cover as many of the query's tags as they can. Fails
 // only if a block cannot be read, or `stop` fails.
 absl::StatusOr<Groups> FindGroups(const GroupIndex& index, const GroupQuery& query,
-                                  GroupMethod method, uint32_t limit,
+                                  GroupMethod method, uint32_t limit, Workspace& workspace,
                                   const StopCheck& stop = NeverStop);
 
 }  // namespace coterie

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "common/base/sequences.h"
-#include "common/containers/sparse_map.h"
 
 namespace coterie {
 namespace {
@@ -15,23 +14,16 @@ constexpr size_t kMaxShortcuts = 1000;
 
 constexpr size_t kSmallGroup = 10;
 
-// Where a user stands to the group.
-struct Contact {
-  uint32_t member =
-      0;  // The user's own place in the group, or that of a member they are linked to.
-  bool is_member = false;
-};
-
 class TreeGrower {
  public:
   TreeGrower(const UserLinks& undirected, const Neighborhood& neighborhood,
-             const Holdings& holdings, const GroupQuery& query, SparseMap<Contact>& scratch)
+             const Holdings& holdings, const GroupQuery& query, LocalMap<Contact>& scratch)
       : undirected_(undirected),
         neighborhood_(neighborhood),
         holdings_(holdings),
         query_(query),
         contacts_(scratch) {
-    contacts_.Reset(undirected.size());
+    contacts_.Clear();
     candidates_.reserve(neighborhood.holders().size());
     for (const auto& [user, hops, holder] : neighborhood.holders()) {
       candidates_.push_back({holder->relevance + (kNewTagBonus * holder->count), holder, user});
@@ -122,7 +114,7 @@ class TreeGrower {
   uint32_t LinksNeeded(Vertex user) const {
     uint32_t links = 1;
     for (; !contacts_.contains(user); user = neighborhood_.previous(user)) ++links;
-    return contacts_.at(user).is_member ? links - 1 : links;
+    return contacts_.Get(user).is_member ? links - 1 : links;
   }
 
   // Of the users who touch both `user` and the group, the one who adds most; or else the one before
@@ -143,8 +135,8 @@ class TreeGrower {
   void Connect(Vertex user) {
     std::vector<Vertex> path = {user};
     while (!contacts_.contains(path.back())) path.push_back(ChooseConnector(path.back()));
-    uint32_t parent = contacts_.at(path.back()).member;
-    if (contacts_.at(path.back()).is_member) path.pop_back();
+    uint32_t parent = contacts_.Get(path.back()).member;
+    if (contacts_.Get(path.back()).is_member) path.pop_back();
     for (; !path.empty(); path.pop_back()) {
       Join(path.back(), parent);
       parent = Size32(tree_) - 1;
@@ -159,9 +151,9 @@ class TreeGrower {
       levels_[holding.place] = std::max(levels_[holding.place], holding.relevance);
       covered_ |= TagAt(holding.place);
     }
-    for (const Arc& arc : Shortcuts(user)) {
-      if (!contacts_.contains(arc.target)) contacts_[arc.target] = {place, false};
-    }
+    const size_t before = contacts_.size();
+    for (const Arc& arc : Shortcuts(user)) contacts_.Insert(arc.target);
+    for (auto& contact : contacts_.entries().subspan(before)) contact.value = {place, false};
   }
 
   std::span<const Arc> Shortcuts(Vertex user) const {
@@ -174,7 +166,7 @@ class TreeGrower {
   const Neighborhood& neighborhood_;
   const Holdings& holdings_;
   const GroupQuery& query_;
-  SparseMap<Contact>& contacts_;
+  LocalMap<Contact>& contacts_;
 
   GroupTree tree_;
   // For each tag, the group's best relevance. It starts below 0, so that a new tag gains most.
@@ -190,8 +182,8 @@ class TreeGrower {
 }  // namespace
 
 GroupTree GreedyTree(const UserLinks& undirected, const Neighborhood& neighborhood,
-                     const Holdings& holdings, const GroupQuery& query) {
-  thread_local SparseMap<Contact> scratch;
+                     const Holdings& holdings, const GroupQuery& query,
+                     LocalMap<Contact>& scratch) {
   return TreeGrower(undirected, neighborhood, holdings, query, scratch).Run();
 }
 

@@ -1,43 +1,118 @@
 #include "server/query/groups/holdings.h"
 
+#include <algorithm>
+#include <array>
 #include <utility>
+#include <vector>
 
 #include "common/index/tag_list_cursor.h"
 
 namespace coterie {
+namespace {
 
-absl::Status Holdings::Load(const TagListSource& lists, const GroupQuery& query,
-                            const Heads& heads) {
-  holders_.Reset(lists.directory().users);
-  unsorted_.clear();
-  for (uint32_t place = 0; place < query.tags.size(); ++place) {
-    const TagId tag = query.tags[place];
+size_t CountHolders(const TagDirectory& directory, const GroupQuery& query) {
+  size_t total = 0;
+  for (const TagId tag : query.tags) total += directory.size(tag, 0);
+  return total;
+}
+
+Holder* NewHolder(Workspace& workspace) { return &(workspace.Allocate<Holder>(1)[0] = {}); }
+
+void Count(const Holding& holding, Holder& holder) {
+  ++holder.count;
+  holder.tags |= TagAt(holding.place);
+  holder.relevance += holding.relevance;
+}
+
+}  // namespace
+
+Holdings::Holdings(const GroupIndex& index, const GroupQuery& query, Workspace& workspace)
+    : index_(index),
+      query_(query),
+      workspace_(workspace),
+      total_(CountHolders(index.lists.directory(), query)),
+      is_complete_(total_ <= workspace.budget().holders),
+      tags_(workspace, is_complete_ ? 0 : index.lists.directory().max_frequency.size(),
+            kMaxQueryTags),
+      holders_(workspace, index.lists.directory().users,
+               std::min<size_t>(total_, workspace.budget().holders)) {}
+
+absl::Status Holdings::Load(const Heads& heads) {
+  return is_complete_ ? LoadAll(heads) : LoadTops(heads);
+}
+
+Holding Holdings::HoldingOf(uint32_t place, uint32_t frequency) const {
+  const uint32_t highest = index_.lists.directory().max_frequency[Number(query_.tags[place])];
+  return {place, frequency, Relevance(frequency, highest)};
+}
+
+absl::Status Holdings::LoadAll(const Heads& heads) {
+  std::vector<std::pair<Holder*, Holding>> unsorted;
+  unsorted.reserve(total_);
+  for (uint32_t place = 0; place < query_.tags.size(); ++place) {
     TagListCursor cursor;
-    RETURN_IF_ERROR(cursor.Open(lists, tag, heads[place], 0, query.min_frequency));
+    RETURN_IF_ERROR(
+        cursor.Open(index_.lists, query_.tags[place], heads[place], 0, query_.min_frequency));
     while (const uint32_t frequency = cursor.frequency()) {
-      const Holding holding{place, frequency,
-                            Relevance(frequency, lists.directory().max_frequency[Number(tag)])};
-      RETURN_IF_ERROR(cursor.ReadRun([&](Vertex user) {
-        unsorted_.emplace_back(user, holding);
-        Holder& holder = holders_[user];
-        ++holder.count;
-        holder.tags |= TagAt(place);
-        holder.relevance += holding.relevance;
+      RETURN_IF_ERROR(cursor.ReadRun([&, holding = HoldingOf(place, frequency)](Vertex user) {
+        Holder*& holder = holders_[user];
+        if (holder == nullptr) holder = NewHolder(workspace_);
+        Count(holding, *holder);
+        unsorted.emplace_back(holder, holding);
       }));
     }
   }
   // A counting sort by user.
-  holdings_.resize(unsorted_.size());
-  Holding* next = holdings_.data();
-  for (auto& [user, holder] : holders_.entries()) {
-    holder.first = next;
-    next += std::exchange(holder.count, 0);
+  Holding* next = workspace_.Allocate<Holding>(unsorted.size()).data();
+  for (const auto& [user, holder] : holders_.entries()) {
+    holder->first = next;
+    next += std::exchange(holder->count, 0);
   }
-  for (const auto& [user, holding] : unsorted_) {
-    Holder& holder = holders_[user];
-    holder.first[holder.count++] = holding;
+  for (const auto& [holder, holding] : unsorted) holder->first[holder->count++] = holding;
+  return absl::OkStatus();
+}
+
+absl::Status Holdings::LoadTops(const Heads& heads) {
+  // The best single users are sought among these. A request may ask for this many groups.
+  constexpr uint32_t kTopHolders = 100;
+  for (const TagId tag : query_.tags) tags_.Insert(Number(tag));
+  for (uint32_t place = 0; place < query_.tags.size(); ++place) {
+    TagListCursor cursor;
+    RETURN_IF_ERROR(
+        cursor.Open(index_.lists, query_.tags[place], heads[place], 0, query_.min_frequency));
+    for (uint32_t read = 0; read < kTopHolders && cursor.frequency() > 0;) {
+      RETURN_IF_ERROR(cursor.ReadRun([&](Vertex user) {
+        if (read++ < kTopHolders) LookUp(user);
+      }));
+    }
   }
   return absl::OkStatus();
+}
+
+void Holdings::Prefetch(std::span<const LocalMap<Vertex>::Entry> users) const {
+  if (is_complete_) return;
+  for (const auto& user : users) __builtin_prefetch(index_.network.uses[user.key].data());
+}
+
+const Holder* Holdings::LookUp(Vertex user) const {
+  const size_t known = holders_.size();
+  Holder*& holder = holders_[user];
+  if (holders_.size() == known) return holder;
+
+  found_.clear();
+  for (const TagUse& use : index_.network.uses[user]) {
+    const uint32_t place = tags_.IndexOf(Number(use.tag));
+    if (place != kNone && use.frequency >= query_.min_frequency)
+      found_.push_back(HoldingOf(place, use.frequency));
+  }
+  if (found_.empty()) return nullptr;
+  const std::span<Holding> own = workspace_.Allocate<Holding>(found_.size());
+  std::ranges::copy(found_, own.begin());
+  std::ranges::sort(own, {}, &Holding::place);
+  holder = NewHolder(workspace_);
+  holder->first = own.data();
+  for (const Holding& holding : own) Count(holding, *holder);
+  return holder;
 }
 
 }  // namespace coterie

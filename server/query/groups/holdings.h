@@ -1,13 +1,12 @@
 #pragma once
 
-#include <cstdint>
 #include <span>
 #include <vector>
 
 #include "absl/status/status.h"
 
-#include "common/containers/sparse_map.h"
 #include "server/query/groups/query.h"
+#include "server/query/local_map.h"
 
 namespace coterie {
 
@@ -28,23 +27,44 @@ struct Holder {
   std::span<const Holding> holdings() const { return {first, count}; }  // By place.
 };
 
-// Who holds the query's tags, from the lists for 0 hops. It reuses its memory.
+// Who holds the query's tags. If they are few, all are loaded from the lists for 0 hops. Otherwise
+// only the top of each list is, and anyone else is looked up when first asked about.
 class Holdings {
  public:
-  absl::Status Load(const TagListSource& lists, const GroupQuery& query, const Heads& heads);
+  // The arguments must outlive this.
+  Holdings(const GroupIndex& index, const GroupQuery& query, Workspace& workspace);
 
-  const SparseMap<Holder>& holders() const { return holders_; }
+  // Call once, first.
+  absl::Status Load(const Heads& heads);
 
-  // Empty for a user who holds none.
+  // Null for a user who holds none. Valid until the workspace is reset.
+  const Holder* Find(Vertex user) const { return is_complete_ ? holders_.Get(user) : LookUp(user); }
+
   std::span<const Holding> operator[](Vertex user) const {
-    const Holder* holder = holders_.Find(user);
+    const Holder* holder = Find(user);
     return holder == nullptr ? std::span<const Holding>() : holder->holdings();
   }
 
+  // Starts to fetch what Find will read for these users.
+  void Prefetch(std::span<const LocalMap<Vertex>::Entry> users) const;
+
+  // Those loaded or looked up so far, with null for some who hold none.
+  const LocalMap<Holder*>& known() const { return holders_; }
+
  private:
-  SparseMap<Holder> holders_;
-  std::vector<Holding> holdings_;
-  std::vector<std::pair<Vertex, Holding>> unsorted_;
+  Holding HoldingOf(uint32_t place, uint32_t frequency) const;
+  const Holder* LookUp(Vertex user) const;
+  absl::Status LoadAll(const Heads& heads);
+  absl::Status LoadTops(const Heads& heads);
+
+  const GroupIndex& index_;
+  const GroupQuery& query_;
+  Workspace& workspace_;
+  size_t total_ = 0;  // The entries in the lists.
+  bool is_complete_ = false;
+  LocalMap<bool> tags_;  // A tag's index in it is its place in the query.
+  mutable LocalMap<Holder*> holders_;
+  mutable std::vector<Holding> found_;
 };
 
 }  // namespace coterie

@@ -6,37 +6,28 @@
 
 namespace coterie {
 
-void Neighborhood::ReachFollowed(const UserLinks& follows, Vertex user) {
-  size_t count = count_;
-  for (const Arc& arc : follows[user]) {
-    order_[count] = arc.target;
-    previous_[count] = user;
-    count += 1 - std::exchange(is_reached_[arc.target], 1);
-  }
-  count_ = static_cast<uint32_t>(count);
+void Neighborhood::ReachFollowed(Vertex user) {
+  const size_t before = previous_.size();
+  for (const Arc& arc : follows_[user]) previous_.Insert(arc.target);
+  for (auto& reached : previous_.entries().subspan(before)) reached.value = user;
+  holdings_.Prefetch(previous_.entries().subspan(before));
 }
 
-void Neighborhood::Explore(const UserLinks& follows, const Holdings& holdings, Vertex seed,
-                           uint32_t max_hops) {
-  for (const Vertex user : std::span(order_).first(count_)) is_reached_[user] = 0;
-  if (const size_t room = size_t{follows.size()} + 1; order_.size() < room) {
-    for (std::vector<uint32_t>* numbers : {&order_, &previous_, &places_}) numbers->resize(room);
-    holders_.resize(room);
-    is_reached_.resize(room);
-  }
-  order_[0] = seed;
-  is_reached_[seed] = 1;
-  count_ = 1;
-  holder_count_ = 0;
+void Neighborhood::Explore(Vertex seed, uint32_t max_hops) {
+  previous_.Clear();
+  previous_[seed] = kNone;
+  holders_.clear();
   for (uint32_t hops = 0, next = 0; hops <= max_hops; ++hops) {
-    for (const uint32_t end = count_; next < end; ++next) {
-      const Vertex user = order_[next];
-      places_[user] = next;
-      const Holder* holder = holdings.holders().Find(user);
-      holders_[holder_count_] = {user, hops, holder};
-      holder_count_ += holder != nullptr ? 1 : 0;
-      if (hops < max_hops) ReachFollowed(follows, user);
+    // Whether a user is a holder is too random for a branch, so each is written and then counted.
+    size_t count = holders_.size();
+    holders_.resize(count + previous_.size() - next);
+    for (const size_t end = previous_.size(); next < end; ++next) {
+      const Vertex user = previous_.entries()[next].key;
+      holders_[count] = {user, hops, holdings_.Find(user)};
+      count += holders_[count].holder != nullptr ? 1 : 0;
+      if (hops < max_hops) ReachFollowed(user);
     }
+    holders_.resize(count);
   }
   tags_ = 0;
   for (const Neighbor& neighbor : holders()) tags_ |= neighbor.holder->tags;

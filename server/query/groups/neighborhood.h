@@ -1,15 +1,14 @@
 #pragma once
 
-#include <cstdint>
 #include <span>
 #include <vector>
 
 #include "server/query/groups/holdings.h"
-#include "server/query/groups/query.h"
+#include "server/query/local_map.h"
 
 namespace coterie {
 
-// The users within some hops of a seed, along whom each follows. It reuses its memory.
+// The users within some hops of a seed, along whom each follows. One serves seed after seed.
 class Neighborhood {
  public:
   struct Neighbor {
@@ -18,38 +17,37 @@ class Neighborhood {
     const Holder* holder = nullptr;
   };
 
-  // `holdings` must stay as it is while this is in use.
-  void Explore(const UserLinks& follows, const Holdings& holdings, Vertex seed, uint32_t max_hops);
+  // The arguments must outlive this.
+  Neighborhood(const UserLinks& follows, const Holdings& holdings, Workspace& workspace)
+      : follows_(follows), holdings_(holdings), previous_(workspace, follows.size(), kUsualUsers) {}
 
-  Vertex seed() const { return order_[0]; }
+  void Explore(Vertex seed, uint32_t max_hops);
+
+  Vertex seed() const { return previous_.entries()[0].key; }
 
   // Those who hold any of the query's tags, the nearest first.
-  std::span<const Neighbor> holders() const { return std::span(holders_).first(holder_count_); }
+  std::span<const Neighbor> holders() const { return holders_; }
 
   // The tags that they hold.
   TagSet tags() const { return tags_; }
 
-  bool contains(Vertex user) const { return is_reached_[user] != 0; }
+  bool contains(Vertex user) const { return previous_.contains(user); }
 
   // The user before this one on a shortest path from the seed.
-  Vertex previous(Vertex user) const { return previous_[places_[user]]; }
+  Vertex previous(Vertex user) const { return previous_.Get(user); }
 
   // As SeedUser::score.
   double SeedScore(const GroupQuery& query) const;
 
  private:
-  void ReachFollowed(const UserLinks& follows, Vertex user);
+  static constexpr size_t kUsualUsers = 8192;
 
-  // These have room for every user, so that a search can write first and count afterwards. Whether
-  // a user is new is too random for a branch.
-  std::vector<Vertex> order_;
-  std::vector<Vertex> previous_;  // For each of `order_`.
-  uint32_t count_ = 0;
+  void ReachFollowed(Vertex user);
+
+  const UserLinks& follows_;
+  const Holdings& holdings_;
+  LocalMap<Vertex> previous_;  // In the order of a breadth-first search.
   std::vector<Neighbor> holders_;
-  uint32_t holder_count_ = 0;
-
-  std::vector<uint16_t> is_reached_;  // By user.
-  std::vector<uint32_t> places_;      // By user: where they are in `order_`.
   TagSet tags_ = 0;
 };
 

@@ -29,8 +29,7 @@ struct GroupQuery {
 // The index, as a search for groups sees it.
 struct GroupIndex {
   const TagListSource& lists;
-  const UserLinks& follows;
-  const UserLinks& undirected;
+  const TagNetwork& network;
 };
 
 // The head of each of a query's tags.

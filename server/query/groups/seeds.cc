@@ -8,6 +8,7 @@
 
 #include "common/base/sequences.h"
 #include "common/index/tag_list_cursor.h"
+#include "server/query/local_map.h"
 
 namespace coterie {
 namespace {
@@ -64,40 +65,16 @@ class TagStream {
   uint64_t entries_read_ = 0;
 };
 
-// What has been read of each user. Kept from one request to the next.
-class LowerBounds {
- public:
-  struct Candidate {
-    Points lower = 0;
-    TagSet seen = 0;
-  };
-
-  void Reset(uint32_t users) {
-    for (const Vertex user : this->users()) candidates_[user] = {};
-    count_ = 0;
-    if (candidates_.size() >= users) return;
-    candidates_.resize(users);
-    users_.resize(size_t{users} + 1);
-  }
+// What has been read of one user.
+struct Candidate {
+  Points lower = 0;
+  TagSet seen = 0;
 
   // Only a user's first entry for a tag counts. This is the innermost loop, and has no branch.
-  void Add(Vertex user, TagSet tag, Points points) {
-    Candidate& candidate = candidates_[user];
-    users_[count_] = user;
-    count_ += static_cast<uint32_t>(candidate.seen == 0);
-    candidate.lower += points * static_cast<Points>((candidate.seen & tag) == 0);
-    candidate.seen |= tag;
+  void Add(TagSet tag, Points points) {
+    lower += points * static_cast<Points>((seen & tag) == 0);
+    seen |= tag;
   }
-
-  const Candidate& operator[](Vertex user) const { return candidates_[user]; }
-
-  // In the order in which they turned up.
-  std::span<const Vertex> users() const { return std::span(users_).first(count_); }
-
- private:
-  std::vector<Candidate> candidates_;
-  std::vector<Vertex> users_;
-  uint32_t count_ = 0;
 };
 
 // A user's place in the ranking. Greater is better.
@@ -131,16 +108,16 @@ class UnreadBound {
 
 class SeedSearch {
  public:
-  SeedSearch(uint32_t count, LowerBounds& scratch) : count_(count), bounds_(scratch) {}
+  SeedSearch(uint32_t count, uint32_t users, Workspace& workspace)
+      : count_(count), candidates_(workspace, users, kUsualCandidates) {}
 
   absl::StatusOr<Seeds> Run(const TagListSource& lists, const GroupQuery& query, const Heads& heads,
                             const StopCheck& stop) {
-    bounds_.Reset(lists.directory().users);
     streams_ = std::vector<TagStream>(query.tags.size());
     for (size_t place = 0; place < streams_.size(); ++place)
       RETURN_IF_ERROR(streams_[place].Open(lists, query, query.tags[place], heads[place]));
     // Taking stock costs a pass over the candidates, so each round reads more than the last.
-    size_t quota = 256;
+    size_t quota = kFirstQuota;
     for (TagSet open = ~TagSet{0}; open != 0; open = OpenTags(), quota += quota / 2) {
       RETURN_IF_ERROR(stop());
       for (size_t place = 0; place < streams_.size(); ++place) {
@@ -156,26 +133,37 @@ class SeedSearch {
   }
 
  private:
+  static constexpr size_t kUsualCandidates = 8192;
+  static constexpr size_t kFirstQuota = 256;  // Entries of each tag.
+
   absl::Status Read(size_t place, size_t quota) {
     TagStream& stream = streams_[place];
     const TagSet tag = TagAt(place);
     for (const uint64_t end = stream.entries_read() + quota;
          stream.points() > 0 && stream.entries_read() < end;) {
-      RETURN_IF_ERROR(stream.ReadRun([&bounds = bounds_, tag, points = stream.points()](
-                                         Vertex user) { bounds.Add(user, tag, points); }));
+      RETURN_IF_ERROR(stream.ReadRun([this, tag, points = stream.points()](Vertex user) {
+        candidates_[user].Add(tag, points);
+      }));
     }
     return absl::OkStatus();
   }
 
-  // Those who may still lead.
-  std::span<const Vertex> contenders() const { return admits_new_ ? bounds_.users() : contenders_; }
+  // Calls `visit(user, candidate)` for those who may still be among the best.
+  template <typename Visit>
+  void ForEachContender(Visit visit) const {
+    if (admits_new_) {
+      for (const auto& [user, candidate] : candidates_.entries()) visit(user, candidate);
+    } else {
+      for (const Vertex user : contenders_) visit(user, candidates_.Get(user));
+    }
+  }
 
   // The best by their lower bounds, the best first.
   std::vector<Rank> TopByLowerBound() const {
     std::vector<Rank> ranks;
-    for (const Vertex user : contenders()) {
-      if (const Rank rank = RankOf(bounds_[user].lower, user); rank >= bar_) ranks.push_back(rank);
-    }
+    ForEachContender([&](Vertex user, const Candidate& candidate) {
+      if (const Rank rank = RankOf(candidate.lower, user); rank >= bar_) ranks.push_back(rank);
+    });
     KeepFirst(ranks, count_, std::greater());
     return ranks;
   }
@@ -193,11 +181,11 @@ class SeedSearch {
 
     TagSet open = 0;
     std::vector<Vertex> remaining;
-    for (const Vertex user : contenders()) {
-      if (RankOf(bounds_[user].lower + unread(~bounds_[user].seen), user) < bar_) continue;
+    ForEachContender([&](Vertex user, const Candidate& candidate) {
+      if (RankOf(candidate.lower + unread(~candidate.seen), user) < bar_) return;
       remaining.push_back(user);
-      open |= ~bounds_[user].seen;
-    }
+      open |= ~candidate.seen;
+    });
     contenders_ = std::move(remaining);
     admits_new_ = false;
     return open & unfinished;
@@ -205,7 +193,7 @@ class SeedSearch {
 
   uint32_t count_;
   std::vector<TagStream> streams_;
-  LowerBounds& bounds_;
+  LocalMap<Candidate> candidates_;
   std::vector<Vertex> contenders_;
   Rank bar_{};              // The rank of the last of the best. It never falls.
   bool admits_new_ = true;  // Whether someone who has not been seen could still lead.
@@ -214,9 +202,9 @@ class SeedSearch {
 }  // namespace
 
 absl::StatusOr<Seeds> FindSeeds(const TagListSource& lists, const GroupQuery& query,
-                                const Heads& heads, uint32_t count, const StopCheck& stop) {
-  thread_local LowerBounds scratch;
-  return SeedSearch(count, scratch).Run(lists, query, heads, stop);
+                                const Heads& heads, uint32_t count, Workspace& workspace,
+                                const StopCheck& stop) {
+  return SeedSearch(count, lists.directory().users, workspace).Run(lists, query, heads, stop);
 }
 
 }  // namespace coterie

@@ -7,6 +7,7 @@
 
 #include "common/base/stop_check.h"
 #include "server/query/groups/query.h"
+#include "server/query/workspace.h"
 
 namespace coterie {
 
@@ -27,7 +28,7 @@ struct Seeds {
 // would give them. This is Fagin's NRA: it reads each list from the top, keeps a lower and an upper
 // bound for each user, and stops once no entry that is left could change the result.
 absl::StatusOr<Seeds> FindSeeds(const TagListSource& lists, const GroupQuery& query,
-                                const Heads& heads, uint32_t count,
+                                const Heads& heads, uint32_t count, Workspace& workspace,
                                 const StopCheck& stop = NeverStop);
 
 }  // namespace coterie

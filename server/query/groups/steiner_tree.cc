@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "common/base/sequences.h"
-#include "common/containers/sparse_map.h"
 
 namespace coterie {
 namespace {
@@ -24,15 +23,15 @@ struct Bridge {
 };
 
 // Kruskal's algorithm. Fewer bridges than it takes to join all terminals come back if they do not.
-std::vector<Bridge> SpanningBridges(std::vector<Bridge> bridges, const SparseMap<Region>& regions,
+std::vector<Bridge> SpanningBridges(std::vector<Bridge> bridges, const LocalMap<Region>& regions,
                                     size_t terminals) {
   std::erase_if(bridges, [](const Bridge& bridge) { return bridge.length == kNone; });
   std::ranges::stable_sort(bridges, {}, &Bridge::length);
   std::vector<uint32_t> components = Iota(terminals);
   std::vector<Bridge> chosen;
   for (const Bridge& bridge : bridges) {
-    const uint32_t a = components[regions.at(bridge.from).terminal];
-    const uint32_t b = components[regions.at(bridge.to).terminal];
+    const uint32_t a = components[regions.Get(bridge.from).terminal];
+    const uint32_t b = components[regions.Get(bridge.to).terminal];
     if (a == b) continue;
     std::ranges::replace(components, a, b);
     chosen.push_back(bridge);
@@ -42,7 +41,7 @@ std::vector<Bridge> SpanningBridges(std::vector<Bridge> bridges, const SparseMap
 
 // Grows all regions by one step at a time. After each, every bridge up to that length is known.
 std::vector<Bridge> GrowUntilJoined(const UserLinks& graph, size_t terminals,
-                                    SparseMap<Region>& regions) {
+                                    LocalMap<Region>& regions) {
   std::vector<Bridge> shortest(terminals * terminals);
   std::vector<Bridge> chosen;
   for (size_t next = 0; chosen.size() + 1 < terminals && next < regions.size();) {
@@ -109,17 +108,17 @@ std::vector<Vertex> ChooseTerminals(const Neighborhood& neighborhood, const Grou
   return terminals;
 }
 
-GroupTree SteinerTree(const UserLinks& undirected, std::span<const Vertex> terminals) {
-  thread_local SparseMap<Region> regions;
-  regions.Reset(undirected.size());
+GroupTree SteinerTree(const UserLinks& undirected, std::span<const Vertex> terminals,
+                      Workspace& workspace) {
+  LocalMap<Region> regions(workspace, undirected.size());
   for (uint32_t i = 0; i < terminals.size(); ++i) regions[terminals[i]] = {.terminal = i};
 
   std::vector<std::pair<Vertex, Vertex>> links;
   for (const Bridge& bridge : GrowUntilJoined(undirected, terminals.size(), regions)) {
     links.emplace_back(bridge.from, bridge.to);
     for (Vertex user : {bridge.from, bridge.to}) {
-      for (; regions.at(user).previous != kNone; user = regions.at(user).previous)
-        links.emplace_back(user, regions.at(user).previous);
+      for (; regions.Get(user).previous != kNone; user = regions.Get(user).previous)
+        links.emplace_back(user, regions.Get(user).previous);
     }
   }
   return RootAt(terminals[0], links);

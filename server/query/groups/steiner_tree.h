@@ -19,6 +19,7 @@ std::vector<Vertex> ChooseTerminals(const Neighborhood& neighborhood, const Grou
 //
 // By Mehlhorn's method, one search from all terminals at once finds it, and stops as soon as their
 // regions touch.
-GroupTree SteinerTree(const UserLinks& undirected, std::span<const Vertex> terminals);
+GroupTree SteinerTree(const UserLinks& undirected, std::span<const Vertex> terminals,
+                      Workspace& workspace);
 
 }  // namespace coterie

@@ -120,9 +120,9 @@ absl::Status Answer(const QueryContext& context, const v1::RecommendRequest& req
       known.insert(known.end(), follows->arcs[user].begin(), follows->arcs[user].end());
   }
   context.Begin(Phase::kSearch);
-  const std::vector<Suggestion> suggestions =
-      Suggest(Affinities(evidence, tables.size()), tables.parts[Number(kind)].members,
-              tables.support, snapshot.catalog(kind).size(), known, limit);
+  const std::vector<Suggestion> suggestions = Suggest(
+      Affinities(evidence, tables.size(), context.workspace), tables.parts[Number(kind)].members,
+      tables.support, snapshot.catalog(kind).size(), known, limit, context.workspace);
   context.Begin(Phase::kWrite);
   for (const Suggestion& suggestion : suggestions) {
     v1::Recommendation& out = *response.add_recommendations();

@@ -3,8 +3,7 @@
 #include <algorithm>
 
 #include "common/base/sequences.h"
-#include "common/containers/sparse_map.h"
-#include "common/containers/sparse_sums.h"
+#include "server/query/local_map.h"
 
 namespace coterie {
 namespace {
@@ -20,27 +19,23 @@ struct Tally {
 
 }  // namespace
 
-std::vector<Arc> Affinities(std::span<const Evidence> evidence, uint32_t communities) {
-  thread_local SparseSums sums;
-  sums.Reset(communities);
+std::vector<Arc> Affinities(std::span<const Evidence> evidence, uint32_t communities,
+                            Workspace& workspace) {
+  LocalMap<double> sums(workspace, communities, kMaxAffinities);
   double total = 0;
   for (const Evidence& piece : evidence) total += piece.memberships.empty() ? 0 : piece.weight;
   for (const Evidence& piece : evidence) {
     const double taggings = TotalWeight(piece.memberships);
     for (const Arc& community : piece.memberships)
-      sums.Add(community.target, piece.weight / total * community.weight / taggings);
+      sums[community.target] += piece.weight / total * community.weight / taggings;
   }
-  std::vector<Arc> affinities;
-  sums.MoveTo(affinities);
-  KeepFirst(affinities, kMaxAffinities, Heavier);
-  return affinities;
+  return Greatest(sums, kMaxAffinities);
 }
 
 std::vector<Suggestion> Suggest(std::span<const Arc> affinities, const Rows<Arc>& top,
                                 std::span<const uint32_t> taggings, uint32_t entities,
-                                std::span<const Arc> known, uint32_t count) {
-  thread_local SparseMap<Tally> tallies;
-  tallies.Reset(entities);
+                                std::span<const Arc> known, uint32_t count, Workspace& workspace) {
+  LocalMap<Tally> tallies(workspace, entities, affinities.size() * kMaxMembers / 4);
   for (const Arc& community : affinities) {
     const float scale = community.weight / static_cast<float>(taggings[community.target]);
     for (const Arc& entity : Prefix(top[community.target], kMaxMembers)) {
@@ -59,7 +54,7 @@ std::vector<Suggestion> Suggest(std::span<const Arc> affinities, const Rows<Arc>
   std::vector<Suggestion> suggestions;
   suggestions.reserve(best.size());
   for (const Arc& entity : best)
-    suggestions.push_back({entity.target, entity.weight, tallies.at(entity.target).reason});
+    suggestions.push_back({entity.target, entity.weight, tallies.Get(entity.target).reason});
   return suggestions;
 }
 

@@ -6,6 +6,7 @@
 
 #include "common/graph/graph.h"
 #include "common/graph/sparse_matrix.h"
+#include "server/query/workspace.h"
 
 namespace coterie {
 
@@ -21,13 +22,14 @@ struct Evidence {
   std::span<const Arc> memberships;
   double weight = 0;
 };
-std::vector<Arc> Affinities(std::span<const Evidence> evidence, uint32_t communities);
+std::vector<Arc> Affinities(std::span<const Evidence> evidence, uint32_t communities,
+                            Workspace& workspace);
 
 // The `count` entities with the best score that are not `known`. A score is the chance of meeting
 // the entity by picking a community by affinity, and then one of its taggings. `top` leads from
 // each community to its strongest entities, which are below `entities`.
 std::vector<Suggestion> Suggest(std::span<const Arc> affinities, const Rows<Arc>& top,
                                 std::span<const uint32_t> taggings, uint32_t entities,
-                                std::span<const Arc> known, uint32_t count);
+                                std::span<const Arc> known, uint32_t count, Workspace& workspace);
 
 }  // namespace coterie

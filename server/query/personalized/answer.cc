@@ -7,6 +7,7 @@
 #include "server/query/personalized/community_id.h"
 #include "server/query/personalized/genetic.h"
 #include "server/query/personalized/modularity_cut.h"
+#include "server/query/personalized/nearest_vertices.h"
 #include "server/query/personalized/need_reader.h"
 #include "server/query/personalized/page_rank.h"
 #include "server/query/personalized/partition.h"
@@ -69,12 +70,12 @@ absl::StatusOr<Settings> ReadSettings(const Request& request) {
 }
 
 std::vector<Node> CutByModularity(const TreeIndex& index, const Need& need,
-                                  const Settings& settings) {
-  const std::vector<Share> ranks = PersonalizedPageRank(index.graph, need, {});
-  return KeepRelevantNodes(
-      index.tree,
-      ModularityCut(index, ranks, settings.resolution, MinVolume(settings.max_communities)),
-      settings.max_communities);
+                                  const Settings& settings, Workspace& workspace) {
+  const std::vector<Share> ranks = PersonalizedPageRank(index.graph, need, workspace);
+  const CutOptions options{.resolution = settings.resolution,
+                           .min_volume = MinVolume(settings.max_communities)};
+  return KeepRelevantNodes(index.tree, ModularityCut(index, ranks, options, workspace),
+                           settings.max_communities);
 }
 
 // Returns the id of each community of the partition.
@@ -117,18 +118,20 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
   if (request.method() == v1::PRUNING_METHOD_GENETIC) {
     settings.genetic.threads = context.threads;
     settings.genetic.communicator = context.communicator;
+    const std::vector<Position> nearest = NearestVertices(
+        *index, need, need_vector[0], settings.genetic.top_vertices, context.workspace);
     ASSIGN_OR_RETURN(GeneticCut best,
-                     GeneticPrune(*index, need_vector[0], settings.genetic, context.stop));
+                     GeneticPrune(*index, need_vector[0], nearest, settings.genetic, context.stop));
     cuts = std::move(best.cuts);
   } else {
-    cuts = CutByModularity(*index, need, settings);
+    cuts = CutByModularity(*index, need, settings, context.workspace);
   }
   RETURN_IF_ERROR(context.stop());
 
   context.Begin(Phase::kWrite);
   const Partition partition(tree, cuts);
-  const std::vector<Summary> summaries =
-      Summarize(*index, partition, need, need_vector[0], settings.relevance_weight);
+  const std::vector<Summary> summaries = Summarize(*index, partition, need, need_vector[0],
+                                                   settings.relevance_weight, context.workspace);
   const std::vector<std::string> ids =
       WriteCommunities(snapshot, graph, tree, partition, summaries, response);
   for (const std::string& id : request.locate_ids()) {

@@ -13,7 +13,6 @@
 #include "common/base/status.h"
 #include "server/query/personalized/chromosome.h"
 #include "server/query/personalized/fitness.h"
-#include "server/query/personalized/nearest_vertices.h"
 
 namespace coterie {
 namespace {
@@ -102,8 +101,8 @@ Population Breed(const Population& parents, std::span<const double> scores,
 }  // namespace
 
 absl::StatusOr<GeneticCut> GeneticPrune(const TreeIndex& index, std::span<const float> need,
+                                        std::span<const Position> nearest,
                                         const GeneticOptions& options, const StopCheck& stop) {
-  const std::vector<Position> nearest = NearestVertices(index, need, options.top_vertices);
   PopulationEvaluator evaluator(FitnessEvaluator(index, need, nearest, options.relevance_weight),
                                 options.threads, *options.communicator, stop);
   GeneticOperators operators(index.tree, options.max_depth);

@@ -35,8 +35,10 @@ struct GeneticCut {
 };
 
 // The genetic pruning of Gao, Guo and Liu (2019), section 3.3: softmax selection with elitism,
-// crossover and mutation. `need` is a vector of length 1. Fails only when `stop` does.
+// crossover and mutation. `need` is a vector of length 1, and `nearest` the `top_vertices` that are
+// nearest to it, in order. Fails only when `stop` does.
 absl::StatusOr<GeneticCut> GeneticPrune(const TreeIndex& index, std::span<const float> need,
+                                        std::span<const Position> nearest,
                                         const GeneticOptions& options,
                                         const StopCheck& stop = NeverStop);
 

@@ -1,40 +1,36 @@
 #pragma once
 
-#include <cstdint>
 #include <span>
 #include <vector>
 
-#include "common/containers/sparse_sums.h"
-#include "common/graph/graph.h"
+#include "absl/status/statusor.h"
+
+#include "common/base/stop_check.h"
 #include "common/index/text_index.h"
+#include "server/query/workspace.h"
 
 namespace coterie {
 
-// Ranks vertices by the likelihood of a query under each one's language model, with Dirichlet
-// smoothing (Zhai and Lafferty, 2001). It works in logs, since queries run to hundreds of words.
-class QueryLikelihood {
- public:
-  // The likelihood of a long query is nearly all on one vertex, which is a poor picture of a broad
-  // need. So past this many terms, likelihoods are flattened to those of a query of this length.
-  static constexpr double kMaxQueryLength = 10;
+// The likelihood of a long query is nearly all on one vertex, which is a poor picture of a broad
+// need. So past this many terms, likelihoods are flattened to those of a query of this length.
+inline constexpr double kMaxQueryLength = 10;
 
-  // The arguments must outlive this.
-  QueryLikelihood(const TextIndex& text, SparseSums& scratch);
-
-  // Adds a term that the query has `repeats` times.
-  void AddTerm(uint32_t term, uint32_t repeats);
-
-  // The `count` likeliest of the vertices that have any term, each with its likelihood relative to
-  // the first's.
-  std::vector<Arc> Top(uint32_t count) const;
-
- private:
-  const TextIndex& text_;
-  // The smoothing, in terms. It is the typical length of a text, because the customary 2,000 is
-  // meant for articles, and would drown titles and tags.
-  double prior_;
-  SparseSums& matches_;
-  double query_length_ = 0;
+struct QueryTerm {
+  uint32_t term = 0;
+  uint32_t repeats = 1;
 };
+
+// The `count` vertices under whose language models the distinct `terms` are likeliest, of those
+// that have any, each with its likelihood relative to the first's. The models have Dirichlet
+// smoothing (Zhai and Lafferty, 2001) by the typical length of a text, since the customary 2,000
+// terms would drown titles and tags.
+//
+// The rarest terms' postings are read whole, up to the budget. Any other term puts forward only its
+// champions, and is then looked up for the best candidates. So each weight is exact, but a vertex
+// that has only common terms, and is no champion of any, is missed. Fails only when `stop` does.
+absl::StatusOr<std::vector<Arc>> LikeliestVertices(const TextIndex& text,
+                                                   std::vector<QueryTerm> terms, uint32_t count,
+                                                   Workspace& workspace,
+                                                   const StopCheck& stop = NeverStop);
 
 }  // namespace coterie

@@ -1,144 +1,160 @@
 #include "server/query/personalized/modularity_cut.h"
 
 #include <algorithm>
-#include <bit>
-#include <cstdint>
-#include <utility>
 
-#include "common/containers/bits.h"
-#include "server/query/personalized/leaf_volumes.h"
+#include "common/base/sequences.h"
+#include "server/query/personalized/prefix_sums.h"
 
 namespace coterie {
 namespace {
 
-// Modularity is counted as a gain over leaving every vertex alone. A subtree with no edge inside it
-// can gain nothing, so only the ancestors of ranked vertices need a look.
-struct NodeSums {
-  float inside = 0;  // The weight of edges with both ends under the node.
-  float below = 0;   // The best gain of the two children, cut as they like.
-  bool stays_whole = false;
-};
+using Slice = PrefixSums::Slice;
 
-// Sums for the nodes that a request touches. Kept from one request to the next.
-class TouchedNodes {
- public:
-  void Reset(uint32_t nodes) {
-    for (size_t word = 0; word < marks_.size(); ++word) {
-      for (uint64_t& bits = marks_[word]; bits != 0; bits &= bits - 1)
-        sums_[(word * 64) + std::countr_zero(bits)] = {};
-    }
-    if (sums_.size() >= nodes) return;
-    sums_.resize(nodes);
-    marks_.resize((nodes / 64) + 1);
-  }
-
-  NodeSums& Touch(Node node) {
-    marks_[node / 64] |= uint64_t{1} << (node % 64);
-    return sums_[node];
-  }
-
-  bool contains(Node node) const { return ((marks_[node / 64] >> (node % 64)) & 1) != 0; }
-  const NodeSums& operator[](Node node) const { return sums_[node]; }
-
-  // Children before parents. `visit` may touch nodes that are yet to come.
-  template <typename Visit>
-  [[gnu::always_inline]] void ForEachUpward(Visit visit) {
-    for (size_t word = marks_.size(); word-- > 0;) {
-      for (uint64_t ahead = ~uint64_t{0}; (marks_[word] & ahead) != 0;) {
-        const int bit = 63 - std::countl_zero(marks_[word] & ahead);
-        ahead = (uint64_t{1} << bit) - 1;
-        const auto node = static_cast<Node>((word * 64) + bit);
-        visit(node, sums_[node]);
-      }
-    }
-  }
-
- private:
-  std::vector<NodeSums> sums_;
-  std::vector<uint64_t> marks_;
+struct ReweightedGraph {
+  PrefixSums volumes;  // By position.
+  PrefixSums edges;    // By the lowest node that holds both ends.
 };
 
 // An edge's weight is a sum of one term for each end, so each vertex adds its own terms.
-void Reweight(const LinkedTree& linked, std::span<const Share> ranks, TouchedNodes& nodes,
-              LeafVolumes& volumes) {
+ReweightedGraph Reweight(const LinkedTree& linked, std::span<const Share> ranks,
+                         Workspace& workspace) {
+  const auto links_of = [&](Position position) {
+    return Prefix(linked.graph.links[position], workspace.budget().links_of_a_vertex);
+  };
   double total = 0;
-  for (const Share& rank : ranks) total += rank.weight;
+  size_t room = 0;
+  for (const Share& rank : ranks) {
+    total += rank.weight;
+    room += 1 + links_of(rank.position).size();
+  }
+  const std::span<Arc> volumes = workspace.Allocate<Arc>(room);
+  const std::span<Arc> edges = workspace.Allocate<Arc>(room);
+  auto volume = volumes.begin();
+  auto edge = edges.begin();
   for (const Share& rank : ranks) {
     const auto weight = static_cast<float>(rank.weight / total);
-    const std::span<const Arc> links = linked.graph.links[rank.position];
+    const std::span<const Arc> links = links_of(rank.position);
+    *volume++ = {rank.position, links.empty() ? weight : weight / 2};
+    if (links.empty()) *edge++ = {linked.tree.leaf(rank.position), weight};
     const Node* ancestor =
         linked.common_ancestors.data() + linked.graph.links.offsets[rank.position];
-    volumes.Add(rank.position, links.empty() ? weight : weight / 2);
-    if (links.empty()) nodes.Touch(linked.tree.leaf(rank.position)).inside += weight;
     for (const Arc& link : links) {
-      volumes.Add(link.target, weight * link.weight / 2);
-      nodes.Touch(*ancestor++).inside += weight * link.weight;
+      *volume++ = {link.target, weight * link.weight / 2};
+      *edge++ = {*ancestor++, weight * link.weight};
     }
   }
-  volumes.Seal();
+  return {PrefixSums(volumes, linked.tree.leaf_count(), workspace),
+          PrefixSums({edges.begin(), edge}, linked.tree.node_count(), workspace)};
 }
 
-COTERIE_COUNTS_BITS void ChooseWholes(const CommunityTree& tree, const LeafVolumes& volumes,
-                                      double resolution, TouchedNodes& nodes) {
-  nodes.ForEachUpward([&](Node node, NodeSums& sums) {
-    const LeafVolumes::Sums under = volumes.Over(tree.range(node));
-    const auto whole = static_cast<float>(
-        sums.inside - (resolution * ((under.volume * under.volume) - under.squares)));
-    // A tie splits, which sheds a child that has no weight.
-    sums.stays_whole = tree.is_leaf(node) || whole > sums.below;
-    if (node == CommunityTree::kRoot) return;
-    NodeSums& parent = nodes.Touch(tree.parent(node));
-    parent.inside += sums.inside;
-    parent.below += sums.stays_whole ? whole : sums.below;
-  });
-}
+// Modularity is counted as a gain over leaving every vertex alone, so a subtree with no edge inside
+// it gains nothing, and needs no look.
+class CutSearch {
+ public:
+  CutSearch(const CommunityTree& tree, const ReweightedGraph& graph, const CutOptions& options)
+      : tree_(tree), volumes_(graph.volumes), edges_(graph.edges), options_(options) {}
 
-// A large node wins over a small one for the last few edges that leak from it, and would bury it.
-Node CoreOf(const CommunityTree& tree, const LeafVolumes& volumes, Node node, double volume) {
-  constexpr double kCoreShare = 0.9;
-  constexpr uint64_t kCoreShrink = 4;
-  Node core = node;
-  for (double held = volume; !tree.is_leaf(core);) {
-    const double left = volumes.Over(tree.range(CommunityTree::left(core))).volume;
-    const bool goes_left = 2 * left >= held;
-    held = goes_left ? left : held - left;
-    if (held < kCoreShare * volume) break;
-    core = goes_left ? CommunityTree::left(core) : tree.right(core);
+  std::vector<CutNode> Run() {
+    Descend();
+    ChooseWholes();
+    std::vector<CutNode> cut;
+    for (Subtree& subtree : subtrees_) {
+      if (subtree.parent != kNone && subtrees_[subtree.parent].stays_whole) {
+        subtree.stays_whole = true;
+      } else if (const double volume = volumes_.Sum(subtree.vertices); Counts(volume)) {
+        if (subtree.stays_whole) cut.push_back({subtree.node, volume, CoreOf(subtree)});
+        if (!subtree.stays_whole && !HasEdges(subtree)) AddSingly(subtree.vertices, cut);
+      }
+    }
+    std::ranges::sort(cut, {}, &CutNode::node);
+    return cut;
   }
-  return tree.size(core) * kCoreShrink <= tree.size(node) ? core : node;
-}
+
+ private:
+  struct Subtree {
+    Node node = 0;
+    uint32_t parent = kNone;  // Among `subtrees_`.
+    Slice vertices;
+    Slice edges;
+    double below = 0;  // The best gain of the two children, cut as they like.
+    bool stays_whole = false;
+  };
+
+  bool Counts(double volume) const { return volume > 0 && volume >= options_.min_volume; }
+  static bool HasEdges(const Subtree& subtree) { return subtree.edges.begin < subtree.edges.end; }
+
+  // Breadth first, so that the cache misses of one level overlap.
+  void Descend() {
+    subtrees_ = {{CommunityTree::kRoot, kNone, volumes_.all(), edges_.all()}};
+    for (uint32_t i = 0; i < subtrees_.size(); ++i) {
+      const Subtree own = subtrees_[i];
+      if (!HasEdges(own) || !Counts(volumes_.Sum(own.vertices)) || tree_.is_leaf(own.node))
+        continue;
+      const Node left = CommunityTree::left(own.node);
+      const Node right = tree_.right(own.node);
+      __builtin_prefetch(&tree_.ranges[right]);
+      const uint32_t vertex = volumes_.LowerBound(own.vertices, tree_.range(left).end);
+      const uint32_t first_edge =
+          own.edges.begin + (edges_.key(own.edges.begin) == own.node ? 1 : 0);
+      const uint32_t edge = edges_.LowerBound({first_edge, own.edges.end}, right);
+      subtrees_.push_back({left, i, {own.vertices.begin, vertex}, {first_edge, edge}});
+      subtrees_.push_back({right, i, {vertex, own.vertices.end}, {edge, own.edges.end}});
+    }
+  }
+
+  void ChooseWholes() {
+    for (size_t i = subtrees_.size(); i-- > 0;) {
+      Subtree& subtree = subtrees_[i];
+      if (!HasEdges(subtree)) continue;
+      const double volume = volumes_.Sum(subtree.vertices);
+      const double expected = (volume * volume) - volumes_.SumOfSquares(subtree.vertices);
+      const double whole = edges_.Sum(subtree.edges) - (options_.resolution * expected);
+      // A tie splits, which sheds a child that has no weight.
+      constexpr double kRounding = 1e-12;
+      const uint32_t size = tree_.size(subtree.node);
+      subtree.stays_whole =
+          size == 1 || (whole > subtree.below + kRounding && size <= options_.max_size);
+      if (subtree.parent != kNone)
+        subtrees_[subtree.parent].below += subtree.stays_whole ? whole : subtree.below;
+    }
+  }
+
+  void AddSingly(Slice vertices, std::vector<CutNode>& cut) const {
+    for (uint32_t entry = vertices.begin; entry < vertices.end; ++entry) {
+      if (const double volume = volumes_.Sum({entry, entry + 1}); Counts(volume))
+        cut.push_back({tree_.leaf(volumes_.key(entry)), volume});
+    }
+  }
+
+  // A large node wins over a small one for the last few edges that leak from it, and would bury it.
+  Node CoreOf(const Subtree& subtree) const {
+    constexpr double kCoreShare = 0.9;
+    constexpr uint64_t kCoreShrink = 4;
+    const double least = kCoreShare * volumes_.Sum(subtree.vertices);
+    Node core = subtree.node;
+    for (Slice held = subtree.vertices; !tree_.is_leaf(core);) {
+      const uint32_t middle = volumes_.LowerBound(held, tree_.range(CommunityTree::left(core)).end);
+      const bool goes_left = 2 * volumes_.Sum({held.begin, middle}) >= volumes_.Sum(held);
+      (goes_left ? held.end : held.begin) = middle;
+      if (volumes_.Sum(held) < least) break;
+      core = goes_left ? CommunityTree::left(core) : tree_.right(core);
+    }
+    return tree_.size(core) * kCoreShrink <= tree_.size(subtree.node) ? core : subtree.node;
+  }
+
+  const CommunityTree& tree_;
+  const PrefixSums& volumes_;
+  const PrefixSums& edges_;
+  CutOptions options_;
+  std::vector<Subtree> subtrees_;  // Each after its parent.
+};
 
 }  // namespace
 
 std::vector<CutNode> ModularityCut(const LinkedTree& linked, std::span<const Share> ranks,
-                                   double resolution, double min_volume) {
-  const CommunityTree& tree = linked.tree;
-  thread_local TouchedNodes own_nodes;
-  thread_local LeafVolumes own_volumes;
-  TouchedNodes& nodes = own_nodes;
-  LeafVolumes& volumes = own_volumes;
-  nodes.Reset(tree.node_count());
-  volumes.Reset(tree.leaf_count());
-  Reweight(linked, ranks, nodes, volumes);
-  ChooseWholes(tree, volumes, resolution, nodes);
-
-  std::vector<CutNode> cut;
-  const auto counts = [&](double volume) { return volume > 0 && volume >= min_volume; };
-  for (Node node = 0; node < tree.node_count();) {
-    const double volume = volumes.Over(tree.range(node)).volume;
-    if (counts(volume) && nodes[node].stays_whole) {
-      cut.push_back({node, volume, CoreOf(tree, volumes, node, volume)});
-    } else if (counts(volume) && nodes.contains(node)) {
-      node = CommunityTree::left(node);
-      continue;
-    } else if (counts(volume)) {
-      volumes.ForEach(tree.range(node), [&](Position position, float own) {
-        if (counts(own)) cut.push_back({tree.leaf(position), own});
-      });
-    }
-    node = tree.subtree_end(node);
-  }
-  return cut;
+                                   const CutOptions& options, Workspace& workspace) {
+  const ReweightedGraph graph = Reweight(linked, ranks, workspace);
+  return CutSearch(linked.tree, graph, options).Run();
 }
 
 }  // namespace coterie

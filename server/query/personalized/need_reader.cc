@@ -46,15 +46,13 @@ absl::StatusOr<std::vector<Arc>> FromText(const QueryContext& context, Kind grap
   ASSIGN_OR_RETURN(const TextIndex* index, context.snapshot.text(graph));
   std::map<std::string, uint32_t> repeats;
   for (std::string& term : Terms(text)) ++repeats[std::move(term)];
-
-  thread_local SparseSums scratch;
-  QueryLikelihood likelihood(*index, scratch);
+  std::vector<QueryTerm> terms;
   for (const auto& [term, count] : repeats) {
-    RETURN_IF_ERROR(context.stop());
     if (const std::optional<uint32_t> number = index->terms.Find(term))
-      likelihood.AddTerm(*number, count);
+      terms.push_back({*number, count});
   }
-  std::vector<Arc> top = likelihood.Top(kTextVertices);
+  ASSIGN_OR_RETURN(std::vector<Arc> top, LikeliestVertices(*index, std::move(terms), kTextVertices,
+                                                           context.workspace, context.stop));
   if (!top.empty()) return top;
   return NotFound("no word of need.text {} describes any of the index's {}; try other words",
                   Quoted(text), KindName(graph));

@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "common/base/sequences.h"
-#include "common/containers/sparse_sums.h"
 #include "common/vectors/vector_kernels.h"
+#include "server/query/local_map.h"
 #include "server/query/personalized/mmr_ranker.h"
 
 namespace coterie {
@@ -13,16 +13,13 @@ namespace {
 
 constexpr size_t kLabels = 5;
 
-std::vector<std::string_view> BestLabels(const TreeLabels& labels, std::span<const Node> pieces) {
-  thread_local SparseSums sums;
-  thread_local std::vector<Arc> scores;
-  sums.Reset(labels.names.size());
+std::vector<std::string_view> BestLabels(const TreeLabels& labels, std::span<const Node> pieces,
+                                         LocalMap<double>& sums) {
+  sums.Clear();
   for (const Node piece : pieces) {
-    for (const Arc& label : labels.by_node[piece]) sums.Add(label.target, label.weight);
+    for (const Arc& label : labels.by_node[piece]) sums[label.target] += label.weight;
   }
-  scores.clear();
-  sums.MoveTo(scores);
-  KeepFirst(scores, kLabels, Heavier);
+  const std::vector<Arc> scores = Greatest(sums, kLabels);
   std::vector<std::string_view> names;
   names.reserve(scores.size());
   for (const Arc& label : scores) names.push_back(labels.names[label.target]);
@@ -47,7 +44,8 @@ Matrix NeedVector(const QuantizedVectors& vectors, const Need& need) {
 }
 
 std::vector<Summary> Summarize(const TreeIndex& index, const Partition& partition, const Need& need,
-                               std::span<const float> need_vector, double relevance_weight) {
+                               std::span<const float> need_vector, double relevance_weight,
+                               Workspace& workspace) {
   const std::span<const Community> communities = partition.communities();
   std::vector<Summary> summaries(communities.size());
   for (const Share& share : need) {
@@ -56,6 +54,7 @@ std::vector<Summary> Summarize(const TreeIndex& index, const Partition& partitio
     AddMember(index.tree.vertex(share.position), summary);
   }
 
+  LocalMap<double> label_scores(workspace, index.labels ? index.labels->names.size() : 0);
   Matrix vectors(Size32(communities), index.vectors.dimensions);
   for (uint32_t i = 0; i < communities.size(); ++i) {
     const std::span<const Node> pieces = communities[i].pieces;
@@ -65,7 +64,7 @@ std::vector<Summary> Summarize(const TreeIndex& index, const Partition& partitio
       if (rank != kNone)
         AddMember(index.tree.vertex(index.graph.by_popularity[rank]), summaries[i]);
     }
-    if (index.labels) summaries[i].labels = BestLabels(*index.labels, pieces);
+    if (index.labels) summaries[i].labels = BestLabels(*index.labels, pieces, label_scores);
   }
 
   MmrRanker ranker(need_vector, relevance_weight);

@@ -9,6 +9,7 @@
 #include "common/vectors/matrix.h"
 #include "server/query/personalized/need.h"
 #include "server/query/personalized/partition.h"
+#include "server/query/workspace.h"
 
 namespace coterie {
 
@@ -26,6 +27,7 @@ Matrix NeedVector(const QuantizedVectors& vectors, const Need& need);
 
 // One for each community, in browsing order.
 std::vector<Summary> Summarize(const TreeIndex& index, const Partition& partition, const Need& need,
-                               std::span<const float> need_vector, double relevance_weight);
+                               std::span<const float> need_vector, double relevance_weight,
+                               Workspace& workspace);
 
 }  // namespace coterie

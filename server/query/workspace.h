@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <memory_resource>
+#include <span>
+
+namespace coterie {
+
+// The most that one request may read in each of the steps whose work would otherwise grow with the
+// index. A step that reaches its cap goes on with what matters most, and does not fail.
+struct Budget {
+  // Links that PageRank pushes along, beyond those of the need's own vertices.
+  uint32_t page_rank_links = 6000;
+  // Links that the cut reads of any one vertex. Only hubs have more.
+  uint32_t links_of_a_vertex = 3000;
+  // Postings of a text need's terms that are read whole: about 0.3 ms.
+  uint32_t postings = 50'000;
+  // Vectors that are compared in the search for a need's nearest vertices: about 0.3 ms.
+  uint32_t vectors = 20'000;
+  // Holders of a query's tags that are loaded up front. With more, users are looked up one by one.
+  uint32_t holders = 10'000;
+};
+
+// The scratch memory and the budget of one request at a time. Its owner keeps it between requests,
+// so a usual one allocates no scratch memory, and a large one leaves none behind. Not thread-safe.
+class Workspace {
+ public:
+  explicit Workspace(Budget budget = {}) : budget_(budget) {}
+
+  // Frees all that was allocated, for the next request.
+  Workspace& Reset() {
+    arena_.release();
+    return *this;
+  }
+
+  const Budget& budget() const { return budget_; }
+
+  // `count` values that are not initialized, and last until Reset.
+  template <typename T>
+    requires std::is_trivially_copyable_v<T>
+  std::span<T> Allocate(size_t count) {
+    return {static_cast<T*>(arena_.allocate(count * sizeof(T), alignof(T))), count};
+  }
+
+ private:
+  // Enough for nearly every request, and small enough for a thread on each of many cores.
+  static constexpr size_t kKeptBytes = size_t{3} << 19;
+
+  Budget budget_;
+  std::unique_ptr<std::byte[]> kept_ = std::make_unique_for_overwrite<std::byte[]>(kKeptBytes);
+  std::pmr::monotonic_buffer_resource arena_{kept_.get(), kKeptBytes};
+};
+
+}  // namespace coterie
