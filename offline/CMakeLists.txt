@@ -14,7 +14,8 @@ coterie_library(coterie_offline_algorithms
           cocited/merge_pool.cc
           coi/coi_builder.cc coi/fast_greedy.cc coi/harmonize.cc coi/interest_model.cc coi/refine.cc
           embedding/alias_table.cc embedding/node2vec.cc embedding/shared_matrix.cc
-          embedding/skip_gram_kernel.cc embedding/walker.cc
+          embedding/skip_gram_kernel.cc embedding/spectral.cc embedding/spectral_kernels.cc
+          embedding/tall_matrix.cc embedding/walker.cc
           graph/entity_graph.cc graph/make_rows.cc graph/match_communities.cc
           graph/nearest_neighbors.cc
           overlap/hypergraph.cc overlap/line_graph.cc overlap/link_communities.cc
@@ -24,7 +25,7 @@ coterie_library(coterie_offline_algorithms
           tree/binarize.cc tree/flat_modules.cc tree/flow.cc tree/infomap.cc tree/louvain.cc
           tree/map_equation.cc tree/subdivide.cc
   PUBLIC coterie_layout
-  PRIVATE hwy::hwy TBB::tbb)
+  PRIVATE Eigen3::Eigen hwy::hwy TBB::tbb)
 
 coterie_library(coterie_offline
   SOURCES build_metrics.cc commands.cc export.cc export_inputs.cc lineage.cc memory_limit.cc pipeline.cc progress.cc

@@ -11,6 +11,8 @@
 
 namespace coterie {
 
+enum class EmbeddingMethod : uint8_t { kSpectral, kNode2Vec };
+
 struct BuildOptions {
   std::string out;
   IngestOptions input;
@@ -19,7 +21,8 @@ struct BuildOptions {
   uint32_t threads = 0;       // 0: one for each core.
   uint64_t memory_limit = 0;  // In bytes. 0: the machine's memory.
   bool directed_flow = false;
-  Node2VecOptions node2vec;
+  EmbeddingMethod embedding = EmbeddingMethod::kSpectral;
+  Node2VecOptions node2vec;  // Its dimensions are those of either method.
   uint32_t max_hops = 2;
   std::vector<uint32_t> coi_caps = {200, 40};
   LineGraphOptions line_graph;

@@ -71,7 +71,13 @@ void AddTableFlags(CLI::App& app, InputTable table, TableFile& file) {
   AddChoice(app, flag + "-separator", file.separator, separators)->group(kLayoutGroup)->needs(path);
 }
 
-void AddEmbeddingFlags(CLI::App& app, Node2VecOptions& options) {
+void AddEmbeddingFlags(CLI::App& app, BuildOptions& build) {
+  Node2VecOptions& options = build.node2vec;
+  AddChoice(app, "--embedding", build.embedding,
+            std::map<std::string, EmbeddingMethod>{{"spectral", EmbeddingMethod::kSpectral},
+                                                   {"node2vec", EmbeddingMethod::kNode2Vec}},
+            "[default: spectral, or node2vec if a walk or window flag is given]")
+      ->group("Embedding");
   const auto add = [&](const char* flag, auto& value, const char* help, double low, double high) {
     return app.add_option(flag, value, help)
         ->check(Between(low, high))
@@ -88,6 +94,17 @@ void AddEmbeddingFlags(CLI::App& app, Node2VecOptions& options) {
       kMaxWindow);
   add("--walk-p", options.p, "node2vec's p: higher makes a step back rarer", 0.001, 1000);
   add("--walk-q", options.q, "node2vec's q: higher keeps a walk local", 0.001, 1000);
+}
+
+// Command lines from before there was a choice mean node2vec by its flags.
+void ChooseEmbedding(const CLI::App& app, BuildOptions& options) {
+  for (const char* flag : {"--walks", "--walk-length", "--window", "--walk-p", "--walk-q"}) {
+    if (app.count(flag) == 0) continue;
+    if (app.count("--embedding") > 0 && options.embedding != EmbeddingMethod::kNode2Vec)
+      throw CLI::ValidationError(flag,
+                                 "it is for node2vec; leave it out, or give --embedding node2vec");
+    options.embedding = EmbeddingMethod::kNode2Vec;
+  }
 }
 
 void AddCommunityFlags(CLI::App& app, BuildOptions& options) {
@@ -170,9 +187,10 @@ CLI::App* AddBuild(CLI::App& program, Flags& flags) {
                  "Refuse work that needs more, as in 8G [default: all]")
       ->transform(ByteCount())
       ->type_name("SIZE");
-  AddEmbeddingFlags(app, options.node2vec);
+  AddEmbeddingFlags(app, options);
   AddCommunityFlags(app, options);
-  app.callback([&flags] {
+  app.callback([&app, &flags] {
+    ChooseEmbedding(app, flags.build);
     if (flags.build.out.empty() && !flags.dry_run) throw CLI::RequiredError("--out");
   });
   return &app;

@@ -72,12 +72,15 @@ void RecordParameters(const BuildOptions& options, v1::Manifest& manifest) {
   set("threads", tbb::this_task_arena::max_concurrency());
   set("undirected", options.input.undirected);
   set("flow", options.directed_flow ? "directed" : "undirected");
+  set("embedding", options.embedding == EmbeddingMethod::kSpectral ? "spectral" : "node2vec");
   set("dimensions", options.node2vec.dimensions);
-  set("walks", options.node2vec.walks);
-  set("walk-length", options.node2vec.walk_length);
-  set("window", options.node2vec.window);
-  set("walk-p", options.node2vec.p);
-  set("walk-q", options.node2vec.q);
+  if (options.embedding == EmbeddingMethod::kNode2Vec) {
+    set("walks", options.node2vec.walks);
+    set("walk-length", options.node2vec.walk_length);
+    set("window", options.node2vec.window);
+    set("walk-p", options.node2vec.p);
+    set("walk-q", options.node2vec.q);
+  }
   set("max-hops", options.max_hops);
   set("coi-caps", fmt::format("{}", fmt::join(options.coi_caps, ",")));
   set("overlap-pairs", options.line_graph.max_pairs);

@@ -37,8 +37,9 @@ coterie_test(storage_test
 coterie_test(offline_test
   SOURCES offline/cocited_test.cc offline/coi_test.cc offline/embedding_test.cc
           offline/formats_test.cc offline/graph_test.cc offline/ingest_test.cc
-          offline/overlap_test.cc offline/text_test.cc offline/tree_test.cc
-  PRIVATE coterie_offline hwy::hwy TBB::tbb)
+          offline/overlap_test.cc offline/spectral_test.cc offline/text_test.cc
+          offline/tree_test.cc
+  PRIVATE coterie_offline Eigen3::Eigen hwy::hwy TBB::tbb)
 coterie_test(server_test
   SOURCES server/budget_test.cc server/catalog_test.cc server/coi_test.cc server/genetic_test.cc server/groups_test.cc
           server/modularity_test.cc

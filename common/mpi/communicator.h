@@ -25,6 +25,9 @@ class Communicator {
   // Everyone's part, by rank. Empty for those who are not in the recipients.
   virtual std::vector<std::string> Gather(std::string part, Recipients recipients) = 0;
 
+  // Overwrites `values` with those that the rank `owner` has.
+  virtual void Broadcast(std::span<float> values, uint32_t owner) = 0;
+
   // Replaces each value with its sum over all ranks.
   virtual void Sum(std::span<float> values) = 0;
 
@@ -55,6 +58,7 @@ inline Communicator& SingleProcess() {
     std::vector<std::string> Gather(std::string part, Recipients /*recipients*/) override {
       return GatherOne(std::move(part));
     }
+    void Broadcast(std::span<float> /*values*/, uint32_t /*owner*/) override {}
     void Sum(std::span<float> /*values*/) override {}
     uint64_t bytes_sent() const override { return 0; }
   } single;

@@ -65,6 +65,13 @@ class MpiCommunicator final : public Communicator {
     return parts;
   }
 
+  void Broadcast(std::span<float> values, uint32_t owner) override {
+    if (owner == rank()) bytes_sent_ += values.size_bytes();
+    InPieces(values, [&](float* piece, int count) {
+      MPI_Bcast(piece, count, MPI_FLOAT, static_cast<int>(owner), MPI_COMM_WORLD);
+    });
+  }
+
   void Sum(std::span<float> values) override {
     AllGather(0);
     bytes_sent_ += values.size_bytes();

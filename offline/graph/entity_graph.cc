@@ -22,6 +22,10 @@ bool HasGraph(const Dataset& dataset, Kind kind) {
   return dataset.links[kind].has_value() || (kind == Kind::kItems && dataset.interests.has_value());
 }
 
+bool IsDerived(const Dataset& dataset, Kind kind) {
+  return HasGraph(dataset, kind) && !dataset.links[kind];
+}
+
 EntityGraph MakeEntityGraph(const Dataset& dataset, Kind kind, Communicator& communicator,
                             const ProgressCallback& progress) {
   const uint32_t size = dataset.entities[kind].size();

@@ -22,6 +22,9 @@ struct EntityGraph {
 // Whether the dataset has links for `kind`, or what it takes to derive them.
 bool HasGraph(const Dataset& dataset, Kind kind);
 
+// Whether the graph of `kind` has no links of its own, and comes from the interests.
+bool IsDerived(const Dataset& dataset, Kind kind);
+
 // The given links, or if there is no table of item links, a link from each item to the ten whose
 // audience is most like its own.
 EntityGraph MakeEntityGraph(const Dataset& dataset, Kind kind,

@@ -89,6 +89,7 @@ absl::Status RunLayout(BuildState& state, const StageRun& run) {
   const OrderedGraph& graph = state.ordered[run.kind] =
       LayOutGraph(given.undirected, given.popularity, SharedOrder(state, run.kind));
 
+  if (state.options.embedding != EmbeddingMethod::kNode2Vec) given = {};
   if (!state.communicator.is_root()) return absl::OkStatus();
   RETURN_IF_ERROR(WriteGraph(*state.database, run.kind, graph));
   const std::optional<CommunityTree>& tree = state.trees[run.kind];

@@ -6,6 +6,8 @@
 #include "common/base/status.h"
 #include "common/layout/graph_layout.h"
 #include "offline/embedding/node2vec.h"
+#include "offline/embedding/spectral.h"
+#include "offline/embedding/tall_matrix.h"
 #include "offline/stages/stages.h"
 #include "offline/text/descriptions.h"
 #include "offline/text/text_indexer.h"
@@ -63,22 +65,51 @@ absl::Status RunLabels(BuildState& state, const StageRun& run) {
 }
 
 uint64_t EmbeddingMemory(const BuildState& state, Kind kind) {
-  const Graph& graph = state.graphs[kind].undirected;
-  const uint64_t row_bytes = sizeof(float) * state.options.node2vec.dimensions;
-  const uint64_t matrices = state.communicator.size() > 1 ? 4 : 2;
-  return (((matrices * row_bytes) + 40) * graph.size()) + (sizeof(float) * graph.arcs.size());
+  constexpr uint64_t kOtherBytesPerVertex = 40;
+  const Dataset& dataset = state.dataset;
+  const uint64_t vertices = dataset.entities[kind].size();
+  const uint64_t dimensions = state.options.node2vec.dimensions;
+  const uint64_t row = (sizeof(float) * dimensions) + kOtherBytesPerVertex;
+  const uint64_t result = sizeof(int16_t) * dimensions;
+  if (state.options.embedding == EmbeddingMethod::kNode2Vec) {
+    const uint64_t matrices = state.communicator.size() > 1 ? 4 : 2;
+    return (matrices * row * vertices) +
+           (sizeof(float) * state.graphs[kind].undirected.arcs.size());
+  }
+  // The spare panel is freed before the result is made.
+  const uint64_t spare = sizeof(float) * std::min<uint64_t>(dimensions, TallMatrix::kPanelColumns);
+  const uint64_t users = IsDerived(dataset, kind) ? dataset.interests->size() : 0;
+  const uint64_t arcs = IsDerived(dataset, kind) ? 3 * dataset.interests->arcs.size() : 0;
+  return ((row + std::max(spare, result)) * (vertices + users)) + (sizeof(Arc) * arcs);
 }
 
-absl::Status RunEmbedding(BuildState& state, const StageRun& run) {
+// Only the root rank gets them.
+QuantizedVectors EmbedGraph(BuildState& state, const StageRun& run) {
+  const BuildOptions& options = state.options;
+  const OrderedGraph& graph = state.ordered[run.kind];
+  if (options.embedding == EmbeddingMethod::kSpectral) {
+    const SpectralOptions spectral{.dimensions = options.node2vec.dimensions};
+    // The ten nearest of each item, which the tree is made from, would lose too much here.
+    return IsDerived(state.dataset, run.kind)
+               ? EmbedItemsSpectrally(*state.dataset.interests, graph.order, spectral, options.seed,
+                                      state.communicator, run.progress)
+               : EmbedSpectrally(graph, spectral, options.seed, state.communicator, run.progress);
+  }
   const Graph* directed = DirectedLinks(state, run.kind);
   const Embedding embedding =
       Node2Vec(directed != nullptr ? *directed : state.graphs[run.kind].undirected,
-               state.options.node2vec, state.options.seed, state.communicator, run.progress);
-  if (!state.communicator.is_root()) return absl::OkStatus();
-  run.Report("dimensions", embedding.vectors.columns());
+               options.node2vec, options.seed, state.communicator, run.progress);
   run.Report("tokens", embedding.tokens);
-  const OrderedGraph& graph = state.ordered[run.kind];
-  const QuantizedVectors vectors = Quantize(embedding.vectors, graph.order);
+  return state.communicator.is_root() ? Quantize(embedding.vectors, graph.order)
+                                      : QuantizedVectors();
+}
+
+absl::Status RunEmbedding(BuildState& state, const StageRun& run) {
+  const QuantizedVectors vectors = EmbedGraph(state, run);
+  const OrderedGraph graph =
+      std::exchange(state.ordered[run.kind], {});  // No later stage reads it.
+  if (!state.communicator.is_root()) return absl::OkStatus();
+  run.Report("dimensions", vectors.dimensions);
   RETURN_IF_ERROR(WriteVectors(*state.database, run.kind, vectors));
   const std::optional<CommunityTree>& tree = state.trees[run.kind];
   if (!tree) return absl::OkStatus();

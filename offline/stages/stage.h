@@ -30,7 +30,7 @@ struct BuildState {
   Lineage lineage;
 
   // Results that later stages build on.
-  ByKind<EntityGraph> graphs;                  // Until the layout stage, which frees them.
+  ByKind<EntityGraph> graphs;  // The layout stage frees them, unless node2vec is to run.
   ByKind<std::optional<CommunityTree>> trees;  // Only the root rank has them.
   ByKind<OrderedGraph> ordered;
 };

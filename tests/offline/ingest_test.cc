@@ -8,14 +8,14 @@
 namespace coterie {
 namespace {
 
-using Rows = std::vector<std::string>;
+using TextRows = std::vector<std::string>;
 using std::string_literals::operator""s;
 
 // Each row as its values joined by bars, with the weight last in tables that have one.
-absl::StatusOr<Rows> Read(InputTable table, const std::string& content, TableFile file = {}) {
+absl::StatusOr<TextRows> Read(InputTable table, const std::string& content, TableFile file = {}) {
   const TempFolder folder;
   file.path = folder.Write("table", content);
-  Rows rows;
+  TextRows rows;
   const auto visit = [&](const Row& row) {
     std::vector<std::string> values;
     for (const Role& role : SchemaOf(table).roles) {
@@ -28,7 +28,7 @@ absl::StatusOr<Rows> Read(InputTable table, const std::string& content, TableFil
   return rows;
 }
 
-absl::StatusOr<Rows> Links(const std::string& content, const TableFile& file = {}) {
+absl::StatusOr<TextRows> Links(const std::string& content, const TableFile& file = {}) {
   return Read(InputTable::kLinks, content, file);
 }
 
@@ -56,7 +56,7 @@ TEST(ReadTable, ReadsOneTableHoweverItIsSaved) {
            "# a comment\n% another\nzoë bob 1.5\n# in between\nbob cy 2\n"s,
            "source,target,weight\nzoë,bob,1.5\nsource,target,weight\nbob,cy,2\n"s,
        }) {
-    const absl::StatusOr<Rows> rows = Links(content);
+    const absl::StatusOr<TextRows> rows = Links(content);
     ASSERT_OK(rows) << Printable(content);
     EXPECT_THAT(*rows, ElementsAre("zoë|bob|1.5", "bob|cy|2")) << Printable(content);
   }
@@ -66,7 +66,7 @@ TEST(ReadTable, ReadsAcrossChunks) {
   std::string content;
   for (int i = 0; i < 60'000; ++i) content += fmt::format("𝄞{}\tx\r\n", i);
   for (const std::string& saved : {content, Convert(content, "UTF-16")}) {
-    const Rows rows = Links(saved).value();
+    const TextRows rows = Links(saved).value();
     ASSERT_EQ(rows.size(), 60'000);
     for (int i = 0; i < 60'000; ++i) ASSERT_EQ(rows[i], fmt::format("𝄞{}|x|1", i));
   }
