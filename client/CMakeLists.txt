@@ -21,7 +21,7 @@ install(DIRECTORY ${public}/ TYPE INCLUDE)
 
 coterie_program(coterie
   SOURCES cli/call.cc cli/catalog.cc cli/cocited.cc cli/coi.cc cli/communities.cc cli/digests.cc
-          cli/entities.cc cli/groups.cc cli/overlap.cc
+          cli/entities.cc cli/groups.cc cli/overlap.cc cli/recommend.cc
           cli/flags/main.cc cli/flags/questions.cc cli/flags/tools.cc
           cli/html/page.cc cli/html/path.cc cli/html/teams.cc cli/html/treemap.cc
           cli/load/generator.cc cli/load/load.cc cli/load/requests.cc

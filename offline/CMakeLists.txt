@@ -17,7 +17,7 @@ coterie_library(coterie_offline_algorithms
           embedding/skip_gram_kernel.cc embedding/spectral.cc embedding/spectral_kernels.cc
           embedding/tall_matrix.cc embedding/walker.cc
           graph/entity_graph.cc graph/make_rows.cc graph/match_communities.cc
-          graph/nearest_neighbors.cc
+          graph/nearest_neighbors.cc graph/related_items.cc
           overlap/hypergraph.cc overlap/line_graph.cc overlap/link_communities.cc
           overlap/similarity.cc overlap/outliers.cc
           tags/all_lists.cc tags/tag_list_maker.cc
@@ -31,7 +31,7 @@ coterie_library(coterie_offline
   SOURCES build_metrics.cc commands.cc export.cc export_inputs.cc lineage.cc memory_limit.cc pipeline.cc progress.cc
           row_writer.cc
           stages/cocited.cc stages/coi.cc stages/entities.cc stages/overlap.cc
-          stages/personalized.cc stages/tags.cc
+          stages/personalized.cc stages/related.cc stages/tags.cc
   PUBLIC coterie_ingest coterie_offline_algorithms coterie_storage
   PRIVATE coterie_mpi coterie_messages prometheus-cpp::core TBB::tbb)
 

@@ -4,7 +4,8 @@ coterie_library(coterie_query_algorithms
           query/groups/finder.cc query/groups/greedy_tree.cc query/groups/group.cc
           query/groups/holdings.cc query/groups/neighborhood.cc query/groups/seeds.cc
           query/groups/steiner_tree.cc
-          query/lookup/name_matches.cc query/lookup/near_names.cc query/overlap/recommender.cc
+          query/lookup/name_matches.cc query/lookup/near_names.cc 
+          query/recommend/recommender.cc query/recommend/themes.cc query/recommend/walks.cc
           query/personalized/mmr_ranker.cc query/personalized/chromosome.cc
           query/personalized/fitness.cc query/personalized/genetic.cc
           query/personalized/language_model.cc query/personalized/modularity_cut.cc
@@ -17,7 +18,8 @@ coterie_library(coterie_query_algorithms
 # From requests to responses, with no gRPC.
 coterie_library(coterie_query
   SOURCES query/fields.cc query/token.cc query/vertex_need.cc query/warm_up.cc
-          query/cocited/answer.cc query/overlap/answer.cc
+          query/cocited/answer.cc query/overlap/answer.cc query/overlap/messages.cc
+          query/recommend/answer.cc
           query/coi/answer_places.cc query/coi/answer_search.cc query/coi/messages.cc
           query/groups/answer.cc query/info/answer.cc query/lookup/answer.cc query/members/answer.cc
           query/personalized/answer.cc query/personalized/community_id.cc

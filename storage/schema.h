@@ -9,6 +9,7 @@
 #include "common/index/tag_lists.h"
 #include "common/index/text_index.h"
 #include "common/index/tree_index.h"
+#include "common/index/related_items.h"
 
 // Format 2: the name under which each field of each view is stored. One list serves the writer and
 // the reader. See docs/index-format.md.
@@ -86,6 +87,12 @@ void Fields(Descriptions& descriptions, const auto& field) {
   field("class_names", descriptions.class_names);
   field("class_parents", descriptions.class_parents);
   field("item_classes", descriptions.item_classes);
+}
+
+void Fields(RelatedItems& related, const auto& field) {
+  field("neighbors", related.neighbors);
+  field("audiences", related.audiences);
+  field("replaces_links", related.replaces_links);
 }
 
 void Fields(OrderedGraph& graph, const auto& field) {

@@ -23,6 +23,7 @@ absl::StatusOr<ServedTables> ReadServedTables(const IndexVersion& version) {
   RETURN_IF_ERROR(UnlessAbsent(tables.follows = ReadLinks(version, Kind::kUsers)));
   RETURN_IF_ERROR(UnlessAbsent(tables.interests = ReadInterests(version)));
   RETURN_IF_ERROR(UnlessAbsent(tables.known_items = ReadKnownItems(version)));
+  RETURN_IF_ERROR(UnlessAbsent(tables.related = ReadRelatedItems(version)));
   RETURN_IF_ERROR(UnlessAbsent(tables.tags = ReadTagIndex(version)));
   RETURN_IF_ERROR(UnlessAbsent(tables.cois = ReadCois(version)));
   RETURN_IF_ERROR(UnlessAbsent(tables.tag_names = ReadTagNames(version)));

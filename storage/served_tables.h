@@ -25,6 +25,7 @@ struct ServedTables {
   absl::StatusOr<GivenLinks> follows;
   absl::StatusOr<Interests> interests;
   absl::StatusOr<Interests> known_items;
+  absl::StatusOr<RelatedItems> related;
   absl::StatusOr<TagIndex> tags;
   absl::StatusOr<CoiIndex> cois;
   absl::StatusOr<NameFinder> tag_names;

@@ -11,6 +11,7 @@ namespace coterie {
 namespace {
 
 constexpr const char* kDescriptionsTable = "descriptions";
+constexpr const char* kRelatedTable = "items.related";
 
 absl::Status RequireStage(const IndexVersion& version, Kind kind, std::string_view table,
                           std::string_view stage) {
@@ -138,6 +139,19 @@ absl::StatusOr<Interests> ReadKnownItems(const IndexVersion& version) {
   // Without taggings, they are the interests.
   const bool is_stored = version.database->Has(TableName(Kind::kUsers, "known_items"));
   return ReadItemsOfUsers(version, is_stored ? "known_items" : "interests");
+}
+
+absl::Status WriteRelatedItems(DatabaseWriter& database, const RelatedItems& related) {
+  return WriteView(database, kRelatedTable, related);
+}
+
+absl::StatusOr<RelatedItems> ReadRelatedItems(const IndexVersion& version) {
+  if (version.is_format_1()) return NeedsNewerFormat("related items");
+  if (!version.database->Has(kRelatedTable)) return MissingStage(version.manifest, "related");
+  const uint32_t items = version.count(Kind::kItems);
+  return MapView(version, kRelatedTable, RelatedItems(), [&](const RelatedItems& read) {
+    return IsSound(read.neighbors, items, items) && IsSound(read.audiences, items, version.count(Kind::kUsers));
+  });
 }
 
 absl::Status WriteDescriptions(DatabaseWriter& database, const Descriptions& descriptions) {

@@ -13,6 +13,7 @@
 #include "common/index/tree_index.h"
 #include "storage/database_writer.h"
 #include "storage/index_version.h"
+#include "common/index/related_items.h"
 
 // The tables of entities, of the input and of each graph: each one's writer beside its reader.
 //
@@ -47,6 +48,9 @@ absl::StatusOr<Interests> ReadInterests(const IndexVersion& version);
 // The items that each user likes or has tagged.
 absl::Status WriteKnownItems(DatabaseWriter& database, const Interests& known);
 absl::StatusOr<Interests> ReadKnownItems(const IndexVersion& version);
+
+absl::Status WriteRelatedItems(DatabaseWriter& database, const RelatedItems& related);
+absl::StatusOr<RelatedItems> ReadRelatedItems(const IndexVersion& version);
 
 absl::Status WriteDescriptions(DatabaseWriter& database, const Descriptions& descriptions);
 absl::StatusOr<Descriptions> ReadDescriptions(const IndexVersion& version);

@@ -70,9 +70,8 @@ absl::Status Search(const Cli& cli, const CoiCommand& command,
                     const std::optional<std::string>& user) {
   v1::SearchCoiRequest request = command.request;
   if (user) request.set_user_id(*user);
-  for (const std::string& typed : command.likes) {
-    ASSIGN_OR_RETURN(const v1::Entity item, Resolve(cli.client, v1::ENTITY_KIND_ITEM, typed));
-    request.mutable_interests()->add_entries()->set_id(item.id());
+  if (!command.likes.empty()) {
+    ASSIGN_OR_RETURN(*request.mutable_interests(), ResolveItems(cli.client, command.likes));
   }
   for (const std::string& typed : command.wanted_items) {
     ASSIGN_OR_RETURN(const v1::Entity item, Resolve(cli.client, v1::ENTITY_KIND_ITEM, typed));

@@ -78,7 +78,8 @@ absl::Status Run(const Cli& cli, const CoCitedCommand& command);
 
 struct RecommendCommand {
   v1::RecommendRequest request;
-  std::string user;
+  std::optional<std::string> user;
+  std::vector<std::string> likes;
   bool people = false;
 };
 absl::Status Run(const Cli& cli, const RecommendCommand& command);

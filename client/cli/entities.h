@@ -22,6 +22,9 @@ absl::StatusOr<v1::Entity> Resolve(const Client& client, v1::EntityKind kind,
 absl::StatusOr<std::string> ResolveId(const Client& client, v1::EntityKind kind,
                                       const std::string& id_or_name);
 
+// Items that must all be found, with equal weights.
+absl::StatusOr<v1::VertexNeed> ResolveItems(const Client& client, const std::vector<std::string>& typed);
+
 // The kind of the vertices of `graph`. For the default graph it asks the server.
 absl::StatusOr<v1::EntityKind> VertexKind(const Client& client, v1::Graph graph);
 

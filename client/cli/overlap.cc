@@ -1,4 +1,4 @@
-// The commands that draw on overlapping communities: overlap and recommend.
+
 
 #include <iostream>
 
@@ -45,27 +45,6 @@ absl::Status Run(const Cli& cli, const OverlapCommand& command) {
   return absl::OkStatus();
 }
 
-absl::Status Run(const Cli& cli, const RecommendCommand& command) {
-  v1::RecommendRequest request = command.request;
-  ASSIGN_OR_RETURN(*request.mutable_user_id(),
-                   ResolveId(cli.client, v1::ENTITY_KIND_USER, command.user));
-  if (command.people) request.set_kind(v1::ENTITY_KIND_USER);
-  ASSIGN_OR_RETURN(const v1::RecommendResponse response, cli.client.Recommend(request));
-  if (cli.json) {
-    std::cout << ToJson(response) << '\n';
-    return absl::OkStatus();
-  }
-  TextTable table({{command.people ? "PERSON" : "ITEM"},
-                   {"SCORE", TextTable::kRight},
-                   {"FROM"},
-                   {"WHICH IS ABOUT"}});
-  for (const v1::Recommendation& result : response.recommendations()) {
-    table.AddRow({Shorten(result.entity().name(), 40), fmt::format("{:.4f}", result.score()),
-                  result.community().id(), FitList(NamesOf(result.community().top_tags()), 50)});
-  }
-  std::cout << (response.recommendations().empty() ? "This user's communities hold nothing new\n"
-                                                   : table.ToString());
-  return absl::OkStatus();
-}
+
 
 }  // namespace coterie

@@ -35,6 +35,9 @@ struct VertexOrder {
 // column counts by this factor: degree^-0.25.
 inline float ColumnWeight(float degree) { return 1 / std::sqrt(std::sqrt(degree)); }
 
+// The entries of a row that stand for it when rows are compared. More gave no better facets.
+inline constexpr uint32_t kSketchSize = 32;
+
 // An undirected graph, with its vertices by position. Immutable.
 struct OrderedGraph {
   VertexOrder order;

@@ -8,9 +8,7 @@
 namespace coterie {
 namespace {
 
-std::string_view MissingInterests(const Dataset& dataset, Kind /*kind*/) {
-  return dataset.interests ? "" : "--interests or --taggings";
-}
+
 
 uint64_t CoiMemory(const BuildState& state, Kind /*kind*/) {
   const std::optional<Graph>& interests = state.dataset.interests;
@@ -38,6 +36,10 @@ absl::Status RunCoi(BuildState& state, const StageRun& run) {
 }
 
 }  // namespace
+
+std::string_view MissingInterests(const Dataset& dataset, Kind /*kind*/) {
+  return dataset.interests ? "" : "--interests or --taggings";
+}
 
 const Stage kCoiStage = {.name = "coi",
                          .option = "coi",

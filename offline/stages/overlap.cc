@@ -1,4 +1,4 @@
-// The stage behind overlapping communities and recommendations.
+// The stage behind overlapping communities.
 
 #include <algorithm>
 
@@ -9,7 +9,6 @@
 #include "offline/overlap/link_communities.h"
 #include "offline/stages/stages.h"
 #include "storage/community_tables.h"
-#include "storage/tables.h"
 
 namespace coterie {
 namespace {
@@ -26,19 +25,7 @@ uint64_t OverlapMemory(const BuildState& state, Kind /*kind*/) {
   return (40 * pairs) + (300 * taggings.size());
 }
 
-absl::Status WriteKnown(const BuildState& state) {
-  const Dataset& dataset = state.dataset;
-  const uint32_t users = dataset.entities[Kind::kUsers].size();
-  std::vector<Edge> items;
-  for (const Tagging& tagging : dataset.taggings)
-    items.push_back({Number(tagging.user), Number(tagging.item)});
-  for (uint32_t user = 0; dataset.interests && user < users; ++user) {
-    for (const Arc& item : (*dataset.interests)[user]) items.push_back({user, item.target});
-  }
-  Graph known = MakeGraph(users, items);
-  for (Arc& arc : known.arcs) arc.weight = 1;
-  return WriteKnownItems(*state.database, std::move(known));
-}
+
 
 absl::Status RunOverlap(BuildState& state, const StageRun& run) {
   const std::vector<Tagging>& taggings = state.dataset.taggings;
@@ -72,8 +59,7 @@ absl::Status RunOverlap(BuildState& state, const StageRun& run) {
     placed.push_back({Number(tagging.user), Number(tagging.item), Number(tagging.tag),
                       clusters.cluster_of[placed.size()]});
   }
-  RETURN_IF_ERROR(WritePlacedTaggings(*state.database, std::move(placed)));
-  return WriteKnown(state);
+  return WritePlacedTaggings(*state.database, std::move(placed));
 }
 
 }  // namespace

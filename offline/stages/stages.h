@@ -11,6 +11,7 @@ namespace coterie {
 
 extern const Stage kCatalogStage;
 extern const Stage kGraphStage;
+extern const Stage kRelatedStage;
 extern const Stage kTreeStage;
 extern const Stage kLayoutStage;
 extern const Stage kLabelsStage;
@@ -23,7 +24,7 @@ extern const Stage kCoCitedStage;
 
 // In the order in which they run.
 inline constexpr std::array kStages = {
-    &kCatalogStage, &kGraphStage, &kTreeStage, &kLayoutStage,  &kLabelsStage, &kEmbeddingStage,
+    &kCatalogStage, &kGraphStage, &kRelatedStage, &kTreeStage, &kLayoutStage,  &kLabelsStage, &kEmbeddingStage,
     &kTextStage,    &kTagsStage,  &kCoiStage,  &kOverlapStage, &kCoCitedStage};
 
 // What --stages accepts.
@@ -35,7 +36,8 @@ inline std::vector<std::string> StageOptions() {
   return options;
 }
 
-// Stage::missing, for a stage that needs only its graph.
+// Stage::missing, for a stage that needs only the interests, or only its graph.
+std::string_view MissingInterests(const Dataset& dataset, Kind kind);
 std::string_view MissingGraph(const Dataset& dataset, Kind kind);
 
 }  // namespace coterie

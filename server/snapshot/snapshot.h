@@ -24,6 +24,7 @@ class Snapshot {
   const v1::Manifest& manifest() const { return version_.manifest; }
   uint32_t version() const { return manifest().index_version(); }
   IndexStamp stamp() const { return stamp_; }
+  bool is_format_1() const { return version_.is_format_1(); }
   Kind default_graph() const { return default_graph_; }
   Kind default_cocited_graph() const { return DefaultCoCitedGraph(version_); }
 
@@ -36,6 +37,7 @@ class Snapshot {
   absl::StatusOr<const GivenLinks*> follows() const { return Get(tables_.follows); }
   absl::StatusOr<const Interests*> interests() const { return Get(tables_.interests); }
   absl::StatusOr<const Interests*> known_items() const { return Get(tables_.known_items); }
+  absl::StatusOr<const RelatedItems*> related() const { return Get(tables_.related); }
   absl::StatusOr<const TagIndex*> tag_index() const { return Get(tables_.tags); }
   absl::StatusOr<const CoiIndex*> coi_index() const { return Get(tables_.cois); }
   absl::StatusOr<const NameFinder*> tag_names() const { return Get(tables_.tag_names); }

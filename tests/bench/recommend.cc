@@ -1,4 +1,5 @@
-// How many of a held-out fifth of the Last.fm taggings Recommend finds, beside two plain methods.
+// How many held-out items Recommend finds: on Last.fm's taggings beside two plain methods, and on
+// Gowalla's check-ins.
 
 #include <functional>
 #include <map>
@@ -42,11 +43,12 @@ std::array<double, 3> Recalls(bool by_item) {
     }
   }
   const TempFolder folder;
-  const BuiltIndex index({"--taggings", folder.Write("taggings", kept), "--stages", "overlap"});
+  const BuiltIndex index({"--taggings", folder.Write("taggings", kept), "--stages", "text"});
   const Engine engine(index);
   const Catalog& users = engine.snapshot().catalog(Kind::kUsers);
   const Catalog& items = engine.snapshot().catalog(Kind::kItems);
-  const Graph known = ToGraph(*OrThrow(engine.snapshot().known_items()));
+  Graph known = ToGraph(*OrThrow(engine.snapshot().known_items()));
+  for (Arc& item : known.arcs) item.weight = 1;
   const Graph audiences = Transpose(known, items.size());
   const Graph similar =
       NearestNeighbors(audiences, users.size(), {.neighbors = 100, .shrinkage = 5});
@@ -90,15 +92,41 @@ std::array<double, 3> Recalls(bool by_item) {
   return {Mean(recalls[0]), Mean(recalls[1]), Mean(recalls[2])};
 }
 
+void BenchGowalla(Report& report) {
+  const BuiltIndex index({"--interests", DataPath("gowalla/train.tsv.gz"), "--stages", "text"});
+  const Engine engine(index);
+  auto rows = SplitRows(RunOrThrow({"gzip", "-dc", DataPath("gowalla/test.tsv.gz")}));
+  std::map<std::string, std::set<std::string>> held_out;
+  for (const auto& row : std::span(rows).subspan(1)) held_out[row[0]].insert(row[1]);
+  std::vector<double> recalls;
+  std::vector<double> times;
+  for (const auto& [user, wanted] : held_out) {
+    v1::RecommendRequest request;
+    request.set_user_id(user);
+    request.set_limit(20);
+    times.push_back(engine.Ask<v1::RecommendResponse>(request, [&](const auto& response) {
+      const auto hits = std::ranges::count_if(response.recommendations(), [&](const auto& result) {
+        return wanted.contains(result.entity().id());
+      });
+      recalls.push_back(static_cast<double>(hits) / static_cast<double>(wanted.size()));
+    }));
+  }
+  report.AtLeast("Gowalla: recall at 20", Mean(recalls), 0.183);
+  report.CostAtMost("Gowalla: Recommend, median ms", Percentile(times, 50), 0.5);
+  report.CostAtMost("Gowalla: Recommend, 99th percentile ms", Percentile(times, 99), 0.5);
+}
+
 }  // namespace
 
 void BenchRecommend(Report& report) {
+  BenchGowalla(report);
   TextTable table = NumberTable({"HELD OUT", "RECOMMEND", "MOST POPULAR", "ITEM-KNN"});
   for (const bool by_item : {false, true}) {
     const std::string name = by_item ? "A fifth of each user's items" : "A fifth of the taggings";
     const std::array<double, 3> recalls = Recalls(by_item);
     table.AddRow({name, Fixed(recalls[0]), Fixed(recalls[1]), Fixed(recalls[2])});
     report.AtLeast(name + ": recall / most popular's", recalls[0] / recalls[1], 1);
+    report.AtLeast(name + ": recall", recalls[0], by_item ? 0.091 : 0.091);
   }
   Report::Print("Last.fm: recall at 10, as the mean over users", table);
 }

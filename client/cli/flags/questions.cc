@@ -11,6 +11,10 @@ CLI::Option* AddHtml(CLI::App& app, std::string& path, const std::string& pictur
       ->check(CheckPathIsGiven);
 }
 
+CLI::Option* AddLikes(CLI::App& app, std::vector<std::string>& likes) {
+  return app.add_option("--likes", likes, "For someone new: an item's id or name; repeat for more");
+}
+
 void AddGeneticFlags(CLI::App& app, v1::GeneticOptions& options) {
   using Options = v1::GeneticOptions;
   for (CLI::Option* flag : {
@@ -100,8 +104,7 @@ void AddCoi(CLI::App& program, Action& action) {
   using Request = v1::SearchCoiRequest;
   Request& request = command.request;
   CLI::Option* user = app.add_option("--user", command.user, "A user's id or name");
-  CLI::Option* likes = app.add_option("--likes", command.likes,
-                                      "For someone new: an item's id or name; repeat for more");
+  CLI::Option* likes = AddLikes(app, command.likes);
   CLI::Option* id =
       app.add_option("--id", command.id, "A COI's id, to show its place and its neighbors");
   for (CLI::Option* start : {user, likes, id})
@@ -160,9 +163,12 @@ void AddCoCited(CLI::App& program, Action& action) {
 
 void AddRecommend(CLI::App& program, Action& action) {
   const auto [app, command] = AddCommand<RecommendCommand>(
-      program, action, "recommend", "Suggest items or people from a user's themes",
-      "  coterie recommend --user u17\n  coterie recommend --user u17 --people --limit 5");
-  app.add_option("--user", command.user, "A user's id or name")->required()->check(CheckUtf8);
+      program, action, "recommend", "Suggest items or people, each with a reason",
+      "  coterie recommend --user u17\n  coterie recommend --user u17 --people --limit 5\n"
+      "  coterie recommend --likes Portishead --likes 'Miles Davis'");
+  CLI::Option* user = app.add_option("--user", command.user, "A user's id or name");
+  CLI::Option* likes = AddLikes(app, command.likes)->excludes(user);
+  for (CLI::Option* subject : {user, likes}) subject->group("For whom (give one)")->check(CheckUtf8);
   app.add_flag("--people", command.people, "Suggest people, and not items");
   AddField(app, "--limit", command.request, &v1::RecommendRequest::set_limit,
            "The most to suggest [default: 10]");

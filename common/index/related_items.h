@@ -1,0 +1,23 @@
+#pragma once
+
+#include "common/graph/sparse_matrix.h"
+
+namespace coterie {
+
+// What the users' interests say about items. Immutable.
+struct RelatedItems {
+  static constexpr uint32_t kNeighbors = 100;
+
+  // Each item's kNeighbors by RP3beta, the most related first: the sum over their common users u of
+  // deg(item)^-0.7 * deg(u)^-0.7 * deg(neighbor)^-0.3.
+  SparseMatrix<ItemId, ItemId> neighbors;
+
+  // A sketch of each item's users: the kSketchSize with the fewest items, by their ColumnWeight.
+  SparseMatrix<ItemId, UserId> audiences;
+
+  // 1 if the items have no links of their own. Their graph was then derived from the interests, and
+  // these two matrices say more than it does.
+  uint8_t replaces_links = 0;
+};
+
+}  // namespace coterie

@@ -1,0 +1,66 @@
+#include "server/query/recommend/recommender.h"
+
+#include <cmath>
+#include "server/query/recommend/walks.h"
+
+namespace coterie {
+namespace {
+
+// One walk has the budget that facets spend on several.
+constexpr size_t kBudgets = 2;
+
+// The heaviest first, with a sum of 1. Roots keep a few items that are played all day from deciding.
+std::vector<Arc> AsStarts(std::span<const Arc> own) {
+  std::vector<Arc> starts(own.begin(), own.end());
+  for (Arc& start : starts) start.weight = std::sqrt(start.weight);
+  const double total = TotalWeight(starts);
+  for (Arc& start : starts) start.weight = static_cast<float>(start.weight / total);
+  std::ranges::sort(starts, Heavier);
+  return starts;
+}
+
+// `most` is the highest chance that there could be.
+std::vector<Suggestion> BestArrivals(Arrivals& arrivals, std::span<const Arc> known, double most, uint32_t count) {
+  for (const Arc& entity : known) arrivals[entity.target].chance = 0;
+  std::vector<Arc> best;
+  best.reserve(arrivals.size());
+  for (const auto& [entity, arrival] : arrivals.entries()) {
+    if (arrival.chance > 0) best.push_back({entity, arrival.chance});
+  }
+  KeepFirst(best, count, [](const Arc& a, const Arc& b) { return Heavier(a, b); });
+  std::vector<Suggestion> suggestions;
+  suggestions.reserve(best.size());
+  for (const Arc& entity : best)
+    suggestions.push_back({entity.target, std::min(1.0, entity.weight / most), arrivals.Get(entity.target).source});
+  return suggestions;
+}
+
+}  // namespace
+
+std::vector<Suggestion> RecommendRelated(const RelatedItems& related, std::span<const Arc> own, uint32_t count, Workspace& workspace) {
+  const std::vector<Arc> starts = AsStarts(own);
+  const size_t budget = kBudgets * workspace.budget().walk_links;
+  Arrivals arrivals(workspace, related.neighbors.size(), std::min(budget, starts.size() * RelatedItems::kNeighbors));
+  WalkRelatedItems(related, starts, budget, arrivals);
+  double most = 0;
+  for (const Arc& start : starts) most += start.weight * TotalWeight(Prefix(related.neighbors[start.target], 1));
+  return BestArrivals(arrivals, starts, most, count);
+}
+
+std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, std::span<const Arc> own, Vertex self, uint32_t count, Workspace& workspace) {
+  constexpr double kMostChance = 1.5;  // All of one step, and half of a second.
+  std::vector<Arc> starts = AsStarts(own);
+  for (Arc& start : starts) start.target = graph.order.positions[start.target];
+  const size_t budget = workspace.budget().walk_links;
+  Arrivals arrivals(workspace, graph.size(), budget);
+  WalkLinks(graph, starts, budget, arrivals);
+  if (self != kNone) starts.push_back({graph.order.positions[self]});
+  std::vector<Suggestion> suggestions = BestArrivals(arrivals, starts, kMostChance, count);
+  for (Suggestion& suggestion : suggestions) {
+    suggestion.entity = graph.order.vertices[suggestion.entity];
+    suggestion.because = graph.order.vertices[suggestion.because];
+  }
+  return suggestions;
+}
+
+}  // namespace coterie

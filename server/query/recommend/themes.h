@@ -1,0 +1,32 @@
+#pragma once
+
+#include <span>
+#include <vector>
+#include "common/index/community_set.h"
+#include "server/query/local_map.h"
+#include "server/query/recommend/recommender.h"
+
+namespace coterie {
+
+// How much each overlapping community matters to someone: half by their own taggings, and half by
+// where others have put their items.
+class ThemeAffinities {
+ public:
+  // `user` is kNone for someone who is not in the index. `themes` must outlive this.
+  ThemeAffinities(const CommunityTables& themes, uint32_t user, std::span<const Arc> items, Workspace& workspace);
+
+  // The `count` entities of `kind` that are not `known`, by the chance of meeting each by picking
+  // a theme by its affinity, and then one of its taggings.
+  std::vector<Suggestion> Recommend(Kind kind, std::span<const Arc> known, uint32_t count) const;
+
+  // The theme that adds most to that chance, with its affinity as the weight. If none adds any, the
+  // entity's main theme. The target is kNone if it has no taggings.
+  Arc BestThemeOf(Kind kind, uint32_t entity) const;
+
+ private:
+  const CommunityTables& themes_;
+  Workspace& workspace_;
+  LocalMap<double> affinities_;  // They add up to 1 at most.
+};
+
+}  // namespace coterie

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <span>
+#include "common/index/ordered_graph.h"
+#include "common/index/related_items.h"
+#include "server/query/local_map.h"
+
+// Short random walks from a few weighted vertices, to find what else belongs with them.
+
+namespace coterie {
+
+struct Arrival {
+  float chance = 0;
+  float strongest = 0;  // The part of that which comes by one path.
+  uint32_t source = 0;  // Where that path starts.
+};
+
+using Arrivals = LocalMap<Arrival>;
+
+// Adds the chance of arriving at each position in one step from `starts`, and half of that in two.
+// Each step takes about `budget` links: of each start its share, and then of the vertices that
+// carry most for their number of links.
+void WalkLinks(const OrderedGraph& graph, std::span<const Arc> starts, size_t budget, Arrivals& arrivals);
+
+// Adds each related item's weight, times that of the start. `starts` are items, the heaviest first,
+// and those past the budget are left out.
+void WalkRelatedItems(const RelatedItems& related, std::span<const Arc> starts, size_t budget, Arrivals& arrivals);
+
+}  // namespace coterie
