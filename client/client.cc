@@ -80,6 +80,10 @@ absl::StatusOr<Response> Client::CallFor(std::string_view method,
   return response;
 }
 
+absl::StatusOr<v1::FindFacetsResponse> Client::FindFacets(const v1::FindFacetsRequest& request) const {
+  return CallFor<v1::FindFacetsResponse>("FindFacets", request);
+}
+
 absl::StatusOr<v1::GetPersonalizedCommunitiesResponse> Client::GetPersonalizedCommunities(
     const v1::GetPersonalizedCommunitiesRequest& request) const {
   return CallFor<v1::GetPersonalizedCommunitiesResponse>("GetPersonalizedCommunities", request);

@@ -16,6 +16,7 @@
 #include "coterie/v1/members.pb.h"
 #include "coterie/v1/overlap.pb.h"
 #include "coterie/v1/personalized.pb.h"
+#include "coterie/v1/facets.pb.h"
 
 namespace grpc {
 class Channel;
@@ -39,6 +40,7 @@ class Client {
   // A client on the same connection, whose calls have another timeout.
   Client WithTimeout(std::chrono::milliseconds timeout) const;
 
+  absl::StatusOr<v1::FindFacetsResponse> FindFacets(const v1::FindFacetsRequest& request) const;
   absl::StatusOr<v1::GetPersonalizedCommunitiesResponse> GetPersonalizedCommunities(
       const v1::GetPersonalizedCommunitiesRequest& request) const;
   absl::StatusOr<v1::FindInterestGroupsResponse> FindInterestGroups(

@@ -1,6 +1,8 @@
 # From plain data to plain data: no store, no messages, no gRPC.
 coterie_library(coterie_query_algorithms
   SOURCES query/coi/relation.cc query/coi/seeker.cc query/coi/walk.cc
+          query/facets/division.cc query/facets/labels.cc query/facets/modularity.cc
+          query/facets/similarity.cc query/facets/suggestions.cc
           query/groups/finder.cc query/groups/greedy_tree.cc query/groups/group.cc
           query/groups/holdings.cc query/groups/neighborhood.cc query/groups/seeds.cc
           query/groups/steiner_tree.cc
@@ -19,7 +21,7 @@ coterie_library(coterie_query_algorithms
 coterie_library(coterie_query
   SOURCES query/fields.cc query/token.cc query/vertex_need.cc query/warm_up.cc
           query/cocited/answer.cc query/overlap/answer.cc query/overlap/messages.cc
-          query/recommend/answer.cc
+          query/facets/answer.cc query/recommend/answer.cc
           query/coi/answer_places.cc query/coi/answer_search.cc query/coi/messages.cc
           query/groups/answer.cc query/info/answer.cc query/lookup/answer.cc query/members/answer.cc
           query/personalized/answer.cc query/personalized/community_id.cc

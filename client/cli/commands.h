@@ -9,6 +9,7 @@
 
 #include "client/cli/load/generator.h"
 #include "client/client.h"
+#include "client/cli/need.h"
 
 // The subcommands of the coterie CLI. Each prints to standard output: a table for people, or with
 // `json`, one line of proto JSON for each response.
@@ -20,12 +21,17 @@ struct Cli {
   bool json = false;
 };
 
+struct FacetsCommand {
+  v1::FindFacetsRequest request;
+  NeedFlags need;
+  std::string html;
+};
+absl::Status Run(const Cli& cli, const FacetsCommand& command);
+
 struct CommunitiesCommand {
   // What the flags set directly. Entities may be given by name, so they are added later.
   v1::GetPersonalizedCommunitiesRequest request;
-  std::optional<std::string> user;
-  std::vector<std::string> vertices;
-  std::vector<double> weights;
+  NeedFlags need;
   std::vector<std::string> locate;
   bool show_ids = false;
   std::string html;  // If not empty, the file to draw the answer in.

@@ -10,6 +10,13 @@
 
 namespace coterie {
 
+std::string FacetsHeading(const v1::FindFacetsResponse& response) {
+  size_t members = 0;
+  for (const v1::Facet& facet : response.facets()) members += facet.members_size();
+  return fmt::format("{} in {}", Counted(members, response.graph() == v1::GRAPH_USERS ? "user" : "item"),
+                     Counted(response.facets_size(), "facet"));
+}
+
 std::string GroupHeading(const v1::InterestGroup& group, size_t number) {
   return fmt::format("Group {} covers {} of {} with {}; score {:.3f}", number,
                      group.covered_tags_size(),

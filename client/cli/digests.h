@@ -5,10 +5,14 @@
 
 #include "coterie/v1/coi.pb.h"
 #include "coterie/v1/groups.pb.h"
+#include "coterie/v1/facets.pb.h"
 
 namespace coterie {
 
 // What both the terminal and the pictures take from an answer.
+
+// As in "50 items in 4 facets".
+std::string FacetsHeading(const v1::FindFacetsResponse& response);
 
 // As in "Group 1 covers 4 of 4 tags with 3 members; score 0.573".
 std::string GroupHeading(const v1::InterestGroup& group, size_t number);

@@ -32,7 +32,7 @@ absl::Status CheckVertices(std::string_view field, const v1::VertexNeed& vertice
   return InvalidArgument("every weight in {}.entries is 0; at least one must be more", field);
 }
 
-absl::StatusOr<std::vector<Arc>> ReadVertices(const Snapshot& snapshot, Kind kind,
+absl::StatusOr<std::vector<Arc>> ReadAllVertices(const Snapshot& snapshot, Kind kind,
                                               std::string_view field,
                                               const v1::VertexNeed& vertices,
                                               std::vector<std::string_view>& unknown_ids) {
@@ -54,9 +54,16 @@ absl::StatusOr<std::vector<Arc>> ReadVertices(const Snapshot& snapshot, Kind kin
   std::vector<Edge> edges;
   for (const auto& [vertex, weight] : known) {
     const auto scaled = static_cast<float>(std::scalbn(weight, -std::ilogb(largest)));
-    if (scaled > 1e-20) edges.push_back({0, vertex, scaled});
+    edges.push_back({0, vertex, scaled});
   }
   return MakeGraph(1, edges).arcs;
+}
+
+absl::StatusOr<std::vector<Arc>> ReadVertices(const Snapshot& snapshot, Kind kind, std::string_view field,
+                                              const v1::VertexNeed& vertices, std::vector<std::string_view>& unknown_ids) {
+  ASSIGN_OR_RETURN(std::vector<Arc> known, ReadAllVertices(snapshot, kind, field, vertices, unknown_ids));
+  std::erase_if(known, [](const Arc& vertex) { return vertex.weight <= kLeastShare; });
+  return known;
 }
 
 }  // namespace coterie

@@ -14,6 +14,9 @@ namespace coterie {
 
 inline constexpr size_t kMaxVertices = 10'000;
 
+// A weight that is this small beside the others is lost in a float's sums, and counts as 0.
+inline constexpr double kLeastShare = 1e-20;
+
 // The checks that need no index.
 absl::Status CheckVertices(std::string_view field, const v1::VertexNeed& vertices);
 
@@ -23,5 +26,9 @@ absl::StatusOr<std::vector<Arc>> ReadVertices(const Snapshot& snapshot, Kind kin
                                               std::string_view field,
                                               const v1::VertexNeed& vertices,
                                               std::vector<std::string_view>& unknown_ids);
+
+// The same, with the known ids whose weight is 0 among them.
+absl::StatusOr<std::vector<Arc>> ReadAllVertices(const Snapshot& snapshot, Kind kind, std::string_view field,
+                                                 const v1::VertexNeed& vertices, std::vector<std::string_view>& unknown_ids);
 
 }  // namespace coterie

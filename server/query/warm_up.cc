@@ -9,6 +9,7 @@
 #include "coterie/v1/personalized.pb.h"
 #include "server/query/answers.h"
 #include "server/snapshot/snapshot.h"
+#include "coterie/v1/facets.pb.h"
 
 namespace coterie {
 namespace {
@@ -36,6 +37,9 @@ absl::Status WarmUpRound(const Snapshot& snapshot, uint32_t round) {
   communities.mutable_need()->mutable_vertices()->add_entries()->set_id(
       pick(snapshot.default_graph()));
   RETURN_IF_ERROR(TryRequest<v1::GetPersonalizedCommunitiesResponse>(snapshot, communities));
+  v1::FindFacetsRequest facets;
+  *facets.mutable_need() = communities.need();
+  RETURN_IF_ERROR(TryRequest<v1::FindFacetsResponse>(snapshot, facets));
   v1::FindInterestGroupsRequest groups;
   groups.add_tags(pick(Kind::kTags, /*by_name=*/true));
   RETURN_IF_ERROR(TryRequest<v1::FindInterestGroupsResponse>(snapshot, groups));

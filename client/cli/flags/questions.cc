@@ -34,6 +34,22 @@ void AddGeneticFlags(CLI::App& app, v1::GeneticOptions& options) {
   }
 }
 
+void AddFacets(CLI::App& program, Action& action) {
+  const auto [app, command] = AddCommand<FacetsCommand>(
+      program, action, "facets", "Sort someone's things into their interests, and suggest more for each",
+      "  coterie facets --user u17\n"
+      "  coterie facets --vertex 'Miles Davis' --vertex Portishead --vertex Tricky --html facets.html\n"
+      "  coterie facets --graph users --user u17");
+  using Request = v1::FindFacetsRequest;
+  Request& request = command.request;
+  AddNeed(app, command.need, "The need (give one)");
+  AddGraph(app, request);
+  AddField(app, "-k,--max-facets", request, &Request::set_max_facets, "[default: 12]");
+  AddField(app, "--resolution", request, &Request::set_resolution, "Higher gives more facets [default: 1]");
+  AddField(app, "--max-suggestions", request, &Request::set_max_suggestions, "For each facet [default: 10]");
+  AddHtml(app, command.html, "a shelf for each facet");
+}
+
 void AddCommunities(CLI::App& program, Action& action) {
   const auto [app, command] = AddCommand<CommunitiesCommand>(
       program, action, "communities",
@@ -43,21 +59,7 @@ void AddCommunities(CLI::App& program, Action& action) {
       "  coterie communities --text 'heavy guitars' --locate Metallica --ids");
   using Request = v1::GetPersonalizedCommunitiesRequest;
   Request& request = command.request;
-  const auto set_text = [&request](const std::string& text) {
-    request.mutable_need()->set_text(text);
-  };
-  CLI::Option* user = app.add_option("--user", command.user, "A user's id or name");
-  CLI::Option* vertex =
-      app.add_option("--vertex", command.vertices, "A vertex's id or name; repeat for more");
-  CLI::Option* text =
-      app.add_option_function<std::string>("--text", set_text, "Words to search for");
-  for (CLI::Option* need : {user, vertex, text})
-    need->group("The need (give one)")->check(CheckUtf8);
-  user->excludes(vertex)->excludes(text);
-  vertex->excludes(text);
-  app.add_option("--weights", command.weights, "One for each --vertex, separated by commas")
-      ->delimiter(',')
-      ->needs(vertex);
+  AddNeed(app, command.need, "The need (give one)");
   AddGraph(app, request);
   AddField(app, "-k,--max-communities", request, &Request::set_max_communities, "[default: 50]");
   AddField(app, "--method", request, &Request::set_method,
@@ -177,6 +179,7 @@ void AddRecommend(CLI::App& program, Action& action) {
 }  // namespace
 
 void AddQuestions(CLI::App& program, Action& action) {
+  AddFacets(program, action);
   AddCommunities(program, action);
   AddGroups(program, action);
   AddCoi(program, action);

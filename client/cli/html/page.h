@@ -21,7 +21,10 @@ absl::Status WritePage(const std::string& path, const Page& page);
 // command line goes through here.
 std::string Html(std::string_view text);
 
-// The same for a list, with commas.
+// The hue of the part with this number. Steps of the golden angle keep any few of them apart.
+inline int HueOf(int number) { return (212 + (137 * number)) % 360; }
+
+// A list as HTML, with commas.
 template <typename Strings>
 std::string HtmlList(const Strings& strings) {
   std::string html;

@@ -25,7 +25,7 @@ section:first-of-type::before { top: 50px; }
 std::string OpenCircle(const v1::Coi& coi, int number) {
   return fmt::format(
       "<section style=\"--hue: {}\"><h2>{} <small>&middot; {} &middot; {}</small></h2>\n",
-      (212 + (137 * number)) % 360, HtmlList(Themes(coi)), Counted(coi.size(), "member"),
+      HueOf(number), HtmlList(Themes(coi)), Counted(coi.size(), "member"),
       Html(coi.id()));
 }
 

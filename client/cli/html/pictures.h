@@ -7,8 +7,12 @@
 #include "coterie/v1/coi.pb.h"
 #include "coterie/v1/groups.pb.h"
 #include "coterie/v1/personalized.pb.h"
+#include "coterie/v1/facets.pb.h"
 
 namespace coterie {
+
+// A shelf for each facet, with its members and its suggestions. `need` is in words.
+Page DrawFacets(const v1::FindFacetsResponse& response, const std::string& need);
 
 // A treemap shaded by relevance, and a table. `need` is in words.
 Page DrawCommunities(const v1::GetPersonalizedCommunitiesResponse& response,

@@ -30,7 +30,7 @@ class RequestSampler {
  private:
   std::string Draw(const std::string& method) {
     if (method == "GetIndexInfo") return "{}";
-    if (method == "GetPersonalizedCommunities") {
+    if (method == "GetPersonalizedCommunities" || method == "FindFacets") {
       return fmt::format(R"({{"need": {{"vertices": {{"entries": [{}]}}}}}})",
                          Several(kVerticesInANeed, [&] {
                            return fmt::format(R"({{"id": {}}})", AnyId(Vertices()));

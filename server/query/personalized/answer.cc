@@ -110,7 +110,8 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
   ASSIGN_OR_RETURN(const TreeIndex* index, snapshot.tree_index(graph));
   const CommunityTree& tree = index->tree;
   std::vector<std::string_view> unknown_ids;
-  ASSIGN_OR_RETURN(const Need need, ReadNeed(context, graph, tree, request.need(), unknown_ids));
+  ASSIGN_OR_RETURN(const GivenNeed given, ReadNeed(context, graph, tree.order, request.need(), unknown_ids));
+  const Need need = given.self == kNone ? given.vertices : Need{{given.self, 1}};
   const Matrix need_vector = NeedVector(index->vectors, need);
 
   context.Begin(Phase::kSearch);

@@ -15,24 +15,34 @@ namespace {
 constexpr size_t kMaxTextBytes = size_t{64} << 10;
 constexpr uint32_t kTextVertices = 100;
 
+
+
 // The heaviest of `vertices`, which are distinct, scaled to a sum of 1.
-Need ToNeed(std::vector<Arc> vertices, const CommunityTree& tree) {
+GivenNeed ToNeed(std::vector<Arc> vertices, const VertexOrder& order) {
   KeepFirst(vertices, kMaxVertices, Heavier);
   const double total = TotalWeight(vertices);
-  Need need;
+  GivenNeed need;
   for (const Arc& vertex : vertices) {
-    if (vertex.weight / total > 1e-20)
-      need.push_back({tree.position(vertex.target), vertex.weight / total});
+    const Position position = order.positions[vertex.target];
+    if (const double share = vertex.weight / total; share > kLeastShare) {
+      need.vertices.push_back({position, share});
+    } else {
+      need.weightless.push_back({position, 0});
+    }
   }
   return need;
 }
 
-absl::StatusOr<std::vector<Arc>> FromUser(const Snapshot& snapshot, Kind graph,
-                                          const std::string& id) {
-  if (graph == Kind::kUsers) {
-    ASSIGN_OR_RETURN(const Vertex user, FindEntity(snapshot, Kind::kUsers, "need.user_id", id));
-    return std::vector<Arc>{{user}};
-  }
+absl::StatusOr<GivenNeed> FromFollows(const Snapshot& snapshot, const VertexOrder& order, const std::string& id) {
+  ASSIGN_OR_RETURN(const Vertex user, FindEntity(snapshot, Kind::kUsers, "need.user_id", id));
+  const GivenLinks* links = snapshot.follows().value_or(nullptr);  // Format 1 may lack them.
+  const std::span<const Arc> followed = links != nullptr ? links->arcs[user] : std::span<const Arc>();
+  GivenNeed need = ToNeed({followed.begin(), followed.end()}, order);
+  need.self = order.positions[user];
+  return need;
+}
+
+absl::StatusOr<std::vector<Arc>> FromInterests(const Snapshot& snapshot, const std::string& id) {
   ASSIGN_OR_RETURN(const Interests* interests, snapshot.interests());
   ASSIGN_OR_RETURN(const uint32_t user, FindEntity(snapshot, Kind::kUsers, "need.user_id", id));
   const std::span<const Arc> items = (*interests)[user];
@@ -75,15 +85,16 @@ absl::Status CheckNeed(const v1::Need& need) {
   }
 }
 
-absl::StatusOr<Need> ReadNeed(const QueryContext& context, Kind graph, const CommunityTree& tree,
+absl::StatusOr<GivenNeed> ReadNeed(const QueryContext& context, Kind graph, const VertexOrder& order,
                               const v1::Need& need, std::vector<std::string_view>& unknown_ids) {
+  if (need.has_user_id() && graph == Kind::kUsers) return FromFollows(context.snapshot, order, need.user_id());
   absl::StatusOr<std::vector<Arc>> vertices;
   if (need.has_vertices())
-    vertices = ReadVertices(context.snapshot, graph, "need.vertices", need.vertices(), unknown_ids);
-  if (need.has_user_id()) vertices = FromUser(context.snapshot, graph, need.user_id());
+    vertices = ReadAllVertices(context.snapshot, graph, "need.vertices", need.vertices(), unknown_ids);
+  if (need.has_user_id()) vertices = FromInterests(context.snapshot, need.user_id());
   if (need.has_text()) vertices = FromText(context, graph, need.text());
   RETURN_IF_ERROR(vertices.status());
-  return ToNeed(*std::move(vertices), tree);
+  return ToNeed(*std::move(vertices), order);
 }
 
 }  // namespace coterie

@@ -48,7 +48,7 @@ std::vector<Suggestion> RecommendRelated(const RelatedItems& related, std::span<
 }
 
 std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, std::span<const Arc> own, Vertex self, uint32_t count, Workspace& workspace) {
-  constexpr double kMostChance = 1.5;  // All of one step, and half of a second.
+  
   std::vector<Arc> starts = AsStarts(own);
   for (Arc& start : starts) start.target = graph.order.positions[start.target];
   const size_t budget = workspace.budget().walk_links;

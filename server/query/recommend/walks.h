@@ -17,6 +17,9 @@ struct Arrival {
 
 using Arrivals = LocalMap<Arrival>;
 
+// All of one step and half of a second, for starts whose weights add up to 1.
+inline constexpr double kMostChance = 1.5;
+
 // Adds the chance of arriving at each position in one step from `starts`, and half of that in two.
 // Each step takes about `budget` links: of each start its share, and then of the vertices that
 // carry most for their number of links.

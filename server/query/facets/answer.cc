@@ -1,0 +1,85 @@
+#include <vector>
+#include "coterie/v1/facets.pb.h"
+#include "server/query/answers.h"
+#include "server/query/facets/division.h"
+#include "server/query/facets/labels.h"
+#include "server/query/facets/suggestions.h"
+#include "server/query/fields.h"
+#include "server/query/personalized/need_reader.h"
+
+namespace coterie {
+namespace {
+
+using Request = v1::FindFacetsRequest;
+using Response = v1::FindFacetsResponse;
+
+struct Settings {
+  FacetOptions facets;
+  uint32_t max_suggestions = 10;
+};
+
+absl::StatusOr<Settings> ReadSettings(const Request& request) {
+  RETURN_IF_ERROR(CheckNeed(request.need()));
+  Settings settings;
+  RETURN_IF_ERROR(ReadCount("max_facets", request.max_facets(), 1, 100, settings.facets.max_facets));
+  RETURN_IF_ERROR(ReadOptional("resolution", request.has_resolution(), request.resolution(), 0, 100, settings.facets.resolution));
+  RETURN_IF_ERROR(ReadOptional("max_suggestions", request.has_max_suggestions(), request.max_suggestions(), 0, 200, settings.max_suggestions));
+  return settings;
+}
+
+absl::StatusOr<FacetGraph> FacetGraphOf(const Snapshot& snapshot, Kind kind, const GraphTables& tables) {
+  if (snapshot.is_format_1()) return NeedsNewerFormat("what facets need");
+  RETURN_IF_ERROR(tables.vectors.status());
+  const RelatedItems* related = snapshot.related().value_or(nullptr);
+  const bool is_derived = kind == Kind::kItems && related != nullptr && related->replaces_links != 0;
+  return FacetGraph{tables.graph, *tables.vectors, is_derived ? related : nullptr};
+}
+
+void WriteFacet(const Snapshot& snapshot, Kind kind, const VertexOrder& order, const Facet& facet,
+                std::span<const Suggestion> suggestions, v1::Facet& out) {
+  out.set_need_share(std::min(1.0, facet.weight));
+  out.mutable_members()->Reserve(static_cast<int>(facet.members.size()));
+  for (const Share& member : facet.members) WriteEntity(snapshot, kind, order.vertices[member.position], *out.add_members());
+  for (const Suggestion& suggestion : suggestions) {
+    v1::FacetSuggestion& one = *out.add_suggestions();
+    WriteEntity(snapshot, kind, order.vertices[suggestion.entity], *one.mutable_entity());
+    one.set_score(suggestion.score);
+    WriteEntity(snapshot, kind, order.vertices[suggestion.because], *one.mutable_because());
+  }
+}
+
+}  // namespace
+
+absl::Status Answer(const QueryContext& context, const Request& request, Response& response) {
+  const Snapshot& snapshot = context.snapshot;
+  ASSIGN_OR_RETURN(const Settings settings, ReadSettings(request));
+  ASSIGN_OR_RETURN(const Kind kind, ReadGraph(snapshot, request.graph()));
+  ASSIGN_OR_RETURN(const GraphTables* tables, snapshot.graph(kind));
+  ASSIGN_OR_RETURN(const FacetGraph index, FacetGraphOf(snapshot, kind, *tables));
+  std::vector<std::string_view> unknown_ids;
+  ASSIGN_OR_RETURN(const GivenNeed need, ReadNeed(context, kind, index.graph.order, request.need(), unknown_ids));
+  if (need.vertices.empty())
+    return NotFound("the user {} follows nobody in the index; give the need as vertices or as text", Quoted(request.need().user_id()));
+
+  context.Begin(Phase::kSearch);
+  Need all = need.vertices;
+  all.insert(all.end(), need.weightless.begin(), need.weightless.end());
+  const std::vector<Facet> facets = DivideNeed(index, all, settings.facets, context.workspace);
+  RETURN_IF_ERROR(context.stop());
+  const auto suggestions = SuggestForFacets(index, facets, need.self, settings.max_suggestions, context.workspace);
+
+  context.Begin(Phase::kWrite);
+  std::vector<std::vector<std::string_view>> labels(facets.size());
+  if (tables->labels) labels = LabelFacets(*tables->labels, facets, context.workspace);
+  for (size_t i = 0; i < facets.size(); ++i) {
+    v1::Facet& out = *response.add_facets();
+    WriteFacet(snapshot, kind, index.graph.order, facets[i], suggestions[i], out);
+    for (const std::string_view label : labels[i]) out.add_labels()->assign(label);
+  }
+  WriteDistinct(unknown_ids, *response.mutable_unknown_ids());
+  response.set_graph(ToProtoGraph(kind));
+  response.set_index_version(snapshot.version());
+  return absl::OkStatus();
+}
+
+}  // namespace coterie

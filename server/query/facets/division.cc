@@ -1,0 +1,171 @@
+#include "server/query/facets/division.h"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include "common/base/random.h"
+#include "common/base/sequences.h"
+#include "server/query/facets/modularity.h"
+#include "server/query/facets/similarity.h"
+#include <cfloat>
+
+namespace coterie {
+namespace {
+
+// A vertex votes for a quarter of the need, within these bounds. More would fuse small circles, and
+// fewer shatter large ones.
+constexpr uint32_t kFewestVotes = 4;
+constexpr uint32_t kMostVotes = 16;
+constexpr uint32_t kVerticesPerVote = 4;
+
+// Modularity divides even a clique, by its noise. So two clusters are joined if their members are
+// at least this similar across them as within them.
+constexpr double kMinJoinedRatio = 0.8;
+
+Graph VoteGraph(const Similarities& similarities) {
+  const uint32_t size = similarities.size();
+  const uint32_t count = std::min(size, std::clamp(size / kVerticesPerVote, kFewestVotes, kMostVotes));
+  Graph votes;
+  std::vector<float> sorted;
+  for (uint32_t i = 0; i < size; ++i) {
+    const std::span<const float> row = similarities[i];
+    sorted.clear();
+    std::ranges::copy_if(row, std::back_inserter(sorted), [](float value) { return value > 0; });
+    float least = FLT_MIN;
+    if (sorted.size() > count) {
+      std::ranges::nth_element(sorted, sorted.begin() + count - 1, std::greater());
+      least = sorted[count - 1];
+    }
+    for (uint32_t j = 0; j < size; ++j) {
+      // The power of 1.5 lets a small circle outvote the strangers that fill up its members' lists.
+      if (row[j] >= least) votes.arcs.push_back({j, row[j] * std::sqrt(row[j])});
+    }
+    const std::span own = std::span(votes.arcs).subspan(votes.offsets.back());
+    const auto total = static_cast<float>(std::max<double>(TotalWeight(own), FLT_MIN));
+    for (Arc& vote : own) vote.weight /= total;
+    votes.EndVertex();
+  }
+  return Symmetrize(votes, Mutual::kAddUp);
+}
+
+// Clusters that can be merged, with the sum of the similarities between each two.
+class Agglomeration {
+ public:
+  Agglomeration(const Similarities& similarities, Clustering clusters)
+      : clusters_(std::move(clusters)),
+        sizes_(clusters_.Sizes()),
+        sums_(clusters_.count, std::vector<float>(clusters_.count)),
+        alive_(Iota(clusters_.count)) {
+    for (uint32_t i = 0; i < similarities.size(); ++i) {
+      std::vector<float>& sums = sums_[clusters_.cluster_of[i]];
+      for (uint32_t j = 0; j < similarities.size(); ++j) sums[clusters_.cluster_of[j]] += similarities[i][j];
+    }
+  }
+
+  void JoinAlike(double min_ratio) {
+    for (size_t i = 0; i < alive_.size();) {
+      const uint32_t own = alive_[i];
+      const auto alike = std::ranges::find_if(alive_, [&](uint32_t other) {
+        return other != own && sizes_[own] > 1 && sizes_[other] > 1 &&
+               Mean(own, other) > min_ratio * std::sqrt(Mean(own, own) * Mean(other, other));
+      });
+      alike == alive_.end() ? void(++i) : Merge(own, *alike);
+    }
+  }
+
+  // The smallest joins the one most like it. If it is like none, it joins the least cohesive, so
+  // that unrelated vertices gather in one facet, and dilute no other.
+  void ReduceTo(uint32_t count) {
+    while (alive_.size() > count) {
+      const uint32_t smallest = std::ranges::min(alive_, {}, [&](uint32_t cluster) { return sizes_[cluster]; });
+      const uint32_t partner = std::ranges::max(alive_, {}, [&](uint32_t other) {
+        return std::tuple(other != smallest, Mean(smallest, other), -Mean(other, other), -int64_t{sizes_[other]});
+      });
+      Merge(smallest, partner);
+    }
+  }
+
+  Clustering Finish() && { return Clustering::FromLabels(std::move(clusters_.cluster_of)); }
+
+ private:
+  double Mean(uint32_t a, uint32_t b) const {
+    return sums_[a][b] / std::max(1.0, 1.0 * sizes_[a] * (sizes_[b] - (a == b ? 1 : 0)));
+  }
+
+  void Merge(uint32_t from, uint32_t into) {
+    for (const uint32_t other : alive_) sums_[into][other] += sums_[from][other];
+    for (const uint32_t other : alive_) sums_[other][into] += sums_[other][from];
+    sizes_[into] += sizes_[from];
+    std::ranges::replace(clusters_.cluster_of, from, into);
+    std::erase(alive_, from);
+  }
+
+  Clustering clusters_;
+  std::vector<uint32_t> sizes_;
+  std::vector<std::vector<float>> sums_;
+  std::vector<uint32_t> alive_;
+};
+
+// Puts first a sample in which each vertex is as likely as its weight (Efraimidis and Spirakis).
+void SampleByWeight(Need& need, size_t count) {
+  std::vector<std::pair<double, Share>> keyed;
+  for (const Share& share : need) keyed.emplace_back(std::log(1 - Random(share.position).Fraction()) / share.weight, share);
+  std::ranges::partial_sort(keyed, keyed.begin() + static_cast<ptrdiff_t>(count), std::greater(), &std::pair<double, Share>::first);
+  std::ranges::transform(keyed, need.begin(), &std::pair<double, Share>::second);
+}
+
+void SetDirection(const QuantizedVectors& vectors, Facet& facet) {
+  facet.direction.assign(vectors.dimensions, 0);
+  for (const Share& member : facet.members) vectors.AddUnit(member.position, 1, facet.direction);
+  Normalize(facet.direction);
+}
+
+// Each of `rest` joins the nearest facet. Those that are near none make one more, if there is room.
+void AssignToNearest(const QuantizedVectors& vectors, std::span<const Share> rest, uint32_t max_facets, std::vector<Facet>& facets) {
+  const size_t count = facets.size();
+  for (Facet& facet : facets) SetDirection(vectors, facet);
+  if (count < max_facets) facets.emplace_back();
+  for (const Share& share : rest) {
+    std::pair<float, size_t> best = {-1, 0};
+    for (size_t i = 0; i < count; ++i) best = std::max(best, {vectors.Cosine(share.position, facets[i].direction), i});
+    facets[best.first < Similarities::kMinCosine && count < max_facets ? count : best.second].members.push_back(share);
+  }
+  if (facets.back().members.empty()) facets.pop_back();
+}
+
+void Complete(const QuantizedVectors& vectors, Facet& facet) {
+  SetDirection(vectors, facet);
+  std::vector<Arc> order;
+  for (const Share& member : facet.members) {
+    facet.weight += member.weight;
+    order.push_back({Size32(order), vectors.Cosine(member.position, facet.direction)});
+  }
+  std::ranges::sort(order, Heavier);
+  const std::vector<Share> members = facet.members;
+  std::ranges::transform(order, facet.members.begin(), [&](const Arc& place) { return members[place.target]; });
+}
+
+}  // namespace
+
+std::vector<Facet> DivideNeed(const FacetGraph& index, const Need& need, const FacetOptions& options, Workspace& workspace) {
+  Need ordered = need;
+  const size_t clustered = std::min<size_t>(need.size(), workspace.budget().clustered_vertices);
+  if (clustered < need.size()) SampleByWeight(ordered, clustered);
+  std::vector<Position> positions(clustered);
+  std::ranges::transform(std::span(ordered).first(clustered), positions.begin(), &Share::position);
+
+  const Similarities similarities(index, positions, workspace);
+  Agglomeration agglomeration(similarities, MaximizeModularity(VoteGraph(similarities), options.resolution));
+  agglomeration.JoinAlike(kMinJoinedRatio * std::max(1.0, options.resolution));
+  agglomeration.ReduceTo(options.max_facets);
+  const Clustering clusters = std::move(agglomeration).Finish();
+
+  std::vector<Facet> facets(clusters.count);
+  for (size_t i = 0; i < clustered; ++i) facets[clusters.cluster_of[i]].members.push_back(ordered[i]);
+  if (clustered < need.size()) AssignToNearest(index.vectors, std::span(ordered).subspan(clustered), options.max_facets, facets);
+  for (Facet& facet : facets) Complete(index.vectors, facet);
+  std::ranges::stable_sort(facets, std::greater(), &Facet::weight);
+  return facets;
+}
+
+}  // namespace coterie

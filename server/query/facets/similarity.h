@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+#include "server/query/facets/facet_graph.h"
+#include "server/query/workspace.h"
+
+namespace coterie {
+
+// How alike each two of a few vertices are. Valid until the workspace is reset.
+class Similarities {
+ public:
+  // The weight of the vectors' cosine; that of the rows' cosine is the rest. Rows tell apart what is
+  // close, and vectors relate what has no neighbor in common.
+  static constexpr float kVectorWeight = 0.25F;
+
+  // Two vertices with no neighbor in common are unrelated unless their vectors have this cosine.
+  static constexpr float kMinCosine = 0.2F;
+
+  // `positions` are distinct. It takes time and memory in the square of their number.
+  Similarities(const FacetGraph& index, std::span<const Position> positions, Workspace& workspace);
+
+  uint32_t size() const { return size_; }
+
+  // From 0, for unrelated vertices and for a vertex with itself, to 1.
+  std::span<const float> operator[](uint32_t i) const { return values_.subspan(size_t{i} * size_, size_); }
+
+ private:
+  void AddRowCosines(const FacetGraph& index, std::span<const Position> positions, Workspace& workspace);
+
+  uint32_t size_;
+  std::span<float> values_;
+};
+
+}  // namespace coterie
