@@ -6,7 +6,7 @@ coterie_library(coterie_query_algorithms
           query/groups/finder.cc query/groups/greedy_tree.cc query/groups/group.cc
           query/groups/holdings.cc query/groups/neighborhood.cc query/groups/seeds.cc
           query/groups/steiner_tree.cc
-          query/lookup/name_matches.cc query/lookup/near_names.cc 
+          query/lookup/name_matches.cc query/lookup/near_names.cc query/members/ranking.cc 
           query/recommend/recommender.cc query/recommend/themes.cc query/recommend/walks.cc
           query/personalized/mmr_ranker.cc query/personalized/chromosome.cc
           query/personalized/fitness.cc query/personalized/genetic.cc

@@ -67,7 +67,8 @@ if(COTERIE_FUZZ)
 endif()
 
 coterie_program(coterie-bench
-  SOURCES bench/cocited.cc bench/coi.cc bench/coi_search.cc bench/groups.cc bench/growth.cc
+  SOURCES bench/cases.cc bench/cocited.cc bench/coi.cc bench/coi_search.cc bench/facets.cc
+          bench/groups.cc bench/growth.cc
           bench/heavy_tailed.cc bench/main.cc bench/overlap.cc bench/overload.cc
           bench/pair_scores.cc bench/personalized_quality.cc bench/ranks.cc bench/rebuild.cc
           bench/recommend.cc bench/report.cc bench/speed.cc bench/stage_quality.cc
@@ -76,7 +77,7 @@ coterie_program(coterie-bench
 target_sources(common_test PRIVATE bench/pair_scores.cc bench/pair_scores_test.cc)
 
 # The quality bars hold on any machine, so they are tests too. Speed targets never are.
-foreach(suite IN ITEMS cocited coi groups personalized rebuild recommend)
+foreach(suite IN ITEMS cocited coi embedding facets groups personalized rebuild recommend)
   add_test(NAME PublicData.${suite} COMMAND coterie-bench ${suite})
   set_tests_properties(PublicData.${suite} PROPERTIES SKIP_RETURN_CODE 77 PROCESSORS 2 LABELS release)
 endforeach()

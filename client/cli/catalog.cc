@@ -18,14 +18,28 @@ std::string NameCell(const v1::Entity& entity) {
   return entity.name() == entity.id() ? "" : Shorten(entity.name(), 80);
 }
 
+// The need's vertices are of the kind that the community's members are.
+absl::StatusOr<v1::Need> NeedFor(const Client& client, const MembersCommand& command) {
+  v1::ListMembersRequest probe;
+  probe.set_community_id(command.request.community_id());
+  probe.set_page_size(1);
+  ASSIGN_OR_RETURN(const v1::ListMembersResponse first, client.ListMembers(probe));
+  const bool is_users = !first.members().empty() && first.members(0).kind() == v1::ENTITY_KIND_USER;
+  return VertexResolver(client, is_users ? v1::GRAPH_USERS : v1::GRAPH_ITEMS).NeedOf(command.need);
+}
+
 }  // namespace
 
 absl::Status Run(const Cli& cli, const MembersCommand& command) {
+  v1::ListMembersRequest request = command.request;
+  if (command.need.is_given() || request.order() == v1::MEMBER_ORDER_NEAREST) {
+    ASSIGN_OR_RETURN(*request.mutable_need(), NeedFor(cli.client, command));
+  }
   TextTable table({{"KIND"}, {"ID"}, {"NAME"}});
   uint32_t total = 0;
   ASSIGN_OR_RETURN(
       const bool has_more,
-      ForEachPage(cli, &Client::ListMembers, command.request, command.limit, [&](const auto& page) {
+      ForEachPage(cli, &Client::ListMembers, request, command.limit, [&](const auto& page) {
         total = page.total_size();
         for (const v1::Entity& member : page.members())
           table.AddRow({KindWord(member.kind()), member.id(), NameCell(member)});

@@ -8,8 +8,8 @@
 #include "absl/status/status.h"
 
 #include "client/cli/load/generator.h"
-#include "client/client.h"
 #include "client/cli/need.h"
+#include "client/client.h"
 
 // The subcommands of the coterie CLI. Each prints to standard output: a table for people, or with
 // `json`, one line of proto JSON for each response.
@@ -92,6 +92,8 @@ absl::Status Run(const Cli& cli, const RecommendCommand& command);
 
 struct MembersCommand {
   v1::ListMembersRequest request;
+  NeedFlags need;  // To list the nearest to it first.
+
   Limit limit;
 };
 absl::Status Run(const Cli& cli, const MembersCommand& command);

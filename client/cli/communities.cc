@@ -1,6 +1,7 @@
 #include <iostream>
 
 #include "client/cli/commands.h"
+#include "client/cli/digests.h"
 #include "client/cli/entities.h"
 #include "client/cli/html/pictures.h"
 #include "common/base/status.h"
@@ -27,8 +28,8 @@ void PrintCommunities(const Response& response, bool show_ids) {
     vertices += community.size();
     table.AddRow({std::to_string(++number), WithCommas(community.size()),
                   fmt::format("{:.2f}", community.relevance()), Percent(community.need_share()),
-                  FitList({community.labels().begin(), community.labels().end()}, 36),
-                  FitList(NamesOf(community.top_members()), 44), show_ids ? community.id() : ""});
+                  FitList(LabelsOf(community), 36), FitList(NamesOf(community.top_members()), 44),
+                  show_ids ? community.id() : ""});
   }
   std::cout << fmt::format("{} in {} {}\n\n",
                            Counted(vertices, response.graph() == v1::GRAPH_USERS ? "user" : "item"),
@@ -36,15 +37,15 @@ void PrintCommunities(const Response& response, bool show_ids) {
             << table.ToString();
 }
 
-void PrintLocations(const Request& request, const Response& response, const VertexResolver& resolver) {
+void PrintLocations(const Request& request, const Response& response,
+                    const VertexResolver& resolver) {
   std::string notes;
   for (const std::string& id : request.locate_ids()) {
     const auto location = response.locations().find(id);
     if (location == response.locations().end()) continue;
     const auto& all = response.communities();
     const auto home = std::ranges::find(all, location->second, &v1::PersonalizedCommunity::id);
-    notes += fmt::format("{} is in #{}\n", Printable(resolver.NameOf(id)),
-                         home - all.begin() + 1);
+    notes += fmt::format("{} is in #{}\n", Printable(resolver.NameOf(id)), home - all.begin() + 1);
   }
   for (const std::string& id : response.unknown_ids())
     notes += fmt::format("{} is not in the graph\n", Quoted(id));

@@ -13,8 +13,14 @@ namespace coterie {
 std::string FacetsHeading(const v1::FindFacetsResponse& response) {
   size_t members = 0;
   for (const v1::Facet& facet : response.facets()) members += facet.members_size();
-  return fmt::format("{} in {}", Counted(members, response.graph() == v1::GRAPH_USERS ? "user" : "item"),
+  return fmt::format("{} in {}",
+                     Counted(members, response.graph() == v1::GRAPH_USERS ? "user" : "item"),
                      Counted(response.facets_size(), "facet"));
+}
+
+std::vector<std::string> LabelsOf(const v1::PersonalizedCommunity& community) {
+  if (community.is_catch_all()) return {"(everything else)"};
+  return {community.labels().begin(), community.labels().end()};
 }
 
 std::string GroupHeading(const v1::InterestGroup& group, size_t number) {

@@ -4,8 +4,9 @@
 #include <vector>
 
 #include "coterie/v1/coi.pb.h"
-#include "coterie/v1/groups.pb.h"
 #include "coterie/v1/facets.pb.h"
+#include "coterie/v1/groups.pb.h"
+#include "coterie/v1/personalized.pb.h"
 
 namespace coterie {
 
@@ -13,6 +14,9 @@ namespace coterie {
 
 // As in "50 items in 4 facets".
 std::string FacetsHeading(const v1::FindFacetsResponse& response);
+
+// Its labels, or for a catch-all, words that say what it is: its labels would mislead.
+std::vector<std::string> LabelsOf(const v1::PersonalizedCommunity& community);
 
 // As in "Group 1 covers 4 of 4 tags with 3 members; score 0.573".
 std::string GroupHeading(const v1::InterestGroup& group, size_t number);

@@ -1,71 +1,46 @@
+// How well the cuts of the tree match people's own groups, and whether they keep the need.
+
 #include <functional>
 #include <map>
 #include <stdexcept>
 
-#include "google/protobuf/struct.pb.h"
-
+#include "common/base/random.h"
+#include "common/base/sequences.h"
 #include "common/base/strings.h"
-#include "tests/bench/pair_scores.h"
+#include "tests/bench/cases.h"
 #include "tests/bench/stage_quality.h"
 #include "tests/bench/suites.h"
 #include "tests/support/datasets.h"
-#include "tests/support/server.h"
 
 namespace coterie {
 namespace {
 
-// One person's need, and the groups that they see in the graph.
-struct Case {
-  std::vector<std::string> need;
-  std::string text;
-  std::vector<std::vector<std::string>> groups;
-};
+using CutRequest = v1::GetPersonalizedCommunitiesRequest;
 
 // A partition of the graph, as far as one case looks at it.
 struct Division {
-  std::map<std::string, std::string> community_of;
+  Homes homes;
   std::map<std::string, double> sizes;
 };
 
-std::vector<Case> ReadCases(const std::string& path) {
-  const auto strings = [](const google::protobuf::Value& list) {
-    std::vector<std::string> result;
-    for (const auto& value : list.list_value().values()) result.push_back(value.string_value());
-    return result;
-  };
-  std::vector<Case> cases;
-  const std::string text = ReadText(path);
-  for (const std::string_view line : Split(Trim(text), '\n')) {
-    auto json = Parse<google::protobuf::Struct>(line);
-    auto& fields = *json.mutable_fields();
-    cases.push_back({.need = strings(fields["need"]), .text = fields["text"].string_value()});
-    for (const auto& group : fields["groups"].list_value().values())
-      cases.back().groups.push_back(strings(group));
-  }
-  return cases;
-}
-
-// The modules of the export, cut to their first `levels`.
 Division FixedDivision(const std::vector<std::vector<std::string>>& modules, size_t levels) {
-  Division division;
-  for (const auto& row : modules) {
-    std::vector<std::string_view> path = Split(row[1], ':');
-    path.resize(std::min(levels, path.size()));
-    ++division.sizes[division.community_of[row[0]] = Join({path.begin(), path.end()}, ":")];
-  }
+  Division division{.homes = FixedHomes(modules, levels)};
+  for (const auto& [id, home] : division.homes) ++division.sizes[home];
   return division;
 }
 
-Division Ask(const Client& client, const Case& one, v1::PruningMethod method, bool by_text) {
-  v1::GetPersonalizedCommunitiesRequest request;
+enum class NeedForm : uint8_t { kVertices, kText, kUser };
+
+Division Ask(const Client& client, const Case& one, v1::PruningMethod method, NeedForm form) {
+  CutRequest request;
   request.set_method(method);
-  for (const std::string& id : one.need)
-    request.mutable_need()->mutable_vertices()->add_entries()->set_id(id);
-  if (by_text) request.mutable_need()->set_text(one.text);
+  *request.mutable_need() = NeedOf(one.need);
+  if (form == NeedForm::kText) request.mutable_need()->set_text(one.text);
+  if (form == NeedForm::kUser) request.mutable_need()->set_user_id(one.user);
   for (const auto& group : one.groups)
     request.mutable_locate_ids()->Add(group.begin(), group.end());
   const auto response = OrThrow(client.GetPersonalizedCommunities(request));
-  Division division{.community_of = {response.locations().begin(), response.locations().end()}};
+  Division division{.homes = {response.locations().begin(), response.locations().end()}};
   for (const auto& community : response.communities())
     division.sizes[community.id()] = community.size();
   return division;
@@ -84,33 +59,29 @@ double Far(const Division& division, double vertices) {
 }
 
 struct Means {
-  PairScores pairs;
+  double adjusted_rand = 0;
+  double f1 = 0;
   double near = 0;
   double far = 0;
   double communities = 0;
 };
 
-Means Evaluate(const std::vector<Case>& cases, double vertices,
-               const std::function<Division(const Case&)>& divide) {
+using Divider = std::function<const Division&(const Case&)>;
+
+Means Evaluate(const std::vector<Case>& cases, double vertices, const Divider& divide) {
   Means means;
   const auto add = [&](double& mean, double value) {
     mean += value / static_cast<double>(cases.size());
   };
   for (const Case& one : cases) {
-    const Division division = divide(one);
-    std::vector<Placement> placements;
+    const Division& division = divide(one);
     std::vector<double> sizes;
-    for (size_t group = 0; group < one.groups.size(); ++group) {
-      for (const std::string& id : one.groups[group]) {
-        placements.push_back({group, division.community_of.at(id)});
-        sizes.push_back(division.sizes.at(placements.back().community));
-      }
+    for (const Ids& group : one.groups) {
+      for (const std::string& id : group) sizes.push_back(division.sizes.at(division.homes.at(id)));
     }
-    const PairScores scores = ScorePairs(placements);
-    add(means.pairs.adjusted_rand, scores.adjusted_rand);
-    add(means.pairs.f1, scores.f1);
-    add(means.pairs.rand, scores.rand);
-    add(means.pairs.jaccard, scores.jaccard);
+    const PairScores scores = ScoreCase(one, division.homes);
+    add(means.adjusted_rand, scores.adjusted_rand);
+    add(means.f1, scores.f1);
     add(means.near, Percentile(sizes, 50));
     add(means.far, Far(division, vertices));
     add(means.communities, static_cast<double>(division.sizes.size()));
@@ -118,67 +89,117 @@ Means Evaluate(const std::vector<Case>& cases, double vertices,
   return means;
 }
 
-// Prints every method's row, and returns the default's.
-Means CompareMethods(const std::string& name, const BuiltIndex& index,
-                     const std::string& cases_file) {
-  const std::vector<Case> cases = ReadCases(DataPath(cases_file));
+// Of needs of ten vertices from the cases, the weight in communities of over a tenth of the graph.
+double BuriedShare(const Client& client, const std::vector<Case>& cases, double vertices) {
+  Random random(1);
+  std::vector<double> shares;
+  for (Case one : cases) {
+    random.Shuffle(one.need);
+    one.need.resize(10);
+    CutRequest request;
+    *request.mutable_need() = NeedOf(one.need);
+    const auto response = OrThrow(client.GetPersonalizedCommunities(request));
+    shares.push_back(0);
+    for (const auto& community : response.communities())
+      shares.back() += community.size() > vertices / 10 ? community.need_share() : 0;
+  }
+  return Mean(shares);
+}
+
+// Prints every method's row, and returns the default's ARI.
+double CompareMethods(const CaseSet& set, const BuiltIndex& index, Report& report) {
   const auto modules = index.Export("modules");
-  TextTable table =
-      NumberTable({"METHOD", "ARI", "F1", "RAND", "JACCARD", "NEAR", "FAR", "COMMUNITIES"});
-  const auto add_row = [&](const std::string& method,
-                           const std::function<Division(const Case&)>& divide) {
-    const Means means = Evaluate(cases, static_cast<double>(modules.size()), divide);
-    table.AddRow({method, Fixed(means.pairs.adjusted_rand), Fixed(means.pairs.f1),
-                  Fixed(means.pairs.rand), Fixed(means.pairs.jaccard), Fixed(means.near, 0),
+  const auto vertices = static_cast<double>(modules.size());
+  TextTable table = NumberTable({"METHOD", "ARI", "F1", "NEAR", "FAR", "COMMUNITIES"});
+  Division division;
+  const auto add_row = [&](const std::string& method, const Divider& divide) {
+    const Means means = Evaluate(set.cases, vertices, divide);
+    table.AddRow({method, Fixed(means.adjusted_rand), Fixed(means.f1), Fixed(means.near, 0),
                   Fixed(means.far, 0), Fixed(means.communities, 0)});
     return means;
   };
   for (const auto& [method, levels] : {std::pair{"One community", 0},
                                        {"Fixed: Infomap's top modules", 1},
                                        {"Fixed: Infomap's finest modules", 99}}) {
-    add_row(method, [division = FixedDivision(modules, levels)](const Case&) { return division; });
+    division = FixedDivision(modules, levels);
+    add_row(method, [&](const Case&) -> const Division& { return division; });
   }
   const TestServer server(index.path());
-  const auto asking = [&](v1::PruningMethod method, bool by_text) {
-    return [&server, method, by_text](const Case& one) {
-      return Ask(server.client(), one, method, by_text);
+  const auto asking = [&](v1::PruningMethod method, NeedForm form) -> Divider {
+    return [&, method, form](const Case& one) -> const Division& {
+      return division = Ask(server.client(), one, method, form);
     };
   };
-  const Means standard =
-      add_row("Modularity cut (default)", asking(v1::PRUNING_METHOD_UNSPECIFIED, false));
-  add_row("Genetic", asking(v1::PRUNING_METHOD_GENETIC, false));
-  if (!cases[0].text.empty()) {
-    add_row("Modularity cut, text need", asking(v1::PRUNING_METHOD_UNSPECIFIED, true));
-    add_row("Genetic, text need", asking(v1::PRUNING_METHOD_GENETIC, true));
+  constexpr v1::PruningMethod kDefault = v1::PRUNING_METHOD_UNSPECIFIED;
+  const Means standard = add_row("Modularity cut (default)", asking(kDefault, NeedForm::kVertices));
+  add_row("Genetic", asking(v1::PRUNING_METHOD_GENETIC, NeedForm::kVertices));
+  if (std::ranges::count(set.tables, "--items") > 0) {
+    add_row("Modularity cut, text need", asking(kDefault, NeedForm::kText));
+    add_row("Genetic, text need", asking(v1::PRUNING_METHOD_GENETIC, NeedForm::kText));
   }
-  Report::Print(name + ": means over " + Counted(cases.size(), "case"), table);
-  return standard;
-}
-
-void CheckBars(Report& report, const std::string& name, const BuiltIndex& index,
-               const std::string& cases_file, double min_ari, double reference_bits) {
-  const Means means = CompareMethods(name, index, cases_file);
-  report.AtLeast(name + ": ARI", means.pairs.adjusted_rand, min_ari);
-  report.AtMost(name + ": near / far", means.near / means.far, 0.5);
-  report.AtMost(name + ": codelength, bits", StatOf(index.Manifest(), "tree", "codelength"),
-                1.005 * reference_bits);
+  if (!set.cases[0].user.empty()) {
+    const Means by_user = add_row("Modularity cut, user_id", asking(kDefault, NeedForm::kUser));
+    report.AtLeast(set.name + ": ARI by user_id / by the follows",
+                   by_user.adjusted_rand / standard.adjusted_rand, 0.9);
+  }
+  Report::Print(set.name + ": means over " + Counted(set.cases.size(), "case"), table);
+  report.AtMost(set.name + ": near / far", standard.near / standard.far, 0.5);
+  report.AtMost(set.name + ": need of ten in huge communities",
+                BuriedShare(server.client(), set.cases, vertices), 0.03);
+  return standard.adjusted_rand;
 }
 
 }  // namespace
 
-// The reference codelengths are those of Infomap 2.15.1: multilevel, undirected, one trial.
 void BenchPersonalized(Report& report) {
-  const BuiltIndex cora(CoraTables());
-  CheckBars(report, "Cora", cora, "cora/personalized_cases.jsonl", 0.21, 7.374);
-  report.AtLeast("Cora: embedding precision", EmbeddingPrecision(cora, DataPath("cora/topics.tsv")),
-                 0.485);
+  // The first release's, on these four.
+  constexpr double kMeanAri = (0.234 + 0.198 + 0.036 + 0.328) / 4;
+  // Infomap 2.15.1's: multilevel, undirected, one trial.
+  const std::map<std::string, double> reference_bits = {{"Cora", 7.374}, {"Last.fm", 6.314}};
+  const std::map<std::string, double> least_ari = {{"Cora", 0.21}, {"Last.fm", 0.18}};
+  std::vector<CaseSet> sets = PersonalCases();
+  std::vector<double> aris;
+  for (const CaseSet& set : sets) {
+    const BuiltIndex index(set.tables + Arguments{"--stages", "tree,embedding"});
+    aris.push_back(CompareMethods(set, index, report));
+    if (!reference_bits.contains(set.name)) continue;
+    report.AtLeast(set.name + ": ARI", aris.back(), least_ari.at(set.name));
+    report.AtMost(set.name + ": codelength, bits", StatOf(index.Manifest(), "tree", "codelength"),
+                  1.005 * reference_bits.at(set.name));
+  }
+  report.AtLeast("The default cut: mean ARI", Mean(aris), kMeanAri);
 
-  const BuiltIndex last_fm({"--item-links", DataPath("lastfm/artist_links.tsv")});
-  CheckBars(report, "Last.fm", last_fm, "lastfm/personalized_cases.jsonl", 0.18, 6.314);
+  const CaseSet described = {"Cora, with titles", CoraTables(), sets[0].cases};
+  CompareMethods(described,
+                 BuiltIndex(described.tables + Arguments{"--stages", "tree,embedding,text"}),
+                 report);
+  const CaseSet derived = {"Last.fm, from interests",
+                           {"--interests", DataPath("lastfm/user_artists.dat")},
+                           sets[1].cases};
+  CompareMethods(derived, BuiltIndex(derived.tables + Arguments{"--stages", "tree,embedding"}),
+                 report);
+}
 
-  const BuiltIndex derived({"--interests", DataPath("lastfm/user_artists.dat")});
-  CompareMethods("Last.fm, with the item graph derived from interests", derived,
-                 "lastfm/personalized_cases.jsonl");
+void BenchEmbedding(Report& report) {
+  Topics topics = CoraTopics();
+  for (const auto& [method, least] : {std::pair{"spectral", 0.50}, {"node2vec", 0.485}}) {
+    const BuiltIndex cora(CoraTables() +
+                          Arguments{"--stages", "tree,embedding", "--embedding", method});
+    report.AtLeast(fmt::format("Cora, {}: precision", method),
+                   EmbeddingPrecision(cora, topics, kNone), least);
+  }
+
+  topics.clear();
+  const std::vector<Ids> communities = DblpCommunities();
+  for (size_t number = 0; number < communities.size(); ++number) {
+    for (const std::string& id : communities[number]) topics[id].insert(std::to_string(number));
+  }
+  const BuiltIndex dblp(
+      {"--links", DataPath("graphs/dblp.csv.gz"), "--undirected", "--stages", "tree,embedding"});
+  report.AtLeast("DBLP, spectral: precision", EmbeddingPrecision(dblp, topics, 3000), 0.57);
+  const v1::Manifest manifest = dblp.Manifest();
+  report.CostAtMost("DBLP, spectral: seconds", StageOf(manifest, "embedding").seconds(),
+                    2 * StageOf(manifest, "tree").seconds());
 }
 
 }  // namespace coterie

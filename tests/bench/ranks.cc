@@ -88,13 +88,15 @@ void BenchRanks(Report& report) {
   };
   const auto train = [](int ranks) {
     const auto index = std::make_shared<BuiltIndex>(
-        CoraTables() + Arguments{"--stages", "tree,embedding", "--threads", "1"}, ranks);
+        CoraTables() +
+            Arguments{"--stages", "tree,embedding", "--embedding", "node2vec", "--threads", "1"},
+        ranks);
     return Training{StageOf(index->Manifest(), "embedding").seconds(), index};
   };
   const auto [on_one, on_two] = BestOnOneAndTwo(train);
   TextTable table = NumberTable({"RANKS", "SECONDS", "PRECISION", "MB EXCHANGED"});
   for (const auto& [ranks, run] : {std::pair{1, on_one}, {2, on_two}, {4, train(4)}}) {
-    const double precision = EmbeddingPrecision(*run.index, DataPath("cora/topics.tsv"));
+    const double precision = EmbeddingPrecision(*run.index, CoraTopics(), kNone);
     table.AddRow(
         {std::to_string(ranks), Fixed(run.seconds, 2), Fixed(precision),
          Fixed(ranks > 1 ? StatOf(run.index->Manifest(), "embedding", "bytes_exchanged") / 1e6 : 0,

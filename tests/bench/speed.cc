@@ -120,14 +120,15 @@ void BenchServing(Report& report) {
 
 void BenchPeers(Report& report) {
   TextTable table = NumberTable({"WORK", "COTERIE SECONDS", "PEER"});
-  const BuiltIndex cora(CoraTables() + Arguments{"--stages", "tree,embedding"});
+  const BuiltIndex cora(CoraTables() +
+                        Arguments{"--stages", "tree,embedding", "--embedding", "node2vec"});
   const double embedding = StageOf(cora.Manifest(), "embedding").seconds();
   const double gensim = PeerSeconds({"gensim", DataPath("cora/citations.tsv")});
   table.AddRow({"node2vec on Cora, beside gensim", Fixed(embedding, 2), Fixed(gensim, 2)});
   if (gensim > 0)
     report.SpeedAtLeast("node2vec on Cora, times gensim's speed", gensim / embedding, 10);
-  report.AtLeast("node2vec on Cora, precision",
-                 EmbeddingPrecision(cora, DataPath("cora/topics.tsv")), 0.485);
+  report.AtLeast("node2vec on Cora, precision", EmbeddingPrecision(cora, CoraTopics(), kNone),
+                 0.485);
 
   const std::string file = DataPath("graphs/dblp.csv.gz");
   const double louvain = PeerSeconds({"louvain", file});

@@ -1,36 +1,50 @@
 #include "tests/bench/stage_quality.h"
 
-#include <map>
+#include "tbb/parallel_for.h"
 
-#include "Eigen/Core"
-
+#include "common/base/random.h"
 #include "common/base/sequences.h"
+#include "common/vectors/matrix.h"
+#include "tests/bench/engine.h"
+#include "tests/support/datasets.h"
 
 namespace coterie {
 
-double EmbeddingPrecision(const BuiltIndex& index, const std::string& topics_file) {
+Topics CoraTopics() {
+  Topics topics;
+  for (const auto& row : SplitRows(ReadText(DataPath("cora/topics.tsv"))))
+    topics[row[0]].insert(row[1]);
+  return topics;
+}
+
+double EmbeddingPrecision(const BuiltIndex& index, const Topics& topics, size_t sample) {
   constexpr size_t kNearest = 10;
-  std::map<std::string, std::string> topic_of;
-  for (const auto& row : SplitRows(ReadText(topics_file))) topic_of[row[0]] = row[1];
-  auto rows = index.Export("embeddings", {}, ' ');
-  std::erase_if(rows, [&](const auto& row) { return !topic_of.contains(row[0]); });
-
-  Eigen::MatrixXf vectors(rows[0].size() - 1, rows.size());
-  for (Eigen::Index i = 0; i < vectors.cols(); ++i) {
-    for (Eigen::Index d = 0; d < vectors.rows(); ++d) vectors(d, i) = std::stof(rows[i][d + 1]);
+  const Engine engine(index);
+  const Kind kind = engine.snapshot().default_graph();
+  const GraphTables& tables = *OrThrow(engine.snapshot().graph(kind));
+  std::vector<std::set<std::string>> by_position(tables.graph.size());
+  std::vector<Position> asked;
+  for (const auto& [id, own] : topics) {
+    const std::optional<Vertex> vertex = engine.snapshot().catalog(kind).ids.Find(id);
+    if (vertex) by_position[asked.emplace_back(tables.graph.order.positions[*vertex])] = own;
   }
-  vectors.colwise().normalize();
+  Random(1).Shuffle(asked);
+  asked.resize(std::min(asked.size(), sample));
 
-  double hits = 0;
-  for (Eigen::Index i = 0; i < vectors.cols(); ++i) {
-    Eigen::VectorXf cosines = vectors.transpose() * vectors.col(i);
-    cosines[i] = -2;
-    std::vector<uint32_t> nearest = Iota(rows.size());
-    KeepFirst(nearest, kNearest, [&](uint32_t a, uint32_t b) { return cosines[a] > cosines[b]; });
-    for (const uint32_t other : nearest)
-      hits += topic_of[rows[other][0]] == topic_of[rows[i][0]] ? 1 : 0;
-  }
-  return hits / static_cast<double>(kNearest * rows.size());
+  std::vector<double> hits(asked.size());
+  tbb::parallel_for(size_t{0}, asked.size(), [&](size_t i) {
+    Matrix unit(1, tables.vectors->dimensions);
+    tables.vectors->AddUnit(asked[i], 1, unit[0]);
+    std::vector<Arc> nearest(by_position.size());
+    for (Position other = 0; other < nearest.size(); ++other)
+      nearest[other] = {other, tables.vectors->Cosine(other, unit[0])};
+    nearest[asked[i]].weight = -INFINITY;
+    KeepFirst(nearest, kNearest, [](const Arc& a, const Arc& b) { return Heavier(a, b); });
+    const std::set<std::string>& own = by_position[asked[i]];
+    for (const Arc& other : nearest)
+      hits[i] += std::ranges::find_first_of(own, by_position[other.target]) != own.end() ? 1 : 0;
+  });
+  return Mean(hits) / kNearest;
 }
 
 }  // namespace coterie

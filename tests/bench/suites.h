@@ -5,6 +5,10 @@
 // The benchmarks on public data. docs/quality.md explains their terms, and holds their figures.
 namespace coterie {
 
+void BenchFacets(Report& report);
+void BenchFacetsOnCircles(Report& report);
+void BenchFacetsSpeed(Report& report);
+void BenchEmbedding(Report& report);
 void BenchPersonalized(Report& report);
 void BenchGroups(Report& report);
 void BenchGroupsSpeed(Report& report);

@@ -58,8 +58,8 @@ TEST(PersonalizedPageRank, ApproachesPersonalizedPageRankFromBelow) {
     for (int round = 0; round < 80; ++round) {
       std::vector<double> next = ByPosition(need, 30);
       for (Position to = 0; to < 30; ++to) {
-        next[to] *= 0.3;
-        for (Position from = 0; from < 30; ++from) next[to] += 0.7 * exact[from] * steps[from][to];
+        next[to] *= 0.5;
+        for (Position from = 0; from < 30; ++from) next[to] += 0.5 * exact[from] * steps[from][to];
       }
       exact = next;
     }
@@ -151,30 +151,33 @@ TEST(ModularityCut, EqualsExhaustiveSearch) {
   EXPECT_GT(split_cuts, 80);
 }
 
-TEST(KeepRelevantNodes, KeepsTheHeaviestWithinTheLimit) {
+TEST(ChooseCuts, LeavesNoRealShareOfTheNeedInACatchAllOrAHugeNode) {
   for (uint64_t seed = 0; seed < 100; ++seed) {
     Random random(seed);
-    const CommunityTree tree = RandomTree(400, random);
-    const LinkedTree linked = Linked(RandomUndirectedGraph(400, 300, random), tree);
-    const Need need = {{random.Below(200), 0.7}, {200 + random.Below(200), 0.3}};
+    const CommunityTree tree = RandomTree(6000, random);
+    const LinkedTree linked = Linked(RandomUndirectedGraph(6000, 9000, random), tree);
+    const uint32_t limit = 2 + random.Below(60);
+    Need need = RandomNeed(6000, random);
+    need.resize(std::min<size_t>(need.size(), 1 + random.Below(limit - 1)));
+    for (Share& share : need) share.weight = 1.0 / static_cast<double>(need.size());
     Workspace workspace;
-    const std::vector<CutNode> cut =
-        ModularityCut(linked, PersonalizedPageRank(linked.graph, need, workspace), {2}, workspace);
-    const uint32_t limit = 1 + random.Below(60);
-    const std::vector<Node> cuts = KeepRelevantNodes(tree, cut, limit);
-    ASSERT_EQ(std::ranges::adjacent_find(cuts, std::greater_equal()), cuts.end());
-    EXPECT_LE(Partition(tree, cuts).communities().size(), limit);
-    if (limit == 1) continue;
-    const CutNode heaviest = std::ranges::max(cut, {}, &CutNode::volume);
-    EXPECT_THAT(cuts, ::testing::Contains(heaviest.node));
-    for (const Node node : cuts) {
-      EXPECT_TRUE(!tree.Contains(heaviest.node, node) || node == heaviest.node ||
-                  node == heaviest.core);
+    const CutOptions options = CutOptionsFor(tree, need, limit, seed % 2 == 0 ? 0 : 2);
+    const std::vector<CutNode> cut = ModularityCut(
+        linked, PersonalizedPageRank(linked.graph, need, workspace), options, workspace);
+    const ChosenCuts chosen = ChooseCuts(linked, cut, need, limit);
+
+    ASSERT_EQ(std::ranges::adjacent_find(chosen.cuts, std::greater_equal()), chosen.cuts.end());
+    const Partition partition(tree, chosen.cuts);
+    EXPECT_LE(partition.communities().size(), limit);
+    for (const Share& share : need) {
+      const Community& home = partition.communities()[partition.Locate(share.position)];
+      EXPECT_THAT(chosen.remainders, Not(::testing::Contains(home.node))) << seed;
+      EXPECT_LE(home.size, std::max(250.0, 4.0 * 6000 / limit)) << seed;
     }
   }
 }
 
-TEST(KeepRelevantNodes, CutsOutTheCoreOfALargeNode) {
+TEST(ChooseCuts, CutsOutTheCoreOfALargeNode) {
   int cores = 0;
   for (uint64_t seed = 0; seed < 50; ++seed) {
     Random random(seed);
@@ -192,7 +195,7 @@ TEST(KeepRelevantNodes, CutsOutTheCoreOfALargeNode) {
     while (!tree.Contains(pair, tree.leaf(first + 1))) pair = tree.parent(pair);
     const bool is_buried = 4 * tree.size(pair) <= tree.size(cut[0].node);
     EXPECT_EQ(cut[0].core, is_buried ? pair : cut[0].node);
-    EXPECT_THAT(KeepRelevantNodes(tree, cut, 50), ::testing::Contains(cut[0].core));
+    EXPECT_THAT(ChooseCuts(linked, cut, {}, 50).cuts, ::testing::Contains(cut[0].core));
     cores += is_buried ? 1 : 0;
   }
   EXPECT_GT(cores, 10);

@@ -2,6 +2,8 @@
 
 #include <cstdlib>
 
+#include "tests/support/server.h"
+
 namespace coterie {
 namespace {
 
@@ -31,6 +33,10 @@ Arguments SampleTables() {
 bool HasPublicData() { return !DataFolder().empty(); }
 
 std::string DataPath(const std::string& file) { return DataFolder() + "/" + file; }
+
+std::vector<std::vector<std::string>> DblpCommunities() {
+  return SplitRows(RunOrThrow({"gzip", "-dc", DataPath("graphs/dblp-communities.txt.gz")}));
+}
 
 Arguments CoraTables() {
   return {"--item-links", DataPath("cora/citations.tsv"), "--items", DataPath("cora/papers.tsv")};

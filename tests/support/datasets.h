@@ -15,6 +15,7 @@ Arguments SampleTables();
 bool HasPublicData();
 std::string DataPath(const std::string& file);
 
+std::vector<std::vector<std::string>> DblpCommunities();
 Arguments CoraTables();
 Arguments LastFmTables();                                 // All but the item links.
 Arguments LastFmCoiTables(const std::string& interests);  // And only that stage.

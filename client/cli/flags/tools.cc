@@ -17,7 +17,8 @@ void AddKind(CLI::App& app, Request& request, const char* help) {
 void AddMembers(CLI::App& program, Action& action) {
   const auto [app, command] = AddCommand<MembersCommand>(
       program, action, "members", "List the members of a community",
-      "  coterie communities --user u17 --ids\n  coterie members ID --all");
+      "  coterie communities --user u17 --ids\n  coterie members ID --all\n"
+      "  coterie members ID --order nearest --user u17");
   app.add_option("id", *command.request.mutable_community_id(), "A community's id")
       ->required()
       ->check(CheckUtf8);
@@ -25,6 +26,10 @@ void AddMembers(CLI::App& program, Action& action) {
   AddField(app, "--role", command.request, &v1::ListMembersRequest::set_role,
            {{"core", v1::CO_CITED_ROLE_CORE}, {"follower", v1::CO_CITED_ROLE_FOLLOWER}},
            "Of a co-cited community [default: all]");
+  AddField(app, "--order", command.request, &v1::ListMembersRequest::set_order,
+           {{"nearest", v1::MEMBER_ORDER_NEAREST}, {"popular", v1::MEMBER_ORDER_POPULAR}},
+           "Of a personalized community [default: linked members together]");
+  AddNeed(app, command.need, "The need, for --order nearest (give one)");
   AddLimit(app, command.limit);
 }
 

@@ -5,7 +5,10 @@
 #include "server/query/answers.h"
 #include "server/query/coi/messages.h"
 #include "server/query/fields.h"
+#include "server/query/members/ranking.h"
 #include "server/query/personalized/community_id.h"
+#include "server/query/personalized/need_reader.h"
+#include "server/query/personalized/summaries.h"
 
 namespace coterie {
 namespace {
@@ -13,24 +16,63 @@ namespace {
 using Request = v1::ListMembersRequest;
 using Response = v1::ListMembersResponse;
 
-absl::Status ListPersonalized(const Snapshot& snapshot, const Request& request,
+absl::Status CheckOrder(const Request& request) {
+  if (!v1::MemberOrder_IsValid(request.order())) {
+    return InvalidArgument("order is {}; it must be MEMBER_ORDER_NEAREST or MEMBER_ORDER_POPULAR",
+                           static_cast<int>(request.order()));
+  }
+  if (request.order() == v1::MEMBER_ORDER_NEAREST) return CheckNeed(request.need());
+  return request.has_need()
+             ? InvalidArgument(
+                   "need is only for MEMBER_ORDER_NEAREST; set order, or leave need out")
+             : absl::OkStatus();
+}
+
+std::vector<Position> InTreeOrder(std::span<const Range> ranges, Range page) {
+  std::vector<Position> positions;
+  uint32_t before = 0;  // The members in earlier ranges.
+  for (const Range range : ranges) {
+    for (uint32_t i = std::max(page.begin, before); i < std::min(page.end, before + range.size());
+         ++i)
+      positions.push_back(range.begin + i - before);
+    before += range.size();
+  }
+  return positions;
+}
+
+// The first `count` members in the order that the request names.
+absl::StatusOr<std::vector<Position>> Ranked(const QueryContext& context, const Request& request,
+                                             const TreeIndex& index,
+                                             const CommunityRanges& community, uint32_t count) {
+  if (request.order() == v1::MEMBER_ORDER_POPULAR)
+    return MostPopularMembers(index, community.ranges, count, context.stop);
+  std::vector<std::string_view> unknown_ids;
+  ASSIGN_OR_RETURN(const GivenNeed need, ReadNeed(context, community.graph, index.tree.order,
+                                                  request.need(), unknown_ids));
+  return NearestMembers(index, community.ranges, NeedVector(index.vectors, need.Focus())[0], count,
+                        context.stop);
+}
+
+absl::Status ListPersonalized(const QueryContext& context, const Request& request,
                               Response& response) {
+  const Snapshot& snapshot = context.snapshot;
   ASSIGN_OR_RETURN(const CommunityRanges community,
                    DecodeCommunityId(snapshot, request.community_id()));
   ASSIGN_OR_RETURN(const TreeIndex* index, snapshot.tree_index(community.graph));
   uint32_t total = 0;
   for (const Range range : community.ranges) total += range.size();
-  ASSIGN_OR_RETURN(const Range page,
-                   ReadPage(snapshot, request.community_id(), total, request, response));
-  uint32_t before = 0;  // The members in earlier ranges.
-  for (const Range range : community.ranges) {
-    for (uint32_t i = std::max(page.begin, before); i < std::min(page.end, before + range.size());
-         ++i) {
-      WriteEntity(snapshot, community.graph, index->tree.vertex(range.begin + i - before),
-                  *response.add_members());
-    }
-    before += range.size();
-  }
+  const bool is_ranked = request.order() != v1::MEMBER_ORDER_UNSPECIFIED;
+  std::string list = request.community_id();
+  if (is_ranked)
+    list += fmt::format(" {} {}", static_cast<int>(request.order()),
+                        request.need().SerializeAsString());
+  ASSIGN_OR_RETURN(const Range page, ReadPage(snapshot, list, total, request, response));
+
+  ASSIGN_OR_RETURN(const std::vector<Position> positions,
+                   is_ranked ? Ranked(context, request, *index, community, page.end)
+                             : InTreeOrder(community.ranges, page));
+  for (const Position position : std::span(positions).last(page.size()))
+    WriteEntity(snapshot, community.graph, index->tree.vertex(position), *response.add_members());
   return absl::OkStatus();
 }
 
@@ -92,10 +134,14 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
     return InvalidArgument("kind is only for overlapping communities; leave it out");
   if (request.role() != v1::CO_CITED_ROLE_UNSPECIFIED && !is_cocited)
     return InvalidArgument("role is only for co-cited communities; leave it out");
+  const bool is_coi = id.starts_with("coi-");
+  RETURN_IF_ERROR(CheckOrder(request));
+  if (request.order() != v1::MEMBER_ORDER_UNSPECIFIED && (is_overlap || is_cocited || is_coi))
+    return InvalidArgument("order is only for personalized communities; leave it out");
   response.set_index_version(context.snapshot.version());
   if (is_overlap || is_cocited) return ListStored(context.snapshot, request, response);
-  return id.starts_with("coi-") ? ListCoi(context.snapshot, request, response)
-                                : ListPersonalized(context.snapshot, request, response);
+  return is_coi ? ListCoi(context.snapshot, request, response)
+                : ListPersonalized(context, request, response);
 }
 
 }  // namespace coterie

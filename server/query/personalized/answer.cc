@@ -69,18 +69,44 @@ absl::StatusOr<Settings> ReadSettings(const Request& request) {
   return settings;
 }
 
-std::vector<Node> CutByModularity(const TreeIndex& index, const Need& need,
-                                  const Settings& settings, Workspace& workspace) {
-  const std::vector<Share> ranks = PersonalizedPageRank(index.graph, need, workspace);
-  const CutOptions options{.resolution = settings.resolution,
-                           .min_volume = MinVolume(settings.max_communities)};
-  return KeepRelevantNodes(index.tree, ModularityCut(index, ranks, options, workspace),
-                           settings.max_communities);
+// What the graph is divided around, and what `need_share` goes by. They differ only for a `user_id`
+// on the user graph: those whom the user follows, and the user.
+struct Needs {
+  Need focus;
+  Need own;
+};
+
+Needs NeedsOf(const GivenNeed& given) {
+  return {given.Focus(), given.self == kNone ? given.vertices : Need{{given.self, 1}}};
+}
+
+ChosenCuts CutByModularity(const TreeIndex& index, const Needs& needs, const Settings& settings,
+                           Workspace& workspace) {
+  const std::vector<Share> ranks = PersonalizedPageRank(index.graph, needs.focus, workspace);
+  const CutOptions options =
+      CutOptionsFor(index.tree, needs.focus, settings.max_communities, settings.resolution);
+  std::vector<Share> to_keep = needs.focus;
+  if (needs.own[0].position != needs.focus[0].position) to_keep.push_back(needs.own[0]);
+  return ChooseCuts(index, ModularityCut(index, ranks, options, workspace), to_keep,
+                    settings.max_communities);
+}
+
+absl::StatusOr<ChosenCuts> CutGenetically(const QueryContext& context, const TreeIndex& index,
+                                          const Need& need, std::span<const float> need_vector,
+                                          GeneticOptions options) {
+  options.threads = context.threads;
+  options.communicator = context.communicator;
+  const std::vector<Position> nearest =
+      NearestVertices(index, need, need_vector, options.top_vertices, context.workspace);
+  ASSIGN_OR_RETURN(GeneticCut best,
+                   GeneticPrune(index, need_vector, nearest, options, context.stop));
+  return ChosenCuts{.cuts = std::move(best.cuts), .remainders = {CommunityTree::kRoot}};
 }
 
 // Returns the id of each community of the partition.
 std::vector<std::string> WriteCommunities(const Snapshot& snapshot, Kind graph,
                                           const CommunityTree& tree, const Partition& partition,
+                                          std::span<const Node> remainders,
                                           std::span<const Summary> summaries, Response& response) {
   std::vector<std::string> ids(summaries.size());
   for (const Summary& summary : summaries) {
@@ -90,6 +116,7 @@ std::vector<std::string> WriteCommunities(const Snapshot& snapshot, Kind graph,
     out.set_id(ids[summary.community]);
     out.set_code(tree.Code(community.node));
     out.set_size(community.size);
+    out.set_is_catch_all(std::ranges::count(remainders, community.node) > 0);
     out.set_relevance(summary.relevance);
     out.set_need_share(summary.need_share);
     out.mutable_labels()->Reserve(static_cast<int>(summary.labels.size()));
@@ -105,36 +132,30 @@ std::vector<std::string> WriteCommunities(const Snapshot& snapshot, Kind graph,
 
 absl::Status Answer(const QueryContext& context, const Request& request, Response& response) {
   const Snapshot& snapshot = context.snapshot;
-  ASSIGN_OR_RETURN(Settings settings, ReadSettings(request));
+  ASSIGN_OR_RETURN(const Settings settings, ReadSettings(request));
   ASSIGN_OR_RETURN(const Kind graph, ReadGraph(snapshot, request.graph()));
   ASSIGN_OR_RETURN(const TreeIndex* index, snapshot.tree_index(graph));
   const CommunityTree& tree = index->tree;
   std::vector<std::string_view> unknown_ids;
-  ASSIGN_OR_RETURN(const GivenNeed given, ReadNeed(context, graph, tree.order, request.need(), unknown_ids));
-  const Need need = given.self == kNone ? given.vertices : Need{{given.self, 1}};
-  const Matrix need_vector = NeedVector(index->vectors, need);
+  ASSIGN_OR_RETURN(const GivenNeed given,
+                   ReadNeed(context, graph, tree.order, request.need(), unknown_ids));
+  const Needs needs = NeedsOf(given);
+  const Matrix need_vector = NeedVector(index->vectors, needs.focus);
 
   context.Begin(Phase::kSearch);
-  std::vector<Node> cuts;
-  if (request.method() == v1::PRUNING_METHOD_GENETIC) {
-    settings.genetic.threads = context.threads;
-    settings.genetic.communicator = context.communicator;
-    const std::vector<Position> nearest = NearestVertices(
-        *index, need, need_vector[0], settings.genetic.top_vertices, context.workspace);
-    ASSIGN_OR_RETURN(GeneticCut best,
-                     GeneticPrune(*index, need_vector[0], nearest, settings.genetic, context.stop));
-    cuts = std::move(best.cuts);
-  } else {
-    cuts = CutByModularity(*index, need, settings, context.workspace);
-  }
+  ASSIGN_OR_RETURN(
+      const ChosenCuts chosen,
+      request.method() == v1::PRUNING_METHOD_GENETIC
+          ? CutGenetically(context, *index, needs.focus, need_vector[0], settings.genetic)
+          : CutByModularity(*index, needs, settings, context.workspace));
   RETURN_IF_ERROR(context.stop());
 
   context.Begin(Phase::kWrite);
-  const Partition partition(tree, cuts);
-  const std::vector<Summary> summaries = Summarize(*index, partition, need, need_vector[0],
+  const Partition partition(tree, chosen.cuts);
+  const std::vector<Summary> summaries = Summarize(*index, partition, needs.own, need_vector[0],
                                                    settings.relevance_weight, context.workspace);
   const std::vector<std::string> ids =
-      WriteCommunities(snapshot, graph, tree, partition, summaries, response);
+      WriteCommunities(snapshot, graph, tree, partition, chosen.remainders, summaries, response);
   for (const std::string& id : request.locate_ids()) {
     if (const std::optional<Vertex> vertex = snapshot.catalog(graph).ids.Find(id)) {
       (*response.mutable_locations())[id] = ids[partition.Locate(tree.position(*vertex))];

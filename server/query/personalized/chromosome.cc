@@ -1,21 +1,32 @@
 #include "server/query/personalized/chromosome.h"
 
 #include <algorithm>
+#include <deque>
 #include <utility>
 
 namespace coterie {
 
-GeneticOperators::GeneticOperators(const CommunityTree& tree, uint32_t max_depth) : tree_(tree) {
-  if (!tree.is_leaf(CommunityTree::kRoot)) forks_.push_back(CommunityTree::kRoot);
-  size_t level_begin = 0;
-  for (uint32_t depth = 1; depth < max_depth; ++depth) {
-    const size_t level_end = forks_.size();
-    for (size_t i = level_begin; i < level_end; ++i) {
-      for (const Node child : {CommunityTree::left(forks_[i]), tree.right(forks_[i])}) {
-        if (!tree.is_leaf(child)) forks_.push_back(child);
-      }
-    }
-    level_begin = level_end;
+GeneticOperators::GeneticOperators(const CommunityTree& tree, uint32_t max_depth,
+                                   uint32_t min_forks, const std::function<bool(Node)>& is_wanted)
+    : tree_(tree) {
+  struct Fork {
+    Node node = 0;
+    uint32_t depth = 0;
+  };
+  std::deque<Fork> wanted;
+  std::deque<Fork> others;
+  const auto reach = [&](Fork fork) {
+    if (!tree.is_leaf(fork.node) && fork.depth < max_depth)
+      (is_wanted(fork.node) ? wanted : others).push_back(fork);
+  };
+  reach({CommunityTree::kRoot, 0});
+  while (!wanted.empty() || (!others.empty() && forks_.size() < min_forks)) {
+    std::deque<Fork>& queue = wanted.empty() ? others : wanted;
+    const Fork fork = queue.front();
+    queue.pop_front();
+    forks_.push_back(fork.node);
+    reach({CommunityTree::left(fork.node), fork.depth + 1});
+    reach({tree.right(fork.node), fork.depth + 1});
   }
 }
 

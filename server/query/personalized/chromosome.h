@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "common/base/random.h"
@@ -16,8 +17,11 @@ using Chromosome = std::vector<Node>;
 // a chromosome of K - 1 genes leaves K communities, none of them empty.
 class GeneticOperators {
  public:
-  // `tree` must outlive this.
-  GeneticOperators(const CommunityTree& tree, uint32_t max_depth);
+  // Genes are drawn from the forks that `is_wanted`, as are all above them, and from others only as
+  // far as it takes to have `min_forks`. `tree` must outlive this.
+  GeneticOperators(
+      const CommunityTree& tree, uint32_t max_depth, uint32_t min_forks = 0,
+      const std::function<bool(Node)>& is_wanted = [](Node) { return true; });
 
   // The most genes that a chromosome can have.
   uint32_t capacity() const { return static_cast<uint32_t>(forks_.size()); }

@@ -105,7 +105,14 @@ absl::StatusOr<GeneticCut> GeneticPrune(const TreeIndex& index, std::span<const 
                                         const GeneticOptions& options, const StopCheck& stop) {
   PopulationEvaluator evaluator(FitnessEvaluator(index, need, nearest, options.relevance_weight),
                                 options.threads, *options.communicator, stop);
-  GeneticOperators operators(index.tree, options.max_depth);
+  // Tiny components hang near the root, where they would be most of the genes.
+  GeneticOperators operators(
+      index.tree, options.max_depth, options.communities - 1, [&](Node fork) {
+        const auto is_under = [&](Position position) {
+          return index.tree.range(fork).Contains(position);
+        };
+        return index.is_fragments[fork] == 0 || std::ranges::any_of(nearest, is_under);
+      });
   Random random(options.seed);
 
   Population population(options.population);

@@ -18,13 +18,17 @@ absl::Status CheckNeed(const v1::Need& need);
 struct GivenNeed {
   // On the user graph, a `user_id` stands for those whom the user follows, who may be none.
   Need vertices;
-  Position self = kNone;  // That user.
+  Position self = kNone;          // That user.
   std::vector<Share> weightless;  // Vertices that were named with no weight to speak of.
+
+  // `vertices`, or for a user who follows nobody, the user.
+  Need Focus() const { return vertices.empty() ? Need{{self, 1}} : vertices; }
 };
 
 // Turns a checked need, in any of its forms, into weights on the vertices of `graph`. Ids that the
 // graph lacks are added to `unknown_ids`. Fails with NOT_FOUND if nothing in the need is known.
-absl::StatusOr<GivenNeed> ReadNeed(const QueryContext& context, Kind graph, const VertexOrder& order,
-                              const v1::Need& need, std::vector<std::string_view>& unknown_ids);
+absl::StatusOr<GivenNeed> ReadNeed(const QueryContext& context, Kind graph,
+                                   const VertexOrder& order, const v1::Need& need,
+                                   std::vector<std::string_view>& unknown_ids);
 
 }  // namespace coterie

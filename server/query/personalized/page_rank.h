@@ -8,8 +8,8 @@
 
 namespace coterie {
 
-// The chance that the walk jumps back to the need. It keeps most weight within two links of it.
-inline constexpr float kRestart = 0.3F;
+// The chance that the walk jumps back to the need. Lower gave cuts that matched people less well.
+inline constexpr float kRestart = 0.5F;
 
 // The need's personalized PageRank, by local pushes (Andersen, Chung and Lang, 2006). The largest
 // residuals for their cost go first, until the budget is spent, so the work follows the need and

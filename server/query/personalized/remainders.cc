@@ -11,6 +11,60 @@ namespace {
 constexpr uint32_t kPlacesPerRemainder = 8;
 constexpr uint32_t kMaxRemainders = 6;
 
+// A node is worth a place if it has this part of what each place would have on average.
+constexpr double kMinShareOfAPlace = 0.1;
+
+// No community near the need may be larger than this many even parts of the graph, which at the
+// default of 50 is 8% of it. In a small graph, though, any size is readable.
+constexpr double kMaxEvenParts = 4;
+constexpr uint32_t kReadableSize = 250;
+
+// About a finest module: the most that is put around a vertex which the cut left alone.
+constexpr uint32_t kMaxCompanySize = 24;
+
+bool IsRealShare(const Share& share, uint32_t max_communities) {
+  constexpr double kRounding = 1e-3;
+  return share.weight * max_communities >= 1 - kRounding;
+}
+
+struct Candidate : CutNode {
+  double need = 0;
+  bool is_required = false;
+};
+
+// The nodes of `cut`, and after them a leaf for each vertex of the need that is under none.
+std::vector<Candidate> Candidates(const CommunityTree& tree, std::span<const CutNode> cut,
+                                  std::span<const Share> need, uint32_t max_communities) {
+  std::vector<Candidate> candidates;
+  for (const CutNode& node : cut) candidates.push_back({node});
+  for (const Share& share : need) {
+    const Node leaf = tree.leaf(share.position);
+    const double places = share.weight * max_communities;
+    size_t holder = std::ranges::upper_bound(cut, leaf, {}, &CutNode::node) - cut.begin() - 1;
+    if (holder >= cut.size() || !tree.Contains(cut[holder].node, leaf)) {
+      if (places < kMinShareOfAPlace) continue;
+      holder = candidates.size();
+      candidates.push_back({{leaf}});
+    }
+    candidates[holder].need += share.weight;
+    candidates[holder].is_required |= IsRealShare(share, max_communities);
+  }
+  return candidates;
+}
+
+// The highest small node above `cuts[i]`, a leaf, that has no other cut under it.
+Node WithCompany(const LinkedTree& linked, std::span<const Node> cuts, size_t i) {
+  const CommunityTree& tree = linked.tree;
+  Node node = cuts[i];
+  if (linked.graph.links[tree.range(node).begin].empty()) return node;
+  for (Node parent = tree.parent(node); parent != kNone; parent = tree.parent(node = parent)) {
+    if (tree.size(parent) > kMaxCompanySize || (i > 0 && cuts[i - 1] >= parent) ||
+        (i + 1 < cuts.size() && tree.Contains(parent, cuts[i + 1])))
+      break;
+  }
+  return node;
+}
+
 // The vertices under `node` that are in none of the communities cut below or at it.
 uint32_t Leftover(const CommunityTree& tree, const std::vector<Node>& cuts, Node node) {
   uint32_t size = tree.size(node);
@@ -45,21 +99,9 @@ Remainder FindHalf(const CommunityTree& tree, const std::vector<Node>& cuts, Rem
   return best;
 }
 
-}  // namespace
-
-std::vector<Node> KeepRelevantNodes(const CommunityTree& tree, std::vector<CutNode> cut,
-                                    uint32_t max_communities) {
-  const uint32_t places = std::clamp(max_communities / kPlacesPerRemainder, 1U, kMaxRemainders);
-  std::erase_if(cut, [&](const CutNode& node) { return node.volume < MinVolume(max_communities); });
-  KeepFirst(cut, max_communities - places, [](const CutNode& a, const CutNode& b) {
-    return a.volume != b.volume ? a.volume > b.volume : a.node < b.node;
-  });
-  std::vector<Node> cuts(cut.size());
-  std::ranges::transform(cut, cuts.begin(), &CutNode::node);
-  for (const CutNode& kept : cut) {
-    if (kept.core != kept.node && cuts.size() + places < max_communities) cuts.push_back(kept.core);
-  }
-  std::ranges::sort(cuts);
+// Adds cuts that divide what is under none of them into at most `places` remainders.
+void DivideTheRest(const CommunityTree& tree, size_t places, ChosenCuts& chosen) {
+  std::vector<Node>& cuts = chosen.cuts;
 
   // A remainder is to be coarser than what is near the need, so it is not halved below that.
   uint32_t largest_kept = 1;
@@ -75,7 +117,52 @@ std::vector<Node> KeepRelevantNodes(const CommunityTree& tree, std::vector<CutNo
     remainders.push_back(half);
     cuts.insert(std::ranges::lower_bound(cuts, half.node), half.node);
   }
-  return cuts;
+  for (const Remainder& remainder : remainders) {
+    if (remainder.size > 0) chosen.remainders.push_back(remainder.node);
+  }
+}
+
+}  // namespace
+
+CutOptions CutOptionsFor(const CommunityTree& tree, const Need& need, uint32_t max_communities,
+                         double resolution) {
+  const double even_part = std::min(1.0, kMaxEvenParts / max_communities) * tree.leaf_count();
+  return {.resolution = resolution,
+          .min_volume = kMinShareOfAPlace / max_communities,
+          .max_size = IsRealShare(need.front(), max_communities)
+                          ? std::max(kReadableSize, static_cast<uint32_t>(even_part))
+                          : kNone};
+}
+
+ChosenCuts ChooseCuts(const LinkedTree& linked, std::span<const CutNode> cut,
+                      std::span<const Share> need, uint32_t max_communities) {
+  const CommunityTree& tree = linked.tree;
+  std::vector<Candidate> kept = Candidates(tree, cut, need, max_communities);
+  const auto required =
+      static_cast<uint32_t>(std::ranges::count(kept, true, &Candidate::is_required));
+  const uint32_t usual = std::clamp(max_communities / kPlacesPerRemainder, 1U, kMaxRemainders);
+  const uint32_t places =
+      std::clamp(max_communities - std::min(required, max_communities), 1U, usual);
+  KeepFirst(kept, max_communities - places, [](const Candidate& a, const Candidate& b) {
+    return std::tuple(a.is_required, a.volume + a.need, b.node) >
+           std::tuple(b.is_required, b.volume + b.need, a.node);
+  });
+
+  ChosenCuts chosen;
+  std::vector<Node>& cuts = chosen.cuts;
+  for (const Candidate& node : kept) cuts.push_back(node.node);
+  std::ranges::sort(cuts);
+  for (const Candidate& node : kept) {
+    if (node.need == 0 || !tree.is_leaf(node.node)) continue;
+    const size_t i = std::ranges::lower_bound(cuts, node.node) - cuts.begin();
+    cuts[i] = WithCompany(linked, cuts, i);
+  }
+  for (const Candidate& node : kept) {
+    if (node.core != node.node && cuts.size() + places < max_communities) cuts.push_back(node.core);
+  }
+  std::ranges::sort(cuts);
+  DivideTheRest(tree, places, chosen);
+  return chosen;
 }
 
 }  // namespace coterie

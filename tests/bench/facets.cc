@@ -1,0 +1,212 @@
+// How well facets match people's own groups, what they discover, and how long they take.
+
+#include <set>
+
+#include "Eigen/Core"
+
+#include "common/base/random.h"
+#include "common/base/sequences.h"
+#include "tests/bench/cases.h"
+#include "tests/bench/engine.h"
+#include "tests/bench/suites.h"
+
+namespace coterie {
+namespace {
+
+constexpr int kSeeds = 5;
+constexpr size_t kWardClusters = 5;
+constexpr int kSuggestionsToRead = 50;
+
+v1::FindFacetsResponse FacetsOf(const Engine& engine, const Ids& need, int suggestions) {
+  v1::FindFacetsRequest request;
+  *request.mutable_need() = NeedOf(need);
+  request.set_max_suggestions(suggestions);
+  v1::FindFacetsResponse copy;
+  engine.Ask<v1::FindFacetsResponse>(request, [&](const auto& response) { copy = response; });
+  return copy;
+}
+
+Homes HomesIn(const v1::FindFacetsResponse& response) {
+  Homes homes;
+  for (int facet = 0; facet < response.facets_size(); ++facet) {
+    for (const v1::Entity& member : response.facets(facet).members())
+      homes[member.id()] = std::to_string(facet);
+  }
+  return homes;
+}
+
+// Ward's clustering of the need's vectors.
+Homes WardHomes(const Snapshot& snapshot, const Ids& need) {
+  const GraphTables& tables = *OrThrow(snapshot.graph(snapshot.default_graph()));
+  struct Cluster {
+    Ids ids;
+    Eigen::VectorXf mean;
+  };
+  std::vector<Cluster> clusters;
+  for (const std::string& id : need) {
+    const std::optional<Vertex> vertex = snapshot.catalog(snapshot.default_graph()).ids.Find(id);
+    if (!vertex) continue;
+    clusters.push_back({{id}, Eigen::VectorXf::Zero(tables.vectors->dimensions)});
+    tables.vectors->AddUnit(tables.graph.order.positions[*vertex], 1,
+                            {clusters.back().mean.data(), tables.vectors->dimensions});
+  }
+
+  const auto cost = [&](const Cluster& a, const Cluster& b) {
+    return (a.mean - b.mean).squaredNorm() /
+           ((1.0F / static_cast<float>(a.ids.size())) + (1.0F / static_cast<float>(b.ids.size())));
+  };
+  std::vector costs(clusters.size(), std::vector<float>(clusters.size(), INFINITY));
+  for (size_t a = 0; a < clusters.size(); ++a) {
+    for (size_t b = 0; b < a; ++b) costs[a][b] = cost(clusters[a], clusters[b]);
+  }
+  for (size_t left = clusters.size(); left > kWardClusters; --left) {
+    const size_t a =
+        std::ranges::min_element(costs, {}, [](const auto& row) { return std::ranges::min(row); }) -
+        costs.begin();
+    const size_t b = std::ranges::min_element(costs[a]) - costs[a].begin();
+    const float share = static_cast<float>(clusters[a].ids.size()) /
+                        static_cast<float>(clusters[a].ids.size() + clusters[b].ids.size());
+    clusters[b].mean += share * (clusters[a].mean - clusters[b].mean);
+    std::ranges::move(std::exchange(clusters[a].ids, {}), std::back_inserter(clusters[b].ids));
+    for (size_t other = 0; other < clusters.size(); ++other) {
+      costs[a][other] = costs[other][a] = INFINITY;
+      if (other != b && !clusters[other].ids.empty())
+        costs[std::max(other, b)][std::min(other, b)] = cost(clusters[other], clusters[b]);
+    }
+  }
+  Homes homes;
+  for (const Cluster& cluster : clusters) {
+    for (const std::string& id : cluster.ids) homes[id] = cluster.ids[0];
+  }
+  return homes;
+}
+
+// Every third member of each group is taken out of the need. This is the share of them among the
+// suggestions of the facet that holds most of the group's other members, as a mean over groups.
+double Discovery(const Engine& engine, const Case& one) {
+  std::set<std::string> hidden;
+  for (const Ids& group : one.groups) {
+    for (size_t i = 2; i < group.size(); i += 3) hidden.insert(group[i]);
+  }
+  Ids need = one.need;
+  std::erase_if(need, [&](const std::string& id) { return hidden.contains(id); });
+  const v1::FindFacetsResponse response = FacetsOf(engine, need, kSuggestionsToRead);
+  std::vector<double> shares;
+  for (const Ids& group : one.groups) {
+    const auto in_group = [&](const v1::Entity& entity) {
+      return std::ranges::count(group, entity.id()) > 0;
+    };
+    const v1::Facet& home = *std::ranges::max_element(
+        response.facets(), {},
+        [&](const v1::Facet& facet) { return std::ranges::count_if(facet.members(), in_group); });
+    const auto found =
+        std::ranges::count_if(home.suggestions(), in_group, &v1::FacetSuggestion::entity);
+    const size_t sought = group.size() / 3;
+    shares.push_back(static_cast<double>(found) / static_cast<double>(sought));
+  }
+  return Mean(shares);
+}
+
+// Needs of `size` are made of whole cases, one after another, and then filled up at random.
+std::vector<double> FacetTimes(const Engine& engine, const std::vector<Case>& cases, size_t size,
+                               size_t count) {
+  const Catalog& catalog = engine.snapshot().catalog(engine.snapshot().default_graph());
+  Random random(1);
+  std::vector<double> times;
+  for (size_t first = 0; first < count; ++first) {
+    std::set<std::string> need;
+    for (size_t i = 0; i < cases.size() && need.size() < size; ++i) {
+      for (const std::string& id : cases[(first + i) % cases.size()].need) {
+        if (need.size() < size) need.insert(id);
+      }
+    }
+    while (need.size() < std::min<size_t>(size, catalog.size()))
+      need.emplace(catalog.ids[random.Below(catalog.size())]);
+    v1::FindFacetsRequest request;
+    *request.mutable_need() = NeedOf({need.begin(), need.end()});
+    times.push_back(engine.Ask<v1::FindFacetsResponse>(request));
+  }
+  return times;
+}
+
+// By row, the mean over the cases for each seed.
+using Figures = std::map<std::string, std::vector<double>>;
+
+Figures Measure(const CaseSet& set) {
+  Figures figures;
+  for (int seed = 1; seed <= kSeeds; ++seed) {
+    const BuiltIndex index(set.tables +
+                           Arguments{"--stages", "tree,embedding", "--seed", std::to_string(seed)});
+    const Engine engine(index);
+    const auto modules = index.Export("modules");
+    const std::array fixed = {FixedHomes(modules, 0), FixedHomes(modules, 1),
+                              FixedHomes(modules, kNone)};
+    Figures by_case;
+    for (const Case& one : set.cases) {
+      const v1::FindFacetsResponse facets = FacetsOf(engine, one.need, 0);
+      by_case["ARI: one community"].push_back(ScoreCase(one, fixed[0]).adjusted_rand);
+      by_case["ARI: fixed, top modules"].push_back(ScoreCase(one, fixed[1]).adjusted_rand);
+      by_case["ARI: fixed, finest modules"].push_back(ScoreCase(one, fixed[2]).adjusted_rand);
+      by_case["ARI: Ward, into five"].push_back(
+          ScoreCase(one, WardHomes(engine.snapshot(), one.need)).adjusted_rand);
+      by_case["ARI: facets"].push_back(ScoreCase(one, HomesIn(facets)).adjusted_rand);
+      by_case["Discovery"].push_back(Discovery(engine, one));
+      by_case["Facets for a case"].push_back(facets.facets_size());
+    }
+    for (const auto& [row, values] : by_case) figures[row].push_back(Mean(values));
+  }
+  figures["ARI: facets, lowest seed"] = {std::ranges::min(figures["ARI: facets"])};
+  return figures;
+}
+
+std::vector<Figures> Compare(const std::vector<CaseSet>& sets) {
+  std::vector<std::string> titles = {"FIGURE"};
+  std::vector<Figures> all;
+  for (const CaseSet& set : sets) {
+    titles.push_back(set.name);
+    all.push_back(Measure(set));
+  }
+  TextTable table = NumberTable(titles);
+  for (const auto& [row, unused] : all[0]) {
+    std::vector<std::string> cells = {row};
+    for (const Figures& figures : all) cells.push_back(Fixed(Mean(figures.at(row))));
+    table.AddRow(cells);
+  }
+  Report::Print(fmt::format("Facets: means over the cases and {} seeds", kSeeds), table);
+  return all;
+}
+
+}  // namespace
+
+void BenchFacets(Report& report) {
+  constexpr std::array kAri = {0.28, 0.20, 0.12, 0.39};
+  constexpr std::array kDiscovery = {0.53, 0.27, 0.07, 0.60};
+  const std::vector<CaseSet> sets = PersonalCases();
+  const std::vector<Figures> all = Compare(sets);
+  for (size_t i = 0; i < sets.size(); ++i) {
+    report.AtLeast(sets[i].name + ": facets' ARI", Mean(all[i].at("ARI: facets")), kAri.at(i));
+    report.AtLeast(sets[i].name + ": discovery", Mean(all[i].at("Discovery")), kDiscovery.at(i));
+  }
+}
+
+void BenchFacetsOnCircles(Report& report) {
+  const std::vector<CaseSet> sets = SmallCircleCases();
+  const std::vector<Figures> all = Compare(sets);
+  for (size_t i = 0; i < sets.size(); ++i)
+    report.AtLeast(sets[i].name + ": facets' ARI / Ward's",
+                   Mean(all[i].at("ARI: facets")) / Mean(all[i].at("ARI: Ward, into five")), 1);
+}
+
+void BenchFacetsSpeed(Report& report) {
+  for (const CaseSet& set : PersonalCases()) {
+    const BuiltIndex index(set.tables + Arguments{"--stages", "tree,embedding"});
+    const Engine engine(index);
+    const std::vector<double> times = FacetTimes(engine, set.cases, 100, 1000);
+    report.CostAtMost(set.name + ": facets of 100, median ms", Percentile(times, 50), 1);
+    report.CostAtMost(set.name + ": facets of 100, 99th percentile ms", Percentile(times, 99), 5);
+    report.CostAtMost(set.name + ": facets of 10,000, median ms",
+                      Percentile(FacetTimes(engine, set.cases, 10'000, 20), 50), 50);
+  }
+}
+
+}  // namespace coterie
