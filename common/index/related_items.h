@@ -9,7 +9,7 @@ struct RelatedItems {
   static constexpr uint32_t kNeighbors = 100;
 
   // Each item's kNeighbors by RP3beta, the most related first: the sum over their common users u of
-  // deg(item)^-0.7 * deg(u)^-0.7 * deg(neighbor)^-0.3.
+  // deg(item)^-0.8 * deg(u)^-0.8 * deg(neighbor)^-0.2.
   SparseMatrix<ItemId, ItemId> neighbors;
 
   // A sketch of each item's users: the kSketchSize with the fewest items, by their ColumnWeight.

@@ -10,9 +10,9 @@
 namespace coterie {
 namespace {
 
-// RP3beta's two exponents (Paudel and others, 2016), as they did best on Gowalla.
-constexpr double kAlpha = 0.7;
-constexpr double kBeta = 0.3;
+// RP3beta's two exponents, as they did best on Gowalla.
+constexpr double kAlpha = 0.8;
+constexpr double kBeta = 0.2;
 
 constexpr size_t kMaxUsersOfAnItem = 2000;
 constexpr size_t kMaxItemsOfAUser = 500;

@@ -15,12 +15,12 @@ namespace {
 // A vertex votes for a quarter of the need, within these bounds. More would fuse small circles, and
 // fewer shatter large ones.
 constexpr uint32_t kFewestVotes = 4;
-constexpr uint32_t kMostVotes = 16;
+constexpr uint32_t kMostVotes = 24;
 constexpr uint32_t kVerticesPerVote = 4;
 
 // Modularity divides even a clique, by its noise. So two clusters are joined if their members are
 // at least this similar across them as within them.
-constexpr double kMinJoinedRatio = 0.8;
+constexpr double kMinJoinedRatio = 0.9;
 
 Graph VoteGraph(const Similarities& similarities) {
   const uint32_t size = similarities.size();
