@@ -69,7 +69,7 @@ endif()
 coterie_program(coterie-bench
   SOURCES bench/cases.cc bench/cocited.cc bench/coi.cc bench/coi_search.cc bench/facets.cc
           bench/groups.cc bench/growth.cc
-          bench/heavy_tailed.cc bench/main.cc bench/overlap.cc bench/overload.cc
+          bench/heavy_tailed.cc bench/main.cc bench/nested_blocks.cc bench/overlap.cc bench/overload.cc
           bench/pair_scores.cc bench/personalized_quality.cc bench/ranks.cc bench/rebuild.cc
           bench/recommend.cc bench/report.cc bench/speed.cc bench/stage_quality.cc
   PRIVATE coterie_harness coterie_large_pages coterie_offline_algorithms coterie_query

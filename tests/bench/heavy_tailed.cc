@@ -10,9 +10,7 @@
 #include "common/base/random.h"
 
 namespace coterie {
-namespace {
 
-// A rank below `count`, with a chance that falls as rank^-exponent. The exponent is below 1.
 uint32_t Zipf(uint32_t count, double exponent, Random& random) {
   const double power = 1 - exponent;
   const double rank =
@@ -24,8 +22,6 @@ uint32_t Pareto(double mean, Random& random) {
   return static_cast<uint32_t>(
       std::min(5000.0, 0.5 + (mean / 3 * std::pow(1 - random.Fraction(), -1 / 1.5))));
 }
-
-}  // namespace
 
 Arguments WriteHeavyTailedNetwork(const TempFolder& folder, NetworkSize size) {
   Random random(1);

@@ -2,10 +2,17 @@
 
 #include <cstdint>
 
+#include "common/base/random.h"
 #include "tests/support/process.h"
 #include "tests/support/temp_folder.h"
 
 namespace coterie {
+
+// A rank below `count`, with a chance that falls as rank^-exponent. The exponent is below 1.
+uint32_t Zipf(uint32_t count, double exponent, Random& random);
+
+// A count of up to 5,000, by a Pareto law of shape 1.5.
+uint32_t Pareto(double mean, Random& random);
 
 struct NetworkSize {
   uint32_t users = 0;

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "tests/bench/nested_blocks.h"
 #include "tests/bench/suites.h"
 #include "tests/support/datasets.h"
 
@@ -16,6 +17,12 @@ namespace {
 constexpr int kSkipped = 77;  // As CTest is told to expect.
 
 int Main(std::vector<std::string> chosen) {
+  if (chosen.size() == 3 && chosen[0] == "generate") {
+    std::ios::sync_with_stdio(false);
+    WriteNestedBlocks(static_cast<uint32_t>(std::stoul(chosen[1])), std::stoull(chosen[2]),
+                      std::cout);
+    return std::cout.flush() ? 0 : 1;
+  }
   const std::map<std::string, void (*)(Report&)> suites = {
       {"cocited", BenchCoCited},
       {"coi", BenchCoi},
@@ -43,7 +50,8 @@ int Main(std::vector<std::string> chosen) {
   };
   if (!std::ranges::all_of(chosen,
                            [&](const std::string& name) { return suites.contains(name); })) {
-    std::cerr << "Usage: COTERIE_DATA=FOLDER coterie-bench [SUITE...]\nSuites:";
+    std::cerr << "Usage: COTERIE_DATA=FOLDER coterie-bench [SUITE...]\n"
+                 "       coterie-bench generate VERTICES EDGES >links.tsv\nSuites:";
     for (const auto& [name, run] : suites) std::cerr << ' ' << name;
     std::cerr << '\n';
     return 2;
