@@ -1,4 +1,5 @@
 #include <vector>
+
 #include "coterie/v1/facets.pb.h"
 #include "server/query/answers.h"
 #include "server/query/facets/division.h"
@@ -21,25 +22,49 @@ struct Settings {
 absl::StatusOr<Settings> ReadSettings(const Request& request) {
   RETURN_IF_ERROR(CheckNeed(request.need()));
   Settings settings;
-  RETURN_IF_ERROR(ReadCount("max_facets", request.max_facets(), 1, 100, settings.facets.max_facets));
-  RETURN_IF_ERROR(ReadOptional("resolution", request.has_resolution(), request.resolution(), 0, 100, settings.facets.resolution));
-  RETURN_IF_ERROR(ReadOptional("max_suggestions", request.has_max_suggestions(), request.max_suggestions(), 0, 200, settings.max_suggestions));
+  RETURN_IF_ERROR(
+      ReadCount("max_facets", request.max_facets(), 1, 100, settings.facets.max_facets));
+  RETURN_IF_ERROR(ReadOptional("resolution", request.has_resolution(), request.resolution(), 0, 100,
+                               settings.facets.resolution));
+  RETURN_IF_ERROR(ReadOptional("max_suggestions", request.has_max_suggestions(),
+                               request.max_suggestions(), 0, 200, settings.max_suggestions));
   return settings;
 }
 
-absl::StatusOr<FacetGraph> FacetGraphOf(const Snapshot& snapshot, Kind kind, const GraphTables& tables) {
+absl::StatusOr<FacetGraph> FacetGraphOf(const Snapshot& snapshot, Kind kind,
+                                        const GraphTables& tables) {
   if (snapshot.is_format_1()) return NeedsNewerFormat("what facets need");
   RETURN_IF_ERROR(tables.vectors.status());
   const RelatedItems* related = snapshot.related().value_or(nullptr);
-  const bool is_derived = kind == Kind::kItems && related != nullptr && related->replaces_links != 0;
+  const bool is_derived =
+      kind == Kind::kItems && related != nullptr && related->replaces_links != 0;
   return FacetGraph{tables.graph, *tables.vectors, is_derived ? related : nullptr};
+}
+
+// All that were named, or of a text's matches those that are good beside the best. The others would
+// each make a facet of no weight.
+Need VerticesToSort(const Request& request, const GivenNeed& given) {
+  constexpr double kLeastMatch = 0.02;
+  Need need = given.vertices;
+  if (!request.need().has_text()) {
+    need.insert(need.end(), given.weightless.begin(), given.weightless.end());
+    return need;
+  }
+  std::erase_if(need, [&](const Share& share) {
+    return share.weight < kLeastMatch * given.vertices[0].weight;
+  });
+  double total = 0;
+  for (const Share& share : need) total += share.weight;
+  for (Share& share : need) share.weight /= total;
+  return need;
 }
 
 void WriteFacet(const Snapshot& snapshot, Kind kind, const VertexOrder& order, const Facet& facet,
                 std::span<const Suggestion> suggestions, v1::Facet& out) {
   out.set_need_share(std::min(1.0, facet.weight));
   out.mutable_members()->Reserve(static_cast<int>(facet.members.size()));
-  for (const Share& member : facet.members) WriteEntity(snapshot, kind, order.vertices[member.position], *out.add_members());
+  for (const Share& member : facet.members)
+    WriteEntity(snapshot, kind, order.vertices[member.position], *out.add_members());
   for (const Suggestion& suggestion : suggestions) {
     v1::FacetSuggestion& one = *out.add_suggestions();
     WriteEntity(snapshot, kind, order.vertices[suggestion.entity], *one.mutable_entity());
@@ -57,16 +82,18 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
   ASSIGN_OR_RETURN(const GraphTables* tables, snapshot.graph(kind));
   ASSIGN_OR_RETURN(const FacetGraph index, FacetGraphOf(snapshot, kind, *tables));
   std::vector<std::string_view> unknown_ids;
-  ASSIGN_OR_RETURN(const GivenNeed need, ReadNeed(context, kind, index.graph.order, request.need(), unknown_ids));
+  ASSIGN_OR_RETURN(const GivenNeed need,
+                   ReadNeed(context, kind, index.graph.order, request.need(), unknown_ids));
   if (need.vertices.empty())
-    return NotFound("the user {} follows nobody in the index; give the need as vertices or as text", Quoted(request.need().user_id()));
+    return NotFound("the user {} follows nobody in the index; give the need as vertices or as text",
+                    Quoted(request.need().user_id()));
 
   context.Begin(Phase::kSearch);
-  Need all = need.vertices;
-  all.insert(all.end(), need.weightless.begin(), need.weightless.end());
-  const std::vector<Facet> facets = DivideNeed(index, all, settings.facets, context.workspace);
+  const std::vector<Facet> facets =
+      DivideNeed(index, VerticesToSort(request, need), settings.facets, context.workspace);
   RETURN_IF_ERROR(context.stop());
-  const auto suggestions = SuggestForFacets(index, facets, need.self, settings.max_suggestions, context.workspace);
+  const auto suggestions =
+      SuggestForFacets(index, facets, need.self, settings.max_suggestions, context.workspace);
 
   context.Begin(Phase::kWrite);
   std::vector<std::vector<std::string_view>> labels(facets.size());

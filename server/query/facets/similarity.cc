@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <vector>
+
 #include "common/vectors/matrix.h"
 #include "server/query/local_map.h"
 
@@ -22,7 +23,8 @@ void AppendSketch(const FacetGraph& index, Position position, std::vector<Arc>& 
   for (const Arc& link : Prefix(links, kSketchSize))
     sketch.push_back({link.target, link.weight * ColumnWeight(graph.degrees[link.target])});
   // A vertex is its own neighbor, by a link of mean weight, so that two who are linked are alike.
-  sketch.push_back({position, ColumnWeight(graph.degrees[position]) / static_cast<float>(links.size())});
+  sketch.push_back(
+      {position, ColumnWeight(graph.degrees[position]) / static_cast<float>(links.size())});
 }
 
 // One row for each of `positions`, of length 1.
@@ -44,35 +46,41 @@ Graph Sketches(const FacetGraph& index, std::span<const Position> positions) {
 }  // namespace
 
 // Fills the lower triangle, through an inverted index: only rows that share a column ever meet.
-void Similarities::AddRowCosines(const FacetGraph& index, std::span<const Position> positions, Workspace& workspace) {
+void Similarities::AddRowCosines(const FacetGraph& index, std::span<const Position> positions,
+                                 Workspace& workspace) {
   Graph sketches = Sketches(index, positions);
-  LocalMap<bool> columns(workspace, index.related != nullptr ? kNone : index.graph.size(), sketches.arcs.size());
+  LocalMap<bool> columns(workspace, index.related != nullptr ? kNone : index.graph.size(),
+                         sketches.arcs.size());
   for (Arc& entry : sketches.arcs) entry.target = columns.Insert(entry.target);
   const Graph holders = Transpose(sketches, Size32(columns));
   for (uint32_t column = 0; column < holders.size(); ++column) {
     const std::span<const Arc> rows = holders[column];
     for (size_t i = 1; i < rows.size(); ++i) {
       float* const cosines = &values_[size_t{rows[i].target} * size_];
-      for (const Arc& earlier : rows.first(i)) cosines[earlier.target] += rows[i].weight * earlier.weight;
+      for (const Arc& earlier : rows.first(i))
+        cosines[earlier.target] += rows[i].weight * earlier.weight;
     }
   }
 }
 
-Similarities::Similarities(const FacetGraph& index, std::span<const Position> positions, Workspace& workspace)
-    : size_(Size32(positions)), values_(workspace.Allocate<float>(positions.size() * positions.size())) {
+Similarities::Similarities(const FacetGraph& index, std::span<const Position> positions,
+                           Workspace& workspace)
+    : size_(Size32(positions)),
+      values_(workspace.Allocate<float>(positions.size() * positions.size())) {
   std::ranges::fill(values_, 0);
   for (const Position position : positions) index.vectors.Prefetch(position);
   AddRowCosines(index, positions, workspace);
 
   Matrix units(size_, index.vectors.dimensions);
   std::vector<float> cosines(size_);
+  const float least = kMinEvidence / static_cast<float>(std::max(size_, kFew));
   for (size_t i = 0; i < size_; ++i) {
     index.vectors.AddUnit(positions[i], 1, units[i]);
     Dots(units[i], units.values(), std::span(cosines).first(i));
     for (size_t j = 0; j < i; ++j) {
       const float of_rows = values_[(i * size_) + j];
-      const float mixed = std::max(0.0F, std::lerp(of_rows, cosines[j], kVectorWeight));
-      const bool is_related = (of_rows > 0) | (cosines[j] >= kMinCosine);
+      const float mixed = of_rows + (kVectorWeight * (cosines[j] - of_rows));
+      const bool is_related = (mixed >= least) & ((of_rows > 0) | (cosines[j] >= kMinCosine));
       values_[(i * size_) + j] = values_[(j * size_) + i] = is_related ? mixed : 0;
     }
   }
