@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+
 #include "server/query/recommend/walks.h"
 
 namespace coterie {
 namespace {
 
-// Only the likeliest arrivals have their vectors read: this many for each suggestion, and some more.
+// Only the likeliest arrivals have their vectors read: this many for each suggestion, and some
+// more.
 constexpr size_t kCandidatesPerSuggestion = 3;
 constexpr size_t kExtraCandidates = 30;
 
@@ -26,7 +28,8 @@ struct Candidate {
 // The heaviest first, with roots of their weights as Recommend has them.
 std::vector<Arc> StartsOf(const Facet& facet) {
   std::vector<Arc> starts;
-  for (const Share& member : facet.members) starts.push_back({member.position, static_cast<float>(std::sqrt(member.weight))});
+  for (const Share& member : facet.members)
+    starts.push_back({member.position, static_cast<float>(std::sqrt(member.weight))});
   std::ranges::stable_sort(starts, std::greater(), &Arc::weight);
   return starts;
 }
@@ -45,13 +48,19 @@ void WalkFrom(const FacetGraph& index, std::vector<Arc> starts, size_t budget, A
 
 }  // namespace
 
-std::vector<std::vector<Suggestion>> SuggestForFacets(const FacetGraph& index, std::span<const Facet> facets,
-                                                      Position excluded, uint32_t count, Workspace& workspace) {
+std::vector<std::vector<Suggestion>> SuggestForFacets(const FacetGraph& index,
+                                                      std::span<const Facet> facets,
+                                                      Position excluded, uint32_t count,
+                                                      Workspace& workspace) {
   std::vector<std::vector<Suggestion>> suggestions(facets.size());
   if (count == 0) return suggestions;
   const VertexOrder& order = index.graph.order;
-  const auto key_of = [&](Position position) { return index.related != nullptr ? order.vertices[position] : position; };
-  const auto position_of = [&](uint32_t key) { return index.related != nullptr ? order.positions[key] : key; };
+  const auto key_of = [&](Position position) {
+    return index.related != nullptr ? order.vertices[position] : position;
+  };
+  const auto position_of = [&](uint32_t key) {
+    return index.related != nullptr ? order.positions[key] : key;
+  };
   size_t members = 0;
   for (const Facet& facet : facets) members += facet.members.size();
   LocalMap<bool> taken(workspace, order.size(), members + (count * facets.size()));
@@ -69,24 +78,35 @@ std::vector<std::vector<Suggestion>> SuggestForFacets(const FacetGraph& index, s
     const Facet& facet = facets[number];
     const std::vector<Arc> starts = StartsOf(facet);
     totals.push_back(kMostChance * TotalWeight(starts));
-    WalkFrom(index, starts, std::max(kLinksPerFacet + (size_t{4} * count), budget * starts.size() / members), arrivals);
+    WalkFrom(index, starts,
+             std::max(kLinksPerFacet + (size_t{4} * count), budget * starts.size() / members),
+             arrivals);
     best.clear();
     for (const auto& [key, arrival] : arrivals.entries()) {
       if (arrival.chance > 0 && !taken.contains(key)) best.push_back({key, arrival.chance});
     }
-    KeepFirst(best, (kCandidatesPerSuggestion * count) + kExtraCandidates, [](const Arc& a, const Arc& b) { return Heavier(a, b); });
+    KeepFirst(best, (kCandidatesPerSuggestion * count) + kExtraCandidates,
+              [](const Arc& a, const Arc& b) { return Heavier(a, b); });
     for (const Arc& arrival : best) index.vectors.Prefetch(position_of(arrival.target));
     for (const Arc& arrival : best) {
-      const float cosine = std::max(kCosineFloor, index.vectors.Cosine(position_of(arrival.target), facet.direction));
-      candidates.push_back({{arrival.target, arrival.weight * cosine * cosine, arrivals.Get(arrival.target).source}, number});
+      const float cosine = std::max(
+          kCosineFloor, index.vectors.Cosine(position_of(arrival.target), facet.direction));
+      const float discount =
+          index.related == nullptr ? HubDiscount(index.graph, arrival.target) : 1;
+      candidates.push_back({{arrival.target, arrival.weight * discount * cosine * cosine,
+                             arrivals.Get(arrival.target).source},
+                            number});
     }
   }
 
-  std::ranges::stable_sort(candidates, std::greater(), [](const Candidate& one) { return one.suggestion.score; });
+  std::ranges::stable_sort(candidates, std::greater(),
+                           [](const Candidate& one) { return one.suggestion.score; });
   for (const auto& [found, facet] : candidates) {
     if (suggestions[facet].size() == count || taken.contains(found.entity)) continue;
     taken.Insert(found.entity);
-    suggestions[facet].push_back({position_of(found.entity), std::min(1.0, found.score / totals[facet]), position_of(found.because)});
+    suggestions[facet].push_back({position_of(found.entity),
+                                  std::min(1.0, found.score / totals[facet]),
+                                  position_of(found.because)});
   }
   return suggestions;
 }

@@ -2,6 +2,7 @@
 
 #include <span>
 #include <vector>
+
 #include "server/query/facets/division.h"
 #include "server/query/recommend/recommender.h"
 
@@ -11,8 +12,10 @@ namespace coterie {
 // suggested twice: it goes to the facet that scores it highest, unless that has enough better ones.
 //
 // A score is the chance of arriving by a short walk from the facet's members, times the squared
-// cosine with the facet's direction, which keeps out what is linked to everything.
-std::vector<std::vector<Suggestion>> SuggestForFacets(const FacetGraph& index, std::span<const Facet> facets,
-                                                      Position excluded, uint32_t count, Workspace& workspace);
+// cosine with the facet's direction, and less for a hub.
+std::vector<std::vector<Suggestion>> SuggestForFacets(const FacetGraph& index,
+                                                      std::span<const Facet> facets,
+                                                      Position excluded, uint32_t count,
+                                                      Workspace& workspace);
 
 }  // namespace coterie

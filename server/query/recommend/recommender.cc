@@ -1,6 +1,7 @@
 #include "server/query/recommend/recommender.h"
 
 #include <cmath>
+
 #include "server/query/recommend/walks.h"
 
 namespace coterie {
@@ -9,7 +10,8 @@ namespace {
 // One walk has the budget that facets spend on several.
 constexpr size_t kBudgets = 2;
 
-// The heaviest first, with a sum of 1. Roots keep a few items that are played all day from deciding.
+// The heaviest first, with a sum of 1. Roots keep a few items that are played all day from
+// deciding.
 std::vector<Arc> AsStarts(std::span<const Arc> own) {
   std::vector<Arc> starts(own.begin(), own.end());
   for (Arc& start : starts) start.weight = std::sqrt(start.weight);
@@ -20,7 +22,8 @@ std::vector<Arc> AsStarts(std::span<const Arc> own) {
 }
 
 // `most` is the highest chance that there could be.
-std::vector<Suggestion> BestArrivals(Arrivals& arrivals, std::span<const Arc> known, double most, uint32_t count) {
+std::vector<Suggestion> BestArrivals(Arrivals& arrivals, std::span<const Arc> known, double most,
+                                     uint32_t count) {
   for (const Arc& entity : known) arrivals[entity.target].chance = 0;
   std::vector<Arc> best;
   best.reserve(arrivals.size());
@@ -31,35 +34,45 @@ std::vector<Suggestion> BestArrivals(Arrivals& arrivals, std::span<const Arc> kn
   std::vector<Suggestion> suggestions;
   suggestions.reserve(best.size());
   for (const Arc& entity : best)
-    suggestions.push_back({entity.target, std::min(1.0, entity.weight / most), arrivals.Get(entity.target).source});
+    suggestions.push_back(
+        {entity.target, std::min(1.0, entity.weight / most), arrivals.Get(entity.target).source});
   return suggestions;
 }
 
 }  // namespace
 
-std::vector<Suggestion> RecommendRelated(const RelatedItems& related, std::span<const Arc> own, uint32_t count, Workspace& workspace) {
+std::vector<Suggestion> RecommendRelated(const RelatedItems& related, std::span<const Arc> own,
+                                         uint32_t count, Workspace& workspace) {
   const std::vector<Arc> starts = AsStarts(own);
   const size_t budget = kBudgets * workspace.budget().walk_links;
-  Arrivals arrivals(workspace, related.neighbors.size(), std::min(budget, starts.size() * RelatedItems::kNeighbors));
+  Arrivals arrivals(workspace, related.neighbors.size(),
+                    std::min(budget, starts.size() * RelatedItems::kNeighbors));
   WalkRelatedItems(related, starts, budget, arrivals);
   double most = 0;
-  for (const Arc& start : starts) most += start.weight * TotalWeight(Prefix(related.neighbors[start.target], 1));
+  for (const Arc& start : starts)
+    most += start.weight * TotalWeight(Prefix(related.neighbors[start.target], 1));
   return BestArrivals(arrivals, starts, most, count);
 }
 
-std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, std::span<const Arc> own, Vertex self, uint32_t count, Workspace& workspace) {
-  
+std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, std::span<const Arc> own,
+                                        Vertex self, uint32_t count, Workspace& workspace) {
   std::vector<Arc> starts = AsStarts(own);
   for (Arc& start : starts) start.target = graph.order.positions[start.target];
   const size_t budget = workspace.budget().walk_links;
   Arrivals arrivals(workspace, graph.size(), budget);
   WalkLinks(graph, starts, budget, arrivals);
   if (self != kNone) starts.push_back({graph.order.positions[self]});
-  std::vector<Suggestion> suggestions = BestArrivals(arrivals, starts, kMostChance, count);
+  // Enough more that `count` are left when the hubs have fallen behind.
+  constexpr uint32_t kExtraCandidates = 100;
+  std::vector<Suggestion> suggestions =
+      BestArrivals(arrivals, starts, kMostChance, count + kExtraCandidates);
   for (Suggestion& suggestion : suggestions) {
+    suggestion.score *= HubDiscount(graph, suggestion.entity);
     suggestion.entity = graph.order.vertices[suggestion.entity];
     suggestion.because = graph.order.vertices[suggestion.because];
   }
+  std::ranges::stable_sort(suggestions, std::greater(), &Suggestion::score);
+  suggestions.resize(std::min<size_t>(suggestions.size(), count));
   return suggestions;
 }
 

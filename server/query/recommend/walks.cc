@@ -13,7 +13,8 @@ constexpr size_t kMaxLinksOfAVertex = 128;
 // With so many starts that each would get fewer, the lightest are left out instead.
 constexpr size_t kMinLinksOfAStart = 32;
 
-[[gnu::always_inline]] inline void Step(std::span<const Arc> links, Arrival from, Arrivals& arrivals) {
+[[gnu::always_inline]] inline void Step(std::span<const Arc> links, Arrival from,
+                                        Arrivals& arrivals) {
   for (const Arc& link : links) {
     Arrival& to = arrivals[link.target];
     const float path = from.strongest * link.weight;
@@ -23,7 +24,8 @@ constexpr size_t kMinLinksOfAStart = 32;
   }
 }
 
-void FirstStep(const Rows<Arc>& rows, std::span<const Arc> starts, size_t budget, Arrivals& arrivals) {
+void FirstStep(const Rows<Arc>& rows, std::span<const Arc> starts, size_t budget,
+               Arrivals& arrivals) {
   starts = Prefix(starts, 1 + (budget / kMinLinksOfAStart));
   const size_t each = std::max(kMinLinksOfAStart, budget / std::max<size_t>(1, starts.size()));
   for (const Arc& start : starts)
@@ -32,23 +34,27 @@ void FirstStep(const Rows<Arc>& rows, std::span<const Arc> starts, size_t budget
 
 }  // namespace
 
-void WalkLinks(const OrderedGraph& graph, std::span<const Arc> starts, size_t budget, Arrivals& arrivals) {
+void WalkLinks(const OrderedGraph& graph, std::span<const Arc> starts, size_t budget,
+               Arrivals& arrivals) {
   FirstStep(graph.links, starts, std::min(budget, kMaxLinksOfAVertex * starts.size()), arrivals);
 
   // Each vertex's number of links is a cache miss, so only those with a fair chance are ranked.
   constexpr size_t kFewLinks = 8;
   std::vector<Arc> best;  // Places among the arrivals.
   best.reserve(arrivals.size());
-  for (const auto& [position, arrival] : arrivals.entries()) best.push_back({Size32(best), arrival.chance});
+  for (const auto& [position, arrival] : arrivals.entries())
+    best.push_back({Size32(best), arrival.chance});
   const auto heavier = [](const Arc& a, const Arc& b) { return Heavier(a, b); };
   if (best.size() > budget / kFewLinks) {
-    std::ranges::nth_element(best, best.begin() + static_cast<ptrdiff_t>(budget / kFewLinks), heavier);
+    std::ranges::nth_element(best, best.begin() + static_cast<ptrdiff_t>(budget / kFewLinks),
+                             heavier);
     best.resize(budget / kFewLinks);
   }
   const auto links_of = [&](const Arc& place) {
     return Prefix(graph.links[arrivals.entries()[place.target].key], kMaxLinksOfAVertex);
   };
-  for (Arc& place : best) place.weight /= static_cast<float>(std::max<size_t>(1, links_of(place).size()));
+  for (Arc& place : best)
+    place.weight /= static_cast<float>(std::max<size_t>(1, links_of(place).size()));
   std::ranges::sort(best, heavier);
 
   std::vector<std::pair<std::span<const Arc>, Arrival>> steps;
@@ -56,13 +62,24 @@ void WalkLinks(const OrderedGraph& graph, std::span<const Arc> starts, size_t bu
     if (links_of(place).size() > budget) break;
     budget -= links_of(place).size();
     const Arrival from = arrivals.entries()[place.target].value;
-    steps.emplace_back(links_of(place), Arrival{kSecondStepWeight * from.chance, kSecondStepWeight * from.strongest, from.source});
+    steps.emplace_back(links_of(place), Arrival{kSecondStepWeight * from.chance,
+                                                kSecondStepWeight * from.strongest, from.source});
     __builtin_prefetch(steps.back().first.data());
   }
   for (const auto& [links, from] : steps) Step(links, from, arrivals);
 }
 
-void WalkRelatedItems(const RelatedItems& related, std::span<const Arc> starts, size_t budget, Arrivals& arrivals) {
+float HubDiscount(const OrderedGraph& graph, Position position) {
+  // A vertex with this many links, plus this share of the graph, counts half.
+  constexpr float kHubLinks = 200;
+  constexpr float kHubShare = 0.01F;
+  const float ratio = static_cast<float>(graph.links[position].size()) /
+                      (kHubLinks + (kHubShare * static_cast<float>(graph.size())));
+  return 1 / (1 + (ratio * ratio));
+}
+
+void WalkRelatedItems(const RelatedItems& related, std::span<const Arc> starts, size_t budget,
+                      Arrivals& arrivals) {
   FirstStep(related.neighbors, starts, budget, arrivals);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+
 #include "common/index/ordered_graph.h"
 #include "common/index/related_items.h"
 #include "server/query/local_map.h"
@@ -23,10 +24,16 @@ inline constexpr double kMostChance = 1.5;
 // Adds the chance of arriving at each position in one step from `starts`, and half of that in two.
 // Each step takes about `budget` links: of each start its share, and then of the vertices that
 // carry most for their number of links.
-void WalkLinks(const OrderedGraph& graph, std::span<const Arc> starts, size_t budget, Arrivals& arrivals);
+void WalkLinks(const OrderedGraph& graph, std::span<const Arc> starts, size_t budget,
+               Arrivals& arrivals);
+
+// From 1 for nearly all vertices down to 0 for one that is linked to much of the graph. Every walk
+// arrives at such a hub, as at a distribution's C library, so it is worth suggesting to nobody.
+float HubDiscount(const OrderedGraph& graph, Position position);
 
 // Adds each related item's weight, times that of the start. `starts` are items, the heaviest first,
 // and those past the budget are left out.
-void WalkRelatedItems(const RelatedItems& related, std::span<const Arc> starts, size_t budget, Arrivals& arrivals);
+void WalkRelatedItems(const RelatedItems& related, std::span<const Arc> starts, size_t budget,
+                      Arrivals& arrivals);
 
 }  // namespace coterie
