@@ -14,8 +14,9 @@ constexpr uint32_t kMaxRemainders = 6;
 // A node is worth a place if it has this part of what each place would have on average.
 constexpr double kMinShareOfAPlace = 0.1;
 
-// No community near the need may be larger than this many even parts of the graph, which at the
-// default of 50 is 8% of it. In a small graph, though, any size is readable.
+// The community of a vertex with an even share of the need has at most this many even parts of the
+// graph: 8% of it, at the default of 50. With twice the share it has half that, and so on down to a
+// size that anyone can read.
 constexpr double kMaxEvenParts = 4;
 constexpr uint32_t kReadableSize = 250;
 
@@ -126,7 +127,9 @@ void DivideTheRest(const CommunityTree& tree, size_t places, ChosenCuts& chosen)
 
 CutOptions CutOptionsFor(const CommunityTree& tree, const Need& need, uint32_t max_communities,
                          double resolution) {
-  const double even_part = std::min(1.0, kMaxEvenParts / max_communities) * tree.leaf_count();
+  const double even_shares = need.front().weight * max_communities;
+  const double even_part =
+      std::min(1.0, kMaxEvenParts / max_communities / even_shares) * tree.leaf_count();
   return {.resolution = resolution,
           .min_volume = kMinShareOfAPlace / max_communities,
           .max_size = IsRealShare(need.front(), max_communities)
