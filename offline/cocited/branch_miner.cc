@@ -44,7 +44,7 @@ BranchMiner::BranchMiner(const Graph& transactions, const Graph& citers, uint32_
       counts_(citers.size()),
       frames_(1) {}
 
-bool BranchMiner::Project(uint32_t item) {
+void BranchMiner::Project(uint32_t item) {
   const std::span<const Arc> citers = citers_[item];
   const auto for_each_frequent = [&](auto visit) {
     for (size_t holder = 0; holder < citers.size(); ++holder) {
@@ -69,7 +69,6 @@ bool BranchMiner::Project(uint32_t item) {
     return std::tuple(other < item, counts_[other], other);
   });
   for (const uint32_t other : met) counts_[other] = 0;
-  if (std::ranges::max(set_) > item) return false;
 
   Frame& root = frames_[0];
   root.columns = Iota(column_items_.size());
@@ -78,7 +77,7 @@ bool BranchMiner::Project(uint32_t item) {
   words_ = (citers.size() + 63) / 64;
   root.holders.assign(words_, UINT64_MAX);
   root.holders.back() >>= (64 * words_) - citers.size();
-  if (root.first_open == root.columns.size()) return true;
+  if (root.first_open == root.columns.size()) return;
 
   bitmaps_.assign(words_ * column_items_.size(), 0);
   supports_.resize(column_items_.size());
@@ -88,7 +87,6 @@ bool BranchMiner::Project(uint32_t item) {
       bitmaps_[((counts_[other] - 1) * words_) + (holder / 64)] |= uint64_t{1} << (holder % 64);
   });
   for (const uint32_t other : column_items_) counts_[other] = 0;
-  return true;
 }
 
 bool BranchMiner::Extend(size_t depth, const Visitor& visit) {
@@ -133,7 +131,11 @@ bool BranchMiner::Extend(size_t depth, const Visitor& visit) {
 }
 
 bool BranchMiner::Mine(uint32_t item, const Visitor& visit) {
-  if (!Project(item)) return true;
+  // Items with the same citers are in the same sets, so only the last of them has a branch.
+  if (item + 1 < citers_.size() &&
+      std::ranges::equal(citers_[item], citers_[item + 1], {}, &Arc::target, &Arc::target))
+    return true;
+  Project(item);
   return visit(set_, frames_[0].holders, Size32(citers_[item])) && Extend(0, visit);
 }
 

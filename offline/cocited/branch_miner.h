@@ -19,6 +19,7 @@ class BranchMiner {
   using Visitor = std::function<bool(std::span<const uint32_t> items,
                                      std::span<const uint64_t> holders, uint32_t support)>;
 
+  // Items are numbered by falling support, and those with the same citers are consecutive.
   BranchMiner(const Graph& transactions, const Graph& citers, uint32_t min_support);
 
   // Returns false if `visit` stopped it.
@@ -34,8 +35,7 @@ class BranchMiner {
     size_t first_open = 0;
   };
 
-  // Returns false if the branch is empty.
-  bool Project(uint32_t item);
+  void Project(uint32_t item);
   bool Extend(size_t depth, const Visitor& visit);
 
   const Graph& transactions_;

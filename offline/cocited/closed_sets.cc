@@ -62,8 +62,11 @@ ClosedSets InOrder(const std::vector<ClosedSets>& pieces) {
 
 ClosedSetMiner::ClosedSetMiner(const Graph& links, uint32_t targets) : vertices_(Iota(targets)) {
   const Graph citers = Transpose(links, targets);
-  std::ranges::stable_sort(vertices_, std::greater(),
-                           [&](Vertex vertex) { return citers[vertex].size(); });
+  std::ranges::stable_sort(vertices_, [&](Vertex a, Vertex b) {
+    if (citers[a].size() != citers[b].size()) return citers[a].size() > citers[b].size();
+    return std::ranges::lexicographical_compare(citers[a], citers[b], {}, &Arc::target,
+                                                &Arc::target);
+  });
   for (const Vertex vertex : vertices_) citers_.AddVertex(citers[vertex]);
   transactions_ = Transpose(citers_, links.size());
 }
