@@ -23,7 +23,7 @@ coterie_library(coterie_offline_algorithms
           tags/all_lists.cc tags/tag_list_maker.cc
           text/descriptions.cc text/text_indexer.cc text/tree_labeler.cc text/vertex_labels.cc
           tree/binarize.cc tree/flat_modules.cc tree/flow.cc tree/infomap.cc tree/louvain.cc
-          tree/map_equation.cc tree/subdivide.cc
+          tree/map_equation.cc tree/node_mover.cc tree/subdivide.cc
   PUBLIC coterie_layout
   PRIVATE Eigen3::Eigen hwy::hwy TBB::tbb)
 

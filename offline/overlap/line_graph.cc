@@ -76,7 +76,7 @@ Graph MakeLineGraph(std::span<const Tagging> taggings, const LineGraphOptions& o
     };
   };
   return Symmetrize(
-      MakeRows(hypergraph.size(), new_maker, communicator, Communicator::kRoot, progress),
+      MakeRows(hypergraph.size(), new_maker, communicator, Communicator::kAll, progress),
       Mutual::kKeepHeavier);
 }
 

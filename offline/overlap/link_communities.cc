@@ -15,7 +15,8 @@ namespace {
 
 // A community can be left in many fragments, of which no two gain by merging, although all together
 // would. Modularity proposes such groups, and the map equation judges each.
-Clustering JoinFragments(const FlowGraph& flow, const ScoredClustering& found, Random& random) {
+Clustering JoinFragments(const FlowGraph& flow, const ScoredClustering& found, Random& random,
+                         Communicator& communicator) {
   const ScoredClustering groups = Cluster(found.contracted, Modularity(), random);
   const std::vector<uint32_t>& group_of = groups.clustering.cluster_of;
   std::vector<double> costs(groups.clustering.count);
@@ -39,20 +40,24 @@ Clustering JoinFragments(const FlowGraph& flow, const ScoredClustering& found, R
   }
   const Clustering joined = Clustering::FromLabels(std::move(labels));
   if (joined.count == found.clustering.count) return found.clustering;
-  return Recluster(flow, MapEquation(), found.clustering.GroupedBy(joined), random).clustering;
+  return Recluster(flow, MapEquation(), found.clustering.GroupedBy(joined), random, communicator)
+      .clustering;
 }
 
 }  // namespace
 
 Clustering ClusterTriples(std::span<const Tagging> taggings, Graph line_graph,
                           std::span<const uint32_t> earlier, uint64_t seed,
-                          const ProgressCallback& progress) {
+                          Communicator& communicator, const ProgressCallback& progress) {
   const FlowGraph flow = UndirectedFlow(std::move(line_graph));
   Random random(seed);
   const ScoredClustering found =
-      earlier.empty() ? Cluster(flow, MapEquation(), random, progress)
-                      : Recluster(flow, MapEquation(), Clustering::FromPartial(earlier), random);
-  const Clustering clusters = ReassignOutliers(taggings, JoinFragments(flow, found, random));
+      earlier.empty()
+          ? Cluster(flow, MapEquation(), random, communicator, progress)
+          : Recluster(flow, MapEquation(), Clustering::FromPartial(earlier), random, communicator);
+  Clustering joined = JoinFragments(flow, found, random, communicator);
+  if (!communicator.is_root()) return {};
+  const Clustering clusters = ReassignOutliers(taggings, std::move(joined));
   const std::vector<uint32_t> sizes = clusters.Sizes();
   std::vector<uint32_t> by_size = Iota(clusters.count);
   std::ranges::stable_sort(by_size, std::greater(),

@@ -6,6 +6,7 @@
 
 #include "common/graph/clustering.h"
 #include "common/index/community_set.h"
+#include "common/mpi/communicator.h"
 #include "offline/dataset.h"
 #include "offline/progress_callback.h"
 
@@ -14,9 +15,11 @@ namespace coterie {
 // Two-level Infomap on the line graph of `taggings`, with the largest cluster first.
 //
 // `earlier` is empty, or has each triple's cluster in an earlier index, or kNone. The search then
-// starts from those, so that communities change no more than the data did.
+// starts from those, so that communities change no more than the data did. Every rank must have the
+// same arguments, and only the root rank gets the result.
 Clustering ClusterTriples(std::span<const Tagging> taggings, Graph line_graph,
                           std::span<const uint32_t> earlier, uint64_t seed,
+                          Communicator& communicator = SingleProcess(),
                           const ProgressCallback& progress = IgnoreProgress);
 
 // Each entity is in every community that holds one of its taggings.

@@ -25,21 +25,21 @@ uint64_t OverlapMemory(const BuildState& state, Kind /*kind*/) {
   return (40 * pairs) + (300 * taggings.size());
 }
 
-
-
 absl::Status RunOverlap(BuildState& state, const StageRun& run) {
   const std::vector<Tagging>& taggings = state.dataset.taggings;
   const BuildOptions& options = state.options;
   Graph line_graph = MakeLineGraph(taggings, options.line_graph, options.seed, state.communicator,
                                    PartOf(run.progress, 0, 0.2));
-  if (!state.communicator.is_root()) return absl::OkStatus();
   run.Report("taggings", taggings.size());
   run.Report("sampled", CountAdjacentPairs(taggings) > options.line_graph.max_pairs);
   run.Report("edges", line_graph.arcs.size() / 2);
 
-  const Clustering clusters =
-      ClusterTriples(taggings, std::move(line_graph), state.lineage.EarlierClusters(taggings),
-                     options.seed, PartOf(run.progress, 0.2, 0.95));
+  // Only the root rank has read the published version.
+  const std::vector<uint32_t> earlier = GatherValues(
+      state.communicator, state.lineage.EarlierClusters(taggings), Communicator::kAll)[0];
+  const Clustering clusters = ClusterTriples(taggings, std::move(line_graph), earlier, options.seed,
+                                             state.communicator, PartOf(run.progress, 0.2, 0.95));
+  if (!state.communicator.is_root()) return absl::OkStatus();
   const CommunitySet set = GatherMembers(taggings, clusters);
   run.Report("communities", set.size());
   run.Report("largest", set.support.front());

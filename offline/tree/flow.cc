@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "common/containers/sparse_sums.h"
+#include "offline/graph/make_rows.h"
 
 namespace coterie {
 namespace {
@@ -77,26 +78,47 @@ FlowGraph DirectedFlow(const Graph& directed) {
   return {.nodes = std::move(nodes), .links = Symmetrize(flows, Mutual::kAddUp)};
 }
 
-FlowGraph Contract(const FlowGraph& graph, const Clustering& clustering) {
+FlowGraph Contract(const FlowGraph& graph, const Clustering& clustering,
+                   Communicator& communicator) {
+  constexpr size_t kParallelArcs = 100'000;  // Fewer are done before other threads would start.
   const Graph members = clustering.Members();
-  FlowGraph contracted{.nodes = std::vector<Flow>(clustering.count)};
-  SparseSums links(clustering.count);
-  for (uint32_t cluster = 0; cluster < clustering.count; ++cluster) {
-    Flow& flow = contracted.nodes[cluster];
-    for (const Arc& member : members[cluster]) {
-      double inside = 0;
-      for (const Arc& arc : graph.links[member.target]) {
-        const uint32_t other = clustering.cluster_of[arc.target];
-        if (other == cluster) {
-          inside += arc.weight;
-        } else {
-          links.Add(other, arc.weight);
-        }
+  std::vector<double> inside(clustering.count);
+  const auto new_maker = [&]() -> RowMaker {
+    return [&, links = SparseSums(clustering.count), mapped = std::vector<Arc>()](
+               uint32_t cluster, std::vector<Arc>& arcs) mutable {
+      for (const Arc& member : members[cluster]) {
+        // In a loop of their own, the cache misses overlap.
+        mapped.assign(graph.links[member.target].begin(), graph.links[member.target].end());
+        for (Arc& arc : mapped) links.Prefetch(arc.target = clustering.cluster_of[arc.target]);
+        for (const Arc& arc : mapped) links.Add(arc.target, arc.weight);
       }
-      flow = Merged(flow, graph.nodes[member.target], inside / 2);  // Seen from both of its ends.
-    }
-    links.MoveTo(contracted.links.arcs);
-    contracted.links.EndVertex();
+      inside[cluster] = links[cluster] / 2;  // Seen from both of its ends.
+      for (const uint32_t other : links.keys()) {
+        if (other != cluster) arcs.push_back({other, static_cast<float>(links[other])});
+      }
+      links.Clear();
+    };
+  };
+  FlowGraph contracted{.nodes = std::vector<Flow>(clustering.count)};
+  if (graph.links.arcs.size() < kParallelArcs) {
+    for (RowMaker make = new_maker(); contracted.size() < clustering.count;
+         contracted.links.EndVertex())
+      make(contracted.size(), contracted.links.arcs);
+  } else {
+    contracted.links =
+        MakeRows(clustering.count, new_maker, communicator, Communicator::kAll, IgnoreProgress);
+    // Each rank has summed its own clusters, and has zeros for the others.
+    const auto shares =
+        GatherValues(communicator, std::exchange(inside, std::vector<double>(inside.size())),
+                     Communicator::kAll);
+    for (const std::vector<double>& share : shares)
+      std::ranges::transform(inside, share, inside.begin(), std::plus());
+  }
+  for (uint32_t cluster = 0; cluster < clustering.count; ++cluster)
+    contracted.nodes[cluster] = Merged({}, {}, inside[cluster]);
+  for (uint32_t node = 0; node < graph.size(); ++node) {
+    Flow& flow = contracted.nodes[clustering.cluster_of[node]];
+    flow = Merged(flow, graph.nodes[node], 0);
   }
   return contracted;
 }

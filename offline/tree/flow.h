@@ -2,8 +2,12 @@
 
 #include <vector>
 
+#include "tbb/blocked_range.h"
+#include "tbb/parallel_for.h"
+
 #include "common/graph/clustering.h"
 #include "common/graph/graph.h"
+#include "common/mpi/communicator.h"
 
 namespace coterie {
 
@@ -35,6 +39,17 @@ struct FlowGraph {
   uint32_t size() const { return links.size(); }
 };
 
+// Calls `visit(node)` for each node, on all threads unless the graph is small.
+template <typename Visit>
+void ForEachNode(const FlowGraph& graph, Visit visit) {
+  constexpr uint32_t kGrain = 4096;
+  const auto visit_all = [&](const tbb::blocked_range<uint32_t>& nodes) {
+    for (uint32_t node = nodes.begin(); node < nodes.end(); ++node) visit(node);
+  };
+  const tbb::blocked_range<uint32_t> all(0, graph.size(), kGrain);
+  all.is_divisible() ? tbb::parallel_for(all, visit_all) : visit_all(all);
+}
+
 // A walker's flow on an undirected graph, which is in proportion to the weights.
 FlowGraph UndirectedFlow(Graph undirected);
 
@@ -43,6 +58,7 @@ FlowGraph UndirectedFlow(Graph undirected);
 FlowGraph DirectedFlow(const Graph& directed);
 
 // The graph with one node for each cluster.
-FlowGraph Contract(const FlowGraph& graph, const Clustering& clustering);
+FlowGraph Contract(const FlowGraph& graph, const Clustering& clustering,
+                   Communicator& communicator = SingleProcess());
 
 }  // namespace coterie

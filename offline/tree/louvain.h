@@ -1,6 +1,7 @@
 #pragma once
 
 #include "common/base/random.h"
+#include "common/mpi/communicator.h"
 #include "offline/progress_callback.h"
 #include "offline/tree/flow.h"
 #include "offline/tree/objectives.h"
@@ -17,14 +18,16 @@ struct ScoredClustering {
 //
 // Nodes move to the neighboring cluster that saves most, and then clusters move as wholes, as in
 // the Louvain method. Moves made early are undone by rounds of tuning, in which small pieces of
-// clusters and then single nodes move again.
+// clusters and then single nodes move again. Every rank must have the same arguments, and gets the
+// result.
 template <typename Objective>
 ScoredClustering Cluster(const FlowGraph& graph, const Objective& objective, Random& random,
+                         Communicator& communicator = SingleProcess(),
                          const ProgressCallback& progress = IgnoreProgress);
 
 // Improves `start` by moving nodes and then whole clusters, and so stays near it.
 template <typename Objective>
 ScoredClustering Recluster(const FlowGraph& graph, const Objective& objective, Clustering start,
-                           Random& random);
+                           Random& random, Communicator& communicator = SingleProcess());
 
 }  // namespace coterie
