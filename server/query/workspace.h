@@ -23,8 +23,16 @@ struct Budget {
   uint32_t clustered_vertices = 800;
   // Links that the walks for suggestions take, in each of their steps: about 0.1 ms.
   uint32_t walk_links = 16'000;
-  // Holders of a query's tags that are loaded up front. With more, users are looked up one by one.
-  uint32_t holders = 10'000;
+  // Holders of a query's tags that are loaded up front. With more, only the most frequent are
+  // sought, and they are looked up as they are met.
+  uint32_t holders = 16'000;
+  // Entries of each tag's lists that the default method for groups reads in its search for seeds.
+  uint32_t list_entries = 3000;
+  // Links around seeds, after which it tries no more seeds than it has to: about 0.3 ms.
+  uint32_t seed_links = 60'000;
+  // In a network of up to so many links it has neither cap, and is never worse than the published
+  // one.
+  uint32_t small_network_links = 200'000;
 };
 
 // The scratch memory and the budget of one request at a time. Its owner keeps it between requests,
@@ -50,7 +58,7 @@ class Workspace {
 
  private:
   // Enough for nearly every request, and small enough for a thread on each of many cores.
-  static constexpr size_t kKeptBytes = size_t{3} << 19;
+  static constexpr size_t kKeptBytes = size_t{5} << 19;
 
   Budget budget_;
   std::unique_ptr<std::byte[]> kept_ = std::make_unique_for_overwrite<std::byte[]>(kKeptBytes);

@@ -150,11 +150,11 @@ void VarySettings(GroupsBench& bench) {
   Report::Print("Last.fm, 21 of the top 500 tags: means of the first group", table);
 }
 
-// Returns the times of the default method for 21 tags, the worst of the pools.
+// Returns the times of the default method for 21 tags or fewer, the worst of them.
 std::pair<double, double> VarySize(GroupsBench& bench, const std::string& title, size_t count,
                                    const std::vector<std::pair<size_t, size_t>>& sizes_and_pools) {
-  TextTable table = NumberTable(
-      {"TAGS", "BEST: MEDIAN MS", "P99", "READ", "SEED ORDER: MEDIAN MS", "P99", "READ"});
+  TextTable table = NumberTable({"TAGS", "BEST: MEDIAN MS", "P99", "READ", "SCORE",
+                                 "SEED ORDER: MEDIAN MS", "P99", "READ", "SCORE"});
   std::pair<double, double> worst;
   for (const auto& [size, pool] : sizes_and_pools) {
     std::vector<std::string> cells = {fmt::format("{} of {}", size, PoolName(pool))};
@@ -162,8 +162,9 @@ std::pair<double, double> VarySize(GroupsBench& bench, const std::string& title,
       const Measures measures = bench.Run(bench.Draw(count, size, pool), With(method));
       const double median = Percentile(measures.milliseconds, 50);
       const double tail = Percentile(measures.milliseconds, 99);
-      cells.insert(cells.end(), {Fixed(median, 2), Fixed(tail, 2), Percent(measures.share_read)});
-      if (size == 21 && method == kMethods[0])
+      cells.insert(cells.end(), {Fixed(median, 2), Fixed(tail, 2), Percent(measures.share_read),
+                                 Fixed(measures.score)});
+      if (size <= 21 && method == kMethods[0])
         worst = {std::max(worst.first, median), std::max(worst.second, tail)};
     }
     table.AddRow(cells);
@@ -225,7 +226,9 @@ void BenchGroupsAtScale(Report& report) {
   report.CostAtMost("Generated: peak memory of the build, GiB",
                     static_cast<double>(index.build().peak_bytes) / 0x1p30, 4);
   GroupsBench bench(index);
-  VarySize(bench, "Generated", 100, {{3, 500}, {3, kNone}, {21, 500}, {21, kNone}});
+  report.CostAtMost(
+      "Groups among 200,000 users, the slowest median ms",
+      VarySize(bench, "Generated", 100, {{3, 500}, {3, kNone}, {21, 500}, {21, kNone}}).first, 2);
 }
 
 }  // namespace coterie

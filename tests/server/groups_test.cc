@@ -78,7 +78,8 @@ class Network final : public TagListSource {
 
   Seeds TopSeeds(const GroupQuery& query, uint32_t count) const {
     Workspace workspace;
-    return FindSeeds(*this, query, ReadHeads(*this, query).value(), count, workspace).value();
+    return FindSeeds(*this, query, ReadHeads(*this, query).value(), count, UINT64_MAX, workspace)
+        .value();
   }
 
   GroupQuery AllTags(double alpha, uint32_t max_hops, uint32_t min_frequency = 1) const {
@@ -178,8 +179,9 @@ TEST(Seeds, ReportADamagedBlock) {
   for (const std::string& damaged :
        {head.substr(0, 7), head.substr(0, 7) + "\4", head.substr(0, 5) + "\2\1\3",
         std::string("\6\2\4\0\0\0\0", 7)}) {
-    EXPECT_TRUE(Fails(FindSeeds(network, network.AllTags(0.5, 0), {damaged}, 9, workspace),
-                      Code::kDataLoss, "does not decode"));
+    EXPECT_TRUE(
+        Fails(FindSeeds(network, network.AllTags(0.5, 0), {damaged}, 9, UINT64_MAX, workspace),
+              Code::kDataLoss, "does not decode"));
   }
 }
 
@@ -293,6 +295,25 @@ TEST(Groups, AreSoundTreesByBothMethods) {
     }
     EXPECT_TRUE(std::ranges::is_sorted(best, std::greater(), &Group::quality));
   }
+}
+
+TEST(Groups, KeepTheirCoverageAndExactScoresOnASmallBudget) {
+  const Budget small = {
+      .holders = 200, .list_entries = 25, .seed_links = 0, .small_network_links = 0};
+  double within = 0;
+  double unbounded = 0;
+  for (uint64_t seed = 0; seed < 20; ++seed) {
+    Random random(seed);
+    const Network network = Network::Make(1500, 4000, 4, seed % 2 == 0, random);
+    const GroupQuery query = network.AllTags(random.Fraction(), 2);
+    const std::vector<Group> groups = network.Find(query, GroupMethod::kBest, 3, small);
+    const GroupQuality whole = network.Find(query, GroupMethod::kBest, 3).at(0).quality;
+    for (const Group& group : groups) ExpectSoundGroup(group, network, query);
+    EXPECT_EQ(groups.at(0).quality.covered, whole.covered);
+    within += groups[0].quality.score;
+    unbounded += whole.score;
+  }
+  EXPECT_GT(within, 0.9 * unbounded);
 }
 
 TEST(Groups, ComeCloseToTheOptimumForThreeTags) {

@@ -31,18 +31,34 @@ class GroupFinder {
         query_(query),
         holdings_(holdings),
         workspace_(workspace),
-        neighborhood_(index.network.follows, holdings, workspace),
+        neighborhood_(index.network.follows, holdings, query, workspace),
         contacts_(workspace, undirected_.size(), kUsualContacts) {}
 
   void AddPublishedGroup(SeedUser seed) {
-    Explore(seed.user);
+    neighborhood_.Explore(seed.user);
     Add(seed, PublishedTree(Pruning::kUseless));
   }
 
-  void AddImprovedGroups(SeedUser seed, bool from_published_too) {
-    Explore(seed.user);
+  void AddImprovedGroups(SeedUser seed, bool score_is_exact) {
+    // The published tree's search may cross the whole network.
+    const bool from_published_too = groups_.empty() && is_small_network();
+    from_published_too ? neighborhood_.Explore(seed.user) : neighborhood_.ExploreNotable(seed.user);
+    if (!score_is_exact) seed.score = neighborhood_.SeedScore();
     Add(seed, GreedyTree(undirected_, neighborhood_, holdings_, query_, contacts_));
     if (from_published_too) Add(seed, PublishedTree(Pruning::kCostly));
+  }
+
+  bool HasCoveredAllTags() const {
+    return std::ranges::any_of(
+        groups_, [&](const Group& group) { return group.quality.covered == query_.tags.size(); });
+  }
+
+  bool is_small_network() const {
+    return undirected_.entries.size() <= workspace_.budget().small_network_links;
+  }
+
+  bool IsOverBudget() const {
+    return !is_small_network() && neighborhood_.links_read() > workspace_.budget().seed_links;
   }
 
   // One person is the smallest group, but if they follow nobody of note they are a poor seed.
@@ -75,8 +91,8 @@ class GroupFinder {
   std::vector<Group> Finish() && {
     for (Group& group : groups_) {
       if (group.seed.score == 0) {  // A single user, whom the search for seeds did not score.
-        Explore(group.seed.user);
-        group.seed.score = neighborhood_.SeedScore(query_);
+        neighborhood_.ExploreNotable(group.seed.user);
+        group.seed.score = neighborhood_.SeedScore();
       }
       for (const Member& member : group.tree)
         group.holdings.emplace_back(holdings_[member.user].begin(), holdings_[member.user].end());
@@ -85,9 +101,7 @@ class GroupFinder {
   }
 
  private:
-  static constexpr size_t kUsualContacts = 8192;
-
-  void Explore(Vertex seed) { neighborhood_.Explore(seed, query_.max_hops); }
+  static constexpr size_t kUsualContacts = 4096;
 
   GroupTree PublishedTree(Pruning pruning) const {
     GroupTree tree = SteinerTree(undirected_, ChooseTerminals(neighborhood_, query_), workspace_);
@@ -116,25 +130,35 @@ absl::StatusOr<Groups> FindGroups(const GroupIndex& index, const GroupQuery& que
                                   const StopCheck& stop) {
   const bool is_best = method == GroupMethod::kBest;
   ASSIGN_OR_RETURN(const Heads heads, ReadHeads(index.lists, query));
-  ASSIGN_OR_RETURN(const Seeds seeds,
-                   FindSeeds(index.lists, query, heads, is_best ? SeedsToTry(query, limit) : limit,
-                             workspace, stop));
   Holdings holdings(index, query, workspace);
   RETURN_IF_ERROR(holdings.Load(heads));
-
   GroupFinder finder(index, query, holdings, workspace);
-  for (size_t rank = 0; rank < seeds.users.size(); ++rank) {
-    RETURN_IF_ERROR(stop());
-    if (is_best) {
-      finder.AddImprovedGroups(seeds.users[rank], /*from_published_too=*/rank == 0);
-    } else {
-      finder.AddPublishedGroup(seeds.users[rank]);
+  if (!is_best) {
+    ASSIGN_OR_RETURN(const Seeds seeds,
+                     FindSeeds(index.lists, query, heads, limit, UINT64_MAX, workspace, stop));
+    for (const SeedUser& seed : seeds.users) {
+      RETURN_IF_ERROR(stop());
+      finder.AddPublishedGroup(seed);
     }
+    return Groups{.groups = std::move(finder).Finish(), .entries_read = seeds.entries_read};
   }
-  if (is_best) {
-    finder.AddSingleUsers(limit);
-    finder.KeepBestDistinct(limit);
+
+  // The budget may cost a little score, but never a tag: then the search is run again to its end.
+  const uint64_t budget =
+      finder.is_small_network() ? UINT64_MAX : workspace.budget().list_entries * query.tags.size();
+  Seeds seeds;
+  for (const uint64_t max_entries : {budget, UINT64_MAX}) {
+    ASSIGN_OR_RETURN(seeds, FindSeeds(index.lists, query, heads, SeedsToTry(query, limit),
+                                      max_entries, workspace, stop));
+    for (size_t rank = 0; rank < seeds.users.size() && (rank < limit || !finder.IsOverBudget());
+         ++rank) {
+      RETURN_IF_ERROR(stop());
+      finder.AddImprovedGroups(seeds.users[rank], seeds.are_exact);
+    }
+    if (seeds.are_exact || finder.HasCoveredAllTags()) break;
   }
+  finder.AddSingleUsers(limit);
+  finder.KeepBestDistinct(limit);
   return Groups{.groups = std::move(finder).Finish(), .entries_read = seeds.entries_read};
 }
 

@@ -13,8 +13,9 @@
 namespace coterie {
 
 enum class GroupMethod : uint8_t {
-  kBest,       // Distinct groups from many seeds, by quality. The first is no worse than
-               // kSeedOrder's.
+  // Distinct groups from many seeds, by quality, within the workspace's budget. On a small network,
+  // the first is no worse than kSeedOrder's.
+  kBest,
   kSeedOrder,  // As published: one group for each seed.
 };
 

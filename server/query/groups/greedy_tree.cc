@@ -123,7 +123,9 @@ class TreeGrower {
     Vertex best = neighborhood_.previous(user);
     double best_gain = contacts_.contains(best) ? Gain(holdings_[best]) : -kNewTagBonus;
     for (const Arc& arc : Shortcuts(user)) {
-      if (!contacts_.contains(arc.target) || !neighborhood_.contains(arc.target)) continue;
+      if (!contacts_.contains(arc.target)) continue;
+      if (!neighborhood_.contains(arc.target) && holdings_.Find(arc.target) != nullptr)
+        continue;  // Out of reach.
       if (const double gain = Gain(holdings_[arc.target]); gain > best_gain) {
         best = arc.target;
         best_gain = gain;

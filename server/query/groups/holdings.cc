@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <utility>
 #include <vector>
 
@@ -9,6 +10,9 @@
 
 namespace coterie {
 namespace {
+
+// 32 KiB of bits stay in the first cache, and 16,000 holders set 6% of them.
+constexpr size_t kMaxNotableWords = 4096;
 
 size_t CountHolders(const TagDirectory& directory, const GroupQuery& query) {
   size_t total = 0;
@@ -32,12 +36,15 @@ Holdings::Holdings(const GroupIndex& index, const GroupQuery& query, Workspace& 
       workspace_(workspace),
       total_(CountHolders(index.lists.directory(), query)),
       is_complete_(total_ <= workspace.budget().holders),
+      notable_(workspace.Allocate<uint64_t>(std::min(
+          kMaxNotableWords, std::bit_ceil((size_t{index.lists.directory().users} / 64) + 1)))),
       tags_(workspace, is_complete_ ? 0 : index.lists.directory().max_frequency.size(),
             kMaxQueryTags),
       holders_(workspace, index.lists.directory().users,
                std::min<size_t>(total_, workspace.budget().holders)) {}
 
 absl::Status Holdings::Load(const Heads& heads) {
+  std::ranges::fill(notable_, 0);
   return is_complete_ ? LoadAll(heads) : LoadTops(heads);
 }
 
@@ -65,6 +72,7 @@ absl::Status Holdings::LoadAll(const Heads& heads) {
   // A counting sort by user.
   Holding* next = workspace_.Allocate<Holding>(unsorted.size()).data();
   for (const auto& [user, holder] : holders_.entries()) {
+    Note(user);
     holder->first = next;
     next += std::exchange(holder->count, 0);
   }
@@ -73,25 +81,28 @@ absl::Status Holdings::LoadAll(const Heads& heads) {
 }
 
 absl::Status Holdings::LoadTops(const Heads& heads) {
-  // The best single users are sought among these. A request may ask for this many groups.
-  constexpr uint32_t kTopHolders = 100;
+  // A look-up costs about as much as loading this many.
+  constexpr size_t kCostOfLookUp = 4;
+  const size_t notable = workspace_.budget().holders / kCostOfLookUp / query_.tags.size();
+  // The best single users are sought among the first few.
+  const size_t looked_up = notable / kCostOfLookUp;
   for (const TagId tag : query_.tags) tags_.Insert(Number(tag));
+  std::vector<Vertex> tops;
   for (uint32_t place = 0; place < query_.tags.size(); ++place) {
     TagListCursor cursor;
     RETURN_IF_ERROR(
         cursor.Open(index_.lists, query_.tags[place], heads[place], 0, query_.min_frequency));
-    for (uint32_t read = 0; read < kTopHolders && cursor.frequency() > 0;) {
-      RETURN_IF_ERROR(cursor.ReadRun([&](Vertex user) {
-        if (read++ < kTopHolders) LookUp(user);
+    for (size_t read = 0; read <= notable && cursor.frequency() > 0;) {
+      RETURN_IF_ERROR(cursor.ReadRun([&, frequency = cursor.frequency()](Vertex user) {
+        if (read <= looked_up) tops.push_back(user);
+        if (read < notable) Note(user);
+        if (read++ == notable) overlooked_[place] = HoldingOf(place, frequency).relevance;
       }));
     }
   }
+  for (const Vertex user : tops) Prefetch(user);
+  for (const Vertex user : tops) LookUp(user);
   return absl::OkStatus();
-}
-
-void Holdings::Prefetch(std::span<const LocalMap<Vertex>::Entry> users) const {
-  if (is_complete_) return;
-  for (const auto& user : users) __builtin_prefetch(index_.network.uses[user.key].data());
 }
 
 const Holder* Holdings::LookUp(Vertex user) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -27,8 +28,9 @@ struct Holder {
   std::span<const Holding> holdings() const { return {first, count}; }  // By place.
 };
 
-// Who holds the query's tags. If they are few, all are loaded from the lists for 0 hops. Otherwise
-// only the top of each list is, and anyone else is looked up when first asked about.
+// Who holds the query's tags. If they are few, all are loaded from the lists for 0 hops, and all
+// are notable. Otherwise only those at the top of each list are notable, and anyone is looked up
+// when first asked about.
 class Holdings {
  public:
   // The arguments must outlive this.
@@ -36,6 +38,8 @@ class Holdings {
 
   // Call once, first.
   absl::Status Load(const Heads& heads);
+
+  bool is_complete() const { return is_complete_; }
 
   // Null for a user who holds none. Valid until the workspace is reset.
   const Holder* Find(Vertex user) const { return is_complete_ ? holders_.Get(user) : LookUp(user); }
@@ -45,13 +49,25 @@ class Holdings {
     return holder == nullptr ? std::span<const Holding>() : holder->holdings();
   }
 
-  // Starts to fetch what Find will read for these users.
-  void Prefetch(std::span<const LocalMap<Vertex>::Entry> users) const;
+  // True of all notable holders, and of few others. Far quicker than Find.
+  bool MayBeNotable(Vertex user) const {
+    return ((notable_[WordOf(user)] >> (user % 64)) & 1) != 0;
+  }
+
+  // For the tag at `place`, a bound on the relevance of holders who are not notable. 0 if all are.
+  double overlooked(uint32_t place) const { return overlooked_[place]; }
+
+  // Starts to fetch what Find will read.
+  void Prefetch(Vertex user) const {
+    if (!is_complete_) __builtin_prefetch(index_.network.uses[user].data());
+  }
 
   // Those loaded or looked up so far, with null for some who hold none.
   const LocalMap<Holder*>& known() const { return holders_; }
 
  private:
+  size_t WordOf(Vertex user) const { return (user / 64) & (notable_.size() - 1); }
+  void Note(Vertex user) { notable_[WordOf(user)] |= uint64_t{1} << (user % 64); }
   Holding HoldingOf(uint32_t place, uint32_t frequency) const;
   const Holder* LookUp(Vertex user) const;
   absl::Status LoadAll(const Heads& heads);
@@ -62,6 +78,8 @@ class Holdings {
   Workspace& workspace_;
   size_t total_ = 0;  // The entries in the lists.
   bool is_complete_ = false;
+  std::span<uint64_t> notable_;  // A bit for each user, or for the last bits of their number.
+  std::array<double, kMaxQueryTags> overlooked_{};
   LocalMap<bool> tags_;  // A tag's index in it is its place in the query.
   mutable LocalMap<Holder*> holders_;
   mutable std::vector<Holding> found_;

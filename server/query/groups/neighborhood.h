@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -8,7 +9,7 @@
 
 namespace coterie {
 
-// The users within some hops of a seed, along whom each follows. One serves seed after seed.
+// The holders within some hops of a seed, along whom each follows. One serves seed after seed.
 class Neighborhood {
  public:
   struct Neighbor {
@@ -18,37 +19,56 @@ class Neighborhood {
   };
 
   // The arguments must outlive this.
-  Neighborhood(const UserLinks& follows, const Holdings& holdings, Workspace& workspace)
-      : follows_(follows), holdings_(holdings), previous_(workspace, follows.size(), kUsualUsers) {}
+  Neighborhood(const UserLinks& follows, const Holdings& holdings, const GroupQuery& query,
+               Workspace& workspace)
+      : follows_(follows),
+        holdings_(holdings),
+        query_(query),
+        previous_(workspace, follows.size(), kUsualUsers) {}
 
-  void Explore(Vertex seed, uint32_t max_hops);
+  // Finds all holders in reach.
+  void Explore(Vertex seed) { Search(seed, /*only_notable=*/false); }
+
+  // May overlook holders who are not notable, but never one who would raise the seed's score.
+  void ExploreNotable(Vertex seed);
 
   Vertex seed() const { return previous_.entries()[0].key; }
 
-  // Those who hold any of the query's tags, the nearest first.
+  // The nearest first.
   std::span<const Neighbor> holders() const { return holders_; }
 
   // The tags that they hold.
   TagSet tags() const { return tags_; }
 
+  // True of the holders, and of those on the paths to them.
   bool contains(Vertex user) const { return previous_.contains(user); }
 
   // The user before this one on a shortest path from the seed.
   Vertex previous(Vertex user) const { return previous_.Get(user); }
 
   // As SeedUser::score.
-  double SeedScore(const GroupQuery& query) const;
+  double SeedScore() const;
+
+  // For all seeds so far.
+  uint64_t links_read() const { return links_read_; }
 
  private:
-  static constexpr size_t kUsualUsers = 8192;
+  static constexpr size_t kUsualUsers = 6000;
 
-  void ReachFollowed(Vertex user);
+  void Search(Vertex seed, bool only_notable);
+  void ReachFollowed(size_t begin, bool only_notable);
+  void AddHolders(size_t begin, uint32_t hops, bool only_notable);
+  std::array<double, kMaxQueryTags> BestValues() const;
 
   const UserLinks& follows_;
   const Holdings& holdings_;
+  const GroupQuery& query_;
   LocalMap<Vertex> previous_;  // In the order of a breadth-first search.
+  std::vector<std::span<const Arc>> rows_;
+
   std::vector<Neighbor> holders_;
   TagSet tags_ = 0;
+  uint64_t links_read_ = 0;
 };
 
 }  // namespace coterie

@@ -108,8 +108,8 @@ class UnreadBound {
 
 class SeedSearch {
  public:
-  SeedSearch(uint32_t count, uint32_t users, Workspace& workspace)
-      : count_(count), candidates_(workspace, users, kUsualCandidates) {}
+  SeedSearch(uint32_t count, uint64_t max_entries, LocalMap<Candidate> candidates)
+      : count_(count), max_entries_(max_entries), candidates_(std::move(candidates)) {}
 
   absl::StatusOr<Seeds> Run(const TagListSource& lists, const GroupQuery& query, const Heads& heads,
                             const StopCheck& stop) {
@@ -117,24 +117,33 @@ class SeedSearch {
     for (size_t place = 0; place < streams_.size(); ++place)
       RETURN_IF_ERROR(streams_[place].Open(lists, query, query.tags[place], heads[place]));
     // Taking stock costs a pass over the candidates, so each round reads more than the last.
+    Seeds seeds;
     size_t quota = kFirstQuota;
     for (TagSet open = ~TagSet{0}; open != 0; open = OpenTags(), quota += quota / 2) {
       RETURN_IF_ERROR(stop());
+      seeds.are_exact = EntriesRead() < max_entries_;
+      if (!seeds.are_exact) break;
+      quota = std::clamp<uint64_t>((max_entries_ - EntriesRead()) / streams_.size(), kFirstQuota,
+                                   quota);
       for (size_t place = 0; place < streams_.size(); ++place) {
         if ((open & TagAt(place)) != 0) RETURN_IF_ERROR(Read(place, quota));
       }
     }
-    Seeds seeds;
     for (const auto& [points, inverted_user] : TopByLowerBound()) {
       seeds.users.push_back({~inverted_user, static_cast<double>(points) / kPointsPerTag});
     }
-    for (const TagStream& stream : streams_) seeds.entries_read += stream.entries_read();
+    seeds.entries_read = EntriesRead();
     return seeds;
   }
 
  private:
-  static constexpr size_t kUsualCandidates = 8192;
   static constexpr size_t kFirstQuota = 256;  // Entries of each tag.
+
+  uint64_t EntriesRead() const {
+    uint64_t read = 0;
+    for (const TagStream& stream : streams_) read += stream.entries_read();
+    return read;
+  }
 
   absl::Status Read(size_t place, size_t quota) {
     TagStream& stream = streams_[place];
@@ -192,9 +201,11 @@ class SeedSearch {
   }
 
   uint32_t count_;
+  uint64_t max_entries_;
   std::vector<TagStream> streams_;
   LocalMap<Candidate> candidates_;
   std::vector<Vertex> contenders_;
+
   Rank bar_{};              // The rank of the last of the best. It never falls.
   bool admits_new_ = true;  // Whether someone who has not been seen could still lead.
 };
@@ -202,9 +213,17 @@ class SeedSearch {
 }  // namespace
 
 absl::StatusOr<Seeds> FindSeeds(const TagListSource& lists, const GroupQuery& query,
-                                const Heads& heads, uint32_t count, Workspace& workspace,
-                                const StopCheck& stop) {
-  return SeedSearch(count, lists.directory().users, workspace).Run(lists, query, heads, stop);
+                                const Heads& heads, uint32_t count, uint64_t max_entries,
+                                Workspace& workspace, const StopCheck& stop) {
+  uint64_t entries = 0;
+  for (const TagId tag : query.tags) {
+    for (uint32_t hops = 0; hops <= query.max_hops; ++hops)
+      entries += lists.directory().size(tag, hops);
+  }
+  LocalMap<Candidate> candidates(
+      workspace, lists.directory().users,
+      std::min<uint64_t>(entries, workspace.budget().list_entries * query.tags.size()));
+  return SeedSearch(count, max_entries, std::move(candidates)).Run(lists, query, heads, stop);
 }
 
 }  // namespace coterie
