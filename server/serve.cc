@@ -14,6 +14,7 @@
 #include "server/rpc/tokens.h"
 #include "server/snapshot/snapshot.h"
 #include "storage/files.h"
+#include "storage/overwrite_guard.h"
 
 namespace coterie {
 namespace {
@@ -73,6 +74,7 @@ absl::Status Serve(const ServeOptions& options) {
   RETURN_IF_ERROR(CheckExposure(options.rpc.listen, options.rpc.security));
   BearerTokens tokens(options.rpc.security.token_file);
   RETURN_IF_ERROR(tokens.Reload());
+  GuardMappedFiles();
   LiveSnapshot live;
   Metrics metrics(live);
   Reloader reloader(options.index, options.cache_bytes, live, metrics);

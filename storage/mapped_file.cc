@@ -4,6 +4,8 @@
 
 #include <cerrno>
 
+#include "storage/overwrite_guard.h"
+
 namespace coterie {
 
 absl::StatusOr<Array<std::byte>> MapExtents(const File& file, const Path& path,
@@ -21,6 +23,7 @@ absl::StatusOr<Array<std::byte>> MapExtents(const File& file, const Path& path,
       return FileError("map", path, errno);
     next += extent.bytes;
   }
+  GuardMapping(file, owner, bytes);
   return Array<std::byte>({static_cast<const std::byte*>(reserved), bytes}, owner);
 }
 

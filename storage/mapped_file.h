@@ -16,8 +16,8 @@ struct Extent {
   uint64_t bytes = 0;
 };
 
-// Maps `extents` of `file` end to end, read-only. All but the last must be whole pages. The result
-// stays valid after the file is closed or deleted.
+// Maps `extents` of the file end to end, read-only. All but the last must be whole pages. The
+// result stays valid after the file is closed or deleted.
 absl::StatusOr<Array<std::byte>> MapExtents(const File& file, const Path& path,
                                             std::span<const Extent> extents);
 

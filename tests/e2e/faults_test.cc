@@ -2,6 +2,8 @@
 #include <filesystem>
 #include <thread>
 
+#include "absl/strings/match.h"
+
 #include "common/base/random.h"
 #include "tests/e2e/fixtures.h"
 
@@ -87,6 +89,19 @@ TEST_F(Faults, DamageToEachKindOfFileIsAClearError) {
     WriteText(path, whole);
   }
   EXPECT_EQ(Verify().status, 0);
+}
+
+TEST_F(Faults, WritingOverAServedVersionChangesNoAnswer) {
+  const TestServer server(index_.path());
+  const Arguments question = {"--json", "facets", "--user", "u1"};
+  const std::string before = server.Cli(question).out;
+  ASSERT_THAT(before, HasSubstr("members"));
+  if (!absl::StrContains(ReadText("/proc/locks"), "LEASE"))
+    GTEST_SKIP() << "this file system has no leases";
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(index_.path())) {
+    if (entry.path().extension() == ".sst") WriteText(entry.path(), "cut short");
+  }
+  EXPECT_EQ(server.Cli(question).out, before);
 }
 
 TEST(Limits, AnEndlessLineIsRefusedUnderAMemoryCap) {
