@@ -70,6 +70,9 @@ clean_up() {
 }
 
 tour() {
+  heading "A few artists, sorted into separate interests, with more for each"
+  show coterie facets --vertex "Miles Davis" --vertex "Chet Baker" --vertex Portishead \
+    --vertex "Massive Attack" --vertex Metallica
   heading "How the catalog divides for someone who likes jazz and trip hop"
   show coterie communities --vertex "Miles Davis" --vertex "Charlie Parker" --vertex Portishead
   heading "For one listener, from what they play"
@@ -87,7 +90,7 @@ tour() {
   heading "The themes that Portishead is tagged into"
   show coterie overlap --item Portishead
 
-  heading "What one listener's themes suggest"
+  heading "What one listener might play next, and why"
   show coterie recommend --user u1 --limit 5
 
   heading "Listeners who are followed together, and their followers"
@@ -109,6 +112,7 @@ invite() {
   heading "The server is running. Try:"
   cat <<EOF
 export PATH=$(printf %q "$bin"):\$PATH COTERIE_SERVER=$COTERIE_SERVER
+coterie facets --user u1
 coterie communities --vertex Metallica --vertex 'Nina Simone'
 coterie communities --text 'late night piano' --ids
 coterie groups punk 'thrash metal' shoegaze --alpha 0.9
