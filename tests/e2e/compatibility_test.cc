@@ -15,8 +15,7 @@ namespace {
 
 namespace pb = google::protobuf;
 
-TEST(FormatOne, OpensWholeAndGivesItsAnswers) {
-  const std::string index = SourcePath("tests/released/format-1");
+void ExpectWholeWithItsAnswers(const std::string& index) {
   RunOrThrow({"coterie-index", "verify", "--index", index});
   const TestServer server(index);
   // A newer release may add fields, and another processor rounds in other ways.
@@ -40,6 +39,21 @@ TEST(FormatOne, OpensWholeAndGivesItsAnswers) {
     differencer.ReportDifferencesToString(&difference);
     EXPECT_TRUE(differencer.Compare(*then, *now)) << row[0] << ' ' << row[1] << '\n' << difference;
   }
+}
+
+TEST(FormatOne, OpensWholeAndGivesItsAnswers) {
+  ExpectWholeWithItsAnswers(SourcePath("tests/released/format-1"));
+}
+
+TEST(FormatTwo, OpensWholeAndGivesItsAnswers) {
+  ExpectWholeWithItsAnswers(SourcePath("tests/released/format-2"));
+}
+
+TEST(FormatOne, SaysToRebuildForWhatItLacks) {
+  const TestServer server(SourcePath("tests/released/format-1"));
+  EXPECT_TRUE(Fails(
+      server.client().FindFacets(Parse<v1::FindFacetsRequest>(R"({"need": {"text": "jazz"}})")),
+      Code::kFailedPrecondition, "rebuild"));
 }
 
 // Adds a line for each field and enum value that can be reached from `message`.
