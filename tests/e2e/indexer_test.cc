@@ -73,6 +73,24 @@ TEST_F(Indexer, ExportsEveryVertex) {
   EXPECT_THAT(other.err, HasSubstr("--item-links"));
 }
 
+TEST(Inputs, AreKeptSoThatAnIndexCanBeBuiltFromAnother) {
+  const TempFolder folder;
+  const BuiltIndex first(SampleTables() + Arguments{"--stages", "text"});
+  Arguments flags = {"--stages", "text"};
+  for (const std::string table :
+       {"users", "items", "links", "item-links", "interests", "taggings"}) {
+    flags = flags + Arguments{"--" + table,
+                              folder.Write(table, RunOrThrow({"coterie-index", "export", "--index",
+                                                              first.path(), "--table", table}))};
+  }
+  const BuiltIndex second(flags);
+  for (const char* table : {"users", "items", "links", "item-links", "interests"})
+    EXPECT_THAT(second.Export(table), ::testing::UnorderedElementsAreArray(first.Export(table)));
+  EXPECT_EQ(second.Export("taggings").size(), SampleRows("taggings").size());
+  EXPECT_THAT(first.Export("interests"),
+              ::testing::UnorderedElementsAreArray(SampleRows("interests")));
+}
+
 TEST_F(Indexer, ExportsOddIdsWithoutBreakingRows) {
   const BuiltIndex odd(
       {"--links", folder_.Write("odd.csv", "source,target\n\"a\tb\",c d\n007,c d\n")});

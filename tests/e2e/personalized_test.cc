@@ -88,6 +88,85 @@ TEST_F(Sample, AUsersNeedIsTheirInterests) {
             ToJson(Communities(R"({"need": {"user_id": "u7"}})").value()));
 }
 
+TEST_F(Sample, OnTheUserGraphAUserStandsForThoseTheyFollow) {
+  std::vector<std::string> follows;
+  for (const auto& row : SampleRows("links")) {
+    if (row[0] == "u1") follows.push_back(row[1]);
+  }
+  auto request = Parse<CommunitiesRequest>(
+      R"({"graph": "GRAPH_USERS", "need": {"user_id": "u1"}, "locate_ids": ["u1"]})");
+  for (const std::string& id : follows) request.add_locate_ids(id);
+  const CommunitiesResponse response = server_.client().GetPersonalizedCommunities(request).value();
+  EXPECT_EQ(response.communities(0).need_share(), 1);
+  EXPECT_THAT(AllMembers(server_.client(), response.communities(0).id()),
+              ::testing::Contains("u1"));
+  for (const v1::PersonalizedCommunity& community : response.communities()) {
+    if (!community.is_catch_all()) continue;
+    for (const std::string& id : AllMembers(server_.client(), community.id()))
+      EXPECT_THAT(follows, Not(::testing::Contains(id)));
+  }
+}
+
+TEST_F(Sample, NoVertexOfASmallNeedIsLeftInACatchAll) {
+  const std::vector<std::string> need = {"a1", "a25", "a62", "a110", "a150", "a205"};
+  const CommunitiesResponse response =
+      server_.client().GetPersonalizedCommunities(ForVertices(need)).value();
+  for (const v1::PersonalizedCommunity& community : response.communities()) {
+    if (community.need_share() == 0) continue;
+    EXPECT_FALSE(community.is_catch_all());
+  }
+  EXPECT_TRUE(std::ranges::any_of(
+      Communities(R"({"need": {"user_id": "u1"}, "max_communities": 2})")->communities(),
+      &v1::PersonalizedCommunity::is_catch_all));
+}
+
+TEST(Members, ComeByLinksOrByNearnessWhenAskedTo) {
+  // Two links lead to q, none to z, and one to each other vertex. Of those, y and p have most in
+  // all.
+  const TempFolder folder;
+  const BuiltIndex index(
+      {"--item-links",
+       folder.Write("links", "source\ttarget\nz\ta\nz\tb\nz\tc\nz\td\nz\ty\ny\tp\ny\tq\np\tq\n")});
+  const TestServer server(index.path());
+  CommunitiesRequest whole = ForVertices({"q"});
+  whole.set_max_communities(1);
+  const auto community = server.client().GetPersonalizedCommunities(whole)->communities(0);
+  v1::ListMembersRequest request;
+  request.set_community_id(community.id());
+  request.set_page_size(1);
+  const auto list = [&](v1::MemberOrder order) {
+    request.set_order(order);
+    std::string ids;
+    do {
+      const auto page = server.client().ListMembers(request).value();
+      ids += page.members(0).id();
+      request.set_page_token(page.next_page_token());
+    } while (!request.page_token().empty());
+    return ids;
+  };
+  EXPECT_THAT(list(v1::MEMBER_ORDER_POPULAR), ::testing::MatchesRegex("qyp[a-d]{4}z"));
+  request.set_order(v1::MEMBER_ORDER_NEAREST);
+  EXPECT_TRUE(Fails(server.client().ListMembers(request), Code::kInvalidArgument, "need"));
+  *request.mutable_need() = whole.need();
+  EXPECT_THAT(list(v1::MEMBER_ORDER_NEAREST), ::testing::MatchesRegex("[pq]{2}y[a-dz]{5}"));
+}
+
+TEST(GeneticMethod, SpendsNoCommunitiesOnIsolatedPairs) {
+  const TempFolder folder;
+  std::string links = ReadText(SamplePath("item-links"));
+  for (int pair = 0; pair < 300; ++pair) links += fmt::format("x{0}\ty{0}\t1\n", pair);
+  const BuiltIndex index({"--item-links", folder.Write("links", links)});
+  const TestServer server(index.path());
+  CommunitiesRequest request = ForVertices({"a1", "a62"});
+  request.set_method(v1::PRUNING_METHOD_GENETIC);
+  int of_pairs = 0;
+  const CommunitiesResponse response = server.client().GetPersonalizedCommunities(request).value();
+  for (const v1::PersonalizedCommunity& community : response.communities())
+    of_pairs += community.top_members(0).id().starts_with("a") ? 0 : 1;
+  EXPECT_GE(response.communities_size(), 20);
+  EXPECT_LE(of_pairs, 1);
+}
+
 TEST_F(Sample, SettingsTakeEffect) {
   const auto ask = [&](std::string_view setting) {
     return Communities(fmt::format(R"({{"need": {{"user_id": "u1"}}, {}}})", setting)).value();

@@ -72,6 +72,9 @@ TEST(Names, StayTextInPagesAndSpreadsheets) {
     EXPECT_GT(Occurrences(page, "&lt;script&gt;&#39;&quot;&amp;"), 2);
     EXPECT_THAT(page, Not(::testing::ContainsRegex("<script|src=|href=")));
   }
+  EXPECT_EQ(server.Cli({"facets", "--user", a, "--html", folder / "page"}).err, "");
+  EXPECT_THAT(ReadText(folder / "page"),
+              ::testing::AllOf(HasSubstr("&lt;script&gt;"), Not(HasSubstr("<script"))));
   EXPECT_EQ(RunOrThrow({"coterie-index", "export", "--index", index.path(), "--table", "modules",
                         "--graph", "users", "--format", "csv"}),
             "id,path\n\"'=1+<script>'\"\"&\",1\n-7,1\n'@b,1\n");

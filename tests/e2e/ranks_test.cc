@@ -29,6 +29,16 @@ TEST(Ranks, BuildTheSameTablesButForTheEmbeddings) {
   }
 }
 
+TEST(Ranks, BuildTheSameSpectralEmbedding) {
+  const Arguments flags = {"--links", SamplePath("links"), "--stages", "embedding"};
+  const auto alone = BuiltIndex(flags).Export("embeddings");
+  for (const int ranks : {2, 3}) {
+    const BuiltIndex index(flags, ranks);
+    EXPECT_EQ(index.Export("embeddings"), alone) << ranks;
+    EXPECT_GT(StatOf(index.Manifest(), "embedding", "bytes_exchanged"), 100);
+  }
+}
+
 TEST(Ranks, OneThatDiesOrFailsEndsTheJobAndNothingIsPublished) {
   const TempFolder folder;
   const BuiltIndex index({"--links", SamplePath("links"), "--stages", "tree"});
@@ -58,6 +68,7 @@ TEST_F(Sample, BatchAnswersEveryRpcAsTheServerDoes) {
   const std::string user = R"({"user_id": "u1"})";
   for (const auto& [method, request] : std::map<std::string, std::string>{
            {"GetPersonalizedCommunities", R"({"need": {"text": "jazz"}})"},
+           {"FindFacets", R"({"need": {"user_id": "u1"}})"},
            {"FindInterestGroups", R"({"tags": ["bebop", "funk"]})"},
            {"SearchCoi", user},
            {"GetCoi", user},
