@@ -37,18 +37,21 @@ coterie_test(storage_test
 coterie_test(offline_test
   SOURCES offline/cocited_test.cc offline/coi_test.cc offline/embedding_test.cc
           offline/formats_test.cc offline/graph_test.cc offline/ingest_test.cc
-          offline/overlap_test.cc offline/spectral_test.cc offline/text_test.cc
+          offline/overlap_test.cc offline/related_items_test.cc
+          offline/spectral_test.cc offline/text_test.cc
           offline/tree_test.cc
   PRIVATE coterie_offline Eigen3::Eigen hwy::hwy TBB::tbb)
 coterie_test(server_test
-  SOURCES server/budget_test.cc server/catalog_test.cc server/coi_test.cc server/genetic_test.cc server/groups_test.cc
-          server/modularity_test.cc
+  SOURCES server/budget_test.cc server/catalog_test.cc server/coi_test.cc server/facets_test.cc
+          server/genetic_test.cc server/groups_test.cc server/modularity_test.cc
   PRIVATE coterie_offline_algorithms coterie_query rapidcheck)
 coterie_test(e2e_test
-  SOURCES e2e/cli_test.cc e2e/coi_test.cc e2e/compatibility_test.cc e2e/faults_test.cc
+  SOURCES e2e/cli_test.cc e2e/coi_test.cc e2e/compatibility_test.cc e2e/facets_test.cc
+          e2e/faults_test.cc
           e2e/fixtures.cc e2e/groups_test.cc e2e/indexer_test.cc e2e/lifecycle_test.cc
           e2e/load_test.cc e2e/overlap_test.cc e2e/personalized_test.cc e2e/pictures_test.cc
-          e2e/ranks_test.cc e2e/reload_test.cc e2e/replicas_test.cc e2e/security_test.cc
+          e2e/ranks_test.cc e2e/recommend_test.cc
+          e2e/reload_test.cc e2e/replicas_test.cc e2e/security_test.cc
           e2e/settings_test.cc
   PRIVATE gRPC::grpc++)
 
@@ -68,9 +71,10 @@ endif()
 
 coterie_program(coterie-bench
   SOURCES bench/cases.cc bench/cocited.cc bench/coi.cc bench/coi_search.cc bench/facets.cc
-          bench/groups.cc bench/growth.cc
+          bench/groups.cc bench/growth.cc bench/size.cc
           bench/heavy_tailed.cc bench/main.cc bench/nested_blocks.cc bench/overlap.cc bench/overload.cc
-          bench/pair_scores.cc bench/personalized_quality.cc bench/ranks.cc bench/rebuild.cc
+          bench/pair_scores.cc bench/personalized_quality.cc bench/query_times.cc
+          bench/ranks.cc bench/rebuild.cc
           bench/recommend.cc bench/report.cc bench/speed.cc bench/stage_quality.cc
   PRIVATE coterie_harness coterie_large_pages coterie_offline_algorithms coterie_query
           Eigen3::Eigen TBB::tbb)

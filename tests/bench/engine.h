@@ -33,6 +33,18 @@ class Engine {
     return milliseconds;
   }
 
+  // The same for a request that must fail with `message_part`.
+  template <typename Response, typename Request>
+  double Fail(const Request& request, std::string_view message_part) const {
+    Response response;
+    absl::Status status;
+    const double milliseconds =
+        Milliseconds([&] { status = Answer({*snapshot_, workspace_.Reset()}, request, response); });
+    if (Message(status).find(message_part) == std::string_view::npos)
+      throw std::runtime_error("unexpected: " + status.ToString());
+    return milliseconds;
+  }
+
  private:
   std::shared_ptr<const Snapshot> snapshot_;
   mutable Workspace workspace_;

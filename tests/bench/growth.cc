@@ -29,15 +29,13 @@ std::map<std::string, Cost> CostsAt(uint32_t users, TextTable& sizes) {
   std::map<std::string, Cost> costs;
   for (const std::string choice :
        {"text", "tree", "embedding", "tags", "coi", "overlap", "cocited"}) {
-    // One walk is a tenth of the default, and the time is in proportion. At these sizes the
-    // default would compare all pairs of taggings only in the smaller network.
-    const BuiltIndex index(tables +
-                           Arguments{"--stages", choice, "--walks", "1", "--overlap-pairs", "0"});
+    // At these sizes the default would compare all pairs of taggings only in the smaller network.
+    const BuiltIndex index(tables + Arguments{"--stages", choice, "--overlap-pairs", "0"});
     const v1::Manifest manifest = index.Manifest();
     const bool is_first = costs.empty();
     for (const auto& stage : manifest.stages()) {
-      const bool always_runs =
-          stage.name() == "ingest" || stage.name() == "catalog" || stage.name() == "graph";
+      const bool always_runs = stage.name() == "ingest" || stage.name() == "catalog" ||
+                               stage.name() == "graph" || stage.name() == "related";
       if (always_runs && !is_first) continue;
       Cost& cost = costs[stage.name()];
       cost = {cost.seconds + stage.seconds(), static_cast<double>(index.build().peak_bytes) / 1e6,
@@ -65,7 +63,7 @@ void BenchGrowth(Report& report) {
     table.AddRow({stage, Fixed(cost.seconds), Fixed(more.seconds), Fixed(cost.megabytes, 0),
                   Fixed(more.megabytes, 0), Fixed(cost.stored, 1), Fixed(more.stored, 1)});
     report.CostAtMost(stage + ": time at 10 times the size / time", more.seconds / cost.seconds,
-                      20);
+                      stage == "overlap" ? 15 : 20);
   }
   Report::Print("Growth", table);
 }

@@ -1,4 +1,4 @@
-// coterie-bench: runs the named benchmarks, or all of them.
+// coterie-bench: runs the named benchmarks, or all but `large`.
 
 #include <algorithm>
 #include <exception>
@@ -25,6 +25,7 @@ int Main(std::vector<std::string> chosen) {
   }
   const std::map<std::string, void (*)(Report&)> suites = {
       {"cocited", BenchCoCited},
+      {"cocited-long", BenchLongTransactions},
       {"coi", BenchCoi},
       {"coi-search", BenchCoiSearch},
       {"coi-speed", BenchCoiSpeed},
@@ -36,6 +37,8 @@ int Main(std::vector<std::string> chosen) {
       {"groups-scale", BenchGroupsAtScale},
       {"groups-speed", BenchGroupsSpeed},
       {"growth", BenchGrowth},
+      {"large", BenchLarge},
+      {"memory", BenchMemory},
       {"overlap", BenchOverlap},
       {"overlap-generator", BenchOverlapGenerator},
       {"overload", BenchOverload},
@@ -47,6 +50,7 @@ int Main(std::vector<std::string> chosen) {
       {"speed-peers", BenchPeers},
       {"speed-reading", BenchReading},
       {"speed-serving", BenchServing},
+      {"typos", BenchTypos},
   };
   if (!std::ranges::all_of(chosen,
                            [&](const std::string& name) { return suites.contains(name); })) {
@@ -63,8 +67,8 @@ int Main(std::vector<std::string> chosen) {
   }
   Report report;
   for (const auto& [name, run] : suites) {
-    if (chosen.empty() ? !name.starts_with("speed-") : std::ranges::count(chosen, name) > 0)
-      run(report);
+    const bool is_default = !name.starts_with("speed-") && name != "large";
+    if (chosen.empty() ? is_default : std::ranges::count(chosen, name) > 0) run(report);
   }
   return report.Finish() ? 0 : 1;
 }

@@ -117,6 +117,13 @@ void BenchRanks(Report& report) {
                    Fixed(StageOf(two, stage).seconds(), 2),
                    Fixed(StatOf(two, stage, "bytes_exchanged") / 1e6, 2)});
   Report::Print("The other shared stages on Last.fm", stages);
+  report.CostAtMost(
+      "overlap on Last.fm, seconds on two cores",
+      StageOf(BuiltIndex(LastFmTables() + Arguments{"--stages", "overlap"}).Manifest(), "overlap")
+          .seconds(),
+      6);
+  report.SpeedAtLeast("overlap on two ranks / on one",
+                      StageOf(one, "overlap").seconds() / StageOf(two, "overlap").seconds(), 1.5);
   const auto checksum = &v1::Manifest::Table::crc32;
   report.AtLeast("Their tables are the same on two ranks",
                  std::ranges::equal(one.tables(), two.tables(), {}, checksum, checksum) ? 1 : 0, 1);

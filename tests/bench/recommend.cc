@@ -126,7 +126,7 @@ void BenchRecommend(Report& report) {
     const std::array<double, 3> recalls = Recalls(by_item);
     table.AddRow({name, Fixed(recalls[0]), Fixed(recalls[1]), Fixed(recalls[2])});
     report.AtLeast(name + ": recall / most popular's", recalls[0] / recalls[1], 1);
-    report.AtLeast(name + ": recall", recalls[0], by_item ? 0.091 : 0.091);
+    report.AtLeast(name + ": recall", recalls[0], by_item ? 0.113 : 0.091);
   }
   Report::Print("Last.fm: recall at 10, as the mean over users", table);
 }

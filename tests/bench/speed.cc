@@ -7,10 +7,10 @@
 
 #include "absl/strings/numbers.h"
 
-#include "common/base/random.h"
 #include "coterie/v1/personalized.pb.h"
 #include "tests/bench/engine.h"
 #include "tests/bench/load.h"
+#include "tests/bench/query_times.h"
 #include "tests/bench/stage_quality.h"
 #include "tests/bench/suites.h"
 #include "tests/support/datasets.h"
@@ -29,30 +29,9 @@ double PeerSeconds(const Arguments& arguments) {
   return seconds;
 }
 
-// Needs of 50 vertices. Half are drawn from the whole graph, and half from one region of it.
-std::vector<double> QueryTimes(const BuiltIndex& index, v1::PruningMethod method, int count) {
-  const Engine engine(index);
-  const Kind graph = engine.snapshot().default_graph();
-  const CommunityTree& tree = OrThrow(engine.snapshot().tree_index(graph))->tree;
-  Random random(1);
-  std::vector<double> times;
-  for (int i = 0; i < count; ++i) {
-    v1::GetPersonalizedCommunitiesRequest request;
-    request.set_method(method);
-    const uint32_t region = i % 2 == 0 ? tree.leaf_count() : 1000;
-    const Position first = random.Below(tree.leaf_count() - region + 1);
-    for (int entry = 0; entry < 50; ++entry) {
-      request.mutable_need()->mutable_vertices()->add_entries()->mutable_id()->assign(
-          engine.snapshot().catalog(graph).ids[tree.vertex(first + random.Below(region))]);
-    }
-    times.push_back(engine.Ask<v1::GetPersonalizedCommunitiesResponse>(request));
-  }
-  return times;
-}
-
 // Returns the median.
 double ReportQueries(const std::string& name, const BuiltIndex& index, Report& report) {
-  const std::vector<double> times = QueryTimes(index, v1::PRUNING_METHOD_MODULARITY, 3000);
+  const std::vector<double> times = CutTimes(Engine(index), v1::PRUNING_METHOD_MODULARITY, 3000);
   report.CostAtMost("Default query on " + name + ", median ms", Percentile(times, 50), 1);
   report.CostAtMost("Default query on " + name + ", 99th percentile ms", Percentile(times, 99), 5);
   return Percentile(times, 50);
@@ -84,7 +63,7 @@ void BenchServing(Report& report) {
                                                     "tree,embedding,tags,coi"});
   ReportQueries("Last.fm", index, report);
   report.CostAtMost("Genetic query on Last.fm, median ms",
-                    Percentile(QueryTimes(index, v1::PRUNING_METHOD_GENETIC, 100), 50), 20);
+                    Percentile(CutTimes(Engine(index), v1::PRUNING_METHOD_GENETIC, 100), 50), 20);
 
   // A listener's need is the 50 artists that they play. Fifty drawn at random are the worst case,
   // as they give the most communities, and so twice the response.

@@ -23,6 +23,10 @@ void BenchCoCited(Report& report);
 void BenchRebuild(Report& report);
 
 void BenchGrowth(Report& report);
+void BenchLarge(Report& report);
+void BenchLongTransactions(Report& report);
+void BenchMemory(Report& report);
+void BenchTypos(Report& report);
 void BenchOverload(Report& report);
 void BenchPeers(Report& report);
 void BenchRanks(Report& report);
