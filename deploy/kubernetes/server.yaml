@@ -32,7 +32,7 @@ spec:
           livenessProbe: {grpc: {port: 50052}, periodSeconds: 10, timeoutSeconds: 5}
           # Time for DNS to stop giving out this pod.
           lifecycle: {preStop: {exec: {command: [sleep, "5"]}}}
-          # A swap holds two versions in memory for a moment.
+          # The page cache counts too, and a swap has two versions in it for a moment.
           resources:
             requests: {cpu: "2", memory: 2Gi}
             limits: {memory: 2Gi}
