@@ -80,7 +80,8 @@ absl::StatusOr<Response> Client::CallFor(std::string_view method,
   return response;
 }
 
-absl::StatusOr<v1::FindFacetsResponse> Client::FindFacets(const v1::FindFacetsRequest& request) const {
+absl::StatusOr<v1::FindFacetsResponse> Client::FindFacets(
+    const v1::FindFacetsRequest& request) const {
   return CallFor<v1::FindFacetsResponse>("FindFacets", request);
 }
 

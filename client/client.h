@@ -10,13 +10,13 @@
 #include "client/options.h"
 #include "coterie/v1/cocited.pb.h"
 #include "coterie/v1/coi.pb.h"
+#include "coterie/v1/facets.pb.h"
 #include "coterie/v1/groups.pb.h"
 #include "coterie/v1/info.pb.h"
 #include "coterie/v1/lookup.pb.h"
 #include "coterie/v1/members.pb.h"
 #include "coterie/v1/overlap.pb.h"
 #include "coterie/v1/personalized.pb.h"
-#include "coterie/v1/facets.pb.h"
 
 namespace grpc {
 class Channel;

@@ -6,10 +6,10 @@
 #include "common/index/coi.h"
 #include "common/index/community_set.h"
 #include "common/index/inputs.h"
+#include "common/index/related_items.h"
 #include "common/index/tag_lists.h"
 #include "common/index/text_index.h"
 #include "common/index/tree_index.h"
-#include "common/index/related_items.h"
 
 // Format 2: the name under which each field of each view is stored. One list serves the writer and
 // the reader. See docs/index-format.md.

@@ -150,7 +150,8 @@ absl::StatusOr<RelatedItems> ReadRelatedItems(const IndexVersion& version) {
   if (!version.database->Has(kRelatedTable)) return MissingStage(version.manifest, "related");
   const uint32_t items = version.count(Kind::kItems);
   return MapView(version, kRelatedTable, RelatedItems(), [&](const RelatedItems& read) {
-    return IsSound(read.neighbors, items, items) && IsSound(read.audiences, items, version.count(Kind::kUsers));
+    return IsSound(read.neighbors, items, items) &&
+           IsSound(read.audiences, items, version.count(Kind::kUsers));
   });
 }
 

@@ -9,11 +9,11 @@
 #include "common/graph/module_tree.h"
 #include "common/index/catalog.h"
 #include "common/index/inputs.h"
+#include "common/index/related_items.h"
 #include "common/index/text_index.h"
 #include "common/index/tree_index.h"
 #include "storage/database_writer.h"
 #include "storage/index_version.h"
-#include "common/index/related_items.h"
 
 // The tables of entities, of the input and of each graph: each one's writer beside its reader.
 //

@@ -54,10 +54,12 @@ absl::StatusOr<std::string> ResolveId(const Client& client, v1::EntityKind kind,
   return entity.id();
 }
 
-absl::StatusOr<v1::VertexNeed> ResolveItems(const Client& client, const std::vector<std::string>& typed) {
+absl::StatusOr<v1::VertexNeed> ResolveItems(const Client& client,
+                                            const std::vector<std::string>& typed) {
   v1::VertexNeed items;
   for (const std::string& item : typed) {
-    ASSIGN_OR_RETURN(*items.add_entries()->mutable_id(), ResolveId(client, v1::ENTITY_KIND_ITEM, item));
+    ASSIGN_OR_RETURN(*items.add_entries()->mutable_id(),
+                     ResolveId(client, v1::ENTITY_KIND_ITEM, item));
   }
   return items;
 }

@@ -23,7 +23,8 @@ absl::StatusOr<std::string> ResolveId(const Client& client, v1::EntityKind kind,
                                       const std::string& id_or_name);
 
 // Items that must all be found, with equal weights.
-absl::StatusOr<v1::VertexNeed> ResolveItems(const Client& client, const std::vector<std::string>& typed);
+absl::StatusOr<v1::VertexNeed> ResolveItems(const Client& client,
+                                            const std::vector<std::string>& typed);
 
 // The kind of the vertices of `graph`. For the default graph it asks the server.
 absl::StatusOr<v1::EntityKind> VertexKind(const Client& client, v1::Graph graph);

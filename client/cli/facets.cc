@@ -1,4 +1,5 @@
 #include <iostream>
+
 #include "client/cli/commands.h"
 #include "client/cli/digests.h"
 #include "client/cli/entities.h"
@@ -11,33 +12,43 @@ namespace coterie {
 namespace {
 
 void PrintFacets(const v1::FindFacetsResponse& response) {
-  TextTable table({{"#", TextTable::kRight}, {"NEED", TextTable::kRight}, {"SIZE", TextTable::kRight},
-                   {"LABELS"}, {"MEMBERS"}, {"SUGGESTIONS"}});
+  TextTable table({{"#", TextTable::kRight},
+                   {"NEED", TextTable::kRight},
+                   {"SIZE", TextTable::kRight},
+                   {"LABELS"},
+                   {"MEMBERS"},
+                   {"SUGGESTIONS"}});
   int number = 0;
   for (const v1::Facet& facet : response.facets()) {
     std::vector<std::string> suggestions;
-    for (const v1::FacetSuggestion& suggestion : facet.suggestions()) suggestions.push_back(suggestion.entity().name());
-    table.AddRow({std::to_string(++number), Percent(facet.need_share()), WithCommas(facet.members_size()),
+    for (const v1::FacetSuggestion& suggestion : facet.suggestions())
+      suggestions.push_back(suggestion.entity().name());
+    table.AddRow({std::to_string(++number), Percent(facet.need_share()),
+                  WithCommas(facet.members_size()),
                   FitList({facet.labels().begin(), facet.labels().end()}, 32),
                   FitList(NamesOf(facet.members()), 44), FitList(suggestions, 40)});
   }
   std::cout << FacetsHeading(response) << "\n\n" << table.ToString();
   if (!response.unknown_ids().empty()) std::cout << '\n';
-  for (const std::string& id : response.unknown_ids()) std::cout << Quoted(id) << " is not in the graph\n";
+  for (const std::string& id : response.unknown_ids())
+    std::cout << Quoted(id) << " is not in the graph\n";
 }
 
 }  // namespace
 
 absl::Status Run(const Cli& cli, const FacetsCommand& command) {
   v1::FindFacetsRequest request = command.request;
-  ASSIGN_OR_RETURN(*request.mutable_need(), VertexResolver(cli.client, request.graph()).NeedOf(command.need));
+  ASSIGN_OR_RETURN(*request.mutable_need(),
+                   VertexResolver(cli.client, request.graph()).NeedOf(command.need));
   ASSIGN_OR_RETURN(const v1::FindFacetsResponse response, cli.client.FindFacets(request));
   if (cli.json) {
     std::cout << ToJson(response) << '\n';
   } else {
     PrintFacets(response);
   }
-  return command.html.empty() ? absl::OkStatus() : WritePage(command.html, DrawFacets(response, command.need.InWords()));
+  return command.html.empty()
+             ? absl::OkStatus()
+             : WritePage(command.html, DrawFacets(response, command.need.InWords()));
 }
 
 }  // namespace coterie

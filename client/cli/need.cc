@@ -24,7 +24,8 @@ absl::StatusOr<std::string> VertexResolver::IdOf(const std::string& typed) {
 }
 
 absl::StatusOr<v1::Need> VertexResolver::NeedOf(const NeedFlags& flags) {
-  if (!flags.is_given()) return InvalidArgument("there is no need to answer for; give --user, --vertex or --text");
+  if (!flags.is_given())
+    return InvalidArgument("there is no need to answer for; give --user, --vertex or --text");
   if (!flags.weights.empty() && flags.weights.size() != flags.vertices.size()) {
     return InvalidArgument("there are {} for {} of --vertex; give one for each",
                            Counted(flags.weights.size(), "weight"), flags.vertices.size());
@@ -32,7 +33,8 @@ absl::StatusOr<v1::Need> VertexResolver::NeedOf(const NeedFlags& flags) {
   v1::Need need;
   if (flags.text) need.set_text(*flags.text);
   if (flags.user) {
-    ASSIGN_OR_RETURN(*need.mutable_user_id(), ResolveId(client_, v1::ENTITY_KIND_USER, *flags.user));
+    ASSIGN_OR_RETURN(*need.mutable_user_id(),
+                     ResolveId(client_, v1::ENTITY_KIND_USER, *flags.user));
   }
   for (size_t i = 0; i < flags.vertices.size(); ++i) {
     v1::WeightedVertex& entry = *need.mutable_vertices()->add_entries();

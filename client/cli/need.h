@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <vector>
+
 #include "client/client.h"
 
 namespace coterie {
@@ -33,7 +34,9 @@ class VertexResolver {
   absl::StatusOr<v1::Need> NeedOf(const NeedFlags& flags);
 
   // Of an id that IdOf returned.
-  std::string NameOf(const std::string& id) const { return names_.contains(id) ? names_.at(id) : id; }
+  std::string NameOf(const std::string& id) const {
+    return names_.contains(id) ? names_.at(id) : id;
+  }
 
  private:
   const Client& client_;

@@ -45,6 +45,4 @@ absl::Status Run(const Cli& cli, const OverlapCommand& command) {
   return absl::OkStatus();
 }
 
-
-
 }  // namespace coterie

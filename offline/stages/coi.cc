@@ -8,8 +8,6 @@
 namespace coterie {
 namespace {
 
-
-
 uint64_t CoiMemory(const BuildState& state, Kind /*kind*/) {
   const std::optional<Graph>& interests = state.dataset.interests;
   return interests ? (100 * interests->arcs.size()) + (uint64_t{1500} * interests->size()) : 0;

@@ -1,6 +1,7 @@
 // The stage behind recommendations, and behind facets where items have no links.
 
 #include <algorithm>
+
 #include "offline/graph/related_items.h"
 #include "offline/stages/stages.h"
 #include "storage/tables.h"
@@ -15,7 +16,8 @@ Graph KnownItems(const Graph& interests, std::span<const Tagging> taggings) {
   for (uint32_t user = 0; user < interests.size(); ++user) {
     own.assign(interests[user].begin(), interests[user].end());
     const float least = own.empty() ? 1 : std::ranges::min(own, {}, &Arc::weight).weight;
-    for (; !taggings.empty() && Number(taggings.front().user) == user; taggings = taggings.subspan(1))
+    for (; !taggings.empty() && Number(taggings.front().user) == user;
+         taggings = taggings.subspan(1))
       own.push_back({Number(taggings.front().item), least});
     std::ranges::stable_sort(own, {}, &Arc::target);
     own.erase(std::ranges::unique(own, {}, &Arc::target).begin(), own.end());
@@ -34,13 +36,16 @@ uint64_t RelatedMemory(const BuildState& state, Kind /*kind*/) {
 absl::Status RunRelated(BuildState& state, const StageRun& run) {
   const Dataset& dataset = state.dataset;
   if (!dataset.interests) return Internal("the related stage needs interests");
-  const Graph with_tagged = dataset.taggings.empty() ? Graph() : KnownItems(*dataset.interests, dataset.taggings);
+  const Graph with_tagged =
+      dataset.taggings.empty() ? Graph() : KnownItems(*dataset.interests, dataset.taggings);
   const Graph& known = dataset.taggings.empty() ? *dataset.interests : with_tagged;
-  RelatedItems related = RelateItems(known, state.manifest.items(), state.communicator, run.progress);
+  RelatedItems related =
+      RelateItems(known, state.manifest.items(), state.communicator, run.progress);
   if (!state.communicator.is_root()) return absl::OkStatus();
   related.replaces_links = IsDerived(dataset, Kind::kItems) ? 1 : 0;
   run.Report("pairs", related.neighbors.entries.size());
-  if (!dataset.taggings.empty()) RETURN_IF_ERROR(WriteKnownItems(*state.database, Interests::Over(known)));
+  if (!dataset.taggings.empty())
+    RETURN_IF_ERROR(WriteKnownItems(*state.database, Interests::Over(known)));
   return WriteRelatedItems(*state.database, related);
 }
 

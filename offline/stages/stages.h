@@ -24,8 +24,8 @@ extern const Stage kCoCitedStage;
 
 // In the order in which they run.
 inline constexpr std::array kStages = {
-    &kCatalogStage, &kGraphStage, &kRelatedStage, &kTreeStage, &kLayoutStage,  &kLabelsStage, &kEmbeddingStage,
-    &kTextStage,    &kTagsStage,  &kCoiStage,  &kOverlapStage, &kCoCitedStage};
+    &kCatalogStage,   &kGraphStage, &kRelatedStage, &kTreeStage, &kLayoutStage,  &kLabelsStage,
+    &kEmbeddingStage, &kTextStage,  &kTagsStage,    &kCoiStage,  &kOverlapStage, &kCoCitedStage};
 
 // What --stages accepts.
 inline std::vector<std::string> StageOptions() {

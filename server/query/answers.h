@@ -9,7 +9,7 @@
 
 // Applies the macro `DO` to the name of each RPC.
 #define COTERIE_FOR_EACH_RPC(DO) \
-  DO(FindFacets) \
+  DO(FindFacets)                 \
   DO(GetPersonalizedCommunities) \
   DO(FindInterestGroups)         \
   DO(SearchCoi)                  \

@@ -33,9 +33,9 @@ absl::Status CheckVertices(std::string_view field, const v1::VertexNeed& vertice
 }
 
 absl::StatusOr<std::vector<Arc>> ReadAllVertices(const Snapshot& snapshot, Kind kind,
-                                              std::string_view field,
-                                              const v1::VertexNeed& vertices,
-                                              std::vector<std::string_view>& unknown_ids) {
+                                                 std::string_view field,
+                                                 const v1::VertexNeed& vertices,
+                                                 std::vector<std::string_view>& unknown_ids) {
   std::vector<std::pair<Vertex, double>> known;
   double largest = 0;
   for (const v1::WeightedVertex& entry : vertices.entries()) {
@@ -59,9 +59,12 @@ absl::StatusOr<std::vector<Arc>> ReadAllVertices(const Snapshot& snapshot, Kind 
   return MakeGraph(1, edges).arcs;
 }
 
-absl::StatusOr<std::vector<Arc>> ReadVertices(const Snapshot& snapshot, Kind kind, std::string_view field,
-                                              const v1::VertexNeed& vertices, std::vector<std::string_view>& unknown_ids) {
-  ASSIGN_OR_RETURN(std::vector<Arc> known, ReadAllVertices(snapshot, kind, field, vertices, unknown_ids));
+absl::StatusOr<std::vector<Arc>> ReadVertices(const Snapshot& snapshot, Kind kind,
+                                              std::string_view field,
+                                              const v1::VertexNeed& vertices,
+                                              std::vector<std::string_view>& unknown_ids) {
+  ASSIGN_OR_RETURN(std::vector<Arc> known,
+                   ReadAllVertices(snapshot, kind, field, vertices, unknown_ids));
   std::erase_if(known, [](const Arc& vertex) { return vertex.weight <= kLeastShare; });
   return known;
 }

@@ -28,7 +28,9 @@ absl::StatusOr<std::vector<Arc>> ReadVertices(const Snapshot& snapshot, Kind kin
                                               std::vector<std::string_view>& unknown_ids);
 
 // The same, with the known ids whose weight is 0 among them.
-absl::StatusOr<std::vector<Arc>> ReadAllVertices(const Snapshot& snapshot, Kind kind, std::string_view field,
-                                                 const v1::VertexNeed& vertices, std::vector<std::string_view>& unknown_ids);
+absl::StatusOr<std::vector<Arc>> ReadAllVertices(const Snapshot& snapshot, Kind kind,
+                                                 std::string_view field,
+                                                 const v1::VertexNeed& vertices,
+                                                 std::vector<std::string_view>& unknown_ids);
 
 }  // namespace coterie

@@ -4,12 +4,12 @@
 
 #include "common/base/status.h"
 #include "coterie/v1/coi.pb.h"
+#include "coterie/v1/facets.pb.h"
 #include "coterie/v1/groups.pb.h"
 #include "coterie/v1/overlap.pb.h"
 #include "coterie/v1/personalized.pb.h"
 #include "server/query/answers.h"
 #include "server/snapshot/snapshot.h"
-#include "coterie/v1/facets.pb.h"
 
 namespace coterie {
 namespace {

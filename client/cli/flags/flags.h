@@ -6,8 +6,8 @@
 #include <string>
 
 #include "client/cli/commands.h"
-#include "common/process/program.h"
 #include "client/cli/need.h"
+#include "common/process/program.h"
 
 namespace coterie {
 
@@ -70,12 +70,15 @@ inline std::string CheckUtf8(const std::string& text) {
 
 inline void AddNeed(CLI::App& app, NeedFlags& need, const char* heading) {
   CLI::Option* user = app.add_option("--user", need.user, "A user's id or name");
-  CLI::Option* vertex = app.add_option("--vertex", need.vertices, "A vertex's id or name; repeat for more");
+  CLI::Option* vertex =
+      app.add_option("--vertex", need.vertices, "A vertex's id or name; repeat for more");
   CLI::Option* text = app.add_option("--text", need.text, "Words to search for");
   for (CLI::Option* form : {user, vertex, text}) form->group(heading)->check(CheckUtf8);
   user->excludes(vertex)->excludes(text);
   vertex->excludes(text);
-  app.add_option("--weights", need.weights, "One for each --vertex, separated by commas")->delimiter(',')->needs(vertex);
+  app.add_option("--weights", need.weights, "One for each --vertex, separated by commas")
+      ->delimiter(',')
+      ->needs(vertex);
 }
 
 // Each adds the subcommands of one file.

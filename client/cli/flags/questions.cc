@@ -36,17 +36,21 @@ void AddGeneticFlags(CLI::App& app, v1::GeneticOptions& options) {
 
 void AddFacets(CLI::App& program, Action& action) {
   const auto [app, command] = AddCommand<FacetsCommand>(
-      program, action, "facets", "Sort someone's things into their interests, and suggest more for each",
+      program, action, "facets",
+      "Sort someone's things into their interests, and suggest more for each",
       "  coterie facets --user u17\n"
-      "  coterie facets --vertex 'Miles Davis' --vertex Portishead --vertex Tricky --html facets.html\n"
+      "  coterie facets --vertex 'Miles Davis' --vertex Portishead --vertex Tricky --html "
+      "facets.html\n"
       "  coterie facets --graph users --user u17");
   using Request = v1::FindFacetsRequest;
   Request& request = command.request;
   AddNeed(app, command.need, "The need (give one)");
   AddGraph(app, request);
   AddField(app, "-k,--max-facets", request, &Request::set_max_facets, "[default: 12]");
-  AddField(app, "--resolution", request, &Request::set_resolution, "Higher gives more facets [default: 1]");
-  AddField(app, "--max-suggestions", request, &Request::set_max_suggestions, "For each facet [default: 10]");
+  AddField(app, "--resolution", request, &Request::set_resolution,
+           "Higher gives more facets [default: 1]");
+  AddField(app, "--max-suggestions", request, &Request::set_max_suggestions,
+           "For each facet [default: 10]");
   AddHtml(app, command.html, "a shelf for each facet");
 }
 
@@ -170,7 +174,8 @@ void AddRecommend(CLI::App& program, Action& action) {
       "  coterie recommend --likes Portishead --likes 'Miles Davis'");
   CLI::Option* user = app.add_option("--user", command.user, "A user's id or name");
   CLI::Option* likes = AddLikes(app, command.likes)->excludes(user);
-  for (CLI::Option* subject : {user, likes}) subject->group("For whom (give one)")->check(CheckUtf8);
+  for (CLI::Option* subject : {user, likes})
+    subject->group("For whom (give one)")->check(CheckUtf8);
   app.add_flag("--people", command.people, "Suggest people, and not items");
   AddField(app, "--limit", command.request, &v1::RecommendRequest::set_limit,
            "The most to suggest [default: 10]");

@@ -25,8 +25,7 @@ section:first-of-type::before { top: 50px; }
 std::string OpenCircle(const v1::Coi& coi, int number) {
   return fmt::format(
       "<section style=\"--hue: {}\"><h2>{} <small>&middot; {} &middot; {}</small></h2>\n",
-      HueOf(number), HtmlList(Themes(coi)), Counted(coi.size(), "member"),
-      Html(coi.id()));
+      HueOf(number), HtmlList(Themes(coi)), Counted(coi.size(), "member"), Html(coi.id()));
 }
 
 std::string Stop(const v1::SearchCoiResponse& response, int number) {

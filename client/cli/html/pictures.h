@@ -5,9 +5,9 @@
 
 #include "client/cli/html/page.h"
 #include "coterie/v1/coi.pb.h"
+#include "coterie/v1/facets.pb.h"
 #include "coterie/v1/groups.pb.h"
 #include "coterie/v1/personalized.pb.h"
-#include "coterie/v1/facets.pb.h"
 
 namespace coterie {
 

@@ -22,16 +22,21 @@ li { padding: 2px 10px; border-radius: 12px; background: hsl(var(--hue) 55% 87%)
 
 std::string Shelf(const v1::Facet& facet, int number) {
   std::string members;
-  for (int i = 0; i < std::min(facet.members_size(), kMembersOnAShelf); ++i) members += "<li>" + Html(facet.members(i).name());
+  for (int i = 0; i < std::min(facet.members_size(), kMembersOnAShelf); ++i)
+    members += "<li>" + Html(facet.members(i).name());
   if (facet.members_size() > kMembersOnAShelf)
     members += fmt::format("<li>and {} more", WithCommas(facet.members_size() - kMembersOnAShelf));
   std::string suggestions;
   for (const v1::FacetSuggestion& suggestion : facet.suggestions())
-    suggestions += fmt::format("<li><b>{}</b><small>because of {}</small>", Html(suggestion.entity().name()), Html(suggestion.because().name()));
+    suggestions += fmt::format("<li><b>{}</b><small>because of {}</small>",
+                               Html(suggestion.entity().name()), Html(suggestion.because().name()));
   return fmt::format(
-      "<section style=\"--hue: {}\"><h2>{} <small>&middot; {} of the need</small></h2>\n<ul>{}</ul>\n{}</section>\n",
-      HueOf(number), facet.labels().empty() ? "Like " + Html(facet.members(0).name()) : HtmlList(facet.labels()),
-      Html(Percent(facet.need_share())), members, suggestions.empty() ? "" : "<ul class=\"new\">" + suggestions + "</ul>");
+      "<section style=\"--hue: {}\"><h2>{} <small>&middot; {} of the "
+      "need</small></h2>\n<ul>{}</ul>\n{}</section>\n",
+      HueOf(number),
+      facet.labels().empty() ? "Like " + Html(facet.members(0).name()) : HtmlList(facet.labels()),
+      Html(Percent(facet.need_share())), members,
+      suggestions.empty() ? "" : "<ul class=\"new\">" + suggestions + "</ul>");
 }
 
 }  // namespace
@@ -41,13 +46,16 @@ Page DrawFacets(const v1::FindFacetsResponse& response, const std::string& need)
   std::string shelves;
   for (int number = 0; number < response.facets_size(); ++number) {
     const v1::Facet& facet = response.facets(number);
-    shares += fmt::format(R"(<i style="flex: {:.4f}; --hue: {}"></i>)", facet.need_share(), HueOf(number));
+    shares += fmt::format(R"(<i style="flex: {:.4f}; --hue: {}"></i>)", facet.need_share(),
+                          HueOf(number));
     shelves += Shelf(facet, number);
   }
   return {.title = "Facets of " + need,
           .style = kShelfStyle,
-          .body = fmt::format("<p class=\"note\">{}. Under each facet's members are its suggestions.</p>\n"
-                              "<div class=\"shares\">{}</div>\n{}", FacetsHeading(response), shares, shelves)};
+          .body = fmt::format(
+              "<p class=\"note\">{}. Under each facet's members are its suggestions.</p>\n"
+              "<div class=\"shares\">{}</div>\n{}",
+              FacetsHeading(response), shares, shelves)};
 }
 
 }  // namespace coterie

@@ -1,13 +1,14 @@
 #include "server/query/facets/division.h"
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 #include <functional>
+
 #include "common/base/random.h"
 #include "common/base/sequences.h"
 #include "server/query/facets/modularity.h"
 #include "server/query/facets/similarity.h"
-#include <cfloat>
 
 namespace coterie {
 namespace {
@@ -24,7 +25,8 @@ constexpr double kMinJoinedRatio = 0.9;
 
 Graph VoteGraph(const Similarities& similarities) {
   const uint32_t size = similarities.size();
-  const uint32_t count = std::min(size, std::clamp(size / kVerticesPerVote, kFewestVotes, kMostVotes));
+  const uint32_t count =
+      std::min(size, std::clamp(size / kVerticesPerVote, kFewestVotes, kMostVotes));
   Graph votes;
   std::vector<float> sorted;
   for (uint32_t i = 0; i < size; ++i) {
@@ -58,7 +60,8 @@ class Agglomeration {
         alive_(Iota(clusters_.count)) {
     for (uint32_t i = 0; i < similarities.size(); ++i) {
       std::vector<float>& sums = sums_[clusters_.cluster_of[i]];
-      for (uint32_t j = 0; j < similarities.size(); ++j) sums[clusters_.cluster_of[j]] += similarities[i][j];
+      for (uint32_t j = 0; j < similarities.size(); ++j)
+        sums[clusters_.cluster_of[j]] += similarities[i][j];
     }
   }
 
@@ -77,9 +80,11 @@ class Agglomeration {
   // that unrelated vertices gather in one facet, and dilute no other.
   void ReduceTo(uint32_t count) {
     while (alive_.size() > count) {
-      const uint32_t smallest = std::ranges::min(alive_, {}, [&](uint32_t cluster) { return sizes_[cluster]; });
+      const uint32_t smallest =
+          std::ranges::min(alive_, {}, [&](uint32_t cluster) { return sizes_[cluster]; });
       const uint32_t partner = std::ranges::max(alive_, {}, [&](uint32_t other) {
-        return std::tuple(other != smallest, Mean(smallest, other), -Mean(other, other), -int64_t{sizes_[other]});
+        return std::tuple(other != smallest, Mean(smallest, other), -Mean(other, other),
+                          -int64_t{sizes_[other]});
       });
       Merge(smallest, partner);
     }
@@ -109,8 +114,10 @@ class Agglomeration {
 // Puts first a sample in which each vertex is as likely as its weight (Efraimidis and Spirakis).
 void SampleByWeight(Need& need, size_t count) {
   std::vector<std::pair<double, Share>> keyed;
-  for (const Share& share : need) keyed.emplace_back(std::log(1 - Random(share.position).Fraction()) / share.weight, share);
-  std::ranges::partial_sort(keyed, keyed.begin() + static_cast<ptrdiff_t>(count), std::greater(), &std::pair<double, Share>::first);
+  for (const Share& share : need)
+    keyed.emplace_back(std::log(1 - Random(share.position).Fraction()) / share.weight, share);
+  std::ranges::partial_sort(keyed, keyed.begin() + static_cast<ptrdiff_t>(count), std::greater(),
+                            &std::pair<double, Share>::first);
   std::ranges::transform(keyed, need.begin(), &std::pair<double, Share>::second);
 }
 
@@ -121,14 +128,17 @@ void SetDirection(const QuantizedVectors& vectors, Facet& facet) {
 }
 
 // Each of `rest` joins the nearest facet. Those that are near none make one more, if there is room.
-void AssignToNearest(const QuantizedVectors& vectors, std::span<const Share> rest, uint32_t max_facets, std::vector<Facet>& facets) {
+void AssignToNearest(const QuantizedVectors& vectors, std::span<const Share> rest,
+                     uint32_t max_facets, std::vector<Facet>& facets) {
   const size_t count = facets.size();
   for (Facet& facet : facets) SetDirection(vectors, facet);
   if (count < max_facets) facets.emplace_back();
   for (const Share& share : rest) {
     std::pair<float, size_t> best = {-1, 0};
-    for (size_t i = 0; i < count; ++i) best = std::max(best, {vectors.Cosine(share.position, facets[i].direction), i});
-    facets[best.first < Similarities::kMinCosine && count < max_facets ? count : best.second].members.push_back(share);
+    for (size_t i = 0; i < count; ++i)
+      best = std::max(best, {vectors.Cosine(share.position, facets[i].direction), i});
+    facets[best.first < Similarities::kMinCosine && count < max_facets ? count : best.second]
+        .members.push_back(share);
   }
   if (facets.back().members.empty()) facets.pop_back();
 }
@@ -142,12 +152,14 @@ void Complete(const QuantizedVectors& vectors, Facet& facet) {
   }
   std::ranges::sort(order, Heavier);
   const std::vector<Share> members = facet.members;
-  std::ranges::transform(order, facet.members.begin(), [&](const Arc& place) { return members[place.target]; });
+  std::ranges::transform(order, facet.members.begin(),
+                         [&](const Arc& place) { return members[place.target]; });
 }
 
 }  // namespace
 
-std::vector<Facet> DivideNeed(const FacetGraph& index, const Need& need, const FacetOptions& options, Workspace& workspace) {
+std::vector<Facet> DivideNeed(const FacetGraph& index, const Need& need,
+                              const FacetOptions& options, Workspace& workspace) {
   Need ordered = need;
   const size_t clustered = std::min<size_t>(need.size(), workspace.budget().clustered_vertices);
   if (clustered < need.size()) SampleByWeight(ordered, clustered);
@@ -155,14 +167,18 @@ std::vector<Facet> DivideNeed(const FacetGraph& index, const Need& need, const F
   std::ranges::transform(std::span(ordered).first(clustered), positions.begin(), &Share::position);
 
   const Similarities similarities(index, positions, workspace);
-  Agglomeration agglomeration(similarities, MaximizeModularity(VoteGraph(similarities), options.resolution));
+  Agglomeration agglomeration(similarities,
+                              MaximizeModularity(VoteGraph(similarities), options.resolution));
   agglomeration.JoinAlike(kMinJoinedRatio * std::max(1.0, options.resolution));
   agglomeration.ReduceTo(options.max_facets);
   const Clustering clusters = std::move(agglomeration).Finish();
 
   std::vector<Facet> facets(clusters.count);
-  for (size_t i = 0; i < clustered; ++i) facets[clusters.cluster_of[i]].members.push_back(ordered[i]);
-  if (clustered < need.size()) AssignToNearest(index.vectors, std::span(ordered).subspan(clustered), options.max_facets, facets);
+  for (size_t i = 0; i < clustered; ++i)
+    facets[clusters.cluster_of[i]].members.push_back(ordered[i]);
+  if (clustered < need.size())
+    AssignToNearest(index.vectors, std::span(ordered).subspan(clustered), options.max_facets,
+                    facets);
   for (Facet& facet : facets) Complete(index.vectors, facet);
   std::ranges::stable_sort(facets, std::greater(), &Facet::weight);
   return facets;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+
 #include "server/query/local_map.h"
 
 namespace coterie {
@@ -20,7 +21,8 @@ constexpr double kDiscount = 0.9;
 constexpr double kOtherFacetsWeight = 0.3;
 
 // A member counts as 1 for its strongest label, however much has been said about it.
-std::vector<Arc> CountLabels(const TreeLabels& labels, const Facet& facet, LocalMap<float>& counts) {
+std::vector<Arc> CountLabels(const TreeLabels& labels, const Facet& facet,
+                             LocalMap<float>& counts) {
   counts.Clear();
   for (const Share& member : Prefix(std::span(facet.members), kMembersToRead)) {
     const std::span<const Arc> own = labels.by_vertex[member.position];
@@ -33,13 +35,16 @@ std::vector<Arc> CountLabels(const TreeLabels& labels, const Facet& facet, Local
 
 }  // namespace
 
-std::vector<std::vector<std::string_view>> LabelFacets(const TreeLabels& labels, std::span<const Facet> facets, Workspace& workspace) {
+std::vector<std::vector<std::string_view>> LabelFacets(const TreeLabels& labels,
+                                                       std::span<const Facet> facets,
+                                                       Workspace& workspace) {
   LocalMap<float> scratch(workspace, labels.names.size(), kMembersToRead);
   LocalMap<float> in_need(workspace, labels.names.size(), kMembersToRead);
   std::vector<std::vector<Arc>> counts;
   double need_total = 0;
   for (const Facet& facet : facets) {
-    for (const Arc& label : counts.emplace_back(CountLabels(labels, facet, scratch))) in_need[label.target] += label.weight;
+    for (const Arc& label : counts.emplace_back(CountLabels(labels, facet, scratch)))
+      in_need[label.target] += label.weight;
     need_total += TotalWeight(counts.back());
   }
 
@@ -49,8 +54,10 @@ std::vector<std::vector<std::string_view>> LabelFacets(const TreeLabels& labels,
     const double total = TotalWeight(scores);
     const double discount = facets[facet].members.size() > 1 ? kDiscount : 0;
     for (Arc& label : scores) {
-      const double in_others = (in_need.Get(label.target) - label.weight) / std::max(1.0, need_total - total);
-      const double background = std::lerp(double{labels.shares[label.target]}, in_others, kOtherFacetsWeight);
+      const double in_others =
+          (in_need.Get(label.target) - label.weight) / std::max(1.0, need_total - total);
+      const double background =
+          std::lerp(double{labels.shares[label.target]}, in_others, kOtherFacetsWeight);
       const double lift = label.weight / total / background;
       label.weight = lift > 1 ? static_cast<float>((label.weight - discount) * std::log(lift)) : 0;
     }

@@ -15,8 +15,6 @@ namespace {
 
 using ListRequest = v1::ListOverlappingCommunitiesRequest;
 
-
-
 absl::StatusOr<std::vector<Arc>> SubjectsCommunities(const Snapshot& snapshot,
                                                      const CommunityTables& tables,
                                                      const ListRequest& request) {
@@ -38,8 +36,6 @@ absl::StatusOr<std::vector<Arc>> SubjectsCommunities(const Snapshot& snapshot,
   return NoneNamed("no tag is named", std::array<std::string_view, 1>{request.tag()}, *names,
                    "Lookup finds tags by the start of a name");
 }
-
-
 
 }  // namespace
 
@@ -69,7 +65,5 @@ absl::Status Answer(const QueryContext& context, const ListRequest& request,
   response.set_index_version(snapshot.version());
   return absl::OkStatus();
 }
-
-
 
 }  // namespace coterie

@@ -5,7 +5,8 @@
 
 namespace coterie {
 
-void WriteTheme(const Snapshot& snapshot, const CommunityTables& tables, Arc theme, uint32_t top, v1::OverlappingCommunity& out) {
+void WriteTheme(const Snapshot& snapshot, const CommunityTables& tables, Arc theme, uint32_t top,
+                v1::OverlappingCommunity& out) {
   out.set_id(tables.names[theme.target]);
   out.set_strength(theme.weight);
   out.set_taggings(tables.support[theme.target]);

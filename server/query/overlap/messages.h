@@ -10,6 +10,7 @@ inline constexpr uint32_t kDefaultTopMembers = 5;
 
 // Describes the overlapping community `theme.target` with `top` members of each kind, and with
 // `theme.weight` as its strength.
-void WriteTheme(const Snapshot& snapshot, const CommunityTables& tables, Arc theme, uint32_t top, v1::OverlappingCommunity& out);
+void WriteTheme(const Snapshot& snapshot, const CommunityTables& tables, Arc theme, uint32_t top,
+                v1::OverlappingCommunity& out);
 
 }  // namespace coterie

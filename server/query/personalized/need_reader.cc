@@ -15,8 +15,6 @@ namespace {
 constexpr size_t kMaxTextBytes = size_t{64} << 10;
 constexpr uint32_t kTextVertices = 100;
 
-
-
 // The heaviest of `vertices`, which are distinct, scaled to a sum of 1.
 GivenNeed ToNeed(std::vector<Arc> vertices, const VertexOrder& order) {
   KeepFirst(vertices, kMaxVertices, Heavier);
@@ -33,10 +31,12 @@ GivenNeed ToNeed(std::vector<Arc> vertices, const VertexOrder& order) {
   return need;
 }
 
-absl::StatusOr<GivenNeed> FromFollows(const Snapshot& snapshot, const VertexOrder& order, const std::string& id) {
+absl::StatusOr<GivenNeed> FromFollows(const Snapshot& snapshot, const VertexOrder& order,
+                                      const std::string& id) {
   ASSIGN_OR_RETURN(const Vertex user, FindEntity(snapshot, Kind::kUsers, "need.user_id", id));
   const GivenLinks* links = snapshot.follows().value_or(nullptr);  // Format 1 may lack them.
-  const std::span<const Arc> followed = links != nullptr ? links->arcs[user] : std::span<const Arc>();
+  const std::span<const Arc> followed =
+      links != nullptr ? links->arcs[user] : std::span<const Arc>();
   GivenNeed need = ToNeed({followed.begin(), followed.end()}, order);
   need.self = order.positions[user];
   return need;
@@ -85,12 +85,15 @@ absl::Status CheckNeed(const v1::Need& need) {
   }
 }
 
-absl::StatusOr<GivenNeed> ReadNeed(const QueryContext& context, Kind graph, const VertexOrder& order,
-                              const v1::Need& need, std::vector<std::string_view>& unknown_ids) {
-  if (need.has_user_id() && graph == Kind::kUsers) return FromFollows(context.snapshot, order, need.user_id());
+absl::StatusOr<GivenNeed> ReadNeed(const QueryContext& context, Kind graph,
+                                   const VertexOrder& order, const v1::Need& need,
+                                   std::vector<std::string_view>& unknown_ids) {
+  if (need.has_user_id() && graph == Kind::kUsers)
+    return FromFollows(context.snapshot, order, need.user_id());
   absl::StatusOr<std::vector<Arc>> vertices;
   if (need.has_vertices())
-    vertices = ReadAllVertices(context.snapshot, graph, "need.vertices", need.vertices(), unknown_ids);
+    vertices =
+        ReadAllVertices(context.snapshot, graph, "need.vertices", need.vertices(), unknown_ids);
   if (need.has_user_id()) vertices = FromInterests(context.snapshot, need.user_id());
   if (need.has_text()) vertices = FromText(context, graph, need.text());
   RETURN_IF_ERROR(vertices.status());

@@ -1,5 +1,6 @@
 #include <optional>
 #include <vector>
+
 #include "coterie/v1/overlap.pb.h"
 #include "server/query/answers.h"
 #include "server/query/fields.h"
@@ -15,39 +16,50 @@ using Request = v1::RecommendRequest;
 
 // Someone to recommend to.
 struct Subject {
-  uint32_t user = kNone;  // kNone for someone who is not in the index.
+  uint32_t user = kNone;         // kNone for someone who is not in the index.
   ByKind<std::vector<Arc>> own;  // The items that they have, and the users that they follow.
 };
 
 absl::StatusOr<Kind> ReadWantedKind(const Request& request) {
   ASSIGN_OR_RETURN(const std::optional<Kind> given, ReadKind(request.kind()));
   if (given == Kind::kTags)
-    return InvalidArgument("kind is ENTITY_KIND_TAG; it must be ENTITY_KIND_ITEM or ENTITY_KIND_USER");
+    return InvalidArgument(
+        "kind is ENTITY_KIND_TAG; it must be ENTITY_KIND_ITEM or ENTITY_KIND_USER");
   return given.value_or(Kind::kItems);
 }
 
-absl::StatusOr<Subject> ReadSubject(const Snapshot& snapshot, const Request& request, std::vector<std::string_view>& unknown_ids) {
+absl::StatusOr<Subject> ReadSubject(const Snapshot& snapshot, const Request& request,
+                                    std::vector<std::string_view>& unknown_ids) {
   Subject subject;
   if (request.has_interests()) {
-    if (!request.user_id().empty()) return InvalidArgument("user_id and interests are both set; give one of them");
+    if (!request.user_id().empty())
+      return InvalidArgument("user_id and interests are both set; give one of them");
     RETURN_IF_ERROR(CheckVertices("interests", request.interests()));
-    ASSIGN_OR_RETURN(subject.own[Kind::kItems], ReadVertices(snapshot, Kind::kItems, "interests", request.interests(), unknown_ids));
+    ASSIGN_OR_RETURN(subject.own[Kind::kItems], ReadVertices(snapshot, Kind::kItems, "interests",
+                                                             request.interests(), unknown_ids));
     return subject;
   }
-  if (request.user_id().empty()) return InvalidArgument("user_id is empty; give an id, or interests for someone new");
+  if (request.user_id().empty())
+    return InvalidArgument("user_id is empty; give an id, or interests for someone new");
   ASSIGN_OR_RETURN(subject.user, FindEntity(snapshot, Kind::kUsers, "user_id", request.user_id()));
-  const auto copy = [&](const Rows<Arc>& rows) { return std::vector(rows[subject.user].begin(), rows[subject.user].end()); };
-  if (const Interests* items = snapshot.known_items().value_or(nullptr)) subject.own[Kind::kItems] = copy(*items);
-  if (const GivenLinks* follows = snapshot.follows().value_or(nullptr)) subject.own[Kind::kUsers] = copy(follows->arcs);
+  const auto copy = [&](const Rows<Arc>& rows) {
+    return std::vector(rows[subject.user].begin(), rows[subject.user].end());
+  };
+  if (const Interests* items = snapshot.known_items().value_or(nullptr))
+    subject.own[Kind::kItems] = copy(*items);
+  if (const GivenLinks* follows = snapshot.follows().value_or(nullptr))
+    subject.own[Kind::kUsers] = copy(follows->arcs);
   return subject;
 }
 
 // Fails unless the index has some signal by which to rank entities of `kind`.
 absl::Status CheckSignals(const Snapshot& snapshot, const Request& request, Kind kind) {
   if (snapshot.overlap().ok()) return absl::OkStatus();
-  if (snapshot.is_format_1()) return NeedsNewerFormat("what Recommend needs where there are no taggings");
+  if (snapshot.is_format_1())
+    return NeedsNewerFormat("what Recommend needs where there are no taggings");
   if (kind == Kind::kItems) return snapshot.graph(kind).status();
-  if (request.has_interests()) return At("people for someone new come from themes", snapshot.overlap().status());
+  if (request.has_interests())
+    return At("people for someone new come from themes", snapshot.overlap().status());
   return snapshot.follows().status();
 }
 
@@ -58,10 +70,12 @@ std::vector<Suggestion> Rank(const QueryContext& context, const Subject& subject
   const std::span<const Arc> own = subject.own[kind];
   const uint32_t self = kind == Kind::kUsers ? subject.user : kNone;
   std::vector<Suggestion> found;
-  if (const RelatedItems* related = snapshot.related().value_or(nullptr); related != nullptr && kind == Kind::kItems)
+  if (const RelatedItems* related = snapshot.related().value_or(nullptr);
+      related != nullptr && kind == Kind::kItems)
     found = RecommendRelated(*related, own, limit, context.workspace);
   // Format 1 keeps to the themes that it always answered from.
-  if (const GraphTables* tables = snapshot.graph(kind).value_or(nullptr); found.empty() && tables != nullptr && !snapshot.is_format_1())
+  if (const GraphTables* tables = snapshot.graph(kind).value_or(nullptr);
+      found.empty() && tables != nullptr && !snapshot.is_format_1())
     found = RecommendLinked(tables->graph, own, self, limit, context.workspace);
   if (!found.empty() || !themes) return found;
   std::vector<Arc> known(own.begin(), own.end());
@@ -71,7 +85,8 @@ std::vector<Suggestion> Rank(const QueryContext& context, const Subject& subject
 
 }  // namespace
 
-absl::Status Answer(const QueryContext& context, const Request& request, v1::RecommendResponse& response) {
+absl::Status Answer(const QueryContext& context, const Request& request,
+                    v1::RecommendResponse& response) {
   const Snapshot& snapshot = context.snapshot;
   uint32_t limit = 10;
   RETURN_IF_ERROR(ReadCount("limit", request.limit(), 1, 100, limit));
@@ -83,7 +98,8 @@ absl::Status Answer(const QueryContext& context, const Request& request, v1::Rec
   context.Begin(Phase::kSearch);
   const CommunityTables* tables = snapshot.overlap().value_or(nullptr);
   std::optional<ThemeAffinities> themes;
-  if (tables != nullptr) themes.emplace(*tables, subject.user, subject.own[Kind::kItems], context.workspace);
+  if (tables != nullptr)
+    themes.emplace(*tables, subject.user, subject.own[Kind::kItems], context.workspace);
   const std::vector<Suggestion> suggestions = Rank(context, subject, kind, themes, limit);
 
   context.Begin(Phase::kWrite);
@@ -91,9 +107,11 @@ absl::Status Answer(const QueryContext& context, const Request& request, v1::Rec
     v1::Recommendation& out = *response.add_recommendations();
     WriteEntity(snapshot, kind, suggestion.entity, *out.mutable_entity());
     out.set_score(suggestion.score);
-    if (suggestion.because != kNone) WriteEntity(snapshot, kind, suggestion.because, *out.mutable_because());
+    if (suggestion.because != kNone)
+      WriteEntity(snapshot, kind, suggestion.because, *out.mutable_because());
     const Arc theme = themes ? themes->BestThemeOf(kind, suggestion.entity) : Arc{kNone};
-    if (theme.target != kNone) WriteTheme(snapshot, *tables, theme, kDefaultTopMembers, *out.mutable_community());
+    if (theme.target != kNone)
+      WriteTheme(snapshot, *tables, theme, kDefaultTopMembers, *out.mutable_community());
   }
   WriteDistinct(unknown_ids, *response.mutable_unknown_ids());
   response.set_index_version(snapshot.version());

@@ -2,6 +2,7 @@
 
 #include <span>
 #include <vector>
+
 #include "common/index/ordered_graph.h"
 #include "common/index/related_items.h"
 #include "server/query/workspace.h"
@@ -18,9 +19,11 @@ struct Suggestion {
 };
 
 // Items, by the sum of their RP3beta weights with each of `own`.
-std::vector<Suggestion> RecommendRelated(const RelatedItems& related, std::span<const Arc> own, uint32_t count, Workspace& workspace);
+std::vector<Suggestion> RecommendRelated(const RelatedItems& related, std::span<const Arc> own,
+                                         uint32_t count, Workspace& workspace);
 
 // Vertices other than `self`, by a walk of one or two steps from `own`.
-std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, std::span<const Arc> own, Vertex self, uint32_t count, Workspace& workspace);
+std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, std::span<const Arc> own,
+                                        Vertex self, uint32_t count, Workspace& workspace);
 
 }  // namespace coterie

@@ -17,29 +17,34 @@ struct Evidence {
 
 }  // namespace
 
-ThemeAffinities::ThemeAffinities(const CommunityTables& themes, uint32_t user, std::span<const Arc> items, Workspace& workspace)
+ThemeAffinities::ThemeAffinities(const CommunityTables& themes, uint32_t user,
+                                 std::span<const Arc> items, Workspace& workspace)
     : themes_(themes), workspace_(workspace), affinities_(workspace, themes.size(), kMaxThemes) {
   std::vector<Evidence> evidence;
   if (user != kNone) evidence.push_back({themes.parts[Number(Kind::kUsers)].memberships[user], 1});
   const size_t count = std::min(items.size(), kMaxItemsAsEvidence);
   for (size_t i = 0; i < count; ++i) {
     const uint32_t item = items[i * items.size() / count].target;
-    evidence.push_back({themes.parts[Number(Kind::kItems)].memberships[item], 1.0 / static_cast<double>(count)});
+    evidence.push_back(
+        {themes.parts[Number(Kind::kItems)].memberships[item], 1.0 / static_cast<double>(count)});
   }
   double total = 0;
   for (const Evidence& piece : evidence) total += piece.memberships.empty() ? 0 : piece.weight;
   for (const Evidence& piece : evidence) {
     const double taggings = TotalWeight(piece.memberships);
-    for (const Arc& theme : piece.memberships) affinities_[theme.target] += piece.weight / total * theme.weight / taggings;
+    for (const Arc& theme : piece.memberships)
+      affinities_[theme.target] += piece.weight / total * theme.weight / taggings;
   }
 }
 
-std::vector<Suggestion> ThemeAffinities::Recommend(Kind kind, std::span<const Arc> known, uint32_t count) const {
+std::vector<Suggestion> ThemeAffinities::Recommend(Kind kind, std::span<const Arc> known,
+                                                   uint32_t count) const {
   const CommunityTables::Part& part = themes_.parts[Number(kind)];
   LocalMap<float> scores(workspace_, part.memberships.size(), kMaxThemes * kMaxMembers / 4);
   for (const Arc& theme : Greatest(affinities_, kMaxThemes)) {
     const float scale = theme.weight / static_cast<float>(themes_.support[theme.target]);
-    for (const Arc& entity : Prefix(part.members[theme.target], kMaxMembers)) scores[entity.target] += scale * entity.weight;
+    for (const Arc& entity : Prefix(part.members[theme.target], kMaxMembers))
+      scores[entity.target] += scale * entity.weight;
   }
   for (const Arc& entity : known) scores[entity.target] = 0;
   std::vector<Suggestion> suggestions;
@@ -53,7 +58,8 @@ Arc ThemeAffinities::BestThemeOf(Kind kind, uint32_t entity) const {
   const std::span<const Arc> own = themes_.parts[Number(kind)].memberships[entity];
   if (own.empty()) return {kNone, 0};
   const Arc best = std::ranges::max(own, {}, [&](const Arc& theme) {
-    return std::pair(affinities_.Get(theme.target) * theme.weight / themes_.support[theme.target], theme.weight);
+    return std::pair(affinities_.Get(theme.target) * theme.weight / themes_.support[theme.target],
+                     theme.weight);
   });
   return {best.target, static_cast<float>(affinities_.Get(best.target))};
 }

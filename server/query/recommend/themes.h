@@ -2,6 +2,7 @@
 
 #include <span>
 #include <vector>
+
 #include "common/index/community_set.h"
 #include "server/query/local_map.h"
 #include "server/query/recommend/recommender.h"
@@ -13,7 +14,8 @@ namespace coterie {
 class ThemeAffinities {
  public:
   // `user` is kNone for someone who is not in the index. `themes` must outlive this.
-  ThemeAffinities(const CommunityTables& themes, uint32_t user, std::span<const Arc> items, Workspace& workspace);
+  ThemeAffinities(const CommunityTables& themes, uint32_t user, std::span<const Arc> items,
+                  Workspace& workspace);
 
   // The `count` entities of `kind` that are not `known`, by the chance of meeting each by picking
   // a theme by its affinity, and then one of its taggings.
