@@ -16,7 +16,11 @@ namespace {
 constexpr double kMinRoundGain = 2e-3;
 constexpr int kMaxRounds = 10;
 
+// A large graph's modules are divided again, or are many, and its late rounds cost seconds.
 constexpr double kMinRoundGainIfLarge = 0.03;
+
+// The number of rounds is not known ahead, so progress assumes that each leaves this share.
+constexpr double kWorkLeftAfterARound = 0.6;
 
 // Moves nodes, then clusters, then clusters of those, until nothing merges.
 template <typename Objective>
@@ -87,7 +91,7 @@ ScoredClustering Cluster(const FlowGraph& graph, const Objective& objective, Ran
   ScoredClustering best =
       Coarsen(graph, objective, Clustering::Singletons(graph.size()), random, communicator);
   for (int round = 0; round < kMaxRounds && best.clustering.count > 1; ++round) {
-    progress(1 - (0.6 * std::pow(0.6, round)));  // How many rounds there will be is not known.
+    progress(1 - std::pow(kWorkLeftAfterARound, round + 1));
     const double cost = best.cost;
     best = Coarsen(graph, objective,
                    MovePieces(graph, objective, best.clustering, random, communicator), random,

@@ -45,7 +45,8 @@ void Subdivide(const FlowGraph& graph, const Divider& divide, uint64_t seed, Mod
   double done = 0;
   for (int level = 0; level < kMaxLevels && !tasks.empty(); ++level) {
     // The number of levels is unknown. Each is taken to be a good share of the work that is left.
-    const double share = 0.4 * (1 - done) / graph.size();
+    constexpr double kShareOfALevel = 0.4;
+    const double share = kShareOfALevel * (1 - done) / graph.size();
     std::atomic<uint32_t> divided = 0;
     std::vector<std::vector<Task>> parts(tasks.size());
     tbb::parallel_for(size_t{0}, tasks.size(), [&](size_t i) {

@@ -332,7 +332,7 @@ TEST(Groups, ComeCloseToTheOptimumForThreeTags) {
   EXPECT_GE(found / optimal, 0.99);
 }
 
-TEST(Groups, ForOneTagAreItsKeenestUsers) {
+TEST(Groups, ForOneTagAreItsMostFrequentUsers) {
   // Everyone follows the top holder, so the best seeds all lead to the same person.
   std::vector<Edge> edges;
   std::vector<uint32_t> frequencies(200);

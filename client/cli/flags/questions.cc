@@ -90,7 +90,7 @@ void AddGroups(CLI::App& program, Action& action) {
   app.add_option("tags", command.tags, "Tag names")->required()->check(CheckUtf8);
   AddField(app, "--limit", request, &Request::set_limit, "The most groups to show [default: 5]");
   AddField(app, "--alpha", request, &Request::set_alpha,
-           "0 wants small teams, and 1 keen members [default: 0.5]");
+           "0 wants small teams, and 1 frequent users of the tags [default: 0.5]");
   AddField(app, "--max-hops", request, &Request::set_max_hops,
            "From a team's seed to a tag's holder [default: the index's]");
   AddField(app, "--min-tag-frequency", request, &Request::set_min_tag_frequency,

@@ -76,9 +76,9 @@ class CoiWalker {
     }
     if (near.exists() && near.matches > 0) return near;
     const Choice other = BestCoi(coi);
-    const bool promises =
+    const bool is_better =
         other.matches > 0 || other.wanted_weight > WantedWeight(level_.profiles[coi]);
-    if (other.exists() && (promises || !near.exists()))
+    if (other.exists() && (is_better || !near.exists()))
       return BestUser(level_.members[other.number]);
     return near.exists() ? near : BestUser(level_.members[coi]);
   }
