@@ -50,6 +50,7 @@ void Reloader::Nudge() {
 }
 
 void Reloader::Watch(const std::stop_token& stop) {
+  live_.Get()->TouchPages(stop);  // The first version is served meanwhile, as there is no other.
   while (true) {
     std::unique_lock lock(mutex_);
     wake_.wait_for(lock, stop, kLookEvery, [&] { return nudged_; });
@@ -97,6 +98,7 @@ absl::StatusOr<bool> Reloader::Load() {
   }
   ASSIGN_OR_RETURN(IndexVersion version, OpenVersion(folder, cache_bytes_));
   ASSIGN_OR_RETURN(std::shared_ptr<const Snapshot> next, Snapshot::Load(std::move(version)));
+  if (live_.Get() != nullptr) next->TouchPages();
   RETURN_IF_ERROR(WarmUp(*next));
   retired_.push_back(live_.Replace(std::move(next)));
   return true;

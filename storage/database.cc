@@ -52,6 +52,9 @@ bool AreInPlace(const File& file, std::string_view array, std::span<const Extent
 
 }  // namespace
 
+Table::Table(const Database& database, rocksdb::ColumnFamilyHandle& family)
+    : database_(&database), db_(database.db_.get()), family_(&family) {}
+
 absl::StatusOr<std::optional<std::string>> Table::Get(std::string_view key, bool fill_cache) const {
   rocksdb::SetPerfLevel(rocksdb::kDisable);  // For this thread. Its counters are on by default.
   std::string value;
@@ -94,7 +97,10 @@ absl::StatusOr<Array<std::byte>> Table::MapArray(std::string_view name) const {
   const Path path = Path(files[0].directory) / files[0].relative_filename;
   ASSIGN_OR_RETURN(const File file, File::Open(path, O_RDONLY));
   // A machine with larger pages has to copy.
-  return AreInPlace(file, name, chunks) ? MapExtents(file, path, chunks) : CopyChunks(name, chunks);
+  if (!AreInPlace(file, name, chunks)) return CopyChunks(name, chunks);
+  ASSIGN_OR_RETURN(const Array<std::byte> array, MapExtents(file, path, chunks));
+  const std::scoped_lock lock(database_->mutex_);
+  return database_->mapped_.emplace_back(array);
 }
 
 absl::StatusOr<Array<std::byte>> Table::CopyChunks(std::string_view name,
@@ -150,7 +156,16 @@ absl::StatusOr<Table> Database::table(std::string_view name) const {
   const auto family = families_.find(name);
   if (family == families_.end())
     return DataLoss("the table {} is missing; rebuild the index", name);
-  return Table(*db_, *family->second);
+  return Table(*this, *family->second);
+}
+
+void Database::TouchMappedPages(const std::stop_token& stop) const {
+  const std::scoped_lock lock(mutex_);
+  for (const Array<std::byte>& array : mapped_) {
+    const volatile std::byte* const bytes = array.data();
+    for (size_t i = 0; i < array.size() && !stop.stop_requested(); i += kPageBytes)
+      static_cast<void>(bytes[i]);
+  }
 }
 
 CacheCounts BlockCacheCounts() {

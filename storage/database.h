@@ -3,8 +3,10 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <span>
+#include <stop_token>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -20,6 +22,8 @@ class DB;
 }  // namespace rocksdb
 
 namespace coterie {
+
+class Database;
 
 // Reads one table. Thread-safe, cheap to copy, and valid while its Database is.
 class Table {
@@ -43,11 +47,12 @@ class Table {
  private:
   friend class Database;
 
-  Table(rocksdb::DB& db, rocksdb::ColumnFamilyHandle& family) : db_(&db), family_(&family) {}
+  Table(const Database& database, rocksdb::ColumnFamilyHandle& family);
 
   absl::StatusOr<Array<std::byte>> CopyChunks(std::string_view name,
                                               std::span<const Extent> chunks) const;
 
+  const Database* database_;
   rocksdb::DB* db_;
   rocksdb::ColumnFamilyHandle* family_;
 };
@@ -63,11 +68,19 @@ class Database {
   // Fails with DATA_LOSS if there is no such table. Ask Has about those that are optional.
   absl::StatusOr<Table> table(std::string_view name) const;
 
+  // Reads a byte of each page of the arrays that have been mapped. Even from the page cache, the
+  // first read of a page is a fault, and a query to a large index meets hundreds of pages.
+  void TouchMappedPages(const std::stop_token& stop = {}) const;
+
  private:
+  friend class Table;
+
   Database();
 
   std::unique_ptr<rocksdb::DB> db_;
   std::map<std::string, std::unique_ptr<rocksdb::ColumnFamilyHandle>, std::less<>> families_;
+  mutable std::mutex mutex_;
+  mutable std::vector<Array<std::byte>> mapped_;
 };
 
 // Of all databases that this process has opened.

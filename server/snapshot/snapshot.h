@@ -28,6 +28,11 @@ class Snapshot {
   Kind default_graph() const { return default_graph_; }
   Kind default_cocited_graph() const { return DefaultCoCitedGraph(version_); }
 
+  // Spares later requests their page faults, at up to a second for each GB. Any may run meanwhile.
+  void TouchPages(const std::stop_token& stop = {}) const {
+    version_.database->TouchMappedPages(stop);
+  }
+
   const Catalog& catalog(Kind kind) const { return tables_.catalogs[kind]; }
 
   // What a build may leave out. Never null; the error names the flag to build with.

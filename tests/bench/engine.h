@@ -14,7 +14,9 @@ namespace coterie {
 class Engine {
  public:
   explicit Engine(const BuiltIndex& index)
-      : snapshot_(OrThrow(Snapshot::LoadCurrent(index.path()))) {}
+      : snapshot_(OrThrow(Snapshot::LoadCurrent(index.path()))) {
+    snapshot_->TouchPages();  // As a server does.
+  }
 
   const Snapshot& snapshot() const { return *snapshot_; }
 
