@@ -130,7 +130,8 @@ Graph UserItemGraph(const Graph& interests, const VertexOrder& order) {
                           interests[user].size());
     if (items.empty()) continue;
     std::ranges::sort(items, {}, &Arc::target);
-    middles.push_back({user, static_cast<float>(items[items.size() / 2].target)});
+    const Position middle = items[items.size() / 2].target;
+    middles.push_back({user, static_cast<float>(middle)});
   }
   std::ranges::stable_sort(middles, {}, &Arc::weight);
   Graph users;
