@@ -7,6 +7,7 @@
 #include "server/query/facets/suggestions.h"
 #include "server/query/fields.h"
 #include "server/query/personalized/need_reader.h"
+#include "server/query/prefetch.h"
 
 namespace coterie {
 namespace {
@@ -61,6 +62,9 @@ Need VerticesToSort(const Request& request, const GivenNeed& given) {
 
 void WriteFacet(const Snapshot& snapshot, Kind kind, const VertexOrder& order, const Facet& facet,
                 std::span<const Suggestion> suggestions, v1::Facet& out) {
+  const Catalog& catalog = snapshot.catalog(kind);
+  for (const Suggestion& suggestion : suggestions)
+    PrefetchEntity(catalog, order.vertices[suggestion.entity]);
   out.set_need_share(std::min(1.0, facet.weight));
   out.mutable_members()->Reserve(static_cast<int>(facet.members.size()));
   for (const Share& member : facet.members)

@@ -6,6 +6,7 @@
 
 #include "common/vectors/matrix.h"
 #include "server/query/local_map.h"
+#include "server/query/prefetch.h"
 
 namespace coterie {
 namespace {
@@ -68,7 +69,10 @@ Similarities::Similarities(const FacetGraph& index, std::span<const Position> po
     : size_(Size32(positions)),
       values_(workspace.Allocate<float>(positions.size() * positions.size())) {
   std::ranges::fill(values_, 0);
-  for (const Position position : positions) index.vectors.Prefetch(position);
+  for (const Position position : positions) {
+    index.vectors.Prefetch(position);
+    if (index.related == nullptr) Prefetch(index.graph.links[position]);
+  }
   AddRowCosines(index, positions, workspace);
 
   Matrix units(size_, index.vectors.dimensions);

@@ -13,6 +13,7 @@
 #include "server/query/personalized/partition.h"
 #include "server/query/personalized/remainders.h"
 #include "server/query/personalized/summaries.h"
+#include "server/query/prefetch.h"
 #include "server/query/vertex_need.h"
 
 namespace coterie {
@@ -108,6 +109,10 @@ std::vector<std::string> WriteCommunities(const Snapshot& snapshot, Kind graph,
                                           const CommunityTree& tree, const Partition& partition,
                                           std::span<const Node> remainders,
                                           std::span<const Summary> summaries, Response& response) {
+  const Catalog& catalog = snapshot.catalog(graph);
+  for (const Summary& summary : summaries) {
+    for (const Vertex member : summary.top_members) PrefetchEntity(catalog, member);
+  }
   std::vector<std::string> ids(summaries.size());
   for (const Summary& summary : summaries) {
     const Community& community = partition.communities()[summary.community];

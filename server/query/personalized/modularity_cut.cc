@@ -4,6 +4,7 @@
 
 #include "common/base/sequences.h"
 #include "server/query/personalized/prefix_sums.h"
+#include "server/query/prefetch.h"
 
 namespace coterie {
 namespace {
@@ -26,6 +27,8 @@ ReweightedGraph Reweight(const LinkedTree& linked, std::span<const Share> ranks,
   for (const Share& rank : ranks) {
     total += rank.weight;
     room += 1 + links_of(rank.position).size();
+    Prefetch(linked.common_ancestors.subspan(linked.graph.links.offsets[rank.position],
+                                             links_of(rank.position).size()));
   }
   const std::span<Arc> volumes = workspace.Allocate<Arc>(room);
   const std::span<Arc> edges = workspace.Allocate<Arc>(room);

@@ -4,12 +4,16 @@
 #include <utility>
 
 #include "server/query/local_map.h"
+#include "server/query/prefetch.h"
 
 namespace coterie {
 namespace {
 
 // Residuals below this change no answer.
 constexpr float kNegligible = 1e-7F;
+
+// About the largest graph whose rows stay in the processor's caches.
+constexpr uint32_t kMaxCachedVertices = 100'000;
 
 class ForwardPush {
  public:
@@ -21,6 +25,7 @@ class ForwardPush {
   std::vector<Share> Run(const Need& need) {
     for (const Share& share : need)
       states_[share.position].residual += static_cast<float>(share.weight);
+    for (const Share& share : need) Prefetch(graph_.links[share.position]);
     for (const Share& share : need) Push(states_.IndexOf(share.position));
     PushLargest();
     std::vector<Share> ranks;
@@ -56,6 +61,7 @@ class ForwardPush {
         threshold = std::max(threshold, state.residual / Cost(position));
     }
     for (threshold /= 2; threshold > kNegligible / 2; threshold /= 2) {
+      if (graph_.size() > kMaxCachedVertices) PrefetchAbove(threshold);
       for (size_t i = 0; i < states_.size(); ++i) {
         const auto [position, state] = states_.entries()[i];
         if (state.residual < threshold) continue;
@@ -67,6 +73,17 @@ class ForwardPush {
     }
   }
 
+  // In two loops, since a branch on a row's size would wait for each in turn.
+  void PrefetchAbove(float threshold) {
+    rows_.clear();
+    for (const auto& [position, state] : states_.entries()) {
+      if (state.residual >= threshold) rows_.emplace_back(graph_.links[position], state.residual);
+    }
+    for (const auto& [links, residual] : rows_) {
+      if (residual >= threshold * static_cast<float>(links.size())) Prefetch(links);
+    }
+  }
+
   float Cost(Position position) const {
     return static_cast<float>(std::max<size_t>(1, graph_.links[position].size()));
   }
@@ -74,6 +91,7 @@ class ForwardPush {
   const OrderedGraph& graph_;
   Budget budget_;
   LocalMap<State> states_;
+  std::vector<std::pair<std::span<const Arc>, float>> rows_;  // With their residuals.
 };
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include "common/vectors/vector_kernels.h"
 #include "server/query/local_map.h"
 #include "server/query/personalized/mmr_ranker.h"
+#include "server/query/prefetch.h"
 
 namespace coterie {
 namespace {
@@ -33,9 +34,22 @@ void AddMember(Vertex vertex, Summary& summary) {
     members.push_back(vertex);
 }
 
+[[gnu::always_inline]] inline void PrefetchNode(const TreeIndex& index, Node node) {
+  const size_t dimensions = index.vectors.dimensions;
+  if (const uint32_t row = index.summaries.rows[node]; row != kNone) {
+    Prefetch(index.summaries.sums.subspan(row * dimensions, dimensions));
+    __builtin_prefetch(&index.summaries.popular[row]);
+  } else {
+    const Position first = index.tree.range(node).begin;
+    index.vectors.Prefetch(first);
+    __builtin_prefetch(&index.graph.popularity_ranks[first]);
+  }
+}
+
 }  // namespace
 
 Matrix NeedVector(const QuantizedVectors& vectors, const Need& need) {
+  for (const Share& share : need) vectors.Prefetch(share.position);
   Matrix mean(1, vectors.dimensions);
   for (const Share& share : need)
     vectors.Add(share.position, static_cast<float>(share.weight), mean[0]);
@@ -54,6 +68,9 @@ std::vector<Summary> Summarize(const TreeIndex& index, const Partition& partitio
     AddMember(index.tree.vertex(share.position), summary);
   }
 
+  for (const Community& community : communities) {
+    for (const Node piece : community.pieces) PrefetchNode(index, piece);
+  }
   LocalMap<double> label_scores(workspace, index.labels ? index.labels->names.size() : 0);
   Matrix vectors(Size32(communities), index.vectors.dimensions);
   for (uint32_t i = 0; i < communities.size(); ++i) {

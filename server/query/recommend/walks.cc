@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "server/query/prefetch.h"
+
 namespace coterie {
 namespace {
 
@@ -64,7 +66,7 @@ void WalkLinks(const OrderedGraph& graph, std::span<const Arc> starts, size_t bu
     const Arrival from = arrivals.entries()[place.target].value;
     steps.emplace_back(links_of(place), Arrival{kSecondStepWeight * from.chance,
                                                 kSecondStepWeight * from.strongest, from.source});
-    __builtin_prefetch(steps.back().first.data());
+    Prefetch(steps.back().first);
   }
   for (const auto& [links, from] : steps) Step(links, from, arrivals);
 }
