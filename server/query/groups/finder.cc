@@ -130,7 +130,8 @@ absl::StatusOr<Groups> FindGroups(const GroupIndex& index, const GroupQuery& que
                                   const StopCheck& stop) {
   const bool is_best = method == GroupMethod::kBest;
   ASSIGN_OR_RETURN(const Heads heads, ReadHeads(index.lists, query));
-  Holdings holdings(index, query, workspace);
+  // The published method looks at every holder in reach, and to load them all is then quicker.
+  Holdings holdings(index, query, is_best ? workspace.budget().holders : SIZE_MAX, workspace);
   RETURN_IF_ERROR(holdings.Load(heads));
   GroupFinder finder(index, query, holdings, workspace);
   if (!is_best) {

@@ -30,18 +30,18 @@ void Count(const Holding& holding, Holder& holder) {
 
 }  // namespace
 
-Holdings::Holdings(const GroupIndex& index, const GroupQuery& query, Workspace& workspace)
+Holdings::Holdings(const GroupIndex& index, const GroupQuery& query, size_t max_loaded,
+                   Workspace& workspace)
     : index_(index),
       query_(query),
       workspace_(workspace),
       total_(CountHolders(index.lists.directory(), query)),
-      is_complete_(total_ <= workspace.budget().holders),
+      is_complete_(total_ <= max_loaded),
       notable_(workspace.Allocate<uint64_t>(std::min(
           kMaxNotableWords, std::bit_ceil((size_t{index.lists.directory().users} / 64) + 1)))),
       tags_(workspace, is_complete_ ? 0 : index.lists.directory().max_frequency.size(),
             kMaxQueryTags),
-      holders_(workspace, index.lists.directory().users,
-               std::min<size_t>(total_, workspace.budget().holders)) {}
+      holders_(workspace, index.lists.directory().users, std::min(total_, max_loaded)) {}
 
 absl::Status Holdings::Load(const Heads& heads) {
   std::ranges::fill(notable_, 0);

@@ -33,8 +33,9 @@ struct Holder {
 // when first asked about.
 class Holdings {
  public:
-  // The arguments must outlive this.
-  Holdings(const GroupIndex& index, const GroupQuery& query, Workspace& workspace);
+  // Up to `max_loaded` holders are few. The other arguments must outlive this.
+  Holdings(const GroupIndex& index, const GroupQuery& query, size_t max_loaded,
+           Workspace& workspace);
 
   // Call once, first.
   absl::Status Load(const Heads& heads);
