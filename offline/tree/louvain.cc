@@ -25,9 +25,10 @@ constexpr double kWorkLeftAfterARound = 0.6;
 // Moves nodes, then clusters, then clusters of those, until nothing merges.
 template <typename Objective>
 ScoredClustering Coarsen(const FlowGraph& graph, const Objective& objective, Clustering start,
-                         Random& random, Communicator& communicator) {
-  ScoredClustering result{.clustering =
-                              MoveNodes(graph, objective, std::move(start), random, communicator)};
+                         Random& random, Communicator& communicator,
+                         Until until = Until::kGainsAreSmall) {
+  ScoredClustering result{
+      .clustering = MoveNodes(graph, objective, std::move(start), random, communicator, until)};
   result.contracted = Contract(graph, result.clustering, communicator);
   while (true) {
     const uint32_t count = result.clustering.count;
@@ -106,7 +107,7 @@ ScoredClustering Cluster(const FlowGraph& graph, const Objective& objective, Ran
 template <typename Objective>
 ScoredClustering Recluster(const FlowGraph& graph, const Objective& objective, Clustering start,
                            Random& random, Communicator& communicator) {
-  return Coarsen(graph, objective, std::move(start), random, communicator);
+  return Coarsen(graph, objective, std::move(start), random, communicator, Until::kSettled);
 }
 
 template ScoredClustering Recluster(const FlowGraph&, const MapEquation&, Clustering, Random&,

@@ -85,7 +85,7 @@ class NodeMover {
   }
 
   // A batch is the nodes with the same last bits, so that it is plain whether two share one.
-  Clustering RunInBatches(Random& random, Communicator& communicator) && {
+  Clustering RunInBatches(Random& random, Communicator& communicator, Until until) && {
     std::vector<uint32_t> batches =
         Iota(std::max(kMinBatches, std::bit_ceil(graph_.size() / kNodesPerBatch)));
     random.Shuffle(batches);
@@ -94,7 +94,7 @@ class NodeMover {
       double saved = 0;
       for (const uint32_t batch : batches)
         saved += RunBatch(batch, Size32(batches), scratch, communicator);
-      if (saved <= kMinSweepGainIfLarge * visits_) break;
+      if (saved <= (until == Until::kSettled ? 0 : kMinSweepGainIfLarge * visits_)) break;
     }
     return Clustering::FromLabels(std::move(cluster_of_));
   }
@@ -317,15 +317,15 @@ class NodeMover {
 
 template <typename Objective>
 Clustering MoveNodes(const FlowGraph& graph, const Objective& objective, Clustering start,
-                     Random& random, Communicator& communicator) {
+                     Random& random, Communicator& communicator, Until until) {
   NodeMover mover(graph, objective, std::move(start));
   return graph.size() < kLargeGraph ? std::move(mover).RunSingly(random)
-                                    : std::move(mover).RunInBatches(random, communicator);
+                                    : std::move(mover).RunInBatches(random, communicator, until);
 }
 
 template Clustering MoveNodes(const FlowGraph&, const MapEquation&, Clustering, Random&,
-                              Communicator&);
+                              Communicator&, Until);
 template Clustering MoveNodes(const FlowGraph&, const Modularity&, Clustering, Random&,
-                              Communicator&);
+                              Communicator&, Until);
 
 }  // namespace coterie

@@ -11,6 +11,12 @@ namespace coterie {
 // clusters are many or are divided again, and its last small gains would cost most of the time.
 inline constexpr uint32_t kLargeGraph = 50'000;
 
+// When the moves in a large graph end.
+enum class Until : uint8_t {
+  kGainsAreSmall,
+  kSettled,  // So that a later run from the result changes little.
+};
+
 // Moves nodes from the clusters of `start` to the neighboring cluster that saves most, while that
 // lowers the cost of `objective`, which is MapEquation or Modularity.
 //
@@ -19,6 +25,7 @@ inline constexpr uint32_t kLargeGraph = 50'000;
 // threads or ranks. Every rank must have the same arguments, and gets the result.
 template <typename Objective>
 Clustering MoveNodes(const FlowGraph& graph, const Objective& objective, Clustering start,
-                     Random& random, Communicator& communicator);
+                     Random& random, Communicator& communicator,
+                     Until until = Until::kGainsAreSmall);
 
 }  // namespace coterie
