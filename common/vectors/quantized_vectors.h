@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <span>
 
+#include "common/base/prefetch.h"
 #include "common/containers/array.h"
 #include "common/vectors/vector_kernels.h"
 
@@ -40,9 +41,7 @@ struct QuantizedVectors {
 
   // Starts to fetch a row that will soon be read.
   [[gnu::always_inline]] void Prefetch(uint32_t row) const {
-    constexpr size_t kCodesPerCacheLine = 32;
-    for (size_t i = 0; i < dimensions; i += kCodesPerCacheLine)
-      __builtin_prefetch(&(*this)[row][i]);
+    coterie::Prefetch((*this)[row]);
     __builtin_prefetch(&scales[row]);
   }
 };

@@ -10,6 +10,7 @@
 #include "tbb/enumerable_thread_specific.h"
 #include "tbb/parallel_for.h"
 
+#include "common/base/prefetch.h"
 #include "common/base/sequences.h"
 #include "common/containers/sparse_sums.h"
 #include "offline/tree/objectives.h"
@@ -222,12 +223,10 @@ class NodeMover {
 
   // Inlined, or GCC drops the call as having no effect.
   [[gnu::always_inline]] void PrefetchAhead(std::span<const uint32_t> nodes) const {
-    constexpr size_t kArcsPerLine = 8;
     constexpr size_t kMaxArcs = 128;
     if (nodes.size() > 8) __builtin_prefetch(&graph_.links.offsets[nodes[8]]);
     if (nodes.size() <= 3) return;
-    const std::span<const Arc> arcs = Prefix(graph_.links[nodes[3]], kMaxArcs);
-    for (size_t i = 0; i < arcs.size(); i += kArcsPerLine) __builtin_prefetch(&arcs[i]);
+    Prefetch(graph_.links[nodes[3]], kMaxArcs * sizeof(Arc));
     __builtin_prefetch(&graph_.nodes[nodes[3]]);
     for (const Arc& arc : Prefix(graph_.links[nodes[1]], kMaxArcs))
       __builtin_prefetch(&cluster_of_[arc.target]);
@@ -270,7 +269,7 @@ class NodeMover {
     for (std::vector<Move>& moves : GatherValues(
              communicator, ChooseAll(nodes, batches, scratch, communicator), Communicator::kAll)) {
       for (size_t i = 0; i < moves.size(); ++i) {
-        if (i + kAhead < moves.size()) Prefetch(moves[i + kAhead]);
+        if (i + kAhead < moves.size()) PrefetchEnds(moves[i + kAhead]);
         Move& move = moves[i];
         if (move.may_be_stale) {
           move.to_home = LinksTo(move.node, cluster_of_[move.node]);
@@ -292,7 +291,7 @@ class NodeMover {
     return saved;
   }
 
-  [[gnu::always_inline]] void Prefetch(const Move& move) const {
+  [[gnu::always_inline]] void PrefetchEnds(const Move& move) const {
     __builtin_prefetch(&graph_.nodes[move.node]);
     for (const uint32_t cluster :
          {cluster_of_[move.node], std::min(move.target, graph_.size() - 1)}) {
