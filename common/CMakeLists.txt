@@ -14,7 +14,10 @@ coterie_library(coterie_containers
   PUBLIC coterie_base absl::flat_hash_map
   PRIVATE ${XXHASH_LIBRARY})
 
-coterie_library(coterie_graph SOURCES graph/clustering.cc graph/graph.cc PUBLIC coterie_containers)
+coterie_library(coterie_graph
+  SOURCES graph/clustering.cc graph/graph.cc graph/symmetrize.cc
+  PUBLIC coterie_containers
+  PRIVATE TBB::tbb)
 
 coterie_library(coterie_text
   SOURCES text/terms.cc

@@ -55,27 +55,6 @@ Graph Transpose(const Graph& graph, uint32_t targets) {
   });
 }
 
-Graph Symmetrize(const Graph& graph, Mutual mutual) {
-  const Graph reversed = Transpose(graph, graph.size());
-  Graph result;
-  result.arcs.reserve(2 * graph.arcs.size());
-  result.offsets.reserve(graph.offsets.size());
-  for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
-    const std::span<const Arc> in = reversed[vertex];
-    auto back = in.begin();
-    for (Arc arc : graph[vertex]) {
-      while (back != in.end() && back->target < arc.target) result.arcs.push_back(*back++);
-      if (back != in.end() && back->target == arc.target) {
-        const float other = back++->weight;
-        arc.weight = mutual == Mutual::kAddUp ? arc.weight + other : std::max(arc.weight, other);
-      }
-      result.arcs.push_back(arc);
-    }
-    result.AddVertex({back, in.end()});
-  }
-  return result;
-}
-
 Graph Heaviest(const Graph& graph, size_t count) {
   Graph sorted;
   std::vector<Arc> arcs;

@@ -38,6 +38,18 @@ TEST(Graph, TransposesAndSymmetrizesAsMatricesDo) {
   }
 }
 
+TEST(Graph, SymmetrizesALargeOneOnSeveralThreads) {
+  Random random(2);
+  const Graph graph = RandomGraph(3000, 700'000, random);
+  std::vector<Edge> both_ways;
+  for (Vertex source = 0; source < graph.size(); ++source) {
+    for (const Arc& arc : graph[source])
+      both_ways.insert(both_ways.end(),
+                       {{source, arc.target, arc.weight}, {arc.target, source, arc.weight}});
+  }
+  EXPECT_TRUE(Symmetrize(graph, Mutual::kAddUp) == MakeGraph(graph.size(), both_ways));
+}
+
 TEST(CommunityTree, NumbersNodesInPreorder) {
   const std::vector<uint32_t> sizes = {3, 2, 1, 1, 1};
   const CommunityTree tree = CommunityTree::Create(sizes, {2, 0, 1}).value();
