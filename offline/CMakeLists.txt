@@ -19,7 +19,7 @@ coterie_library(coterie_offline_algorithms
           graph/entity_graph.cc graph/make_rows.cc graph/match_communities.cc
           graph/nearest_neighbors.cc graph/related_items.cc
           overlap/hypergraph.cc overlap/line_graph.cc overlap/link_communities.cc
-          overlap/similarity.cc overlap/outliers.cc
+          overlap/minhash.cc overlap/similarity.cc overlap/outliers.cc
           tags/all_lists.cc tags/tag_list_maker.cc
           text/descriptions.cc text/text_indexer.cc text/tree_labeler.cc text/vertex_labels.cc
           tree/binarize.cc tree/flat_modules.cc tree/flow.cc tree/infomap.cc tree/louvain.cc

@@ -59,6 +59,13 @@ inline std::vector<uint32_t> Inverse(std::span<const uint32_t> permutation) {
   return inverse;
 }
 
+// Sorts `values`, and leaves one of each.
+template <typename T>
+void SortUnique(std::vector<T>& values) {
+  std::sort(values.begin(), values.end());
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+}
+
 // Leaves the first `count` values by `before`, in that order.
 template <typename T, typename Before>
 void KeepFirst(std::vector<T>& values, size_t count, Before before) {

@@ -5,6 +5,7 @@
 
 #include "common/base/random.h"
 #include "offline/graph/make_rows.h"
+#include "offline/overlap/minhash.h"
 #include "offline/overlap/similarity.h"
 
 namespace coterie {
@@ -40,6 +41,43 @@ void AddRandomPartners(const Hypergraph& hypergraph, uint32_t triple, uint32_t c
   std::erase_if(partners, [&](const Arc& other) { return other.target == triple; });
 }
 
+// Makes a row of the `partners`, weighted by `comparer`, without those that have nothing in common.
+template <typename Comparer>
+void AddRow(uint32_t triple, Comparer& comparer, std::vector<Arc>& partners,
+            std::vector<Arc>& arcs) {
+  std::ranges::sort(partners, {}, &Arc::target);
+  partners.erase(std::unique(partners.begin(), partners.end()), partners.end());
+  comparer.Compare(triple, partners);
+  std::ranges::copy_if(partners, std::back_inserter(arcs),
+                       [](const Arc& arc) { return arc.weight > 0; });
+  partners.clear();
+}
+
+Graph CompareAllPairs(const Hypergraph& hypergraph, Communicator& communicator,
+                      const ProgressCallback& progress) {
+  const Neighborhoods neighborhoods(hypergraph);
+  const auto new_maker = [&]() -> RowMaker {
+    return [&, comparer = TripleComparer(hypergraph, neighborhoods), partners = std::vector<Arc>()](
+               uint32_t triple, std::vector<Arc>& arcs) mutable {
+      AddEarlierPartners(hypergraph, triple, partners);
+      AddRow(triple, comparer, partners, arcs);
+    };
+  };
+  return MakeRows(hypergraph.size(), new_maker, communicator, Communicator::kAll, progress);
+}
+
+Graph CompareSampledPairs(const Hypergraph& hypergraph, uint32_t count, uint64_t seed,
+                          Communicator& communicator, const ProgressCallback& progress) {
+  const MinHashComparer comparer(hypergraph, seed);
+  const auto new_maker = [&]() -> RowMaker {
+    return [&, partners = std::vector<Arc>()](uint32_t triple, std::vector<Arc>& arcs) mutable {
+      AddRandomPartners(hypergraph, triple, count, Random(seed, triple), partners);
+      AddRow(triple, comparer, partners, arcs);
+    };
+  };
+  return MakeRows(hypergraph.size(), new_maker, communicator, Communicator::kAll, progress);
+}
+
 }  // namespace
 
 uint64_t CountAdjacentPairs(std::span<const Tagging> taggings) {
@@ -56,27 +94,11 @@ uint64_t CountAdjacentPairs(std::span<const Tagging> taggings) {
 
 Graph MakeLineGraph(std::span<const Tagging> taggings, const LineGraphOptions& options,
                     uint64_t seed, Communicator& communicator, const ProgressCallback& progress) {
-  const bool is_exact = CountAdjacentPairs(taggings) <= options.max_pairs;
   const Hypergraph hypergraph(taggings);
-  const Neighborhoods neighborhoods(hypergraph);
-  const auto new_maker = [&]() -> RowMaker {
-    return [&, comparer = TripleComparer(hypergraph, neighborhoods), partners = std::vector<Arc>()](
-               uint32_t triple, std::vector<Arc>& arcs) mutable {
-      partners.clear();
-      if (is_exact) {
-        AddEarlierPartners(hypergraph, triple, partners);
-      } else {
-        AddRandomPartners(hypergraph, triple, options.partners, Random(seed, triple), partners);
-      }
-      std::ranges::sort(partners, {}, &Arc::target);
-      partners.erase(std::unique(partners.begin(), partners.end()), partners.end());
-      comparer.Compare(triple, partners);
-      std::ranges::copy_if(partners, std::back_inserter(arcs),
-                           [](const Arc& arc) { return arc.weight > 0; });
-    };
-  };
   return Symmetrize(
-      MakeRows(hypergraph.size(), new_maker, communicator, Communicator::kAll, progress),
+      CountAdjacentPairs(taggings) <= options.max_pairs
+          ? CompareAllPairs(hypergraph, communicator, progress)
+          : CompareSampledPairs(hypergraph, options.partners, seed, communicator, progress),
       Mutual::kKeepHeavier);
 }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -11,28 +10,22 @@
 namespace coterie {
 
 // Each entity's neighbors of the two other kinds. Immutable.
-//
-// A hub's neighbors are kept only up to a horizon, which bounds the cost of a comparison. Entities
-// are numbered at random, so those are a fair sample, and the same one for every hub.
 class Neighborhoods {
  public:
-  struct Set {
-    SparseBits words;
-    uint32_t horizon = 0;  // It is whole in the words before this one.
-  };
+  explicit Neighborhoods(const Hypergraph& hypergraph);
 
-  // Sets are exact if they fit `max_words`, as all do that have up to 64 times as many to draw on.
-  explicit Neighborhoods(const Hypergraph& hypergraph, uint32_t max_words = 256);
-
-  const Set& Of(Kind kind, uint32_t entity, Kind neighbors) const {
+  const SparseBits& Of(Kind kind, uint32_t entity, Kind neighbors) const {
     return sets_[kind][neighbors][entity];
   }
 
  private:
-  ByKind<ByKind<std::vector<Set>>> sets_;
+  ByKind<ByKind<std::vector<SparseBits>>> sets_;
 };
 
-// The similarity of section 2, between one triple and each of several that share an entity with it.
+// The similarity of two triples that share an entity. For each kind, a triple has the set of the
+// entities of that kind that neighbor its two unshared ones. The similarity is the summed size of
+// the three intersections over that of the three unions.
+//
 // It reuses its memory, so each thread needs its own.
 class TripleComparer {
  public:

@@ -4,6 +4,7 @@
 #include "offline/graph/match_communities.h"
 #include "offline/overlap/line_graph.h"
 #include "offline/overlap/link_communities.h"
+#include "offline/overlap/minhash.h"
 #include "offline/overlap/similarity.h"
 #include "tests/support/checks.h"
 #include "tests/support/folksonomy.h"
@@ -62,28 +63,33 @@ TEST(LineGraph, EqualsTheFormulaOnPlainSets) {
       for (uint32_t b = 0; b < 110; ++b)
         ASSERT_NEAR(exact[a][b], a == b ? 0 : PlainSimilarity(taggings, taggings[a], taggings[b]),
                     1e-6);
-      for (const Arc& arc : sampled[a]) ASSERT_EQ(arc.weight, exact[a][arc.target]);
+      for (const Arc& arc : sampled[a]) ASSERT_NEAR(arc.weight, exact[a][arc.target], 0.15);
     }
     EXPECT_GT(sampled.arcs.size(), 110 * 4);
     EXPECT_LE(sampled.arcs.size(), 110 * 2 * 9);
   }
 }
 
-TEST(TripleComparer, EstimatesHubsClosely) {
+TEST(MinHashComparer, EstimatesTheExactSimilarityWithoutBias) {
   Random random(2);
-  const Hypergraph hypergraph(RandomTaggings(40'000, 4000, 4000, 12, random));
-  const auto compare = [&](uint32_t max_words) {
-    const std::span<const Arc> all =
-        hypergraph.triples_of[Kind::kUsers][hypergraph.triples[0][Kind::kUsers]];
-    std::vector<Arc> others(all.begin() + 1, all.end());
-    const Neighborhoods neighborhoods(hypergraph, max_words);
-    TripleComparer(hypergraph, neighborhoods).Compare(0, others);
-    return others;
-  };
-  const std::vector<Arc> exact = compare(256);
-  const std::vector<Arc> estimated = compare(16);
-  EXPECT_NE(estimated, exact);
-  for (size_t i = 0; i < exact.size(); ++i) EXPECT_NEAR(estimated[i].weight, exact[i].weight, 0.05);
+  for (const uint32_t tags : {12, 4000}) {
+    const Hypergraph hypergraph(RandomTaggings(40'000, 400, 4000, tags, random));
+    const std::span<const Arc> all = hypergraph.triples_of[Kind::kUsers][0];
+    std::vector<Arc> exact(all.begin() + 1, all.end());
+    const Neighborhoods neighborhoods(hypergraph);
+    TripleComparer(hypergraph, neighborhoods).Compare(0, exact);
+    constexpr int kSeeds = 20;
+    std::vector<double> means(exact.size());
+    for (int seed = 0; seed < kSeeds; ++seed) {
+      std::vector<Arc> estimated = exact;
+      MinHashComparer(hypergraph, seed).Compare(0, estimated);
+      for (size_t i = 0; i < exact.size(); ++i) {
+        ASSERT_NEAR(estimated[i].weight, exact[i].weight, 0.18);
+        means[i] += estimated[i].weight / kSeeds;
+      }
+    }
+    for (size_t i = 0; i < exact.size(); ++i) EXPECT_NEAR(means[i], exact[i].weight, 0.03);
+  }
 }
 
 TEST(OverlappingNmi, IsOneForEqualCoversAndLowForUnrelatedOnes) {
