@@ -1,10 +1,11 @@
 #include "offline/overlap/outliers.h"
 
 #include <algorithm>
+#include <limits>
 
-#include "absl/container/btree_map.h"
+#include "absl/container/flat_hash_map.h"
+#include "tbb/parallel_for.h"
 
-#include "common/base/sequences.h"
 #include "offline/overlap/hypergraph.h"
 
 namespace coterie {
@@ -12,42 +13,60 @@ namespace {
 
 // Outliers come a few at a time. The bound also keeps a small cluster from dissolving into large
 // ones.
-constexpr uint32_t kMaxOutliers = 10;
+constexpr int kMaxOutliers = 10;
 
 class OutlierAssigner {
  public:
   OutlierAssigner(std::span<const Tagging> taggings, std::vector<uint32_t>& cluster_of)
       : graph_(taggings), cluster_of_(cluster_of) {
-    for (const Kind kind : kAllKinds) counts_[kind].resize(graph_.triples_of[kind].size());
-    for (uint32_t triple = 0; triple < graph_.size(); ++triple) Count(triple, 1);
+    for (const Kind kind : kAllKinds) {
+      counts_[kind].resize(graph_.triples_of[kind].size());
+      tbb::parallel_for(0U, graph_.triples_of[kind].size(), [&](uint32_t entity) {
+        for (const Arc& triple : graph_.triples_of[kind][entity])
+          ++counts_[kind][entity][cluster_of_[triple.target]];
+      });
+    }
   }
 
   void Run() {
-    std::vector<std::vector<uint32_t>> bunches;  // Each is the triples of one membership.
-    for (const Kind kind : kAllKinds) {
-      for (uint32_t entity = 0; entity < counts_[kind].size(); ++entity) {
-        absl::btree_map<uint32_t, std::vector<uint32_t>> by_cluster;
-        for (const Arc& triple : graph_.triples_of[kind][entity])
-          by_cluster[cluster_of_[triple.target]].push_back(triple.target);
-        for (auto& [cluster, triples] : by_cluster) {
-          if (by_cluster.size() > 1 && triples.size() <= kMaxOutliers)
-            bunches.push_back(std::move(triples));
-        }
-      }
-    }
-    // By their triples, so that the order does not depend on how entities are numbered.
-    std::ranges::sort(bunches, [](const auto& a, const auto& b) {
-      return a.size() != b.size() ? a.size() < b.size() : a < b;
-    });
     const std::vector<uint32_t> before = cluster_of_;
-    for (std::vector<uint32_t>& bunch : bunches) {
-      std::erase_if(bunch, [&](uint32_t triple) { return cluster_of_[triple] != before[triple]; });
-      TryToMove(bunch);
+    for (Membership& membership : WeakMemberships()) {
+      std::erase_if(membership,
+                    [&](uint32_t triple) { return cluster_of_[triple] != before[triple]; });
+      TryToMove(membership);
     }
   }
 
  private:
-  using Counts = absl::btree_map<uint32_t, int>;  // An entity's triples, by cluster.
+  using Counts = absl::flat_hash_map<uint32_t, int>;  // An entity's triples, by cluster.
+  using Membership = std::vector<uint32_t>;           // An entity's triples in one cluster.
+
+  // The small memberships whose triples all have a better home, the smallest first.
+  std::vector<Membership> WeakMemberships() const {
+    std::vector<uint8_t> is_astray(graph_.size());
+    tbb::parallel_for(0U, graph_.size(), [&](uint32_t triple) {
+      is_astray[triple] = static_cast<uint8_t>(BetterHome(triple) != kNone);
+    });
+    std::vector<Membership> weak;
+    for (const Kind kind : kAllKinds) {
+      for (uint32_t entity = 0; entity < counts_[kind].size(); ++entity) {
+        absl::flat_hash_map<uint32_t, Membership> strays;
+        for (const Arc& triple : graph_.triples_of[kind][entity]) {
+          if (is_astray[triple.target] != 0)
+            strays[cluster_of_[triple.target]].push_back(triple.target);
+        }
+        for (auto& [cluster, triples] : strays) {
+          const int all = counts_[kind][entity].at(cluster);
+          if (all <= kMaxOutliers && std::ssize(triples) == all) weak.push_back(std::move(triples));
+        }
+      }
+    }
+    // By their triples, so that the order does not depend on how entities are numbered.
+    std::ranges::sort(weak, [](const Membership& a, const Membership& b) {
+      return a.size() != b.size() ? a.size() < b.size() : a < b;
+    });
+    return weak;
+  }
 
   void Count(uint32_t triple, int change) {
     for (const Kind kind : kAllKinds) {
@@ -63,29 +82,34 @@ class OutlierAssigner {
       all[Number(kind)] = &counts_[kind][graph_.triples[triple][kind]];
     const auto presence = [&](uint32_t cluster) {
       int least = std::numeric_limits<int>::max();
-      for (const Counts* counts : all)
-        least = std::min(least, counts->contains(cluster) ? counts->at(cluster) : 0);
+      for (const Counts* counts : all) {
+        const auto found = counts->find(cluster);
+        if (found == counts->end()) return 0;
+        least = std::min(least, found->second);
+      }
       return least;
     };
+    const int at_home = presence(cluster_of_[triple]);
     uint32_t best = kNone;
-    int most = presence(cluster_of_[triple]);
+    int most = at_home + 1;
     for (const auto& [cluster, count] :
          *std::ranges::min(all, {}, [](const Counts* counts) { return counts->size(); })) {
-      if (count > most && presence(cluster) > most)
-        std::tie(best, most) = std::pair(cluster, presence(cluster));
+      const int own = count < most ? 0 : presence(cluster);
+      if (own > most || (own == most && cluster < best))
+        std::tie(best, most) = std::pair(cluster, own);
     }
     return best;
   }
 
-  void TryToMove(std::span<const uint32_t> bunch) {
+  void TryToMove(const Membership& triples) {
     std::vector<uint32_t> homes;
-    for (const uint32_t triple : bunch) {
+    for (const uint32_t triple : triples) {
       if (homes.emplace_back(BetterHome(triple)) == kNone) return;
     }
-    for (size_t i = 0; i < bunch.size(); ++i) {
-      Count(bunch[i], -1);
-      cluster_of_[bunch[i]] = homes[i];
-      Count(bunch[i], 1);
+    for (size_t i = 0; i < triples.size(); ++i) {
+      Count(triples[i], -1);
+      cluster_of_[triples[i]] = homes[i];
+      Count(triples[i], 1);
     }
   }
 
