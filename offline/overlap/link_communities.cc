@@ -7,11 +7,34 @@
 #include "common/base/sequences.h"
 #include "offline/overlap/outliers.h"
 #include "offline/tree/louvain.h"
+#include "offline/tree/node_mover.h"
 #include "offline/tree/objectives.h"
 
 namespace coterie {
 
 namespace {
+
+// In a large graph, each triple starts with the others of its user, its item or its tag, whichever
+// it is linked to most. Those are a clique of the line graph. From single triples the search ends
+// in fragments of such cliques, with a longer code and in four times the time.
+Clustering FirstGuess(std::span<const Tagging> taggings, const FlowGraph& flow) {
+  if (flow.size() < kLargeGraph) return Clustering::Singletons(flow.size());
+  std::vector<uint32_t> labels(flow.size());
+  ForEachNode(flow, [&](uint32_t triple) {
+    const Tagging& own = taggings[triple];
+    ByKind<float> weights{};
+    for (const Arc& arc : flow.links[triple]) {
+      const Tagging& other = taggings[arc.target];
+      weights[Kind::kUsers] += arc.weight * static_cast<float>(other.user == own.user);
+      weights[Kind::kItems] += arc.weight * static_cast<float>(other.item == own.item);
+      weights[Kind::kTags] += arc.weight * static_cast<float>(other.tag == own.tag);
+    }
+    const Kind strongest =
+        std::ranges::max(kAllKinds, {}, [&](Kind kind) { return weights[kind]; });
+    labels[triple] = (Size32(kAllKinds) * own[strongest]) + Number(strongest);
+  });
+  return Clustering::FromPartial(labels);
+}
 
 // A community can be left in many fragments, of which no two gain by merging, although all together
 // would. Modularity proposes such groups, and the map equation judges each.
@@ -53,7 +76,8 @@ Clustering ClusterTriples(std::span<const Tagging> taggings, Graph line_graph,
   Random random(seed);
   const ScoredClustering found =
       earlier.empty()
-          ? Cluster(flow, MapEquation(), random, communicator, progress)
+          ? ClusterFrom(flow, MapEquation(), FirstGuess(taggings, flow), random, communicator,
+                        progress)
           : Recluster(flow, MapEquation(), Clustering::FromPartial(earlier), random, communicator);
   Clustering joined = JoinFragments(flow, found, random, communicator);
   if (!communicator.is_root()) return {};

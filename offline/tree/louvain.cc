@@ -87,10 +87,17 @@ Clustering MovePieces(const FlowGraph& graph, const Objective& objective,
 template <typename Objective>
 ScoredClustering Cluster(const FlowGraph& graph, const Objective& objective, Random& random,
                          Communicator& communicator, const ProgressCallback& progress) {
+  return ClusterFrom(graph, objective, Clustering::Singletons(graph.size()), random, communicator,
+                     progress);
+}
+
+template <typename Objective>
+ScoredClustering ClusterFrom(const FlowGraph& graph, const Objective& objective, Clustering start,
+                             Random& random, Communicator& communicator,
+                             const ProgressCallback& progress) {
   double visits = 0;
   for (const Flow& node : graph.nodes) visits += node.visits;
-  ScoredClustering best =
-      Coarsen(graph, objective, Clustering::Singletons(graph.size()), random, communicator);
+  ScoredClustering best = Coarsen(graph, objective, std::move(start), random, communicator);
   for (int round = 0; round < kMaxRounds && best.clustering.count > 1; ++round) {
     progress(1 - std::pow(kWorkLeftAfterARound, round + 1));
     const double cost = best.cost;
@@ -110,6 +117,8 @@ ScoredClustering Recluster(const FlowGraph& graph, const Objective& objective, C
   return Coarsen(graph, objective, std::move(start), random, communicator, Until::kSettled);
 }
 
+template ScoredClustering ClusterFrom(const FlowGraph&, const MapEquation&, Clustering, Random&,
+                                      Communicator&, const ProgressCallback&);
 template ScoredClustering Recluster(const FlowGraph&, const MapEquation&, Clustering, Random&,
                                     Communicator&);
 template ScoredClustering Cluster(const FlowGraph&, const MapEquation&, Random&, Communicator&,

@@ -25,6 +25,12 @@ ScoredClustering Cluster(const FlowGraph& graph, const Objective& objective, Ran
                          Communicator& communicator = SingleProcess(),
                          const ProgressCallback& progress = IgnoreProgress);
 
+// The same from `start`, where Cluster starts from single nodes.
+template <typename Objective>
+ScoredClustering ClusterFrom(const FlowGraph& graph, const Objective& objective, Clustering start,
+                             Random& random, Communicator& communicator,
+                             const ProgressCallback& progress);
+
 // Improves `start` by moving nodes and then whole clusters, and so stays near it.
 template <typename Objective>
 ScoredClustering Recluster(const FlowGraph& graph, const Objective& objective, Clustering start,

@@ -18,15 +18,16 @@ namespace {
 
 constexpr int kGeneratorSeeds = 3;
 
-double MeanNmi(double beta, double gamma, uint64_t max_pairs) {
+double MeanNmi(double beta, double gamma, uint64_t max_pairs, uint32_t entities = 200) {
   std::vector<double> scores(kGeneratorSeeds);
   tbb::parallel_for(0, kGeneratorSeeds, [&](int seed) {
     Random random(seed);
-    const Folksonomy planted = PlantFolksonomy(200, 20, beta, gamma, random);
+    const Folksonomy planted = PlantFolksonomy(entities, entities / 10, beta, gamma, random);
     const Clustering clusters =
         ClusterTriples(planted.taggings,
                        MakeLineGraph(planted.taggings, {.max_pairs = max_pairs}, seed), {}, seed);
-    scores[seed] = OverlappingNmi(CoverOf(planted.taggings, clusters), planted.communities, 600);
+    scores[seed] =
+        OverlappingNmi(CoverOf(planted.taggings, clusters), planted.communities, 3 * entities);
   });
   return Mean(scores);
 }
@@ -134,6 +135,10 @@ void BenchOverlapGenerator(Report& report) {
   Report::Print("The paper's generator: overlapping NMI, as the mean of three seeds", table);
   report.AtLeast("Lowest NMI, exact line graph", exact, 0.95);
   report.AtLeast("Lowest NMI, sampled", sampled, 0.90);
+  // These have enough taggings for the search to start from their entities.
+  for (const double gamma : {0.1, 0.5, 1.0})
+    report.AtLeast(fmt::format("NMI with 2,000 of each kind, sampled, at 0.2, {:.1f}", gamma),
+                   MeanNmi(0.2, gamma, 0, 2000), 0.90);
 }
 
 void BenchOverlap(Report& report) {

@@ -117,11 +117,13 @@ void BenchRanks(Report& report) {
                    Fixed(StageOf(two, stage).seconds(), 2),
                    Fixed(StatOf(two, stage, "bytes_exchanged") / 1e6, 2)});
   Report::Print("The other shared stages on Last.fm", stages);
-  report.CostAtMost(
-      "overlap on Last.fm, seconds on two cores",
-      StageOf(BuiltIndex(LastFmTables() + Arguments{"--stages", "overlap"}).Manifest(), "overlap")
-          .seconds(),
-      6);
+  const auto [one_core, two_cores] = BestOnOneAndTwo([](int threads) {
+    const BuiltIndex index(LastFmTables() +
+                           Arguments{"--stages", "overlap", "--threads", std::to_string(threads)});
+    return Training{.seconds = StageOf(index.Manifest(), "overlap").seconds()};
+  });
+  report.CostAtMost("overlap on Last.fm, seconds on two cores", two_cores.seconds, 6);
+  report.SpeedAtLeast("overlap on two cores / on one", one_core.seconds / two_cores.seconds, 1.5);
   report.SpeedAtLeast("overlap on two ranks / on one",
                       StageOf(one, "overlap").seconds() / StageOf(two, "overlap").seconds(), 1.5);
   const auto checksum = &v1::Manifest::Table::crc32;
