@@ -88,7 +88,8 @@ class CutSearch {
 
   // Breadth first, so that the cache misses of one level overlap.
   void Descend() {
-    subtrees_ = {{CommunityTree::kRoot, kNone, volumes_.all(), edges_.all()}};
+    subtrees_.reserve(2 * size_t{edges_.all().end});
+    subtrees_.push_back({CommunityTree::kRoot, kNone, volumes_.all(), edges_.all()});
     for (uint32_t i = 0; i < subtrees_.size(); ++i) {
       const Subtree own = subtrees_[i];
       if (!HasEdges(own) || !Counts(volumes_.Sum(own.vertices)) || tree_.is_leaf(own.node))

@@ -16,11 +16,15 @@ constexpr size_t kLabels = 5;
 
 std::vector<std::string_view> BestLabels(const TreeLabels& labels, std::span<const Node> pieces,
                                          LocalMap<double>& sums) {
-  sums.Clear();
-  for (const Node piece : pieces) {
-    for (const Arc& label : labels.by_node[piece]) sums[label.target] += label.weight;
+  std::span<const Arc> scores = Prefix(labels.by_node[pieces.front()], kLabels);
+  std::vector<Arc> merged;
+  if (pieces.size() > 1) {
+    sums.Clear();
+    for (const Node piece : pieces) {
+      for (const Arc& label : labels.by_node[piece]) sums[label.target] += label.weight;
+    }
+    scores = merged = Greatest(sums, kLabels);
   }
-  const std::vector<Arc> scores = Greatest(sums, kLabels);
   std::vector<std::string_view> names;
   names.reserve(scores.size());
   for (const Arc& label : scores) names.push_back(labels.names[label.target]);
@@ -36,6 +40,7 @@ void AddMember(Vertex vertex, Summary& summary) {
 
 [[gnu::always_inline]] inline void PrefetchNode(const TreeIndex& index, Node node) {
   const size_t dimensions = index.vectors.dimensions;
+  if (index.labels) Prefetch(index.labels->by_node[node]);
   if (const uint32_t row = index.summaries.rows[node]; row != kNone) {
     Prefetch(index.summaries.sums.subspan(row * dimensions, dimensions));
     __builtin_prefetch(&index.summaries.popular[row]);
