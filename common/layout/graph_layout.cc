@@ -76,20 +76,6 @@ std::vector<uint8_t> FindFragments(const CommunityTree& tree, std::span<const No
   return is_fragments;
 }
 
-QuantizedVectors::Scale QuantizeRow(std::span<const float> vector, std::span<int16_t> codes) {
-  constexpr float kLargestCode = std::numeric_limits<int16_t>::max();
-  float largest = 0;
-  for (const float value : vector) largest = std::max(largest, std::abs(value));
-  const float step = largest / kLargestCode;
-  if (!std::isnormal(step)) return {};
-  int64_t square = 0;
-  for (size_t i = 0; i < vector.size(); ++i) {
-    codes[i] = static_cast<int16_t>((vector[i] / step) + std::copysign(0.5F, vector[i]));
-    square += int64_t{codes[i]} * codes[i];
-  }
-  return {.to_value = step, .to_unit = 1 / std::sqrt(static_cast<float>(square))};
-}
-
 }  // namespace
 
 VertexOrder NaturalOrder(uint32_t vertices) {
@@ -143,7 +129,8 @@ QuantizedVectors Quantize(uint32_t rows, uint32_t dimensions,
     Matrix vector(1, dimensions);
     for (uint32_t row = block.begin(); row < block.end(); ++row) {
       read(row, vector[0]);
-      scales[row] = QuantizeRow(vector[0], {&codes[size_t{row} * dimensions], dimensions});
+      scales[row] =
+          QuantizedVectors::Quantize(vector[0], {&codes[size_t{row} * dimensions], dimensions});
     }
   });
   return {.dimensions = dimensions, .codes = std::move(codes), .scales = std::move(scales)};

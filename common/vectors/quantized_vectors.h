@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 
 #include "common/base/prefetch.h"
@@ -17,30 +18,47 @@ struct QuantizedVectors {
     float to_unit = 0;   // And this gives it at length 1. Both are 0 for a zero vector.
   };
 
+  struct Row {
+    std::span<const int16_t> codes;
+    Scale scale;
+  };
+
+  // Fills `codes`, which start as zeros and are as many as `vector` has values.
+  static Scale Quantize(std::span<const float> vector, std::span<int16_t> codes);
+
   uint32_t dimensions = 0;  // A multiple of Matrix::kColumnMultiple.
   Array<int16_t> codes;
   Array<Scale> scales;
+  // If it is set, it gives each row, and also those after the stored ones.
+  const std::function<Row(uint32_t)>* patch = nullptr;
 
   uint32_t size() const { return static_cast<uint32_t>(scales.size()); }
   std::span<const int16_t> operator[](uint32_t row) const {
     return codes.subspan(size_t{row} * dimensions, dimensions);
   }
 
+  Row stored(uint32_t row) const { return {(*this)[row], scales[row]}; }
+  Row Read(uint32_t row) const { return patch != nullptr ? (*patch)(row) : stored(row); }
+
   // sum += weight * the vector, at its own length or at length 1.
   void Add(uint32_t row, float weight, std::span<float> sum) const {
-    AddScaled((*this)[row], weight * scales[row].to_value, sum);
+    const Row own = Read(row);
+    AddScaled(own.codes, weight * own.scale.to_value, sum);
   }
   void AddUnit(uint32_t row, float weight, std::span<float> sum) const {
-    AddScaled((*this)[row], weight * scales[row].to_unit, sum);
+    const Row own = Read(row);
+    AddScaled(own.codes, weight * own.scale.to_unit, sum);
   }
 
   // `unit` has length 1.
   float Cosine(uint32_t row, std::span<const float> unit) const {
-    return Dot((*this)[row], unit) * scales[row].to_unit;
+    const Row own = Read(row);
+    return Dot(own.codes, unit) * own.scale.to_unit;
   }
 
   // Starts to fetch a row that will soon be read.
   [[gnu::always_inline]] void Prefetch(uint32_t row) const {
+    if (row >= size()) return;
     coterie::Prefetch((*this)[row]);
     __builtin_prefetch(&scales[row]);
   }
