@@ -6,7 +6,8 @@ coterie_library(coterie_base
 
 # Messages as text, for people and for programs.
 coterie_library(coterie_messages
-  SOURCES messages/json.cc messages/json_lines.cc messages/manifest_text.cc messages/methods.cc
+  SOURCES messages/changes.cc messages/json.cc messages/json_lines.cc messages/manifest_text.cc
+          messages/methods.cc
   PUBLIC coterie_base coterie_proto)
 
 coterie_library(coterie_containers
@@ -25,7 +26,7 @@ coterie_library(coterie_text
   PRIVATE ICU::uc ${STEMMER_LIBRARY})
 
 coterie_library(coterie_vectors
-  SOURCES vectors/vector_kernels.cc
+  SOURCES vectors/quantized_vectors.cc vectors/vector_kernels.cc
   PUBLIC coterie_base
   PRIVATE hwy::hwy)
 

@@ -1,4 +1,5 @@
-set(names cocited coi coterie entity facets groups info lookup manifest members overlap personalized)
+set(names changes cocited coi coterie entity facets groups info lookup manifest members overlap
+          personalized)
 
 list(TRANSFORM names REPLACE "(.+)" "${CMAKE_CURRENT_SOURCE_DIR}/coterie/v1/\\1.proto"
   OUTPUT_VARIABLE protos)

@@ -35,6 +35,16 @@ using Vertex = uint32_t;
 inline constexpr uint32_t kNone = std::numeric_limits<uint32_t>::max();
 inline constexpr size_t kMaxIdBytes = 1024;
 
+// Weights are kept as floats. Within these bounds, their sums and shares stay finite.
+inline constexpr double kMinWeight = 1e-30;
+inline constexpr double kMaxWeight = 1e25;
+constexpr bool IsWeight(double number) {
+  return number == 0 || (number >= kMinWeight && number <= kMaxWeight);
+}
+
+// The number of a change in the log, from 1. 0 is before the first.
+using Sequence = uint64_t;
+
 // A graph is named by the kind of its vertices.
 enum class Kind : uint8_t { kItems, kUsers, kTags };
 inline constexpr std::array kAllKinds = {Kind::kItems, Kind::kUsers, Kind::kTags};

@@ -41,6 +41,8 @@ std::string DescribeBuild(const v1::Manifest& manifest) {
       fmt::format("Index version {}: {}, {}, {}; {} on disk\n", manifest.index_version(),
                   Counted(manifest.users(), "user"), Counted(manifest.items(), "item"),
                   Counted(manifest.tags(), "tag"), ByteSize(bytes));
+  if (manifest.sequence() > 0)
+    text += fmt::format("Live changes: up to sequence {}\n", manifest.sequence());
   for (const auto& graph : manifest.graphs()) {
     text += fmt::format("Graph of {}: {}, from --{}\n", graph.name(),
                         Counted(graph.edges(), "edge"), graph.source());

@@ -9,10 +9,6 @@
 namespace coterie {
 namespace {
 
-// Weights are kept as floats. Within these bounds, their sums and shares stay finite.
-constexpr double kMinWeight = 1e-30;
-constexpr double kMaxWeight = 1e25;
-
 constexpr uint64_t kRowsShown = 3;
 constexpr uint64_t kBadRowsShown = 5;
 
@@ -95,8 +91,7 @@ absl::Status RowSink::ParseWeight(std::string_view text, float& weight) const {
         "the weight {} is not a number; correct it, or leave that column out of --{}-columns",
         Quoted(text), schema_.flag);
   }
-  const bool in_range = *number == 0 || (*number >= kMinWeight && *number <= kMaxWeight);
-  if (!in_range) {
+  if (!IsWeight(*number)) {
     return InvalidArgument("the weight {} is out of range; use 0, or {} to {}", Quoted(text),
                            kMinWeight, kMaxWeight);
   }
