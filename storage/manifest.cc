@@ -22,6 +22,21 @@ ByKind<uint32_t> EntityCounts(const v1::Manifest& manifest) {
   return counts;
 }
 
+bool HasInput(const v1::Manifest& manifest, std::string_view table) {
+  return std::ranges::count(manifest.inputs(), table, &v1::Manifest::Input::table) > 0;
+}
+
+bool HasDerivedGraph(const v1::Manifest& manifest) {
+  return std::ranges::any_of(manifest.graphs(), [](const v1::Manifest::GraphInfo& graph) {
+    return graph.name() == KindName(Kind::kItems) && graph.source() != "item-links";
+  });
+}
+
+bool WasBuiltUndirected(const v1::Manifest& manifest) {
+  const auto flag = manifest.parameters().find("undirected");
+  return flag != manifest.parameters().end() && flag->second == "true";
+}
+
 absl::Status WriteManifest(const Path& version_folder, const v1::Manifest& manifest) {
   const std::string body = manifest.SerializeAsString();
   return WriteFileDurably(version_folder / kFileName,

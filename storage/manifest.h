@@ -18,6 +18,15 @@ inline constexpr uint32_t kFormatVersion = 2;
 // The number of users, items and tags.
 ByKind<uint32_t> EntityCounts(const v1::Manifest& manifest);
 
+// Whether the version had the input table with this flag, as in "interests".
+bool HasInput(const v1::Manifest& manifest, std::string_view table);
+
+// Whether its graph of items was derived from the interests.
+bool HasDerivedGraph(const v1::Manifest& manifest);
+
+// Whether it was built with --undirected.
+bool WasBuiltUndirected(const v1::Manifest& manifest);
+
 absl::Status WriteManifest(const Path& version_folder, const v1::Manifest& manifest);
 
 // Fails with DATA_LOSS on a bad checksum, and with FAILED_PRECONDITION on a newer format.

@@ -55,4 +55,16 @@ absl::StatusOr<std::vector<uint32_t>> Prune(const Path& index, uint32_t keep) {
   return versions;
 }
 
+absl::Status TrimChanges(const Path& index, ChangeLog& log, std::chrono::seconds keep) {
+  // Versions that come meanwhile hold no less, or else replay whatever the log has left.
+  ASSIGN_OR_RETURN(const std::vector<uint32_t> versions, ListVersions(index));
+  std::optional<Sequence> in_all;
+  for (const uint32_t version : versions) {
+    ASSIGN_OR_RETURN(const v1::Manifest manifest, ReadManifest(VersionFolder(index, version)));
+    RETURN_IF_ERROR(StartOfReplay(log, manifest.sequence()).status());
+    in_all = std::min(in_all.value_or(manifest.sequence()), manifest.sequence());
+  }
+  return log.Trim(in_all.value_or(0), keep);
+}
+
 }  // namespace coterie

@@ -32,6 +32,13 @@ struct ServedTables {
   std::map<std::string, absl::StatusOr<CommunityTables>, std::less<>> families;
 };
 
+// A version with all that a server reads of it. Immutable.
+struct ServedVersion : IndexVersion {
+  ServedTables tables;
+  IndexStamp stamp;
+  Kind default_graph{};
+};
+
 // Fails with DATA_LOSS if any of them is unsound.
 absl::StatusOr<ServedTables> ReadServedTables(const IndexVersion& version);
 

@@ -1,0 +1,161 @@
+#include "storage/changes/postgres_connection.h"
+
+#include <endian.h>
+#include <poll.h>
+
+#include <array>
+#include <thread>
+#include <vector>
+
+#include "common/base/status.h"
+#include "storage/encoding.h"
+
+namespace coterie {
+namespace {
+
+constexpr int kText = 0;
+constexpr int kBinary = 1;
+
+std::string_view FirstLine(std::string_view text) { return Trim(text.substr(0, text.find('\n'))); }
+
+absl::Status StatusOf(const PGresult* result) {
+  const ExecStatusType type = PQresultStatus(result);
+  if (type == PGRES_COMMAND_OK || type == PGRES_TUPLES_OK) return absl::OkStatus();
+  const char* const code = PQresultErrorField(result, PG_DIAG_SQLSTATE);
+  const std::string_view state = code == nullptr ? "" : code;
+  const std::string_view cause = FirstLine(PQresultErrorMessage(result));
+  if (state == "53100")  // disk_full
+    return ResourceExhausted("the change log's disk is full ({}); free some disk space", cause);
+  if (state.starts_with("42"))  // A privilege or a table is missing.
+    return FailedPrecondition("the change log cannot be used ({}); check the database and its role",
+                              cause);
+  return Unavailable("the change log failed ({}); check PostgreSQL, and try again", cause);
+}
+
+}  // namespace
+
+std::string_view PostgresRows::Bytes(int row, int column) const {
+  return {PQgetvalue(get(), row, column), static_cast<size_t>(PQgetlength(get(), row, column))};
+}
+
+int64_t PostgresRows::BigInt(int row, int column) const {
+  std::string_view bytes = Bytes(row, column);
+  uint64_t value = 0;
+  return Take(bytes, value) ? static_cast<int64_t>(be64toh(value)) : 0;
+}
+
+absl::Status PostgresConnection::CheckUrl(const std::string& url) {
+  const bool has_scheme = url.starts_with("postgresql://") || url.starts_with("postgres://");
+  // libpq's own message would quote the URL. After a bare @ or / in a password, it would take the
+  // rest of that for a host, a port or a database, and name those.
+  const std::string_view rest = std::string_view(url).substr(has_scheme ? url.find("//") + 2 : 0);
+  const size_t at = rest.substr(0, rest.find('?')).rfind('@');
+  const bool is_ambiguous = at != std::string_view::npos && rest.find_first_of("@/") < at;
+  PQconninfoOption* const options =
+      has_scheme && !is_ambiguous ? PQconninfoParse(url.c_str(), nullptr) : nullptr;
+  if (options == nullptr) {
+    return InvalidArgument(
+        "--changes is neither `embedded` nor a URL such as postgresql://user@host/database; in a "
+        "password, write @, / and % as %40, %2F and %25");
+  }
+  PQconninfoFree(options);
+  return absl::OkStatus();
+}
+
+absl::Status PostgresConnection::Close(std::string_view cause) {
+  absl::Status status = Unavailable(
+      "the change log cannot be reached ({}); check PostgreSQL, and try again", FirstLine(cause));
+  connection_.reset();
+  return status;
+}
+
+absl::Status PostgresConnection::Connect() {
+  // The URL comes last, and so may override the others.
+  const std::array<const char*, 4> keys = {"connect_timeout", "fallback_application_name",
+                                           "dbname"};
+  const std::array<const char*, 4> values = {"3", "coterie", url_.c_str()};
+  connection_.reset(PQconnectdbParams(keys.data(), values.data(), /*expand_dbname=*/1));
+  if (PQstatus(connection_.get()) != CONNECTION_OK || PQsetnonblocking(connection_.get(), 1) != 0)
+    return Close(PQerrorMessage(connection_.get()));
+  PQsetNoticeProcessor(connection_.get(), [](void*, const char*) {}, nullptr);
+  const absl::Status status = Exchange(setup_, {}, {}, kUsualTimeout).status();
+  if (!status.ok()) connection_.reset();
+  return status;
+}
+
+bool PostgresConnection::AwaitSocket(bool to_write, std::chrono::milliseconds timeout) const {
+  pollfd socket{.fd = PQsocket(connection_.get()),
+                .events = static_cast<int16_t>(to_write ? POLLIN | POLLOUT : POLLIN)};
+  return poll(&socket, 1, static_cast<int>(timeout.count())) != 0;
+}
+
+absl::StatusOr<PostgresRows> PostgresConnection::Exchange(const char* statement,
+                                                          std::span<const uint64_t> numbers,
+                                                          std::string_view bytes,
+                                                          std::chrono::seconds timeout) {
+  std::vector<std::string> texts;
+  for (const uint64_t number : numbers) texts.push_back(std::to_string(number));
+  std::vector<const char*> values;
+  values.reserve(texts.size() + 1);
+  for (const std::string& text : texts) values.push_back(text.c_str());
+  if (!bytes.empty()) values.push_back(bytes.data());
+  std::vector<int> formats(texts.size(), kText);
+  formats.push_back(kBinary);
+  const std::vector<int> lengths(formats.size(),
+                                 static_cast<int>(bytes.size()));  // Text ignores it.
+
+  PGconn* const connection = connection_.get();
+  if (PQsendQueryParams(connection, statement, static_cast<int>(values.size()), nullptr,
+                        values.data(), lengths.data(), formats.data(), kBinary) == 0)
+    return Close(PQerrorMessage(connection));
+  // The commit comes after the first result, and may yet fail.
+  PostgresRows rows(nullptr);
+  while (true) {
+    const int unsent = PQflush(connection);
+    if (unsent == 0 && PQisBusy(connection) == 0) {
+      PGresult* const next = PQgetResult(connection);
+      if (next == nullptr) break;
+      rows = PostgresRows(next);
+    } else if (unsent >= 0 && !AwaitSocket(unsent > 0, timeout)) {
+      return Close("it does not answer");
+    } else if (unsent < 0 || PQconsumeInput(connection) == 0) {
+      return Close(PQerrorMessage(connection));
+    }
+  }
+  if (PQstatus(connection) != CONNECTION_OK) return Close(PQerrorMessage(connection));
+  RETURN_IF_ERROR(StatusOf(rows.get()));
+  return rows;
+}
+
+absl::StatusOr<PostgresRows> PostgresConnection::Run(const char* statement,
+                                                     std::initializer_list<uint64_t> numbers,
+                                                     std::string_view bytes,
+                                                     std::chrono::seconds timeout) {
+  // One that the server has closed meanwhile has its last words to read, and then its end.
+  while (connection_ != nullptr && AwaitSocket(/*to_write=*/false, {})) {
+    if (PQconsumeInput(connection_.get()) == 0) connection_.reset();
+  }
+  if (connection_ == nullptr) RETURN_IF_ERROR(Connect());
+  return Exchange(statement, numbers, bytes, timeout);
+}
+
+bool PostgresConnection::TakeNotifications() {
+  bool has_any = false;
+  for (PGnotify* note = nullptr; (note = PQnotifies(connection_.get())) != nullptr; has_any = true)
+    PQfreemem(note);
+  return has_any;
+}
+
+bool PostgresConnection::AwaitNotification(std::chrono::milliseconds timeout) {
+  if (connection_ == nullptr) {
+    std::this_thread::sleep_for(timeout);
+    return false;
+  }
+  if (TakeNotifications()) return true;
+  if (!AwaitSocket(/*to_write=*/false, timeout)) return false;
+  if (PQconsumeInput(connection_.get()) != 0) return TakeNotifications();
+  connection_.reset();
+  return false;
+}
+
+}  // namespace coterie
