@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string_view>
@@ -35,15 +36,34 @@ Array<T> Borrow(const std::vector<T>& values) {
   return Array<T>(values, nullptr);
 }
 
+// Stands between the readers of some Rows and what is stored, as live changes do.
+template <typename Entry>
+struct RowPatch {
+  uint32_t size = 0;  // It may add rows.
+  // A row is the same span each time, which stays valid while the patch is.
+  std::function<std::span<const Entry>(uint32_t row, std::span<const Entry> stored)> read;
+};
+
 // Immutable rows of any length, in compressed sparse rows.
 template <typename Entry>
 struct Rows {
   Array<uint64_t> offsets = std::vector<uint64_t>(1);  // Where each row begins, and the last ends.
   Array<Entry> entries;
+  const RowPatch<Entry>* patch = nullptr;
 
-  uint32_t size() const { return static_cast<uint32_t>(offsets.size() - 1); }
+  uint32_t size() const {
+    return patch != nullptr ? patch->size : static_cast<uint32_t>(offsets.size() - 1);
+  }
 
   [[gnu::always_inline]] std::span<const Entry> operator[](uint32_t row) const {
+    if (patch != nullptr) [[unlikely]]
+      return patch->read(row, stored(row));
+    return {entries.data() + offsets[row], entries.data() + offsets[row + 1]};
+  }
+
+  // Without the patch. Empty for a row that is not stored.
+  std::span<const Entry> stored(uint32_t row) const {
+    if (row >= offsets.size() - 1) return {};
     return {entries.data() + offsets[row], entries.data() + offsets[row + 1]};
   }
 };

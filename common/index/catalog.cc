@@ -18,6 +18,12 @@ std::vector<uint32_t> LaterWordOffsets(std::string_view folded_name) {
   return offsets;
 }
 
+std::optional<uint32_t> Catalog::Find(std::string_view id) const {
+  const std::optional<uint32_t> stored = ids.Find(id);
+  if (patch == nullptr || (stored && !is_removed(*stored))) return stored;
+  return patch->FindNew(id, sequence);
+}
+
 std::optional<uint32_t> NameFinder::Find(std::string_view name) const {
   const std::string wanted = Fold(name);
   const uint32_t place =

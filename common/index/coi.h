@@ -44,6 +44,7 @@ struct CoiIndex {
   std::vector<CoiLevel> levels;             // The coarsest first. Each nests in the one before.
 
   uint32_t finest() const { return static_cast<uint32_t>(levels.size() - 1); }
+  bool has_home(Vertex user) const { return user < lengths.size(); }
   CoiId Home(Vertex user, uint32_t level) const { return {level, levels[level].coi_of[user]}; }
 };
 

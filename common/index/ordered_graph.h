@@ -28,7 +28,17 @@ struct VertexOrder {
   Array<Vertex> vertices;     // By position.
   Array<Position> positions;  // By vertex.
 
-  uint32_t size() const { return static_cast<uint32_t>(vertices.size()); }
+  // Vertices that have come since it was stored follow the others, in their own order.
+  uint32_t added = 0;
+
+  uint32_t size() const { return static_cast<uint32_t>(vertices.size()) + added; }
+  bool is_stored(Position position) const { return position < vertices.size(); }
+  Vertex vertex(Position position) const {
+    return is_stored(position) ? vertices[position] : position;
+  }
+  Position position(Vertex vertex) const {
+    return vertex < positions.size() ? positions[vertex] : vertex;
+  }
 };
 
 // A link to a vertex of high degree says little about its source. So where rows are compared, a
@@ -50,6 +60,11 @@ struct OrderedGraph {
   Array<Position> by_popularity;     // The inverse.
 
   uint32_t size() const { return order.size(); }
+
+  // A vertex that had no links when it was stored counts as having one.
+  float degree(Position position) const {
+    return order.is_stored(position) && degrees[position] > 0 ? degrees[position] : 1;
+  }
 };
 
 }  // namespace coterie

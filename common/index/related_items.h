@@ -8,6 +8,10 @@ namespace coterie {
 struct RelatedItems {
   static constexpr uint32_t kNeighbors = 100;
 
+  // RP3beta's two exponents, as they did best on Gowalla.
+  static constexpr double kAlpha = 0.8;
+  static constexpr double kBeta = 0.2;
+
   // Each item's kNeighbors by RP3beta, the most related first: the sum over their common users u of
   // deg(item)^-0.8 * deg(u)^-0.8 * deg(neighbor)^-0.2.
   SparseMatrix<ItemId, ItemId> neighbors;

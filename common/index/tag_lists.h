@@ -1,9 +1,11 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string>
 #include <vector>
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 
 #include "common/base/ids.h"
@@ -27,6 +29,10 @@ struct TagEntry {
 
 using TagList = std::vector<TagEntry>;
 
+inline bool ComesFirstInList(const TagEntry& a, const TagEntry& b) {
+  return a.frequency != b.frequency ? a.frequency > b.frequency : a.user < b.user;
+}
+
 // What is known of the lists without reading them.
 struct TagDirectory {
   uint32_t max_hops = 0;
@@ -34,7 +40,27 @@ struct TagDirectory {
   Array<uint32_t> max_frequency;  // By tag. 0 if nobody has used it.
   Array<uint32_t> sizes;          // By tag, and within that by hops.
 
+  // With live changes: the tags whose lists are not the stored ones, and those that are new.
+  struct Changed {
+    uint32_t max_frequency = 0;
+    std::array<uint32_t, kMaxTagHops + 1> sizes{};
+  };
+  absl::flat_hash_map<TagId, Changed> changed;
+  uint32_t added_tags = 0;
+
+  // False if the lists for 1 hop or more may be out of date, and so can only propose seeds.
+  bool is_exact = true;
+
+  uint32_t tags() const { return static_cast<uint32_t>(max_frequency.size()) + added_tags; }
+
+  uint32_t highest(TagId tag) const {
+    if (changed.empty()) return max_frequency[Number(tag)];
+    const auto own = changed.find(tag);
+    return own != changed.end() ? own->second.max_frequency : max_frequency[Number(tag)];
+  }
+
   uint32_t size(TagId tag, uint32_t hops) const {
+    if (const auto own = changed.find(tag); own != changed.end()) return own->second.sizes[hops];
     return sizes[(size_t{Number(tag)} * (max_hops + 1)) + hops];
   }
 };

@@ -11,10 +11,6 @@
 namespace coterie {
 namespace {
 
-// RP3beta's two exponents, as they did best on Gowalla.
-constexpr double kAlpha = 0.8;
-constexpr double kBeta = 0.2;
-
 constexpr size_t kMaxUsersOfAnItem = 2000;
 constexpr size_t kMaxItemsOfAUser = 500;
 
@@ -42,8 +38,8 @@ RelatedItems RelateItems(const Graph& known, uint32_t items, Communicator& commu
   for (Arc& user : audiences.arcs)
     user.weight = ColumnWeight(static_cast<float>(known[user.target].size()));
   audiences = Heaviest(audiences);
-  const std::vector<float> by_user = DegreePowers(known, -kAlpha);
-  const std::vector<float> by_neighbor = DegreePowers(audiences, -kBeta);
+  const std::vector<float> by_user = DegreePowers(known, -RelatedItems::kAlpha);
+  const std::vector<float> by_neighbor = DegreePowers(audiences, -RelatedItems::kBeta);
 
   const auto new_maker = [&]() -> RowMaker {
     return [&, sums = SparseSums(items), scores = std::vector<Arc>()](
@@ -55,8 +51,8 @@ RelatedItems RelateItems(const Graph& known, uint32_t items, Communicator& commu
         for (const Arc& other : Around(known[user.target], item))
           sums.Add(other.target, by_user[user.target]);
       }
-      const auto scale =
-          static_cast<float>(std::pow(users.size(), 1 - kAlpha) / static_cast<double>(read.size()));
+      const auto scale = static_cast<float>(std::pow(users.size(), 1 - RelatedItems::kAlpha) /
+                                            static_cast<double>(read.size()));
       scores.clear();
       sums.MoveTo(scores);
       std::erase_if(scores, [&](const Arc& other) { return other.target == item; });

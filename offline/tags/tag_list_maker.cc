@@ -49,9 +49,8 @@ std::span<const TagList> TagListMaker::Make(std::span<const TagEntry> holders) {
   }
   for (const TagEntry& holder : holders) best_[holder.user] = holder.frequency;
   lists_[0].assign(holders.begin(), holders.end());
-  std::ranges::sort(lists_[0], [](const TagEntry& a, const TagEntry& b) {
-    return a.frequency != b.frequency ? a.frequency > b.frequency : a.user < b.user;
-  });
+  std::ranges::sort(lists_[0],
+                    [](const TagEntry& a, const TagEntry& b) { return ComesFirstInList(a, b); });
   for (size_t hops = 1; hops < lists_.size(); ++hops) PassOn(lists_[hops - 1], lists_[hops]);
   return lists_;
 }
