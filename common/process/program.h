@@ -6,6 +6,8 @@
 #include <iostream>
 #include <new>
 #include <optional>
+#include <span>
+#include <sstream>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -14,6 +16,7 @@
 #include "absl/strings/ascii.h"
 
 #include "common/base/status.h"
+#include "common/process/passwords.h"
 
 // What the programs have in common: they exit with 0, with 1 on a failure, and with 2 on a mistake
 // in the command line. CLI11 is slow to compile, so only one file of each program includes this.
@@ -24,12 +27,17 @@ namespace coterie {
 inline std::optional<int> ParseCommandLine(CLI::App& app, int argc, char** argv,
                                            std::vector<std::string> words = {}) {
   words.insert(words.end(), argv + 1, argv + argc);
+  // Others on the machine can list the command line.
+  for (char* word : std::span(argv, argc)) HidePasswords(word);
   std::ranges::reverse(words);  // As CLI11 wants them.
   app.set_version_flag("--version", app.get_name() + " " COTERIE_VERSION);
   try {
     app.parse(std::move(words));
   } catch (const CLI::ParseError& error) {
-    return app.exit(error) == 0 ? 0 : 2;
+    std::ostringstream complaint;
+    const int status = app.exit(error, std::cout, complaint);
+    std::cerr << HidePasswords(complaint.str().data());
+    return status == 0 ? 0 : 2;
   }
   if (app.get_subcommands().empty() && !app.get_subcommands({}).empty()) {
     std::cerr << app.help();
