@@ -19,19 +19,23 @@ coterie_library(coterie_query_algorithms
 
 # From requests to responses, with no gRPC.
 coterie_library(coterie_query
-  SOURCES query/fields.cc query/token.cc query/vertex_need.cc query/warm_up.cc
+  SOURCES query/answers.cc query/fields.cc query/token.cc query/vertex_need.cc query/warm_up.cc
           query/cocited/answer.cc query/overlap/answer.cc query/overlap/messages.cc
           query/facets/answer.cc query/recommend/answer.cc
           query/coi/answer_places.cc query/coi/answer_search.cc query/coi/messages.cc
           query/groups/answer.cc query/info/answer.cc query/lookup/answer.cc query/members/answer.cc
           query/personalized/answer.cc query/personalized/community_id.cc
           query/personalized/need_reader.cc
+          overlay/edits.cc overlay/entities.cc overlay/overlay.cc overlay/rows.cc
+          overlay/tag_lists.cc overlay/views.cc overlay/writer.cc
           snapshot/snapshot.cc
-  PUBLIC coterie_query_algorithms coterie_storage)
+  PUBLIC coterie_messages coterie_query_algorithms coterie_storage TBB::tbb)
 
 coterie_library(coterie_rpc
   SOURCES logging.cc metrics.cc readings.cc reloader.cc serve.cc
-          rpc/rpc_server.cc rpc/security.cc rpc/service.cc rpc/tokens.cc rpc/worker_pool.cc
+          changes/committer.cc changes/follower.cc
+          rpc/access.cc rpc/rpc_server.cc rpc/security.cc rpc/sequence_waiters.cc rpc/service.cc
+          rpc/tokens.cc rpc/worker_pool.cc
   PUBLIC coterie_query spdlog::spdlog
   PRIVATE absl::time coterie_grpc coterie_messages gRPC::grpc++_reflection OpenSSL::SSL
           prometheus-cpp::pull TBB::tbb)

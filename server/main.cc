@@ -16,6 +16,7 @@ file, as max-waiting = 100. The command line wins, and then the environment.
 
 Examples:
   coterie-server --index index
+  coterie-server --index index --changes embedded
   coterie-server --index index --listen 0.0.0.0:50051 --tls-cert server.pem --tls-key server.key \
     --token-file tokens)";
 
@@ -57,6 +58,8 @@ void AddSecurity(CLI::App& app, SecurityOptions& options) {
   add("--tls-client-ca", options.tls_client_ca, "Callers need a certificate from one of these")
       ->needs(cert);
   add("--token-file", options.token_file, "Callers need one of its lines as a bearer token");
+  add("--write-token-file", options.write_token_file,
+      "Those who send changes need one of its lines");
   app.add_flag("--allow-insecure", options.allow_insecure,
                "Listen beyond loopback without TLS, or without knowing who calls");
 }
@@ -84,6 +87,17 @@ void AddCapacity(CLI::App& app, ServeOptions& options) {
       ->default_str("128M");
 }
 
+void AddChanges(CLI::App& app, ServeOptions& options) {
+  app.option_defaults()->group("Live changes");
+  app.add_option("--changes", options.changes,
+                 "Take changes, and log them: embedded, or postgresql://... for replicas")
+      ->type_name("LOG")
+      ->check(CheckPathIsGiven);
+  app.add_option("--max-pending-changes", options.max_pending_changes,
+                 "With this many since the last update, take only removals")
+      ->check(Between(0, 1e9));
+}
+
 int Main(int argc, char** argv) {
   ServeOptions options;
   std::string log_format = "text";
@@ -99,6 +113,7 @@ int Main(int argc, char** argv) {
   app.add_option("--shutdown-grace", options.grace_seconds,
                  "Seconds that requests get to finish after SIGTERM")
       ->check(Between(0, 3600));
+  AddChanges(app, options);
   AddAddresses(app, options);
   AddSecurity(app, options.rpc.security);
   AddCapacity(app, options);

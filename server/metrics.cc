@@ -27,9 +27,11 @@ void MethodMetrics::Record(absl::StatusCode code, const PhaseClock& clock) const
     phases_[phase]->Increment(clock[static_cast<Phase>(phase)]);
 }
 
-Metrics::Metrics(const LiveSnapshot& live)
+Metrics::Metrics(const LiveSnapshot& live, const Follower* follower, uint64_t max_pending)
     : registry_(std::make_shared<prometheus::Registry>()),
-      readings_(std::make_shared<Readings>(live)) {
+      readings_(std::make_shared<Readings>(live, follower, max_pending)),
+      changes_(&AddCounter(*registry_, "coterie_changes_total",
+                           "Changes that this server has made durable.", {})) {
   for (const bool ok : {false, true}) {
     reloads_[ok ? 1 : 0] = &AddCounter(*registry_, "coterie_index_reloads_total",
                                        "New index versions that were swapped in, or refused.",
@@ -76,6 +78,8 @@ LaneMetrics Metrics::ForLane(const std::string& lane) {
 }
 
 void Metrics::CountReload(bool ok) const { reloads_[ok ? 1 : 0]->Increment(); }
+
+void Metrics::CountChanges(int count) const { changes_->Increment(count); }
 
 absl::StatusOr<int> Metrics::Expose(const std::string& address) {
   // The HTTP library takes no host names.

@@ -19,6 +19,7 @@ class Registry;
 
 namespace coterie {
 
+class Follower;
 class LiveSnapshot;
 
 // The series of one RPC. They are resolved at start-up, so recording takes no lookup. Thread-safe.
@@ -44,8 +45,8 @@ struct LaneMetrics {
 // The server's Prometheus metrics. Their names are public; see docs/operations.md.
 class Metrics {
  public:
-  // `live` must outlive this.
-  explicit Metrics(const LiveSnapshot& live);
+  // `follower` is null without live changes. It and `live` must outlive this.
+  Metrics(const LiveSnapshot& live, const Follower* follower, uint64_t max_pending);
   ~Metrics();
 
   // The results are valid while this is.
@@ -53,6 +54,7 @@ class Metrics {
   LaneMetrics ForLane(const std::string& lane);
 
   void CountReload(bool ok) const;
+  void CountChanges(int count) const;
 
   // Serves /metrics at HOST:PORT until this is destroyed. Returns the port, which matters for 0.
   absl::StatusOr<int> Expose(const std::string& address);
@@ -61,6 +63,7 @@ class Metrics {
   std::shared_ptr<prometheus::Registry> registry_;
   std::shared_ptr<prometheus::Collectable> readings_;
   std::array<prometheus::Counter*, 2> reloads_{};  // Refused, and ok.
+  prometheus::Counter* changes_;
   std::unique_ptr<prometheus::Exposer> exposer_;
 };
 

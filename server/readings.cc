@@ -6,6 +6,7 @@
 #include "absl/time/clock.h"
 
 #include "common/process/process_usage.h"
+#include "server/changes/follower.h"
 #include "server/snapshot/snapshot.h"
 
 namespace coterie {
@@ -20,7 +21,11 @@ auto OpenFiles() {
 
 }  // namespace
 
-Readings::Readings(const LiveSnapshot& live) : live_(live), started_(UnixSeconds(absl::Now())) {}
+Readings::Readings(const LiveSnapshot& live, const Follower* follower, uint64_t max_pending)
+    : live_(live),
+      follower_(follower),
+      max_pending_(max_pending),
+      started_(UnixSeconds(absl::Now())) {}
 
 std::vector<prometheus::MetricFamily> Readings::Collect() const {
   std::vector<prometheus::MetricFamily> families;
@@ -37,6 +42,16 @@ std::vector<prometheus::MetricFamily> Readings::Collect() const {
   add("coterie_index_version", snapshot->version(), "The index version being served.");
   add("coterie_index_age_seconds", absl::ToDoubleSeconds(absl::Now() - built),
       "Time since that version was built.");
+  if (follower_ != nullptr) {
+    const LiveSnapshot::State state = live_.state();
+    add("coterie_change_sequence", state.sequence, "The last change that answers reflect.");
+    add("coterie_changes_pending", state.pending(), "Changes that the version being served lacks.");
+    add("coterie_changes_pending_limit", max_pending_, "The value of --max-pending-changes.");
+    add("coterie_change_lag_seconds", follower_->lag().count(),
+        "Time since the server last knew that it had all changes.");
+    add("coterie_change_log_up", follower_->is_log_up(),
+        "1 if the last look at the change log succeeded.");
+  }
   const CacheCounts cache = BlockCacheCounts();
   add("coterie_block_cache_hits_total", cache.hits, "Blocks that were found in the cache.");
   add("coterie_block_cache_misses_total", cache.misses,

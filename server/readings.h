@@ -9,17 +9,21 @@
 
 namespace coterie {
 
+class Follower;
+
 // The metrics that are read at each scrape, and not counted as things happen: those of the index,
 // its cache and the process.
 class Readings final : public prometheus::Collectable {
  public:
   // `live` must outlive this, and have a version by the first scrape.
-  explicit Readings(const LiveSnapshot& live);
+  Readings(const LiveSnapshot& live, const Follower* follower, uint64_t max_pending);
 
   std::vector<prometheus::MetricFamily> Collect() const override;
 
  private:
   const LiveSnapshot& live_;
+  const Follower* follower_;
+  uint64_t max_pending_;
   double started_;
 };
 

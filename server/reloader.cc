@@ -6,6 +6,7 @@
 #include "spdlog/spdlog.h"
 
 #include "common/base/status.h"
+#include "server/changes/follower.h"
 #include "server/metrics.h"
 #include "server/query/warm_up.h"
 #include "server/snapshot/snapshot.h"
@@ -33,8 +34,13 @@ bool IsSameBuild(const v1::Manifest& a, const v1::Manifest& b) {
 
 }  // namespace
 
-Reloader::Reloader(std::string index, size_t cache_bytes, LiveSnapshot& live, Metrics& metrics)
-    : index_(std::move(index)), cache_bytes_(cache_bytes), live_(live), metrics_(metrics) {}
+Reloader::Reloader(std::string index, size_t cache_bytes, LiveSnapshot& live, Follower* follower,
+                   Metrics& metrics)
+    : index_(std::move(index)),
+      cache_bytes_(cache_bytes),
+      live_(live),
+      follower_(follower),
+      metrics_(metrics) {}
 
 absl::Status Reloader::Start() {
   seen_ = MarkOfCurrent(index_);
@@ -50,7 +56,8 @@ void Reloader::Nudge() {
 }
 
 void Reloader::Watch(const std::stop_token& stop) {
-  live_.Get()->TouchPages(stop);  // The first version is served meanwhile, as there is no other.
+  live_.state().version->TouchPages(
+      stop);  // The first version is served meanwhile, as there is no other.
   while (true) {
     std::unique_lock lock(mutex_);
     wake_.wait_for(lock, stop, kLookEvery, [&] { return nudged_; });
@@ -100,13 +107,20 @@ absl::StatusOr<bool> Reloader::Load() {
   ASSIGN_OR_RETURN(std::shared_ptr<const Snapshot> next, Snapshot::Load(std::move(version)));
   if (live_.Get() != nullptr) next->TouchPages();
   RETURN_IF_ERROR(WarmUp(*next));
-  retired_.push_back(live_.Replace(std::move(next)));
+  const Sequence held = next->sequence();
+  ASSIGN_OR_RETURN(
+      LiveSnapshot::State before,
+      follower_ != nullptr
+          ? follower_->Serve(std::move(next))
+          : live_.Replace({.version = std::move(next), .start = held, .sequence = held}));
+  retired_.emplace_back(std::move(before.overlay));
+  if (before.version != nullptr) retired_.emplace_back(before.version->stored());
   return true;
 }
 
 void Reloader::FreeRetired() {
   // Nobody can take a retired version anew, so once this is its only holder, it stays so.
-  const auto is_unused = [](const auto& snapshot) { return snapshot.use_count() <= 1; };
+  const auto is_unused = [](const auto& held) { return held.use_count() <= 1; };
   if (std::erase_if(retired_, is_unused) > 0) malloc_trim(0);
 }
 

@@ -14,14 +14,16 @@
 
 namespace coterie {
 
+class Follower;
 class Metrics;
 
 // Keeps a LiveSnapshot at the version that the index folder's CURRENT names. Versions are loaded
 // and freed on a thread of its own, so no request pays for either.
 class Reloader {
  public:
-  // `live` and `metrics` must outlive this.
-  Reloader(std::string index, size_t cache_bytes, LiveSnapshot& live, Metrics& metrics);
+  // `follower` is null without live changes. It, `live` and `metrics` must outlive this.
+  Reloader(std::string index, size_t cache_bytes, LiveSnapshot& live, Follower* follower,
+           Metrics& metrics);
 
   // Loads the published version, and from then on watches for another.
   absl::Status Start();
@@ -38,10 +40,11 @@ class Reloader {
   const std::string index_;
   const size_t cache_bytes_;
   LiveSnapshot& live_;
+  Follower* follower_;
   Metrics& metrics_;
   std::string seen_;  // Tells one writing of CURRENT from another.
   std::chrono::steady_clock::time_point retry_at_ = std::chrono::steady_clock::time_point::max();
-  std::vector<std::shared_ptr<const Snapshot>> retired_;
+  std::vector<std::shared_ptr<const void>> retired_;  // Overlays, and their versions.
 
   std::mutex mutex_;
   std::condition_variable_any wake_;

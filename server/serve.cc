@@ -7,11 +7,12 @@
 #include "spdlog/spdlog.h"
 
 #include "common/base/status.h"
+#include "server/changes/committer.h"
 #include "server/metrics.h"
 #include "server/reloader.h"
+#include "server/rpc/access.h"
 #include "server/rpc/rpc_server.h"
 #include "server/rpc/security.h"
-#include "server/rpc/tokens.h"
 #include "server/snapshot/snapshot.h"
 #include "storage/files.h"
 #include "storage/overwrite_guard.h"
@@ -53,13 +54,13 @@ absl::Status Announce(const ServeOptions& options, const RpcServer& server, uint
 }
 
 // Returns the signal to stop on. Meanwhile it follows changes to the file of tokens.
-int AwaitStop(const sigset_t& signals, Reloader& reloader, BearerTokens& tokens) {
+int AwaitStop(const sigset_t& signals, Reloader& reloader, Access& access) {
   constexpr timespec kSecond = {.tv_sec = 1};
   for (absl::Status last;;) {
     const int received = sigtimedwait(&signals, nullptr, &kSecond);
     if (received == SIGTERM || received == SIGINT) return received;
     if (received == SIGHUP) reloader.Nudge();
-    const absl::Status status = tokens.Reload();
+    const absl::Status status = access.Reload();
     if (std::exchange(last, status) != status && !status.ok())
       spdlog::error("keeping the tokens as they were: {}", Printable(Message(status)));
   }
@@ -72,19 +73,36 @@ absl::Status Serve(const ServeOptions& options) {
   std::ignore = std::signal(SIGPIPE, SIG_IGN);  // A log pipe that closes is no reason to die.
 
   RETURN_IF_ERROR(CheckExposure(options.rpc.listen, options.rpc.security));
-  BearerTokens tokens(options.rpc.security.token_file);
-  RETURN_IF_ERROR(tokens.Reload());
+  std::ignore = std::signal(SIGXFSZ, SIG_IGN);  // The write then fails with an error.
+  Access access(options.rpc.security);
+  RETURN_IF_ERROR(access.Reload());
   GuardMappedFiles();
   LiveSnapshot live;
-  Metrics metrics(live);
-  Reloader reloader(options.index, options.cache_bytes, live, metrics);
+  std::unique_ptr<ChangeLog> log;
+  std::unique_ptr<Follower> follower;
+  if (!options.changes.empty()) {
+    ASSIGN_OR_RETURN(log, OpenChangeLog(options.changes, options.index, LogUser::kServer));
+    follower = std::make_unique<Follower>(*log, live);
+  }
+  Metrics metrics(live, follower.get(), options.max_pending_changes);
+  Reloader reloader(options.index, options.cache_bytes, live, follower.get(), metrics);
   RETURN_IF_ERROR(reloader.Start());
+  if (log != nullptr)
+    spdlog::info("taking changes, at sequence {}, with {} pending", live.sequence(),
+                 WithCommas(live.state().pending()));
+  if (log == nullptr && HasEmbeddedLog(options.index))
+    spdlog::warn(
+        "the index folder has a change log, and its changes are not served; give --changes "
+        "embedded");
+  const auto committer = log == nullptr ? nullptr
+                                        : std::make_unique<Committer>(*log, *follower, live,
+                                                                      options.max_pending_changes);
   ASSIGN_OR_RETURN(const std::unique_ptr<RpcServer> server,
-                   RpcServer::Start(options.rpc, live, tokens, metrics));
+                   RpcServer::Start(options.rpc, {live, committer.get(), access, metrics}));
   RETURN_IF_ERROR(Announce(options, *server, live.Get()->version(), metrics));
 
   spdlog::info("got SIG{}; finishing the requests in hand",
-               sigabbrev_np(AwaitStop(signals, reloader, tokens)));
+               sigabbrev_np(AwaitStop(signals, reloader, access)));
   server->Shutdown(std::chrono::duration<double>(options.grace_seconds));
   spdlog::info("stopped");
   return absl::OkStatus();

@@ -11,6 +11,8 @@ namespace coterie {
 
 struct ServeOptions {
   std::string index;
+  std::string changes;  // As OpenChangeLog takes it. Empty: no live changes.
+  uint64_t max_pending_changes = 2'000'000;
   RpcOptions rpc;
   std::string metrics_listen = "127.0.0.1:9464";  // Or "off".
   std::string address_file;

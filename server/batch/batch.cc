@@ -13,7 +13,6 @@
 
 #include "common/base/status.h"
 #include "common/messages/json_lines.h"
-#include "coterie/v1/coterie.pb.h"
 #include "server/query/answers.h"
 #include "server/snapshot/snapshot.h"
 
@@ -24,19 +23,6 @@ using Lines = std::vector<std::string>;
 
 // Enough that threads seldom wait for each other at the end of a round.
 constexpr size_t kLinesPerThread = 256;
-
-// The messages must be of the method's types, as Method makes them.
-absl::Status AnswerByName(const QueryContext& context, const std::string& method,
-                          const google::protobuf::Message& request,
-                          google::protobuf::Message& response) {
-#define COTERIE_ANSWER_IF_NAMED(Name)                                      \
-  if (method == #Name)                                                     \
-    return Answer(context, static_cast<const v1::Name##Request&>(request), \
-                  static_cast<v1::Name##Response&>(response));
-  COTERIE_FOR_EACH_RPC(COTERIE_ANSWER_IF_NAMED)
-#undef COTERIE_ANSWER_IF_NAMED
-  return Internal("the method {} has no answer", method);
-}
 
 // A round ends early rather than wait for input, so a caller can ask and read by turns.
 Lines ReadRound(std::istream& input, size_t most) {

@@ -2,12 +2,14 @@
 
 #include "absl/status/status.h"
 
+#include "common/base/status.h"
 #include "common/base/stop_check.h"
 #include "common/mpi/communicator.h"
 #include "server/query/phases.h"
 #include "server/query/workspace.h"
+#include "server/snapshot/snapshot.h"
 
-// Applies the macro `DO` to the name of each RPC.
+// Applies the macro `DO` to the name of each RPC that reads.
 #define COTERIE_FOR_EACH_RPC(DO) \
   DO(FindFacets)                 \
   DO(GetPersonalizedCommunities) \
@@ -23,8 +25,6 @@
   DO(GetIndexInfo)
 
 namespace coterie {
-
-class Snapshot;
 
 struct QueryContext {
   const Snapshot& snapshot;
@@ -42,8 +42,8 @@ struct QueryContext {
 };
 
 // The query engine: one function for each RPC, from a request to a response, with no gRPC in it.
-// Each is thread-safe, and gives the same answer to the same request on the same index version.
-// After a failure the response is not to be used.
+// Each is thread-safe, and gives the same answer to the same request on the same version and
+// sequence. After a failure the response is not to be used.
 #define COTERIE_DECLARE_ANSWER(Method)                                                 \
   namespace v1 {                                                                       \
   class Method##Request;                                                               \
@@ -53,5 +53,24 @@ struct QueryContext {
                       v1::Method##Response& response);
 COTERIE_FOR_EACH_RPC(COTERIE_DECLARE_ANSWER)
 #undef COTERIE_DECLARE_ANSWER
+
+// AnswerAtSequence for messages of the types of the method with this name, as in "Lookup".
+absl::Status AnswerByName(const QueryContext& context, std::string_view method,
+                          const google::protobuf::Message& request,
+                          google::protobuf::Message& response);
+
+// Answer, with the two fields that every request and response has. It does not wait.
+template <typename Request, typename Response>
+absl::Status AnswerAtSequence(const QueryContext& context, const Request& request,
+                              Response& response) {
+  const Sequence sequence = context.snapshot.sequence();
+  if (request.min_sequence() > sequence) {
+    return FailedPrecondition(
+        "min_sequence is {}, and the index holds changes up to {}; ask a server that has --changes",
+        request.min_sequence(), sequence);
+  }
+  response.set_sequence(sequence);
+  return Answer(context, request, response);
+}
 
 }  // namespace coterie

@@ -4,6 +4,7 @@
 #include <set>
 #include <vector>
 
+#include "common/base/folding.h"
 #include "common/base/sequences.h"
 #include "server/query/lookup/near_names.h"
 
@@ -52,7 +53,7 @@ absl::StatusOr<std::optional<Kind>> ReadKind(v1::EntityKind kind) {
 absl::StatusOr<uint32_t> FindEntity(const Snapshot& snapshot, Kind kind, std::string_view field,
                                     std::string_view id) {
   if (id.empty()) return InvalidArgument("{} is empty; give an id", field);
-  if (const std::optional<uint32_t> number = snapshot.catalog(kind).ids.Find(id)) return *number;
+  if (const std::optional<uint32_t> number = snapshot.catalog(kind).Find(id)) return *number;
   return NotFound("{} {} is not among the index's {}; Lookup finds ids by name", field, Quoted(id),
                   KindName(kind));
 }
@@ -66,7 +67,8 @@ absl::Status NoneNamed(std::string_view cause, std::span<const std::string_view>
   for (const std::string_view name : names.first(std::min(kFew, names.size()))) {
     tried.push_back(Quoted(name));
     for (const std::string_view other : SuggestNames(finder, name, kFew)) {
-      if (std::ranges::count(near, Quoted(other)) == 0) near.push_back(Quoted(other));
+      if (other != Fold(name) && std::ranges::count(near, Quoted(other)) == 0)
+        near.push_back(Quoted(other));
     }
   }
   if (names.size() > kFew) tried.emplace_back("the others");
@@ -84,23 +86,27 @@ void WriteDistinct(std::span<const std::string_view> texts,
 
 void WriteEntity(const Snapshot& snapshot, Kind kind, uint32_t number, v1::Entity& entity) {
   const Catalog& catalog = snapshot.catalog(kind);
-  entity.mutable_id()->assign(catalog.ids[number]);
+  entity.mutable_id()->assign(catalog.id(number));
   entity.mutable_name()->assign(catalog.name(number));
   entity.set_kind(kProtoKinds[Number(kind)]);
 }
 
 void WriteEntities(const Snapshot& snapshot, Kind kind, std::span<const Arc> arcs, size_t count,
                    EntityList& out) {
-  arcs = arcs.first(std::min(count, arcs.size()));
-  out.Reserve(out.size() + static_cast<int>(arcs.size()));
-  for (const Arc& arc : arcs) WriteEntity(snapshot, kind, arc.target, *out.Add());
+  const Catalog& catalog = snapshot.catalog(kind);
+  const int end = out.size() + static_cast<int>(std::min(count, arcs.size()));
+  out.Reserve(end);
+  for (size_t i = 0; i < arcs.size() && out.size() < end; ++i) {
+    if (!catalog.is_removed(arcs[i].target))
+      WriteEntity(snapshot, kind, arcs[i].target, *out.Add());
+  }
 }
 
-void WriteMembers(const Snapshot& snapshot, const CommunityTables& tables, size_t part,
-                  uint32_t community, Range ranks, EntityList& out) {
-  const std::span<const Arc> members = tables.parts[part].members[community];
-  WriteEntities(snapshot, tables.family.parts[part].kind,
-                members.subspan(std::min<size_t>(ranks.begin, members.size())), ranks.size(), out);
+void WritePage(const Snapshot& snapshot, Kind kind, std::span<const Arc> arcs, Range page,
+               EntityList& out) {
+  WriteEntities(snapshot, kind,
+                Prefix(arcs, page.end).subspan(std::min<size_t>(page.begin, arcs.size())), kNone,
+                out);
 }
 
 absl::Status NoSuchCommunity(const Snapshot& snapshot, std::string_view field,

@@ -49,11 +49,12 @@ template <typename Request, typename Response>
 absl::StatusOr<Range> ReadPage(const Snapshot& snapshot, std::string_view list, uint32_t total,
                                const Request& request, Response& response) {
   ASSIGN_OR_RETURN(const uint32_t size, ReadPageSize(request.page_size()));
-  ASSIGN_OR_RETURN(const uint32_t begin,
+  ASSIGN_OR_RETURN(const PagePlace place,
                    DecodePageToken(snapshot.stamp(), list, request.page_token()));
+  const uint32_t begin = place.offset;
   if (begin > 0 && begin >= total) return BadToken("page_token", request.page_token());
   const uint32_t end = begin + std::min(size, total - begin);
-  if (end < total) response.set_next_page_token(EncodePageToken(snapshot.stamp(), list, end));
+  if (end < total) response.set_next_page_token(EncodePageToken(snapshot.stamp(), list, {end}));
   response.set_total_size(total);
   return Range{begin, end};
 }
@@ -80,13 +81,14 @@ void WriteEntity(const Snapshot& snapshot, Kind kind, uint32_t number, v1::Entit
 
 using EntityList = google::protobuf::RepeatedPtrField<v1::Entity>;
 
-// Appends the targets of the first `count` arcs.
+// Appends the targets of the first `count` arcs, not counting those that have been removed.
 void WriteEntities(const Snapshot& snapshot, Kind kind, std::span<const Arc> arcs, size_t count,
                    EntityList& out);
 
-// Appends those members of one part of a community whose ranks by strength are in `ranks`.
-void WriteMembers(const Snapshot& snapshot, const CommunityTables& tables, size_t part,
-                  uint32_t community, Range ranks, EntityList& out);
+// Appends those in `page` that have not been removed. So `arcs` can be a stored list, in which a
+// page token keeps its place.
+void WritePage(const Snapshot& snapshot, Kind kind, std::span<const Arc> arcs, Range page,
+               EntityList& out);
 
 // The error for a well-formed id of a stored community that this version lacks.
 absl::Status NoSuchCommunity(const Snapshot& snapshot, std::string_view field, std::string_view id);

@@ -7,6 +7,7 @@ namespace coterie {
 
 // Starts to fetch what WriteEntity reads.
 [[gnu::always_inline]] inline void PrefetchEntity(const Catalog& catalog, uint32_t entity) {
+  if (entity >= catalog.ids.size()) return;
   __builtin_prefetch(catalog.ids[entity].data());
   __builtin_prefetch(catalog.names[entity].data());
 }

@@ -58,22 +58,26 @@ absl::StatusOr<std::vector<uint32_t>> DecodeToken(TokenType type, IndexStamp sta
   return numbers;
 }
 
-std::string EncodePageToken(IndexStamp stamp, std::string_view list, uint32_t offset) {
-  return EncodeToken(TokenType::kPage, stamp, std::array{Crc32(list), offset});
+std::string EncodePageToken(IndexStamp stamp, std::string_view list, PagePlace place) {
+  std::vector<uint32_t> numbers = {Crc32(list), place.offset};
+  if (place.sequence > 0)
+    numbers.insert(numbers.end(), {static_cast<uint32_t>(place.sequence),
+                                   static_cast<uint32_t>(place.sequence >> 32)});
+  return EncodeToken(TokenType::kPage, stamp, numbers);
 }
 
-absl::StatusOr<uint32_t> DecodePageToken(IndexStamp stamp, std::string_view list,
-                                         std::string_view token) {
-  if (token.empty()) return 0;
+absl::StatusOr<PagePlace> DecodePageToken(IndexStamp stamp, std::string_view list,
+                                          std::string_view token) {
+  if (token.empty()) return PagePlace();
   ASSIGN_OR_RETURN(const std::vector<uint32_t> numbers,
                    DecodeToken(TokenType::kPage, stamp, "page_token", token));
-  if (numbers.size() != 2) return BadToken("page_token", token);
+  if (numbers.size() != 2 && numbers.size() != 4) return BadToken("page_token", token);
   if (numbers[0] != Crc32(list)) {
     return InvalidArgument(
         "page_token is from another request; change nothing but the token and page_size between "
         "pages");
   }
-  return numbers[1];
+  return PagePlace{numbers[1], numbers.size() == 2 ? 0 : numbers[2] | (Sequence{numbers[3]} << 32)};
 }
 
 }  // namespace coterie

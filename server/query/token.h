@@ -30,11 +30,17 @@ absl::StatusOr<std::vector<uint32_t>> DecodeToken(TokenType type, IndexStamp sta
 // The error for a token that this server cannot have issued.
 absl::Status BadToken(std::string_view field, std::string_view token);
 
-// A page token is an offset into one list. `list` is whatever in the request picks that list.
-std::string EncodePageToken(IndexStamp stamp, std::string_view list, uint32_t offset);
+// A place in one list. A list that grows with live changes stays as it was at `sequence`.
+struct PagePlace {
+  uint32_t offset = 0;
+  Sequence sequence = 0;
+};
+
+// `list` is whatever in the request picks that list.
+std::string EncodePageToken(IndexStamp stamp, std::string_view list, PagePlace place);
 
 // An empty token is the offset 0.
-absl::StatusOr<uint32_t> DecodePageToken(IndexStamp stamp, std::string_view list,
-                                         std::string_view token);
+absl::StatusOr<PagePlace> DecodePageToken(IndexStamp stamp, std::string_view list,
+                                          std::string_view token);
 
 }  // namespace coterie

@@ -39,7 +39,7 @@ absl::StatusOr<std::vector<Arc>> ReadAllVertices(const Snapshot& snapshot, Kind 
   std::vector<std::pair<Vertex, double>> known;
   double largest = 0;
   for (const v1::WeightedVertex& entry : vertices.entries()) {
-    if (const std::optional<Vertex> vertex = snapshot.catalog(kind).ids.Find(entry.id())) {
+    if (const std::optional<Vertex> vertex = snapshot.catalog(kind).Find(entry.id())) {
       known.emplace_back(*vertex, WeightOf(entry));
       largest = std::max(largest, WeightOf(entry));
     } else {

@@ -31,7 +31,7 @@ absl::Status WarmUpRound(const Snapshot& snapshot, uint32_t round) {
     const Catalog& catalog = snapshot.catalog(kind);
     if (catalog.size() == 0) return std::string();
     const auto entity = static_cast<uint32_t>(uint64_t{round} * catalog.size() / kWarmUpRounds);
-    return std::string(by_name ? catalog.name(entity) : catalog.ids[entity]);
+    return std::string(by_name ? catalog.name(entity) : catalog.id(entity));
   };
   v1::GetPersonalizedCommunitiesRequest communities;
   communities.mutable_need()->mutable_vertices()->add_entries()->set_id(

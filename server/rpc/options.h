@@ -10,6 +10,7 @@ struct SecurityOptions {
   std::string tls_key;
   std::string tls_client_ca;
   std::string token_file;
+  std::string write_token_file;
   bool allow_insecure = false;
 };
 

@@ -8,10 +8,10 @@
 #include "spdlog/spdlog.h"
 
 #include "common/base/status.h"
+#include "server/rpc/access.h"
 #include "server/rpc/log_limit.h"
 #include "server/rpc/security.h"
 #include "server/rpc/service.h"
-#include "server/rpc/tokens.h"
 
 namespace coterie {
 namespace {
@@ -48,9 +48,7 @@ RpcServer::RpcServer() = default;
 RpcServer::~RpcServer() = default;
 
 absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const RpcOptions& options,
-                                                            const LiveSnapshot& live,
-                                                            const BearerTokens& tokens,
-                                                            Metrics& metrics) {
+                                                            const Backend& backend) {
   // Debian's Abseil looks for deadlocks at every lock that gRPC takes, under one global lock.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   gpr_set_log_function(LogFromGrpc);
@@ -59,7 +57,7 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const RpcOptions& op
   ASSIGN_OR_RETURN(const auto credentials, MakeCredentials(options.security));
 
   std::unique_ptr<RpcServer> server(new RpcServer());
-  server->service_ = std::make_unique<Service>(options, live, tokens, metrics);
+  server->service_ = std::make_unique<Service>(options, backend);
   grpc::ServerBuilder builder;
   builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
@@ -69,7 +67,8 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const RpcOptions& op
                                static_cast<int>(1000 * options.max_connection_seconds));
   builder.RegisterService(server->service_.get());
   if (!options.security.token_file.empty())
-    GuardReflection(builder, [&tokens](const auto& call) { return tokens.Check(call); });
+    GuardReflection(
+        builder, [&access = backend.access](const auto& call) { return access.CheckRead(call); });
   ASSIGN_OR_RETURN(server->server_,
                    Listen(builder, "--listen", options.listen, credentials, server->port_));
   if (options.health_listen.empty()) return server;

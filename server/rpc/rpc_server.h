@@ -5,6 +5,7 @@
 
 #include "absl/status/statusor.h"
 
+#include "server/rpc/backend.h"
 #include "server/rpc/options.h"
 
 namespace grpc {
@@ -13,19 +14,13 @@ class Server;
 
 namespace coterie {
 
-class BearerTokens;
-class LiveSnapshot;
-class Metrics;
 class Service;
 
 // Serves the API over gRPC, with health checks and reflection.
 class RpcServer {
  public:
-  // All but `options` must outlive the server.
   static absl::StatusOr<std::unique_ptr<RpcServer>> Start(const RpcOptions& options,
-                                                          const LiveSnapshot& live,
-                                                          const BearerTokens& tokens,
-                                                          Metrics& metrics);
+                                                          const Backend& backend);
   ~RpcServer();
 
   int port() const { return port_; }

@@ -8,7 +8,8 @@
 #include "tbb/info.h"
 
 #include "common/base/status.h"
-#include "server/rpc/tokens.h"
+#include "server/changes/committer.h"
+#include "server/rpc/access.h"
 #include "server/snapshot/live_snapshot.h"
 
 namespace coterie {
@@ -41,40 +42,86 @@ absl::Status CheckStillWanted(const grpc::CallbackServerContext& call) {
   return cancelled ? absl::CancelledError("the call was cancelled") : absl::OkStatus();
 }
 
+absl::Status Overloaded() {
+  return ResourceExhausted("the server is overloaded; try again shortly");
+}
+
 }  // namespace
 
-Service::Service(const RpcOptions& options, const LiveSnapshot& live, const BearerTokens& tokens,
-                 Metrics& metrics)
+Service::Service(const RpcOptions& options, const Backend& backend)
     : options_(options),
-      live_(live),
-      tokens_(tokens),
-      metrics_(metrics),
-      main_lane_{metrics.ForLane("main"),
+      live_(backend.live),
+      committer_(backend.committer),
+      access_(backend.access),
+      metrics_(backend.metrics),
+      main_lane_{metrics_.ForLane("main"),
                  WorkerPool(MainThreads(options),
                             Or(options.max_waiting, kWaitingPerThread * MainThreads(options)))},
-      genetic_lane_{metrics.ForLane("genetic"),
+      genetic_lane_{metrics_.ForLane("genetic"),
                     WorkerPool(GeneticThreads(options),
                                Or(options.genetic_max_waiting,
                                   kWaitingPerGeneticThread * GeneticThreads(options)),
-                               kGeneticNiceness)} {}
+                               kGeneticNiceness)} {
+  SetMessageAllocatorFor_ApplyChanges(&arenas_of_changes_);
+}
 
 grpc::ServerUnaryReactor* Service::Dispatch(Call call, Lane& lane) {
   grpc::ServerUnaryReactor* reactor = call.context.DefaultReactor();
-  if (const absl::Status entry = tokens_.Check(call.context); !entry.ok()) {
+  if (const absl::Status entry = access_.CheckRead(call.context); !entry.ok()) {
     Finish(call, entry, *reactor);
     return reactor;
   }
+  if (call.min_sequence == 0 || committer_ == nullptr) {
+    Enqueue(std::move(call), lane, *reactor);
+    return reactor;
+  }
+  const auto resume = [this, call, reactor, &lane](const absl::Status& status) mutable {
+    if (status.ok()) return Enqueue(call, lane, *reactor);
+    Finish(call,
+           At(fmt::format("waiting at sequence {} for min_sequence", live_.sequence()), status),
+           *reactor);
+  };
+  if (!waiters_.TryWait({call.min_sequence,
+                         [&context = call.context] { return CheckStillWanted(context); }, resume}))
+    Finish(call, Overloaded(), *reactor);
+  return reactor;
+}
+
+void Service::Enqueue(Call call, Lane& lane, grpc::ServerUnaryReactor& reactor) {
   lane.metrics.in_flight.Increment();
   const bool accepted =
-      lane.workers.TryRun([this, call, reactor, &lane](Workspace& workspace) mutable {
+      lane.workers.TryRun([this, call, &reactor, &lane](Workspace& workspace) mutable {
         const absl::Status status = Run(call, workspace);
         lane.metrics.in_flight.Decrement();
-        Finish(call, status, *reactor);
+        Finish(call, status, reactor);
       });
-  if (!accepted) {
-    lane.metrics.in_flight.Decrement();
-    lane.metrics.shed.Increment();
-    Finish(call, ResourceExhausted("the server is overloaded; try again shortly"), *reactor);
+  if (accepted) return;
+  lane.metrics.in_flight.Decrement();
+  lane.metrics.shed.Increment();
+  Finish(call, Overloaded(), reactor);
+}
+
+grpc::ServerUnaryReactor* Service::ApplyChanges(grpc::CallbackServerContext* context,
+                                                const v1::ApplyChangesRequest* request,
+                                                v1::ApplyChangesResponse* response) {
+  grpc::ServerUnaryReactor* reactor = context->DefaultReactor();
+  // Its time all counts as waiting, so the log of slow queries never repeats a change.
+  auto finish = [this, request, response, reactor,
+                 call = Call{*context, "ApplyChanges", metrics_of_changes_, *request}](
+                    absl::StatusOr<Sequence> sequence) mutable {
+    response->set_sequence(sequence.value_or(0));
+    if (sequence.ok()) metrics_.CountChanges(request->changes_size());
+    Finish(call, sequence.status(), *reactor);
+  };
+  if (const absl::Status entry = access_.CheckWrite(*context); !entry.ok()) {
+    finish(entry);
+  } else if (committer_ == nullptr) {
+    finish(
+        FailedPrecondition("this server takes no changes; start it with --changes embedded, or "
+                           "with a URL of PostgreSQL"));
+  } else if (!committer_->TryCommit(
+                 {request, [context] { return CheckStillWanted(*context); }, finish})) {
+    finish(Overloaded());
   }
   return reactor;
 }

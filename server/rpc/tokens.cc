@@ -23,7 +23,7 @@ BearerTokens::Digest BearerTokens::DigestOf(std::string_view token) {
 absl::Status BearerTokens::Reload() {
   if (path_.empty()) return absl::OkStatus();
   absl::StatusOr<std::string> text = ReadFile(path_);
-  RETURN_IF_ERROR(At("--token-file", text.status()));
+  RETURN_IF_ERROR(At(flag_, text.status()));
   if (text->starts_with("\uFEFF")) text->erase(0, 3);
   std::vector<Digest> digests;
   size_t number = 0;
@@ -32,14 +32,13 @@ absl::Status BearerTokens::Reload() {
     if (line.empty() || line.starts_with('#')) continue;
     if (!std::ranges::all_of(line, absl::ascii_isgraph)) {
       return InvalidArgument(
-          "--token-file {}: line {} has a space or a character outside ASCII; "
-          "give one token on each line",
-          path_, number);
+          "{} {}: line {} has a space or a character outside ASCII; give one token on each line",
+          flag_, path_, number);
     }
     digests.push_back(DigestOf(line));
   }
   if (digests.empty())
-    return InvalidArgument("--token-file {} has no token; make one with `openssl rand -hex 32`",
+    return InvalidArgument("{} {} has no token; make one with `openssl rand -hex 32`", flag_,
                            path_);
   const std::scoped_lock lock(mutex_);
   digests_ = std::move(digests);

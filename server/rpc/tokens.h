@@ -18,8 +18,10 @@ namespace coterie {
 // reach a log. Thread-safe.
 class BearerTokens {
  public:
-  // With an empty `path`, every call is let in.
-  explicit BearerTokens(std::string path) : path_(std::move(path)) {}
+  // With an empty `path`, every call is let in. `flag` is the one that names it.
+  BearerTokens(const char* flag, std::string path) : flag_(flag), path_(std::move(path)) {}
+
+  bool is_required() const { return !path_.empty(); }
 
   // Reads the file. On a failure the tokens stay as they were, which at first is none.
   absl::Status Reload();
@@ -31,6 +33,7 @@ class BearerTokens {
   using Digest = std::array<unsigned char, 32>;
   static Digest DigestOf(std::string_view token);
 
+  const char* flag_;
   const std::string path_;
   mutable std::mutex mutex_;
   std::vector<Digest> digests_;

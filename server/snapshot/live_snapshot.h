@@ -1,31 +1,70 @@
 #pragma once
 
+#include <chrono>
+#include <condition_variable>
 #include <memory>
 #include <mutex>
 #include <utility>
 
+#include "server/snapshot/snapshot.h"
+
 namespace coterie {
 
-class Snapshot;
-
-// The version being served. A request takes it once, and so sees one version throughout.
-// Thread-safe.
+// What is being served. A request takes it once, and so sees one version and one sequence
+// throughout. Thread-safe.
 class LiveSnapshot {
  public:
-  std::shared_ptr<const Snapshot> Get() const {
+  struct State {
+    std::shared_ptr<const Snapshot> version;
+    std::shared_ptr<const Overlay> overlay;  // Null without live changes.
+    Sequence start = 0;                      // The overlay holds the changes after this,
+    Sequence sequence = 0;                   // up to this.
+
+    uint64_t pending() const { return sequence - start; }
+  };
+
+  State state() const {
     const std::scoped_lock lock(mutex_);
-    return snapshot_;
+    return state_;
+  }
+
+  // Null until there is a version.
+  std::shared_ptr<const Snapshot> Get() const {
+    State now = state();
+    if (now.overlay == nullptr || now.sequence == now.version->sequence())
+      return std::move(now.version);
+    return std::make_shared<const Snapshot>(std::move(now.overlay), now.sequence);
+  }
+
+  Sequence sequence() const {
+    const std::scoped_lock lock(mutex_);
+    return state_.sequence;
   }
 
   // Returns the one before.
-  std::shared_ptr<const Snapshot> Replace(std::shared_ptr<const Snapshot> next) {
+  State Replace(State next) {
     const std::scoped_lock lock(mutex_);
-    return std::exchange(snapshot_, std::move(next));
+    advanced_.notify_all();
+    return std::exchange(state_, std::move(next));
+  }
+
+  // The overlay must have the changes up to `sequence`.
+  void Advance(Sequence sequence) {
+    const std::scoped_lock lock(mutex_);
+    state_.sequence = sequence;
+    advanced_.notify_all();
+  }
+
+  // Waits until the sequence is past `seen`, or for `timeout`.
+  void AwaitAdvance(Sequence seen, std::chrono::milliseconds timeout) const {
+    std::unique_lock lock(mutex_);
+    advanced_.wait_for(lock, timeout, [&] { return state_.sequence > seen; });
   }
 
  private:
   mutable std::mutex mutex_;
-  std::shared_ptr<const Snapshot> snapshot_;
+  mutable std::condition_variable advanced_;
+  State state_;
 };
 
 }  // namespace coterie

@@ -3,18 +3,37 @@
 #include <utility>
 
 #include "common/base/status.h"
+#include "server/overlay/tag_lists.h"
+#include "server/overlay/views.h"
 
 namespace coterie {
+namespace {
 
-Snapshot::Snapshot(IndexVersion version, ServedTables tables)
-    : version_(std::move(version)),
-      tables_(std::move(tables)),
-      stamp_(StampOf(version_.manifest)),
-      default_graph_(DefaultGraph(version_)) {}
+template <typename View>
+absl::StatusOr<const View*> AddressOf(const absl::StatusOr<View>& view) {
+  if (!view.ok()) return view.status();
+  return &*view;
+}
+
+}  // namespace
+
+Snapshot::Snapshot(std::shared_ptr<const ServedVersion> version)
+    : version_(std::move(version)), sequence_(manifest().sequence()) {}
+
+Snapshot::Snapshot(std::shared_ptr<const Overlay> overlay, Sequence sequence)
+    : version_(overlay->version),
+      overlay_(std::move(overlay)),
+      sequence_(sequence),
+      views_(std::make_unique<OverlayViews>(*overlay_, sequence)) {}
+
+Snapshot::~Snapshot() = default;
 
 absl::StatusOr<std::shared_ptr<const Snapshot>> Snapshot::Load(IndexVersion version) {
   ASSIGN_OR_RETURN(ServedTables tables, ReadServedTables(version));
-  return std::shared_ptr<const Snapshot>(new Snapshot(std::move(version), std::move(tables)));
+  const IndexStamp stamp = StampOf(version.manifest);
+  const Kind default_graph = DefaultGraph(version);
+  return std::make_shared<const Snapshot>(std::make_shared<const ServedVersion>(
+      ServedVersion{std::move(version), std::move(tables), stamp, default_graph}));
 }
 
 absl::StatusOr<std::shared_ptr<const Snapshot>> Snapshot::LoadCurrent(const Path& index,
@@ -23,15 +42,93 @@ absl::StatusOr<std::shared_ptr<const Snapshot>> Snapshot::LoadCurrent(const Path
   return Load(std::move(version));
 }
 
+template <typename View, typename... More>
+absl::StatusOr<const View*> Snapshot::Patched(const absl::StatusOr<View>& view,
+                                              const View& (OverlayViews::*patch)(const View&,
+                                                                                 More...),
+                                              More... more) const {
+  return views_ == nullptr || !view.ok() ? AddressOf(view) : &((*views_).*patch)(*view, more...);
+}
+
+const Catalog& Snapshot::catalog(Kind kind) const {
+  return views_ != nullptr ? views_->catalog(kind) : tables().catalogs[kind];
+}
+
+absl::StatusOr<const GraphTables*> Snapshot::graph(Kind kind) const {
+  return Patched(tables().graphs[kind], &OverlayViews::graph, kind);
+}
+
 absl::StatusOr<const TreeIndex*> Snapshot::tree_index(Kind kind) const {
-  ASSIGN_OR_RETURN(const GraphTables* tables, graph(kind));
-  return Get(tables->tree_index);
+  ASSIGN_OR_RETURN(const GraphTables* all, graph(kind));
+  return AddressOf(all->tree_index);
+}
+
+absl::StatusOr<const TextIndex*> Snapshot::text(Kind kind) const {
+  return AddressOf(tables().texts[kind]);
+}
+
+absl::StatusOr<const GivenLinks*> Snapshot::follows() const {
+  return Patched(tables().follows, &OverlayViews::follows);
+}
+
+absl::StatusOr<const Interests*> Snapshot::interests() const {
+  return Patched(tables().interests, &OverlayViews::interests);
+}
+
+absl::StatusOr<const Interests*> Snapshot::known_items() const {
+  return Patched(tables().known_items, &OverlayViews::known_items);
+}
+
+absl::StatusOr<const RelatedItems*> Snapshot::related() const {
+  return Patched(tables().related, &OverlayViews::related);
+}
+
+absl::StatusOr<const TagIndex*> Snapshot::tag_index() const {
+  return Patched(tables().tags, &OverlayViews::tag_index);
+}
+
+absl::StatusOr<const CoiIndex*> Snapshot::coi_index() const {
+  return Patched(tables().cois, &OverlayViews::coi_index);
+}
+
+absl::StatusOr<const NameFinder*> Snapshot::tag_names() const {
+  return AddressOf(tables().tag_names);
+}
+
+absl::StatusOr<const CommunityTables*> Snapshot::overlap() const {
+  return Patched(tables().families.at(OverlapFamily().name), &OverlayViews::overlap);
 }
 
 absl::StatusOr<const CommunityTables*> Snapshot::family(std::string_view name) const {
-  const auto found = tables_.families.find(name);
-  if (found == tables_.families.end()) return NotFound("there is no family {}", Quoted(name));
-  return Get(found->second);
+  const auto found = tables().families.find(name);
+  if (found == tables().families.end()) return NotFound("there is no family {}", Quoted(name));
+  return AddressOf(found->second);
+}
+
+std::optional<uint32_t> Snapshot::FindTag(const NameFinder& names, std::string_view name) const {
+  return overlay_ != nullptr ? overlay_->FindTag(name, sequence_) : names.Find(name);
+}
+
+absl::StatusOr<std::shared_ptr<const TagListSource>> Snapshot::TagLists(
+    std::span<const TagId> tags, Workspace& workspace) const {
+  ASSIGN_OR_RETURN(const TagIndex* index, tag_index());
+  if (overlay_ == nullptr) return std::shared_ptr<const TagListSource>(version_, &index->lists);
+  const auto lists = std::make_shared<OverlayTagLists>(*overlay_, sequence_, *index, workspace);
+  for (const TagId tag : tags) RETURN_IF_ERROR(lists->Prepare(tag));
+  return lists;
+}
+
+std::vector<Arc> Snapshot::PlaceAmongStored(Kind kind, std::span<const Arc> vertices) const {
+  std::vector<Arc> placed;
+  for (const Arc& vertex : vertices) {
+    if (vertex.target < version_->count(kind)) {
+      placed.push_back(vertex);
+      continue;
+    }
+    for (const Arc& anchor : views_->Anchors(kind, vertex.target))
+      placed.push_back({anchor.target, vertex.weight * anchor.weight});
+  }
+  return placed;
 }
 
 }  // namespace coterie

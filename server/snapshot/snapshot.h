@@ -1,18 +1,27 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
+#include <optional>
+#include <span>
+#include <stop_token>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/statusor.h"
 
+#include "storage/community_tables.h"
 #include "storage/index_version.h"
-#include "storage/manifest.h"
 #include "storage/served_tables.h"
 
 namespace coterie {
 
-// One version of the index, ready to answer from. Immutable, and so safe to share among threads. A
-// request holds one from start to end.
+struct Overlay;
+class OverlayViews;
+class Workspace;
+
+// One version of the index as of one sequence, ready to answer from. A request holds one from start
+// to end. One that Load gave is immutable, and so safe to share among threads.
 class Snapshot {
  public:
   static absl::StatusOr<std::shared_ptr<const Snapshot>> Load(IndexVersion version);
@@ -21,52 +30,71 @@ class Snapshot {
   static absl::StatusOr<std::shared_ptr<const Snapshot>> LoadCurrent(
       const Path& index, size_t cache_bytes = kDefaultCacheBytes);
 
-  const v1::Manifest& manifest() const { return version_.manifest; }
+  explicit Snapshot(std::shared_ptr<const ServedVersion> version);
+
+  // The overlay's version, with its changes up to `sequence`. For one request: not thread-safe.
+  Snapshot(std::shared_ptr<const Overlay> overlay, Sequence sequence);
+
+  ~Snapshot();
+
+  const std::shared_ptr<const ServedVersion>& stored() const { return version_; }
+  const v1::Manifest& manifest() const { return version_->manifest; }
   uint32_t version() const { return manifest().index_version(); }
-  IndexStamp stamp() const { return stamp_; }
-  bool is_format_1() const { return version_.is_format_1(); }
-  Kind default_graph() const { return default_graph_; }
-  Kind default_cocited_graph() const { return DefaultCoCitedGraph(version_); }
+  Sequence sequence() const { return sequence_; }
+  IndexStamp stamp() const { return version_->stamp; }
+  bool is_format_1() const { return version_->is_format_1(); }
+  Kind default_graph() const { return version_->default_graph; }
+  Kind default_cocited_graph() const { return DefaultCoCitedGraph(*version_); }
 
   // Spares later requests their page faults, at up to a second for each GB. Any may run meanwhile.
   void TouchPages(const std::stop_token& stop = {}) const {
-    version_.database->TouchMappedPages(stop);
+    version_->database->TouchMappedPages(stop);
   }
 
-  const Catalog& catalog(Kind kind) const { return tables_.catalogs[kind]; }
+  const Catalog& catalog(Kind kind) const;
 
   // What a build may leave out. Never null; the error names the flag to build with.
-  absl::StatusOr<const GraphTables*> graph(Kind kind) const { return Get(tables_.graphs[kind]); }
+  absl::StatusOr<const GraphTables*> graph(Kind kind) const;
   absl::StatusOr<const TreeIndex*> tree_index(Kind kind) const;
-  absl::StatusOr<const TextIndex*> text(Kind kind) const { return Get(tables_.texts[kind]); }
-  absl::StatusOr<const GivenLinks*> follows() const { return Get(tables_.follows); }
-  absl::StatusOr<const Interests*> interests() const { return Get(tables_.interests); }
-  absl::StatusOr<const Interests*> known_items() const { return Get(tables_.known_items); }
-  absl::StatusOr<const RelatedItems*> related() const { return Get(tables_.related); }
-  absl::StatusOr<const TagIndex*> tag_index() const { return Get(tables_.tags); }
-  absl::StatusOr<const CoiIndex*> coi_index() const { return Get(tables_.cois); }
-  absl::StatusOr<const NameFinder*> tag_names() const { return Get(tables_.tag_names); }
-  absl::StatusOr<const CommunityTables*> overlap() const { return family(OverlapFamily().name); }
+  absl::StatusOr<const TextIndex*> text(Kind kind) const;
+  absl::StatusOr<const GivenLinks*> follows() const;
+  absl::StatusOr<const Interests*> interests() const;
+  absl::StatusOr<const Interests*> known_items() const;
+  absl::StatusOr<const RelatedItems*> related() const;
+  absl::StatusOr<const TagIndex*> tag_index() const;
+  absl::StatusOr<const CoiIndex*> coi_index() const;
+  absl::StatusOr<const NameFinder*> tag_names() const;
+  absl::StatusOr<const CommunityTables*> overlap() const;
   absl::StatusOr<const CommunityTables*> cocited(Kind graph, bool perfect) const {
     return family(CoCitedFamily(graph, perfect).name);
   }
 
-  // Fails with NOT_FOUND if no index has a family of this name.
+  // As it is stored. Fails with NOT_FOUND if no index has a family of this name.
   absl::StatusOr<const CommunityTables*> family(std::string_view name) const;
 
+  // A tag that `names` has, or that has come since.
+  std::optional<uint32_t> FindTag(const NameFinder& names, std::string_view name) const;
+
+  // Good for `tags` alone, and while this and the workspace's memory are.
+  absl::StatusOr<std::shared_ptr<const TagListSource>> TagLists(std::span<const TagId> tags,
+                                                                Workspace& workspace) const;
+
+  // `vertices` by position, with each new one replaced by the stored ones nearest to it, which
+  // share its weight. One that has none is left out. Positions may then repeat.
+  std::vector<Arc> PlaceAmongStored(Kind kind, std::span<const Arc> vertices) const;
+
  private:
-  Snapshot(IndexVersion version, ServedTables tables);
+  template <typename View, typename... More>
+  absl::StatusOr<const View*> Patched(const absl::StatusOr<View>& view,
+                                      const View& (OverlayViews::*patch)(const View&, More...),
+                                      More... more) const;
 
-  template <typename View>
-  static absl::StatusOr<const View*> Get(const absl::StatusOr<View>& view) {
-    if (!view.ok()) return view.status();
-    return &*view;
-  }
+  const ServedTables& tables() const { return version_->tables; }
 
-  IndexVersion version_;
-  ServedTables tables_;
-  IndexStamp stamp_;
-  Kind default_graph_;
+  std::shared_ptr<const ServedVersion> version_;
+  std::shared_ptr<const Overlay> overlay_;
+  Sequence sequence_;
+  std::unique_ptr<OverlayViews> views_;  // Null without an overlay.
 };
 
 }  // namespace coterie

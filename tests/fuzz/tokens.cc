@@ -34,7 +34,7 @@ void FuzzTokens(std::string_view bytes) {
                                                  std::span(numbers).subspan(1))}) {
     for (const std::string& list : {id, id + " 0 2", id + " 0 3"}) {
       for (const std::string& token :
-           {std::string(), raw, EncodePageToken(snapshot.stamp(), list, numbers.back())}) {
+           {std::string(), raw, EncodePageToken(snapshot.stamp(), list, {numbers.back()})}) {
         v1::ListMembersRequest request;
         request.set_community_id(id);
         request.set_page_token(token);
@@ -48,7 +48,7 @@ void FuzzTokens(std::string_view bytes) {
   AnswerOrRefusal<v1::GetCoiResponse>(snapshot, coi);
   v1::LookupRequest lookup;
   lookup.set_query("b");
-  lookup.set_page_token(EncodePageToken(snapshot.stamp(), "0 b", numbers.back()));
+  lookup.set_page_token(EncodePageToken(snapshot.stamp(), "0 b", {numbers.back()}));
   AnswerOrRefusal<v1::LookupResponse>(snapshot, lookup);
 }
 

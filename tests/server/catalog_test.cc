@@ -128,8 +128,8 @@ TEST(Token, RoundTripsOnItsOwnIndexOnly) {
 }
 
 TEST(Token, RefusesTyposAndTruncation) {
-  const std::string token = EncodePageToken({1, 7}, "list", 1000);
-  EXPECT_EQ(DecodePageToken({1, 7}, "list", token).value(), 1000);
+  const std::string token = EncodePageToken({1, 7}, "list", {1000});
+  EXPECT_EQ(DecodePageToken({1, 7}, "list", token)->offset, 1000);
   EXPECT_TRUE(
       Fails(DecodePageToken({1, 7}, "other", token), Code::kInvalidArgument, "another request"));
   for (size_t i = 1; i + 1 < token.size(); ++i) {

@@ -43,7 +43,7 @@ absl::StatusOr<std::vector<Membership>> ReadMemberships(const Snapshot& snapshot
   for (const auto& [part, role] : {std::pair{kCorePart, v1::CO_CITED_ROLE_CORE},
                                    {kFollowerPart, v1::CO_CITED_ROLE_FOLLOWER}}) {
     if (request.role() != v1::CO_CITED_ROLE_UNSPECIFIED && request.role() != role) continue;
-    const std::span<const Arc> communities = tables.parts[part].memberships[vertex];
+    const std::span<const Arc> communities = tables.parts[part].memberships.stored(vertex);
     for (const Arc& community : communities) memberships.push_back({community.target, role});
     std::ranges::inplace_merge(memberships, memberships.end() - std::ssize(communities), {},
                                &Membership::community);
@@ -61,9 +61,12 @@ void WriteCommunity(const Snapshot& snapshot, const CommunityTables& tables, Mem
   out.set_support(tables.support[community]);
   out.set_density(tables.density[community]);
   WriteEntities(snapshot, Kind::kTags, tables.tags[community], kNone, *out.mutable_top_tags());
-  WriteMembers(snapshot, tables, kCorePart, community, {0, max_members}, *out.mutable_core());
-  WriteMembers(snapshot, tables, kFollowerPart, community, {0, max_members},
-               *out.mutable_followers());
+  const auto write = [&](size_t part, EntityList& members) {
+    WriteEntities(snapshot, tables.family.parts[part].kind, tables.parts[part].members[community],
+                  max_members, members);
+  };
+  write(kCorePart, *out.mutable_core());
+  write(kFollowerPart, *out.mutable_followers());
 }
 
 uint32_t MinSupport(const v1::Manifest& manifest, Kind graph) {

@@ -17,11 +17,12 @@ constexpr size_t kMaxChildren = 1000;
 
 struct Subject {
   std::optional<Vertex> user;
-  CoiId coi;  // A user's is at the finest level.
+  CoiId coi;                 // A user's is at the finest level.
+  std::vector<Arc> nearest;  // Of a user who is newer than the COIs, and so goes with the first.
 };
 
 template <typename Request>
-absl::StatusOr<Subject> ReadSubject(const Snapshot& snapshot, const CoiMessages& messages,
+absl::StatusOr<Subject> ReadSubject(const QueryContext& context, const CoiMessages& messages,
                                     const Request& request) {
   if (request.has_coi_id()) {
     ASSIGN_OR_RETURN(const CoiId coi, messages.ReadId("coi_id", request.coi_id()));
@@ -30,8 +31,11 @@ absl::StatusOr<Subject> ReadSubject(const Snapshot& snapshot, const CoiMessages&
   if (!request.has_user_id())
     return InvalidArgument("the subject is missing; give user_id or coi_id");
   ASSIGN_OR_RETURN(const Vertex user,
-                   FindEntity(snapshot, Kind::kUsers, "user_id", request.user_id()));
-  return Subject{user, messages.index().Home(user, messages.index().finest())};
+                   FindEntity(context.snapshot, Kind::kUsers, "user_id", request.user_id()));
+  const CoiIndex& index = messages.index();
+  if (index.has_home(user)) return Subject{user, index.Home(user, index.finest())};
+  ASSIGN_OR_RETURN(const std::vector<Arc> nearest, messages.NearestTo(user, context.workspace));
+  return Subject{user, index.Home(nearest.front().target, index.finest()), nearest};
 }
 
 std::vector<uint32_t> Children(const CoiIndex& index, CoiId coi) {
@@ -51,11 +55,11 @@ std::vector<uint32_t> Children(const CoiIndex& index, CoiId coi) {
 absl::Status Answer(const QueryContext& context, const v1::GetCoiRequest& request,
                     v1::GetCoiResponse& response) {
   ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(context.snapshot));
-  ASSIGN_OR_RETURN(const Subject subject, ReadSubject(context.snapshot, messages, request));
+  ASSIGN_OR_RETURN(const Subject subject, ReadSubject(context, messages, request));
   const CoiIndex& index = messages.index();
   const CoiId coi = subject.coi;
   messages.Write(coi, *response.mutable_coi());
-  const Vertex member = index.levels[coi.level].members[coi.number].front().target;
+  const Vertex member = index.levels[coi.level].members.stored(coi.number).front().target;
   for (uint32_t level = 0; level < coi.level; ++level)
     messages.Write(index.Home(member, level), *response.add_ancestors());
   if (coi.level < index.finest()) {
@@ -73,7 +77,7 @@ absl::Status Answer(const QueryContext& context, const v1::ListCoiNeighborsReque
   RETURN_IF_ERROR(ReadCount("max_labels", request.max_labels(), 1, 100, max_labels));
   ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(snapshot));
   ASSIGN_OR_RETURN(const bool by_class, messages.ReadLabelKind(request.label_kind()));
-  ASSIGN_OR_RETURN(const Subject subject, ReadSubject(snapshot, messages, request));
+  ASSIGN_OR_RETURN(const Subject subject, ReadSubject(context, messages, request));
 
   const CoiIndex& index = messages.index();
   const CoiLevel& level = index.levels[subject.coi.level];
@@ -81,8 +85,9 @@ absl::Status Answer(const QueryContext& context, const v1::ListCoiNeighborsReque
   const auto profile = [&](uint32_t number) {
     return (subject.user ? index.profiles[number] : level.profiles[number]).of(by_class);
   };
-  const std::span<const Arc> neighbors =
-      subject.user ? index.similarity[own] : level.neighbors[own];
+  std::span<const Arc> neighbors =
+      subject.user ? index.similarity.stored(own) : level.neighbors[own];
+  if (!subject.nearest.empty()) neighbors = subject.nearest;
   ASSIGN_OR_RETURN(const Range page, ReadPage(snapshot, request.user_id() + '\n' + request.coi_id(),
                                               Size32(neighbors), request, response));
 
@@ -90,6 +95,7 @@ absl::Status Answer(const QueryContext& context, const v1::ListCoiNeighborsReque
   labeler.SetReference(profile(own));
   for (const Arc& neighbor : neighbors.subspan(page.begin, page.size())) {
     RETURN_IF_ERROR(context.stop());
+    if (subject.user && snapshot.catalog(Kind::kUsers).is_removed(neighbor.target)) continue;
     v1::CoiNeighbor& out = *response.add_neighbors();
     if (subject.user) WriteEntity(snapshot, Kind::kUsers, neighbor.target, *out.mutable_user());
     messages.Write(subject.user ? index.Home(neighbor.target, index.finest())

@@ -36,7 +36,8 @@ absl::StatusOr<InterestSet> ReadWanted(const Snapshot& snapshot, const CoiIndex&
                                        Response& response) {
   InterestSet targets;
   for (const std::string& id : request.wanted_items()) {
-    if (const std::optional<uint32_t> item = snapshot.catalog(Kind::kItems).ids.Find(id)) {
+    if (const std::optional<uint32_t> item = snapshot.catalog(Kind::kItems).Find(id);
+        item && *item < index.model.item_classes.size()) {
       targets.items.push_back(*item);
     } else {
       unknown_ids.emplace_back(id);
@@ -65,12 +66,16 @@ absl::StatusOr<InterestSet> ReadWanted(const Snapshot& snapshot, const CoiIndex&
       Quoted(request.wanted_items(0)));
 }
 
-absl::StatusOr<Profile> ReadOutsider(const Snapshot& snapshot, const InterestModel& model,
+// Someone who starts from no COI.
+absl::StatusOr<Profile> ReadOutsider(const Snapshot& snapshot, const CoiMessages& messages,
                                      const v1::VertexNeed& interests,
                                      std::vector<std::string_view>& unknown_ids) {
   ASSIGN_OR_RETURN(const std::vector<Arc> items,
                    ReadVertices(snapshot, Kind::kItems, "interests", interests, unknown_ids));
-  return model.MakeProfile(items);
+  Profile profile = messages.ProfileOf(items);
+  if (!profile.items.empty()) return profile;
+  return NotFound(
+      "all of the interests are newer than the COIs, and like nothing in them; give others");
 }
 
 void WriteHops(const Snapshot& snapshot, const CoiMessages& messages, std::span<const Hop> hops,
@@ -109,10 +114,14 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
   std::optional<Vertex> user;
   Profile outsider;
   if (request.has_interests()) {
-    ASSIGN_OR_RETURN(outsider,
-                     ReadOutsider(snapshot, index.model, request.interests(), unknown_ids));
+    ASSIGN_OR_RETURN(outsider, ReadOutsider(snapshot, messages, request.interests(), unknown_ids));
   } else {
     ASSIGN_OR_RETURN(user, FindEntity(snapshot, Kind::kUsers, "user_id", request.user_id()));
+  }
+  if (const Interests* all = snapshot.interests().value_or(nullptr);
+      user && (!index.has_home(*user) || index.profiles.items[*user].empty())) {
+    if (all != nullptr) outsider = messages.ProfileOf((*all)[*user]);
+    user.reset();
   }
   const ProfileView profile =
       user ? index.profiles[*user] : ProfileView{outsider.items, outsider.classes};

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "server/query/coi/seeker.h"
 #include "server/query/fields.h"
 #include "server/query/token.h"
 
@@ -22,6 +23,40 @@ absl::StatusOr<CoiId> CoiMessages::ReadId(std::string_view field, std::string_vi
   return NoSuchCommunity(snapshot_, field, id);
 }
 
+absl::StatusOr<std::vector<Arc>> CoiMessages::NearestTo(Vertex newcomer,
+                                                        Workspace& workspace) const {
+  constexpr size_t kNeighbors = 10;  // As the indexer gives each user.
+  const auto* const interests = snapshot_.interests().value_or(nullptr);
+  const Profile profile =
+      ProfileOf(interests != nullptr ? (*interests)[newcomer] : std::span<const Arc>());
+  const InterestSet nothing;
+  std::vector<Arc> nearest =
+      Seeker(index_, {profile.items, profile.classes}, nothing, workspace).Nearest(kNeighbors);
+  if (const GraphTables* users = snapshot_.graph(Kind::kUsers).value_or(nullptr);
+      nearest.empty() && users != nullptr) {
+    for (const Arc& linked : snapshot_.PlaceAmongStored(Kind::kUsers, std::array{Arc{newcomer}}))
+      nearest.push_back({users->graph.order.vertex(linked.target), 0});
+  }
+  if (!nearest.empty()) return nearest;
+  return NotFound(
+      "the user {} is newer than the COIs, and like nobody in them; add an interest, or wait for "
+      "`coterie-index update`",
+      Quoted(snapshot_.catalog(Kind::kUsers).id(newcomer)));
+}
+
+Profile CoiMessages::ProfileOf(std::span<const Arc> items) const {
+  std::vector<Edge> stored;
+  for (const Arc& item : items) {
+    if (item.target < index_.model.item_classes.size()) {
+      stored.push_back({0, item.target, item.weight});
+    } else if (const GraphTables* tables = snapshot_.graph(Kind::kItems).value_or(nullptr)) {
+      for (const Arc& near : snapshot_.PlaceAmongStored(Kind::kItems, std::array{item}))
+        stored.push_back({0, tables->graph.order.vertex(near.target), near.weight});
+    }
+  }
+  return index_.model.MakeProfile(MakeGraph(1, stored).arcs);
+}
+
 absl::StatusOr<bool> CoiMessages::ReadLabelKind(v1::InterestKind kind) const {
   if (!v1::InterestKind_IsValid(kind)) {
     return InvalidArgument("label_kind is {}; it must be INTEREST_KIND_CLASS or INTEREST_KIND_ITEM",
@@ -37,7 +72,7 @@ absl::StatusOr<bool> CoiMessages::ReadLabelKind(v1::InterestKind kind) const {
 
 void CoiMessages::Write(CoiId coi, v1::Coi& out) const {
   const CoiLevel& level = index_.levels[coi.level];
-  const std::span<const Arc> members = level.members[coi.number];
+  const std::span<const Arc> members = level.members.stored(coi.number);
   out.set_id(level.names[coi.number]);
   out.set_level(coi.level + 1);
   out.set_size(static_cast<uint32_t>(members.size()));
@@ -51,14 +86,17 @@ void CoiMessages::Write(CoiId coi, v1::Coi& out) const {
 void CoiMessages::Write(uint32_t interest, bool is_class, v1::Interest& out) const {
   const Catalog& items = snapshot_.catalog(Kind::kItems);
   const StringArray& classes = index_.model.class_names;
-  out.mutable_id()->assign(is_class ? classes[interest] : items.ids[interest]);
+  out.mutable_id()->assign(is_class ? classes[interest] : items.id(interest));
   out.mutable_name()->assign(is_class ? classes[interest] : items.name(interest));
   out.set_kind(is_class ? v1::INTEREST_KIND_CLASS : v1::INTEREST_KIND_ITEM);
 }
 
 void CoiMessages::Write(std::span<const uint32_t> interests, bool are_classes,
                         Interests& out) const {
-  for (const uint32_t interest : interests) Write(interest, are_classes, *out.Add());
+  const Catalog& items = snapshot_.catalog(Kind::kItems);
+  for (const uint32_t interest : interests) {
+    if (are_classes || !items.is_removed(interest)) Write(interest, are_classes, *out.Add());
+  }
 }
 
 void CoiMessages::Write(const Relation& relation, bool by_class, v1::Relation& out) const {

@@ -24,6 +24,14 @@ class CoiMessages {
 
   absl::StatusOr<CoiId> ReadId(std::string_view field, std::string_view id) const;
 
+  // The users who are most like one who is newer than the COIs, by falling cosine: by interests, or
+  // for want of any, by links. Fails with NOT_FOUND if there is none.
+  absl::StatusOr<std::vector<Arc>> NearestTo(Vertex newcomer, Workspace& workspace) const;
+
+  // The profile of someone who likes `items`, of which the new go by the stored ones nearest to
+  // them.
+  Profile ProfileOf(std::span<const Arc> items) const;
+
   // Whether relations are to be labelled by class.
   absl::StatusOr<bool> ReadLabelKind(v1::InterestKind kind) const;
 

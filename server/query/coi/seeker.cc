@@ -87,7 +87,8 @@ double Seeker::Similarity(Vertex user) const {
   index_->model.ForEachFeature(index_->profiles[user], [&](uint32_t feature, double weight) {
     dot += weight * features_.Get(feature);
   });
-  return dot > 0 ? dot / index_->lengths[user] : 0;
+  // The length is the stored profile's, which live changes may have outdated.
+  return dot > 0 && index_->lengths[user] > 0 ? dot / index_->lengths[user] : 0;
 }
 
 std::vector<Arc> Seeker::Nearest(size_t count) const {

@@ -64,16 +64,16 @@ void WriteFacet(const Snapshot& snapshot, Kind kind, const VertexOrder& order, c
                 std::span<const Suggestion> suggestions, v1::Facet& out) {
   const Catalog& catalog = snapshot.catalog(kind);
   for (const Suggestion& suggestion : suggestions)
-    PrefetchEntity(catalog, order.vertices[suggestion.entity]);
+    PrefetchEntity(catalog, order.vertex(suggestion.entity));
   out.set_need_share(std::min(1.0, facet.weight));
   out.mutable_members()->Reserve(static_cast<int>(facet.members.size()));
   for (const Share& member : facet.members)
-    WriteEntity(snapshot, kind, order.vertices[member.position], *out.add_members());
+    WriteEntity(snapshot, kind, order.vertex(member.position), *out.add_members());
   for (const Suggestion& suggestion : suggestions) {
     v1::FacetSuggestion& one = *out.add_suggestions();
-    WriteEntity(snapshot, kind, order.vertices[suggestion.entity], *one.mutable_entity());
+    WriteEntity(snapshot, kind, order.vertex(suggestion.entity), *one.mutable_entity());
     one.set_score(suggestion.score);
-    WriteEntity(snapshot, kind, order.vertices[suggestion.because], *one.mutable_because());
+    WriteEntity(snapshot, kind, order.vertex(suggestion.because), *one.mutable_because());
   }
 }
 

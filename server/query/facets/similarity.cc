@@ -15,17 +15,17 @@ namespace {
 void AppendSketch(const FacetGraph& index, Position position, std::vector<Arc>& sketch) {
   const OrderedGraph& graph = index.graph;
   if (index.related != nullptr) {
-    const std::span<const Arc> users = index.related->audiences[graph.order.vertices[position]];
+    const std::span<const Arc> users = index.related->audiences[graph.order.vertex(position)];
     sketch.insert(sketch.end(), users.begin(), users.end());
     return;
   }
   const std::span<const Arc> links = graph.links[position];
   if (links.empty()) return;
   for (const Arc& link : Prefix(links, kSketchSize))
-    sketch.push_back({link.target, link.weight * ColumnWeight(graph.degrees[link.target])});
+    sketch.push_back({link.target, link.weight * ColumnWeight(graph.degree(link.target))});
   // A vertex is its own neighbor, by a link of mean weight, so that two who are linked are alike.
   sketch.push_back(
-      {position, ColumnWeight(graph.degrees[position]) / static_cast<float>(links.size())});
+      {position, ColumnWeight(graph.degree(position)) / static_cast<float>(links.size())});
 }
 
 // One row for each of `positions`, of length 1.

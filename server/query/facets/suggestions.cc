@@ -39,7 +39,7 @@ void WalkFrom(const FacetGraph& index, std::vector<Arc> starts, size_t budget, A
   arrivals.Clear();
   if (index.related == nullptr) return WalkLinks(index.graph, starts, budget, arrivals);
   for (Arc& start : starts) {
-    start.target = index.graph.order.vertices[start.target];
+    start.target = index.graph.order.vertex(start.target);
     const double total = TotalWeight(index.related->neighbors[start.target]);
     if (total > 0) start.weight /= static_cast<float>(total);
   }
@@ -56,10 +56,10 @@ std::vector<std::vector<Suggestion>> SuggestForFacets(const FacetGraph& index,
   if (count == 0) return suggestions;
   const VertexOrder& order = index.graph.order;
   const auto key_of = [&](Position position) {
-    return index.related != nullptr ? order.vertices[position] : position;
+    return index.related != nullptr ? order.vertex(position) : position;
   };
   const auto position_of = [&](uint32_t key) {
-    return index.related != nullptr ? order.positions[key] : key;
+    return index.related != nullptr ? order.position(key) : key;
   };
   size_t members = 0;
   for (const Facet& facet : facets) members += facet.members.size();

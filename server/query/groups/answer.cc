@@ -48,18 +48,29 @@ absl::Status ReadMaxHops(const Request& request, const TagDirectory& directory, 
                      : InvalidArgument("{}, the --max-hops of this index", Message(status));
 }
 
-absl::Status ReadTags(const Request& request, const NameFinder& names, GroupQuery& query,
-                      Response& response) {
-  std::vector<std::string_view> unknown;
+// Returns the lists of the tags.
+absl::StatusOr<std::shared_ptr<const TagListSource>> ReadTags(const QueryContext& context,
+                                                              const Request& request,
+                                                              const NameFinder& names,
+                                                              GroupQuery& query,
+                                                              Response& response) {
+  std::vector<std::optional<uint32_t>> named;
   for (const std::string& name : request.tags()) {
-    const std::optional<uint32_t> tag = names.Find(name);
-    if (!tag) unknown.emplace_back(name);
+    const std::optional<uint32_t> tag = named.emplace_back(context.snapshot.FindTag(names, name));
     if (tag && std::ranges::count(query.tags, TagId{*tag}) == 0) query.tags.push_back(TagId{*tag});
+  }
+  ASSIGN_OR_RETURN(auto lists, context.snapshot.TagLists(query.tags, context.workspace));
+  const auto is_unused = [&](TagId tag) { return lists->directory().highest(tag) == 0; };
+  std::erase_if(query.tags, is_unused);
+  std::vector<std::string_view> unknown;
+  for (int i = 0; const std::optional<uint32_t> tag : named) {
+    if (!tag || is_unused(TagId{*tag})) unknown.emplace_back(request.tags(i));
+    ++i;
   }
   if (query.tags.empty())
     return NoneNamed("nobody has used the tag", unknown, names, "Lookup finds tags by name");
   WriteDistinct(unknown, *response.mutable_unknown_tags());
-  return absl::OkStatus();
+  return lists;
 }
 
 class GroupWriter {
@@ -78,7 +89,7 @@ class GroupWriter {
     for (size_t i = 0; i < group.tree.size(); ++i) {
       const Vertex user = group.tree[i].user;
       v1::GroupMember& member = *out.add_members();
-      member.mutable_id()->assign(users_.ids[user]);
+      member.mutable_id()->assign(users_.id(user));
       member.mutable_name()->assign(users_.name(user));
       for (const Holding& holding : group.holdings[i]) {
         member.add_tags()->assign(tag_names_[holding.place]);
@@ -97,8 +108,8 @@ class GroupWriter {
   void WriteEdge(Vertex source, Vertex target, v1::GroupEdge& edge) const {
     if (!std::ranges::binary_search(follows_[source], target, {}, &Arc::target))
       std::swap(source, target);
-    edge.mutable_source()->assign(users_.ids[source]);
-    edge.mutable_target()->assign(users_.ids[target]);
+    edge.mutable_source()->assign(users_.id(source));
+    edge.mutable_target()->assign(users_.id(target));
   }
 
   void WriteCover(std::string_view tag, const Holding& holding, Vertex user,
@@ -110,7 +121,7 @@ class GroupWriter {
     out.add_covered_tags()->assign(tag);
     v1::TagCover& cover = *out.add_covers();
     cover.mutable_tag()->assign(tag);
-    cover.mutable_member_id()->assign(users_.ids[user]);
+    cover.mutable_member_id()->assign(users_.id(user));
     cover.set_frequency(holding.frequency);
     cover.set_relevance(holding.relevance);
   }
@@ -127,13 +138,13 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
   const Snapshot& snapshot = context.snapshot;
   ASSIGN_OR_RETURN(Settings settings, ReadSettings(request));
   ASSIGN_OR_RETURN(const TagIndex* tags, snapshot.tag_index());
-  const TagDirectory& directory = tags->lists.directory();
   GroupQuery& query = settings.query;
-  RETURN_IF_ERROR(ReadMaxHops(request, directory, query));
-  RETURN_IF_ERROR(ReadTags(request, tags->names, query, response));
+  RETURN_IF_ERROR(ReadMaxHops(request, tags->lists.directory(), query));
+  ASSIGN_OR_RETURN(const auto lists, ReadTags(context, request, tags->names, query, response));
+  const TagDirectory& directory = lists->directory();
 
   context.Begin(Phase::kSearch);
-  const GroupIndex index{tags->lists, *tags};
+  const GroupIndex index{*lists, *tags};
   const GroupMethod method = request.method() == v1::GROUP_METHOD_SEED_ORDER
                                  ? GroupMethod::kSeedOrder
                                  : GroupMethod::kBest;

@@ -34,8 +34,11 @@ class GroupFinder {
         neighborhood_(index.network.follows, holdings, query, workspace),
         contacts_(workspace, undirected_.size(), kUsualContacts) {}
 
-  void AddPublishedGroup(SeedUser seed) {
+  // These two pass over a seed who reaches no holder, as lists that are not exact may propose.
+  void AddPublishedGroup(SeedUser seed, bool score_is_exact) {
     neighborhood_.Explore(seed.user);
+    if (neighborhood_.tags() == 0) return;
+    if (!score_is_exact) seed.score = neighborhood_.SeedScore();
     Add(seed, PublishedTree(Pruning::kUseless));
   }
 
@@ -43,6 +46,7 @@ class GroupFinder {
     // The published tree's search may cross the whole network.
     const bool from_published_too = groups_.empty() && is_small_network();
     from_published_too ? neighborhood_.Explore(seed.user) : neighborhood_.ExploreNotable(seed.user);
+    if (neighborhood_.tags() == 0) return;
     if (!score_is_exact) seed.score = neighborhood_.SeedScore();
     Add(seed, GreedyTree(undirected_, neighborhood_, holdings_, query_, contacts_));
     if (from_published_too) Add(seed, PublishedTree(Pruning::kCostly));
@@ -74,6 +78,12 @@ class GroupFinder {
       return a.first != b.first ? a.first > b.first : a.second < b.second;
     });
     for (const auto& [quality, user] : singles) Add({.user = user}, {{user}});
+  }
+
+  void KeepBestSeeds(uint32_t count) {
+    std::ranges::stable_sort(groups_, std::greater(),
+                             [](const Group& group) { return group.seed.score; });
+    groups_.resize(std::min<size_t>(count, groups_.size()));
   }
 
   // Of groups with the same members, the one that was added first stays.
@@ -123,6 +133,81 @@ class GroupFinder {
   std::vector<Group> groups_;
 };
 
+// The seeds that `lists` propose for one query.
+class SeedSource {
+ public:
+  SeedSource(const TagListSource& lists, const GroupQuery& query, const Heads& heads,
+             Workspace& workspace, const StopCheck& stop)
+      : lists_(lists), query_(query), heads_(heads), workspace_(workspace), stop_(stop) {}
+
+  bool is_exact() const { return lists_.directory().is_exact; }
+
+  absl::StatusOr<Seeds> Best(uint32_t count, uint64_t max_entries) const {
+    return FindSeeds(lists_, query_, heads_, count, max_entries, workspace_, stop_);
+  }
+
+  // A seed who reaches all the tags reaches the rarest, and its holders are always known.
+  absl::StatusOr<Seeds> NearRarestTag(uint32_t count) const {
+    const auto rarest = std::ranges::min_element(
+        query_.tags, {}, [&](TagId tag) { return lists_.directory().size(tag, 0); });
+    GroupQuery one = query_;
+    one.tags = {*rarest};
+    return FindSeeds(lists_, one, {heads_[rarest - query_.tags.begin()]}, count,
+                     workspace_.budget().list_entries, workspace_, stop_);
+  }
+
+ private:
+  const TagListSource& lists_;
+  const GroupQuery& query_;
+  const Heads& heads_;
+  Workspace& workspace_;
+  const StopCheck& stop_;
+};
+
+// Each of these two returns the entries of the lists that it read.
+absl::StatusOr<uint64_t> AddInSeedOrder(const SeedSource& source, uint32_t limit,
+                                        GroupFinder& finder, const StopCheck& stop) {
+  ASSIGN_OR_RETURN(Seeds seeds, source.Best(limit, UINT64_MAX));
+  if (!source.is_exact()) {
+    ASSIGN_OR_RETURN(const Seeds more, source.NearRarestTag(limit));
+    for (const SeedUser& seed : more.users) {
+      if (std::ranges::count(seeds.users, seed.user, &SeedUser::user) == 0)
+        seeds.users.push_back(seed);
+    }
+  }
+  for (const SeedUser& seed : seeds.users) {
+    RETURN_IF_ERROR(stop());
+    finder.AddPublishedGroup(seed, source.is_exact());
+  }
+  finder.KeepBestSeeds(limit);
+  return seeds.entries_read;
+}
+
+absl::StatusOr<uint64_t> AddBest(const SeedSource& source, uint32_t limit, uint32_t seeds_to_try,
+                                 uint64_t budget, GroupFinder& finder, const StopCheck& stop) {
+  const auto add = [&](std::span<const SeedUser> seeds, bool are_exact) {
+    for (size_t rank = 0; rank < seeds.size() && (rank < limit || !finder.IsOverBudget()); ++rank) {
+      RETURN_IF_ERROR(stop());
+      finder.AddImprovedGroups(seeds[rank], are_exact);
+    }
+    return absl::OkStatus();
+  };
+  // The budget may cost a little score, but never a tag: then the search is run again to its end.
+  Seeds seeds;
+  for (const uint64_t max_entries : {budget, UINT64_MAX}) {
+    ASSIGN_OR_RETURN(seeds, source.Best(seeds_to_try, max_entries));
+    RETURN_IF_ERROR(add(seeds.users, seeds.are_exact && source.is_exact()));
+    if (seeds.are_exact || finder.HasCoveredAllTags()) break;
+  }
+  if (!source.is_exact() && !finder.HasCoveredAllTags()) {
+    ASSIGN_OR_RETURN(const Seeds more, source.NearRarestTag(seeds_to_try));
+    RETURN_IF_ERROR(add(more.users, /*are_exact=*/false));
+  }
+  finder.AddSingleUsers(limit);
+  finder.KeepBestDistinct(limit);
+  return seeds.entries_read;
+}
+
 }  // namespace
 
 absl::StatusOr<Groups> FindGroups(const GroupIndex& index, const GroupQuery& query,
@@ -134,33 +219,13 @@ absl::StatusOr<Groups> FindGroups(const GroupIndex& index, const GroupQuery& que
   Holdings holdings(index, query, is_best ? workspace.budget().holders : SIZE_MAX, workspace);
   RETURN_IF_ERROR(holdings.Load(heads));
   GroupFinder finder(index, query, holdings, workspace);
-  if (!is_best) {
-    ASSIGN_OR_RETURN(const Seeds seeds,
-                     FindSeeds(index.lists, query, heads, limit, UINT64_MAX, workspace, stop));
-    for (const SeedUser& seed : seeds.users) {
-      RETURN_IF_ERROR(stop());
-      finder.AddPublishedGroup(seed);
-    }
-    return Groups{.groups = std::move(finder).Finish(), .entries_read = seeds.entries_read};
-  }
-
-  // The budget may cost a little score, but never a tag: then the search is run again to its end.
+  const SeedSource source(index.lists, query, heads, workspace, stop);
   const uint64_t budget =
       finder.is_small_network() ? UINT64_MAX : workspace.budget().list_entries * query.tags.size();
-  Seeds seeds;
-  for (const uint64_t max_entries : {budget, UINT64_MAX}) {
-    ASSIGN_OR_RETURN(seeds, FindSeeds(index.lists, query, heads, SeedsToTry(query, limit),
-                                      max_entries, workspace, stop));
-    for (size_t rank = 0; rank < seeds.users.size() && (rank < limit || !finder.IsOverBudget());
-         ++rank) {
-      RETURN_IF_ERROR(stop());
-      finder.AddImprovedGroups(seeds.users[rank], seeds.are_exact);
-    }
-    if (seeds.are_exact || finder.HasCoveredAllTags()) break;
-  }
-  finder.AddSingleUsers(limit);
-  finder.KeepBestDistinct(limit);
-  return Groups{.groups = std::move(finder).Finish(), .entries_read = seeds.entries_read};
+  ASSIGN_OR_RETURN(const uint64_t entries_read,
+                   is_best ? AddBest(source, limit, SeedsToTry(query, limit), budget, finder, stop)
+                           : AddInSeedOrder(source, limit, finder, stop));
+  return Groups{.groups = std::move(finder).Finish(), .entries_read = entries_read};
 }
 
 }  // namespace coterie

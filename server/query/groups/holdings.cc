@@ -39,8 +39,7 @@ Holdings::Holdings(const GroupIndex& index, const GroupQuery& query, size_t max_
       is_complete_(total_ <= max_loaded),
       notable_(workspace.Allocate<uint64_t>(std::min(
           kMaxNotableWords, std::bit_ceil((size_t{index.lists.directory().users} / 64) + 1)))),
-      tags_(workspace, is_complete_ ? 0 : index.lists.directory().max_frequency.size(),
-            kMaxQueryTags),
+      tags_(workspace, is_complete_ ? 0 : index.lists.directory().tags(), kMaxQueryTags),
       holders_(workspace, index.lists.directory().users, std::min(total_, max_loaded)) {}
 
 absl::Status Holdings::Load(const Heads& heads) {
@@ -49,7 +48,7 @@ absl::Status Holdings::Load(const Heads& heads) {
 }
 
 Holding Holdings::HoldingOf(uint32_t place, uint32_t frequency) const {
-  const uint32_t highest = index_.lists.directory().max_frequency[Number(query_.tags[place])];
+  const uint32_t highest = index_.lists.directory().highest(query_.tags[place]);
   return {place, frequency, Relevance(frequency, highest)};
 }
 

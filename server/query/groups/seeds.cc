@@ -24,7 +24,7 @@ class TagStream {
   absl::Status Open(const TagListSource& lists, const GroupQuery& query, TagId tag,
                     std::string_view head) {
     query_ = &query;
-    max_frequency_ = lists.directory().max_frequency[Number(tag)];
+    max_frequency_ = lists.directory().highest(tag);
     for (uint32_t hops = 0; hops <= query.max_hops; ++hops) {
       RETURN_IF_ERROR(cursors_[hops].Open(lists, tag, head, hops, query.min_frequency));
       UpdatePoints(hops);

@@ -16,25 +16,32 @@ absl::Status Answer(const QueryContext& context, const v1::LookupRequest& reques
   ASSIGN_OR_RETURN(const std::optional<Kind> only, ReadKind(request.kind()));
   ASSIGN_OR_RETURN(const uint32_t page_size, ReadPageSize(request.page_size()));
   const std::string list = fmt::format("{} {}", static_cast<int>(request.kind()), query);
-  ASSIGN_OR_RETURN(uint32_t candidate,
-                   DecodePageToken(snapshot.stamp(), list, request.page_token()));
+  ASSIGN_OR_RETURN(PagePlace place, DecodePageToken(snapshot.stamp(), list, request.page_token()));
+  if (request.page_token().empty() || place.sequence > snapshot.sequence())
+    place.sequence = snapshot.sequence();
 
+  ByKind<Catalog> at_first_page;
   ByKind<const Catalog*> catalogs;
   for (const Kind kind : kAllKinds) {
-    if (only.value_or(kind) == kind) catalogs[kind] = &snapshot.catalog(kind);
+    if (only.value_or(kind) != kind) continue;
+    catalogs[kind] = &(at_first_page[kind] = snapshot.catalog(kind));
+    at_first_page[kind].sequence = place.sequence;
   }
   const NameMatches matches(catalogs, query);
-  for (; candidate < matches.candidates(); ++candidate) {
-    const std::optional<Match> match = matches[candidate];
-    if (!match) continue;
+  const auto is_gone = [&](const Match& match) {
+    return snapshot.catalog(match.kind).is_removed(match.entity);
+  };
+  for (; place.offset < matches.candidates(); ++place.offset) {
+    const std::optional<Match> match = matches[place.offset];
+    if (!match || is_gone(*match)) continue;
     if (Size32(response.entities()) == page_size) {
-      response.set_next_page_token(EncodePageToken(snapshot.stamp(), list, candidate));
+      response.set_next_page_token(EncodePageToken(snapshot.stamp(), list, place));
       break;
     }
     WriteEntity(snapshot, match->kind, match->entity, *response.add_entities());
   }
   response.set_index_version(snapshot.version());
-  if (!response.entities().empty()) return absl::OkStatus();
+  if (!response.entities().empty() || !request.page_token().empty()) return absl::OkStatus();
 
   std::vector<std::string> names;
   for (const Match& match : NearMatches(catalogs, query, std::min(page_size, 5U))) {

@@ -8,6 +8,16 @@
 #include "server/query/lookup/near_names.h"
 
 namespace coterie {
+namespace {
+
+// Whether the stored name still finds it.
+bool KeepsItsName(const Catalog& catalog, uint32_t entity) {
+  return catalog.patch == nullptr ||
+         (!catalog.is_removed(entity) && !catalog.patch->NewName(entity, catalog.sequence));
+}
+
+}  // namespace
+
 NameKey NameMatches::KeyAt(const Run& run, uint32_t number) const {
   return run.is_words ? catalogs_[run.kind]->word_keys[number] : NameKey{number};
 }
@@ -31,11 +41,11 @@ NameMatches::NameMatches(const ByKind<const Catalog*>& catalogs, std::string_vie
   for (const Kind kind : kAllKinds) {
     if (catalogs[kind] == nullptr) continue;
     const Catalog& catalog = *catalogs[kind];
-    if (const std::optional<uint32_t> entity = catalog.ids.Find(query))
-      by_id_.push_back({kind, *entity});
+    if (const std::optional<uint32_t> entity = catalog.Find(query))
+      first_.push_back({kind, *entity});
     if (folded_.empty()) continue;
 
-    Run names{.kind = kind, .end = catalog.size()};
+    Run names{.kind = kind, .end = catalog.folded.size()};
     TakeWhile(names, is_before);
     runs_.push_back(TakeWhile(names, is_equal));
     partial.push_back(TakeWhile(names, has_prefix));
@@ -44,12 +54,26 @@ NameMatches::NameMatches(const ByKind<const Catalog*>& catalogs, std::string_vie
     partial.push_back(TakeWhile(words, has_prefix));
   }
   runs_.insert(runs_.end(), partial.begin(), partial.end());
-  candidates_ = Size32(by_id_);
+  for (const Kind kind : kAllKinds) {
+    if (catalogs[kind] != nullptr && catalogs[kind]->patch != nullptr && !folded_.empty())
+      AddNamedAnew(kind);
+  }
+  candidates_ = Size32(first_) + Size32(last_);
   for (const Run& run : runs_) candidates_ += run.end - run.begin;
 }
 
+void NameMatches::AddNamedAnew(Kind kind) {
+  constexpr size_t kMaxNamedAnew = 1000;  // Each page reads them all.
+  const Catalog& catalog = *catalogs_[kind];
+  for (const uint32_t entity : catalog.patch->NamedAnew(folded_, kMaxNamedAnew, catalog.sequence)) {
+    if (catalog.id(entity) != query_)
+      (FoldForSearch(catalog.name(entity)) == folded_ ? first_ : last_).push_back({kind, entity});
+  }
+}
+
 bool NameMatches::IsFirstMatch(const Catalog& catalog, NameKey key) const {
-  if (catalog.ids[catalog.folded.numbers[key.place]] == query_) return false;
+  const uint32_t entity = catalog.folded.numbers[key.place];
+  if (catalog.ids[entity] == query_ || !KeepsItsName(catalog, entity)) return false;
   if (key.offset == 0) return true;
   const std::string_view name = catalog.folded.texts[key.place];
   return !name.starts_with(folded_) &&
@@ -59,17 +83,17 @@ bool NameMatches::IsFirstMatch(const Catalog& catalog, NameKey key) const {
 }
 
 std::optional<Match> NameMatches::operator[](uint32_t candidate) const {
-  if (candidate < by_id_.size()) return by_id_[candidate];
-  candidate -= Size32(by_id_);
+  if (candidate < first_.size()) return first_[candidate];
+  candidate -= Size32(first_);
   for (const Run& run : runs_) {
     if (candidate < run.end - run.begin) {
       const NameKey key = KeyAt(run, run.begin + candidate);
-      if (!IsFirstMatch(*catalogs_[run.kind], key)) break;
+      if (!IsFirstMatch(*catalogs_[run.kind], key)) return std::nullopt;
       return Match{run.kind, catalogs_[run.kind]->folded.numbers[key.place]};
     }
     candidate -= run.end - run.begin;
   }
-  return std::nullopt;
+  return last_[candidate];
 }
 
 std::vector<Match> NearMatches(const ByKind<const Catalog*>& catalogs, std::string_view query,
@@ -81,8 +105,10 @@ std::vector<Match> NearMatches(const ByKind<const Catalog*>& catalogs, std::stri
     // Nearly any short name is one typo from one of two letters.
     if (catalogs[kind] == nullptr || wanted.size() < 3) continue;
     const SortedNames& names = catalogs[kind]->folded;
-    for (const NearName& name : NearestNames(names.texts, wanted, count))
-      near.emplace_back(name.typos, kind, names.numbers[name.place]);
+    for (const NearName& name : NearestNames(names.texts, wanted, count)) {
+      if (KeepsItsName(*catalogs[kind], names.numbers[name.place]))
+        near.emplace_back(name.typos, kind, names.numbers[name.place]);
+    }
   }
   KeepFirst(near, count, std::less());
   std::vector<Match> matches;

@@ -17,8 +17,9 @@ struct Match {
   uint32_t entity = 0;
 };
 
-// The entities that match a query, in the order that Lookup promises. Finding them takes a few
-// binary searches, however many there are.
+// The entities that match a query, in the order that Lookup promises. Finding the stored ones takes
+// a few binary searches, however many there are. Those that were added or renamed since come last,
+// unless they match exactly.
 class NameMatches {
  public:
   // Searches the catalogs that are not null. They must outlive this.
@@ -45,13 +46,15 @@ class NameMatches {
   template <typename Predicate>
   Run TakeWhile(Run& keys, Predicate holds) const;
 
+  void AddNamedAnew(Kind kind);
   bool IsFirstMatch(const Catalog& catalog, NameKey key) const;
 
   ByKind<const Catalog*> catalogs_;
   std::string query_;
   std::string folded_;
-  std::vector<Match> by_id_;
+  std::vector<Match> first_;
   std::vector<Run> runs_;
+  std::vector<Match> last_;
   uint32_t candidates_ = 0;
 };
 

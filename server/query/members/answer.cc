@@ -47,8 +47,8 @@ absl::StatusOr<std::vector<Position>> Ranked(const QueryContext& context, const 
   if (request.order() == v1::MEMBER_ORDER_POPULAR)
     return MostPopularMembers(index, community.ranges, count, context.stop);
   std::vector<std::string_view> unknown_ids;
-  ASSIGN_OR_RETURN(const GivenNeed need, ReadNeed(context, community.graph, index.tree.order,
-                                                  request.need(), unknown_ids));
+  ASSIGN_OR_RETURN(const GivenNeed need, ReadNeedInTree(context, community.graph, index.tree.order,
+                                                        request.need(), unknown_ids));
   return NearestMembers(index, community.ranges, NeedVector(index.vectors, need.Focus())[0], count,
                         context.stop);
 }
@@ -71,19 +71,21 @@ absl::Status ListPersonalized(const QueryContext& context, const Request& reques
   ASSIGN_OR_RETURN(const std::vector<Position> positions,
                    is_ranked ? Ranked(context, request, *index, community, page.end)
                              : InTreeOrder(community.ranges, page));
+  std::vector<Arc> members;
   for (const Position position : std::span(positions).last(page.size()))
-    WriteEntity(snapshot, community.graph, index->tree.vertex(position), *response.add_members());
+    members.push_back({index->tree.vertex(position)});
+  WriteEntities(snapshot, community.graph, members, kNone, *response.mutable_members());
   return absl::OkStatus();
 }
 
 absl::Status ListCoi(const Snapshot& snapshot, const Request& request, Response& response) {
   ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(snapshot));
   ASSIGN_OR_RETURN(const CoiId coi, messages.ReadId("community_id", request.community_id()));
-  const std::span<const Arc> members = messages.index().levels[coi.level].members[coi.number];
+  const std::span<const Arc> members =
+      messages.index().levels[coi.level].members.stored(coi.number);
   ASSIGN_OR_RETURN(const Range page,
                    ReadPage(snapshot, request.community_id(), Size32(members), request, response));
-  WriteEntities(snapshot, Kind::kUsers, members.subspan(page.begin), page.size(),
-                *response.mutable_members());
+  WritePage(snapshot, Kind::kUsers, members, page, *response.mutable_members());
   return absl::OkStatus();
 }
 
@@ -115,8 +117,10 @@ absl::Status ListStored(const Snapshot& snapshot, const Request& request, Respon
   const std::string list = fmt::format("{} {} {}", id, parts.front(), parts.size());
   ASSIGN_OR_RETURN(Range page, ReadPage(snapshot, list, total, request, response));
   for (const uint32_t part : parts) {
-    const uint32_t size = Size32(tables->parts[part].members[*community]);
-    WriteMembers(snapshot, *tables, part, *community, page, *response.mutable_members());
+    const std::span<const Arc> members = tables->parts[part].members[*community];
+    const uint32_t size = Size32(members);
+    WritePage(snapshot, tables->family.parts[part].kind, members, page,
+              *response.mutable_members());
     page = {page.begin - std::min(page.begin, size), page.end - std::min(page.end, size)};
   }
   return absl::OkStatus();

@@ -32,7 +32,8 @@ absl::StatusOr<std::vector<Arc>> SubjectsCommunities(const Snapshot& snapshot,
     return of(Kind::kTags, FindEntity(snapshot, Kind::kTags, "tag_id", request.tag_id()));
   RETURN_IF_ERROR(CheckLength("tag", request.tag().size(), kMaxIdBytes, "bytes"));
   ASSIGN_OR_RETURN(const NameFinder* names, snapshot.tag_names());
-  if (const std::optional<uint32_t> tag = names->Find(request.tag())) return of(Kind::kTags, *tag);
+  if (const std::optional<uint32_t> tag = snapshot.FindTag(*names, request.tag()))
+    return of(Kind::kTags, *tag);
   return NoneNamed("no tag is named", std::array<std::string_view, 1>{request.tag()}, *names,
                    "Lookup finds tags by the start of a name");
 }

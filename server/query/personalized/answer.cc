@@ -127,8 +127,9 @@ std::vector<std::string> WriteCommunities(const Snapshot& snapshot, Kind graph,
     out.mutable_labels()->Reserve(static_cast<int>(summary.labels.size()));
     out.mutable_top_members()->Reserve(static_cast<int>(summary.top_members.size()));
     for (const std::string_view label : summary.labels) out.add_labels()->assign(label);
-    for (const Vertex member : summary.top_members)
-      WriteEntity(snapshot, graph, member, *out.add_top_members());
+    for (const Vertex member : summary.top_members) {
+      if (!catalog.is_removed(member)) WriteEntity(snapshot, graph, member, *out.add_top_members());
+    }
   }
   return ids;
 }
@@ -143,7 +144,7 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
   const CommunityTree& tree = index->tree;
   std::vector<std::string_view> unknown_ids;
   ASSIGN_OR_RETURN(const GivenNeed given,
-                   ReadNeed(context, graph, tree.order, request.need(), unknown_ids));
+                   ReadNeedInTree(context, graph, tree.order, request.need(), unknown_ids));
   const Needs needs = NeedsOf(given);
   const Matrix need_vector = NeedVector(index->vectors, needs.focus);
 
@@ -162,8 +163,11 @@ absl::Status Answer(const QueryContext& context, const Request& request, Respons
   const std::vector<std::string> ids =
       WriteCommunities(snapshot, graph, tree, partition, chosen.remainders, summaries, response);
   for (const std::string& id : request.locate_ids()) {
-    if (const std::optional<Vertex> vertex = snapshot.catalog(graph).ids.Find(id)) {
-      (*response.mutable_locations())[id] = ids[partition.Locate(tree.position(*vertex))];
+    const std::optional<Vertex> vertex = snapshot.catalog(graph).Find(id);
+    const Position position =
+        vertex ? PlaceInTree(snapshot, graph, tree.order.position(*vertex)) : kNone;
+    if (position != kNone) {
+      (*response.mutable_locations())[id] = ids[partition.Locate(position)];
     } else {
       unknown_ids.emplace_back(id);
     }

@@ -27,7 +27,7 @@ absl::StatusOr<CommunityRanges> DecodeCommunityId(const Snapshot& snapshot, std:
   for (size_t i = 1; i < numbers.size(); i += 2) {
     const uint64_t begin = end + numbers[i];
     end = begin + numbers[i + 1];
-    if (begin == end || end > snapshot.catalog(community.graph).size())
+    if (begin == end || end > snapshot.stored()->count(community.graph))
       return BadToken("community_id", id);
     community.ranges.push_back({static_cast<Position>(begin), static_cast<Position>(end)});
   }

@@ -1,5 +1,6 @@
 #include "server/query/personalized/need_reader.h"
 
+#include <algorithm>
 #include <map>
 #include <string>
 
@@ -21,7 +22,7 @@ GivenNeed ToNeed(std::vector<Arc> vertices, const VertexOrder& order) {
   const double total = TotalWeight(vertices);
   GivenNeed need;
   for (const Arc& vertex : vertices) {
-    const Position position = order.positions[vertex.target];
+    const Position position = order.position(vertex.target);
     if (const double share = vertex.weight / total; share > kLeastShare) {
       need.vertices.push_back({position, share});
     } else {
@@ -38,7 +39,7 @@ absl::StatusOr<GivenNeed> FromFollows(const Snapshot& snapshot, const VertexOrde
   const std::span<const Arc> followed =
       links != nullptr ? links->arcs[user] : std::span<const Arc>();
   GivenNeed need = ToNeed({followed.begin(), followed.end()}, order);
-  need.self = order.positions[user];
+  need.self = order.position(user);
   return need;
 }
 
@@ -63,6 +64,9 @@ absl::StatusOr<std::vector<Arc>> FromText(const QueryContext& context, Kind grap
   }
   ASSIGN_OR_RETURN(std::vector<Arc> top, LikeliestVertices(*index, std::move(terms), kTextVertices,
                                                            context.workspace, context.stop));
+  std::erase_if(top, [&](const Arc& vertex) {
+    return context.snapshot.catalog(graph).is_removed(vertex.target);
+  });
   if (!top.empty()) return top;
   return NotFound("no word of need.text {} describes any of the index's {}; try other words",
                   Quoted(text), KindName(graph));
@@ -98,6 +102,34 @@ absl::StatusOr<GivenNeed> ReadNeed(const QueryContext& context, Kind graph,
   if (need.has_text()) vertices = FromText(context, graph, need.text());
   RETURN_IF_ERROR(vertices.status());
   return ToNeed(*std::move(vertices), order);
+}
+
+absl::StatusOr<GivenNeed> ReadNeedInTree(const QueryContext& context, Kind graph,
+                                         const VertexOrder& order, const v1::Need& need,
+                                         std::vector<std::string_view>& unknown_ids) {
+  ASSIGN_OR_RETURN(GivenNeed given, ReadNeed(context, graph, order, need, unknown_ids));
+  const Position self =
+      given.self == kNone ? kNone : PlaceInTree(context.snapshot, graph, given.self);
+  if (!std::ranges::all_of(given.vertices,
+                           [&](const Share& share) { return order.is_stored(share.position); })) {
+    std::vector<Arc> shares;
+    for (const Share& share : given.vertices)
+      shares.push_back({share.position, static_cast<float>(share.weight)});
+    std::vector<Edge> placed;
+    for (const Arc& share : context.snapshot.PlaceAmongStored(graph, shares))
+      placed.push_back({0, order.vertex(share.target), share.weight});
+    given = ToNeed(MakeGraph(1, placed).arcs, order);
+  }
+  given.self = self;
+  if (!given.vertices.empty() || self != kNone) return given;
+  return NotFound(
+      "all of the need is newer than the index's tree, and is linked to nothing in it; add a link "
+      "or an interest, or wait for `coterie-index update`");
+}
+
+Position PlaceInTree(const Snapshot& snapshot, Kind graph, Position position) {
+  const std::vector<Arc> nearest = snapshot.PlaceAmongStored(graph, std::array{Arc{position}});
+  return nearest.empty() ? kNone : nearest.front().target;
 }
 
 }  // namespace coterie

@@ -31,4 +31,13 @@ absl::StatusOr<GivenNeed> ReadNeed(const QueryContext& context, Kind graph,
                                    const VertexOrder& order, const v1::Need& need,
                                    std::vector<std::string_view>& unknown_ids);
 
+// The same for a question about the tree, in which a vertex that is newer than the tree goes by the
+// stored ones nearest to it.
+absl::StatusOr<GivenNeed> ReadNeedInTree(const QueryContext& context, Kind graph,
+                                         const VertexOrder& order, const v1::Need& need,
+                                         std::vector<std::string_view>& unknown_ids);
+
+// The stored position that stands for `position`, or kNone if there is none.
+Position PlaceInTree(const Snapshot& snapshot, Kind graph, Position position);
+
 }  // namespace coterie

@@ -57,19 +57,19 @@ std::vector<Suggestion> RecommendRelated(const RelatedItems& related, std::span<
 std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, std::span<const Arc> own,
                                         Vertex self, uint32_t count, Workspace& workspace) {
   std::vector<Arc> starts = AsStarts(own);
-  for (Arc& start : starts) start.target = graph.order.positions[start.target];
+  for (Arc& start : starts) start.target = graph.order.position(start.target);
   const size_t budget = workspace.budget().walk_links;
   Arrivals arrivals(workspace, graph.size(), budget);
   WalkLinks(graph, starts, budget, arrivals);
-  if (self != kNone) starts.push_back({graph.order.positions[self]});
+  if (self != kNone) starts.push_back({graph.order.position(self)});
   // Enough more that `count` are left when the hubs have fallen behind.
   constexpr uint32_t kExtraCandidates = 100;
   std::vector<Suggestion> suggestions =
       BestArrivals(arrivals, starts, kMostChance, count + kExtraCandidates);
   for (Suggestion& suggestion : suggestions) {
     suggestion.score *= HubDiscount(graph, suggestion.entity);
-    suggestion.entity = graph.order.vertices[suggestion.entity];
-    suggestion.because = graph.order.vertices[suggestion.because];
+    suggestion.entity = graph.order.vertex(suggestion.entity);
+    suggestion.because = graph.order.vertex(suggestion.because);
   }
   std::ranges::stable_sort(suggestions, std::greater(), &Suggestion::score);
   suggestions.resize(std::min<size_t>(suggestions.size(), count));

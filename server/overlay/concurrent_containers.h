@@ -1,0 +1,24 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <utility>
+// TBB's containers that one thread may add to while others read, with the standard allocator, which
+// sanitizers can follow. GCC takes the bare list node at the head of a hash table for an overrun.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Warray-bounds"
+#include "tbb/concurrent_set.h"
+#include "tbb/concurrent_unordered_map.h"
+#pragma GCC diagnostic pop
+
+namespace coterie {
+
+template <typename Key, typename Value>
+using ConcurrentMultimap =
+    tbb::concurrent_unordered_multimap<Key, Value, std::hash<Key>, std::equal_to<>,
+                                       std::allocator<std::pair<const Key, Value>>>;
+
+template <typename Key>
+using ConcurrentMultiset = tbb::concurrent_multiset<Key, std::less<>, std::allocator<Key>>;
+
+}  // namespace coterie

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <atomic>
+#include <deque>
+#include <limits>
+#include <utility>
+
+#include "common/base/ids.h"
+#include "server/overlay/slots.h"
+
+namespace coterie {
+
+// For each number, the values that it was given, each with the sequence of its change. Nothing is
+// ever overwritten, so a reader sees the history as of its own sequence, whatever comes meanwhile.
+// One thread may add while any others read, and none waits.
+template <typename Value>
+class History {
+ public:
+  struct Record {
+    Sequence sequence = 0;
+    Value value;
+    const Record* earlier = nullptr;
+  };
+
+  // Sequences must not fall. The result stays where it is.
+  const Record& Add(uint32_t number, Sequence sequence, Value value) {
+    if (records_.empty()) first_.store(sequence, std::memory_order_relaxed);
+    std::atomic<const Record*>& newest = newest_[number];
+    const Record& record = records_.emplace_back(
+        Record{sequence, std::move(value), newest.load(std::memory_order_relaxed)});
+    newest.store(&record, std::memory_order_release);
+    return record;
+  }
+
+  // Null if there is none up to `sequence`.
+  const Record* Newest(uint32_t number, Sequence sequence) const {
+    const std::atomic<const Record*>* const slot = newest_.Find(number);
+    const Record* record = slot == nullptr ? nullptr : slot->load(std::memory_order_acquire);
+    while (record != nullptr && record->sequence > sequence) record = record->earlier;
+    return record;
+  }
+
+  bool IsEmptyAt(Sequence sequence) const {
+    return sequence < first_.load(std::memory_order_relaxed);
+  }
+
+ private:
+  std::deque<Record> records_;
+  Slots<std::atomic<const Record*>> newest_;
+  std::atomic<Sequence> first_ = std::numeric_limits<Sequence>::max();
+};
+
+// Numbers that have been removed for good.
+class Removals {
+ public:
+  void Add(uint32_t number, Sequence sequence) { history_.Add(number, sequence, true); }
+  bool Has(uint32_t number, Sequence sequence) const {
+    return history_.Newest(number, sequence) != nullptr;
+  }
+  bool IsEmptyAt(Sequence sequence) const { return history_.IsEmptyAt(sequence); }
+
+ private:
+  History<bool> history_;
+};
+
+}  // namespace coterie

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "server/overlay/edits.h"
+#include "server/overlay/entities.h"
+#include "server/overlay/rows.h"
+#include "storage/served_tables.h"
+
+namespace coterie {
+
+// The changes that one version lacks, in its own numbers. An OverlayWriter adds to it, and each
+// request reads it as of one sequence, through OverlayViews, without waiting for the writer. What a
+// reader sees depends only on the version and the sequence. It only grows, and is dropped whole
+// with its version.
+struct Overlay {
+  explicit Overlay(std::shared_ptr<const ServedVersion> served);
+
+  const ServedTables& stored() const { return version->tables; }
+
+  // By name, in any case or spacing, whether it is stored or new.
+  std::optional<uint32_t> FindTag(std::string_view name, Sequence sequence) const;
+
+  const std::shared_ptr<const ServedVersion> version;
+  std::vector<uint32_t> item_degrees;  // The stored number of users who know each item.
+
+  ByKind<EntityChanges> entities;
+  ConcurrentMultimap<std::string, uint32_t> tags_by_folded_name;
+  ByKind<Removals> labels;  // Those of each graph that only removed vertices had.
+
+  // Rows and entries are entities' numbers, also in a graph that is stored by position.
+  ByKind<Edits> pairs;  // The undirected graphs.
+  Edits follows;
+  Edits interests;
+  Edits known_items;  // With kOnlyTagged as the weight of one that is no interest.
+  Edits audiences;    // The transpose of that, with 1 for each user.
+  Edits related;  // An edit says that an item's row is due, and its weight how many users it has
+                  // gained.
+  Edits uses;     // From each user to their tags, by frequency.
+  Edits holders;  // The transpose of that.
+
+  struct Caches {
+    ByKind<RowCache<std::vector<Arc>>> transitions;
+    RowCache<std::vector<Arc>> follows;
+    RowCache<std::vector<Arc>> undirected;
+    RowCache<std::vector<Arc>> interests;
+    RowCache<std::vector<Arc>> known_items;
+    RowCache<std::vector<TagUse>> uses;
+    RowCache<Profile> profiles;
+    RowCache<RelatedRow> related;
+    RowCache<absl::StatusOr<HolderList>> holders;
+  } caches;
+};
+
+}  // namespace coterie

@@ -1,0 +1,247 @@
+#include "server/overlay/views.h"
+
+#include <algorithm>
+
+#include "common/base/sequences.h"
+#include "common/vectors/matrix.h"
+
+namespace coterie {
+namespace {
+
+using Arcs = std::span<const Arc>;
+
+// Enough to find the region that a vertex belongs to.
+constexpr size_t kMaxAnchors = 16;
+
+// The edits of an item's users that are read to relate it again: about 0.1 ms.
+constexpr size_t kRecentUsers = 64;
+
+}  // namespace
+
+template <typename View, typename PatchView>
+const View& OverlayViews::Once(const View& stored, PatchView patch) {
+  if (const auto made = views_.find(&stored); made != views_.end())
+    return *static_cast<const View*>(made->second);
+  View& view = Keep(stored);
+  patch(view);
+  views_[&stored] = &view;
+  return view;
+}
+
+template <typename Value, typename Make>
+auto OverlayViews::Cached(const Edits& edits, const RowCache<Value>& cache, Make make) {
+  auto& held = Keep(absl::flat_hash_map<uint32_t, std::shared_ptr<const Value>>());
+  return [this, &edits, &cache, &held, make](uint32_t row) -> const Value* {
+    const Edit* const newest = edits.Newest(row, sequence_);
+    if (newest == nullptr) return nullptr;
+    std::shared_ptr<const Value>& value = held[row];
+    if (value == nullptr)
+      value = cache.Get(row, *newest, [&](Arcs last) { return make(row, *newest, last); });
+    return value.get();
+  };
+}
+
+template <typename Entry, typename Read>
+void OverlayViews::Patch(Rows<Entry>& rows, uint32_t size, Read read) {
+  rows.patch = &Keep(RowPatch<Entry>{
+      size, [read, below = rows.patch](uint32_t row, std::span<const Entry> stored) {
+        return read(row, below != nullptr ? below->read(row, stored) : stored);
+      }});
+}
+
+template <typename Entry, typename Merge>
+void OverlayViews::ApplyTo(Rows<Entry>& rows, const Edits& edits,
+                           const RowCache<std::vector<Entry>>& cache, Merge merge) {
+  if (edits.IsEmptyAt(sequence_) && rows.size() == count(Kind::kUsers)) return;
+  const auto edited =
+      Cached(edits, cache, [&rows, merge](uint32_t user, const Edit& /*newest*/, Arcs last) {
+        return merge(rows.stored(user), last);
+      });
+  Patch(rows, count(Kind::kUsers), [edited](uint32_t user, std::span<const Entry> stored) {
+    const std::vector<Entry>* const row = edited(user);
+    return row != nullptr ? std::span(*row) : stored;
+  });
+}
+
+void OverlayViews::Filter(Rows<Arc>& rows, const Removals& removals) {
+  if (removals.IsEmptyAt(sequence_)) return;
+  auto& filtered = Keep(absl::flat_hash_map<uint32_t, std::vector<Arc>>());
+  Patch(rows, rows.size(), [this, &removals, &filtered](uint32_t row, Arcs arcs) {
+    const auto is_removed = [&](const Arc& arc) { return removals.Has(arc.target, sequence_); };
+    if (std::ranges::none_of(arcs, is_removed)) return arcs;
+    const auto [kept, is_new] = filtered.try_emplace(row, arcs.begin(), arcs.end());
+    if (is_new) std::erase_if(kept->second, is_removed);
+    return Arcs(kept->second);
+  });
+}
+
+const Catalog& OverlayViews::catalog(Kind kind) {
+  std::optional<Catalog>& catalog = catalogs_[kind];
+  if (!catalog) {
+    catalog = overlay_.stored().catalogs[kind];
+    catalog->patch = &overlay_.entities[kind];
+    catalog->sequence = sequence_;
+  }
+  return *catalog;
+}
+
+const GraphTables& OverlayViews::graph(const GraphTables& stored, Kind kind) {
+  return Once(stored, [&](GraphTables& tables) {
+    const OrderedGraph& graph = stored.graph;
+    if (tables.tree_index.ok() && tables.tree_index->labels)
+      Filter(tables.tree_index->labels->by_node, overlay_.labels[kind]);
+    tables.graph.order.added = count(kind) - graph.size();
+    if (tables.labels)
+      Patch(tables.labels->by_vertex, count(kind),
+            [](uint32_t /*row*/, Arcs labels) { return labels; });
+    if (tables.vectors.ok()) PlaceVectors(*tables.vectors, stored, kind);
+    if (tables.graph.order.added == 0 && overlay_.pairs[kind].IsEmptyAt(sequence_)) return;
+
+    const auto edited = Cached(overlay_.pairs[kind], overlay_.caches.transitions[kind],
+                               [&graph](Vertex vertex, const Edit& /*newest*/, Arcs last) {
+                                 return TransitionRow(graph, graph.order.position(vertex), last);
+                               });
+    Patch(tables.graph.links, count(kind), [&graph, edited](Position position, Arcs links) {
+      const std::vector<Arc>* const row = edited(graph.order.vertex(position));
+      return row != nullptr ? Arcs(*row) : links;
+    });
+  });
+}
+
+// A vertex that had no links has the mean vector of its anchors.
+void OverlayViews::PlaceVectors(QuantizedVectors& vectors, const GraphTables& stored, Kind kind) {
+  using Row = QuantizedVectors::Row;
+  auto& placed = Keep(absl::flat_hash_map<Position, Row>());
+  vectors.patch = &Keep(std::function([this, &stored, &placed, kind](Position position) -> Row {
+    const QuantizedVectors& known = *stored.vectors;
+    if (!stored.graph.links.stored(position).empty()) return known.stored(position);
+    if (const auto found = placed.find(position); found != placed.end()) return found->second;
+    const std::vector<Arc> anchors = Anchors(kind, position);
+    if (anchors.empty() && position < known.size()) return known.stored(position);
+    Matrix mean(1, known.dimensions);
+    for (const Arc& anchor : anchors) known.AddUnit(anchor.target, anchor.weight, mean[0]);
+    std::vector<int16_t>& codes = Keep(std::vector<int16_t>(known.dimensions));
+    return placed[position] = {codes, QuantizedVectors::Quantize(mean[0], codes)};
+  }));
+}
+
+// By its links, or for an item that has none, by its users.
+std::vector<Arc> OverlayViews::Neighbors(Kind kind, Position position) {
+  const ServedTables& stored = overlay_.stored();
+  const OrderedGraph& ordered = graph(*stored.graphs[kind], kind).graph;
+  const Arcs links = Prefix(ordered.links[position], kMaxAnchors);
+  std::vector<Arc> neighbors(links.begin(), links.end());
+  if (!links.empty() || kind != Kind::kItems || !stored.related.ok()) return neighbors;
+  for (const Arc& item :
+       Prefix(related(*stored.related).neighbors[ordered.order.vertex(position)], kMaxAnchors))
+    neighbors.push_back({ordered.order.position(item.target), item.weight});
+  return neighbors;
+}
+
+std::vector<Arc> OverlayViews::Anchors(Kind kind, Position position) {
+  if (!overlay_.stored().graphs[kind].ok()) return {};
+  const VertexOrder& order = overlay_.stored().graphs[kind]->graph.order;
+  std::vector<Edge> edges;
+  const auto add_stored = [&](Arcs neighbors) {
+    for (const Arc& other : neighbors) {
+      if (order.is_stored(other.target) && other.target != position && other.weight > 0)
+        edges.push_back({0, other.target, other.weight});
+    }
+  };
+  const std::vector<Arc> near = Neighbors(kind, position);
+  add_stored(near);
+  for (size_t i = 0; i < near.size() && edges.empty(); ++i)
+    add_stored(Neighbors(kind, near[i].target));
+  std::vector<Arc> anchors = Heaviest(MakeGraph(1, edges)).arcs;
+  const double total = TotalWeight(anchors);
+  for (Arc& anchor : anchors) anchor.weight = static_cast<float>(anchor.weight / total);
+  return anchors;
+}
+
+const GivenLinks& OverlayViews::follows(const GivenLinks& stored) {
+  return Once(stored, [&](GivenLinks& links) {
+    ApplyTo(links.arcs, overlay_.follows, overlay_.caches.follows, ApplyEdits);
+  });
+}
+
+const Interests& OverlayViews::interests(const Interests& stored) {
+  return Once(stored, [&](Interests& rows) {
+    ApplyTo(rows, overlay_.interests, overlay_.caches.interests, ApplyEdits);
+    Filter(rows, Kind::kItems);
+  });
+}
+
+const Interests& OverlayViews::known_items(const Interests& stored) {
+  return Once(stored, [&](Interests& rows) {
+    ApplyTo(rows, overlay_.known_items, overlay_.caches.known_items, KnownItemsRow);
+    Filter(rows, Kind::kItems);
+  });
+}
+
+const RelatedItems& OverlayViews::related(const RelatedItems& stored) {
+  const auto relate = [this, &stored](uint32_t item, const Edit& due, Arcs /*last*/) {
+    // As of the edit, so that the row is the same whenever it is made.
+    OverlayViews then(overlay_, due.sequence);
+    const std::vector<Arc> recent =
+        LastEdits(overlay_.audiences.Newest(item, due.sequence), nullptr, kRecentUsers);
+    return RelateAgain(stored, item, {recent, due.value.weight},
+                       then.known_items(*overlay_.stored().known_items), overlay_.item_degrees);
+  };
+  return Once(stored, [&](RelatedItems& items) {
+    const auto edited = Cached(overlay_.related, overlay_.caches.related, relate);
+    const auto patch = [&](Rows<Arc>& rows, std::vector<Arc> RelatedRow::* part, Kind targets) {
+      Patch(rows, count(Kind::kItems), [edited, part](uint32_t item, Arcs arcs) {
+        const RelatedRow* const row = edited(item);
+        return row != nullptr ? Arcs(row->*part) : arcs;
+      });
+      Filter(rows, targets);
+    };
+    patch(items.neighbors, &RelatedRow::neighbors, Kind::kItems);
+    patch(items.audiences, &RelatedRow::audience, Kind::kUsers);
+  });
+}
+
+const TagIndex& OverlayViews::tag_index(const TagIndex& stored) {
+  return Once(stored, [&](TagIndex& network) {
+    ApplyTo(network.follows, overlay_.follows, overlay_.caches.follows, ApplyEdits);
+    ApplyTo(network.undirected, overlay_.pairs[Kind::kUsers], overlay_.caches.undirected,
+            ApplyEdits);
+    ApplyTo(network.uses, overlay_.uses, overlay_.caches.uses, UsesRow);
+  });
+}
+
+const CoiIndex& OverlayViews::coi_index(const CoiIndex& stored) {
+  const auto make_profile = [this, &stored](uint32_t user, const Edit& /*newest*/, Arcs last) {
+    const absl::StatusOr<Interests>& given = overlay_.stored().interests;
+    std::vector<Arc> items = ApplyEdits(given.ok() ? given->stored(user) : Arcs(), last);
+    std::erase_if(items,
+                  [&](const Arc& item) { return item.target >= stored.model.item_classes.size(); });
+    return stored.model.MakeProfile(items);
+  };
+  return Once(stored, [&](CoiIndex& index) {
+    const auto edited = Cached(overlay_.interests, overlay_.caches.profiles, make_profile);
+    for (const bool by_class : {false, true}) {
+      Patch(index.profiles.of(by_class), count(Kind::kUsers),
+            [edited, by_class](uint32_t user, Arcs arcs) {
+              const Profile* const profile = edited(user);
+              return profile != nullptr ? Arcs(profile->of(by_class)) : arcs;
+            });
+    }
+    Filter(index.profiles.items, Kind::kItems);
+    Filter(index.similarity, Kind::kUsers);
+    Filter(index.holders, Kind::kUsers);
+    for (CoiLevel& level : index.levels) Filter(level.members, Kind::kUsers);
+  });
+}
+
+const CommunityTables& OverlayViews::overlap(const CommunityTables& stored) {
+  return Once(stored, [&](CommunityTables& themes) {
+    for (const Kind kind : kAllKinds) {
+      CommunityTables::Part& part = themes.parts[Number(kind)];
+      Filter(part.members, kind);
+      Patch(part.memberships, count(kind), [](uint32_t /*entity*/, Arcs own) { return own; });
+    }
+  });
+}
+
+}  // namespace coterie

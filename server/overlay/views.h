@@ -1,0 +1,76 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+
+#include "server/overlay/overlay.h"
+
+namespace coterie {
+
+// A version's views, patched with its overlay as of one sequence. Each is made when first asked
+// for, and each row when first read; all stay valid while this is. For one request: not
+// thread-safe.
+//
+// No patched row has a removed entity. The tree, the stored lists of members and the COIs' own
+// profiles still do, so that ids and page tokens hold, and whoever names those must leave them out.
+class OverlayViews {
+ public:
+  OverlayViews(const Overlay& overlay, Sequence sequence)
+      : overlay_(overlay), sequence_(sequence) {}
+  OverlayViews(OverlayViews&&) = delete;
+
+  // Each takes the stored view of its name.
+  const Catalog& catalog(Kind kind);
+  const GraphTables& graph(const GraphTables& stored, Kind kind);
+  const GivenLinks& follows(const GivenLinks& stored);
+  const Interests& interests(const Interests& stored);
+  const Interests& known_items(const Interests& stored);
+  const RelatedItems& related(const RelatedItems& stored);
+  const TagIndex& tag_index(const TagIndex& stored);  // But for its lists; see OverlayTagLists.
+  const CoiIndex& coi_index(const CoiIndex& stored);
+  const CommunityTables& overlap(const CommunityTables& stored);
+
+  // Where a vertex belongs that has no place in the tree: the stored positions that are nearest to
+  // it, the nearest first, with weights that sum to 1. None if it has no neighbor that has a place.
+  std::vector<Arc> Anchors(Kind kind, Position position);
+
+ private:
+  template <typename View, typename Patch>
+  const View& Once(const View& stored, Patch patch);
+
+  // The function from a row to its value in `cache`, or to null for one with no edits.
+  template <typename Value, typename Make>
+  auto Cached(const Edits& edits, const RowCache<Value>& cache, Make make);
+
+  // These stack: each reads the rows as the last left them. ApplyTo is for rows by user.
+  template <typename Entry, typename Read>
+  void Patch(Rows<Entry>& rows, uint32_t size, Read read);
+  template <typename Entry, typename Merge>
+  void ApplyTo(Rows<Entry>& rows, const Edits& edits, const RowCache<std::vector<Entry>>& cache,
+               Merge merge);
+  void Filter(Rows<Arc>& rows, const Removals& removals);
+  void Filter(Rows<Arc>& rows, Kind targets) {
+    Filter(rows, overlay_.entities[targets].removals());
+  }
+
+  void PlaceVectors(QuantizedVectors& vectors, const GraphTables& stored, Kind kind);
+  std::vector<Arc> Neighbors(Kind kind, Position position);
+
+  uint32_t count(Kind kind) const { return overlay_.entities[kind].size(sequence_); }
+
+  template <typename T>
+  T& Keep(T value) {
+    return *static_cast<T*>(kept_.emplace_back(std::make_shared<T>(std::move(value))).get());
+  }
+
+  const Overlay& overlay_;
+  const Sequence sequence_;
+  ByKind<std::optional<Catalog>> catalogs_;
+  absl::flat_hash_map<const void*, const void*> views_;  // By the stored one.
+  std::vector<std::shared_ptr<void>> kept_;
+};
+
+}  // namespace coterie

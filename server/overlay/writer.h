@@ -1,0 +1,88 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+
+#include "common/messages/changes.h"
+#include "server/overlay/overlay.h"
+
+namespace coterie {
+
+// Turns changes into an overlay's edits. Not thread-safe, but any number of requests may read the
+// overlay meanwhile, at sequences up to the one that the last Apply reached.
+class OverlayWriter final : private ChangeSink {
+ public:
+  // The first change will be the one after `sequence`.
+  static absl::StatusOr<std::unique_ptr<OverlayWriter>> Create(
+      std::shared_ptr<const ServedVersion> version, Sequence sequence);
+
+  // Each change takes the next sequence.
+  void Apply(const v1::ApplyChangesRequest& request);
+
+  std::shared_ptr<const Overlay> overlay() const { return overlay_; }
+  Sequence sequence() const { return sequence_; }
+
+ private:
+  using Pair = std::pair<uint32_t, uint32_t>;
+
+  // Why a user knows an item.
+  struct Knowledge {
+    float interest = 0;  // As given, even where it is derived from the taggings for want of any.
+    uint32_t tags = 0;
+    bool has_given_interest = false;
+  };
+
+  // Of an item's users.
+  struct Growth {
+    int gained = 0;
+    uint32_t edits_since_related = 0;
+  };
+
+  OverlayWriter(std::shared_ptr<const ServedVersion> version, Sequence sequence);
+
+  uint32_t Find(Kind kind, std::string_view id) const override;
+  uint32_t FindOrAdd(Kind kind, std::string_view id) override;
+  void Describe(Kind kind, uint32_t entity, std::string_view name, std::string_view text) override;
+  void Classify(uint32_t /*item*/, std::span<const std::string_view> /*classes*/) override {}
+  void Remove(Kind kind, uint32_t entity) override;
+  uint32_t FindTag(std::string_view name, bool may_add) override;
+  void SetLink(Kind kind, uint32_t source, uint32_t target, float weight) override;
+  void SetInterest(uint32_t user, uint32_t item, float weight) override;
+  void SetTagging(uint32_t user, uint32_t item, uint32_t tag, bool is_there) override;
+
+  template <typename Change>
+  void ChangeKnowledge(uint32_t user, uint32_t item, Change change);
+  void CountUser(uint32_t item, uint32_t user, bool knows);
+  void SetFrequency(uint32_t user, uint32_t tag, uint32_t frequency);
+  void RemoveLinks(Kind kind, uint32_t entity);
+  void RemoveUses(uint32_t user);
+  void RemoveTaggings(uint32_t item);
+  void RemoveOwnLabels(Kind kind, uint32_t entity);
+
+  const ServedTables& stored() const { return overlay_->stored(); }
+
+  std::shared_ptr<Overlay> overlay_;
+  Sequence sequence_;
+  ByKind<Catalog> catalogs_;  // With every change so far.
+  ByKind<GivenLinks> links_;
+  Array<Tagging> taggings_;
+  bool derives_interests_;
+  bool derives_item_graph_;
+
+  // The values that have changed, as far as a later change depends on them.
+  ByKind<absl::flat_hash_map<Pair, float>> link_weights_;
+  absl::flat_hash_map<Pair, Knowledge> knowledge_;
+  absl::flat_hash_map<std::tuple<uint32_t, uint32_t, uint32_t>, bool> has_tagging_;
+  absl::flat_hash_map<Pair, uint32_t> frequencies_;
+  absl::flat_hash_map<uint32_t, Growth> growth_;
+  History<Pair> added_taggings_;  // By item: the user, and the tag.
+
+  // These are made for the first removal that needs them.
+  std::vector<uint32_t> taggings_by_item_;  // Places in `taggings_`.
+  ByKind<std::vector<uint32_t>> label_uses_;
+};
+
+}  // namespace coterie

@@ -1,0 +1,18 @@
+#pragma once
+
+namespace coterie {
+
+class Access;
+class Committer;
+class LiveSnapshot;
+class Metrics;
+
+// What the service answers from. All of it must outlive the server.
+struct Backend {
+  const LiveSnapshot& live;
+  Committer* committer = nullptr;  // Null without live changes.
+  const Access& access;
+  Metrics& metrics;
+};
+
+}  // namespace coterie
