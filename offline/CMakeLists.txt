@@ -28,8 +28,9 @@ coterie_library(coterie_offline_algorithms
   PRIVATE Eigen3::Eigen hwy::hwy TBB::tbb)
 
 coterie_library(coterie_offline
-  SOURCES build_metrics.cc commands.cc export.cc export_inputs.cc lineage.cc memory_limit.cc pipeline.cc progress.cc
-          row_writer.cc
+  SOURCES build_metrics.cc commands.cc export.cc export_inputs.cc lineage.cc memory_limit.cc
+          parameters.cc pipeline.cc progress.cc row_writer.cc
+          changes/dataset_editor.cc changes/replay.cc changes/stored_dataset.cc
           stages/cocited.cc stages/coi.cc stages/entities.cc stages/overlap.cc
           stages/personalized.cc stages/related.cc stages/tags.cc
   PUBLIC coterie_ingest coterie_offline_algorithms coterie_storage

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -16,6 +17,11 @@ enum class EmbeddingMethod : uint8_t { kSpectral, kNode2Vec };
 struct BuildOptions {
   std::string out;
   IngestOptions input;
+
+  // Whether the tables and the settings are those of the published version, in place of these.
+  bool is_update = false;
+  std::string changes = "embedded";  // As OpenChangeLog takes it.
+  std::chrono::system_clock::time_point changes_since;
   std::vector<std::string> stages;  // Empty: every stage whose tables are there.
   uint64_t seed = 1;
   uint32_t threads = 0;       // 0: one for each core.

@@ -23,11 +23,15 @@ absl::Status BuildCommand(const BuildOptions& options, const std::string& metric
   return RunOnAllRanks([&](Communicator& communicator) {
     const absl::Time start = absl::Now();
     Progress progress(communicator.is_root() ? stderr : nullptr);
-    const absl::StatusOr<v1::Manifest> manifest = BuildIndex(options, communicator, progress);
-    absl::Status status = manifest.status();
+    const absl::StatusOr<BuildResult> result = BuildIndex(options, communicator, progress);
+    absl::Status status = result.status();
     if (!communicator.is_root()) return status;
-    if (manifest.ok())
+    const auto manifest = result.ok() ? absl::StatusOr<v1::Manifest>(result->manifest) : status;
+    if (result.ok() && result->is_new)
       std::cout << '\n' << DescribeBuild(*manifest) << "\nPublished in " << options.out << '\n';
+    if (result.ok() && !result->is_new)
+      std::cout << fmt::format("Version {} already holds every change\n",
+                               manifest->index_version());
     if (!metrics_file.empty())
       status.Update(At(
           "--metrics-file",
@@ -70,10 +74,20 @@ absl::Status RollbackCommand(const std::string& index, std::optional<uint32_t> t
   return absl::OkStatus();
 }
 
-absl::Status PruneCommand(const std::string& index, uint32_t keep) {
-  ASSIGN_OR_RETURN(const std::vector<uint32_t> deleted, Prune(index, keep));
+absl::Status PruneCommand(const std::string& index, const std::string& changes,
+                          const PruneOptions& options) {
+  ASSIGN_OR_RETURN(const std::vector<uint32_t> deleted, Prune(index, options.keep));
   std::cout << fmt::format("Deleted {}{}{}\n", Counted(deleted.size(), "version"),
                            deleted.empty() ? "" : ": ", fmt::join(deleted, ", "));
+  ASSIGN_OR_RETURN(const std::unique_ptr<ChangeLog> log,
+                   OpenChangeLog(changes, index, LogUser::kIndexer));
+  if (log == nullptr) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const LogBounds before, log->Bounds());
+  RETURN_IF_ERROR(TrimChanges(index, *log, options.keep_changes));
+  ASSIGN_OR_RETURN(const LogBounds after, log->Bounds());
+  std::cout << fmt::format("Trimmed {} from the log, which holds {}\n",
+                           Counted(after.trimmed - before.trimmed, "change"),
+                           WithCommas(after.last - after.trimmed));
   return absl::OkStatus();
 }
 

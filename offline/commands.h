@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <optional>
 #include <string>
 
@@ -19,6 +20,13 @@ absl::Status InspectCommand(const std::string& index, bool json);
 absl::Status VerifyCommand(const std::string& index);
 absl::Status ExportCommand(const std::string& index, const ExportOptions& options);
 absl::Status RollbackCommand(const std::string& index, std::optional<uint32_t> to);
-absl::Status PruneCommand(const std::string& index, uint32_t keep);
+
+struct PruneOptions {
+  uint32_t keep = 3;
+  std::chrono::seconds keep_changes = std::chrono::days(7);
+};
+// `changes` names the log, as OpenChangeLog takes it.
+absl::Status PruneCommand(const std::string& index, const std::string& changes,
+                          const PruneOptions& options);
 
 }  // namespace coterie

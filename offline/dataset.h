@@ -40,8 +40,22 @@ struct Dataset {
   // From users to items. With no table of interests, by how many tags the user gave the item.
   std::optional<Graph> interests;
 
+  bool derives_interests = false;
+  // The graph of items comes from the interests unless the files had links among items. Live
+  // changes may add a few such links, which are kept, and do not replace it.
+  bool derives_item_graph = false;
+
   std::vector<Tagging> taggings;  // Sorted, and distinct.
   Classes classes;
 };
+
+// From each of `users` to the items that they have tagged, by the number of tags.
+inline Graph InterestsByTaggings(uint32_t users, std::span<const Tagging> taggings) {
+  std::vector<Edge> edges;
+  edges.reserve(taggings.size());
+  for (const Tagging& tagging : taggings)
+    edges.push_back({Number(tagging.user), Number(tagging.item)});
+  return MakeGraph(users, edges);
+}
 
 }  // namespace coterie

@@ -6,6 +6,8 @@
 #include <optional>
 #include <string>
 
+#include "absl/time/time.h"
+
 #include "common/index/tag_lists.h"
 #include "common/process/program.h"
 #include "offline/commands.h"
@@ -46,7 +48,7 @@ struct Flags {
   std::string metrics_file;
   ExportOptions exported;
   std::optional<uint32_t> to;
-  uint32_t keep = 3;
+  PruneOptions prune;
 };
 
 // Adds a flag that takes one of the names in `choices`, and sets `target` to its value.
@@ -152,6 +154,43 @@ void AddCommunityFlags(CLI::App& app, BuildOptions& options) {
                "Carry no community or id over from the published version");
 }
 
+void AddChangeLog(CLI::App& app, BuildOptions& options) {
+  app.add_option(
+         "--changes", options.changes,
+         "The change log: embedded, or postgresql://... [default: the folder's own, if any]")
+      ->type_name("LOG")
+      ->envname("COTERIE_CHANGES");
+}
+
+void AddChangesSince(CLI::App& app, BuildOptions& options) {
+  const auto set = [&options](const std::string& text) {
+    absl::Time time;
+    if (!absl::ParseTime(absl::RFC3339_full, text, &time, nullptr) &&
+        !absl::ParseTime("%Y-%m-%d", text, &time, nullptr))
+      throw CLI::ValidationError("--changes-since",
+                                 Quoted(text) + " is not a time such as 2027-03-01T02:00:00Z");
+    options.changes_since = absl::ToChronoTime(time);
+  };
+  app.add_option_function<std::string>(
+         "--changes-since", set,
+         "Replay only the changes from then on [default: all that the log holds]")
+      ->type_name("TIME");
+}
+
+// What a build and an update have in common.
+void AddResources(CLI::App& app, Flags& flags) {
+  app.add_option("--metrics-file", flags.metrics_file,
+                 "Say there how the build went, for Prometheus")
+      ->type_name("FILE");
+  app.add_option("--threads", flags.build.threads, "[default: one for each core]")
+      ->check(Between(1, 1024));
+  app.add_option("--memory-limit", flags.build.memory_limit,
+                 "Refuse work that needs more, as in 8G [default: all]")
+      ->transform(ByteCount())
+      ->type_name("SIZE");
+  AddChangeLog(app, flags.build);
+}
+
 CLI::App* AddBuild(CLI::App& program, Flags& flags) {
   BuildOptions& options = flags.build;
   CLI::App& app = *program.add_subcommand("build", "Index the tables, and publish a new version");
@@ -161,9 +200,6 @@ CLI::App* AddBuild(CLI::App& program, Flags& flags) {
       ->check(CheckPathIsGiven);
   app.add_flag("--dry-run", flags.dry_run,
                "Show how each file is read and which stages would run, and write nothing");
-  app.add_option("--metrics-file", flags.metrics_file,
-                 "Say there how the build went, for Prometheus")
-      ->type_name("FILE");
   for (const InputTable table : kInputTables) AddTableFlags(app, table, options.input.files[table]);
   app.add_flag("--undirected", options.input.undirected, "Each link goes both ways")
       ->group("Tables");
@@ -181,12 +217,8 @@ CLI::App* AddBuild(CLI::App& program, Flags& flags) {
             std::map<std::string, bool>{{"undirected", false}, {"directed", true}},
             "Whether Infomap and node2vec follow a link's direction [default: undirected]");
   app.add_option("--seed", options.seed, "For every random choice")->capture_default_str();
-  app.add_option("--threads", options.threads, "[default: one for each core]")
-      ->check(Between(1, 1024));
-  app.add_option("--memory-limit", options.memory_limit,
-                 "Refuse work that needs more, as in 8G [default: all]")
-      ->transform(ByteCount())
-      ->type_name("SIZE");
+  AddResources(app, flags);
+  AddChangesSince(app, options);
   AddEmbeddingFlags(app, options);
   AddCommunityFlags(app, options);
   app.callback([&app, &flags] {
@@ -201,6 +233,33 @@ CLI::App* AddReader(CLI::App& program, const char* name, const char* help, const
   CLI::App* app = program.add_subcommand(name, help);
   app->footer(fmt::format("Example:\n  coterie-index {} --index index{}", name, example));
   app->add_option("--index", flags.index, "The index folder")->type_name("DIR")->required();
+  return app;
+}
+
+CLI::App* AddPrune(CLI::App& program, Flags& flags) {
+  CLI::App* app = AddReader(program, "prune", "Delete old versions, and trim the change log",
+                            " --keep 2", flags);
+  app->add_option("--keep", flags.prune.keep,
+                  "The newest versions to keep; the published one always stays")
+      ->check(Between(1, 1e6))
+      ->capture_default_str();
+  const auto set = [&flags](const std::string& text) {
+    // Abseil's longest unit is the hour. A bare number is of days.
+    const bool is_days = !text.empty() && (text.back() == 'd' || absl::ascii_isdigit(text.back()));
+    absl::Duration time;
+    if (!absl::ParseDuration(is_days ? text.substr(0, text.find('d')) + "h" : text, &time) ||
+        time < absl::ZeroDuration())
+      throw CLI::ValidationError("--keep-changes",
+                                 Quoted(text) + " is not a time such as 7d, 12h or 0");
+    constexpr absl::Duration kForever = absl::Hours(24 * 365 * 50);
+    flags.prune.keep_changes =
+        absl::ToChronoSeconds(std::min(is_days ? 24 * time : time, kForever));
+  };
+  app->add_option_function<std::string>(
+         "--keep-changes", set,
+         "Keep changes that are newer than this, even if every version holds them [default: 7d]")
+      ->type_name("TIME");
+  AddChangeLog(*app, flags.build);
   return app;
 }
 
@@ -226,6 +285,13 @@ int Main(int argc, char** argv) {
       "go\nunder its name, as in [build].");
   AddConfigFile(app);
   const CLI::App* build = AddBuild(app, flags);
+  CLI::App* update = AddReader(
+      app, "update", "Publish a new version, with the live changes since the last", "", flags);
+  AddResources(*update, flags);
+  update->callback([&flags] {
+    flags.build.out = flags.index;
+    flags.build.is_update = true;
+  });
   CLI::App* inspect =
       AddReader(app, "inspect", "Show how the published version was built", " --json", flags);
   inspect->add_flag("--json", flags.json, "Print the manifest as JSON");
@@ -246,21 +312,16 @@ int Main(int argc, char** argv) {
       AddReader(app, "rollback", "Publish an earlier version again", " --to 41", flags);
   rollback->add_option("--to", flags.to, "[default: the one before the published one]")
       ->check(Between(1, 4e9));
-  CLI::App* prune = AddReader(app, "prune", "Delete old versions", " --keep 2", flags);
-  prune
-      ->add_option("--keep", flags.keep,
-                   "The newest versions to keep; the published one always stays")
-      ->check(Between(1, 1e6))
-      ->capture_default_str();
+  const CLI::App* prune = AddPrune(app, flags);
 
   if (const std::optional<int> status = ParseCommandLine(app, argc, argv)) return *status;
 
   return RunProgram(app.get_name(), [&] {
-    if (*build) return Build(flags);
+    if (*build || *update) return Build(flags);
     if (*inspect) return InspectCommand(flags.index, flags.json);
     if (*verify) return VerifyCommand(flags.index);
     if (*rollback) return RollbackCommand(flags.index, flags.to);
-    if (*prune) return PruneCommand(flags.index, flags.keep);
+    if (*prune) return PruneCommand(flags.index, flags.build.changes, flags.prune);
     return ExportCommand(flags.index, flags.exported);
   });
 }

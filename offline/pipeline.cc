@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/time/clock.h"
 #include "fmt/format.h"
 #include "tbb/global_control.h"
 #include "tbb/info.h"
@@ -15,8 +16,12 @@
 #include "common/base/text_table.h"
 #include "common/index/coi.h"
 #include "common/messages/manifest_text.h"
+#include "offline/changes/replay.h"
+#include "offline/changes/stored_dataset.h"
 #include "offline/memory_limit.h"
+#include "offline/parameters.h"
 #include "offline/stages/stages.h"
+#include "storage/index_folder.h"
 #include "storage/publisher.h"
 
 namespace coterie {
@@ -63,38 +68,6 @@ std::vector<Job> Plan(const BuildOptions& options, const Dataset& dataset, v1::M
   return jobs;
 }
 
-void RecordParameters(const BuildOptions& options, v1::Manifest& manifest) {
-  const auto set = [&](const std::string& flag, const auto& value) {
-    (*manifest.mutable_parameters())[flag] = fmt::format("{}", value);
-  };
-  set("stages", Join(options.stages.empty() ? StageOptions() : options.stages, ","));
-  set("seed", options.seed);
-  set("threads", tbb::this_task_arena::max_concurrency());
-  set("undirected", options.input.undirected);
-  set("flow", options.directed_flow ? "directed" : "undirected");
-  set("embedding", options.embedding == EmbeddingMethod::kSpectral ? "spectral" : "node2vec");
-  set("dimensions", options.node2vec.dimensions);
-  if (options.embedding == EmbeddingMethod::kNode2Vec) {
-    set("walks", options.node2vec.walks);
-    set("walk-length", options.node2vec.walk_length);
-    set("window", options.node2vec.window);
-    set("walk-p", options.node2vec.p);
-    set("walk-q", options.node2vec.q);
-  }
-  set("max-hops", options.max_hops);
-  set("coi-caps", fmt::format("{}", fmt::join(options.coi_caps, ",")));
-  set("overlap-pairs", options.line_graph.max_pairs);
-  set("overlap-partners", options.line_graph.partners);
-  if (options.min_support > 0) set("min-support", options.min_support);
-  set("cocited-budget", options.cocited_budget);
-  set("cocited-weights",
-      fmt::format("{},{},{}", options.merge.membership_weight, options.merge.citation_weight,
-                  options.merge.popularity_weight));
-  set("cocited-delta", options.merge.max_incoherence);
-  set("start-over", options.start_over);
-  set("skip-bad-rows", options.input.files.begin()->second.skip_bad_rows);
-}
-
 absl::StatusOr<Dataset> RunIngest(const IngestOptions& options, Progress& progress,
                                   v1::Manifest& manifest) {
   ASSIGN_OR_RETURN(Ingested ingested, Ingest(options, progress.Begin("ingest")));
@@ -107,10 +80,33 @@ absl::StatusOr<Dataset> RunIngest(const IngestOptions& options, Progress& progre
     (*record.mutable_stats())["rows"] += static_cast<double>(input.rows());
     (*record.mutable_stats())["bytes"] += static_cast<double>(input.bytes());
   }
-  manifest.set_users(ingested.dataset.entities[Kind::kUsers].size());
-  manifest.set_items(ingested.dataset.entities[Kind::kItems].size());
-  manifest.set_tags(ingested.dataset.entities[Kind::kTags].size());
   return std::move(ingested.dataset);
+}
+
+// Takes the tables, the settings and the sequence of the published version.
+absl::StatusOr<Dataset> Reopen(BuildOptions& options, v1::Manifest& published,
+                               v1::Manifest& manifest) {
+  ASSIGN_OR_RETURN(const IndexVersion version, OpenCurrentVersion(options.out));
+  published = version.manifest;
+  ASSIGN_OR_RETURN(Dataset dataset, ReadDataset(version));
+  RETURN_IF_ERROR(RestoreParameters(published, options));
+  *manifest.mutable_inputs() = published.inputs();
+  manifest.set_sequence(published.sequence());
+  return dataset;
+}
+
+absl::StatusOr<uint64_t> RunReplay(const BuildOptions& options, Communicator& communicator,
+                                   Dataset& dataset, Progress& progress, v1::Manifest& manifest) {
+  const absl::Time start = absl::Now();
+  ASSIGN_OR_RETURN(const uint64_t changes, ReplayChanges(options, communicator, dataset, manifest));
+  if (changes == 0) return 0;
+  progress.Print(fmt::format("{} from the log, up to sequence {}\n", Counted(changes, "change"),
+                             manifest.sequence()));
+  v1::Manifest::Stage& record = *manifest.add_stages();
+  record.set_name("changes");
+  record.set_seconds(absl::ToDoubleSeconds(absl::Now() - start));
+  (*record.mutable_stats())["changes"] = static_cast<double>(changes);
+  return changes;
 }
 
 // Checks all the jobs that are left, so that a refusal comes as early as their sizes are known.
@@ -140,10 +136,14 @@ absl::Status RunJob(const Job& job, BuildState& state, Progress& progress) {
   return absl::OkStatus();
 }
 
-absl::Status RunStages(const BuildOptions& options, Communicator& communicator,
-                       DatabaseWriter* database, Progress& progress, v1::Manifest& manifest) {
-  ASSIGN_OR_RETURN(const Dataset dataset, RunIngest(options.input, progress, manifest));
-  std::string digests;
+absl::Status RunStages(const BuildOptions& options, const Dataset& dataset,
+                       Communicator& communicator, DatabaseWriter* database, Progress& progress,
+                       v1::Manifest& manifest) {
+  RecordParameters(options, manifest);
+  manifest.set_users(dataset.entities[Kind::kUsers].size());
+  manifest.set_items(dataset.entities[Kind::kItems].size());
+  manifest.set_tags(dataset.entities[Kind::kTags].size());
+  std::string digests = fmt::format("{} {}", manifest.users(), manifest.items());
   for (const v1::Manifest::Input& input : manifest.inputs()) digests += input.sha256();
   if (!AllAgree(communicator, digests))
     return FailedPrecondition("the ranks have read different tables; give all the same files");
@@ -171,25 +171,33 @@ absl::Status RunStages(const BuildOptions& options, Communicator& communicator,
   return absl::OkStatus();
 }
 
-absl::StatusOr<v1::Manifest> Build(const BuildOptions& options, Communicator& communicator,
-                                   Progress& progress) {
+absl::StatusOr<BuildResult> Build(BuildOptions options, Communicator& communicator,
+                                  Progress& progress) {
   std::unique_ptr<Publisher> publisher;
+  if (options.is_update) RETURN_IF_ERROR(CurrentVersion(options.out).status());
   if (communicator.is_root()) {
     ASSIGN_OR_RETURN(publisher, Publisher::Begin(options.out));
   }
   v1::Manifest manifest;
-  RecordParameters(options, manifest);
-  RETURN_IF_ERROR(RunStages(options, communicator, publisher ? &publisher->database() : nullptr,
-                            progress, manifest));
-  communicator.Gather(
-      "", Communicator::kRoot);  // Nothing is published unless every rank has come this far.
+  v1::Manifest published;
+  ASSIGN_OR_RETURN(Dataset dataset, options.is_update
+                                        ? Reopen(options, published, manifest)
+                                        : RunIngest(options.input, progress, manifest));
+  ASSIGN_OR_RETURN(const uint64_t changes,
+                   RunReplay(options, communicator, dataset, progress, manifest));
+  if (options.is_update && changes == 0) return BuildResult{published, false};
+  RETURN_IF_ERROR(RunStages(options, dataset, communicator,
+                            publisher ? &publisher->database() : nullptr, progress, manifest));
+  dataset = {};
+  // Nothing is published unless every rank has come this far.
+  communicator.Gather("", Communicator::kRoot);
   progress.Begin("publish");
   if (publisher) RETURN_IF_ERROR(publisher->Publish(manifest));
-  return manifest;
+  return BuildResult{manifest};
 }
 
 absl::Status CheckOptions(const BuildOptions& options, const Communicator& communicator) {
-  if (options.input.files.empty())
+  if (options.input.files.empty() && !options.is_update)
     return InvalidArgument("there is nothing to index; give a table, such as --links FILE");
   const auto piped = std::ranges::count_if(
       options.input.files, [](const auto& table) { return table.second.path == "-"; });
@@ -208,16 +216,16 @@ absl::Status CheckOptions(const BuildOptions& options, const Communicator& commu
 
 }  // namespace
 
-absl::StatusOr<v1::Manifest> BuildIndex(const BuildOptions& options, Communicator& communicator,
-                                        Progress& progress) {
+absl::StatusOr<BuildResult> BuildIndex(const BuildOptions& options, Communicator& communicator,
+                                       Progress& progress) {
   RETURN_IF_ERROR(CheckOptions(options, communicator));
   const int threads =
       options.threads > 0 ? static_cast<int>(options.threads) : tbb::info::default_concurrency();
   const tbb::global_control workers(tbb::global_control::max_allowed_parallelism, threads);
-  absl::StatusOr<v1::Manifest> manifest;
-  tbb::task_arena(threads).execute([&] { manifest = Build(options, communicator, progress); });
+  absl::StatusOr<BuildResult> result;
+  tbb::task_arena(threads).execute([&] { result = Build(options, communicator, progress); });
   progress.End();
-  return manifest;
+  return result;
 }
 
 absl::StatusOr<std::string> DescribePlan(const BuildOptions& options) {

@@ -11,10 +11,15 @@
 
 namespace coterie {
 
-// Reads the tables, runs the stages that they allow, and has the root rank publish the result.
-// On a failure the published index is untouched.
-absl::StatusOr<v1::Manifest> BuildIndex(const BuildOptions& options, Communicator& communicator,
-                                        Progress& progress);
+// Reads the tables, makes the log's changes to them, runs the stages that they allow, and has the
+// root rank publish the result. On a failure the published index is untouched. An update that finds
+// no changes publishes nothing, and returns the published version's manifest.
+struct BuildResult {
+  v1::Manifest manifest;
+  bool is_new = true;
+};
+absl::StatusOr<BuildResult> BuildIndex(const BuildOptions& options, Communicator& communicator,
+                                       Progress& progress);
 
 // Reads and checks the tables, and says how, with a few rows of each and the stages that a build
 // would run. It writes nothing.

@@ -23,7 +23,8 @@ bool HasGraph(const Dataset& dataset, Kind kind) {
 }
 
 bool IsDerived(const Dataset& dataset, Kind kind) {
-  return HasGraph(dataset, kind) && !dataset.links[kind];
+  return HasGraph(dataset, kind) &&
+         (!dataset.links[kind] || (kind == Kind::kItems && dataset.derives_item_graph));
 }
 
 EntityGraph MakeEntityGraph(const Dataset& dataset, Kind kind, Communicator& communicator,
@@ -33,11 +34,12 @@ EntityGraph MakeEntityGraph(const Dataset& dataset, Kind kind, Communicator& com
   EntityGraph graph{.popularity = std::vector<double>(size)};
   if (kind == Kind::kItems && dataset.interests) {
     for (const Arc& arc : dataset.interests->arcs) ++graph.popularity[arc.target];
-    if (!links) graph.undirected = LinkByAudience(*dataset.interests, size, communicator, progress);
+    if (IsDerived(dataset, kind))
+      graph.undirected = LinkByAudience(*dataset.interests, size, communicator, progress);
   } else if (links) {
     for (const Arc& arc : links->arcs) graph.popularity[arc.target] += arc.weight;
   }
-  if (links)
+  if (links && !IsDerived(dataset, kind))
     graph.undirected = dataset.undirected[kind] ? *links : Symmetrize(*links, Mutual::kAddUp);
   return graph;
 }

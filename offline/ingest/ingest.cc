@@ -52,14 +52,10 @@ class DatasetBuilder {
         list->offsets.resize(entities.size() + 1, list->bytes.size());
       if (auto& links = dataset_.links[kind]) Widen(*links, entities.size());
     }
-    if (!dataset_.interests && !dataset_.taggings.empty()) {
-      std::vector<Edge> edges;
-      edges.reserve(dataset_.taggings.size());
-      for (const Tagging& tagging : dataset_.taggings) {
-        edges.push_back({Number(tagging.user), Number(tagging.item)});
-      }
-      dataset_.interests = MakeGraph(Count(Kind::kUsers), edges);
-    }
+    dataset_.derives_interests = !dataset_.interests && !dataset_.taggings.empty();
+    if (dataset_.derives_interests)
+      dataset_.interests = InterestsByTaggings(Count(Kind::kUsers), dataset_.taggings);
+    dataset_.derives_item_graph = dataset_.interests && !dataset_.links[Kind::kItems];
     if (dataset_.interests) Widen(*dataset_.interests, Count(Kind::kUsers));
     Widen(dataset_.classes.parents, class_keys_.size());
     dataset_.classes.of_items = MakeGraph(Count(Kind::kItems), item_classes_);

@@ -45,8 +45,8 @@ absl::Status RunCatalog(BuildState& state, const StageRun& run) {
 
 std::string GraphSource(const BuildState& state, Kind kind) {
   InputTable table = kind == Kind::kItems ? InputTable::kItemLinks : InputTable::kLinks;
-  if (!state.options.input.files.contains(table)) table = InputTable::kInterests;
-  if (!state.options.input.files.contains(table)) table = InputTable::kTaggings;
+  if (IsDerived(state.dataset, kind))
+    table = state.dataset.derives_interests ? InputTable::kTaggings : InputTable::kInterests;
   return std::string(SchemaOf(table).flag);
 }
 

@@ -1,0 +1,212 @@
+#include "offline/changes/dataset_editor.h"
+
+#include <algorithm>
+#include <iterator>
+#include <utility>
+
+#include "common/base/folding.h"
+#include "common/base/sequences.h"
+#include "common/base/strings.h"
+
+namespace coterie {
+namespace {
+
+// `graph` with `edits` in place of its own arcs, among the entities that are left.
+template <typename Weights>
+Graph Edited(const Graph& graph, const Weights& edits, std::span<const uint32_t> sources,
+             std::span<const uint32_t> targets) {
+  Graph result;
+  result.arcs.reserve(graph.arcs.size() + edits.size());
+  std::vector<Arc> own;
+  std::vector<Arc> merged;
+  auto edit = edits.begin();
+  for (uint32_t source = 0; source < sources.size(); ++source) {
+    own.clear();
+    for (; edit != edits.end() && edit->first.first == source; ++edit)
+      own.push_back({edit->first.second, edit->second});
+    if (sources[source] == kNone) continue;
+    merged.clear();
+    std::ranges::set_union(own, source < graph.size() ? graph[source] : std::span<const Arc>(),
+                           std::back_inserter(merged), {}, &Arc::target, &Arc::target);
+    for (const Arc& arc : merged) {
+      if (arc.weight > 0 && targets[arc.target] != kNone)
+        result.arcs.push_back({targets[arc.target], arc.weight});
+    }
+    result.EndVertex();
+  }
+  return result;
+}
+
+template <typename Weights>
+bool AddsAny(const Weights& edits) {
+  return std::ranges::any_of(edits, [](const auto& edit) { return edit.second > 0; });
+}
+
+}  // namespace
+
+DatasetEditor::DatasetEditor(Dataset dataset, bool undirected)
+    : dataset_(std::move(dataset)), undirected_(undirected) {
+  for (const Kind kind : kAllKinds)
+    entities_[kind].is_removed.resize(dataset_.entities[kind].size());
+  const StringList& tags = dataset_.entities[Kind::kTags].names;
+  for (uint32_t tag = 0; tag < tags.size(); ++tag) tags_.emplace(Fold(tags[tag]), tag);
+  const StringList& classes = dataset_.classes.names;
+  for (uint32_t number = 0; number < classes.size(); ++number)
+    classes_.emplace(Fold(classes[number]), number);
+}
+
+uint32_t DatasetEditor::Find(Kind kind, std::string_view id) const {
+  const EntityEdits& edits = entities_[kind];
+  const auto added = edits.added.find(ToAbsl(id));
+  const uint32_t entity = added != edits.added.end()
+                              ? added->second
+                              : dataset_.entities[kind].ids.Find(id).value_or(kNone);
+  return entity == kNone || edits.is_removed[entity] ? kNone : entity;
+}
+
+uint32_t DatasetEditor::FindOrAdd(Kind kind, std::string_view id) {
+  if (const uint32_t entity = Find(kind, id); entity != kNone) return entity;
+  EntityEdits& edits = entities_[kind];
+  edits.is_removed.push_back(false);
+  return edits.added[edits.added_ids.emplace_back(id)] = Size32(edits.is_removed) - 1;
+}
+
+void DatasetEditor::Describe(Kind kind, uint32_t entity, std::string_view name,
+                             std::string_view text) {
+  entities_[kind].described[entity] = {std::string(name), std::string(text)};
+}
+
+void DatasetEditor::Classify(uint32_t item, std::span<const std::string_view> classes) {
+  std::vector<uint32_t>& own = item_classes_[item] = {};
+  for (const std::string_view name : classes) {
+    const auto [entry, is_new] = classes_.try_emplace(Fold(name), dataset_.classes.names.size());
+    own.push_back(entry->second);
+    if (!is_new) continue;
+    dataset_.classes.names.Add(name);
+    dataset_.classes.parents.EndVertex();
+  }
+  SortUnique(own);
+}
+
+void DatasetEditor::Remove(Kind kind, uint32_t entity) {
+  entities_[kind].is_removed[entity] = true;
+}
+
+uint32_t DatasetEditor::FindTag(std::string_view name, bool may_add) {
+  const std::string folded = Fold(name);
+  if (const auto known = tags_.find(folded); known != tags_.end()) return known->second;
+  if (!may_add) return kNone;
+  const uint32_t tag = FindOrAdd(Kind::kTags, IdOfNewTag(name, [&](std::string_view id) {
+                                   return Find(Kind::kTags, id) != kNone;
+                                 }));
+  Describe(Kind::kTags, tag, name, "");
+  return tags_[folded] = tag;
+}
+
+void DatasetEditor::SetLink(Kind kind, uint32_t source, uint32_t target, float weight) {
+  links_[kind][{source, target}] = weight;
+  if (undirected_ || dataset_.undirected[kind]) links_[kind][{target, source}] = weight;
+}
+
+void DatasetEditor::SetInterest(uint32_t user, uint32_t item, float weight) {
+  interests_[{user, item}] = weight;
+}
+
+void DatasetEditor::SetTagging(uint32_t user, uint32_t item, uint32_t tag, bool is_there) {
+  taggings_[{UserId{user}, ItemId{item}, TagId{tag}}] = is_there;
+}
+
+// A tag goes with its last tagging, as its name may be all that is left of someone, unless a table
+// of tags has given it an id or a text.
+std::vector<Tagging> DatasetEditor::FinishTaggings() {
+  const Entities& given = dataset_.entities[Kind::kTags];
+  std::vector<bool>& is_removed = entities_[Kind::kTags].is_removed;
+  std::fill(is_removed.begin() + given.size(), is_removed.end(), true);
+  std::vector<Tagging> kept;
+  for (const Tagging& tagging : dataset_.taggings) {
+    const uint32_t tag = Number(tagging.tag);
+    is_removed[tag] = given.ids[tag].starts_with(given.names[tag]) && given.texts[tag].empty();
+    if (!taggings_.contains(tagging)) kept.push_back(tagging);
+  }
+  for (const auto& [tagging, is_there] : taggings_) {
+    if (is_there) kept.push_back(tagging);
+  }
+  std::erase_if(kept, [&](const Tagging& tagging) {
+    return entities_[Kind::kUsers].is_removed[Number(tagging.user)] ||
+           entities_[Kind::kItems].is_removed[Number(tagging.item)];
+  });
+  for (const Tagging& tagging : kept) is_removed[Number(tagging.tag)] = false;
+  std::ranges::sort(kept);
+  return kept;
+}
+
+DatasetEditor::Numbers DatasetEditor::FinishEntities(Kind kind) {
+  const EntityEdits& edits = entities_[kind];
+  const Entities given = std::exchange(dataset_.entities[kind], {});
+  Entities& result = dataset_.entities[kind];
+  Numbers numbers(edits.is_removed.size(), kNone);
+  for (uint32_t entity = 0; entity < numbers.size(); ++entity) {
+    if (edits.is_removed[entity]) continue;
+    const bool is_new = entity >= given.size();
+    numbers[entity] =
+        result.ids.Add(is_new ? edits.added_ids[entity - given.size()] : given.ids[entity]);
+    std::pair<std::string_view, std::string_view> words;
+    if (!is_new) words = {given.names[entity], given.texts[entity]};
+    if (const auto set = edits.described.find(entity); set != edits.described.end())
+      words = set->second;
+    result.names.Add(words.first);
+    result.texts.Add(words.second);
+  }
+  return numbers;
+}
+
+void DatasetEditor::FinishClasses(const Numbers& items) {
+  const Graph given = std::exchange(dataset_.classes.of_items, {});
+  Graph& result = dataset_.classes.of_items;
+  for (uint32_t item = 0; item < items.size(); ++item) {
+    if (items[item] == kNone) continue;
+    if (const auto set = item_classes_.find(item); set != item_classes_.end()) {
+      for (const uint32_t number : set->second) result.arcs.push_back({number});
+      result.EndVertex();
+    } else {
+      result.AddVertex(item < given.size() ? given[item] : std::span<const Arc>());
+    }
+  }
+}
+
+Dataset DatasetEditor::Finish() && {
+  dataset_.taggings = FinishTaggings();
+  ByKind<Numbers> numbers;
+  for (const Kind kind : kAllKinds) numbers[kind] = FinishEntities(kind);
+  FinishClasses(numbers[Kind::kItems]);
+
+  // Once an interest is given, those that the taggings imply become a table of their own.
+  if (dataset_.derives_interests ||
+      (!dataset_.interests && interests_.empty() && !dataset_.taggings.empty())) {
+    dataset_.interests = InterestsByTaggings(Size32(numbers[Kind::kUsers]), dataset_.taggings);
+    dataset_.derives_interests = interests_.empty();
+  }
+  if (dataset_.interests || !interests_.empty())
+    dataset_.interests = Edited(std::move(dataset_.interests).value_or(Graph()), interests_,
+                                numbers[Kind::kUsers], numbers[Kind::kItems]);
+  for (const Kind kind : kGraphKinds) {
+    std::optional<Graph>& links = dataset_.links[kind];
+    if (!links && !AddsAny(links_[kind])) continue;
+    links = Edited(std::move(links).value_or(Graph()), links_[kind], numbers[kind], numbers[kind]);
+    dataset_.undirected[kind] |= undirected_;
+  }
+  for (Tagging& tagging : dataset_.taggings) {
+    tagging = {UserId{numbers[Kind::kUsers][Number(tagging.user)]},
+               ItemId{numbers[Kind::kItems][Number(tagging.item)]},
+               TagId{numbers[Kind::kTags][Number(tagging.tag)]}};
+  }
+  // The stages take a table to have some entities.
+  for (const Kind kind : kGraphKinds) {
+    if (dataset_.entities[kind].size() > 0) continue;
+    dataset_.links[kind].reset();
+    dataset_.interests.reset();
+  }
+  return std::move(dataset_);
+}
+
+}  // namespace coterie

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/container/btree_map.h"
+#include "absl/container/flat_hash_map.h"
+
+#include "common/messages/changes.h"
+#include "offline/dataset.h"
+
+namespace coterie {
+
+// Makes changes to a Dataset. Entities keep their order, and new ones follow.
+class DatasetEditor final : public ChangeSink {
+ public:
+  // `undirected` is for a table of links that only the changes bring.
+  DatasetEditor(Dataset dataset, bool undirected);
+
+  // Nothing of a removed entity is left in the result.
+  Dataset Finish() &&;
+
+  uint32_t Find(Kind kind, std::string_view id) const override;
+  uint32_t FindOrAdd(Kind kind, std::string_view id) override;
+  void Describe(Kind kind, uint32_t entity, std::string_view name, std::string_view text) override;
+  void Classify(uint32_t item, std::span<const std::string_view> classes) override;
+  void Remove(Kind kind, uint32_t entity) override;
+  uint32_t FindTag(std::string_view name, bool may_add) override;
+  void SetLink(Kind kind, uint32_t source, uint32_t target, float weight) override;
+  void SetInterest(uint32_t user, uint32_t item, float weight) override;
+  void SetTagging(uint32_t user, uint32_t item, uint32_t tag, bool is_there) override;
+
+ private:
+  using Weights = absl::btree_map<std::pair<uint32_t, uint32_t>, float>;
+  using Numbers = std::vector<uint32_t>;  // Each entity's in the result, or kNone.
+
+  // One that was removed and has come again has a new number, and so none of its old rows.
+  struct EntityEdits {
+    std::vector<bool> is_removed;  // Of all numbers so far.
+    std::vector<std::string> added_ids;
+    absl::flat_hash_map<std::string, uint32_t> added;
+    absl::flat_hash_map<uint32_t, std::pair<std::string, std::string>> described;  // Name and text.
+  };
+
+  std::vector<Tagging> FinishTaggings();
+  Numbers FinishEntities(Kind kind);
+  void FinishClasses(const Numbers& items);
+
+  Dataset dataset_;
+  bool undirected_;
+  ByKind<EntityEdits> entities_;
+  absl::flat_hash_map<std::string, uint32_t> tags_;     // By folded name.
+  absl::flat_hash_map<std::string, uint32_t> classes_;  // Likewise.
+  absl::flat_hash_map<uint32_t, std::vector<uint32_t>> item_classes_;
+  ByKind<Weights> links_;
+  Weights interests_;
+  absl::btree_map<Tagging, bool> taggings_;
+};
+
+}  // namespace coterie

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "absl/status/statusor.h"
+
+#include "offline/dataset.h"
+#include "storage/index_version.h"
+
+namespace coterie {
+
+// The tables that `version` was built from. Fails with FAILED_PRECONDITION on format 1.
+absl::StatusOr<Dataset> ReadDataset(const IndexVersion& version);
+
+}  // namespace coterie
