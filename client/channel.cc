@@ -21,8 +21,8 @@ namespace {
 // 10,000 locations in a finely cut graph can pass gRPC's default of 4 MiB.
 constexpr int kMaxResponseBytes = 64 << 20;
 
-// Every RPC only reads, so a second try is always safe. An overloaded server is not tried again,
-// which would add to its load. CANCELLED comes from a server that is stopping.
+// An RPC only reads or sets values, so a second try is always safe. An overloaded server is not
+// tried again, which would add to its load. CANCELLED comes from a server that is stopping.
 constexpr const char* kServiceConfig = R"({
   "loadBalancingConfig": [{"round_robin": {}}],
   "healthCheckConfig": {"serviceName": "coterie.v1.Coterie"},

@@ -49,7 +49,8 @@ absl::Status Client::CallPath(const std::string& path, const google::protobuf::M
   bool ok = false;
   queue.Next(&tag, &ok);
 
-  if (status.error_code() == grpc::StatusCode::UNAVAILABLE) {
+  const bool is_from_server = status.error_message().starts_with("the change log");
+  if (status.error_code() == grpc::StatusCode::UNAVAILABLE && !is_from_server) {
     return Unavailable(
         "no server answers at {}{}; start coterie-server there, name another server, or check that "
         "both sides agree on TLS ({})",
@@ -125,6 +126,11 @@ absl::StatusOr<v1::RecommendResponse> Client::Recommend(const v1::RecommendReque
 absl::StatusOr<v1::ListMembersResponse> Client::ListMembers(
     const v1::ListMembersRequest& request) const {
   return CallFor<v1::ListMembersResponse>("ListMembers", request);
+}
+
+absl::StatusOr<v1::ApplyChangesResponse> Client::ApplyChanges(
+    const v1::ApplyChangesRequest& request) const {
+  return CallFor<v1::ApplyChangesResponse>("ApplyChanges", request);
 }
 
 absl::StatusOr<v1::LookupResponse> Client::Lookup(const v1::LookupRequest& request) const {

@@ -8,6 +8,7 @@
 #include "absl/status/statusor.h"
 
 #include "client/options.h"
+#include "coterie/v1/changes.pb.h"
 #include "coterie/v1/cocited.pb.h"
 #include "coterie/v1/coi.pb.h"
 #include "coterie/v1/facets.pb.h"
@@ -58,6 +59,10 @@ class Client {
   absl::StatusOr<v1::LookupResponse> Lookup(const v1::LookupRequest& request) const;
   absl::StatusOr<v1::GetIndexInfoResponse> GetIndexInfo(
       const v1::GetIndexInfoRequest& request = {}) const;
+
+  // After a failure the changes have been made all or not at all, so send them again.
+  absl::StatusOr<v1::ApplyChangesResponse> ApplyChanges(
+      const v1::ApplyChangesRequest& request) const;
 
   // OK if a server reports SERVING. It needs no token.
   absl::Status CheckHealth() const;

@@ -114,6 +114,15 @@ struct CallCommand {
 };
 absl::Status Run(const Cli& cli, const CallCommand& command);
 
+// Sends each line of the input as a change, in batches, and stops at the first bad one. A batch
+// goes out as soon as no more input is ready. With `json` it prints each response, and the last
+// line that it covers.
+struct ApplyCommand {
+  std::string input = "-";
+  uint32_t batch_size = 1000;
+};
+absl::Status Run(const Cli& cli, const ApplyCommand& command);
+
 struct HealthCommand {
   bool wait = false;  // Whether to keep asking until the timeout.
 };

@@ -1,6 +1,7 @@
 // The flags of the subcommands that look into the index or exercise the server.
 
 #include "client/cli/flags/flags.h"
+#include "common/messages/changes.h"
 
 namespace coterie {
 namespace {
@@ -60,6 +61,18 @@ void AddCall(CLI::App& program, Action& action) {
   app.add_option("method", command.method, "The RPC's name")->required();
 }
 
+void AddApply(CLI::App& program, Action& action) {
+  const auto [app, command] = AddCommand<ApplyCommand>(
+      program, action, "apply", "Send live changes, one on each line of JSON",
+      R"(  echo '{"interest": {"user_id": "u1", "item_id": "i7"}}' | coterie apply
+  echo '{"user": {"id": "u1"}, "remove": true}' | coterie apply
+  coterie apply changes.jsonl)");
+  app.add_option("input,--input", command.input, "[default: standard input]")->type_name("FILE");
+  app.add_option("--batch-size", command.batch_size, "The most changes in a call")
+      ->check(Between(1, kMaxChangesInACall))
+      ->capture_default_str();
+}
+
 void AddLoad(CLI::App& program, Action& action) {
   const auto [app, command] = AddCommand<LoadCommand>(
       program, action, "load", "Send many requests, and report rates, latencies and errors",
@@ -89,6 +102,7 @@ void AddLoad(CLI::App& program, Action& action) {
 }  // namespace
 
 void AddTools(CLI::App& program, Action& action) {
+  AddApply(program, action);
   AddMembers(program, action);
   AddLookup(program, action);
   AddCommand<InfoCommand>(program, action, "info", "Describe the index being served",
