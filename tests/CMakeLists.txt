@@ -8,15 +8,15 @@ include(GoogleTest)
 
 # Runs the real programs. The benchmarks use it too, so it has no GoogleTest in it.
 coterie_library(coterie_harness
-  SOURCES support/datasets.cc support/folksonomy.cc support/plain_groups.cc support/process.cc
-          support/server.cc support/temp_folder.cc
+  SOURCES support/datasets.cc support/folksonomy.cc support/plain_groups.cc support/postgres.cc
+          support/process.cc support/server.cc support/temp_folder.cc
   PUBLIC coterie_client coterie_index coterie_messages)
 target_compile_definitions(coterie_harness PRIVATE
   COTERIE_BIN="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}" COTERIE_SOURCE="${PROJECT_SOURCE_DIR}")
 add_dependencies(coterie_harness coterie coterie-batch coterie-index coterie-server)
 
 coterie_library(coterie_test_support
-  SOURCES support/random_graphs.cc
+  SOURCES support/change_model.cc support/model_questions.cc support/random_graphs.cc
   PUBLIC coterie_harness coterie_layout GTest::gmock GTest::gtest_main)
 
 # coterie_test(NAME SOURCES ... PRIVATE ...)
@@ -45,6 +45,10 @@ coterie_test(server_test
   SOURCES server/budget_test.cc server/catalog_test.cc server/coi_test.cc server/facets_test.cc
           server/genetic_test.cc server/groups_test.cc server/modularity_test.cc
   PRIVATE coterie_offline_algorithms coterie_query rapidcheck)
+coterie_test(overlay_test
+  SOURCES server/overlay/overlay_test.cc server/overlay/swap_test.cc
+  PRIVATE coterie_rpc)
+
 coterie_test(e2e_test
   SOURCES e2e/cli_test.cc e2e/coi_test.cc e2e/compatibility_test.cc e2e/facets_test.cc
           e2e/faults_test.cc
@@ -54,6 +58,11 @@ coterie_test(e2e_test
           e2e/reload_test.cc e2e/replicas_test.cc e2e/security_test.cc
           e2e/settings_test.cc
   PRIVATE gRPC::grpc++)
+
+coterie_test(changes_test
+  SOURCES e2e/changes/api_test.cc e2e/changes/durability_test.cc e2e/changes/model_test.cc
+          e2e/changes/postgres_test.cc
+  PRIVATE coterie_client)
 
 coterie_library(coterie_fuzz_targets
   SOURCES fuzz/blocks.cc fuzz/tables.cc fuzz/tokens.cc
@@ -70,7 +79,8 @@ if(COTERIE_FUZZ)
 endif()
 
 coterie_program(coterie-bench
-  SOURCES bench/cases.cc bench/cocited.cc bench/coi.cc bench/coi_search.cc bench/facets.cc
+  SOURCES bench/cases.cc bench/changes_quality.cc bench/changes_speed.cc
+          bench/cocited.cc bench/coi.cc bench/coi_search.cc bench/facets.cc
           bench/groups.cc bench/growth.cc bench/size.cc
           bench/heavy_tailed.cc bench/main.cc bench/nested_blocks.cc bench/overlap.cc bench/overload.cc
           bench/pair_scores.cc bench/personalized_quality.cc bench/query_times.cc
@@ -81,7 +91,7 @@ coterie_program(coterie-bench
 target_sources(common_test PRIVATE bench/pair_scores.cc bench/pair_scores_test.cc)
 
 # The quality bars hold on any machine, so they are tests too. Speed targets never are.
-foreach(suite IN ITEMS cocited coi embedding facets groups personalized rebuild recommend)
+foreach(suite IN ITEMS changes-quality cocited coi embedding facets groups personalized rebuild recommend)
   add_test(NAME PublicData.${suite} COMMAND coterie-bench ${suite})
   set_tests_properties(PublicData.${suite} PROPERTIES SKIP_RETURN_CODE 77 PROCESSORS 2 LABELS release)
 endforeach()

@@ -24,6 +24,8 @@ int Main(std::vector<std::string> chosen) {
     return std::cout.flush() ? 0 : 1;
   }
   const std::map<std::string, void (*)(Report&)> suites = {
+      {"changes", BenchChanges},
+      {"changes-quality", BenchChangesQuality},
       {"cocited", BenchCoCited},
       {"cocited-long", BenchLongTransactions},
       {"coi", BenchCoi},

@@ -19,6 +19,8 @@ void BenchCoiSpeed(Report& report);
 void BenchOverlap(Report& report);
 void BenchOverlapGenerator(Report& report);
 void BenchRecommend(Report& report);
+void BenchChanges(Report& report);
+void BenchChangesQuality(Report& report);
 void BenchCoCited(Report& report);
 void BenchRebuild(Report& report);
 

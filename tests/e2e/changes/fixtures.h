@@ -1,0 +1,109 @@
+#pragma once
+
+#include <atomic>
+#include <csignal>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <string>
+
+#include "common/base/ids.h"
+#include "tests/support/checks.h"
+#include "tests/support/datasets.h"
+#include "tests/support/server.h"
+
+namespace coterie {
+
+// The sample, indexed, with ways to serve, change and update it.
+class LiveChanges : public ::testing::Test {
+ protected:
+  explicit LiveChanges(const Arguments& flags = SampleTables()) : index_(flags) {}
+
+  TestServer& Start(const Arguments& flags = {}) {
+    server_.reset();
+    server_ = std::make_unique<TestServer>(index_.path(), Arguments{"--changes", log_} + flags);
+    return *server_;
+  }
+  const Client& client() const { return server_->client(); }
+
+  static v1::ApplyChangesRequest Changes(const std::string& list) {
+    return Parse<v1::ApplyChangesRequest>(R"({"changes": [)" + list + "]}");
+  }
+  absl::StatusOr<v1::ApplyChangesResponse> Apply(const std::string& list) const {
+    return client().ApplyChanges(Changes(list));
+  }
+
+  // The response as JSON, or the error.
+  std::string Ask(const std::string& method, const std::string& json) const {
+    return server_->Cli({"call", method}, json).out;
+  }
+
+  Arguments Indexer(const std::string& command) const {
+    return Arguments{"coterie-index", command, "--index", index_.path()} +
+           (command == "rollback" ? Arguments() : Arguments{"--changes", log_});
+  }
+
+  static void AwaitVersion(TestServer& server, uint32_t version) {
+    server.process().Signal(SIGHUP);
+    ASSERT_TRUE(Eventually([&] {
+      return OrThrow(server.client().GetIndexInfo()).index_version() == version;
+    })) << server.process().ErrSoFar();
+  }
+
+  // Runs a command of the indexer, and waits until the server has followed.
+  std::string Publish(const std::string& command) {
+    const std::string out = RunOrThrow(Indexer(command));
+    if (server_ != nullptr) AwaitVersion(*server_, index_.Manifest().index_version());
+    return out;
+  }
+
+  BuiltIndex index_;
+  std::string log_ = "embedded";
+  std::unique_ptr<TestServer> server_;
+};
+
+// Calls that each add one user with a name and three interests, to tell a call that is half there.
+class NumberedCalls {
+ public:
+  static v1::ApplyChangesRequest Call(int number) {
+    const std::string id = fmt::format("call-{}", number);
+    v1::ApplyChangesRequest request;
+    request.add_changes()->mutable_user()->set_id(id);
+    for (const char* item : {"a1", "a2", "a3"}) {
+      v1::Change::Interest& interest = *request.add_changes()->mutable_interest();
+      interest.set_user_id(id);
+      interest.set_item_id(item);
+    }
+    return request;
+  }
+
+  // Thread-safe.
+  absl::Status Send(const Client& client) {
+    const int number = next_++;
+    RETURN_IF_ERROR(client.ApplyChanges(Call(number)).status());
+    const std::scoped_lock lock(mutex_);
+    acknowledged_.push_back(number);
+    return absl::OkStatus();
+  }
+
+  // `index` has been updated since the last call.
+  void ExpectAllAreWholeIn(const BuiltIndex& index) const {
+    std::map<std::string, int> rows;
+    for (const std::string table : {"users", "interests"}) {
+      for (const auto& row : index.Export(table)) {
+        if (row[0].starts_with("call-")) ++rows[row[0]];
+      }
+    }
+    for (const auto& [id, count] : rows) EXPECT_EQ(count, Call(0).changes_size()) << id;
+    EXPECT_THAT(acknowledged_, Not(IsEmpty()));
+    for (const int number : acknowledged_)
+      ASSERT_TRUE(rows.contains(fmt::format("call-{}", number))) << number;
+  }
+
+ private:
+  std::atomic<int> next_ = 0;
+  std::mutex mutex_;
+  std::vector<int> acknowledged_;
+};
+
+}  // namespace coterie

@@ -1,0 +1,105 @@
+#include <regex>
+
+#include "tests/e2e/changes/fixtures.h"
+#include "tests/support/model_questions.h"
+#include "tests/support/traffic.h"
+
+namespace coterie {
+namespace {
+
+class Histories : public LiveChanges, public ::testing::WithParamInterface<int> {
+ protected:
+  static bool IsUndirected() { return GetParam() % 2 == 1; }
+  Histories()
+      : LiveChanges(SampleTables() + (IsUndirected() ? Arguments{"--undirected"} : Arguments())) {}
+
+  void ExpectExportsEqualTheModel() {
+    const ChangeModel exported(index_, IsUndirected());
+    for (const auto& [table, rows] : model_.tables()) {
+      std::vector<ChangeModel::Rows::value_type> different;
+      std::ranges::set_symmetric_difference(rows, exported.tables().at(table),
+                                            std::back_inserter(different));
+      EXPECT_THAT(different, IsEmpty()) << table;
+    }
+  }
+
+  // In so small a network they are exact at once, and so an update does not change them.
+  std::vector<std::string> Groups(const std::vector<Question>& questions) const {
+    std::vector<std::string> answers;
+    for (const Question& question : questions) {
+      if (question.method == "FindInterestGroups")
+        answers.push_back(std::regex_replace(AnswerOf(AskerOf(client()), question),
+                                             std::regex(R"("index_version":\d+|"message":.*)"),
+                                             ""));
+    }
+    return answers;
+  }
+
+  ChangeModel model_{index_, IsUndirected()};
+  Random random_{static_cast<uint64_t>(GetParam())};
+};
+
+TEST_P(Histories, WithUpdatesRollbacksAndRestartsFitAPlainModel) {
+  Start();
+  Sequence sequence = 0;
+  int answered = 0;
+  for (int round = 0; round < 40 && !HasFailure(); ++round) {
+    SCOPED_TRACE(round);
+    const v1::ApplyChangesRequest changes =
+        model_.Change(1 + static_cast<int>(random_.Below(80)), random_);
+    sequence += changes.changes_size();
+    ASSERT_EQ(OrThrow(client().ApplyChanges(changes)).sequence(), sequence);
+    const std::vector<Question> questions = RandomQuestions(model_, random_);
+    if (round % 7 == 3) {
+      const std::vector<std::string> before = Groups(questions);
+      Publish("update");
+      ExpectExportsEqualTheModel();
+      EXPECT_EQ(Groups(questions), before);
+    } else if (round > 3 && random_.Chance(0.1) && index_.Manifest().index_version() > 1) {
+      Publish("rollback");
+    } else if (random_.Chance(0.1)) {
+      Start();
+    }
+    ASSERT_EQ(OrThrow(client().GetIndexInfo()).sequence(), sequence);
+    answered += ExpectAnswersFit(AskerOf(client()), model_, questions);
+  }
+  EXPECT_GT(answered, 600);
+
+  // A build from the files replays them all.
+  RunOrThrow(Arguments{"coterie-index", "build", "--out", index_.path()} + SampleTables() +
+             (IsUndirected() ? Arguments{"--undirected"} : Arguments()));
+  ExpectExportsEqualTheModel();
+}
+
+INSTANTIATE_TEST_SUITE_P(Seeded, Histories, ::testing::Range(0, 4));
+
+TEST_F(LiveChanges, NoChangeIsSeenToVanishInASwap) {
+  Start();
+  NumberedCalls calls;
+  std::atomic<int> next = 0;
+  Traffic writers(1, [&] { return calls.Send(client()); });
+  Traffic readers(2, [&] {
+    const std::string id = fmt::format("reader-{}", next++);
+    ASSIGN_OR_RETURN(
+        const auto written,
+        Apply(fmt::format(R"({{"interest": {{"user_id": "{}", "item_id": "a5"}}}})", id)));
+    v1::FindFacetsRequest request;
+    request.mutable_need()->set_user_id(id);
+    ASSIGN_OR_RETURN(const auto read, client().FindFacets(request));
+    return read.sequence() >= written.sequence() ? absl::OkStatus()
+                                                 : absl::InternalError("the sequence fell");
+  });
+  for (const char* command : {"update", "update", "rollback", "update"}) {
+    ASSERT_TRUE(readers.Await(20));
+    Publish(command);
+  }
+  EXPECT_THAT(readers.Stop(), IsEmpty());
+  EXPECT_THAT(writers.Stop(), IsEmpty());
+  Publish("update");
+  calls.ExpectAllAreWholeIn(index_);
+  EXPECT_EQ(server_->Metric("coterie_changes_pending"), 0);
+}
+
+}  // namespace
+
+}  // namespace coterie
