@@ -33,7 +33,7 @@ coterie_library(coterie_query
 
 coterie_library(coterie_rpc
   SOURCES logging.cc metrics.cc readings.cc reloader.cc serve.cc
-          changes/committer.cc changes/follower.cc
+          changes/committer.cc changes/follower.cc changes/row_warmer.cc
           rpc/access.cc rpc/rpc_server.cc rpc/security.cc rpc/sequence_waiters.cc rpc/service.cc
           rpc/tokens.cc rpc/worker_pool.cc
   PUBLIC coterie_query spdlog::spdlog

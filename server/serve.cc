@@ -8,6 +8,7 @@
 
 #include "common/base/status.h"
 #include "server/changes/committer.h"
+#include "server/changes/row_warmer.h"
 #include "server/metrics.h"
 #include "server/reloader.h"
 #include "server/rpc/access.h"
@@ -94,6 +95,7 @@ absl::Status Serve(const ServeOptions& options) {
     spdlog::warn(
         "the index folder has a change log, and its changes are not served; give --changes "
         "embedded");
+  const std::jthread warmer = log == nullptr ? std::jthread() : StartRowWarmer(live);
   const auto committer = log == nullptr ? nullptr
                                         : std::make_unique<Committer>(*log, *follower, live,
                                                                       options.max_pending_changes);

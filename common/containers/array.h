@@ -40,7 +40,7 @@ Array<T> Borrow(const std::vector<T>& values) {
 template <typename Entry>
 struct RowPatch {
   uint32_t size = 0;  // It may add rows.
-  // A row is the same span each time, which stays valid while the patch is.
+  // The result stays valid while the patch is. Another call may give another copy of the row.
   std::function<std::span<const Entry>(uint32_t row, std::span<const Entry> stored)> read;
 };
 

@@ -32,10 +32,15 @@ class History {
     return record;
   }
 
+  // Null if there is none.
+  const Record* Latest(uint32_t number) const {
+    const std::atomic<const Record*>* const slot = newest_.Find(number);
+    return slot == nullptr ? nullptr : slot->load(std::memory_order_acquire);
+  }
+
   // Null if there is none up to `sequence`.
   const Record* Newest(uint32_t number, Sequence sequence) const {
-    const std::atomic<const Record*>* const slot = newest_.Find(number);
-    const Record* record = slot == nullptr ? nullptr : slot->load(std::memory_order_acquire);
+    const Record* record = Latest(number);
     while (record != nullptr && record->sequence > sequence) record = record->earlier;
     return record;
   }

@@ -7,6 +7,7 @@
 
 #include "server/overlay/edits.h"
 #include "server/overlay/entities.h"
+#include "server/overlay/row_cache.h"
 #include "server/overlay/rows.h"
 #include "storage/served_tables.h"
 
@@ -42,17 +43,18 @@ struct Overlay {
   Edits uses;     // From each user to their tags, by frequency.
   Edits holders;  // The transpose of that.
 
-  struct Caches {
-    ByKind<RowCache<std::vector<Arc>>> transitions;
-    RowCache<std::vector<Arc>> follows;
-    RowCache<std::vector<Arc>> undirected;
-    RowCache<std::vector<Arc>> interests;
-    RowCache<std::vector<Arc>> known_items;
-    RowCache<std::vector<TagUse>> uses;
-    RowCache<Profile> profiles;
-    RowCache<RelatedRow> related;
-    RowCache<absl::StatusOr<HolderList>> holders;
-  } caches;
+  using Arcs = std::vector<Arc>;
+  Epochs epochs;
+  RowCache<Arcs> item_transitions{pairs[Kind::kItems], epochs};
+  RowCache<Arcs> user_transitions{pairs[Kind::kUsers], epochs};
+  RowCache<Arcs> undirected_rows{pairs[Kind::kUsers], epochs};
+  RowCache<Arcs> follow_rows{follows, epochs};
+  RowCache<Arcs> interest_rows{interests, epochs};
+  RowCache<Arcs> known_item_rows{known_items, epochs};
+  RowCache<Profile> profiles{interests, epochs};
+  RowCache<RelatedRow> related_rows{related, epochs};
+  RowCache<std::vector<TagUse>> use_rows{uses, epochs};
+  RowCache<absl::StatusOr<HolderList>> holder_lists{holders, epochs};
 };
 
 }  // namespace coterie

@@ -101,27 +101,22 @@ RelatedRow RelateAgain(const RelatedItems& stored, uint32_t item, AudienceChange
   constexpr double kAlpha = RelatedItems::kAlpha;
   const auto degree_of = [&](uint32_t one) { return one < degrees.size() ? degrees[one] : 0; };
   const double degree = std::max(1.0, degree_of(item) + double{change.gained});
-  absl::flat_hash_map<uint32_t, float> paths;
+  absl::flat_hash_map<uint32_t, float> paths(size_t{4} * RelatedItems::kNeighbors);
   RelatedRow row;
-  const auto walk = [&](uint32_t user, float share, std::span<const Arc> counted) {
-    const std::span<const Arc> items = known[user];
-    if (items.empty()) return;
-    row.audience.push_back({user, ColumnWeight(static_cast<float>(items.size()))});
-    if (items.data() == counted.data()) return;
-    const float weight = share * Power(degree * static_cast<double>(items.size()), -kAlpha);
-    for (const Arc& other : Prefix(items, kMaxItemsOfAUser)) {
-      if (other.target != item && WeightIn(counted, other.target) == 0)
-        paths[other.target] += weight;
-    }
-  };
   for (const Arc& user : stored.audiences.stored(item)) {
-    if (!IsEdited(change.recent, user.target)) walk(user.target, 1, known.stored(user.target));
+    if (!IsEdited(change.recent, user.target)) row.audience.push_back(user);
   }
   const float share = std::max(1.0F, change.gained / static_cast<float>(change.recent.size()));
   for (const Arc& user : change.recent) {
-    const std::span<const Arc> before = known.stored(user.target);
-    if (user.weight > 0)
-      walk(user.target, share, WeightIn(before, item) > 0 ? before : std::span<const Arc>());
+    const std::span<const Arc> items =
+        user.weight > 0 ? known[user.target] : std::span<const Arc>();
+    if (items.empty()) continue;
+    row.audience.push_back({user.target, ColumnWeight(static_cast<float>(items.size()))});
+    if (WeightIn(known.stored(user.target), item) > 0) continue;  // They left, and have come back.
+    const float weight = share * Power(degree * static_cast<double>(items.size()), -kAlpha);
+    for (const Arc& other : Prefix(items, kMaxItemsOfAUser)) {
+      if (other.target != item) paths[other.target] += weight;
+    }
   }
 
   for (auto& [other, weight] : paths)

@@ -45,8 +45,8 @@ struct AudienceChange {
   float gained = 0;             // Those who have come, less those who have gone.
 };
 
-// Adds the paths through the item's new users, and those through its sketch of old ones to their
-// new items. `known` has the changes, and `degrees` is each item's stored number of users.
+// Adds the paths through the item's new users. `known` has the changes, and `degrees` is each
+// item's stored number of users.
 RelatedRow RelateAgain(const RelatedItems& stored, uint32_t item, AudienceChange change,
                        const Rows<Arc>& known, std::span<const uint32_t> degrees);
 

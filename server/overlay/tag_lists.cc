@@ -30,29 +30,28 @@ OverlayTagLists::OverlayTagLists(const Overlay& overlay, Sequence sequence, cons
 }
 
 absl::Status OverlayTagLists::Prepare(TagId tag) {
-  const Edit* const newest = overlay_.holders.Newest(Number(tag), sequence_);
-  if (newest == nullptr && !is_stored(tag)) {
-    directory_.changed[tag] = {};
-    return absl::OkStatus();
+  const auto merge = [&](const Edit& /*newest*/, std::span<const Arc> last) {
+    return HoldersRow(stored_, tag, last);
+  };
+  const absl::StatusOr<HolderList>* holders =
+      overlay_.holder_lists.Get(Number(tag), sequence_, merge);
+  if (holders == nullptr && is_stored(tag)) {
+    if (overlay_.follows.IsEmptyAt(sequence_)) return absl::OkStatus();
+    directory_.is_exact &= is_small_;
+    if (!is_small_) return absl::OkStatus();
   }
-  if (newest == nullptr && overlay_.follows.IsEmptyAt(sequence_)) return absl::OkStatus();
-  if (newest == nullptr && !is_small_) {
-    directory_.is_exact = false;
-    return absl::OkStatus();
-  }
-
-  const auto make = [&](std::span<const Arc> edits) { return HoldersRow(stored_, tag, edits); };
-  const auto holders = newest != nullptr
-                           ? overlay_.caches.holders.Get(Number(tag), *newest, make)
-                           : std::make_shared<const absl::StatusOr<HolderList>>(make({}));
+  absl::StatusOr<HolderList> unedited;
+  if (holders == nullptr) holders = &(unedited = HoldersRow(stored_, tag, {}));
   RETURN_IF_ERROR(holders->status());
+
   const TagList& entries = (*holders)->entries;
   const auto all =
       is_small_ || entries.size() <= kMaxHoldersIfRare ? PassOn(entries) : std::nullopt;
   directory_.is_exact &= all.has_value();
-  const PackedTagLists& packed =
-      *(lists_[tag] = all ? std::make_shared<const PackedTagLists>(PackTagLists(*all))
-                          : std::shared_ptr<const PackedTagLists>(holders, &(*holders)->packed));
+  // Unedited holders come this far only if the network is small or they are none, so they were
+  // passed on.
+  const PackedTagLists& packed = all ? made_.emplace_back(PackTagLists(*all)) : (*holders)->packed;
+  lists_[tag] = &packed;
 
   TagDirectory::Changed& changed = directory_.changed[tag] = {packed.max_frequency};
   for (uint32_t hops = 0; hops <= directory_.max_hops && is_stored(tag); ++hops)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <memory>
 #include <span>
 #include <string>
@@ -44,7 +45,8 @@ class OverlayTagLists final : public TagListSource {
   bool is_small_;
   int64_t links_left_;
   // A tag's first lists, or all. Any others are the stored ones.
-  absl::flat_hash_map<TagId, std::shared_ptr<const PackedTagLists>> lists_;
+  absl::flat_hash_map<TagId, const PackedTagLists*> lists_;
+  std::deque<PackedTagLists> made_;
 };
 
 }  // namespace coterie

@@ -13,8 +13,8 @@ using Arcs = std::span<const Arc>;
 // Enough to find the region that a vertex belongs to.
 constexpr size_t kMaxAnchors = 16;
 
-// The edits of an item's users that are read to relate it again: about 0.1 ms.
-constexpr size_t kRecentUsers = 64;
+// The edits of an item's users that are read to relate it again.
+constexpr size_t kRecentUsers = 32;
 
 }  // namespace
 
@@ -28,19 +28,6 @@ const View& OverlayViews::Once(const View& stored, PatchView patch) {
   return view;
 }
 
-template <typename Value, typename Make>
-auto OverlayViews::Cached(const Edits& edits, const RowCache<Value>& cache, Make make) {
-  auto& held = Keep(absl::flat_hash_map<uint32_t, std::shared_ptr<const Value>>());
-  return [this, &edits, &cache, &held, make](uint32_t row) -> const Value* {
-    const Edit* const newest = edits.Newest(row, sequence_);
-    if (newest == nullptr) return nullptr;
-    std::shared_ptr<const Value>& value = held[row];
-    if (value == nullptr)
-      value = cache.Get(row, *newest, [&](Arcs last) { return make(row, *newest, last); });
-    return value.get();
-  };
-}
-
 template <typename Entry, typename Read>
 void OverlayViews::Patch(Rows<Entry>& rows, uint32_t size, Read read) {
   rows.patch = &Keep(RowPatch<Entry>{
@@ -50,17 +37,16 @@ void OverlayViews::Patch(Rows<Entry>& rows, uint32_t size, Read read) {
 }
 
 template <typename Entry, typename Merge>
-void OverlayViews::ApplyTo(Rows<Entry>& rows, const Edits& edits,
-                           const RowCache<std::vector<Entry>>& cache, Merge merge) {
-  if (edits.IsEmptyAt(sequence_) && rows.size() == count(Kind::kUsers)) return;
-  const auto edited =
-      Cached(edits, cache, [&rows, merge](uint32_t user, const Edit& /*newest*/, Arcs last) {
-        return merge(rows.stored(user), last);
-      });
-  Patch(rows, count(Kind::kUsers), [edited](uint32_t user, std::span<const Entry> stored) {
-    const std::vector<Entry>* const row = edited(user);
-    return row != nullptr ? std::span(*row) : stored;
-  });
+void OverlayViews::ApplyTo(Rows<Entry>& rows, const RowCache<std::vector<Entry>>& cache,
+                           Merge merge) {
+  if (cache.edits().IsEmptyAt(sequence_) && rows.size() == count(Kind::kUsers)) return;
+  Patch(rows, count(Kind::kUsers),
+        [this, &cache, merge](uint32_t user, std::span<const Entry> stored) {
+          const std::vector<Entry>* const row =
+              cache.Get(user, sequence_,
+                        [&](const Edit& /*newest*/, Arcs last) { return merge(stored, last); });
+          return row != nullptr ? std::span(*row) : stored;
+        });
 }
 
 void OverlayViews::Filter(Rows<Arc>& rows, const Removals& removals) {
@@ -97,12 +83,13 @@ const GraphTables& OverlayViews::graph(const GraphTables& stored, Kind kind) {
     if (tables.vectors.ok()) PlaceVectors(*tables.vectors, stored, kind);
     if (tables.graph.order.added == 0 && overlay_.pairs[kind].IsEmptyAt(sequence_)) return;
 
-    const auto edited = Cached(overlay_.pairs[kind], overlay_.caches.transitions[kind],
-                               [&graph](Vertex vertex, const Edit& /*newest*/, Arcs last) {
-                                 return TransitionRow(graph, graph.order.position(vertex), last);
-                               });
-    Patch(tables.graph.links, count(kind), [&graph, edited](Position position, Arcs links) {
-      const std::vector<Arc>* const row = edited(graph.order.vertex(position));
+    const auto& cache =
+        kind == Kind::kItems ? overlay_.item_transitions : overlay_.user_transitions;
+    Patch(tables.graph.links, count(kind), [this, &graph, &cache](Position position, Arcs links) {
+      const auto make = [&](const Edit& /*newest*/, Arcs last) {
+        return TransitionRow(graph, position, last);
+      };
+      const std::vector<Arc>* const row = cache.Get(graph.order.vertex(position), sequence_, make);
       return row != nullptr ? Arcs(*row) : links;
     });
   });
@@ -159,39 +146,41 @@ std::vector<Arc> OverlayViews::Anchors(Kind kind, Position position) {
 }
 
 const GivenLinks& OverlayViews::follows(const GivenLinks& stored) {
-  return Once(stored, [&](GivenLinks& links) {
-    ApplyTo(links.arcs, overlay_.follows, overlay_.caches.follows, ApplyEdits);
-  });
+  return Once(stored,
+              [&](GivenLinks& links) { ApplyTo(links.arcs, overlay_.follow_rows, ApplyEdits); });
 }
 
 const Interests& OverlayViews::interests(const Interests& stored) {
   return Once(stored, [&](Interests& rows) {
-    ApplyTo(rows, overlay_.interests, overlay_.caches.interests, ApplyEdits);
+    ApplyTo(rows, overlay_.interest_rows, ApplyEdits);
     Filter(rows, Kind::kItems);
   });
 }
 
 const Interests& OverlayViews::known_items(const Interests& stored) {
   return Once(stored, [&](Interests& rows) {
-    ApplyTo(rows, overlay_.known_items, overlay_.caches.known_items, KnownItemsRow);
+    ApplyTo(rows, overlay_.known_item_rows, KnownItemsRow);
     Filter(rows, Kind::kItems);
   });
 }
 
-const RelatedItems& OverlayViews::related(const RelatedItems& stored) {
-  const auto relate = [this, &stored](uint32_t item, const Edit& due, Arcs /*last*/) {
+const RelatedRow* OverlayViews::RelatedAgain(uint32_t item) {
+  return overlay_.related_rows.Get(item, sequence_, [&](const Edit& due, Arcs /*last*/) {
     // As of the edit, so that the row is the same whenever it is made.
     OverlayViews then(overlay_, due.sequence);
     const std::vector<Arc> recent =
         LastEdits(overlay_.audiences.Newest(item, due.sequence), nullptr, kRecentUsers);
-    return RelateAgain(stored, item, {recent, due.value.weight},
-                       then.known_items(*overlay_.stored().known_items), overlay_.item_degrees);
-  };
+    const ServedTables& stored = overlay_.stored();
+    return RelateAgain(*stored.related, item, {recent, due.value.weight},
+                       then.known_items(*stored.known_items), overlay_.item_degrees);
+  });
+}
+
+const RelatedItems& OverlayViews::related(const RelatedItems& stored) {
   return Once(stored, [&](RelatedItems& items) {
-    const auto edited = Cached(overlay_.related, overlay_.caches.related, relate);
     const auto patch = [&](Rows<Arc>& rows, std::vector<Arc> RelatedRow::* part, Kind targets) {
-      Patch(rows, count(Kind::kItems), [edited, part](uint32_t item, Arcs arcs) {
-        const RelatedRow* const row = edited(item);
+      Patch(rows, count(Kind::kItems), [this, part](uint32_t item, Arcs arcs) {
+        const RelatedRow* const row = RelatedAgain(item);
         return row != nullptr ? Arcs(row->*part) : arcs;
       });
       Filter(rows, targets);
@@ -203,23 +192,23 @@ const RelatedItems& OverlayViews::related(const RelatedItems& stored) {
 
 const TagIndex& OverlayViews::tag_index(const TagIndex& stored) {
   return Once(stored, [&](TagIndex& network) {
-    ApplyTo(network.follows, overlay_.follows, overlay_.caches.follows, ApplyEdits);
-    ApplyTo(network.undirected, overlay_.pairs[Kind::kUsers], overlay_.caches.undirected,
-            ApplyEdits);
-    ApplyTo(network.uses, overlay_.uses, overlay_.caches.uses, UsesRow);
+    ApplyTo(network.follows, overlay_.follow_rows, ApplyEdits);
+    ApplyTo(network.undirected, overlay_.undirected_rows, ApplyEdits);
+    ApplyTo(network.uses, overlay_.use_rows, UsesRow);
   });
 }
 
 const CoiIndex& OverlayViews::coi_index(const CoiIndex& stored) {
-  const auto make_profile = [this, &stored](uint32_t user, const Edit& /*newest*/, Arcs last) {
-    const absl::StatusOr<Interests>& given = overlay_.stored().interests;
-    std::vector<Arc> items = ApplyEdits(given.ok() ? given->stored(user) : Arcs(), last);
-    std::erase_if(items,
-                  [&](const Arc& item) { return item.target >= stored.model.item_classes.size(); });
-    return stored.model.MakeProfile(items);
+  const auto edited = [this, &stored](uint32_t user) {
+    return overlay_.profiles.Get(user, sequence_, [&](const Edit& /*newest*/, Arcs last) {
+      const absl::StatusOr<Interests>& given = overlay_.stored().interests;
+      std::vector<Arc> items = ApplyEdits(given.ok() ? given->stored(user) : Arcs(), last);
+      std::erase_if(
+          items, [&](const Arc& item) { return item.target >= stored.model.item_classes.size(); });
+      return stored.model.MakeProfile(items);
+    });
   };
   return Once(stored, [&](CoiIndex& index) {
-    const auto edited = Cached(overlay_.interests, overlay_.caches.profiles, make_profile);
     for (const bool by_class : {false, true}) {
       Patch(index.profiles.of(by_class), count(Kind::kUsers),
             [edited, by_class](uint32_t user, Arcs arcs) {

@@ -19,7 +19,7 @@ namespace coterie {
 class OverlayViews {
  public:
   OverlayViews(const Overlay& overlay, Sequence sequence)
-      : overlay_(overlay), sequence_(sequence) {}
+      : overlay_(overlay), sequence_(sequence), epoch_(overlay.epochs.Enter()) {}
   OverlayViews(OverlayViews&&) = delete;
 
   // Each takes the stored view of its name.
@@ -37,20 +37,19 @@ class OverlayViews {
   // it, the nearest first, with weights that sum to 1. None if it has no neighbor that has a place.
   std::vector<Arc> Anchors(Kind kind, Position position);
 
+  // Null unless the item's users have changed enough to relate it again. The version must have
+  // related items. It is the dearest row to make, so a server asks for it ahead of requests.
+  const RelatedRow* RelatedAgain(uint32_t item);
+
  private:
   template <typename View, typename Patch>
   const View& Once(const View& stored, Patch patch);
-
-  // The function from a row to its value in `cache`, or to null for one with no edits.
-  template <typename Value, typename Make>
-  auto Cached(const Edits& edits, const RowCache<Value>& cache, Make make);
 
   // These stack: each reads the rows as the last left them. ApplyTo is for rows by user.
   template <typename Entry, typename Read>
   void Patch(Rows<Entry>& rows, uint32_t size, Read read);
   template <typename Entry, typename Merge>
-  void ApplyTo(Rows<Entry>& rows, const Edits& edits, const RowCache<std::vector<Entry>>& cache,
-               Merge merge);
+  void ApplyTo(Rows<Entry>& rows, const RowCache<std::vector<Entry>>& cache, Merge merge);
   void Filter(Rows<Arc>& rows, const Removals& removals);
   void Filter(Rows<Arc>& rows, Kind targets) {
     Filter(rows, overlay_.entities[targets].removals());
@@ -68,6 +67,7 @@ class OverlayViews {
 
   const Overlay& overlay_;
   const Sequence sequence_;
+  const std::shared_ptr<const void> epoch_;
   ByKind<std::optional<Catalog>> catalogs_;
   absl::flat_hash_map<const void*, const void*> views_;  // By the stored one.
   std::vector<std::shared_ptr<void>> kept_;

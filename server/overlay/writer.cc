@@ -14,7 +14,7 @@ constexpr Sequence kLatest = std::numeric_limits<Sequence>::max() - 1;
 
 // An item is related again when its users have changed by one part in this many, so that a popular
 // one costs no more for each change than a new one.
-constexpr uint32_t kUsersPerDueEdit = 16;
+constexpr uint32_t kUsersPerDueEdit = 5;
 
 // Format 1 has them only as the overlap stage left them.
 absl::StatusOr<Array<Tagging>> StoredTaggings(const IndexVersion& version) {

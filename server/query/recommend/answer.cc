@@ -43,7 +43,8 @@ absl::StatusOr<Subject> ReadSubject(const Snapshot& snapshot, const Request& req
     return InvalidArgument("user_id is empty; give an id, or interests for someone new");
   ASSIGN_OR_RETURN(subject.user, FindEntity(snapshot, Kind::kUsers, "user_id", request.user_id()));
   const auto copy = [&](const Rows<Arc>& rows) {
-    return std::vector(rows[subject.user].begin(), rows[subject.user].end());
+    const std::span<const Arc> own = rows[subject.user];
+    return std::vector(own.begin(), own.end());
   };
   if (const Interests* items = snapshot.known_items().value_or(nullptr))
     subject.own[Kind::kItems] = copy(*items);

@@ -3,6 +3,7 @@
 #include "tbb/global_control.h"
 
 #include "server/changes/committer.h"
+#include "server/changes/row_warmer.h"
 #include "server/metrics.h"
 #include "server/query/answers.h"
 #include "server/reloader.h"
@@ -29,6 +30,7 @@ TEST(Swaps, UnderWritesAndReadsNeverLowerTheSequence) {
   Metrics metrics(live, &follower, 0);
   Reloader reloader(index.path(), kDefaultCacheBytes, live, &follower, metrics);
   ASSERT_OK(reloader.Start());
+  const std::jthread warmer = StartRowWarmer(live);
   Committer committer(*log, follower, live, UINT32_MAX);
 
   std::atomic<Sequence> acknowledged = 0;
