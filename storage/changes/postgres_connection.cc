@@ -4,6 +4,7 @@
 #include <poll.h>
 
 #include <array>
+#include <cstring>
 #include <thread>
 #include <vector>
 
@@ -78,7 +79,10 @@ absl::Status PostgresConnection::Connect() {
   if (PQstatus(connection_.get()) != CONNECTION_OK || PQsetnonblocking(connection_.get(), 1) != 0)
     return Close(PQerrorMessage(connection_.get()));
   PQsetNoticeProcessor(connection_.get(), [](void*, const char*) {}, nullptr);
-  const absl::Status status = Exchange(setup_, {}, {}, kUsualTimeout).status();
+  absl::Status status;
+  for (const char* statement : setup_) {
+    if (status.ok()) status = Exchange(statement, {}, {}, kUsualTimeout).status();
+  }
   if (!status.ok()) connection_.reset();
   return status;
 }
@@ -105,9 +109,13 @@ absl::StatusOr<PostgresRows> PostgresConnection::Exchange(const char* statement,
                                  static_cast<int>(bytes.size()));  // Text ignores it.
 
   PGconn* const connection = connection_.get();
-  if (PQsendQueryParams(connection, statement, static_cast<int>(values.size()), nullptr,
-                        values.data(), lengths.data(), formats.data(), kBinary) == 0)
-    return Close(PQerrorMessage(connection));
+  const auto count = static_cast<int>(values.size());
+  const int is_sent = std::strchr(statement, ' ') == nullptr
+                          ? PQsendQueryPrepared(connection, statement, count, values.data(),
+                                                lengths.data(), formats.data(), kBinary)
+                          : PQsendQueryParams(connection, statement, count, nullptr, values.data(),
+                                              lengths.data(), formats.data(), kBinary);
+  if (is_sent == 0) return Close(PQerrorMessage(connection));
   // The commit comes after the first result, and may yet fail.
   PostgresRows rows(nullptr);
   while (true) {

@@ -6,6 +6,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "libpq-fe.h"
@@ -34,14 +35,15 @@ class PostgresConnection {
   // The longest that the server may stay silent in a usual statement.
   static constexpr std::chrono::seconds kUsualTimeout{5};
 
-  // `setup` is a statement that each new connection runs first.
-  PostgresConnection(std::string url, const char* setup) : url_(std::move(url)), setup_(setup) {}
+  // Each new connection first runs the statements of `setup`.
+  explicit PostgresConnection(std::string url, std::vector<const char*> setup = {})
+      : url_(std::move(url)), setup_(std::move(setup)) {}
 
   // Fails with INVALID_ARGUMENT unless libpq can read `url`.
   static absl::Status CheckUrl(const std::string& url);
 
   // Runs one statement, as a transaction of its own. The `numbers` are $1 and so on, and then come
-  // the `bytes`, if any.
+  // the `bytes`, if any. A single word is the name of a statement that `setup` has prepared.
   absl::StatusOr<PostgresRows> Run(const char* statement,
                                    std::initializer_list<uint64_t> numbers = {},
                                    std::string_view bytes = {},
@@ -59,7 +61,7 @@ class PostgresConnection {
   absl::Status Close(std::string_view cause);
 
   const std::string url_;
-  const char* setup_;
+  const std::vector<const char*> setup_;
   std::unique_ptr<PGconn, void (*)(PGconn*)> connection_{nullptr, PQfinish};
 };
 

@@ -30,8 +30,8 @@ constexpr const char* kSetUpWriter = R"(
 // Each entry starts where the last committed one ends. Of two that race, the primary key lets one
 // in, so there is no gap, no entry is visible before an earlier one, and no lock outlives a
 // statement.
-constexpr const char* kAppend = R"(
-  WITH added AS (
+constexpr const char* kPrepareAppend = R"(
+  PREPARE append AS WITH added AS (
     INSERT INTO coterie_changes (first_sequence, last_sequence, format, changes)
     SELECT last_sequence + 1, last_sequence + $1::bigint, $2::integer, $3::bytea
     FROM coterie_changes ORDER BY first_sequence DESC LIMIT 1
@@ -65,16 +65,16 @@ class PostgresLog final : public ChangeLog {
  public:
   explicit PostgresLog(const std::string& url)
       : url_(url),
-        writer_(url, kSetUpWriter),
-        reader_(url, "SELECT"),
-        listener_(url, "LISTEN coterie_changes") {}
+        writer_(url, {kSetUpWriter, kPrepareAppend}),
+        reader_(url),
+        listener_(url, {"LISTEN coterie_changes"}) {}
 
   absl::Status Create(Sequence start) {
     // A role that only reads and writes the table may not even try to make it.
     ASSIGN_OR_RETURN(const PostgresRows found,
-                     writer_.Run("SELECT WHERE to_regclass('coterie_changes') IS NOT NULL"));
+                     reader_.Run("SELECT WHERE to_regclass('coterie_changes') IS NOT NULL"));
     if (found.size() == 0)
-      RETURN_IF_ERROR(writer_.Run(fmt::format(kCreateTable, start, kLogFormat).c_str()).status());
+      RETURN_IF_ERROR(reader_.Run(fmt::format(kCreateTable, start, kLogFormat).c_str()).status());
     return Bounds().status();
   }
 
@@ -82,7 +82,7 @@ class PostgresLog final : public ChangeLog {
     const std::scoped_lock lock(writer_mutex_);
     for (int race = 0; race < kMaxRaces; ++race) {
       ASSIGN_OR_RETURN(const PostgresRows added,
-                       writer_.Run(kAppend, {count, kLogFormat}, changes));
+                       writer_.Run("append", {count, kLogFormat}, changes));
       if (added.size() == 1) return added.BigInt(0, 0);
     }
     return Unavailable(
@@ -103,12 +103,12 @@ class PostgresLog final : public ChangeLog {
     const std::scoped_lock lock(listener_mutex_);
     if (listener_.AwaitNotification(timeout)) return true;
     // Connects, or finds out that the connection is dead.
-    listener_.Run("SELECT").IgnoreError();
+    listener_.Run("SELECT 1").IgnoreError();
     return false;
   }
 
   absl::Status Trim(Sequence through, std::chrono::seconds keep) override {
-    PostgresConnection trimmer(url_, "SELECT");
+    PostgresConnection trimmer(url_);
     RETURN_IF_ERROR(
         trimmer.Run(kTrim, {through, static_cast<uint64_t>(keep.count())}, {}, kTrimTimeout)
             .status());
