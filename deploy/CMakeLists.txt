@@ -15,7 +15,7 @@ install(DIRECTORY sample DESTINATION ${shared} FILES_MATCHING PATTERN "*.tsv" PA
 install(DIRECTORY ../docs/ DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/coterie)
 
 # These have fixed places in Debian, so only the package has them.
-install(FILES package/coterie.service
+install(FILES package/coterie.service package/coterie-update.service package/coterie-update.timer
   DESTINATION /lib/systemd/system COMPONENT system EXCLUDE_FROM_ALL)
 install(FILES package/server.conf DESTINATION /etc/coterie COMPONENT system EXCLUDE_FROM_ALL)
 

@@ -46,8 +46,8 @@ index_sample() {
 
 start_server() {
   heading "Starting the server"
-  coterie-server --index "$work/index" --listen 127.0.0.1:0 --metrics-listen 127.0.0.1:0 \
-    --address-file "$work/addresses" </dev/null >"$work/server.log" 2>&1 &
+  coterie-server --index "$work/index" --changes embedded --listen 127.0.0.1:0 \
+    --metrics-listen 127.0.0.1:0 --address-file "$work/addresses" </dev/null >"$work/server.log" 2>&1 &
   server=$!
   until [[ -e $work/addresses ]]; do
     if ! kill -0 "$server" 2>/dev/null; then
@@ -73,6 +73,14 @@ tour() {
   heading "A few artists, sorted into separate interests, with more for each"
   show coterie facets --vertex "Miles Davis" --vertex "Chet Baker" --vertex Portishead \
     --vertex "Massive Attack" --vertex Metallica
+  heading "Someone signs up and likes three artists, and has facets at once"
+  local changes='{"user": {"id": "nadia", "name": "Nadia"}}
+{"interest": {"user_id": "nadia", "item_id": "a1"}}
+{"interest": {"user_id": "nadia", "item_id": "a2"}}
+{"interest": {"user_id": "nadia", "item_id": "a63"}}'
+  printf '$ coterie apply <<EOF\n%s\nEOF\n' "$changes"
+  coterie apply <<<"$changes"
+  show coterie facets --user Nadia
   heading "How the catalog divides for someone who likes jazz and trip hop"
   show coterie communities --vertex "Miles Davis" --vertex "Charlie Parker" --vertex Portishead
   heading "For one listener, from what they play"

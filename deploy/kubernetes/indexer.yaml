@@ -29,6 +29,7 @@ spec:
                     --links /input/links.tsv --interests /input/interests.tsv \
                     --taggings /input/taggings.tsv --items /input/items.tsv
                   coterie-index prune --index /var/lib/coterie/index
+              envFrom: [{secretRef: {name: coterie-changes, optional: true}}]
               resources:
                 requests: {cpu: "4", memory: 8Gi}
                 limits: {memory: 8Gi}

@@ -15,6 +15,7 @@ spec:
       containers:
         - name: server
           image: coterie
+          envFrom: [{secretRef: {name: coterie-changes, optional: true}}]
           env:
             - {name: COTERIE_THREADS, value: "2"}
             - {name: COTERIE_TLS_CERT, value: /secrets/tls/tls.crt}

@@ -43,3 +43,18 @@ groups:
         expr: coterie_build_success == 0
         labels: {severity: ticket}
         annotations: {summary: The last build published nothing}
+      - alert: CoterieChangeLogDown
+        expr: coterie_change_log_up == 0
+        for: 1m
+        labels: {severity: page}
+        annotations: {summary: A server cannot reach the change log and takes no writes}
+      - alert: CoterieReplicaBehind
+        expr: coterie_change_lag_seconds > 10
+        for: 5m
+        labels: {severity: ticket}
+        annotations: {summary: A server's answers lack recent changes}
+      - alert: CoterieChangesPilingUp
+        expr: coterie_changes_pending > 0.8 * coterie_changes_pending_limit
+        for: 5m
+        labels: {severity: page}
+        annotations: {summary: Writes will soon be refused for want of an update}

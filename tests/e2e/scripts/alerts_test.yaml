@@ -23,6 +23,14 @@ tests:
       - {series: 'coterie_index_age_seconds{instance="bad"}', values: 200000x20}
       - {series: 'coterie_build_success{instance="good"}', values: 1x20}
       - {series: 'coterie_build_success{instance="bad"}', values: 0x20}
+      - {series: 'coterie_change_log_up{instance="good"}', values: 1x20}
+      - {series: 'coterie_change_log_up{instance="bad"}', values: 0x20}
+      - {series: 'coterie_change_lag_seconds{instance="good"}', values: 0.2x20}
+      - {series: 'coterie_change_lag_seconds{instance="bad"}', values: 0+60x20}
+      - {series: 'coterie_changes_pending{instance="good"}', values: 70x20}
+      - {series: 'coterie_changes_pending{instance="bad"}', values: 90x20}
+      - {series: 'coterie_changes_pending_limit{instance="good"}', values: 100x20}
+      - {series: 'coterie_changes_pending_limit{instance="bad"}', values: 100x20}
     promql_expr_test:
       - expr: count by (alertname, instance) (ALERTS{alertstate="firing"})
         eval_time: 20m
@@ -35,3 +43,6 @@ tests:
           - {labels: '{alertname="CoterieVersionsDiffer"}', value: 1}
           - {labels: '{alertname="CoterieIndexOld", instance="bad"}', value: 1}
           - {labels: '{alertname="CoterieBuildFailed", instance="bad"}', value: 1}
+          - {labels: '{alertname="CoterieChangeLogDown", instance="bad"}', value: 1}
+          - {labels: '{alertname="CoterieReplicaBehind", instance="bad"}', value: 1}
+          - {labels: '{alertname="CoterieChangesPilingUp", instance="bad"}', value: 1}

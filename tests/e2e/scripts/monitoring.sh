@@ -9,7 +9,7 @@ monitoring=$source_dir/deploy/monitoring
 promtool test rules "$source_dir/tests/e2e/scripts/alerts_test.yaml"
 coterie-index build --out index --links "$source_dir/deploy/sample/links.tsv" --walks 1 \
   --metrics-file build.prom >/dev/null
-serve index
+serve index --changes embedded
 promtool check metrics <build.prom
 curl -sSf "http://$metrics_address/metrics" | grep -v exposer_ | promtool check metrics
 

@@ -8,7 +8,8 @@ command -v dpkg-shlibdeps >/dev/null || skip "deploy/install-packages.sh package
 cpack --config "$build_dir/CPackConfig.cmake" -B . -D CPACK_DEBIAN_COMPRESSION_TYPE=zstd
 dpkg-deb --extract coterie_*.deb root
 [[ $(dpkg-deb --field coterie_*.deb Depends) == *librocksdb* ]] || fail "it depends on too little"
-for file in lib/systemd/system/coterie.service usr/include/coterie/v1/coterie.proto; do
+for file in lib/systemd/system/coterie{.service,-update.service,-update.timer} \
+  usr/include/coterie/v1/coterie.proto; do
   [[ -f root/$file ]] || fail "it lacks $file"
 done
 

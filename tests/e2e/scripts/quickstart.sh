@@ -13,7 +13,7 @@ address_in() { sed -n 's/.* serving version 1 of .* on //p' <<<"$1"; }
 output=$(deploy/quickstart.sh)
 echo "$output"
 for expected in "synthetic" "cool jazz, " "thrash metal, " "336 users in" "covers 4 of 4 tags" \
-  "New for you: " "WHICH IS ABOUT" "  followers  " "Stopped the server"; do
+  "Applied 4 changes" "3 items in 2 facets" "New for you: " "WHICH IS ABOUT" "  followers  " "Stopped the server"; do
   [[ $output == *"$expected"* ]] || fail "the output lacks: $expected"
 done
 ! answers "$(address_in "$output")" || fail "the server was left running"
