@@ -64,7 +64,7 @@ TEST_F(Sample, CliSaysWhatWentWrong) {
 TEST_F(Sample, CallAnswersLineForLine) {
   const std::string good = R"({"query": "a63", "pageSize": 1})";
   const std::string answer =
-      R"({"index_version":1,"entities":[{"id":"a63","name":"Björk","kind":"ENTITY_KIND_ITEM"}],"next_page_token":""})";
+      R"({"index_version":1,"entities":[{"id":"a63","name":"Björk","kind":"ENTITY_KIND_ITEM"}],"next_page_token":"","sequence":"0"})";
   EXPECT_EQ(server_.Cli({"call", "Lookup"}, good).status, 0);
   const Outcome outcome = server_.Cli(
       {"call", "Lookup"},
