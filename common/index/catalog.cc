@@ -8,13 +8,18 @@
 
 namespace coterie {
 
-std::vector<uint32_t> LaterWordOffsets(std::string_view folded_name) {
+std::vector<uint32_t> LaterWordOffsets(std::string_view folded_name, bool is_id) {
   constexpr size_t kMaxWords = 16;
   std::vector<uint32_t> offsets;
-  for (const std::string_view word : Words(folded_name)) {
-    const auto offset = static_cast<uint32_t>(word.data() - folded_name.data());
-    if (offset > 0 && offsets.size() < kMaxWords) offsets.push_back(offset);
-  }
+  const auto add = [&](std::span<const std::string_view> words) {
+    for (const std::string_view word : words) {
+      const auto offset = static_cast<uint32_t>(word.data() - folded_name.data());
+      if (offset > 0 && offsets.size() < kMaxWords && std::ranges::count(offsets, offset) == 0)
+        offsets.push_back(offset);
+    }
+  };
+  if (!is_id) add(Words(folded_name));
+  add(PartsAroundAtSigns(folded_name));
   return offsets;
 }
 

@@ -75,8 +75,9 @@ struct Catalog {
 };
 
 // Where the words after the first start in a folded name, up to a bound that keeps an essay given
-// as a name from filling the index.
-std::vector<uint32_t> LaterWordOffsets(std::string_view folded_name);
+// as a name from filling the index. After those come the places that follow an at sign, which are
+// all that an id has.
+std::vector<uint32_t> LaterWordOffsets(std::string_view folded_name, bool is_id);
 
 // Finds tags or classes by name, as people type them. Immutable.
 struct NameFinder {

@@ -41,8 +41,7 @@ Catalog LayOutCatalog(StringArray ids, StringArray names) {
 
   std::vector<NameKey> words;
   for (uint32_t entity = 0; entity < catalog.size(); ++entity) {
-    if (catalog.names[entity].empty()) continue;  // An id has no words.
-    for (const uint32_t offset : LaterWordOffsets(folded[entity]))
+    for (const uint32_t offset : LaterWordOffsets(folded[entity], catalog.names[entity].empty()))
       words.push_back({places[entity], offset});
   }
   std::ranges::stable_sort(words, {}, [&](NameKey key) { return catalog.Text(key); });

@@ -9,6 +9,7 @@
 #include "unicode/utext.h"
 
 #include "common/base/folding.h"
+#include "common/base/strings.h"
 
 namespace coterie {
 
@@ -41,10 +42,21 @@ std::string Stem(std::string_view word) {
   return {stem, stem + sb_stemmer_length(kStemmer.get())};
 }
 
-std::vector<std::string> Terms(std::string_view text) {
+std::vector<std::string_view> PartsAroundAtSigns(std::string_view word) {
+  if (word.find('@') == std::string_view::npos) return {};
+  std::vector<std::string_view> parts = Split(word, '@');
+  std::erase(parts, "");
+  return parts;
+}
+
+std::vector<std::string> Terms(std::string_view text, TermRule rule) {
   const std::string folded = FoldForSearch(text);
   std::vector<std::string> terms;
-  for (const std::string_view word : Words(folded)) terms.push_back(Stem(word));
+  for (const std::string_view word : Words(folded)) {
+    terms.push_back(Stem(word));
+    if (rule == TermRule::kFormat1) continue;
+    for (const std::string_view part : PartsAroundAtSigns(word)) terms.push_back(Stem(part));
+  }
   return terms;
 }
 

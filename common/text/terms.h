@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -13,7 +14,13 @@ std::vector<std::string_view> Words(std::string_view text);
 // The English stem of a folded word.
 std::string Stem(std::string_view word);
 
-// What a text is indexed and searched by: the stems of its folded words, in order.
-std::vector<std::string> Terms(std::string_view text);
+// The parts of a word between its at signs, which ICU 72 takes for letters. None if it has no such
+// sign.
+std::vector<std::string_view> PartsAroundAtSigns(std::string_view word);
+
+// What a text is indexed and searched by: the stems of its folded words, in order. In format 1,
+// "@coltrane" gives only itself. Since then it gives "coltrane" too.
+enum class TermRule : uint8_t { kFormat1, kWithParts };
+std::vector<std::string> Terms(std::string_view text, TermRule rule = TermRule::kWithParts);
 
 }  // namespace coterie

@@ -23,8 +23,8 @@ void EntityChanges::Rename(uint32_t entity, std::string_view id, std::string_vie
           .value;
   const std::string_view folded = kept.folded;
   keys_.insert({folded, entity, &kept});
-  if (name.empty()) return;  // An id has no words.
-  for (const uint32_t offset : LaterWordOffsets(folded))
+
+  for (const uint32_t offset : LaterWordOffsets(folded, name.empty()))
     keys_.insert({folded.substr(offset), entity, &kept});
 }
 

@@ -76,10 +76,11 @@ bool NameMatches::IsFirstMatch(const Catalog& catalog, NameKey key) const {
   if (catalog.ids[entity] == query_ || !KeepsItsName(catalog, entity)) return false;
   if (key.offset == 0) return true;
   const std::string_view name = catalog.folded.texts[key.place];
-  return !name.starts_with(folded_) &&
-         std::ranges::none_of(LaterWordOffsets(name), [&](uint32_t offset) {
-           return offset < key.offset && name.substr(offset).starts_with(folded_);
-         });
+  if (name.starts_with(folded_)) return false;
+  const std::vector<uint32_t> offsets = LaterWordOffsets(name, catalog.names[entity].empty());
+  const auto first = std::ranges::find_if(
+      offsets, [&](uint32_t offset) { return name.substr(offset).starts_with(folded_); });
+  return first == offsets.end() || *first == key.offset;
 }
 
 std::optional<Match> NameMatches::operator[](uint32_t candidate) const {

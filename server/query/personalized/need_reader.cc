@@ -56,7 +56,8 @@ absl::StatusOr<std::vector<Arc>> FromText(const QueryContext& context, Kind grap
                                           const std::string& text) {
   ASSIGN_OR_RETURN(const TextIndex* index, context.snapshot.text(graph));
   std::map<std::string, uint32_t> repeats;
-  for (std::string& term : Terms(text)) ++repeats[std::move(term)];
+  const TermRule rule = context.snapshot.is_format_1() ? TermRule::kFormat1 : TermRule::kWithParts;
+  for (std::string& term : Terms(text, rule)) ++repeats[std::move(term)];
   std::vector<QueryTerm> terms;
   for (const auto& [term, count] : repeats) {
     if (const std::optional<uint32_t> number = index->terms.Find(term))
