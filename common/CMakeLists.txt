@@ -43,6 +43,8 @@ coterie_library(coterie_layout
   PUBLIC coterie_index
   PRIVATE TBB::tbb)
 
+coterie_library(coterie_process SOURCES process/limits.cc PUBLIC coterie_base PRIVATE TBB::tbb)
+
 # The only user of MPI. The server does not link it.
 coterie_library(coterie_mpi SOURCES mpi/mpi_communicator.cc PUBLIC coterie_base PRIVATE MPI::MPI_CXX)
 

@@ -34,6 +34,6 @@ coterie_library(coterie_offline
           stages/cocited.cc stages/coi.cc stages/entities.cc stages/overlap.cc
           stages/personalized.cc stages/related.cc stages/tags.cc
   PUBLIC coterie_ingest coterie_offline_algorithms coterie_storage
-  PRIVATE coterie_mpi coterie_messages prometheus-cpp::core TBB::tbb)
+  PRIVATE coterie_mpi coterie_messages coterie_process prometheus-cpp::core TBB::tbb)
 
 coterie_program(coterie-index SOURCES main.cc PRIVATE coterie_large_pages coterie_offline CLI11::CLI11)

@@ -5,9 +5,9 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <fstream>
 
 #include "common/base/status.h"
+#include "common/process/limits.h"
 #include "common/process/process_usage.h"
 
 namespace coterie {
@@ -20,8 +20,9 @@ uint64_t BytesInUse() {
 
 uint64_t AvailableMemory() {
   uint64_t bytes = sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
-  if (uint64_t group = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> group)
-    bytes = std::min(bytes, group);
+  if (const std::optional<double> group = ReadGroupLimits().memory_bytes;
+      group && *group < static_cast<double>(bytes))
+    bytes = static_cast<uint64_t>(*group);
   if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0)
     bytes = std::min<uint64_t>(bytes, limit.rlim_cur);
   return bytes;

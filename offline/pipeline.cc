@@ -9,13 +9,13 @@
 #include "absl/time/clock.h"
 #include "fmt/format.h"
 #include "tbb/global_control.h"
-#include "tbb/info.h"
 #include "tbb/task_arena.h"
 
 #include "common/base/status.h"
 #include "common/base/text_table.h"
 #include "common/index/coi.h"
 #include "common/messages/manifest_text.h"
+#include "common/process/limits.h"
 #include "offline/changes/replay.h"
 #include "offline/changes/stored_dataset.h"
 #include "offline/memory_limit.h"
@@ -219,8 +219,7 @@ absl::Status CheckOptions(const BuildOptions& options, const Communicator& commu
 absl::StatusOr<BuildResult> BuildIndex(const BuildOptions& options, Communicator& communicator,
                                        Progress& progress) {
   RETURN_IF_ERROR(CheckOptions(options, communicator));
-  const int threads =
-      options.threads > 0 ? static_cast<int>(options.threads) : tbb::info::default_concurrency();
+  const int threads = static_cast<int>(options.threads > 0 ? options.threads : UsableCores());
   const tbb::global_control workers(tbb::global_control::max_allowed_parallelism, threads);
   absl::StatusOr<BuildResult> result;
   tbb::task_arena(threads).execute([&] { result = Build(options, communicator, progress); });

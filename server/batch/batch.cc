@@ -7,12 +7,12 @@
 
 #include "tbb/enumerable_thread_specific.h"
 #include "tbb/global_control.h"
-#include "tbb/info.h"
 #include "tbb/parallel_for.h"
 #include "tbb/task_arena.h"
 
 #include "common/base/status.h"
 #include "common/messages/json_lines.h"
+#include "common/process/limits.h"
 #include "server/query/answers.h"
 #include "server/snapshot/snapshot.h"
 
@@ -124,8 +124,7 @@ absl::Status RunBatch(const BatchOptions& options, Communicator& communicator,
   ASSIGN_OR_RETURN(std::ostream* const output,
                    communicator.is_root() ? OpenAnswers(options, output_file) : &std::cout);
 
-  const int threads =
-      options.threads > 0 ? static_cast<int>(options.threads) : tbb::info::default_concurrency();
+  const int threads = static_cast<int>(options.threads > 0 ? options.threads : UsableCores());
   const tbb::global_control workers(tbb::global_control::max_allowed_parallelism, threads);
   const auto start = std::chrono::steady_clock::now();
   AnswerCount count;
