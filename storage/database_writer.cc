@@ -112,7 +112,12 @@ absl::Status DatabaseWriter::WriteTable(const std::string& name,
   rocksdb::IngestExternalFileOptions ingest;
   ingest.move_files = true;
   ingest.write_global_seqno = false;
-  return FromRocksDb(db_->IngestExternalFile(family.get(), {path}, ingest));
+  if (db_->IngestExternalFile(family.get(), {path}, ingest).ok()) return absl::OkStatus();
+  // RocksDB moves a file by a hard link. Where there are none, link(2) fails with EPERM or ENOSYS,
+  // which RocksDB does not take as a reason to copy.
+  ingest.move_files = false;
+  RETURN_IF_ERROR(FromRocksDb(db_->IngestExternalFile(family.get(), {path}, ingest)));
+  return FromRocksDb(options.env->DeleteFile(path));
 }
 
 absl::Status DatabaseWriter::Finish(v1::Manifest& manifest) {
