@@ -69,7 +69,7 @@ absl::Status Publisher::Publish(v1::Manifest& manifest) {
     ASSIGN_OR_RETURN(const IndexVersion written, OpenVersion(staging()));
     RETURN_IF_ERROR(Verify(written));
   }
-  ASSIGN_OR_RETURN(const File versions_lock, LockVersions(index_));
+  ASSIGN_OR_RETURN(const VersionsLock versions_lock, LockVersions(index_));
   RETURN_IF_ERROR(RenameDurably(staging(), VersionFolder(index_, version)));
   return SetCurrentVersion(index_, version);
 }

@@ -38,7 +38,8 @@ TEST_F(Faults, ThePublishedIndexSurvivesFiftyKills) {
   }
   RunOrThrow(Build());
   for (const auto& entry : std::filesystem::directory_iterator(index_.path()))
-    EXPECT_THAT(entry.path().filename().string(), ::testing::MatchesRegex("CURRENT|LOCK|[0-9]{6}"));
+    EXPECT_THAT(entry.path().filename().string(),
+                ::testing::MatchesRegex("CURRENT|LOCK|VERSIONS.lock|[0-9]{6}"));
 }
 
 TEST_F(Faults, AFullDiskEndsTheBuildCleanly) {

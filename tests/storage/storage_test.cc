@@ -174,7 +174,7 @@ TEST_F(Storage, AVersionThatDoesNotVerifyIsNotPublished) {
   EXPECT_TRUE(Fails(Publish(3, wrong_size), Code::kDataLoss, "items.embedding"));
   EXPECT_EQ(CurrentVersion(index_).value(), 1);
   EXPECT_EQ(std::distance(fs::directory_iterator(index_), {}),
-            3);  // The version, CURRENT and LOCK.
+            4);  // The version, CURRENT and the two locks.
 }
 
 TEST_F(Storage, OneBuildAtATime) {
