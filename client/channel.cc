@@ -21,6 +21,12 @@ namespace {
 // 10,000 locations in a finely cut graph can pass gRPC's default of 4 MiB.
 constexpr int kMaxResponseBytes = 64 << 20;
 
+// Above the largest request that a server takes. gRPC's default keeps only 256 KiB for another try.
+constexpr int kRetryBufferBytes = 32 << 20;
+
+// gRPC's default is 30 s, in which a quick rollout can replace every address that a client knows.
+constexpr int kMinTimeBetweenLookupsMs = 1000;
+
 // An RPC only reads or sets values, so a second try is always safe. An overloaded server is not
 // tried again, which would add to its load. CANCELLED comes from a server that is stopping.
 constexpr const char* kServiceConfig = R"({
@@ -94,6 +100,8 @@ absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const ClientOptions& 
   grpc::ChannelArguments arguments;
   arguments.SetMaxReceiveMessageSize(kMaxResponseBytes);
   arguments.SetServiceConfigJSON(kServiceConfig);
+  arguments.SetInt(GRPC_ARG_PER_RPC_RETRY_BUFFER_SIZE, kRetryBufferBytes);
+  arguments.SetInt(GRPC_ARG_DNS_MIN_TIME_BETWEEN_RESOLUTIONS_MS, kMinTimeBetweenLookupsMs);
   arguments.SetInt(GRPC_ARG_SERVICE_CONFIG_DISABLE_RESOLUTION, 1);
   // A proxy that the environment names is for the web, and not for a backend beside its caller.
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);

@@ -3,7 +3,10 @@ kind: Deployment
 metadata: {name: coterie}
 spec:
   selector: {matchLabels: {app: coterie}}
-  strategy: {rollingUpdate: {maxUnavailable: 0}}
+  # Most gRPC clients look a name up at most every 30 s, and DNS may cache it as long. So each new pod
+  # has a minute to become known before an old one goes.
+  minReadySeconds: 65
+  strategy: {rollingUpdate: {maxUnavailable: 0, maxSurge: 1}}
   template:
     metadata:
       labels: {app: coterie}
@@ -21,7 +24,7 @@ spec:
             - {name: COTERIE_TLS_CERT, value: /secrets/tls/tls.crt}
             - {name: COTERIE_TLS_KEY, value: /secrets/tls/tls.key}
             - {name: COTERIE_TOKEN_FILE, value: /secrets/tokens/tokens}
-            # Callers look the name up again when a connection ends, and so find new replicas.
+            # Callers look the name up again after a connection ends, and so find new replicas.
             - {name: COTERIE_MAX_CONNECTION_AGE, value: "60"}
           ports:
             - {name: grpc, containerPort: 50051}
