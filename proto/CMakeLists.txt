@@ -22,14 +22,3 @@ target_link_options(coterie_proto INTERFACE
 
 list(TRANSFORM message_headers PREPEND ${CMAKE_CURRENT_BINARY_DIR}/)
 install(FILES ${protos} ${message_headers} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/coterie/v1)
-
-# The service is apart from its messages, so that the indexer and the queries need no gRPC.
-set(service ${CMAKE_CURRENT_SOURCE_DIR}/coterie/v1/coterie.proto)
-add_custom_command(
-  OUTPUT coterie/v1/coterie.grpc.pb.cc coterie/v1/coterie.grpc.pb.h
-  COMMAND protobuf::protoc -I${CMAKE_CURRENT_SOURCE_DIR} --grpc_out=.
-          --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_cpp_plugin> ${service}
-  DEPENDS ${service})
-add_library(coterie_grpc STATIC coterie/v1/coterie.grpc.pb.cc)
-set_target_properties(coterie_grpc PROPERTIES UNITY_BUILD OFF)
-target_link_libraries(coterie_grpc PUBLIC coterie_proto gRPC::grpc++)

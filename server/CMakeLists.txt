@@ -32,16 +32,17 @@ coterie_library(coterie_query
   PUBLIC coterie_messages coterie_query_algorithms coterie_storage TBB::tbb)
 
 coterie_library(coterie_rpc
-  SOURCES logging.cc metrics.cc readings.cc reloader.cc serve.cc
+  SOURCES credential_watch.cc logging.cc metrics.cc readings.cc reloader.cc serve.cc
           changes/committer.cc changes/follower.cc changes/row_warmer.cc
-          rpc/access.cc rpc/rpc_server.cc rpc/security.cc rpc/sequence_waiters.cc rpc/service.cc
-          rpc/tokens.cc rpc/worker_pool.cc
+          rpc/access.cc rpc/health.cc rpc/request_body.cc rpc/rpc_server.cc rpc/security.cc
+          rpc/sequence_waiters.cc rpc/service.cc rpc/socket_lock.cc rpc/tls_files.cc rpc/tokens.cc
+          rpc/worker_pool.cc
   PUBLIC coterie_query spdlog::spdlog
-  PRIVATE absl::time coterie_grpc coterie_messages gRPC::grpc++_reflection OpenSSL::SSL
-          prometheus-cpp::pull TBB::tbb)
+  PRIVATE absl::time coterie_messages coterie_process gRPC::grpc++ gRPC::grpc++_reflection OpenSSL::SSL
+          prometheus-cpp::pull TBB::tbb ZLIB::ZLIB)
 
 coterie_program(coterie-server SOURCES main.cc PRIVATE coterie_large_pages coterie_rpc CLI11::CLI11)
 
 coterie_program(coterie-batch
   SOURCES batch/batch.cc batch/main.cc
-  PRIVATE coterie_large_pages coterie_mpi coterie_messages coterie_query CLI11::CLI11 TBB::tbb)
+  PRIVATE coterie_large_pages coterie_mpi coterie_process coterie_query CLI11::CLI11 TBB::tbb)

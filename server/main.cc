@@ -81,6 +81,16 @@ void AddCapacity(CLI::App& app, ServeOptions& options) {
       "For the genetic method's fitness [default: 1]");
   add("--max-connection-age", rpc.max_connection_seconds, 86'400,
       "Seconds after which a caller is asked to connect anew [default: never]");
+  app.add_option("--max-query-seconds", rpc.max_query_seconds,
+                 "End any query that works for longer")
+      ->check(Between(0.001, 86'400));
+  constexpr double kForTheLargestRequest = 96 << 20;
+  app.add_option("--request-memory", rpc.request_memory,
+                 "For all requests as they arrive, and as much again once they are parsed")
+      ->transform(ByteCount())
+      ->check(Between(kForTheLargestRequest, 1e12).description(""))
+      ->type_name("SIZE")
+      ->default_str("256M");
   app.add_option("--cache-size", options.cache_bytes, "Of the cache for lists read from disk")
       ->transform(ByteCount())
       ->type_name("SIZE")

@@ -18,6 +18,11 @@ prometheus::Counter& AddCounter(prometheus::Registry& registry, const char* name
   return prometheus::BuildCounter().Name(name).Help(help).Register(registry).Add(labels);
 }
 
+prometheus::Gauge& AddGauge(prometheus::Registry& registry, const char* name, const char* help,
+                            const prometheus::Labels& labels) {
+  return prometheus::BuildGauge().Name(name).Help(help).Register(registry).Add(labels);
+}
+
 }  // namespace
 
 void MethodMetrics::Record(absl::StatusCode code, const PhaseClock& clock) const {
@@ -67,14 +72,26 @@ MethodMetrics Metrics::ForMethod(const std::string& method) {
 }
 
 LaneMetrics Metrics::ForLane(const std::string& lane) {
-  return {.in_flight = prometheus::BuildGauge()
-                           .Name("coterie_requests_in_flight")
-                           .Help("Requests that are waiting or running.")
-                           .Register(*registry_)
-                           .Add({{"lane", lane}}),
+  return {.in_flight = AddGauge(*registry_, "coterie_requests_in_flight",
+                                "Requests that are waiting or running.", {{"lane", lane}}),
           .shed = AddCounter(*registry_, "coterie_requests_shed_total",
                              "Requests that were refused because the queue was full.",
                              {{"lane", lane}})};
+}
+
+CredentialMetrics Metrics::ForCredentials(const std::string& files) {
+  return {.is_refused =
+              AddGauge(*registry_, "coterie_credentials_refused",
+                       "1 while the files cannot be used, and the last good ones are in force.",
+                       {{"files", files}}),
+          .refusals = AddCounter(*registry_, "coterie_credential_refusals_total",
+                                 "Times that the files have become unusable.", {{"files", files}})};
+}
+
+void Metrics::SetExpiry(const std::string& file, int64_t unix_seconds) {
+  AddGauge(*registry_, "coterie_certificate_expiry_time_seconds",
+           "When the certificate in force expires, in Unix time.", {{"file", file}})
+      .Set(static_cast<double>(unix_seconds));
 }
 
 void Metrics::CountReload(bool ok) const { reloads_[ok ? 1 : 0]->Increment(); }
@@ -88,6 +105,13 @@ absl::StatusOr<int> Metrics::Expose(const std::string& address) {
   try {
     exposer_ = std::make_unique<prometheus::Exposer>(numeric);
   } catch (const std::exception&) {
+    if (address.starts_with('[')) {
+      return Unavailable(
+          "cannot serve metrics on {}: Debian builds the HTTP library, civetweb, without IPv6; "
+          "give --metrics-listen an IPv4 address such as 127.0.0.1:9464, with a proxy if IPv6 "
+          "must reach it",
+          address);
+    }
     return Unavailable(
         "cannot serve metrics on {}: the port is in use, or the address is not this machine's; "
         "choose another with --metrics-listen, or turn them off with --metrics-listen off",

@@ -42,6 +42,12 @@ struct LaneMetrics {
   prometheus::Counter& shed;
 };
 
+// The series of the files of tokens, or of those of TLS.
+struct CredentialMetrics {
+  prometheus::Gauge& is_refused;
+  prometheus::Counter& refusals;
+};
+
 // The server's Prometheus metrics. Their names are public; see docs/operations.md.
 class Metrics {
  public:
@@ -53,6 +59,9 @@ class Metrics {
   MethodMetrics ForMethod(const std::string& method);
   LaneMetrics ForLane(const std::string& lane);
 
+  CredentialMetrics ForCredentials(const std::string& files);
+
+  void SetExpiry(const std::string& file, int64_t unix_seconds);
   void CountReload(bool ok) const;
   void CountChanges(int count) const;
 

@@ -9,6 +9,7 @@
 #include "common/base/status.h"
 #include "server/changes/committer.h"
 #include "server/changes/row_warmer.h"
+#include "server/credential_watch.h"
 #include "server/metrics.h"
 #include "server/reloader.h"
 #include "server/rpc/access.h"
@@ -54,16 +55,14 @@ absl::Status Announce(const ServeOptions& options, const RpcServer& server, uint
   return ReplaceFile(options.address_file, lines);
 }
 
-// Returns the signal to stop on. Meanwhile it follows changes to the file of tokens.
-int AwaitStop(const sigset_t& signals, Reloader& reloader, Access& access) {
+// Returns the signal to stop on. Meanwhile it follows changes to the files of credentials.
+int AwaitStop(const sigset_t& signals, Reloader& reloader, CredentialWatch& credentials) {
   constexpr timespec kSecond = {.tv_sec = 1};
-  for (absl::Status last;;) {
+  while (true) {
     const int received = sigtimedwait(&signals, nullptr, &kSecond);
     if (received == SIGTERM || received == SIGINT) return received;
     if (received == SIGHUP) reloader.Nudge();
-    const absl::Status status = access.Reload();
-    if (std::exchange(last, status) != status && !status.ok())
-      spdlog::error("keeping the tokens as they were: {}", Printable(Message(status)));
+    credentials.Look();
   }
 }
 
@@ -77,6 +76,8 @@ absl::Status Serve(const ServeOptions& options) {
   std::ignore = std::signal(SIGXFSZ, SIG_IGN);  // The write then fails with an error.
   Access access(options.rpc.security);
   RETURN_IF_ERROR(access.Reload());
+  TlsFiles tls(options.rpc.security);
+  RETURN_IF_ERROR(tls.Reload());
   GuardMappedFiles();
   LiveSnapshot live;
   std::unique_ptr<ChangeLog> log;
@@ -88,6 +89,7 @@ absl::Status Serve(const ServeOptions& options) {
   Metrics metrics(live, follower.get(), options.max_pending_changes);
   Reloader reloader(options.index, options.cache_bytes, live, follower.get(), metrics);
   RETURN_IF_ERROR(reloader.Start());
+  CredentialWatch credentials(access, tls, metrics);
   if (log != nullptr)
     spdlog::info("taking changes, at sequence {}, with {} pending", live.sequence(),
                  WithCommas(live.state().pending()));
@@ -100,11 +102,11 @@ absl::Status Serve(const ServeOptions& options) {
                                         : std::make_unique<Committer>(*log, *follower, live,
                                                                       options.max_pending_changes);
   ASSIGN_OR_RETURN(const std::unique_ptr<RpcServer> server,
-                   RpcServer::Start(options.rpc, {live, committer.get(), access, metrics}));
+                   RpcServer::Start(options.rpc, {live, committer.get(), access, tls, metrics}));
   RETURN_IF_ERROR(Announce(options, *server, live.Get()->version(), metrics));
 
   spdlog::info("got SIG{}; finishing the requests in hand",
-               sigabbrev_np(AwaitStop(signals, reloader, access)));
+               sigabbrev_np(AwaitStop(signals, reloader, credentials)));
   server->Shutdown(std::chrono::duration<double>(options.grace_seconds));
   spdlog::info("stopped");
   return absl::OkStatus();

@@ -29,8 +29,8 @@ function(coterie_test name)
 endfunction()
 
 coterie_test(common_test
-  SOURCES common/structures_test.cc common/text_test.cc
-  PRIVATE hwy::hwy)
+  SOURCES common/limits_test.cc common/structures_test.cc common/text_test.cc
+  PRIVATE coterie_process hwy::hwy)
 coterie_test(storage_test
   SOURCES storage/storage_test.cc
   PRIVATE coterie_storage)
@@ -57,7 +57,8 @@ coterie_test(e2e_test
           e2e/ranks_test.cc e2e/recommend_test.cc
           e2e/reload_test.cc e2e/replicas_test.cc e2e/security_test.cc
           e2e/settings_test.cc
-  PRIVATE gRPC::grpc++)
+          e2e/operator/index_test.cc e2e/operator/requests_test.cc e2e/operator/rollout_test.cc
+  PRIVATE coterie_storage gRPC::grpc++)
 
 coterie_test(changes_test
   SOURCES e2e/changes/api_test.cc e2e/changes/durability_test.cc e2e/changes/model_test.cc
@@ -85,7 +86,7 @@ coterie_program(coterie-bench
           bench/heavy_tailed.cc bench/main.cc bench/nested_blocks.cc bench/overlap.cc bench/overload.cc
           bench/pair_scores.cc bench/personalized_quality.cc bench/query_times.cc
           bench/ranks.cc bench/rebuild.cc
-          bench/recommend.cc bench/report.cc bench/speed.cc bench/stage_quality.cc
+          bench/recommend.cc bench/report.cc bench/speed.cc bench/stage_quality.cc bench/swaps.cc
   PRIVATE coterie_harness coterie_large_pages coterie_offline_algorithms coterie_query
           Eigen3::Eigen TBB::tbb)
 target_sources(common_test PRIVATE bench/pair_scores.cc bench/pair_scores_test.cc)

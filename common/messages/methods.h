@@ -10,6 +10,8 @@
 
 namespace coterie {
 
+inline constexpr const char* kServiceName = "coterie.v1.Coterie";
+
 // An RPC of the API, for tools that choose one at run time.
 struct Method {
   std::string name;
@@ -23,6 +25,8 @@ struct Method {
     return std::unique_ptr<google::protobuf::Message>(response->New());
   }
 };
+
+std::vector<Method> AllMethods();
 
 // Takes "Lookup", or the full "coterie.v1.Coterie/Lookup". The error lists the methods.
 absl::StatusOr<Method> FindMethod(std::string_view name);

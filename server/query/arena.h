@@ -1,6 +1,7 @@
 #pragma once
 
 #include "google/protobuf/arena.h"
+#include "google/protobuf/message.h"
 
 namespace coterie {
 
@@ -11,6 +12,10 @@ class CallArena {
   template <typename Message>
   Message* New() {
     return google::protobuf::Arena::CreateMessage<Message>(&arena_);
+  }
+
+  google::protobuf::Message* NewLike(const google::protobuf::Message& prototype) {
+    return prototype.New(&arena_);
   }
 
  private:

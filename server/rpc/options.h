@@ -24,6 +24,9 @@ struct RpcOptions {
   uint32_t genetic_threads = 0;
   uint32_t genetic_max_waiting = 0;
   uint32_t threads_per_query = 1;
+  double max_query_seconds = 60;
+  // For requests as they arrive, and as much again once they are parsed.
+  uint64_t request_memory = uint64_t{256} << 20;
   double slow_query_ms = 250;
   uint32_t max_connection_seconds = 0;  // 0: no limit.
 };

@@ -1,23 +1,32 @@
 #include "server/rpc/rpc_server.h"
 
+#include <future>
+
 #include "absl/synchronization/mutex.h"
 #include "grpc/support/log.h"
 #include "grpcpp/ext/proto_server_reflection_plugin.h"
 #include "grpcpp/grpcpp.h"
-#include "grpcpp/health_check_service_interface.h"
+#include "grpcpp/resource_quota.h"
 #include "spdlog/spdlog.h"
 
 #include "common/base/status.h"
 #include "server/rpc/access.h"
+#include "server/rpc/health.h"
 #include "server/rpc/log_limit.h"
 #include "server/rpc/security.h"
 #include "server/rpc/service.h"
+#include "server/rpc/socket_lock.h"
+#include "server/rpc/tls_files.h"
 
 namespace coterie {
 namespace {
 
-// Room for the largest request within the limits: two lists of 10,000 ids of 1 KiB.
-constexpr int kMaxRequestBytes = 24 << 20;
+// Once it has said that it is stopping, and no call has come for this long, none is on its way.
+constexpr std::chrono::milliseconds kQuietBeforeClosing(250);
+
+// All that the port for health checks may take in receiving.
+constexpr size_t kHealthPortMemory = size_t{32} << 20;
+
 constexpr int kMinPingIntervalMs = 5000;
 
 void LogFromGrpc(gpr_log_func_args* entry) {
@@ -27,7 +36,12 @@ void LogFromGrpc(gpr_log_func_args* entry) {
 
 absl::StatusOr<std::unique_ptr<grpc::Server>> Listen(
     grpc::ServerBuilder& builder, std::string_view flag, const std::string& address,
-    const std::shared_ptr<grpc::ServerCredentials>& credentials, int& port) {
+    const std::shared_ptr<grpc::ServerCredentials>& credentials, size_t memory, int& port) {
+  // gRPC compares a message with the limit on its size only once all of it has come. The quota ends
+  // calls before that.
+  builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
+  builder.SetResourceQuota(grpc::ResourceQuota().Resize(memory));
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0);
   // Otherwise a second server would share the port without a word.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.AddListeningPort(address, credentials, &port);
@@ -38,7 +52,7 @@ absl::StatusOr<std::unique_ptr<grpc::Server>> Listen(
         "another with {}",
         address, flag);
   }
-  server->GetHealthCheckService()->SetServingStatus(v1::Coterie::service_full_name(), true);
+
   return server;
 }
 
@@ -52,42 +66,59 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const RpcOptions& op
   // Debian's Abseil looks for deadlocks at every lock that gRPC takes, under one global lock.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   gpr_set_log_function(LogFromGrpc);
-  grpc::EnableDefaultHealthCheckService(true);
+
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
-  ASSIGN_OR_RETURN(const auto credentials, MakeCredentials(options.security));
 
   std::unique_ptr<RpcServer> server(new RpcServer());
+  ASSIGN_OR_RETURN(std::optional<File> lock, LockSocket(options.listen));
+  if (lock) server->socket_lock_.emplace(*std::move(lock));
   server->service_ = std::make_unique<Service>(options, backend);
+  server->health_ = std::make_unique<HealthService>();
   grpc::ServerBuilder builder;
-  builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
                              kMinPingIntervalMs);
   if (options.max_connection_seconds > 0)
     builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_AGE_MS,
                                static_cast<int>(1000 * options.max_connection_seconds));
-  builder.RegisterService(server->service_.get());
+  builder.RegisterService(server->service_.get()).RegisterService(server->health_.get());
   if (!options.security.token_file.empty())
     GuardReflection(
         builder, [&access = backend.access](const auto& call) { return access.CheckRead(call); });
   ASSIGN_OR_RETURN(server->server_,
-                   Listen(builder, "--listen", options.listen, credentials, server->port_));
-  if (options.health_listen.empty()) return server;
-
-  grpc::ServerBuilder health;
-  GuardReflection(health, [](const auto& /*call*/) {
-    return absl::UnimplementedError("this port has only health checks; call the one of --listen");
-  });
-  ASSIGN_OR_RETURN(server->health_server_,
-                   Listen(health, "--health-listen", options.health_listen,
-                          grpc::InsecureServerCredentials(), server->health_port_));
+                   Listen(builder, "--listen", options.listen, backend.tls.Credentials(),
+                          options.request_memory, server->port_));
+  if (!options.health_listen.empty())
+    RETURN_IF_ERROR(server->ListenForHealth(options.health_listen));
   return server;
 }
 
+absl::Status RpcServer::ListenForHealth(const std::string& address) {
+  health_apart_ = std::make_unique<HealthService>();
+  grpc::ServerBuilder builder;
+  builder.RegisterService(health_apart_.get());
+  GuardReflection(builder, [](const auto& /*call*/) {
+    return absl::UnimplementedError("this port has only health checks; call the one of --listen");
+  });
+  ASSIGN_OR_RETURN(health_server_,
+                   Listen(builder, "--health-listen", address, grpc::InsecureServerCredentials(),
+                          kHealthPortMemory, health_port_));
+  return absl::OkStatus();
+}
+
 void RpcServer::Shutdown(std::chrono::duration<double> grace) {
-  if (health_server_) health_server_->GetHealthCheckService()->Shutdown();
-  server_->GetHealthCheckService()->Shutdown();
-  server_->Shutdown(std::chrono::system_clock::now() +
-                    std::chrono::duration_cast<std::chrono::microseconds>(grace));
+  if (health_apart_) health_apart_->Stop();
+  health_->Stop();
+  const auto end = std::chrono::system_clock::now() +
+                   std::chrono::duration_cast<std::chrono::microseconds>(grace);
+  const std::future<void> stopped = std::async(std::launch::async, [&] { server_->Shutdown(end); });
+  // gRPC waits for each client to confirm, and one that is idle reads its socket only every 5 s.
+  std::optional<uint64_t> idle_at;
+  do {
+    const std::optional<uint64_t> now =
+        service_->is_idle() ? std::optional(service_->calls_started()) : std::nullopt;
+    if (std::exchange(idle_at, now) == now && now)
+      grpc_server_cancel_all_calls(server_->c_server());
+  } while (stopped.wait_for(kQuietBeforeClosing) == std::future_status::timeout);
   if (health_server_) health_server_->Shutdown(std::chrono::system_clock::now());
 }
 

@@ -2,11 +2,13 @@
 
 #include <chrono>
 #include <memory>
+#include <optional>
 
 #include "absl/status/statusor.h"
 
 #include "server/rpc/backend.h"
 #include "server/rpc/options.h"
+#include "storage/files.h"
 
 namespace grpc {
 class Server;
@@ -14,6 +16,7 @@ class Server;
 
 namespace coterie {
 
+class HealthService;
 class Service;
 
 // Serves the API over gRPC, with health checks and reflection.
@@ -33,7 +36,12 @@ class RpcServer {
  private:
   RpcServer();
 
+  absl::Status ListenForHealth(const std::string& address);
+
+  std::optional<File> socket_lock_;
   std::unique_ptr<Service> service_;
+  std::unique_ptr<HealthService> health_;
+  std::unique_ptr<HealthService> health_apart_;
   std::unique_ptr<grpc::Server> server_;
   std::unique_ptr<grpc::Server> health_server_;
   int port_ = 0;

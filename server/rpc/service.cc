@@ -2,18 +2,24 @@
 
 #include <chrono>
 
+#include "grpcpp/server_context.h"
 #include "prometheus/counter.h"
 #include "prometheus/gauge.h"
 #include "spdlog/spdlog.h"
-#include "tbb/info.h"
 
 #include "common/base/status.h"
+#include "common/process/limits.h"
+#include "coterie/v1/changes.pb.h"
+#include "coterie/v1/personalized.pb.h"
 #include "server/changes/committer.h"
+#include "server/query/answers.h"
+#include "server/query/arena.h"
 #include "server/rpc/access.h"
-#include "server/snapshot/live_snapshot.h"
 
 namespace coterie {
 namespace {
+
+using std::chrono::steady_clock;
 
 // Either is some tens or hundreds of milliseconds of work for a thread.
 constexpr uint32_t kWaitingPerThread = 64;
@@ -22,9 +28,7 @@ constexpr int kGeneticNiceness = 10;
 
 uint32_t Or(uint32_t given, uint32_t otherwise) { return given > 0 ? given : otherwise; }
 
-uint32_t MainThreads(const RpcOptions& options) {
-  return Or(options.threads, tbb::info::default_concurrency());
-}
+uint32_t MainThreads(const RpcOptions& options) { return Or(options.threads, UsableCores()); }
 
 uint32_t GeneticThreads(const RpcOptions& options) {
   return Or(options.genetic_threads, (MainThreads(options) + 1) / 2);
@@ -46,97 +50,170 @@ absl::Status Overloaded() {
   return ResourceExhausted("the server is overloaded; try again shortly");
 }
 
+Sequence MinSequenceOf(const google::protobuf::Message& request) {
+  return request.GetReflection()->GetUInt64(
+      request, request.GetDescriptor()->FindFieldByName("min_sequence"));
+}
+
 }  // namespace
+
+// It deletes itself some time after End.
+class Service::Call final : public RawReactor {
+ public:
+  Call(Service& service, const Rpc& own_rpc, grpc::CallbackServerContext& own_context)
+      : rpc(own_rpc), context(own_context), service_(service) {
+    ++service_.calls_started_;
+    const absl::Status entry = service_.Admit(*this);
+    entry.ok() ? StartRead(&bytes_) : End(entry);
+  }
+
+  void End(const absl::Status& status) {
+    service_.Record(*this, status);
+    if (!status.ok()) return Finish(ToGrpc(status));
+    bytes_ = BytesOfMessage(*response);
+    StartWriteAndFinish(&bytes_, {}, grpc::Status::OK);
+  }
+
+  const Rpc& rpc;
+  grpc::CallbackServerContext& context;
+  PhaseClock clock;
+  google::protobuf::Message* request = nullptr;  // Both are null until it has been read.
+  google::protobuf::Message* response = nullptr;
+
+ private:
+  absl::Status Parse() {
+    RETURN_IF_ERROR(CheckStillWanted(context));
+    ASSIGN_OR_RETURN(const std::string body, TakeBody(bytes_, kMaxRequestBytes));
+    request = arena_.NewLike(*rpc.method.request);
+    response = arena_.NewLike(*rpc.method.response);
+    ASSIGN_OR_RETURN(reserved_, service_.memory_.Parse(body, *request));
+    return absl::OkStatus();
+  }
+
+  void OnReadDone(bool /*ok*/) override {
+    const absl::Status status = Parse();
+    status.ok() ? service_.Dispatch(*this) : End(status);
+  }
+
+  void OnDone() override {
+    service_.memory_.Release(reserved_);
+    ++service_.calls_ended_;
+    delete this;
+  }
+
+  Service& service_;
+  grpc::ByteBuffer bytes_;  // The request's, and then the response's.
+  CallArena arena_;
+  size_t reserved_ = 0;
+};
 
 Service::Service(const RpcOptions& options, const Backend& backend)
     : options_(options),
-      live_(backend.live),
-      committer_(backend.committer),
-      access_(backend.access),
-      metrics_(backend.metrics),
-      main_lane_{metrics_.ForLane("main"),
+      backend_(backend),
+      memory_(options.request_memory),
+      main_lane_{backend.metrics.ForLane("main"),
                  WorkerPool(MainThreads(options),
                             Or(options.max_waiting, kWaitingPerThread * MainThreads(options)))},
-      genetic_lane_{metrics_.ForLane("genetic"),
+      genetic_lane_{backend.metrics.ForLane("genetic"),
                     WorkerPool(GeneticThreads(options),
                                Or(options.genetic_max_waiting,
                                   kWaitingPerGeneticThread * GeneticThreads(options)),
                                kGeneticNiceness)} {
-  SetMessageAllocatorFor_ApplyChanges(&arenas_of_changes_);
+  for (Method& method : AllMethods()) {
+    const MethodMetrics metrics = backend.metrics.ForMethod(method.name);
+    const Rpc& rpc = rpcs_.emplace_back(Rpc{std::move(method), metrics});
+    Serve(fmt::format("/{}/{}", kServiceName, rpc.method.name),
+          [this, &rpc](grpc::CallbackServerContext* context) {
+            return new Call(*this, rpc, *context);
+          });
+  }
 }
 
-grpc::ServerUnaryReactor* Service::Dispatch(Call call, Lane& lane) {
-  grpc::ServerUnaryReactor* reactor = call.context.DefaultReactor();
-  if (const absl::Status entry = access_.CheckRead(call.context); !entry.ok()) {
-    Finish(call, entry, *reactor);
-    return reactor;
+absl::Status Service::Admit(const Call& call) {
+  if (call.rpc.writes()) {
+    RETURN_IF_ERROR(backend_.access.CheckWrite(call.context));
+    if (backend_.committer != nullptr) return absl::OkStatus();
+    return FailedPrecondition(
+        "this server takes no changes; start it with --changes embedded, or with a URL of "
+        "PostgreSQL");
   }
-  if (call.min_sequence == 0 || committer_ == nullptr) {
-    Enqueue(std::move(call), lane, *reactor);
-    return reactor;
-  }
-  const auto resume = [this, call, reactor, &lane](const absl::Status& status) mutable {
-    if (status.ok()) return Enqueue(call, lane, *reactor);
-    Finish(call,
-           At(fmt::format("waiting at sequence {} for min_sequence", live_.sequence()), status),
-           *reactor);
+  RETURN_IF_ERROR(backend_.access.CheckRead(call.context));
+  // Only the request tells which lane it is for.
+  if (!main_lane_.workers.is_full() ||
+      (call.rpc.may_be_genetic() && !genetic_lane_.workers.is_full()))
+    return absl::OkStatus();
+  main_lane_.metrics.shed.Increment();
+  return Overloaded();
+}
+
+void Service::Dispatch(Call& call) {
+  if (call.rpc.writes()) return Commit(call);
+  const Sequence min_sequence = MinSequenceOf(*call.request);
+  if (min_sequence == 0 || backend_.committer == nullptr) return Enqueue(call);
+  const auto is_wanted = [this, &call, start = steady_clock::now()] {
+    return CheckInTime(call, start);
   };
-  if (!waiters_.TryWait({call.min_sequence,
-                         [&context = call.context] { return CheckStillWanted(context); }, resume}))
-    Finish(call, Overloaded(), *reactor);
-  return reactor;
+  const auto resume = [this, &call](const absl::Status& status) {
+    if (status.ok()) return Enqueue(call);
+    call.End(At(fmt::format("waiting at sequence {} for min_sequence", backend_.live.sequence()),
+                status));
+  };
+  if (!waiters_.TryWait({min_sequence, is_wanted, resume})) call.End(Overloaded());
 }
 
-void Service::Enqueue(Call call, Lane& lane, grpc::ServerUnaryReactor& reactor) {
+// Its time all counts as waiting, so the log of slow queries never repeats a change.
+void Service::Commit(Call& call) {
+  const auto* const request = static_cast<const v1::ApplyChangesRequest*>(call.request);
+  const auto finish = [this, &call, request](const absl::StatusOr<Sequence>& sequence) {
+    static_cast<v1::ApplyChangesResponse*>(call.response)->set_sequence(sequence.value_or(0));
+    if (sequence.ok()) backend_.metrics.CountChanges(request->changes_size());
+    call.End(sequence.status());
+  };
+  if (!backend_.committer->TryCommit(
+          {request, [&call] { return CheckStillWanted(call.context); }, finish}))
+    call.End(Overloaded());
+}
+
+void Service::Enqueue(Call& call) {
+  const bool is_genetic =
+      call.rpc.may_be_genetic() &&
+      static_cast<const v1::GetPersonalizedCommunitiesRequest*>(call.request)->method() ==
+          v1::PRUNING_METHOD_GENETIC;
+  Lane& lane = is_genetic ? genetic_lane_ : main_lane_;
   lane.metrics.in_flight.Increment();
-  const bool accepted =
-      lane.workers.TryRun([this, call, &reactor, &lane](Workspace& workspace) mutable {
-        const absl::Status status = Run(call, workspace);
-        lane.metrics.in_flight.Decrement();
-        Finish(call, status, reactor);
-      });
+  const bool accepted = lane.workers.TryRun([this, &call, &lane](Workspace& workspace) {
+    const absl::Status status = Run(call, workspace);
+    lane.metrics.in_flight.Decrement();
+    call.End(status);
+  });
   if (accepted) return;
   lane.metrics.in_flight.Decrement();
   lane.metrics.shed.Increment();
-  Finish(call, Overloaded(), reactor);
+  call.End(Overloaded());
 }
 
-grpc::ServerUnaryReactor* Service::ApplyChanges(grpc::CallbackServerContext* context,
-                                                const v1::ApplyChangesRequest* request,
-                                                v1::ApplyChangesResponse* response) {
-  grpc::ServerUnaryReactor* reactor = context->DefaultReactor();
-  // Its time all counts as waiting, so the log of slow queries never repeats a change.
-  auto finish = [this, request, response, reactor,
-                 call = Call{*context, "ApplyChanges", metrics_of_changes_, *request}](
-                    absl::StatusOr<Sequence> sequence) mutable {
-    response->set_sequence(sequence.value_or(0));
-    if (sequence.ok()) metrics_.CountChanges(request->changes_size());
-    Finish(call, sequence.status(), *reactor);
-  };
-  if (const absl::Status entry = access_.CheckWrite(*context); !entry.ok()) {
-    finish(entry);
-  } else if (committer_ == nullptr) {
-    finish(
-        FailedPrecondition("this server takes no changes; start it with --changes embedded, or "
-                           "with a URL of PostgreSQL"));
-  } else if (!committer_->TryCommit(
-                 {request, [context] { return CheckStillWanted(*context); }, finish})) {
-    finish(Overloaded());
-  }
-  return reactor;
+absl::Status Service::CheckInTime(const Call& call, steady_clock::time_point start) const {
+  RETURN_IF_ERROR(CheckStillWanted(call.context));
+  if (steady_clock::now() - start < std::chrono::duration<double>(options_.max_query_seconds))
+    return absl::OkStatus();
+  return ErrorMaker{absl::StatusCode::kDeadlineExceeded}(
+      "it took longer than the server's --max-query-seconds, {}; ask for less",
+      options_.max_query_seconds);
 }
 
 absl::Status Service::Run(Call& call, Workspace& workspace) const {
   RETURN_IF_ERROR(CheckStillWanted(call.context));
   call.clock.Begin(Phase::kRead);
-  const std::shared_ptr<const Snapshot> snapshot = live_.Get();
+  const steady_clock::time_point start = steady_clock::now();
   // One request that runs out of memory must not take the server down.
   try {
-    return call.answer({.snapshot = *snapshot,
-                        .workspace = workspace,
-                        .stop = [&] { return CheckStillWanted(call.context); },
-                        .threads = static_cast<int>(options_.threads_per_query),
-                        .clock = &call.clock});
+    const std::shared_ptr<const Snapshot> snapshot = backend_.live.Get();
+    return AnswerByName({.snapshot = *snapshot,
+                         .workspace = workspace,
+                         .stop = [&] { return CheckInTime(call, start); },
+                         .threads = static_cast<int>(options_.threads_per_query),
+                         .clock = &call.clock},
+                        call.rpc.method.name, *call.request, *call.response);
   } catch (const std::bad_alloc&) {
     return ResourceExhausted("the server is out of memory; try again, or ask for less");
   } catch (const std::exception& error) {
@@ -144,21 +221,20 @@ absl::Status Service::Run(Call& call, Workspace& workspace) const {
   }
 }
 
-void Service::Finish(Call& call, const absl::Status& status, grpc::ServerUnaryReactor& reactor) {
+void Service::Record(Call& call, const absl::Status& status) {
   PhaseClock& clock = call.clock;
   clock.Stop();
-  call.metrics.Record(status.code(), clock);
+  call.rpc.metrics.Record(status.code(), clock);
   if ((absl::IsDataLoss(status) || absl::IsInternal(status)) && log_limit_.Allows())
-    spdlog::error("{}: {}", call.method, Printable(Message(status)));
+    spdlog::error("{}: {}", call.rpc.method.name, Printable(Message(status)));
   if (1000 * clock.working() > options_.slow_query_ms && log_limit_.Allows()) {
     spdlog::warn(
         "slow query: {} ended with {} after {:.1f} ms (wait {:.1f}, read {:.1f}, search {:.1f}, "
         "write {:.1f}): {}",
-        call.method, absl::StatusCodeToString(status.code()), 1000 * clock.total(),
+        call.rpc.method.name, absl::StatusCodeToString(status.code()), 1000 * clock.total(),
         1000 * clock[Phase::kWait], 1000 * clock[Phase::kRead], 1000 * clock[Phase::kSearch],
-        1000 * clock[Phase::kWrite], Shorten(call.request.ShortDebugString(), 300));
+        1000 * clock[Phase::kWrite], Shorten(call.request->ShortDebugString(), 300));
   }
-  reactor.Finish({static_cast<grpc::StatusCode>(status.code()), std::string(status.message())});
 }
 
 }  // namespace coterie

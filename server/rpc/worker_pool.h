@@ -27,11 +27,16 @@ class WorkerPool {
   // Returns false, and drops `task`, if the queue is full.
   bool TryRun(Task task);
 
+  bool is_full() const {
+    const std::scoped_lock lock(mutex_);
+    return waiting_.size() >= max_waiting_;
+  }
+
  private:
   void Work(const std::stop_token& stop);
 
   const size_t max_waiting_;
-  std::mutex mutex_;
+  mutable std::mutex mutex_;
   std::condition_variable_any has_task_;
   std::deque<Task> waiting_;
   std::vector<std::jthread> threads_;  // Last, so that they end before the rest is gone.

@@ -1,4 +1,4 @@
-// coterie-bench: runs the named benchmarks, or all but `large`.
+// coterie-bench: runs the named benchmarks, or all but `large` and `swaps`.
 
 #include <algorithm>
 #include <exception>
@@ -52,6 +52,7 @@ int Main(std::vector<std::string> chosen) {
       {"speed-peers", BenchPeers},
       {"speed-reading", BenchReading},
       {"speed-serving", BenchServing},
+      {"swaps", BenchSwaps},
       {"typos", BenchTypos},
   };
   if (!std::ranges::all_of(chosen,
@@ -69,7 +70,7 @@ int Main(std::vector<std::string> chosen) {
   }
   Report report;
   for (const auto& [name, run] : suites) {
-    const bool is_default = !name.starts_with("speed-") && name != "large";
+    const bool is_default = !name.starts_with("speed-") && name != "large" && name != "swaps";
     if (chosen.empty() ? is_default : std::ranges::count(chosen, name) > 0) run(report);
   }
   return report.Finish() ? 0 : 1;

@@ -21,6 +21,7 @@ void BenchOverlapGenerator(Report& report);
 void BenchRecommend(Report& report);
 void BenchChanges(Report& report);
 void BenchChangesQuality(Report& report);
+void BenchSwaps(Report& report);
 void BenchCoCited(Report& report);
 void BenchRebuild(Report& report);
 

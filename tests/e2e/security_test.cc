@@ -1,8 +1,11 @@
+#include <csignal>
+#include <ctime>
 #include <filesystem>
 
 #include "google/protobuf/descriptor.h"
 
 #include "common/messages/methods.h"
+#include "storage/files.h"
 #include "tests/e2e/fixtures.h"
 #include "tests/e2e/raw_call.h"
 
@@ -106,6 +109,54 @@ TEST_F(Security, MutualTlsLetsInOnlyKnownCallersAndProbesHaveAPortOfTheirOwn) {
   ASSERT_OK(Client({.server = server.health_address()}).CheckHealth());
   ExpectEveryRpcFails({.server = server.health_address()}, Code::kUnimplemented);
   EXPECT_EQ(Reflect(server.health_address()), "");
+}
+
+TEST_F(Security, ABadRenewalLeavesTheLastGoodFilesInForce) {
+  MakeIdentity("next");
+  const std::string trusted =
+      folder_.Write("trusted.pem", ReadText(Pem("server")) + ReadText(Pem("next")));
+  const std::string authorities = folder_.Write("authorities.pem", ReadText(Pem("friend")));
+  TestServer server(index_.path(), Tls() + Arguments{"--tls-client-ca", authorities});
+  const auto connects = [&](const std::string& roots) {
+    return server
+               .Cli({"info", "--ca-file", roots, "--cert-file", Pem("friend"), "--key-file",
+                     Key("friend")})
+               .status == 0;
+  };
+  const auto becomes = [&](double refused) {
+    server.process().Signal(SIGHUP);
+    return Eventually(
+        [&] { return server.Metric(R"(coterie_credentials_refused{files="tls"})") == refused; });
+  };
+  const std::string chain = ReadText(Pem("server"));
+  const std::string expired = RunOrThrow(
+      {"openssl", "x509", "-in", Pem("server"), "-signkey", Key("server"), "-days", "-1"});
+  const std::vector<std::pair<std::string, std::string>> renewals = {
+      {Pem("server"), ""},
+      {Key("server"), ""},
+      {Pem("server"), chain.substr(0, chain.size() / 2)},
+      {Pem("server"), chain + chain.substr(0, chain.size() / 2)},
+      {Pem("server"), chain + "-----BEG"},
+      {Pem("server"), ReadText(Pem("next"))},
+      {Pem("server"), expired},
+      {authorities, "junk"},
+      {authorities, ""}};
+  for (const auto& [path, content] : renewals) {
+    const std::string good = ReadText(path);
+    ASSERT_OK(ReplaceFile(path, content));
+    EXPECT_TRUE(becomes(1) && connects(trusted)) << path << ' ' << content;
+    ASSERT_OK(ReplaceFile(path, good));
+    EXPECT_TRUE(becomes(0));
+  }
+  EXPECT_EQ(server.Metric(R"(coterie_credential_refusals_total{files="tls"})"), renewals.size());
+  EXPECT_NEAR(server.Metric(R"(coterie_certificate_expiry_time_seconds{file="tls-cert"})") -
+                  static_cast<double>(std::time(nullptr)),
+              2 * 86'400, 3600);
+
+  EXPECT_FALSE(connects(Pem("next")));
+  WriteText(Pem("server"), ReadText(Pem("next")));
+  WriteText(Key("server"), ReadText(Key("next")));
+  EXPECT_TRUE(Eventually([&] { return connects(Pem("next")); }));
 }
 
 TEST_F(Security, ItDoesNotStartHalfLocked) {

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <mutex>
+#include <set>
+#include <string>
+
+#include "server/rpc/raw_service.h"
+
+namespace coterie {
+
+// grpc.health.v1.Health, for the empty name and for Coterie's. gRPC's own cannot read a compressed
+// request unless gRPC inflates all of them, with no bound. Thread-safe.
+class HealthService final : public RawService {
+ public:
+  HealthService();
+
+  // From now on it reports NOT_SERVING. It tells those who watch, and ends their calls.
+  void Stop();
+
+ private:
+  class Call;
+
+  std::mutex mutex_;
+  bool is_stopping_ = false;
+  std::set<Call*> watchers_;  // Those with no write under way.
+};
+
+}  // namespace coterie

@@ -1,0 +1,126 @@
+#include "server/rpc/request_body.h"
+
+#include <zlib.h>
+
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "google/protobuf/io/coded_stream.h"
+#include "google/protobuf/wire_format_lite.h"
+#include "grpcpp/support/byte_buffer.h"
+
+#include "common/base/status.h"
+
+namespace coterie {
+namespace {
+
+namespace pb = google::protobuf;
+using Wire = pb::internal::WireFormatLite;
+
+// 10,000 changes have 60,000 fields, beside their classes, and other requests fewer.
+constexpr size_t kMaxFields = 400'000;
+constexpr size_t kBytesPerField = 100;
+
+// Smaller requests are always let in, so that large ones cannot starve them. The queues bound
+// those.
+constexpr size_t kSmallRequestMemory = size_t{128} << 10;
+
+// Whether it starts as gzip or zlib does.
+bool LooksCompressed(std::string_view body) {
+  return body.starts_with("\x1f\x8b") || body.starts_with('\x78');
+}
+
+// Nothing if `body` is no such stream. It stops soon after `max_bytes`.
+std::optional<std::string> Inflate(std::string& body, size_t max_bytes) {
+  constexpr int kGzipOrZlib = MAX_WBITS + 32;
+  z_stream stream{.next_in = reinterpret_cast<Bytef*>(body.data()),
+                  .avail_in = static_cast<uInt>(body.size())};
+  std::string plain;
+  std::array<char, 16 << 10> chunk;
+  int result = inflateInit2(&stream, kGzipOrZlib);
+  while (result == Z_OK && plain.size() <= max_bytes) {
+    stream.next_out = reinterpret_cast<Bytef*>(chunk.data());
+    stream.avail_out = chunk.size();
+    result = inflate(&stream, Z_NO_FLUSH);
+    plain.append(chunk.data(), chunk.size() - stream.avail_out);
+  }
+  inflateEnd(&stream);
+  if (plain.size() > max_bytes || result == Z_STREAM_END) return plain;
+  return std::nullopt;
+}
+
+// Adds those of one message, up to just past kMaxFields. Returns false if it is malformed.
+bool CountFields(pb::io::CodedInputStream& input, const pb::Descriptor& type, size_t& count) {
+  for (uint32_t tag = 0; count <= kMaxFields && (tag = input.ReadTag()) != 0; ++count) {
+    const Wire::WireType wire_type = Wire::GetTagWireType(tag);
+    // The fields of a group, which only an unknown field can be, count like any others.
+    if (wire_type == Wire::WIRETYPE_START_GROUP || wire_type == Wire::WIRETYPE_END_GROUP) continue;
+    const pb::FieldDescriptor* const field = type.FindFieldByNumber(Wire::GetTagFieldNumber(tag));
+    if (field == nullptr || field->message_type() == nullptr ||
+        wire_type != Wire::WIRETYPE_LENGTH_DELIMITED) {
+      if (!Wire::SkipField(&input, tag)) return false;
+      continue;
+    }
+    const pb::io::CodedInputStream::Limit outer = input.ReadLengthAndPushLimit();
+    if (!CountFields(input, *field->message_type(), count)) return false;
+    input.PopLimit(outer);
+  }
+  return true;
+}
+
+absl::Status NotParsed(const pb::Message& request) {
+  return InvalidArgument(
+      "the request is not a {}; check the client's stubs, and that its text is UTF-8",
+      request.GetTypeName());
+}
+
+}  // namespace
+
+absl::StatusOr<std::string> TakeBody(grpc::ByteBuffer& received, size_t max_bytes) {
+  const auto too_large = [&] {
+    return ResourceExhausted("the request is larger than {}; send less in each call",
+                             ByteSize(max_bytes));
+  };
+  if (received.Length() > max_bytes) return too_large();
+  std::vector<grpc::Slice> slices;
+  if (!received.Dump(&slices).ok()) return InvalidArgument("the call has no request; send one");
+  std::string body;
+  body.reserve(received.Length());
+  for (const grpc::Slice& slice : slices)
+    body.append(reinterpret_cast<const char*>(slice.begin()), slice.size());
+  received.Clear();
+  // A plain message may start as zlib does, but would not end with its checksum.
+  if (std::optional<std::string> plain =
+          LooksCompressed(body) ? Inflate(body, max_bytes) : std::nullopt)
+    body = *std::move(plain);
+  if (body.size() > max_bytes) return too_large();
+  return body;
+}
+
+absl::StatusOr<size_t> RequestMemory::Parse(std::string_view body, pb::Message& request) {
+  const auto size = static_cast<int>(body.size());
+  pb::io::CodedInputStream input(reinterpret_cast<const uint8_t*>(body.data()), size);
+  size_t fields = 0;
+  if (!CountFields(input, *request.GetDescriptor(), fields)) return NotParsed(request);
+  if (fields > kMaxFields)
+    return InvalidArgument("the request has over {} fields and entries; send less in each call",
+                           WithCommas(kMaxFields));
+
+  // Its strings, and their copy in the change log or in a response.
+  const size_t bytes = (2 * body.size()) + (kBytesPerField * fields);
+  const size_t others = used_.fetch_add(bytes);
+  absl::Status status;
+  if (bytes > kSmallRequestMemory && others + bytes > limit_) {
+    status =
+        ResourceExhausted("large requests fill the server's --request-memory; try again shortly");
+  } else if (!request.ParseFromArray(body.data(), size)) {
+    status = NotParsed(request);
+  }
+  if (status.ok()) return bytes;
+  Release(bytes);
+  return status;
+}
+
+}  // namespace coterie
