@@ -1,9 +1,13 @@
-# docs/operations.md says what to do about each. They expect the scrape job to be named coterie.
+# docs/operations.md says what to do about each. They need no particular name for the scrape job.
 groups:
   - name: coterie
     rules:
       - alert: CoterieDown
-        expr: up{job="coterie"} == 0 or absent(up{job="coterie"})
+        # A target is Coterie's if it has had Coterie's metrics, or if its job has that name.
+        expr: >-
+          (up == 0 and on (job, instance) last_over_time(coterie_index_version[1d]))
+          or up{job="coterie"} == 0
+          or absent(coterie_index_version)
         for: 2m
         labels: {severity: page}
         annotations: {summary: A server does not answer scrapes}
@@ -31,7 +35,9 @@ groups:
         labels: {severity: ticket}
         annotations: {summary: The published version cannot be loaded}
       - alert: CoterieVersionsDiffer
-        expr: max by (job) (coterie_index_version) != min by (job) (coterie_index_version)
+        expr: >-
+          max by (job, namespace) (coterie_index_version)
+          != min by (job, namespace) (coterie_index_version)
         for: 15m
         labels: {severity: ticket}
         annotations: {summary: Replicas serve different versions}
@@ -58,3 +64,12 @@ groups:
         for: 5m
         labels: {severity: page}
         annotations: {summary: Writes will soon be refused for want of an update}
+      - alert: CoterieCredentialsRefused
+        expr: coterie_credentials_refused == 1
+        for: 5m
+        labels: {severity: ticket}
+        annotations: {summary: New certificates or tokens cannot be used}
+      - alert: CoterieCertificateExpiring
+        expr: coterie_certificate_expiry_time_seconds - time() < 7 * 86400
+        labels: {severity: ticket}
+        annotations: {summary: A certificate in force expires within a week}

@@ -31,6 +31,10 @@ tests:
       - {series: 'coterie_changes_pending{instance="bad"}', values: 90x20}
       - {series: 'coterie_changes_pending_limit{instance="good"}', values: 100x20}
       - {series: 'coterie_changes_pending_limit{instance="bad"}', values: 100x20}
+      - {series: 'coterie_credentials_refused{instance="good"}', values: 0x20}
+      - {series: 'coterie_credentials_refused{instance="bad"}', values: 1x20}
+      - {series: 'coterie_certificate_expiry_time_seconds{instance="good"}', values: 900000x20}
+      - {series: 'coterie_certificate_expiry_time_seconds{instance="bad"}', values: 90000x20}
     promql_expr_test:
       - expr: count by (alertname, instance) (ALERTS{alertstate="firing"})
         eval_time: 20m
@@ -46,3 +50,18 @@ tests:
           - {labels: '{alertname="CoterieChangeLogDown", instance="bad"}', value: 1}
           - {labels: '{alertname="CoterieReplicaBehind", instance="bad"}', value: 1}
           - {labels: '{alertname="CoterieChangesPilingUp", instance="bad"}', value: 1}
+          - {labels: '{alertname="CoterieCredentialsRefused", instance="bad"}', value: 1}
+          - {labels: '{alertname="CoterieCertificateExpiring", instance="bad"}', value: 1}
+  # Pod annotations put every pod in one job. Pod "bad" stops answering, and so does a stranger.
+  - interval: 1m
+    input_series:
+      - {series: 'up{job="pods", instance="good"}', values: 1x20}
+      - {series: 'up{job="pods", instance="bad"}', values: 1x5 0x14}
+      - {series: 'up{job="pods", instance="stranger"}', values: 0x20}
+      - {series: 'coterie_index_version{job="pods", instance="good"}', values: 1x20}
+      - {series: 'coterie_index_version{job="pods", instance="bad"}', values: 1x5}
+    promql_expr_test:
+      - expr: count by (alertname, instance) (ALERTS{alertstate="firing"})
+        eval_time: 20m
+        exp_samples:
+          - {labels: '{alertname="CoterieDown", instance="bad"}', value: 1}

@@ -9,7 +9,8 @@ monitoring=$source_dir/deploy/monitoring
 promtool test rules "$source_dir/tests/e2e/scripts/alerts_test.yaml"
 coterie-index build --out index --links "$source_dir/deploy/sample/links.tsv" --walks 1 \
   --metrics-file build.prom >/dev/null
-serve index --changes embedded
+openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -out tls.pem -keyout tls.key 2>/dev/null
+serve index --changes embedded --tls-cert tls.pem --tls-key tls.key
 promtool check metrics <build.prom
 curl -sSf "http://$metrics_address/metrics" | grep -v exposer_ | promtool check metrics
 
