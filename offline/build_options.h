@@ -31,6 +31,7 @@ struct BuildOptions {
   Node2VecOptions node2vec;  // Its dimensions are those of either method.
   uint32_t max_hops = 2;
   std::vector<uint32_t> coi_caps = {200, 40};
+  uint32_t coi_trials = 0;
   LineGraphOptions line_graph;
   uint32_t min_support = 0;  // 0: the lowest that stays within the budget.
   uint32_t cocited_budget = 5000;

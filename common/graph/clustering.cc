@@ -38,6 +38,25 @@ Clustering Clustering::GroupedBy(const Clustering& groups) const {
   return grouped;
 }
 
+Clustering Clustering::IntersectedWith(const Clustering& other) const {
+  std::vector<uint32_t> labels(cluster_of.size());
+  std::vector<uint32_t> last_met(other.count,
+                                 kNone);  // The node that labels each of `other` for now.
+  for (const Arc& member : Members().arcs) {
+    uint32_t& first = last_met[other.cluster_of[member.target]];
+    if (first == kNone || cluster_of[first] != cluster_of[member.target]) first = member.target;
+    labels[member.target] = first;
+  }
+  return FromLabels(std::move(labels));
+}
+
+Clustering Clustering::Within(const Clustering& coarser) const {
+  Clustering holders{.cluster_of = std::vector<uint32_t>(count), .count = coarser.count};
+  for (size_t node = 0; node < cluster_of.size(); ++node)
+    holders.cluster_of[cluster_of[node]] = coarser.cluster_of[node];
+  return holders;
+}
+
 Graph Clustering::Members() const {
   Graph membership;
   membership.arcs.reserve(cluster_of.size());
@@ -72,6 +91,18 @@ Clustering ConnectedComponents(const Graph& undirected) {
     ++components.count;
   }
   return components;
+}
+
+Clustering ConnectedParts(const Graph& undirected, const Clustering& clustering) {
+  Graph inner;
+  for (Vertex vertex = 0; vertex < undirected.size(); ++vertex) {
+    for (const Arc& arc : undirected[vertex]) {
+      if (clustering.cluster_of[arc.target] == clustering.cluster_of[vertex])
+        inner.arcs.push_back(arc);
+    }
+    inner.EndVertex();
+  }
+  return ConnectedComponents(inner);
 }
 
 std::vector<Graph> SplitGraph(const Graph& graph, const Clustering& clustering) {

@@ -22,6 +22,12 @@ struct Clustering {
   // The clustering of the nodes once these clusters are grouped by `groups`.
   Clustering GroupedBy(const Clustering& groups) const;
 
+  // The clustering in which two nodes are together if they are in both this and `other`.
+  Clustering IntersectedWith(const Clustering& other) const;
+
+  // For each of these clusters, the one of `coarser` that holds it.
+  Clustering Within(const Clustering& coarser) const;
+
   // From each cluster to its nodes, in ascending order.
   Graph Members() const;
 
@@ -31,6 +37,9 @@ struct Clustering {
 };
 
 Clustering ConnectedComponents(const Graph& undirected);
+
+// Divides each cluster into the parts that are connected within it.
+Clustering ConnectedParts(const Graph& undirected, const Clustering& clustering);
 
 // Each cluster as a graph of its own, with nodes in the order of Clustering::Members.
 std::vector<Graph> SplitGraph(const Graph& graph, const Clustering& clustering);

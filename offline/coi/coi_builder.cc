@@ -16,11 +16,12 @@
 namespace coterie {
 namespace {
 
-Clustering DivideEach(const Graph& graph, const Clustering& parents, uint32_t cap, uint64_t seed) {
+Clustering DivideEach(const Graph& graph, const Clustering& parents, uint32_t cap, uint64_t seed,
+                      uint32_t trials) {
   const std::vector<Graph> graphs = SplitGraph(graph, parents);
   std::vector<Clustering> parts(parents.count);
   tbb::parallel_for(0U, parents.count, [&](uint32_t parent) {
-    parts[parent] = Harmonize(graphs[parent], cap, Random(seed, parent).Next());
+    parts[parent] = Harmonize(graphs[parent], cap, Random(seed, parent).Next(), trials);
   });
   const Graph members = parents.Members();
   Clustering children{.cluster_of = std::vector<uint32_t>(graph.size())};
@@ -49,13 +50,14 @@ Graph FeatureVectors(const InterestModel& model, const Profiles<UserId>& profile
 }  // namespace
 
 std::vector<Clustering> DivideIntoCois(const Graph& similarity, std::span<const uint32_t> caps,
-                                       uint64_t seed, const ProgressCallback& progress) {
+                                       uint64_t seed, uint32_t trials,
+                                       const ProgressCallback& progress) {
   Random random(seed);
   std::vector<Clustering> levels;
   for (const uint32_t cap : caps) {
     levels.push_back(DivideEach(similarity,
                                 levels.empty() ? ConnectedComponents(similarity) : levels.back(),
-                                cap, random.Next()));
+                                cap, random.Next(), trials));
     Refine(similarity, caps, random, levels);
     progress(static_cast<double>(levels.size()) / static_cast<double>(caps.size()));
   }

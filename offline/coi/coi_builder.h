@@ -11,10 +11,10 @@
 
 namespace coterie {
 
-// One level for each of `caps`, which must fall. No COI exceeds its cap, and the levels nest. A
-// user with no link is a COI of their own.
+// One level for each of `caps`, which must fall. Each COI is connected and within its cap, and the
+// levels nest. A user with no link is a COI of their own. `trials` is as for Harmonize.
 std::vector<Clustering> DivideIntoCois(const Graph& similarity, std::span<const uint32_t> caps,
-                                       uint64_t seed,
+                                       uint64_t seed, uint32_t trials = 0,
                                        const ProgressCallback& progress = IgnoreProgress);
 
 // The COIs of an earlier index, adjusted to fit the graph, unless `fresh` is clearly better.

@@ -19,8 +19,9 @@ constexpr int kPatience = 8;
 struct Piece {
   std::vector<Vertex> vertices;
   Graph graph;
-  size_t halved_from = 0;  // Its size when it last had been halved.
-  int rounds = 0;          // Since then.
+  size_t halved_from = 0;    // Its size when it last had been halved.
+  int rounds = 0;            // Since then.
+  bool is_accepted = false;  // As a COI, by the trials.
 };
 
 // The first half of a breadth-first order, and the second.
@@ -62,9 +63,31 @@ Clustering SetLargeApart(const Clustering& communities, uint32_t cap) {
   return Clustering::FromLabels(std::move(labels));
 }
 
+uint32_t LargestSize(const Clustering& communities) {
+  return std::ranges::max(communities.Sizes());
+}
+
+// The division with the largest community. The trials end at one that is too large.
+Clustering BestOfTrials(const Graph& graph, Clustering best, uint32_t cap, uint32_t trials,
+                        Random& random) {
+  for (uint32_t trial = 1; trial < trials && LargestSize(best) <= cap; ++trial) {
+    Clustering other = FastGreedy(graph, random.Next());
+    if (other.count > 1 && LargestSize(other) > LargestSize(best)) best = std::move(other);
+  }
+  return best;
+}
+
+// The largest community, and all the others as one.
+Clustering SetLargestApart(Clustering communities) {
+  const std::vector<uint32_t> sizes = communities.Sizes();
+  const auto largest = std::ranges::max_element(sizes) - sizes.begin();
+  for (uint32_t& label : communities.cluster_of) label = label == largest ? 0 : 1;
+  return {.cluster_of = std::move(communities.cluster_of), .count = 2};
+}
+
 }  // namespace
 
-Clustering Harmonize(const Graph& undirected, uint32_t cap, uint64_t seed) {
+Clustering Harmonize(const Graph& undirected, uint32_t cap, uint64_t seed, uint32_t trials) {
   Random random(seed);
   std::vector<uint32_t> labels(undirected.size());
   uint32_t used = 0;
@@ -72,21 +95,28 @@ Clustering Harmonize(const Graph& undirected, uint32_t cap, uint64_t seed) {
   while (!pieces.empty()) {
     const Piece piece = std::move(pieces.back());
     pieces.pop_back();
-    const Clustering communities = Divide(piece, cap, random);
-    if (std::ranges::all_of(communities.Sizes(), [&](uint32_t size) { return size <= cap; })) {
+    const bool has_trials = trials > 0 && piece.vertices.size() > cap;
+    Clustering communities =
+        piece.is_accepted ? Clustering::FromLabels(std::vector<uint32_t>(piece.vertices.size()))
+                          : Divide(piece, cap, random);
+    if (has_trials)
+      communities = BestOfTrials(piece.graph, std::move(communities), cap, trials, random);
+    const bool fits = LargestSize(communities) <= cap;
+    if (fits && !has_trials) {
       for (size_t i = 0; i < piece.vertices.size(); ++i)
         labels[piece.vertices[i]] = used + communities.cluster_of[i];
       used += communities.count;
       continue;
     }
-    const Clustering parts = SetLargeApart(communities, cap);
+    const Clustering parts = fits ? SetLargestApart(communities) : SetLargeApart(communities, cap);
     const Graph members = parts.Members();
     std::vector<Graph> graphs = SplitGraph(piece.graph, parts);
     for (uint32_t part = 0; part < parts.count; ++part) {
       const bool is_halved = 2 * members[part].size() <= piece.halved_from + 1;
       pieces.push_back({.graph = std::move(graphs[part]),
                         .halved_from = is_halved ? members[part].size() : piece.halved_from,
-                        .rounds = is_halved ? 0 : piece.rounds + 1});
+                        .rounds = is_halved || fits ? 0 : piece.rounds + 1,
+                        .is_accepted = fits && part == 0});
       for (const Arc& member : members[part])
         pieces.back().vertices.push_back(piece.vertices[member.target]);
     }

@@ -197,12 +197,31 @@ class Refiner {
   std::vector<Option> options_;
 };
 
+// A user who leaves a COI may have been the link between its parts. Dividing such a COI only raises
+// the modularity, and keeps the levels nested. Its small parts then get a few chances to join
+// others.
+std::vector<Clustering> Connect(const Graph& graph, std::span<const uint32_t> caps,
+                                std::vector<Clustering> levels, Random& random) {
+  constexpr int kChancesToJoin = 4;
+  for (int chance = 0;; ++chance) {
+    bool is_divided = false;
+    for (Clustering& level : levels) {
+      Clustering parts = ConnectedParts(graph, level);
+      is_divided = is_divided || parts.count > level.count;
+      level = std::move(parts);
+    }
+    if (!is_divided || chance == kChancesToJoin) return levels;
+    levels = Refiner(graph, caps, levels, random).Finish();
+  }
+}
+
 }  // namespace
 
 void RefineGreedily(const Graph& undirected, std::span<const uint32_t> caps,
                     std::vector<Clustering>& levels) {
   Random unused(0);
-  if (!undirected.arcs.empty()) levels = Refiner(undirected, caps, levels, unused).Finish();
+  if (undirected.arcs.empty()) return;
+  levels = Connect(undirected, caps, Refiner(undirected, caps, levels, unused).Finish(), unused);
 }
 
 void Refine(const Graph& undirected, std::span<const uint32_t> caps, Random& random,
@@ -220,7 +239,9 @@ void Refine(const Graph& undirected, std::span<const uint32_t> caps, Random& ran
   annealed.Fold();
   annealed.Anneal(kSettling, count);
   // On a sparse graph, such as a ring, annealing can end worse than it began.
-  levels = std::ranges::max({plain.Finish(), annealed.Finish()}, {}, score);
+  levels = std::ranges::max({Connect(undirected, caps, plain.Finish(), random),
+                             Connect(undirected, caps, annealed.Finish(), random)},
+                            {}, score);
 }
 
 }  // namespace coterie

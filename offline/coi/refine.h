@@ -14,8 +14,8 @@ namespace coterie {
 constexpr bool IsTiny(uint32_t size, uint32_t cap) { return uint64_t{5} * size < cap; }
 
 // Improves the last of `levels`, and with it those above, so that they still nest and respect
-// `caps`. It raises the sum of their modularities, except that it folds tiny COIs into neighbors
-// with room even at a loss.
+// `caps`. Each COI of the result is connected. It raises the sum of their modularities, except that
+// it folds tiny COIs into neighbors with room even at a loss.
 //
 // Most COIs end up full, and then no single move helps. So users move by simulated annealing.
 void Refine(const Graph& undirected, std::span<const uint32_t> caps, Random& random,

@@ -22,7 +22,8 @@ absl::Status RunCoi(BuildState& state, const StageRun& run) {
   const std::vector<uint32_t>& caps = state.options.coi_caps;
   data.levels = PreferEarlierCois(
       data.similarity, caps, state.lineage.EarlierCois(state.manifest.parameters().at("coi-caps")),
-      DivideIntoCois(data.similarity, caps, state.options.seed, PartOf(run.progress, 0.4, 1)));
+      DivideIntoCois(data.similarity, caps, state.options.seed, state.options.coi_trials,
+                     PartOf(run.progress, 0.4, 1)));
   run.Report("edges", data.similarity.arcs.size() / 2);
   for (uint32_t level = 0; level < data.levels.size(); ++level) {
     data.serials.push_back(state.lineage.NumberCois(level, data.levels[level]));

@@ -102,6 +102,9 @@ void BenchCoi(Report& report) {
     const Spread spread = add_row(name, data.levels[level].ToClustering(), kCaps[level],
                                   leiden.empty() ? "-" : Fixed(leiden[level]));
     report.AtMost(name + ": largest COI", Percentile(spread.sizes, 100), kCaps[level]);
+    const Clustering cois = data.levels[level].ToClustering();
+    report.AtMost(name + ": parts cut off from their COI",
+                  ConnectedParts(similarity, cois).count - cois.count, 0);
     report.AtMost(name + ": share of users in tiny COIs", spread.in_tiny, 0.02);
     if (!leiden.empty())
       report.AtLeast(name + ": modularity / leidenalg's",

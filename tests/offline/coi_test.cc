@@ -87,6 +87,53 @@ TEST(DivideIntoCois, RespectsCapsAndNestsOnAnyGraph) {
   }
 }
 
+// Spreads the least user of each COI along its links, until nothing changes.
+void ExpectConnected(const Graph& graph, const Clustering& cois) {
+  std::vector<uint32_t> least = Iota(graph.size());
+  for (std::vector<uint32_t> before; std::exchange(before, least) != least;) {
+    for (Vertex user = 0; user < graph.size(); ++user) {
+      for (const Arc& arc : graph[user]) {
+        if (cois.cluster_of[arc.target] == cois.cluster_of[user])
+          least[user] = std::min(least[user], least[arc.target]);
+      }
+    }
+  }
+  EXPECT_EQ(std::set(least.begin(), least.end()).size(), cois.count);
+}
+
+TEST(DivideIntoCois, ConnectsEachAtEveryLevelAndAfterARebuild) {
+  Random random(2);
+  const std::vector<uint32_t> caps = {40, 12, 4};
+  for (uint32_t round = 0; round < 12; ++round) {
+    const Graph graph = RandomUndirectedGraph(200, 200 + random.Below(600), random);
+    const std::vector<Clustering> fresh = DivideIntoCois(graph, caps, round, /*trials=*/round % 3);
+    std::vector<Clustering> adjusted =
+        DivideIntoCois(RandomUndirectedGraph(200, 500, random), caps, 1);
+    RefineGreedily(graph, caps, adjusted);
+    for (const std::vector<Clustering>& levels : {fresh, adjusted}) {
+      ExpectCappedAndNested(levels, caps);
+      for (const Clustering& level : levels) ExpectConnected(graph, level);
+    }
+  }
+}
+
+TEST(Harmonize, WithTrialsTakesTheLargestCommunityOfAll) {
+  std::vector<Edge> ring;  // All merges tie, so each trial differs.
+  for (Vertex vertex = 0; vertex < 60; ++vertex) ring.push_back({vertex, (vertex + 1) % 60});
+  const Graph graph = UndirectedGraph(60, ring);
+  uint32_t plain = 0;
+  uint32_t tried = 0;
+  for (uint64_t seed = 0; seed < 10; ++seed) {
+    const uint32_t largest = std::ranges::max(Harmonize(graph, 20, seed).Sizes());
+    const uint32_t with_trials = std::ranges::max(Harmonize(graph, 20, seed, 50).Sizes());
+    EXPECT_GE(with_trials, largest);
+    EXPECT_LE(with_trials, 20);
+    plain += largest;
+    tried += with_trials;
+  }
+  EXPECT_GT(tried, plain);
+}
+
 TEST(DivideIntoCois, FindsPlantedBlocksAndFoldsTinyOnes) {
   Random random(1);
   const Graph graph = PlantedGraph(12, 15, 0.7, 0.01, random);
