@@ -1,6 +1,6 @@
 # From plain data to plain data: no store, no messages, no gRPC.
 coterie_library(coterie_query_algorithms
-  SOURCES query/coi/relation.cc query/coi/seeker.cc query/coi/walk.cc
+  SOURCES query/coi/forecast.cc query/coi/relation.cc query/coi/seeker.cc query/coi/walk.cc
           query/facets/division.cc query/facets/labels.cc query/facets/modularity.cc
           query/facets/similarity.cc query/facets/suggestions.cc
           query/groups/finder.cc query/groups/greedy_tree.cc query/groups/group.cc

@@ -58,9 +58,8 @@ void TellSearch(const v1::SearchCoiResponse& response) {
   if (response.hops().empty()) {
     std::cout << "There is nobody to ask, or nothing left to look for.\n";
   } else {
-    std::cout << fmt::format("\nYou found {} in {}, and read {}.\n", Counted(items, "new item"),
-                             Counted(response.hops_size(), "hop"),
-                             Counted(response.labels_checked(), "label"));
+    std::cout << fmt::format("\nYou found {} in {}.\n", Counted(items, "new item"),
+                             Counted(response.hops_size(), "hop"));
   }
   for (const std::string& name : response.unknown_classes())
     std::cout << "No class is named " << Quoted(name) << ".\n";

@@ -88,6 +88,27 @@ class HiddenHalf {
     };
   }
 
+  // The hidden items that the users on the way have, over those among as many of the most popular
+  // items. Only items that are new to the seeker count.
+  double OverMostPopular(const Searcher& search) const {
+    double by_search = 0;
+    double by_popularity = 0;
+    for (const auto& [user, hidden] : hidden_) {
+      std::set<uint32_t> own;
+      for (const Arc& item : harmonized_.profiles.items[user]) own.insert(item.target);
+      std::set<uint32_t> met = own;
+      for (const Step& step : search(user)) {
+        for (const Arc& item : step.items) met.insert(item.target);
+      }
+      for (size_t i = 0; own.size() < met.size(); ++i) own.insert(popular_[i].target);
+      for (const uint32_t item : hidden) {
+        by_search += met.contains(item) ? 1 : 0;
+        by_popularity += own.contains(item) ? 1 : 0;
+      }
+    }
+    return by_search / by_popularity;
+  }
+
   // To any neighbor, and to a new one where there is one.
   std::vector<Step> WalkAtRandom(Vertex user) const {
     const CoiIndex& data = harmonized_;
@@ -160,6 +181,18 @@ WalkOptions Published(bool by_class, uint32_t labels = 6) {
 
 }  // namespace
 
+void BenchCoiPrediction(Report& report) {
+  const HiddenHalf half;
+  TextTable table = NumberTable({"SEARCH", "RATIO"});
+  for (const bool by_class : {true, false})
+    table.AddRow({by_class ? "Published, by class" : "Published, by item",
+                  Fixed(half.OverMostPopular(half.Walking(Published(by_class), false)))});
+  Report::Print("Last.fm, nothing wanted: hidden items found, over those of as many popular items",
+                table);
+  report.AtLeast("The same for the default search", half.OverMostPopular(half.Walking({}, false)),
+                 1.35);
+}
+
 void BenchCoiSearch(Report& /*report*/) {
   const HiddenHalf half;
   TextTable methods = NumberTable(
@@ -177,8 +210,8 @@ void BenchCoiSearch(Report& /*report*/) {
   add_method("Steered, by item, plain fast greedy", half.Walking(Published(false), true, true));
   add_method("Steered, by class, as served", half.Walking({.by_class = true}, true));
   add_method("Steered, by item, as served", half.Walking({.by_class = false}, true));
-  add_method("Nothing wanted, by class", half.Walking({.by_class = true}, false));
-  add_method("Nothing wanted, by item", half.Walking({.by_class = false}, false));
+  add_method("Nothing wanted", half.Walking(Published(false), false));
+  add_method("Nothing wanted, as served", half.Walking({}, false));
   add_method("Random walk", [&](Vertex user) { return half.WalkAtRandom(user); });
   add_method("Most popular", [&](Vertex) { return half.ReadMostPopular(); });
   Report::Print("Last.fm, half hidden: means over users. A steered search wants the hidden half",

@@ -61,6 +61,19 @@ TEST_F(Sample, EachHopsLabelsAndDiscoveriesAreTrue) {
   }
 }
 
+TEST_F(Sample, ThePublishedWalkCanBeRequested) {
+  const auto ask = [&](int method) {
+    return Search(
+        server_,
+        fmt::format(
+            R"({{"user_id": "u1", "wanted_items": ["a42"], "max_labels": 1, "method": {}}})",
+            method));
+  };
+  EXPECT_EQ(ToJson(ask(0).value()), ToJson(ask(v1::COI_METHOD_BEST).value()));
+  EXPECT_LT(ask(v1::COI_METHOD_BEST)->hops_size(), ask(v1::COI_METHOD_PUBLISHED)->hops_size());
+  EXPECT_TRUE(Fails(ask(3), Code::kInvalidArgument, "COI_METHOD_PUBLISHED"));
+}
+
 TEST_F(Sample, ASearchFindsWhatIsWanted) {
   std::map<std::string, std::string> genres;
   for (const auto& row : SampleRows("item-classes")) genres[row[0]] = row[1];

@@ -88,8 +88,28 @@ TEST(Walk, TakesTheNeighborWhoseLabelsMatchAndStopsWhenAllIsFound) {
 TEST(Walk, UsesUpACoiBeforeCrossingAndEndsWhenNobodyIsLeft) {
   // The third circle has more that is new, but the second is better linked. From there, the only
   // neighbor is the first, which is used up.
-  EXPECT_THAT(Path(ThreeCircles(), {}), ElementsAre(1, 2, 3, 4));
-  EXPECT_THAT(Path(ThreeCircles(), {}, {.max_hops = 2}), ElementsAre(1, 2));
+  EXPECT_THAT(Path(ThreeCircles(), {}, {.looks_past_labels = false}), ElementsAre(1, 2, 3, 4));
+  EXPECT_THAT(Path(ThreeCircles(), {}, {.max_hops = 2, .looks_past_labels = false}),
+              ElementsAre(1, 2));
+}
+
+TEST(Walk, WithNothingWantedGoesToWhatLikeMindedUsersHave) {
+  // Users 1 and 2 are equally like the seeker, but only 2 has an item that user 3 has as well.
+  CoiData data{.similarity = UndirectedGraph(4, {{0, 1, 2}, {0, 2, 1}, {1, 3, 1}}),
+               .levels = {Clustering::FromLabels({0, 0, 1, 0})}};
+  data.model.item_classes = MakeGraph(5, {});
+  data.model.rarity.items = std::vector<float>(5, 1);
+  data.profiles = {
+      {MakeGraph(4,
+                 std::vector<Edge>{
+                     {0, 0}, {1, 0}, {1, 1}, {1, 2}, {2, 0}, {2, 3}, {2, 4}, {3, 0}, {3, 4}}),
+       MakeGraph(4, {})}};
+  const CoiIndex index = LayOutCois(data);
+  Workspace workspace;
+  const Hop hop =
+      Walk(index, 0, index.profiles[0], {}, {.by_class = false}, workspace).value().at(0);
+  EXPECT_EQ(hop.user, 2);
+  EXPECT_THAT(hop.discoveries.items, ElementsAre(4, 3));
 }
 
 TEST(Walk, LooksPastLabelsOnlyIfAllowed) {

@@ -24,7 +24,10 @@ absl::StatusOr<WalkOptions> ReadOptions(const Request& request) {
   RETURN_IF_ERROR(CheckLength("wanted_items", request.wanted_items_size(), kMaxVertices, "ids"));
   for (const std::string& name : request.wanted_classes())
     RETURN_IF_ERROR(CheckLength("an entry of wanted_classes", name.size(), kMaxIdBytes, "bytes"));
-  WalkOptions options;
+  if (!v1::CoiMethod_IsValid(request.method()))
+    return InvalidArgument("method is {}; it must be COI_METHOD_BEST or COI_METHOD_PUBLISHED",
+                           static_cast<int>(request.method()));
+  WalkOptions options{.looks_past_labels = request.method() != v1::COI_METHOD_PUBLISHED};
   RETURN_IF_ERROR(ReadCount("max_hops", request.max_hops(), 1, 100, options.max_hops));
   RETURN_IF_ERROR(ReadCount("max_labels", request.max_labels(), 1, 100, options.max_labels));
   return options;

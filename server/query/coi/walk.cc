@@ -6,6 +6,7 @@
 
 #include "common/base/sequences.h"
 #include "common/base/status.h"
+#include "server/query/coi/forecast.h"
 
 namespace coterie {
 namespace {
@@ -44,6 +45,8 @@ class CoiWalker {
         first_steps_(workspace, level_.members.size()) {
     SetReference(users_, profile);
     if (user) visited_.push_back(*user);
+    if (options.looks_past_labels && !seeker_.has_targets())
+      forecast_.emplace(index, seeker_, profile, workspace);
   }
 
   // Nothing if the walk is over.
@@ -55,11 +58,14 @@ class CoiWalker {
     if (!next.exists()) return std::nullopt;
 
     const ProfileView profile = index_.profiles[next.number];
+    const std::vector<Arc> ranked = forecast_ ? forecast_->Meet(profile.items) : std::vector<Arc>();
+    const ProfileView offered = {forecast_ ? std::span(ranked) : profile.items, profile.classes};
     Hop hop{.user = next.number,
             .relation = users_.Relate(profile.of(options_.by_class)),
             .labels_checked = labels_checked_,
-            .discoveries = seeker_.Discover(profile, options_.max_labels, options_.by_class)};
+            .discoveries = seeker_.Discover(offered, options_.max_labels, options_.by_class)};
     if (!visited_.empty() && coi_of_[next.number] != coi_of_[visited_.back()]) {
+      SetReference(cois_, level_.profiles[coi_of_[visited_.back()]]);
       hop.crossing = cois_.Relate(level_.profiles[coi_of_[next.number]].of(options_.by_class));
     }
     visited_.push_back(next.number);
@@ -69,6 +75,8 @@ class CoiWalker {
 
  private:
   Choice ChooseFrom(Vertex user) {
+    if (const Choice promising = MostPromising(index_.similarity[user]); promising.exists())
+      return promising;
     const uint32_t coi = coi_of_[user];
     const Choice near = BestUser(index_.similarity[user], coi);
     if (options_.looks_past_labels && seeker_.has_targets() && near.wanted_weight == 0) {
@@ -83,13 +91,23 @@ class CoiWalker {
     return near.exists() ? near : BestUser(level_.members[coi]);
   }
 
+  Choice MostPromising(std::span<const Arc> users) const {
+    Choice best;
+    if (!forecast_) return best;
+    for (const Arc& user : Prefix(users, kMaxUsers)) {
+      const Choice choice{.wanted_weight = forecast_->Promise(index_.profiles.items[user.target]),
+                          .number = user.target};
+      if (choice.wanted_weight > best.wanted_weight && !IsVisited(user.target)) best = choice;
+    }
+    return best;
+  }
+
   // The member of this COI who has most of what is wanted. If none has any, someone in the next COI
   // on the shortest way to one who does.
   Choice SearchAhead(Vertex user) {
     if (const Choice near = TopHolderIn(coi_of_[user]); near.exists()) return near;
     const uint32_t next = FirstStepToAHolder(coi_of_[user]);
     if (next == kNone) return {};
-    SetReference(cois_, level_.profiles[coi_of_[user]]);
     const Choice top_holder = TopHolderIn(next);
     return top_holder.exists() ? top_holder : BestUser(level_.members[next]);
   }
@@ -199,6 +217,7 @@ class CoiWalker {
   std::span<const uint32_t> coi_of_;
   const WalkOptions& options_;
   Seeker seeker_;
+  std::optional<Forecast> forecast_;
   RelationLabeler users_;
   RelationLabeler cois_;
   LocalMap<uint32_t> first_steps_;

@@ -19,6 +19,7 @@ struct WalkOptions {
   bool by_class = true;
   // A few labels rarely name a distant target, and the published walk then wanders. With this,
   // where labels do not decide, it goes towards the profiles that have most of what is wanted.
+  // With nothing wanted, it goes to the neighbor in any COI whose items a Forecast scores highest.
   bool looks_past_labels = true;
 };
 
