@@ -70,6 +70,7 @@ struct OverlapCommand {
   std::optional<std::string> user;
   std::optional<std::string> item;
   std::optional<std::string> tag;
+  std::optional<int32_t> min_users;
   Limit limit{.count = 20};
 };
 absl::Status Run(const Cli& cli, const OverlapCommand& command);

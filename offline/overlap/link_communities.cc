@@ -7,12 +7,20 @@
 #include "common/base/sequences.h"
 #include "offline/overlap/outliers.h"
 #include "offline/tree/louvain.h"
+#include "offline/tree/map_equation.h"
 #include "offline/tree/node_mover.h"
 #include "offline/tree/objectives.h"
 
 namespace coterie {
 
 namespace {
+
+// Earlier clusters may need this many times the bits of fresh ones.
+constexpr double kMaxCodelengthRatio = 1.005;
+
+// An earlier cluster is divided only if that saves this many bits for each visit to it. With no
+// margin, the noise of sampling would divide and join some at every build.
+constexpr double kMinSavingToDivide = 0.05;
 
 // In a large graph, each triple starts with the others of its user, its item or its tag, whichever
 // it is linked to most. Those are a clique of the line graph. From single triples the search ends
@@ -36,50 +44,77 @@ Clustering FirstGuess(std::span<const Tagging> taggings, const FlowGraph& flow) 
   return Clustering::FromPartial(labels);
 }
 
+// Joins each of the `groups` of `parts`, unless that costs over `margin` bits for each visit to it.
+Clustering JoinWhereShorter(const FlowGraph& parts, const Clustering& groups, double margin) {
+  const std::vector<uint32_t>& group_of = groups.cluster_of;
+  std::vector<double> costs(groups.count);
+  std::vector<double> enters(groups.count);
+  double total_enter = 0;
+  for (uint32_t part = 0; part < parts.size(); ++part) {
+    costs[group_of[part]] += MapEquation::ModuleCost(parts.nodes[part]);
+    enters[group_of[part]] += parts.nodes[part].enter;
+    total_enter += parts.nodes[part].enter;
+  }
+  const std::vector<Flow> wholes = Contract(parts, groups).nodes;
+  std::vector<uint32_t> first_of(groups.count, kNone);
+  std::vector<uint32_t> labels = Iota(parts.size());
+  for (uint32_t part = 0; part < parts.size(); ++part) {
+    const uint32_t group = group_of[part];
+    const Flow& whole = wholes[group];
+    if (first_of[group] == kNone) first_of[group] = part;
+    if (MapEquation::ModuleCost(whole) + PLogP(total_enter - enters[group] + whole.enter) <
+        costs[group] + PLogP(total_enter) + (margin * whole.visits))
+      labels[part] = first_of[group];
+  }
+  return Clustering::FromLabels(std::move(labels));
+}
+
 // A community can be left in many fragments, of which no two gain by merging, although all together
 // would. Modularity proposes such groups, and the map equation judges each.
 Clustering JoinFragments(const FlowGraph& flow, const ScoredClustering& found, Random& random,
                          Communicator& communicator) {
-  const ScoredClustering groups = Cluster(found.contracted, Modularity(), random);
-  const std::vector<uint32_t>& group_of = groups.clustering.cluster_of;
-  std::vector<double> costs(groups.clustering.count);
-  std::vector<double> enters(groups.clustering.count);
-  double total_enter = 0;
-  for (uint32_t cluster = 0; cluster < group_of.size(); ++cluster) {
-    const Flow& part = found.contracted.nodes[cluster];
-    costs[group_of[cluster]] += MapEquation::ModuleCost(part);
-    enters[group_of[cluster]] += part.enter;
-    total_enter += part.enter;
-  }
-  std::vector<uint32_t> first_of(groups.clustering.count, kNone);
-  std::vector<uint32_t> labels = Iota(group_of.size());
-  for (uint32_t cluster = 0; cluster < group_of.size(); ++cluster) {
-    const uint32_t group = group_of[cluster];
-    const Flow& whole = groups.contracted.nodes[group];
-    if (first_of[group] == kNone) first_of[group] = cluster;
-    if (MapEquation::ModuleCost(whole) + PLogP(total_enter - enters[group] + whole.enter) <
-        costs[group] + PLogP(total_enter))
-      labels[cluster] = first_of[group];
-  }
-  const Clustering joined = Clustering::FromLabels(std::move(labels));
+  const Clustering joined = JoinWhereShorter(
+      found.contracted, Cluster(found.contracted, Modularity(), random).clustering, 0);
   if (joined.count == found.clustering.count) return found.clustering;
   return Recluster(flow, MapEquation(), found.clustering.GroupedBy(joined), random, communicator)
       .clustering;
 }
 
+// Moves and merges alone would never divide a cluster. So each is divided as `fresh` divides it,
+// where that pays. If the code is still too long, all are, and merge again as they will.
+Clustering KeepNear(const FlowGraph& flow, const Clustering& earlier, const Clustering& fresh,
+                    Random& random, Communicator& communicator) {
+  const auto improve = [&](Clustering start) {
+    return JoinFragments(flow,
+                         Recluster(flow, MapEquation(), std::move(start), random, communicator),
+                         random, communicator);
+  };
+  const Clustering moved = Recluster(flow, MapEquation(), earlier, random, communicator).clustering;
+  const Clustering pieces = moved.IntersectedWith(fresh);
+  const FlowGraph inner =
+      WithoutLinksBetween(Contract(flow, pieces, communicator), pieces.Within(moved));
+  const Clustering parts = pieces.GroupedBy(Cluster(inner, MapEquation(), random).clustering);
+  const Clustering divided = parts.GroupedBy(JoinWhereShorter(
+      Contract(flow, parts, communicator), parts.Within(moved), kMinSavingToDivide));
+
+  const double longest = kMaxCodelengthRatio * Codelength(flow, fresh);
+  for (const Clustering* start : {&divided, &pieces}) {
+    if (Clustering result = improve(*start); Codelength(flow, result) <= longest) return result;
+  }
+  return fresh;
+}
+
 }  // namespace
 
-Clustering ClusterTriples(std::span<const Tagging> taggings, Graph line_graph,
+Clustering ClusterTriples(std::span<const Tagging> taggings, const FlowGraph& line_graph,
                           std::span<const uint32_t> earlier, uint64_t seed,
                           Communicator& communicator, const ProgressCallback& progress) {
-  const FlowGraph flow = UndirectedFlow(std::move(line_graph));
   Random random(seed);
-  const ScoredClustering found =
-      earlier.empty()
-          ? ClusterFrom(flow, MapEquation(), FirstGuess(taggings, flow), random, communicator,
-                        progress)
-          : Recluster(flow, MapEquation(), Clustering::FromPartial(earlier), random, communicator);
-  Clustering joined = JoinFragments(flow, found, random, communicator);
+  const ScoredClustering found = ClusterFrom(
+      line_graph, MapEquation(), FirstGuess(taggings, line_graph), random, communicator, progress);
+  Clustering joined = JoinFragments(line_graph, found, random, communicator);
+  if (!earlier.empty())
+    joined = KeepNear(line_graph, Clustering::FromPartial(earlier), joined, random, communicator);
   if (!communicator.is_root()) return {};
   const Clustering clusters = ReassignOutliers(taggings, std::move(joined));
   const std::vector<uint32_t> sizes = clusters.Sizes();

@@ -9,15 +9,18 @@
 #include "common/mpi/communicator.h"
 #include "offline/dataset.h"
 #include "offline/progress_callback.h"
+#include "offline/tree/flow.h"
 
 namespace coterie {
 
 // Two-level Infomap on the line graph of `taggings`, with the largest cluster first.
 //
-// `earlier` is empty, or has each triple's cluster in an earlier index, or kNone. The search then
-// starts from those, so that communities change no more than the data did. Every rank must have the
+// `earlier` is empty, or has each triple's cluster in an earlier index, or kNone. Those clusters
+// are then adjusted and kept, as far as their code is nearly as short as that of fresh ones.
+//
+// Every rank must have the
 // same arguments, and only the root rank gets the result.
-Clustering ClusterTriples(std::span<const Tagging> taggings, Graph line_graph,
+Clustering ClusterTriples(std::span<const Tagging> taggings, const FlowGraph& line_graph,
                           std::span<const uint32_t> earlier, uint64_t seed,
                           Communicator& communicator = SingleProcess(),
                           const ProgressCallback& progress = IgnoreProgress);

@@ -8,6 +8,7 @@
 #include "offline/overlap/line_graph.h"
 #include "offline/overlap/link_communities.h"
 #include "offline/stages/stages.h"
+#include "offline/tree/map_equation.h"
 #include "storage/community_tables.h"
 
 namespace coterie {
@@ -28,21 +29,23 @@ uint64_t OverlapMemory(const BuildState& state, Kind /*kind*/) {
 absl::Status RunOverlap(BuildState& state, const StageRun& run) {
   const std::vector<Tagging>& taggings = state.dataset.taggings;
   const BuildOptions& options = state.options;
-  Graph line_graph = MakeLineGraph(taggings, options.line_graph, options.seed, state.communicator,
-                                   PartOf(run.progress, 0, 0.2));
+  const FlowGraph line_graph =
+      UndirectedFlow(MakeLineGraph(taggings, options.line_graph, options.seed, state.communicator,
+                                   PartOf(run.progress, 0, 0.2)));
   run.Report("taggings", taggings.size());
   run.Report("sampled", CountAdjacentPairs(taggings) > options.line_graph.max_pairs);
-  run.Report("edges", line_graph.arcs.size() / 2);
+  run.Report("edges", line_graph.links.arcs.size() / 2);
 
   // Only the root rank has read the published version.
   const std::vector<uint32_t> earlier = GatherValues(
       state.communicator, state.lineage.EarlierClusters(taggings), Communicator::kAll)[0];
-  const Clustering clusters = ClusterTriples(taggings, std::move(line_graph), earlier, options.seed,
+  const Clustering clusters = ClusterTriples(taggings, line_graph, earlier, options.seed,
                                              state.communicator, PartOf(run.progress, 0.2, 0.95));
   if (!state.communicator.is_root()) return absl::OkStatus();
   const CommunitySet set = GatherMembers(taggings, clusters);
   run.Report("communities", set.size());
   run.Report("largest", set.support.front());
+  run.Report("codelength", Codelength(line_graph, clusters));
 
   const CommunityFamily family = OverlapFamily();
   RETURN_IF_ERROR(WriteCommunities(

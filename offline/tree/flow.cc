@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "common/containers/sparse_sums.h"
@@ -76,6 +77,26 @@ FlowGraph DirectedFlow(const Graph& directed) {
     flows.EndVertex();
   }
   return {.nodes = std::move(nodes), .links = Symmetrize(flows, Mutual::kAddUp)};
+}
+
+FlowGraph WithoutLinksBetween(const FlowGraph& graph, const Clustering& clustering) {
+  FlowGraph inner{.nodes = graph.nodes};
+  const auto stays = [&](uint32_t node) {
+    return [&, home = clustering.cluster_of[node]](const Arc& arc) {
+      return clustering.cluster_of[arc.target] == home;
+    };
+  };
+  std::vector<uint64_t>& offsets = inner.links.offsets;
+  offsets.resize(graph.links.offsets.size());
+  ForEachNode(graph, [&](uint32_t node) {
+    offsets[node + 1] = std::ranges::count_if(graph.links[node], stays(node));
+  });
+  std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
+  inner.links.arcs.resize(offsets.back());
+  ForEachNode(graph, [&](uint32_t node) {
+    std::ranges::copy_if(graph.links[node], inner.links.arcs.data() + offsets[node], stays(node));
+  });
+  return inner;
 }
 
 FlowGraph Contract(const FlowGraph& graph, const Clustering& clustering,

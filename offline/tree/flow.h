@@ -57,6 +57,9 @@ FlowGraph UndirectedFlow(Graph undirected);
 // random link. Jumps are not encoded, so only steps along links count as flow.
 FlowGraph DirectedFlow(const Graph& directed);
 
+// The same nodes and flows, with only the links within clusters.
+FlowGraph WithoutLinksBetween(const FlowGraph& graph, const Clustering& clustering);
+
 // The graph with one node for each cluster.
 FlowGraph Contract(const FlowGraph& graph, const Clustering& clustering,
                    Communicator& communicator = SingleProcess());

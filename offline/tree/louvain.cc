@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -47,38 +46,14 @@ ScoredClustering Coarsen(const FlowGraph& graph, const Objective& objective, Clu
   return result;
 }
 
-FlowGraph WithoutLinksBetween(const FlowGraph& graph, const Clustering& clustering) {
-  FlowGraph inner{.nodes = graph.nodes};
-  const auto stays = [&](uint32_t node) {
-    return [&, home = clustering.cluster_of[node]](const Arc& arc) {
-      return clustering.cluster_of[arc.target] == home;
-    };
-  };
-  std::vector<uint64_t>& offsets = inner.links.offsets;
-  offsets.resize(graph.links.offsets.size());
-  ForEachNode(graph, [&](uint32_t node) {
-    offsets[node + 1] = std::ranges::count_if(graph.links[node], stays(node));
-  });
-  std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
-  inner.links.arcs.resize(offsets.back());
-  ForEachNode(graph, [&](uint32_t node) {
-    std::ranges::copy_if(graph.links[node], inner.links.arcs.data() + offsets[node], stays(node));
-  });
-  return inner;
-}
-
 // Breaks each cluster into tightly knit pieces, and lets those move.
 template <typename Objective>
 Clustering MovePieces(const FlowGraph& graph, const Objective& objective,
                       const Clustering& clustering, Random& random, Communicator& communicator) {
   const Clustering pieces = MoveNodes(WithoutLinksBetween(graph, clustering), objective,
                                       Clustering::Singletons(graph.size()), random, communicator);
-  Clustering start{.cluster_of = std::vector<uint32_t>(pieces.count), .count = clustering.count};
-  for (uint32_t node = 0; node < graph.size(); ++node) {
-    start.cluster_of[pieces.cluster_of[node]] = clustering.cluster_of[node];
-  }
   return pieces.GroupedBy(Coarsen(Contract(graph, pieces, communicator), objective,
-                                  std::move(start), random, communicator)
+                                  pieces.Within(clustering), random, communicator)
                               .clustering);
 }
 

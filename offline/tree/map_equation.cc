@@ -45,6 +45,17 @@ double Codelength(const FlowGraph& graph, const ModuleTree& modules) {
   return bits;
 }
 
+double Codelength(const FlowGraph& graph, const Clustering& modules) {
+  double bits = 0;
+  double total_enter = 0;
+  for (const Flow& module : Contract(graph, modules).nodes) {
+    bits += MapEquation::ModuleCost(module);
+    total_enter += module.enter;
+  }
+  for (const Flow& node : graph.nodes) bits -= PLogP(node.visits);
+  return bits + PLogP(total_enter);
+}
+
 ModuleTree DissolveUselessModules(const FlowGraph& graph, const ModuleTree& modules) {
   const std::vector<Flow> flows = ModuleFlows(graph, modules);
   std::vector<double> totals(modules.size());  // The enter flows of each module's children.

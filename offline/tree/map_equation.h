@@ -14,6 +14,9 @@ std::vector<Flow> ModuleFlows(const FlowGraph& graph, const ModuleTree& modules)
 // one step of the walk, with a codebook for each module.
 double Codelength(const FlowGraph& graph, const ModuleTree& modules);
 
+// The same for one level of modules.
+double Codelength(const FlowGraph& graph, const Clustering& modules);
+
 // Removes each module of modules whose codebook costs more than it saves.
 ModuleTree DissolveUselessModules(const FlowGraph& graph, const ModuleTree& modules);
 

@@ -23,9 +23,9 @@ double MeanNmi(double beta, double gamma, uint64_t max_pairs, uint32_t entities 
   tbb::parallel_for(0, kGeneratorSeeds, [&](int seed) {
     Random random(seed);
     const Folksonomy planted = PlantFolksonomy(entities, entities / 10, beta, gamma, random);
-    const Clustering clusters =
-        ClusterTriples(planted.taggings,
-                       MakeLineGraph(planted.taggings, {.max_pairs = max_pairs}, seed), {}, seed);
+    const Clustering clusters = ClusterTriples(
+        planted.taggings,
+        UndirectedFlow(MakeLineGraph(planted.taggings, {.max_pairs = max_pairs}, seed)), {}, seed);
     scores[seed] =
         OverlappingNmi(CoverOf(planted.taggings, clusters), planted.communities, 3 * entities);
   });
@@ -154,11 +154,22 @@ void BenchOverlap(Report& report) {
   const double taggings = StatOf(index.Manifest(), "overlap", "taggings");
   double in_dust = 0;
   for (const uint32_t size : sizes) in_dust += size < 10 ? size : 0;
-  TextTable table = NumberTable(
-      {"COMMUNITIES", "MEDIAN TAGGINGS", "SHARE IN THE LARGEST", "SHARE IN THOSE UNDER 10"});
+  double in_private = 0;
+  for (uint32_t theme = 0; theme < tables.size(); ++theme)
+    in_private += tables.parts[Number(Kind::kUsers)].members[theme].size() <= 3 ? sizes[theme] : 0;
+  TextTable table = NumberTable({"COMMUNITIES", "MEDIAN TAGGINGS", "SHARE IN THE LARGEST",
+                                 "IN THOSE UNDER 10", "IN THOSE OF 3 USERS OR FEWER"});
   table.AddRow({WithCommas(sizes.size()), WithCommas(sizes[sizes.size() / 2]),
-                Fixed(sizes[0] / taggings), Fixed(in_dust / taggings)});
+                Fixed(sizes[0] / taggings), Fixed(in_dust / taggings),
+                Fixed(in_private / taggings)});
   Report::Print("Last.fm: overlapping communities", table);
+  report.AtMost("Share of the taggings in the largest theme", sizes[0] / taggings, 0.1);
+  // The other tables change only how entities are numbered.
+  const BuiltIndex alone({"--taggings", DataPath("lastfm/user_taggedartists.dat"), "--tags",
+                          DataPath("lastfm/tags.dat"), "--stages", "overlap"});
+  report.AtMost("Change in their number with the taggings and tags alone",
+                std::abs((StatOf(alone.Manifest(), "overlap", "communities") / tables.size()) - 1),
+                0.1);
   ReportConductance(snapshot, tables);
   ReportFriends(snapshot, tables, report);
 

@@ -1,9 +1,11 @@
-// How many members keep their community's id when the data changes a little.
+// How many members keep their community's id as the data changes, and what that costs in quality.
 
+#include <algorithm>
 #include <map>
 #include <set>
 
 #include "common/base/random.h"
+#include "common/base/sequences.h"
 #include "tests/bench/report.h"
 #include "tests/bench/suites.h"
 #include "tests/support/datasets.h"
@@ -36,7 +38,86 @@ std::map<std::string, std::set<std::vector<std::string>>> MembershipsIn(const Bu
   return memberships;
 }
 
+template <typename Set>
+double ShareKept(const Set& before, const Set& after) {
+  return static_cast<double>(
+             std::ranges::count_if(before, [&](const auto& row) { return after.contains(row); })) /
+         static_cast<double>(before.size());
+}
+
+constexpr size_t kDriftBuilds = 30;
+
+// A third of `rows`, which moves on with each build until none of the first are left.
+std::string Window(const std::vector<std::vector<std::string>>& rows, size_t build) {
+  const size_t size = rows.size() / 3;
+  std::string text;
+  for (const auto& row : std::span(rows).subspan(size * build / kDriftBuilds, size))
+    text += Join(row, "\t") + '\n';
+  return text;
+}
+
+double MeanDensity(const BuiltIndex& index) {
+  const TestServer server(index.path());
+  v1::ListCoCitedCommunitiesRequest request;
+  request.set_order(v1::CO_CITED_ORDER_FOLLOWERS);
+  std::vector<double> densities;
+  const auto response = OrThrow(server.client().ListCoCitedCommunities(request));
+  for (const auto& community : response.communities()) densities.push_back(community.density());
+  return Mean(densities);
+}
+
 }  // namespace
+
+void BenchDrift(Report& report) {
+  auto taggings = SplitRows(ReadText(DataPath("lastfm/user_taggedartists.dat")));
+  taggings.erase(taggings.begin());
+  std::ranges::stable_sort(taggings, {}, [](const auto& row) {
+    return std::pair(std::stoi(row[5]), std::stoi(row[4]));
+  });
+  auto votes = SplitRows(ReadText(DataPath("graphs/Wiki-Vote.txt")));
+  std::erase_if(votes, [](const auto& row) { return row[0].starts_with('#'); });
+  Random(1).Shuffle(votes);
+  const TempFolder folder;
+  const auto tables = [&](size_t build) {
+    return Arguments{"--stages",     "coi,overlap,cocited",
+                     "--taggings",   folder.Write("taggings", Window(taggings, build)),
+                     "--item-links", folder.Write("votes", Window(votes, build))};
+  };
+
+  const BuiltIndex index(tables(0));
+  auto before = MembershipsIn(index);
+  std::map<std::string, std::vector<double>> kept;
+  std::map<std::string, std::vector<double>> ratios;
+  for (size_t build = 1; build <= kDriftBuilds; ++build) {
+    RunOrThrow(Arguments{"coterie-index", "build", "--out", index.path()} + tables(build));
+    const BuiltIndex fresh(tables(build));
+    for (const auto& [stage, stat] : {std::pair{"overlap", "codelength"},
+                                      {"coi", "modularity_1"},
+                                      {"coi", "modularity_2"},
+                                      {"cocited", "approximate"}})
+      ratios[stat].push_back(StatOf(index.Manifest(), stage, stat) /
+                             StatOf(fresh.Manifest(), stage, stat));
+    ratios["density"].push_back(MeanDensity(index) / MeanDensity(fresh));
+    const auto after = MembershipsIn(index);
+    for (const auto& [name, rows] : std::exchange(before, after))
+      kept[name].push_back(ShareKept(rows, after.at(name)));
+  }
+  TextTable table = NumberTable({"", "LEAST", "MEAN", "GREATEST"});
+  for (const auto& [title, figures] :
+       {std::pair{"Over a fresh build's: ", &ratios}, {"Memberships kept: ", &kept}}) {
+    for (const auto& [name, all] : *figures)
+      table.AddRow(
+          {title + name, Fixed(Percentile(all, 0)), Fixed(Mean(all)), Fixed(Percentile(all, 100))});
+  }
+  Report::Print("Thirty builds into one folder, each with a thirtieth of the rows replaced", table);
+  report.AtMost("Themes' greatest codelength / a fresh build's",
+                Percentile(ratios["codelength"], 100), 1.01);
+  report.AtLeast(
+      "COIs' least modularity / a fresh build's",
+      std::min(Percentile(ratios["modularity_1"], 0), Percentile(ratios["modularity_2"], 0)), 0.97);
+  report.AtLeast("Co-cited density / a fresh build's, at least", Percentile(ratios["density"], 0),
+                 0.95);
+}
 
 void BenchRebuild(Report& report) {
   const TempFolder folder;
@@ -52,13 +133,9 @@ void BenchRebuild(Report& report) {
   const auto before = MembershipsIn(index);
   RunOrThrow(Arguments{"coterie-index", "build", "--out", index.path()} + tables(1));
   const auto after = MembershipsIn(index);
-  for (const auto& [name, rows] : before) {
-    const auto& now = after.at(name);
-    const auto kept =
-        std::ranges::count_if(rows, [&](const auto& row) { return now.contains(row); });
-    report.AtLeast("Memberships kept after a 1% change: " + name,
-                   static_cast<double>(kept) / static_cast<double>(rows.size()), 0.8);
-  }
+  for (const auto& [name, rows] : before)
+    report.AtLeast("Memberships kept after a 1% change: " + name, ShareKept(rows, after.at(name)),
+                   0.8);
 }
 
 }  // namespace coterie

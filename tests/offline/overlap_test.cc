@@ -103,12 +103,25 @@ TEST(ClusterTriples, FindsPlantedCommunitiesAndStaysNearEarlierOnes) {
   Random random(3);
   const Folksonomy planted = PlantFolksonomy(100, 10, 0.2, 0.3, random);
   for (const uint64_t max_pairs : {0, 10'000'000}) {
-    const Graph line_graph = MakeLineGraph(planted.taggings, {.max_pairs = max_pairs}, 1);
+    const FlowGraph line_graph =
+        UndirectedFlow(MakeLineGraph(planted.taggings, {.max_pairs = max_pairs}, 1));
     const Clustering clusters = ClusterTriples(planted.taggings, line_graph, {}, 1);
     EXPECT_GT(OverlappingNmi(CoverOf(planted.taggings, clusters), planted.communities, 300), 0.9);
     std::vector<uint32_t> earlier = clusters.cluster_of;
     earlier[7] = kNone;
     EXPECT_EQ(ClusterTriples(planted.taggings, line_graph, earlier, 2), clusters);
+  }
+}
+
+TEST(ClusterTriples, DividesAnEarlierClusterThatHasComeApart) {
+  for (const double gamma : {0.0, 0.2}) {
+    Random random(4);
+    const Folksonomy planted = PlantFolksonomy(400, 40, 0.2, gamma, random);
+    const FlowGraph line_graph = UndirectedFlow(MakeLineGraph(planted.taggings, {}, 1));
+    const Clustering fresh = ClusterTriples(planted.taggings, line_graph, {}, 1);
+    std::vector<uint32_t> earlier = fresh.cluster_of;
+    for (uint32_t& cluster : earlier) cluster = std::max(cluster, 3U);
+    EXPECT_EQ(ClusterTriples(planted.taggings, line_graph, earlier, 1).count, fresh.count);
   }
 }
 

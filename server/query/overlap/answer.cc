@@ -1,6 +1,7 @@
 
 
 #include <algorithm>
+#include <limits>
 #include <optional>
 #include <vector>
 
@@ -38,6 +39,20 @@ absl::StatusOr<std::vector<Arc>> SubjectsCommunities(const Snapshot& snapshot,
                    "Lookup finds tags by the start of a name");
 }
 
+uint32_t UserCount(const CommunityTables& tables, uint32_t community) {
+  return Size32(tables.parts[Number(Kind::kUsers)].members.stored(community));
+}
+
+// With no weights, and so in their stored order. The largest come first, and a theme has no more
+// users than taggings.
+std::vector<Arc> ThemesOfAtLeast(const CommunityTables& tables, uint32_t min_users) {
+  std::vector<Arc> themes;
+  for (uint32_t theme = 0; theme < tables.size() && tables.support[theme] >= min_users; ++theme) {
+    if (UserCount(tables, theme) >= min_users) themes.push_back({theme, 0});
+  }
+  return themes;
+}
+
 }  // namespace
 
 absl::Status Answer(const QueryContext& context, const ListRequest& request,
@@ -45,23 +60,34 @@ absl::Status Answer(const QueryContext& context, const ListRequest& request,
   const Snapshot& snapshot = context.snapshot;
   uint32_t top = kDefaultTopMembers;
   RETURN_IF_ERROR(ReadCount("max_members", request.max_members(), 1, 100, top));
+  uint32_t min_users = 1;
+  RETURN_IF_ERROR(ReadCount("min_users", request.min_users(), 1,
+                            std::numeric_limits<int32_t>::max(), min_users));
   ASSIGN_OR_RETURN(const CommunityTables* tables, snapshot.overlap());
-  const bool lists_all = request.subject_case() == ListRequest::SUBJECT_NOT_SET;
+  const bool has_subject = request.subject_case() != ListRequest::SUBJECT_NOT_SET;
+  const bool lists_all = !has_subject && min_users == 1;
   std::vector<Arc> own;
-  if (!lists_all) {
+  if (has_subject) {
     ASSIGN_OR_RETURN(own, SubjectsCommunities(snapshot, *tables, request));
+  } else if (!lists_all) {
+    own = ThemesOfAtLeast(*tables, min_users);
   }
-  const std::string list = fmt::format("overlap\n{}\n{}\n{}\n{}", request.user_id(),
-                                       request.item_id(), request.tag_id(), request.tag());
+  const double taggings = TotalWeight(own);
+  std::string list = fmt::format("overlap\n{}\n{}\n{}\n{}", request.user_id(), request.item_id(),
+                                 request.tag_id(), request.tag());
+  if (min_users > 1) {
+    std::erase_if(own,
+                  [&](const Arc& theme) { return UserCount(*tables, theme.target) < min_users; });
+    list += fmt::format("\n{}", min_users);
+  }
   ASSIGN_OR_RETURN(
       const Range page,
       ReadPage(snapshot, list, lists_all ? tables->size() : Size32(own), request, response));
-  const double taggings = TotalWeight(own);
   KeepFirst(own, page.end, Heavier);
   for (uint32_t i = page.begin; i < page.end; ++i) {
     v1::OverlappingCommunity& out = *response.add_communities();
     WriteTheme(snapshot, *tables, {lists_all ? i : own[i].target, 0}, top, out);
-    if (!lists_all) out.set_strength(own[i].weight / taggings);
+    if (has_subject) out.set_strength(own[i].weight / taggings);
   }
   response.set_index_version(snapshot.version());
   return absl::OkStatus();
