@@ -10,8 +10,8 @@ coterie_library(coterie_ingest
 
 # From plain data to plain data: no store, no messages, no flags.
 coterie_library(coterie_offline_algorithms
-  SOURCES cocited/branch_miner.cc cocited/closed_sets.cc cocited/describe.cc cocited/merge.cc
-          cocited/merge_pool.cc
+  SOURCES cocited/branch_miner.cc cocited/closed_sets.cc cocited/describe.cc
+          cocited/local_cores.cc cocited/merge.cc cocited/merge_pool.cc cocited/ranking.cc
           coi/coi_builder.cc coi/fast_greedy.cc coi/harmonize.cc coi/interest_model.cc coi/refine.cc
           embedding/alias_table.cc embedding/node2vec.cc embedding/shared_matrix.cc
           embedding/skip_gram_kernel.cc embedding/spectral.cc embedding/spectral_kernels.cc

@@ -126,6 +126,8 @@ void AddCommunityFlags(CLI::App& app, BuildOptions& options) {
         ->capture_default_str()
         ->group(group);
   };
+  add("Communities of interest", "--coi-trials", options.coi_trials,
+      "Take COIs one by one, each the largest of so many divisions, as published", 0, 1e6);
   add("Overlapping communities", "--overlap-pairs", options.line_graph.max_pairs,
       "Compare all pairs of taggings up to this many", 0, 1e12);
   add("Overlapping communities", "--overlap-partners", options.line_graph.partners,
@@ -138,10 +140,12 @@ void AddCommunityFlags(CLI::App& app, BuildOptions& options) {
       "The most perfect communities to find by default, and to merge", 1, 1e6);
   add(cocited, "--cocited-delta", options.merge.max_incoherence, "Merge up to this incoherence", 0,
       1);
+  add(cocited, "--cocited-min-density", options.merge.min_density,
+      "Merge only while this share of the links is there; 0 is as published", 0, 1);
   const auto set_weights = [&merge = options.merge](const std::vector<double>& weights) {
     if (std::abs(weights[0] + weights[1] + weights[2] - 1) > 1e-6)
       throw CLI::ValidationError("--cocited-weights", "they must add up to 1");
-    merge = {weights[0], weights[1], weights[2], merge.max_incoherence};
+    merge = {weights[0], weights[1], weights[2], merge.max_incoherence, merge.min_density};
   };
   app.add_option_function<std::vector<double>>(
          "--cocited-weights", set_weights,

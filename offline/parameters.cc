@@ -27,11 +27,13 @@ void ForEachNumber(auto& options, const auto& visit) {
     visit("walk-q", options.node2vec.q);
   }
   visit("max-hops", options.max_hops);
+  visit("coi-trials", options.coi_trials);
   visit("overlap-pairs", options.line_graph.max_pairs);
   visit("overlap-partners", options.line_graph.partners);
   visit("min-support", options.min_support);
   visit("cocited-budget", options.cocited_budget);
   visit("cocited-delta", options.merge.max_incoherence);
+  visit("cocited-min-density", options.merge.min_density);
 }
 
 }  // namespace

@@ -20,6 +20,8 @@ constexpr const char* kPlacedTaggingsTable = "overlap.taggings";
 std::string LevelTable(uint32_t level) { return fmt::format("{}.{}", kCoiTable, level + 1); }
 std::string FamilyTable(const CommunityFamily& family) { return family.name + ".directory"; }
 
+std::string RankingTable(const CommunityFamily& family) { return family.name + ".ranking"; }
+
 // A table of one array, which has the same name in both formats.
 template <typename T>
 struct OneArray {
@@ -86,6 +88,19 @@ absl::StatusOr<CommunityTables> ReadCommunities(const IndexVersion& version,
   return MapView(version, FamilyTable(family), tables, [&](const CommunityTables& read) {
     return IsSound(read, EntityCounts(version.manifest));
   });
+}
+
+absl::Status WriteRanking(DatabaseWriter& database, const CommunityFamily& family,
+                          const CoCitedRanking& ranking) {
+  return WriteView(database, RankingTable(family), ranking);
+}
+
+absl::StatusOr<CoCitedRanking> ReadRanking(const IndexVersion& version,
+                                           const CommunityFamily& family, uint32_t communities) {
+  if (!version.database->Has(RankingTable(family)))
+    return FailedPrecondition("this index is too old to have the informative order; rebuild it");
+  return MapView(version, RankingTable(family), CoCitedRanking(),
+                 [&](const CoCitedRanking& read) { return IsSound(read, communities); });
 }
 
 Kind DefaultCoCitedGraph(const IndexVersion& version) {

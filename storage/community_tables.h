@@ -21,6 +21,11 @@ absl::Status WriteCommunities(DatabaseWriter& database, const CommunityTables& t
 absl::StatusOr<CommunityTables> ReadCommunities(const IndexVersion& version,
                                                 const CommunityFamily& family);
 
+absl::Status WriteRanking(DatabaseWriter& database, const CommunityFamily& family,
+                          const CoCitedRanking& ranking);
+absl::StatusOr<CoCitedRanking> ReadRanking(const IndexVersion& version,
+                                           const CommunityFamily& family, uint32_t communities);
+
 // As DefaultGraph, but an item graph that was derived from interests has no citations.
 Kind DefaultCoCitedGraph(const IndexVersion& version);
 

@@ -176,6 +176,12 @@ void Fields(CoiLevel& level, const auto& field) {
   field("highlights", level.highlights);
 }
 
+void Fields(CoCitedRanking& ranking, const auto& field) {
+  field("lift", ranking.lift);
+  field("places", ranking.places);
+  field("order", ranking.order);
+}
+
 void Fields(CommunityTables& tables, const auto& field) {
   field("names", tables.names);
   field("support", tables.support);

@@ -27,8 +27,13 @@ absl::StatusOr<ServedTables> ReadServedTables(const IndexVersion& version) {
   RETURN_IF_ERROR(UnlessAbsent(tables.tags = ReadTagIndex(version)));
   RETURN_IF_ERROR(UnlessAbsent(tables.cois = ReadCois(version)));
   RETURN_IF_ERROR(UnlessAbsent(tables.tag_names = ReadTagNames(version)));
-  for (const CommunityFamily& family : AllFamilies())
-    RETURN_IF_ERROR(UnlessAbsent(tables.families[family.name] = ReadCommunities(version, family)));
+  for (const CommunityFamily& family : AllFamilies()) {
+    const auto& communities = tables.families[family.name] = ReadCommunities(version, family);
+    RETURN_IF_ERROR(UnlessAbsent(communities));
+    if (communities.ok())
+      RETURN_IF_ERROR(UnlessAbsent(tables.rankings[family.name] =
+                                       ReadRanking(version, family, communities->size())));
+  }
   return tables;
 }
 

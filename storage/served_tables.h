@@ -30,6 +30,8 @@ struct ServedTables {
   absl::StatusOr<CoiIndex> cois;
   absl::StatusOr<NameFinder> tag_names;
   std::map<std::string, absl::StatusOr<CommunityTables>, std::less<>> families;
+  std::map<std::string, absl::StatusOr<CoCitedRanking>>
+      rankings;  // Of the families that are there.
 };
 
 // A version with all that a server reads of it. Immutable.

@@ -210,6 +210,11 @@ bool IsSound(const CoiLevel& level, const CoiIndex& index) {
          AreSound(level.highlights, cois, index.model);
 }
 
+bool IsSound(const CoCitedRanking& ranking, uint32_t communities) {
+  return AreFinite(ranking.lift, communities) && ranking.order.size() == communities &&
+         IsPermutation(ranking.order) && std::ranges::equal(ranking.places, Inverse(ranking.order));
+}
+
 bool IsSound(const CommunityTables& tables, const Counts& counts) {
   const uint32_t count = tables.size();
   for (size_t part = 0; part < tables.parts.size(); ++part) {

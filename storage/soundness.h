@@ -33,6 +33,7 @@ bool IsSound(const TagDirectory& directory, uint32_t tags);
 bool IsSound(const TagNetwork& network, const Counts& counts);
 bool IsSound(const CoiIndex& index, const Counts& counts);  // Without its levels.
 bool IsSound(const CoiLevel& level, const CoiIndex& index);
+bool IsSound(const CoCitedRanking& ranking, uint32_t communities);
 bool IsSound(const CommunityTables& tables, const Counts& counts);
 
 }  // namespace coterie

@@ -15,9 +15,10 @@ std::string SomeOf(const google::protobuf::RepeatedPtrField<v1::Entity>& named, 
 std::string Describe(const v1::CoCitedCommunity& community) {
   const std::string_view role =
       community.role() == v1::CO_CITED_ROLE_CORE ? " (in the core)" : " (a follower)";
-  return fmt::format("{}{}: support {}, density {:.2f}\n  core       {}\n  followers  {}\n{}",
+  return fmt::format("{}{}: support {}, density {:.2f}{}\n  core       {}\n  followers  {}\n{}",
                      community.id(), community.role() == v1::CO_CITED_ROLE_UNSPECIFIED ? "" : role,
                      WithCommas(community.support()), community.density(),
+                     community.lift() > 0 ? fmt::format(", lift {:.1f}", community.lift()) : "",
                      SomeOf(community.core(), community.core_count()),
                      SomeOf(community.followers(), community.follower_count()),
                      community.top_tags().empty()
@@ -50,9 +51,11 @@ absl::Status Run(const Cli& cli, const CoCitedCommand& command) {
   ASSIGN_OR_RETURN(const bool has_more, ForEachPage(cli, &Client::ListCoCitedCommunities, request,
                                                     command.limit, add_page));
   if (cli.json) return absl::OkStatus();
-  if (total == 0) {
+  if (total == 0 && !command.perfect) {
+    std::cout << "There is none; too few vertices cite the same things\n";
+  } else if (total == 0) {
     std::cout << fmt::format(
-        "There is none. In this index a core needs {}; a lower --min-support finds more\n",
+        "There is none. In this index a perfect core needs {}; try without --perfect\n",
         Counted(min_support, "follower"));
   } else {
     std::cout << Join(sections, "\n") << CommunityTotal(total, has_more);

@@ -78,4 +78,11 @@ struct CommunityTables {
   uint32_t size() const { return static_cast<uint32_t>(support.size()); }
 };
 
+// How much each community of a co-cited family tells. Immutable.
+struct CoCitedRanking {
+  Array<float> lift;       // By community.
+  Array<uint32_t> places;  // By community, its place in `order`.
+  Array<uint32_t> order;   // The communities, the most informative first.
+};
+
 }  // namespace coterie

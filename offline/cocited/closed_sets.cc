@@ -30,6 +30,8 @@ void ShareBranches(const Graph& citers, uint32_t min_support, Work work) {
                     [&](int /*thread*/) { work(next); });
 }
 
+}  // namespace
+
 ClosedSets InOrder(const std::vector<ClosedSets>& pieces) {
   struct Found {
     std::span<const Arc> core;
@@ -57,8 +59,6 @@ ClosedSets InOrder(const std::vector<ClosedSets>& pieces) {
   }
   return sets;
 }
-
-}  // namespace
 
 ClosedSetMiner::ClosedSetMiner(const Graph& links, uint32_t targets) : vertices_(Iota(targets)) {
   const Graph citers = Transpose(links, targets);

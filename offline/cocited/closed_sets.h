@@ -21,6 +21,9 @@ struct ClosedSets {
   uint32_t size() const { return cores.size(); }
 };
 
+// The sets of all `pieces`, in that order.
+ClosedSets InOrder(const std::vector<ClosedSets>& pieces);
+
 // How much there is, or may be.
 struct OutputSize {
   uint64_t sets = UINT64_MAX;

@@ -4,13 +4,21 @@
 
 namespace coterie {
 
-// The defaults are the published ones.
+// The defaults are the published ones, but for `min_density`.
 struct MergeOptions {
   double membership_weight = 0.8;  // Of alpha.
   double citation_weight = 0.1;    // Of beta.
   double popularity_weight = 0.1;  // Of gamma.
   double max_incoherence = 0.9;    // Delta.
+  // A merge is not made if the result would have a smaller share of its possible links. A member
+  // whom everyone cites would lend density to strangers, so it must also hold with each member
+  // weighed by ln(vertices / its citers), and the two must have kMinSharedFollowers. 0 lifts all
+  // that.
+  double min_density = 0.5;
 };
+
+// As a share of the followers of the one that has fewer.
+inline constexpr double kMinSharedFollowers = 0.1;
 
 // How well two co-cited communities go together. Each term is from 0 to 1.
 struct Coherence {

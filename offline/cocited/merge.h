@@ -17,7 +17,8 @@ struct MergedSets {
 };
 
 // Algorithm 1: merges the two communities of least incoherence until no two are within the
-// threshold. A merged core's members leave its followers.
+// threshold. A merged core's members leave its followers. Two whose result would have no follower,
+// or be less dense than `options` allow, are not merged.
 //
 // Communities are numbered as they arise, and ties go to the pair whose newer one is oldest, and
 // then whose older one is.

@@ -1,7 +1,9 @@
 #include "offline/cocited/merge_pool.h"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
+#include <limits>
 #include <utility>
 
 #include "common/base/sequences.h"
@@ -46,6 +48,7 @@ MergePool::MergePool(const Graph& links, const ClosedSets& perfect, const MergeO
     : options_(options),
       vertices_(Iota(links.size())),
       citers_(links.size()),
+      rarity_(links.size()),
       cores_((links.size() + 63) / 64),
       followers_(cores_.size()) {
   std::vector<uint32_t> followed(links.size());
@@ -58,7 +61,10 @@ MergePool::MergePool(const Graph& links, const ClosedSets& perfect, const MergeO
   for (uint32_t set = 0; set < perfect.size(); ++set) {
     for (const Arc& member : perfect.cores[set]) {
       SparseBits& own = citers_[numbers_[member.target]];
-      if (own.empty()) own = Renumbered(citers[member.target]).words;
+      if (!own.empty()) continue;
+      own = Renumbered(citers[member.target]).words;
+      rarity_[numbers_[member.target]] =
+          -std::log(ShareOf(citers[member.target].size(), links.size()));
     }
     const Members followers = Renumbered(perfect.followers[set]);
     Add({Renumbered(perfect.cores[set]), followers, followers});
@@ -97,6 +103,19 @@ double MergePool::Alpha(uint32_t newer, uint32_t older, const Scratch& scratch) 
          2;
 }
 
+MergePool::Links MergePool::LinksInto(const SparseBits& core, const DenseBits& from) const {
+  Links links;
+  for (const BitWord& word : core) {
+    ForEachBit(word, [&](uint32_t member) {
+      const uint32_t count = CountAmong(citers_[member], from);
+      links.count += count;
+      links.weighed += count * rarity_[member];
+      links.rarity += rarity_[member];
+    });
+  }
+  return links;
+}
+
 double MergePool::Incoherence(uint32_t newer, uint32_t older, Scratch& scratch) const {
   const Candidate& a = communities_[newer];
   const Candidate& b = communities_[older];
@@ -105,15 +124,29 @@ double MergePool::Incoherence(uint32_t newer, uint32_t older, Scratch& scratch) 
   const uint32_t support = CountAmong(b.supporters.words, members);
   members.Add(a.followers.words);  // The supporters are among them.
   members.Add(b.followers.words);
-  uint64_t links = 0;
-  for (const BitWord& word : Combined(a.core.words, b.core.words, std::bit_or())) {
-    ForEachBit(word, [&](uint32_t member) { links += CountAmong(citers_[member], members); });
+  const SparseBits core = Combined(a.core.words, b.core.words, std::bit_or());
+  SparseBits joining;  // Followers of one who are in the other's core.
+  for (const BitWord& word : core) {
+    if (const uint64_t bits = word.bits & members[word.index])
+      joining.push_back({word.index, bits});
   }
+  const Links links = LinksInto(core, members);
   members.Wipe(a.followers.words);
   members.Wipe(b.followers.words);
-  const uint64_t possible = uint64_t{a.core.size + b.core.size - scratch.shared_core[older]} *
-                            (a.followers.size + b.followers.size - scratch.shared_followers[older]);
-  return Coherence{Alpha(newer, older, scratch), ShareOf(links, possible),
+  const uint64_t core_size = a.core.size + b.core.size - scratch.shared_core[older];
+  const uint64_t followers = a.followers.size + b.followers.size - scratch.shared_followers[older];
+
+  members.Add(joining);
+  const uint64_t followers_left = followers - CountAmong(joining, members);
+  const Links lost = joining.empty() ? Links() : LinksInto(core, members);
+  members.Wipe(joining);
+  constexpr double kRounding = 1e-9;
+  if (followers_left == 0 ||
+      ShareOf(links.count - lost.count, core_size * followers_left) < options_.min_density ||
+      links.weighed - lost.weighed <
+          (options_.min_density - kRounding) * links.rarity * static_cast<double>(followers_left))
+    return std::numeric_limits<double>::infinity();
+  return Coherence{Alpha(newer, older, scratch), ShareOf(links.count, core_size * followers),
                    ShareOf(support, vertices_.size())}
       .Incoherence(options_);
 }
@@ -136,6 +169,10 @@ MergePool::Pair MergePool::BestPartner(uint32_t newer, Scratch& scratch) const {
       continue;
     const uint32_t followers = scratch.shared_followers[older];
     if (followers + scratch.shared_core[older] == 0 && !(strangers_may_merge && is_alive(older)))
+      continue;
+    if (options_.min_density > 0 &&
+        followers <
+            kMinSharedFollowers * std::min(own.followers.size, communities_[older].followers.size))
       continue;
     const uint32_t support =
         std::min({followers, own.supporters.size, communities_[older].supporters.size});

@@ -73,9 +73,17 @@ class MergePool {
   // Here a BitWord's index is a community.
   using Postings = std::vector<SparseBits>;
 
+  struct Links {
+    uint64_t count = 0;
+    double weighed = 0;  // Each by the rarity of its member.
+    double rarity = 0;   // Of all members.
+  };
+
   uint32_t Add(Candidate candidate);
   Members Renumbered(std::span<const Arc> vertices) const;
+  Links LinksInto(const SparseBits& core, const DenseBits& from) const;
   double Alpha(uint32_t newer, uint32_t older, const Scratch& scratch) const;
+  // Infinite if they may not merge.
   double Incoherence(uint32_t newer, uint32_t older, Scratch& scratch) const;
 
   MergeOptions options_;
@@ -83,6 +91,7 @@ class MergePool {
   std::vector<Vertex> vertices_;
   std::vector<uint32_t> numbers_;
   std::vector<SparseBits> citers_;  // Of each vertex that is in a core.
+  std::vector<double> rarity_;      // The same.
   std::vector<Candidate> communities_;
   std::vector<uint32_t> group_of_;
   Postings cores_;

@@ -8,7 +8,9 @@
 #include "common/base/sequences.h"
 #include "common/layout/community_layout.h"
 #include "offline/cocited/describe.h"
+#include "offline/cocited/local_cores.h"
 #include "offline/cocited/merge.h"
+#include "offline/cocited/ranking.h"
 #include "offline/memory_limit.h"
 #include "offline/stages/stages.h"
 #include "offline/text/descriptions.h"
@@ -82,6 +84,19 @@ absl::StatusOr<ClosedSets> MergeLastingly(const BuildState& state, const StageRu
   return std::move(merged.communities);
 }
 
+absl::Status WriteFamily(BuildState& state, Kind kind, bool are_perfect, ClosedSets sets,
+                         const Graph& links, const CitationRates& rates) {
+  const CommunityFamily family = CoCitedFamily(kind, are_perfect);
+  const CommunitySet set = DescribeCoCited(std::move(sets), are_perfect, links,
+                                           TagCounts(state.dataset, kind), state.manifest.tags());
+  RETURN_IF_ERROR(WriteRanking(*state.database, family, RankCoCited(set, rates)));
+  // A perfect community is defined by its core.
+  return WriteCommunities(*state.database, LayOutCommunities(family, set,
+                                                             state.lineage.NumberCommunities(
+                                                                 family, set, are_perfect ? 1 : 2),
+                                                             EntityCounts(state.manifest)));
+}
+
 absl::Status RunCoCited(BuildState& state, const StageRun& run) {
   const std::optional<Graph>& links = state.dataset.links[run.kind];
   if (!links) return Internal("the cocited stage needs links");
@@ -97,25 +112,21 @@ absl::Status RunCoCited(BuildState& state, const StageRun& run) {
 
   const uint32_t merged = std::min(perfect.size(), options.cocited_budget);
   ASSIGN_OR_RETURN(ClosedSets approximate, MergeLastingly(state, run, *links, perfect, merged));
+  const CitationRates rates(*links);
+  if (options.merge.min_density > 0) {  // 0 asks for the published method.
+    ClosedSets local = FindLocalCores(*links, rates, approximate,
+                                      options.min_support > 0 ? options.min_support : 2);
+    run.Report("local", local.size());
+    approximate = InOrder({std::move(approximate), std::move(local)});
+  }
   run.Report("min_support", support);
   run.Report("perfect", perfect.size());
   run.Report("approximate", approximate.size());
   if (merged < perfect.size()) run.Report("merged_from", merged);
 
-  const Graph tag_counts = TagCounts(state.dataset, run.kind);
-  for (const bool are_perfect : {false, true}) {
-    const CommunityFamily family = CoCitedFamily(run.kind, are_perfect);
-    const CommunitySet set =
-        DescribeCoCited(std::exchange(are_perfect ? perfect : approximate, {}), are_perfect, *links,
-                        tag_counts, state.manifest.tags());
-    // A perfect community is defined by its core.
-    RETURN_IF_ERROR(WriteCommunities(
-        *state.database,
-        LayOutCommunities(family, set,
-                          state.lineage.NumberCommunities(family, set, are_perfect ? 1 : 2),
-                          EntityCounts(state.manifest))));
-  }
-  return absl::OkStatus();
+  RETURN_IF_ERROR(
+      WriteFamily(state, run.kind, /*are_perfect=*/false, std::move(approximate), *links, rates));
+  return WriteFamily(state, run.kind, /*are_perfect=*/true, std::move(perfect), *links, rates);
 }
 
 }  // namespace

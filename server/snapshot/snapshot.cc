@@ -105,6 +105,10 @@ absl::StatusOr<const CommunityTables*> Snapshot::family(std::string_view name) c
   return AddressOf(found->second);
 }
 
+absl::StatusOr<const CoCitedRanking*> Snapshot::ranking(const CommunityTables& communities) const {
+  return AddressOf(tables().rankings.at(communities.family.name));
+}
+
 std::optional<uint32_t> Snapshot::FindTag(const NameFinder& names, std::string_view name) const {
   return overlay_ != nullptr ? overlay_->FindTag(name, sequence_) : names.Find(name);
 }

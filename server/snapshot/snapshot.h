@@ -69,6 +69,9 @@ class Snapshot {
     return family(CoCitedFamily(graph, perfect).name);
   }
 
+  // Of what `cocited` gave.
+  absl::StatusOr<const CoCitedRanking*> ranking(const CommunityTables& communities) const;
+
   // As it is stored. Fails with NOT_FOUND if no index has a family of this name.
   absl::StatusOr<const CommunityTables*> family(std::string_view name) const;
 

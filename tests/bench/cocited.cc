@@ -1,5 +1,8 @@
 // Closed sets beside pLCM++, and the co-cited stage on real graphs.
 
+#include <iostream>
+#include <set>
+
 #include "common/containers/dictionary.h"
 #include "offline/cocited/merge.h"
 #include "tests/bench/engine.h"
@@ -66,16 +69,67 @@ void SweepThresholds() {
     const ClosedSets perfect = ClosedSetMiner(links, links.size()).Mine(support);
     std::vector<std::string> row = {WithCommas(support), WithCommas(perfect.size())};
     for (const double delta : {0.5, 0.7, 0.8, 0.9, 0.95})
-      row.push_back(WithCommas(
-          MergeCommunities(links, perfect, {.max_incoherence = delta}).communities.size()));
+      row.push_back(
+          WithCommas(MergeCommunities(links, perfect, {.max_incoherence = delta, .min_density = 0})
+                         .communities.size()));
     table.AddRow(row);
   }
-  Report::Print("Wiki-Vote: the number of communities", table);
+  Report::Print("Wiki-Vote: the number of communities, merged as published", table);
+}
+
+// From each package that this machine's apt knows to what it depends on, by the first alternatives.
+std::string DebianDependencies() {
+  const std::string lists = RunProcess({"env", "apt-cache", "dumpavail"}).out;
+  std::string links;
+  std::string_view package;
+  for (const std::string_view line : Split(lists, '\n')) {
+    if (line.starts_with("Package: ")) package = line.substr(line.find(' ') + 1);
+    if (!line.starts_with("Depends: ")) continue;
+    for (const std::string_view needed : Split(line.substr(line.find(' ')), ','))
+      links += fmt::format("{}\t{}\n", package, needed.substr(0, needed.find_first_of(" :")));
+  }
+  return links;
+}
+
+void AddCoverage(const std::string& name, const std::string& path, bool as_published,
+                 TextTable& table, Report& report) {
+  const BuiltIndex index({"--links", path, "--stages", "cocited", "--cocited-min-density",
+                          as_published ? "0" : "0.5"});
+  const Engine engine(index);
+  const CommunityTables& tables = *OrThrow(engine.snapshot().cocited(Kind::kUsers, false));
+  std::set<Vertex> cited;
+  for (const Arc& link : OrThrow(engine.snapshot().follows())->arcs.entries)
+    cited.insert(link.target);
+  std::set<Vertex> in_a_core;
+  for (const Arc& member : tables.parts[kCorePart].members.entries) in_a_core.insert(member.target);
+  const double share = ShareOf(in_a_core.size(), cited.size());
+  const double density = std::ranges::min(tables.density);
+  table.AddRow({name + (as_published ? ", as published" : ""), WithCommas(tables.size()),
+                Fixed(share), Fixed(density, 2),
+                Fixed(StageOf(index.Manifest(), "cocited").seconds(), 1)});
+  if (as_published) return;
+  report.AtLeast(name + ": least density", density, 0.5);
+  report.AtLeast(name + ": share of the cited that are in a core", share, 0.3);
+}
+
+void ReportCoverage(Report& report) {
+  const TempFolder folder;
+  const std::string debian = DebianDependencies();
+  if (debian.empty()) std::cout << "Skipped Debian's graph, as apt has no lists\n\n";
+  TextTable table =
+      NumberTable({"GRAPH", "APPROXIMATE", "CITED IN A CORE", "LEAST DENSITY", "SECONDS"});
+  for (const bool as_published : {true, false}) {
+    AddCoverage("Wiki-Vote", DataPath("graphs/Wiki-Vote.txt"), as_published, table, report);
+    if (!debian.empty())
+      AddCoverage("Debian", folder.Write("debian", debian), as_published, table, report);
+  }
+  Report::Print("What the approximate communities cover", table);
 }
 
 }  // namespace
 
 void BenchCoCited(Report& report) {
+  ReportCoverage(report);
   CountClosedSets(report);
   SweepThresholds();
   TextTable table = NumberTable({"GRAPH", "SUPPORT", "PERFECT", "APPROXIMATE", "SECONDS"});

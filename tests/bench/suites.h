@@ -14,6 +14,7 @@ void BenchGroups(Report& report);
 void BenchGroupsSpeed(Report& report);
 void BenchGroupsAtScale(Report& report);
 void BenchCoi(Report& report);
+void BenchCoiPrediction(Report& report);
 void BenchCoiSearch(Report& report);
 void BenchCoiSpeed(Report& report);
 void BenchOverlap(Report& report);
@@ -23,6 +24,7 @@ void BenchChanges(Report& report);
 void BenchChangesQuality(Report& report);
 void BenchSwaps(Report& report);
 void BenchCoCited(Report& report);
+void BenchDrift(Report& report);
 void BenchRebuild(Report& report);
 
 void BenchGrowth(Report& report);

@@ -66,6 +66,63 @@ TEST_F(Sample, OverlappingCommunitiesAgreeWithTheExportAndListMembers) {
               ::testing::ContainsRegex("bebop.*(Parker|Monk|Powell|Gillespie)"));
 }
 
+TEST_F(Sample, MinUsersLeavesOutSmallerThemesAndNothingElse) {
+  for (const std::string subject : {"", R"("tag": "mellow",)"}) {
+    auto all = Overlapping(server_, "{" + subject + R"("page_size": 1000})").value();
+    const uint32_t least =
+        std::ranges::min(all.communities(), {}, &v1::OverlappingCommunity::user_count)
+            .user_count() +
+        1;
+    auto& kept = *all.mutable_communities();
+    kept.erase(std::remove_if(kept.begin(), kept.end(),
+                              [&](const auto& theme) { return theme.user_count() < least; }),
+               kept.end());
+    all.set_total_size(kept.size());
+    EXPECT_EQ(
+        ToJson(
+            Overlapping(server_, fmt::format(R"({{{} "min_users": {}}})", subject, least)).value()),
+        ToJson(all));
+  }
+  EXPECT_TRUE(
+      Fails(Overlapping(server_, R"({"min_users": -1})"), Code::kInvalidArgument, "min_users"));
+}
+
+TEST(Themes, TheCliShowsSharedOnesFirst) {
+  std::string taggings;
+  for (int i = 0; i < 36; ++i) taggings += fmt::format("loner x{} mine{}\n", i / 6, i % 6);
+  for (int i = 0; i < 20; ++i) taggings += fmt::format("u{} y{} ours{}\n", i / 4, i % 2, i / 2 % 2);
+  const TempFolder folder;
+  const BuiltIndex index({"--taggings", folder.Write("taggings", taggings), "--stages", "overlap"});
+  const TestServer server(index.path());
+  EXPECT_EQ(Overlapping(server, "{}")->communities(0).user_count(), 1);
+  EXPECT_THAT(server.Cli({"overlap"}).out, ::testing::ContainsRegex("ours.*mine"));
+  EXPECT_THAT(server.Cli({"overlap", "--min-users", "2"}).out, Not(HasSubstr("mine")));
+}
+
+TEST(CoCitedStage, RanksByLiftAndAnswersForTheLessCited) {
+  std::string links;
+  for (int i = 0; i < 100; ++i)
+    links += fmt::format("p{0} libc\np{0} lib{1}\n", i, i < 90 ? "gcc" : "m");
+  for (int i = 0; i < 3; ++i) links += fmt::format("q{0} codec\nq{0} format\n", i);
+  const TempFolder folder;
+  const Arguments flags = {"--links", folder.Write("links", links), "--stages",
+                           "cocited", "--cocited-budget",           "2"};
+  const BuiltIndex index(flags);
+  const TestServer server(index.path());
+  const auto ranked = CoCited(server, "{}").value();
+  EXPECT_THAT(IdsOf(ranked.communities(0).core()), ElementsAre("codec", "format"));
+  EXPECT_NEAR(ranked.communities(0).lift(), 103.0 / 3, 1e-3);
+  EXPECT_EQ(CoCited(server, R"({"order": 2})")->communities(0).follower_count(), 100);
+  EXPECT_EQ(CoCited(server, R"({"vertex_id": "codec"})")->total_size(), 1);
+  for (const v1::CoCitedCommunity& community : ranked.communities())
+    EXPECT_GE(community.density(), 0.5);
+
+  const BuiltIndex published(flags + Arguments{"--cocited-min-density", "0"});
+  EXPECT_EQ(CoCited(TestServer(published.path()), R"({"vertex_id": "codec"})")->total_size(), 0);
+  EXPECT_TRUE(Fails(CoCited(TestServer(SourcePath("tests/released/format-1")), R"({"order": 1})"),
+                    Code::kFailedPrecondition, "rebuild"));
+}
+
 TEST_F(Sample, RecommendLeavesOutWhatTheUserHasAndNamesACommunityThatHoldsEachResult) {
   for (const std::string user : {"u1", "u50", "u200"}) {
     IdSet items = ValuesOf("interests", user);

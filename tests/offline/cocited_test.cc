@@ -1,10 +1,13 @@
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <set>
 #include <tuple>
 
 #include "offline/cocited/describe.h"
+#include "offline/cocited/local_cores.h"
 #include "offline/cocited/merge.h"
+#include "offline/cocited/ranking.h"
 #include "tests/support/checks.h"
 #include "tests/support/random_graphs.h"
 
@@ -62,22 +65,47 @@ Coherence PlainCoherence(const Graph& links, Biclique a, Biclique b) {
           ShareOf(CitersOfAll(links, a.first).size(), links.size())};
 }
 
+Biclique Merged(Biclique a, Biclique b) {
+  a.first.merge(b.first);
+  a.second.merge(b.second);
+  for (const Vertex member : a.first) a.second.erase(member);
+  return a;
+}
+
+bool MayMerge(const Graph& links, const Biclique& a, const Biclique& b, double min_density) {
+  const auto [core, followers] = Merged(a, b);
+  if (followers.empty() || min_density == 0) return !followers.empty();
+  double excess = 0;
+  double weighed_excess = 0;
+  for (const Vertex member : core) {
+    const Vertices citers = CitersOfAll(links, {member});
+    const double share =
+        ShareOf(std::ranges::count_if(followers, [&](Vertex own) { return citers.contains(own); }),
+                followers.size());
+    excess += share - min_density;
+    weighed_excess += (share - min_density) * -std::log(ShareOf(citers.size(), links.size()));
+  }
+  const auto shared =
+      std::ranges::count_if(a.second, [&](Vertex own) { return b.second.contains(own); });
+  return std::min(excess, weighed_excess) > -1e-9 &&
+         ShareOf(shared, std::min(a.second.size(), b.second.size())) >= kMinSharedFollowers;
+}
+
 // Algorithm 1, with the whole matrix computed anew for each merge.
 std::vector<Biclique> PlainMerge(const Graph& links, std::vector<Biclique> all,
                                  const MergeOptions& options) {
   while (true) {
     std::tuple best(2.0, 0, 0);
     for (int newer = 0; newer < std::ssize(all); ++newer) {
-      for (int older = 0; older < newer; ++older)
+      for (int older = 0; older < newer; ++older) {
+        if (!MayMerge(links, all[newer], all[older], options.min_density)) continue;
         best = std::min(best, {PlainCoherence(links, all[newer], all[older]).Incoherence(options),
                                newer, older});
+      }
     }
     const auto [incoherence, newer, older] = best;
     if (incoherence > options.max_incoherence) break;
-    Biclique merged = all[newer];
-    merged.first.merge(all[older].first);
-    merged.second.merge(all[older].second);
-    for (const Vertex member : merged.first) merged.second.erase(member);
+    const Biclique merged = Merged(all[newer], all[older]);
     all.erase(all.begin() + newer);
     all.erase(all.begin() + older);
     all.push_back(merged);
@@ -161,6 +189,7 @@ TEST(MergeCommunities, EqualsTheFullMatrix) {
     const ClosedSets perfect = FirstSets(links, 18);
     MergeOptions options{.max_incoherence = std::array{0.9, 0.6, 0.95, 1.0}[round % 4]};
     if (round % 3 == 0) options = {0.3, 0.5, 0.2, options.max_incoherence - 0.15};
+    options.min_density = std::array{0.0, 0.5, 0.3, 0.8, 0.0, 0.5, 0.0}[round % 7];
     ASSERT_EQ(AsSets(MergeCommunities(links, perfect, options).communities),
               PlainMerge(links, AsSets(perfect), options))
         << round;
@@ -191,6 +220,68 @@ TEST(MergeCommunities, StartsFromEarlierGroupsAndEndsWithNoPairLeft) {
     }
   }
   EXPECT_GT(steered, 0);
+}
+
+TEST(MergeCommunities, LeavesAMutualCliqueItsFollowers) {
+  Random random(1);
+  const Graph clique = PlantedGraph(1, 5, 1, 0, random);
+  const ClosedSets merged =
+      MergeCommunities(clique, FirstSets(clique, 100), {.min_density = 0}).communities;
+  ASSERT_GT(merged.size(), 0);
+  for (const auto& [core, followers] : AsSets(merged)) EXPECT_THAT(followers, Not(IsEmpty()));
+}
+
+TEST(FindLocalCores, GivesAPerfectCoreToEachVertexThatHasOne) {
+  Random random(4);
+  for (int round = 0; round < 30; ++round) {
+    const uint32_t vertices = round % 5 == 0 ? 600 : 30;
+    const uint32_t support = 2 + (round % 2);
+    const Graph links = RandomGraph(vertices, vertices * (3 + random.Below(8)), random);
+    const ClosedSets found = FirstSets(links, 10);
+    Vertices covered;
+    for (const ClosedSets& sets :
+         {found, FindLocalCores(links, CitationRates(links), found, support)}) {
+      for (const auto& [core, followers] : AsSets(sets)) {
+        ASSERT_EQ(followers, CitersOfAll(links, core));
+        if (core.size() > 1 && followers.size() >= support)
+          covered.insert(core.begin(), core.end());
+      }
+    }
+    Vertices expected;
+    for (const auto& [core, followers] : AsSets(ClosedSetMiner(links, vertices).Mine(support))) {
+      if (core.size() > 1) expected.insert(core.begin(), core.end());
+    }
+    EXPECT_EQ(covered, expected) << round;
+  }
+}
+
+TEST(RankCoCited, PutsSurprisingCoresFirstAndTheirVariantsLater) {
+  std::vector<Edge> edges;
+  const auto cite = [&](Vertex first, Vertex last, const Vertices& core) {
+    for (Vertex follower = first; follower < last; ++follower) {
+      for (const Vertex member : core) edges.push_back({follower, member});
+    }
+  };
+  cite(100, 1000, {0, 1});
+  cite(1000, 1040, {2, 3, 4});
+  cite(1000, 1035, {5});
+  cite(1040, 1045, {6, 7});
+  cite(1045, 1100, {8});
+  const Graph links = MakeGraph(1100, edges);
+  const ClosedSets perfect = FirstSets(links, 100);
+  const CoCitedRanking ranking = RankCoCited(
+      DescribeCoCited(perfect, true, links, MakeGraph(1100, {}), 0), CitationRates(links));
+  std::vector<Vertices> cores;
+  std::vector<float> lifts;
+  for (const uint32_t set : ranking.order) {
+    cores.push_back(AsSets(perfect)[set].first);
+    lifts.push_back(ranking.lift[set]);
+  }
+  EXPECT_THAT(cores, ElementsAre(Vertices{2, 3, 4}, Vertices{6, 7}, Vertices{2, 3, 4, 5},
+                                 Vertices{0, 1}, Vertices{8}));
+  EXPECT_FLOAT_EQ(lifts[0], 1000.0F / 40);
+  EXPECT_FLOAT_EQ(lifts[3], 1000.0F / 900);
+  EXPECT_EQ(lifts[4], 1);
 }
 
 }  // namespace

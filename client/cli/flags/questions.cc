@@ -128,6 +128,9 @@ void AddCoi(CLI::App& program, Action& action) {
   AddField(app, "--by", request, &Request::set_label_kind,
            {{"class", v1::INTEREST_KIND_CLASS}, {"item", v1::INTEREST_KIND_ITEM}},
            "What people are described by [default: class, if there are any]");
+  AddField(app, "--method", request, &Request::set_method,
+           {{"best", v1::COI_METHOD_BEST}, {"published", v1::COI_METHOD_PUBLISHED}},
+           "[default: best]");
   CLI::Option* html = AddHtml(app, command.html, "the search as a path")->excludes(id);
   app.add_flag("--neighbors", command.show_neighbors,
                "Show the user's place and neighbors, and do not search")
@@ -147,6 +150,9 @@ void AddOverlap(CLI::App& program, Action& action) {
     subject->group("Whose (give one, or none for all)")->check(CheckUtf8);
   user->excludes(item)->excludes(tag);
   item->excludes(tag);
+  app.add_option("--min-users", command.min_users,
+                 "Leave out themes of fewer [default: show those of 4 or more first]")
+      ->check(Between(1, 1e9));
   AddLimit(app, command.limit);
 }
 
@@ -162,6 +168,10 @@ void AddCoCited(CLI::App& program, Action& action) {
            {{"core", v1::CO_CITED_ROLE_CORE}, {"follower", v1::CO_CITED_ROLE_FOLLOWER}},
            "[default: either]")
       ->needs(vertex);
+  AddField(app, "--order", command.request, &v1::ListCoCitedCommunitiesRequest::set_order,
+           {{"informative", v1::CO_CITED_ORDER_INFORMATIVE},
+            {"followers", v1::CO_CITED_ORDER_FOLLOWERS}},
+           "[default: informative]");
   app.add_flag("--perfect", command.perfect, "Those in which every follower cites the whole core");
   AddGraph(app, command.request);
   AddLimit(app, command.limit);

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "common/base/sequences.h"
@@ -28,6 +29,11 @@ absl::Status CheckChoices(const Request& request) {
     return InvalidArgument("role is {}; it must be CO_CITED_ROLE_CORE or CO_CITED_ROLE_FOLLOWER",
                            static_cast<int>(request.role()));
   }
+  if (!v1::CoCitedOrder_IsValid(request.order())) {
+    return InvalidArgument(
+        "order is {}; it must be CO_CITED_ORDER_INFORMATIVE or CO_CITED_ORDER_FOLLOWERS",
+        static_cast<int>(request.order()));
+  }
   if (request.role() != v1::CO_CITED_ROLE_UNSPECIFIED && request.vertex_id().empty()) {
     return InvalidArgument("role is set and vertex_id is empty; give a vertex, or leave role out");
   }
@@ -49,6 +55,15 @@ absl::StatusOr<std::vector<Membership>> ReadMemberships(const Snapshot& snapshot
                                &Membership::community);
   }
   return memberships;
+}
+
+// Puts the first `count` in the informative order.
+void Rank(const CoCitedRanking& ranking, uint32_t count, std::vector<Membership>& memberships) {
+  const auto key = [&](const Membership& own) {
+    return std::pair(own.role, ranking.places[own.community]);
+  };
+  KeepFirst(memberships, count,
+            [&](const Membership& a, const Membership& b) { return key(a) < key(b); });
 }
 
 void WriteCommunity(const Snapshot& snapshot, const CommunityTables& tables, Membership membership,
@@ -93,19 +108,28 @@ absl::Status Answer(const QueryContext& context, const Request& request,
   if (request.graph() == v1::GRAPH_UNSPECIFIED) graph = snapshot.default_cocited_graph();
   ASSIGN_OR_RETURN(const CommunityTables* tables, snapshot.cocited(graph, perfect));
 
+  const absl::StatusOr<const CoCitedRanking*> ranking = snapshot.ranking(*tables);
+  if (request.order() == v1::CO_CITED_ORDER_INFORMATIVE) RETURN_IF_ERROR(ranking.status());
+  const bool is_ranked = ranking.ok() && request.order() != v1::CO_CITED_ORDER_FOLLOWERS;
+
   const bool lists_all = request.vertex_id().empty();
   std::vector<Membership> own;
   if (!lists_all) {
     ASSIGN_OR_RETURN(own, ReadMemberships(snapshot, graph, *tables, request));
   }
-  const std::string list = fmt::format("{} {} {}", tables->family.name,
-                                       static_cast<int>(request.role()), request.vertex_id());
+  const std::string list =
+      fmt::format("{}{} {} {}", is_ranked ? "ranked " : "", tables->family.name,
+                  static_cast<int>(request.role()), request.vertex_id());
   ASSIGN_OR_RETURN(
       const Range page,
       ReadPage(snapshot, list, lists_all ? tables->size() : Size32(own), request, response));
+  if (is_ranked) Rank(**ranking, page.end, own);
   for (uint32_t i = page.begin; i < page.end; ++i) {
-    WriteCommunity(snapshot, *tables, lists_all ? Membership{i} : own[i], max_members,
-                   *response.add_communities());
+    const Membership membership =
+        lists_all ? Membership{is_ranked ? (*ranking)->order[i] : i} : own[i];
+    v1::CoCitedCommunity& out = *response.add_communities();
+    WriteCommunity(snapshot, *tables, membership, max_members, out);
+    if (ranking.ok()) out.set_lift((*ranking)->lift[membership.community]);
     if (i % 16 == 15) RETURN_IF_ERROR(context.stop());
   }
   response.set_graph(ToProtoGraph(graph));
