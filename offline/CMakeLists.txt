@@ -1,7 +1,7 @@
 coterie_library(coterie_ingest
-  SOURCES ingest/byte_source.cc ingest/edge_collector.cc ingest/fields.cc ingest/header.cc
-          ingest/ingest.cc ingest/layout.cc ingest/line_reader.cc ingest/row_sink.cc
-          ingest/schema.cc ingest/table_reader.cc ingest/taxonomy.cc ingest/transcoder.cc
+  SOURCES ingest/source/byte_source.cc ingest/edge_collector.cc ingest/tables/fields.cc ingest/tables/header.cc
+          ingest/ingest.cc ingest/tables/layout.cc ingest/source/line_reader.cc ingest/row_sink.cc
+          ingest/schema.cc ingest/table_reader.cc ingest/taxonomy.cc ingest/source/transcoder.cc
           ingest/formats/choose.cc ingest/formats/declared_graph.cc ingest/formats/delimited.cc
           ingest/formats/gml.cc ingest/formats/graphml.cc ingest/formats/json_lines.cc
           ingest/formats/matrix_market.cc ingest/formats/pajek.cc

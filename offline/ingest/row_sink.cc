@@ -4,7 +4,7 @@
 
 #include "common/base/ids.h"
 #include "common/base/status.h"
-#include "offline/ingest/layout.h"
+#include "offline/ingest/tables/layout.h"
 
 namespace coterie {
 namespace {

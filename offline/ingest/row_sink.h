@@ -8,8 +8,8 @@
 
 #include "absl/status/status.h"
 
-#include "offline/ingest/fields.h"
 #include "offline/ingest/schema.h"
+#include "offline/ingest/tables/fields.h"
 
 namespace coterie {
 

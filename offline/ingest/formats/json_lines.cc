@@ -5,7 +5,7 @@
 #include "common/base/status.h"
 #include "common/containers/dictionary.h"
 #include "offline/ingest/formats/readers.h"
-#include "offline/ingest/header.h"
+#include "offline/ingest/tables/header.h"
 
 namespace coterie {
 namespace {

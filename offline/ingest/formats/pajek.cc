@@ -6,7 +6,7 @@
 #include "common/base/status.h"
 #include "offline/ingest/formats/declared_graph.h"
 #include "offline/ingest/formats/readers.h"
-#include "offline/ingest/layout.h"
+#include "offline/ingest/tables/layout.h"
 
 namespace coterie {
 namespace {

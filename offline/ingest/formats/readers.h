@@ -4,8 +4,8 @@
 
 #include "absl/status/statusor.h"
 
-#include "offline/ingest/line_reader.h"
 #include "offline/ingest/row_sink.h"
+#include "offline/ingest/source/line_reader.h"
 
 namespace coterie {
 

@@ -1,4 +1,4 @@
-#include "offline/ingest/line_reader.h"
+#include "offline/ingest/source/line_reader.h"
 
 #include <utility>
 

@@ -1,4 +1,4 @@
-#include "offline/ingest/transcoder.h"
+#include "offline/ingest/source/transcoder.h"
 
 #include <utility>
 

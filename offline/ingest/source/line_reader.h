@@ -8,8 +8,8 @@
 
 #include "absl/status/statusor.h"
 
-#include "offline/ingest/byte_source.h"
-#include "offline/ingest/transcoder.h"
+#include "offline/ingest/source/byte_source.h"
+#include "offline/ingest/source/transcoder.h"
 #include "offline/progress_callback.h"
 
 namespace coterie {

@@ -8,8 +8,8 @@
 
 #include "absl/status/statusor.h"
 
-#include "offline/ingest/fields.h"
 #include "offline/ingest/schema.h"
+#include "offline/ingest/tables/fields.h"
 
 namespace coterie {
 

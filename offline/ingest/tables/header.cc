@@ -1,4 +1,4 @@
-#include "offline/ingest/header.h"
+#include "offline/ingest/tables/header.h"
 
 #include <algorithm>
 #include <optional>

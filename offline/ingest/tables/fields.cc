@@ -1,4 +1,4 @@
-#include "offline/ingest/fields.h"
+#include "offline/ingest/tables/fields.h"
 
 #include "common/base/strings.h"
 

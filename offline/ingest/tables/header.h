@@ -6,8 +6,8 @@
 
 #include "absl/status/status.h"
 
-#include "offline/ingest/layout.h"
 #include "offline/ingest/schema.h"
+#include "offline/ingest/tables/layout.h"
 
 namespace coterie {
 

@@ -1,4 +1,4 @@
-#include "offline/ingest/layout.h"
+#include "offline/ingest/tables/layout.h"
 
 #include <algorithm>
 #include <charconv>
@@ -8,7 +8,7 @@
 #include "absl/strings/ascii.h"
 
 #include "common/base/status.h"
-#include "offline/ingest/header.h"
+#include "offline/ingest/tables/header.h"
 
 namespace coterie {
 namespace {

@@ -1,4 +1,4 @@
-#include "offline/ingest/byte_source.h"
+#include "offline/ingest/source/byte_source.h"
 
 #include <openssl/evp.h>
 #include <unistd.h>
