@@ -11,7 +11,7 @@
 namespace coterie {
 namespace {
 
-using Request = v1::GetPersonalizedCommunitiesRequest;
+using CommunitiesRequest = v1::GetPersonalizedCommunitiesRequest;
 using Response = v1::GetPersonalizedCommunitiesResponse;
 
 void PrintCommunities(const Response& response, bool show_ids) {
@@ -37,7 +37,7 @@ void PrintCommunities(const Response& response, bool show_ids) {
             << table.ToString();
 }
 
-void PrintLocations(const Request& request, const Response& response,
+void PrintLocations(const CommunitiesRequest& request, const Response& response,
                     const VertexResolver& resolver) {
   std::string notes;
   for (const std::string& id : request.locate_ids()) {
@@ -55,7 +55,7 @@ void PrintLocations(const Request& request, const Response& response,
 }  // namespace
 
 absl::Status Run(const Cli& cli, const CommunitiesCommand& command) {
-  Request request = command.request;
+  CommunitiesRequest request = command.request;
   VertexResolver resolver(cli.client, request.graph());
   ASSIGN_OR_RETURN(*request.mutable_need(), resolver.NeedOf(command.need));
   for (const std::string& typed : command.locate) {

@@ -23,7 +23,7 @@ std::vector<float> DegreePowers(const Graph& graph, double exponent) {
 }
 
 // Up to kMaxItemsOfAUser of `items`, around `item`.
-std::span<const Arc> Around(std::span<const Arc> items, uint32_t item) {
+std::span<const Arc> ItemsAround(std::span<const Arc> items, uint32_t item) {
   if (items.size() <= kMaxItemsOfAUser) return items;
   const size_t place = std::ranges::lower_bound(items, item, {}, &Arc::target) - items.begin();
   const size_t first = place - std::min(place, kMaxItemsOfAUser / 2);
@@ -48,7 +48,7 @@ RelatedItems RelateItems(const Graph& known, uint32_t items, Communicator& commu
       if (users.empty()) return;
       const std::span<const Arc> read = Prefix(users, kMaxUsersOfAnItem);
       for (const Arc& user : read) {
-        for (const Arc& other : Around(known[user.target], item))
+        for (const Arc& other : ItemsAround(known[user.target], item))
           sums.Add(other.target, by_user[user.target]);
       }
       const auto scale = static_cast<float>(std::pow(users.size(), 1 - RelatedItems::kAlpha) /

@@ -10,7 +10,7 @@
 namespace coterie {
 namespace {
 
-using Request = v1::ListCoCitedCommunitiesRequest;
+using CoCitedRequest = v1::ListCoCitedCommunitiesRequest;
 
 constexpr size_t kMaxNamedMembers = 100'000;
 
@@ -19,7 +19,7 @@ struct Membership {
   v1::CoCitedRole role = v1::CO_CITED_ROLE_UNSPECIFIED;
 };
 
-absl::Status CheckChoices(const Request& request) {
+absl::Status CheckChoices(const CoCitedRequest& request) {
   if (!v1::CoCitedKind_IsValid(request.kind())) {
     return InvalidArgument(
         "kind is {}; it must be CO_CITED_KIND_APPROXIMATE or CO_CITED_KIND_PERFECT",
@@ -42,7 +42,7 @@ absl::Status CheckChoices(const Request& request) {
 
 absl::StatusOr<std::vector<Membership>> ReadMemberships(const Snapshot& snapshot, Kind graph,
                                                         const CommunityTables& tables,
-                                                        const Request& request) {
+                                                        const CoCitedRequest& request) {
   ASSIGN_OR_RETURN(const Vertex vertex,
                    FindEntity(snapshot, graph, "vertex_id", request.vertex_id()));
   std::vector<Membership> memberships;
@@ -58,7 +58,8 @@ absl::StatusOr<std::vector<Membership>> ReadMemberships(const Snapshot& snapshot
 }
 
 // Puts the first `count` in the informative order.
-void Rank(const CoCitedRanking& ranking, uint32_t count, std::vector<Membership>& memberships) {
+void SortByRanking(const CoCitedRanking& ranking, uint32_t count,
+                   std::vector<Membership>& memberships) {
   const auto key = [&](const Membership& own) {
     return std::pair(own.role, ranking.places[own.community]);
   };
@@ -94,7 +95,7 @@ uint32_t MinSupport(const v1::Manifest& manifest, Kind graph) {
 
 }  // namespace
 
-absl::Status Answer(const QueryContext& context, const Request& request,
+absl::Status Answer(const QueryContext& context, const CoCitedRequest& request,
                     v1::ListCoCitedCommunitiesResponse& response) {
   const Snapshot& snapshot = context.snapshot;
   RETURN_IF_ERROR(CheckChoices(request));
@@ -123,7 +124,7 @@ absl::Status Answer(const QueryContext& context, const Request& request,
   ASSIGN_OR_RETURN(
       const Range page,
       ReadPage(snapshot, list, lists_all ? tables->size() : Size32(own), request, response));
-  if (is_ranked) Rank(**ranking, page.end, own);
+  if (is_ranked) SortByRanking(**ranking, page.end, own);
   for (uint32_t i = page.begin; i < page.end; ++i) {
     const Membership membership =
         lists_all ? Membership{is_ranked ? (*ranking)->order[i] : i} : own[i];

@@ -12,12 +12,12 @@
 namespace coterie {
 namespace {
 
-using Request = v1::SearchCoiRequest;
-using Response = v1::SearchCoiResponse;
+using SearchRequest = v1::SearchCoiRequest;
+using SearchResponse = v1::SearchCoiResponse;
 
 // The checks that need no index.
-absl::StatusOr<WalkOptions> ReadOptions(const Request& request) {
-  if (request.seeker_case() == Request::SEEKER_NOT_SET)
+absl::StatusOr<WalkOptions> ReadOptions(const SearchRequest& request) {
+  if (request.seeker_case() == SearchRequest::SEEKER_NOT_SET)
     return InvalidArgument("the seeker is missing; give user_id or interests");
   if (request.has_interests()) RETURN_IF_ERROR(CheckVertices("interests", request.interests()));
   RETURN_IF_ERROR(CheckLength("wanted_classes", request.wanted_classes_size(), 64, "classes"));
@@ -34,9 +34,9 @@ absl::StatusOr<WalkOptions> ReadOptions(const Request& request) {
 }
 
 absl::StatusOr<InterestSet> ReadWanted(const Snapshot& snapshot, const CoiIndex& index,
-                                       const Request& request,
+                                       const SearchRequest& request,
                                        std::vector<std::string_view>& unknown_ids,
-                                       Response& response) {
+                                       SearchResponse& response) {
   InterestSet targets;
   for (const std::string& id : request.wanted_items()) {
     if (const std::optional<uint32_t> item = snapshot.catalog(Kind::kItems).Find(id);
@@ -82,7 +82,7 @@ absl::StatusOr<Profile> ReadOutsider(const Snapshot& snapshot, const CoiMessages
 }
 
 void WriteHops(const Snapshot& snapshot, const CoiMessages& messages, std::span<const Hop> hops,
-               bool by_class, Response& response) {
+               bool by_class, SearchResponse& response) {
   for (const Hop& hop : hops) {
     v1::CoiHop& out = *response.add_hops();
     WriteEntity(snapshot, Kind::kUsers, hop.user, *out.mutable_user());
@@ -104,7 +104,8 @@ void WriteHops(const Snapshot& snapshot, const CoiMessages& messages, std::span<
 
 }  // namespace
 
-absl::Status Answer(const QueryContext& context, const Request& request, Response& response) {
+absl::Status Answer(const QueryContext& context, const SearchRequest& request,
+                    SearchResponse& response) {
   const Snapshot& snapshot = context.snapshot;
   ASSIGN_OR_RETURN(WalkOptions options, ReadOptions(request));
   ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(snapshot));

@@ -12,17 +12,17 @@
 namespace coterie {
 namespace {
 
-using Request = v1::FindFacetsRequest;
-using Response = v1::FindFacetsResponse;
+using FacetsRequest = v1::FindFacetsRequest;
+using FacetsResponse = v1::FindFacetsResponse;
 
-struct Settings {
+struct FacetsSettings {
   FacetOptions facets;
   uint32_t max_suggestions = 10;
 };
 
-absl::StatusOr<Settings> ReadSettings(const Request& request) {
+absl::StatusOr<FacetsSettings> ReadSettings(const FacetsRequest& request) {
   RETURN_IF_ERROR(CheckNeed(request.need()));
-  Settings settings;
+  FacetsSettings settings;
   RETURN_IF_ERROR(
       ReadCount("max_facets", request.max_facets(), 1, 100, settings.facets.max_facets));
   RETURN_IF_ERROR(ReadOptional("resolution", request.has_resolution(), request.resolution(), 0, 100,
@@ -44,7 +44,7 @@ absl::StatusOr<FacetGraph> FacetGraphOf(const Snapshot& snapshot, Kind kind,
 
 // All that were named, or of a text's matches those that are good beside the best. The others would
 // each make a facet of no weight.
-Need VerticesToSort(const Request& request, const GivenNeed& given) {
+Need VerticesToSort(const FacetsRequest& request, const GivenNeed& given) {
   constexpr double kLeastMatch = 0.02;
   Need need = given.vertices;
   if (!request.need().has_text()) {
@@ -79,9 +79,10 @@ void WriteFacet(const Snapshot& snapshot, Kind kind, const VertexOrder& order, c
 
 }  // namespace
 
-absl::Status Answer(const QueryContext& context, const Request& request, Response& response) {
+absl::Status Answer(const QueryContext& context, const FacetsRequest& request,
+                    FacetsResponse& response) {
   const Snapshot& snapshot = context.snapshot;
-  ASSIGN_OR_RETURN(const Settings settings, ReadSettings(request));
+  ASSIGN_OR_RETURN(const FacetsSettings settings, ReadSettings(request));
   ASSIGN_OR_RETURN(const Kind kind, ReadGraph(snapshot, request.graph()));
   ASSIGN_OR_RETURN(const GraphTables* tables, snapshot.graph(kind));
   ASSIGN_OR_RETURN(const FacetGraph index, FacetGraphOf(snapshot, kind, *tables));

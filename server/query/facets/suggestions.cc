@@ -20,7 +20,7 @@ constexpr float kCosineFloor = 0.05F;
 constexpr size_t kLinksPerMember = 100;
 constexpr size_t kLinksPerFacet = 400;
 
-struct Candidate {
+struct Suggestible {
   Suggestion suggestion;
   uint32_t facet = 0;
 };
@@ -71,7 +71,7 @@ std::vector<std::vector<Suggestion>> SuggestForFacets(const FacetGraph& index,
 
   const size_t budget = std::min<size_t>(workspace.budget().walk_links, kLinksPerMember * members);
   Arrivals arrivals(workspace, order.size(), budget / 2);
-  std::vector<Candidate> candidates;
+  std::vector<Suggestible> candidates;
   std::vector<double> totals;
   std::vector<Arc> best;
   for (uint32_t number = 0; number < facets.size(); ++number) {
@@ -100,7 +100,7 @@ std::vector<std::vector<Suggestion>> SuggestForFacets(const FacetGraph& index,
   }
 
   std::ranges::stable_sort(candidates, std::greater(),
-                           [](const Candidate& one) { return one.suggestion.score; });
+                           [](const Suggestible& one) { return one.suggestion.score; });
   for (const auto& [found, facet] : candidates) {
     if (suggestions[facet].size() == count || taken.contains(found.entity)) continue;
     taken.Insert(found.entity);

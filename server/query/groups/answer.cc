@@ -11,16 +11,16 @@
 namespace coterie {
 namespace {
 
-using Request = v1::FindInterestGroupsRequest;
-using Response = v1::FindInterestGroupsResponse;
+using GroupsRequest = v1::FindInterestGroupsRequest;
+using GroupsResponse = v1::FindInterestGroupsResponse;
 
-struct Settings {
+struct GroupsSettings {
   GroupQuery query;
   uint32_t limit = 5;
 };
 
 // The checks that need no index.
-absl::StatusOr<Settings> ReadSettings(const Request& request) {
+absl::StatusOr<GroupsSettings> ReadSettings(const GroupsRequest& request) {
   if (request.tags().empty())
     return InvalidArgument("tags is empty; give 1 to {} tags", kMaxQueryTags);
   RETURN_IF_ERROR(CheckLength("tags", request.tags_size(), kMaxQueryTags, "tags"));
@@ -30,7 +30,7 @@ absl::StatusOr<Settings> ReadSettings(const Request& request) {
     return InvalidArgument("method is {}; it must be GROUP_METHOD_BEST or GROUP_METHOD_SEED_ORDER",
                            static_cast<int>(request.method()));
   }
-  Settings settings;
+  GroupsSettings settings;
   RETURN_IF_ERROR(ReadCount("limit", request.limit(), 1, 100, settings.limit));
   RETURN_IF_ERROR(
       ReadOptional("alpha", request.has_alpha(), request.alpha(), 0, 1, settings.query.alpha));
@@ -39,7 +39,8 @@ absl::StatusOr<Settings> ReadSettings(const Request& request) {
   return settings;
 }
 
-absl::Status ReadMaxHops(const Request& request, const TagDirectory& directory, GroupQuery& query) {
+absl::Status ReadMaxHops(const GroupsRequest& request, const TagDirectory& directory,
+                         GroupQuery& query) {
   query.max_hops = directory.max_hops;
   const absl::Status status =
       ReadOptional("max_hops", request.has_max_hops(), request.max_hops(), 0,
@@ -50,10 +51,10 @@ absl::Status ReadMaxHops(const Request& request, const TagDirectory& directory, 
 
 // Returns the lists of the tags.
 absl::StatusOr<std::shared_ptr<const TagListSource>> ReadTags(const QueryContext& context,
-                                                              const Request& request,
+                                                              const GroupsRequest& request,
                                                               const NameFinder& names,
                                                               GroupQuery& query,
-                                                              Response& response) {
+                                                              GroupsResponse& response) {
   std::vector<std::optional<uint32_t>> named;
   for (const std::string& name : request.tags()) {
     const std::optional<uint32_t> tag = named.emplace_back(context.snapshot.FindTag(names, name));
@@ -134,9 +135,10 @@ class GroupWriter {
 
 }  // namespace
 
-absl::Status Answer(const QueryContext& context, const Request& request, Response& response) {
+absl::Status Answer(const QueryContext& context, const GroupsRequest& request,
+                    GroupsResponse& response) {
   const Snapshot& snapshot = context.snapshot;
-  ASSIGN_OR_RETURN(Settings settings, ReadSettings(request));
+  ASSIGN_OR_RETURN(GroupsSettings settings, ReadSettings(request));
   ASSIGN_OR_RETURN(const TagIndex* tags, snapshot.tag_index());
   GroupQuery& query = settings.query;
   RETURN_IF_ERROR(ReadMaxHops(request, tags->lists.directory(), query));

@@ -66,7 +66,7 @@ class TagStream {
 };
 
 // What has been read of one user.
-struct Candidate {
+struct SeedBounds {
   Points lower = 0;
   TagSet seen = 0;
 
@@ -108,7 +108,7 @@ class UnreadBound {
 
 class SeedSearch {
  public:
-  SeedSearch(uint32_t count, uint64_t max_entries, LocalMap<Candidate> candidates)
+  SeedSearch(uint32_t count, uint64_t max_entries, LocalMap<SeedBounds> candidates)
       : count_(count), max_entries_(max_entries), candidates_(std::move(candidates)) {}
 
   absl::StatusOr<Seeds> Run(const TagListSource& lists, const GroupQuery& query, const Heads& heads,
@@ -170,7 +170,7 @@ class SeedSearch {
   // The best by their lower bounds, the best first.
   std::vector<Rank> TopByLowerBound() const {
     std::vector<Rank> ranks;
-    ForEachContender([&](Vertex user, const Candidate& candidate) {
+    ForEachContender([&](Vertex user, const SeedBounds& candidate) {
       if (const Rank rank = RankOf(candidate.lower, user); rank >= bar_) ranks.push_back(rank);
     });
     KeepFirst(ranks, count_, std::greater());
@@ -190,7 +190,7 @@ class SeedSearch {
 
     TagSet open = 0;
     std::vector<Vertex> remaining;
-    ForEachContender([&](Vertex user, const Candidate& candidate) {
+    ForEachContender([&](Vertex user, const SeedBounds& candidate) {
       if (RankOf(candidate.lower + unread(~candidate.seen), user) < bar_) return;
       remaining.push_back(user);
       open |= ~candidate.seen;
@@ -203,7 +203,7 @@ class SeedSearch {
   uint32_t count_;
   uint64_t max_entries_;
   std::vector<TagStream> streams_;
-  LocalMap<Candidate> candidates_;
+  LocalMap<SeedBounds> candidates_;
   std::vector<Vertex> contenders_;
 
   Rank bar_{};              // The rank of the last of the best. It never falls.
@@ -220,7 +220,7 @@ absl::StatusOr<Seeds> FindSeeds(const TagListSource& lists, const GroupQuery& qu
     for (uint32_t hops = 0; hops <= query.max_hops; ++hops)
       entries += lists.directory().size(tag, hops);
   }
-  LocalMap<Candidate> candidates(
+  LocalMap<SeedBounds> candidates(
       workspace, lists.directory().users,
       std::min<uint64_t>(entries, workspace.budget().list_entries * query.tags.size()));
   return SeedSearch(count, max_entries, std::move(candidates)).Run(lists, query, heads, stop);

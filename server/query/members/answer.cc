@@ -13,10 +13,10 @@
 namespace coterie {
 namespace {
 
-using Request = v1::ListMembersRequest;
-using Response = v1::ListMembersResponse;
+using MembersRequest = v1::ListMembersRequest;
+using MembersResponse = v1::ListMembersResponse;
 
-absl::Status CheckOrder(const Request& request) {
+absl::Status CheckOrder(const MembersRequest& request) {
   if (!v1::MemberOrder_IsValid(request.order())) {
     return InvalidArgument("order is {}; it must be MEMBER_ORDER_NEAREST or MEMBER_ORDER_POPULAR",
                            static_cast<int>(request.order()));
@@ -41,8 +41,8 @@ std::vector<Position> InTreeOrder(std::span<const Range> ranges, Range page) {
 }
 
 // The first `count` members in the order that the request names.
-absl::StatusOr<std::vector<Position>> Ranked(const QueryContext& context, const Request& request,
-                                             const TreeIndex& index,
+absl::StatusOr<std::vector<Position>> Ranked(const QueryContext& context,
+                                             const MembersRequest& request, const TreeIndex& index,
                                              const CommunityRanges& community, uint32_t count) {
   if (request.order() == v1::MEMBER_ORDER_POPULAR)
     return MostPopularMembers(index, community.ranges, count, context.stop);
@@ -53,8 +53,8 @@ absl::StatusOr<std::vector<Position>> Ranked(const QueryContext& context, const 
                         context.stop);
 }
 
-absl::Status ListPersonalized(const QueryContext& context, const Request& request,
-                              Response& response) {
+absl::Status ListPersonalized(const QueryContext& context, const MembersRequest& request,
+                              MembersResponse& response) {
   const Snapshot& snapshot = context.snapshot;
   ASSIGN_OR_RETURN(const CommunityRanges community,
                    DecodeCommunityId(snapshot, request.community_id()));
@@ -78,7 +78,8 @@ absl::Status ListPersonalized(const QueryContext& context, const Request& reques
   return absl::OkStatus();
 }
 
-absl::Status ListCoi(const Snapshot& snapshot, const Request& request, Response& response) {
+absl::Status ListCoi(const Snapshot& snapshot, const MembersRequest& request,
+                     MembersResponse& response) {
   ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(snapshot));
   ASSIGN_OR_RETURN(const CoiId coi, messages.ReadId("community_id", request.community_id()));
   const std::span<const Arc> members =
@@ -91,7 +92,7 @@ absl::Status ListCoi(const Snapshot& snapshot, const Request& request, Response&
 
 // The parts of the family that the request's filters leave.
 absl::StatusOr<std::vector<uint32_t>> ChosenParts(const CommunityFamily& family,
-                                                  const Request& request) {
+                                                  const MembersRequest& request) {
   ASSIGN_OR_RETURN(const std::optional<Kind> kind, ReadKind(request.kind()));
   if (kind) return std::vector{Number(*kind)};
   if (request.role() == v1::CO_CITED_ROLE_UNSPECIFIED) return Iota(family.parts.size());
@@ -103,7 +104,8 @@ absl::StatusOr<std::vector<uint32_t>> ChosenParts(const CommunityFamily& family,
       static_cast<uint32_t>(request.role() == v1::CO_CITED_ROLE_CORE ? kCorePart : kFollowerPart)};
 }
 
-absl::Status ListStored(const Snapshot& snapshot, const Request& request, Response& response) {
+absl::Status ListStored(const Snapshot& snapshot, const MembersRequest& request,
+                        MembersResponse& response) {
   const std::string& id = request.community_id();
   const std::optional<CommunityName> name = CommunityName::Parse(id);
   if (!name) return BadToken("community_id", id);
@@ -128,7 +130,8 @@ absl::Status ListStored(const Snapshot& snapshot, const Request& request, Respon
 
 }  // namespace
 
-absl::Status Answer(const QueryContext& context, const Request& request, Response& response) {
+absl::Status Answer(const QueryContext& context, const MembersRequest& request,
+                    MembersResponse& response) {
   const std::string& id = request.community_id();
   if (id.empty())
     return InvalidArgument("community_id is empty; give the id of a community from another call");

@@ -19,12 +19,12 @@
 namespace coterie {
 namespace {
 
-using Request = v1::GetPersonalizedCommunitiesRequest;
-using Response = v1::GetPersonalizedCommunitiesResponse;
+using CommunitiesRequest = v1::GetPersonalizedCommunitiesRequest;
+using CommunitiesResponse = v1::GetPersonalizedCommunitiesResponse;
 
 constexpr uint64_t kMaxChromosomes = 100'000;
 
-struct Settings {
+struct CommunitiesSettings {
   uint32_t max_communities = 50;
   double resolution = 0.75;
   double relevance_weight = 0.6;
@@ -49,7 +49,7 @@ absl::Status ReadGenetic(const v1::GeneticOptions& given, GeneticOptions& option
                      "chromosomes");
 }
 
-absl::StatusOr<Settings> ReadSettings(const Request& request) {
+absl::StatusOr<CommunitiesSettings> ReadSettings(const CommunitiesRequest& request) {
   RETURN_IF_ERROR(CheckNeed(request.need()));
   RETURN_IF_ERROR(CheckLength("locate_ids", request.locate_ids_size(), kMaxVertices, "ids"));
   if (!v1::PruningMethod_IsValid(request.method())) {
@@ -57,7 +57,7 @@ absl::StatusOr<Settings> ReadSettings(const Request& request) {
         "method is {}; it must be PRUNING_METHOD_MODULARITY or PRUNING_METHOD_GENETIC",
         static_cast<int>(request.method()));
   }
-  Settings settings;
+  CommunitiesSettings settings;
   RETURN_IF_ERROR(
       ReadCount("max_communities", request.max_communities(), 1, 500, settings.max_communities));
   RETURN_IF_ERROR(ReadOptional("resolution", request.has_resolution(), request.resolution(), 0, 100,
@@ -81,8 +81,8 @@ Needs NeedsOf(const GivenNeed& given) {
   return {given.Focus(), given.self == kNone ? given.vertices : Need{{given.self, 1}}};
 }
 
-ChosenCuts CutByModularity(const TreeIndex& index, const Needs& needs, const Settings& settings,
-                           Workspace& workspace) {
+ChosenCuts CutByModularity(const TreeIndex& index, const Needs& needs,
+                           const CommunitiesSettings& settings, Workspace& workspace) {
   const std::vector<Share> ranks = PersonalizedPageRank(index.graph, needs.focus, workspace);
   const CutOptions options =
       CutOptionsFor(index.tree, needs.focus, settings.max_communities, settings.resolution);
@@ -108,7 +108,8 @@ absl::StatusOr<ChosenCuts> CutGenetically(const QueryContext& context, const Tre
 std::vector<std::string> WriteCommunities(const Snapshot& snapshot, Kind graph,
                                           const CommunityTree& tree, const Partition& partition,
                                           std::span<const Node> remainders,
-                                          std::span<const Summary> summaries, Response& response) {
+                                          std::span<const Summary> summaries,
+                                          CommunitiesResponse& response) {
   const Catalog& catalog = snapshot.catalog(graph);
   for (const Summary& summary : summaries) {
     for (const Vertex member : summary.top_members) PrefetchEntity(catalog, member);
@@ -136,9 +137,10 @@ std::vector<std::string> WriteCommunities(const Snapshot& snapshot, Kind graph,
 
 }  // namespace
 
-absl::Status Answer(const QueryContext& context, const Request& request, Response& response) {
+absl::Status Answer(const QueryContext& context, const CommunitiesRequest& request,
+                    CommunitiesResponse& response) {
   const Snapshot& snapshot = context.snapshot;
-  ASSIGN_OR_RETURN(const Settings settings, ReadSettings(request));
+  ASSIGN_OR_RETURN(const CommunitiesSettings settings, ReadSettings(request));
   ASSIGN_OR_RETURN(const Kind graph, ReadGraph(snapshot, request.graph()));
   ASSIGN_OR_RETURN(const TreeIndex* index, snapshot.tree_index(graph));
   const CommunityTree& tree = index->tree;

@@ -28,15 +28,15 @@ bool IsRealShare(const Share& share, uint32_t max_communities) {
   return share.weight * max_communities >= 1 - kRounding;
 }
 
-struct Candidate : CutNode {
+struct KeptNode : CutNode {
   double need = 0;
   bool is_required = false;
 };
 
 // The nodes of `cut`, and after them a leaf for each vertex of the need that is under none.
-std::vector<Candidate> Candidates(const CommunityTree& tree, std::span<const CutNode> cut,
-                                  std::span<const Share> need, uint32_t max_communities) {
-  std::vector<Candidate> candidates;
+std::vector<KeptNode> Candidates(const CommunityTree& tree, std::span<const CutNode> cut,
+                                 std::span<const Share> need, uint32_t max_communities) {
+  std::vector<KeptNode> candidates;
   for (const CutNode& node : cut) candidates.push_back({node});
   for (const Share& share : need) {
     const Node leaf = tree.leaf(share.position);
@@ -140,27 +140,27 @@ CutOptions CutOptionsFor(const CommunityTree& tree, const Need& need, uint32_t m
 ChosenCuts ChooseCuts(const LinkedTree& linked, std::span<const CutNode> cut,
                       std::span<const Share> need, uint32_t max_communities) {
   const CommunityTree& tree = linked.tree;
-  std::vector<Candidate> kept = Candidates(tree, cut, need, max_communities);
+  std::vector<KeptNode> kept = Candidates(tree, cut, need, max_communities);
   const auto required =
-      static_cast<uint32_t>(std::ranges::count(kept, true, &Candidate::is_required));
+      static_cast<uint32_t>(std::ranges::count(kept, true, &KeptNode::is_required));
   const uint32_t usual = std::clamp(max_communities / kPlacesPerRemainder, 1U, kMaxRemainders);
   const uint32_t places =
       std::clamp(max_communities - std::min(required, max_communities), 1U, usual);
-  KeepFirst(kept, max_communities - places, [](const Candidate& a, const Candidate& b) {
+  KeepFirst(kept, max_communities - places, [](const KeptNode& a, const KeptNode& b) {
     return std::tuple(a.is_required, a.volume + a.need, b.node) >
            std::tuple(b.is_required, b.volume + b.need, a.node);
   });
 
   ChosenCuts chosen;
   std::vector<Node>& cuts = chosen.cuts;
-  for (const Candidate& node : kept) cuts.push_back(node.node);
+  for (const KeptNode& node : kept) cuts.push_back(node.node);
   std::ranges::sort(cuts);
-  for (const Candidate& node : kept) {
+  for (const KeptNode& node : kept) {
     if (node.need == 0 || !tree.is_leaf(node.node)) continue;
     const size_t i = std::ranges::lower_bound(cuts, node.node) - cuts.begin();
     cuts[i] = WithCompany(linked, cuts, i);
   }
-  for (const Candidate& node : kept) {
+  for (const KeptNode& node : kept) {
     if (node.core != node.node && cuts.size() + places < max_communities) cuts.push_back(node.core);
   }
   std::ranges::sort(cuts);

@@ -12,15 +12,13 @@
 namespace coterie {
 namespace {
 
-using Request = v1::RecommendRequest;
-
 // Someone to recommend to.
-struct Subject {
+struct Recipient {
   uint32_t user = kNone;         // kNone for someone who is not in the index.
   ByKind<std::vector<Arc>> own;  // The items that they have, and the users that they follow.
 };
 
-absl::StatusOr<Kind> ReadWantedKind(const Request& request) {
+absl::StatusOr<Kind> ReadWantedKind(const v1::RecommendRequest& request) {
   ASSIGN_OR_RETURN(const std::optional<Kind> given, ReadKind(request.kind()));
   if (given == Kind::kTags)
     return InvalidArgument(
@@ -28,9 +26,10 @@ absl::StatusOr<Kind> ReadWantedKind(const Request& request) {
   return given.value_or(Kind::kItems);
 }
 
-absl::StatusOr<Subject> ReadSubject(const Snapshot& snapshot, const Request& request,
-                                    std::vector<std::string_view>& unknown_ids) {
-  Subject subject;
+absl::StatusOr<Recipient> ReadRecipient(const Snapshot& snapshot,
+                                        const v1::RecommendRequest& request,
+                                        std::vector<std::string_view>& unknown_ids) {
+  Recipient subject;
   if (request.has_interests()) {
     if (!request.user_id().empty())
       return InvalidArgument("user_id and interests are both set; give one of them");
@@ -54,7 +53,8 @@ absl::StatusOr<Subject> ReadSubject(const Snapshot& snapshot, const Request& req
 }
 
 // Fails unless the index has some signal by which to rank entities of `kind`.
-absl::Status CheckSignals(const Snapshot& snapshot, const Request& request, Kind kind) {
+absl::Status CheckSignals(const Snapshot& snapshot, const v1::RecommendRequest& request,
+                          Kind kind) {
   if (snapshot.overlap().ok()) return absl::OkStatus();
   if (snapshot.is_format_1())
     return NeedsNewerFormat("what Recommend needs where there are no taggings");
@@ -65,7 +65,7 @@ absl::Status CheckSignals(const Snapshot& snapshot, const Request& request, Kind
 }
 
 // By the best signal that gives any: common users, then links, then themes.
-std::vector<Suggestion> Rank(const QueryContext& context, const Subject& subject, Kind kind,
+std::vector<Suggestion> Rank(const QueryContext& context, const Recipient& subject, Kind kind,
                              const std::optional<ThemeAffinities>& themes, uint32_t limit) {
   const Snapshot& snapshot = context.snapshot;
   const std::span<const Arc> own = subject.own[kind];
@@ -86,7 +86,7 @@ std::vector<Suggestion> Rank(const QueryContext& context, const Subject& subject
 
 }  // namespace
 
-absl::Status Answer(const QueryContext& context, const Request& request,
+absl::Status Answer(const QueryContext& context, const v1::RecommendRequest& request,
                     v1::RecommendResponse& response) {
   const Snapshot& snapshot = context.snapshot;
   uint32_t limit = 10;
@@ -94,7 +94,7 @@ absl::Status Answer(const QueryContext& context, const Request& request,
   ASSIGN_OR_RETURN(const Kind kind, ReadWantedKind(request));
   RETURN_IF_ERROR(CheckSignals(snapshot, request, kind));
   std::vector<std::string_view> unknown_ids;
-  ASSIGN_OR_RETURN(const Subject subject, ReadSubject(snapshot, request, unknown_ids));
+  ASSIGN_OR_RETURN(const Recipient subject, ReadRecipient(snapshot, request, unknown_ids));
 
   context.Begin(Phase::kSearch);
   const CommunityTables* tables = snapshot.overlap().value_or(nullptr);
