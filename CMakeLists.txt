@@ -52,19 +52,14 @@ target_compile_options(coterie_settings INTERFACE
   -Woverloaded-virtual -Wimplicit-fallthrough -Wno-missing-field-initializers
   $<$<BOOL:${COTERIE_WERROR}>:-Werror>)
 
-# With CMAKE_UNITY_BUILD, a target's files in one folder compile as one unit. Library headers are
-# most of the work of the compiler and of clang-tidy, and are then read once. So the private names
-# of a folder's files must differ. Highway includes a kernel's file again and again, so those stay
-# apart.
-function(coterie_unite_folders target)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
-  foreach(source IN LISTS ARGN)
-    cmake_path(GET source PARENT_PATH folder)
-    string(MAKE_C_IDENTIFIER "in_${folder}" group)
-    if(NOT source MATCHES "_kernels?\\.cc$")
-      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
-    endif()
-  endforeach()
+# With CMAKE_UNITY_BUILD, a target's files compile as one unit. Library headers are most of the work
+# of the compiler and of clang-tidy, and are then read once. So the private names of a target's
+# files must differ. Highway includes a kernel's file again and again, so those stay apart.
+function(coterie_unite target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+  set(kernels ${ARGN})
+  list(FILTER kernels INCLUDE REGEX "_kernels?\\.cc$")
+  set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
 
 # coterie_library(NAME SOURCES ... [PUBLIC ...] [PRIVATE ...])
@@ -72,7 +67,7 @@ endfunction()
 function(coterie_library name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;PUBLIC;PRIVATE")
   add_library(${name} STATIC ${arg_SOURCES})
-  coterie_unite_folders(${name} ${arg_SOURCES})
+  coterie_unite(${name} ${arg_SOURCES})
   target_link_libraries(${name}
     PUBLIC ${arg_PUBLIC} PRIVATE $<BUILD_INTERFACE:coterie_settings> ${arg_PRIVATE})
 endfunction()
@@ -81,7 +76,7 @@ endfunction()
 function(coterie_program name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;PRIVATE")
   add_executable(${name} ${arg_SOURCES})
-  coterie_unite_folders(${name} ${arg_SOURCES})
+  coterie_unite(${name} ${arg_SOURCES})
   target_link_libraries(${name} PRIVATE coterie_settings ${arg_PRIVATE})
   # The work is in the libraries, and CLI11 is slow to optimize.
   target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)
