@@ -1,12 +1,19 @@
 coterie_library(coterie_ingest
-  SOURCES ingest/source/byte_source.cc ingest/edge_collector.cc ingest/tables/fields.cc ingest/tables/header.cc
-          ingest/ingest.cc ingest/tables/layout.cc ingest/source/line_reader.cc ingest/row_sink.cc
-          ingest/schema.cc ingest/table_reader.cc ingest/taxonomy.cc ingest/source/transcoder.cc
-          ingest/formats/choose.cc ingest/formats/declared_graph.cc ingest/formats/delimited.cc
-          ingest/formats/gml.cc ingest/formats/graphml.cc ingest/formats/json_lines.cc
-          ingest/formats/matrix_market.cc ingest/formats/pajek.cc
+  SOURCES ingest/edge_collector.cc ingest/ingest.cc ingest/row_sink.cc ingest/schema.cc
+          ingest/suspect_ids.cc ingest/table_reader.cc ingest/taxonomy.cc
+          ingest/source/byte_source.cc ingest/source/byte_stream.cc ingest/source/line_reader.cc
+          ingest/source/parts.cc ingest/source/transcoder.cc ingest/source/unpack.cc
+          ingest/tables/column_names.cc ingest/tables/columns.cc ingest/tables/fields.cc
+          ingest/tables/header.cc ingest/tables/id_columns.cc ingest/tables/layout.cc
+          ingest/tables/literals.cc ingest/tables/table_sample.cc ingest/tables/values.cc
+          ingest/formats/adjacency.cc ingest/formats/declared_graph.cc ingest/formats/delimited.cc
+          ingest/formats/file_sample.cc ingest/formats/gexf.cc ingest/formats/gml.cc
+          ingest/formats/graphml.cc ingest/formats/json_lines.cc ingest/formats/matrix_market.cc
+          ingest/formats/networkx.cc ingest/formats/pajek.cc ingest/formats/recognizers.cc
+          ingest/formats/shapes.cc ingest/formats/signatures.cc ingest/formats/xml_reader.cc
   PUBLIC coterie_index coterie_proto
-  PRIVATE EXPAT::EXPAT ICU::uc nlohmann_json::nlohmann_json OpenSSL::Crypto TBB::tbb ZLIB::ZLIB)
+  PRIVATE EXPAT::EXPAT ICU::uc LibArchive::LibArchive LibXml2::LibXml2 nlohmann_json::nlohmann_json
+          OpenSSL::Crypto TBB::tbb ZLIB::ZLIB)
 
 # From plain data to plain data: no store, no messages, no flags.
 coterie_library(coterie_offline_algorithms
@@ -36,4 +43,5 @@ coterie_library(coterie_offline
   PUBLIC coterie_ingest coterie_offline_algorithms coterie_storage
   PRIVATE coterie_mpi coterie_messages coterie_process prometheus-cpp::core TBB::tbb)
 
-coterie_program(coterie-index SOURCES main.cc PRIVATE coterie_large_pages coterie_offline CLI11::CLI11)
+coterie_program(coterie-index SOURCES main.cc table_flags.cc
+  PRIVATE coterie_large_pages coterie_offline CLI11::CLI11)

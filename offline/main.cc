@@ -2,7 +2,6 @@
 
 #include <csignal>
 #include <map>
-#include <memory>
 #include <optional>
 #include <string>
 
@@ -14,29 +13,14 @@
 #include "offline/embedding/skip_gram_kernel.h"
 #include "offline/export.h"
 #include "offline/stages/stages.h"
+#include "offline/table_flags.h"
 
 namespace coterie {
 namespace {
 
-constexpr const char* kBuildFooter =
-    R"(Each table's layout is detected. Where that needs help, with TABLE for links, items, ...:
-  --TABLE-columns A,B,C       The column for each role, by name or by number from 1
-  --TABLE-header yes|no       Whether the first row is a header
-  --TABLE-separator SEP       tab, comma, semicolon, space, bar or none
-
-Examples:
+constexpr const char* kBuildExamples = R"(Examples:
   coterie-index build --out index --links follows.tsv --users users.csv
   coterie-index build --out index --interests ratings.csv --taggings tags.csv --items movies.csv)";
-
-constexpr const char* kLayoutGroup = "Layout";
-
-// Leaves each table's layout flags out of the help. The footer explains them once, for all.
-class BuildHelp : public CLI::Formatter {
-  std::string make_group(std::string group, bool is_positional,
-                         std::vector<const CLI::Option*> options) const override {
-    return group == kLayoutGroup ? "" : Formatter::make_group(group, is_positional, options);
-  }
-};
 
 struct Flags {
   BuildOptions build;
@@ -57,20 +41,6 @@ CLI::Option* AddChoice(CLI::App& app, const std::string& flag, Target& target,
                        const std::map<std::string, Value>& choices, const std::string& help = "") {
   const auto set = [&target, choices](const std::string& name) { target = choices.at(name); };
   return app.add_option_function<std::string>(flag, set, help)->check(CLI::IsMember(choices));
-}
-
-void AddTableFlags(CLI::App& app, InputTable table, TableFile& file) {
-  const std::string flag = "--" + std::string(SchemaOf(table).flag);
-
-  CLI::Option* path = app.add_option(flag, file.path, std::string(SchemaOf(table).help));
-  path->type_name("FILE")->group("Tables")->check(CheckPathIsGiven);
-  const std::map<std::string, bool> answers = {{"yes", true}, {"no", false}};
-  const std::map<std::string, char> separators = {{"tab", '\t'},      {"comma", ','},
-                                                  {"semicolon", ';'}, {"space", ' '},
-                                                  {"bar", '|'},       {"none", '\0'}};
-  app.add_option(flag + "-columns", file.columns)->group(kLayoutGroup)->needs(path);
-  AddChoice(app, flag + "-header", file.has_header, answers)->group(kLayoutGroup)->needs(path);
-  AddChoice(app, flag + "-separator", file.separator, separators)->group(kLayoutGroup)->needs(path);
 }
 
 void AddEmbeddingFlags(CLI::App& app, BuildOptions& build) {
@@ -198,7 +168,7 @@ void AddResources(CLI::App& app, Flags& flags) {
 CLI::App* AddBuild(CLI::App& program, Flags& flags) {
   BuildOptions& options = flags.build;
   CLI::App& app = *program.add_subcommand("build", "Index the tables, and publish a new version");
-  app.footer(kBuildFooter)->formatter(std::make_shared<BuildHelp>());
+  app.footer(fmt::format("{}\n\n{}", kTableFlagsHelp, kBuildExamples));
   app.add_option("--out", options.out, "The index folder")
       ->type_name("DIR")
       ->check(CheckPathIsGiven);
@@ -269,7 +239,7 @@ CLI::App* AddPrune(CLI::App& program, Flags& flags) {
 
 absl::Status Build(Flags& flags) {
   auto& files = flags.build.input.files;
-  std::erase_if(files, [](const auto& entry) { return entry.second.path.empty(); });
+  std::erase_if(files, [](const auto& entry) { return entry.second.paths.empty(); });
   for (auto& [table, file] : files) {
     file.encoding = flags.encoding;
     file.skip_bad_rows = flags.skip_bad_rows;

@@ -199,8 +199,9 @@ absl::StatusOr<BuildResult> Build(BuildOptions options, Communicator& communicat
 absl::Status CheckOptions(const BuildOptions& options, const Communicator& communicator) {
   if (options.input.files.empty() && !options.is_update)
     return InvalidArgument("there is nothing to index; give a table, such as --links FILE");
-  const auto piped = std::ranges::count_if(
-      options.input.files, [](const auto& table) { return table.second.path == "-"; });
+  const auto piped = std::ranges::count_if(options.input.files, [](const auto& table) {
+    return std::ranges::count(table.second.paths, "-") > 0;
+  });
   if (piped > (communicator.size() == 1 ? 1 : 0))
     return InvalidArgument(
         "standard input can give one table to one process; save the tables as files");

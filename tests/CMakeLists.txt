@@ -36,8 +36,9 @@ coterie_test(storage_test
   PRIVATE coterie_storage)
 coterie_test(offline_test
   SOURCES offline/cocited_test.cc offline/coi_test.cc offline/embedding_test.cc
-          offline/formats_test.cc offline/graph_test.cc offline/ingest_test.cc
-          offline/overlap_test.cc offline/related_items_test.cc
+          offline/exports_test.cc offline/formats_test.cc offline/graph_test.cc
+          offline/ingest_test.cc offline/overlap_test.cc offline/related_items_test.cc
+          offline/sources_test.cc
           offline/spectral_test.cc offline/text_test.cc
           offline/tree_test.cc
   PRIVATE coterie_offline Eigen3::Eigen hwy::hwy TBB::tbb)

@@ -1,12 +1,14 @@
 #include "offline/ingest/ingest.h"
 
 #include <algorithm>
+#include <set>
 #include <string>
 #include <utility>
 
 #include "common/base/folding.h"
 #include "common/base/status.h"
 #include "offline/ingest/edge_collector.h"
+#include "offline/ingest/suspect_ids.h"
 #include "offline/ingest/table_reader.h"
 #include "offline/ingest/taxonomy.h"
 
@@ -40,6 +42,8 @@ class DatasetBuilder {
     table_ = table;
     progress_ = progress;
     RETURN_IF_ERROR(ReadCurrentTable());
+    NoteSuspectIds(Kind::kUsers, "user");
+    NoteSuspectIds(Kind::kItems, "item");
     return std::move(record_);
   }
 
@@ -96,6 +100,14 @@ class DatasetBuilder {
   // Notes something like "3 rows dropped", unless the count is 0.
   void Note(uint64_t count, std::string_view noun, std::string_view fate) {
     if (count > 0) record_.input.add_notices(fmt::format("{} {}", Counted(count, noun), fate));
+  }
+
+  // Each notice goes with the first table that gives cause for it.
+  void NoteSuspectIds(Kind kind, std::string_view noun) {
+    if (std::exchange(examined_[kind], Count(kind)) == Count(kind)) return;
+    for (const std::string& notice : DescribeSuspectIds(dataset_.entities[kind].ids, noun)) {
+      if (suspicions_.insert(notice).second) record_.input.add_notices(notice);
+    }
   }
 
   std::string TakeLabel(Kind kind, uint32_t entity) {
@@ -162,10 +174,11 @@ class DatasetBuilder {
     EdgeCollector collector(dataset_.entities[from].ids, dataset_.entities[to].ids,
                             options_.undirected && from == to);
     RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
-      if (row.type != Row::kVertex) return collector.Add(row);
+      if (row.type == Row::kPlain || row.type == Row::kMutual) return collector.Add(row);
       collector.Flush();
-      const uint32_t vertex = Add(from, row[0]);
-      if (!row[1].empty()) labels_[from].try_emplace(vertex, row[1]);
+      const Kind kind = row.type == Row::kVertex ? from : to;
+      const uint32_t vertex = Add(kind, row[0]);
+      if (!row[1].empty()) labels_[kind].try_emplace(vertex, row[1]);
     }));
     const auto& [one_way, mutual, loops] = collector.Flush();
     const size_t kept = one_way.size() + mutual.size();
@@ -229,6 +242,8 @@ class DatasetBuilder {
   Dictionary tag_keys_;
   Dictionary tag_aliases_;  // Every id and spelling of a tag that the input has used.
   std::vector<TagId> tag_of_alias_;
+  ByKind<uint32_t> examined_{};  // How many ids there were at the last search for suspect ones.
+  std::set<std::string> suspicions_;
 
   // The table being read.
   InputTable table_{};

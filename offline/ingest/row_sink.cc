@@ -4,13 +4,16 @@
 
 #include "common/base/ids.h"
 #include "common/base/status.h"
-#include "offline/ingest/tables/layout.h"
+#include "offline/ingest/tables/values.h"
 
 namespace coterie {
 namespace {
 
 constexpr uint64_t kRowsShown = 3;
 constexpr uint64_t kBadRowsShown = 5;
+// Enough to tell a stray row from a file of another shape.
+constexpr uint64_t kRowsAfterFault = 50;
+constexpr uint64_t kGoodRowsPerStray = 3;
 
 }  // namespace
 
@@ -18,16 +21,19 @@ absl::Status AtLine(uint64_t line, const absl::Status& status) {
   return status.ok() ? status : At(fmt::format("line {}", line), status);
 }
 
-void RowSink::SetWeightRules(Separator separator, bool is_required) {
-  separator_ = separator;
-  needs_weight_ = is_required;
+void RowSink::BeginFile(std::string place, bool ignore_weights) {
+  place_ = std::move(place);
+  ignore_weights_ = ignore_weights;
+  separator_.clear();
 }
 
 absl::Status RowSink::Add(Row& row, uint64_t line) {
   const std::string_view* value = row.values.data();
   for (const Role& role : schema_.roles) {
     const std::string_view text = *value++;
-    if (role.type == Role::kWeight && (needs_weight_ || !text.empty())) {
+    if (role.type == Role::kWeight) {
+      row.weight = 1;
+      if (text.empty() || ignore_weights_) continue;
       if (const absl::Status status = ParseWeight(text, row.weight); !status.ok())
         return Reject(status, line);
     } else if (role.needs_column() && (text.empty() || text.size() > kMaxIdBytes)) {
@@ -36,36 +42,85 @@ absl::Status RowSink::Add(Row& row, uint64_t line) {
     }
   }
   if (rows_++ < kRowsShown) Remember(row);
+  if (fault_due_) [[unlikely]]
+    return FaultIfDue();
   visit_(row);
   return absl::OkStatus();
 }
 
-absl::Status RowSink::AddVertex(std::string_view id, std::string_view name, uint64_t line) {
+absl::Status RowSink::AddEach(Row& row, size_t role, std::span<const std::string> values,
+                              uint64_t line) {
+  if (schema_.roles[role].type == Role::kText) {
+    const std::string joined = Join({values.begin(), values.end()}, "|");
+    row.values[role] = joined;
+    return Add(row, line);
+  }
+  Note(values.empty() ? 1 : 0, "row", "with an empty list skipped");
+  for (const std::string& value : values) {
+    row.values[role] = value;
+    RETURN_IF_ERROR(Add(row, line));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status RowSink::AddVertex(std::string_view id, std::string_view name, uint64_t line,
+                                Row::Type type) {
   if (const absl::Status status = CheckId({.name = "vertex"}, id); !status.ok())
     return Reject(status, line);
-  visit_({.values = {id, name}, .type = Row::kVertex});
+  if (!fault_due_) visit_({.values = {id, name}, .type = type});
   return absl::OkStatus();
 }
 
 absl::Status RowSink::Reject(const absl::Status& cause, uint64_t line) {
-  if (!skip_bad_rows_)
-    return InvalidArgument("{} (--skip-bad-rows skips such rows)", Message(AtLine(line, cause)));
-  if (bad_rows_++ < kBadRowsShown) first_causes_.emplace_back(Message(AtLine(line, cause)));
-  return absl::OkStatus();
+  if (bad_rows_++ < kBadRowsShown) {
+    const absl::Status placed = AtLine(line, cause);
+    first_causes_.emplace_back(
+        Message(skip_bad_rows_ && !place_.empty() ? At(place_, placed) : placed));
+  }
+  if (skip_bad_rows_) return absl::OkStatus();
+  if (!fault_due_) fault_due_ = rows_ + bad_rows_ + kRowsAfterFault;
+  return FaultIfDue();
+}
+
+absl::Status RowSink::FaultIfDue() const {
+  return rows_ + bad_rows_ >= fault_due_ ? Fault() : absl::OkStatus();
+}
+
+absl::Status RowSink::Fault() const {
+  if (!fault_due_) return absl::OkStatus();
+  const bool is_stray = rows_ >= (bad_rows_ == 1 ? 1 : kGoodRowsPerStray * bad_rows_);
+  return InvalidArgument("{}{}", first_causes_[0],
+                         is_stray ? " (--skip-bad-rows skips such rows)" : "");
 }
 
 void RowSink::Note(uint64_t count, std::string_view noun, std::string_view fate) {
-  if (count > 0) notices_.push_back(fmt::format("{} {}", Counted(count, noun), fate));
+  if (count == 0) return;
+  const auto tally = std::ranges::find(tallies_, fate, &Tally::fate);
+  if (tally != tallies_.end() && tally->noun == noun) {
+    tally->count += count;
+  } else {
+    tallies_.push_back({std::string(noun), std::string(fate), count});
+  }
 }
 
-absl::Status RowSink::Finish() {
-  if (rows_ == 0 && bad_rows_ > 0)
-    return InvalidArgument("every row is bad, as {}", first_causes_[0]);
-  if (rows_ == 0)
-    return InvalidArgument("the table is empty; give it rows, or leave out --{}", schema_.flag);
-  Note(bad_rows_, "bad row", "skipped");
-  for (const std::string& cause : first_causes_) notices_.push_back("skipped " + cause);
-  return absl::OkStatus();
+void RowSink::Note(const std::string& notice) {
+  if (std::ranges::count(notices_, notice) == 0) notices_.push_back(notice);
+}
+
+absl::Status RowSink::Finish(bool has_header) const {
+  if (rows_ > 0) return absl::OkStatus();
+  if (bad_rows_ > 0) return InvalidArgument("every row is bad, as {}", first_causes_[0]);
+  return InvalidArgument("the table is empty{}; give it rows, or leave out --{}",
+                         has_header ? " but for its header" : "", schema_.flag);
+}
+
+std::vector<std::string> RowSink::Notices() const {
+  std::vector<std::string> notices = notices_;
+  for (const auto& [noun, fate, count] : tallies_)
+    notices.push_back(fmt::format("{} {}", Counted(count, noun), fate));
+  if (bad_rows_ > 0) notices.push_back(Counted(bad_rows_, "bad row") + " skipped");
+  for (const std::string& cause : first_causes_) notices.push_back("skipped " + cause);
+  return notices;
 }
 
 absl::Status RowSink::CheckId(const Role& role, std::string_view value) const {
@@ -81,19 +136,20 @@ absl::Status RowSink::CheckId(const Role& role, std::string_view value) const {
 
 absl::Status RowSink::ParseWeight(std::string_view text, float& weight) const {
   const std::optional<double> number = ParseNumber(text, separator_);
-  if (!number && ParseNumber(text, ';')) {
+  if (!number && ParseNumber(text, ";")) {
     return InvalidArgument(
         "the comma in the weight {} could mark thousands or decimals; drop it, or write a point",
         Quoted(text));
   }
   if (!number) {
     return InvalidArgument(
-        "the weight {} is not a number; correct it, or leave that column out of --{}-columns",
+        "the weight {0} is not a number; correct it, or give --{1}-columns or --{1}-ignore-weights",
         Quoted(text), schema_.flag);
   }
   if (!IsWeight(*number)) {
-    return InvalidArgument("the weight {} is out of range; use 0, or {} to {}", Quoted(text),
-                           kMinWeight, kMaxWeight);
+    return InvalidArgument(
+        "the weight {} is out of range; use 0, or {} to {}, or give --{}-ignore-weights",
+        Quoted(text), kMinWeight, kMaxWeight, schema_.flag);
   }
   weight = static_cast<float>(*number);
   return absl::OkStatus();

@@ -2,6 +2,8 @@
 
 #include <array>
 #include <functional>
+#include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,11 +17,12 @@ namespace coterie {
 
 // A row of data. Its text is valid during one visit.
 struct Row {
-  // Only the formats for graphs have the last two.
+  // Only the formats for graphs have the last three.
   enum Type : uint8_t {
     kPlain,
-    kMutual,  // A link that goes both ways.
-    kVertex,  // An id and a name. These come after all links.
+    kMutual,      // A link that goes both ways.
+    kVertex,      // An id and a name. These come after all of a file's links.
+    kItemVertex,  // The same, for an item among interests.
   };
 
   std::array<std::string_view, 4> values;  // By role. Empty where an optional one is absent.
@@ -36,30 +39,46 @@ using RowVisitor = std::function<void(const Row&)>;
 class RowSink {
  public:
   // `schema` and `visit` must outlive this.
-  RowSink(const Schema& schema, const RowVisitor& visit, bool skip_bad_rows)
-      : schema_(schema), visit_(visit), skip_bad_rows_(skip_bad_rows) {}
+  RowSink(const Schema& schema, const RowVisitor& visit, const TableFile& file)
+      : schema_(schema), visit_(visit), skip_bad_rows_(file.skip_bad_rows) {}
 
   const Schema& schema() const { return schema_; }
 
-  // For a delimited table: its separator, and whether it has a column that is named as the weight.
-  void SetWeightRules(Separator separator, bool is_required);
+  // Where a table has several files, `place` names the one whose rows come next.
+  void BeginFile(std::string place, bool ignore_weights);
+  // A delimited table's separator decides what a comma in a weight means.
+  void SetSeparator(Separator separator) { separator_ = separator; }
 
-  // These fail on a bad row, naming its line, unless bad rows are to be skipped. Add sets the
-  // weight.
+  // Unless bad rows are to be skipped, these fail some rows after the first bad one, with Fault().
+  // No row is passed on meanwhile. Add sets the weight.
   absl::Status Add(Row& row, uint64_t line);
+  // Adds `row` once for each of `values`, as its `role`. For a role of text, joins them by bars.
+  absl::Status AddEach(Row& row, size_t role, std::span<const std::string> values, uint64_t line);
   absl::Status Reject(const absl::Status& cause, uint64_t line);
-  absl::Status AddVertex(std::string_view id, std::string_view name, uint64_t line);
+  absl::Status AddVertex(std::string_view id, std::string_view name, uint64_t line,
+                         Row::Type type = Row::kVertex);
+  // The first bad row and its line, if it stops the build. The message offers --skip-bad-rows only
+  // if most rows around it are good, since otherwise the file is being misread.
+  absl::Status Fault() const;
 
-  // Notes something like "3 comments skipped", unless the count is 0.
+  // Notes something like "3 comments skipped", unless the count is 0. Counts add up over files.
   void Note(uint64_t count, std::string_view noun, std::string_view fate);
-
+  void Note(const std::string& notice);
   // Fails if there was no good row.
-  absl::Status Finish();
+  absl::Status Finish(bool has_header) const;
+
   uint64_t rows() const { return rows_; }
-  const std::vector<std::string>& notices() const { return notices_; }
+  std::vector<std::string> Notices() const;
   const std::string& first_rows() const { return first_rows_; }
 
  private:
+  struct Tally {
+    std::string noun;
+    std::string fate;
+    uint64_t count = 0;
+  };
+
+  absl::Status FaultIfDue() const;
   absl::Status CheckId(const Role& role, std::string_view value) const;
   absl::Status ParseWeight(std::string_view text, float& weight) const;
   void Remember(const Row& row);
@@ -67,11 +86,14 @@ class RowSink {
   const Schema& schema_;
   const RowVisitor& visit_;
   const bool skip_bad_rows_;
-  Separator separator_ = kNoSeparator;
-  bool needs_weight_ = false;
+  std::string place_;
+  bool ignore_weights_ = false;
+  std::string separator_;
+  std::optional<uint64_t> fault_due_;  // The count of rows at which to stop.
   uint64_t rows_ = 0;
   uint64_t bad_rows_ = 0;
   std::vector<std::string> first_causes_;
+  std::vector<Tally> tallies_;
   std::vector<std::string> notices_;
   std::string first_rows_;
 };

@@ -39,6 +39,8 @@ struct Role {
   Type type = kId;
   // What a header may call it, the likeliest first, in lower case and without punctuation.
   std::vector<std::string_view> aliases;
+  // Names that suit it, but do not win over an unknown name in an earlier column.
+  std::vector<std::string_view> hints;
 
   bool needs_column() const { return type == kId || type == kIdOrEmpty; }
 };
@@ -48,17 +50,27 @@ struct Schema {
   std::string_view help;
   std::vector<Role> roles;  // In positional order.
   bool is_graph = false;    // Whether both ends of a row are of one kind.
+
+  bool has_weights() const { return roles.back().type == Role::kWeight; }
+  // Whether a row describes one entity, and does not relate several.
+  bool lists_entities() const { return !roles[1].needs_column(); }
 };
 
 const Schema& SchemaOf(InputTable table);
 
-// A table's file, and what the command line says about it. What it leaves open is detected.
+// What kind of user or item a column of this key names, as "artist" for "artistid". Empty if the
+// key names no particular kind, as "itemid" does not.
+std::string_view NounOf(std::string_view key);
+
+// A table's files, and what the command line says about them. What it leaves open is detected.
 struct TableFile {
-  std::string path;
-  std::string columns;  // For each role, a name or a number from 1; separated by commas.
+  std::vector<std::string> paths;  // Files, or folders of parts.
+  std::string format;              // One of FormatNames().
+  std::string columns;             // For each role, a name or a number from 1; separated by commas.
   std::optional<bool> has_header;
-  std::optional<char> separator;
+  std::optional<std::string> separator;
   std::string encoding;
+  bool ignore_weights = false;
   bool skip_bad_rows = false;
 };
 

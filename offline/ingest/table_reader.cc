@@ -1,46 +1,142 @@
 #include "offline/ingest/table_reader.h"
 
+#include <algorithm>
+#include <filesystem>
+
 #include "common/base/status.h"
-#include "offline/ingest/formats/readers.h"
+#include "offline/ingest/formats/recognizers.h"
+#include "offline/ingest/source/parts.h"
 
 namespace coterie {
 namespace {
 
-absl::StatusOr<TableRecord> ReadAnyFormat(const Schema& schema, const TableFile& file,
-                                          const RowVisitor& visit,
-                                          const ProgressCallback& progress) {
-  ASSIGN_OR_RETURN(LineReader lines, LineReader::Open(file.path, file.encoding, progress));
-  ASSIGN_OR_RETURN(const FormatReader read, ChooseReader(lines.head(), schema, file));
-  RowSink sink(schema, visit, file.skip_bad_rows);
-  const absl::StatusOr<std::string> layout = read(lines, file, sink);
-  // To a reader, a file that fails looks as if it ended early.
-  RETURN_IF_ERROR(lines.status());
-  RETURN_IF_ERROR(layout.status());
-  sink.Note(lines.windows_1252_lines(), "line",
-            "not in UTF-8, read as Windows-1252; --encoding names another");
-  RETURN_IF_ERROR(sink.Finish());
-
-  TableRecord record{.first_rows = sink.first_rows()};
-  v1::Manifest::Input& input = record.input;
-  input.set_table(std::string(schema.flag));
-  input.set_path(Printable(file.path));
-  input.set_sha256(lines.source().Sha256());
-  input.set_bytes(lines.source().bytes_read());
-  input.set_rows(sink.rows());
-  input.set_layout(
-      fmt::format("{}{}, {}", lines.source().gzipped() ? "gzip, " : "", lines.encoding(), *layout));
-  input.mutable_notices()->Assign(sink.notices().begin(), sink.notices().end());
-  return record;
+// Hive keeps a column that partitions a table in the names of folders, as in "user=7/", and not in
+// the files.
+absl::Status CheckPartitions(const std::filesystem::path& part, const Schema& schema) {
+  for (const std::string folder : part.parent_path()) {
+    const std::string column = folder.substr(0, folder.find('='));
+    if (column == folder || CountKnownNames({column}, schema) == 0) continue;
+    return InvalidArgument(
+        "the column {} is in the names of folders, which are not read; write it into the files, or "
+        "name the others with --{}-columns",
+        Quoted(column), schema.flag);
+  }
+  return absl::OkStatus();
 }
+
+class TableReader {
+ public:
+  TableReader(const Schema& schema, const TableFile& file, const RowVisitor& visit)
+      : schema_(schema),
+        file_(file),
+        sink_(schema, visit, file),
+        table_{.file = file, .sink = sink_} {}
+
+  absl::StatusOr<TableRecord> Read(const ProgressCallback& progress) {
+    for (size_t i = 0; i < file_.paths.size(); ++i)
+      RETURN_IF_ERROR(ReadPath(file_.paths[i], ShareOfWork(progress, i, file_.paths.size())));
+    const std::string paths = Printable(Join(file_.paths, ", "));
+    RETURN_IF_ERROR(Named(paths, sink_.Finish(table_.layout && table_.layout->has_header_row())));
+
+    TableRecord record{.first_rows = sink_.first_rows()};
+    v1::Manifest::Input& input = record.input;
+    input.set_table(std::string(schema_.flag));
+    input.set_path(paths);
+    input.set_sha256(digest_.Finish());
+    input.set_bytes(bytes_);
+    input.set_rows(sink_.rows());
+    input.set_layout((files_ > 1 ? Counted(files_, "file") + ", " : "") + Join(layouts_, ". "));
+    for (const std::string& notice : sink_.Notices()) input.add_notices(notice);
+    return record;
+  }
+
+ private:
+  static ProgressCallback ShareOfWork(const ProgressCallback& progress, size_t part, size_t parts) {
+    const double share = 1.0 / static_cast<double>(parts);
+    return PartOf(progress, share * static_cast<double>(part),
+                  share * static_cast<double>(part + 1));
+  }
+
+  absl::Status Named(std::string_view path, const absl::Status& status) const {
+    return At(fmt::format("--{} {}", schema_.flag, Printable(path)), status);
+  }
+
+  absl::Status ReadPath(const std::string& path, const ProgressCallback& progress) {
+    const absl::StatusOr<std::vector<std::string>> parts = ListParts(path);
+    RETURN_IF_ERROR(Named(path, parts.status()));
+    format_.reset();
+    for (size_t i = 0; i < parts->size(); ++i) {
+      const std::string& part = (*parts)[i];
+      if (part != path && file_.columns.empty())
+        RETURN_IF_ERROR(Named(path, CheckPartitions(part.substr(path.size()), schema_)));
+      // A command that converts one part should convert them all.
+      pattern_ = part == path ? path
+                              : (std::filesystem::path(path) / "**/*").string() +
+                                    std::filesystem::path(part).extension().string();
+      place_ = parts->size() > 1 || file_.paths.size() > 1 ? Printable(part) : "";
+      RETURN_IF_ERROR(Named(part, ReadFile(part, ShareOfWork(progress, i, parts->size()))));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadFile(const std::string& path, const ProgressCallback& progress) {
+    ASSIGN_OR_RETURN(ByteSource source, ByteSource::Open(path, digest_));
+    ASSIGN_OR_RETURN(LineReader lines,
+                     LineReader::Open(std::move(source), file_.encoding, progress));
+    if (Trim(lines.head()).empty() && lines.head_is_whole()) return lines.source().CheckArchive();
+    const absl::StatusOr<std::string> layout = ReadRows(lines);
+    // An archive's first member may be the wrong one, and to a reader, a file that fails looks as
+    // if it ended early.
+    RETURN_IF_ERROR(lines.source().CheckArchive());
+    RETURN_IF_ERROR(sink_.Fault());
+    RETURN_IF_ERROR(lines.status());
+    RETURN_IF_ERROR(layout.status());
+
+    sink_.Note(lines.windows_1252_lines(), "line",
+               "not in UTF-8, read as Windows-1252; --encoding names another");
+    ++files_;
+    bytes_ += lines.source().bytes_read();
+    std::vector<std::string> steps = lines.source().packings();
+    steps.insert(steps.end(), {lines.encoding(), *layout});
+    if (!table_.is_later_part && std::ranges::count(layouts_, Join(steps, ", ")) == 0)
+      layouts_.push_back(Join(steps, ", "));
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<std::string> ReadRows(LineReader& lines) {
+    // The parts of a folder are of one format, and some are too short to tell it by.
+    table_.is_later_part = format_.has_value();
+    if (!format_) {
+      ASSIGN_OR_RETURN(
+          format_, Recognize(FileSample(lines.head(), lines.head_is_whole(), schema_, file_), file_,
+                             pattern_));
+    }
+    sink_.BeginFile(place_, format_->ignore_weights);
+    ASSIGN_OR_RETURN(const std::string layout, format_->read(lines, table_));
+    return layout +
+           (format_->ignore_weights && schema_.has_weights() ? "; any weights ignored" : "");
+  }
+
+  const Schema& schema_;
+  const TableFile& file_;
+  RowSink sink_;
+  TableContext table_;
+  Sha256 digest_;
+  uint64_t files_ = 0;
+  uint64_t bytes_ = 0;
+  std::vector<std::string> layouts_;
+
+  // Of the path in hand.
+  std::optional<Recognized> format_;
+  std::string pattern_;
+  std::string place_;
+};
 
 }  // namespace
 
 absl::StatusOr<TableRecord> ReadTable(InputTable table, const TableFile& file,
                                       const RowVisitor& visit, const ProgressCallback& progress) {
-  const Schema& schema = SchemaOf(table);
-  absl::StatusOr<TableRecord> record = ReadAnyFormat(schema, file, visit, progress);
-  RETURN_IF_ERROR(At(fmt::format("--{} {}", schema.flag, Printable(file.path)), record.status()));
-  return record;
+  return TableReader(SchemaOf(table), file, visit).Read(progress);
 }
 
 }  // namespace coterie

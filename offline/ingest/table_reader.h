@@ -10,14 +10,14 @@
 
 namespace coterie {
 
-// How a file was read.
+// How a table was read.
 struct TableRecord {
   v1::Manifest::Input input;
   std::string first_rows;  // In words, each on a line. The index does not keep them.
 };
 
-// Streams the rows of a file in any format to `visit`. Every error names the flag and the file, and
-// the line if there is one.
+// Streams the rows of a table's files, in any format, to `visit`. Every error names the flag and
+// the file, and the line if there is one.
 absl::StatusOr<TableRecord> ReadTable(InputTable table, const TableFile& file,
                                       const RowVisitor& visit,
                                       const ProgressCallback& progress = IgnoreProgress);

@@ -118,6 +118,22 @@ TEST_F(Indexer, TheSameSeedGivesTheSameTables) {
   EXPECT_EQ(four, one);
 }
 
+TEST_F(Indexer, TakesATableInSeveralFilesWithFlagsForItsLayout) {
+  const BuiltIndex index({"--links", folder_.Write("a", "a~~b~~-1\n"), "--links",
+                          folder_.Write("b", "b~~c~~x\n"), "--links-separator", "~~",
+                          "--links-ignore-weights", "--interests",
+                          folder_.Write("c", "a\001x\001y\n"), "--interests-format", "adjacency",
+                          "--interests-separator", "\\001", "--stages", "tree"});
+  const auto exported = [&](const char* table) {
+    return RunOrThrow({"coterie-index", "export", "--index", index.path(), "--table", table});
+  };
+  EXPECT_EQ(exported("links"), "source\ttarget\tweight\na\tb\t1\nb\tc\t1\n");
+  EXPECT_EQ(exported("interests"), "user\titem\tweight\na\tx\t1\na\ty\t1\n");
+  EXPECT_EQ(RunProcess(Rebuild() + Arguments{"--links", folder_ / "a", "--links-separator", "coma"})
+                .status,
+            2);
+}
+
 TEST_F(Indexer, AFailedBuildLeavesThePublishedIndexAsItWas) {
   const auto before = FilesIn(index_.path());
   const std::string bad = folder_.Write("bad.tsv", "a\tb\t1\nb\tc\t-1\n");

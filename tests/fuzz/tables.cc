@@ -2,17 +2,21 @@
 #include <unistd.h>
 
 #include "common/base/status.h"
+#include "offline/ingest/formats/recognizers.h"
 #include "offline/ingest/ingest.h"
 #include "tests/fuzz/targets.h"
 
 namespace coterie {
 
 void FuzzTables(std::string_view bytes) {
+  static const std::vector<std::string> kFormats = FormatNames();
   static const int kFile = memfd_create("table", MFD_CLOEXEC);
   Insist(ftruncate(kFile, 0) == 0 &&
          pwrite(kFile, bytes.data(), bytes.size(), 0) == std::ssize(bytes));
-  const TableFile file{.path = fmt::format("/proc/self/fd/{}", kFile),
-                       .skip_bad_rows = bytes.size() % 2 == 0};
+  const TableFile file{
+      .paths = {fmt::format("/proc/self/fd/{}", kFile)},
+      .format = bytes.size() % 5 == 0 ? kFormats[bytes.size() / 5 % kFormats.size()] : "",
+      .skip_bad_rows = bytes.size() % 2 == 0};
   for (const InputTable table :
        {InputTable::kLinks, kInputTables[bytes.size() % kInputTables.size()]}) {
     const absl::StatusOr<Ingested> ingested = Ingest({.files = {{table, file}}});

@@ -11,7 +11,7 @@ namespace {
 absl::StatusOr<std::string> GraphIn(const std::string& content, TableFile file = {},
                                     bool undirected = false) {
   const TempFolder folder;
-  file.path = folder.Write("graph", content);
+  file.paths = {folder.Write("graph", content)};
   ASSIGN_OR_RETURN(const Ingested ingested,
                    Ingest({.files = {{InputTable::kLinks, file}}, .undirected = undirected}));
   const Entities& users = ingested.dataset.entities[Kind::kUsers];
@@ -32,7 +32,8 @@ std::string Seed(const std::string& name) {
 
 TEST(Formats, EachGivesTheGraphOfThePlainList) {
   const std::string plain = "2 1 1.5\n1 3 2\n4 4\n";
-  for (const char* name : {"links.jsonl", "links.mtx", "links.net", "links.gml", "links.graphml"}) {
+  for (const char* name : {"links.jsonl", "links.mtx", "links.net", "links.gml", "links.graphml",
+                           "links.gexf", "links.edgelist"}) {
     const std::string text = Seed(name);
     for (const std::string& saved :
          {text, "\uFEFF" + text, RunOrThrow({"gzip"}, text), RunOrThrow({"sed", "s/$/\r/"}, text),
@@ -107,7 +108,7 @@ TEST(Formats, BrokenFilesSayWhereAndWhy) {
       {"graph [\nedge [ source 1 target 2 weight NaN ]\n]", "line 2: the weight \"NaN\""},
       {"graph [ edge [ source 1 target 2 ]", "ends inside a list"},
       {"<graphml>\n<graph><edge source='a' target='b'>", "line 2: its XML is broken"},
-      {"<?xml version='1.0'?><gexf/>", "XML but not GraphML"},
+      {"<?xml version='1.0'?><svg/>", "XML but not GraphML"},
       {"<!DOCTYPE html><html>", "this is HTML"}};
   for (const auto& [content, message] : cases)
     EXPECT_TRUE(Fails(GraphIn(content), Code::kInvalidArgument, message));
@@ -117,7 +118,7 @@ TEST(BadRows, AreCountedAndTheFirstFewShown) {
   const TempFolder folder;
   std::string rows = "source,target,weight\na,b,1\n";
   for (int i = 0; i < 7; ++i) rows += "c,d,-1\n";
-  const TableFile file{.path = folder.Write("links", rows + "e\nb,a,1,1\nb,\"a,1\nb,c,2\n"),
+  const TableFile file{.paths = {folder.Write("links", rows + "e\nb,a,1,1\nb,\"a,1\nb,c,2\n")},
                        .skip_bad_rows = true};
   const Ingested ingested = Ingest({.files = {{InputTable::kLinks, file}}}).value();
   const v1::Manifest::Input& input = ingested.tables[0].input;

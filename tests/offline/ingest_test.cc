@@ -14,7 +14,7 @@ using std::string_literals::operator""s;
 // Each row as its values joined by bars, with the weight last in tables that have one.
 absl::StatusOr<TextRows> Read(InputTable table, const std::string& content, TableFile file = {}) {
   const TempFolder folder;
-  file.path = folder.Write("table", content);
+  file.paths = {folder.Write("table", content)};
   TextRows rows;
   const auto visit = [&](const Row& row) {
     std::vector<std::string> values;
@@ -141,7 +141,7 @@ class IngestTest : public ::testing::Test {
                                 bool undirected = false) {
     IngestOptions options{.undirected = undirected};
     for (const auto& [table, content] : tables)
-      options.files[table].path = folder_.Write(SchemaOf(table).flag, content);
+      options.files[table].paths = {folder_.Write(SchemaOf(table).flag, content)};
     return Ingest(options);
   }
 

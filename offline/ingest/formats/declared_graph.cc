@@ -13,8 +13,10 @@ uint32_t DeclaredGraph::Enter(std::string_view key, uint64_t line) {
   return number;
 }
 
-void DeclaredGraph::AddVertex(std::string_view key, std::string_view label, uint64_t line) {
+void DeclaredGraph::AddVertex(std::string_view key, std::string_view label, uint64_t line,
+                              bool is_item) {
   Vertex& vertex = vertices_[Enter(key, line)];
+  vertex.is_item = is_item;
   if (vertex.label.empty()) vertex.label = Trim(label);
 }
 
@@ -28,7 +30,8 @@ absl::StatusOr<std::string> DeclaredGraph::Deliver(bool is_mutual, bool prefer_l
                                                    RowSink& sink) const {
   Dictionary labels;
   for (const Vertex& vertex : vertices_) {
-    if (prefer_labels && !vertex.label.empty()) labels.Add(vertex.label);
+    if (prefer_labels && !vertex.label.empty())
+      labels.Add((vertex.is_item ? "i" : "u") + vertex.label);
   }
   const bool by_label = labels.size() + (keys_.Find("") ? 1 : 0) == keys_.size();
   const auto id = [&](uint32_t vertex) {
@@ -46,7 +49,8 @@ absl::StatusOr<std::string> DeclaredGraph::Deliver(bool is_mutual, bool prefer_l
   for (uint32_t vertex = 0; vertex < keys_.size(); ++vertex) {
     if (!keys_[vertex].empty())
       RETURN_IF_ERROR(sink.AddVertex(id(vertex), by_label ? "" : vertices_[vertex].label,
-                                     vertices_[vertex].line));
+                                     vertices_[vertex].line,
+                                     vertices_[vertex].is_item ? Row::kItemVertex : Row::kVertex));
   }
   const char* const direction = mutual == edges_.size() ? "undirected" : "partly directed";
   return fmt::format("{}, {}; {} as ids", mutual == 0 ? "directed" : direction,
@@ -54,14 +58,21 @@ absl::StatusOr<std::string> DeclaredGraph::Deliver(bool is_mutual, bool prefer_l
                      by_label ? "labels" : "keys");
 }
 
-bool IsWeightAttribute(std::string_view name, const Schema& schema, const TableFile& file) {
-  const std::string folded = Fold(name);
-  if (!file.columns.empty()) {
-    const std::vector<std::string_view> chosen = Split(file.columns, ',');
-    return chosen.size() > 2 && folded == Fold(chosen[2]);
+WeightAttribute::WeightAttribute(const Schema& schema, const TableFile& file) {
+  const std::vector<std::string_view> chosen = Split(file.columns, ',');
+  if (file.ignore_weights) return;
+  if (file.columns.empty()) {
+    folded_names_.assign(schema.roles.back().aliases.begin(), schema.roles.back().aliases.end());
+    folded_names_.emplace_back("value");  // As in Newman's well-known files.
+  } else if (chosen.size() > 2) {
+    folded_names_.push_back(Fold(chosen[2]));
   }
-  // "value" is what Newman's well-known files call it.
-  return folded == "value" || std::ranges::count(schema.roles.back().aliases, folded) > 0;
+}
+
+bool WeightAttribute::IsNamed(std::string_view name) {
+  const auto [answer, is_new] = answers_.try_emplace(ToAbsl(name));
+  if (is_new) answer->second = std::ranges::count(folded_names_, Fold(name)) > 0;
+  return answer->second;
 }
 
 absl::Status CheckDeclaredCount(uint64_t vertices, uint64_t lines) {

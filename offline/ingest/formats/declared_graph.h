@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 
 #include "common/containers/dictionary.h"
@@ -24,7 +25,8 @@ class DeclaredGraph {
     uint64_t line = 0;
   };
 
-  void AddVertex(std::string_view key, std::string_view label, uint64_t line);
+  // Among interests, a vertex is a user unless `is_item`.
+  void AddVertex(std::string_view key, std::string_view label, uint64_t line, bool is_item = false);
   void AddLink(const Link& link);
 
   // Gives `sink` the edges and then the vertices, which numbers the vertices as a plain list of the
@@ -36,6 +38,7 @@ class DeclaredGraph {
   struct Vertex {
     std::string label;
     uint64_t line = 0;
+    bool is_item = false;
   };
   struct Ends {
     uint32_t source = 0;
@@ -52,8 +55,18 @@ class DeclaredGraph {
   StringList weights_;
 };
 
-// The name of the edges' attribute that holds their weight: the third of --TABLE-columns, if given.
-bool IsWeightAttribute(std::string_view name, const Schema& schema, const TableFile& file);
+// Which of the edges' attributes is their weight: the third of --TABLE-columns if that is given, or
+// else any with a weight's name.
+class WeightAttribute {
+ public:
+  WeightAttribute(const Schema& schema, const TableFile& file);
+
+  bool IsNamed(std::string_view name);
+
+ private:
+  std::vector<std::string> folded_names_;
+  absl::flat_hash_map<std::string, bool> answers_;  // Folding a name for each edge would be slow.
+};
 
 // A count of vertices costs a file a few bytes, and the build much memory, so a typo is refused.
 absl::Status CheckDeclaredCount(uint64_t vertices, uint64_t lines);

@@ -1,10 +1,12 @@
 #include <algorithm>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 
 #include "common/base/status.h"
 #include "offline/ingest/formats/readers.h"
 #include "offline/ingest/tables/layout.h"
+#include "offline/ingest/tables/literals.h"
 
 namespace coterie {
 namespace {
@@ -12,26 +14,38 @@ namespace {
 // Each further line of a quoted field has the whole record split again, so their number is bounded.
 constexpr size_t kMaxLinesInARow = 2000;
 
+// As under the header in Markdown, and in what psql prints.
+bool IsRule(std::string_view line) {
+  return line.find("---") != std::string_view::npos &&
+         line.find_first_not_of("-+|:, \t") == std::string_view::npos;
+}
+
+// psql's last line.
+bool IsRowCount(std::string_view line) {
+  return line.starts_with('(') && (line.ends_with(" rows)") || line == "(1 row)");
+}
+
 class DelimitedReader {
  public:
-  DelimitedReader(LineReader& lines, RowSink& sink)
-      : schema_(sink.schema()), lines_(lines), sink_(sink) {}
+  DelimitedReader(LineReader& lines, TableContext& table, Row::Type type)
+      : schema_(table.sink.schema()),
+        lines_(lines),
+        table_(table),
+        sink_(table.sink),
+        type_(type) {}
 
-  absl::StatusOr<std::string> Read(const TableFile& file) {
-    RETURN_IF_ERROR(ReadLayout(file));
-    const bool has_weights = !layout_.header.empty() &&
-                             schema_.roles.back().type == Role::kWeight && layout_.columns.back();
-    sink_.SetWeightRules(layout_.separator, has_weights);
-    const bool has_words = schema_.roles.back().type != Role::kWeight;
-    max_fields_ = layout_.header.empty() && has_words && layout_.separator == ' '
-                      ? layout_.width
-                      : layout_.header.size();
+  absl::StatusOr<std::string> Read() {
+    RETURN_IF_ERROR(ReadLayout());
+    sink_.SetSeparator(layout_.separator);
+    if (layout_.has_header_row()) {
+      max_fields_ = layout_.header.size();
+    } else if (!schema_.has_weights() && layout_.separator == kSpaces) {
+      max_fields_ = layout_.width;
+    }
     while (const std::optional<std::string_view> line = lines_.Next())
       RETURN_IF_ERROR(ReadRow(*line, lines_.line_number()));
-    if (widest_ == 0 && !layout_.header.empty())
-      return InvalidArgument(
-          "the table is empty but for its header; give it rows, or leave out --{}", schema_.flag);
-
+    for (const std::string& notice : layout_.notices) sink_.Note(notice);
+    sink_.Note(blank_weights_, "blank weight", "read as 1");
     sink_.Note(layout_.title_lines, "line", "skipped above the header");
     sink_.Note(comments_, "comment", "skipped");
     sink_.Note(repeated_headers_, "repeat", "of the header skipped");
@@ -46,30 +60,42 @@ class DelimitedReader {
   }
 
  private:
-  absl::Status ReadLayout(const TableFile& file) {
-    // Enough rows to judge by, below however many comments.
-    std::vector<std::string_view> sample;
-    for (size_t rows = 0; rows < 100 && sample.size() < 10'000;) {
-      const std::optional<std::string_view> line = lines_.Peek(sample.size());
-      if (!line) break;
-      sample.push_back(*line);
-      if (line->find_first_of("#%") != 0 && !line->empty()) ++rows;
-    }
+  absl::Status ReadLayout() {
+    const std::vector<std::string_view> lines = PeekSample(lines_);
     RETURN_IF_ERROR(lines_.status());
-    ASSIGN_OR_RETURN(layout_, DetectLayout(sample, schema_, file));
+    const TableFile& file = table_.file;
+    const std::optional<TableLayout>& earlier = table_.layout;
+    if (earlier && table_.is_later_part) {
+      ASSIGN_OR_RETURN(
+          layout_,
+          ContinueLayout(*earlier, SplitSample(lines, schema_, earlier->separator), schema_, file));
+    } else {
+      const TableSample sample = SplitSample(lines, schema_, file.separator);
+      ASSIGN_OR_RETURN(layout_, DetectLayout(sample, schema_, file));
+      // Of files that were cut from one, only the first has the header.
+      if (earlier && layout_.header.empty() && earlier->separator == layout_.separator &&
+          earlier->width == layout_.width) {
+        ASSIGN_OR_RETURN(layout_, ContinueLayout(*earlier, sample, schema_, file));
+      }
+      if (!sample.rows.empty()) table_.layout = layout_;
+    }
     for (size_t line = 0; line < layout_.lines_before_data; ++line) lines_.Next();
+    is_ruled_ = layout_.has_header_row() && IsRule(lines_.Peek(0).value_or(""));
+    if (is_ruled_) lines_.Next();
     return absl::OkStatus();
   }
 
   absl::Status ReadRow(std::string_view line, uint64_t number) {
     const bool is_complete = fields_.Split(line, layout_.separator);
     if (fields_.empty()) return absl::OkStatus();
-    if (!absl::ascii_isalnum(line[0]) && IsComment(line, fields_, layout_)) {
+    if (!absl::ascii_isalnum(line[0]) &&
+        (IsComment(line, fields_, layout_.separator, layout_.width) ||
+         (is_ruled_ && IsRowCount(line)))) {
       ++comments_;
       return absl::OkStatus();
     }
-    if (!layout_.header.empty() && fields_[0] == layout_.header[0] &&
-        fields_.ToStrings() == layout_.header) {
+    if (layout_.has_header_row() && fields_[0] == layout_.first_row[0] &&
+        fields_.ToStrings() == layout_.first_row) {
       ++repeated_headers_;
       return absl::OkStatus();
     }
@@ -80,10 +106,24 @@ class DelimitedReader {
       widest_ = std::max(widest_, fields_.size());
     }
     if (max_fields_ > 0 && fields_.size() > max_fields_) return sink_.Reject(TooWide(), number);
+    return Deliver(number);
+  }
+
+  absl::Status Deliver(uint64_t number) {
     std::string_view* value = row_.values.data();
     for (const std::optional<size_t>& column : layout_.columns)
       *value++ = fields_[column.value_or(SIZE_MAX)];
-    row_.weight = 1;
+    if (value[-1].empty() && schema_.has_weights() && !row_[1].empty() && layout_.columns.back() &&
+        !layout_.header.empty())
+      ++blank_weights_;
+    const bool is_undirected =
+        layout_.direction_column &&
+        absl::EqualsIgnoreCase(ToAbsl(fields_[*layout_.direction_column]), "undirected");
+    row_.type = is_undirected ? Row::kMutual : type_;
+    if (layout_.list_role) {
+      if (const auto list = ParseList(row_[*layout_.list_role]))
+        return sink_.AddEach(row_, *layout_.list_role, *list, number);
+    }
     return sink_.Add(row_, number);
   }
 
@@ -102,8 +142,8 @@ class DelimitedReader {
       for (size_t i = 0; i <= ahead; ++i) lines_.Next();
       return absl::OkStatus();
     }
-    // Files with tabs are rarely quoted, so there a lone quote is taken as text.
-    if (layout_.separator != '\t') {
+    // Files with tabs or Ctrl-A are rarely quoted, so there a lone quote is taken as text.
+    if (layout_.separator != "\t" && layout_.separator != kControlA) {
       return InvalidArgument("a quote is never closed; close it, or double it inside quotes");
     }
     record_.resize(first_size);
@@ -114,7 +154,8 @@ class DelimitedReader {
   // Whether the opening quote has met its own closing one, and not some quote in a later row.
   bool ClosedItsOwnQuote() const {
     const auto swallows_a_row = [&](const std::string& field) {
-      return layout_.separator == '\t' && field.find('\t') != std::string::npos &&
+      return (layout_.separator == "\t" || layout_.separator == kControlA) &&
+             field.find(layout_.separator) != std::string::npos &&
              field.find('\n') != std::string::npos;
     };
     return fields_.quoted_line_breaks() == static_cast<size_t>(std::ranges::count(record_, '\n')) &&
@@ -131,21 +172,43 @@ class DelimitedReader {
 
   const Schema& schema_;
   LineReader& lines_;
+  TableContext& table_;
   RowSink& sink_;
-  Layout layout_;
+  const Row::Type type_;
+  TableLayout layout_;
+  bool is_ruled_ = false;  // Whether a line of dashes is under the header.
   size_t max_fields_ = 0;  // 0: any number.
   Fields fields_;
   Row row_;
   std::string record_;
   uint64_t comments_ = 0;
+  uint64_t blank_weights_ = 0;
   uint64_t repeated_headers_ = 0;
   size_t widest_ = 0;
 };
 
 }  // namespace
 
-absl::StatusOr<std::string> ReadDelimited(LineReader& lines, const TableFile& file, RowSink& sink) {
-  return DelimitedReader(lines, sink).Read(file);
+std::vector<std::string_view> PeekSample(LineReader& lines) {
+  constexpr size_t kRows = 100;
+  constexpr size_t kMaxLines = 10'000;  // With the comments.
+  std::vector<std::string_view> sample;
+  for (size_t rows = 0; rows < kRows && sample.size() < kMaxLines;) {
+    const std::optional<std::string_view> line = lines.Peek(sample.size());
+    if (!line) break;
+    sample.push_back(*line);
+    if (line->find_first_of("#%") != 0 && !line->empty()) ++rows;
+  }
+  return sample;
+}
+
+absl::StatusOr<std::string> ReadDelimited(LineReader& lines, TableContext& table) {
+  return DelimitedReader(lines, table, Row::kPlain).Read();
+}
+
+absl::StatusOr<std::string> ReadUndirected(LineReader& lines, TableContext& table) {
+  ASSIGN_OR_RETURN(const std::string how, DelimitedReader(lines, table, Row::kMutual).Read());
+  return "undirected, " + how;
 }
 
 }  // namespace coterie

@@ -1,3 +1,5 @@
+#include <libxml/HTMLparser.h>
+
 #include <map>
 
 #include "absl/strings/ascii.h"
@@ -11,18 +13,20 @@
 namespace coterie {
 namespace {
 
-// What stands between & and ;, as text. Empty if it is not a known entity.
+// What stands between & and ;, as text. Empty if it is not one of HTML's entities.
 std::string CharacterNamed(std::string_view name) {
-  static const std::map<std::string_view, std::string> kNamed = {
-      {"amp", "&"}, {"apos", "'"}, {"gt", ">"}, {"lt", "<"}, {"quot", "\""}};
-  if (kNamed.contains(name)) return kNamed.at(name);
   UChar32 code = 0;
-  const bool is_number =
-      name.starts_with("#x")
-          ? absl::SimpleHexAtoi(ToAbsl(name.substr(2)), &code)
-          : name.starts_with('#') && absl::SimpleAtoi(ToAbsl(name.substr(1)), &code);
+  if (name.starts_with('#')) {
+    const bool is_number = name.starts_with("#x")
+                               ? absl::SimpleHexAtoi(ToAbsl(name.substr(2)), &code)
+                               : absl::SimpleAtoi(ToAbsl(name.substr(1)), &code);
+    if (!is_number) return "";
+  } else if (const htmlEntityDesc* entity =
+                 htmlEntityLookup(reinterpret_cast<const xmlChar*>(std::string(name).c_str()))) {
+    code = static_cast<UChar32>(entity->value);
+  }
   std::string text;
-  if (is_number && code > 0) icu::UnicodeString(code).toUTF8String(text);
+  if (code > 0) icu::UnicodeString(code).toUTF8String(text);
   return text;
 }
 
@@ -42,7 +46,7 @@ std::string DecodeEntities(std::string_view text) {
 class GmlReader {
  public:
   GmlReader(LineReader& lines, const TableFile& file, RowSink& sink)
-      : lines_(lines), file_(file), sink_(sink) {}
+      : lines_(lines), weight_(sink.schema(), file), sink_(sink) {}
 
   absl::StatusOr<std::string> Read() {
     while (SkipToToken()) {
@@ -112,8 +116,7 @@ class GmlReader {
     ASSIGN_OR_RETURN(std::string value, TakeValue());
     if (depth_ == 1 && key == "directed") is_directed_ = value != "0";
     if (depth_ != 2) return absl::OkStatus();
-    if ((link_.weight.empty() || key == "weight") && IsWeightAttribute(key, sink_.schema(), file_))
-      link_.weight = value;
+    if ((link_.weight.empty() || key == "weight") && weight_.IsNamed(key)) link_.weight = value;
     values_[key] = std::move(value);
     return absl::OkStatus();
   }
@@ -131,7 +134,7 @@ class GmlReader {
   }
 
   LineReader& lines_;
-  const TableFile& file_;
+  WeightAttribute weight_;
   RowSink& sink_;
   DeclaredGraph graph_;
   std::string_view rest_;  // Of the line in hand.
@@ -147,8 +150,8 @@ class GmlReader {
 
 }  // namespace
 
-absl::StatusOr<std::string> ReadGml(LineReader& lines, const TableFile& file, RowSink& sink) {
-  return GmlReader(lines, file, sink).Read();
+absl::StatusOr<std::string> ReadGml(LineReader& lines, TableContext& table) {
+  return GmlReader(lines, table.file, table.sink).Read();
 }
 
 }  // namespace coterie

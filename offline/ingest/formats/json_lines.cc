@@ -1,11 +1,12 @@
 #include <algorithm>
+#include <map>
 
 #include "nlohmann/json.hpp"
 
 #include "common/base/status.h"
 #include "common/containers/dictionary.h"
 #include "offline/ingest/formats/readers.h"
-#include "offline/ingest/tables/header.h"
+#include "offline/ingest/tables/columns.h"
 
 namespace coterie {
 namespace {
@@ -14,12 +15,13 @@ namespace {
 constexpr size_t kRowsForKeys = 100;
 
 // One line's keys and values, as text. Parsing by events keeps a number as it is written, which an
-// id of 21 digits needs. A list of plain values is joined by bars, and deeper ones are ignored.
+// id of 21 digits needs. A list of plain values is also joined by bars. Deeper values are ignored.
 class JsonRow final : public nlohmann::json::json_sax_t {
  public:
   bool Parse(std::string_view line) {
     keys.clear();
     values.clear();
+    lists.clear();
     depth_ = 0;
     is_array = Trim(line).starts_with('[');
     return (is_array || Trim(line).starts_with('{')) && nlohmann::json::sax_parse(line, this);
@@ -28,6 +30,7 @@ class JsonRow final : public nlohmann::json::json_sax_t {
   bool is_array = false;
   std::vector<std::string> keys;
   std::vector<std::string> values;
+  std::map<size_t, std::vector<std::string>> lists;  // By their place among `values`.
 
   bool null() override { return Take(""); }
   bool boolean(bool value) override { return Take(value ? "true" : "false"); }
@@ -52,13 +55,18 @@ class JsonRow final : public nlohmann::json::json_sax_t {
  private:
   bool Take(std::string_view text) {
     if (depth_ == 1) values.emplace_back(Trim(text));
-    if (depth_ == 2 && in_list_)
+    if (depth_ == 2 && in_list_) {
       values.back().append(values.back().empty() ? "" : "|").append(text);
+      lists[values.size() - 1].emplace_back(Trim(text));
+    }
     return true;
   }
 
   bool Descend(bool is_list) {
+    // A list of objects or of lists is not one of ids.
+    if (depth_ == 2 && in_list_) lists.erase(values.size() - 1);
     if (depth_++ != 1) return true;
+    if (is_list) lists[values.size()] = {};
     values.emplace_back();
     in_list_ = is_list;
     return true;
@@ -70,8 +78,8 @@ class JsonRow final : public nlohmann::json::json_sax_t {
 
 class JsonLinesReader {
  public:
-  JsonLinesReader(LineReader& lines, const TableFile& file, RowSink& sink)
-      : lines_(lines), file_(file), sink_(sink) {}
+  JsonLinesReader(LineReader& lines, TableContext& table)
+      : lines_(lines), table_(table), file_(table.file), sink_(table.sink) {}
 
   absl::StatusOr<std::string> Read() {
     RETURN_IF_ERROR(ChooseKeys());
@@ -84,28 +92,55 @@ class JsonLinesReader {
                          lines_.line_number()));
         continue;
       }
-      Row row;
-      for (size_t i = 0; i < json_.values.size(); ++i) {
-        const size_t column = json_.is_array ? i : ColumnOf(json_.keys[i]);
-        for (size_t role = 0; role < layout_.columns.size(); ++role) {
-          if (layout_.columns[role] == column) row.values[role] = json_.values[i];
-        }
-      }
-      RETURN_IF_ERROR(sink_.Add(row, lines_.line_number()));
+      RETURN_IF_ERROR(Deliver());
     }
+    table_.layout = layout_;
+    for (const std::string& notice : layout_.notices) sink_.Note(notice);
     return "JSON Lines; " + DescribeColumns(layout_, sink_.schema());
   }
 
  private:
   absl::Status ChooseKeys() {
+    if (table_.is_later_part && table_.layout) {
+      layout_ = *table_.layout;
+      for (const std::string& key : layout_.header) keys_.Add(key);
+      return absl::OkStatus();
+    }
+    std::vector<SampleRow> rows;
     for (size_t ahead = 0; ahead < kRowsForKeys; ++ahead) {
       if (!json_.Parse(lines_.Peek(ahead).value_or(""))) continue;
       layout_.width = std::max(layout_.width, json_.values.size());
-      for (const std::string& key : json_.keys) {
-        if (keys_.Add(key) == layout_.header.size()) layout_.header.push_back(key);
+      std::vector<std::string>& fields = rows.emplace_back().fields;
+      for (size_t i = 0; i < json_.values.size(); ++i) {
+        const size_t column = json_.is_array ? i : keys_.Add(json_.keys[i]);
+        if (!json_.is_array && column == layout_.header.size())
+          layout_.header.push_back(json_.keys[i]);
+        fields.resize(std::max(fields.size(), column + 1));
+        fields[column] = json_.values[i];
       }
     }
-    return AssignColumns(sink_.schema(), file_, layout_);
+    return AssignColumns(rows, sink_.schema(), file_, layout_);
+  }
+
+  // A list in the place of an id makes a row of each of its values.
+  absl::Status Deliver() {
+    Row row;
+    std::optional<std::pair<size_t, size_t>> list;  // Its role, and its place among the values.
+    for (size_t i = 0; i < json_.values.size(); ++i) {
+      const size_t column = json_.is_array ? i : ColumnOf(json_.keys[i]);
+      for (size_t role = 0; role < layout_.columns.size(); ++role) {
+        if (layout_.columns[role] != column) continue;
+        row.values[role] = json_.values[i];
+        if (!json_.lists.contains(i) || sink_.schema().roles[role].type != Role::kId) continue;
+        if (list)
+          return sink_.Reject(
+              InvalidArgument("two of its ids are lists; give each pair a line of its own"),
+              lines_.line_number());
+        list = {role, i};
+      }
+    }
+    return list ? sink_.AddEach(row, list->first, json_.lists[list->second], lines_.line_number())
+                : sink_.Add(row, lines_.line_number());
   }
 
   size_t ColumnOf(const std::string& key) {
@@ -119,17 +154,18 @@ class JsonLinesReader {
   }
 
   LineReader& lines_;
+  TableContext& table_;
   const TableFile& file_;
   RowSink& sink_;
   JsonRow json_;
-  Layout layout_;
+  TableLayout layout_;
   Dictionary keys_;
 };
 
 }  // namespace
 
-absl::StatusOr<std::string> ReadJsonLines(LineReader& lines, const TableFile& file, RowSink& sink) {
-  return JsonLinesReader(lines, file, sink).Read();
+absl::StatusOr<std::string> ReadJsonLines(LineReader& lines, TableContext& table) {
+  return JsonLinesReader(lines, table).Read();
 }
 
 }  // namespace coterie

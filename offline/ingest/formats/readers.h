@@ -1,30 +1,43 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "absl/status/statusor.h"
 
 #include "offline/ingest/row_sink.h"
 #include "offline/ingest/source/line_reader.h"
+#include "offline/ingest/tables/layout.h"
 
 namespace coterie {
 
+// What the files of one table share.
+struct TableContext {
+  const TableFile& file;
+  RowSink& sink;
+  // That of the last file which had one of its own.
+  std::optional<TableLayout> layout;
+  // Whether the file in hand is a folder's second part, or a later one.
+  bool is_later_part = false;
+};
+
 // One reader for each format. Each puts a file's rows in the sink, and says in words how it read
 // them.
-
-absl::StatusOr<std::string> ReadDelimited(LineReader& lines, const TableFile& file, RowSink& sink);
-absl::StatusOr<std::string> ReadJsonLines(LineReader& lines, const TableFile& file, RowSink& sink);
-absl::StatusOr<std::string> ReadMatrixMarket(LineReader& lines, const TableFile& file,
-                                             RowSink& sink);
-absl::StatusOr<std::string> ReadPajek(LineReader& lines, const TableFile& file, RowSink& sink);
-absl::StatusOr<std::string> ReadGml(LineReader& lines, const TableFile& file, RowSink& sink);
-absl::StatusOr<std::string> ReadGraphMl(LineReader& lines, const TableFile& file, RowSink& sink);
+absl::StatusOr<std::string> ReadDelimited(LineReader& lines, TableContext& table);
+// A delimited table whose links all go both ways.
+absl::StatusOr<std::string> ReadUndirected(LineReader& lines, TableContext& table);
+absl::StatusOr<std::string> ReadJsonLines(LineReader& lines, TableContext& table);
+absl::StatusOr<std::string> ReadAdjacencyLists(LineReader& lines, TableContext& table);
+absl::StatusOr<std::string> ReadNetworkX(LineReader& lines, TableContext& table);
+absl::StatusOr<std::string> ReadMatrixMarket(LineReader& lines, TableContext& table);
+absl::StatusOr<std::string> ReadPajek(LineReader& lines, TableContext& table);
+absl::StatusOr<std::string> ReadGml(LineReader& lines, TableContext& table);
+absl::StatusOr<std::string> ReadGraphMl(LineReader& lines, TableContext& table);
+absl::StatusOr<std::string> ReadGexf(LineReader& lines, TableContext& table);
 
 using FormatReader = decltype(&ReadDelimited);
 
-// The reader for a file that starts with `head`. Fails if the format is known not to suit the
-// table, since such a file would split into fields without complaint, and index as nonsense.
-absl::StatusOr<FormatReader> ChooseReader(std::string_view head, const Schema& schema,
-                                          const TableFile& file);
+// The next lines, with enough rows among them to judge a layout by. They stay unread.
+std::vector<std::string_view> PeekSample(LineReader& lines);
 
 }  // namespace coterie

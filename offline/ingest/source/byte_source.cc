@@ -1,52 +1,77 @@
 #include "offline/ingest/source/byte_source.h"
 
+#include <fcntl.h>
 #include <openssl/evp.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #include <filesystem>
+#include <system_error>
 
 #include "absl/strings/escaping.h"
 
 #include "common/base/status.h"
+#include "offline/ingest/source/unpack.h"
 
 namespace coterie {
+namespace {
 
-struct ByteSource::Stream {
-  Chunk Read() const {
-    Chunk chunk{.bytes = std::string(size_t{1} << 18, '\0')};
-    const int count =
-        gzread(file.get(), chunk.bytes.data(), static_cast<unsigned>(chunk.bytes.size()));
-    int error = Z_OK;
-    gzerror(file.get(), &error);
-    if (error == Z_ERRNO)
-      return {DataLoss("cannot read it: {}", std::generic_category().message(errno))};
-    if (error != Z_OK) return {DataLoss("its gzip data is damaged or cut short; fetch it again")};
-    chunk.bytes.resize(count);
-    chunk.file_offset = gzoffset(file.get());
-    chunk.gzipped = gzdirect(file.get()) == 0;
-    EVP_DigestUpdate(digest.get(), chunk.bytes.data(), count);
-    return chunk;
-  }
+// Content is streamed, but its rows are kept, so a small file must not unpack without end. Real
+// tables shrink to a third, and XML to a fiftieth. gzip alone has a limit of its own, 1,032.
+constexpr uint64_t kMaxUnpackingRatio = 200;
+constexpr uint64_t kAlwaysUnpacked = uint64_t{64} << 20;
 
-  std::unique_ptr<gzFile_s, int (*)(gzFile)> file{nullptr, gzclose};
-  std::unique_ptr<EVP_MD_CTX, void (*)(EVP_MD_CTX*)> digest{EVP_MD_CTX_new(), EVP_MD_CTX_free};
+}  // namespace
+
+struct Sha256::Context {
+  std::unique_ptr<EVP_MD_CTX, void (*)(EVP_MD_CTX*)> state{EVP_MD_CTX_new(), EVP_MD_CTX_free};
 };
 
-absl::StatusOr<ByteSource> ByteSource::Open(const std::string& path) {
-  std::error_code error;
-  if (std::filesystem::is_directory(path, error)) {
-    return InvalidArgument("this is a folder; give the table's file");
+Sha256::Sha256() : context_(std::make_shared<Context>()) {
+  EVP_DigestInit_ex(context_->state.get(), EVP_sha256(), nullptr);
+}
+
+void Sha256::Add(std::string_view bytes) {
+  EVP_DigestUpdate(context_->state.get(), bytes.data(), bytes.size());
+}
+
+std::string Sha256::Finish() {
+  std::string digest(EVP_MD_size(EVP_sha256()), '\0');
+  EVP_DigestFinal_ex(context_->state.get(), reinterpret_cast<unsigned char*>(digest.data()),
+                     nullptr);
+  return absl::BytesToHexString(digest);
+}
+
+struct ByteSource::Reader {
+  Chunk Read() {
+    absl::StatusOr<std::string> bytes = unpacked.stream->Read();
+    if (!bytes.ok()) return {bytes.status()};
+    total += bytes->size();
+    const bool is_plain_gzip = unpacked.packings.size() == 1 && unpacked.packings[0] == "gzip";
+    if (!is_plain_gzip && total > kAlwaysUnpacked + (kMaxUnpackingRatio * file->offset())) {
+      return {InvalidArgument(
+          "it unpacks to more than the limit of {} and {} times its size; if that is meant, "
+          "unpack it into a pipe, and give - as the file",
+          ByteSize(kAlwaysUnpacked), kMaxUnpackingRatio)};
+    }
+    digest->Add(*bytes);
+    return {.bytes = *std::move(bytes), .file_offset = file->offset()};
   }
-  ByteSource source;
-  source.stream_ = std::make_shared<Stream>();
-  auto& [file, digest] = *source.stream_;
-  file.reset(path == "-" ? gzdopen(dup(STDIN_FILENO), "rb") : gzopen(path.c_str(), "rbe"));
-  if (file == nullptr) {
+
+  Unpacked unpacked;
+  const FileStream* file = nullptr;  // At the bottom of `unpacked`.
+  Sha256* digest = nullptr;
+  uint64_t total = 0;
+};
+
+absl::StatusOr<ByteSource> ByteSource::Open(const std::string& path, Sha256& digest) {
+  const int descriptor = path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0)
     return NotFound("cannot open it: {}; check the path", std::generic_category().message(errno));
-  }
-  gzbuffer(file.get(), 1 << 17);
-  EVP_DigestInit_ex(digest.get(), EVP_sha256(), nullptr);
+  auto file = std::make_unique<FileStream>(descriptor);
+  ByteSource source;
+  source.reader_ = std::make_shared<Reader>(Reader{.file = file.get(), .digest = &digest});
+  ASSIGN_OR_RETURN(source.reader_->unpacked, Unpack(std::move(file)));
+  std::error_code error;
   const uint64_t size = std::filesystem::file_size(path, error);
   source.file_size_ = error ? 0 : size;
   source.ReadAhead();
@@ -55,10 +80,10 @@ absl::StatusOr<ByteSource> ByteSource::Open(const std::string& path) {
 
 void ByteSource::ReadAhead() {
   // A pipe is read only on demand, or the report of a bad row would wait for the pipe's writer.
-  const bool is_worthwhile = file_size_ > (1 << 16);
+  const bool is_worthwhile = file_size_ > kInputChunkBytes / 4;
   next_ =
       std::async(is_worthwhile ? std::launch::async | std::launch::deferred : std::launch::deferred,
-                 [stream = stream_] { return stream->Read(); });
+                 [reader = reader_] { return reader->Read(); });
 }
 
 absl::StatusOr<std::string_view> ByteSource::Read() {
@@ -69,17 +94,19 @@ absl::StatusOr<std::string_view> ByteSource::Read() {
   return chunk_.bytes;
 }
 
+absl::Status ByteSource::CheckArchive() {
+  while (reader_->unpacked.is_archive) {
+    ASSIGN_OR_RETURN(const std::string_view chunk, Read());
+    if (chunk.empty()) break;
+  }
+  return absl::OkStatus();
+}
+
+const std::vector<std::string>& ByteSource::packings() const { return reader_->unpacked.packings; }
+
 double ByteSource::Fraction() const {
   if (file_size_ == 0) return 0;
   return static_cast<double>(chunk_.file_offset) / static_cast<double>(file_size_);
-}
-
-std::string ByteSource::Sha256() {
-  if (next_.valid()) next_.wait();
-  std::string digest(32, '\0');
-  EVP_DigestFinal_ex(stream_->digest.get(), reinterpret_cast<unsigned char*>(digest.data()),
-                     nullptr);
-  return absl::BytesToHexString(digest);
 }
 
 }  // namespace coterie

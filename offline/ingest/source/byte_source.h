@@ -1,43 +1,59 @@
 #pragma once
 
+#include <cstdint>
 #include <future>
 #include <memory>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/statusor.h"
 
 namespace coterie {
 
-// The bytes of a file or a pipe, unpacked if they are gzipped. "-" is standard input. While the
-// caller works on one chunk of a file, another thread reads, unpacks and hashes the next.
+// The SHA-256 of bytes that come in pieces.
+class Sha256 {
+ public:
+  Sha256();
+  void Add(std::string_view bytes);
+  // In hexadecimal. Call once, at the end.
+  std::string Finish();
+
+ private:
+  struct Context;
+  std::shared_ptr<Context> context_;
+};
+
+// The bytes of a file or a pipe, unpacked. "-" is standard input. While the caller works on one
+// chunk of a file, another thread reads, unpacks and hashes the next.
 class ByteSource {
  public:
-  static absl::StatusOr<ByteSource> Open(const std::string& path);
+  // The content is added to `digest`, which must outlive the source.
+  static absl::StatusOr<ByteSource> Open(const std::string& path, Sha256& digest);
 
   // The next chunk, valid until the next call. Empty at the end.
   absl::StatusOr<std::string_view> Read();
+  // If the file is an archive, reads on to its end, and so fails if it holds a second table.
+  absl::Status CheckArchive();
 
-  bool gzipped() const { return chunk_.gzipped; }
+  // From the outside in, as in {"gzip", "tar"}.
+  const std::vector<std::string>& packings() const;
   uint64_t bytes_read() const { return bytes_read_; }
   // How much of the file has been read, from 0 to 1. Always 0 for a pipe.
   double Fraction() const;
-  // Of all that was read, in hexadecimal. Call once, at the end.
-  std::string Sha256();
 
  private:
-  struct Stream;
+  struct Reader;
   struct Chunk {
     absl::Status status;
     std::string bytes;
     uint64_t file_offset = 0;
-    bool gzipped = false;
   };
 
   ByteSource() = default;
   void ReadAhead();
 
-  std::shared_ptr<Stream> stream_;
+  std::shared_ptr<Reader> reader_;
   uint64_t file_size_ = 0;
   uint64_t bytes_read_ = 0;
   Chunk chunk_;

@@ -6,15 +6,11 @@
 
 namespace coterie {
 
-absl::StatusOr<LineReader> LineReader::Open(const std::string& path, const std::string& encoding,
+absl::StatusOr<LineReader> LineReader::Open(ByteSource source, const std::string& encoding,
                                             ProgressCallback progress) {
-  ASSIGN_OR_RETURN(ByteSource source, ByteSource::Open(path));
   LineReader reader(std::move(source));
   reader.progress_ = std::move(progress);
   ASSIGN_OR_RETURN(const std::string_view head, reader.source_.Read());
-  if (head.starts_with("PK\3\4")) {
-    return InvalidArgument("this is a zip file or a spreadsheet; save the table as CSV");
-  }
   const std::string_view marked = SniffEncoding(head);
   reader.encoding_ = marked.empty() ? encoding : marked;
   if (reader.encoding_.empty()) {

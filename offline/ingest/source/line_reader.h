@@ -9,6 +9,7 @@
 #include "absl/status/statusor.h"
 
 #include "offline/ingest/source/byte_source.h"
+#include "offline/ingest/source/byte_stream.h"
 #include "offline/ingest/source/transcoder.h"
 #include "offline/progress_callback.h"
 
@@ -20,7 +21,7 @@ inline constexpr size_t kMaxLineBytes = size_t{1} << 20;
 class LineReader {
  public:
   // With no `encoding` and no byte-order mark, a line that is not UTF-8 is read as Windows-1252.
-  static absl::StatusOr<LineReader> Open(const std::string& path, const std::string& encoding,
+  static absl::StatusOr<LineReader> Open(ByteSource source, const std::string& encoding,
                                          ProgressCallback progress);
 
   // Valid until the next call. Nothing at the end, or on a failure, which status() then holds.
@@ -31,6 +32,7 @@ class LineReader {
 
   // The start of the text, until the first call of any other method.
   std::string_view head() const { return buffer_; }
+  bool head_is_whole() const { return source_.bytes_read() < kInputChunkBytes; }
   // For a format that has no lines, instead of those two: more text, or none at the end or on a
   // failure. It is UTF-8 for sure only if transcodes().
   std::string_view NextChunk();

@@ -5,8 +5,13 @@
 namespace coterie {
 namespace {
 
-bool Separates(char c, Separator separator) {
-  return c == separator || (separator == ' ' && c == '\t');
+// Where the first field of `rest` ends, if it is not quoted.
+size_t FieldEnd(std::string_view rest, Separator separator) {
+  if (separator.empty()) return rest.size();
+  if (separator == kSpaces)
+    return std::ranges::find_if(rest, [](char c) { return c == ' ' || c == '\t'; }) - rest.begin();
+  return std::min(separator.size() == 1 ? rest.find(separator[0]) : rest.find(separator),
+                  rest.size());
 }
 
 void SkipSpaces(std::string_view& rest) {
@@ -24,17 +29,32 @@ std::string_view TrimField(std::string_view field) {
 }  // namespace
 
 Fields::Quote Fields::TakeQuoted(std::string_view& rest, Separator separator) {
+  const size_t quote = rest.find('"', 1);
+  if (quote == std::string_view::npos || rest[quote - 1] != '\\')
+    return TakeEscaped(rest, separator, /*with_backslashes=*/false);
+  // That backslash may be an escape, or the end of a value such as "C:\".
+  const Quote escaped = TakeEscaped(rest, separator, /*with_backslashes=*/true);
+  if (escaped == Quote::kClosed) return escaped;
+  const Quote plain = TakeEscaped(rest, separator, /*with_backslashes=*/false);
+  return plain == Quote::kPlainText ? escaped : plain;
+}
+
+Fields::Quote Fields::TakeEscaped(std::string_view& rest, Separator separator,
+                                  bool with_backslashes) {
   const size_t begin = unquoted_.size();
   for (size_t i = 1; i < rest.size(); ++i) {
-    if (rest[i] != '"' || (i + 1 < rest.size() && rest[i + 1] == '"')) {
+    const char next = i + 1 < rest.size() ? rest[i + 1] : '\0';
+    const bool is_escape = (rest[i] == '"' && next == '"') ||
+                           (with_backslashes && rest[i] == '\\' && (next == '"' || next == '\\'));
+    if (is_escape || rest[i] != '"') {
+      if (is_escape) ++i;
       unquoted_ += rest[i];
-      if (rest[i] == '"') ++i;
       continue;
     }
     std::string_view after = rest.substr(i + 1);
-    if (separator != ' ') SkipSpaces(after);
+    if (!separator.starts_with(' ')) SkipSpaces(after);
     // As in "Weird Al" Yankovic, where the quotes are part of the name.
-    if (!after.empty() && !Separates(after.front(), separator)) {
+    if (FieldEnd(after, separator) != 0) {
       unquoted_.resize(begin);
       return Quote::kPlainText;
     }
@@ -47,18 +67,22 @@ Fields::Quote Fields::TakeQuoted(std::string_view& rest, Separator separator) {
 }
 
 bool Fields::SplitBare(std::string_view record, Separator separator) {
+  const char mark = separator.empty() ? '\0' : separator[0];
+  const char* const end = record.data() + record.size();
   const char* begin = record.data();
-  for (const char& c : record) {
-    if (c == separator) {
-      if (&c == begin) return false;
-      fields_.emplace_back(begin, &c);
-      begin = &c + 1;
-    } else if (static_cast<signed char>(c) <= '"') {  // Spaces, quotes, and all beyond ASCII.
+  for (const char* c = begin; c != end;) {
+    if (*c == mark) {
+      if (c == begin || (separator.size() != 1 &&
+                         (separator.empty() || !std::string_view(c, end).starts_with(separator))))
+        return false;
+      fields_.emplace_back(begin, c);
+      c += separator.size();
+      begin = c;
+    } else if (static_cast<signed char>(*c++) <= '"') {  // Spaces, quotes, and all beyond ASCII.
       return false;
     }
   }
-  if (begin != record.data() + record.size())
-    fields_.emplace_back(begin, record.data() + record.size());
+  if (begin != end) fields_.emplace_back(begin, end);
   return true;
 }
 
@@ -69,14 +93,13 @@ bool Fields::Split(std::string_view record, Separator separator) {
   fields_.clear();
   unquoted_.reserve(record.size());  // So that it never moves under the fields that point into it.
   bool complete = true;
-  for (std::string_view rest = record;; rest.remove_prefix(1)) {
-    if (separator == ' ') rest = Trim(rest);
+  for (std::string_view rest = record;; rest.remove_prefix(separator.size())) {
+    if (separator == kSpaces) rest = Trim(rest);
     SkipSpaces(rest);
     const Quote quote = rest.starts_with('"') ? TakeQuoted(rest, separator) : Quote::kPlainText;
     if (quote != Quote::kClosed) {
       complete = complete && quote != Quote::kOpen;
-      size_t end = 0;
-      while (end < rest.size() && !Separates(rest[end], separator)) ++end;
+      const size_t end = FieldEnd(rest, separator);
       fields_.push_back(TrimField(rest.substr(0, end)));
       rest.remove_prefix(end);
     }

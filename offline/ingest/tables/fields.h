@@ -9,8 +9,10 @@
 namespace coterie {
 
 // What lies between the fields of a row. A space stands for any run of spaces and tabs.
-using Separator = char;
-inline constexpr Separator kNoSeparator = '\0';
+using Separator = std::string_view;
+inline constexpr Separator kNoSeparator;
+inline constexpr Separator kSpaces = " ";
+inline constexpr Separator kControlA = "\x01";  // Hive's.
 
 // The fields of one record, trimmed and unquoted. Empty fields at the end are dropped.
 class Fields {
@@ -38,6 +40,8 @@ class Fields {
   bool SplitBare(std::string_view record, Separator separator);
   // If `rest` starts with a quoted field, adds it and leaves `rest` at the separator after it.
   Quote TakeQuoted(std::string_view& rest, Separator separator);
+  // The same, for one way to escape a quote: by a second one, and perhaps by a backslash too.
+  Quote TakeEscaped(std::string_view& rest, Separator separator, bool with_backslashes);
 
   std::vector<std::string_view> fields_;
   std::string unquoted_;

@@ -1,120 +1,133 @@
 #include "offline/ingest/tables/layout.h"
 
 #include <algorithm>
-#include <charconv>
-#include <limits>
 #include <map>
 
-#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 
 #include "common/base/status.h"
+#include "offline/ingest/tables/columns.h"
 #include "offline/ingest/tables/header.h"
+#include "offline/ingest/tables/literals.h"
 
 namespace coterie {
 namespace {
 
-bool HasCommentMark(std::string_view line) {
-  line = Trim(line);
-  return line.starts_with('#') || line.starts_with('%') || line.starts_with("```");
-}
-
-// The commonest number of fields, of two or more, and how many lines have it.
-struct Shape {
-  size_t width = 1;
-  size_t lines = 0;
-};
-
-Shape CommonestShape(std::span<const std::string_view> lines, Separator separator) {
-  std::map<size_t, size_t> counts;
-  Fields fields;
-  Shape best;
-  for (const std::string_view line : lines) {
-    fields.Split(line, separator);
-    if (fields.size() > 1 && ++counts[fields.size()] > best.lines) {
-      best = {fields.size(), counts[fields.size()]};
-    }
-  }
-  return best;
-}
-
-Separator DetectSeparator(std::span<const std::string_view> lines, const Schema& schema) {
-  // A header says it best. The names in it hold no separators, as the rows below may.
-  for (const std::string_view line : lines.first(std::min(lines.size(), kMaxTitleRows + 1))) {
-    for (const Separator separator : {'\t', ';', ',', '|'}) {
-      Fields fields;
-      fields.Split(line, separator);
-      if (fields.size() > 1 && NamesAllColumns(fields.ToStrings(), schema)) return separator;
-    }
-  }
-  if (NamesAllColumns({std::string(lines.front())}, schema)) return kNoSeparator;
-
-  const auto has = [&](Separator separator) {
-    return std::ranges::count_if(lines,
-                                 [&](auto line) { return line.find(separator) != line.npos; });
-  };
-  // A few stray tabs or commas do not make a separator.
-  const auto is_common = [&](Separator separator) {
-    return 3 * has(separator) > std::ssize(lines);
-  };
-  if (is_common('\t')) return '\t';
-  if (is_common(';') && CommonestShape(lines, ';').lines >= CommonestShape(lines, ',').lines) {
-    return ';';
-  }
-  return is_common(',') ? ',' : ' ';
-}
+// So many rows that count up by one are hardly chance.
+constexpr size_t kRowsOfAnIndex = 10;
 
 std::string SeparatorName(Separator separator) {
-  const std::map<Separator, std::string> names = {{'\t', "tabs"},
-                                                  {',', "commas"},
-                                                  {';', "semicolons"},
-                                                  {' ', "spaces"},
-                                                  {kNoSeparator, "one column"}};
-  return names.contains(separator) ? names.at(separator) : Quoted({&separator, 1});
+  const std::map<Separator, std::string> names = {
+      {"\t", "tabs"},      {",", "commas"},       {";", "semicolons"},         {"|", "bars"},
+      {kSpaces, "spaces"}, {kControlA, "Ctrl-A"}, {kNoSeparator, "one column"}};
+  return names.contains(separator) ? names.at(separator) : Quoted(separator);
+}
+
+// The last id of a row, or an item's classes.
+std::optional<size_t> FindListRole(SampleRows rows, const TableLayout& layout,
+                                   const Schema& schema) {
+  const size_t role = schema.roles.size() - (schema.has_weights() ? 2 : 1);
+  const std::optional<size_t> column = layout.columns[role];
+  if (!column || schema.roles[role].name == "text") return std::nullopt;
+  const auto is_list = [](std::string_view text) {
+    const auto is_value = [](std::string_view item) {
+      return IsNumber(item) || LiteralText(item) != item;
+    };
+    const auto items = text.starts_with('[') ? SplitLiteral(text) : std::nullopt;
+    return items && std::ranges::all_of(*items, is_value);
+  };
+  // If the first id is in brackets too, that is just how ids are spelled here.
+  const bool has_lists = ShareOfRows(rows, *column, is_list) >= kNearlyAll &&
+                         ShareOfRows(rows, layout.columns[0].value_or(0), is_list) == 0;
+  return has_lists ? std::optional(role) : std::nullopt;
+}
+
+std::optional<size_t> FindDirectionColumn(SampleRows rows, const TableLayout& layout) {
+  const auto is_direction = [](std::string_view text) {
+    const std::string key = SpellingKey(text);
+    return key == "directed" || key == "undirected";
+  };
+  const std::optional<size_t> column = ColumnNamed(layout.header, "type");
+  const bool is_gephi =
+      column && !IsTaken(layout.columns, *column) && ShareOfRows(rows, *column, is_direction) > 0;
+  return is_gephi ? column : std::nullopt;
+}
+
+// What may well be misread, but is also how some good tables look.
+void NoteDoubts(const TableSample& sample, const Schema& schema, TableLayout& layout) {
+  for (const std::string& comment : sample.comments) {
+    if (schema.is_graph && absl::StartsWithIgnoreCase(comment, "undirected"))
+      layout.notices.emplace_back(
+          "a comment calls it undirected; links go as written, unless --undirected is given");
+  }
+  if (!layout.header.empty() || schema.lists_entities() || sample.width < 3) return;
+  if (sample.separator == "," && AreNumberedNames(layout.first_row)) {
+    layout.notices.push_back(fmt::format(
+        "the first row may only number the columns; if so, give --{}-header yes", schema.flag));
+  }
+  if (sample.rows.size() >= kRowsOfAnIndex && AreNumberedRows(sample.rows)) {
+    layout.notices.push_back(fmt::format(
+        "column 1 may only number the rows; if so, leave it out of --{}-columns", schema.flag));
+  }
 }
 
 }  // namespace
 
-absl::StatusOr<Layout> DetectLayout(std::span<const std::string_view> lines, const Schema& schema,
-                                    const TableFile& file) {
-  Layout layout;
-  std::optional<Separator> separator = file.separator;
-  // Excel's way of naming the separator.
-  if (!lines.empty() && lines[0].starts_with("sep=") && lines[0].size() == 5) {
-    separator = separator.value_or(lines[0].back());
-    layout.lines_before_data = 1;
-  }
-
-  std::vector<std::string_view> content;
-  for (const bool with_marked : {false, true}) {
-    for (const std::string_view line : lines.subspan(layout.lines_before_data)) {
-      if (!Trim(line).empty() && (with_marked || !HasCommentMark(line))) content.push_back(line);
-    }
-    if (!content.empty()) break;
-  }
-  if (content.empty()) return layout;
-  layout.separator = separator ? *separator : DetectSeparator(content, schema);
-  layout.width = CommonestShape(content, layout.separator).width;
-
-  std::vector<SampleRow> rows;
-  Fields fields;
-  for (size_t i = layout.lines_before_data; i < lines.size(); ++i) {
-    fields.Split(lines[i], layout.separator);
-    if (!fields.empty() && !IsComment(lines[i], fields, layout)) {
-      rows.push_back({.line = i + 1, .fields = fields.ToStrings()});
-    }
-  }
+absl::StatusOr<TableLayout> DetectLayout(const TableSample& sample, const Schema& schema,
+                                         const TableFile& file) {
+  TableLayout layout{.separator = sample.separator,
+                     .lines_before_data = sample.skipped_lines,
+                     .width = sample.width};
+  SampleRows rows = sample.rows;
   if (rows.empty()) return layout;
-  RETURN_IF_ERROR(FindHeaderAndColumns(rows, schema, file, layout));
+  layout.first_row = rows[0].fields;
+
+  ASSIGN_OR_RETURN(const std::optional<Header> header, FindHeader(sample, schema, file));
+  if (header) {
+    layout.header = header->names;
+    layout.is_header_commented = !header->row;
+  }
+  if (header && header->row) {
+    layout.title_lines = *header->row;
+    layout.lines_before_data = rows[*header->row].line;
+    layout.first_row = rows[*header->row].fields;
+    rows = rows.subspan(*header->row + 1);
+  }
+  RETURN_IF_ERROR(AssignColumns(rows, schema, file, layout));
+  layout.list_role = FindListRole(rows, layout, schema);
+  if (schema.is_graph) layout.direction_column = FindDirectionColumn(rows, layout);
+  if (file.columns.empty()) NoteDoubts(sample, schema, layout);
   return layout;
 }
 
-std::string DescribeLayout(const Layout& layout, const Schema& schema) {
-  return fmt::format("{}, {}; {}", SeparatorName(layout.separator),
-                     layout.header.empty() ? "no header" : "header",
-                     DescribeColumns(layout, schema));
+absl::StatusOr<TableLayout> ContinueLayout(const TableLayout& first, const TableSample& sample,
+                                           const Schema& schema, const TableFile& file) {
+  TableLayout layout = first;
+  layout.lines_before_data = sample.skipped_lines;
+  layout.title_lines = 0;
+  if (sample.rows.empty()) return layout;
+  const SampleRow& top = sample.rows[0];
+  if (top.fields == first.first_row) {
+    if (first.header.empty() && !file.has_header && !IsNumber(top[0]))
+      return HeaderOrData(top, schema);
+    if (first.has_header_row()) layout.lines_before_data = top.line;
+    return layout;
+  }
+  const bool has_header = file.has_header.value_or(NamesAllColumns(top.fields, schema) ||
+                                                   CountKnownNames(top.fields, schema) > 1);
+  if (!has_header || first.is_header_commented) return layout;
+  return InvalidArgument(
+      "it starts with {}, and the first part with {}; give --{} once for each file that differs",
+      Quoted(Join(top.fields, ", ")), Quoted(Join(first.first_row, ", ")), schema.flag);
 }
 
-std::string DescribeColumns(const Layout& layout, const Schema& schema) {
+std::string DescribeLayout(const TableLayout& layout, const Schema& schema) {
+  const char* const header = layout.is_header_commented ? "header in a comment" : "header";
+  return fmt::format("{}, {}; {}", SeparatorName(layout.separator),
+                     layout.header.empty() ? "no header" : header, DescribeColumns(layout, schema));
+}
+
+std::string DescribeColumns(const TableLayout& layout, const Schema& schema) {
   const auto name = [&](size_t column) {
     const bool is_named = column < layout.header.size() && !layout.header[column].empty();
     return is_named ? Shorten(layout.header[column], 30) : fmt::format("column {}", column + 1);
@@ -122,41 +135,18 @@ std::string DescribeColumns(const Layout& layout, const Schema& schema) {
   std::vector<std::string> used;
   for (size_t role = 0; role < layout.columns.size(); ++role) {
     if (const std::optional<size_t> column = layout.columns[role]) {
-      used.push_back(fmt::format("{} = {}", schema.roles[role].name, name(*column)));
+      used.push_back(fmt::format("{} = {}{}", schema.roles[role].name,
+                                 layout.list_role == role ? "each of " : "", name(*column)));
     }
   }
+  if (layout.direction_column) used.push_back("direction = " + name(*layout.direction_column));
   std::vector<std::string> ignored;
   for (size_t column = 0; column < std::max(layout.width, layout.header.size()); ++column) {
-    if (std::ranges::count(layout.columns, std::optional(column)) == 0) {
+    if (!IsTaken(layout.columns, column) && column != layout.direction_column)
       ignored.push_back(name(column));
-    }
   }
   return fmt::format("{}{}", Join(used, ", "),
                      ignored.empty() ? "" : "; ignored: " + Shorten(Join(ignored, ", "), 100));
-}
-
-bool IsComment(std::string_view line, const Fields& fields, const Layout& layout) {
-  if (!HasCommentMark(line)) return false;
-  const std::string_view first = fields[0];
-  const bool could_be_id = first.size() > 1 && first[1] != ' ' && first[1] != first[0];
-  return !could_be_id || layout.separator == ' ' || fields.size() != layout.width;
-}
-
-std::optional<double> ParseNumber(std::string_view text, Separator separator) {
-  std::string with_point;
-  const size_t comma = text.find(',');
-  // Beside tabs or spaces, 1,234 may well be a thousand and more.
-  if (comma != std::string_view::npos &&
-      (separator == ';' || text.size() - comma != 4 || text.starts_with("0,"))) {
-    with_point = text;
-    std::ranges::replace(with_point, ',', '.');
-    text = with_point;
-  }
-  if (text.starts_with('+')) text.remove_prefix(1);
-  double number = std::numeric_limits<double>::infinity();  // Stays so if it is out of range.
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-  if (error == std::errc::invalid_argument || end != text.data() + text.size()) return std::nullopt;
-  return number;
 }
 
 }  // namespace coterie

@@ -25,6 +25,22 @@ class SharedLog : public LiveChanges {
   NumberedCalls calls_;
 };
 
+TEST_F(SharedLog, TheManualsQueryIsReadAsATable) {
+  postgres_->Sql(
+      "CREATE TABLE plays (user_id text, artist_id int, play_count int);"
+      "INSERT INTO plays VALUES ('O''Neil, \"Al\"', 7, 3), ('zoë', 7, NULL), ('zoë', 8, 2)");
+  const std::string manual = ReadText(SourcePath("docs/input.md"));
+  const size_t start = manual.find("psql ");
+  const TempFolder folder;
+  RunOrThrow({"env", "DATABASE_URL=" + log_, "bash", "-ec",
+              fmt::format("set -o pipefail; cd \"$0\"; PATH=$(dirname \"$1\"):$PATH; {}",
+                          manual.substr(start, manual.find("```", start) - start)),
+              folder / "", ProgramPath("coterie-index")});
+  EXPECT_EQ(
+      RunOrThrow({"coterie-index", "export", "--index", folder / "index", "--table", "interests"}),
+      "user\titem\tweight\nO'Neil, \"Al\"\t7\t3\nzoë\t7\t1\nzoë\t8\t2\n");
+}
+
 TEST_F(SharedLog, ThreeReplicasThatAllTakeWritesGiveTheSameAnswers) {
   const Arguments flags = {"--changes", log_};
   std::array replicas = {TestServer(index_.path(), flags), TestServer(index_.path(), flags),

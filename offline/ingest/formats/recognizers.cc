@@ -1,0 +1,188 @@
+#include "offline/ingest/formats/recognizers.h"
+
+#include <algorithm>
+#include <functional>
+
+#include "absl/strings/str_replace.h"
+
+#include "common/base/status.h"
+#include "offline/ingest/formats/shapes.h"
+#include "offline/ingest/formats/signatures.h"
+#include "offline/ingest/source/unpack.h"
+
+namespace coterie {
+namespace {
+
+using Test = std::function<bool(const FileSample&)>;
+
+// What a test goes by, and so which flags overrule it, besides --TABLE-format.
+enum class Evidence : uint8_t {
+  kContent,  // None does.
+  kSyntax,   // --TABLE-separator does.
+  kShape,    // --TABLE-columns does.
+};
+
+enum class Tables : uint8_t { kAll, kLinksAndInterests, kLinks };
+
+struct Recognizer {
+  std::string_view name;  // As in "this is GML".
+  Evidence evidence = Evidence::kSyntax;
+  Test matches;
+
+  // For a format that is read:
+  std::string_view flag_value;
+  FormatReader read = nullptr;
+  Tables suits = Tables::kAll;
+  bool has_columns = true;
+
+  // For one that is refused. FILE and TABLE are filled in.
+  std::string_view cure;
+};
+
+Test OpensWith(std::string_view start) {
+  return [=](const FileSample& sample) { return sample.opening.starts_with(start); };
+}
+
+Test HasMagic(std::string_view magic) {
+  return [=](const FileSample& sample) {
+    return sample.head.starts_with(magic) && sample.head.find('\0') != std::string_view::npos;
+  };
+}
+
+Test IsKonectLinks(std::string_view structure) {
+  return [=](const FileSample& sample) {
+    return sample.schema.is_graph && IsKonect(sample, structure);
+  };
+}
+
+Recognizer Refused(std::string_view name, Evidence evidence, Test matches, std::string_view cure) {
+  return {.name = name, .evidence = evidence, .matches = std::move(matches), .cure = cure};
+}
+
+// The first that matches decides. To add a format, give it a test and either a reader or a cure.
+const std::vector<Recognizer>& Recognizers() {
+  using enum Evidence;
+  using enum Tables;
+  constexpr std::string_view kSaveAsCsv = "save its rows as CSV";
+  constexpr std::string_view kSaveAsGraphMl = "convert it to GraphML, as Gephi and igraph do";
+  const auto never = [](const FileSample&) { return false; };
+  static const std::vector<Recognizer> kRecognizers = {
+      Refused("Parquet", kContent, HasMagic("PAR1"),
+              "pipe it in: duckdb -csv -nullvalue '' -c \"SELECT * FROM read_parquet('FILE')\" | "
+              "coterie-index build --TABLE - ..."),
+      Refused(
+          "a workbook", kContent, [](const FileSample& sample) { return IsWorkbook(sample.head); },
+          "save the sheet as CSV, or pipe it in with csvkit: in2csv 'FILE' | coterie-index build "
+          "--TABLE - ..."),
+      Refused("an SQLite database", kContent, HasMagic("SQLite format 3"),
+              "pipe a query in: sqlite3 -csv -header 'FILE' 'SELECT ...' | coterie-index build "
+              "--TABLE - ..."),
+      Refused("an Arrow file", kContent, HasMagic("ARROW1"), kSaveAsCsv),
+      Refused("an Avro file", kContent, HasMagic("Obj\1"), kSaveAsCsv),
+      Refused("a NumPy array", kContent, HasMagic("\x93NUMPY"), kSaveAsCsv),
+      Refused("a 7-Zip archive", kContent, HasMagic("7z\xBC\xAF"), "unpack it first"),
+
+      {"Matrix Market", kSyntax, IsMatrixMarket, "matrix-market", ReadMatrixMarket,
+       kLinksAndInterests, false},
+      Refused("one JSON document", kSyntax, IsJsonDocument,
+              "put each row on a line, as `jq -c '.[]'` does for a list, and `jq -c '.links[]'` "
+              "for a graph's"),
+      Refused("a Python dict on each line", kSyntax, IsPythonDicts,
+              "pipe it through python3 -c 'import ast, json, sys; "
+              "[print(json.dumps(ast.literal_eval(row))) for row in sys.stdin]'"),
+      Refused("a list of tuples", kContent, IsTuples, "save its rows as CSV, without the brackets"),
+      {"JSON Lines", kSyntax, IsJsonLines, "json-lines", ReadJsonLines},
+      {"Pajek", kSyntax, IsPajek, "pajek", ReadPajek, kLinksAndInterests, false},
+      {"GML", kSyntax, OpensWith("graph["), "gml", ReadGml, kLinks},
+      Refused("HTML", kSyntax, OpensWith("<!doctypehtml"), kSaveAsCsv),
+      Refused("HTML", kSyntax, OpensWith("<html"), kSaveAsCsv),
+      {"GEXF", kSyntax, IsGexf, "gexf", ReadGexf, kLinks},
+      {"XML", kSyntax, IsXml, "graphml", ReadGraphMl, kLinks},
+      Refused("GDF", kContent, OpensWith("nodedef>"), kSaveAsGraphMl),
+      Refused("GDF", kContent, OpensWith("edgedef>"), kSaveAsGraphMl),
+      Refused("Graphviz's DOT", kSyntax, IsDot, kSaveAsGraphMl),
+      Refused("UCINET's DL", kSyntax, OpensWith("dln="), kSaveAsGraphMl),
+      Refused("DIMACS", kShape, IsDimacs,
+              "pipe its links in: grep '^[ae] ' 'FILE' | cut -c 3- | coterie-index build --TABLE - "
+              "..."),
+      Refused("a bipartite graph, by its line \"% bip\"", kContent, IsKonectLinks("bip"),
+              "give it as --interests"),
+      {"KONECT", kContent, IsKonectLinks("sym"), "", ReadUndirected},
+
+      Refused("a multi-line adjacency list", kShape, IsMultilineAdjacency,
+              "save it with NetworkX's write_edgelist"),
+      {"a NetworkX edge list", kShape, IsNetworkXEdgeList, "networkx", ReadNetworkX,
+       kLinksAndInterests},
+      Refused("METIS", kShape, IsMetis,
+              "if it has no weights, pipe it in: awk '!/^%/ && n++ {for (i = 1; i <= NF; i++) "
+              "print n - 1, $i}' 'FILE' | coterie-index build --undirected --TABLE - ..."),
+      Refused("a matrix, with a cell for each pair", kShape, IsMatrix,
+              "save it with a row for each pair, as pandas' melt does; if it has that already, "
+              "give --TABLE-format table"),
+      Refused(
+          "ragged, as adjacency lists are", kShape,
+          [](const FileSample& sample) { return sample.schema.has_weights() && IsRagged(sample); },
+          "if each row is an id and then all that it links to, give --TABLE-format adjacency; if "
+          "each is one pair, give --TABLE-format table"),
+      Refused("ragged, with several values to a row", kShape, IsRagged,
+              "give each a row of its own; if only the first counts, give --TABLE-format table"),
+      {"an adjacency list", kShape, never, "adjacency", ReadAdjacencyLists, kLinksAndInterests,
+       false},
+      {"a table", kContent, [](const FileSample&) { return true; }, "table", ReadDelimited},
+  };
+  return kRecognizers;
+}
+
+bool Applies(const Recognizer& recognizer, const FileSample& sample, const TableFile& file) {
+  if (!file.format.empty() && recognizer.read != nullptr)
+    return recognizer.flag_value == file.format;
+  if (!file.format.empty())
+    return sample.head.find('\0') != std::string_view::npos && recognizer.matches(sample);
+  if (recognizer.evidence == Evidence::kSyntax && file.separator) return false;
+  // A reader takes the columns itself.
+  if (recognizer.evidence == Evidence::kShape && !file.columns.empty() &&
+      recognizer.read == nullptr)
+    return false;
+  return recognizer.matches(sample);
+}
+
+}  // namespace
+
+absl::StatusOr<Recognized> Recognize(const FileSample& sample, const TableFile& file,
+                                     std::string_view path) {
+  const Schema& schema = sample.schema;
+  const auto found = std::ranges::find_if(Recognizers(), [&](const Recognizer& recognizer) {
+    return Applies(recognizer, sample, file);
+  });
+  if (found == Recognizers().end())
+    return InvalidArgument("the format {} is unknown; use one of {}", Quoted(file.format),
+                           Join(FormatNames(), ", "));
+  if (found->read == nullptr) {
+    return InvalidArgument(
+        "this is {}; {}", found->name,
+        absl::StrReplaceAll(ToAbsl(found->cure),
+                            {{"FILE", Printable(path)}, {"TABLE", ToAbsl(schema.flag)}}));
+  }
+  if ((found->suits == Tables::kLinks && !schema.is_graph) ||
+      (found->suits == Tables::kLinksAndInterests && !schema.has_weights()))
+    return InvalidArgument("this is {}, which --{} does not take; save it as CSV", found->name,
+                           schema.flag);
+
+  // Where a format has no columns to choose from, one can still leave the weight out.
+  const bool leaves_weight_out = file.columns == "1,2" || file.columns == "source,target";
+  if (!found->has_columns && !file.columns.empty() && !leaves_weight_out)
+    return InvalidArgument("this is {}, which has no columns; leave out --{}-columns", found->name,
+                           schema.flag);
+  return Recognized{found->read, file.ignore_weights || (!found->has_columns && leaves_weight_out)};
+}
+
+std::vector<std::string> FormatNames() {
+  std::vector<std::string> names;
+  for (const Recognizer& recognizer : Recognizers()) {
+    if (!recognizer.flag_value.empty()) names.emplace_back(recognizer.flag_value);
+  }
+  std::ranges::sort(names);
+  return names;
+}
+
+}  // namespace coterie

@@ -1,0 +1,47 @@
+// What a column's name tells.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "offline/ingest/schema.h"
+
+namespace coterie {
+
+using Names = std::vector<std::string>;
+
+// For each of a schema's roles, its column from 0, if it has one.
+using Columns = std::vector<std::optional<size_t>>;
+bool IsTaken(const Columns& columns, size_t column);
+
+// The name in lower case, without punctuation, so that "User_ID" and "userId" are one.
+std::string SpellingKey(std::string_view name);
+// That, less the type in a name such as "user_id:token". For Neo4j's ":START_ID" the type is the
+// key.
+std::string HeaderKey(std::string_view name);
+
+// Gives each role the column that has the likeliest of its aliases.
+Columns ColumnsByKnownName(const Names& header, const Schema& schema);
+// The role that `name` suits without being an alias: by the role's hints, or as "from_user" does.
+std::optional<size_t> HintedRole(std::string_view name, const Schema& schema);
+// How many of `fields` are an alias of a role or one of its hints.
+size_t CountKnownNames(const Names& fields, const Schema& schema);
+// Whether `fields` has an alias for every column that the table needs.
+bool NamesAllColumns(const Names& fields, const Schema& schema);
+
+// As "user_id:token" and "palId", which are hardly values.
+bool IsNameByItsForm(std::string_view name);
+// As pandas and R head their row labels: with nothing, or with "Unnamed: 0".
+bool IsIndexName(std::string_view name);
+// As "id" and "review_id", which identify a row and not what it relates.
+bool IsRowIdName(std::string_view name);
+bool IsTimeName(std::string_view name);
+bool IsWeightName(std::string_view name);
+// As "label" and "reviewText".
+bool IsTextName(std::string_view name);
+// Whether the names only count the columns, as 0, 1, 2 and V1, V2, V3 do.
+bool AreNumberedNames(const Names& names);
+
+}  // namespace coterie

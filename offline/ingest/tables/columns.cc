@@ -1,0 +1,147 @@
+#include "offline/ingest/tables/columns.h"
+
+#include <algorithm>
+
+#include "common/base/status.h"
+#include "offline/ingest/tables/id_columns.h"
+
+namespace coterie {
+namespace {
+
+absl::StatusOr<Columns> ColumnsFromFlag(std::string_view flag, const TableLayout& layout,
+                                        const Schema& schema) {
+  std::vector<std::string_view> choices = Split(flag, ',');
+  if (choices.size() > schema.roles.size()) {
+    return InvalidArgument("--{}-columns has too many entries; give {}", schema.flag, schema.help);
+  }
+  choices.resize(schema.roles.size());
+  Columns columns(choices.size());
+  for (size_t role = 0; role < columns.size(); ++role) {
+    const std::string_view choice = choices[role];
+    if (choice.empty() && !schema.roles[role].needs_column()) continue;
+    if (choice.empty()) {
+      return InvalidArgument("--{}-columns leaves out the {}; give {}", schema.flag,
+                             schema.roles[role].name, schema.help);
+    }
+    const uint64_t number = ParseCount(choice).value_or(0);
+    columns[role] = number > 0 ? number - 1 : ColumnNamed(layout.header, choice);
+    const size_t width = std::max(layout.width, layout.header.size());
+    if (columns[role].value_or(width) >= width) {
+      return InvalidArgument(
+          "it has no column {}; in --{}-columns, give a number from 1 to {}{}", Quoted(choice),
+          schema.flag, width,
+          layout.header.empty() ? "" : " or one of " + Quoted(Join(layout.header, ", ")));
+    }
+  }
+  return columns;
+}
+
+bool HoldsNumbers(SampleRows rows, size_t column) {
+  const auto is_blank = [](std::string_view text) { return text.empty(); };
+  const double numbers = ShareOfRows(rows, column, IsNumber);
+  return numbers > 0 && numbers + ShareOfRows(rows, column, is_blank) >= kNearlyAll;
+}
+
+// Past any row labels. Under a header, a column of words is no weight.
+Columns ColumnsByPosition(SampleRows rows, const Names& header, const Schema& schema) {
+  const size_t first = !header.empty() && IsIndexName(header[0]) ? 1 : 0;
+  Columns columns(schema.roles.size());
+  for (size_t role = 0; role < columns.size(); ++role) {
+    const size_t column = first + role;
+    const bool is_weight = schema.roles[role].type == Role::kWeight;
+    if (header.empty() || (column < header.size() && (!is_weight || HoldsNumbers(rows, column))))
+      columns[role] = column;
+  }
+  return columns;
+}
+
+// Beside "track_id", the name is "track_name" and not "artist_name".
+void PreferNameOfSameNoun(const Names& header, Columns& columns) {
+  const std::string noun(NounOf(HeaderKey(header[columns[0].value_or(0)])));
+  const std::optional<size_t> name = columns[1];
+  if (noun.empty() || !name || !HeaderKey(header[*name]).starts_with("artist")) return;
+  for (const char* suffix : {"name", "title"}) {
+    if (const std::optional<size_t> own = ColumnNamed(header, noun + suffix)) columns[1] = own;
+  }
+}
+
+// A comment's names need not be known ones, so what they leave open goes by position.
+void FillByPosition(const Names& header, Columns& columns) {
+  for (size_t role = 0; role < std::min(columns.size(), header.size()); ++role) {
+    if (!columns[role] && !IsTaken(columns, role) && !IsTimeName(header[role]))
+      columns[role] = role;
+  }
+}
+
+absl::StatusOr<Columns> DetectColumns(SampleRows rows, const TableLayout& layout,
+                                      const Schema& schema) {
+  const Names& header = layout.header;
+  const bool has_index = !header.empty() && IsIndexName(header[0]);
+  if (header.empty() || AreNumberedNames({header.begin() + (has_index ? 1 : 0), header.end()}))
+    return ColumnsByPosition(rows, header, schema);
+  Columns columns = ColumnsByKnownName(header, schema);
+  RETURN_IF_ERROR(SettleIdColumns(header, rows, schema, columns));
+  if (schema.lists_entities()) PreferNameOfSameNoun(header, columns);
+  if (layout.is_header_commented) FillByPosition(header, columns);
+  return columns;
+}
+
+// A weight that has its column by position alone must not be a time.
+absl::Status CheckWeightColumn(SampleRows rows, const TableLayout& layout, const Schema& schema) {
+  const std::optional<size_t> weight = layout.columns.back();
+  if (!weight || ColumnsByKnownName(layout.header, schema).back() == weight ||
+      ShareOfRows(rows, *weight, IsTime) < kNearlyAll) {
+    return absl::OkStatus();
+  }
+  return InvalidArgument(
+      "column {0} looks like Unix times or dates, such as {1}, and not like weights; give "
+      "--{2}-ignore-weights, or name the weight's column, as in --{2}-columns {3},{4},{0}",
+      *weight + 1, Quoted(rows[0][*weight]), schema.flag, layout.columns[0].value_or(0) + 1,
+      layout.columns[1].value_or(1) + 1);
+}
+
+void NoteIgnoredWeight(SampleRows rows, const Schema& schema, TableLayout& layout) {
+  for (size_t column = 0; column < layout.header.size() && !layout.columns.back(); ++column) {
+    if (IsTaken(layout.columns, column) || !IsWeightName(layout.header[column]) ||
+        !HoldsNumbers(rows, column)) {
+      continue;
+    }
+    layout.notices.push_back(
+        fmt::format("the ignored column {} looks like a weight; --{}-columns {},{},{} reads it",
+                    Quoted(layout.header[column]), schema.flag, layout.columns[0].value_or(0) + 1,
+                    layout.columns[1].value_or(1) + 1, column + 1));
+    return;
+  }
+}
+
+}  // namespace
+
+absl::Status AssignColumns(SampleRows rows, const Schema& schema, const TableFile& file,
+                           TableLayout& layout) {
+  const bool is_chosen = !file.columns.empty();
+  ASSIGN_OR_RETURN(layout.columns, is_chosen ? ColumnsFromFlag(file.columns, layout, schema)
+                                             : DetectColumns(rows, layout, schema));
+  if (!schema.has_weights()) return absl::OkStatus();
+  if (file.ignore_weights) layout.columns.back().reset();
+  if (is_chosen || file.ignore_weights) return absl::OkStatus();
+  NoteIgnoredWeight(rows, schema, layout);
+  return CheckWeightColumn(rows, layout, schema);
+}
+
+std::optional<size_t> ColumnNamed(const Names& header, std::string_view name) {
+  for (const auto key : {SpellingKey, HeaderKey}) {
+    const auto found = std::ranges::find(header, SpellingKey(name), key);
+    if (found != header.end()) return found - header.begin();
+  }
+  return std::nullopt;
+}
+
+std::optional<size_t> OptionalRoleNamed(const std::string& name, const Schema& schema) {
+  const Columns columns = ColumnsByKnownName({name}, schema);
+  for (size_t role = 0; role < columns.size(); ++role) {
+    if (columns[role] && !schema.roles[role].needs_column()) return role;
+  }
+  return std::nullopt;
+}
+
+}  // namespace coterie

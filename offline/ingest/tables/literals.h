@@ -1,0 +1,29 @@
+// Lists, tuples and dicts in a line of text, as Python and JSON write them. Values that are not
+// strings stay as they are written, so any of Python's objects may be among them.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace coterie {
+
+// The items between the bracket that starts `text` and the one that closes it. Nothing unless that
+// one ends the text.
+std::optional<std::vector<std::string_view>> SplitLiteral(std::string_view text);
+
+struct DictEntry {
+  std::string key;
+  std::string_view value;
+};
+DictEntry SplitDictEntry(std::string_view item);
+
+// What an item stands for: a string without its quotes and escapes, the number in
+// np.float64(2.5), or nothing for None and null.
+std::string LiteralText(std::string_view item);
+
+// The texts of the items of a list in square brackets. Nothing if `text` is not one.
+std::optional<std::vector<std::string>> ParseList(std::string_view text);
+
+}  // namespace coterie

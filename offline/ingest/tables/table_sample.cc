@@ -1,0 +1,136 @@
+#include "offline/ingest/tables/table_sample.h"
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "common/base/strings.h"
+#include "offline/ingest/tables/column_names.h"
+
+namespace coterie {
+namespace {
+
+using Lines = std::span<const std::string_view>;
+
+// The commonest number of fields, of two or more, and how many lines have it.
+struct Shape {
+  size_t width = 1;
+  size_t lines = 0;
+};
+
+Shape CommonestShape(Lines lines, Separator separator) {
+  std::map<size_t, size_t> counts;
+  Fields fields;
+  Shape best;
+  for (const std::string_view line : lines) {
+    fields.Split(line, separator);
+    if (fields.size() > 1 && ++counts[fields.size()] > best.lines) {
+      best = {fields.size(), counts[fields.size()]};
+    }
+  }
+  return best;
+}
+
+// A few stray tabs or commas do not make a separator.
+bool IsCommon(Lines lines, Separator separator) {
+  const auto has = [&](std::string_view line) {
+    return line.find(separator) != std::string_view::npos;
+  };
+  return 3 * std::ranges::count_if(lines, has) > std::ssize(lines);
+}
+
+// Whether `rare` separates the fields, where `usual` would otherwise. It may also lie within ids,
+// as in "auth0|17" and "std::map", so it must follow a plain first field in every line.
+bool IsBetterSeparator(Lines lines, Separator rare, Separator usual, const Schema& schema) {
+  std::set<std::string_view> firsts;
+  for (const std::string_view line : lines) {
+    const std::string_view first = line.substr(0, line.find(rare));
+    if (first.size() == line.size() ||
+        (usual != kSpaces && first.find(usual) != std::string_view::npos))
+      return false;
+    firsts.insert(Trim(first));
+  }
+  if (schema.lists_entities() && 2 * firsts.size() <= lines.size()) return false;
+  const auto fits_all = [&](Separator separator) {
+    return static_cast<double>(CommonestShape(lines, separator).lines) >=
+           kNearlyAll * static_cast<double>(lines.size());
+  };
+  if (!fits_all(usual)) return fits_all(rare) || CommonestShape(lines, usual).lines == 0;
+  const bool is_padded = lines[0].find(" " + std::string(rare) + " ") != std::string_view::npos;
+  return fits_all(rare) && (std::ranges::all_of(firsts, IsDigits) ||
+                            (is_padded && usual == kSpaces && !schema.lists_entities()));
+}
+
+Separator DetectSeparator(Lines lines, const Schema& schema) {
+  // A header says it best. The names in it hold no separators, as the rows below may.
+  for (const std::string_view line : lines.first(std::min(lines.size(), kMaxTitleRows + 1))) {
+    for (const Separator separator : {"\t", ";", ",", "|", "::"}) {
+      Fields fields;
+      fields.Split(line, separator);
+      if (fields.size() > 1 && NamesAllColumns(fields.ToStrings(), schema)) return separator;
+    }
+  }
+  if (NamesAllColumns({std::string(lines.front())}, schema)) return kNoSeparator;
+
+  if (IsCommon(lines, kControlA)) return kControlA;
+  if (IsCommon(lines, "\t")) return "\t";
+  Separator usual = IsCommon(lines, ",") ? "," : kSpaces;
+  if (IsCommon(lines, ";") && CommonestShape(lines, ";").lines >= CommonestShape(lines, ",").lines)
+    usual = ";";
+  for (const Separator rare : {"::", "|"}) {
+    if (IsBetterSeparator(lines, rare, usual, schema)) return rare;
+  }
+  return usual;
+}
+
+}  // namespace
+
+TableSample SplitSample(Lines lines, const Schema& schema,
+                        const std::optional<std::string>& separator) {
+  TableSample sample;
+  std::optional<Separator> given = separator;
+  // Excel's way of naming the separator.
+  if (!lines.empty() && lines[0].starts_with("sep=") && lines[0].size() == 5) {
+    given = given.value_or(lines[0].substr(4));
+    sample.skipped_lines = 1;
+  }
+
+  std::vector<std::string_view> content;
+  for (const bool with_marked : {false, true}) {
+    for (const std::string_view line : lines.subspan(sample.skipped_lines)) {
+      if (!Trim(line).empty() && (with_marked || !HasCommentMark(line))) content.push_back(line);
+    }
+    if (!content.empty()) break;
+  }
+  if (content.empty()) return sample;
+  sample.separator = given ? *given : DetectSeparator(content, schema);
+  sample.width = CommonestShape(content, sample.separator).width;
+
+  Fields fields;
+  for (size_t i = sample.skipped_lines; i < lines.size(); ++i) {
+    const std::string_view line = Trim(lines[i]);
+    fields.Split(lines[i], sample.separator);
+    if (fields.empty()) continue;
+    if (!IsComment(line, fields, sample.separator, sample.width)) {
+      sample.rows.push_back({i + 1, fields.ToStrings(), line.starts_with('"')});
+    } else if (sample.rows.empty()) {
+      sample.comments.emplace_back(
+          Trim(line.substr(std::min(line.find_first_not_of("#%"), line.size()))));
+    }
+  }
+  return sample;
+}
+
+bool HasCommentMark(std::string_view line) {
+  line = Trim(line);
+  return line.starts_with('#') || line.starts_with('%') || line.starts_with("```");
+}
+
+bool IsComment(std::string_view line, const Fields& fields, Separator separator, size_t width) {
+  if (!HasCommentMark(line)) return false;
+  const std::string_view first = fields[0];
+  const bool could_be_id = first.size() > 1 && first[1] != ' ' && first[1] != first[0];
+  return !could_be_id || separator == kSpaces || fields.size() != width;
+}
+
+}  // namespace coterie

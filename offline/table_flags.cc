@@ -1,0 +1,66 @@
+#include "offline/table_flags.h"
+
+#include <map>
+#include <memory>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/escaping.h"
+
+#include "common/base/strings.h"
+#include "common/process/program.h"
+#include "offline/ingest/formats/recognizers.h"
+
+namespace coterie {
+namespace {
+
+constexpr const char* kLayoutGroup = "Layout";
+
+class HelpWithoutLayout : public CLI::Formatter {
+  std::string make_group(std::string group, bool is_positional,
+                         std::vector<const CLI::Option*> options) const override {
+    return group == kLayoutGroup ? "" : Formatter::make_group(group, is_positional, options);
+  }
+};
+
+// By its name, as an escape such as \t or \001, or as it is.
+std::string ParseSeparator(const std::string& flag, const std::string& text) {
+  const std::map<std::string, Separator> named = {
+      {"tab", "\t"}, {"comma", ","}, {"semicolon", ";"},    {"space", kSpaces},    {"bar", "|"},
+      {"pipe", "|"}, {"colon", ":"}, {"ctrl-a", kControlA}, {"none", kNoSeparator}};
+  if (named.contains(text)) return std::string(named.at(text));
+  std::string separator;
+  if (!absl::CUnescape(text, &separator)) separator = text;
+  const bool is_word = separator.size() > 1 && std::ranges::all_of(separator, absl::ascii_isalpha);
+  if (separator.empty() || is_word || separator.find_first_of("\"\r\n") != std::string::npos) {
+    throw CLI::ValidationError(flag, Quoted(text) +
+                                         " is not a separator; give tab, comma, semicolon, space, "
+                                         "bar, ctrl-a, none, or a mark such as ::");
+  }
+  return separator;
+}
+
+}  // namespace
+
+void AddTableFlags(CLI::App& app, InputTable table, TableFile& file) {
+  const Schema& schema = SchemaOf(table);
+  const std::string flag = "--" + std::string(schema.flag);
+  app.formatter(std::make_shared<HelpWithoutLayout>());
+  CLI::Option* paths = app.add_option(flag, file.paths, std::string(schema.help));
+  paths->type_name("FILE")->group("Tables")->check(CheckPathIsGiven);
+
+  const auto set_header = [&file](const std::string& answer) { file.has_header = answer == "yes"; };
+  const auto set_separator = [&file, flag](const std::string& text) {
+    file.separator = ParseSeparator(flag + "-separator", text);
+  };
+  std::vector<CLI::Option*> layout = {
+      app.add_option(flag + "-columns", file.columns),
+      app.add_option_function<std::string>(flag + "-header", set_header)
+          ->check(CLI::IsMember({"no", "yes"})),
+      app.add_option_function<std::string>(flag + "-separator", set_separator),
+      app.add_option(flag + "-format", file.format)->check(CLI::IsMember(FormatNames()))};
+  if (schema.has_weights())
+    layout.push_back(app.add_flag(flag + "-ignore-weights", file.ignore_weights));
+  for (CLI::Option* option : layout) option->group(kLayoutGroup)->needs(paths);
+}
+
+}  // namespace coterie

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "CLI/CLI.hpp"
+
+#include "offline/ingest/schema.h"
+
+namespace coterie {
+
+// Adds the flag of `table`, and those that say how its files are laid out. The help lists only the
+// first, and leaves the others to kTableFlagsHelp.
+void AddTableFlags(CLI::App& app, InputTable table, TableFile& file);
+
+inline constexpr const char* kTableFlagsHelp =
+    R"(A table is a file, a folder of parts, or - for standard input. Its flag may be repeated.
+Its layout is detected. Where that needs help, with TABLE for links, items, ...:
+  --TABLE-columns A,B,C       The column for each role, by name or by number from 1
+  --TABLE-header yes|no       Whether the first row is a header
+  --TABLE-separator SEP       tab, comma, semicolon, space, bar, ctrl-a, none, or the text itself
+  --TABLE-format FORMAT       table, adjacency, json-lines, networkx, matrix-market, pajek, gml,
+                              graphml or gexf
+  --TABLE-ignore-weights      Give each row the weight 1)";
+
+}  // namespace coterie
