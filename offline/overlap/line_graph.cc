@@ -11,6 +11,9 @@
 namespace coterie {
 namespace {
 
+// A float cannot tell a higher rate from 1.
+constexpr double kMaxMissRate = 1 - 1e-6;
+
 void AddEarlierPartners(const Hypergraph& hypergraph, uint32_t triple, std::vector<Arc>& partners) {
   for (const Kind kind : kAllKinds) {
     for (const Arc& other : hypergraph.triples_of[kind][hypergraph.triples[triple][kind]]) {
@@ -28,7 +31,7 @@ void AddRandomPartners(const Hypergraph& hypergraph, uint32_t triple, uint32_t c
     lists[kind] = hypergraph.triples_of[kind][hypergraph.triples[triple][kind]];
     total += lists[kind].size();
   }
-  // Each pair is as likely as any other, so the sample has the shape of the whole line graph.
+  // Each of its partners is as likely as any other.
   for (const Kind kind : kAllKinds) {
     const size_t share = (count * lists[kind].size() + random.Below(total)) / total;
     if (lists[kind].size() <= share + 1) {
@@ -39,6 +42,19 @@ void AddRandomPartners(const Hypergraph& hypergraph, uint32_t triple, uint32_t c
       partners.push_back(lists[kind][random.Below(lists[kind].size())]);
   }
   std::erase_if(partners, [&](const Arc& other) { return other.target == triple; });
+}
+
+// By triple, the chance that its draws pass over any one of its partners.
+std::vector<float> MissRates(const Hypergraph& hypergraph, uint32_t count) {
+  std::vector<float> rates(hypergraph.size());
+  for (uint32_t triple = 0; triple < hypergraph.size(); ++triple) {
+    double partners = 0;
+    for (const Kind kind : kAllKinds)
+      partners +=
+          static_cast<double>(hypergraph.triples_of[kind][hypergraph.triples[triple][kind]].size());
+    rates[triple] = static_cast<float>(std::clamp(1 - (count / partners), 0.0, kMaxMissRate));
+  }
+  return rates;
 }
 
 // Makes a row of the `partners`, weighted by `comparer`, without those that have nothing in common.
@@ -69,10 +85,16 @@ Graph CompareAllPairs(const Hypergraph& hypergraph, Communicator& communicator,
 Graph CompareSampledPairs(const Hypergraph& hypergraph, uint32_t count, uint64_t seed,
                           Communicator& communicator, const ProgressCallback& progress) {
   const MinHashComparer comparer(hypergraph, seed);
+  const std::vector<float> miss_rates = MissRates(hypergraph, count);
   const auto new_maker = [&]() -> RowMaker {
     return [&, partners = std::vector<Arc>()](uint32_t triple, std::vector<Arc>& arcs) mutable {
       AddRandomPartners(hypergraph, triple, count, Random(seed, triple), partners);
+      const size_t first = arcs.size();
       AddRow(triple, comparer, partners, arcs);
+      // The Horvitz-Thompson estimate: a pair of two busy triples is seldom drawn, and stands for
+      // many.
+      for (Arc& arc : std::span(arcs).subspan(first))
+        arc.weight /= 1 - (miss_rates[triple] * miss_rates[arc.target]);
     };
   };
   return MakeRows(hypergraph.size(), new_maker, communicator, Communicator::kAll, progress);

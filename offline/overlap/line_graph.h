@@ -18,7 +18,8 @@ struct LineGraphOptions {
 uint64_t CountAdjacentPairs(std::span<const Tagging> taggings);
 
 // The undirected graph with a vertex for each triple, and an edge weighted by similarity between
-// those that share an entity. Every rank gets it.
+// those that share an entity. A sampled edge's weight is divided by its chance of being drawn.
+// Every rank gets it.
 Graph MakeLineGraph(std::span<const Tagging> taggings, const LineGraphOptions& options,
                     uint64_t seed, Communicator& communicator = SingleProcess(),
                     const ProgressCallback& progress = IgnoreProgress);

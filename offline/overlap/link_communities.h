@@ -18,8 +18,7 @@ namespace coterie {
 // `earlier` is empty, or has each triple's cluster in an earlier index, or kNone. Those clusters
 // are then adjusted and kept, as far as their code is nearly as short as that of fresh ones.
 //
-// Every rank must have the
-// same arguments, and only the root rank gets the result.
+// Every rank must have the same arguments, and only the root rank gets the result.
 Clustering ClusterTriples(std::span<const Tagging> taggings, const FlowGraph& line_graph,
                           std::span<const uint32_t> earlier, uint64_t seed,
                           Communicator& communicator = SingleProcess(),

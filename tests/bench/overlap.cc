@@ -8,6 +8,7 @@
 #include "common/base/sequences.h"
 #include "offline/overlap/line_graph.h"
 #include "offline/overlap/link_communities.h"
+#include "offline/tree/map_equation.h"
 #include "tests/bench/engine.h"
 #include "tests/bench/suites.h"
 #include "tests/support/datasets.h"
@@ -118,6 +119,27 @@ void ReportFriends(const Snapshot& snapshot, const CommunityTables& tables, Repo
   report.AtLeast("Friends who share a community / random pairs", rates[0] / rates[2], 1);
 }
 
+// What sampling loses on real taggings, of as many users as the exact line graph can take.
+void ReportSampling(Report& report) {
+  constexpr uint32_t kOneUserIn = 12;
+  std::array<std::map<std::string, uint32_t>, 3> numbers;
+  std::vector<Tagging> taggings;
+  for (const auto& row : SplitRows(ReadText(DataPath("lastfm/user_taggedartists.dat")))) {
+    if (row[0] == "userID" || std::stoul(row[0]) % kOneUserIn != 0) continue;
+    const auto number = [&](size_t column) {
+      return numbers[column].emplace(row[column], numbers[column].size()).first->second;
+    };
+    taggings.push_back({UserId{number(0)}, ItemId{number(1)}, TagId{number(2)}});
+  }
+  std::ranges::sort(taggings);
+  const FlowGraph exact = UndirectedFlow(MakeLineGraph(taggings, {.max_pairs = UINT64_MAX}, 1));
+  const FlowGraph sampled = UndirectedFlow(MakeLineGraph(taggings, {.max_pairs = 0}, 1));
+  report.AtMost("Codelength on the exact line graph: clusters of the sampled one / its own",
+                Codelength(exact, ClusterTriples(taggings, sampled, {}, 1)) /
+                    Codelength(exact, ClusterTriples(taggings, exact, {}, 1)),
+                1.05);
+}
+
 }  // namespace
 
 void BenchOverlapGenerator(Report& report) {
@@ -170,6 +192,7 @@ void BenchOverlap(Report& report) {
   report.AtMost("Change in their number with the taggings and tags alone",
                 std::abs((StatOf(alone.Manifest(), "overlap", "communities") / tables.size()) - 1),
                 0.1);
+  ReportSampling(report);
   ReportConductance(snapshot, tables);
   ReportFriends(snapshot, tables, report);
 

@@ -63,10 +63,30 @@ TEST(LineGraph, EqualsTheFormulaOnPlainSets) {
       for (uint32_t b = 0; b < 110; ++b)
         ASSERT_NEAR(exact[a][b], a == b ? 0 : PlainSimilarity(taggings, taggings[a], taggings[b]),
                     1e-6);
-      for (const Arc& arc : sampled[a]) ASSERT_NEAR(arc.weight, exact[a][arc.target], 0.15);
+      for (const Arc& arc : sampled[a]) ASSERT_GT(exact[a][arc.target], 0);
     }
     EXPECT_GT(sampled.arcs.size(), 110 * 4);
     EXPECT_LE(sampled.arcs.size(), 110 * 2 * 9);
+  }
+}
+
+TEST(LineGraph, SampledWeighsBusyAndQuietTriplesAsTheExactOneDoes) {
+  constexpr uint32_t kEach = 2000;
+  Random random(1);
+  std::vector<Tagging> taggings = RandomTaggings(kEach, 4, 400, 300, random);
+  for (const Tagging& quiet : RandomTaggings(kEach, 100, 400, 300, random))
+    taggings.push_back({UserId{Number(quiet.user) + 4}, ItemId{Number(quiet.item) + 400},
+                        TagId{Number(quiet.tag) + 300}});
+  const Graph exact = MakeLineGraph(taggings, {}, 1);
+  const Graph sampled = MakeLineGraph(taggings, {.max_pairs = 0, .partners = 6}, 1);
+  for (const uint32_t first : {0U, kEach}) {
+    const auto total = [&](const Graph& graph) {
+      double sum = 0;
+      for (uint32_t triple = first; triple < first + kEach; ++triple)
+        sum += TotalWeight(graph[triple]);
+      return sum;
+    };
+    EXPECT_NEAR(total(sampled) / total(exact), 1, 0.15) << first;
   }
 }
 
