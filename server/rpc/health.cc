@@ -18,10 +18,10 @@ constexpr size_t kMaxHealthRequestBytes = 4096;
 }  // namespace
 
 // On the wire, the wrappers are the health service's messages, for which Debian ships no header.
-class HealthService::Call final : public RawReactor {
+class HealthService::Call final : public RawReactor, public ReadLimiter::Reader {
  public:
   Call(HealthService& service, bool watches) : service_(service), watches_(watches) {
-    StartRead(&bytes_);
+    service_.reads_.Acquire(*this);
   }
 
   void AnswerAndEnd(HealthState state) { StartWriteAndFinish(Encode(state), {}, grpc::Status::OK); }
@@ -34,8 +34,11 @@ class HealthService::Call final : public RawReactor {
     return &bytes_;
   }
 
+  void BeginRead() override { StartRead(&bytes_); }
+
   void OnReadDone(bool /*ok*/) override {
     const absl::StatusOr<std::string> body = TakeBody(bytes_, kMaxHealthRequestBytes);
+    service_.reads_.Release(*this);
     google::protobuf::StringValue name;
     if (!body.ok() || !name.ParseFromString(*body))
       return Finish(ToGrpc(InvalidArgument("that is no health check; send a HealthCheckRequest")));

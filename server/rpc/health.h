@@ -5,6 +5,7 @@
 #include <string>
 
 #include "server/rpc/raw_service.h"
+#include "server/rpc/read_limiter.h"
 
 namespace coterie {
 
@@ -20,6 +21,8 @@ class HealthService final : public RawService {
  private:
   class Call;
 
+  // Its own, so that a health check never waits for queries to arrive.
+  ReadLimiter reads_{2};
   std::mutex mutex_;
   bool is_stopping_ = false;
   std::set<Call*> watchers_;  // Those with no write under way.

@@ -58,13 +58,13 @@ Sequence MinSequenceOf(const google::protobuf::Message& request) {
 }  // namespace
 
 // It deletes itself some time after End.
-class Service::Call final : public RawReactor {
+class Service::Call final : public RawReactor, public ReadLimiter::Reader {
  public:
   Call(Service& service, const Rpc& own_rpc, grpc::CallbackServerContext& own_context)
       : rpc(own_rpc), context(own_context), service_(service) {
     ++service_.calls_started_;
     const absl::Status entry = service_.Admit(*this);
-    entry.ok() ? StartRead(&bytes_) : End(entry);
+    entry.ok() ? service_.reads_.Acquire(*this) : End(entry);
   }
 
   void End(const absl::Status& status) {
@@ -90,8 +90,11 @@ class Service::Call final : public RawReactor {
     return absl::OkStatus();
   }
 
+  void BeginRead() override { StartRead(&bytes_); }
+
   void OnReadDone(bool /*ok*/) override {
     const absl::Status status = Parse();
+    service_.reads_.Release(*this);
     status.ok() ? service_.Dispatch(*this) : End(status);
   }
 
@@ -111,6 +114,7 @@ Service::Service(const RpcOptions& options, const Backend& backend)
     : options_(options),
       backend_(backend),
       memory_(options.request_memory),
+      reads_(std::max<size_t>(1, options.request_memory / kMaxRequestBytes)),
       main_lane_{backend.metrics.ForLane("main"),
                  WorkerPool(MainThreads(options),
                             Or(options.max_waiting, kWaitingPerThread * MainThreads(options)))},

@@ -10,6 +10,7 @@
 #include "server/rpc/log_limit.h"
 #include "server/rpc/options.h"
 #include "server/rpc/raw_service.h"
+#include "server/rpc/read_limiter.h"
 #include "server/rpc/request_body.h"
 #include "server/rpc/sequence_waiters.h"
 #include "server/rpc/worker_pool.h"
@@ -57,6 +58,7 @@ class Service final : public RawService {
   const RpcOptions options_;
   const Backend backend_;
   RequestMemory memory_;
+  ReadLimiter reads_;
   LogLimit log_limit_;
   std::deque<Rpc> rpcs_;
   std::atomic<uint64_t> calls_started_ = 0;

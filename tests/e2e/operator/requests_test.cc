@@ -97,8 +97,9 @@ TEST_F(LargeRequests, TogetherStayWithinTheirMemory) {
   for (auto& call : calls)
     EXPECT_THAT(call.get().error_code(),
                 ::testing::AnyOf(grpc::OK, grpc::RESOURCE_EXHAUSTED, grpc::UNAVAILABLE));
+  ExpectPeakBelow(400);
   EXPECT_FALSE(Send(kCommunities, std::string(900 << 20, 'x'), "t").ok());
-  ExpectPeakBelow(600);
+  ExpectPeakBelow(500);
   ASSERT_OK(client_.GetPersonalizedCommunities(Largest()));
 }
 
