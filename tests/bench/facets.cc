@@ -81,6 +81,18 @@ Homes WardHomes(const Snapshot& snapshot, const Ids& need) {
   return homes;
 }
 
+Homes CutHomes(const Engine& engine, const Case& one, v1::PruningMethod method) {
+  v1::GetPersonalizedCommunitiesRequest request;
+  request.set_method(method);
+  *request.mutable_need() = NeedOf(one.need);
+  for (const Ids& group : one.groups) request.mutable_locate_ids()->Add(group.begin(), group.end());
+  Homes homes;
+  engine.Ask<v1::GetPersonalizedCommunitiesResponse>(request, [&](const auto& response) {
+    homes.insert(response.locations().begin(), response.locations().end());
+  });
+  return homes;
+}
+
 // Every third member of each group is taken out of the need. This is the share of them among the
 // suggestions of the facet that holds most of the group's other members, as a mean over groups.
 double Discovery(const Engine& engine, const Case& one) {
@@ -132,47 +144,76 @@ std::vector<double> FacetTimes(const Engine& engine, const std::vector<Case>& ca
 // By row, the mean over the cases for each seed.
 using Figures = std::map<std::string, std::vector<double>>;
 
-Figures Measure(const CaseSet& set) {
+// Gives each row's value for each case, on an index that is built with `flags`.
+using Scorer = Figures (*)(const CaseSet& set, const Arguments& flags);
+
+Figures ScoreFacets(const CaseSet& set, const Arguments& flags) {
+  const BuiltIndex index(flags);
+  const Engine engine(index);
+  const auto modules = index.Export("modules");
+  const std::array fixed = {FixedHomes(modules, 0), FixedHomes(modules, 1),
+                            FixedHomes(modules, kNone)};
+  Figures by_case;
+  for (const Case& one : set.cases) {
+    const v1::FindFacetsResponse facets = FacetsOf(engine, one.need, 0);
+    by_case["ARI: one community"].push_back(ScoreCase(one, fixed[0]).adjusted_rand);
+    by_case["ARI: fixed, top modules"].push_back(ScoreCase(one, fixed[1]).adjusted_rand);
+    by_case["ARI: fixed, finest modules"].push_back(ScoreCase(one, fixed[2]).adjusted_rand);
+    by_case["ARI: Ward, into five"].push_back(
+        ScoreCase(one, WardHomes(engine.snapshot(), one.need)).adjusted_rand);
+    by_case["ARI: facets"].push_back(ScoreCase(one, HomesIn(facets)).adjusted_rand);
+    by_case["Discovery"].push_back(Discovery(engine, one));
+    by_case["Facets for a case"].push_back(facets.facets_size());
+  }
+  return by_case;
+}
+
+// The other ways to divide a need, which take longer to measure.
+Figures ScoreAlternatives(const CaseSet& set, const Arguments& flags) {
+  const BuiltIndex index(flags);
+  const BuiltIndex walked(flags + Arguments{"--walks", "4", "--walk-length", "40"});
+  const Engine engine(index);
+  const Engine node2vec(walked);
+  Figures by_case;
+  for (const Case& one : set.cases) {
+    const auto add = [&](const std::string& row, const Homes& homes) {
+      by_case[row].push_back(ScoreCase(one, homes).adjusted_rand);
+    };
+    add("ARI: modularity cut", CutHomes(engine, one, v1::PRUNING_METHOD_UNSPECIFIED));
+    add("ARI: genetic", CutHomes(engine, one, v1::PRUNING_METHOD_GENETIC));
+    add("ARI: Ward on node2vec, into five", WardHomes(node2vec.snapshot(), one.need));
+  }
+  return by_case;
+}
+
+Figures Measure(const CaseSet& set, Scorer score) {
   Figures figures;
   for (int seed = 1; seed <= kSeeds; ++seed) {
-    const BuiltIndex index(set.tables +
-                           Arguments{"--stages", "tree,embedding", "--seed", std::to_string(seed)});
-    const Engine engine(index);
-    const auto modules = index.Export("modules");
-    const std::array fixed = {FixedHomes(modules, 0), FixedHomes(modules, 1),
-                              FixedHomes(modules, kNone)};
-    Figures by_case;
-    for (const Case& one : set.cases) {
-      const v1::FindFacetsResponse facets = FacetsOf(engine, one.need, 0);
-      by_case["ARI: one community"].push_back(ScoreCase(one, fixed[0]).adjusted_rand);
-      by_case["ARI: fixed, top modules"].push_back(ScoreCase(one, fixed[1]).adjusted_rand);
-      by_case["ARI: fixed, finest modules"].push_back(ScoreCase(one, fixed[2]).adjusted_rand);
-      by_case["ARI: Ward, into five"].push_back(
-          ScoreCase(one, WardHomes(engine.snapshot(), one.need)).adjusted_rand);
-      by_case["ARI: facets"].push_back(ScoreCase(one, HomesIn(facets)).adjusted_rand);
-      by_case["Discovery"].push_back(Discovery(engine, one));
-      by_case["Facets for a case"].push_back(facets.facets_size());
-    }
-    for (const auto& [row, values] : by_case) figures[row].push_back(Mean(values));
+    const Arguments flags = {"--stages", "tree,embedding", "--seed", std::to_string(seed)};
+    for (const auto& [row, values] : score(set, set.tables + flags))
+      figures[row].push_back(Mean(values));
   }
-  figures["ARI: facets, lowest seed"] = {std::ranges::min(figures["ARI: facets"])};
   return figures;
 }
 
-std::vector<Figures> Compare(const std::vector<CaseSet>& sets) {
+std::vector<Figures> Compare(const std::vector<CaseSet>& sets, Scorer score) {
   std::vector<std::string> titles = {"FIGURE"};
   std::vector<Figures> all;
   for (const CaseSet& set : sets) {
     titles.push_back(set.name);
-    all.push_back(Measure(set));
+    all.push_back(Measure(set, score));
   }
   TextTable table = NumberTable(titles);
   for (const auto& [row, unused] : all[0]) {
     std::vector<std::string> cells = {row};
-    for (const Figures& figures : all) cells.push_back(Fixed(Mean(figures.at(row))));
+    for (const Figures& figures : all) {
+      const std::vector<double>& seeds = figures.at(row);
+      cells.push_back(fmt::format("{:.3f} ({:.3f})", Mean(seeds), std::ranges::min(seeds)));
+    }
     table.AddRow(cells);
   }
-  Report::Print(fmt::format("Facets: means over the cases and {} seeds", kSeeds), table);
+  Report::Print(fmt::format("Means over the cases and {} seeds, and the lowest seed's", kSeeds),
+                table);
   return all;
 }
 
@@ -182,16 +223,18 @@ void BenchFacets(Report& report) {
   constexpr std::array kAri = {0.28, 0.20, 0.12, 0.39};
   constexpr std::array kDiscovery = {0.53, 0.27, 0.07, 0.60};
   const std::vector<CaseSet> sets = PersonalCases();
-  const std::vector<Figures> all = Compare(sets);
+  const std::vector<Figures> all = Compare(sets, ScoreFacets);
   for (size_t i = 0; i < sets.size(); ++i) {
     report.AtLeast(sets[i].name + ": facets' ARI", Mean(all[i].at("ARI: facets")), kAri.at(i));
     report.AtLeast(sets[i].name + ": discovery", Mean(all[i].at("Discovery")), kDiscovery.at(i));
   }
 }
 
+void BenchAlternatives(Report& /*report*/) { Compare(PersonalCases(), ScoreAlternatives); }
+
 void BenchFacetsOnCircles(Report& report) {
   const std::vector<CaseSet> sets = SmallCircleCases();
-  const std::vector<Figures> all = Compare(sets);
+  const std::vector<Figures> all = Compare(sets, ScoreFacets);
   for (size_t i = 0; i < sets.size(); ++i)
     report.AtLeast(sets[i].name + ": facets' ARI / Ward's",
                    Mean(all[i].at("ARI: facets")) / Mean(all[i].at("ARI: Ward, into five")), 1);

@@ -24,6 +24,7 @@ int Main(std::vector<std::string> chosen) {
     return std::cout.flush() ? 0 : 1;
   }
   const std::map<std::string, void (*)(Report&)> suites = {
+      {"alternatives", BenchAlternatives},
       {"changes", BenchChanges},
       {"changes-quality", BenchChangesQuality},
       {"cocited", BenchCoCited},

@@ -5,6 +5,7 @@
 // The benchmarks on public data. docs/quality.md explains their terms, and holds their figures.
 namespace coterie {
 
+void BenchAlternatives(Report& report);
 void BenchFacets(Report& report);
 void BenchFacetsOnCircles(Report& report);
 void BenchFacetsSpeed(Report& report);
