@@ -16,21 +16,23 @@ Role MakeRole(std::string_view name, Role::Type type,
   return role;
 }
 
-std::vector<Schema> MakeSchemas() {
-  constexpr std::string_view kUser =
-      "userid user uid memberid member customerid customer authorid author username handle";
-  constexpr std::string_view kItem =
-      "itemid item artistid movieid productid trackid songid paperid bookid bookmarkid resourceid "
-      "artist movie product track song paper book resource";
-  constexpr std::string_view kTag = "tagid tag tagvalue tagname keyword hashtag";
-  constexpr std::string_view kClass = "class classid genre category topic";
-  constexpr std::string_view kName = "name title label displayname";
+// Names of columns, as HeaderKey spells them.
+constexpr std::string_view kUser =
+    "userid user uid memberid member customerid customer authorid author username handle";
+constexpr std::string_view kItem =
+    "itemid item artistid movieid productid trackid songid paperid bookid bookmarkid resourceid "
+    "artist movie product track song paper book resource";
+constexpr std::string_view kTag = "tagid tag tagvalue tagname keyword hashtag";
+constexpr std::string_view kClass = "class classid genre category topic";
+constexpr std::string_view kName = "name title label displayname";
 
-  constexpr std::string_view kUserHints =
-      "reviewerid reviewer personid person accountid visitorid listenerid readerid playlistid";
-  constexpr std::string_view kItemHints =
-      "asin parentasin isbn sku businessid articleid videoid gameid appid albumid filmid animeid "
-      "recipeid venueid placeid locationid postid items itemids";
+constexpr std::string_view kUserHints =
+    "reviewerid reviewer personid person accountid visitorid listenerid readerid playlistid";
+constexpr std::string_view kItemHints =
+    "asin parentasin isbn sku businessid articleid videoid gameid appid albumid filmid animeid "
+    "recipeid venueid placeid locationid postid items itemids";
+
+std::vector<Schema> MakeSchemas() {
   const Role source =
       MakeRole("source", Role::kId,
                {"source sourceid src from fromid fromnodeid follower followerid citing",

@@ -59,14 +59,12 @@ Recognizer Refused(std::string_view name, Evidence evidence, Test matches, std::
   return {.name = name, .evidence = evidence, .matches = std::move(matches), .cure = cure};
 }
 
-// The first that matches decides. To add a format, give it a test and either a reader or a cure.
-const std::vector<Recognizer>& Recognizers() {
+constexpr std::string_view kSaveAsCsv = "save its rows as CSV";
+constexpr std::string_view kSaveAsGraphMl = "convert it to GraphML, as Gephi and igraph do";
+
+std::vector<Recognizer> BinaryFormats() {
   using enum Evidence;
-  using enum Tables;
-  constexpr std::string_view kSaveAsCsv = "save its rows as CSV";
-  constexpr std::string_view kSaveAsGraphMl = "convert it to GraphML, as Gephi and igraph do";
-  const auto never = [](const FileSample&) { return false; };
-  static const std::vector<Recognizer> kRecognizers = {
+  return {
       Refused("Parquet", kContent, HasMagic("PAR1"),
               "pipe it in: duckdb -csv -nullvalue '' -c \"SELECT * FROM read_parquet('FILE')\" | "
               "coterie-index build --TABLE - ..."),
@@ -81,7 +79,14 @@ const std::vector<Recognizer>& Recognizers() {
       Refused("an Avro file", kContent, HasMagic("Obj\1"), kSaveAsCsv),
       Refused("a NumPy array", kContent, HasMagic("\x93NUMPY"), kSaveAsCsv),
       Refused("a 7-Zip archive", kContent, HasMagic("7z\xBC\xAF"), "unpack it first"),
+  };
+}
 
+// Those that their first lines give away.
+std::vector<Recognizer> TextFormats() {
+  using enum Evidence;
+  using enum Tables;
+  return {
       {"Matrix Market", kSyntax, IsMatrixMarket, "matrix-market", ReadMatrixMarket,
        kLinksAndInterests, false},
       Refused("one JSON document", kSyntax, IsJsonDocument,
@@ -108,7 +113,15 @@ const std::vector<Recognizer>& Recognizers() {
       Refused("a bipartite graph, by its line \"% bip\"", kContent, IsKonectLinks("bip"),
               "give it as --interests"),
       {"KONECT", kContent, IsKonectLinks("sym"), "", ReadUndirected},
+  };
+}
 
+// Those that only the shape of many rows tells from a table.
+std::vector<Recognizer> RowShapes() {
+  using enum Evidence;
+  using enum Tables;
+  const auto never = [](const FileSample&) { return false; };
+  return {
       Refused("a multi-line adjacency list", kShape, IsMultilineAdjacency,
               "save it with NetworkX's write_edgelist"),
       {"a NetworkX edge list", kShape, IsNetworkXEdgeList, "networkx", ReadNetworkX,
@@ -130,6 +143,16 @@ const std::vector<Recognizer>& Recognizers() {
        false},
       {"a table", kContent, [](const FileSample&) { return true; }, "table", ReadDelimited},
   };
+}
+
+// The first that matches decides. To add a format, give it a test and either a reader or a cure.
+const std::vector<Recognizer>& Recognizers() {
+  static const std::vector<Recognizer> kRecognizers = [] {
+    std::vector<Recognizer> all;
+    for (const auto list : {BinaryFormats, TextFormats, RowShapes})
+      std::ranges::move(list(), std::back_inserter(all));
+    return all;
+  }();
   return kRecognizers;
 }
 
