@@ -93,10 +93,10 @@ coterie_program(coterie-bench
 target_sources(common_test PRIVATE bench/pair_scores.cc bench/pair_scores_test.cc)
 
 # The quality bars hold on any machine, so they are tests too. Speed targets never are.
-foreach(suite IN ITEMS changes-quality cocited coi coi-prediction embedding facets groups overlap
-                       personalized rebuild recommend)
+foreach(suite IN ITEMS changes-quality cocited coi coi-prediction embedding facets-once groups
+                       overlap personalized rebuild recommend)
   add_test(NAME PublicData.${suite} COMMAND coterie-bench ${suite})
-  set_tests_properties(PublicData.${suite} PROPERTIES SKIP_RETURN_CODE 77 PROCESSORS 2 LABELS release)
+  set_tests_properties(PublicData.${suite} PROPERTIES SKIP_RETURN_CODE 77 LABELS release)
 endforeach()
 
 foreach(script IN ITEMS buf grpcio manual monitoring package quickstart two_hosts)

@@ -6,6 +6,7 @@
 
 #include "common/base/random.h"
 #include "common/base/sequences.h"
+#include "common/base/strings.h"
 #include "tests/bench/cases.h"
 #include "tests/bench/engine.h"
 #include "tests/bench/suites.h"
@@ -186,9 +187,9 @@ Figures ScoreAlternatives(const CaseSet& set, const Arguments& flags) {
   return by_case;
 }
 
-Figures Measure(const CaseSet& set, Scorer score) {
+Figures Measure(const CaseSet& set, Scorer score, int seeds) {
   Figures figures;
-  for (int seed = 1; seed <= kSeeds; ++seed) {
+  for (int seed = 1; seed <= seeds; ++seed) {
     const Arguments flags = {"--stages", "tree,embedding", "--seed", std::to_string(seed)};
     for (const auto& [row, values] : score(set, set.tables + flags))
       figures[row].push_back(Mean(values));
@@ -196,12 +197,13 @@ Figures Measure(const CaseSet& set, Scorer score) {
   return figures;
 }
 
-std::vector<Figures> Compare(const std::vector<CaseSet>& sets, Scorer score) {
+std::vector<Figures> Compare(const std::vector<CaseSet>& sets, Scorer score,
+                             int seed_count = kSeeds) {
   std::vector<std::string> titles = {"FIGURE"};
   std::vector<Figures> all;
   for (const CaseSet& set : sets) {
     titles.push_back(set.name);
-    all.push_back(Measure(set, score));
+    all.push_back(Measure(set, score, seed_count));
   }
   TextTable table = NumberTable(titles);
   for (const auto& [row, unused] : all[0]) {
@@ -212,23 +214,28 @@ std::vector<Figures> Compare(const std::vector<CaseSet>& sets, Scorer score) {
     }
     table.AddRow(cells);
   }
-  Report::Print(fmt::format("Means over the cases and {} seeds, and the lowest seed's", kSeeds),
+  Report::Print(fmt::format("Means over the cases and {}, and the lowest seed's",
+                            Counted(seed_count, "seed")),
                 table);
   return all;
 }
 
-}  // namespace
-
-void BenchFacets(Report& report) {
+void CheckFacets(int seeds, Report& report) {
   constexpr std::array kAri = {0.28, 0.20, 0.12, 0.39};
   constexpr std::array kDiscovery = {0.53, 0.27, 0.07, 0.60};
   const std::vector<CaseSet> sets = PersonalCases();
-  const std::vector<Figures> all = Compare(sets, ScoreFacets);
+  const std::vector<Figures> all = Compare(sets, ScoreFacets, seeds);
   for (size_t i = 0; i < sets.size(); ++i) {
     report.AtLeast(sets[i].name + ": facets' ARI", Mean(all[i].at("ARI: facets")), kAri.at(i));
     report.AtLeast(sets[i].name + ": discovery", Mean(all[i].at("Discovery")), kDiscovery.at(i));
   }
 }
+
+}  // namespace
+
+void BenchFacets(Report& report) { CheckFacets(kSeeds, report); }
+
+void BenchFacetsOnce(Report& report) { CheckFacets(1, report); }
 
 void BenchAlternatives(Report& /*report*/) { Compare(PersonalCases(), ScoreAlternatives); }
 

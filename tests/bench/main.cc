@@ -16,14 +16,8 @@ namespace {
 
 constexpr int kSkipped = 77;  // As CTest is told to expect.
 
-int Main(std::vector<std::string> chosen) {
-  if (chosen.size() == 3 && chosen[0] == "generate") {
-    std::ios::sync_with_stdio(false);
-    WriteNestedBlocks(static_cast<uint32_t>(std::stoul(chosen[1])), std::stoull(chosen[2]),
-                      std::cout);
-    return std::cout.flush() ? 0 : 1;
-  }
-  const std::map<std::string, void (*)(Report&)> suites = {
+std::map<std::string, void (*)(Report&)> Suites() {
+  return {
       {"alternatives", BenchAlternatives},
       {"changes", BenchChanges},
       {"changes-quality", BenchChangesQuality},
@@ -37,6 +31,7 @@ int Main(std::vector<std::string> chosen) {
       {"embedding", BenchEmbedding},
       {"facets", BenchFacets},
       {"facets-circles", BenchFacetsOnCircles},
+      {"facets-once", BenchFacetsOnce},
       {"facets-speed", BenchFacetsSpeed},
       {"groups", BenchGroups},
       {"groups-scale", BenchGroupsAtScale},
@@ -58,6 +53,16 @@ int Main(std::vector<std::string> chosen) {
       {"swaps", BenchSwaps},
       {"typos", BenchTypos},
   };
+}
+
+int Main(std::vector<std::string> chosen) {
+  if (chosen.size() == 3 && chosen[0] == "generate") {
+    std::ios::sync_with_stdio(false);
+    WriteNestedBlocks(static_cast<uint32_t>(std::stoul(chosen[1])), std::stoull(chosen[2]),
+                      std::cout);
+    return std::cout.flush() ? 0 : 1;
+  }
+  const auto suites = Suites();
   if (!std::ranges::all_of(chosen,
                            [&](const std::string& name) { return suites.contains(name); })) {
     std::cerr << "Usage: COTERIE_DATA=FOLDER coterie-bench [SUITE...]\n"

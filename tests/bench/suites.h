@@ -7,6 +7,7 @@ namespace coterie {
 
 void BenchAlternatives(Report& report);
 void BenchFacets(Report& report);
+void BenchFacetsOnce(Report& report);  // With one seed, for the tests.
 void BenchFacetsOnCircles(Report& report);
 void BenchFacetsSpeed(Report& report);
 void BenchEmbedding(Report& report);

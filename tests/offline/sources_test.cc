@@ -28,8 +28,7 @@ TEST_F(Sources, AreUnpackedWhateverTheyAreCalled) {
   for (const char* script :
        {"zstd < t.csv > out", "xz < t.csv > out", "bzip2 < t.csv > out", "tar czf out t.csv",
         "tar cJf out ./t.csv", "gzip t.csv; tar cf out t.csv.gz", "zip -q - t.csv | cat > out",
-        "mkdir d; mv t.csv d; echo hello | tee d/README.txt > d/._t.csv; zip -qr out.zip d; mv "
-        "out.zip out",
+        "mkdir d; mv t.csv d; echo hi | tee d/README.txt > d/._t.csv; zip -qr z d; mv z.zip out",
         "for c in gzip zstd; do head -2 t.csv | $c > out; tail -1 t.csv | $c >> out; done",
         "head -2 t.csv | gzip > out; tail -1 t.csv | gzip >> out"}) {
     EXPECT_EQ(After(script), both_) << script;
