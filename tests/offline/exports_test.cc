@@ -97,6 +97,10 @@ TEST(Exports, OfListsMakeARowOfEachValue) {
                               "user,item,tags\nu,a,\"['jazz', 'a|b']\"\nv,a,[]\n"}) {
     EXPECT_EQ(RowsOf(InputTable::kTaggings, content), "u|a|jazz, u|a|a|b") << content;
   }
+  EXPECT_EQ(
+      RowsOf(InputTable::kTaggings, "user,item,tags\nu,a,\"{60's,\"\"a, b\"\",NULL}\"\nv,a,{}\n"),
+      "u|a|60's, u|a|a, b");
+  EXPECT_EQ(InterestsOf("user,item\nu,{6F96-19FF}\n"), "u>{6F96-19FF} 1");
   EXPECT_EQ(InterestsOf("{\"user\": 1, \"items\": [7, 8]}\n"), "1>7 1, 1>8 1");
   EXPECT_EQ(ItemsOf("id,title,genres\n1,Up,\"[\"\"A\"\", \"\"B\"\"]\"\n"), "1|Up||A|B");
   for (const char* content : {"1 2 3\n4\n2 3\n", "1: [2, 3]\n4: []\n2: [3]\n", "1\t2,3\n4\n2\t3\n",
@@ -136,6 +140,9 @@ TEST(Guesses, StopAndNameTheFlag) {
     EXPECT_THAT(LinksOf("a b " + time), HasSubstr("--links-ignore-weights")) << time;
     EXPECT_THAT(LinksOf("a b " + time, {.columns = "1,2,3"}), Not(HasSubstr("error")));
   }
+  const std::string check_ins = "0\t2010-10-19T23:55:27Z\t30.2\t-97.7\t22847\n";
+  EXPECT_THAT(InterestsOf(check_ins), HasSubstr("column 2 looks like times"));
+  EXPECT_EQ(InterestsOf(check_ins, {.columns = "1,5"}), "0>22847 1");
   EXPECT_EQ(LinksOf("# source target time\na b 1700000000\n"), "a>b 1");
 }
 
@@ -202,6 +209,7 @@ TEST(WrongShapes, AreRefusedByName) {
       {"Row(src=1, dst=2)\n", "tuples"},
       {"[(1, 2), (2, 3)]\n", "tuples"},
       {"nodedef>name VARCHAR\na\nedgedef>node1,node2\na,a\n", "GDF"},
+      {"-- A dump\nINSERT INTO follows VALUES (1,2);\n", "SQL dump"},
       {"digraph G {\na -> b;\n}\n", "DOT"},
       {"c a graph\np edge 2 1\ne 1 2\n", "DIMACS"},
       {"{'source': 1, 'target': 2}\n", "Python dict"},

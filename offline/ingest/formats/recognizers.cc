@@ -103,6 +103,8 @@ std::vector<Recognizer> TextFormats() {
       Refused("HTML", kSyntax, OpensWith("<html"), kSaveAsCsv),
       {"GEXF", kSyntax, IsGexf, "gexf", ReadGexf, kLinks},
       {"XML", kSyntax, IsXml, "graphml", ReadGraphMl, kLinks},
+      Refused("an SQL dump", kContent, IsSqlDump,
+              "load it into its database, and pipe a query's CSV in"),
       Refused("GDF", kContent, OpensWith("nodedef>"), kSaveAsGraphMl),
       Refused("GDF", kContent, OpensWith("edgedef>"), kSaveAsGraphMl),
       Refused("Graphviz's DOT", kSyntax, IsDot, kSaveAsGraphMl),

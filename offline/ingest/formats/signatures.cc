@@ -99,6 +99,16 @@ bool IsGexf(const FileSample& sample) {
   return IsXml(sample) && sample.head.find("<gexf") < sample.head.find("<graphml");
 }
 
+bool IsSqlDump(const FileSample& sample) {
+  return std::ranges::any_of(
+             sample.content,
+             [](std::string_view line) {
+               return (line.starts_with("INSERT INTO ") || line.starts_with("CREATE TABLE ")) &&
+                      line.find('(') != std::string_view::npos;
+             }) &&
+         !sample.schema.lists_entities();
+}
+
 bool IsDot(const FileSample& sample) {
   std::string_view opening = sample.opening;
   if (opening.starts_with("strict")) opening.remove_prefix(6);

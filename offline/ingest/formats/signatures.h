@@ -17,6 +17,7 @@ bool IsMatrixMarket(const FileSample& sample);
 bool IsPajek(const FileSample& sample);
 bool IsXml(const FileSample& sample);
 bool IsGexf(const FileSample& sample);
+bool IsSqlDump(const FileSample& sample);
 bool IsDot(const FileSample& sample);
 bool IsDimacs(const FileSample& sample);
 // KONECT's files start with "% bip", "% sym" or "% asym".

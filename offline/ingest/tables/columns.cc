@@ -100,6 +100,23 @@ absl::Status CheckWeightColumn(SampleRows rows, const TableLayout& layout, const
       layout.columns[1].value_or(1) + 1);
 }
 
+// An id that has its column by position alone must not be a date. One like a Unix time may be
+// right.
+absl::Status CheckIdColumns(SampleRows rows, const Schema& schema, TableLayout& layout) {
+  const auto is_date = [](std::string_view text) { return !IsNumber(text) && IsTime(text); };
+  for (const size_t column : {0, 1}) {
+    if (ShareOfRows(rows, column, IsTime) < kNearlyAll || ShareOfRows(rows, 1 - column, IsTime) > 0)
+      continue;
+    const std::string doubt = fmt::format(
+        "column {} looks like times, such as {}, and not like ids; --{}-columns says which columns "
+        "are {}",
+        column + 1, Quoted(rows[0][column]), schema.flag, schema.help);
+    if (ShareOfRows(rows, column, is_date) >= kNearlyAll) return InvalidArgument("{}", doubt);
+    layout.notices.push_back(doubt);
+  }
+  return absl::OkStatus();
+}
+
 void NoteIgnoredWeight(SampleRows rows, const Schema& schema, TableLayout& layout) {
   for (size_t column = 0; column < layout.header.size() && !layout.columns.back(); ++column) {
     if (IsTaken(layout.columns, column) || !IsWeightName(layout.header[column]) ||
@@ -121,6 +138,9 @@ absl::Status AssignColumns(SampleRows rows, const Schema& schema, const TableFil
   const bool is_chosen = !file.columns.empty();
   ASSIGN_OR_RETURN(layout.columns, is_chosen ? ColumnsFromFlag(file.columns, layout, schema)
                                              : DetectColumns(rows, layout, schema));
+  // With no column to spare, nothing else could be meant.
+  if (!is_chosen && layout.header.empty() && !schema.lists_entities() && layout.width > 2)
+    RETURN_IF_ERROR(CheckIdColumns(rows, schema, layout));
   if (!schema.has_weights()) return absl::OkStatus();
   if (file.ignore_weights) layout.columns.back().reset();
   if (is_chosen || file.ignore_weights) return absl::OkStatus();

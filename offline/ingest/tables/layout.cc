@@ -29,7 +29,11 @@ std::optional<size_t> FindListRole(SampleRows rows, const TableLayout& layout,
   const size_t role = schema.roles.size() - (schema.has_weights() ? 2 : 1);
   const std::optional<size_t> column = layout.columns[role];
   if (!column || schema.roles[role].name == "text") return std::nullopt;
-  const auto is_list = [](std::string_view text) {
+  // Under a name in the singular, braces are more likely part of an id, as around a GUID.
+  const bool is_plural =
+      *column < layout.header.size() && HeaderKey(layout.header[*column]).ends_with('s');
+  const auto is_list = [&](std::string_view text) {
+    if (is_plural && IsSqlArray(text)) return true;
     const auto is_value = [](std::string_view item) {
       return IsNumber(item) || LiteralText(item) != item;
     };

@@ -3,6 +3,7 @@
 #include "nlohmann/json.hpp"
 
 #include "common/base/strings.h"
+#include "offline/ingest/tables/fields.h"
 
 namespace coterie {
 namespace {
@@ -72,7 +73,16 @@ std::string LiteralText(std::string_view item) {
   return std::string(Trim(text));
 }
 
+bool IsSqlArray(std::string_view text) { return text.starts_with('{') && text.ends_with('}'); }
+
 std::optional<std::vector<std::string>> ParseList(std::string_view text) {
+  if (IsSqlArray(text)) {
+    Fields fields;
+    fields.Split(text.substr(1, text.size() - 2), ",");
+    std::vector<std::string> texts = fields.ToStrings();
+    std::erase_if(texts, [](const std::string& item) { return item.empty() || item == "NULL"; });
+    return texts;
+  }
   const auto items = text.starts_with('[') ? SplitLiteral(text) : std::nullopt;
   if (!items) return std::nullopt;
   std::vector<std::string> texts;

@@ -23,7 +23,11 @@ DictEntry SplitDictEntry(std::string_view item);
 // np.float64(2.5), or nothing for None and null.
 std::string LiteralText(std::string_view item);
 
-// The texts of the items of a list in square brackets. Nothing if `text` is not one.
+// Whether `text` is an array as PostgreSQL writes it, such as {jazz,"trip hop"}.
+bool IsSqlArray(std::string_view text);
+
+// The texts of the items of such an array, or of a list in square brackets. Nothing if `text` is
+// neither.
 std::optional<std::vector<std::string>> ParseList(std::string_view text);
 
 }  // namespace coterie
