@@ -8,7 +8,7 @@
 // Marks a function whose time goes to std::popcount. The first x86-64 processors lack that
 // instruction, so the function is compiled with and without it, and chosen at run time. That choice
 // is made before ThreadSanitizer has started, which it does not survive.
-#if defined(__x86_64__) && !defined(__SANITIZE_THREAD__)
+#if defined(__x86_64__) && !defined(COTERIE_TSAN)
 #define COTERIE_COUNTS_BITS __attribute__((target_clones("popcnt", "default")))
 #else
 #define COTERIE_COUNTS_BITS

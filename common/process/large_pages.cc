@@ -2,7 +2,7 @@
 // read at random, and with small pages, faults and TLB misses take a third of the time. Most
 // systems give huge pages only to those who ask.
 
-#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+#if !defined(__SANITIZE_ADDRESS__) && !defined(COTERIE_TSAN)
 
 #include <sys/mman.h>
 
