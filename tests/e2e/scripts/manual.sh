@@ -21,7 +21,7 @@ blocks_in docs/tutorial.md sh >tutorial.sh
 source tutorial.sh
 wait
 
-serve demo/index
+serve demo/index --changes embedded
 blocks_in README.md console | sed -n 's/^\$ //p' >examples.sh
 [[ -s examples.sh ]] || fail "the README has no examples"
 bash -e examples.sh
