@@ -43,9 +43,10 @@ TEST_F(Indexer, SaysHowItReadEachFileAndWhatItSkipped) {
 }
 
 TEST_F(Indexer, DrawsABarWithAnEstimateOnATerminal) {
-  const std::string command =
-      fmt::format("exec '{}' build --out '{}' --links '{}' --walks 10000",
-                  ProgramPath("coterie-index"), index_.path(), SamplePath("links"));
+  // The estimate comes at 1%, which a sanitizer takes far longer to reach.
+  const std::string command = fmt::format("exec '{}' build --out '{}' --links '{}' --walks {}",
+                                          ProgramPath("coterie-index"), index_.path(),
+                                          SamplePath("links"), kSanitized ? 100 : 10'000);
   Process terminal({"script", "--quiet", "--flush", "--command", command, folder_ / "screen"});
   EXPECT_TRUE(
       Eventually([&] { return ReadText(folder_ / "screen").find(" left") != std::string::npos; }));
