@@ -23,23 +23,26 @@ void AddEarlierPartners(const Hypergraph& hypergraph, uint32_t triple, std::vect
   }
 }
 
+// The triples of each of its three entities, itself included.
+size_t CountPartners(const Hypergraph& hypergraph, uint32_t triple) {
+  size_t total = 0;
+  for (const Kind kind : kAllKinds)
+    total += hypergraph.triples_of[kind][hypergraph.triples[triple][kind]].size();
+  return total;
+}
+
 void AddRandomPartners(const Hypergraph& hypergraph, uint32_t triple, uint32_t count, Random random,
                        std::vector<Arc>& partners) {
-  ByKind<std::span<const Arc>> lists;
-  size_t total = 0;
-  for (const Kind kind : kAllKinds) {
-    lists[kind] = hypergraph.triples_of[kind][hypergraph.triples[triple][kind]];
-    total += lists[kind].size();
-  }
+  const size_t total = CountPartners(hypergraph, triple);
   // Each of its partners is as likely as any other.
   for (const Kind kind : kAllKinds) {
-    const size_t share = (count * lists[kind].size() + random.Below(total)) / total;
-    if (lists[kind].size() <= share + 1) {
-      partners.insert(partners.end(), lists[kind].begin(), lists[kind].end());
+    const std::span<const Arc> list = hypergraph.triples_of[kind][hypergraph.triples[triple][kind]];
+    const size_t share = (count * list.size() + random.Below(total)) / total;
+    if (list.size() <= share + 1) {
+      partners.insert(partners.end(), list.begin(), list.end());
       continue;
     }
-    for (size_t i = 0; i < share; ++i)
-      partners.push_back(lists[kind][random.Below(lists[kind].size())]);
+    for (size_t i = 0; i < share; ++i) partners.push_back(list[random.Below(list.size())]);
   }
   std::erase_if(partners, [&](const Arc& other) { return other.target == triple; });
 }
@@ -48,10 +51,7 @@ void AddRandomPartners(const Hypergraph& hypergraph, uint32_t triple, uint32_t c
 std::vector<float> MissRates(const Hypergraph& hypergraph, uint32_t count) {
   std::vector<float> rates(hypergraph.size());
   for (uint32_t triple = 0; triple < hypergraph.size(); ++triple) {
-    double partners = 0;
-    for (const Kind kind : kAllKinds)
-      partners +=
-          static_cast<double>(hypergraph.triples_of[kind][hypergraph.triples[triple][kind]].size());
+    const auto partners = static_cast<double>(CountPartners(hypergraph, triple));
     rates[triple] = static_cast<float>(std::clamp(1 - (count / partners), 0.0, kMaxMissRate));
   }
   return rates;

@@ -18,6 +18,11 @@ bool MostLines(const FileSample& sample, const Test& test) {
   return 2 * std::ranges::count_if(sample.content, test) > std::ssize(sample.content);
 }
 
+bool OpensWithAny(const FileSample& sample, std::initializer_list<std::string_view> starts) {
+  return std::ranges::any_of(
+      starts, [&](std::string_view start) { return sample.opening.starts_with(start); });
+}
+
 // An object whose own values make up no row, as in NetworkX's node-link data.
 bool IsNoRow(std::string_view object, const Schema& schema) {
   const auto items = SplitLiteral(object);
@@ -37,9 +42,8 @@ bool IsNoRow(std::string_view object, const Schema& schema) {
 }  // namespace
 
 bool IsJsonDocument(const FileSample& sample) {
-  const auto opens_with = [&](const char* start) { return sample.opening.starts_with(start); };
-  if (std::ranges::any_of(std::array{"[{", "[[", "[\n", "{\n"}, opens_with)) return true;
-  if (!opens_with("{\"")) return false;
+  if (OpensWithAny(sample, {"[{", "[[", "[\n", "{\n"})) return true;
+  if (!sample.opening.starts_with("{\"")) return false;
   const std::string_view first = sample.content[0];
   return first.ends_with('[') || first.ends_with('{') || first.ends_with(',') ||
          (sample.content.size() == 1 && IsNoRow(first, sample.schema));
@@ -86,13 +90,11 @@ bool IsMatrixMarket(const FileSample& sample) {
 }
 
 bool IsPajek(const FileSample& sample) {
-  return std::ranges::any_of(std::array{"*vertices", "*network", "*arcs", "*edges", "*links"},
-                             [&](const char* start) { return sample.opening.starts_with(start); });
+  return OpensWithAny(sample, {"*vertices", "*network", "*arcs", "*edges", "*links"});
 }
 
 bool IsXml(const FileSample& sample) {
-  return std::ranges::any_of(std::array{"<?xml", "<graphml", "<gexf", "<!--", "<!doctype"},
-                             [&](const char* start) { return sample.opening.starts_with(start); });
+  return OpensWithAny(sample, {"<?xml", "<graphml", "<gexf", "<!--", "<!doctype"});
 }
 
 bool IsGexf(const FileSample& sample) {
