@@ -59,11 +59,22 @@ TEST(LineGraph, EqualsTheFormulaOnPlainSets) {
     const std::vector<Tagging> taggings = RandomTaggings(110, 12, items, 9, random);
     const auto exact = DenseWeights(MakeLineGraph(taggings, {}, 1), 110);
     const Graph sampled = MakeLineGraph(taggings, {.max_pairs = 0, .partners = 6}, 1);
+    const auto miss_rate = [&](uint32_t triple) {
+      double partners = 0;
+      for (const Tagging& other : taggings) {
+        for (const Kind kind : kAllKinds) partners += other[kind] == taggings[triple][kind] ? 1 : 0;
+      }
+      return std::max(0.0, 1 - (6 / partners));
+    };
     for (uint32_t a = 0; a < 110; ++a) {
       for (uint32_t b = 0; b < 110; ++b)
         ASSERT_NEAR(exact[a][b], a == b ? 0 : PlainSimilarity(taggings, taggings[a], taggings[b]),
                     1e-6);
-      for (const Arc& arc : sampled[a]) ASSERT_GT(exact[a][arc.target], 0);
+      for (const Arc& arc : sampled[a]) {
+        ASSERT_GT(exact[a][arc.target], 0);
+        ASSERT_NEAR(arc.weight * (1 - (miss_rate(a) * miss_rate(arc.target))), exact[a][arc.target],
+                    0.15);
+      }
     }
     EXPECT_GT(sampled.arcs.size(), 110 * 4);
     EXPECT_LE(sampled.arcs.size(), 110 * 2 * 9);
