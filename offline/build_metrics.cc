@@ -8,7 +8,7 @@
 #include "prometheus/registry.h"
 #include "prometheus/text_serializer.h"
 
-#include "storage/files.h"
+#include "storage/files/files.h"
 
 namespace coterie {
 

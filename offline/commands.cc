@@ -11,11 +11,11 @@
 #include "offline/build_metrics.h"
 #include "offline/export.h"
 #include "offline/pipeline.h"
-#include "storage/index_folder.h"
-#include "storage/index_version.h"
-#include "storage/manifest.h"
-#include "storage/retention.h"
-#include "storage/verify.h"
+#include "storage/versions/index_folder.h"
+#include "storage/versions/index_version.h"
+#include "storage/versions/manifest.h"
+#include "storage/versions/retention.h"
+#include "storage/versions/verify.h"
 
 namespace coterie {
 

@@ -8,9 +8,9 @@
 
 #include "offline/export_inputs.h"
 #include "offline/row_writer.h"
-#include "storage/community_tables.h"
-#include "storage/index_version.h"
-#include "storage/tables.h"
+#include "storage/tables/community_tables.h"
+#include "storage/tables/tables.h"
+#include "storage/versions/index_version.h"
 
 namespace coterie {
 namespace {

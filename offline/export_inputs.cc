@@ -1,7 +1,7 @@
 #include "offline/export_inputs.h"
 
 #include "common/base/status.h"
-#include "storage/tables.h"
+#include "storage/tables/tables.h"
 
 namespace coterie {
 

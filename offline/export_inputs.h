@@ -3,7 +3,7 @@
 #include "absl/status/status.h"
 
 #include "offline/row_writer.h"
-#include "storage/index_version.h"
+#include "storage/versions/index_version.h"
 
 // Gives back the input that a version keeps, in tables that `coterie-index build` reads. Each fails
 // with FAILED_PRECONDITION if the version lacks its table, as all of format 1 do.

@@ -6,10 +6,10 @@
 #include "common/base/folding.h"
 #include "common/base/sequences.h"
 #include "offline/graph/match_communities.h"
-#include "storage/community_tables.h"
-#include "storage/index_folder.h"
-#include "storage/manifest.h"
-#include "storage/tables.h"
+#include "storage/tables/community_tables.h"
+#include "storage/tables/tables.h"
+#include "storage/versions/index_folder.h"
+#include "storage/versions/manifest.h"
 
 namespace coterie {
 namespace {

@@ -11,7 +11,7 @@
 #include "common/index/coi.h"
 #include "common/index/community_set.h"
 #include "offline/dataset.h"
-#include "storage/index_version.h"
+#include "storage/versions/index_version.h"
 
 namespace coterie {
 

@@ -21,8 +21,8 @@
 #include "offline/memory_limit.h"
 #include "offline/parameters.h"
 #include "offline/stages/stages.h"
-#include "storage/index_folder.h"
-#include "storage/publisher.h"
+#include "storage/versions/index_folder.h"
+#include "storage/versions/publisher.h"
 
 namespace coterie {
 namespace {

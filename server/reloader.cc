@@ -10,8 +10,8 @@
 #include "server/metrics.h"
 #include "server/query/warm_up.h"
 #include "server/snapshot/snapshot.h"
-#include "storage/index_folder.h"
-#include "storage/manifest.h"
+#include "storage/versions/index_folder.h"
+#include "storage/versions/manifest.h"
 
 namespace coterie {
 namespace {

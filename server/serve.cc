@@ -16,8 +16,8 @@
 #include "server/rpc/rpc_server.h"
 #include "server/rpc/security.h"
 #include "server/snapshot/snapshot.h"
-#include "storage/files.h"
-#include "storage/overwrite_guard.h"
+#include "storage/files/files.h"
+#include "storage/files/overwrite_guard.h"
 
 namespace coterie {
 namespace {

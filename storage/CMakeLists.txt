@@ -1,12 +1,14 @@
 coterie_library(coterie_storage
-  SOURCES community_tables.cc database.cc database_writer.cc files.cc index_folder.cc
-          index_version.cc manifest.cc mapped_file.cc overwrite_guard.cc
-          publisher.cc retention.cc served_tables.cc
-          soundness.cc tables.cc tag_tables.cc verify.cc
-          changes/change_log.cc changes/embedded_log.cc changes/log_database.cc
+  SOURCES changes/change_log.cc changes/embedded_log.cc changes/log_database.cc
           changes/postgres_connection.cc changes/postgres_log.cc
+          database/database.cc database/database_writer.cc
+          files/files.cc files/mapped_file.cc files/overwrite_guard.cc
           format1/arc_list.cc format1/arrays.cc format1/community_readers.cc
           format1/graph_readers.cc
+          tables/community_tables.cc tables/served_tables.cc tables/soundness.cc tables/tables.cc
+          tables/tag_tables.cc
+          versions/index_folder.cc versions/index_version.cc versions/manifest.cc
+          versions/publisher.cc versions/retention.cc versions/verify.cc
   PUBLIC coterie_index coterie_proto
   PRIVATE absl::time coterie_layout PostgreSQL::PostgreSQL RocksDB::rocksdb-shared TBB::tbb
           ${DEFLATE_LIBRARY})

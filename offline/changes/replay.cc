@@ -7,7 +7,7 @@
 #include "common/base/status.h"
 #include "offline/changes/dataset_editor.h"
 #include "storage/changes/change_log.h"
-#include "storage/manifest.h"
+#include "storage/versions/manifest.h"
 
 namespace coterie {
 namespace {

@@ -1,7 +1,7 @@
 #include "offline/changes/stored_dataset.h"
 
 #include "common/base/status.h"
-#include "storage/tables.h"
+#include "storage/tables/tables.h"
 
 namespace coterie {
 namespace {

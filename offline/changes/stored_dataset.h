@@ -3,7 +3,7 @@
 #include "absl/status/statusor.h"
 
 #include "offline/dataset.h"
-#include "storage/index_version.h"
+#include "storage/versions/index_version.h"
 
 namespace coterie {
 

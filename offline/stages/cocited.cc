@@ -14,8 +14,8 @@
 #include "offline/memory_limit.h"
 #include "offline/stages/stages.h"
 #include "offline/text/descriptions.h"
-#include "storage/community_tables.h"
-#include "storage/files.h"
+#include "storage/files/files.h"
+#include "storage/tables/community_tables.h"
 
 namespace coterie {
 namespace {

@@ -3,7 +3,7 @@
 #include "offline/coi/coi_builder.h"
 #include "offline/coi/fast_greedy.h"
 #include "offline/stages/stages.h"
-#include "storage/community_tables.h"
+#include "storage/tables/community_tables.h"
 
 namespace coterie {
 namespace {

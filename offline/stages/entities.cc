@@ -8,7 +8,7 @@
 #include "common/layout/graph_layout.h"
 #include "common/layout/names.h"
 #include "offline/stages/stages.h"
-#include "storage/tables.h"
+#include "storage/tables/tables.h"
 
 namespace coterie {
 namespace {

@@ -9,7 +9,7 @@
 #include "offline/overlap/link_communities.h"
 #include "offline/stages/stages.h"
 #include "offline/tree/map_equation.h"
-#include "storage/community_tables.h"
+#include "storage/tables/community_tables.h"
 
 namespace coterie {
 namespace {

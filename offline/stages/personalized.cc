@@ -17,7 +17,7 @@
 #include "offline/tree/flat_modules.h"
 #include "offline/tree/infomap.h"
 #include "offline/tree/map_equation.h"
-#include "storage/tables.h"
+#include "storage/tables/tables.h"
 
 namespace coterie {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "offline/graph/related_items.h"
 #include "offline/stages/stages.h"
-#include "storage/tables.h"
+#include "storage/tables/tables.h"
 
 namespace coterie {
 namespace {

@@ -16,7 +16,7 @@
 #include "offline/graph/entity_graph.h"
 #include "offline/lineage.h"
 #include "offline/progress_callback.h"
-#include "storage/database_writer.h"
+#include "storage/database/database_writer.h"
 
 namespace coterie {
 

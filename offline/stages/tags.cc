@@ -7,7 +7,7 @@
 #include "offline/tags/all_lists.h"
 #include "offline/tags/tag_list_maker.h"
 #include "offline/text/descriptions.h"
-#include "storage/tag_tables.h"
+#include "storage/tables/tag_tables.h"
 
 namespace coterie {
 namespace {

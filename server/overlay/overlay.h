@@ -9,7 +9,7 @@
 #include "server/overlay/entities.h"
 #include "server/overlay/row_cache.h"
 #include "server/overlay/rows.h"
-#include "storage/served_tables.h"
+#include "storage/tables/served_tables.h"
 
 namespace coterie {
 

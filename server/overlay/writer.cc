@@ -5,7 +5,7 @@
 
 #include "common/base/folding.h"
 #include "common/base/sequences.h"
-#include "storage/community_tables.h"
+#include "storage/tables/community_tables.h"
 
 namespace coterie {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "common/base/status.h"
 #include "common/containers/varint.h"
-#include "storage/encoding.h"
-#include "storage/files.h"
+#include "storage/database/encoding.h"
+#include "storage/files/files.h"
 
 namespace coterie {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "absl/status/statusor.h"
 
-#include "storage/manifest.h"
+#include "storage/versions/manifest.h"
 
 // Community ids and page tokens. The server keeps no state, so each is a few numbers, with the
 // index version that they belong to and a checksum, in URL-safe text.

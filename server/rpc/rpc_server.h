@@ -8,7 +8,7 @@
 
 #include "server/rpc/backend.h"
 #include "server/rpc/options.h"
-#include "storage/files.h"
+#include "storage/files/files.h"
 
 namespace grpc {
 class Server;

@@ -5,7 +5,7 @@
 
 #include "absl/status/statusor.h"
 
-#include "storage/files.h"
+#include "storage/files/files.h"
 
 namespace coterie {
 

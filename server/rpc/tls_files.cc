@@ -14,7 +14,7 @@
 #include "openssl/ssl.h"
 
 #include "common/base/status.h"
-#include "storage/files.h"
+#include "storage/files/files.h"
 
 namespace coterie {
 namespace {

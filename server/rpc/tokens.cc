@@ -10,7 +10,7 @@
 #include "grpcpp/server_context.h"
 
 #include "common/base/status.h"
-#include "storage/files.h"
+#include "storage/files/files.h"
 
 namespace coterie {
 

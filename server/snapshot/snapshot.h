@@ -10,9 +10,9 @@
 
 #include "absl/status/statusor.h"
 
-#include "storage/community_tables.h"
-#include "storage/index_version.h"
-#include "storage/served_tables.h"
+#include "storage/tables/community_tables.h"
+#include "storage/tables/served_tables.h"
+#include "storage/versions/index_version.h"
 
 namespace coterie {
 

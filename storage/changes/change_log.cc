@@ -5,8 +5,8 @@
 #include "storage/changes/embedded_log.h"
 #include "storage/changes/log_database.h"
 #include "storage/changes/postgres_log.h"
-#include "storage/index_folder.h"
-#include "storage/manifest.h"
+#include "storage/versions/index_folder.h"
+#include "storage/versions/manifest.h"
 
 namespace coterie {
 namespace {

@@ -10,7 +10,7 @@
 #include "absl/status/statusor.h"
 
 #include "common/base/ids.h"
-#include "storage/files.h"
+#include "storage/files/files.h"
 
 namespace coterie {
 

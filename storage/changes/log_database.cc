@@ -9,7 +9,7 @@
 #include "rocksdb/write_batch.h"
 
 #include "common/base/status.h"
-#include "storage/encoding.h"
+#include "storage/database/encoding.h"
 
 namespace coterie {
 namespace {

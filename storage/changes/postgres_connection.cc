@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "common/base/status.h"
-#include "storage/encoding.h"
+#include "storage/database/encoding.h"
 
 namespace coterie {
 namespace {

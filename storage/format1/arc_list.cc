@@ -4,7 +4,7 @@
 
 #include "common/base/status.h"
 #include "common/containers/varint.h"
-#include "storage/encoding.h"
+#include "storage/database/encoding.h"
 
 namespace coterie {
 

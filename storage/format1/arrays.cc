@@ -1,6 +1,6 @@
 #include "storage/format1/arrays.h"
 
-#include "storage/encoding.h"
+#include "storage/database/encoding.h"
 
 namespace coterie::format1 {
 

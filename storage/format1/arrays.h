@@ -7,7 +7,7 @@
 #include "common/base/status.h"
 #include "common/containers/string_list.h"
 #include "common/graph/graph.h"
-#include "storage/database.h"
+#include "storage/database/database.h"
 
 // Format 1's arrays, which are compressed, and so are copied into memory. Each function fails with
 // DATA_LOSS if what it reads is missing or malformed.

@@ -7,7 +7,7 @@
 #include "common/layout/tag_layout.h"
 #include "storage/format1/arrays.h"
 #include "storage/format1/readers.h"
-#include "storage/soundness.h"
+#include "storage/tables/soundness.h"
 
 namespace coterie::format1 {
 namespace {

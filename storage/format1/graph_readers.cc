@@ -3,11 +3,11 @@
 #include "common/layout/graph_layout.h"
 #include "common/layout/names.h"
 #include "common/layout/text_layout.h"
-#include "storage/encoding.h"
+#include "storage/database/encoding.h"
 #include "storage/format1/arc_list.h"
 #include "storage/format1/arrays.h"
 #include "storage/format1/readers.h"
-#include "storage/soundness.h"
+#include "storage/tables/soundness.h"
 
 namespace coterie::format1 {
 namespace {

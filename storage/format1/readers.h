@@ -6,7 +6,7 @@
 #include "common/index/community_set.h"
 #include "common/index/tag_lists.h"
 #include "common/vectors/matrix.h"
-#include "storage/tables.h"
+#include "storage/tables/tables.h"
 
 // Reads format 1, and derives from it in memory the views that format 2 stores. Unless it says
 // otherwise, the caller has checked that the version has the table.

@@ -5,7 +5,7 @@
 #include "google/protobuf/descriptor.h"
 
 #include "common/messages/methods.h"
-#include "storage/files.h"
+#include "storage/files/files.h"
 #include "tests/e2e/fixtures.h"
 #include "tests/e2e/raw_call.h"
 

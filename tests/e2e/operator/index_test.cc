@@ -10,7 +10,7 @@
 #include <filesystem>
 #include <future>
 
-#include "storage/files.h"
+#include "storage/files/files.h"
 #include "tests/support/checks.h"
 #include "tests/support/datasets.h"
 #include "tests/support/server.h"

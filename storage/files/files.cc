@@ -1,0 +1,95 @@
+#include "storage/files/files.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+#include <utility>
+
+#include "libdeflate.h"
+
+#include "common/base/status.h"
+
+namespace coterie {
+namespace {
+
+template <typename Visit>
+absl::Status ForEachChunk(const Path& path, Visit visit) {
+  ASSIGN_OR_RETURN(const File file, File::Open(path, O_RDONLY));
+  std::string buffer(size_t{1} << 18, '\0');
+  while (true) {
+    const ssize_t count = read(file.descriptor(), buffer.data(), buffer.size());
+    if (count == 0) return absl::OkStatus();
+    if (count < 0 && errno != EINTR) return FileError("read", path, errno);
+    if (count > 0) visit(std::string_view(buffer.data(), count));
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<File> File::Open(const Path& path, int flags) {
+  const int descriptor = open(path.c_str(), flags | O_CLOEXEC, 0666);
+  if (descriptor < 0) return FileError("open", path, errno);
+  return File(descriptor);
+}
+
+File::File(File&& other) noexcept : descriptor_(std::exchange(other.descriptor_, -1)) {}
+
+File::~File() {
+  if (descriptor_ >= 0) close(descriptor_);
+}
+
+absl::Status FileError(std::string_view action, const Path& path, int error_number) {
+  return ErrorMaker{absl::ErrnoToStatusCode(error_number)}(
+      "cannot {} {}: {}", action, path.string(), std::generic_category().message(error_number));
+}
+
+absl::StatusOr<std::string> ReadFile(const Path& path) {
+  std::string content;
+  RETURN_IF_ERROR(ForEachChunk(path, [&](std::string_view chunk) { content += chunk; }));
+  return content;
+}
+
+absl::Status WriteFileDurably(const Path& path, std::string_view content) {
+  ASSIGN_OR_RETURN(const File file, File::Open(path, O_WRONLY | O_CREAT | O_TRUNC));
+  while (!content.empty()) {
+    const ssize_t count = write(file.descriptor(), content.data(), content.size());
+    if (count < 0 && errno != EINTR) return FileError("write", path, errno);
+    if (count > 0) content.remove_prefix(count);
+  }
+  return fsync(file.descriptor()) == 0 ? absl::OkStatus() : FileError("sync", path, errno);
+}
+
+absl::Status RenameDurably(const Path& from, const Path& to) {
+  if (rename(from.c_str(), to.c_str()) != 0) return FileError("create", to, errno);
+  return Sync(to.parent_path());
+}
+
+absl::Status ReplaceFile(const Path& path, std::string_view content) {
+  const Path whole = std::filesystem::absolute(path);
+  const Path part = whole.string() + ".new";
+  RETURN_IF_ERROR(WriteFileDurably(part, content));
+  return RenameDurably(part, whole);
+}
+
+absl::Status Sync(const Path& path) {
+  ASSIGN_OR_RETURN(const File file, File::Open(path, O_RDONLY));
+  return fsync(file.descriptor()) == 0 ? absl::OkStatus() : FileError("sync", path, errno);
+}
+
+uint32_t Crc32(std::string_view bytes, uint32_t crc) {
+  if (bytes.empty()) return crc;  // A null pointer would start the sum over.
+  return libdeflate_crc32(crc, bytes.data(), bytes.size());
+}
+
+absl::StatusOr<FileDigest> DigestFile(const Path& path) {
+  FileDigest digest;
+  RETURN_IF_ERROR(ForEachChunk(path, [&](std::string_view chunk) {
+    digest.bytes += chunk.size();
+    digest.crc32 = Crc32(chunk, digest.crc32);
+  }));
+  return digest;
+}
+
+}  // namespace coterie

@@ -1,0 +1,153 @@
+#include "storage/tables/community_tables.h"
+
+#include <algorithm>
+
+#include "common/base/sequences.h"
+#include "common/layout/names.h"
+#include "storage/format1/arrays.h"
+#include "storage/format1/readers.h"
+#include "storage/tables/soundness.h"
+#include "storage/tables/tables.h"
+#include "storage/tables/view_io.h"
+
+namespace coterie {
+namespace {
+
+constexpr const char* kCoiTable = "users.coi";
+constexpr const char* kTagNamesTable = "tags.names";
+constexpr const char* kPlacedTaggingsTable = "overlap.taggings";
+
+std::string LevelTable(uint32_t level) { return fmt::format("{}.{}", kCoiTable, level + 1); }
+std::string FamilyTable(const CommunityFamily& family) { return family.name + ".directory"; }
+
+std::string RankingTable(const CommunityFamily& family) { return family.name + ".ranking"; }
+
+// A table of one array, which has the same name in both formats.
+template <typename T>
+struct OneArray {
+  const char* name = nullptr;
+  Array<T> values;
+};
+
+template <typename T>
+void Fields(OneArray<T>& table, const auto& field) {
+  field(table.name, table.values);
+}
+
+template <typename T>
+absl::StatusOr<Array<T>> ReadOneArray(const IndexVersion& version, const std::string& name,
+                                      const char* array) {
+  if (!version.database->Has(name)) return FailedPrecondition("the index has no table {}", name);
+  if (version.is_format_1()) {
+    ASSIGN_OR_RETURN(const Table table, version.database->table(name));
+    return format1::ReadArray<T>(table, array);
+  }
+  ASSIGN_OR_RETURN(const OneArray<T> read,
+                   MapView(version, name, OneArray<T>{array}, [](const auto&) { return true; }));
+  return read.values;
+}
+
+}  // namespace
+
+absl::Status WriteCois(DatabaseWriter& database, const CoiIndex& index) {
+  for (uint32_t level = 0; level < index.levels.size(); ++level)
+    RETURN_IF_ERROR(WriteView(database, LevelTable(level), index.levels[level]));
+  return WriteView(database, kCoiTable, index);
+}
+
+absl::StatusOr<CoiIndex> ReadCois(const IndexVersion& version) {
+  if (!version.database->Has(kCoiTable)) return MissingStage(version.manifest, "coi");
+  if (version.is_format_1()) return format1::ReadCois(version);
+  ASSIGN_OR_RETURN(CoiIndex index,
+                   MapView(version, kCoiTable, CoiIndex(), [&](const CoiIndex& read) {
+                     return IsSound(read, EntityCounts(version.manifest));
+                   }));
+  for (uint32_t level = 0; level == 0 || version.database->Has(LevelTable(level)); ++level) {
+    ASSIGN_OR_RETURN(CoiLevel cois,
+                     MapView(version, LevelTable(level), CoiLevel{.names = {CoiFamily(level)}},
+                             [&](const CoiLevel& read) { return IsSound(read, index); }));
+    index.levels.push_back(std::move(cois));
+  }
+  return index;
+}
+
+absl::Status WriteCommunities(DatabaseWriter& database, const CommunityTables& tables) {
+  return WriteView(database, FamilyTable(tables.family), tables);
+}
+
+absl::StatusOr<CommunityTables> ReadCommunities(const IndexVersion& version,
+                                                const CommunityFamily& family) {
+  if (!version.database->Has(FamilyTable(family))) {
+    return family.name == OverlapFamily().name
+               ? MissingStage(version.manifest, "overlap")
+               : MissingStage(version.manifest, "cocited", family.parts[kCorePart].kind);
+  }
+  if (version.is_format_1()) return format1::ReadCommunities(version, family);
+  CommunityTables tables{.family = family, .names = {family.name}};
+  tables.parts.resize(family.parts.size());
+  return MapView(version, FamilyTable(family), tables, [&](const CommunityTables& read) {
+    return IsSound(read, EntityCounts(version.manifest));
+  });
+}
+
+absl::Status WriteRanking(DatabaseWriter& database, const CommunityFamily& family,
+                          const CoCitedRanking& ranking) {
+  return WriteView(database, RankingTable(family), ranking);
+}
+
+absl::StatusOr<CoCitedRanking> ReadRanking(const IndexVersion& version,
+                                           const CommunityFamily& family, uint32_t communities) {
+  if (!version.database->Has(RankingTable(family)))
+    return FailedPrecondition("this index is too old to have the informative order; rebuild it");
+  return MapView(version, RankingTable(family), CoCitedRanking(),
+                 [&](const CoCitedRanking& read) { return IsSound(read, communities); });
+}
+
+Kind DefaultCoCitedGraph(const IndexVersion& version) {
+  for (const Kind graph : kGraphKinds) {
+    if (version.database->Has(FamilyTable(CoCitedFamily(graph, /*perfect=*/true)))) return graph;
+  }
+  return DefaultGraph(version);
+}
+
+absl::Status WriteTagNames(DatabaseWriter& database, const NameFinder& names) {
+  return WriteView(database, kTagNamesTable, names);
+}
+
+absl::StatusOr<NameFinder> ReadTagNames(const IndexVersion& version) {
+  if (!version.database->Has(FamilyTable(OverlapFamily())))
+    return MissingStage(version.manifest, "overlap");
+  if (version.is_format_1()) {
+    ASSIGN_OR_RETURN(const Catalog tags, ReadCatalog(version, Kind::kTags));
+    return LayOutNameFinder(tags.names, Iota(tags.size()));
+  }
+  return MapView(version, kTagNamesTable, NameFinder(),
+                 [&](const NameFinder& read) { return IsSound(read, version.count(Kind::kTags)); });
+}
+
+absl::Status WritePlacedTaggings(DatabaseWriter& database, const Array<PlacedTagging>& taggings) {
+  return WriteView(database, kPlacedTaggingsTable, OneArray<PlacedTagging>{"taggings", taggings});
+}
+
+absl::StatusOr<Array<PlacedTagging>> ReadPlacedTaggings(const IndexVersion& version) {
+  ASSIGN_OR_RETURN(const Array<PlacedTagging> taggings,
+                   ReadOneArray<PlacedTagging>(version, kPlacedTaggingsTable, "taggings"));
+  const v1::Manifest& manifest = version.manifest;
+  for (const PlacedTagging& tagging : taggings) {
+    if (tagging.user >= manifest.users() || tagging.item >= manifest.items() ||
+        tagging.tag >= manifest.tags() || tagging.community >= taggings.size()) {
+      return version.database->table(kPlacedTaggingsTable)->Damaged("a tagging is out of range");
+    }
+  }
+  return taggings;
+}
+
+absl::Status WriteMerges(DatabaseWriter& database, Kind kind, const Array<MergedCore>& cores) {
+  return WriteView(database, TableName(kind, "merges"), OneArray<MergedCore>{"cores", cores});
+}
+
+absl::StatusOr<Array<MergedCore>> ReadMerges(const IndexVersion& version, Kind kind) {
+  return ReadOneArray<MergedCore>(version, TableName(kind, "merges"), "cores");
+}
+
+}  // namespace coterie

@@ -1,0 +1,40 @@
+#include "storage/tables/served_tables.h"
+
+#include "common/base/status.h"
+
+namespace coterie {
+namespace {
+
+absl::StatusOr<TagIndex> ReadTagIndex(const IndexVersion& version) {
+  ASSIGN_OR_RETURN(TagListsTable lists, TagListsTable::Read(version));
+  ASSIGN_OR_RETURN(TagNetwork network, ReadTagNetwork(version, lists));
+  return TagIndex{std::move(network), std::move(lists)};
+}
+
+}  // namespace
+
+absl::StatusOr<ServedTables> ReadServedTables(const IndexVersion& version) {
+  ServedTables tables;
+  ASSIGN_OR_RETURN(tables.catalogs, ReadCatalogs(version));
+  for (const Kind kind : kGraphKinds) {
+    RETURN_IF_ERROR(UnlessAbsent(tables.graphs[kind] = ReadGraphTables(version, kind)));
+    RETURN_IF_ERROR(UnlessAbsent(tables.texts[kind] = ReadText(version, kind)));
+  }
+  RETURN_IF_ERROR(UnlessAbsent(tables.follows = ReadLinks(version, Kind::kUsers)));
+  RETURN_IF_ERROR(UnlessAbsent(tables.interests = ReadInterests(version)));
+  RETURN_IF_ERROR(UnlessAbsent(tables.known_items = ReadKnownItems(version)));
+  RETURN_IF_ERROR(UnlessAbsent(tables.related = ReadRelatedItems(version)));
+  RETURN_IF_ERROR(UnlessAbsent(tables.tags = ReadTagIndex(version)));
+  RETURN_IF_ERROR(UnlessAbsent(tables.cois = ReadCois(version)));
+  RETURN_IF_ERROR(UnlessAbsent(tables.tag_names = ReadTagNames(version)));
+  for (const CommunityFamily& family : AllFamilies()) {
+    const auto& communities = tables.families[family.name] = ReadCommunities(version, family);
+    RETURN_IF_ERROR(UnlessAbsent(communities));
+    if (communities.ok())
+      RETURN_IF_ERROR(UnlessAbsent(tables.rankings[family.name] =
+                                       ReadRanking(version, family, communities->size())));
+  }
+  return tables;
+}
+
+}  // namespace coterie

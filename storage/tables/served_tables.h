@@ -1,0 +1,47 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "absl/status/statusor.h"
+
+#include "storage/tables/community_tables.h"
+#include "storage/tables/tables.h"
+#include "storage/tables/tag_tables.h"
+
+namespace coterie {
+
+// All that a search for interest groups reads.
+struct TagIndex : TagNetwork {
+  TagListsTable lists;
+};
+
+// The views of one version that queries read. One that the build left out holds the
+// FAILED_PRECONDITION that names the flag to build with. Valid while its IndexVersion is.
+struct ServedTables {
+  ByKind<Catalog> catalogs;
+  ByKind<absl::StatusOr<GraphTables>> graphs;
+  ByKind<absl::StatusOr<TextIndex>> texts;
+  absl::StatusOr<GivenLinks> follows;
+  absl::StatusOr<Interests> interests;
+  absl::StatusOr<Interests> known_items;
+  absl::StatusOr<RelatedItems> related;
+  absl::StatusOr<TagIndex> tags;
+  absl::StatusOr<CoiIndex> cois;
+  absl::StatusOr<NameFinder> tag_names;
+  std::map<std::string, absl::StatusOr<CommunityTables>, std::less<>> families;
+  std::map<std::string, absl::StatusOr<CoCitedRanking>>
+      rankings;  // Of the families that are there.
+};
+
+// A version with all that a server reads of it. Immutable.
+struct ServedVersion : IndexVersion {
+  ServedTables tables;
+  IndexStamp stamp;
+  Kind default_graph{};
+};
+
+// Fails with DATA_LOSS if any of them is unsound.
+absl::StatusOr<ServedTables> ReadServedTables(const IndexVersion& version);
+
+}  // namespace coterie

@@ -1,0 +1,249 @@
+#include "storage/tables/tables.h"
+
+#include <algorithm>
+
+#include "common/vectors/matrix.h"
+#include "storage/format1/readers.h"
+#include "storage/tables/soundness.h"
+#include "storage/tables/view_io.h"
+
+namespace coterie {
+namespace {
+
+constexpr const char* kDescriptionsTable = "descriptions";
+constexpr const char* kRelatedTable = "items.related";
+
+absl::Status RequireStage(const IndexVersion& version, Kind kind, std::string_view table,
+                          std::string_view stage) {
+  return version.database->Has(TableName(kind, table))
+             ? absl::OkStatus()
+             : MissingStage(version.manifest, stage, kind);
+}
+
+absl::StatusOr<Interests> ReadItemsOfUsers(const IndexVersion& version, std::string_view table) {
+  const std::string name = TableName(Kind::kUsers, table);
+  if (!version.database->Has(name))
+    return FailedPrecondition(
+        "the index has no interests of users; rebuild it with --interests or --taggings");
+  const uint32_t users = version.count(Kind::kUsers);
+  const uint32_t items = version.count(Kind::kItems);
+  if (version.is_format_1()) return format1::ReadArcLists(version, name, users, items);
+  return MapView(version, name, Interests(),
+                 [&](const Interests& read) { return IsSound(read, users, items); });
+}
+
+absl::StatusOr<OrderedGraph> MapGraph(const IndexVersion& version, Kind kind) {
+  return MapView(version, TableName(kind, "graph"), OrderedGraph(),
+                 [&](const OrderedGraph& read) { return IsSound(read, version.count(kind)); });
+}
+
+absl::StatusOr<QuantizedVectors> MapVectors(const IndexVersion& version, Kind kind) {
+  RETURN_IF_ERROR(RequireStage(version, kind, "embedding", "embedding"));
+  return MapView(version, TableName(kind, "embedding"), QuantizedVectors(),
+                 [&](const QuantizedVectors& read) { return IsSound(read, version.count(kind)); });
+}
+
+// Fills in the labels and the tree index.
+absl::Status MapTree(const IndexVersion& version, Kind kind, GraphTables& tables) {
+  RETURN_IF_ERROR(RequireStage(version, kind, "tree", "tree"));
+  ASSIGN_OR_RETURN(const LinkedTree linked,
+                   MapView(version, TableName(kind, "tree"),
+                           LinkedTree{.tree = {.order = tables.graph.order}, .graph = tables.graph},
+                           [](const LinkedTree& read) { return IsSound(read); }));
+  if (version.database->Has(TableName(kind, "labels"))) {
+    ASSIGN_OR_RETURN(tables.labels,
+                     MapView(version, TableName(kind, "labels"), TreeLabels(),
+                             [&](const TreeLabels& read) { return IsSound(read, linked.tree); }));
+  }
+  RETURN_IF_ERROR(tables.vectors.status());
+  ASSIGN_OR_RETURN(const NodeSummaries summaries,
+                   MapView(version, TableName(kind, "tree.embedding"), NodeSummaries(),
+                           [&](const NodeSummaries& read) {
+                             return IsSound(read, linked.tree, tables.vectors->dimensions);
+                           }));
+  tables.tree_index = TreeIndex{linked, *tables.vectors, summaries, tables.labels};
+  return absl::OkStatus();
+}
+
+struct StoredModules {
+  Array<Module> parents;
+  Array<Module> module_of;
+};
+
+void Fields(StoredModules& modules, const auto& field) {
+  field("parents", modules.parents);
+  field("module_of", modules.module_of);
+}
+
+}  // namespace
+
+Kind DefaultGraph(const IndexVersion& version) {
+  const auto has = [&](Kind kind) { return version.database->Has(TableName(kind, "graph")); };
+  return has(Kind::kUsers) && !has(Kind::kItems) ? Kind::kUsers : Kind::kItems;
+}
+
+absl::Status NeedsNewerFormat(std::string_view what) {
+  return FailedPrecondition(
+      "the index is in format 1, which lacks {}; rebuild it with `coterie-index build`", what);
+}
+
+absl::Status WriteCatalog(DatabaseWriter& database, Kind kind, const Catalog& catalog) {
+  return WriteView(database, TableName(kind, "catalog"), catalog);
+}
+
+absl::StatusOr<Catalog> ReadCatalog(const IndexVersion& version, Kind kind) {
+  if (version.is_format_1()) return format1::ReadCatalog(version, kind);
+  return MapView(version, TableName(kind, "catalog"), Catalog(),
+                 [&](const Catalog& read) { return IsSound(read, version.count(kind)); });
+}
+
+absl::StatusOr<ByKind<Catalog>> ReadCatalogs(const IndexVersion& version) {
+  ByKind<Catalog> catalogs;
+  for (const Kind kind : kAllKinds) {
+    ASSIGN_OR_RETURN(catalogs[kind], ReadCatalog(version, kind));
+  }
+  return catalogs;
+}
+
+absl::Status RequireInputs(const IndexVersion& version) {
+  return version.is_format_1() ? NeedsNewerFormat("the input tables") : absl::OkStatus();
+}
+
+absl::Status WriteLinks(DatabaseWriter& database, Kind kind, const GivenLinks& links) {
+  return WriteView(database, TableName(kind, "links"), links);
+}
+
+absl::StatusOr<GivenLinks> ReadLinks(const IndexVersion& version, Kind kind) {
+  if (version.is_format_1()) return format1::ReadLinks(version, kind);
+  if (!version.database->Has(TableName(kind, "links")))
+    return FailedPrecondition("the index has no links among {}; rebuild it with {}", KindName(kind),
+                              kind == Kind::kItems ? "--item-links" : "--links");
+  return MapView(version, TableName(kind, "links"), GivenLinks(), [&](const GivenLinks& read) {
+    return IsSound(read.arcs, version.count(kind), version.count(kind));
+  });
+}
+
+absl::Status WriteInterests(DatabaseWriter& database, const Interests& interests) {
+  return WriteView(database, TableName(Kind::kUsers, "interests"), interests);
+}
+
+absl::StatusOr<Interests> ReadInterests(const IndexVersion& version) {
+  return ReadItemsOfUsers(version, "interests");
+}
+
+absl::Status WriteKnownItems(DatabaseWriter& database, const Interests& known) {
+  return WriteView(database, TableName(Kind::kUsers, "known_items"), known);
+}
+
+absl::StatusOr<Interests> ReadKnownItems(const IndexVersion& version) {
+  // Without taggings, they are the interests.
+  const bool is_stored = version.database->Has(TableName(Kind::kUsers, "known_items"));
+  return ReadItemsOfUsers(version, is_stored ? "known_items" : "interests");
+}
+
+absl::Status WriteRelatedItems(DatabaseWriter& database, const RelatedItems& related) {
+  return WriteView(database, kRelatedTable, related);
+}
+
+absl::StatusOr<RelatedItems> ReadRelatedItems(const IndexVersion& version) {
+  if (version.is_format_1()) return NeedsNewerFormat("related items");
+  if (!version.database->Has(kRelatedTable)) return MissingStage(version.manifest, "related");
+  const uint32_t items = version.count(Kind::kItems);
+  return MapView(version, kRelatedTable, RelatedItems(), [&](const RelatedItems& read) {
+    return IsSound(read.neighbors, items, items) &&
+           IsSound(read.audiences, items, version.count(Kind::kUsers));
+  });
+}
+
+absl::Status WriteDescriptions(DatabaseWriter& database, const Descriptions& descriptions) {
+  return WriteView(database, kDescriptionsTable, descriptions);
+}
+
+absl::StatusOr<Descriptions> ReadDescriptions(const IndexVersion& version) {
+  RETURN_IF_ERROR(RequireInputs(version));
+  return MapView(version, kDescriptionsTable, Descriptions(), [&](const Descriptions& read) {
+    return IsSound(read, EntityCounts(version.manifest));
+  });
+}
+
+absl::Status WriteGraph(DatabaseWriter& database, Kind kind, const OrderedGraph& graph) {
+  return WriteView(database, TableName(kind, "graph"), graph);
+}
+
+absl::Status WriteTree(DatabaseWriter& database, Kind kind, const LinkedTree& tree) {
+  return WriteView(database, TableName(kind, "tree"), tree);
+}
+
+absl::Status WriteLabels(DatabaseWriter& database, Kind kind, const TreeLabels& labels) {
+  return WriteView(database, TableName(kind, "labels"), labels);
+}
+
+absl::Status WriteVectors(DatabaseWriter& database, Kind kind, const QuantizedVectors& vectors) {
+  return WriteView(database, TableName(kind, "embedding"), vectors);
+}
+
+absl::Status WriteSummaries(DatabaseWriter& database, Kind kind, const NodeSummaries& summaries) {
+  return WriteView(database, TableName(kind, "tree.embedding"), summaries);
+}
+
+absl::StatusOr<GraphTables> ReadGraphTables(const IndexVersion& version, Kind kind) {
+  RETURN_IF_ERROR(RequireStage(version, kind, "graph", "graph"));
+  if (version.is_format_1()) return format1::ReadGraphTables(version, kind);
+  GraphTables tables{.vectors = MapVectors(version, kind)};
+  RETURN_IF_ERROR(UnlessAbsent(tables.vectors));
+  ASSIGN_OR_RETURN(tables.graph, MapGraph(version, kind));
+  if (const absl::Status tree = MapTree(version, kind, tables); !tree.ok())
+    tables.tree_index = tree;
+  RETURN_IF_ERROR(UnlessAbsent(tables.tree_index));
+  return tables;
+}
+
+absl::Status ForEachVector(const IndexVersion& version, Kind kind, const VectorVisitor& visit) {
+  RETURN_IF_ERROR(RequireStage(version, kind, "embedding", "embedding"));
+  if (version.is_format_1()) {
+    ASSIGN_OR_RETURN(const Matrix vectors, format1::ReadEmbedding(version, kind));
+    for (Vertex vertex = 0; vertex < vectors.rows(); ++vertex) visit(vertex, vectors[vertex]);
+    return absl::OkStatus();
+  }
+  ASSIGN_OR_RETURN(const OrderedGraph graph, MapGraph(version, kind));
+  ASSIGN_OR_RETURN(const QuantizedVectors vectors, MapVectors(version, kind));
+  Matrix vector(1, vectors.dimensions);
+  for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
+    std::ranges::fill(vector[0], 0);
+    vectors.Add(graph.order.positions[vertex], 1, vector[0]);
+    visit(vertex, vector[0]);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status WriteModules(DatabaseWriter& database, Kind kind, const ModuleTree& modules) {
+  return WriteView(database, TableName(kind, "modules"),
+                   StoredModules{Borrow(modules.parents), Borrow(modules.module_of)});
+}
+
+absl::StatusOr<ModuleTree> ReadModules(const IndexVersion& version, Kind kind) {
+  RETURN_IF_ERROR(RequireStage(version, kind, "modules", "tree"));
+  if (version.is_format_1()) return format1::ReadModules(version, kind);
+  ModuleTree modules;
+  const auto copy_and_check = [&](const StoredModules& read) {
+    modules = {{read.parents.begin(), read.parents.end()},
+               {read.module_of.begin(), read.module_of.end()}};
+    return IsSound(modules, version.count(kind));
+  };
+  RETURN_IF_ERROR(
+      MapView(version, TableName(kind, "modules"), StoredModules(), copy_and_check).status());
+  return modules;
+}
+
+absl::Status WriteText(DatabaseWriter& database, Kind kind, const TextIndex& text) {
+  return WriteView(database, TableName(kind, "text"), text);
+}
+
+absl::StatusOr<TextIndex> ReadText(const IndexVersion& version, Kind kind) {
+  RETURN_IF_ERROR(RequireStage(version, kind, "text", "text"));
+  if (version.is_format_1()) return format1::ReadText(version, kind);
+  return MapView(version, TableName(kind, "text"), TextIndex(),
+                 [&](const TextIndex& read) { return IsSound(read, version.count(kind)); });
+}
+
+}  // namespace coterie

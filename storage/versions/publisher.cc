@@ -1,0 +1,77 @@
+#include "storage/versions/publisher.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+
+#include <cerrno>
+#include <utility>
+
+#include "absl/time/clock.h"
+#include "absl/time/time.h"
+
+#include "storage/versions/index_folder.h"
+#include "storage/versions/index_version.h"
+#include "storage/versions/manifest.h"
+#include "storage/versions/verify.h"
+
+namespace coterie {
+namespace {
+
+// The kernel drops the lock when its process ends, so a killed build leaves none behind.
+absl::StatusOr<File> Lock(const Path& index) {
+  ASSIGN_OR_RETURN(File lock, File::Open(index / "LOCK", O_RDWR | O_CREAT));
+  if (flock(lock.descriptor(), LOCK_EX | LOCK_NB) == 0) return lock;
+  if (errno != EWOULDBLOCK) return FileError("lock", index, errno);
+  return FailedPrecondition("another coterie-index is writing to {}; wait for it to finish",
+                            index.string());
+}
+
+}  // namespace
+
+Publisher::Publisher(Path index, File lock) : index_(std::move(index)), lock_(std::move(lock)) {}
+
+Publisher::~Publisher() {
+  database_.reset();
+  std::error_code ignored;  // The next build tries again.
+  std::filesystem::remove_all(staging(), ignored);
+}
+
+absl::StatusOr<std::unique_ptr<Publisher>> Publisher::Begin(const Path& index) {
+  std::error_code error;
+  std::filesystem::create_directories(index, error);
+  if (error) return FileError("create the folder", index, error.value());
+  // A CURRENT file that is not ours, as in a plain RocksDB folder, must not be overwritten.
+  if (const absl::Status current = CurrentVersion(index).status(); !absl::IsNotFound(current)) {
+    RETURN_IF_ERROR(current);
+  }
+  ASSIGN_OR_RETURN(File lock, Lock(index));
+
+  std::unique_ptr<Publisher> publisher(new Publisher(index, std::move(lock)));
+  const Path staging = publisher->staging();
+  std::filesystem::remove_all(staging, error);
+  if (!error) std::filesystem::create_directory(staging, error);
+  if (error) return FileError("prepare", staging, error.value());
+  ASSIGN_OR_RETURN(publisher->database_, DatabaseWriter::Create(DatabaseFolder(staging)));
+  return publisher;
+}
+
+absl::Status Publisher::Publish(v1::Manifest& manifest) {
+  ASSIGN_OR_RETURN(const std::vector<uint32_t> versions, ListVersions(index_));
+  const uint32_t version = versions.empty() ? 1 : versions.back() + 1;
+  manifest.set_format_version(kFormatVersion);
+  manifest.set_index_version(version);
+  manifest.set_coterie_version(COTERIE_VERSION);
+  manifest.set_created_at(absl::FormatTime("%Y-%m-%dT%H:%M:%SZ", absl::Now(), absl::UTCTimeZone()));
+  RETURN_IF_ERROR(database_->Finish(manifest));
+  RETURN_IF_ERROR(WriteManifest(staging(), manifest));
+  RETURN_IF_ERROR(Sync(staging()));
+  {
+    ASSIGN_OR_RETURN(const IndexVersion written, OpenVersion(staging()));
+    RETURN_IF_ERROR(Verify(written));
+  }
+  ASSIGN_OR_RETURN(const VersionsLock versions_lock, LockVersions(index_));
+  RETURN_IF_ERROR(RenameDurably(staging(), VersionFolder(index_, version)));
+  return SetCurrentVersion(index_, version);
+}
+
+}  // namespace coterie
