@@ -35,13 +35,15 @@ coterie_library(coterie_offline_algorithms
   PRIVATE Eigen3::Eigen hwy::hwy TBB::tbb)
 
 coterie_library(coterie_offline
-  SOURCES build_metrics.cc commands.cc export.cc export_inputs.cc lineage.cc memory_limit.cc
-          parameters.cc pipeline.cc progress.cc row_writer.cc
-          changes/dataset_editor.cc changes/replay.cc changes/stored_dataset.cc
+  SOURCES changes/dataset_editor.cc changes/replay.cc changes/stored_dataset.cc
+          cli/build_metrics.cc cli/commands.cc
+          export/export.cc export/export_inputs.cc export/row_writer.cc
+          pipeline/lineage.cc pipeline/memory_limit.cc pipeline/parameters.cc pipeline/pipeline.cc
+          pipeline/progress.cc
           stages/cocited.cc stages/coi.cc stages/entities.cc stages/overlap.cc
           stages/personalized.cc stages/related.cc stages/tags.cc
   PUBLIC coterie_ingest coterie_offline_algorithms coterie_storage
   PRIVATE coterie_mpi coterie_messages coterie_process prometheus-cpp::core TBB::tbb)
 
-coterie_program(coterie-index SOURCES main.cc table_flags.cc
+coterie_program(coterie-index SOURCES cli/main.cc cli/table_flags.cc
   PRIVATE coterie_large_pages coterie_offline CLI11::CLI11)

@@ -4,8 +4,8 @@
 
 #include "common/mpi/communicator.h"
 #include "coterie/v1/manifest.pb.h"
-#include "offline/build_options.h"
 #include "offline/dataset.h"
+#include "offline/pipeline/build_options.h"
 
 namespace coterie {
 

@@ -11,7 +11,7 @@
 #include "offline/cocited/local_cores.h"
 #include "offline/cocited/merge.h"
 #include "offline/cocited/ranking.h"
-#include "offline/memory_limit.h"
+#include "offline/pipeline/memory_limit.h"
 #include "offline/stages/stages.h"
 #include "offline/text/descriptions.h"
 #include "storage/files/files.h"

@@ -11,10 +11,10 @@
 #include "common/index/tree_index.h"
 #include "common/mpi/communicator.h"
 #include "coterie/v1/manifest.pb.h"
-#include "offline/build_options.h"
 #include "offline/dataset.h"
 #include "offline/graph/entity_graph.h"
-#include "offline/lineage.h"
+#include "offline/pipeline/build_options.h"
+#include "offline/pipeline/lineage.h"
 #include "offline/progress_callback.h"
 #include "storage/database/database_writer.h"
 

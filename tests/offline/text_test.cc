@@ -2,7 +2,7 @@
 #include <set>
 
 #include "common/base/sequences.h"
-#include "offline/progress.h"
+#include "offline/pipeline/progress.h"
 #include "offline/text/text_indexer.h"
 #include "offline/text/tree_labeler.h"
 #include "tests/support/checks.h"

@@ -1,4 +1,4 @@
-#include "offline/table_flags.h"
+#include "offline/cli/table_flags.h"
 
 #include <map>
 #include <memory>

@@ -1,4 +1,4 @@
-#include "offline/commands.h"
+#include "offline/cli/commands.h"
 
 #include <iostream>
 
@@ -8,9 +8,9 @@
 #include "common/messages/json.h"
 #include "common/messages/manifest_text.h"
 #include "common/mpi/mpi_communicator.h"
-#include "offline/build_metrics.h"
-#include "offline/export.h"
-#include "offline/pipeline.h"
+#include "offline/cli/build_metrics.h"
+#include "offline/export/export.h"
+#include "offline/pipeline/pipeline.h"
 #include "storage/versions/index_folder.h"
 #include "storage/versions/index_version.h"
 #include "storage/versions/manifest.h"

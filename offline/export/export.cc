@@ -1,4 +1,4 @@
-#include "offline/export.h"
+#include "offline/export/export.h"
 
 #include <array>
 #include <iterator>
@@ -6,8 +6,8 @@
 #include "absl/strings/str_replace.h"
 #include "fmt/format.h"
 
-#include "offline/export_inputs.h"
-#include "offline/row_writer.h"
+#include "offline/export/export_inputs.h"
+#include "offline/export/row_writer.h"
 #include "storage/tables/community_tables.h"
 #include "storage/tables/tables.h"
 #include "storage/versions/index_version.h"

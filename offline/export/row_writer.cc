@@ -1,4 +1,4 @@
-#include "offline/row_writer.h"
+#include "offline/export/row_writer.h"
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"

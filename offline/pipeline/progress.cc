@@ -1,4 +1,4 @@
-#include "offline/progress.h"
+#include "offline/pipeline/progress.h"
 
 #include <unistd.h>
 

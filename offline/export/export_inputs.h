@@ -2,7 +2,7 @@
 
 #include "absl/status/status.h"
 
-#include "offline/row_writer.h"
+#include "offline/export/row_writer.h"
 #include "storage/versions/index_version.h"
 
 // Gives back the input that a version keeps, in tables that `coterie-index build` reads. Each fails

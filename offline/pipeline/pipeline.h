@@ -6,8 +6,8 @@
 
 #include "common/mpi/communicator.h"
 #include "coterie/v1/manifest.pb.h"
-#include "offline/build_options.h"
-#include "offline/progress.h"
+#include "offline/pipeline/build_options.h"
+#include "offline/pipeline/progress.h"
 
 namespace coterie {
 

@@ -1,4 +1,4 @@
-#include "offline/export_inputs.h"
+#include "offline/export/export_inputs.h"
 
 #include "common/base/status.h"
 #include "storage/tables/tables.h"

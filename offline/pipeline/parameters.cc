@@ -1,4 +1,4 @@
-#include "offline/parameters.h"
+#include "offline/pipeline/parameters.h"
 
 #include <algorithm>
 #include <sstream>

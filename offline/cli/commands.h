@@ -6,8 +6,8 @@
 
 #include "absl/status/status.h"
 
-#include "offline/build_options.h"
-#include "offline/export.h"
+#include "offline/export/export.h"
+#include "offline/pipeline/build_options.h"
 
 namespace coterie {
 

@@ -9,11 +9,11 @@
 
 #include "common/index/tag_lists.h"
 #include "common/process/program.h"
-#include "offline/commands.h"
+#include "offline/cli/commands.h"
+#include "offline/cli/table_flags.h"
 #include "offline/embedding/skip_gram_kernel.h"
-#include "offline/export.h"
+#include "offline/export/export.h"
 #include "offline/stages/stages.h"
-#include "offline/table_flags.h"
 
 namespace coterie {
 namespace {

@@ -1,4 +1,4 @@
-#include "offline/lineage.h"
+#include "offline/pipeline/lineage.h"
 
 #include <algorithm>
 #include <utility>

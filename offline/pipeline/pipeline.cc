@@ -1,4 +1,4 @@
-#include "offline/pipeline.h"
+#include "offline/pipeline/pipeline.h"
 
 #include <algorithm>
 #include <span>
@@ -18,8 +18,8 @@
 #include "common/process/limits.h"
 #include "offline/changes/replay.h"
 #include "offline/changes/stored_dataset.h"
-#include "offline/memory_limit.h"
-#include "offline/parameters.h"
+#include "offline/pipeline/memory_limit.h"
+#include "offline/pipeline/parameters.h"
 #include "offline/stages/stages.h"
 #include "storage/versions/index_folder.h"
 #include "storage/versions/publisher.h"

@@ -3,7 +3,7 @@
 #include "absl/status/status.h"
 
 #include "coterie/v1/manifest.pb.h"
-#include "offline/build_options.h"
+#include "offline/pipeline/build_options.h"
 
 namespace coterie {
 

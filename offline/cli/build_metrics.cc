@@ -1,4 +1,4 @@
-#include "offline/build_metrics.h"
+#include "offline/cli/build_metrics.h"
 
 #include <sys/resource.h>
 

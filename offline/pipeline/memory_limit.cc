@@ -1,4 +1,4 @@
-#include "offline/memory_limit.h"
+#include "offline/pipeline/memory_limit.h"
 
 #include <malloc.h>
 #include <sys/resource.h>
