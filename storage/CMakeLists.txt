@@ -1,6 +1,6 @@
 coterie_library(coterie_storage
-  SOURCES changes/change_log.cc changes/embedded_log.cc changes/log_database.cc
-          changes/postgres_connection.cc changes/postgres_log.cc
+  SOURCES changes/change_log.cc changes/embedded/embedded_log.cc changes/embedded/log_database.cc
+          changes/postgres/postgres_connection.cc changes/postgres/postgres_log.cc
           database/database.cc database/database_writer.cc
           files/files.cc files/mapped_file.cc files/overwrite_guard.cc
           format1/arc_list.cc format1/arrays.cc format1/community_readers.cc

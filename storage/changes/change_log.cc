@@ -2,9 +2,9 @@
 
 #include "common/base/status.h"
 #include "coterie/v1/changes.pb.h"
-#include "storage/changes/embedded_log.h"
-#include "storage/changes/log_database.h"
-#include "storage/changes/postgres_log.h"
+#include "storage/changes/embedded/embedded_log.h"
+#include "storage/changes/embedded/log_database.h"
+#include "storage/changes/postgres/postgres_log.h"
 #include "storage/versions/index_folder.h"
 #include "storage/versions/manifest.h"
 

@@ -1,4 +1,4 @@
-#include "storage/changes/postgres_connection.h"
+#include "storage/changes/postgres/postgres_connection.h"
 
 #include <endian.h>
 #include <poll.h>

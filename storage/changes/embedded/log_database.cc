@@ -1,4 +1,4 @@
-#include "storage/changes/log_database.h"
+#include "storage/changes/embedded/log_database.h"
 
 #include <endian.h>
 

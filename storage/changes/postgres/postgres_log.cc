@@ -1,9 +1,9 @@
-#include "storage/changes/postgres_log.h"
+#include "storage/changes/postgres/postgres_log.h"
 
 #include <mutex>
 
 #include "common/base/status.h"
-#include "storage/changes/postgres_connection.h"
+#include "storage/changes/postgres/postgres_connection.h"
 
 namespace coterie {
 namespace {

@@ -1,4 +1,4 @@
-#include "storage/changes/embedded_log.h"
+#include "storage/changes/embedded/embedded_log.h"
 
 #include <fcntl.h>
 #include <sys/file.h>
@@ -10,7 +10,7 @@
 #include <thread>
 
 #include "common/base/status.h"
-#include "storage/changes/log_database.h"
+#include "storage/changes/embedded/log_database.h"
 
 namespace coterie {
 namespace {
