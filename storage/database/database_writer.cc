@@ -9,34 +9,24 @@
 #include "rocksdb/table.h"
 
 #include "storage/database/encoding.h"
+#include "storage/database/rocksdb_options.h"
 #include "storage/database/rocksdb_status.h"
 
 namespace coterie {
 namespace {
 
-// Errors come back as statuses. A log file would only be one more thing in a published version.
-class NoLog : public rocksdb::Logger {
- public:
-  using Logger::Logv;
-  void Logv(const char* /*format*/, va_list /*arguments*/) override {}
-};
-
 rocksdb::Options WriteOptions(Layout layout) {
-  rocksdb::Options options;
-  options.create_if_missing = true;
-  options.error_if_exists = true;
-  options.compression = layout == Layout::kMapped ? rocksdb::kNoCompression : rocksdb::kZSTD;
-  options.compression_opts.level = 1;
   // Values are large and keys are short, so a key stored whole costs little, and a read is faster.
   rocksdb::BlockBasedTableOptions blocks;
   blocks.block_restart_interval = 1;
   blocks.block_size = kPageBytes;
   blocks.block_align = layout == Layout::kMapped;
-  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(blocks));
+  rocksdb::Options options = PortableOptions(blocks);
+  options.create_if_missing = true;
+  options.error_if_exists = true;
+  options.compression = layout == Layout::kMapped ? rocksdb::kNoCompression : rocksdb::kZSTD;
+  options.compression_opts.level = 1;
   options.disable_auto_compactions = true;
-  options.allow_fallocate = false;
-  options.db_host_id = "";  // An index is copied to other machines, and need not name this one.
-  options.info_log = std::make_shared<NoLog>();
   return options;
 }
 
