@@ -2,52 +2,60 @@
 
 #include <array>
 #include <atomic>
-#include <bit>
 #include <cstdint>
 #include <memory>
 
 namespace coterie {
 
-// A value for every 32-bit number, which starts as T(). Memory follows the highest number in use,
-// and values never move. Any threads may call it at once, and none waits.
+// A value for every 32-bit number, which starts as T(). Memory follows the numbers in use, a page
+// of them at a time, and values never move. Any threads may call it at once, and none waits.
 template <typename T>
 class Slots {
  public:
   Slots() = default;
   Slots(Slots&&) = delete;
   ~Slots() {
-    for (const std::atomic<T*>& segment : segments_) delete[] segment.load();
+    for (const std::atomic<Directory*>& directory : directories_) {
+      const std::unique_ptr<Directory> pages(directory.load());
+      for (size_t i = 0; pages != nullptr && i < pages->size(); ++i) delete (*pages)[i].load();
+    }
   }
 
   // Null only if the value is still T().
   const T* Find(uint32_t number) const {
-    const T* const values = segments_[SegmentOf(number)].load(std::memory_order_acquire);
-    return values == nullptr ? nullptr : values + PlaceOf(number);
+    const Directory* const pages =
+        directories_[DirectoryOf(number)].load(std::memory_order_acquire);
+    if (pages == nullptr) return nullptr;
+    const Page* const page = (*pages)[PageOf(number)].load(std::memory_order_acquire);
+    return page == nullptr ? nullptr : &(*page)[number % page->size()];
   }
 
   T& operator[](uint32_t number) {
-    std::atomic<T*>& segment = segments_[SegmentOf(number)];
-    T* values = segment.load(std::memory_order_acquire);
-    if (values == nullptr) {
-      auto fresh = std::make_unique<T[]>(kFirstSize << SegmentOf(number));
-      if (segment.compare_exchange_strong(values, fresh.get())) values = fresh.release();
-    }
-    return values[PlaceOf(number)];
+    Page& page = MakeOnce(MakeOnce(directories_[DirectoryOf(number)])[PageOf(number)]);
+    return page[number % page.size()];
   }
 
  private:
-  // Each segment is twice as large as the one before.
-  static constexpr int kFirstBits = 10;
-  static constexpr uint64_t kFirstSize = 1 << kFirstBits;
+  // Each of the three levels takes a few microseconds to fill with zeros.
+  static constexpr int kPageBits = 10;
+  static constexpr int kDirectoryBits = 12;
+  using Page = std::array<T, 1 << kPageBits>;
+  using Directory = std::array<std::atomic<Page*>, 1 << kDirectoryBits>;
 
-  static size_t SegmentOf(uint32_t number) {
-    return std::bit_width(number + kFirstSize) - kFirstBits - 1;
-  }
-  static size_t PlaceOf(uint32_t number) {
-    return number + kFirstSize - std::bit_floor(number + kFirstSize);
+  static size_t DirectoryOf(uint32_t number) { return number >> (kPageBits + kDirectoryBits); }
+  static size_t PageOf(uint32_t number) { return (number >> kPageBits) % (1 << kDirectoryBits); }
+
+  template <typename Part>
+  static Part& MakeOnce(std::atomic<Part*>& slot) {
+    Part* part = slot.load(std::memory_order_acquire);
+    if (part == nullptr) {
+      auto fresh = std::make_unique<Part>();
+      if (slot.compare_exchange_strong(part, fresh.get())) part = fresh.release();
+    }
+    return *part;
   }
 
-  std::array<std::atomic<T*>, 33 - kFirstBits> segments_{};
+  std::array<std::atomic<Directory*>, 1 << (32 - kPageBits - kDirectoryBits)> directories_{};
 };
 
 }  // namespace coterie
