@@ -55,5 +55,20 @@ TEST_F(Sample, RecommendServesANewcomerFromWhatTheyLike) {
                     Code::kNotFound, "gone"));
 }
 
+TEST_F(Sample, RecommendOffersNothingBackHoweverLittleItWeighs) {
+  const auto first_beside_a62 = [&](const std::string& more) {
+    const std::string entries = R"({"id": "a62"})" + more;
+    return Recommend(server_, R"({"interests": {"entries": [)" + entries + "]}}")
+        .value()
+        .recommendations(0)
+        .entity()
+        .id();
+  };
+  const std::string best = first_beside_a62("");
+  for (const char* weight : {"0", "1e-20", "1e-300"})
+    EXPECT_NE(first_beside_a62(fmt::format(R"(, {{"id": "{}", "weight": {}}})", best, weight)),
+              best);
+}
+
 }  // namespace
 }  // namespace coterie

@@ -34,8 +34,8 @@ absl::StatusOr<Recipient> ReadRecipient(const Snapshot& snapshot,
     if (!request.user_id().empty())
       return InvalidArgument("user_id and interests are both set; give one of them");
     RETURN_IF_ERROR(CheckVertices("interests", request.interests()));
-    ASSIGN_OR_RETURN(subject.own[Kind::kItems], ReadVertices(snapshot, Kind::kItems, "interests",
-                                                             request.interests(), unknown_ids));
+    ASSIGN_OR_RETURN(subject.own[Kind::kItems], ReadAllVertices(snapshot, Kind::kItems, "interests",
+                                                                request.interests(), unknown_ids));
     return subject;
   }
   if (request.user_id().empty())

@@ -10,10 +10,10 @@ namespace {
 // One walk has the budget that facets spend on several.
 constexpr size_t kBudgets = 2;
 
-// The heaviest first, with a sum of 1. Roots keep a few items that are played all day from
-// deciding.
+// The heaviest first, with a sum of 1. Square roots damp heavily played items.
 std::vector<Arc> AsStarts(std::span<const Arc> own) {
   std::vector<Arc> starts(own.begin(), own.end());
+  std::erase_if(starts, [](const Arc& start) { return start.weight == 0; });
   for (Arc& start : starts) start.weight = std::sqrt(start.weight);
   const double total = TotalWeight(starts);
   for (Arc& start : starts) start.weight = static_cast<float>(start.weight / total);
@@ -48,10 +48,16 @@ std::vector<Suggestion> RecommendRelated(const RelatedItems& related, std::span<
   Arrivals arrivals(workspace, related.neighbors.size(),
                     std::min(budget, starts.size() * RelatedItems::kNeighbors));
   WalkRelatedItems(related, starts, budget, arrivals);
+  // The starts that the walk leaves out go by their stored rows, which cost nothing to read.
+  const size_t walked = StartsWithin(budget);
   double most = 0;
-  for (const Arc& start : starts)
-    most += start.weight * TotalWeight(Prefix(related.neighbors[start.target], 1));
-  return BestArrivals(arrivals, starts, most, count);
+  for (size_t i = 0; i < starts.size(); ++i) {
+    const uint32_t item = starts[i].target;
+    const std::span<const Arc> row =
+        i < walked ? related.neighbors[item] : related.neighbors.stored(item);
+    most += starts[i].weight * TotalWeight(Prefix(row, 1));
+  }
+  return BestArrivals(arrivals, own, most, count);
 }
 
 std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, std::span<const Arc> own,
@@ -61,11 +67,13 @@ std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, std::span<con
   const size_t budget = workspace.budget().walk_links;
   Arrivals arrivals(workspace, graph.size(), budget);
   WalkLinks(graph, starts, budget, arrivals);
-  if (self != kNone) starts.push_back({graph.order.position(self)});
+  std::vector<Arc> known(own.begin(), own.end());
+  if (self != kNone) known.push_back({self});
+  for (Arc& vertex : known) vertex.target = graph.order.position(vertex.target);
   // Enough more that `count` are left when the hubs have fallen behind.
   constexpr uint32_t kExtraCandidates = 100;
   std::vector<Suggestion> suggestions =
-      BestArrivals(arrivals, starts, kMostChance, count + kExtraCandidates);
+      BestArrivals(arrivals, known, kMostChance, count + kExtraCandidates);
   for (Suggestion& suggestion : suggestions) {
     suggestion.score *= HubDiscount(graph, suggestion.entity);
     suggestion.entity = graph.order.vertex(suggestion.entity);

@@ -7,8 +7,8 @@
 #include "common/index/related_items.h"
 #include "server/query/workspace.h"
 
-// Each recommender takes what someone has, as distinct entities with positive weights, and returns
-// the `count` best of what they lack, the best first. Scores are from 0 to 1.
+// Each recommender takes what someone has, as distinct entities with weights of 0 or more, and
+// returns the `count` best of what they lack, the best first. Scores are from 0 to 1.
 
 namespace coterie {
 

@@ -18,10 +18,12 @@ struct Evidence {
 }  // namespace
 
 ThemeAffinities::ThemeAffinities(const CommunityTables& themes, uint32_t user,
-                                 std::span<const Arc> items, Workspace& workspace)
+                                 std::span<const Arc> own, Workspace& workspace)
     : themes_(themes), workspace_(workspace), affinities_(workspace, themes.size(), kMaxThemes) {
   std::vector<Evidence> evidence;
   if (user != kNone) evidence.push_back({themes.parts[Number(Kind::kUsers)].memberships[user], 1});
+  std::vector<Arc> items(own.begin(), own.end());
+  std::erase_if(items, [](const Arc& item) { return item.weight == 0; });
   const size_t count = std::min(items.size(), kMaxItemsAsEvidence);
   for (size_t i = 0; i < count; ++i) {
     const uint32_t item = items[i * items.size() / count].target;

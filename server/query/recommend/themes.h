@@ -14,7 +14,7 @@ namespace coterie {
 class ThemeAffinities {
  public:
   // `user` is kNone for someone who is not in the index. `themes` must outlive this.
-  ThemeAffinities(const CommunityTables& themes, uint32_t user, std::span<const Arc> items,
+  ThemeAffinities(const CommunityTables& themes, uint32_t user, std::span<const Arc> own,
                   Workspace& workspace);
 
   // The `count` entities of `kind` that are not `known`, by the chance of meeting each by picking

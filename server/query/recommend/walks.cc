@@ -28,13 +28,15 @@ constexpr size_t kMinLinksOfAStart = 32;
 
 void FirstStep(const Rows<Arc>& rows, std::span<const Arc> starts, size_t budget,
                Arrivals& arrivals) {
-  starts = Prefix(starts, 1 + (budget / kMinLinksOfAStart));
+  starts = Prefix(starts, StartsWithin(budget));
   const size_t each = std::max(kMinLinksOfAStart, budget / std::max<size_t>(1, starts.size()));
   for (const Arc& start : starts)
     Step(Prefix(rows[start.target], each), {start.weight, start.weight, start.target}, arrivals);
 }
 
 }  // namespace
+
+size_t StartsWithin(size_t budget) { return 1 + (budget / kMinLinksOfAStart); }
 
 void WalkLinks(const OrderedGraph& graph, std::span<const Arc> starts, size_t budget,
                Arrivals& arrivals) {

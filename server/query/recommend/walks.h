@@ -21,6 +21,9 @@ using Arrivals = LocalMap<Arrival>;
 // All of one step and half of a second, for starts whose weights add up to 1.
 inline constexpr double kMostChance = 1.5;
 
+// How many of the heaviest starts a step of `budget` links sets out from.
+size_t StartsWithin(size_t budget);
+
 // Adds the chance of arriving at each position in one step from `starts`, and half of that in two.
 // Each step takes about `budget` links: of each start its share, and then of the vertices that
 // carry most for their number of links.
