@@ -39,7 +39,7 @@ coterie_library(coterie_index
 # Makes those views: in the indexer for format 2, and on loading for format 1.
 coterie_library(coterie_layout
   SOURCES layout/coi_layout.cc layout/community_layout.cc layout/graph_layout.cc layout/names.cc
-          layout/tag_layout.cc layout/text_layout.cc
+          layout/related_rows.cc layout/tag_layout.cc layout/text_layout.cc
   PUBLIC coterie_index
   PRIVATE TBB::tbb)
 

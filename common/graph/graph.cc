@@ -66,6 +66,10 @@ Graph Heaviest(const Graph& graph, size_t count) {
   return sorted;
 }
 
+void KeepHeaviest(std::vector<Arc>& arcs, size_t count) {
+  KeepFirst(arcs, count, [](const Arc& a, const Arc& b) { return Heavier(a, b); });
+}
+
 double TotalWeight(std::span<const Arc> arcs) {
   double total = 0;
   for (const Arc& arc : arcs) total += arc.weight;

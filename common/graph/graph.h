@@ -27,6 +27,9 @@ inline bool Heavier(const Arc& a, const Arc& b) {
   return a.weight != b.weight ? a.weight > b.weight : a.target < b.target;
 }
 
+// Leaves the `count` heaviest arcs, the heaviest first.
+void KeepHeaviest(std::vector<Arc>& arcs, size_t count);
+
 // A weighted, directed graph in compressed sparse rows. An undirected graph holds each edge both
 // ways. Targets may be of another kind than sources, as when users point to items.
 struct Graph {

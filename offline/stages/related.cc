@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/layout/related_rows.h"
 #include "offline/graph/related_items.h"
 #include "offline/stages/stages.h"
 #include "storage/tables/tables.h"
@@ -15,12 +16,12 @@ Graph KnownItems(const Graph& interests, std::span<const Tagging> taggings) {
   std::vector<Arc> own;
   for (uint32_t user = 0; user < interests.size(); ++user) {
     own.assign(interests[user].begin(), interests[user].end());
-    const float least = own.empty() ? 1 : std::ranges::min(own, {}, &Arc::weight).weight;
     for (; !taggings.empty() && Number(taggings.front().user) == user;
          taggings = taggings.subspan(1))
-      own.push_back({Number(taggings.front().item), least});
+      own.push_back({Number(taggings.front().item), kOnlyTagged});
     std::ranges::stable_sort(own, {}, &Arc::target);
     own.erase(std::ranges::unique(own, {}, &Arc::target).begin(), own.end());
+    WeighOnlyTagged(own);
     known.AddVertex(own);
   }
   return known;
