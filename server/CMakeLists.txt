@@ -26,10 +26,13 @@ coterie_library(coterie_query
           query/groups/answer.cc query/info/answer.cc query/lookup/answer.cc query/members/answer.cc
           query/personalized/answer.cc query/personalized/community_id.cc
           query/personalized/need_reader.cc
-          overlay/edits.cc overlay/entities.cc overlay/overlay.cc overlay/rows.cc
+          overlay/audience_writer.cc overlay/edits.cc overlay/entities.cc overlay/overlay.cc overlay/related_row.cc
+          overlay/rows.cc
           overlay/tag_lists.cc overlay/views.cc overlay/writer.cc
           snapshot/snapshot.cc
-  PUBLIC coterie_messages coterie_query_algorithms coterie_storage TBB::tbb)
+  PUBLIC coterie_layout coterie_messages coterie_query_algorithms coterie_storage TBB::tbb)
+
+coterie_private_proto(coterie_health rpc/health)
 
 coterie_library(coterie_rpc
   SOURCES credential_watch.cc logging.cc metrics.cc readings.cc reloader.cc serve.cc

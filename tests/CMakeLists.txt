@@ -47,7 +47,8 @@ coterie_test(server_test
           server/genetic_test.cc server/groups_test.cc server/modularity_test.cc
   PRIVATE coterie_offline_algorithms coterie_query rapidcheck)
 coterie_test(overlay_test
-  SOURCES server/overlay/overlay_test.cc server/overlay/swap_test.cc server/read_limiter_test.cc
+  SOURCES server/overlay/overlay_test.cc server/overlay/related_row_test.cc
+          server/overlay/swap_test.cc server/read_limiter_test.cc
   PRIVATE coterie_rpc)
 
 coterie_test(e2e_test

@@ -24,7 +24,7 @@ bool WarmItems(const LiveSnapshot::State& state, uint32_t first) {
   if (first >= items || overlay.related.IsEmptyAt(state.sequence)) return false;
   OverlayViews views(overlay, state.sequence);
   for (uint32_t item = first; item < first + std::min(kItemsAtOnce, items - first); ++item)
-    views.RelatedAgain(item);
+    views.RecomputedRow(item);
   return true;
 }
 

@@ -6,8 +6,8 @@
 
 namespace coterie {
 
-// Relates changed items again on a thread of low priority, so that requests seldom have to. No
-// answer depends on it. `live` must outlive the result.
+// Recomputes the related items that changes have marked, on a thread of low priority, so that
+// requests seldom have to. No answer depends on it. `live` must outlive the result.
 std::jthread StartRowWarmer(const LiveSnapshot& live);
 
 }  // namespace coterie

@@ -14,11 +14,10 @@
 namespace coterie {
 
 template <typename Key, typename Value>
-using ConcurrentMultimap =
-    tbb::concurrent_unordered_multimap<Key, Value, std::hash<Key>, std::equal_to<>,
-                                       std::allocator<std::pair<const Key, Value>>>;
+using ConcurrentMap = tbb::concurrent_unordered_map<Key, Value, std::hash<Key>, std::equal_to<>,
+                                                    std::allocator<std::pair<const Key, Value>>>;
 
 template <typename Key>
-using ConcurrentMultiset = tbb::concurrent_multiset<Key, std::less<>, std::allocator<Key>>;
+using ConcurrentSet = tbb::concurrent_set<Key, std::less<>, std::allocator<Key>>;
 
 }  // namespace coterie

@@ -6,11 +6,27 @@
 #include "common/base/sequences.h"
 
 namespace coterie {
+namespace {
+
+// A key or an id in its container, with the links between nodes and what the allocator adds.
+constexpr size_t kBytesOfANode = 96;
+
+// Of names that are no longer anyone's, a search passes over this many: a few milliseconds.
+constexpr size_t kMaxOutdatedKeys = 20'000;
+
+}  // namespace
 
 uint32_t EntityChanges::Add(std::string_view id, Sequence sequence) {
   const uint32_t entity = size_.load(std::memory_order_relaxed);
-  const Added& added = added_[entity - stored_] = {std::string(id), sequence};
-  by_id_.emplace(added.id, entity);
+  Added& added = added_[entity - stored_] = {std::string(id), sequence};
+  const auto known = first_by_id_.find(id);
+  added.first = known == first_by_id_.end() ? entity : known->second;
+  if (added.first == entity) {
+    first_by_id_.emplace(added.id, entity);
+  } else {
+    holders_.Add(added.first - stored_, sequence, entity);
+  }
+  bytes_ += sizeof(Added) + id.size() + kBytesOfANode;
   Rename(entity, id, "", sequence);
   size_.store(entity + 1, std::memory_order_release);
   return entity;
@@ -22,10 +38,13 @@ void EntityChanges::Rename(uint32_t entity, std::string_view id, std::string_vie
       names_.Add(entity, sequence, {std::string(name), FoldForSearch(name.empty() ? id : name)})
           .value;
   const std::string_view folded = kept.folded;
-  keys_.insert({folded, entity, &kept});
-
-  for (const uint32_t offset : LaterWordOffsets(folded, name.empty()))
-    keys_.insert({folded.substr(offset), entity, &kept});
+  const uint32_t first = entity < stored_ ? entity : added_[entity - stored_].first;
+  bytes_ += sizeof(History<Name>::Record) + name.size() + folded.size() + kBytesOfANode;
+  if (!keys_.insert({folded, first, &kept, sequence}).second) return;
+  for (const uint32_t offset : LaterWordOffsets(folded, name.empty())) {
+    keys_.insert({folded.substr(offset), first, &kept, sequence});
+    bytes_ += kBytesOfANode;
+  }
 }
 
 uint32_t EntityChanges::size(Sequence sequence) const {
@@ -36,13 +55,18 @@ uint32_t EntityChanges::size(Sequence sequence) const {
   return now == stored_ || had_come(now - 1) ? now : PartitionPoint(stored_, now, had_come);
 }
 
-std::optional<uint32_t> EntityChanges::FindNew(std::string_view id, Sequence sequence) const {
-  for (auto entry = by_id_.find(id); entry != by_id_.end() && entry->first == id; ++entry) {
-    if (added_.Find(entry->second - stored_)->sequence <= sequence &&
-        !IsRemoved(entry->second, sequence))
-      return entry->second;
+std::optional<uint32_t> EntityChanges::Holder(uint32_t first, Sequence sequence) const {
+  uint32_t entity = first;
+  if (first >= stored_) {
+    if (added_.Find(first - stored_)->sequence > sequence) return std::nullopt;
+    if (const auto* const later = holders_.Newest(first - stored_, sequence)) entity = later->value;
   }
-  return std::nullopt;
+  return IsRemoved(entity, sequence) ? std::nullopt : std::optional(entity);
+}
+
+std::optional<uint32_t> EntityChanges::FindNew(std::string_view id, Sequence sequence) const {
+  const auto first = first_by_id_.find(id);
+  return first == first_by_id_.end() ? std::nullopt : Holder(first->second, sequence);
 }
 
 std::optional<std::string_view> EntityChanges::NewName(uint32_t entity, Sequence sequence) const {
@@ -53,14 +77,21 @@ std::optional<std::string_view> EntityChanges::NewName(uint32_t entity, Sequence
 
 std::vector<uint32_t> EntityChanges::NamedAnew(std::string_view prefix, size_t count,
                                                Sequence sequence) const {
+  static const Name kNoName{.given = " "};  // It sorts before all others.
   std::vector<uint32_t> entities;
   absl::flat_hash_set<uint32_t> seen;
-  for (auto key = keys_.lower_bound(Key{prefix});
-       key != keys_.end() && key->text.starts_with(prefix) && entities.size() < count; ++key) {
-    const History<Name>::Record* const current = names_.Newest(key->entity, sequence);
-    if (current != nullptr && &current->value == key->name && !IsRemoved(key->entity, sequence) &&
-        seen.insert(key->entity).second)
-      entities.push_back(key->entity);
+  size_t outdated = 0;
+  for (auto key = keys_.lower_bound(Key{prefix, 0, &kNoName});
+       key != keys_.end() && key->text.starts_with(prefix) && entities.size() < count &&
+       outdated < kMaxOutdatedKeys;
+       ++key) {
+    if (key->since > sequence) continue;
+    const std::optional<uint32_t> entity = Holder(key->first, sequence);
+    if (!entity || names_.Newest(*entity, sequence)->value.key() != key->name->key()) {
+      ++outdated;
+    } else if (seen.insert(*entity).second) {
+      entities.push_back(*entity);
+    }
   }
   return entities;
 }

@@ -45,6 +45,9 @@ class History {
     return record;
   }
 
+  // Of the records. Only the thread that adds may ask.
+  uint64_t bytes() const { return records_.size() * sizeof(Record); }
+
   bool IsEmptyAt(Sequence sequence) const {
     return sequence < first_.load(std::memory_order_relaxed);
   }

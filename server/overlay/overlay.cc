@@ -1,6 +1,7 @@
 #include "server/overlay/overlay.h"
 
 #include "common/base/folding.h"
+#include "common/layout/related_rows.h"
 
 namespace coterie {
 
@@ -9,9 +10,27 @@ Overlay::Overlay(std::shared_ptr<const ServedVersion> served) : version(std::mov
   const Catalog& tags = stored().catalogs[Kind::kTags];
   for (uint32_t tag = 0; tag < tags.size(); ++tag)
     tags_by_folded_name.emplace(Fold(tags.name(tag)), tag);
-  if (!stored().related.ok() || !stored().known_items.ok()) return;
+  if (!has_related_items()) return;
   item_degrees.resize(version->count(Kind::kItems));
   for (const Arc& item : stored().known_items->entries) ++item_degrees[item.target];
+  constexpr size_t kCommonDegrees = 4096;
+  for (size_t degree = 0; degree < kCommonDegrees; ++degree)
+    factors_by_degree.push_back(NeighborFactor(degree));
+}
+
+float Overlay::NeighborFactorOf(uint32_t item, Sequence sequence) const {
+  if (const auto* const changed = neighbor_factors.Newest(item, sequence)) return changed->value;
+  const uint32_t degree = stored_degree(item);
+  return degree < factors_by_degree.size() ? factors_by_degree[degree] : NeighborFactor(degree);
+}
+
+uint64_t Overlay::bytes() const {
+  uint64_t total = neighbor_factors.bytes();
+  for (const Edits* edits : {&pairs[Kind::kItems], &pairs[Kind::kUsers], &follows, &interests,
+                             &known_items, &audiences, &related, &uses, &holders})
+    total += edits->bytes();
+  for (const Kind kind : kAllKinds) total += entities[kind].bytes();
+  return total;
 }
 
 std::optional<uint32_t> Overlay::FindTag(std::string_view name, Sequence sequence) const {

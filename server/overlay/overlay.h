@@ -7,6 +7,7 @@
 
 #include "server/overlay/edits.h"
 #include "server/overlay/entities.h"
+#include "server/overlay/related_row.h"
 #include "server/overlay/row_cache.h"
 #include "server/overlay/rows.h"
 #include "storage/tables/served_tables.h"
@@ -25,11 +26,24 @@ struct Overlay {
   // By name, in any case or spacing, whether it is stored or new.
   std::optional<uint32_t> FindTag(std::string_view name, Sequence sequence) const;
 
+  bool has_related_items() const { return stored().related.ok() && stored().known_items.ok(); }
+
+  // The number of users who knew `item` when it was stored.
+  uint32_t stored_degree(uint32_t item) const {
+    return item < item_degrees.size() ? item_degrees[item] : 0;
+  }
+  float NeighborFactorOf(uint32_t item, Sequence sequence) const;
+
+  // About the memory that the changes take, without the rows that readers have made of them. Only
+  // the writer may ask.
+  uint64_t bytes() const;
+
   const std::shared_ptr<const ServedVersion> version;
-  std::vector<uint32_t> item_degrees;  // The stored number of users who know each item.
+  std::vector<uint32_t> item_degrees;
+  std::vector<float> factors_by_degree;  // NeighborFactor, for the degrees that most items have.
 
   ByKind<EntityChanges> entities;
-  ConcurrentMultimap<std::string, uint32_t> tags_by_folded_name;
+  ConcurrentMap<std::string, uint32_t> tags_by_folded_name;
   ByKind<Removals> labels;  // Those of each graph that only removed vertices had.
 
   // Rows and entries are entities' numbers, also in a graph that is stored by position.
@@ -38,10 +52,12 @@ struct Overlay {
   Edits interests;
   Edits known_items;  // With kOnlyTagged as the weight of one that is no interest.
   Edits audiences;    // The transpose of that, with 1 for each user.
-  Edits related;  // An edit says that an item's row is due, and its weight how many users it has
-                  // gained.
-  Edits uses;     // From each user to their tags, by frequency.
-  Edits holders;  // The transpose of that.
+  // An edit marks an item's related items for recomputation. Its weight is the number of its users.
+  Edits related;
+  History<float> neighbor_factors;  // By item, each time that its number of users has moved by 2%.
+  History<const Edit*> importers;   // By user, their last edit of `known_items` that counts.
+  Edits uses;                       // From each user to their tags, by frequency.
+  Edits holders;                    // The transpose of that.
 
   using Arcs = std::vector<Arc>;
   Epochs epochs;

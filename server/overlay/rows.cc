@@ -2,36 +2,25 @@
 
 #include <algorithm>
 #include <cfloat>
-#include <cmath>
 #include <iterator>
-
-#include "absl/container/flat_hash_map.h"
 
 #include "common/base/sequences.h"
 #include "common/index/tag_list_cursor.h"
+#include "common/layout/related_rows.h"
 #include "server/overlay/edits.h"
 
 namespace coterie {
 namespace {
 
-// Someone with more says little about any one of them.
-constexpr size_t kMaxItemsOfAUser = 500;
-
 bool IsEdited(std::span<const Arc> edits, uint32_t target) {
   return std::ranges::binary_search(edits, target, {}, &Arc::target);
 }
-
-float Power(double base, double exponent) { return static_cast<float>(std::pow(base, exponent)); }
 
 }  // namespace
 
 std::vector<Arc> KnownItemsRow(std::span<const Arc> stored, std::span<const Arc> edits) {
   std::vector<Arc> row = ApplyEdits(stored, edits);
-  float least = FLT_MAX;
-  for (const Arc& item : row) least = item.weight > 0 ? std::min(least, item.weight) : least;
-  for (Arc& item : row) {
-    if (item.weight == kOnlyTagged) item.weight = least == FLT_MAX ? 1 : least;
-  }
+  WeighOnlyTagged(row);
   return row;
 }
 
@@ -94,42 +83,6 @@ absl::StatusOr<HolderList> HoldersRow(const TagListSource& stored, TagId tag,
   std::ranges::inplace_merge(entries, entries.begin() + kept, ComesFirstInList);
   PackedTagLists packed = PackTagLists({&entries, 1});
   return HolderList{std::move(entries), std::move(packed)};
-}
-
-RelatedRow RelateAgain(const RelatedItems& stored, uint32_t item, AudienceChange change,
-                       const Rows<Arc>& known, std::span<const uint32_t> degrees) {
-  constexpr double kAlpha = RelatedItems::kAlpha;
-  const auto degree_of = [&](uint32_t one) { return one < degrees.size() ? degrees[one] : 0; };
-  const double degree = std::max(1.0, degree_of(item) + double{change.gained});
-  absl::flat_hash_map<uint32_t, float> paths(size_t{4} * RelatedItems::kNeighbors);
-  RelatedRow row;
-  for (const Arc& user : stored.audiences.stored(item)) {
-    if (!IsEdited(change.recent, user.target)) row.audience.push_back(user);
-  }
-  const float share = std::max(1.0F, change.gained / static_cast<float>(change.recent.size()));
-  for (const Arc& user : change.recent) {
-    const std::span<const Arc> items =
-        user.weight > 0 ? known[user.target] : std::span<const Arc>();
-    if (items.empty()) continue;
-    row.audience.push_back({user.target, ColumnWeight(static_cast<float>(items.size()))});
-    if (WeightIn(known.stored(user.target), item) > 0) continue;  // They left, and have come back.
-    const float weight = share * Power(degree * static_cast<double>(items.size()), -kAlpha);
-    for (const Arc& other : Prefix(items, kMaxItemsOfAUser)) {
-      if (other.target != item) paths[other.target] += weight;
-    }
-  }
-
-  for (auto& [other, weight] : paths)
-    weight *= Power(std::max(1U, degree_of(other)), -RelatedItems::kBeta);
-  const float dilution = Power(std::min(1.0, degree_of(item) / degree), kAlpha);
-  for (const Arc& other : stored.neighbors.stored(item))
-    paths[other.target] += dilution * other.weight;
-  for (const auto& [other, weight] : paths) row.neighbors.push_back({other, weight});
-  const auto heavier = [](const Arc& a, const Arc& b) { return Heavier(a, b); };
-  KeepFirst(row.neighbors, RelatedItems::kNeighbors, heavier);
-  row.neighbors.shrink_to_fit();
-  KeepFirst(row.audience, kSketchSize, heavier);
-  return row;
 }
 
 }  // namespace coterie

@@ -13,9 +13,6 @@ using Arcs = std::span<const Arc>;
 // Enough to find the region that a vertex belongs to.
 constexpr size_t kMaxAnchors = 16;
 
-// The edits of an item's users that are read to relate it again.
-constexpr size_t kRecentUsers = 32;
-
 }  // namespace
 
 template <typename View, typename PatchView>
@@ -164,15 +161,11 @@ const Interests& OverlayViews::known_items(const Interests& stored) {
   });
 }
 
-const RelatedRow* OverlayViews::RelatedAgain(uint32_t item) {
-  return overlay_.related_rows.Get(item, sequence_, [&](const Edit& due, Arcs /*last*/) {
-    // As of the edit, so that the row is the same whenever it is made.
-    OverlayViews then(overlay_, due.sequence);
-    const std::vector<Arc> recent =
-        LastEdits(overlay_.audiences.Newest(item, due.sequence), nullptr, kRecentUsers);
-    const ServedTables& stored = overlay_.stored();
-    return RelateAgain(*stored.related, item, {recent, due.value.weight},
-                       then.known_items(*stored.known_items), overlay_.item_degrees);
+const RelatedRow* OverlayViews::RecomputedRow(uint32_t item) {
+  if (!interruption_.ok()) return nullptr;
+  return overlay_.related_rows.Get(item, sequence_, [&](const Edit& mark, Arcs /*last*/) {
+    interruption_ = stop_();
+    return MakeRelatedRow(overlay_, item, mark);
   });
 }
 
@@ -180,7 +173,7 @@ const RelatedItems& OverlayViews::related(const RelatedItems& stored) {
   return Once(stored, [&](RelatedItems& items) {
     const auto patch = [&](Rows<Arc>& rows, std::vector<Arc> RelatedRow::* part, Kind targets) {
       Patch(rows, count(Kind::kItems), [this, part](uint32_t item, Arcs arcs) {
-        const RelatedRow* const row = RelatedAgain(item);
+        const RelatedRow* const row = RecomputedRow(item);
         return row != nullptr ? Arcs(row->*part) : arcs;
       });
       Filter(rows, targets);

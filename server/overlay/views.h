@@ -6,6 +6,7 @@
 
 #include "absl/container/flat_hash_map.h"
 
+#include "common/base/stop_check.h"
 #include "server/overlay/overlay.h"
 
 namespace coterie {
@@ -18,8 +19,11 @@ namespace coterie {
 // profiles still do, so that ids and page tokens hold, and whoever names those must leave them out.
 class OverlayViews {
  public:
-  OverlayViews(const Overlay& overlay, Sequence sequence)
-      : overlay_(overlay), sequence_(sequence), epoch_(overlay.epochs.Enter()) {}
+  OverlayViews(const Overlay& overlay, Sequence sequence, StopCheck stop = NeverStop)
+      : overlay_(overlay),
+        sequence_(sequence),
+        stop_(std::move(stop)),
+        epoch_(overlay.epochs.Enter()) {}
   OverlayViews(OverlayViews&&) = delete;
 
   // Each takes the stored view of its name.
@@ -37,9 +41,12 @@ class OverlayViews {
   // it, the nearest first, with weights that sum to 1. None if it has no neighbor that has a place.
   std::vector<Arc> Anchors(Kind kind, Position position);
 
-  // Null unless the item's users have changed enough to relate it again. The version must have
-  // related items. It is the dearest row to make, so a server asks for it ahead of requests.
-  const RelatedRow* RelatedAgain(uint32_t item);
+  // Null unless the item has been marked for recomputation. The version must have related items. It
+  // is the dearest row to make, so a server asks for it ahead of requests.
+  const RelatedRow* RecomputedRow(uint32_t item);
+
+  // Once `stop` has failed, no more of those rows are made, and what was read is of no use.
+  const absl::Status& interruption() const { return interruption_; }
 
  private:
   template <typename View, typename Patch>
@@ -67,6 +74,8 @@ class OverlayViews {
 
   const Overlay& overlay_;
   const Sequence sequence_;
+  const StopCheck stop_;
+  absl::Status interruption_;
   const std::shared_ptr<const void> epoch_;
   ByKind<std::optional<Catalog>> catalogs_;
   absl::flat_hash_map<const void*, const void*> views_;  // By the stored one.

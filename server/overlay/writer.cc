@@ -2,19 +2,17 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
 
 #include "common/base/folding.h"
 #include "common/base/sequences.h"
+#include "common/layout/related_rows.h"
 #include "storage/tables/community_tables.h"
 
 namespace coterie {
 namespace {
 
 constexpr Sequence kLatest = std::numeric_limits<Sequence>::max() - 1;
-
-// An item is related again when its users have changed by one part in this many, so that a popular
-// one costs no more for each change than a new one.
-constexpr uint32_t kUsersPerDueEdit = 5;
 
 // Format 1 has them only as the overlap stage left them.
 absl::StatusOr<Array<Tagging>> StoredTaggings(const IndexVersion& version) {
@@ -33,6 +31,24 @@ absl::StatusOr<Array<Tagging>> StoredTaggings(const IndexVersion& version) {
 
 float StoredWeight(const absl::StatusOr<Interests>& rows, uint32_t user, uint32_t item) {
   return rows.ok() ? WeightIn(rows->stored(user), item) : 0;
+}
+
+// Null if the graph has no labels.
+const TreeIndex* LabelledTree(const ServedTables& tables, Kind kind) {
+  if (!tables.graphs[kind].ok()) return nullptr;
+  const absl::StatusOr<TreeIndex>& index = tables.graphs[kind]->tree_index;
+  return index.ok() && index->labels ? &*index : nullptr;
+}
+
+std::span<const Arc> LabelsAt(const TreeIndex& index, Position position) {
+  // Format 1 has them only by node.
+  return index.labels->by_vertex.size() > 0 ? index.labels->by_vertex[position]
+                                            : index.labels->by_node[index.tree.leaf(position)];
+}
+
+template <typename Map>
+uint64_t BytesOfMap(const Map& map) {
+  return map.capacity() * (sizeof(typename Map::value_type) + 1);
 }
 
 }  // namespace
@@ -61,14 +77,46 @@ absl::StatusOr<std::unique_ptr<OverlayWriter>> OverlayWriter::Create(
     writer->links_[kind] = links.value_or(GivenLinks());
     if (WasBuiltUndirected(served.manifest)) writer->links_[kind].is_undirected = 1;
   }
+  writer->IndexForRemovals();
   return writer;
 }
 
-void OverlayWriter::Apply(const v1::ApplyChangesRequest& request) {
-  for (const v1::Change& change : request.changes()) {
-    ++sequence_;
-    Play(change, *this);
+void OverlayWriter::IndexForRemovals() {
+  for (const Kind kind : kGraphKinds) {
+    const TreeIndex* const index = LabelledTree(stored(), kind);
+    if (index == nullptr) continue;
+    label_uses_[kind].resize(index->labels->names.size());
+    for (Position position = 0; position < index->tree.leaf_count(); ++position) {
+      for (const Arc& label : LabelsAt(*index, position)) ++label_uses_[kind][label.target];
+    }
   }
+  if (taggings_.empty()) return;
+  std::vector<uint64_t> ends(stored().catalogs[Kind::kItems].size() + 1);
+  for (const Tagging& tagging : taggings_) ++ends[Number(tagging.item)];
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  std::vector<uint32_t> places(taggings_.size());
+  for (uint32_t place = Size32(places); place-- > 0;)
+    places[--ends[Number(taggings_[place].item)]] = place;
+  taggings_by_item_ = {std::move(ends), std::move(places)};
+}
+
+void OverlayWriter::Apply(std::span<const v1::ApplyChangesRequest* const> entry) {
+  for (const v1::ApplyChangesRequest* const request : entry) {
+    for (const v1::Change& change : request->changes()) {
+      ++sequence_;
+      Play(change, *this);
+    }
+    // A request that came by a call knows its size already.
+    logged_bytes_ +=
+        request->GetCachedSize() > 0 ? request->GetCachedSize() : request->ByteSizeLong();
+  }
+  audiences_.EndEntry(sequence_);
+}
+
+uint64_t OverlayWriter::bytes() const {
+  return logged_bytes_ + overlay_->bytes() + audiences_.bytes() + added_taggings_.bytes() +
+         BytesOfMap(link_weights_[Kind::kItems]) + BytesOfMap(link_weights_[Kind::kUsers]) +
+         BytesOfMap(user_items_) + BytesOfMap(has_tagging_) + BytesOfMap(frequencies_);
 }
 
 uint32_t OverlayWriter::Find(Kind kind, std::string_view id) const {
@@ -116,10 +164,10 @@ void OverlayWriter::SetLink(Kind kind, uint32_t source, uint32_t target, float w
   if (is_undirected) overlay_->follows.Add(target, sequence_, {source, weight});
 }
 
-template <typename Change>
-void OverlayWriter::ChangeKnowledge(uint32_t user, uint32_t item, Change change) {
-  const auto [entry, is_first] = knowledge_.try_emplace({user, item});
-  Knowledge& own = entry->second;
+template <typename Update>
+void OverlayWriter::UpdateUserItem(uint32_t user, uint32_t item, Update update) {
+  const auto [entry, is_first] = user_items_.try_emplace({user, item});
+  UserItem& own = entry->second;
   if (is_first && StoredWeight(stored().known_items, user, item) > 0) {
     own.interest = StoredWeight(stored().interests, user, item);
     own.tags =
@@ -127,34 +175,21 @@ void OverlayWriter::ChangeKnowledge(uint32_t user, uint32_t item, Change change)
           return Pair(Number(one.user), Number(one.item));
         }));
   }
-  const Knowledge before = own;
-  change(own);
+  const UserItem before = own;
+  update(own);
   if (derives_interests_ && !own.has_given_interest) own.interest = static_cast<float>(own.tags);
 
   if (own.interest != before.interest)
     overlay_->interests.Add(user, sequence_, {item, own.interest});
-  const auto known_by = [](const Knowledge& one) {
+  const auto known_by = [](const UserItem& one) {
     return one.interest == 0 && one.tags > 0 ? kOnlyTagged : one.interest;
   };
-  if (known_by(own) == known_by(before)) return;
-  overlay_->known_items.Add(user, sequence_, {item, known_by(own)});
-  if (known_by(own) == 0 || known_by(before) == 0) CountUser(item, user, known_by(own) != 0);
-}
-
-void OverlayWriter::CountUser(uint32_t item, uint32_t user, bool knows) {
-  if (!stored().related.ok() || !stored().known_items.ok()) return;
-  overlay_->audiences.Add(item, sequence_, {user, knows ? 1.0F : 0.0F});
-  Growth& growth = growth_[item];
-  growth.gained += knows ? 1 : -1;
-  const int64_t users = int64_t{growth.gained} +
-                        (item < overlay_->item_degrees.size() ? overlay_->item_degrees[item] : 0);
-  if (int64_t{++growth.edits_since_related} * kUsersPerDueEdit < users) return;
-  growth.edits_since_related = 0;
-  overlay_->related.Add(item, sequence_, {0, static_cast<float>(growth.gained)});
+  if (known_by(own) != known_by(before))
+    audiences_.SetKnown(user, item, known_by(before), known_by(own), sequence_);
 }
 
 void OverlayWriter::SetInterest(uint32_t user, uint32_t item, float weight) {
-  ChangeKnowledge(user, item, [&](Knowledge& own) {
+  UpdateUserItem(user, item, [&](UserItem& own) {
     own.interest = weight;
     own.has_given_interest = true;
   });
@@ -168,7 +203,7 @@ void OverlayWriter::SetTagging(uint32_t user, uint32_t item, uint32_t tag, bool 
   if (std::exchange(entry->second, is_there) == is_there) return;
   if (is_there) added_taggings_.Add(item, sequence_, {user, tag});
   const auto step = [&](uint32_t count) { return is_there ? count + 1 : std::max(count, 1U) - 1; };
-  ChangeKnowledge(user, item, [&](Knowledge& own) { own.tags = step(own.tags); });
+  UpdateUserItem(user, item, [&](UserItem& own) { own.tags = step(own.tags); });
 
   if (!stored().tags.ok()) return;
   const auto [frequency, is_first_use] = frequencies_.try_emplace({user, tag});
@@ -188,7 +223,8 @@ void OverlayWriter::SetFrequency(uint32_t user, uint32_t tag, uint32_t frequency
 // Readers filter the rows that cannot be found from the entity. The others are edited here.
 void OverlayWriter::Remove(Kind kind, uint32_t entity) {
   RemoveLinks(kind, entity);
-  kind == Kind::kUsers ? RemoveUses(entity) : RemoveTaggings(entity);
+  if (kind == Kind::kUsers) RemoveUses(entity);
+  if (kind == Kind::kItems) RemoveTaggings(entity);
   RemoveOwnLabels(kind, entity);
   overlay_->entities[kind].Remove(entity, sequence_);
 }
@@ -215,15 +251,10 @@ void OverlayWriter::RemoveUses(uint32_t user) {
 }
 
 void OverlayWriter::RemoveTaggings(uint32_t item) {
-  const auto item_at = [&](uint32_t place) { return Number(taggings_[place].item); };
-  if (taggings_by_item_.empty()) {
-    taggings_by_item_ = Iota(taggings_.size());
-    std::ranges::stable_sort(taggings_by_item_, {}, item_at);
-  }
   const auto remove = [&](uint32_t user, uint32_t tag) {
     if (!catalogs_[Kind::kUsers].is_removed(user)) SetTagging(user, item, tag, /*is_there=*/false);
   };
-  for (const uint32_t place : std::ranges::equal_range(taggings_by_item_, item, {}, item_at))
+  for (const uint32_t place : taggings_by_item_.stored(item))
     remove(Number(taggings_[place].user), Number(taggings_[place].tag));
   for (const auto* added = added_taggings_.Newest(item, kLatest); added != nullptr;
        added = added->earlier)
@@ -232,24 +263,10 @@ void OverlayWriter::RemoveTaggings(uint32_t item) {
 
 // A label may be a word of the entity's own name or text.
 void OverlayWriter::RemoveOwnLabels(Kind kind, uint32_t entity) {
-  if (!stored().graphs[kind].ok() || entity >= stored().catalogs[kind].size()) return;
-  const absl::StatusOr<TreeIndex>& index = stored().graphs[kind]->tree_index;
-  if (!index.ok() || !index->labels) return;
-  const TreeLabels& labels = *index->labels;
-  const auto labels_at = [&](Position position) {
-    // Format 1 has them only by node.
-    return labels.by_vertex.size() > 0 ? labels.by_vertex[position]
-                                       : labels.by_node[index->tree.leaf(position)];
-  };
-  std::vector<uint32_t>& uses = label_uses_[kind];
-  if (uses.empty()) {
-    uses.resize(labels.names.size() + 1);
-    for (Position position = 0; position < index->tree.leaf_count(); ++position) {
-      for (const Arc& label : labels_at(position)) ++uses[label.target];
-    }
-  }
-  for (const Arc& label : labels_at(index->tree.position(entity))) {
-    if (--uses[label.target] == 0) overlay_->labels[kind].Add(label.target, sequence_);
+  const TreeIndex* const index = LabelledTree(stored(), kind);
+  if (index == nullptr || entity >= stored().catalogs[kind].size()) return;
+  for (const Arc& label : LabelsAt(*index, index->tree.position(entity))) {
+    if (--label_uses_[kind][label.target] == 0) overlay_->labels[kind].Add(label.target, sequence_);
   }
 }
 

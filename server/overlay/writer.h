@@ -1,12 +1,14 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <utility>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
 
 #include "common/messages/changes.h"
+#include "server/overlay/audience_writer.h"
 #include "server/overlay/overlay.h"
 
 namespace coterie {
@@ -19,8 +21,12 @@ class OverlayWriter final : private ChangeSink {
   static absl::StatusOr<std::unique_ptr<OverlayWriter>> Create(
       std::shared_ptr<const ServedVersion> version, Sequence sequence);
 
-  // Each change takes the next sequence.
-  void Apply(const v1::ApplyChangesRequest& request);
+  // For one entry of the log. Each change takes the next sequence.
+  void Apply(std::span<const v1::ApplyChangesRequest* const> entry);
+  void Apply(const v1::ApplyChangesRequest& entry) { Apply(std::array{&entry}); }
+
+  // About what the changes so far take in memory and in the log.
+  uint64_t bytes() const;
 
   std::shared_ptr<const Overlay> overlay() const { return overlay_; }
   Sequence sequence() const { return sequence_; }
@@ -28,17 +34,11 @@ class OverlayWriter final : private ChangeSink {
  private:
   using Pair = std::pair<uint32_t, uint32_t>;
 
-  // Why a user knows an item.
-  struct Knowledge {
+  // What is between a user and an item.
+  struct UserItem {
     float interest = 0;  // As given, even where it is derived from the taggings for want of any.
     uint32_t tags = 0;
     bool has_given_interest = false;
-  };
-
-  // Of an item's users.
-  struct Growth {
-    int gained = 0;
-    uint32_t edits_since_related = 0;
   };
 
   OverlayWriter(std::shared_ptr<const ServedVersion> version, Sequence sequence);
@@ -53,9 +53,10 @@ class OverlayWriter final : private ChangeSink {
   void SetInterest(uint32_t user, uint32_t item, float weight) override;
   void SetTagging(uint32_t user, uint32_t item, uint32_t tag, bool is_there) override;
 
-  template <typename Change>
-  void ChangeKnowledge(uint32_t user, uint32_t item, Change change);
-  void CountUser(uint32_t item, uint32_t user, bool knows);
+  void IndexForRemovals();
+
+  template <typename Update>
+  void UpdateUserItem(uint32_t user, uint32_t item, Update update);
   void SetFrequency(uint32_t user, uint32_t tag, uint32_t frequency);
   void RemoveLinks(Kind kind, uint32_t entity);
   void RemoveUses(uint32_t user);
@@ -65,7 +66,9 @@ class OverlayWriter final : private ChangeSink {
   const ServedTables& stored() const { return overlay_->stored(); }
 
   std::shared_ptr<Overlay> overlay_;
+  AudienceWriter audiences_{*overlay_};
   Sequence sequence_;
+  uint64_t logged_bytes_ = 0;
   ByKind<Catalog> catalogs_;  // With every change so far.
   ByKind<GivenLinks> links_;
   Array<Tagging> taggings_;
@@ -74,15 +77,14 @@ class OverlayWriter final : private ChangeSink {
 
   // The values that have changed, as far as a later change depends on them.
   ByKind<absl::flat_hash_map<Pair, float>> link_weights_;
-  absl::flat_hash_map<Pair, Knowledge> knowledge_;
+  absl::flat_hash_map<Pair, UserItem> user_items_;
   absl::flat_hash_map<std::tuple<uint32_t, uint32_t, uint32_t>, bool> has_tagging_;
   absl::flat_hash_map<Pair, uint32_t> frequencies_;
-  absl::flat_hash_map<uint32_t, Growth> growth_;
   History<Pair> added_taggings_;  // By item: the user, and the tag.
 
-  // These are made for the first removal that needs them.
-  std::vector<uint32_t> taggings_by_item_;  // Places in `taggings_`.
-  ByKind<std::vector<uint32_t>> label_uses_;
+  // Made at the start, so that no removal holds up the writes.
+  Rows<uint32_t> taggings_by_item_;           // Places in `taggings_`.
+  ByKind<std::vector<uint32_t>> label_uses_;  // By label, the vertices that have it and are left.
 };
 
 }  // namespace coterie

@@ -211,13 +211,17 @@ absl::Status Service::Run(Call& call, Workspace& workspace) const {
   const steady_clock::time_point start = steady_clock::now();
   // One request that runs out of memory must not take the server down.
   try {
-    const std::shared_ptr<const Snapshot> snapshot = backend_.live.Get();
-    return AnswerByName({.snapshot = *snapshot,
-                         .workspace = workspace,
-                         .stop = [&] { return CheckInTime(call, start); },
-                         .threads = static_cast<int>(options_.threads_per_query),
-                         .clock = &call.clock},
-                        call.rpc.method.name, *call.request, *call.response);
+    const StopCheck stop = [&] { return CheckInTime(call, start); };
+    const std::shared_ptr<const Snapshot> snapshot = backend_.live.Get(stop);
+    const absl::Status status =
+        AnswerByName({.snapshot = *snapshot,
+                      .workspace = workspace,
+                      .stop = stop,
+                      .threads = static_cast<int>(options_.threads_per_query),
+                      .clock = &call.clock},
+                     call.rpc.method.name, *call.request, *call.response);
+    RETURN_IF_ERROR(snapshot->interruption());
+    return status;
   } catch (const std::bad_alloc&) {
     return ResourceExhausted("the server is out of memory; try again, or ask for less");
   } catch (const std::exception& error) {

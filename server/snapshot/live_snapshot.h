@@ -28,12 +28,22 @@ class LiveSnapshot {
     return state_;
   }
 
-  // Null until there is a version.
-  std::shared_ptr<const Snapshot> Get() const {
+  // Null until there is a version. `stop` ends the making of rows that the overlay has put off.
+  std::shared_ptr<const Snapshot> Get(StopCheck stop = NeverStop) const {
     State now = state();
     if (now.overlay == nullptr || now.sequence == now.version->sequence())
       return std::move(now.version);
-    return std::make_shared<const Snapshot>(std::move(now.overlay), now.sequence);
+    return std::make_shared<const Snapshot>(std::move(now.overlay), now.sequence, std::move(stop));
+  }
+
+  // Why nothing may be answered, or OK.
+  absl::Status refusal() const {
+    const std::scoped_lock lock(mutex_);
+    return refusal_;
+  }
+  void SetRefusal(absl::Status refusal) {
+    const std::scoped_lock lock(mutex_);
+    refusal_ = std::move(refusal);
   }
 
   Sequence sequence() const {

@@ -20,11 +20,11 @@ absl::StatusOr<const View*> AddressOf(const absl::StatusOr<View>& view) {
 Snapshot::Snapshot(std::shared_ptr<const ServedVersion> version)
     : version_(std::move(version)), sequence_(manifest().sequence()) {}
 
-Snapshot::Snapshot(std::shared_ptr<const Overlay> overlay, Sequence sequence)
+Snapshot::Snapshot(std::shared_ptr<const Overlay> overlay, Sequence sequence, StopCheck stop)
     : version_(overlay->version),
       overlay_(std::move(overlay)),
       sequence_(sequence),
-      views_(std::make_unique<OverlayViews>(*overlay_, sequence)) {}
+      views_(std::make_unique<OverlayViews>(*overlay_, sequence, std::move(stop))) {}
 
 Snapshot::~Snapshot() = default;
 
@@ -48,6 +48,10 @@ absl::StatusOr<const View*> Snapshot::Patched(const absl::StatusOr<View>& view,
                                                                                  More...),
                                               More... more) const {
   return views_ == nullptr || !view.ok() ? AddressOf(view) : &((*views_).*patch)(*view, more...);
+}
+
+absl::Status Snapshot::interruption() const {
+  return views_ != nullptr ? views_->interruption() : absl::OkStatus();
 }
 
 const Catalog& Snapshot::catalog(Kind kind) const {

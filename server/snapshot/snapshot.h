@@ -10,6 +10,7 @@
 
 #include "absl/status/statusor.h"
 
+#include "common/base/stop_check.h"
 #include "storage/tables/community_tables.h"
 #include "storage/tables/served_tables.h"
 #include "storage/versions/index_version.h"
@@ -33,7 +34,7 @@ class Snapshot {
   explicit Snapshot(std::shared_ptr<const ServedVersion> version);
 
   // The overlay's version, with its changes up to `sequence`. For one request: not thread-safe.
-  Snapshot(std::shared_ptr<const Overlay> overlay, Sequence sequence);
+  Snapshot(std::shared_ptr<const Overlay> overlay, Sequence sequence, StopCheck stop = NeverStop);
 
   ~Snapshot();
 
@@ -50,6 +51,9 @@ class Snapshot {
   void TouchPages(const std::stop_token& stop = {}) const {
     version_->database->TouchMappedPages(stop);
   }
+
+  // The error of `stop`, if that has cut short the making of rows. No answer may then be used.
+  absl::Status interruption() const;
 
   const Catalog& catalog(Kind kind) const;
 
