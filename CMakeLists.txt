@@ -84,6 +84,19 @@ function(coterie_program name)
   target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)
 endfunction()
 
+# coterie_private_proto(NAME STEM): the messages of STEM.proto, which are no part of the API.
+function(coterie_private_proto name stem)
+  add_custom_command(
+    OUTPUT ${stem}.pb.cc ${stem}.pb.h
+    COMMAND protobuf::protoc -I${PROJECT_SOURCE_DIR} --cpp_out=${PROJECT_BINARY_DIR}
+            ${CMAKE_CURRENT_SOURCE_DIR}/${stem}.proto
+    DEPENDS ${stem}.proto)
+  add_library(${name} STATIC ${stem}.pb.cc)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD OFF)
+  target_include_directories(${name} SYSTEM PUBLIC ${PROJECT_BINARY_DIR})
+  target_link_libraries(${name} PUBLIC protobuf::libprotobuf)
+endfunction()
+
 add_subdirectory(proto)
 add_subdirectory(common)
 add_subdirectory(storage)

@@ -41,8 +41,8 @@ coterie_library(coterie_rpc
           rpc/security.cc rpc/sequence_waiters.cc rpc/service.cc rpc/socket_lock.cc rpc/tls_files.cc
           rpc/tokens.cc rpc/worker_pool.cc
   PUBLIC coterie_query spdlog::spdlog
-  PRIVATE absl::time coterie_messages coterie_process gRPC::grpc++ gRPC::grpc++_reflection OpenSSL::SSL
-          prometheus-cpp::pull TBB::tbb ZLIB::ZLIB)
+  PRIVATE absl::time coterie_health coterie_messages coterie_process gRPC::grpc++
+          gRPC::grpc++_reflection OpenSSL::SSL prometheus-cpp::pull TBB::tbb ZLIB::ZLIB)
 
 coterie_program(coterie-server SOURCES main.cc PRIVATE coterie_large_pages coterie_rpc CLI11::CLI11)
 

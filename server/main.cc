@@ -6,6 +6,7 @@
 #include "common/process/program.h"
 #include "server/logging.h"
 #include "server/serve.h"
+#include "storage/changes/open_log.h"
 
 namespace coterie {
 namespace {
@@ -99,13 +100,22 @@ void AddCapacity(CLI::App& app, ServeOptions& options) {
 
 void AddChanges(CLI::App& app, ServeOptions& options) {
   app.option_defaults()->group("Live changes");
-  app.add_option("--changes", options.changes,
+  app.add_option("--changes", options.log.changes,
                  "Take changes, and log them: embedded, or postgresql://... for replicas")
       ->type_name("LOG")
       ->check(CheckPathIsGiven);
-  app.add_option("--max-pending-changes", options.max_pending_changes,
+  app.add_option("--dataset", options.log.dataset,
+                 "Keeps data sets apart in one database [default: the index's own, if any]")
+      ->type_name("NAME")
+      ->check(CheckDatasetName);
+  app.add_option("--max-pending-changes", options.max_pending.changes,
                  "With this many since the last update, take only removals")
       ->check(Between(0, 1e9));
+  app.add_option("--max-pending-bytes", options.max_pending.bytes,
+                 "Likewise, once they take this much")
+      ->transform(ByteCount())
+      ->type_name("SIZE")
+      ->default_str("1G");
 }
 
 int Main(int argc, char** argv) {

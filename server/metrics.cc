@@ -32,7 +32,7 @@ void MethodMetrics::Record(absl::StatusCode code, const PhaseClock& clock) const
     phases_[phase]->Increment(clock[static_cast<Phase>(phase)]);
 }
 
-Metrics::Metrics(const LiveSnapshot& live, const Follower* follower, uint64_t max_pending)
+Metrics::Metrics(const LiveSnapshot& live, const Follower* follower, PendingLimits max_pending)
     : registry_(std::make_shared<prometheus::Registry>()),
       readings_(std::make_shared<Readings>(live, follower, max_pending)),
       changes_(&AddCounter(*registry_, "coterie_changes_total",

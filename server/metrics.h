@@ -6,6 +6,7 @@
 
 #include "absl/status/statusor.h"
 
+#include "server/changes/pending_limits.h"
 #include "server/query/phases.h"
 
 namespace prometheus {
@@ -52,7 +53,7 @@ struct CredentialMetrics {
 class Metrics {
  public:
   // `follower` is null without live changes. It and `live` must outlive this.
-  Metrics(const LiveSnapshot& live, const Follower* follower, uint64_t max_pending);
+  Metrics(const LiveSnapshot& live, const Follower* follower, PendingLimits max_pending);
   ~Metrics();
 
   // The results are valid while this is.

@@ -21,7 +21,7 @@ auto OpenFiles() {
 
 }  // namespace
 
-Readings::Readings(const LiveSnapshot& live, const Follower* follower, uint64_t max_pending)
+Readings::Readings(const LiveSnapshot& live, const Follower* follower, PendingLimits max_pending)
     : live_(live),
       follower_(follower),
       max_pending_(max_pending),
@@ -46,7 +46,11 @@ std::vector<prometheus::MetricFamily> Readings::Collect() const {
     const LiveSnapshot::State state = live_.state();
     add("coterie_change_sequence", state.sequence, "The last change that answers reflect.");
     add("coterie_changes_pending", state.pending(), "Changes that the version being served lacks.");
-    add("coterie_changes_pending_limit", max_pending_, "The value of --max-pending-changes.");
+    add("coterie_changes_pending_limit", max_pending_.changes,
+        "The value of --max-pending-changes.");
+    add("coterie_changes_pending_bytes", state.pending_bytes, "About what those changes take.");
+    add("coterie_changes_pending_bytes_limit", max_pending_.bytes,
+        "The value of --max-pending-bytes.");
     add("coterie_change_lag_seconds", follower_->lag().count(),
         "Time since the server last knew that it had all changes.");
     add("coterie_change_log_up", follower_->is_log_up(),

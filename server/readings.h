@@ -5,6 +5,7 @@
 #include "prometheus/collectable.h"
 #include "prometheus/metric_family.h"
 
+#include "server/changes/pending_limits.h"
 #include "server/snapshot/live_snapshot.h"
 
 namespace coterie {
@@ -16,14 +17,14 @@ class Follower;
 class Readings final : public prometheus::Collectable {
  public:
   // `live` must outlive this, and have a version by the first scrape.
-  Readings(const LiveSnapshot& live, const Follower* follower, uint64_t max_pending);
+  Readings(const LiveSnapshot& live, const Follower* follower, PendingLimits max_pending);
 
   std::vector<prometheus::MetricFamily> Collect() const override;
 
  private:
   const LiveSnapshot& live_;
   const Follower* follower_;
-  uint64_t max_pending_;
+  PendingLimits max_pending_;
   double started_;
 };
 

@@ -10,6 +10,7 @@
 #include "server/metrics.h"
 #include "server/query/warm_up.h"
 #include "server/snapshot/snapshot.h"
+#include "storage/changes/log_match.h"
 #include "storage/versions/index_folder.h"
 #include "storage/versions/manifest.h"
 
@@ -104,6 +105,7 @@ absl::StatusOr<bool> Reloader::Load() {
     if (IsSameBuild(manifest, served->manifest())) return false;
   }
   ASSIGN_OR_RETURN(IndexVersion version, OpenVersion(folder, cache_bytes_));
+  if (follower_ == nullptr) RETURN_IF_ERROR(CheckNotStale(version.manifest, index_));
   ASSIGN_OR_RETURN(std::shared_ptr<const Snapshot> next, Snapshot::Load(std::move(version)));
   if (live_.Get() != nullptr) next->TouchPages();
   RETURN_IF_ERROR(WarmUp(*next));

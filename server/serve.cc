@@ -16,6 +16,7 @@
 #include "server/rpc/rpc_server.h"
 #include "server/rpc/security.h"
 #include "server/snapshot/snapshot.h"
+#include "storage/changes/open_log.h"
 #include "storage/files/files.h"
 #include "storage/files/overwrite_guard.h"
 
@@ -82,25 +83,27 @@ absl::Status Serve(const ServeOptions& options) {
   LiveSnapshot live;
   std::unique_ptr<ChangeLog> log;
   std::unique_ptr<Follower> follower;
-  if (!options.changes.empty()) {
-    ASSIGN_OR_RETURN(log, OpenChangeLog(options.changes, options.index, LogUser::kServer));
-    follower = std::make_unique<Follower>(*log, live);
+  if (!options.log.changes.empty()) {
+    ASSIGN_OR_RETURN(log, OpenChangeLog(options.log, options.index, LogUser::kServer));
+    follower = std::make_unique<Follower>(*log, options.index, live);
   }
-  Metrics metrics(live, follower.get(), options.max_pending_changes);
+  Metrics metrics(live, follower.get(), options.max_pending);
   Reloader reloader(options.index, options.cache_bytes, live, follower.get(), metrics);
   RETURN_IF_ERROR(reloader.Start());
   CredentialWatch credentials(access, tls, metrics);
   if (log != nullptr)
     spdlog::info("taking changes, at sequence {}, with {} pending", live.sequence(),
                  WithCommas(live.state().pending()));
-  if (log == nullptr && HasEmbeddedLog(options.index))
+  if (const LogInUse unread = log == nullptr ? FindLogInUse(options.index) : LogInUse::kNoLog;
+      unread != LogInUse::kNoLog) {
     spdlog::warn(
-        "the index folder has a change log, and its changes are not served; give --changes "
-        "embedded");
+        "the index folder has a change log, and its changes are not served; give --changes {}",
+        unread == LogInUse::kInFolder ? kEmbedded : "the URL of PostgreSQL");
+  }
   const std::jthread warmer = log == nullptr ? std::jthread() : StartRowWarmer(live);
-  const auto committer = log == nullptr ? nullptr
-                                        : std::make_unique<Committer>(*log, *follower, live,
-                                                                      options.max_pending_changes);
+  const auto committer =
+      log == nullptr ? nullptr
+                     : std::make_unique<Committer>(*log, *follower, live, options.max_pending);
   ASSIGN_OR_RETURN(const std::unique_ptr<RpcServer> server,
                    RpcServer::Start(options.rpc, {live, committer.get(), access, tls, metrics}));
   RETURN_IF_ERROR(Announce(options, *server, live.Get()->version(), metrics));

@@ -5,14 +5,16 @@
 
 #include "absl/status/status.h"
 
+#include "server/changes/pending_limits.h"
 #include "server/rpc/options.h"
+#include "storage/changes/change_log.h"
 
 namespace coterie {
 
 struct ServeOptions {
   std::string index;
-  std::string changes;  // As OpenChangeLog takes it. Empty: no live changes.
-  uint64_t max_pending_changes = 2'000'000;
+  LogPlace log;  // With no `changes`, there are no live changes.
+  PendingLimits max_pending;
   RpcOptions rpc;
   std::string metrics_listen = "127.0.0.1:9464";  // Or "off".
   std::string address_file;

@@ -1,6 +1,13 @@
+coterie_private_proto(coterie_log_header changes/log_header)
+
 coterie_library(coterie_storage
-  SOURCES changes/change_log.cc changes/embedded/embedded_log.cc changes/embedded/log_database.cc
-          changes/postgres/postgres_connection.cc changes/postgres/postgres_log.cc
+  SOURCES changes/change_log.cc changes/data_sketch.cc changes/log_mark.cc changes/log_match.cc
+          changes/open_log.cc changes/recovery.cc
+          changes/embedded/embedded_log.cc changes/embedded/log_database.cc
+          changes/embedded/log_folder.cc
+          changes/postgres/log_table.cc changes/postgres/postgres_connection.cc
+          changes/postgres/postgres_log.cc changes/postgres/postgres_recovery.cc
+          changes/postgres/postgres_trim.cc
           database/database.cc database/database_writer.cc
           files/files.cc files/mapped_file.cc files/overwrite_guard.cc
           format1/arc_list.cc format1/arrays.cc format1/community_readers.cc
@@ -9,6 +16,6 @@ coterie_library(coterie_storage
           tables/tag_tables.cc
           versions/index_folder.cc versions/index_version.cc versions/manifest.cc
           versions/publisher.cc versions/retention.cc versions/verify.cc
-  PUBLIC coterie_index coterie_proto
+  PUBLIC coterie_index coterie_log_header coterie_proto
   PRIVATE absl::time coterie_layout PostgreSQL::PostgreSQL RocksDB::rocksdb-shared TBB::tbb
-          ${DEFLATE_LIBRARY})
+          ${DEFLATE_LIBRARY} ${XXHASH_LIBRARY})

@@ -32,7 +32,7 @@ coterie_test(common_test
   SOURCES common/limits_test.cc common/structures_test.cc common/text_test.cc
   PRIVATE coterie_process hwy::hwy)
 coterie_test(storage_test
-  SOURCES storage/storage_test.cc
+  SOURCES storage/embedded_log_test.cc storage/storage_test.cc
   PRIVATE coterie_storage)
 coterie_test(offline_test
   SOURCES offline/cocited_test.cc offline/coi_test.cc offline/embedding_test.cc
@@ -63,8 +63,8 @@ coterie_test(e2e_test
   PRIVATE coterie_storage gRPC::grpc++)
 
 coterie_test(changes_test
-  SOURCES e2e/changes/api_test.cc e2e/changes/durability_test.cc e2e/changes/model_test.cc
-          e2e/changes/postgres_test.cc
+  SOURCES e2e/changes/api_test.cc e2e/changes/belonging_test.cc e2e/changes/durability_test.cc
+          e2e/changes/mishaps_test.cc e2e/changes/model_test.cc e2e/changes/postgres_test.cc
   PRIVATE coterie_client)
 
 coterie_library(coterie_fuzz_targets

@@ -41,6 +41,8 @@ std::string DescribeBuild(const v1::Manifest& manifest) {
       fmt::format("Index version {}: {}, {}, {}; {} on disk\n", manifest.index_version(),
                   Counted(manifest.users(), "user"), Counted(manifest.items(), "item"),
                   Counted(manifest.tags(), "tag"), ByteSize(bytes));
+  if (!manifest.dataset().empty())
+    text += fmt::format("Data set: {}\n", Printable(manifest.dataset()));
   if (manifest.sequence() > 0)
     text += fmt::format("Live changes: up to sequence {}\n", manifest.sequence());
   for (const auto& graph : manifest.graphs()) {
@@ -61,6 +63,11 @@ std::string DescribeBuild(const v1::Manifest& manifest) {
 std::string DescribeIndex(const v1::Manifest& manifest) {
   std::string text = DescribeBuild(manifest) + "\n";
   for (const auto& input : manifest.inputs()) text += DescribeInput(input);
+  if (manifest.has_log()) {
+    text += fmt::format("\nChange log: {} {}",
+                        manifest.log().in_postgresql() ? "PostgreSQL" : "embedded",
+                        Printable(manifest.log().id()));
+  }
   text += fmt::format("\nBuilt at {} by Coterie {}, in format {}, with\n   ", manifest.created_at(),
                       manifest.coterie_version(), manifest.format_version());
   for (const auto& [flag, value] : std::map<std::string, std::string>(

@@ -54,13 +54,24 @@ groups:
         for: 1m
         labels: {severity: page}
         annotations: {summary: A server cannot reach the change log and takes no writes}
+      - alert: CoterieWritesFailing
+        # The other codes are the caller's own fault.
+        expr: >-
+          sum by (instance) (rate(coterie_requests_total{method="ApplyChanges",
+          code=~"UNAVAILABLE|DEADLINE_EXCEEDED|RESOURCE_EXHAUSTED|FAILED_PRECONDITION|DATA_LOSS"}[2m]))
+          / sum by (instance) (rate(coterie_requests_total{method="ApplyChanges"}[2m])) > 0.1
+        for: 2m
+        labels: {severity: page}
+        annotations: {summary: Over 10% of writes fail}
       - alert: CoterieReplicaBehind
         expr: coterie_change_lag_seconds > 10
         for: 5m
         labels: {severity: ticket}
         annotations: {summary: A server's answers lack recent changes}
       - alert: CoterieChangesPilingUp
-        expr: coterie_changes_pending > 0.8 * coterie_changes_pending_limit
+        expr: >-
+          coterie_changes_pending > 0.8 * coterie_changes_pending_limit
+          or coterie_changes_pending_bytes > 0.8 * coterie_changes_pending_bytes_limit
         for: 5m
         labels: {severity: page}
         annotations: {summary: Writes will soon be refused for want of an update}

@@ -6,34 +6,66 @@
 
 #include "common/base/status.h"
 #include "offline/changes/dataset_editor.h"
-#include "storage/changes/change_log.h"
+#include "storage/changes/log_match.h"
+#include "storage/changes/open_log.h"
 #include "storage/versions/manifest.h"
 
 namespace coterie {
 namespace {
 
-// Each entry's changes. It moves `sequence` to the end of the log.
-absl::StatusOr<std::vector<std::string>> ReadLog(const BuildOptions& options, Sequence& sequence) {
-  ASSIGN_OR_RETURN(const std::unique_ptr<ChangeLog> log,
-                   OpenChangeLog(options.changes, options.out, LogUser::kIndexer));
-  std::vector<std::string> entries;
-  if (log == nullptr && !options.is_update) return entries;
-  if (log == nullptr) {
-    return FailedPrecondition(
-        "{} has no change log; start coterie-server with --changes embedded, or give --changes the "
-        "URL of PostgreSQL",
-        options.out);
+// They are valid while `dataset` is as it is.
+DataTables TablesOf(const Dataset& dataset, const v1::Manifest& manifest) {
+  DataTables tables{.file_checksums = FileChecksums(manifest)};
+  for (const Kind kind : kGraphKinds) {
+    tables.ids[kind] = Borrow(dataset.entities[kind].ids.strings());
+    tables.names[kind] = Borrow(dataset.entities[kind].names);
+    if (const std::optional<Graph>& links = dataset.links[kind])
+      tables.links[kind] = SparseMatrix<EntityId, EntityId>::Over(*links);
   }
-  ASSIGN_OR_RETURN(sequence, StartOfReplay(*log, sequence));
+  if (dataset.interests) tables.interests = SparseMatrix<UserId, ItemId>::Over(*dataset.interests);
+  return tables;
+}
+
+// Null for a build that goes by its files alone.
+absl::StatusOr<std::unique_ptr<ChangeLog>> OpenLog(const BuildOptions& options) {
+  if (!options.is_update && options.log.changes.empty() &&
+      FindLogInUse(options.out) != LogInUse::kInFolder)
+    return nullptr;
+  ASSIGN_OR_RETURN(std::unique_ptr<ChangeLog> log,
+                   OpenChangeLog(options.log, options.out, LogUser::kIndexer));
+  if (log != nullptr || !options.is_update) return log;
+  return FailedPrecondition(
+      "{} has no change log; start coterie-server with --changes embedded, or give --changes the "
+      "URL of PostgreSQL",
+      options.out);
+}
+
+// Each entry's changes. `manifest` then says that it holds them.
+absl::StatusOr<std::vector<std::string>> ReadLog(const BuildOptions& options,
+                                                 const Dataset& dataset, v1::Manifest& manifest) {
+  ASSIGN_OR_RETURN(const std::unique_ptr<ChangeLog> log, OpenLog(options));
+  std::vector<std::string> entries;
+  if (log == nullptr) return entries;
+  ASSIGN_OR_RETURN(LogPosition position, StartOfReplay(*log, manifest));
+  if (!manifest.has_log()) {
+    RETURN_IF_ERROR(ClaimLog(*log, options.is_same_data, std::nullopt,
+                             [&] { return TablesOf(dataset, manifest); }));
+  }
+  if (position.sequence > 0 && options.changes_since.value_or(position.time) < position.time) {
+    return FailedPrecondition(
+        "the change log no longer holds all changes from --changes-since on, so the files may name "
+        "those who were removed; export them again, or run `coterie-index update`");
+  }
   v1::ApplyChangesRequest changes;
   const auto keep = [&](const LogEntry& entry) {
     RETURN_IF_ERROR(entry.Parse(changes));
-    sequence = entry.last;
+    position = entry.end();
     if (!entries.empty() || entry.time >= options.changes_since)
       entries.emplace_back(entry.changes);
     return absl::OkStatus();
   };
-  RETURN_IF_ERROR(log->Read(sequence, keep));
+  RETURN_IF_ERROR(log->Read(position, keep));
+  RETURN_IF_ERROR(RecordPosition(*log, position, manifest));
   return entries;
 }
 
@@ -43,9 +75,7 @@ absl::StatusOr<uint64_t> ReplayChanges(const BuildOptions& options, Communicator
                                        Dataset& dataset, v1::Manifest& manifest) {
   std::vector<std::string> entries;
   if (communicator.is_root()) {
-    Sequence sequence = manifest.sequence();
-    ASSIGN_OR_RETURN(entries, ReadLog(options, sequence));
-    manifest.set_sequence(sequence);
+    ASSIGN_OR_RETURN(entries, ReadLog(options, dataset, manifest));
   }
   entries = std::move(GatherStrings(communicator, std::move(entries), Communicator::kAll)[0]);
   if (entries.empty()) return 0;

@@ -3,7 +3,6 @@
 #include <iostream>
 
 #include "absl/time/clock.h"
-#include "fmt/ranges.h"
 
 #include "common/messages/json.h"
 #include "common/messages/manifest_text.h"
@@ -14,7 +13,6 @@
 #include "storage/versions/index_folder.h"
 #include "storage/versions/index_version.h"
 #include "storage/versions/manifest.h"
-#include "storage/versions/retention.h"
 #include "storage/versions/verify.h"
 
 namespace coterie {
@@ -66,29 +64,6 @@ absl::Status VerifyCommand(const std::string& index) {
 absl::Status ExportCommand(const std::string& index, const ExportOptions& options) {
   ASSIGN_OR_RETURN(const IndexVersion version, OpenCurrentVersion(index));
   return Export(version, options, std::cout);
-}
-
-absl::Status RollbackCommand(const std::string& index, std::optional<uint32_t> to) {
-  ASSIGN_OR_RETURN(const uint32_t version, RollBack(index, to));
-  std::cout << fmt::format("Version {} is now the published one\n", version);
-  return absl::OkStatus();
-}
-
-absl::Status PruneCommand(const std::string& index, const std::string& changes,
-                          const PruneOptions& options) {
-  ASSIGN_OR_RETURN(const std::vector<uint32_t> deleted, Prune(index, options.keep));
-  std::cout << fmt::format("Deleted {}{}{}\n", Counted(deleted.size(), "version"),
-                           deleted.empty() ? "" : ": ", fmt::join(deleted, ", "));
-  ASSIGN_OR_RETURN(const std::unique_ptr<ChangeLog> log,
-                   OpenChangeLog(changes, index, LogUser::kIndexer));
-  if (log == nullptr) return absl::OkStatus();
-  ASSIGN_OR_RETURN(const LogBounds before, log->Bounds());
-  RETURN_IF_ERROR(TrimChanges(index, *log, options.keep_changes));
-  ASSIGN_OR_RETURN(const LogBounds after, log->Bounds());
-  std::cout << fmt::format("Trimmed {} from the log, which holds {}\n",
-                           Counted(after.trimmed - before.trimmed, "change"),
-                           WithCommas(after.last - after.trimmed));
-  return absl::OkStatus();
 }
 
 }  // namespace coterie

@@ -11,9 +11,11 @@
 #include "common/process/program.h"
 #include "offline/cli/commands.h"
 #include "offline/cli/table_flags.h"
+#include "offline/cli/upkeep.h"
 #include "offline/embedding/skip_gram_kernel.h"
 #include "offline/export/export.h"
 #include "offline/stages/stages.h"
+#include "storage/changes/open_log.h"
 
 namespace coterie {
 namespace {
@@ -33,6 +35,7 @@ struct Flags {
   ExportOptions exported;
   std::optional<uint32_t> to;
   PruneOptions prune;
+  bool accepts_loss = false;
 };
 
 // Adds a flag that takes one of the names in `choices`, and sets `target` to its value.
@@ -128,12 +131,32 @@ void AddCommunityFlags(CLI::App& app, BuildOptions& options) {
                "Carry no community or id over from the published version");
 }
 
-void AddChangeLog(CLI::App& app, BuildOptions& options) {
+void AddChangeLog(CLI::App& app, LogPlace& log) {
   app.add_option(
-         "--changes", options.changes,
+         "--changes", log.changes,
          "The change log: embedded, or postgresql://... [default: the folder's own, if any]")
       ->type_name("LOG")
       ->envname("COTERIE_CHANGES");
+  app.add_option("--dataset", log.dataset,
+                 "Keeps data sets apart in one database [default: the folder's own, if any]")
+      ->type_name("NAME")
+      ->envname("COTERIE_DATASET")
+      ->check(CheckDatasetName);
+}
+
+void AddDuration(CLI::App& app, const std::string& flag, std::chrono::seconds& target,
+                 const std::string& help) {
+  const auto set = [flag, &target](const std::string& text) {
+    // Abseil's longest unit is the hour. A bare number is of days.
+    const bool is_days = !text.empty() && (text.back() == 'd' || absl::ascii_isdigit(text.back()));
+    absl::Duration time;
+    if (!absl::ParseDuration(is_days ? text.substr(0, text.find('d')) + "h" : text, &time) ||
+        time < absl::ZeroDuration())
+      throw CLI::ValidationError(flag, Quoted(text) + " is not a time such as 7d, 12h, 30s or 0");
+    constexpr absl::Duration kForever = absl::Hours(24 * 365 * 50);
+    target = absl::ToChronoSeconds(std::min(is_days ? 24 * time : time, kForever));
+  };
+  app.add_option_function<std::string>(flag, set, help)->type_name("TIME");
 }
 
 void AddChangesSince(CLI::App& app, BuildOptions& options) {
@@ -143,7 +166,7 @@ void AddChangesSince(CLI::App& app, BuildOptions& options) {
         !absl::ParseTime("%Y-%m-%d", text, &time, nullptr))
       throw CLI::ValidationError("--changes-since",
                                  Quoted(text) + " is not a time such as 2027-03-01T02:00:00Z");
-    options.changes_since = absl::ToChronoTime(time);
+    options.changes_since = FromMicros(absl::ToUnixMicros(time));
   };
   app.add_option_function<std::string>(
          "--changes-since", set,
@@ -162,7 +185,9 @@ void AddResources(CLI::App& app, Flags& flags) {
                  "Refuse work that needs more, as in 8G [default: all]")
       ->transform(ByteCount())
       ->type_name("SIZE");
-  AddChangeLog(app, flags.build);
+  AddDuration(app, "--wait", flags.build.wait,
+              "How long to wait for another build in the same folder [default: 2h]");
+  AddChangeLog(app, flags.build.log);
 }
 
 CLI::App* AddBuild(CLI::App& program, Flags& flags) {
@@ -193,6 +218,8 @@ CLI::App* AddBuild(CLI::App& program, Flags& flags) {
   app.add_option("--seed", options.seed, "For every random choice")->capture_default_str();
   AddResources(app, flags);
   AddChangesSince(app, options);
+  app.add_flag("--same-data", options.is_same_data,
+               "Take the change log for that of these tables, however little they have in common");
   AddEmbeddingFlags(app, options);
   AddCommunityFlags(app, options);
   app.callback([&app, &flags] {
@@ -217,23 +244,31 @@ CLI::App* AddPrune(CLI::App& program, Flags& flags) {
                   "The newest versions to keep; the published one always stays")
       ->check(Between(1, 1e6))
       ->capture_default_str();
-  const auto set = [&flags](const std::string& text) {
-    // Abseil's longest unit is the hour. A bare number is of days.
-    const bool is_days = !text.empty() && (text.back() == 'd' || absl::ascii_isdigit(text.back()));
-    absl::Duration time;
-    if (!absl::ParseDuration(is_days ? text.substr(0, text.find('d')) + "h" : text, &time) ||
-        time < absl::ZeroDuration())
-      throw CLI::ValidationError("--keep-changes",
-                                 Quoted(text) + " is not a time such as 7d, 12h or 0");
-    constexpr absl::Duration kForever = absl::Hours(24 * 365 * 50);
-    flags.prune.keep_changes =
-        absl::ToChronoSeconds(std::min(is_days ? 24 * time : time, kForever));
-  };
-  app->add_option_function<std::string>(
-         "--keep-changes", set,
-         "Keep changes that are newer than this, even if every version holds them [default: 7d]")
-      ->type_name("TIME");
-  AddChangeLog(*app, flags.build);
+  AddDuration(
+      *app, "--keep-changes", flags.prune.keep_changes,
+      "Keep changes that are newer than this, even if every version holds them [default: 7d]");
+  AddDuration(*app, "--wait", flags.prune.wait,
+              "How long to wait for servers to leave a version [default: 30s]");
+  AddChangeLog(*app, flags.build.log);
+  return app;
+}
+
+CLI::App* AddRollback(CLI::App& program, Flags& flags) {
+  CLI::App* app =
+      AddReader(program, "rollback", "Publish an earlier version again", " --to 41", flags);
+  app->add_option("--to", flags.to, "[default: the one before the published one]")
+      ->check(Between(1, 4e9));
+  AddChangeLog(*app, flags.build.log);
+  return app;
+}
+
+CLI::App* AddRecover(CLI::App& program, Flags& flags) {
+  CLI::App* app =
+      AddReader(program, "recover", "Go on with what is left of a damaged or restored change log",
+                " --accept-loss", flags);
+  app->add_flag("--accept-loss", flags.accepts_loss,
+                "Write the log anew [default: only say what would be lost]");
+  AddChangeLog(*app, flags.build.log);
   return app;
 }
 
@@ -282,10 +317,8 @@ int Main(int argc, char** argv) {
   AddChoice(*exporter, "--format", flags.exported.as_csv,
             std::map<std::string, bool>{{"tsv", false}, {"csv", true}},
             "csv is for spreadsheets, and keeps formulas from running [default: tsv]");
-  CLI::App* rollback =
-      AddReader(app, "rollback", "Publish an earlier version again", " --to 41", flags);
-  rollback->add_option("--to", flags.to, "[default: the one before the published one]")
-      ->check(Between(1, 4e9));
+  const CLI::App* rollback = AddRollback(app, flags);
+  const CLI::App* recover = AddRecover(app, flags);
   const CLI::App* prune = AddPrune(app, flags);
 
   if (const std::optional<int> status = ParseCommandLine(app, argc, argv)) return *status;
@@ -294,8 +327,9 @@ int Main(int argc, char** argv) {
     if (*build || *update) return Build(flags);
     if (*inspect) return InspectCommand(flags.index, flags.json);
     if (*verify) return VerifyCommand(flags.index);
-    if (*rollback) return RollbackCommand(flags.index, flags.to);
-    if (*prune) return PruneCommand(flags.index, flags.build.changes, flags.prune);
+    if (*rollback) return RollbackCommand(flags.index, flags.build.log, flags.to);
+    if (*recover) return RecoverCommand(flags.index, flags.build.log, flags.accepts_loss);
+    if (*prune) return PruneCommand(flags.index, flags.build.log, flags.prune);
     return ExportCommand(flags.index, flags.exported);
   });
 }

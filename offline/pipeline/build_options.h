@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -9,6 +10,7 @@
 #include "offline/embedding/node2vec.h"
 #include "offline/ingest/ingest.h"
 #include "offline/overlap/line_graph.h"
+#include "storage/changes/change_log.h"
 
 namespace coterie {
 
@@ -20,9 +22,11 @@ struct BuildOptions {
 
   // Whether the tables and the settings are those of the published version, in place of these.
   bool is_update = false;
-  std::string changes = "embedded";  // As OpenChangeLog takes it.
-  std::chrono::system_clock::time_point changes_since;
-  std::vector<std::string> stages;  // Empty: every stage whose tables are there.
+  LogPlace log;
+  bool is_same_data = false;  // Whether the log is of these tables, however little they share.
+  std::optional<LogTime> changes_since;
+  std::chrono::seconds wait = std::chrono::hours(2);  // For another build in the same folder.
+  std::vector<std::string> stages;                    // Empty: every stage whose tables are there.
   uint64_t seed = 1;
   uint32_t threads = 0;       // 0: one for each core.
   uint64_t memory_limit = 0;  // In bytes. 0: the machine's memory.

@@ -21,6 +21,7 @@
 #include "offline/pipeline/memory_limit.h"
 #include "offline/pipeline/parameters.h"
 #include "offline/stages/stages.h"
+#include "storage/changes/open_log.h"
 #include "storage/versions/index_folder.h"
 #include "storage/versions/publisher.h"
 
@@ -91,7 +92,13 @@ absl::StatusOr<Dataset> Reopen(BuildOptions& options, v1::Manifest& published,
   ASSIGN_OR_RETURN(Dataset dataset, ReadDataset(version));
   RETURN_IF_ERROR(RestoreParameters(published, options));
   *manifest.mutable_inputs() = published.inputs();
+  // What tells whether the version belongs with the log.
+  manifest.set_index_version(published.index_version());
+  manifest.set_created_at(published.created_at());
+  manifest.set_files_read_at_micros(published.files_read_at_micros());
   manifest.set_sequence(published.sequence());
+  manifest.set_dataset(published.dataset());
+  if (published.has_log()) *manifest.mutable_log() = published.log();
   return dataset;
 }
 
@@ -171,14 +178,26 @@ absl::Status RunStages(const BuildOptions& options, const Dataset& dataset,
   return absl::OkStatus();
 }
 
+absl::StatusOr<std::unique_ptr<Publisher>> AwaitTurn(const BuildOptions& options,
+                                                     Progress& progress) {
+  absl::StatusOr<std::unique_ptr<Publisher>> publisher = Publisher::Begin(options.out);
+  if (!absl::IsUnavailable(publisher.status()) || options.wait.count() == 0) return publisher;
+  progress.Print(fmt::format("Waiting, as another coterie-index is writing to {}\n", options.out));
+  return Publisher::Begin(options.out, options.wait);
+}
+
 absl::StatusOr<BuildResult> Build(BuildOptions options, Communicator& communicator,
                                   Progress& progress) {
   std::unique_ptr<Publisher> publisher;
   if (options.is_update) RETURN_IF_ERROR(CurrentVersion(options.out).status());
   if (communicator.is_root()) {
-    ASSIGN_OR_RETURN(publisher, Publisher::Begin(options.out));
+    ASSIGN_OR_RETURN(publisher, AwaitTurn(options, progress));
   }
+  // The other ranks must not read a version that the build before this one is about to replace.
+  communicator.Gather("", Communicator::kAll);
   v1::Manifest manifest;
+  manifest.set_dataset(options.log.dataset.empty() ? DatasetOf(options.out) : options.log.dataset);
+  manifest.set_files_read_at_micros(ToMicros(LogTimeNow()));
   v1::Manifest published;
   ASSIGN_OR_RETURN(Dataset dataset, options.is_update
                                         ? Reopen(options, published, manifest)

@@ -14,17 +14,37 @@ namespace {
 constexpr size_t kMaxWaitingCalls = 4096;
 constexpr size_t kMaxWaitingChanges = 300'000;
 
+// Calls share an entry only up to this size, since every reader holds an entry whole.
+constexpr size_t kMaxSharedBytes = size_t{4} << 20;
+
+// Finishes and drops the calls for which `check` fails. Returns whether there were any.
+template <typename Check>
+bool DropFailing(std::vector<Committer::Call>& calls, Check check) {
+  return std::erase_if(calls, [&](const Committer::Call& call) {
+           const absl::Status status = check(call);
+           if (!status.ok()) call.finish(status);
+           return !status.ok();
+         }) > 0;
+}
+
+uint32_t CountChanges(std::span<const Committer::Call> calls) {
+  uint32_t count = 0;
+  for (const Committer::Call& call : calls) count += call.request->changes_size();
+  return count;
+}
+
 }  // namespace
 
 Committer::Committer(ChangeLog& log, Follower& follower, const LiveSnapshot& live,
-                     uint64_t max_pending)
+                     PendingLimits limits)
     : log_(log),
       follower_(follower),
       live_(live),
-      max_pending_(max_pending),
+      limits_(limits),
       thread_([this](const std::stop_token& stop) { Work(stop); }) {}
 
 bool Committer::TryCommit(Call call) {
+  call.request->ByteSizeLong();  // The message remembers it, so this is not the committer's work.
   {
     const std::scoped_lock lock(mutex_);
     if (waiting_.size() >= kMaxWaitingCalls || waiting_changes_ >= kMaxWaitingChanges) return false;
@@ -39,8 +59,12 @@ void Committer::Work(const std::stop_token& stop) {
   std::unique_lock lock(mutex_);
   while (has_call_.wait(lock, stop, [&] { return !waiting_.empty(); })) {
     std::vector<Call> calls;
-    for (int changes = 0; !waiting_.empty() && changes < kMaxChangesInACall; waiting_.pop_front()) {
+    size_t bytes = 0;
+    for (int changes = 0;
+         !waiting_.empty() && changes < kMaxChangesInACall && bytes < kMaxSharedBytes;
+         waiting_.pop_front()) {
       changes += waiting_.front().request->changes_size();
+      bytes += waiting_.front().request->GetCachedSize();
       waiting_changes_ -= waiting_.front().request->changes_size();
       calls.push_back(std::move(waiting_.front()));
     }
@@ -50,44 +74,67 @@ void Committer::Work(const std::stop_token& stop) {
   }
 }
 
-absl::Status Committer::Admit(const Call& call, uint64_t pending) const {
-  RETURN_IF_ERROR(call.is_wanted());
-  RETURN_IF_ERROR(CheckChanges(*call.request));
-  if (pending + call.request->changes_size() <= max_pending_ ||
-      std::ranges::all_of(call.request->changes(), &v1::Change::remove))
-    return absl::OkStatus();
-  return ResourceExhausted(
-      "{} are pending, and --max-pending-changes is {}; run `coterie-index update`. Calls that "
-      "only remove still get in",
-      Counted(pending, "change"), WithCommas(max_pending_));
+// It adds the request to `pending` if it gets in.
+absl::Status Committer::Admit(const v1::ApplyChangesRequest& request,
+                              LiveSnapshot::State& pending) const {
+  RETURN_IF_ERROR(CheckChanges(request));
+  const auto past = [](const std::string& amount, const char* flag, const std::string& limit) {
+    return ResourceExhausted(
+        "{} are pending, and {} is {}; run `coterie-index update`. Calls that only remove still "
+        "get in",
+        amount, flag, limit);
+  };
+  if (!std::ranges::all_of(request.changes(), &v1::Change::remove)) {
+    if (pending.pending() + request.changes_size() > limits_.changes)
+      return past(Counted(pending.pending(), "change"), "--max-pending-changes",
+                  WithCommas(limits_.changes));
+    if (pending.pending_bytes + request.GetCachedSize() > limits_.bytes)
+      return past(ByteSize(pending.pending_bytes) + " of changes", "--max-pending-bytes",
+                  ByteSize(limits_.bytes));
+  }
+  pending.sequence += request.changes_size();
+  pending.pending_bytes += request.GetCachedSize();
+  return absl::OkStatus();
+}
+
+absl::StatusOr<LogPosition> Committer::Append(std::vector<Call>& calls) {
+  const ChangeLog::Deadline give_up = std::chrono::system_clock::now() + ChangeLog::kMaxAppendTime;
+  std::string changes;  // Messages that are joined are one message.
+  while (true) {
+    if (DropFailing(calls, [](const Call& call) { return call.is_wanted(); }) || changes.empty()) {
+      changes.clear();
+      for (const Call& call : calls) call.request->AppendToString(&changes);
+    }
+    if (calls.empty()) return absl::CancelledError("");
+    ASSIGN_OR_RETURN(const LogPosition known, follower_.position());
+    const ChangeLog::Deadline first_deadline =
+        std::ranges::min(calls, {}, &Call::deadline).deadline;
+    absl::StatusOr<LogPosition> end =
+        log_.Append(known, changes, CountChanges(calls), std::min(give_up, first_deadline));
+    if (!absl::IsAborted(end.status())) return end;
+    if (std::chrono::system_clock::now() >= give_up)
+      return Unavailable("{}", Message(end.status()));
+  }
 }
 
 void Committer::Commit(std::vector<Call> calls) {
-  const uint64_t pending = live_.state().pending();
-  std::vector<Call> admitted;
-  std::string changes;  // Messages that are joined are one message.
-  uint32_t count = 0;
-  for (Call& call : calls) {
-    if (const absl::Status status = Admit(call, pending + count); !status.ok()) {
-      call.finish(status);
-      continue;
-    }
-    call.request->AppendToString(&changes);
-    count += call.request->changes_size();
-    admitted.push_back(std::move(call));
+  {
+    LiveSnapshot::State pending = live_.state();
+    DropFailing(calls, [&](const Call& call) { return Admit(*call.request, pending); });
   }
-  if (admitted.empty()) return;
-
-  const absl::StatusOr<Sequence> last = log_.Append(changes, count);
-  if (!last.ok()) {
-    for (const Call& call : admitted) call.finish(last.status());
-    return;
+  const absl::StatusOr<LogPosition> end = Append(calls);
+  absl::Status status = end.status();
+  Sequence sequence = 0;
+  if (status.ok()) {
+    std::vector<const v1::ApplyChangesRequest*> requests(calls.size());
+    std::ranges::transform(calls, requests.begin(), &Call::request);
+    sequence = end->sequence - CountChanges(calls);
+    status = follower_.Add(requests, sequence, *end);
   }
-  std::vector<const v1::ApplyChangesRequest*> requests(admitted.size());
-  std::ranges::transform(admitted, requests.begin(), &Call::request);
-  follower_.Add(requests, *last - count, *last);
-  Sequence sequence = *last - count;
-  for (const Call& call : admitted) call.finish(sequence += call.request->changes_size());
+  for (const Call& call : calls) {
+    sequence += call.request->changes_size();
+    call.finish(status.ok() ? absl::StatusOr<Sequence>(sequence) : status);
+  }
 }
 
 }  // namespace coterie

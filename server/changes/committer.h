@@ -5,10 +5,12 @@
 #include <deque>
 #include <functional>
 #include <mutex>
+#include <string>
 #include <thread>
 #include <vector>
 
 #include "server/changes/follower.h"
+#include "server/changes/pending_limits.h"
 
 namespace coterie {
 
@@ -22,11 +24,12 @@ class Committer {
     std::function<absl::Status()> is_wanted;
     // Gets the sequence of the call's last change, on the committer's thread.
     std::function<void(absl::StatusOr<Sequence>)> finish;
+    // Its changes have their place in the log by then, or never get one.
+    ChangeLog::Deadline deadline = ChangeLog::Deadline::max();
   };
 
-  // With `max_pending` changes that the version lacks, it takes only removals. The other arguments
-  // must outlive this.
-  Committer(ChangeLog& log, Follower& follower, const LiveSnapshot& live, uint64_t max_pending);
+  // The references must outlive this.
+  Committer(ChangeLog& log, Follower& follower, const LiveSnapshot& live, PendingLimits limits);
 
   // Returns false, and drops `call`, if too many are waiting.
   bool TryCommit(Call call);
@@ -34,12 +37,15 @@ class Committer {
  private:
   void Work(const std::stop_token& stop);
   void Commit(std::vector<Call> calls);
-  absl::Status Admit(const Call& call, uint64_t pending) const;
+  absl::Status Admit(const v1::ApplyChangesRequest& request, LiveSnapshot::State& pending) const;
+
+  // Finishes and drops those of `calls` that are given up meanwhile.
+  absl::StatusOr<LogPosition> Append(std::vector<Call>& calls);
 
   ChangeLog& log_;
   Follower& follower_;
   const LiveSnapshot& live_;
-  const uint64_t max_pending_;
+  const PendingLimits limits_;
   std::mutex mutex_;
   std::condition_variable_any has_call_;
   std::deque<Call> waiting_;

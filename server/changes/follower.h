@@ -4,30 +4,41 @@
 #include <chrono>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <span>
 #include <thread>
 
 #include "server/snapshot/live_snapshot.h"
 #include "storage/changes/change_log.h"
+#include "storage/changes/log_mark.h"
 
 namespace coterie {
 
 class OverlayWriter;
 
 // Keeps what is served at the end of the log. Thread-safe.
+//
+// If the log loses changes that are being served, this takes no more. If the log then gets others,
+// which can never be applied here, it has reads refused too. Both end when the log is restored, or
+// `coterie-index recover` has accepted the loss.
 class Follower {
  public:
-  // Both must outlive this.
-  Follower(ChangeLog& log, LiveSnapshot& live);
+  // `log` is that of the folder `index`. It and `live` must outlive this.
+  Follower(ChangeLog& log, Path index, LiveSnapshot& live);
   ~Follower();
 
-  // Replays over `version` the changes that it lacks, and then serves it, at a sequence no lower
-  // than the one before. Returns what was served until then. The first call starts the following.
+  // Checks that `version` belongs with the log, replays over it the changes that it lacks, and
+  // serves it. Returns what was served until then. The first call starts the following.
   absl::StatusOr<LiveSnapshot::State> Serve(std::shared_ptr<const Snapshot> version);
 
-  // For the entry that this server has just appended, after `before` and up to `last`. Unless the
-  // log has gone down meanwhile, they are served when it returns.
-  void Add(std::span<const v1::ApplyChangesRequest* const> calls, Sequence before, Sequence last);
+  // The last change that is served, which the log must have for another to be appended. Fails while
+  // the log is known to have lost any.
+  absl::StatusOr<LogPosition> position() const;
+
+  // For the entry that this server has just appended, after `before` and up to `end`. Unless the
+  // log has gone down meanwhile, its changes are served when this returns OK.
+  absl::Status Add(std::span<const v1::ApplyChangesRequest* const> calls, Sequence before,
+                   const LogPosition& end);
 
   // Whether the last look at the log succeeded.
   bool is_log_up() const { return is_log_up_; }
@@ -38,14 +49,32 @@ class Follower {
   }
 
  private:
+  absl::StatusOr<LiveSnapshot::State> Start(std::shared_ptr<const Snapshot> version);
   void Follow(const std::stop_token& stop);
+  absl::Status HandleFailure(const absl::Status& failure);
+
+  // These need `writer_mutex_`.
   absl::Status CatchUp();
-  absl::Status CheckNothingIsLost();
+  void Advance(const LogPosition& position);
+
+  LogPosition served() const;
+  void SetLoss(absl::Status loss);
 
   ChangeLog& log_;
+  const Path index_;
   LiveSnapshot& live_;
-  std::mutex mutex_;
+
+  std::mutex start_mutex_;
+  LogState log_at_start_;
+
+  std::mutex writer_mutex_;
   std::unique_ptr<OverlayWriter> writer_;
+  std::optional<MarkWriter> acknowledged_;  // Nothing if the folder cannot be written.
+
+  mutable std::mutex position_mutex_;  // Never held while the log is read.
+  LogPosition position_;
+  absl::Status loss_;
+
   std::atomic<bool> is_log_up_ = true;
   std::atomic<std::chrono::steady_clock::time_point> caught_up_at_ =
       std::chrono::steady_clock::now();

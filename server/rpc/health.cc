@@ -2,22 +2,21 @@
 
 #include <utility>
 
-#include "google/protobuf/wrappers.pb.h"
-
 #include "common/base/status.h"
 #include "common/messages/methods.h"
+#include "server/rpc/health.pb.h"
 #include "server/rpc/request_body.h"
 
 namespace coterie {
 namespace {
 
-enum class HealthState : uint8_t { kServing = 1, kNotServing = 2, kUnknownService = 3 };
+using Health = grpc::health::v1::HealthCheckResponse;
+using HealthState = Health::ServingStatus;
 
 constexpr size_t kMaxHealthRequestBytes = 4096;
 
 }  // namespace
 
-// On the wire, the wrappers are the health service's messages, for which Debian ships no header.
 class HealthService::Call final : public RawReactor, public ReadLimiter::Reader {
  public:
   Call(HealthService& service, bool watches) : service_(service), watches_(watches) {
@@ -28,8 +27,8 @@ class HealthService::Call final : public RawReactor, public ReadLimiter::Reader 
 
  private:
   const grpc::ByteBuffer* Encode(HealthState state) {
-    google::protobuf::Int32Value response;
-    response.set_value(static_cast<int32_t>(state));
+    Health response;
+    response.set_status(state);
     bytes_ = BytesOfMessage(response);
     return &bytes_;
   }
@@ -39,17 +38,17 @@ class HealthService::Call final : public RawReactor, public ReadLimiter::Reader 
   void OnReadDone(bool /*ok*/) override {
     const absl::StatusOr<std::string> body = TakeBody(bytes_, kMaxHealthRequestBytes);
     service_.reads_.Release(*this);
-    google::protobuf::StringValue name;
-    if (!body.ok() || !name.ParseFromString(*body))
+    grpc::health::v1::HealthCheckRequest request;
+    if (!body.ok() || !request.ParseFromString(*body))
       return Finish(ToGrpc(InvalidArgument("that is no health check; send a HealthCheckRequest")));
-    const bool is_known = name.value().empty() || name.value() == kServiceName;
+    const bool is_known = request.service().empty() || request.service() == kServiceName;
     std::unique_lock lock(service_.mutex_);
-    const HealthState state =
-        service_.is_stopping_ ? HealthState::kNotServing : HealthState::kServing;
+    const HealthState state = service_.is_stopping_ ? Health::NOT_SERVING : Health::SERVING;
     lock.unlock();
-    if (watches_) return StartWrite(Encode(is_known ? state : HealthState::kUnknownService));
-    is_known ? AnswerAndEnd(state)
-             : Finish(ToGrpc(NotFound("there is no such service; ask for {}", kServiceName)));
+    if (watches_) return StartWrite(Encode(is_known ? state : Health::SERVICE_UNKNOWN));
+    if (!is_known)
+      return Finish(ToGrpc(NotFound("there is no such service; ask for {}", kServiceName)));
+    AnswerAndEnd(request.service().empty() || service_.is_ready_() ? state : Health::NOT_SERVING);
   }
 
   void OnWriteDone(bool ok) override {
@@ -57,7 +56,7 @@ class HealthService::Call final : public RawReactor, public ReadLimiter::Reader 
     const bool is_gone = !ok || is_cancelled_;
     if (!is_gone && !service_.is_stopping_) return void(service_.watchers_.insert(this));
     lock.unlock();
-    is_gone ? Finish(grpc::Status::CANCELLED) : AnswerAndEnd(HealthState::kNotServing);
+    is_gone ? Finish(grpc::Status::CANCELLED) : AnswerAndEnd(Health::NOT_SERVING);
   }
 
   void OnCancel() override {
@@ -76,7 +75,7 @@ class HealthService::Call final : public RawReactor, public ReadLimiter::Reader 
   grpc::ByteBuffer bytes_;
 };
 
-HealthService::HealthService() {
+HealthService::HealthService(std::function<bool()> is_ready) : is_ready_(std::move(is_ready)) {
   Serve("/grpc.health.v1.Health/Check",
         [this](auto* /*context*/) { return new Call(*this, /*watches=*/false); });
   Serve("/grpc.health.v1.Health/Watch",
@@ -88,7 +87,7 @@ void HealthService::Stop() {
   is_stopping_ = true;
   const std::set<Call*> watchers = std::exchange(watchers_, {});
   lock.unlock();
-  for (Call* watcher : watchers) watcher->AnswerAndEnd(HealthState::kNotServing);
+  for (Call* watcher : watchers) watcher->AnswerAndEnd(Health::NOT_SERVING);
 }
 
 }  // namespace coterie

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <mutex>
 #include <set>
 #include <string>
@@ -13,7 +14,9 @@ namespace coterie {
 // request unless gRPC inflates all of them, with no bound. Thread-safe.
 class HealthService final : public RawService {
  public:
-  HealthService();
+  // While `is_ready` is false, a check of Coterie's name gives NOT_SERVING. The empty name does
+  // not, since that is what makes a supervisor restart the process.
+  explicit HealthService(std::function<bool()> is_ready);
 
   // From now on it reports NOT_SERVING. It tells those who watch, and ends their calls.
   void Stop();
@@ -21,6 +24,7 @@ class HealthService final : public RawService {
  private:
   class Call;
 
+  const std::function<bool()> is_ready_;
   // Its own, so that a health check never waits for queries to arrive.
   ReadLimiter reads_{2};
   std::mutex mutex_;

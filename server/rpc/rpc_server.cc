@@ -27,7 +27,8 @@ constexpr std::chrono::milliseconds kQuietBeforeClosing(250);
 // All that the port for health checks may take in receiving.
 constexpr size_t kHealthPortMemory = size_t{32} << 20;
 
-constexpr int kMinPingIntervalMs = 5000;
+// Under the shortest time between pings that gRPC's clients use.
+constexpr int kMinPingIntervalMs = 500;
 
 void LogFromGrpc(gpr_log_func_args* entry) {
   static LogLimit limit;  // Anyone can cause a failed handshake.
@@ -46,6 +47,10 @@ absl::StatusOr<std::unique_ptr<grpc::Server>> Listen(
   builder.AddChannelArgument(GRPC_ARG_HTTP2_BDP_PROBE, 0);
   // Otherwise a second server would share the port without a word.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  // Clients may keep an idle connection alive.
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
+                             kMinPingIntervalMs);
   builder.AddListeningPort(address, credentials, &port);
   std::unique_ptr<grpc::Server> server = builder.BuildAndStart();
   if (server == nullptr) {
@@ -75,10 +80,9 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const RpcOptions& op
   ASSIGN_OR_RETURN(std::optional<File> lock, LockSocket(options.listen));
   if (lock) server->socket_lock_.emplace(*std::move(lock));
   server->service_ = std::make_unique<Service>(options, backend);
-  server->health_ = std::make_unique<HealthService>();
+  const auto is_ready = [&live = backend.live] { return live.refusal().ok(); };
+  server->health_ = std::make_unique<HealthService>(is_ready);
   grpc::ServerBuilder builder;
-  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
-                             kMinPingIntervalMs);
   if (options.max_connection_seconds > 0)
     builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_AGE_MS,
                                static_cast<int>(1000 * options.max_connection_seconds));
@@ -89,13 +93,13 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const RpcOptions& op
   ASSIGN_OR_RETURN(server->server_,
                    Listen(builder, "--listen", options.listen, backend.tls.Credentials(),
                           options.request_memory, server->port_));
-  if (!options.health_listen.empty())
-    RETURN_IF_ERROR(server->ListenForHealth(options.health_listen));
+  if (options.health_listen.empty()) return server;
+  server->health_apart_ = std::make_unique<HealthService>(is_ready);
+  RETURN_IF_ERROR(server->ListenForHealth(options.health_listen));
   return server;
 }
 
 absl::Status RpcServer::ListenForHealth(const std::string& address) {
-  health_apart_ = std::make_unique<HealthService>();
   grpc::ServerBuilder builder;
   builder.RegisterService(health_apart_.get());
   GuardReflection(builder, [](const auto& /*call*/) {

@@ -142,6 +142,7 @@ absl::Status Service::Admit(const Call& call) {
         "PostgreSQL");
   }
   RETURN_IF_ERROR(backend_.access.CheckRead(call.context));
+  RETURN_IF_ERROR(backend_.live.refusal());
   // Only the request tells which lane it is for.
   if (!main_lane_.workers.is_full() ||
       (call.rpc.may_be_genetic() && !genetic_lane_.workers.is_full()))
@@ -173,8 +174,8 @@ void Service::Commit(Call& call) {
     if (sequence.ok()) backend_.metrics.CountChanges(request->changes_size());
     call.End(sequence.status());
   };
-  if (!backend_.committer->TryCommit(
-          {request, [&call] { return CheckStillWanted(call.context); }, finish}))
+  if (!backend_.committer->TryCommit({request, [&call] { return CheckStillWanted(call.context); },
+                                      finish, call.context.deadline()}))
     call.End(Overloaded());
 }
 
@@ -233,7 +234,9 @@ void Service::Record(Call& call, const absl::Status& status) {
   PhaseClock& clock = call.clock;
   clock.Stop();
   call.rpc.metrics.Record(status.code(), clock);
-  if ((absl::IsDataLoss(status) || absl::IsInternal(status)) && log_limit_.Allows())
+  const bool is_own_fault = absl::IsDataLoss(status) || absl::IsInternal(status) ||
+                            (call.rpc.writes() && absl::IsUnavailable(status));
+  if (is_own_fault && log_limit_.Allows())
     spdlog::error("{}: {}", call.rpc.method.name, Printable(Message(status)));
   if (1000 * clock.working() > options_.slow_query_ms && log_limit_.Allows()) {
     spdlog::warn(

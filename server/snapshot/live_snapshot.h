@@ -19,6 +19,7 @@ class LiveSnapshot {
     std::shared_ptr<const Overlay> overlay;  // Null without live changes.
     Sequence start = 0;                      // The overlay holds the changes after this,
     Sequence sequence = 0;                   // up to this.
+    uint64_t pending_bytes = 0;              // About what they take in memory and in the log.
 
     uint64_t pending() const { return sequence - start; }
   };
@@ -59,9 +60,10 @@ class LiveSnapshot {
   }
 
   // The overlay must have the changes up to `sequence`.
-  void Advance(Sequence sequence) {
+  void Advance(Sequence sequence, uint64_t pending_bytes) {
     const std::scoped_lock lock(mutex_);
     state_.sequence = sequence;
+    state_.pending_bytes = pending_bytes;
     advanced_.notify_all();
   }
 
@@ -75,6 +77,7 @@ class LiveSnapshot {
   mutable std::mutex mutex_;
   mutable std::condition_variable advanced_;
   State state_;
+  absl::Status refusal_;
 };
 
 }  // namespace coterie

@@ -1,10 +1,12 @@
 #include "storage/files/files.h"
 
 #include <fcntl.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <system_error>
+#include <thread>
 #include <utility>
 
 #include "libdeflate.h"
@@ -43,6 +45,31 @@ File::~File() {
 absl::Status FileError(std::string_view action, const Path& path, int error_number) {
   return ErrorMaker{absl::ErrnoToStatusCode(error_number)}(
       "cannot {} {}: {}", action, path.string(), std::generic_category().message(error_number));
+}
+
+absl::StatusOr<std::optional<File>> TryToLock(const Path& path, int flags,
+                                              std::chrono::steady_clock::duration wait) {
+  constexpr auto kTryEvery = std::chrono::milliseconds(50);
+  ASSIGN_OR_RETURN(File file, File::Open(path, flags));
+  const auto end = std::chrono::steady_clock::now() + wait;
+  while (flock(file.descriptor(), LOCK_EX | LOCK_NB) != 0) {
+    if (errno != EWOULDBLOCK) return FileError("lock", path, errno);
+    if (std::chrono::steady_clock::now() >= end) return std::nullopt;
+    std::this_thread::sleep_for(kTryEvery);
+  }
+  return file;
+}
+
+absl::Status MakeFolder(const Path& path) {
+  std::error_code error;
+  std::filesystem::create_directories(path, error);
+  return error ? FileError("create the folder", path, error.value()) : absl::OkStatus();
+}
+
+absl::Status RemoveAll(const Path& path) {
+  std::error_code error;
+  std::filesystem::remove_all(path, error);
+  return error ? FileError("delete", path, error.value()) : absl::OkStatus();
 }
 
 absl::StatusOr<std::string> ReadFile(const Path& path) {

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -33,12 +35,23 @@ class File {
 // An error for the failed `action` on `path`, with `error_number` as errno had it.
 absl::Status FileError(std::string_view action, const Path& path, int error_number);
 
+// Takes flock(2)'s exclusive lock, which lasts while the result does, or until the process ends.
+// Nothing if another has held a lock throughout `wait`. On NFS, `flags` must allow writing.
+absl::StatusOr<std::optional<File>> TryToLock(const Path& path, int flags,
+                                              std::chrono::steady_clock::duration wait = {});
+
+// With its parents, unless it is there.
+absl::Status MakeFolder(const Path& path);
+
+// A file, or a folder with all in it, if it is there.
+absl::Status RemoveAll(const Path& path);
+
 absl::StatusOr<std::string> ReadFile(const Path& path);
 
 // Returns once the content is on disk.
 absl::Status WriteFileDurably(const Path& path, std::string_view content);
 
-// Returns once the rename is on disk. Both paths are in one folder.
+// Returns once the rename is on disk.
 absl::Status RenameDurably(const Path& from, const Path& to);
 
 // Writes by way of another name, so that a reader never sees half of the file.

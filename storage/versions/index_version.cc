@@ -1,5 +1,8 @@
 #include "storage/versions/index_version.h"
 
+#include <fcntl.h>
+#include <sys/file.h>
+
 #include "tbb/parallel_for.h"
 
 #include "storage/versions/index_folder.h"
@@ -26,7 +29,9 @@ absl::Status CheckFile(const Path& folder, const v1::Manifest::File& file) {
 Path DatabaseFolder(const Path& version_folder) { return version_folder / "db"; }
 
 absl::StatusOr<IndexVersion> OpenVersion(const Path& version_folder, size_t cache_bytes) {
-  IndexVersion version;
+  ASSIGN_OR_RETURN(File manifest, File::Open(ManifestPath(version_folder), O_RDONLY));
+  flock(manifest.descriptor(), LOCK_SH);  // A file system that has no locks will still do.
+  IndexVersion version{.in_use = std::make_unique<File>(std::move(manifest))};
   ASSIGN_OR_RETURN(version.manifest, ReadManifest(version_folder));
   const Path folder = DatabaseFolder(version_folder);
   std::vector<absl::Status> checks(version.manifest.files_size());

@@ -16,6 +16,9 @@ inline constexpr size_t kDefaultCacheBytes = size_t{128} << 20;
 // One version of an index, open for reading.
 struct IndexVersion {
   v1::Manifest manifest;
+  // A shared lock on the manifest, which keeps `prune` off the version. On a network file system, a
+  // mapped file that another machine deletes would end this process with SIGBUS.
+  std::unique_ptr<File> in_use;
   std::unique_ptr<Database> database;
 
   uint32_t count(Kind kind) const { return EntityCounts(manifest)[kind]; }

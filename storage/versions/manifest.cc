@@ -9,7 +9,6 @@
 namespace coterie {
 namespace {
 
-constexpr std::string_view kFileName = "manifest";
 constexpr std::string_view kMagic = "COTERIE\n";
 
 }  // namespace
@@ -39,12 +38,12 @@ bool WasBuiltUndirected(const v1::Manifest& manifest) {
 
 absl::Status WriteManifest(const Path& version_folder, const v1::Manifest& manifest) {
   const std::string body = manifest.SerializeAsString();
-  return WriteFileDurably(version_folder / kFileName,
+  return WriteFileDurably(ManifestPath(version_folder),
                           std::string(kMagic).append(BytesOf(Crc32(body))).append(body));
 }
 
 absl::StatusOr<v1::Manifest> ReadManifest(const Path& version_folder) {
-  const Path path = version_folder / kFileName;
+  const Path path = ManifestPath(version_folder);
   ASSIGN_OR_RETURN(const std::string content, ReadFile(path));
   std::string_view body = content;
   body.remove_prefix(std::min(kMagic.size(), body.size()));

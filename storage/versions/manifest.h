@@ -13,7 +13,7 @@
 namespace coterie {
 
 // Raise this when an older release would misread the index. A new table needs no new version.
-inline constexpr uint32_t kFormatVersion = 2;
+inline constexpr uint32_t kFormatVersion = 3;
 
 // The number of users, items and tags.
 ByKind<uint32_t> EntityCounts(const v1::Manifest& manifest);
@@ -26,6 +26,8 @@ bool HasDerivedGraph(const v1::Manifest& manifest);
 
 // Whether it was built with --undirected.
 bool WasBuiltUndirected(const v1::Manifest& manifest);
+
+inline Path ManifestPath(const Path& version_folder) { return version_folder / "manifest"; }
 
 absl::Status WriteManifest(const Path& version_folder, const v1::Manifest& manifest);
 

@@ -1,9 +1,7 @@
 #include "storage/versions/publisher.h"
 
 #include <fcntl.h>
-#include <sys/file.h>
 
-#include <cerrno>
 #include <utility>
 
 #include "absl/time/clock.h"
@@ -15,42 +13,30 @@
 #include "storage/versions/verify.h"
 
 namespace coterie {
-namespace {
-
-// The kernel drops the lock when its process ends, so a killed build leaves none behind.
-absl::StatusOr<File> Lock(const Path& index) {
-  ASSIGN_OR_RETURN(File lock, File::Open(index / "LOCK", O_RDWR | O_CREAT));
-  if (flock(lock.descriptor(), LOCK_EX | LOCK_NB) == 0) return lock;
-  if (errno != EWOULDBLOCK) return FileError("lock", index, errno);
-  return FailedPrecondition("another coterie-index is writing to {}; wait for it to finish",
-                            index.string());
-}
-
-}  // namespace
-
 Publisher::Publisher(Path index, File lock) : index_(std::move(index)), lock_(std::move(lock)) {}
 
 Publisher::~Publisher() {
   database_.reset();
-  std::error_code ignored;  // The next build tries again.
-  std::filesystem::remove_all(staging(), ignored);
+  RemoveAll(staging()).IgnoreError();  // The next build tries again.
 }
 
-absl::StatusOr<std::unique_ptr<Publisher>> Publisher::Begin(const Path& index) {
-  std::error_code error;
-  std::filesystem::create_directories(index, error);
-  if (error) return FileError("create the folder", index, error.value());
+absl::StatusOr<std::unique_ptr<Publisher>> Publisher::Begin(const Path& index,
+                                                            std::chrono::seconds wait) {
+  RETURN_IF_ERROR(MakeFolder(index));
   // A CURRENT file that is not ours, as in a plain RocksDB folder, must not be overwritten.
   if (const absl::Status current = CurrentVersion(index).status(); !absl::IsNotFound(current)) {
     RETURN_IF_ERROR(current);
   }
-  ASSIGN_OR_RETURN(File lock, Lock(index));
+  ASSIGN_OR_RETURN(std::optional<File> lock, TryToLock(index / "LOCK", O_RDWR | O_CREAT, wait));
+  if (!lock) {
+    return Unavailable("another coterie-index is writing to {}; give a longer --wait",
+                       index.string());
+  }
 
-  std::unique_ptr<Publisher> publisher(new Publisher(index, std::move(lock)));
+  std::unique_ptr<Publisher> publisher(new Publisher(index, *std::move(lock)));
   const Path staging = publisher->staging();
-  std::filesystem::remove_all(staging, error);
-  if (!error) std::filesystem::create_directory(staging, error);
-  if (error) return FileError("prepare", staging, error.value());
+  RETURN_IF_ERROR(RemoveAll(staging));
+  RETURN_IF_ERROR(MakeFolder(staging));
   ASSIGN_OR_RETURN(publisher->database_, DatabaseWriter::Create(DatabaseFolder(staging)));
   return publisher;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <memory>
 
 #include "absl/status/statusor.h"
@@ -15,8 +16,9 @@ namespace coterie {
 class Publisher {
  public:
   // Creates the folder `index` if need be, locks it against other builds, and clears away what a
-  // killed build left.
-  static absl::StatusOr<std::unique_ptr<Publisher>> Begin(const Path& index);
+  // killed build left. Fails with UNAVAILABLE if another has the lock for longer than `wait`.
+  static absl::StatusOr<std::unique_ptr<Publisher>> Begin(const Path& index,
+                                                          std::chrono::seconds wait = {});
 
   // Removes the new version, unless it was published.
   ~Publisher();

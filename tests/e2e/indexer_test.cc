@@ -164,7 +164,8 @@ TEST_F(Indexer, AKilledBuildLeavesThePublishedIndexAsItWas) {
   Process build(Rebuild() + SampleTables() + Arguments{"--walks", "10000"});
   ASSERT_TRUE(
       Eventually([&] { return build.ErrSoFar().find("embedding (items)") != std::string::npos; }));
-  EXPECT_THAT(RunProcess(Rebuild() + SampleTables()).err, HasSubstr("another coterie-index"));
+  EXPECT_THAT(RunProcess(Rebuild() + SampleTables() + Arguments{"--wait", "0"}).err,
+              HasSubstr("another coterie-index"));
   build.Signal(SIGKILL);
   EXPECT_EQ(build.Wait().status, 128 + SIGKILL);
 

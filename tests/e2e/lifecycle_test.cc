@@ -74,6 +74,21 @@ TEST_F(Sample, ReportsHealthAndReflectsItsService) {
                 .Finish(),
             serving);
   EXPECT_THAT(Reflect(server_.address()), HasSubstr("GetPersonalizedCommunitiesRequest"));
+  EXPECT_THAT(Reflect(server_.address(), "", "grpc.health.v1.Health"),
+              HasSubstr("SERVICE_UNKNOWN"));
+}
+
+TEST_F(Sample, LetsAnIdleClientKeepItsConnectionAlive) {
+  grpc::ChannelArguments arguments;
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 1000);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
+  arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  const auto channel =
+      grpc::CreateCustomChannel(server_.address(), grpc::InsecureChannelCredentials(), arguments);
+  const auto now = std::chrono::system_clock::now;
+  ASSERT_TRUE(channel->WaitForConnected(now() + std::chrono::minutes(1)));
+  // A server that objects does so at the fourth ping.
+  EXPECT_FALSE(channel->WaitForStateChange(GRPC_CHANNEL_READY, now() + std::chrono::seconds(7)));
 }
 
 TEST_F(Sample, CountsRequestsByMethodAndCode) {

@@ -48,11 +48,11 @@ class RawCall {
   std::unique_ptr<grpc::GenericClientAsyncReaderWriter> call_;
 };
 
-// What reflection says of the service, or nothing.
-inline std::string Reflect(const std::string& server, const std::string& token = "") {
+// What reflection says of a service, or nothing.
+inline std::string Reflect(const std::string& server, const std::string& token = "",
+                           const std::string& service = "coterie.v1.Coterie") {
   const std::string file_with_symbol =
-      "\x22\x12"
-      "coterie.v1.Coterie";
+      std::string{'\x22', static_cast<char>(service.size())} + service;
   return RawCall(server, "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
                  file_with_symbol, token)
       .Finish();

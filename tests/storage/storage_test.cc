@@ -180,7 +180,7 @@ TEST_F(Storage, AVersionThatDoesNotVerifyIsNotPublished) {
 TEST_F(Storage, OneBuildAtATime) {
   const auto first = Publisher::Begin(index_);
   ASSERT_OK(first);
-  EXPECT_TRUE(Fails(Publisher::Begin(index_), Code::kFailedPrecondition, "another coterie-index"));
+  EXPECT_TRUE(Fails(Publisher::Begin(index_), Code::kUnavailable, "another coterie-index"));
   EXPECT_TRUE(fs::exists(index_ / ".building"));
 }
 

@@ -50,6 +50,14 @@ TestPostgres::TestPostgres() {
   Start();
 }
 
+TestPostgres::TestPostgres(const TestPostgres* primary) {
+  if (geteuid() == 0) RunOrThrow({"chown", "-R", "postgres:", folder_ / ""});
+  RunOrThrow(AsItsOwner("pg_basebackup") + Arguments{"--no-sync", "--checkpoint=fast",
+                                                     "--write-recovery-conf", "-d", primary->Url(),
+                                                     "-D", folder_ / "data"});
+  Start();
+}
+
 std::string TestPostgres::Url(const std::string& role) const {
   return fmt::format("postgresql://{}:{}@/postgres?host={}", role, kPassword, folder_ / "");
 }
@@ -57,6 +65,14 @@ std::string TestPostgres::Url(const std::string& role) const {
 std::string TestPostgres::Sql(const std::string& statements) const {
   return RunOrThrow({PostgresPrograms() / "psql", "-XAtq", "-v", "ON_ERROR_STOP=1", Url()},
                     statements);
+}
+
+Arguments TestPostgres::Session(const std::string& statements) const {
+  return {PostgresPrograms() / "psql", "-XAtq", Url(), "-c", statements};
+}
+
+std::string TestPostgres::Dump() const {
+  return RunOrThrow({PostgresPrograms() / "pg_dump", "--clean", "--if-exists", Url()});
 }
 
 void TestPostgres::Crash() {

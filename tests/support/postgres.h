@@ -16,6 +16,8 @@ class TestPostgres {
   static bool IsInstalled();
 
   TestPostgres();
+  // A standby that streams from `primary`.
+  explicit TestPostgres(const TestPostgres* primary);
   TestPostgres(TestPostgres&&) = delete;
   ~TestPostgres() { Crash(); }
 
@@ -24,6 +26,16 @@ class TestPostgres {
 
   // Returns what psql prints, with no header.
   std::string Sql(const std::string& statements) const;
+
+  // A command that runs `statements` in a session of its own.
+  Arguments Session(const std::string& statements) const;
+
+  // Statements that put the database back as it is now.
+  std::string Dump() const;
+
+  // The folder of its socket, which a URL gives as the host, and that of its databases' files.
+  std::string host() const { return folder_ / ""; }
+  std::string files() const { return folder_ / "data/base"; }
 
   // Ends it with no checkpoint, so that Start has to recover.
   void Crash();

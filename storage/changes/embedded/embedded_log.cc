@@ -1,8 +1,5 @@
 #include "storage/changes/embedded/embedded_log.h"
 
-#include <fcntl.h>
-#include <sys/file.h>
-
 #include <mutex>
 #include <optional>
 #include <shared_mutex>
@@ -11,6 +8,7 @@
 
 #include "common/base/status.h"
 #include "storage/changes/embedded/log_database.h"
+#include "storage/changes/embedded/log_folder.h"
 
 namespace coterie {
 namespace {
@@ -19,56 +17,53 @@ using std::chrono::seconds;
 using std::chrono::steady_clock;
 
 constexpr auto kPollEvery = std::chrono::milliseconds(50);
-// Long enough for a server that was killed to be gone, or for `prune` to finish.
-constexpr seconds kWaitForOwner(3);
 constexpr seconds kWaitForTrim(600);
-
-// The indexer writes the arguments of Trim to this file. The server removes it once that is done.
-Path TrimRequest(const Path& folder) { return folder / "TRIM"; }
-
-// Nothing if another process holds it.
-absl::StatusOr<std::optional<File>> TryToOwn(const Path& folder) {
-  ASSIGN_OR_RETURN(File lock, File::Open(folder / "OWNER", O_RDWR | O_CREAT));
-  if (flock(lock.descriptor(), LOCK_EX | LOCK_NB) == 0) return lock;
-  if (errno == EWOULDBLOCK) return std::nullopt;
-  return FileError("lock", folder, errno);
-}
 
 class ServersLog final : public ChangeLog {
  public:
-  ServersLog(Path folder, File lock, std::unique_ptr<LogDatabase> database)
-      : folder_(std::move(folder)), lock_(std::move(lock)), database_(std::move(database)) {}
+  ServersLog(LogPlace place, LogFolder folder, File lock, std::unique_ptr<LogDatabase> database)
+      : ChangeLog(std::move(place)),
+        folder_(std::move(folder)),
+        lock_(std::move(lock)),
+        database_(std::move(database)) {}
 
-  absl::StatusOr<Sequence> Append(std::string_view changes, uint32_t count) override {
+  // Nobody else appends, and opening has checked what is known, so neither argument can matter.
+  absl::StatusOr<LogPosition> Append(const LogPosition& /*known*/, std::string_view changes,
+                                     uint32_t count, Deadline /*deadline*/) override {
     const std::scoped_lock lock(append_mutex_);
-    const std::optional<Sequence> known = std::exchange(last_, std::nullopt);
-    LogBounds bounds{.last = known.value_or(0)};
-    if (!known) {
-      ASSIGN_OR_RETURN(bounds, Bounds());
+    if (!end_) {
+      ASSIGN_OR_RETURN(end_, PositionAt(UINT64_MAX));
     }
-    const LogEntry entry{bounds.last + 1, bounds.last + count, std::chrono::system_clock::now(),
-                         changes};
-    RETURN_IF_ERROR(CloseOnFailure(Use([&](LogDatabase& log) { return log.Put(entry); })));
-    last_ = entry.last;
-    return entry.last;
+    const LogPosition before = *std::exchange(end_, std::nullopt);
+    // Times tell what a version lacks, so they rise even if the clock is set back.
+    const LogTime time = std::max(LogTimeNow(), before.time + LogTime::duration(1));
+    const LogEntry entry{before.sequence + 1, before.sequence + count, time, changes};
+    RETURN_IF_ERROR(Write([&](LogDatabase& log) { return log.Put(entry); }));
+    end_ = entry.end();
+    return entry.end();
   }
 
-  absl::StatusOr<LogBounds> Bounds() override {
-    return Use([](LogDatabase& log) { return log.Bounds(); });
+  absl::StatusOr<LogState> Inspect() override {
+    return Use([](LogDatabase& log) { return log.Inspect(); });
   }
 
-  bool AwaitOthers(std::chrono::milliseconds timeout) override {
+  absl::Status ReplaceHeader(uint64_t /*revision*/, const stored::LogHeader& header) override {
+    return Write([&](LogDatabase& log) { return log.PutHeader(header); });
+  }
+
+  void AwaitOthers(std::chrono::milliseconds timeout) override {
     std::this_thread::sleep_for(timeout);
-    return false;
   }
 
-  absl::Status Trim(Sequence through, seconds keep) override {
-    return CloseOnFailure(Use([&](LogDatabase& log) { return log.Trim(through, keep); }));
+  absl::StatusOr<Leftovers> Trim(Sequence through, seconds keep) override {
+    RETURN_IF_ERROR(Write([&](LogDatabase& log) { return log.Trim(through, keep); }));
+    RETURN_IF_ERROR(folder_.EraseReplaced(keep));
+    return Leftovers();
   }
 
  private:
-  absl::Status Scan(Sequence after, const Visitor& visit) override {
-    return Use([&](LogDatabase& log) { return log.Scan(after, visit); });
+  absl::StatusOr<bool> Scan(Sequence from, uint32_t count, const Visitor& visit) override {
+    return Use([&](LogDatabase& log) { return log.Scan(from, count, visit); });
   }
 
   template <typename Action>
@@ -77,15 +72,15 @@ class ServersLog final : public ChangeLog {
       return action(*database_);
     const std::scoped_lock lock(database_mutex_);
     if (database_ == nullptr) {
-      if (!LogDatabase::Exists(folder_))
-        return Unavailable("the change log in {} is gone; restore it", folder_.string());
-      ASSIGN_OR_RETURN(database_, LogDatabase::OpenToWrite(folder_, 0));
+      ASSIGN_OR_RETURN(database_, LogDatabase::OpenToWrite(folder_.path()));
     }
     return action(*database_);
   }
 
   // After a failed write, RocksDB takes no more until it is opened again.
-  absl::Status CloseOnFailure(absl::Status status) {
+  template <typename Action>
+  absl::Status Write(Action action) {
+    absl::Status status = Use(action);
     if (status.ok()) return status;
     const std::scoped_lock lock(database_mutex_);
     database_.reset();
@@ -94,54 +89,62 @@ class ServersLog final : public ChangeLog {
 
   void TrimOnRequest(const std::stop_token& stop) {
     for (; !stop.stop_requested(); std::this_thread::sleep_for(kPollEvery)) {
-      const absl::StatusOr<std::string> request = ReadFile(TrimRequest(folder_));
+      const absl::StatusOr<std::string> request = ReadFile(folder_.trim_request());
       Sequence through = 0;
       int64_t keep = 0;
       if (!request.ok() || !(std::istringstream(*request) >> through >> keep)) continue;
-      const absl::Status status = Trim(through, seconds(keep));
-      std::error_code ignored;
-      if (status.ok() && ReadFile(TrimRequest(folder_)) == request)
-        std::filesystem::remove(TrimRequest(folder_), ignored);
+      if (Trim(through, seconds(keep)).ok() && ReadFile(folder_.trim_request()) == request)
+        RemoveAll(folder_.trim_request()).IgnoreError();
     }
   }
 
-  const Path folder_;
+  const LogFolder folder_;
   const File lock_;
   std::shared_mutex database_mutex_;
   std::unique_ptr<LogDatabase> database_;  // Null after a failure.
   std::mutex append_mutex_;
-  std::optional<Sequence> last_;  // Unknown after a failure.
+  std::optional<LogPosition> end_;  // Unknown after a failure.
   std::jthread trimmer_{[this](const std::stop_token& stop) { TrimOnRequest(stop); }};
 };
 
-// It opens the database for each call, and so holds no deleted file open.
+// It reads the log as of its first look, and looks again after it has changed it.
 class IndexersLog final : public ChangeLog {
  public:
-  explicit IndexersLog(Path folder) : folder_(std::move(folder)) {}
+  IndexersLog(LogPlace place, LogFolder folder)
+      : ChangeLog(std::move(place)), folder_(std::move(folder)) {}
 
-  absl::StatusOr<Sequence> Append(std::string_view /*changes*/, uint32_t /*count*/) override {
+  absl::StatusOr<LogPosition> Append(const LogPosition& /*known*/, std::string_view /*changes*/,
+                                     uint32_t /*count*/, Deadline /*deadline*/) override {
     return FailedPrecondition("only its server appends to an embedded log; send it the changes");
   }
 
-  absl::StatusOr<LogBounds> Bounds() override {
-    ASSIGN_OR_RETURN(const auto log, Open());
-    return log->Bounds();
+  absl::StatusOr<LogState> Inspect() override {
+    ASSIGN_OR_RETURN(const auto log, Reader());
+    return log->Inspect();
   }
 
-  bool AwaitOthers(std::chrono::milliseconds /*timeout*/) override { return true; }
+  // A server does that itself, for each version that it serves.
+  absl::Status ReplaceHeader(uint64_t /*revision*/, const stored::LogHeader& /*header*/) override {
+    return absl::PermissionDeniedError("only its server writes an embedded log's header");
+  }
 
-  absl::Status Trim(Sequence through, seconds keep) override {
-    const Path request = TrimRequest(folder_);
+  void AwaitOthers(std::chrono::milliseconds /*timeout*/) override {}
+
+  absl::StatusOr<Leftovers> Trim(Sequence through, seconds keep) override {
+    const std::scoped_lock lock(mutex_);
+    reader_.reset();
+    const Path request = folder_.trim_request();
     std::error_code ignored;
     bool has_asked = false;
     for (const auto end = steady_clock::now() + kWaitForTrim; steady_clock::now() < end;
          std::this_thread::sleep_for(kPollEvery)) {
-      if (has_asked && !std::filesystem::exists(request, ignored)) return absl::OkStatus();
-      ASSIGN_OR_RETURN(const std::optional<File> lock, TryToOwn(folder_));
-      if (lock) {
-        std::filesystem::remove(request, ignored);
-        ASSIGN_OR_RETURN(const auto log, LogDatabase::OpenToWrite(folder_, 0));
-        return log->Trim(through, keep);
+      if (has_asked && !std::filesystem::exists(request, ignored)) return Leftovers();
+      ASSIGN_OR_RETURN(std::optional<File> owner, folder_.TryToOwn());
+      if (owner) {
+        RETURN_IF_ERROR(RemoveAll(request));
+        ASSIGN_OR_RETURN(auto database, LogDatabase::OpenToWrite(folder_.path()));
+        return ServersLog(place(), folder_, *std::move(owner), std::move(database))
+            .Trim(through, keep);
       }
       if (!std::exchange(has_asked, true))
         RETURN_IF_ERROR(ReplaceFile(request, fmt::format("{} {}\n", through, keep.count())));
@@ -151,46 +154,81 @@ class IndexersLog final : public ChangeLog {
   }
 
  private:
-  absl::Status Scan(Sequence after, const Visitor& visit) override {
-    ASSIGN_OR_RETURN(const auto log, Open());
-    return log->Scan(after, visit);
+  absl::StatusOr<bool> Scan(Sequence from, uint32_t count, const Visitor& visit) override {
+    ASSIGN_OR_RETURN(const auto log, Reader());
+    return log->Scan(from, count, visit);
   }
 
-  // A torn last record takes a writer to drop, and a server that is running has done that.
+  absl::StatusOr<std::shared_ptr<const LogDatabase>> Reader() {
+    const std::scoped_lock lock(mutex_);
+    if (reader_ == nullptr) {
+      ASSIGN_OR_RETURN(reader_, Open());
+    }
+    return reader_;
+  }
+
+  // It takes the owner to drop a torn last record, and a server that is running has done that.
   absl::StatusOr<std::unique_ptr<LogDatabase>> Open() const {
-    auto log = LogDatabase::OpenToRead(folder_);
+    auto log = LogDatabase::OpenToRead(folder_.path());
     if (!absl::IsDataLoss(log.status())) return log;
-    ASSIGN_OR_RETURN(const std::optional<File> lock, TryToOwn(folder_));
-    if (lock) RETURN_IF_ERROR(LogDatabase::OpenToWrite(folder_, 0).status());
-    return LogDatabase::OpenToRead(folder_);
+    ASSIGN_OR_RETURN(const std::optional<File> owner, folder_.TryToOwn());
+    if (owner) {
+      RETURN_IF_ERROR(folder_.FinishInstall());
+      RETURN_IF_ERROR(LogDatabase::OpenToWrite(folder_.path()).status());
+    }
+    return LogDatabase::OpenToRead(folder_.path());
   }
 
-  const Path folder_;
+  const LogFolder folder_;
+  std::mutex mutex_;
+  std::shared_ptr<const LogDatabase> reader_;
+};
+
+class RecoverableEmbeddedLog final : public RecoverableLog {
+ public:
+  RecoverableEmbeddedLog(LogFolder folder, File lock)
+      : folder_(std::move(folder)), lock_(std::move(lock)) {}
+
+  absl::StatusOr<LogContents> Salvage() override {
+    RETURN_IF_ERROR(folder_.FinishInstall());
+    return folder_.Salvage();
+  }
+  absl::Status Replace(const LogContents& whole) override { return folder_.Install(whole); }
+
+ private:
+  const LogFolder folder_;
+  const File lock_;
 };
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<ChangeLog>> OpenEmbeddedLog(const Path& folder, Sequence start) {
-  std::error_code error;
-  std::filesystem::create_directory(folder, error);
-  if (error)
-    return At("--changes embedded needs to write", FileError("create", folder, error.value()));
-  for (const auto end = steady_clock::now() + kWaitForOwner; steady_clock::now() < end;
-       std::this_thread::sleep_for(kPollEvery)) {
-    ASSIGN_OR_RETURN(std::optional<File> lock, TryToOwn(folder));
-    if (!lock) continue;
-    ASSIGN_OR_RETURN(auto database, LogDatabase::OpenToWrite(folder, start));
-    return std::make_unique<ServersLog>(folder, *std::move(lock), std::move(database));
+bool HasEmbeddedLog(const Path& index) { return LogFolder(index).HasLog(); }
+
+absl::StatusOr<std::unique_ptr<ChangeLog>> OpenEmbeddedLog(const LogPlace& place, const Path& index,
+                                                           const LogBeginning& beginning) {
+  const LogFolder folder(index);
+  ASSIGN_OR_RETURN(File lock, folder.Own());
+  RETURN_IF_ERROR(folder.FinishInstall());
+  if (!folder.HasLog()) {
+    ASSIGN_OR_RETURN(const LogState state, beginning());
+    RETURN_IF_ERROR(folder.Install(LogContents::Beginning(state)));
   }
-  return FailedPrecondition(
-      "another process is writing to the change log in {}; replicas need --changes "
-      "postgresql://...",
-      folder.string());
+  ASSIGN_OR_RETURN(auto database, LogDatabase::OpenToWrite(folder.path()));
+  return std::make_unique<ServersLog>(place, folder, std::move(lock), std::move(database));
 }
 
-absl::StatusOr<std::unique_ptr<ChangeLog>> OpenEmbeddedLogBesideServer(const Path& folder) {
-  if (!LogDatabase::Exists(folder)) return nullptr;
-  return std::make_unique<IndexersLog>(folder);
+std::unique_ptr<ChangeLog> OpenEmbeddedLogBesideServer(const LogPlace& place, const Path& index) {
+  return HasEmbeddedLog(index) ? std::make_unique<IndexersLog>(place, LogFolder(index)) : nullptr;
+}
+
+absl::StatusOr<std::unique_ptr<RecoverableLog>> OpenEmbeddedLogToRecover(const Path& index) {
+  ASSIGN_OR_RETURN(File lock, LogFolder(index).Own());
+  return std::make_unique<RecoverableEmbeddedLog>(LogFolder(index), std::move(lock));
+}
+
+absl::Status EraseEmbeddedLog(const Path& index) {
+  ASSIGN_OR_RETURN(const File lock, LogFolder(index).Own());
+  return LogFolder(index).EraseAll();
 }
 
 }  // namespace coterie

@@ -3,14 +3,24 @@
 #include <memory>
 
 #include "storage/changes/change_log.h"
+#include "storage/changes/log_contents.h"
+#include "storage/files/files.h"
 
+// The log that lies in the index folder `index`.
 namespace coterie {
 
-// The log of the one server that writes to `folder`. A new one starts after `start`.
-absl::StatusOr<std::unique_ptr<ChangeLog>> OpenEmbeddedLog(const Path& folder, Sequence start);
+bool HasEmbeddedLog(const Path& index);
 
-// The same log for the indexer, which cannot append. To trim it, it asks the server, if one is
-// running, and waits for that. Null if there is no log.
-absl::StatusOr<std::unique_ptr<ChangeLog>> OpenEmbeddedLogBesideServer(const Path& folder);
+// For the one server that writes to it.
+absl::StatusOr<std::unique_ptr<ChangeLog>> OpenEmbeddedLog(const LogPlace& place, const Path& index,
+                                                           const LogBeginning& beginning);
+
+// For the indexer, which cannot append. To trim it, it asks the server, if one is running, and
+// waits for that. Null if there is no log.
+std::unique_ptr<ChangeLog> OpenEmbeddedLogBesideServer(const LogPlace& place, const Path& index);
+
+// Fails while a server has it.
+absl::StatusOr<std::unique_ptr<RecoverableLog>> OpenEmbeddedLogToRecover(const Path& index);
+absl::Status EraseEmbeddedLog(const Path& index);
 
 }  // namespace coterie

@@ -4,7 +4,6 @@
 #include <poll.h>
 
 #include <array>
-#include <cstring>
 #include <thread>
 #include <vector>
 
@@ -19,15 +18,29 @@ constexpr int kBinary = 1;
 
 std::string_view FirstLine(std::string_view text) { return Trim(text.substr(0, text.find('\n'))); }
 
+constexpr std::string_view kReadOnlyState = "25006";
+
+std::string_view StateOf(const PGresult* result) {
+  const char* const state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
+  return state == nullptr ? "" : state;
+}
+
 absl::Status StatusOf(const PGresult* result) {
   const ExecStatusType type = PQresultStatus(result);
   if (type == PGRES_COMMAND_OK || type == PGRES_TUPLES_OK) return absl::OkStatus();
-  const char* const code = PQresultErrorField(result, PG_DIAG_SQLSTATE);
-  const std::string_view state = code == nullptr ? "" : code;
+  const std::string_view state = StateOf(result);
   const std::string_view cause = FirstLine(PQresultErrorMessage(result));
   if (state == "53100")  // disk_full
     return ResourceExhausted("the change log's disk is full ({}); free some disk space", cause);
-  if (state.starts_with("42"))  // A privilege or a table is missing.
+  // Read-only, out of time for a lock, or in conflict. The appends divide by zero when they are
+  // late.
+  if (state == kReadOnlyState || state == "55P03" || state == "40001" || state == "22012")
+    return ErrorMaker{absl::StatusCode::kAborted}(
+        "the change log is held up ({}); check PostgreSQL, and try again", cause);
+  if (state == "42501")  // insufficient_privilege
+    return ErrorMaker{absl::StatusCode::kPermissionDenied}(
+        "the change log cannot be used ({}); grant its role what it lacks", cause);
+  if (state.starts_with("42"))  // The table is missing, or has no key yet, as during a restore.
     return FailedPrecondition("the change log cannot be used ({}); check the database and its role",
                               cause);
   return Unavailable("the change log failed ({}); check PostgreSQL, and try again", cause);
@@ -70,21 +83,40 @@ absl::Status PostgresConnection::Close(std::string_view cause) {
   return status;
 }
 
-absl::Status PostgresConnection::Connect() {
+bool PostgresConnection::TryToConnect(const char* wanted_host) {
   // The URL comes last, and so may override the others.
-  const std::array<const char*, 4> keys = {"connect_timeout", "fallback_application_name",
-                                           "dbname"};
-  const std::array<const char*, 4> values = {"3", "coterie", url_.c_str()};
+  const std::array<const char*, 5> keys = {"connect_timeout", "fallback_application_name",
+                                           "target_session_attrs", "dbname"};
+  const std::array<const char*, 5> values = {"3", "coterie", wanted_host, url_.c_str()};
   connection_.reset(PQconnectdbParams(keys.data(), values.data(), /*expand_dbname=*/1));
-  if (PQstatus(connection_.get()) != CONNECTION_OK || PQsetnonblocking(connection_.get(), 1) != 0)
+  return PQstatus(connection_.get()) == CONNECTION_OK &&
+         PQsetnonblocking(connection_.get(), 1) == 0;
+}
+
+absl::Status PostgresConnection::Connect() {
+  if (!TryToConnect("read-write") && (host_ == Host::kWritable || !TryToConnect("any")))
     return Close(PQerrorMessage(connection_.get()));
   PQsetNoticeProcessor(connection_.get(), [](void*, const char*) {}, nullptr);
-  absl::Status status;
-  for (const char* statement : setup_) {
+  // Each statement is written to see what was committed before it.
+  absl::Status status =
+      Exchange("SET default_transaction_isolation = 'read committed'", {}, {}, kUsualTimeout)
+          .status();
+  for (const std::string& statement : setup_) {
     if (status.ok()) status = Exchange(statement, {}, {}, kUsualTimeout).status();
   }
   if (!status.ok()) connection_.reset();
   return status;
+}
+
+bool PostgresConnection::IsStillOfUse() {
+  if (connection_ == nullptr) return false;
+  // One that the server has closed meanwhile has its last words to read, and then its end.
+  while (AwaitSocket(/*to_write=*/false, {})) {
+    if (PQconsumeInput(connection_.get()) == 0) return false;
+  }
+  const char* const read_only =
+      PQparameterStatus(connection_.get(), "default_transaction_read_only");
+  return host_ != Host::kWritable || read_only == nullptr || std::string_view(read_only) != "on";
 }
 
 bool PostgresConnection::AwaitSocket(bool to_write, std::chrono::milliseconds timeout) const {
@@ -93,7 +125,7 @@ bool PostgresConnection::AwaitSocket(bool to_write, std::chrono::milliseconds ti
   return poll(&socket, 1, static_cast<int>(timeout.count())) != 0;
 }
 
-absl::StatusOr<PostgresRows> PostgresConnection::Exchange(const char* statement,
+absl::StatusOr<PostgresRows> PostgresConnection::Exchange(const std::string& statement,
                                                           std::span<const uint64_t> numbers,
                                                           std::string_view bytes,
                                                           std::chrono::seconds timeout) {
@@ -110,11 +142,12 @@ absl::StatusOr<PostgresRows> PostgresConnection::Exchange(const char* statement,
 
   PGconn* const connection = connection_.get();
   const auto count = static_cast<int>(values.size());
-  const int is_sent = std::strchr(statement, ' ') == nullptr
-                          ? PQsendQueryPrepared(connection, statement, count, values.data(),
-                                                lengths.data(), formats.data(), kBinary)
-                          : PQsendQueryParams(connection, statement, count, nullptr, values.data(),
-                                              lengths.data(), formats.data(), kBinary);
+  const int is_sent =
+      statement.find(' ') == std::string::npos
+          ? PQsendQueryPrepared(connection, statement.c_str(), count, values.data(), lengths.data(),
+                                formats.data(), kBinary)
+          : PQsendQueryParams(connection, statement.c_str(), count, nullptr, values.data(),
+                              lengths.data(), formats.data(), kBinary);
   if (is_sent == 0) return Close(PQerrorMessage(connection));
   // The commit comes after the first result, and may yet fail.
   PostgresRows rows(nullptr);
@@ -131,20 +164,29 @@ absl::StatusOr<PostgresRows> PostgresConnection::Exchange(const char* statement,
     }
   }
   if (PQstatus(connection) != CONNECTION_OK) return Close(PQerrorMessage(connection));
+  // Another host of the URL may have been promoted.
+  if (StateOf(rows.get()) == kReadOnlyState) connection_.reset();
   RETURN_IF_ERROR(StatusOf(rows.get()));
   return rows;
 }
 
-absl::StatusOr<PostgresRows> PostgresConnection::Run(const char* statement,
+absl::StatusOr<PostgresRows> PostgresConnection::Run(const std::string& statement,
                                                      std::initializer_list<uint64_t> numbers,
                                                      std::string_view bytes,
                                                      std::chrono::seconds timeout) {
-  // One that the server has closed meanwhile has its last words to read, and then its end.
-  while (connection_ != nullptr && AwaitSocket(/*to_write=*/false, {})) {
-    if (PQconsumeInput(connection_.get()) == 0) connection_.reset();
-  }
-  if (connection_ == nullptr) RETURN_IF_ERROR(Connect());
+  if (!IsStillOfUse())
+    RETURN_IF_ERROR(is_in_transaction_ ? Close("the connection was lost") : Connect());
   return Exchange(statement, numbers, bytes, timeout);
+}
+
+absl::Status PostgresConnection::InTransaction(const std::function<absl::Status()>& statements) {
+  RETURN_IF_ERROR(Run("BEGIN WORK").status());
+  is_in_transaction_ = true;
+  absl::Status status = statements();
+  if (status.ok()) status = Run("COMMIT WORK").status();
+  is_in_transaction_ = false;
+  if (!status.ok()) connection_.reset();  // That rolls it back.
+  return status;
 }
 
 bool PostgresConnection::TakeNotifications() {

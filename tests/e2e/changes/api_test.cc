@@ -84,6 +84,17 @@ TEST_F(LiveChanges, PastTheLimitOnlyRemovalsGetIn) {
   ASSERT_OK(Apply(kSignUp));
 }
 
+TEST_F(LiveChanges, WhatIsPendingHasALimitInBytesToo) {
+  Start({"--max-pending-bytes", "100K"});
+  const std::string large =
+      fmt::format(R"({{"user": {{"id": "u1", "text": "{}"}}}})", std::string(30'000, 'x'));
+  for (int call = 0; call < 3; ++call) ASSERT_OK(Apply(large));
+  EXPECT_TRUE(Fails(Apply(large), Code::kResourceExhausted, "--max-pending-bytes"));
+  EXPECT_GT(Start().Metric("coterie_changes_pending_bytes"), 90'000);
+  Publish("update");
+  EXPECT_EQ(server_->Metric("coterie_changes_pending_bytes"), 0);
+}
+
 TEST_F(LiveChanges, WritingNeedsATokenOfItsOwn) {
   const TempFolder folder;
   const Arguments readers = {"--token-file", folder.Write("read", "reader")};
@@ -179,8 +190,7 @@ TEST_F(LiveChanges, AfterARemovalAnUpdateAndAPruneNoFileHoldsTheEntity) {
     Publish("update");
     const Sequence last = OrThrow(Apply(kSignUp)).sequence();
     if (!is_served) server_.reset();
-    EXPECT_THAT(RunOrThrow(Indexer("prune") + Arguments{"--keep", "1", "--keep-changes", "0"}),
-                HasSubstr("which holds 3"));
+    EXPECT_THAT(RunOrThrow(Erase()), HasSubstr("which holds 3"));
     EXPECT_EQ(files_with_her(), "");
     EXPECT_EQ(OrThrow(Start().client().GetIndexInfo()).sequence(), last);
   }

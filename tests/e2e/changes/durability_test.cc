@@ -12,12 +12,7 @@ namespace fs = std::filesystem;
 
 class Durability : public LiveChanges {
  protected:
-  Durability() : LiveChanges({"--interests", SamplePath("interests"), "--stages", "text"}) {}
-
-  void Kill() {
-    server_->process().Signal(SIGKILL);
-    server_->process().Wait();
-  }
+  Durability() : LiveChanges(InterestsAlone()) {}
 
   fs::path WriteAheadLog() const {
     fs::path newest;
@@ -25,6 +20,13 @@ class Durability : public LiveChanges {
       if (file.path().extension() == ".log") newest = std::max(newest, file.path());
     }
     return newest;
+  }
+
+  // Leaves a log of 600 calls, all in the write-ahead file.
+  void WriteAndKill() {
+    Start();
+    for (int call = 0; call < 600; ++call) ASSERT_OK(calls_.Send(client()));
+    Kill();
   }
 
   NumberedCalls calls_;
@@ -62,34 +64,83 @@ TEST_F(Durability, AKillDuringAnUpdateLosesNothing) {
   calls_.ExpectAllAreWholeIn(index_);
 }
 
-TEST_F(Durability, ATornLastRecordIsDroppedWhole) {
+TEST_F(Durability, ATornLastRecordThatNobodyWasPromisedIsDroppedWhole) {
+  const std::array marks = {index_.path() + "/ACKNOWLEDGED",
+                            index_.path() + "/changes/ACKNOWLEDGED"};
   for (const bool is_cut_short : {true, false}) {
     for (const bool indexer_comes_first : {true, false}) {
       ASSERT_OK(calls_.Send(Start().client()));
-      const Sequence before = OrThrow(client().GetIndexInfo()).sequence();
+      const Sequence before = Served();
+      const std::array marks_before = {ReadText(marks[0]), ReadText(marks[1])};
       ASSERT_OK(client().ApplyChanges(NumberedCalls::Call(-1)));
       Kill();
       std::string bytes = ReadText(WriteAheadLog());
       bytes.replace(bytes.size() - 20, 20, is_cut_short ? 0 : 20, '\0');
       WriteText(WriteAheadLog(), bytes);
+      EXPECT_THAT(Refusal(), HasSubstr("were acknowledged"));
+      // As if the kill had come during the write.
+      for (size_t i = 0; i < marks.size(); ++i) WriteText(marks[i], marks_before[i]);
       if (indexer_comes_first) RunOrThrow(Indexer("update"));
-      EXPECT_EQ(OrThrow(Start().client().GetIndexInfo()).sequence(), before);
+      ASSERT_EQ(Refusal(), "");
+      EXPECT_EQ(Served(), before);
     }
   }
   Publish("update");
   calls_.ExpectAllAreWholeIn(index_);
 }
 
-TEST_F(Durability, DamageBeforeTheLastRecordIsRefused) {
+TEST_F(Durability, DamageToAcknowledgedRecordsIsRefusedUntilItsLossIsAccepted) {
+  WriteAndKill();
+  const TempFolder backup;
+  fs::remove(index_.path() + "/ACKNOWLEDGED");  // The log must know by itself.
+  CopyOver(index_.path(), backup / "index");
+  const std::string whole = ReadText(WriteAheadLog());
+  const auto with = [&](size_t at, const std::string& bytes) {
+    return std::string(whole).replace(at, bytes.size(), bytes);
+  };
+  // RocksDB's records lie in blocks of 32 KiB. Each starts with a checksum, and then its length.
+  constexpr size_t kBlock = 32 << 10;
+  ASSERT_GT(whole.size(), 2 * kBlock);
+  const std::vector<std::pair<std::string, int>> damaged_and_least_kept = {
+      {with(100, "?"), 300},
+      {with(0, std::string(512, '\0')), 300},
+      {with(kBlock, std::string(512, '\0')), 300},
+      {with((whole.size() / kBlock * kBlock) + 5, "\x7F"), 400},
+      {"", 0}};
+  for (const auto& [bytes, least_kept] : damaged_and_least_kept) {
+    server_.reset();
+    CopyOver(backup / "index", index_.path());
+    const fs::path file = WriteAheadLog();
+    WriteText(file, bytes);
+    if (bytes.empty()) fs::remove(file);
+    EXPECT_THAT(Refusal(), ::testing::ContainsRegex("damaged.*coterie-index recover"));
+    EXPECT_THAT(RunProcess(Indexer("update")).err, HasSubstr("damaged"));
+    const Outcome look = RunProcess(Indexer("recover"));
+    EXPECT_THAT(look.out + look.err,
+                ::testing::ContainsRegex("Lost: the changes from.*--accept-loss"));
+    if (!bytes.empty()) {
+      EXPECT_EQ(ReadText(file), bytes);
+    }
+
+    Recover();
+    EXPECT_EQ(OrThrow(Start().client().ApplyChanges(NumberedCalls::Call(-1))).sequence(), 601 * 4);
+    Publish("update");
+    const auto users = index_.Export("users");
+    EXPECT_GT(
+        std::ranges::count_if(users, [](const auto& row) { return row[0].starts_with("call-"); }),
+        least_kept);
+  }
+}
+
+TEST_F(Durability, ErasureReachesTheFilesThatARecoveryPutAside) {
   Start();
-  for (int call = 0; call < 600; ++call) ASSERT_OK(calls_.Send(client()));
+  ASSERT_OK(Apply(R"({"user": {"id": "q7xk2wv"}}, {"user": {"id": "q7xk2wv"}, "remove": true})"));
+  EXPECT_THAT(RunProcess(Indexer("recover")).err, HasSubstr("stop it first"));
   Kill();
-  std::string bytes = ReadText(WriteAheadLog());
-  bytes[100] ^= 1;
-  WriteText(WriteAheadLog(), bytes);
-  EXPECT_THAT([&] { Start(); }, ::testing::ThrowsMessage<std::runtime_error>(HasSubstr("damaged")));
-  EXPECT_THAT(RunProcess(Indexer("update")).err, HasSubstr("damaged"));
-  EXPECT_EQ(ReadText(WriteAheadLog()), bytes);
+  EXPECT_THAT(Recover(), HasSubstr("No change is lost"));
+  Publish("update");
+  RunOrThrow(Erase());
+  EXPECT_EQ(RunProcess({"grep", "-rl", "q7xk2wv", index_.path()}).out, "");
 }
 
 TEST_F(Durability, AFullDiskRefusesWritesUntilThereIsRoomAndReadsGoOn) {
@@ -138,8 +189,7 @@ TEST_F(Durability, OneServerHasTheEmbeddedLogAndAnotherLogIsRefused) {
 
   fs::remove_all(index_.path() + "/changes");
   fs::copy(backup / "", index_.path() + "/changes");
-  EXPECT_THAT([&] { Start(); },
-              ::testing::ThrowsMessage<std::runtime_error>(HasSubstr("log ends at 4")));
+  EXPECT_THAT(Refusal(), HasSubstr("log ends at 4"));
   fs::remove_all(index_.path() + "/changes");
   EXPECT_EQ(OrThrow(Start().client().ApplyChanges(NumberedCalls::Call(7))).sequence(), 12);
 }

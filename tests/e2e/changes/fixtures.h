@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <csignal>
+#include <filesystem>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -10,6 +11,7 @@
 #include "common/base/ids.h"
 #include "tests/support/checks.h"
 #include "tests/support/datasets.h"
+#include "tests/support/postgres.h"
 #include "tests/support/server.h"
 
 namespace coterie {
@@ -39,8 +41,45 @@ class LiveChanges : public ::testing::Test {
   }
 
   Arguments Indexer(const std::string& command) const {
-    return Arguments{"coterie-index", command, "--index", index_.path()} +
-           (command == "rollback" ? Arguments() : Arguments{"--changes", log_});
+    return {"coterie-index", command, "--index", index_.path(), "--changes", log_};
+  }
+
+  // Why a server does not start, or nothing if it does.
+  std::string Refusal(const Arguments& flags = {}) {
+    try {
+      Start(flags);
+      return "";
+    } catch (const std::runtime_error& error) {
+      return error.what();
+    }
+  }
+
+  void Kill() {
+    server_->process().Signal(SIGKILL);
+    server_->process().Wait();
+    server_.reset();
+  }
+
+  Sequence Served() const { return OrThrow(client().GetIndexInfo()).sequence(); }
+  bool Knows(const std::string& user) const { return server_->Cli({"lookup", user}).status == 0; }
+
+  void UsePostgres() {
+    if (postgres_ == nullptr) postgres_ = std::make_unique<TestPostgres>();
+    log_ = postgres_->Url();
+  }
+
+  // The last step of an erasure.
+  Arguments Erase() const {
+    return Indexer("prune") + Arguments{"--keep", "1", "--keep-changes", "0"};
+  }
+  std::string Recover() const {
+    return RunOrThrow(Indexer("recover") + Arguments{"--accept-loss"});
+  }
+
+  // Puts a copy of the folder `from` in the place of `to`.
+  static void CopyOver(const std::filesystem::path& from, const std::filesystem::path& to) {
+    std::filesystem::remove_all(to);
+    std::filesystem::copy(from, to, std::filesystem::copy_options::recursive);
   }
 
   static void AwaitVersion(TestServer& server, uint32_t version) {
@@ -59,6 +98,7 @@ class LiveChanges : public ::testing::Test {
 
   BuiltIndex index_;
   std::string log_ = "embedded";
+  std::unique_ptr<TestPostgres> postgres_;
   std::unique_ptr<TestServer> server_;
 };
 
@@ -77,7 +117,7 @@ class NumberedCalls {
     return request;
   }
 
-  // Thread-safe.
+  // Call n is of the user call-n. Thread-safe.
   absl::Status Send(const Client& client) {
     const int number = next_++;
     RETURN_IF_ERROR(client.ApplyChanges(Call(number)).status());
@@ -104,6 +144,23 @@ class NumberedCalls {
   std::atomic<int> next_ = 0;
   std::mutex mutex_;
   std::vector<int> acknowledged_;
+};
+
+// Tables that are quick to index.
+inline Arguments InterestsAlone() {
+  return {"--interests", SamplePath("interests"), "--stages", "text"};
+}
+
+// For tests that need PostgreSQL, and start with the embedded log.
+class WithPostgres : public LiveChanges {
+ protected:
+  explicit WithPostgres(const Arguments& flags = InterestsAlone()) : LiveChanges(flags) {}
+
+  void SetUp() override {
+    if (!TestPostgres::IsInstalled()) GTEST_SKIP() << "PostgreSQL is not installed";
+  }
+
+  NumberedCalls calls_;
 };
 
 }  // namespace coterie

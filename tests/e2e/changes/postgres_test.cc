@@ -7,12 +7,13 @@
 namespace coterie {
 namespace {
 
-class SharedLog : public LiveChanges {
+class SharedLog : public WithPostgres {
  protected:
+  SharedLog() : WithPostgres(SampleTables()) {}
+
   void SetUp() override {
-    if (!TestPostgres::IsInstalled()) GTEST_SKIP() << "PostgreSQL is not installed";
-    postgres_ = std::make_unique<TestPostgres>();
-    log_ = postgres_->Url();
+    WithPostgres::SetUp();
+    if (!IsSkipped()) UsePostgres();
   }
 
   static absl::StatusOr<v1::GetIndexInfoResponse> InfoAt(const Client& client, Sequence sequence) {
@@ -21,8 +22,18 @@ class SharedLog : public LiveChanges {
     return client.GetIndexInfo(request);
   }
 
-  std::unique_ptr<TestPostgres> postgres_;
-  NumberedCalls calls_;
+  // For a session that holds something while it is in pg_sleep.
+  void AwaitSleeper() const {
+    ASSERT_TRUE(Eventually([&] {
+      return postgres_->Sql("SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep'") ==
+             "1\n";
+    }));
+  }
+  void WakeSleeper() const {
+    postgres_->Sql(
+        "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE wait_event = "
+        "'PgSleep'");
+  }
 };
 
 TEST_F(SharedLog, TheManualsQueryIsReadAsATable) {
@@ -146,7 +157,7 @@ TEST_F(SharedLog, PruneErasesRowsAndThePasswordShowsNowhere) {
   std::string shown = Publish("update");
   RunOrThrow(Indexer("prune") + Arguments{"--keep", "1"});
   EXPECT_EQ(postgres_->Sql(rows_with_her), "1\n");
-  RunOrThrow(Indexer("prune") + Arguments{"--keep", "1", "--keep-changes", "0"});
+  RunOrThrow(Erase());
   EXPECT_EQ(postgres_->Sql(rows_with_her), "0\n");
   EXPECT_EQ(OrThrow(Start().client().ApplyChanges(NumberedCalls::Call(0))).sequence(), 6);
 
@@ -169,11 +180,133 @@ TEST_F(SharedLog, PruneErasesRowsAndThePasswordShowsNowhere) {
 
 TEST_F(SharedLog, OpensTheReleasedFormatAndRefusesALaterOne) {
   postgres_->Sql(ReadText(SourcePath("tests/released/log-1.sql")));
+  // With no more than the second release asked for.
+  postgres_->Sql(fmt::format(
+      "CREATE ROLE plain LOGIN PASSWORD '{}'; GRANT SELECT, INSERT ON coterie_changes TO plain;",
+      TestPostgres::kPassword));
+  log_ = postgres_->Url("plain");
   EXPECT_THAT(Start().Cli({"facets", "--user", "Nadia"}).out, HasSubstr("Miles Davis"));
   EXPECT_EQ(OrThrow(Apply(R"({"user": {"id": "next"}})")).sequence(), 11);
-  postgres_->Sql("UPDATE coterie_changes SET format = 2");
-  EXPECT_THAT([&] { Start(); },
-              ::testing::ThrowsMessage<std::runtime_error>(HasSubstr("upgrade Coterie")));
+  Publish("update");
+  EXPECT_EQ(index_.Manifest().log().id().size(), 32);
+  postgres_->Sql("UPDATE coterie_changes SET format = 3");
+  EXPECT_THAT(Apply(R"({"user": {"id": "later"}})").status().ToString(),
+              HasSubstr("upgrade Coterie"));
+  EXPECT_THAT(Refusal(), HasSubstr("upgrade Coterie"));
+}
+
+TEST_F(SharedLog, ErasureLeavesNothingInTheTablesFilesNorInItsStatistics) {
+  postgres_->Sql(ReadText(SourcePath("tests/released/log-1.sql")));
+  const auto files_with_her = [&] {
+    postgres_->Sql("CHECKPOINT");
+    return RunProcess(
+               {"grep", "-rlaE", "q7xk2wv|Jmb4zfh|p9dy3ct", postgres_->files(), index_.path()})
+        .out;
+  };
+  Start();
+  ASSERT_OK(Apply(R"({"user": {"id": "q7xk2wv", "name": "Jmb4zfh", "text": "p9dy3ct"}})"));
+  ASSERT_OK(Apply(R"({"user": {"id": "q7xk2wv"}, "remove": true})"));
+  postgres_->Sql("ANALYZE");
+  const std::string statistics = postgres_->Sql("SELECT pg_relation_filenode('pg_statistic')");
+  EXPECT_THAT(files_with_her(), HasSubstr('/' + statistics));
+  Publish("update");
+  ASSERT_OK(calls_.Send(client()));
+  RunOrThrow(Erase());
+  EXPECT_EQ(files_with_her(), "");
+  postgres_->Sql("ANALYZE");
+  EXPECT_EQ(postgres_->Sql("SELECT count(*) FROM pg_stats WHERE attname = 'changes'"), "0\n");
+  ASSERT_OK(calls_.Send(client()));
+}
+
+TEST_F(SharedLog, AnErasureThatAnOpenTransactionHoldsUpSaysSo) {
+  ASSERT_OK(calls_.Send(Start().client()));
+  Publish("update");
+  const Process reader(
+      postgres_->Session("BEGIN; LOCK coterie_changes IN ACCESS SHARE MODE; SELECT pg_sleep(100)"));
+  AwaitSleeper();
+  const Outcome outcome = RunProcess(Erase());
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, HasSubstr("may still be in PostgreSQL's files"));
+  WakeSleeper();
+  RunOrThrow(Erase());
+}
+
+TEST_F(SharedLog, AWriteThatHasTimedOutOrWasHeldUpDoesNotLandLater) {
+  ASSERT_OK(calls_.Send(Start().client()));
+  const Client hasty = client().WithTimeout(std::chrono::milliseconds(300));
+  {
+    const Process locker(
+        postgres_->Session("BEGIN; LOCK coterie_changes IN SHARE MODE; SELECT pg_sleep(100)"));
+    AwaitSleeper();
+    EXPECT_EQ(hasty.ApplyChanges(Changes(R"({"user": {"id": "locked"}})")).status().code(),
+              Code::kDeadlineExceeded);
+    WakeSleeper();
+  }
+  postgres_->Sql(
+      "CREATE FUNCTION slow() RETURNS trigger AS 'BEGIN PERFORM pg_sleep(1); RETURN NEW; END' "
+      "LANGUAGE plpgsql;"
+      "CREATE TRIGGER slow BEFORE INSERT ON coterie_changes FOR EACH ROW EXECUTE FUNCTION slow()");
+  EXPECT_EQ(hasty.ApplyChanges(Changes(R"({"user": {"id": "slowed"}})")).status().code(),
+            Code::kDeadlineExceeded);
+  EXPECT_EQ(OrThrow(Apply(R"({"user": {"id": "patient"}})")).sequence(), 5);
+  EXPECT_FALSE(Knows("locked"));
+  EXPECT_FALSE(Knows("slowed"));
+}
+
+TEST_F(SharedLog, ARoleWithItsOwnSearchPathSharesTheOneTable) {
+  ASSERT_OK(calls_.Send(Start().client()));
+  postgres_->Sql(fmt::format(
+      "CREATE ROLE own LOGIN PASSWORD '{}'; CREATE SCHEMA home AUTHORIZATION own;"
+      "ALTER ROLE own SET search_path = home; GRANT SELECT, INSERT ON coterie_changes TO own",
+      TestPostgres::kPassword));
+  EXPECT_EQ(OrThrow(TestServer(index_.path(), {"--changes", postgres_->Url("own")})
+                        .client()
+                        .ApplyChanges(NumberedCalls::Call(9)))
+                .sequence(),
+            8);
+
+  postgres_->Sql("CREATE TABLE home.coterie_changes (LIKE public.coterie_changes)");
+  EXPECT_THAT(Refusal(),
+              HasSubstr("two change logs, public.coterie_changes and home.coterie_changes"));
+  log_ += "&options=-csearch_path%3Dpublic";
+  EXPECT_EQ(Refusal(), "");
+}
+
+TEST_F(SharedLog, ReplicasWriteAtOnceWhereTheDefaultIsRepeatableRead) {
+  postgres_->Sql("ALTER DATABASE postgres SET default_transaction_isolation = 'repeatable read'");
+  const TestServer other(index_.path(), {"--changes", log_});
+  Start();
+  std::atomic<int> turn = 0;
+  Traffic writers(4, [&] { return calls_.Send(turn++ % 2 == 0 ? client() : other.client()); });
+  ASSERT_TRUE(writers.Await(400));
+  EXPECT_THAT(writers.Stop(), IsEmpty());
+  for (const TestServer* server : {&other, static_cast<const TestServer*>(server_.get())})
+    EXPECT_EQ(server->Metric(R"(coterie_requests_total{code="UNAVAILABLE",method="ApplyChanges"})"),
+              0);
+}
+
+TEST_F(SharedLog, AServerFollowsAFailover) {
+  TestPostgres standby(postgres_.get());
+  // The standby comes first, and so is what libpq would take by itself.
+  log_ = fmt::format("{},{}", standby.Url(), postgres_->host());
+  ASSERT_OK(calls_.Send(Start().client()));
+  const std::string last = "SELECT max(last_sequence) FROM coterie_changes";
+  const std::string written = postgres_->Sql("SELECT pg_current_wal_lsn()");
+  ASSERT_TRUE(Eventually([&] {
+    return standby.Sql(fmt::format("SELECT pg_last_wal_replay_lsn() >= '{}'", Trim(written))) ==
+           "t\n";
+  }));
+
+  // The old primary is fenced, and keeps its connections.
+  postgres_->Sql("ALTER SYSTEM SET default_transaction_read_only = on; SELECT pg_reload_conf()");
+  ASSERT_TRUE(Eventually([&] { return server_->Metric("coterie_change_log_up") == 0; }));
+  EXPECT_TRUE(Fails(calls_.Send(client()), Code::kUnavailable, "read-only"));
+  standby.Sql("SELECT pg_promote()");
+  ASSERT_OK(calls_.Send(client()));
+  EXPECT_EQ(standby.Sql(last), "8\n");
+  EXPECT_EQ(postgres_->Sql(last), "4\n");
+  Publish("update");
+  calls_.ExpectAllAreWholeIn(index_);
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <csignal>
 #include <filesystem>
 #include <future>
 
@@ -61,6 +62,32 @@ TEST(IndexFolder, IsLockedByAFileAndAsTheFirstReleaseLocksIt) {
     flock(lock.descriptor(), LOCK_UN);
     EXPECT_EQ(prune.Wait().status, 0);
   }
+}
+
+TEST(IndexFolder, HasABuildWaitForTheOneBeforeIt) {
+  const Arguments tables = {"--links", SamplePath("links"), "--stages", "text"};
+  const BuiltIndex index(tables);
+  std::optional<File> lock = OrThrow(TryToLock(index.path() + "/LOCK", O_RDWR));
+  Process build(Arguments{"coterie-index", "build", "--out", index.path()} + tables);
+  ASSERT_TRUE(Eventually([&] { return build.ErrSoFar().starts_with("Waiting"); }));
+  lock.reset();
+  EXPECT_EQ(build.Wait().status, 0);
+  EXPECT_EQ(index.Manifest().index_version(), 2);
+}
+
+TEST(IndexFolder, KeepsAVersionThatAServerStillMaps) {
+  const Arguments tables = {"--links", SamplePath("links"), "--stages", "text"};
+  const BuiltIndex index(tables);
+  TestServer server(index.path());
+  server.process().Signal(SIGSTOP);
+  RunOrThrow(Arguments{"coterie-index", "build", "--out", index.path()} + tables);
+  const Arguments prune = {"coterie-index", "prune", "--index", index.path(), "--keep", "1"};
+  const Outcome kept = RunProcess(prune + Arguments{"--wait", "0"});
+  EXPECT_EQ(kept.status, 0);
+  EXPECT_THAT(kept.err, HasSubstr("version 1 stays"));
+  EXPECT_EQ(RunProcess(prune + Arguments{"--wait", "0", "--keep-changes", "0"}).status, 1);
+  server.process().Signal(SIGCONT);
+  EXPECT_EQ(RunOrThrow(prune), "Deleted 1 version: 1\n");
 }
 
 TEST(Handles, AreFoundWithAndWithoutTheirAtSign) {

@@ -7,6 +7,8 @@ tests:
       - {series: 'up{job="coterie", instance="bad"}', values: 0x20}
       - {series: 'coterie_requests_total{instance="good", code="NOT_FOUND"}', values: 0+1000x20}
       - {series: 'coterie_requests_total{instance="bad", code="DATA_LOSS"}', values: 0+1000x20}
+      - {series: 'coterie_requests_total{instance="good", method="ApplyChanges", code="INVALID_ARGUMENT"}', values: 0+9x20}
+      - {series: 'coterie_requests_total{instance="bad", method="ApplyChanges", code="UNAVAILABLE"}', values: 0+9x20}
       - {series: 'coterie_requests_shed_total{instance="good"}', values: 0+5x20}
       - {series: 'coterie_requests_shed_total{instance="bad"}', values: 0+20x20}
       - {series: 'coterie_request_duration_seconds_bucket{instance="good", le="0.1"}', values: 0+100x20}
@@ -48,6 +50,7 @@ tests:
           - {labels: '{alertname="CoterieIndexOld", instance="bad"}', value: 1}
           - {labels: '{alertname="CoterieBuildFailed", instance="bad"}', value: 1}
           - {labels: '{alertname="CoterieChangeLogDown", instance="bad"}', value: 1}
+          - {labels: '{alertname="CoterieWritesFailing", instance="bad"}', value: 1}
           - {labels: '{alertname="CoterieReplicaBehind", instance="bad"}', value: 1}
           - {labels: '{alertname="CoterieChangesPilingUp", instance="bad"}', value: 1}
           - {labels: '{alertname="CoterieCredentialsRefused", instance="bad"}', value: 1}

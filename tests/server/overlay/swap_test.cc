@@ -7,6 +7,7 @@
 #include "server/metrics.h"
 #include "server/query/answers.h"
 #include "server/reloader.h"
+#include "storage/changes/open_log.h"
 #include "tests/support/checks.h"
 #include "tests/support/datasets.h"
 #include "tests/support/model_questions.h"
@@ -25,13 +26,13 @@ TEST(Swaps, UnderWritesAndReadsNeverLowerTheSequence) {
 
   LiveSnapshot live;
   const std::unique_ptr<ChangeLog> log =
-      OrThrow(OpenChangeLog("embedded", index.path(), LogUser::kServer));
-  Follower follower(*log, live);
-  Metrics metrics(live, &follower, 0);
+      OrThrow(OpenChangeLog({"embedded"}, index.path(), LogUser::kServer));
+  Follower follower(*log, index.path(), live);
+  Metrics metrics(live, &follower, {});
   Reloader reloader(index.path(), kDefaultCacheBytes, live, &follower, metrics);
   ASSERT_OK(reloader.Start());
   const std::jthread warmer = StartRowWarmer(live);
-  Committer committer(*log, follower, live, UINT32_MAX);
+  Committer committer(*log, follower, live, {});
 
   std::atomic<Sequence> acknowledged = 0;
   const Asker ask = [&](const std::string& method, const auto& request, auto& response) {
