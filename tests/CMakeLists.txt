@@ -82,7 +82,7 @@ if(COTERIE_FUZZ)
 endif()
 
 coterie_program(coterie-bench
-  SOURCES bench/cases.cc bench/changes_quality.cc bench/changes_speed.cc
+  SOURCES bench/cases.cc bench/changes_quality.cc bench/changes_speed.cc bench/changes_stalls.cc
           bench/cocited.cc bench/coi.cc bench/coi_search.cc bench/facets.cc
           bench/groups.cc bench/growth.cc bench/size.cc
           bench/heavy_tailed.cc bench/main.cc bench/nested_blocks.cc bench/overlap.cc bench/overload.cc

@@ -18,7 +18,7 @@ namespace {
 constexpr NetworkSize kLiveNetwork = {.users = 200'000, .items = 100'000, .tags = 20'000};
 
 // Of a hundred: 55 interests, 25 links, 15 taggings, 3 new users, and 2 interests taken away. One
-// in 10,000 removes a user.
+// in 10,000 removes a user, and one an item.
 v1::ApplyChangesRequest UsualChanges(int count, Random& random) {
   v1::ApplyChangesRequest request;
   while (request.changes_size() < count) {
@@ -26,7 +26,10 @@ v1::ApplyChangesRequest UsualChanges(int count, Random& random) {
     const std::string user = std::to_string(random.Below(kLiveNetwork.users));
     const std::string item = std::to_string(Zipf(kLiveNetwork.items, 0.8, random));
     const uint32_t kind = random.Below(100);
-    if (kind < 57) {
+    if (random.Below(10'000) == 0) {
+      change.mutable_item()->set_id(std::to_string(random.Below(kLiveNetwork.items)));
+      change.set_remove(true);
+    } else if (kind < 57) {
       change.mutable_interest()->set_user_id(user);
       change.mutable_interest()->set_item_id(item);
       change.set_remove(kind < 2);
@@ -97,14 +100,17 @@ Traffic SteadyChanges(const TestServer& server, uint64_t seed) {
           }};
 }
 
-using TimesByMethod = std::map<std::string, std::vector<double>>;
+struct QueryTimes {
+  std::vector<double> milliseconds;
+  int failures = 0;  // As for a user who has been removed. They are among the times too.
+};
+using TimesByMethod = std::map<std::string, QueryTimes>;
 
-// From one caller. Only those that are answered count.
+// From one caller.
 void TimeQueries(const Client& client, Random random, TimesByMethod& times) {
   const auto time = [&](const std::string& method, const auto& call) {
-    bool is_answered = false;
-    const double milliseconds = Milliseconds([&] { is_answered = call().ok(); });
-    if (is_answered) times[method].push_back(milliseconds);
+    QueryTimes& own = times[method];
+    own.milliseconds.push_back(Milliseconds([&] { own.failures += call().ok() ? 0 : 1; }));
   };
   for (int i = 0; i < 600; ++i) {
     const auto user = [&] { return std::to_string(random.Below(kLiveNetwork.users)); };
@@ -133,11 +139,14 @@ void ReportQueriesUnderChanges(const TestServer& idle, const TestServer& live, R
     TimeQueries(live.client(), Random(turn), when_live);
     for (const absl::Status& failure : changes.Stop()) throw std::runtime_error(failure.ToString());
   }
-  TextTable table = NumberTable({"RPC", "IDLE: MEDIAN MS", "P99", "WITH CHANGES", "P99"});
-  for (const auto& [method, times] : when_idle) {
-    const std::vector<double>& others = when_live[method];
+  TextTable table =
+      NumberTable({"RPC", "IDLE: MEDIAN MS", "P99", "FAILED", "WITH CHANGES", "P99", "FAILED"});
+  for (const auto& [method, when] : when_idle) {
+    const std::vector<double>& times = when.milliseconds;
+    const std::vector<double>& others = when_live[method].milliseconds;
     table.AddRow({method, Fixed(Percentile(times, 50), 2), Fixed(Percentile(times, 99), 2),
-                  Fixed(Percentile(others, 50), 2), Fixed(Percentile(others, 99), 2)});
+                  std::to_string(when.failures), Fixed(Percentile(others, 50), 2),
+                  Fixed(Percentile(others, 99), 2), std::to_string(when_live[method].failures)});
     report.CostAtMost(method + ": median with changes / idle",
                       Percentile(others, 50) / Percentile(times, 50), 1.5);
   }

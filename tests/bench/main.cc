@@ -21,6 +21,7 @@ std::map<std::string, void (*)(Report&)> Suites() {
       {"alternatives", BenchAlternatives},
       {"changes", BenchChanges},
       {"changes-quality", BenchChangesQuality},
+      {"changes-stalls", BenchChangeStalls},
       {"cocited", BenchCoCited},
       {"cocited-long", BenchLongTransactions},
       {"coi", BenchCoi},

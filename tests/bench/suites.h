@@ -24,6 +24,7 @@ void BenchOverlapGenerator(Report& report);
 void BenchRecommend(Report& report);
 void BenchChanges(Report& report);
 void BenchChangesQuality(Report& report);
+void BenchChangeStalls(Report& report);
 void BenchSwaps(Report& report);
 void BenchCoCited(Report& report);
 void BenchDrift(Report& report);
