@@ -67,6 +67,10 @@ coterie_test(changes_test
           e2e/changes/mishaps_test.cc e2e/changes/model_test.cc e2e/changes/postgres_test.cc
   PRIVATE coterie_client)
 
+coterie_test(inputs_test
+  SOURCES e2e/inputs/limits_test.cc
+  PRIVATE coterie_client nlohmann_json::nlohmann_json)
+
 coterie_library(coterie_fuzz_targets
   SOURCES fuzz/blocks.cc fuzz/tables.cc fuzz/tokens.cc
   PRIVATE coterie_ingest coterie_query)

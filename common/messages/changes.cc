@@ -7,28 +7,91 @@
 namespace coterie {
 namespace {
 
-absl::Status CheckId(std::string_view field, std::string_view id) {
-  if (Trim(id).empty()) return InvalidArgument("{} is empty; give it a value", field);
-  if (Trim(id).size() <= kMaxIdBytes) return absl::OkStatus();
-  return InvalidArgument("{} is longer than the limit of 1 KiB; shorten it", field);
-}
+class RowChecker {
+ public:
+  explicit RowChecker(bool removes) : removes_(removes) {}
 
-template <typename Row>
-absl::Status CheckWeight(const Row& row) {
-  if (IsWeight(row.weight())) return absl::OkStatus();
-  return InvalidArgument("weight is {}; use 0, or {} to {}", row.weight(), kMinWeight, kMaxWeight);
-}
+  absl::Status Check(const v1::Change::Link& link) const {
+    RETURN_IF_ERROR(CheckId("source", link.source()));
+    RETURN_IF_ERROR(CheckId("target", link.target()));
+    return CheckWeight(link.weight());
+  }
 
-template <typename Row>
-absl::Status CheckUserAndItem(const Row& row) {
-  RETURN_IF_ERROR(CheckId("user_id", row.user_id()));
-  return CheckId("item_id", row.item_id());
-}
+  absl::Status Check(const v1::Change::Interest& interest) const {
+    RETURN_IF_ERROR(CheckUserAndItem(interest));
+    return CheckWeight(interest.weight());
+  }
 
-absl::Status CheckLink(const v1::Change::Link& link) {
-  RETURN_IF_ERROR(CheckId("source", link.source()));
-  RETURN_IF_ERROR(CheckId("target", link.target()));
-  return CheckWeight(link);
+  absl::Status Check(const v1::Change::Tagging& tagging) const {
+    RETURN_IF_ERROR(CheckUserAndItem(tagging));
+    return CheckId("tag", tagging.tag());
+  }
+
+  absl::Status Check(const v1::Change::User& user) const { return CheckEntity(user); }
+
+  absl::Status Check(const v1::Change::Item& item) const {
+    if (item.classes_size() > kMaxClassesOfAnItem) {
+      return InvalidArgument("classes has {} entries; give at most {}", item.classes_size(),
+                             kMaxClassesOfAnItem);
+    }
+    for (const std::string& name : item.classes())
+      RETURN_IF_ERROR(CheckId("an entry of classes", name));
+    return CheckEntity(item);
+  }
+
+ private:
+  // Whatever an index holds must be removable, however it came in.
+  absl::Status CheckText(std::string_view field, std::string_view text) const {
+    if (removes_ || text.find('\0') == std::string_view::npos) return absl::OkStatus();
+    return InvalidArgument("{} has a zero byte, so it is not text; take that out", field);
+  }
+
+  absl::Status CheckId(std::string_view field, std::string_view id) const {
+    if (Trim(id).empty()) return InvalidArgument("{} is empty; give it a value", field);
+    if (Trim(id).size() <= kMaxIdBytes) return CheckText(field, id);
+    return InvalidArgument("{} is longer than the limit of 1 KiB; shorten it", field);
+  }
+
+  static absl::Status CheckWeight(double weight) {
+    if (IsWeight(weight)) return absl::OkStatus();
+    return InvalidArgument("weight is {}; use 0, or {} to {}", weight, kMinWeight, kMaxWeight);
+  }
+
+  template <typename Row>
+  absl::Status CheckUserAndItem(const Row& row) const {
+    RETURN_IF_ERROR(CheckId("user_id", row.user_id()));
+    return CheckId("item_id", row.item_id());
+  }
+
+  template <typename Entity>
+  absl::Status CheckEntity(const Entity& row) const {
+    RETURN_IF_ERROR(CheckId("id", row.id()));
+    RETURN_IF_ERROR(CheckText("name", row.name()));
+    return CheckText("text", row.text());
+  }
+
+  bool removes_;
+};
+
+absl::Status CheckRow(const v1::Change& change) {
+  const RowChecker checker(change.remove());
+  switch (change.row_case()) {
+    case v1::Change::kLink:
+      return checker.Check(change.link());
+    case v1::Change::kItemLink:
+      return checker.Check(change.item_link());
+    case v1::Change::kInterest:
+      return checker.Check(change.interest());
+    case v1::Change::kTagging:
+      return checker.Check(change.tagging());
+    case v1::Change::kUser:
+      return checker.Check(change.user());
+    case v1::Change::kItem:
+      return checker.Check(change.item());
+    default:
+      return InvalidArgument(
+          "it has no row; give one of link, item_link, interest, tagging, user and item");
+  }
 }
 
 class Player {
@@ -90,27 +153,11 @@ class Player {
 }  // namespace
 
 absl::Status CheckChange(const v1::Change& change) {
-  switch (change.row_case()) {
-    case v1::Change::kLink:
-      return CheckLink(change.link());
-    case v1::Change::kItemLink:
-      return CheckLink(change.item_link());
-    case v1::Change::kInterest:
-      RETURN_IF_ERROR(CheckUserAndItem(change.interest()));
-      return CheckWeight(change.interest());
-    case v1::Change::kTagging:
-      RETURN_IF_ERROR(CheckUserAndItem(change.tagging()));
-      return CheckId("tag", change.tagging().tag());
-    case v1::Change::kUser:
-      return CheckId("id", change.user().id());
-    case v1::Change::kItem:
-      for (const std::string& name : change.item().classes())
-        RETURN_IF_ERROR(CheckId("an entry of classes", name));
-      return CheckId("id", change.item().id());
-    default:
-      return InvalidArgument(
-          "it has no row; give one of link, item_link, interest, tagging, user and item");
-  }
+  RETURN_IF_ERROR(CheckRow(change));
+  const size_t bytes = change.ByteSizeLong();
+  if (bytes <= kMaxChangeBytes) return absl::OkStatus();
+  return InvalidArgument("it takes {} bytes, and the limit for a row is 1 MiB; shorten its texts",
+                         WithCommas(bytes));
 }
 
 absl::Status CheckChanges(const v1::ApplyChangesRequest& request) {

@@ -13,8 +13,13 @@
 namespace coterie {
 
 inline constexpr int kMaxChangesInACall = 10'000;
+// What a line of an input file may have.
+inline constexpr size_t kMaxChangeBytes = size_t{1} << 20;
+// Each class is looked up, and brings its ancestors, while other changes wait.
+inline constexpr int kMaxClassesOfAnItem = 1000;
 
-// These fail with INVALID_ARGUMENT if a change breaks a rule of the input.
+// These fail with INVALID_ARGUMENT if a change breaks a rule of the input. They are for new
+// changes: a log may hold some from before a rule, and Play takes those too.
 absl::Status CheckChange(const v1::Change& change);
 absl::Status CheckChanges(const v1::ApplyChangesRequest& request);
 
