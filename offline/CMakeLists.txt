@@ -3,7 +3,8 @@ coterie_library(coterie_ingest
           ingest/suspect_ids.cc ingest/table_reader.cc ingest/taxonomy.cc
           ingest/source/byte_source.cc ingest/source/byte_stream.cc ingest/source/line_reader.cc
           ingest/source/parts.cc ingest/source/transcoder.cc ingest/source/unpack.cc
-          ingest/tables/column_names.cc ingest/tables/columns.cc ingest/tables/fields.cc
+          ingest/tables/column_names.cc ingest/tables/columns.cc
+          ingest/tables/exact_rows.cc ingest/tables/fields.cc
           ingest/tables/header.cc ingest/tables/id_columns.cc ingest/tables/layout.cc
           ingest/tables/literals.cc ingest/tables/table_sample.cc ingest/tables/values.cc
           ingest/formats/adjacency.cc ingest/formats/declared_graph.cc ingest/formats/delimited.cc

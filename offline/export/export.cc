@@ -154,7 +154,10 @@ constexpr std::array kExporters = {
     Exporter{"interests", ExportInterests},
     Exporter{"taggings", ExportTaggings},
     Exporter{"users", ExportEntities, Only<Kind::kUsers>},
-    Exporter{"items", ExportEntities, Only<Kind::kItems>}};
+    Exporter{"items", ExportEntities, Only<Kind::kItems>},
+    Exporter{"tags", ExportEntities, Only<Kind::kTags>},
+    Exporter{"taxonomy", ExportTaxonomy},
+    Exporter{"item-classes", ExportItemClasses}};
 
 }  // namespace
 

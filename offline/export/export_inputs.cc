@@ -1,19 +1,80 @@
 #include "offline/export/export_inputs.h"
 
+#include <algorithm>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "common/base/sequences.h"
 #include "common/base/status.h"
+#include "offline/ingest/tables/exact_rows.h"
 #include "storage/tables/tables.h"
 
 namespace coterie {
+namespace {
+
+// Writes one input table, starting with its header.
+class InputWriter {
+ public:
+  InputWriter(InputTable table, const RowWriter& out, const std::vector<std::string>& further = {})
+      : schema_(SchemaOf(table)), header_(ExportedColumns(schema_)), out_(out) {
+    header_.insert(header_.end(), further.begin(), further.end());
+    out_.Write({header_.begin(), header_.end()});
+  }
+
+  void Write(const std::vector<std::string_view>& fields, bool must_be_exact = false) const {
+    if (!out_.as_csv() && (must_be_exact || NeedsExactRow(fields, header_, schema_))) {
+      out_.WriteQuoted(fields);
+    } else {
+      out_.Write(fields);
+    }
+  }
+
+ private:
+  const Schema& schema_;
+  std::vector<std::string> header_;
+  const RowWriter& out_;
+};
+
+// Repeated rows can add up to more than one row may have.
+std::string WeightText(const Arc& arc) {
+  return fmt::to_string(std::min(arc.weight, static_cast<float>(kMaxWeight)));
+}
+
+// Classes are numbered as they are first met, so their numbers are no lasting order.
+std::vector<std::string_view> SortedClassNames(std::span<const Arc> classes,
+                                               const StringArray& names) {
+  std::vector<std::string_view> sorted;
+  for (const Arc& arc : classes) sorted.push_back(names[arc.target]);
+  std::ranges::sort(sorted);
+  return sorted;
+}
+
+InputTable TableOfEntities(Kind kind) {
+  if (kind == Kind::kTags) return InputTable::kTags;
+  return kind == Kind::kItems ? InputTable::kItems : InputTable::kUsers;
+}
+
+}  // namespace
 
 absl::Status ExportLinks(const IndexVersion& version, Kind kind, const RowWriter& out) {
   RETURN_IF_ERROR(RequireInputs(version));
-  ASSIGN_OR_RETURN(const GivenLinks links, ReadLinks(version, kind));
+  const absl::StatusOr<GivenLinks> stored = ReadLinks(version, kind);
+  RETURN_IF_ERROR(UnlessAbsent(stored));
+  const GivenLinks links = stored.value_or(GivenLinks());
   ASSIGN_OR_RETURN(const Catalog catalog, ReadCatalog(version, kind));
-  out.Write({"source", "target", "weight"});
-  for (Vertex source = 0; source < catalog.size(); ++source) {
+  const bool is_undirected = links.is_undirected != 0 && !links.arcs.entries.empty();
+  std::vector<std::string> further;
+  if (is_undirected) further.emplace_back(kDirectionColumn);
+  const InputWriter table(kind == Kind::kItems ? InputTable::kItemLinks : InputTable::kLinks, out,
+                          further);
+  for (Vertex source = 0; source < links.arcs.size(); ++source) {
     for (const Arc& arc : links.arcs[source]) {
-      if (links.is_undirected == 0 || source < arc.target)
-        out.Write({catalog.ids[source], catalog.ids[arc.target], fmt::to_string(arc.weight)});
+      if (!is_undirected) {
+        table.Write({catalog.ids[source], catalog.ids[arc.target], WeightText(arc)});
+      } else if (source < arc.target) {
+        table.Write({catalog.ids[source], catalog.ids[arc.target], WeightText(arc), "undirected"});
+      }
     }
   }
   return absl::OkStatus();
@@ -21,13 +82,15 @@ absl::Status ExportLinks(const IndexVersion& version, Kind kind, const RowWriter
 
 absl::Status ExportInterests(const IndexVersion& version, Kind /*kind*/, const RowWriter& out) {
   RETURN_IF_ERROR(RequireInputs(version));
-  ASSIGN_OR_RETURN(const Interests interests, ReadInterests(version));
+  const absl::StatusOr<Interests> stored = ReadInterests(version);
+  RETURN_IF_ERROR(UnlessAbsent(stored));
+  const Interests interests = stored.value_or(Interests());
   ASSIGN_OR_RETURN(const ByKind<Catalog> catalogs, ReadCatalogs(version));
-  out.Write({"user", "item", "weight"});
+  const InputWriter table(InputTable::kInterests, out);
   for (uint32_t user = 0; user < interests.size(); ++user) {
     for (const Arc& item : interests[user]) {
-      out.Write({catalogs[Kind::kUsers].ids[user], catalogs[Kind::kItems].ids[item.target],
-                 fmt::to_string(item.weight)});
+      table.Write({catalogs[Kind::kUsers].ids[user], catalogs[Kind::kItems].ids[item.target],
+                   WeightText(item)});
     }
   }
   return absl::OkStatus();
@@ -36,11 +99,14 @@ absl::Status ExportInterests(const IndexVersion& version, Kind /*kind*/, const R
 absl::Status ExportTaggings(const IndexVersion& version, Kind /*kind*/, const RowWriter& out) {
   ASSIGN_OR_RETURN(const Descriptions descriptions, ReadDescriptions(version));
   ASSIGN_OR_RETURN(const ByKind<Catalog> catalogs, ReadCatalogs(version));
-  out.Write({"user", "item", "tag"});
+  const Catalog& tags = catalogs[Kind::kTags];
+  const InputWriter table(InputTable::kTaggings, out);
   for (const Tagging& tagging : descriptions.taggings) {
-    out.Write({catalogs[Kind::kUsers].ids[Number(tagging.user)],
-               catalogs[Kind::kItems].ids[Number(tagging.item)],
-               catalogs[Kind::kTags].name(Number(tagging.tag))});
+    const uint32_t tag = Number(tagging.tag);
+    const bool is_id_of_another = tags.ids.Find(tags.name(tag)).value_or(tag) != tag;
+    table.Write({catalogs[Kind::kUsers].ids[Number(tagging.user)],
+                 catalogs[Kind::kItems].ids[Number(tagging.item)], tags.name(tag)},
+                /*must_be_exact=*/is_id_of_another);
   }
   return absl::OkStatus();
 }
@@ -48,9 +114,39 @@ absl::Status ExportTaggings(const IndexVersion& version, Kind /*kind*/, const Ro
 absl::Status ExportEntities(const IndexVersion& version, Kind kind, const RowWriter& out) {
   ASSIGN_OR_RETURN(const Descriptions descriptions, ReadDescriptions(version));
   ASSIGN_OR_RETURN(const Catalog catalog, ReadCatalog(version, kind));
-  out.Write({"id", "name", "text"});
+  const InputWriter table(TableOfEntities(kind), out);
   for (uint32_t entity = 0; entity < catalog.size(); ++entity)
-    out.Write({catalog.ids[entity], catalog.names[entity], descriptions.texts[kind][entity]});
+    table.Write({catalog.ids[entity], catalog.names[entity], descriptions.texts[kind][entity]});
+  return absl::OkStatus();
+}
+
+absl::Status ExportTaxonomy(const IndexVersion& version, Kind /*kind*/, const RowWriter& out) {
+  ASSIGN_OR_RETURN(const Descriptions descriptions, ReadDescriptions(version));
+  const StringArray& names = descriptions.class_names;
+  std::vector<bool> needs_row(names.size(), true);
+  for (const Arc& used : descriptions.item_classes.entries) needs_row[used.target] = false;
+  for (const Arc& parent : descriptions.class_parents.entries) needs_row[parent.target] = true;
+  std::vector<uint32_t> order = Iota(names.size());
+  std::ranges::sort(order, {}, [&](uint32_t number) { return names[number]; });
+  const InputWriter table(InputTable::kTaxonomy, out);
+  for (const uint32_t number : order) {
+    const std::span<const Arc> parents = descriptions.class_parents[number];
+    if (parents.empty() && needs_row[number]) table.Write({names[number], ""});
+    for (const std::string_view parent : SortedClassNames(parents, names))
+      table.Write({names[number], parent});
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ExportItemClasses(const IndexVersion& version, Kind /*kind*/, const RowWriter& out) {
+  ASSIGN_OR_RETURN(const Descriptions descriptions, ReadDescriptions(version));
+  ASSIGN_OR_RETURN(const Catalog items, ReadCatalog(version, Kind::kItems));
+  const InputWriter table(InputTable::kItemClasses, out);
+  for (uint32_t item = 0; item < items.size(); ++item) {
+    for (const std::string_view name :
+         SortedClassNames(descriptions.item_classes[item], descriptions.class_names))
+      table.Write({items.ids[item], name});
+  }
   return absl::OkStatus();
 }
 

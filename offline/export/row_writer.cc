@@ -14,6 +14,10 @@ bool LooksLikeFormula(std::string_view text) {
   return text.find_first_of("=+-@\t\r") == 0 && !absl::SimpleAtod(ToAbsl(text), &number);
 }
 
+std::string InQuotes(std::string_view text) {
+  return '"' + absl::StrReplaceAll(ToAbsl(text), {{"\"", "\"\""}}) + '"';
+}
+
 }  // namespace
 
 std::string RowWriter::Escape(std::string_view field) const {
@@ -23,13 +27,20 @@ std::string RowWriter::Escape(std::string_view field) const {
   const bool breaks_row =
       text.find_first_of(as_csv_ ? ",;\"\t\r\n" : "\t\r\n") != std::string::npos;
   if (!breaks_row && !text.starts_with('"')) return text;
-  return '"' + absl::StrReplaceAll(text, {{"\"", "\"\""}}) + '"';
+  return InQuotes(text);
 }
 
 void RowWriter::Write(const std::vector<std::string_view>& fields) const {
   std::string line;
   for (const std::string_view field : fields)
     line.append(Escape(field)).push_back(as_csv_ ? ',' : '\t');
+  line.back() = '\n';
+  out_ << line;
+}
+
+void RowWriter::WriteQuoted(const std::vector<std::string_view>& fields) const {
+  std::string line;
+  for (const std::string_view field : fields) line.append(InQuotes(field)).push_back('\t');
   line.back() = '\n';
   out_ << line;
 }

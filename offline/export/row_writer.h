@@ -14,6 +14,8 @@ class RowWriter {
   RowWriter(std::ostream& out, bool as_csv) : out_(out), as_csv_(as_csv) {}
 
   void Write(const std::vector<std::string_view>& fields) const;
+  // With every field in quotes. Not for spreadsheets.
+  void WriteQuoted(const std::vector<std::string_view>& fields) const;
 
   bool as_csv() const { return as_csv_; }
   std::ostream& stream() const { return out_; }

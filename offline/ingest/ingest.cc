@@ -56,6 +56,8 @@ class DatasetBuilder {
         list->offsets.resize(entities.size() + 1, list->bytes.size());
       if (auto& links = dataset_.links[kind]) Widen(*links, entities.size());
     }
+    // An empty table of interests only says that the taggings do not stand in for one.
+    if (has_no_interest_rows_ && dataset_.taggings.empty()) dataset_.interests.reset();
     dataset_.derives_interests = !dataset_.interests && !dataset_.taggings.empty();
     if (dataset_.derives_interests)
       dataset_.interests = InterestsByTaggings(Count(Kind::kUsers), dataset_.taggings);
@@ -145,6 +147,13 @@ class DatasetBuilder {
     return tag_of_alias_.emplace_back(TagId{number});
   }
 
+  // An export gives tags by name. Where that is also the id of another tag, its row is exact.
+  TagId TagOf(const Row& tagging) {
+    const std::string_view tag = tagging[2];
+    const auto named = tagging.is_exact ? tag_keys_.Find(Fold(tag)) : std::nullopt;
+    return named ? TagId{*named} : AddTag(tag, tag, "");
+  }
+
   absl::Status ReadEntities(Kind kind) {
     Entities& entities = dataset_.entities[kind];
     RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
@@ -193,6 +202,7 @@ class DatasetBuilder {
 
   absl::Status ReadLinks(Kind kind) {
     ASSIGN_OR_RETURN(Listed listed, ReadEdges(kind, kind));
+    if (record_.input.rows() == 0) return absl::OkStatus();
     Graph both_ways = Symmetrize(listed.mutual, Mutual::kKeepHeavier);
     Note(listed.mutual.arcs.size() - (both_ways.arcs.size() / 2), "link",
          "listed both ways counted once");
@@ -204,6 +214,7 @@ class DatasetBuilder {
   absl::Status ReadInterests() {
     ASSIGN_OR_RETURN(Listed listed, ReadEdges(Kind::kUsers, Kind::kItems));
     dataset_.interests = std::move(listed.one_way);
+    has_no_interest_rows_ = record_.input.rows() == 0;
     return absl::OkStatus();
   }
 
@@ -211,8 +222,8 @@ class DatasetBuilder {
     std::vector<Tagging>& taggings = dataset_.taggings;
     const uint32_t described = Count(Kind::kTags);
     RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
-      taggings.push_back({UserId{Add(Kind::kUsers, row[0])}, ItemId{Add(Kind::kItems, row[1])},
-                          AddTag(row[2], row[2], "")});
+      taggings.push_back(
+          {UserId{Add(Kind::kUsers, row[0])}, ItemId{Add(Kind::kItems, row[1])}, TagOf(row)});
     }));
     std::ranges::sort(taggings);
     taggings.erase(std::unique(taggings.begin(), taggings.end()), taggings.end());
@@ -244,6 +255,7 @@ class DatasetBuilder {
   std::vector<TagId> tag_of_alias_;
   ByKind<uint32_t> examined_{};  // How many ids there were at the last search for suspect ones.
   std::set<std::string> suspicions_;
+  bool has_no_interest_rows_ = false;
 
   // The table being read.
   InputTable table_{};
@@ -264,6 +276,12 @@ absl::StatusOr<Ingested> Ingest(const IngestOptions& options, const ProgressCall
     done += share;
   }
   result.dataset = std::move(builder).Finish();
+  // Updates and servers tell by these records which tables the index has of its own.
+  std::erase_if(result.tables, [&](const TableRecord& table) {
+    const std::string& flag = table.input.table();
+    return (flag == "interests" && !result.dataset.interests) ||
+           (flag == "item-links" && !result.dataset.links[Kind::kItems]);
+  });
   return result;
 }
 

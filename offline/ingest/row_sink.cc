@@ -36,7 +36,8 @@ absl::Status RowSink::Add(Row& row, uint64_t line) {
       if (text.empty() || ignore_weights_) continue;
       if (const absl::Status status = ParseWeight(text, row.weight); !status.ok())
         return Reject(status, line);
-    } else if (role.needs_column() && (text.empty() || text.size() > kMaxIdBytes)) {
+    } else if (role.needs_column() &&
+               (text.empty() || (text.size() > kMaxIdBytes && !MayBeLong(role, row)))) {
       if (const absl::Status status = CheckId(role, text); !status.ok())
         return Reject(status, line);
     }
@@ -107,9 +108,13 @@ void RowSink::Note(const std::string& notice) {
   if (std::ranges::count(notices_, notice) == 0) notices_.push_back(notice);
 }
 
-absl::Status RowSink::Finish(bool has_header) const {
+absl::Status RowSink::Finish(bool has_header, bool is_export) {
   if (rows_ > 0) return absl::OkStatus();
   if (bad_rows_ > 0) return InvalidArgument("every row is bad, as {}", first_causes_[0]);
+  if (is_export) {
+    Note("the table is empty");
+    return absl::OkStatus();
+  }
   return InvalidArgument("the table is empty{}; give it rows, or leave out --{}",
                          has_header ? " but for its header" : "", schema_.flag);
 }
@@ -121,6 +126,12 @@ std::vector<std::string> RowSink::Notices() const {
   if (bad_rows_ > 0) notices.push_back(Counted(bad_rows_, "bad row") + " skipped");
   for (const std::string& cause : first_causes_) notices.push_back("skipped " + cause);
   return notices;
+}
+
+// An index can hold longer tags and classes, from a column of names or of several classes.
+bool RowSink::MayBeLong(const Role& role, const Row& row) const {
+  return row.is_exact && (schema_.flag == "tags" || schema_.flag == "taxonomy" ||
+                          role.name == "tag" || role.name == "class");
 }
 
 absl::Status RowSink::CheckId(const Role& role, std::string_view value) const {

@@ -28,6 +28,7 @@ struct Row {
   std::array<std::string_view, 4> values;  // By role. Empty where an optional one is absent.
   float weight = 1;
   Type type = kPlain;
+  bool is_exact = false;  // See exact_rows.h.
 
   std::string_view operator[](size_t role) const { return values[role]; }
 };
@@ -64,8 +65,8 @@ class RowSink {
   // Notes something like "3 comments skipped", unless the count is 0. Counts add up over files.
   void Note(uint64_t count, std::string_view noun, std::string_view fate);
   void Note(const std::string& notice);
-  // Fails if there was no good row.
-  absl::Status Finish(bool has_header) const;
+  // Fails if there was no good row, unless this is the export of an empty table.
+  absl::Status Finish(bool has_header, bool is_export);
 
   uint64_t rows() const { return rows_; }
   std::vector<std::string> Notices() const;
@@ -79,6 +80,7 @@ class RowSink {
   };
 
   absl::Status FaultIfDue() const;
+  bool MayBeLong(const Role& role, const Row& row) const;
   absl::Status CheckId(const Role& role, std::string_view value) const;
   absl::Status ParseWeight(std::string_view text, float& weight) const;
   void Remember(const Row& row);

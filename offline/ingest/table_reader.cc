@@ -36,7 +36,8 @@ class TableReader {
     for (size_t i = 0; i < file_.paths.size(); ++i)
       RETURN_IF_ERROR(ReadPath(file_.paths[i], ShareOfWork(progress, i, file_.paths.size())));
     const std::string paths = Printable(Join(file_.paths, ", "));
-    RETURN_IF_ERROR(Named(paths, sink_.Finish(table_.layout && table_.layout->has_header_row())));
+    const bool has_header = table_.layout && table_.layout->has_header_row();
+    RETURN_IF_ERROR(Named(paths, sink_.Finish(has_header, table_.has_export)));
 
     TableRecord record{.first_rows = sink_.first_rows()};
     v1::Manifest::Input& input = record.input;

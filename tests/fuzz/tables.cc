@@ -29,7 +29,7 @@ void FuzzTables(std::string_view bytes) {
       Insist(IsWellFormed(ingested->dataset.links[kind].value_or(Graph()), entities.size()));
       for (uint32_t entity = 0; entity < entities.size(); ++entity) {
         const std::string_view id = entities.ids[entity];
-        Insist(!id.empty() && id.size() <= kMaxIdBytes && IsUtf8(id) &&
+        Insist(!id.empty() && (id.size() <= kMaxIdBytes || kind == Kind::kTags) && IsUtf8(id) &&
                IsUtf8(entities.names[entity]));
       }
     }

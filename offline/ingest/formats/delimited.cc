@@ -5,6 +5,7 @@
 
 #include "common/base/status.h"
 #include "offline/ingest/formats/readers.h"
+#include "offline/ingest/tables/exact_rows.h"
 #include "offline/ingest/tables/layout.h"
 #include "offline/ingest/tables/literals.h"
 
@@ -42,8 +43,7 @@ class DelimitedReader {
     } else if (!schema_.has_weights() && layout_.separator == kSpaces) {
       max_fields_ = layout_.width;
     }
-    while (const std::optional<std::string_view> line = lines_.Next())
-      RETURN_IF_ERROR(ReadRow(*line, lines_.line_number()));
+    RETURN_IF_ERROR(ReadRows());
     for (const std::string& notice : layout_.notices) sink_.Note(notice);
     sink_.Note(blank_weights_, "blank weight", "read as 1");
     sink_.Note(layout_.title_lines, "line", "skipped above the header");
@@ -60,8 +60,12 @@ class DelimitedReader {
   }
 
  private:
+  bool is_export() const { return export_width_ > 0; }
+
   absl::Status ReadLayout() {
-    const std::vector<std::string_view> lines = PeekSample(lines_);
+    export_width_ = ExportHeaderOf(lines_.head(), schema_).size();
+    const std::vector<std::string_view> lines =
+        is_export() ? LinesBeforeExactRow(lines_, export_width_) : PeekSample(lines_);
     RETURN_IF_ERROR(lines_.status());
     const TableFile& file = table_.file;
     const std::optional<TableLayout>& earlier = table_.layout;
@@ -80,9 +84,30 @@ class DelimitedReader {
       if (!sample.rows.empty()) table_.layout = layout_;
     }
     for (size_t line = 0; line < layout_.lines_before_data; ++line) lines_.Next();
+    table_.has_export |= is_export();
+    if (is_export() && schema_.is_graph && export_width_ > schema_.roles.size())
+      layout_.direction_column = schema_.roles.size();
+    // A peek would take an exact row for lines.
+    if (is_export() && lines_.Unread(1).starts_with('"')) return absl::OkStatus();
     is_ruled_ = layout_.has_header_row() && IsRule(lines_.Peek(0).value_or(""));
     if (is_ruled_) lines_.Next();
     return absl::OkStatus();
+  }
+
+  absl::Status ReadRows() {
+    std::vector<std::string> exact;
+    while (true) {
+      const uint64_t number = lines_.line_number() + 1;
+      row_.is_exact = is_export() && TakeExactRow(lines_, export_width_, exact);
+      if (row_.is_exact) {
+        fields_.Assign(exact);
+        RETURN_IF_ERROR(Deliver(number));
+      } else if (const std::optional<std::string_view> line = lines_.Next()) {
+        RETURN_IF_ERROR(ReadRow(*line, number));
+      } else {
+        return absl::OkStatus();
+      }
+    }
   }
 
   absl::Status ReadRow(std::string_view line, uint64_t number) {
@@ -120,7 +145,7 @@ class DelimitedReader {
         layout_.direction_column &&
         absl::EqualsIgnoreCase(ToAbsl(fields_[*layout_.direction_column]), "undirected");
     row_.type = is_undirected ? Row::kMutual : type_;
-    if (layout_.list_role) {
+    if (layout_.list_role && !row_.is_exact) {
       if (const auto list = ParseList(row_[*layout_.list_role]))
         return sink_.AddEach(row_, *layout_.list_role, *list, number);
     }
@@ -176,8 +201,9 @@ class DelimitedReader {
   RowSink& sink_;
   const Row::Type type_;
   TableLayout layout_;
-  bool is_ruled_ = false;  // Whether a line of dashes is under the header.
-  size_t max_fields_ = 0;  // 0: any number.
+  bool is_ruled_ = false;    // Whether a line of dashes is under the header.
+  size_t max_fields_ = 0;    // 0: any number.
+  size_t export_width_ = 0;  // 0 unless the header is that of an export.
   Fields fields_;
   Row row_;
   std::string record_;

@@ -19,6 +19,8 @@ struct TableContext {
   std::optional<TableLayout> layout;
   // Whether the file in hand is a folder's second part, or a later one.
   bool is_later_part = false;
+  // Whether any file has had the header of an export.
+  bool has_export = false;
 };
 
 // One reader for each format. Each puts a file's rows in the sink, and says in words how it read

@@ -9,6 +9,7 @@
 #include "offline/ingest/formats/shapes.h"
 #include "offline/ingest/formats/signatures.h"
 #include "offline/ingest/source/unpack.h"
+#include "offline/ingest/tables/exact_rows.h"
 
 namespace coterie {
 namespace {
@@ -86,7 +87,12 @@ std::vector<Recognizer> BinaryFormats() {
 std::vector<Recognizer> TextFormats() {
   using enum Evidence;
   using enum Tables;
+  const auto is_export = [](const FileSample& sample) {
+    return !ExportHeaderOf(sample.head, sample.schema).empty();
+  };
   return {
+      // Its values may look like any other format.
+      {"an export", kContent, is_export, "", ReadDelimited},
       {"Matrix Market", kSyntax, IsMatrixMarket, "matrix-market", ReadMatrixMarket,
        kLinksAndInterests, false},
       Refused("one JSON document", kSyntax, IsJsonDocument,

@@ -1,5 +1,6 @@
 #include "offline/ingest/source/line_reader.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "common/base/status.h"
@@ -42,6 +43,17 @@ bool LineReader::Refill() {
 std::string_view LineReader::NextChunk() {
   while (position_ == buffer_.size() && !at_end_ && status_.ok()) Refill();
   return std::string_view(buffer_).substr(std::exchange(position_, buffer_.size()));
+}
+
+std::string_view LineReader::Unread(size_t bytes) {
+  if (!peeked_.empty()) return {};
+  while (buffer_.size() - position_ < bytes && !at_end_ && status_.ok()) Refill();
+  return std::string_view(buffer_).substr(position_);
+}
+
+void LineReader::Skip(size_t bytes) {
+  lines_read_ += std::ranges::count(std::string_view(buffer_).substr(position_, bytes), '\n');
+  position_ += bytes;
 }
 
 std::optional<std::string_view> LineReader::Decode(std::string_view line) {

@@ -30,6 +30,12 @@ class LineReader {
   // The line `ahead` lines after the one that Next will return. Valid until Next passes it.
   std::optional<std::string_view> Peek(size_t ahead);
 
+  // The text that comes next, as it is: `bytes` or more, unless it ends before. Empty while a line
+  // that was peeked at is unread. Valid until the next call of any method.
+  std::string_view Unread(size_t bytes);
+  // Passes over the first `bytes` of that, which end a line.
+  void Skip(size_t bytes);
+
   // The start of the text, until the first call of any other method.
   std::string_view head() const { return buffer_; }
   bool head_is_whole() const { return source_.bytes_read() < kInputChunkBytes; }

@@ -86,6 +86,11 @@ bool Fields::SplitBare(std::string_view record, Separator separator) {
   return true;
 }
 
+void Fields::Assign(std::span<const std::string> fields) {
+  fields_.clear();
+  for (const std::string& field : fields) fields_.push_back(Trim(field));
+}
+
 bool Fields::Split(std::string_view record, Separator separator) {
   fields_.clear();
   unquoted_.clear();

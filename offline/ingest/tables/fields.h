@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -20,6 +21,9 @@ class Fields {
   // Fields may point into `record`. Returns false if a quote opens a field and nothing closes it:
   // the field may go on in the next line, and meanwhile the quote counts as plain text.
   bool Split(std::string_view record, Separator separator);
+
+  // Takes fields that are split already, and points into them.
+  void Assign(std::span<const std::string> fields);
 
   size_t size() const { return fields_.size(); }
   bool empty() const { return fields_.empty(); }
