@@ -1,5 +1,7 @@
 #include "offline/changes/stored_dataset.h"
 
+#include <algorithm>
+
 #include "common/base/status.h"
 #include "storage/tables/tables.h"
 
@@ -9,6 +11,18 @@ namespace {
 StringList ToList(const StringArray& strings) {
   return {{strings.offsets.begin(), strings.offsets.end()},
           {strings.entries.begin(), strings.entries.end()}};
+}
+
+// A version without users or items has no graph to tell it by, and then its files decide.
+bool DerivesItemGraph(const v1::Manifest& manifest) {
+  const auto name = &v1::Manifest::GraphInfo::name;
+  if (std::ranges::count(manifest.graphs(), KindName(Kind::kItems), name) > 0)
+    return HasDerivedGraph(manifest);
+  const auto gave_interests = [](const v1::Manifest::Input& input) {
+    return input.rows() > 0 && (input.table() == "interests" || input.table() == "taggings");
+  };
+  return !HasInput(manifest, "item-links") &&
+         std::ranges::any_of(manifest.inputs(), gave_interests);
 }
 
 }  // namespace
@@ -38,9 +52,12 @@ absl::StatusOr<Dataset> ReadDataset(const IndexVersion& version) {
   }
   const absl::StatusOr<Interests> interests = ReadInterests(version);
   RETURN_IF_ERROR(UnlessAbsent(interests));
-  if (interests.ok()) dataset.interests = ToGraph(*interests);
-  dataset.derives_interests = interests.ok() && !HasInput(version.manifest, "interests");
-  dataset.derives_item_graph = HasDerivedGraph(version.manifest);
+  // A table of their own stays one, even if it has lost all its users and so was not stored.
+  const bool has_own_interests = HasInput(version.manifest, "interests");
+  if (interests.ok() || has_own_interests)
+    dataset.interests = ToGraph(interests.value_or(Interests()));
+  dataset.derives_interests = interests.ok() && !has_own_interests;
+  dataset.derives_item_graph = DerivesItemGraph(version.manifest);
   return dataset;
 }
 

@@ -19,12 +19,13 @@ Graph LinkByAudience(const Graph& interests, uint32_t items, Communicator& commu
 }  // namespace
 
 bool HasGraph(const Dataset& dataset, Kind kind) {
-  return dataset.links[kind].has_value() || (kind == Kind::kItems && dataset.interests.has_value());
+  return IsDerived(dataset, kind) ||
+         (dataset.links[kind] && !(kind == Kind::kItems && dataset.derives_item_graph));
 }
 
 bool IsDerived(const Dataset& dataset, Kind kind) {
-  return HasGraph(dataset, kind) &&
-         (!dataset.links[kind] || (kind == Kind::kItems && dataset.derives_item_graph));
+  return kind == Kind::kItems && dataset.interests &&
+         (!dataset.links[kind] || dataset.derives_item_graph);
 }
 
 EntityGraph MakeEntityGraph(const Dataset& dataset, Kind kind, Communicator& communicator,

@@ -22,7 +22,8 @@ struct EntityGraph {
 // Whether the dataset has links for `kind`, or what it takes to derive them.
 bool HasGraph(const Dataset& dataset, Kind kind);
 
-// Whether the graph of `kind` has no links of its own, and comes from the interests.
+// Whether the graph of `kind` has no links of its own, and comes from the interests, which the
+// dataset then has.
 bool IsDerived(const Dataset& dataset, Kind kind);
 
 // The given links, or if there is no table of item links, a link from each item to the ten whose

@@ -30,8 +30,8 @@ std::string_view MissingText(const Dataset& dataset, Kind kind) {
 // The links with their direction, if they have one and the build is to follow it.
 const Graph* DirectedLinks(const BuildState& state, Kind kind) {
   const std::optional<Graph>& links = state.dataset.links[kind];
-  return state.options.directed_flow && links && !state.dataset.undirected[kind] ? &*links
-                                                                                 : nullptr;
+  if (!links || state.dataset.undirected[kind] || IsDerived(state.dataset, kind)) return nullptr;
+  return state.options.directed_flow ? &*links : nullptr;
 }
 
 uint64_t TreeMemory(const BuildState& state, Kind kind) {
