@@ -68,10 +68,8 @@ coterie_test(changes_test
   PRIVATE coterie_client)
 
 coterie_test(inputs_test
-  SOURCES e2e/inputs/awkward_strings.cc
-          e2e/inputs/emptied_test.cc
-          e2e/inputs/limits_test.cc
-          e2e/inputs/round_trip_test.cc
+  SOURCES e2e/inputs/awkward_strings.cc e2e/inputs/emptied_test.cc e2e/inputs/erasure_test.cc
+          e2e/inputs/limits_test.cc e2e/inputs/round_trip_test.cc
   PRIVATE coterie_client nlohmann_json::nlohmann_json)
 
 coterie_library(coterie_fuzz_targets

@@ -42,6 +42,28 @@ bool AddsAny(const Weights& edits) {
   return std::ranges::any_of(edits, [](const auto& edit) { return edit.second > 0; });
 }
 
+// A class that has no item may be all that is left of a removed one. Those with a parent or a child
+// are the taxonomy's, whatever items there are.
+void DropUnusedClasses(Classes& classes) {
+  std::vector<bool> is_used(classes.names.size());
+  for (const Arc& own : classes.of_items.arcs) is_used[own.target] = true;
+  for (const Arc& parent : classes.parents.arcs) is_used[parent.target] = true;
+  StringList names;
+  Graph parents;
+  std::vector<uint32_t> numbers(is_used.size(), kNone);
+  for (uint32_t old = 0; old < numbers.size(); ++old) {
+    if (!is_used[old] && classes.parents[old].empty()) continue;
+    numbers[old] = names.size();
+    names.Add(classes.names[old]);
+    parents.AddVertex(classes.parents[old]);
+  }
+  classes.names = std::move(names);
+  classes.parents = std::move(parents);
+  for (Graph* graph : {&classes.parents, &classes.of_items}) {
+    for (Arc& arc : graph->arcs) arc.target = numbers[arc.target];
+  }
+}
+
 }  // namespace
 
 DatasetEditor::DatasetEditor(Dataset dataset, bool undirected)
@@ -113,28 +135,35 @@ void DatasetEditor::SetInterest(uint32_t user, uint32_t item, float weight) {
 }
 
 void DatasetEditor::SetTagging(uint32_t user, uint32_t item, uint32_t tag, bool is_there) {
-  taggings_[{UserId{user}, ItemId{item}, TagId{tag}}] = is_there;
+  const Tagging tagging{UserId{user}, ItemId{item}, TagId{tag}};
+  // To remove one that never was must not count as a use of its tag.
+  if (is_there || taggings_.contains(tagging) ||
+      std::ranges::binary_search(dataset_.taggings, tagging))
+    taggings_[tagging] = is_there;
 }
 
-// A tag goes with its last tagging, as its name may be all that is left of someone, unless a table
-// of tags has given it an id or a text.
+// A tag goes with its last tagging, as its name may be all that is left of someone. One that a
+// table of tags has given an id or a text stays, unless a removed user or item had it.
 std::vector<Tagging> DatasetEditor::FinishTaggings() {
   const Entities& given = dataset_.entities[Kind::kTags];
   std::vector<bool>& is_removed = entities_[Kind::kTags].is_removed;
   std::fill(is_removed.begin() + given.size(), is_removed.end(), true);
   std::vector<Tagging> kept;
+  const auto take = [&](const Tagging& tagging, bool is_there) {
+    if (entities_[Kind::kUsers].is_removed[Number(tagging.user)] ||
+        entities_[Kind::kItems].is_removed[Number(tagging.item)]) {
+      is_removed[Number(tagging.tag)] = true;
+    } else if (is_there) {
+      kept.push_back(tagging);
+    }
+  };
   for (const Tagging& tagging : dataset_.taggings) {
     const uint32_t tag = Number(tagging.tag);
-    is_removed[tag] = given.ids[tag].starts_with(given.names[tag]) && given.texts[tag].empty();
-    if (!taggings_.contains(tagging)) kept.push_back(tagging);
+    if (given.ids[tag].starts_with(given.names[tag]) && given.texts[tag].empty())
+      is_removed[tag] = true;
+    if (!taggings_.contains(tagging)) take(tagging, /*is_there=*/true);
   }
-  for (const auto& [tagging, is_there] : taggings_) {
-    if (is_there) kept.push_back(tagging);
-  }
-  std::erase_if(kept, [&](const Tagging& tagging) {
-    return entities_[Kind::kUsers].is_removed[Number(tagging.user)] ||
-           entities_[Kind::kItems].is_removed[Number(tagging.item)];
-  });
+  for (const auto& [tagging, is_there] : taggings_) take(tagging, is_there);
   for (const Tagging& tagging : kept) is_removed[Number(tagging.tag)] = false;
   std::ranges::sort(kept);
   return kept;
@@ -179,6 +208,7 @@ Dataset DatasetEditor::Finish() && {
   ByKind<Numbers> numbers;
   for (const Kind kind : kAllKinds) numbers[kind] = FinishEntities(kind);
   FinishClasses(numbers[Kind::kItems]);
+  DropUnusedClasses(dataset_.classes);
 
   // Once an interest is given, those that the taggings imply become a table of their own.
   if (dataset_.derives_interests ||
