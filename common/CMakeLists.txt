@@ -1,14 +1,21 @@
 # Errors, ids and strings. With coterie_messages, it is all that the client may use.
 coterie_library(coterie_base
-  SOURCES base/folding.cc base/strings.cc base/text_table.cc
+  SOURCES base/folding.cc base/strings.cc
+          base/text_table.cc
   PUBLIC absl::status absl::statusor absl::strings fmt::fmt
   PRIVATE ICU::uc)
 
 # Messages as text, for people and for programs.
 coterie_library(coterie_messages
-  SOURCES messages/changes.cc messages/json.cc messages/json_lines.cc messages/manifest_text.cc
-          messages/methods.cc
+  SOURCES messages/changes.cc messages/json.cc
+          messages/json_lines.cc messages/manifest_text.cc messages/methods.cc
   PUBLIC coterie_base coterie_proto)
+
+# The syntax of filters. It knows no index and no message.
+coterie_library(coterie_filter
+  SOURCES filter/filter.cc filter/lexer.cc filter/parser.cc
+  PUBLIC coterie_base
+  PRIVATE ICU::uc)
 
 coterie_library(coterie_containers
   SOURCES containers/dictionary.cc containers/string_table.cc
@@ -32,14 +39,15 @@ coterie_library(coterie_vectors
 
 # The read-only views of an index, which are all that queries see.
 coterie_library(coterie_index
-  SOURCES index/catalog.cc index/community_names.cc index/community_tree.cc index/interests.cc
-          index/tag_block.cc index/tree_index.cc
+  SOURCES index/catalog.cc index/community_names.cc
+          index/community_tree.cc index/interests.cc index/tag_block.cc index/tree_index.cc
   PUBLIC coterie_graph coterie_text coterie_vectors)
 
 # Makes those views: in the indexer for format 2, and on loading for format 1.
 coterie_library(coterie_layout
-  SOURCES layout/coi_layout.cc layout/community_layout.cc layout/graph_layout.cc layout/names.cc
-          layout/related_rows.cc layout/tag_layout.cc layout/text_layout.cc
+  SOURCES layout/coi_layout.cc layout/community_layout.cc
+          layout/graph_layout.cc layout/names.cc layout/tag_layout.cc layout/text_layout.cc
+          layout/related_rows.cc
   PUBLIC coterie_index
   PRIVATE TBB::tbb)
 

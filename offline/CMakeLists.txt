@@ -36,8 +36,10 @@ coterie_library(coterie_offline_algorithms
   PRIVATE Eigen3::Eigen hwy::hwy TBB::tbb)
 
 coterie_library(coterie_offline
-  SOURCES changes/dataset_editor.cc changes/replay.cc changes/stored_dataset.cc
-          cli/build_metrics.cc cli/commands.cc cli/upkeep.cc
+  SOURCES
+          changes/dataset_editor.cc changes/replay.cc changes/stored_dataset.cc
+          cli/build_metrics.cc cli/commands.cc
+          cli/upkeep.cc
           export/export.cc export/export_inputs.cc export/row_writer.cc
           pipeline/lineage.cc pipeline/memory_limit.cc pipeline/parameters.cc pipeline/pipeline.cc
           pipeline/progress.cc

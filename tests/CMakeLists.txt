@@ -16,7 +16,8 @@ target_compile_definitions(coterie_harness PRIVATE
 add_dependencies(coterie_harness coterie coterie-batch coterie-index coterie-server)
 
 coterie_library(coterie_test_support
-  SOURCES support/change_model.cc support/model_questions.cc support/random_graphs.cc
+  SOURCES support/change_model.cc support/model_questions.cc
+          support/random_graphs.cc
   PUBLIC coterie_harness coterie_layout GTest::gmock GTest::gtest_main)
 
 # coterie_test(NAME SOURCES ... PRIVATE ...)
@@ -29,13 +30,14 @@ function(coterie_test name)
 endfunction()
 
 coterie_test(common_test
-  SOURCES common/limits_test.cc common/structures_test.cc common/text_test.cc
-  PRIVATE coterie_process hwy::hwy)
+  SOURCES common/filter_test.cc common/limits_test.cc common/structures_test.cc common/text_test.cc
+  PRIVATE coterie_filter coterie_process hwy::hwy)
 coterie_test(storage_test
   SOURCES storage/embedded_log_test.cc storage/storage_test.cc
   PRIVATE coterie_storage)
 coterie_test(offline_test
-  SOURCES offline/cocited_test.cc offline/coi_test.cc offline/embedding_test.cc
+  SOURCES
+          offline/cocited_test.cc offline/coi_test.cc offline/embedding_test.cc
           offline/exports_test.cc offline/formats_test.cc offline/graph_test.cc
           offline/ingest_test.cc offline/overlap_test.cc offline/related_items_test.cc
           offline/sources_test.cc
@@ -68,18 +70,18 @@ coterie_test(changes_test
   PRIVATE coterie_client)
 
 coterie_test(inputs_test
-  SOURCES e2e/inputs/awkward_strings.cc e2e/inputs/emptied_test.cc e2e/inputs/erasure_test.cc
-          e2e/inputs/limits_test.cc e2e/inputs/round_trip_test.cc
+  SOURCES e2e/inputs/awkward_strings.cc e2e/inputs/emptied_test.cc
+          e2e/inputs/erasure_test.cc e2e/inputs/limits_test.cc e2e/inputs/round_trip_test.cc
   PRIVATE coterie_client nlohmann_json::nlohmann_json)
 
 coterie_library(coterie_fuzz_targets
-  SOURCES fuzz/blocks.cc fuzz/tables.cc fuzz/tokens.cc
-  PRIVATE coterie_ingest coterie_query)
+  SOURCES fuzz/blocks.cc fuzz/filter.cc fuzz/tables.cc fuzz/tokens.cc
+  PRIVATE coterie_filter coterie_ingest coterie_query)
 target_compile_definitions(coterie_fuzz_targets PRIVATE
   COTERIE_RELEASED_INDEX="${CMAKE_CURRENT_SOURCE_DIR}/released/format-1")
 coterie_test(fuzz_test SOURCES fuzz/mutations_test.cc PRIVATE coterie_fuzz_targets)
 if(COTERIE_FUZZ)
-  foreach(target IN ITEMS Blocks Tables Tokens)
+  foreach(target IN ITEMS Blocks Filter Tables Tokens)
     string(TOLOWER fuzz-${target} program)
     coterie_program(${program} SOURCES fuzz/entry.cc PRIVATE coterie_fuzz_targets -fsanitize=fuzzer)
     target_compile_definitions(${program} PRIVATE COTERIE_FUZZ_TARGET=Fuzz${target})

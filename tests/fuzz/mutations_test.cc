@@ -12,8 +12,10 @@ namespace {
 // A short, blind run of each target, so that they keep working between runs of libFuzzer.
 TEST(FuzzTargets, HoldOnMutationsOfTheirSeeds) {
   Random random(1);
-  for (const auto& [name, target] :
-       {std::pair{"blocks", &FuzzBlocks}, {"tables", &FuzzTables}, {"tokens", &FuzzTokens}}) {
+  for (const auto& [name, target] : {std::pair{"blocks", &FuzzBlocks},
+                                     {"filter", &FuzzFilter},
+                                     {"tables", &FuzzTables},
+                                     {"tokens", &FuzzTokens}}) {
     int seeds = 0;
     for (const auto& seed :
          std::filesystem::directory_iterator(SourcePath("tests/fuzz/seeds/") + name)) {

@@ -7,6 +7,7 @@ namespace coterie {
 
 // Each takes any bytes, and aborts if the code under test breaks a promise.
 void FuzzBlocks(std::string_view bytes);
+void FuzzFilter(std::string_view bytes);
 void FuzzTables(std::string_view bytes);
 void FuzzTokens(std::string_view bytes);
 
