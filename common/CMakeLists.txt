@@ -18,7 +18,7 @@ coterie_library(coterie_filter
   PRIVATE ICU::uc)
 
 coterie_library(coterie_containers
-  SOURCES containers/dictionary.cc containers/string_table.cc
+  SOURCES containers/dictionary.cc containers/packed_ints.cc containers/string_table.cc
   PUBLIC coterie_base absl::flat_hash_map
   PRIVATE ${XXHASH_LIBRARY})
 
