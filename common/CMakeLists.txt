@@ -1,6 +1,6 @@
 # Errors, ids and strings. With coterie_messages, it is all that the client may use.
 coterie_library(coterie_base
-  SOURCES base/folding.cc base/strings.cc
+  SOURCES base/attribute_value.cc base/folding.cc base/strings.cc
           base/text_table.cc
   PUBLIC absl::status absl::statusor absl::strings fmt::fmt
   PRIVATE ICU::uc)
@@ -39,13 +39,13 @@ coterie_library(coterie_vectors
 
 # The read-only views of an index, which are all that queries see.
 coterie_library(coterie_index
-  SOURCES index/catalog.cc index/community_names.cc
+  SOURCES index/attribute_table.cc index/attributes.cc index/catalog.cc index/community_names.cc
           index/community_tree.cc index/interests.cc index/tag_block.cc index/tree_index.cc
   PUBLIC coterie_graph coterie_text coterie_vectors)
 
 # Makes those views: in the indexer for format 2, and on loading for format 1.
 coterie_library(coterie_layout
-  SOURCES layout/coi_layout.cc layout/community_layout.cc
+  SOURCES layout/attribute_layout.cc layout/coi_layout.cc layout/community_layout.cc
           layout/graph_layout.cc layout/names.cc layout/tag_layout.cc layout/text_layout.cc
           layout/related_rows.cc
   PUBLIC coterie_index

@@ -9,6 +9,7 @@
 #include "common/containers/dictionary.h"
 #include "common/containers/string_list.h"
 #include "common/graph/graph.h"
+#include "common/index/attribute_table.h"
 #include "common/index/inputs.h"
 
 namespace coterie {
@@ -18,6 +19,7 @@ struct Entities {
   Dictionary ids;
   StringList names;
   StringList texts;
+  AttributeTable attributes;
 
   uint32_t size() const { return ids.size(); }
 };

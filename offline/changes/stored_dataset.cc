@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/base/status.h"
+#include "storage/tables/attribute_tables.h"
 #include "storage/tables/tables.h"
 
 namespace coterie {
@@ -40,8 +41,9 @@ absl::StatusOr<Dataset> ReadDataset(const IndexVersion& version) {
                               ToGraph(descriptions.item_classes)}};
   for (const Kind kind : kAllKinds) {
     ASSIGN_OR_RETURN(const Catalog catalog, ReadCatalog(version, kind));
+    ASSIGN_OR_RETURN(const Attributes attributes, ReadStoredAttributes(version, kind));
     dataset.entities[kind] = {Dictionary(ToList(catalog.ids.strings)), ToList(catalog.names),
-                              ToList(descriptions.texts[kind])};
+                              ToList(descriptions.texts[kind]), ToTable(attributes)};
   }
   for (const Kind kind : kGraphKinds) {
     const absl::StatusOr<GivenLinks> links = ReadLinks(version, kind);

@@ -5,9 +5,11 @@
 
 #include "common/base/sequences.h"
 #include "common/index/catalog.h"
+#include "common/layout/attribute_layout.h"
 #include "common/layout/graph_layout.h"
 #include "common/layout/names.h"
 #include "offline/stages/stages.h"
+#include "storage/tables/attribute_tables.h"
 #include "storage/tables/tables.h"
 
 namespace coterie {
@@ -28,6 +30,13 @@ absl::Status WriteInputs(DatabaseWriter& database, const Dataset& dataset) {
                             .class_parents = dataset.classes.parents,
                             .item_classes = dataset.classes.of_items};
   for (const Kind kind : kAllKinds) descriptions.texts[kind] = Borrow(dataset.entities[kind].texts);
+  for (const Kind kind : kGraphKinds) {
+    const Entities& entities = dataset.entities[kind];
+    RETURN_IF_ERROR(
+        WriteAttributes(database, kind,
+                        LayOutAttributes(kind, entities.size(), entities.attributes, descriptions,
+                                         Borrow(dataset.entities[Kind::kTags].names))));
+  }
   return WriteDescriptions(database, descriptions);
 }
 

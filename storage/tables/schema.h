@@ -3,6 +3,7 @@
 #include <string>
 #include <type_traits>
 
+#include "common/index/attributes.h"
 #include "common/index/coi.h"
 #include "common/index/community_set.h"
 #include "common/index/inputs.h"
@@ -87,6 +88,16 @@ void Fields(Descriptions& descriptions, const auto& field) {
   field("class_names", descriptions.class_names);
   field("class_parents", descriptions.class_parents);
   field("item_classes", descriptions.item_classes);
+}
+
+void Fields(Attributes& attributes, const auto& field) {
+  field("names", attributes.names);
+  field("places", attributes.places);
+  field("numbers", attributes.numbers);
+  field("texts", attributes.texts);
+  field("packed", attributes.packed);
+  field("class_names", attributes.class_names);
+  field("class_parents", attributes.class_parents);
 }
 
 void Fields(RelatedItems& related, const auto& field) {

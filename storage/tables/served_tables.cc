@@ -17,6 +17,7 @@ absl::StatusOr<ServedTables> ReadServedTables(const IndexVersion& version) {
   ServedTables tables;
   ASSIGN_OR_RETURN(tables.catalogs, ReadCatalogs(version));
   for (const Kind kind : kGraphKinds) {
+    ASSIGN_OR_RETURN(tables.attributes[kind], ReadAttributes(version, kind));
     RETURN_IF_ERROR(UnlessAbsent(tables.graphs[kind] = ReadGraphTables(version, kind)));
     RETURN_IF_ERROR(UnlessAbsent(tables.texts[kind] = ReadText(version, kind)));
   }

@@ -5,6 +5,7 @@
 
 #include "absl/status/statusor.h"
 
+#include "storage/tables/attribute_tables.h"
 #include "storage/tables/community_tables.h"
 #include "storage/tables/tables.h"
 #include "storage/tables/tag_tables.h"
@@ -20,6 +21,7 @@ struct TagIndex : TagNetwork {
 // FAILED_PRECONDITION that names the flag to build with. Valid while its IndexVersion is.
 struct ServedTables {
   ByKind<Catalog> catalogs;
+  ByKind<Attributes> attributes;  // Of users and items.
   ByKind<absl::StatusOr<GraphTables>> graphs;
   ByKind<absl::StatusOr<TextIndex>> texts;
   absl::StatusOr<GivenLinks> follows;

@@ -85,6 +85,43 @@ bool IsSound(const CommunityTree& tree) {
          tree.range(CommunityTree::kRoot) == Range{0, tree.leaf_count()} && ForAll(nodes, fits);
 }
 
+bool AllBelow(const PackedInts& numbers, uint64_t bound) {
+  return ForAll(numbers.size(),
+                [=](size_t i) { return numbers[static_cast<uint32_t>(i)] < bound; });
+}
+
+// Whether `starts`, each divided by `scale`, ascend to `end`.
+bool AreStarts(const PackedInts& starts, uint32_t scale, uint32_t end) {
+  const auto start = [=](size_t i) { return starts[static_cast<uint32_t>(i)] / scale; };
+  return !starts.empty() && start(starts.size() - 1) == end &&
+         ForAll(starts.size() - 1, [=](size_t i) { return start(i) <= start(i + 1); });
+}
+
+bool IsSound(const ColumnPlaces& column, const Attributes& all, uint32_t entities) {
+  for (const PackedPlace& place : {column.row_entities, column.row_starts, column.values,
+                                   column.holder_starts, column.holders}) {
+    if (!LiesWithin(place, all.packed.size())) return false;
+  }
+  const uint64_t count = uint64_t{column.number_count} + column.text_count;
+  const PackedInts starts(all.packed, column.row_starts);
+  const PackedInts values(all.packed, column.values);
+  if (uint64_t{column.first_number} + column.number_count > all.numbers.size() ||
+      uint64_t{column.first_text} + column.text_count > all.texts.size() ||
+      column.holder_starts.size != count + 1 ||
+      !AreStarts({all.packed, column.holder_starts}, 1, column.holders.size) ||
+      !AllBelow({all.packed, column.holders}, entities))
+    return false;
+  if (starts.empty()) return AllBelow(values, count + 1);
+  const auto lists_only_texts = [&](size_t number) {
+    const auto row = static_cast<uint32_t>(number);
+    const auto is_text = [&](uint32_t value) { return value >= column.number_count; };
+    return starts[row] % 2 == 0 ||
+           std::ranges::all_of(values.Slice(starts[row] / 2, starts[row + 1] / 2), is_text);
+  };
+  return AllBelow(values, count) && AreStarts(starts, 2, values.size()) &&
+         ForAll(starts.size() - 1, lists_only_texts);
+}
+
 }  // namespace
 
 bool IsSound(const Rows<Arc>& matrix, size_t rows, size_t columns) {
@@ -116,6 +153,16 @@ bool IsSound(const Descriptions& descriptions, const Counts& counts) {
   return std::ranges::all_of(kAllKinds, fits) && IsSound(descriptions.class_names) &&
          IsSound(descriptions.class_parents, classes, classes) &&
          IsSound(descriptions.item_classes, counts[Kind::kItems], classes);
+}
+
+bool IsSound(const Attributes& attributes, uint32_t entities) {
+  const uint32_t classes = attributes.class_names.size();
+  return HasRows(attributes.names, attributes.places.size()) && IsSound(attributes.texts) &&
+         IsSound(attributes.class_names) && IsSound(attributes.class_parents, classes, classes) &&
+         std::ranges::all_of(attributes.numbers, [](double one) { return std::isfinite(one); }) &&
+         std::ranges::all_of(attributes.places, [&](const ColumnPlaces& column) {
+           return IsSound(column, attributes, entities);
+         });
 }
 
 bool IsSound(const OrderedGraph& graph, uint32_t vertices) {

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "common/graph/module_tree.h"
+#include "common/index/attributes.h"
 #include "common/index/coi.h"
 #include "common/index/community_set.h"
 #include "common/index/inputs.h"
@@ -22,6 +23,7 @@ bool IsSound(const Rows<Arc>& matrix, size_t rows, size_t columns);
 bool IsSound(const Catalog& catalog, uint32_t entities);
 bool IsSound(const NameFinder& finder, uint32_t numbers);
 bool IsSound(const Descriptions& descriptions, const Counts& counts);
+bool IsSound(const Attributes& attributes, uint32_t entities);
 bool IsSound(const OrderedGraph& graph, uint32_t vertices);
 bool IsSound(const LinkedTree& linked);  // Its graph must be sound.
 bool IsSound(const ModuleTree& modules, uint32_t vertices);
