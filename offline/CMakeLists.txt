@@ -1,6 +1,7 @@
 coterie_library(coterie_ingest
   SOURCES ingest/edge_collector.cc ingest/ingest.cc ingest/row_sink.cc ingest/schema.cc
           ingest/suspect_ids.cc ingest/table_reader.cc ingest/taxonomy.cc
+          ingest/attributes/cells.cc ingest/attributes/choices.cc ingest/attributes/collector.cc
           ingest/source/byte_source.cc ingest/source/byte_stream.cc ingest/source/line_reader.cc
           ingest/source/parts.cc ingest/source/transcoder.cc ingest/source/unpack.cc
           ingest/tables/column_names.cc ingest/tables/columns.cc

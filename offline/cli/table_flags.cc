@@ -6,8 +6,9 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 
-#include "common/base/strings.h"
+#include "common/base/status.h"
 #include "common/process/program.h"
+#include "offline/ingest/attributes/choices.h"
 #include "offline/ingest/formats/recognizers.h"
 
 namespace coterie {
@@ -39,6 +40,19 @@ std::string ParseSeparator(const std::string& flag, const std::string& text) {
   return separator;
 }
 
+CLI::Option* AddAttributesFlag(CLI::App& app, const std::string& flag, TableFile& file) {
+  const auto set = [&file, flag](const std::vector<std::string>& lists) {
+    const auto choices = ParseAttributeChoices(Join(lists, ","));
+    if (!choices.ok()) throw CLI::ValidationError(flag, std::string(Message(choices.status())));
+    file.attributes = *choices;
+  };
+  return app
+      .add_option_function<std::vector<std::string>>(
+          flag, set, "Columns to keep for filters, as in year,brand or year=COLUMN")
+      ->type_name("NAMES")
+      ->group("Tables");
+}
+
 }  // namespace
 
 void AddTableFlags(CLI::App& app, InputTable table, TableFile& file) {
@@ -47,6 +61,7 @@ void AddTableFlags(CLI::App& app, InputTable table, TableFile& file) {
   app.formatter(std::make_shared<HelpWithoutLayout>());
   CLI::Option* paths = app.add_option(flag, file.paths, std::string(schema.help));
   paths->type_name("FILE")->group("Tables")->check(CheckPathIsGiven);
+  if (schema.has_attributes()) AddAttributesFlag(app, flag + "-attributes", file)->needs(paths);
 
   const auto set_header = [&file](const std::string& answer) { file.has_header = answer == "yes"; };
   const auto set_separator = [&file, flag](const std::string& text) {

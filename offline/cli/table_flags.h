@@ -6,8 +6,8 @@
 
 namespace coterie {
 
-// Adds the flag of `table`, and those that say how its files are laid out. The help lists only the
-// first, and leaves the others to kTableFlagsHelp.
+// Adds the flags of `table` and of its attributes, and those that say how its files are laid out.
+// The help leaves the last to kTableFlagsHelp.
 void AddTableFlags(CLI::App& app, InputTable table, TableFile& file);
 
 inline constexpr const char* kTableFlagsHelp =

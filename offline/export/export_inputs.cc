@@ -7,7 +7,9 @@
 
 #include "common/base/sequences.h"
 #include "common/base/status.h"
+#include "offline/ingest/attributes/cells.h"
 #include "offline/ingest/tables/exact_rows.h"
+#include "storage/tables/attribute_tables.h"
 #include "storage/tables/tables.h"
 
 namespace coterie {
@@ -48,6 +50,15 @@ std::vector<std::string_view> SortedClassNames(std::span<const Arc> classes,
   for (const Arc& arc : classes) sorted.push_back(names[arc.target]);
   std::ranges::sort(sorted);
   return sorted;
+}
+
+CellType TypeOfColumn(const AttributeColumn& column) {
+  if (!column.numbers().empty())
+    return column.texts().empty() ? CellType::kNumber : CellType::kJson;
+  if (!column.has_lists()) return CellType::kText;
+  const auto is_list = [&](uint32_t entity) { return column.IsList(entity); };
+  return std::ranges::all_of(column.HoldersOf(column.all()), is_list) ? CellType::kList
+                                                                      : CellType::kJson;
 }
 
 InputTable TableOfEntities(Kind kind) {
@@ -114,9 +125,27 @@ absl::Status ExportTaggings(const IndexVersion& version, Kind /*kind*/, const Ro
 absl::Status ExportEntities(const IndexVersion& version, Kind kind, const RowWriter& out) {
   ASSIGN_OR_RETURN(const Descriptions descriptions, ReadDescriptions(version));
   ASSIGN_OR_RETURN(const Catalog catalog, ReadCatalog(version, kind));
-  const InputWriter table(TableOfEntities(kind), out);
-  for (uint32_t entity = 0; entity < catalog.size(); ++entity)
-    table.Write({catalog.ids[entity], catalog.names[entity], descriptions.texts[kind][entity]});
+  ASSIGN_OR_RETURN(const Attributes attributes, ReadStoredAttributes(version, kind));
+  std::vector<std::pair<AttributeColumn, CellType>> columns;
+  std::vector<std::string> headings;
+  for (uint32_t number = 0; number < attributes.size(); ++number) {
+    const AttributeColumn column = attributes[number];
+    if (IsReservedName(column.name())) continue;
+    columns.emplace_back(column, TypeOfColumn(column));
+    headings.push_back(HeadingOf({column.name(), columns.back().second}));
+  }
+  const InputWriter table(TableOfEntities(kind), out, headings);
+  std::vector<std::string> cells(columns.size());
+  for (uint32_t entity = 0; entity < catalog.size(); ++entity) {
+    std::vector row = {catalog.ids[entity], catalog.names[entity],
+                       descriptions.texts[kind][entity]};
+    for (size_t i = 0; i < columns.size(); ++i) {
+      const std::optional<AttributeValue> value = columns[i].first.Get(entity);
+      cells[i] = value ? WriteCell(*value, columns[i].second) : "";
+      row.emplace_back(cells[i]);
+    }
+    table.Write(row);
+  }
   return absl::OkStatus();
 }
 

@@ -15,6 +15,7 @@ namespace coterie {
 absl::Status ExportLinks(const IndexVersion& version, Kind kind, const RowWriter& out);
 absl::Status ExportInterests(const IndexVersion& version, Kind kind, const RowWriter& out);
 absl::Status ExportTaggings(const IndexVersion& version, Kind kind, const RowWriter& out);
+// Each attribute is a further column, headed by its name and type.
 absl::Status ExportEntities(const IndexVersion& version, Kind kind, const RowWriter& out);
 // Without the classes that have items and no relatives, which ExportItemClasses names.
 absl::Status ExportTaxonomy(const IndexVersion& version, Kind kind, const RowWriter& out);

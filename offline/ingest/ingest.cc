@@ -7,6 +7,7 @@
 
 #include "common/base/folding.h"
 #include "common/base/status.h"
+#include "offline/ingest/attributes/collector.h"
 #include "offline/ingest/edge_collector.h"
 #include "offline/ingest/suspect_ids.h"
 #include "offline/ingest/table_reader.h"
@@ -156,11 +157,16 @@ class DatasetBuilder {
 
   absl::Status ReadEntities(Kind kind) {
     Entities& entities = dataset_.entities[kind];
+    AttributeCollector attributes;
     RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
       const uint32_t number = Add(kind, row[0]);
-      if (number == entities.names.size()) Describe(entities, row[1], row[2]);
+      if (number == entities.names.size()) {
+        Describe(entities, row[1], row[2]);
+        attributes.Add(number, row.attributes);
+      }
       for (const std::string_view name : Split(row[3], '|')) Classify(number, name);
     }));
+    entities.attributes = std::move(attributes).Finish(record_.attribute_names, record_.input);
     Note(record_.input.rows() - entities.size(), "repeated id", "kept the first name and text");
     return absl::OkStatus();
   }

@@ -15,6 +15,18 @@ constexpr uint64_t kBadRowsShown = 5;
 constexpr uint64_t kRowsAfterFault = 50;
 constexpr uint64_t kGoodRowsPerStray = 3;
 
+// JSON's quotes and escapes are no part of the value.
+absl::Status CheckCell(const AttributeCell& cell) {
+  if (cell.text.size() <= kMaxAttributeBytes) return absl::OkStatus();
+  const AttributeValue value = ReadCell(cell.text, cell.type);
+  const auto* list = std::get_if<std::vector<std::string>>(&value);
+  const size_t bytes =
+      list != nullptr ? Join(*list, "|").size() : WriteCell(value, CellType::kText).size();
+  if (bytes <= kMaxAttributeBytes) return absl::OkStatus();
+  return InvalidArgument("the attribute {} is longer than the limit of 16 KiB; shorten it",
+                         Quoted(cell.name));
+}
+
 }  // namespace
 
 absl::Status AtLine(uint64_t line, const absl::Status& status) {
@@ -25,6 +37,10 @@ void RowSink::BeginFile(std::string place, bool ignore_weights) {
   place_ = std::move(place);
   ignore_weights_ = ignore_weights;
   separator_.clear();
+}
+
+void RowSink::DeclareAttribute(const std::string& name) {
+  if (std::ranges::count(attribute_names_, name) == 0) attribute_names_.push_back(name);
 }
 
 absl::Status RowSink::Add(Row& row, uint64_t line) {
@@ -41,6 +57,9 @@ absl::Status RowSink::Add(Row& row, uint64_t line) {
       if (const absl::Status status = CheckId(role, text); !status.ok())
         return Reject(status, line);
     }
+  }
+  for (const AttributeCell& cell : row.attributes) {
+    if (const absl::Status status = CheckCell(cell); !status.ok()) return Reject(status, line);
   }
   if (rows_++ < kRowsShown) Remember(row);
   if (fault_due_) [[unlikely]]
@@ -174,6 +193,9 @@ void RowSink::Remember(const Row& row) {
     parts.push_back(
         fmt::format("{} {}", role.name,
                     role.type == Role::kWeight ? fmt::to_string(row.weight) : Quoted(row[i])));
+  }
+  for (const AttributeCell& cell : row.attributes) {
+    if (!cell.text.empty()) parts.push_back(fmt::format("{} {}", cell.name, Quoted(cell.text)));
   }
   first_rows_ += Join(parts, ", ") + '\n';
 }

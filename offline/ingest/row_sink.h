@@ -10,6 +10,7 @@
 
 #include "absl/status/status.h"
 
+#include "offline/ingest/attributes/cells.h"
 #include "offline/ingest/schema.h"
 #include "offline/ingest/tables/fields.h"
 
@@ -29,6 +30,7 @@ struct Row {
   float weight = 1;
   Type type = kPlain;
   bool is_exact = false;  // See exact_rows.h.
+  std::span<const AttributeCell> attributes;
 
   std::string_view operator[](size_t role) const { return values[role]; }
 };
@@ -49,6 +51,10 @@ class RowSink {
   void BeginFile(std::string place, bool ignore_weights);
   // A delimited table's separator decides what a comma in a weight means.
   void SetSeparator(Separator separator) { separator_ = separator; }
+
+  // Says that the table has a column for this attribute.
+  void DeclareAttribute(const std::string& name);
+  const std::vector<std::string>& attribute_names() const { return attribute_names_; }
 
   // Unless bad rows are to be skipped, these fail some rows after the first bad one, with Fault().
   // No row is passed on meanwhile. Add sets the weight.
@@ -98,6 +104,7 @@ class RowSink {
   std::vector<Tally> tallies_;
   std::vector<std::string> notices_;
   std::string first_rows_;
+  std::vector<std::string> attribute_names_;
 };
 
 // An error in one line of a file.

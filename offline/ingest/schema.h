@@ -54,6 +54,7 @@ struct Schema {
   bool has_weights() const { return roles.back().type == Role::kWeight; }
   // Whether a row describes one entity, and does not relate several.
   bool lists_entities() const { return !roles[1].needs_column(); }
+  bool has_attributes() const { return flag == "users" || flag == "items"; }
 };
 
 const Schema& SchemaOf(InputTable table);
@@ -61,6 +62,12 @@ const Schema& SchemaOf(InputTable table);
 // What kind of user or item a column of this key names, as "artist" for "artistid". Empty if the
 // key names no particular kind, as "itemid" does not.
 std::string_view NounOf(std::string_view key);
+
+// An entry of --TABLE-attributes.
+struct AttributeChoice {
+  std::string name;
+  std::string column;  // A name, or a number from 1.
+};
 
 // A table's files, and what the command line says about them. What it leaves open is detected.
 struct TableFile {
@@ -72,6 +79,7 @@ struct TableFile {
   std::string encoding;
   bool ignore_weights = false;
   bool skip_bad_rows = false;
+  std::vector<AttributeChoice> attributes;
 };
 
 }  // namespace coterie

@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "common/base/status.h"
+#include "offline/ingest/attributes/choices.h"
 #include "offline/ingest/formats/recognizers.h"
 #include "offline/ingest/source/parts.h"
 
@@ -39,7 +40,10 @@ class TableReader {
     const bool has_header = table_.layout && table_.layout->has_header_row();
     RETURN_IF_ERROR(Named(paths, sink_.Finish(has_header, table_.has_export)));
 
-    TableRecord record{.first_rows = sink_.first_rows()};
+    RETURN_IF_ERROR(Named(paths, CheckAttributesWereFound()));
+
+    TableRecord record{.first_rows = sink_.first_rows(),
+                       .attribute_names = sink_.attribute_names()};
     v1::Manifest::Input& input = record.input;
     input.set_table(std::string(schema_.flag));
     input.set_path(paths);
@@ -60,6 +64,15 @@ class TableReader {
 
   absl::Status Named(std::string_view path, const absl::Status& status) const {
     return At(fmt::format("--{} {}", schema_.flag, Printable(path)), status);
+  }
+
+  // In JSON Lines, a key may first come in the last row.
+  absl::Status CheckAttributesWereFound() const {
+    for (const AttributeChoice& choice : file_.attributes) {
+      if (std::ranges::count(sink_.attribute_names(), choice.name) == 0)
+        return NoSuchColumn(choice, table_.layout ? table_.layout->header : Names(), schema_);
+    }
+    return absl::OkStatus();
   }
 
   absl::Status ReadPath(const std::string& path, const ProgressCallback& progress) {

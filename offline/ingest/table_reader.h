@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 
@@ -14,6 +15,7 @@ namespace coterie {
 struct TableRecord {
   v1::Manifest::Input input;
   std::string first_rows;  // In words, each on a line. The index does not keep them.
+  std::vector<std::string> attribute_names;
 };
 
 // Streams the rows of a table's files, in any format, to `visit`. Every error names the flag and

@@ -75,7 +75,8 @@ absl::StatusOr<Dataset> RunIngest(const IngestOptions& options, Progress& progre
   v1::Manifest::Stage& record = *manifest.add_stages();
   record.set_name("ingest");
   record.set_seconds(progress.End());
-  for (const auto& [input, first_rows] : ingested.tables) {
+  for (const TableRecord& table : ingested.tables) {
+    const v1::Manifest::Input& input = table.input;
     progress.Print(DescribeInput(input));
     *manifest.add_inputs() = input;
     (*record.mutable_stats())["rows"] += static_cast<double>(input.rows());

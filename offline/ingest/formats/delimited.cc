@@ -37,6 +37,7 @@ class DelimitedReader {
 
   absl::StatusOr<std::string> Read() {
     RETURN_IF_ERROR(ReadLayout());
+    RETURN_IF_ERROR(FindAttributes());
     sink_.SetSeparator(layout_.separator);
     if (layout_.has_header_row()) {
       max_fields_ = layout_.header.size();
@@ -60,12 +61,12 @@ class DelimitedReader {
   }
 
  private:
-  bool is_export() const { return export_width_ > 0; }
+  bool is_export() const { return !export_header_.empty(); }
 
   absl::Status ReadLayout() {
-    export_width_ = ExportHeaderOf(lines_.head(), schema_).size();
+    export_header_ = ExportHeaderOf(lines_.head(), schema_);
     const std::vector<std::string_view> lines =
-        is_export() ? LinesBeforeExactRow(lines_, export_width_) : PeekSample(lines_);
+        is_export() ? LinesBeforeExactRow(lines_, export_header_.size()) : PeekSample(lines_);
     RETURN_IF_ERROR(lines_.status());
     const TableFile& file = table_.file;
     const std::optional<TableLayout>& earlier = table_.layout;
@@ -85,7 +86,7 @@ class DelimitedReader {
     }
     for (size_t line = 0; line < layout_.lines_before_data; ++line) lines_.Next();
     table_.has_export |= is_export();
-    if (is_export() && schema_.is_graph && export_width_ > schema_.roles.size())
+    if (is_export() && schema_.is_graph && export_header_.size() > schema_.roles.size())
       layout_.direction_column = schema_.roles.size();
     // A peek would take an exact row for lines.
     if (is_export() && lines_.Unread(1).starts_with('"')) return absl::OkStatus();
@@ -94,11 +95,37 @@ class DelimitedReader {
     return absl::OkStatus();
   }
 
+  absl::Status FindAttributes() {
+    const TableFile& file = table_.file;
+    // A part of a folder may have no rows, and then has no columns.
+    if (layout_.columns.empty()) return absl::OkStatus();
+    ASSIGN_OR_RETURN(
+        layout_.attributes,
+        FindAttributeColumns(file.attributes, is_export() ? export_header_ : layout_.header,
+                             layout_.width, schema_));
+    if (is_export() && file.attributes.empty())
+      layout_.attributes = DeclaredAttributeColumns(export_header_);
+    // An export's attributes have no other role, whatever they are called.
+    if (is_export() && file.columns.empty()) {
+      for (std::optional<size_t>& column : layout_.columns) {
+        if (column >= ExportedColumns(schema_).size()) column.reset();
+      }
+    }
+    for (const AttributeSource& source : layout_.attributes) {
+      sink_.DeclareAttribute(source.name);
+      const bool has_commas = source.type == CellType::kUntyped && layout_.separator == ";";
+      cells_.push_back({.name = source.name,
+                        .type = has_commas ? CellType::kUntypedBesideSemicolons : source.type});
+    }
+    row_.attributes = cells_;
+    return absl::OkStatus();
+  }
+
   absl::Status ReadRows() {
     std::vector<std::string> exact;
     while (true) {
       const uint64_t number = lines_.line_number() + 1;
-      row_.is_exact = is_export() && TakeExactRow(lines_, export_width_, exact);
+      row_.is_exact = is_export() && TakeExactRow(lines_, export_header_.size(), exact);
       if (row_.is_exact) {
         fields_.Assign(exact);
         RETURN_IF_ERROR(Deliver(number));
@@ -138,6 +165,8 @@ class DelimitedReader {
     std::string_view* value = row_.values.data();
     for (const std::optional<size_t>& column : layout_.columns)
       *value++ = fields_[column.value_or(SIZE_MAX)];
+    for (size_t i = 0; i < cells_.size(); ++i)
+      cells_[i].text = fields_[layout_.attributes[i].column];
     if (value[-1].empty() && schema_.has_weights() && !row_[1].empty() && layout_.columns.back() &&
         !layout_.header.empty())
       ++blank_weights_;
@@ -201,11 +230,12 @@ class DelimitedReader {
   RowSink& sink_;
   const Row::Type type_;
   TableLayout layout_;
-  bool is_ruled_ = false;    // Whether a line of dashes is under the header.
-  size_t max_fields_ = 0;    // 0: any number.
-  size_t export_width_ = 0;  // 0 unless the header is that of an export.
+  bool is_ruled_ = false;  // Whether a line of dashes is under the header.
+  size_t max_fields_ = 0;  // 0: any number.
+  Names export_header_;    // Empty unless the file is an export.
   Fields fields_;
   Row row_;
+  std::vector<AttributeCell> cells_;  // Of `row_`.
   std::string record_;
   uint64_t comments_ = 0;
   uint64_t blank_weights_ = 0;

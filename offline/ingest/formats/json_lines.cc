@@ -21,6 +21,7 @@ class JsonRow final : public nlohmann::json::json_sax_t {
   bool Parse(std::string_view line) {
     keys.clear();
     values.clear();
+    types.clear();
     lists.clear();
     depth_ = 0;
     is_array = Trim(line).starts_with('[');
@@ -30,14 +31,21 @@ class JsonRow final : public nlohmann::json::json_sax_t {
   bool is_array = false;
   std::vector<std::string> keys;
   std::vector<std::string> values;
+  std::vector<CellType> types;                       // Of `values`, as attributes.
   std::map<size_t, std::vector<std::string>> lists;  // By their place among `values`.
 
-  bool null() override { return Take(""); }
-  bool boolean(bool value) override { return Take(value ? "true" : "false"); }
-  bool number_integer(number_integer_t value) override { return Take(std::to_string(value)); }
-  bool number_unsigned(number_unsigned_t value) override { return Take(std::to_string(value)); }
-  bool number_float(number_float_t /*value*/, const string_t& text) override { return Take(text); }
-  bool string(string_t& value) override { return Take(value); }
+  bool null() override { return Take("", CellType::kText); }
+  bool boolean(bool value) override { return Take(value ? "true" : "false", CellType::kText); }
+  bool number_integer(number_integer_t value) override {
+    return Take(std::to_string(value), CellType::kNumber);
+  }
+  bool number_unsigned(number_unsigned_t value) override {
+    return Take(std::to_string(value), CellType::kNumber);
+  }
+  bool number_float(number_float_t /*value*/, const string_t& text) override {
+    return Take(text, CellType::kNumber);
+  }
+  bool string(string_t& value) override { return Take(value, CellType::kString); }
   bool binary(binary_t& /*value*/) override { return false; }
   bool key(string_t& name) override {
     if (depth_ == 1) keys.push_back(name);
@@ -53,8 +61,11 @@ class JsonRow final : public nlohmann::json::json_sax_t {
   }
 
  private:
-  bool Take(std::string_view text) {
-    if (depth_ == 1) values.emplace_back(Trim(text));
+  bool Take(std::string_view text, CellType type) {
+    if (depth_ == 1) {
+      values.emplace_back(Trim(text));
+      types.push_back(type);
+    }
     if (depth_ == 2 && in_list_) {
       values.back().append(values.back().empty() ? "" : "|").append(text);
       lists[values.size() - 1].emplace_back(Trim(text));
@@ -68,6 +79,7 @@ class JsonRow final : public nlohmann::json::json_sax_t {
     if (depth_++ != 1) return true;
     if (is_list) lists[values.size()] = {};
     values.emplace_back();
+    types.push_back(CellType::kList);
     in_list_ = is_list;
     return true;
   }
@@ -103,6 +115,7 @@ class JsonLinesReader {
   absl::Status ChooseKeys() {
     if (table_.is_later_part && table_.layout) {
       layout_ = *table_.layout;
+      layout_.attributes.clear();
       for (const std::string& key : layout_.header) keys_.Add(key);
       return absl::OkStatus();
     }
@@ -139,8 +152,43 @@ class JsonLinesReader {
         list = {role, i};
       }
     }
+    row.attributes = TakeCells();
     return list ? sink_.AddEach(row, list->first, json_.lists[list->second], lines_.line_number())
                 : sink_.Add(row, lines_.line_number());
+  }
+
+  // Finds the attributes among the columns that no earlier row had.
+  void MatchNewColumns() {
+    for (; matched_ < (json_.is_array ? json_.values.size() : layout_.header.size()); ++matched_) {
+      for (const AttributeChoice& choice : file_.attributes) {
+        const bool is_chosen = json_.is_array
+                                   ? ParseCount(choice.column) == matched_ + 1
+                                   : ColumnNamed({layout_.header[matched_]}, choice.column) == 0;
+        if (!is_chosen) continue;
+        layout_.attributes.push_back({choice.name, matched_});
+        sink_.DeclareAttribute(choice.name);
+      }
+    }
+  }
+
+  // Valid until the next row.
+  std::span<const AttributeCell> TakeCells() {
+    cells_.clear();
+    if (file_.attributes.empty()) return cells_;
+    MatchNewColumns();
+    list_cells_.resize(json_.values.size());
+    for (size_t i = 0; i < json_.values.size(); ++i) {
+      const size_t column = json_.is_array ? i : ColumnOf(json_.keys[i]);
+      const bool is_list = json_.types[i] == CellType::kList;
+      if (is_list && !json_.lists.contains(i)) continue;  // It is nested.
+      if (is_list) list_cells_[i] = WriteCell(json_.lists[i], CellType::kList);
+      for (const AttributeSource& source : layout_.attributes) {
+        if (source.column == column)
+          cells_.push_back(
+              {source.name, is_list ? list_cells_[i] : json_.values[i], json_.types[i]});
+      }
+    }
+    return cells_;
   }
 
   size_t ColumnOf(const std::string& key) {
@@ -160,6 +208,9 @@ class JsonLinesReader {
   JsonRow json_;
   TableLayout layout_;
   Dictionary keys_;
+  size_t matched_ = 0;  // How many columns have been compared with the attributes.
+  std::vector<AttributeCell> cells_;
+  std::vector<std::string> list_cells_;
 };
 
 }  // namespace

@@ -5,6 +5,7 @@
 
 #include "common/base/ids.h"
 #include "common/base/strings.h"
+#include "offline/ingest/attributes/cells.h"
 #include "offline/ingest/tables/table_sample.h"
 
 namespace coterie {
@@ -66,8 +67,13 @@ std::vector<std::string> ExportHeaderOf(std::string_view text, const Schema& sch
   if (!text.starts_with(start) || end == std::string_view::npos) return {};
   const std::string_view further = text.substr(start.size(), end - start.size());
   if (further.empty()) return names;
-  if (!schema.is_graph || further[0] != '\t' || further.substr(1) != kDirectionColumn) return {};
-  names.emplace_back(kDirectionColumn);
+  if (further[0] != '\t' || further.ends_with('\r')) return {};
+  for (const std::string_view name : Split(further.substr(1), '\t')) {
+    const bool is_direction =
+        schema.is_graph && name == kDirectionColumn && names.size() == schema.roles.size();
+    if (!is_direction && !(schema.has_attributes() && ParseHeading(name))) return {};
+    names.emplace_back(name);
+  }
   return names;
 }
 

@@ -33,12 +33,7 @@ std::optional<size_t> FindListRole(SampleRows rows, const TableLayout& layout,
   const bool is_plural =
       *column < layout.header.size() && HeaderKey(layout.header[*column]).ends_with('s');
   const auto is_list = [&](std::string_view text) {
-    if (is_plural && IsSqlArray(text)) return true;
-    const auto is_value = [](std::string_view item) {
-      return IsNumber(item) || LiteralText(item) != item;
-    };
-    const auto items = text.starts_with('[') ? SplitLiteral(text) : std::nullopt;
-    return items && std::ranges::all_of(*items, is_value);
+    return (is_plural && IsSqlArray(text)) || IsListOfValues(text);
   };
   // If the first id is in brackets too, that is just how ids are spelled here.
   const bool has_lists = ShareOfRows(rows, *column, is_list) >= kNearlyAll &&
@@ -146,7 +141,8 @@ std::string DescribeColumns(const TableLayout& layout, const Schema& schema) {
   if (layout.direction_column) used.push_back("direction = " + name(*layout.direction_column));
   std::vector<std::string> ignored;
   for (size_t column = 0; column < std::max(layout.width, layout.header.size()); ++column) {
-    if (!IsTaken(layout.columns, column) && column != layout.direction_column)
+    if (!IsTaken(layout.columns, column) && column != layout.direction_column &&
+        std::ranges::count(layout.attributes, column, &AttributeSource::column) == 0)
       ignored.push_back(name(column));
   }
   return fmt::format("{}{}", Join(used, ", "),

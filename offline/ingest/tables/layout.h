@@ -6,6 +6,7 @@
 
 #include "absl/status/statusor.h"
 
+#include "offline/ingest/attributes/choices.h"
 #include "offline/ingest/schema.h"
 #include "offline/ingest/tables/column_names.h"
 #include "offline/ingest/tables/table_sample.h"
@@ -24,6 +25,7 @@ struct TableLayout {
   Columns columns;
   std::optional<size_t> list_role;         // Its cells are lists, such as ['jazz', 'cool'].
   std::optional<size_t> direction_column;  // Gephi's Type, which is Directed or Undirected.
+  std::vector<AttributeSource> attributes;
   std::vector<std::string> notices;
 
   bool has_header_row() const { return !header.empty() && !is_header_commented; }

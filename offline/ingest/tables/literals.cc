@@ -4,6 +4,7 @@
 
 #include "common/base/strings.h"
 #include "offline/ingest/tables/fields.h"
+#include "offline/ingest/tables/values.h"
 
 namespace coterie {
 namespace {
@@ -71,6 +72,14 @@ std::string LiteralText(std::string_view item) {
     text += item[i];
   }
   return std::string(Trim(text));
+}
+
+bool IsListOfValues(std::string_view text) {
+  const auto is_value = [](std::string_view item) {
+    return IsNumber(item) || LiteralText(item) != item;
+  };
+  const auto items = text.starts_with('[') ? SplitLiteral(text) : std::nullopt;
+  return items && std::ranges::all_of(*items, is_value);
 }
 
 bool IsSqlArray(std::string_view text) { return text.starts_with('{') && text.ends_with('}'); }

@@ -23,6 +23,9 @@ DictEntry SplitDictEntry(std::string_view item);
 // np.float64(2.5), or nothing for None and null.
 std::string LiteralText(std::string_view item);
 
+// Whether `text` is a list in square brackets of numbers and quoted strings, as [untitled] is not.
+bool IsListOfValues(std::string_view text);
+
 // Whether `text` is an array as PostgreSQL writes it, such as {jazz,"trip hop"}.
 bool IsSqlArray(std::string_view text);
 
