@@ -64,7 +64,10 @@ bool CountFields(pb::io::CodedInputStream& input, const pb::Descriptor& type, si
       continue;
     }
     const pb::io::CodedInputStream::Limit outer = input.ReadLengthAndPushLimit();
-    if (!CountFields(input, *field->message_type(), count)) return false;
+    // A Struct can nest without end, and the stack cannot.
+    if (!input.IncrementRecursionDepth() || !CountFields(input, *field->message_type(), count))
+      return false;
+    input.DecrementRecursionDepth();
     input.PopLimit(outer);
   }
   return true;

@@ -63,7 +63,6 @@ void ListFields(const pb::Descriptor& message, std::set<std::string>& lines) {
     std::string type = field.type_name();
     if (const pb::Descriptor* inner = field.message_type()) {
       type = inner->full_name();
-      if (inner != &message) ListFields(*inner, lines);
     } else if (const pb::EnumDescriptor* values = field.enum_type()) {
       type = values->full_name();
       for (int k = 0; k < values->value_count(); ++k)
@@ -74,7 +73,10 @@ void ListFields(const pb::Descriptor& message, std::set<std::string>& lines) {
     if (field.has_optional_keyword()) type = "optional " + type;
     if (const pb::OneofDescriptor* choice = field.real_containing_oneof())
       type += " in " + choice->name();
-    lines.insert(fmt::format("{} = {}: {}", field.full_name(), field.number(), type));
+    // Messages may hold each other, so a field is followed only once.
+    const bool is_new =
+        lines.insert(fmt::format("{} = {}: {}", field.full_name(), field.number(), type)).second;
+    if (is_new && field.message_type() != nullptr) ListFields(*field.message_type(), lines);
   }
 }
 
