@@ -7,7 +7,7 @@ coterie_library(coterie_base
 
 # Messages as text, for people and for programs.
 coterie_library(coterie_messages
-  SOURCES messages/changes.cc messages/json.cc
+  SOURCES messages/attribute_messages.cc messages/changes.cc messages/json.cc
           messages/json_lines.cc messages/manifest_text.cc messages/methods.cc
   PUBLIC coterie_base coterie_proto)
 

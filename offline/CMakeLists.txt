@@ -37,7 +37,7 @@ coterie_library(coterie_offline_algorithms
   PRIVATE Eigen3::Eigen hwy::hwy TBB::tbb)
 
 coterie_library(coterie_offline
-  SOURCES
+  SOURCES changes/attribute_editor.cc
           changes/dataset_editor.cc changes/replay.cc changes/stored_dataset.cc
           cli/build_metrics.cc cli/commands.cc
           cli/upkeep.cc

@@ -16,7 +16,7 @@ target_compile_definitions(coterie_harness PRIVATE
 add_dependencies(coterie_harness coterie coterie-batch coterie-index coterie-server)
 
 coterie_library(coterie_test_support
-  SOURCES support/change_model.cc support/model_questions.cc
+  SOURCES support/change_model.cc support/entity_model.cc support/model_questions.cc
           support/random_graphs.cc
   PUBLIC coterie_harness coterie_layout GTest::gmock GTest::gtest_main)
 
@@ -36,7 +36,7 @@ coterie_test(storage_test
   SOURCES storage/embedded_log_test.cc storage/storage_test.cc
   PRIVATE coterie_storage)
 coterie_test(offline_test
-  SOURCES offline/attribute_input_test.cc
+  SOURCES offline/attribute_columns_test.cc offline/attribute_input_test.cc
           offline/cocited_test.cc offline/coi_test.cc offline/embedding_test.cc
           offline/exports_test.cc offline/formats_test.cc offline/graph_test.cc
           offline/ingest_test.cc offline/overlap_test.cc offline/related_items_test.cc
@@ -70,7 +70,7 @@ coterie_test(changes_test
   PRIVATE coterie_client)
 
 coterie_test(inputs_test
-  SOURCES e2e/inputs/awkward_strings.cc e2e/inputs/emptied_test.cc
+  SOURCES e2e/inputs/attributes_test.cc e2e/inputs/awkward_strings.cc e2e/inputs/emptied_test.cc
           e2e/inputs/erasure_test.cc e2e/inputs/limits_test.cc e2e/inputs/round_trip_test.cc
   PRIVATE coterie_client nlohmann_json::nlohmann_json)
 

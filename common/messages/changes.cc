@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "common/base/status.h"
+#include "common/messages/attribute_messages.h"
 
 namespace coterie {
 namespace {
@@ -67,7 +68,8 @@ class RowChecker {
   absl::Status CheckEntity(const Entity& row) const {
     RETURN_IF_ERROR(CheckId("id", row.id()));
     RETURN_IF_ERROR(CheckText("name", row.name()));
-    return CheckText("text", row.text());
+    RETURN_IF_ERROR(CheckText("text", row.text()));
+    return CheckAttributes(row.attributes());
   }
 
   bool removes_;
@@ -96,7 +98,8 @@ absl::Status CheckRow(const v1::Change& change) {
 
 class Player {
  public:
-  Player(bool removes, ChangeSink& sink) : removes_(removes), sink_(sink) {}
+  Player(const v1::Change& change, ChangeSink& sink)
+      : removes_(change.remove()), merges_(change.merge()), sink_(sink) {}
 
   void Play(Kind kind, const v1::Change::Link& link) {
     const uint32_t source = NumberOf(kind, link.source());
@@ -123,21 +126,30 @@ class Player {
   template <typename Entity>
   uint32_t PlayEntity(Kind kind, const Entity& row) {
     const uint32_t entity = NumberOf(kind, row.id());
-    if (!removes_) sink_.Describe(kind, entity, Trim(row.name()), Trim(row.text()));
-    if (removes_ && entity != kNone) sink_.Remove(kind, entity);
-    return removes_ ? kNone : entity;
+    if (removes_) {
+      if (entity != kNone) sink_.Remove(kind, entity);
+      return kNone;
+    }
+    sink_.Describe(kind, entity, UnlessKept(row.name()), UnlessKept(row.text()));
+    sink_.SetAttributes(kind, entity, ToEdits(row.attributes()), merges_);
+    return entity;
   }
 
   void Play(const v1::Change::Item& row) {
     const uint32_t item = PlayEntity(Kind::kItems, row);
     std::vector<std::string_view> classes;
     for (const std::string& name : row.classes()) classes.push_back(Trim(name));
-    if (item != kNone) sink_.Classify(item, classes);
+    if (item != kNone && !(merges_ && classes.empty())) sink_.Classify(item, classes);
   }
 
  private:
   uint32_t NumberOf(Kind kind, std::string_view id) {
     return removes_ ? sink_.Find(kind, Trim(id)) : sink_.FindOrAdd(kind, Trim(id));
+  }
+
+  std::optional<std::string_view> UnlessKept(std::string_view text) const {
+    if (merges_ && Trim(text).empty()) return std::nullopt;
+    return Trim(text);
   }
 
   template <typename Row>
@@ -147,6 +159,7 @@ class Player {
   }
 
   bool removes_;
+  bool merges_;
   ChangeSink& sink_;
 };
 
@@ -172,7 +185,7 @@ absl::Status CheckChanges(const v1::ApplyChangesRequest& request) {
 }
 
 void Play(const v1::Change& change, ChangeSink& sink) {
-  Player player(change.remove(), sink);
+  Player player(change, sink);
   if (change.has_link()) player.Play(Kind::kUsers, change.link());
   if (change.has_item_link()) player.Play(Kind::kItems, change.item_link());
   if (change.has_interest()) player.Play(change.interest());

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 
 #include "absl/status/status.h"
 
+#include "common/base/attribute_value.h"
 #include "common/base/ids.h"
 #include "coterie/v1/changes.pb.h"
 
@@ -32,9 +34,14 @@ class ChangeSink {
   // Of users and items, by id. Find returns kNone for one that is unknown or was removed.
   virtual uint32_t Find(Kind kind, std::string_view id) const = 0;
   virtual uint32_t FindOrAdd(Kind kind, std::string_view id) = 0;
-  virtual void Describe(Kind kind, uint32_t entity, std::string_view name,
-                        std::string_view text) = 0;
+  // A name or a text that is not given stays as it is.
+  virtual void Describe(Kind kind, uint32_t entity, std::optional<std::string_view> name,
+                        std::optional<std::string_view> text) = 0;
+  // In place of all that the item had.
   virtual void Classify(uint32_t item, std::span<const std::string_view> classes) = 0;
+  // Unless it `merges`, the entity first loses all its attributes. The names are distinct.
+  virtual void SetAttributes(Kind kind, uint32_t entity, std::span<const AttributeEdit> edits,
+                             bool merges) = 0;
   virtual void Remove(Kind kind, uint32_t entity) = 0;
 
   // Of tags, by name. Without `may_add` it returns kNone for an unknown one.

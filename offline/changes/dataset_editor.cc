@@ -93,9 +93,15 @@ uint32_t DatasetEditor::FindOrAdd(Kind kind, std::string_view id) {
   return edits.added[edits.added_ids.emplace_back(id)] = Size32(edits.is_removed) - 1;
 }
 
-void DatasetEditor::Describe(Kind kind, uint32_t entity, std::string_view name,
-                             std::string_view text) {
-  entities_[kind].described[entity] = {std::string(name), std::string(text)};
+void DatasetEditor::Describe(Kind kind, uint32_t entity, std::optional<std::string_view> name,
+                             std::optional<std::string_view> text) {
+  if (name) entities_[kind].names[entity] = *name;
+  if (text) entities_[kind].texts[entity] = *text;
+}
+
+void DatasetEditor::SetAttributes(Kind kind, uint32_t entity, std::span<const AttributeEdit> edits,
+                                  bool merges) {
+  entities_[kind].attributes.Set(entity, edits, merges);
 }
 
 void DatasetEditor::Classify(uint32_t item, std::span<const std::string_view> classes) {
@@ -171,7 +177,7 @@ std::vector<Tagging> DatasetEditor::FinishTaggings() {
 
 DatasetEditor::Numbers DatasetEditor::FinishEntities(Kind kind) {
   const EntityEdits& edits = entities_[kind];
-  const Entities given = std::exchange(dataset_.entities[kind], {});
+  Entities given = std::exchange(dataset_.entities[kind], {});
   Entities& result = dataset_.entities[kind];
   Numbers numbers(edits.is_removed.size(), kNone);
   for (uint32_t entity = 0; entity < numbers.size(); ++entity) {
@@ -179,13 +185,14 @@ DatasetEditor::Numbers DatasetEditor::FinishEntities(Kind kind) {
     const bool is_new = entity >= given.size();
     numbers[entity] =
         result.ids.Add(is_new ? edits.added_ids[entity - given.size()] : given.ids[entity]);
-    std::pair<std::string_view, std::string_view> words;
-    if (!is_new) words = {given.names[entity], given.texts[entity]};
-    if (const auto set = edits.described.find(entity); set != edits.described.end())
-      words = set->second;
-    result.names.Add(words.first);
-    result.texts.Add(words.second);
+    const auto latest = [&](const StringList& stored, const auto& changed) -> std::string_view {
+      if (const auto set = changed.find(entity); set != changed.end()) return set->second;
+      return is_new ? "" : stored[entity];
+    };
+    result.names.Add(latest(given.names, edits.names));
+    result.texts.Add(latest(given.texts, edits.texts));
   }
+  result.attributes = edits.attributes.Finish(std::move(given.attributes), numbers);
   return numbers;
 }
 

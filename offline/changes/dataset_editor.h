@@ -8,6 +8,7 @@
 #include "absl/container/flat_hash_map.h"
 
 #include "common/messages/changes.h"
+#include "offline/changes/attribute_editor.h"
 #include "offline/dataset.h"
 
 namespace coterie {
@@ -23,8 +24,11 @@ class DatasetEditor final : public ChangeSink {
 
   uint32_t Find(Kind kind, std::string_view id) const override;
   uint32_t FindOrAdd(Kind kind, std::string_view id) override;
-  void Describe(Kind kind, uint32_t entity, std::string_view name, std::string_view text) override;
+  void Describe(Kind kind, uint32_t entity, std::optional<std::string_view> name,
+                std::optional<std::string_view> text) override;
   void Classify(uint32_t item, std::span<const std::string_view> classes) override;
+  void SetAttributes(Kind kind, uint32_t entity, std::span<const AttributeEdit> edits,
+                     bool merges) override;
   void Remove(Kind kind, uint32_t entity) override;
   uint32_t FindTag(std::string_view name, bool may_add) override;
   void SetLink(Kind kind, uint32_t source, uint32_t target, float weight) override;
@@ -40,7 +44,9 @@ class DatasetEditor final : public ChangeSink {
     std::vector<bool> is_removed;  // Of all numbers so far.
     std::vector<std::string> added_ids;
     absl::flat_hash_map<std::string, uint32_t> added;
-    absl::flat_hash_map<uint32_t, std::pair<std::string, std::string>> described;  // Name and text.
+    absl::flat_hash_map<uint32_t, std::string> names;
+    absl::flat_hash_map<uint32_t, std::string> texts;
+    AttributeEditor attributes;
   };
 
   std::vector<Tagging> FinishTaggings();

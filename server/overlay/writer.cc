@@ -128,11 +128,12 @@ uint32_t OverlayWriter::FindOrAdd(Kind kind, std::string_view id) {
   return entity != kNone ? entity : overlay_->entities[kind].Add(id, sequence_);
 }
 
-void OverlayWriter::Describe(Kind kind, uint32_t entity, std::string_view name,
-                             std::string_view /*text*/) {
+void OverlayWriter::Describe(Kind kind, uint32_t entity, std::optional<std::string_view> name,
+                             std::optional<std::string_view> /*text*/) {
+  if (!name) return;
   const std::string_view id = catalogs_[kind].id(entity);
-  if (catalogs_[kind].name(entity) != (name.empty() ? id : name))
-    overlay_->entities[kind].Rename(entity, id, name, sequence_);
+  if (catalogs_[kind].name(entity) != (name->empty() ? id : *name))
+    overlay_->entities[kind].Rename(entity, id, *name, sequence_);
 }
 
 uint32_t OverlayWriter::FindTag(std::string_view name, bool may_add) {

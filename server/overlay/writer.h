@@ -45,8 +45,11 @@ class OverlayWriter final : private ChangeSink {
 
   uint32_t Find(Kind kind, std::string_view id) const override;
   uint32_t FindOrAdd(Kind kind, std::string_view id) override;
-  void Describe(Kind kind, uint32_t entity, std::string_view name, std::string_view text) override;
+  void Describe(Kind kind, uint32_t entity, std::optional<std::string_view> name,
+                std::optional<std::string_view> text) override;
   void Classify(uint32_t /*item*/, std::span<const std::string_view> /*classes*/) override {}
+  void SetAttributes(Kind /*kind*/, uint32_t /*entity*/, std::span<const AttributeEdit> /*edits*/,
+                     bool /*merges*/) override {}
   void Remove(Kind kind, uint32_t entity) override;
   uint32_t FindTag(std::string_view name, bool may_add) override;
   void SetLink(Kind kind, uint32_t source, uint32_t target, float weight) override;

@@ -1,6 +1,7 @@
 #include "tests/support/change_model.h"
 
 #include <iterator>
+#include <span>
 
 #include "fmt/core.h"
 
@@ -23,12 +24,10 @@ const ChangeModel::Key& AnyKey(const ChangeModel::Rows& rows, Random& random) {
 }  // namespace
 
 ChangeModel::ChangeModel(const BuiltIndex& index, bool is_undirected)
-    : is_undirected_(is_undirected) {
+    : is_undirected_(is_undirected), entities_(index) {
   for (const std::string table : {"users", "items"}) {
-    for (Key row : index.Export(table)) {
-      row.resize(3);
-      tables_[table][{row[0]}] = {row[1], row[2]};
-    }
+    const std::vector<Key> rows = ExportedRows(index.path(), table);
+    for (const Key& row : std::span(rows).subspan(1)) tables_[table][{row[0]}] = {row[1], row[2]};
   }
   for (const auto& [table, unused] : kKeyTables) {
     for (const Key& row : index.Export(table)) {
@@ -93,22 +92,31 @@ ChangeModel::Key ChangeModel::AnyRow(const std::string& table, bool is_known,
   return key;
 }
 
+void ChangeModel::ChangeEntity(v1::Change& change, Random& random) {
+  const std::string table = random.Chance(0.5) ? "users" : "items";
+  const std::string id = AnyId(table, random);
+  const std::string name = random.Chance(0.3) ? "" : fmt::format("Name {}", random.Below(1000));
+  const std::string text = random.Chance(0.3) ? "" : "some words";
+  change.set_merge(random.Chance(0.5));
+  std::vector<std::string>& words = tables_[table].try_emplace({id}, 2).first->second;
+  if (!change.merge() || !name.empty()) words[0] = name;
+  if (!change.merge() || !text.empty()) words[1] = text;
+  if (change.remove()) RemoveEntity(table, id);
+  const auto fill = [&](auto& entity) {
+    entity.set_id(id);
+    entity.set_name(name);
+    entity.set_text(text);
+  };
+  table == "users" ? fill(*change.mutable_user()) : fill(*change.mutable_item());
+  if (change.has_item() && random.Chance(0.5)) change.mutable_item()->add_classes(AnyTag(random));
+  entities_.Fill(change, random);
+}
+
 v1::Change ChangeModel::RandomChange(Random& random) {
   v1::Change change;
   change.set_remove(random.Chance(0.3));
   if (random.Chance(0.12)) {
-    const std::string table = random.Chance(0.5) ? "users" : "items";
-    const std::string id = AnyId(table, random);
-    const std::string name = random.Chance(0.2) ? "" : fmt::format("Name {}", random.Below(1000));
-    tables_[table][{id}] = {name, "some words"};
-    if (change.remove()) RemoveEntity(table, id);
-    const auto fill = [&](auto& entity) {
-      entity.set_id(id);
-      entity.set_name(name);
-      entity.set_text("some words");
-    };
-    table == "users" ? fill(*change.mutable_user()) : fill(*change.mutable_item());
-    if (change.has_item()) change.mutable_item()->add_classes(AnyTag(random));
+    ChangeEntity(change, random);
     return change;
   }
 

@@ -8,6 +8,7 @@
 
 #include "common/base/random.h"
 #include "coterie/v1/changes.pb.h"
+#include "tests/support/entity_model.h"
 #include "tests/support/server.h"
 
 namespace coterie {
@@ -30,6 +31,17 @@ class ChangeModel {
   // The second ids of the rows that start with `id`.
   std::set<std::string> Targets(const std::string& table, const std::string& id) const;
 
+  // As in EntityModel, which also names the attributes that changes use.
+  AttributeMap AttributesOf(const std::string& table, const std::string& id) const {
+    return entities_.AttributesOf(table, id);
+  }
+  std::set<std::string> ClassesOf(const std::string& item) const {
+    return entities_.ClassesOf(item);
+  }
+  std::set<std::string> ClassesWithAncestorsOf(const std::string& item) const {
+    return entities_.ClassesWithAncestorsOf(item);
+  }
+
   // Changes of every kind: to known rows, to new entities, and to those that were removed. They
   // have been made to the model when it returns.
   v1::ApplyChangesRequest Change(int count, Random& random);
@@ -40,12 +52,14 @@ class ChangeModel {
 
  private:
   v1::Change RandomChange(Random& random);
+  void ChangeEntity(v1::Change& change, Random& random);
   Key AnyRow(const std::string& table, bool is_known, Random& random) const;
   void Set(const std::string& table, const Key& key, double weight, bool removes);
   void RemoveEntity(const std::string& table, const std::string& id);
 
   bool is_undirected_;
   std::map<std::string, Rows> tables_;
+  EntityModel entities_;
 };
 
 }  // namespace coterie

@@ -16,6 +16,31 @@ std::vector<std::vector<std::string>> SplitRows(std::string_view text, char sepa
   return rows;
 }
 
+std::vector<std::vector<std::string>> ExportedRows(const std::string& index,
+                                                   const std::string& table) {
+  const std::string text =
+      RunOrThrow({"coterie-index", "export", "--index", index, "--table", table});
+  std::vector<std::vector<std::string>> rows = {{""}};
+  bool in_quotes = false;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const char c = text[i];
+    std::string& field = rows.back().back();
+    if (in_quotes && c == '"' && text[i + 1] == '"') {
+      field += text[i++];
+    } else if (c == '"' && (in_quotes || field.empty())) {
+      in_quotes = !in_quotes;
+    } else if (in_quotes || (c != '\t' && c != '\n')) {
+      field += c;
+    } else if (c == '\t') {
+      rows.back().emplace_back();
+    } else {
+      rows.push_back({""});
+    }
+  }
+  rows.pop_back();
+  return rows;
+}
+
 BuiltIndex::BuiltIndex(const Arguments& flags, int ranks) {
   const Arguments command = Arguments{"coterie-index", "build", "--out", path()} + flags;
   build_ = RunProcess(ranks > 0 ? OnRanks(ranks, command) : command);

@@ -29,6 +29,10 @@ Message Parse(std::string_view json) {
 
 std::vector<std::vector<std::string>> SplitRows(std::string_view text, char separator = '\t');
 
+// The rows of an export with tabs, the header too, and with their fields out of any quotes.
+std::vector<std::vector<std::string>> ExportedRows(const std::string& index,
+                                                   const std::string& table);
+
 // An index that the real coterie-index built, in a folder of its own. Throws if the build fails.
 class BuiltIndex {
  public:

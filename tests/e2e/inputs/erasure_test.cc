@@ -38,10 +38,13 @@ TableTexts MarkedTables() {
   return tables;
 }
 
-TEST(Erasure, LeavesNoTagOrClassThatOnlyTheRemovedHad) {
+TEST(Erasure, LeavesNoTagClassOrValueThatOnlyTheRemovedHad) {
   const BuiltIndex index = BuildFrom(MarkedTables(), {"--skip-bad-rows"});
   ASSERT_THAT(FilesWithMark(index), ::testing::Contains(::testing::EndsWith("manifest")));
   ApplyAndUpdate(index, ChangesOf(R"(
+      {"user": {"id": "zqxjk-u", "attributes": {"city": "zqxjk city"}}, "merge": true},
+      {"item": {"id": "zqxjk-i", "attributes": {"sizes": ["S", "zqxjk size"]}}, "merge": true},
+      {"item": {"id": "a1", "attributes": {"sizes": ["S"]}}, "merge": true},
       {"item": {"id": "zqxjk-new", "classes": ["zqxjk replaced"]}},
       {"item": {"id": "zqxjk-new", "classes": ["zqxjk live"]}})"));
   ApplyAndUpdate(index, ChangesOf(R"(
@@ -49,6 +52,7 @@ TEST(Erasure, LeavesNoTagOrClassThatOnlyTheRemovedHad) {
       {"tagging": {"user_id": "zqxjk-u", "item_id": "a1", "tag": "zqxjk listed"}, "remove": true},
       {"tagging": {"user_id": "zqxjk-u", "item_id": "a1", "tag": "never used"}, "remove": true},
       {"tagging": {"user_id": "u1", "item_id": "a1", "tag": "used once"}, "remove": true},
+      {"user": {"id": "zqxjk-u", "attributes": {"mail": "zqxjk@example.org"}}, "merge": true},
       {"user": {"id": "zqxjk-u"}, "remove": true},
       {"item": {"id": "zqxjk-i"}, "remove": true},
       {"item": {"id": "zqxjk-new"}, "remove": true})"));

@@ -1,11 +1,14 @@
 #include "nlohmann/json.hpp"
 
+#include "common/base/sequences.h"
 #include "common/messages/changes.h"
 #include "tests/e2e/inputs/awkward_strings.h"
 #include "tests/e2e/inputs/fixtures.h"
 
 namespace coterie {
 namespace {
+
+bool HasAttributes(const std::string& table) { return table == "users" || table == "items"; }
 
 // Random rows over a few awkward words, so that ids, tags and classes meet.
 class AwkwardRows {
@@ -21,7 +24,7 @@ class AwkwardRows {
     for (const std::string table : kInputNames) {
       if (table != "users" && random_.Chance(0.25)) continue;
       for (uint32_t rows = 1 + random_.Below(30); rows > 0; --rows)
-        files[table] += Row(table).dump() + "\n";
+        files[table] += FileRow(table).dump() + "\n";
     }
     return files;
   }
@@ -33,7 +36,9 @@ class AwkwardRows {
     v1::ApplyChangesRequest request;
     for (uint32_t count = 1 + random_.Below(150); count > 0; --count) {
       const auto& [field, table] = rows[random_.Below(rows.size())];
-      const nlohmann::json change = {{field, Row(table)}, {"remove", random_.Chance(0.1)}};
+      nlohmann::json change = {
+          {field, Row(table)}, {"remove", random_.Chance(0.1)}, {"merge", random_.Chance(0.5)}};
+      if (HasAttributes(table)) change[field]["attributes"] = LiveAttributes();
       *request.add_changes() = Parse<v1::Change>(change.dump());
     }
     return request;
@@ -58,6 +63,31 @@ class AwkwardRows {
     return row;
   }
 
+  // A number, a text, a list, or any of those.
+  nlohmann::json Value(uint32_t type) {
+    if (type > 2) type = random_.Below(3);
+    if (random_.Chance(0.2)) return nullptr;
+    if (type == 0) return std::array{0.1, -7.0, 1e22, 9007199254740994.0, 1e-300}[random_.Below(5)];
+    return type == 1 ? nlohmann::json(Word()) : nlohmann::json::array({Word(), Word()});
+  }
+
+  nlohmann::json FileRow(const std::string& table) {
+    nlohmann::json row = Row(table);
+    for (uint32_t type = 0; type < 4 && HasAttributes(table); ++type)
+      row[fmt::format("a{}", type)] = Value(type);
+    return row;
+  }
+
+  // Their names are awkward too.
+  nlohmann::json LiveAttributes() {
+    nlohmann::json attributes = nlohmann::json::object();
+    for (uint32_t count = random_.Below(4); count > 0; --count) {
+      const std::string name = Word();
+      if (CheckAttributeName(name).ok()) attributes[name] = Value(Size32(name) % 4);
+    }
+    return attributes;
+  }
+
   std::string Child() {
     const std::string word = Word();
     return word.size() < kMaxIdBytes / 2 ? word + " child" : "child";
@@ -73,8 +103,11 @@ TEST_P(RoundTrips, GiveTheSameExportsForAwkwardStrings) {
   AwkwardRows rows(GetParam());
   const TableTexts files = rows.Files();
   Arguments flags = GetParam() % 3 == 0 ? Arguments{"--undirected"} : Arguments();
-  for (const auto& [table, text] : files)
+  for (const auto& [table, text] : files) {
     flags = flags + Arguments{"--" + table + "-format", "json-lines"};
+    if (HasAttributes(table))
+      flags = flags + Arguments{"--" + table + "-attributes", "a0,a1,a2,a3"};
+  }
   const BuiltIndex index = BuildFrom(files, flags);
   ExpectExportsBuildTheSame(index);
   ApplyAndUpdate(index, rows.Changes());
