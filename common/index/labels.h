@@ -12,8 +12,8 @@ struct TreeLabels {
   // several nodes add up to a score for their union.
   SparseMatrix<NodeId, LabelId> by_node;
 
-  // Each vertex's strongest labels, and each label's share of the weight on all vertices. Format 1
-  // has neither.
+  // Each vertex's strongest labels, and for facets, each label's share of the weight on all
+  // vertices.
   SparseMatrix<PositionId, LabelId> by_vertex;
   Array<float> shares;
 };

@@ -18,6 +18,9 @@ struct TextIndex {
 
   Array<float> lengths;       // The terms of each vertex, repeats included.
   double typical_length = 0;  // The mean length of the text that a term is in.
+
+  // Whether a word's parts around an at sign are terms too; see TermRule.
+  bool has_parts_of_words = true;
 };
 
 }  // namespace coterie

@@ -54,7 +54,7 @@ std::vector<std::string> Terms(std::string_view text, TermRule rule) {
   std::vector<std::string> terms;
   for (const std::string_view word : Words(folded)) {
     terms.push_back(Stem(word));
-    if (rule == TermRule::kFormat1) continue;
+    if (rule == TermRule::kWholeWords) continue;
     for (const std::string_view part : PartsAroundAtSigns(word)) terms.push_back(Stem(part));
   }
   return terms;

@@ -18,9 +18,9 @@ std::string Stem(std::string_view word);
 // sign.
 std::vector<std::string_view> PartsAroundAtSigns(std::string_view word);
 
-// What a text is indexed and searched by: the stems of its folded words, in order. In format 1,
-// "@coltrane" gives only itself. Since then it gives "coltrane" too.
-enum class TermRule : uint8_t { kFormat1, kWithParts };
+// What a text is indexed and searched by: the stems of its folded words, in order. With parts,
+// "@coltrane" gives "coltrane" as well as itself.
+enum class TermRule : uint8_t { kWholeWords, kWithParts };
 std::vector<std::string> Terms(std::string_view text, TermRule rule = TermRule::kWithParts);
 
 }  // namespace coterie

@@ -29,12 +29,9 @@ bool DerivesItemGraph(const v1::Manifest& manifest) {
 }  // namespace
 
 absl::StatusOr<Dataset> ReadDataset(const IndexVersion& version) {
-  if (version.is_format_1()) {
+  if (const absl::Status status = RequireInputs(version); !status.ok())
     return FailedPrecondition(
-        "the index is in format 1, which does not keep its input; build it once from the files, "
-        "with "
-        "`coterie-index build`, which also takes in the changes");
-  }
+        "{}. If you build it once from the files, that takes in the changes too", Message(status));
   ASSIGN_OR_RETURN(const Descriptions descriptions, ReadDescriptions(version));
   Dataset dataset{.taggings = {descriptions.taggings.begin(), descriptions.taggings.end()},
                   .classes = {ToList(descriptions.class_names), ToGraph(descriptions.class_parents),

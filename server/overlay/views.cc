@@ -71,8 +71,6 @@ const Catalog& OverlayViews::catalog(Kind kind) {
 const GraphTables& OverlayViews::graph(const GraphTables& stored, Kind kind) {
   return Once(stored, [&](GraphTables& tables) {
     const OrderedGraph& graph = stored.graph;
-    if (tables.tree_index.ok() && tables.tree_index->labels)
-      Filter(tables.tree_index->labels->by_node, overlay_.labels[kind]);
     tables.graph.order.added = count(kind) - graph.size();
     if (tables.labels)
       Patch(tables.labels->by_vertex, count(kind),
@@ -90,6 +88,12 @@ const GraphTables& OverlayViews::graph(const GraphTables& stored, Kind kind) {
       return row != nullptr ? Arcs(*row) : links;
     });
   });
+}
+
+const TreeIndex& OverlayViews::tree_index(const TreeIndex& stored, Kind kind) {
+  if (!stored.labels || overlay_.labels[kind].IsEmptyAt(sequence_)) return stored;
+  return Once(stored,
+              [&](TreeIndex& index) { Filter(index.labels->by_node, overlay_.labels[kind]); });
 }
 
 // A vertex that had no links has the mean vector of its anchors.

@@ -29,6 +29,7 @@ class OverlayViews {
   // Each takes the stored view of its name.
   const Catalog& catalog(Kind kind);
   const GraphTables& graph(const GraphTables& stored, Kind kind);
+  const TreeIndex& tree_index(const TreeIndex& stored, Kind kind);  // Only its labels change.
   const GivenLinks& follows(const GivenLinks& stored);
   const Interests& interests(const Interests& stored);
   const Interests& known_items(const Interests& stored);

@@ -14,21 +14,6 @@ namespace {
 
 constexpr Sequence kLatest = std::numeric_limits<Sequence>::max() - 1;
 
-// Format 1 has them only as the overlap stage left them.
-absl::StatusOr<Array<Tagging>> StoredTaggings(const IndexVersion& version) {
-  if (!version.is_format_1()) {
-    ASSIGN_OR_RETURN(const Descriptions descriptions, ReadDescriptions(version));
-    return descriptions.taggings;
-  }
-  const absl::StatusOr<Array<PlacedTagging>> placed = ReadPlacedTaggings(version);
-  RETURN_IF_ERROR(UnlessAbsent(placed));
-  std::vector<Tagging> taggings;
-  for (const PlacedTagging& one : placed.value_or(Array<PlacedTagging>()))
-    taggings.push_back({UserId{one.user}, ItemId{one.item}, TagId{one.tag}});
-  std::ranges::sort(taggings);
-  return Array<Tagging>(std::move(taggings));
-}
-
 float StoredWeight(const absl::StatusOr<Interests>& rows, uint32_t user, uint32_t item) {
   return rows.ok() ? WeightIn(rows->stored(user), item) : 0;
 }
@@ -38,12 +23,6 @@ const TreeIndex* LabelledTree(const ServedTables& tables, Kind kind) {
   if (!tables.graphs[kind].ok()) return nullptr;
   const absl::StatusOr<TreeIndex>& index = tables.graphs[kind]->tree_index;
   return index.ok() && index->labels ? &*index : nullptr;
-}
-
-std::span<const Arc> LabelsAt(const TreeIndex& index, Position position) {
-  // Format 1 has them only by node.
-  return index.labels->by_vertex.size() > 0 ? index.labels->by_vertex[position]
-                                            : index.labels->by_node[index.tree.leaf(position)];
 }
 
 template <typename Map>
@@ -69,7 +48,7 @@ absl::StatusOr<std::unique_ptr<OverlayWriter>> OverlayWriter::Create(
     std::shared_ptr<const ServedVersion> version, Sequence sequence) {
   std::unique_ptr<OverlayWriter> writer(new OverlayWriter(std::move(version), sequence));
   const ServedVersion& served = *writer->overlay_->version;
-  ASSIGN_OR_RETURN(writer->taggings_, StoredTaggings(served));
+  ASSIGN_OR_RETURN(writer->taggings_, ReadTaggings(served));
   for (const Kind kind : kGraphKinds) {
     const absl::StatusOr<GivenLinks> links =
         kind == Kind::kUsers ? served.tables.follows : ReadLinks(served, kind);
@@ -87,7 +66,7 @@ void OverlayWriter::IndexForRemovals() {
     if (index == nullptr) continue;
     label_uses_[kind].resize(index->labels->names.size());
     for (Position position = 0; position < index->tree.leaf_count(); ++position) {
-      for (const Arc& label : LabelsAt(*index, position)) ++label_uses_[kind][label.target];
+      for (const Arc& label : index->labels->by_vertex[position]) ++label_uses_[kind][label.target];
     }
   }
   if (taggings_.empty()) return;
@@ -266,7 +245,7 @@ void OverlayWriter::RemoveTaggings(uint32_t item) {
 void OverlayWriter::RemoveOwnLabels(Kind kind, uint32_t entity) {
   const TreeIndex* const index = LabelledTree(stored(), kind);
   if (index == nullptr || entity >= stored().catalogs[kind].size()) return;
-  for (const Arc& label : LabelsAt(*index, index->tree.position(entity))) {
+  for (const Arc& label : index->labels->by_vertex[index->tree.position(entity)]) {
     if (--label_uses_[kind][label.target] == 0) overlay_->labels[kind].Add(label.target, sequence_);
   }
 }

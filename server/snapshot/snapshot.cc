@@ -59,12 +59,14 @@ const Catalog& Snapshot::catalog(Kind kind) const {
 }
 
 absl::StatusOr<const GraphTables*> Snapshot::graph(Kind kind) const {
-  return Patched(tables().graphs[kind], &OverlayViews::graph, kind);
+  const absl::StatusOr<GraphAndTree>& stored = tables().graphs[kind];
+  RETURN_IF_ERROR(stored.status());
+  return views_ != nullptr ? &views_->graph(*stored, kind) : &*stored;
 }
 
 absl::StatusOr<const TreeIndex*> Snapshot::tree_index(Kind kind) const {
-  ASSIGN_OR_RETURN(const GraphTables* all, graph(kind));
-  return AddressOf(all->tree_index);
+  RETURN_IF_ERROR(tables().graphs[kind].status());
+  return Patched(tables().graphs[kind]->tree_index, &OverlayViews::tree_index, kind);
 }
 
 absl::StatusOr<const TextIndex*> Snapshot::text(Kind kind) const {

@@ -43,7 +43,6 @@ class Snapshot {
   uint32_t version() const { return manifest().index_version(); }
   Sequence sequence() const { return sequence_; }
   IndexStamp stamp() const { return version_->stamp; }
-  bool is_format_1() const { return version_->is_format_1(); }
   Kind default_graph() const { return version_->default_graph; }
   Kind default_cocited_graph() const { return DefaultCoCitedGraph(*version_); }
 

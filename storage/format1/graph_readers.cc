@@ -34,11 +34,17 @@ absl::StatusOr<OrderedGraph> ReadOrderedGraph(const IndexVersion& version, Kind 
                      std::move(order));
 }
 
-absl::StatusOr<TreeLabels> ReadLabels(const IndexVersion& version, Kind kind, uint32_t nodes) {
+absl::StatusOr<TreeLabels> ReadLabels(const IndexVersion& version, Kind kind,
+                                      const CommunityTree& tree) {
   ASSIGN_OR_RETURN(const Table table, version.database->table(TableName(kind, "labels")));
   TreeLabels labels;
   ASSIGN_OR_RETURN(labels.names, ReadStrings(table, "names"));
-  ASSIGN_OR_RETURN(labels.by_node, ReadGraph(table, "labels", nodes, labels.names.size()));
+  ASSIGN_OR_RETURN(labels.by_node,
+                   ReadGraph(table, "labels", tree.node_count(), labels.names.size()));
+  Graph by_vertex;
+  for (Position position = 0; position < tree.leaf_count(); ++position)
+    by_vertex.AddVertex(labels.by_node[tree.leaf(position)]);
+  labels.by_vertex = std::move(by_vertex);
   return labels;
 }
 
@@ -90,10 +96,11 @@ absl::StatusOr<GivenLinks> ReadLinks(const IndexVersion& version, Kind kind) {
   return links;
 }
 
-absl::StatusOr<GraphTables> ReadGraphTables(const IndexVersion& version, Kind kind) {
+absl::StatusOr<GraphAndTree> ReadGraphTables(const IndexVersion& version, Kind kind) {
   const absl::StatusOr<CommunityTree> tree = ReadTree(version, kind);
   RETURN_IF_ERROR(UnlessAbsent(tree));
-  GraphTables tables{.vectors = MissingStage(version.manifest, "embedding", kind)};
+  GraphAndTree tables{{.vectors = MissingStage(version.manifest, "embedding", kind),
+                       .can_suggest = NeedsNewerFormat("what facets and walks need")}};
   ASSIGN_OR_RETURN(
       tables.graph,
       ReadOrderedGraph(version, kind, tree.ok() ? tree->order : NaturalOrder(version.count(kind))));
@@ -102,7 +109,7 @@ absl::StatusOr<GraphTables> ReadGraphTables(const IndexVersion& version, Kind ki
     tables.vectors = Quantize(vectors, tables.graph.order);
   }
   if (tree.ok() && version.database->Has(TableName(kind, "labels"))) {
-    ASSIGN_OR_RETURN(tables.labels, ReadLabels(version, kind, tree->node_count()));
+    ASSIGN_OR_RETURN(tables.labels, ReadLabels(version, kind, *tree));
   }
   if (!tree.ok() || !tables.vectors.ok()) {
     tables.tree_index = tree.ok() ? tables.vectors.status() : tree.status();

@@ -21,7 +21,7 @@ absl::StatusOr<Catalog> ReadCatalog(const IndexVersion& version, Kind kind);
 // Fails with FAILED_PRECONDITION if no stage kept them.
 absl::StatusOr<GivenLinks> ReadLinks(const IndexVersion& version, Kind kind);
 
-absl::StatusOr<GraphTables> ReadGraphTables(const IndexVersion& version, Kind kind);
+absl::StatusOr<GraphAndTree> ReadGraphTables(const IndexVersion& version, Kind kind);
 absl::StatusOr<Matrix> ReadEmbedding(const IndexVersion& version, Kind kind);
 absl::StatusOr<ModuleTree> ReadModules(const IndexVersion& version, Kind kind);
 absl::StatusOr<TextIndex> ReadText(const IndexVersion& version, Kind kind);

@@ -18,12 +18,9 @@ std::string AttributesTable(Kind kind) { return TableName(kind, "attributes"); }
 
 // From the tags stage they come with no items, and so only for users.
 absl::StatusOr<std::vector<Tagging>> TaggingsOfFormat1(const IndexVersion& version, Kind kind) {
-  std::vector<Tagging> taggings;
-  const absl::StatusOr<Array<PlacedTagging>> placed = ReadPlacedTaggings(version);
-  RETURN_IF_ERROR(UnlessAbsent(placed));
-  for (const PlacedTagging& one : placed.value_or(Array<PlacedTagging>()))
-    taggings.push_back({UserId{one.user}, ItemId{one.item}, TagId{one.tag}});
-  if (placed.ok() || kind != Kind::kUsers) return taggings;
+  ASSIGN_OR_RETURN(const Array<Tagging> stored, ReadTaggings(version));
+  std::vector<Tagging> taggings(stored.begin(), stored.end());
+  if (!taggings.empty() || kind != Kind::kUsers) return taggings;
 
   const absl::StatusOr<TagListsTable> lists = TagListsTable::Read(version);
   RETURN_IF_ERROR(UnlessAbsent(lists));

@@ -125,6 +125,20 @@ absl::StatusOr<NameFinder> ReadTagNames(const IndexVersion& version) {
                  [&](const NameFinder& read) { return IsSound(read, version.count(Kind::kTags)); });
 }
 
+absl::StatusOr<Array<Tagging>> ReadTaggings(const IndexVersion& version) {
+  if (!version.is_format_1()) {
+    ASSIGN_OR_RETURN(const Descriptions descriptions, ReadDescriptions(version));
+    return descriptions.taggings;
+  }
+  const absl::StatusOr<Array<PlacedTagging>> placed = ReadPlacedTaggings(version);
+  RETURN_IF_ERROR(UnlessAbsent(placed));
+  std::vector<Tagging> taggings;
+  for (const PlacedTagging& one : placed.value_or(Array<PlacedTagging>()))
+    taggings.push_back({UserId{one.user}, ItemId{one.item}, TagId{one.tag}});
+  std::ranges::sort(taggings);
+  return Array<Tagging>(std::move(taggings));
+}
+
 absl::Status WritePlacedTaggings(DatabaseWriter& database, const Array<PlacedTagging>& taggings) {
   return WriteView(database, kPlacedTaggingsTable, OneArray<PlacedTagging>{"taggings", taggings});
 }

@@ -7,6 +7,7 @@
 #include "common/index/catalog.h"
 #include "common/index/coi.h"
 #include "common/index/community_set.h"
+#include "common/index/inputs.h"
 #include "storage/database/database_writer.h"
 #include "storage/versions/index_version.h"
 
@@ -43,6 +44,9 @@ struct PlacedTagging {
 // Each tagging's overlapping community, for the next build to start from.
 absl::Status WritePlacedTaggings(DatabaseWriter& database, const Array<PlacedTagging>& taggings);
 absl::StatusOr<Array<PlacedTagging>> ReadPlacedTaggings(const IndexVersion& version);
+
+// Sorted. Format 1 has them only if the overlap stage has run.
+absl::StatusOr<Array<Tagging>> ReadTaggings(const IndexVersion& version);
 
 struct MergedCore {
   uint32_t key = 0;  // The sum of the CRC-32s of its members' ids.

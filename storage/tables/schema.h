@@ -12,7 +12,7 @@
 #include "common/index/text_index.h"
 #include "common/index/tree_index.h"
 
-// Format 2: the name under which each field of each view is stored. One list serves the writer and
+// The name under which each field of each view is stored. One list serves the writer and
 // the reader. See docs/index-format.md.
 
 namespace coterie {

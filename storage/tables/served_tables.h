@@ -22,7 +22,7 @@ struct TagIndex : TagNetwork {
 struct ServedTables {
   ByKind<Catalog> catalogs;
   ByKind<Attributes> attributes;  // Of users and items.
-  ByKind<absl::StatusOr<GraphTables>> graphs;
+  ByKind<absl::StatusOr<GraphAndTree>> graphs;
   ByKind<absl::StatusOr<TextIndex>> texts;
   absl::StatusOr<GivenLinks> follows;
   absl::StatusOr<Interests> interests;

@@ -44,7 +44,7 @@ absl::StatusOr<QuantizedVectors> MapVectors(const IndexVersion& version, Kind ki
 }
 
 // Fills in the labels and the tree index.
-absl::Status MapTree(const IndexVersion& version, Kind kind, GraphTables& tables) {
+absl::Status MapTree(const IndexVersion& version, Kind kind, GraphAndTree& tables) {
   RETURN_IF_ERROR(RequireStage(version, kind, "tree", "tree"));
   ASSIGN_OR_RETURN(const LinkedTree linked,
                    MapView(version, TableName(kind, "tree"),
@@ -186,10 +186,10 @@ absl::Status WriteSummaries(DatabaseWriter& database, Kind kind, const NodeSumma
   return WriteView(database, TableName(kind, "tree.embedding"), summaries);
 }
 
-absl::StatusOr<GraphTables> ReadGraphTables(const IndexVersion& version, Kind kind) {
+absl::StatusOr<GraphAndTree> ReadGraphTables(const IndexVersion& version, Kind kind) {
   RETURN_IF_ERROR(RequireStage(version, kind, "graph", "graph"));
   if (version.is_format_1()) return format1::ReadGraphTables(version, kind);
-  GraphTables tables{.vectors = MapVectors(version, kind)};
+  GraphAndTree tables{{.vectors = MapVectors(version, kind)}};
   RETURN_IF_ERROR(UnlessAbsent(tables.vectors));
   ASSIGN_OR_RETURN(tables.graph, MapGraph(version, kind));
   if (const absl::Status tree = MapTree(version, kind, tables); !tree.ok())
@@ -241,7 +241,11 @@ absl::Status WriteText(DatabaseWriter& database, Kind kind, const TextIndex& tex
 
 absl::StatusOr<TextIndex> ReadText(const IndexVersion& version, Kind kind) {
   RETURN_IF_ERROR(RequireStage(version, kind, "text", "text"));
-  if (version.is_format_1()) return format1::ReadText(version, kind);
+  if (version.is_format_1()) {
+    ASSIGN_OR_RETURN(TextIndex text, format1::ReadText(version, kind));
+    text.has_parts_of_words = false;
+    return text;
+  }
   return MapView(version, TableName(kind, "text"), TextIndex(),
                  [&](const TextIndex& read) { return IsSound(read, version.count(kind)); });
 }

@@ -65,11 +65,16 @@ absl::Status WriteSummaries(DatabaseWriter& database, Kind kind, const NodeSumma
 struct GraphTables {
   OrderedGraph graph;
   absl::StatusOr<QuantizedVectors> vectors = absl::UnknownError("");  // By position.
-  absl::StatusOr<TreeIndex> tree_index =
-      absl::UnknownError("");  // It takes the tree and the vectors.
   std::optional<TreeLabels> labels;
+  absl::Status can_suggest;  // Or why the version lacks what facets and walks need beside these.
 };
-absl::StatusOr<GraphTables> ReadGraphTables(const IndexVersion& version, Kind kind);
+
+// The tree index needs both the tree and the vectors. Its graph is the one that the tree was built
+// from, to which live changes never apply.
+struct GraphAndTree : GraphTables {
+  absl::StatusOr<TreeIndex> tree_index = absl::UnknownError("");
+};
+absl::StatusOr<GraphAndTree> ReadGraphTables(const IndexVersion& version, Kind kind);
 
 // Calls `visit(vertex, vector)` for each vertex in turn, with the precision that the version has.
 using VectorVisitor = std::function<void(Vertex, std::span<const float>)>;

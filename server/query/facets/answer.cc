@@ -34,7 +34,7 @@ absl::StatusOr<FacetsSettings> ReadSettings(const FacetsRequest& request) {
 
 absl::StatusOr<FacetGraph> FacetGraphOf(const Snapshot& snapshot, Kind kind,
                                         const GraphTables& tables) {
-  if (snapshot.is_format_1()) return NeedsNewerFormat("what facets need");
+  RETURN_IF_ERROR(tables.can_suggest);
   RETURN_IF_ERROR(tables.vectors.status());
   const RelatedItems* related = snapshot.related().value_or(nullptr);
   const bool is_derived =

@@ -35,7 +35,7 @@ GivenNeed ToNeed(std::vector<Arc> vertices, const VertexOrder& order) {
 absl::StatusOr<GivenNeed> FromFollows(const Snapshot& snapshot, const VertexOrder& order,
                                       const std::string& id) {
   ASSIGN_OR_RETURN(const Vertex user, FindEntity(snapshot, Kind::kUsers, "need.user_id", id));
-  const GivenLinks* links = snapshot.follows().value_or(nullptr);  // Format 1 may lack them.
+  const GivenLinks* links = snapshot.follows().value_or(nullptr);
   const std::span<const Arc> followed =
       links != nullptr ? links->arcs[user] : std::span<const Arc>();
   GivenNeed need = ToNeed({followed.begin(), followed.end()}, order);
@@ -56,7 +56,7 @@ absl::StatusOr<std::vector<Arc>> FromText(const QueryContext& context, Kind grap
                                           const std::string& text) {
   ASSIGN_OR_RETURN(const TextIndex* index, context.snapshot.text(graph));
   std::map<std::string, uint32_t> repeats;
-  const TermRule rule = context.snapshot.is_format_1() ? TermRule::kFormat1 : TermRule::kWithParts;
+  const TermRule rule = index->has_parts_of_words ? TermRule::kWithParts : TermRule::kWholeWords;
   for (std::string& term : Terms(text, rule)) ++repeats[std::move(term)];
   std::vector<QueryTerm> terms;
   for (const auto& [term, count] : repeats) {

@@ -56,9 +56,9 @@ absl::StatusOr<Recipient> ReadRecipient(const Snapshot& snapshot,
 absl::Status CheckSignals(const Snapshot& snapshot, const v1::RecommendRequest& request,
                           Kind kind) {
   if (snapshot.overlap().ok()) return absl::OkStatus();
-  if (snapshot.is_format_1())
-    return NeedsNewerFormat("what Recommend needs where there are no taggings");
-  if (kind == Kind::kItems) return snapshot.graph(kind).status();
+  const absl::StatusOr<const GraphTables*> graph = snapshot.graph(kind);
+  if (graph.ok()) RETURN_IF_ERROR((*graph)->can_suggest);
+  if (kind == Kind::kItems) return graph.status();
   if (request.has_interests())
     return At("people for someone new come from themes", snapshot.overlap().status());
   return snapshot.follows().status();
@@ -74,9 +74,8 @@ std::vector<Suggestion> Rank(const QueryContext& context, const Recipient& subje
   if (const RelatedItems* related = snapshot.related().value_or(nullptr);
       related != nullptr && kind == Kind::kItems)
     found = RecommendRelated(*related, own, limit, context.workspace);
-  // Format 1 keeps to the themes that it always answered from.
   if (const GraphTables* tables = snapshot.graph(kind).value_or(nullptr);
-      found.empty() && tables != nullptr && !snapshot.is_format_1())
+      found.empty() && tables != nullptr && tables->can_suggest.ok())
     found = RecommendLinked(tables->graph, own, self, limit, context.workspace);
   if (!found.empty() || !themes) return found;
   std::vector<Arc> known(own.begin(), own.end());
