@@ -11,6 +11,7 @@
 #include "tbb/parallel_sort.h"
 
 #include "common/base/sequences.h"
+#include "common/layout/transition_row.h"
 
 namespace coterie {
 namespace {
@@ -98,13 +99,10 @@ OrderedGraph LayOutGraph(const Graph& undirected, std::span<const double> popula
   tbb::parallel_for(0U, order.size(), [&](Position position) {
     const std::span<const Arc> given = undirected[order.vertices[position]];
     const std::span row(links.arcs.data() + links.offsets[position], given.size());
-    const double total = std::max(TotalWeight(given), DBL_MIN);
     std::ranges::transform(given, row.begin(), [&](const Arc& arc) {
-      return Arc{order.positions[arc.target], static_cast<float>(arc.weight / total)};
+      return Arc{order.positions[arc.target], arc.weight};
     });
-    std::ranges::sort(row, Heavier, [&](const Arc& arc) {
-      return Arc{arc.target, arc.weight * column_weights[arc.target]};
-    });
+    MakeTransitionRow(row, /*in_order=*/0, [&](Position other) { return column_weights[other]; });
   });
 
   OrderedGraph graph{

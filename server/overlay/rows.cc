@@ -1,12 +1,12 @@
 #include "server/overlay/rows.h"
 
 #include <algorithm>
-#include <cfloat>
 #include <iterator>
 
 #include "common/base/sequences.h"
 #include "common/index/tag_list_cursor.h"
 #include "common/layout/related_rows.h"
+#include "common/layout/transition_row.h"
 #include "server/overlay/edits.h"
 
 namespace coterie {
@@ -29,21 +29,15 @@ std::vector<Arc> TransitionRow(const OrderedGraph& graph, Position position,
   std::vector<Arc> given(edits.begin(), edits.end());
   for (Arc& link : given) link.target = graph.order.position(link.target);
   std::ranges::sort(given, {}, &Arc::target);
-  std::vector<Arc> kept;
+  std::vector<Arc> row;
   for (const Arc& link : graph.links.stored(position)) {
     if (!IsEdited(given, link.target))
-      kept.push_back({link.target, link.weight * graph.degree(position)});
+      row.push_back({link.target, link.weight * graph.degree(position)});
   }
-  std::erase_if(given, [](const Arc& link) { return link.weight == 0; });
-
-  const auto key = [&](const Arc& link) {
-    return Arc{link.target, link.weight * ColumnWeight(graph.degree(link.target))};
-  };
-  std::ranges::sort(given, Heavier, key);
-  std::vector<Arc> row(kept.size() + given.size());
-  std::ranges::merge(kept, given, row.begin(), Heavier, key, key);
-  const double total = std::max(TotalWeight(row), DBL_MIN);
-  for (Arc& link : row) link.weight = static_cast<float>(link.weight / total);
+  const size_t kept = row.size();
+  std::ranges::copy_if(given, std::back_inserter(row),
+                       [](const Arc& link) { return link.weight > 0; });
+  MakeTransitionRow(row, kept, [&](Position other) { return ColumnWeight(graph.degree(other)); });
   return row;
 }
 
