@@ -36,35 +36,40 @@ Array<T> Borrow(const std::vector<T>& values) {
   return Array<T>(values, nullptr);
 }
 
-// Stands between the readers of some Rows and what is stored, as live changes do.
+// Rows that are made as they are read, as those with live changes are.
 template <typename Entry>
-struct RowPatch {
-  uint32_t size = 0;  // It may add rows.
-  // The result stays valid while the patch is. Another call may give another copy of the row.
-  std::function<std::span<const Entry>(uint32_t row, std::span<const Entry> stored)> read;
+struct RowSource {
+  uint32_t size = 0;
+  uint64_t entry_count = 0;  // Roughly.
+  // The result stays valid while the source is. Another call may give another copy of the row.
+  std::function<std::span<const Entry>(uint32_t row)> read;
 };
 
-// Immutable rows of any length, in compressed sparse rows.
+// Immutable rows of any length: compressed sparse rows, or else those of a source. They are never
+// both, so a reader cannot get at rows that lack the changes.
 template <typename Entry>
 struct Rows {
   Array<uint64_t> offsets = std::vector<uint64_t>(1);  // Where each row begins, and the last ends.
   Array<Entry> entries;
-  const RowPatch<Entry>* patch = nullptr;
+  const RowSource<Entry>* source = nullptr;
+
+  // `source` must outlive the result.
+  static Rows From(const RowSource<Entry>& source) { return {{}, {}, &source}; }
 
   uint32_t size() const {
-    return patch != nullptr ? patch->size : static_cast<uint32_t>(offsets.size() - 1);
+    return source != nullptr ? source->size : static_cast<uint32_t>(offsets.size() - 1);
   }
+  uint64_t entry_count() const { return source != nullptr ? source->entry_count : entries.size(); }
 
   [[gnu::always_inline]] std::span<const Entry> operator[](uint32_t row) const {
-    if (patch != nullptr) [[unlikely]]
-      return patch->read(row, stored(row));
+    if (source != nullptr) [[unlikely]]
+      return source->read(row);
     return {entries.data() + offsets[row], entries.data() + offsets[row + 1]};
   }
 
-  // Without the patch. Empty for a row that is not stored.
-  std::span<const Entry> stored(uint32_t row) const {
-    if (row >= offsets.size() - 1) return {};
-    return {entries.data() + offsets[row], entries.data() + offsets[row + 1]};
+  // The same, but empty past the last row, as for an entity that is newer than these.
+  std::span<const Entry> RowOrEmpty(uint32_t row) const {
+    return row < size() ? (*this)[row] : std::span<const Entry>();
   }
 };
 

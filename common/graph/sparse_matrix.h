@@ -26,7 +26,11 @@ struct SparseMatrix : Rows<Arc> {
 
 // A copy that can be changed.
 inline Graph ToGraph(const Rows<Arc>& rows) {
-  return {{rows.offsets.begin(), rows.offsets.end()}, {rows.entries.begin(), rows.entries.end()}};
+  Graph graph;
+  graph.offsets.reserve(rows.size() + size_t{1});
+  graph.arcs.reserve(rows.entry_count());
+  for (uint32_t row = 0; row < rows.size(); ++row) graph.AddVertex(rows[row]);
+  return graph;
 }
 
 }  // namespace coterie

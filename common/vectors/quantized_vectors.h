@@ -30,37 +30,39 @@ struct QuantizedVectors {
   Array<int16_t> codes;
   Array<Scale> scales;
   // If it is set, it gives each row, and also those after the stored ones.
-  const std::function<Row(uint32_t)>* patch = nullptr;
+  const std::function<Row(uint32_t)>* source = nullptr;
 
   uint32_t size() const { return static_cast<uint32_t>(scales.size()); }
-  std::span<const int16_t> operator[](uint32_t row) const {
-    return codes.subspan(size_t{row} * dimensions, dimensions);
+  Row operator[](uint32_t row) const {
+    return source != nullptr ? (*source)(row) : Row{CodesOf(row), scales[row]};
   }
-
-  Row stored(uint32_t row) const { return {(*this)[row], scales[row]}; }
-  Row Read(uint32_t row) const { return patch != nullptr ? (*patch)(row) : stored(row); }
 
   // sum += weight * the vector, at its own length or at length 1.
   void Add(uint32_t row, float weight, std::span<float> sum) const {
-    const Row own = Read(row);
+    const Row own = (*this)[row];
     AddScaled(own.codes, weight * own.scale.to_value, sum);
   }
   void AddUnit(uint32_t row, float weight, std::span<float> sum) const {
-    const Row own = Read(row);
+    const Row own = (*this)[row];
     AddScaled(own.codes, weight * own.scale.to_unit, sum);
   }
 
   // `unit` has length 1.
   float Cosine(uint32_t row, std::span<const float> unit) const {
-    const Row own = Read(row);
+    const Row own = (*this)[row];
     return Dot(own.codes, unit) * own.scale.to_unit;
   }
 
   // Starts to fetch a row that will soon be read.
   [[gnu::always_inline]] void Prefetch(uint32_t row) const {
     if (row >= size()) return;
-    coterie::Prefetch((*this)[row]);
+    coterie::Prefetch(CodesOf(row));
     __builtin_prefetch(&scales[row]);
+  }
+
+ private:
+  std::span<const int16_t> CodesOf(uint32_t row) const {
+    return codes.subspan(size_t{row} * dimensions, dimensions);
   }
 };
 

@@ -59,7 +59,7 @@ class RowMaker {
  private:
   // The stored sketch has all of its users.
   void MakeWhole(std::span<const Arc> edits) {
-    const std::span<const Arc> sketch = stored_.audiences.stored(item_);
+    const std::span<const Arc> sketch = stored_.audiences.RowOrEmpty(item_);
     std::vector<Arc> users(sketch.begin(), sketch.end());
     std::ranges::sort(users, {}, &Arc::target);
     for (const Arc& user : ApplyEdits(users, edits)) AddUser(user.target, /*adds_paths=*/true);
@@ -68,14 +68,15 @@ class RowMaker {
   }
 
   void AddToStored(std::span<const Arc> edits) {
-    for (const Arc& user : stored_.audiences.stored(item_)) {
+    for (const Arc& user : stored_.audiences.RowOrEmpty(item_)) {
       if (!std::ranges::binary_search(edits, user.target, {}, &Arc::target))
         row_.audience.push_back(user);
     }
     double newcomers = 0;
     for (const Arc& user : edits) {
       // One who has left and come back is in the stored row already.
-      const bool is_new = WeightIn(overlay_.stored().known_items->stored(user.target), item_) == 0;
+      const bool is_new =
+          WeightIn(overlay_.stored().known_items->RowOrEmpty(user.target), item_) == 0;
       if (user.weight > 0 && AddUser(user.target, is_new) && is_new) ++newcomers;
     }
     const uint32_t degree = std::max(1U, degree_);
@@ -85,7 +86,7 @@ class RowMaker {
       sums.Add(other.target, other.weight);
     const double dilution =
         std::pow(std::min(1.0, static_cast<double>(stored_degree_) / degree), RelatedItems::kAlpha);
-    for (const Arc& other : stored_.neighbors.stored(item_))
+    for (const Arc& other : stored_.neighbors.RowOrEmpty(item_))
       sums.Add(other.target, dilution * other.weight);
     sums.MoveTo(row_.neighbors);
   }
@@ -103,7 +104,7 @@ class RowMaker {
       edit = noted->value;
     }
     while (edit != nullptr && edit->sequence > sequence_) edit = edit->earlier;
-    std::span<const Arc> known = overlay_.stored().known_items->stored(user);
+    std::span<const Arc> known = overlay_.stored().known_items->RowOrEmpty(user);
     std::vector<Arc> edited;
     const Removals& removed = overlay_.entities[Kind::kItems].removals();
     if (edit != nullptr || !removed.IsEmptyAt(sequence_)) {

@@ -30,7 +30,7 @@ std::vector<Arc> TransitionRow(const OrderedGraph& graph, Position position,
   for (Arc& link : given) link.target = graph.order.position(link.target);
   std::ranges::sort(given, {}, &Arc::target);
   std::vector<Arc> row;
-  for (const Arc& link : graph.links.stored(position)) {
+  for (const Arc& link : graph.links.RowOrEmpty(position)) {
     if (!IsEdited(given, link.target))
       row.push_back({link.target, link.weight * graph.degree(position)});
   }

@@ -21,7 +21,7 @@ OverlayTagLists::OverlayTagLists(const Overlay& overlay, Sequence sequence, cons
       workspace_(workspace),
       directory_(stored_.directory()),
       // Any change may have been a link.
-      is_small_(network.undirected.entries.size() +
+      is_small_(network.undirected.entry_count() +
                     (2 * (sequence - overlay.version->manifest.sequence())) <=
                 workspace.budget().small_network_links),
       links_left_(is_small_ ? INT64_MAX : workspace.budget().seed_links) {

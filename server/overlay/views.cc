@@ -27,10 +27,10 @@ const View& OverlayViews::Once(const View& stored, PatchView patch) {
 
 template <typename Entry, typename Read>
 void OverlayViews::Patch(Rows<Entry>& rows, uint32_t size, Read read) {
-  rows.patch = &Keep(RowPatch<Entry>{
-      size, [read, below = rows.patch](uint32_t row, std::span<const Entry> stored) {
-        return read(row, below != nullptr ? below->read(row, stored) : stored);
-      }});
+  rows = Rows<Entry>::From(
+      Keep(RowSource<Entry>{size, rows.entry_count(), [read, below = rows](uint32_t row) {
+                              return read(row, below.RowOrEmpty(row));
+                            }}));
 }
 
 template <typename Entry, typename Merge>
@@ -100,12 +100,12 @@ const TreeIndex& OverlayViews::tree_index(const TreeIndex& stored, Kind kind) {
 void OverlayViews::PlaceVectors(QuantizedVectors& vectors, const GraphTables& stored, Kind kind) {
   using Row = QuantizedVectors::Row;
   auto& placed = Keep(absl::flat_hash_map<Position, Row>());
-  vectors.patch = &Keep(std::function([this, &stored, &placed, kind](Position position) -> Row {
+  vectors.source = &Keep(std::function([this, &stored, &placed, kind](Position position) -> Row {
     const QuantizedVectors& known = *stored.vectors;
-    if (!stored.graph.links.stored(position).empty()) return known.stored(position);
+    if (!stored.graph.links.RowOrEmpty(position).empty()) return known[position];
     if (const auto found = placed.find(position); found != placed.end()) return found->second;
     const std::vector<Arc> anchors = Anchors(kind, position);
-    if (anchors.empty() && position < known.size()) return known.stored(position);
+    if (anchors.empty() && position < known.size()) return known[position];
     Matrix mean(1, known.dimensions);
     for (const Arc& anchor : anchors) known.AddUnit(anchor.target, anchor.weight, mean[0]);
     std::vector<int16_t>& codes = Keep(std::vector<int16_t>(known.dimensions));
@@ -137,6 +137,7 @@ std::vector<Arc> OverlayViews::Anchors(Kind kind, Position position) {
     }
   };
   const std::vector<Arc> near = Neighbors(kind, position);
+  if (near.empty()) return {};
   add_stored(near);
   for (size_t i = 0; i < near.size() && edges.empty(); ++i)
     add_stored(Neighbors(kind, near[i].target));
@@ -199,7 +200,7 @@ const CoiIndex& OverlayViews::coi_index(const CoiIndex& stored) {
   const auto edited = [this, &stored](uint32_t user) {
     return overlay_.profiles.Get(user, sequence_, [&](const Edit& /*newest*/, Arcs last) {
       const absl::StatusOr<Interests>& given = overlay_.stored().interests;
-      std::vector<Arc> items = ApplyEdits(given.ok() ? given->stored(user) : Arcs(), last);
+      std::vector<Arc> items = ApplyEdits(given.ok() ? given->RowOrEmpty(user) : Arcs(), last);
       std::erase_if(
           items, [&](const Arc& item) { return item.target >= stored.model.item_classes.size(); });
       return stored.model.MakeProfile(items);

@@ -15,7 +15,7 @@ namespace {
 constexpr Sequence kLatest = std::numeric_limits<Sequence>::max() - 1;
 
 float StoredWeight(const absl::StatusOr<Interests>& rows, uint32_t user, uint32_t item) {
-  return rows.ok() ? WeightIn(rows->stored(user), item) : 0;
+  return rows.ok() ? WeightIn(rows->RowOrEmpty(user), item) : 0;
 }
 
 // Null if the graph has no labels.
@@ -135,7 +135,7 @@ void OverlayWriter::SetLink(Kind kind, uint32_t source, uint32_t target, float w
     const auto back = link_weights_[kind].find(Pair(target, source));
     both_ways += back != link_weights_[kind].end()
                      ? back->second
-                     : WeightIn(links_[kind].arcs.stored(target), source);
+                     : WeightIn(links_[kind].arcs.RowOrEmpty(target), source);
   }
   overlay_->pairs[kind].Add(source, sequence_, {target, both_ways});
   overlay_->pairs[kind].Add(target, sequence_, {source, both_ways});
@@ -188,8 +188,8 @@ void OverlayWriter::SetTagging(uint32_t user, uint32_t item, uint32_t tag, bool 
   if (!stored().tags.ok()) return;
   const auto [frequency, is_first_use] = frequencies_.try_emplace({user, tag});
   if (is_first_use) {
-    const auto use =
-        std::ranges::equal_range(stored().tags->uses.stored(user), TagId{tag}, {}, &TagUse::tag);
+    const auto use = std::ranges::equal_range(stored().tags->uses.RowOrEmpty(user), TagId{tag}, {},
+                                              &TagUse::tag);
     frequency->second = use.empty() ? 0 : use.front().frequency;
   }
   SetFrequency(user, tag, frequency->second = step(frequency->second));
@@ -225,8 +225,8 @@ void OverlayWriter::RemoveLinks(Kind kind, uint32_t entity) {
 
 void OverlayWriter::RemoveUses(uint32_t user) {
   if (!stored().tags.ok()) return;
-  for (const TagUse& use :
-       UsesRow(stored().tags->uses.stored(user), LastEdits(overlay_->uses.Newest(user, kLatest))))
+  for (const TagUse& use : UsesRow(stored().tags->uses.RowOrEmpty(user),
+                                   LastEdits(overlay_->uses.Newest(user, kLatest))))
     SetFrequency(user, Number(use.tag), 0);
 }
 
@@ -234,7 +234,7 @@ void OverlayWriter::RemoveTaggings(uint32_t item) {
   const auto remove = [&](uint32_t user, uint32_t tag) {
     if (!catalogs_[Kind::kUsers].is_removed(user)) SetTagging(user, item, tag, /*is_there=*/false);
   };
-  for (const uint32_t place : taggings_by_item_.stored(item))
+  for (const uint32_t place : taggings_by_item_.RowOrEmpty(item))
     remove(Number(taggings_[place].user), Number(taggings_[place].tag));
   for (const auto* added = added_taggings_.Newest(item, kLatest); added != nullptr;
        added = added->earlier)

@@ -58,7 +58,7 @@ class Workspace {
 
  private:
   // Enough for nearly every request, and small enough for a thread on each of many cores.
-  static constexpr size_t kKeptBytes = size_t{5} << 19;
+  static constexpr size_t kKeptBytes = size_t{2560} * 1024;
 
   Budget budget_;
   std::unique_ptr<std::byte[]> kept_ = std::make_unique_for_overwrite<std::byte[]>(kKeptBytes);

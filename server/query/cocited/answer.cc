@@ -49,7 +49,7 @@ absl::StatusOr<std::vector<Membership>> ReadMemberships(const Snapshot& snapshot
   for (const auto& [part, role] : {std::pair{kCorePart, v1::CO_CITED_ROLE_CORE},
                                    {kFollowerPart, v1::CO_CITED_ROLE_FOLLOWER}}) {
     if (request.role() != v1::CO_CITED_ROLE_UNSPECIFIED && request.role() != role) continue;
-    const std::span<const Arc> communities = tables.parts[part].memberships.stored(vertex);
+    const std::span<const Arc> communities = tables.parts[part].memberships.RowOrEmpty(vertex);
     for (const Arc& community : communities) memberships.push_back({community.target, role});
     std::ranges::inplace_merge(memberships, memberships.end() - std::ssize(communities), {},
                                &Membership::community);

@@ -59,7 +59,7 @@ absl::Status Answer(const QueryContext& context, const v1::GetCoiRequest& reques
   const CoiIndex& index = messages.index();
   const CoiId coi = subject.coi;
   messages.Write(coi, *response.mutable_coi());
-  const Vertex member = index.levels[coi.level].members.stored(coi.number).front().target;
+  const Vertex member = index.levels[coi.level].members.RowOrEmpty(coi.number).front().target;
   for (uint32_t level = 0; level < coi.level; ++level)
     messages.Write(index.Home(member, level), *response.add_ancestors());
   if (coi.level < index.finest()) {
@@ -86,7 +86,7 @@ absl::Status Answer(const QueryContext& context, const v1::ListCoiNeighborsReque
     return (subject.user ? index.profiles[number] : level.profiles[number]).of(by_class);
   };
   std::span<const Arc> neighbors =
-      subject.user ? index.similarity.stored(own) : level.neighbors[own];
+      subject.user ? index.similarity.RowOrEmpty(own) : level.neighbors[own];
   if (!subject.nearest.empty()) neighbors = subject.nearest;
   ASSIGN_OR_RETURN(const Range page, ReadPage(snapshot, request.user_id() + '\n' + request.coi_id(),
                                               Size32(neighbors), request, response));

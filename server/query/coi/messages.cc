@@ -72,7 +72,7 @@ absl::StatusOr<bool> CoiMessages::ReadLabelKind(v1::InterestKind kind) const {
 
 void CoiMessages::Write(CoiId coi, v1::Coi& out) const {
   const CoiLevel& level = index_.levels[coi.level];
-  const std::span<const Arc> members = level.members.stored(coi.number);
+  const std::span<const Arc> members = level.members.RowOrEmpty(coi.number);
   out.set_id(level.names[coi.number]);
   out.set_level(coi.level + 1);
   out.set_size(static_cast<uint32_t>(members.size()));

@@ -72,7 +72,11 @@ class Agglomeration {
         return other != own && sizes_[own] > 1 && sizes_[other] > 1 &&
                Mean(own, other) > min_ratio * std::sqrt(Mean(own, own) * Mean(other, other));
       });
-      alike == alive_.end() ? void(++i) : Merge(own, *alike);
+      if (alike == alive_.end()) {
+        ++i;
+      } else {
+        Merge(own, *alike);
+      }
     }
   }
 

@@ -45,7 +45,11 @@ class GroupFinder {
   void AddImprovedGroups(SeedUser seed, bool score_is_exact) {
     // The published tree's search may cross the whole network.
     const bool from_published_too = groups_.empty() && is_small_network();
-    from_published_too ? neighborhood_.Explore(seed.user) : neighborhood_.ExploreNotable(seed.user);
+    if (from_published_too) {
+      neighborhood_.Explore(seed.user);
+    } else {
+      neighborhood_.ExploreNotable(seed.user);
+    }
     if (neighborhood_.tags() == 0) return;
     if (!score_is_exact) seed.score = neighborhood_.SeedScore();
     Add(seed, GreedyTree(undirected_, neighborhood_, holdings_, query_, contacts_));
@@ -58,7 +62,7 @@ class GroupFinder {
   }
 
   bool is_small_network() const {
-    return undirected_.entries.size() <= workspace_.budget().small_network_links;
+    return undirected_.entry_count() <= workspace_.budget().small_network_links;
   }
 
   bool IsOverBudget() const {

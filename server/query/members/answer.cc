@@ -83,7 +83,7 @@ absl::Status ListCoi(const Snapshot& snapshot, const MembersRequest& request,
   ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(snapshot));
   ASSIGN_OR_RETURN(const CoiId coi, messages.ReadId("community_id", request.community_id()));
   const std::span<const Arc> members =
-      messages.index().levels[coi.level].members.stored(coi.number);
+      messages.index().levels[coi.level].members.RowOrEmpty(coi.number);
   ASSIGN_OR_RETURN(const Range page,
                    ReadPage(snapshot, request.community_id(), Size32(members), request, response));
   WritePage(snapshot, Kind::kUsers, members, page, *response.mutable_members());

@@ -40,7 +40,7 @@ absl::StatusOr<std::vector<Arc>> SubjectsCommunities(const Snapshot& snapshot,
 }
 
 uint32_t UserCount(const CommunityTables& tables, uint32_t community) {
-  return Size32(tables.parts[Number(Kind::kUsers)].members.stored(community));
+  return Size32(tables.parts[Number(Kind::kUsers)].members.RowOrEmpty(community));
 }
 
 // With no weights, and so in their stored order. The largest come first, and a theme has no more

@@ -11,7 +11,8 @@ void WriteTheme(const Snapshot& snapshot, const CommunityTables& tables, Arc the
   out.set_strength(theme.weight);
   out.set_taggings(tables.support[theme.target]);
   const auto write = [&](Kind kind, EntityList& entities) {
-    const std::span<const Arc> members = tables.parts[Number(kind)].members.stored(theme.target);
+    const std::span<const Arc> members =
+        tables.parts[Number(kind)].members.RowOrEmpty(theme.target);
     WriteEntities(snapshot, kind, members, top, entities);
     return Size32(members);
   };

@@ -48,15 +48,9 @@ std::vector<Suggestion> RecommendRelated(const RelatedItems& related, std::span<
   Arrivals arrivals(workspace, related.neighbors.size(),
                     std::min(budget, starts.size() * RelatedItems::kNeighbors));
   WalkRelatedItems(related, starts, budget, arrivals);
-  // The starts that the walk leaves out go by their stored rows, which cost nothing to read.
-  const size_t walked = StartsWithin(budget);
   double most = 0;
-  for (size_t i = 0; i < starts.size(); ++i) {
-    const uint32_t item = starts[i].target;
-    const std::span<const Arc> row =
-        i < walked ? related.neighbors[item] : related.neighbors.stored(item);
-    most += starts[i].weight * TotalWeight(Prefix(row, 1));
-  }
+  for (const Arc& start : Prefix(std::span(starts), StartsWithin(budget)))
+    most += start.weight * TotalWeight(Prefix(related.neighbors[start.target], 1));
   return BestArrivals(arrivals, own, most, count);
 }
 
