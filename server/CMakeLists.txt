@@ -19,7 +19,8 @@ coterie_library(coterie_query_algorithms
 
 # From requests to responses, with no gRPC.
 coterie_library(coterie_query
-  SOURCES query/answers.cc query/fields.cc query/token.cc query/vertex_need.cc query/warm_up.cc
+  SOURCES query/answers.cc query/fields.cc query/presenter.cc query/token.cc
+          query/vertex_need.cc query/warm_up.cc
           query/cocited/answer.cc query/overlap/answer.cc query/overlap/messages.cc
           query/facets/answer.cc query/recommend/answer.cc
           query/coi/answer_places.cc query/coi/answer_search.cc query/coi/messages.cc

@@ -215,9 +215,7 @@ const CoiIndex& OverlayViews::coi_index(const CoiIndex& stored) {
             });
     }
     Filter(index.profiles.items, Kind::kItems);
-    Filter(index.similarity, Kind::kUsers);
     Filter(index.holders, Kind::kUsers);
-    for (CoiLevel& level : index.levels) Filter(level.members, Kind::kUsers);
   });
 }
 
@@ -225,7 +223,6 @@ const CommunityTables& OverlayViews::overlap(const CommunityTables& stored) {
   return Once(stored, [&](CommunityTables& themes) {
     for (const Kind kind : kAllKinds) {
       CommunityTables::Part& part = themes.parts[Number(kind)];
-      Filter(part.members, kind);
       Patch(part.memberships, count(kind), [](uint32_t /*entity*/, Arcs own) { return own; });
     }
   });

@@ -15,8 +15,9 @@ namespace coterie {
 // for, and each row when first read; all stay valid while this is. For one request: not
 // thread-safe.
 //
-// No patched row has a removed entity. The tree, the stored lists of members and the COIs' own
-// profiles still do, so that ids and page tokens hold, and whoever names those must leave them out.
+// No link or interest leads to a removed entity. The tree, the lists of members and of similar
+// users, and the COIs' own profiles keep them, so that ids and page tokens hold. A Visibility hides
+// those.
 class OverlayViews {
  public:
   OverlayViews(const Overlay& overlay, Sequence sequence, StopCheck stop = NeverStop)

@@ -1,6 +1,5 @@
 #include "server/query/fields.h"
 
-#include <array>
 #include <set>
 #include <vector>
 
@@ -9,12 +8,6 @@
 #include "server/query/lookup/near_names.h"
 
 namespace coterie {
-namespace {
-
-constexpr std::array kProtoKinds = {v1::ENTITY_KIND_ITEM, v1::ENTITY_KIND_USER,
-                                    v1::ENTITY_KIND_TAG};
-
-}  // namespace
 
 absl::Status CheckLength(std::string_view field, size_t length, size_t limit,
                          std::string_view unit) {
@@ -82,31 +75,6 @@ void WriteDistinct(std::span<const std::string_view> texts,
   for (const std::string_view text : texts) {
     if (seen.insert(text).second) out.Add()->assign(text);
   }
-}
-
-void WriteEntity(const Snapshot& snapshot, Kind kind, uint32_t number, v1::Entity& entity) {
-  const Catalog& catalog = snapshot.catalog(kind);
-  entity.mutable_id()->assign(catalog.id(number));
-  entity.mutable_name()->assign(catalog.name(number));
-  entity.set_kind(kProtoKinds[Number(kind)]);
-}
-
-void WriteEntities(const Snapshot& snapshot, Kind kind, std::span<const Arc> arcs, size_t count,
-                   EntityList& out) {
-  const Catalog& catalog = snapshot.catalog(kind);
-  const int end = out.size() + static_cast<int>(std::min(count, arcs.size()));
-  out.Reserve(end);
-  for (size_t i = 0; i < arcs.size() && out.size() < end; ++i) {
-    if (!catalog.is_removed(arcs[i].target))
-      WriteEntity(snapshot, kind, arcs[i].target, *out.Add());
-  }
-}
-
-void WritePage(const Snapshot& snapshot, Kind kind, std::span<const Arc> arcs, Range page,
-               EntityList& out) {
-  WriteEntities(snapshot, kind,
-                Prefix(arcs, page.end).subspan(std::min<size_t>(page.begin, arcs.size())), kNone,
-                out);
 }
 
 absl::Status NoSuchCommunity(const Snapshot& snapshot, std::string_view field,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -16,6 +17,10 @@
 
 // Reads and writes the fields that many requests and responses have.
 namespace coterie {
+
+// By Kind.
+inline constexpr std::array kProtoKinds = {v1::ENTITY_KIND_ITEM, v1::ENTITY_KIND_USER,
+                                           v1::ENTITY_KIND_TAG};
 
 // Sets `target` from a field that is given, if it lies in [low, high]. Otherwise `target` keeps its
 // default. NaN is in no range.
@@ -76,19 +81,6 @@ absl::Status NoneNamed(std::string_view cause, std::span<const std::string_view>
 // Each of `texts` once, in order.
 void WriteDistinct(std::span<const std::string_view> texts,
                    google::protobuf::RepeatedPtrField<std::string>& out);
-
-void WriteEntity(const Snapshot& snapshot, Kind kind, uint32_t number, v1::Entity& entity);
-
-using EntityList = google::protobuf::RepeatedPtrField<v1::Entity>;
-
-// Appends the targets of the first `count` arcs, not counting those that have been removed.
-void WriteEntities(const Snapshot& snapshot, Kind kind, std::span<const Arc> arcs, size_t count,
-                   EntityList& out);
-
-// Appends those in `page` that have not been removed. So `arcs` can be a stored list, in which a
-// page token keeps its place.
-void WritePage(const Snapshot& snapshot, Kind kind, std::span<const Arc> arcs, Range page,
-               EntityList& out);
 
 // The error for a well-formed id of a stored community that this version lacks.
 absl::Status NoSuchCommunity(const Snapshot& snapshot, std::string_view field, std::string_view id);

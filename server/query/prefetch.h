@@ -5,7 +5,7 @@
 
 namespace coterie {
 
-// Starts to fetch what WriteEntity reads.
+// Starts to fetch what a Presenter reads.
 [[gnu::always_inline]] inline void PrefetchEntity(const Catalog& catalog, uint32_t entity) {
   if (entity >= catalog.ids.size()) return;
   __builtin_prefetch(catalog.ids[entity].data());

@@ -6,6 +6,7 @@
 #include "coterie/v1/cocited.pb.h"
 #include "server/query/answers.h"
 #include "server/query/fields.h"
+#include "server/query/presenter.h"
 
 namespace coterie {
 namespace {
@@ -67,8 +68,8 @@ void SortByRanking(const CoCitedRanking& ranking, uint32_t count,
             [&](const Membership& a, const Membership& b) { return key(a) < key(b); });
 }
 
-void WriteCommunity(const Snapshot& snapshot, const CommunityTables& tables, Membership membership,
-                    uint32_t max_members, v1::CoCitedCommunity& out) {
+void WriteCommunity(const Presenter& presenter, const CommunityTables& tables,
+                    Membership membership, uint32_t max_members, v1::CoCitedCommunity& out) {
   const uint32_t community = membership.community;
   out.set_id(tables.names[community]);
   out.set_role(membership.role);
@@ -76,10 +77,10 @@ void WriteCommunity(const Snapshot& snapshot, const CommunityTables& tables, Mem
   out.set_follower_count(Size32(tables.parts[kFollowerPart].members[community]));
   out.set_support(tables.support[community]);
   out.set_density(tables.density[community]);
-  WriteEntities(snapshot, Kind::kTags, tables.tags[community], kNone, *out.mutable_top_tags());
+  presenter.AddFirst(Kind::kTags, tables.tags[community], kNone, *out.mutable_top_tags());
   const auto write = [&](size_t part, EntityList& members) {
-    WriteEntities(snapshot, tables.family.parts[part].kind, tables.parts[part].members[community],
-                  max_members, members);
+    presenter.AddFirst(tables.family.parts[part].kind, tables.parts[part].members[community],
+                       max_members, members);
   };
   write(kCorePart, *out.mutable_core());
   write(kFollowerPart, *out.mutable_followers());
@@ -108,6 +109,7 @@ absl::Status Answer(const QueryContext& context, const CoCitedRequest& request,
   ASSIGN_OR_RETURN(Kind graph, ReadGraph(snapshot, request.graph()));
   if (request.graph() == v1::GRAPH_UNSPECIFIED) graph = snapshot.default_cocited_graph();
   ASSIGN_OR_RETURN(const CommunityTables* tables, snapshot.cocited(graph, perfect));
+  Presenter presenter(snapshot);
 
   const absl::StatusOr<const CoCitedRanking*> ranking = snapshot.ranking(*tables);
   if (request.order() == v1::CO_CITED_ORDER_INFORMATIVE) RETURN_IF_ERROR(ranking.status());
@@ -129,7 +131,7 @@ absl::Status Answer(const QueryContext& context, const CoCitedRequest& request,
     const Membership membership =
         lists_all ? Membership{is_ranked ? (*ranking)->order[i] : i} : own[i];
     v1::CoCitedCommunity& out = *response.add_communities();
-    WriteCommunity(snapshot, *tables, membership, max_members, out);
+    WriteCommunity(presenter, *tables, membership, max_members, out);
     if (ranking.ok()) out.set_lift((*ranking)->lift[membership.community]);
     if (i % 16 == 15) RETURN_IF_ERROR(context.stop());
   }

@@ -1,7 +1,6 @@
 // GetCoi and ListCoiNeighbors.
 
 #include <algorithm>
-#include <set>
 #include <vector>
 
 #include "common/base/sequences.h"
@@ -38,33 +37,32 @@ absl::StatusOr<Subject> ReadSubject(const QueryContext& context, const CoiMessag
   return Subject{user, index.Home(nearest.front().target, index.finest()), nearest};
 }
 
-std::vector<uint32_t> Children(const CoiIndex& index, CoiId coi) {
-  std::set<uint32_t> distinct;
-  for (const Arc& member : index.levels[coi.level].members[coi.number])
-    distinct.insert(index.Home(member.target, coi.level + 1).number);
-  std::vector<uint32_t> children(distinct.begin(), distinct.end());
-  const Rows<Arc>& members = index.levels[coi.level + 1].members;
-  std::ranges::stable_sort(children, std::greater(),
-                           [&](uint32_t child) { return members[child].size(); });
-  children.resize(std::min(children.size(), kMaxChildren));
-  return children;
+// By their members who are left, the most first.
+std::vector<Arc> Children(const CoiIndex& index, CoiId coi, const Visibility& users) {
+  std::vector<Edge> homes;
+  for (const Arc& member : index.levels[coi.level].members[coi.number]) {
+    if (users.Shows(member.target))
+      homes.push_back({0, index.Home(member.target, coi.level + 1).number});
+  }
+  return Heaviest(MakeGraph(1, homes), kMaxChildren).arcs;
 }
 
 }  // namespace
 
 absl::Status Answer(const QueryContext& context, const v1::GetCoiRequest& request,
                     v1::GetCoiResponse& response) {
-  ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(context.snapshot));
+  const Presenter presenter(context.snapshot);
+  ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(presenter));
   ASSIGN_OR_RETURN(const Subject subject, ReadSubject(context, messages, request));
   const CoiIndex& index = messages.index();
   const CoiId coi = subject.coi;
   messages.Write(coi, *response.mutable_coi());
-  const Vertex member = index.levels[coi.level].members.RowOrEmpty(coi.number).front().target;
+  const Vertex member = index.levels[coi.level].members[coi.number].front().target;
   for (uint32_t level = 0; level < coi.level; ++level)
     messages.Write(index.Home(member, level), *response.add_ancestors());
   if (coi.level < index.finest()) {
-    for (const uint32_t child : Children(index, coi))
-      messages.Write(CoiId{coi.level + 1, child}, *response.add_children());
+    for (const Arc& child : Children(index, coi, presenter.visibility(Kind::kUsers)))
+      messages.Write(CoiId{coi.level + 1, child.target}, *response.add_children());
   }
   response.set_index_version(context.snapshot.version());
   return absl::OkStatus();
@@ -75,7 +73,8 @@ absl::Status Answer(const QueryContext& context, const v1::ListCoiNeighborsReque
   const Snapshot& snapshot = context.snapshot;
   uint32_t max_labels = 6;
   RETURN_IF_ERROR(ReadCount("max_labels", request.max_labels(), 1, 100, max_labels));
-  ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(snapshot));
+  const Presenter presenter(snapshot);
+  ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(presenter));
   ASSIGN_OR_RETURN(const bool by_class, messages.ReadLabelKind(request.label_kind()));
   ASSIGN_OR_RETURN(const Subject subject, ReadSubject(context, messages, request));
 
@@ -95,9 +94,9 @@ absl::Status Answer(const QueryContext& context, const v1::ListCoiNeighborsReque
   labeler.SetReference(profile(own));
   for (const Arc& neighbor : neighbors.subspan(page.begin, page.size())) {
     RETURN_IF_ERROR(context.stop());
-    if (subject.user && snapshot.catalog(Kind::kUsers).is_removed(neighbor.target)) continue;
+    if (subject.user && !presenter.visibility(Kind::kUsers).Shows(neighbor.target)) continue;
     v1::CoiNeighbor& out = *response.add_neighbors();
-    if (subject.user) WriteEntity(snapshot, Kind::kUsers, neighbor.target, *out.mutable_user());
+    if (subject.user) presenter.Write(Kind::kUsers, neighbor.target, *out.mutable_user());
     messages.Write(subject.user ? index.Home(neighbor.target, index.finest())
                                 : CoiId{subject.coi.level, neighbor.target},
                    *out.mutable_coi());

@@ -81,11 +81,11 @@ absl::StatusOr<Profile> ReadOutsider(const Snapshot& snapshot, const CoiMessages
       "all of the interests are newer than the COIs, and like nothing in them; give others");
 }
 
-void WriteHops(const Snapshot& snapshot, const CoiMessages& messages, std::span<const Hop> hops,
+void WriteHops(const Presenter& presenter, const CoiMessages& messages, std::span<const Hop> hops,
                bool by_class, SearchResponse& response) {
   for (const Hop& hop : hops) {
     v1::CoiHop& out = *response.add_hops();
-    WriteEntity(snapshot, Kind::kUsers, hop.user, *out.mutable_user());
+    presenter.Write(Kind::kUsers, hop.user, *out.mutable_user());
     messages.Write(messages.index().Home(hop.user, messages.index().finest()), *out.mutable_coi());
     messages.Write(hop.relation.shared, by_class, *out.mutable_shared());
     messages.Write(hop.relation.contra, by_class, *out.mutable_contra());
@@ -108,7 +108,9 @@ absl::Status Answer(const QueryContext& context, const SearchRequest& request,
                     SearchResponse& response) {
   const Snapshot& snapshot = context.snapshot;
   ASSIGN_OR_RETURN(WalkOptions options, ReadOptions(request));
-  ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(snapshot));
+  Presenter presenter(snapshot);
+  options.people = &presenter.visibility(Kind::kUsers);
+  ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(presenter));
   ASSIGN_OR_RETURN(options.by_class, messages.ReadLabelKind(request.label_kind()));
   if (!request.wanted_classes().empty())
     RETURN_IF_ERROR(messages.ReadLabelKind(v1::INTEREST_KIND_CLASS).status());
@@ -140,7 +142,7 @@ absl::Status Answer(const QueryContext& context, const SearchRequest& request,
                    Walk(index, user, profile, targets, options, context.workspace, context.stop));
   context.Begin(Phase::kWrite);
   if (user) messages.Write(index.Home(*user, index.finest()), *response.mutable_start());
-  WriteHops(snapshot, messages, hops, options.by_class, response);
+  WriteHops(presenter, messages, hops, options.by_class, response);
   WriteDistinct(unknown_ids, *response.mutable_unknown_ids());
   response.set_index_version(snapshot.version());
   return absl::OkStatus();

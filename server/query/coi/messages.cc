@@ -8,9 +8,9 @@
 
 namespace coterie {
 
-absl::StatusOr<CoiMessages> CoiMessages::For(const Snapshot& snapshot) {
-  ASSIGN_OR_RETURN(const CoiIndex* index, snapshot.coi_index());
-  return CoiMessages(snapshot, *index);
+absl::StatusOr<CoiMessages> CoiMessages::For(const Presenter& presenter) {
+  ASSIGN_OR_RETURN(const CoiIndex* index, presenter.snapshot().coi_index());
+  return CoiMessages(presenter, *index);
 }
 
 absl::StatusOr<CoiId> CoiMessages::ReadId(std::string_view field, std::string_view id) const {
@@ -72,30 +72,32 @@ absl::StatusOr<bool> CoiMessages::ReadLabelKind(v1::InterestKind kind) const {
 
 void CoiMessages::Write(CoiId coi, v1::Coi& out) const {
   const CoiLevel& level = index_.levels[coi.level];
-  const std::span<const Arc> members = level.members.RowOrEmpty(coi.number);
+  const std::span<const Arc> members = level.members[coi.number];
   out.set_id(level.names[coi.number]);
   out.set_level(coi.level + 1);
   out.set_size(static_cast<uint32_t>(members.size()));
   for (const Arc& label : level.highlights.classes[coi.number])
     out.add_labels()->assign(index_.model.class_names[label.target]);
-  WriteEntities(snapshot_, Kind::kItems, level.highlights.items[coi.number], kNone,
-                *out.mutable_top_items());
-  WriteEntities(snapshot_, Kind::kUsers, members, 5, *out.mutable_top_members());
+  presenter_.AddFirst(Kind::kItems, level.highlights.items[coi.number], kNone,
+                      *out.mutable_top_items());
+  presenter_.AddFirst(Kind::kUsers, members, 5, *out.mutable_top_members());
 }
 
 void CoiMessages::Write(uint32_t interest, bool is_class, v1::Interest& out) const {
-  const Catalog& items = snapshot_.catalog(Kind::kItems);
-  const StringArray& classes = index_.model.class_names;
-  out.mutable_id()->assign(is_class ? classes[interest] : items.id(interest));
-  out.mutable_name()->assign(is_class ? classes[interest] : items.name(interest));
+  if (is_class) {
+    out.mutable_id()->assign(index_.model.class_names[interest]);
+    out.set_name(out.id());
+  } else {
+    presenter_.Write(Kind::kItems, interest, out);
+  }
   out.set_kind(is_class ? v1::INTEREST_KIND_CLASS : v1::INTEREST_KIND_ITEM);
 }
 
 void CoiMessages::Write(std::span<const uint32_t> interests, bool are_classes,
                         Interests& out) const {
-  const Catalog& items = snapshot_.catalog(Kind::kItems);
+  const Visibility& items = presenter_.visibility(Kind::kItems);
   for (const uint32_t interest : interests) {
-    if (are_classes || !items.is_removed(interest)) Write(interest, are_classes, *out.Add());
+    if (are_classes || items.Shows(interest)) Write(interest, are_classes, *out.Add());
   }
 }
 

@@ -8,7 +8,7 @@
 
 #include "coterie/v1/coi.pb.h"
 #include "server/query/coi/relation.h"
-#include "server/snapshot/snapshot.h"
+#include "server/query/presenter.h"
 
 namespace coterie {
 
@@ -17,8 +17,8 @@ class CoiMessages {
  public:
   using Interests = google::protobuf::RepeatedPtrField<v1::Interest>;
 
-  // Fails with FAILED_PRECONDITION if the index has no COIs.
-  static absl::StatusOr<CoiMessages> For(const Snapshot& snapshot);
+  // Fails with FAILED_PRECONDITION if the index has no COIs. `presenter` must outlive the result.
+  static absl::StatusOr<CoiMessages> For(const Presenter& presenter);
 
   const CoiIndex& index() const { return index_; }
 
@@ -41,9 +41,10 @@ class CoiMessages {
   void Write(const Relation& relation, bool by_class, v1::Relation& out) const;
 
  private:
-  CoiMessages(const Snapshot& snapshot, const CoiIndex& index)
-      : snapshot_(snapshot), index_(index) {}
+  CoiMessages(const Presenter& presenter, const CoiIndex& index)
+      : presenter_(presenter), snapshot_(presenter.snapshot()), index_(index) {}
 
+  const Presenter& presenter_;
   const Snapshot& snapshot_;
   const CoiIndex& index_;
 };

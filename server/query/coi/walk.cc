@@ -97,7 +97,7 @@ class CoiWalker {
     for (const Arc& user : Prefix(users, kMaxUsers)) {
       const Choice choice{.wanted_weight = forecast_->Promise(index_.profiles.items[user.target]),
                           .number = user.target};
-      if (choice.wanted_weight > best.wanted_weight && !IsVisited(user.target)) best = choice;
+      if (choice.wanted_weight > best.wanted_weight && MayVisit(user.target)) best = choice;
     }
     return best;
   }
@@ -118,7 +118,7 @@ class CoiWalker {
     for (const Arc& member : members.first(std::min(members.size(), kMaxUsers))) {
       const Choice choice{.wanted_weight = WantedWeight(index_.profiles[member.target]),
                           .number = member.target};
-      if (choice.wanted_weight > top_holder.wanted_weight && !IsVisited(member.target))
+      if (choice.wanted_weight > top_holder.wanted_weight && MayVisit(member.target))
         top_holder = choice;
     }
     return top_holder;
@@ -129,8 +129,7 @@ class CoiWalker {
     for (const Vertex holder : seeker_.TopHolders()) {
       if (goals.size() == kMaxUsers) break;
       // Someone in a wanted class may have only what has been found already.
-      if (!IsVisited(holder) && coi_of_[holder] != from &&
-          WantedWeight(index_.profiles[holder]) > 0)
+      if (MayVisit(holder) && coi_of_[holder] != from && WantedWeight(index_.profiles[holder]) > 0)
         goals.push_back(coi_of_[holder]);
     }
     if (goals.empty()) return kNone;
@@ -154,7 +153,7 @@ class CoiWalker {
     Choice best;
     size_t examined = 0;
     for (const Arc& user : users) {
-      if (only_in.value_or(coi_of_[user.target]) != coi_of_[user.target] || IsVisited(user.target))
+      if (only_in.value_or(coi_of_[user.target]) != coi_of_[user.target] || !MayVisit(user.target))
         continue;
       if (++examined > kMaxUsers) break;
       Consider(
@@ -169,8 +168,8 @@ class CoiWalker {
     Choice best;
     size_t examined = 0;
     for (const Arc& coi : level_.neighbors[from]) {
-      if (std::ranges::all_of(level_.members[coi.target],
-                              [&](const Arc& member) { return IsVisited(member.target); }))
+      if (std::ranges::none_of(level_.members[coi.target],
+                               [&](const Arc& member) { return MayVisit(member.target); }))
         continue;
       if (++examined > kMaxNeighborCois) break;
       Consider(cois_, coi.target, level_.profiles[coi.target], [&] { return coi.weight; }, best);
@@ -210,7 +209,9 @@ class CoiWalker {
     labeler.SetReference(profile.of(options_.by_class));
   }
 
-  bool IsVisited(Vertex user) const { return std::ranges::count(visited_, user) > 0; }
+  bool MayVisit(Vertex user) const {
+    return std::ranges::count(visited_, user) == 0 && options_.people->Shows(user);
+  }
 
   const CoiIndex& index_;
   const CoiLevel& level_;

@@ -10,6 +10,7 @@
 #include "common/index/coi.h"
 #include "server/query/coi/relation.h"
 #include "server/query/coi/seeker.h"
+#include "server/query/visibility/visibility.h"
 
 namespace coterie {
 
@@ -21,6 +22,7 @@ struct WalkOptions {
   // where labels do not decide, it goes towards the profiles that have most of what is wanted.
   // With nothing wanted, it goes to the neighbor in any COI whose items a Forecast scores highest.
   bool looks_past_labels = true;
+  const Visibility* people = &kShowAll;  // Whom it may visit.
 };
 
 struct Hop {

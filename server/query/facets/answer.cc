@@ -8,6 +8,7 @@
 #include "server/query/fields.h"
 #include "server/query/personalized/need_reader.h"
 #include "server/query/prefetch.h"
+#include "server/query/presenter.h"
 
 namespace coterie {
 namespace {
@@ -60,20 +61,21 @@ Need VerticesToSort(const FacetsRequest& request, const GivenNeed& given) {
   return need;
 }
 
-void WriteFacet(const Snapshot& snapshot, Kind kind, const VertexOrder& order, const Facet& facet,
+void WriteFacet(const Presenter& presenter, Kind kind, const VertexOrder& order, const Facet& facet,
                 std::span<const Suggestion> suggestions, v1::Facet& out) {
-  const Catalog& catalog = snapshot.catalog(kind);
+  const Catalog& catalog = presenter.snapshot().catalog(kind);
   for (const Suggestion& suggestion : suggestions)
     PrefetchEntity(catalog, order.vertex(suggestion.entity));
   out.set_need_share(std::min(1.0, facet.weight));
   out.mutable_members()->Reserve(static_cast<int>(facet.members.size()));
   for (const Share& member : facet.members)
-    WriteEntity(snapshot, kind, order.vertex(member.position), *out.add_members());
+    presenter.WriteOwn(kind, order.vertex(member.position), *out.add_members());
   for (const Suggestion& suggestion : suggestions) {
-    v1::FacetSuggestion& one = *out.add_suggestions();
-    WriteEntity(snapshot, kind, order.vertex(suggestion.entity), *one.mutable_entity());
-    one.set_score(suggestion.score);
-    WriteEntity(snapshot, kind, order.vertex(suggestion.because), *one.mutable_because());
+    v1::FacetSuggestion* const one =
+        presenter.Add(kind, order.vertex(suggestion.entity), *out.mutable_suggestions());
+    if (one == nullptr) continue;
+    one->set_score(suggestion.score);
+    presenter.WriteOwn(kind, order.vertex(suggestion.because), *one->mutable_because());
   }
 }
 
@@ -86,6 +88,7 @@ absl::Status Answer(const QueryContext& context, const FacetsRequest& request,
   ASSIGN_OR_RETURN(const Kind kind, ReadGraph(snapshot, request.graph()));
   ASSIGN_OR_RETURN(const GraphTables* tables, snapshot.graph(kind));
   ASSIGN_OR_RETURN(const FacetGraph index, FacetGraphOf(snapshot, kind, *tables));
+  Presenter presenter(snapshot);
   std::vector<std::string_view> unknown_ids;
   ASSIGN_OR_RETURN(const GivenNeed need,
                    ReadNeed(context, kind, index.graph.order, request.need(), unknown_ids));
@@ -97,15 +100,15 @@ absl::Status Answer(const QueryContext& context, const FacetsRequest& request,
   const std::vector<Facet> facets =
       DivideNeed(index, VerticesToSort(request, need), settings.facets, context.workspace);
   RETURN_IF_ERROR(context.stop());
-  const auto suggestions =
-      SuggestForFacets(index, facets, need.self, settings.max_suggestions, context.workspace);
+  const auto suggestions = SuggestForFacets(index, facets, need.self, presenter.visibility(kind),
+                                            settings.max_suggestions, context.workspace);
 
   context.Begin(Phase::kWrite);
   std::vector<std::vector<std::string_view>> labels(facets.size());
   if (tables->labels) labels = LabelFacets(*tables->labels, facets, context.workspace);
   for (size_t i = 0; i < facets.size(); ++i) {
     v1::Facet& out = *response.add_facets();
-    WriteFacet(snapshot, kind, index.graph.order, facets[i], suggestions[i], out);
+    WriteFacet(presenter, kind, index.graph.order, facets[i], suggestions[i], out);
     for (const std::string_view label : labels[i]) out.add_labels()->assign(label);
   }
   WriteDistinct(unknown_ids, *response.mutable_unknown_ids());

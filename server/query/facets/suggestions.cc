@@ -50,7 +50,8 @@ void WalkFrom(const FacetGraph& index, std::vector<Arc> starts, size_t budget, A
 
 std::vector<std::vector<Suggestion>> SuggestForFacets(const FacetGraph& index,
                                                       std::span<const Facet> facets,
-                                                      Position excluded, uint32_t count,
+                                                      Position excluded,
+                                                      const Visibility& visibility, uint32_t count,
                                                       Workspace& workspace) {
   std::vector<std::vector<Suggestion>> suggestions(facets.size());
   if (count == 0) return suggestions;
@@ -85,8 +86,10 @@ std::vector<std::vector<Suggestion>> SuggestForFacets(const FacetGraph& index,
     for (const auto& [key, arrival] : arrivals.entries()) {
       if (arrival.chance > 0 && !taken.contains(key)) best.push_back({key, arrival.chance});
     }
-    KeepFirst(best, (kCandidatesPerSuggestion * count) + kExtraCandidates,
-              [](const Arc& a, const Arc& b) { return Heavier(a, b); });
+    KeepHeaviestShown(best, (kCandidatesPerSuggestion * count) + kExtraCandidates,
+                      [&](uint32_t key) {
+                        return visibility.Shows(index.related != nullptr ? key : order.vertex(key));
+                      });
     for (const Arc& arrival : best) index.vectors.Prefetch(position_of(arrival.target));
     for (const Arc& arrival : best) {
       const float cosine = std::max(

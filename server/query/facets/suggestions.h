@@ -15,7 +15,8 @@ namespace coterie {
 // cosine with the facet's direction, and less for a hub.
 std::vector<std::vector<Suggestion>> SuggestForFacets(const FacetGraph& index,
                                                       std::span<const Facet> facets,
-                                                      Position excluded, uint32_t count,
+                                                      Position excluded,
+                                                      const Visibility& visibility, uint32_t count,
                                                       Workspace& workspace);
 
 }  // namespace coterie

@@ -7,6 +7,7 @@
 #include "server/query/answers.h"
 #include "server/query/fields.h"
 #include "server/query/groups/finder.h"
+#include "server/query/presenter.h"
 
 namespace coterie {
 namespace {
@@ -76,22 +77,23 @@ absl::StatusOr<std::shared_ptr<const TagListSource>> ReadTags(const QueryContext
 
 class GroupWriter {
  public:
-  GroupWriter(const Snapshot& snapshot, const UserLinks& follows, const GroupQuery& query)
-      : snapshot_(snapshot), users_(snapshot.catalog(Kind::kUsers)), follows_(follows) {
+  GroupWriter(const Presenter& presenter, const UserLinks& follows, const GroupQuery& query)
+      : presenter_(presenter),
+        users_(presenter.snapshot().catalog(Kind::kUsers)),
+        follows_(follows) {
     for (const TagId tag : query.tags)
-      tag_names_.push_back(snapshot.catalog(Kind::kTags).name(Number(tag)));
+      tag_names_.push_back(presenter.snapshot().catalog(Kind::kTags).name(Number(tag)));
   }
 
   void Write(const Group& group, v1::InterestGroup& out) const {
-    WriteEntity(snapshot_, Kind::kUsers, group.seed.user, *out.mutable_seed());
+    presenter_.Write(Kind::kUsers, group.seed.user, *out.mutable_seed());
     out.set_seed_score(group.seed.score);
     out.set_score(group.quality.score);
     std::vector<std::pair<Holding, Vertex>> covers(tag_names_.size());
     for (size_t i = 0; i < group.tree.size(); ++i) {
       const Vertex user = group.tree[i].user;
       v1::GroupMember& member = *out.add_members();
-      member.mutable_id()->assign(users_.id(user));
-      member.mutable_name()->assign(users_.name(user));
+      presenter_.Write(Kind::kUsers, user, member);
       for (const Holding& holding : group.holdings[i]) {
         member.add_tags()->assign(tag_names_[holding.place]);
         out.set_frequency_sum(out.frequency_sum() + holding.frequency);
@@ -127,7 +129,7 @@ class GroupWriter {
     cover.set_relevance(holding.relevance);
   }
 
-  const Snapshot& snapshot_;
+  const Presenter& presenter_;
   const Catalog& users_;
   const UserLinks& follows_;
   std::vector<std::string_view> tag_names_;
@@ -144,6 +146,7 @@ absl::Status Answer(const QueryContext& context, const GroupsRequest& request,
   RETURN_IF_ERROR(ReadMaxHops(request, tags->lists.directory(), query));
   ASSIGN_OR_RETURN(const auto lists, ReadTags(context, request, tags->names, query, response));
   const TagDirectory& directory = lists->directory();
+  Presenter presenter(snapshot);
 
   context.Begin(Phase::kSearch);
   const GroupIndex index{*lists, *tags};
@@ -154,7 +157,7 @@ absl::Status Answer(const QueryContext& context, const GroupsRequest& request,
                                                   context.workspace, context.stop));
 
   context.Begin(Phase::kWrite);
-  const GroupWriter writer(snapshot, tags->follows, query);
+  const GroupWriter writer(presenter, tags->follows, query);
   for (const Group& group : found.groups) writer.Write(group, *response.add_groups());
   for (const TagId tag : query.tags) {
     for (uint32_t hops = 0; hops <= query.max_hops; ++hops)

@@ -3,6 +3,7 @@
 #include "server/query/answers.h"
 #include "server/query/fields.h"
 #include "server/query/lookup/name_matches.h"
+#include "server/query/presenter.h"
 #include "server/query/token.h"
 
 namespace coterie {
@@ -28,24 +29,22 @@ absl::Status Answer(const QueryContext& context, const v1::LookupRequest& reques
     at_first_page[kind].sequence = place.sequence;
   }
   const NameMatches matches(catalogs, query);
-  const auto is_gone = [&](const Match& match) {
-    return snapshot.catalog(match.kind).is_removed(match.entity);
-  };
+  Presenter presenter(snapshot);
   for (; place.offset < matches.candidates(); ++place.offset) {
     const std::optional<Match> match = matches[place.offset];
-    if (!match || is_gone(*match)) continue;
+    if (!match || !presenter.visibility(match->kind).Shows(match->entity)) continue;
     if (Size32(response.entities()) == page_size) {
       response.set_next_page_token(EncodePageToken(snapshot.stamp(), list, place));
       break;
     }
-    WriteEntity(snapshot, match->kind, match->entity, *response.add_entities());
+    presenter.Add(match->kind, match->entity, *response.mutable_entities());
   }
   response.set_index_version(snapshot.version());
   if (!response.entities().empty() || !request.page_token().empty()) return absl::OkStatus();
 
   std::vector<std::string> names;
   for (const Match& match : NearMatches(catalogs, query, std::min(page_size, 5U))) {
-    WriteEntity(snapshot, match.kind, match.entity, *response.add_entities());
+    if (presenter.Add(match.kind, match.entity, *response.mutable_entities()) == nullptr) continue;
     const std::string name = Quoted(snapshot.catalog(match.kind).name(match.entity));
     if (std::ranges::count(names, name) == 0) names.push_back(name);
   }

@@ -12,8 +12,7 @@ namespace {
 
 // Whether the stored name still finds it.
 bool KeepsItsName(const Catalog& catalog, uint32_t entity) {
-  return catalog.patch == nullptr ||
-         (!catalog.is_removed(entity) && !catalog.patch->NewName(entity, catalog.sequence));
+  return catalog.patch == nullptr || !catalog.patch->NewName(entity, catalog.sequence);
 }
 
 }  // namespace

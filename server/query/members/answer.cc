@@ -28,6 +28,12 @@ absl::Status CheckOrder(const MembersRequest& request) {
              : absl::OkStatus();
 }
 
+void WritePage(const Presenter& presenter, Kind kind, std::span<const Arc> arcs, Range page,
+               EntityList& out) {
+  presenter.AddFirst(
+      kind, Prefix(arcs, page.end).subspan(std::min<size_t>(page.begin, arcs.size())), kNone, out);
+}
+
 std::vector<Position> InTreeOrder(std::span<const Range> ranges, Range page) {
   std::vector<Position> positions;
   uint32_t before = 0;  // The members in earlier ranges.
@@ -74,19 +80,20 @@ absl::Status ListPersonalized(const QueryContext& context, const MembersRequest&
   std::vector<Arc> members;
   for (const Position position : std::span(positions).last(page.size()))
     members.push_back({index->tree.vertex(position)});
-  WriteEntities(snapshot, community.graph, members, kNone, *response.mutable_members());
+  Presenter(snapshot).AddFirst(community.graph, members, kNone, *response.mutable_members());
   return absl::OkStatus();
 }
 
 absl::Status ListCoi(const Snapshot& snapshot, const MembersRequest& request,
                      MembersResponse& response) {
-  ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(snapshot));
+  const Presenter presenter(snapshot);
+  ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(presenter));
   ASSIGN_OR_RETURN(const CoiId coi, messages.ReadId("community_id", request.community_id()));
   const std::span<const Arc> members =
       messages.index().levels[coi.level].members.RowOrEmpty(coi.number);
   ASSIGN_OR_RETURN(const Range page,
                    ReadPage(snapshot, request.community_id(), Size32(members), request, response));
-  WritePage(snapshot, Kind::kUsers, members, page, *response.mutable_members());
+  WritePage(Presenter(snapshot), Kind::kUsers, members, page, *response.mutable_members());
   return absl::OkStatus();
 }
 
@@ -121,7 +128,7 @@ absl::Status ListStored(const Snapshot& snapshot, const MembersRequest& request,
   for (const uint32_t part : parts) {
     const std::span<const Arc> members = tables->parts[part].members[*community];
     const uint32_t size = Size32(members);
-    WritePage(snapshot, tables->family.parts[part].kind, members, page,
+    WritePage(Presenter(snapshot), tables->family.parts[part].kind, members, page,
               *response.mutable_members());
     page = {page.begin - std::min(page.begin, size), page.end - std::min(page.end, size)};
   }

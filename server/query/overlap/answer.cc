@@ -40,7 +40,7 @@ absl::StatusOr<std::vector<Arc>> SubjectsCommunities(const Snapshot& snapshot,
 }
 
 uint32_t UserCount(const CommunityTables& tables, uint32_t community) {
-  return Size32(tables.parts[Number(Kind::kUsers)].members.RowOrEmpty(community));
+  return Size32(tables.parts[Number(Kind::kUsers)].members[community]);
 }
 
 // With no weights, and so in their stored order. The largest come first, and a theme has no more
@@ -64,6 +64,7 @@ absl::Status Answer(const QueryContext& context, const ListRequest& request,
   RETURN_IF_ERROR(ReadCount("min_users", request.min_users(), 1,
                             std::numeric_limits<int32_t>::max(), min_users));
   ASSIGN_OR_RETURN(const CommunityTables* tables, snapshot.overlap());
+  Presenter presenter(snapshot);
   const bool has_subject = request.subject_case() != ListRequest::SUBJECT_NOT_SET;
   const bool lists_all = !has_subject && min_users == 1;
   std::vector<Arc> own;
@@ -86,7 +87,7 @@ absl::Status Answer(const QueryContext& context, const ListRequest& request,
   KeepFirst(own, page.end, Heavier);
   for (uint32_t i = page.begin; i < page.end; ++i) {
     v1::OverlappingCommunity& out = *response.add_communities();
-    WriteTheme(snapshot, *tables, {lists_all ? i : own[i].target, 0}, top, out);
+    WriteTheme(presenter, *tables, {lists_all ? i : own[i].target, 0}, top, out);
     if (has_subject) out.set_strength(own[i].weight / taggings);
   }
   response.set_index_version(snapshot.version());

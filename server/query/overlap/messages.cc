@@ -1,19 +1,17 @@
 #include "server/query/overlap/messages.h"
 
 #include "common/base/sequences.h"
-#include "server/query/fields.h"
 
 namespace coterie {
 
-void WriteTheme(const Snapshot& snapshot, const CommunityTables& tables, Arc theme, uint32_t top,
+void WriteTheme(const Presenter& presenter, const CommunityTables& tables, Arc theme, uint32_t top,
                 v1::OverlappingCommunity& out) {
   out.set_id(tables.names[theme.target]);
   out.set_strength(theme.weight);
   out.set_taggings(tables.support[theme.target]);
   const auto write = [&](Kind kind, EntityList& entities) {
-    const std::span<const Arc> members =
-        tables.parts[Number(kind)].members.RowOrEmpty(theme.target);
-    WriteEntities(snapshot, kind, members, top, entities);
+    const std::span<const Arc> members = tables.parts[Number(kind)].members[theme.target];
+    presenter.AddFirst(kind, members, top, entities);
     return Size32(members);
   };
   out.set_user_count(write(Kind::kUsers, *out.mutable_top_users()));

@@ -2,7 +2,7 @@
 
 #include "common/index/community_set.h"
 #include "coterie/v1/overlap.pb.h"
-#include "server/snapshot/snapshot.h"
+#include "server/query/presenter.h"
 
 namespace coterie {
 
@@ -10,7 +10,7 @@ inline constexpr uint32_t kDefaultTopMembers = 5;
 
 // Describes the overlapping community `theme.target` with `top` members of each kind, and with
 // `theme.weight` as its strength.
-void WriteTheme(const Snapshot& snapshot, const CommunityTables& tables, Arc theme, uint32_t top,
+void WriteTheme(const Presenter& presenter, const CommunityTables& tables, Arc theme, uint32_t top,
                 v1::OverlappingCommunity& out);
 
 }  // namespace coterie

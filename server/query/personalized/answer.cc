@@ -14,6 +14,7 @@
 #include "server/query/personalized/remainders.h"
 #include "server/query/personalized/summaries.h"
 #include "server/query/prefetch.h"
+#include "server/query/presenter.h"
 #include "server/query/vertex_need.h"
 
 namespace coterie {
@@ -105,11 +106,12 @@ absl::StatusOr<ChosenCuts> CutGenetically(const QueryContext& context, const Tre
 }
 
 // Returns the id of each community of the partition.
-std::vector<std::string> WriteCommunities(const Snapshot& snapshot, Kind graph,
+std::vector<std::string> WriteCommunities(const Presenter& presenter, Kind graph,
                                           const CommunityTree& tree, const Partition& partition,
                                           std::span<const Node> remainders,
                                           std::span<const Summary> summaries,
                                           CommunitiesResponse& response) {
+  const Snapshot& snapshot = presenter.snapshot();
   const Catalog& catalog = snapshot.catalog(graph);
   for (const Summary& summary : summaries) {
     for (const Vertex member : summary.top_members) PrefetchEntity(catalog, member);
@@ -128,9 +130,8 @@ std::vector<std::string> WriteCommunities(const Snapshot& snapshot, Kind graph,
     out.mutable_labels()->Reserve(static_cast<int>(summary.labels.size()));
     out.mutable_top_members()->Reserve(static_cast<int>(summary.top_members.size()));
     for (const std::string_view label : summary.labels) out.add_labels()->assign(label);
-    for (const Vertex member : summary.top_members) {
-      if (!catalog.is_removed(member)) WriteEntity(snapshot, graph, member, *out.add_top_members());
-    }
+    for (const Vertex member : summary.top_members)
+      presenter.Add(graph, member, *out.mutable_top_members());
   }
   return ids;
 }
@@ -144,6 +145,7 @@ absl::Status Answer(const QueryContext& context, const CommunitiesRequest& reque
   ASSIGN_OR_RETURN(const Kind graph, ReadGraph(snapshot, request.graph()));
   ASSIGN_OR_RETURN(const TreeIndex* index, snapshot.tree_index(graph));
   const CommunityTree& tree = index->tree;
+  Presenter presenter(snapshot);
   std::vector<std::string_view> unknown_ids;
   ASSIGN_OR_RETURN(const GivenNeed given,
                    ReadNeedInTree(context, graph, tree.order, request.need(), unknown_ids));
@@ -163,7 +165,7 @@ absl::Status Answer(const QueryContext& context, const CommunitiesRequest& reque
   const std::vector<Summary> summaries = Summarize(*index, partition, needs.own, need_vector[0],
                                                    settings.relevance_weight, context.workspace);
   const std::vector<std::string> ids =
-      WriteCommunities(snapshot, graph, tree, partition, chosen.remainders, summaries, response);
+      WriteCommunities(presenter, graph, tree, partition, chosen.remainders, summaries, response);
   for (const std::string& id : request.locate_ids()) {
     const std::optional<Vertex> vertex = snapshot.catalog(graph).Find(id);
     const Position position =

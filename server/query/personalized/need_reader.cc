@@ -9,6 +9,7 @@
 #include "server/query/fields.h"
 #include "server/query/personalized/language_model.h"
 #include "server/query/vertex_need.h"
+#include "server/query/visibility/visibility.h"
 
 namespace coterie {
 namespace {
@@ -65,9 +66,8 @@ absl::StatusOr<std::vector<Arc>> FromText(const QueryContext& context, Kind grap
   }
   ASSIGN_OR_RETURN(std::vector<Arc> top, LikeliestVertices(*index, std::move(terms), kTextVertices,
                                                            context.workspace, context.stop));
-  std::erase_if(top, [&](const Arc& vertex) {
-    return context.snapshot.catalog(graph).is_removed(vertex.target);
-  });
+  const Visibility existing(context.snapshot.catalog(graph));
+  std::erase_if(top, [&](const Arc& vertex) { return !existing.Shows(vertex.target); });
   if (!top.empty()) return top;
   return NotFound("no word of need.text {} describes any of the index's {}; try other words",
                   Quoted(text), KindName(graph));

@@ -66,21 +66,22 @@ absl::Status CheckSignals(const Snapshot& snapshot, const v1::RecommendRequest& 
 
 // By the best signal that gives any: common users, then links, then themes.
 std::vector<Suggestion> Rank(const QueryContext& context, const Recipient& subject, Kind kind,
-                             const std::optional<ThemeAffinities>& themes, uint32_t limit) {
+                             const std::optional<ThemeAffinities>& themes,
+                             const Visibility& visibility, uint32_t limit) {
   const Snapshot& snapshot = context.snapshot;
   const std::span<const Arc> own = subject.own[kind];
   const uint32_t self = kind == Kind::kUsers ? subject.user : kNone;
   std::vector<Suggestion> found;
   if (const RelatedItems* related = snapshot.related().value_or(nullptr);
       related != nullptr && kind == Kind::kItems)
-    found = RecommendRelated(*related, own, limit, context.workspace);
+    found = RecommendRelated(*related, own, visibility, limit, context.workspace);
   if (const GraphTables* tables = snapshot.graph(kind).value_or(nullptr);
       found.empty() && tables != nullptr && tables->can_suggest.ok())
-    found = RecommendLinked(tables->graph, own, self, limit, context.workspace);
+    found = RecommendLinked(tables->graph, own, self, visibility, limit, context.workspace);
   if (!found.empty() || !themes) return found;
   std::vector<Arc> known(own.begin(), own.end());
   if (self != kNone) known.push_back({self});
-  return themes->Recommend(kind, known, limit);
+  return themes->Recommend(kind, known, visibility, limit);
 }
 
 }  // namespace
@@ -92,6 +93,7 @@ absl::Status Answer(const QueryContext& context, const v1::RecommendRequest& req
   RETURN_IF_ERROR(ReadCount("limit", request.limit(), 1, 100, limit));
   ASSIGN_OR_RETURN(const Kind kind, ReadWantedKind(request));
   RETURN_IF_ERROR(CheckSignals(snapshot, request, kind));
+  Presenter presenter(snapshot);
   std::vector<std::string_view> unknown_ids;
   ASSIGN_OR_RETURN(const Recipient subject, ReadRecipient(snapshot, request, unknown_ids));
 
@@ -100,18 +102,19 @@ absl::Status Answer(const QueryContext& context, const v1::RecommendRequest& req
   std::optional<ThemeAffinities> themes;
   if (tables != nullptr)
     themes.emplace(*tables, subject.user, subject.own[Kind::kItems], context.workspace);
-  const std::vector<Suggestion> suggestions = Rank(context, subject, kind, themes, limit);
+  const std::vector<Suggestion> suggestions =
+      Rank(context, subject, kind, themes, presenter.visibility(kind), limit);
 
   context.Begin(Phase::kWrite);
   for (const Suggestion& suggestion : suggestions) {
     v1::Recommendation& out = *response.add_recommendations();
-    WriteEntity(snapshot, kind, suggestion.entity, *out.mutable_entity());
+    presenter.Write(kind, suggestion.entity, *out.mutable_entity());
     out.set_score(suggestion.score);
     if (suggestion.because != kNone)
-      WriteEntity(snapshot, kind, suggestion.because, *out.mutable_because());
+      presenter.WriteOwn(kind, suggestion.because, *out.mutable_because());
     const Arc theme = themes ? themes->BestThemeOf(kind, suggestion.entity) : Arc{kNone};
     if (theme.target != kNone)
-      WriteTheme(snapshot, *tables, theme, kDefaultTopMembers, *out.mutable_community());
+      WriteTheme(presenter, *tables, theme, kDefaultTopMembers, *out.mutable_community());
   }
   WriteDistinct(unknown_ids, *response.mutable_unknown_ids());
   response.set_index_version(snapshot.version());

@@ -22,15 +22,16 @@ std::vector<Arc> AsStarts(std::span<const Arc> own) {
 }
 
 // `most` is the highest chance that there could be.
+template <typename Shows>
 std::vector<Suggestion> BestArrivals(Arrivals& arrivals, std::span<const Arc> known, double most,
-                                     uint32_t count) {
+                                     uint32_t count, Shows shows) {
   for (const Arc& entity : known) arrivals[entity.target].chance = 0;
   std::vector<Arc> best;
   best.reserve(arrivals.size());
   for (const auto& [entity, arrival] : arrivals.entries()) {
     if (arrival.chance > 0) best.push_back({entity, arrival.chance});
   }
-  KeepFirst(best, count, [](const Arc& a, const Arc& b) { return Heavier(a, b); });
+  KeepHeaviestShown(best, count, shows);
   std::vector<Suggestion> suggestions;
   suggestions.reserve(best.size());
   for (const Arc& entity : best)
@@ -42,7 +43,8 @@ std::vector<Suggestion> BestArrivals(Arrivals& arrivals, std::span<const Arc> kn
 }  // namespace
 
 std::vector<Suggestion> RecommendRelated(const RelatedItems& related, std::span<const Arc> own,
-                                         uint32_t count, Workspace& workspace) {
+                                         const Visibility& visibility, uint32_t count,
+                                         Workspace& workspace) {
   const std::vector<Arc> starts = AsStarts(own);
   const size_t budget = kBudgets * workspace.budget().walk_links;
   Arrivals arrivals(workspace, related.neighbors.size(),
@@ -51,11 +53,13 @@ std::vector<Suggestion> RecommendRelated(const RelatedItems& related, std::span<
   double most = 0;
   for (const Arc& start : Prefix(std::span(starts), StartsWithin(budget)))
     most += start.weight * TotalWeight(Prefix(related.neighbors[start.target], 1));
-  return BestArrivals(arrivals, own, most, count);
+  return BestArrivals(arrivals, own, most, count,
+                      [&](uint32_t item) { return visibility.Shows(item); });
 }
 
 std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, std::span<const Arc> own,
-                                        Vertex self, uint32_t count, Workspace& workspace) {
+                                        Vertex self, const Visibility& visibility, uint32_t count,
+                                        Workspace& workspace) {
   std::vector<Arc> starts = AsStarts(own);
   for (Arc& start : starts) start.target = graph.order.position(start.target);
   const size_t budget = workspace.budget().walk_links;
@@ -66,8 +70,9 @@ std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, std::span<con
   for (Arc& vertex : known) vertex.target = graph.order.position(vertex.target);
   // Enough more that `count` are left when the hubs have fallen behind.
   constexpr uint32_t kExtraCandidates = 100;
-  std::vector<Suggestion> suggestions =
-      BestArrivals(arrivals, known, kMostChance, count + kExtraCandidates);
+  std::vector<Suggestion> suggestions = BestArrivals(
+      arrivals, known, kMostChance, count + kExtraCandidates,
+      [&](Position position) { return visibility.Shows(graph.order.vertex(position)); });
   for (Suggestion& suggestion : suggestions) {
     suggestion.score *= HubDiscount(graph, suggestion.entity);
     suggestion.entity = graph.order.vertex(suggestion.entity);

@@ -5,10 +5,12 @@
 
 #include "common/index/ordered_graph.h"
 #include "common/index/related_items.h"
+#include "server/query/visibility/visibility.h"
 #include "server/query/workspace.h"
 
 // Each recommender takes what someone has, as distinct entities with weights of 0 or more, and
-// returns the `count` best of what they lack, the best first. Scores are from 0 to 1.
+// returns the `count` best of what they lack and may be shown, the best first. Scores are from 0
+// to 1.
 
 namespace coterie {
 
@@ -20,10 +22,12 @@ struct Suggestion {
 
 // Items, by the sum of their RP3beta weights with each of `own`.
 std::vector<Suggestion> RecommendRelated(const RelatedItems& related, std::span<const Arc> own,
-                                         uint32_t count, Workspace& workspace);
+                                         const Visibility& visibility, uint32_t count,
+                                         Workspace& workspace);
 
 // Vertices other than `self`, by a walk of one or two steps from `own`.
 std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, std::span<const Arc> own,
-                                        Vertex self, uint32_t count, Workspace& workspace);
+                                        Vertex self, const Visibility& visibility, uint32_t count,
+                                        Workspace& workspace);
 
 }  // namespace coterie

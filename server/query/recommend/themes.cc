@@ -40,13 +40,15 @@ ThemeAffinities::ThemeAffinities(const CommunityTables& themes, uint32_t user,
 }
 
 std::vector<Suggestion> ThemeAffinities::Recommend(Kind kind, std::span<const Arc> known,
+                                                   const Visibility& visibility,
                                                    uint32_t count) const {
   const CommunityTables::Part& part = themes_.parts[Number(kind)];
   LocalMap<float> scores(workspace_, part.memberships.size(), kMaxThemes * kMaxMembers / 4);
   for (const Arc& theme : Greatest(affinities_, kMaxThemes)) {
     const float scale = theme.weight / static_cast<float>(themes_.support[theme.target]);
-    for (const Arc& entity : Prefix(part.members[theme.target], kMaxMembers))
-      scores[entity.target] += scale * entity.weight;
+    for (const Arc& entity : Prefix(part.members[theme.target], kMaxMembers)) {
+      if (visibility.Shows(entity.target)) scores[entity.target] += scale * entity.weight;
+    }
   }
   for (const Arc& entity : known) scores[entity.target] = 0;
   std::vector<Suggestion> suggestions;

@@ -19,7 +19,8 @@ class ThemeAffinities {
 
   // The `count` entities of `kind` that are not `known`, by the chance of meeting each by picking
   // a theme by its affinity, and then one of its taggings.
-  std::vector<Suggestion> Recommend(Kind kind, std::span<const Arc> known, uint32_t count) const;
+  std::vector<Suggestion> Recommend(Kind kind, std::span<const Arc> known,
+                                    const Visibility& visibility, uint32_t count) const;
 
   // The theme that adds most to that chance, with its affinity as the weight. If none adds any, the
   // entity's main theme. The target is kNone if it has no taggings.
