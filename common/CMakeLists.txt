@@ -39,7 +39,7 @@ coterie_library(coterie_vectors
 
 # The read-only views of an index, which are all that queries see.
 coterie_library(coterie_index
-  SOURCES index/attribute_table.cc index/attributes.cc index/catalog.cc index/community_names.cc
+  SOURCES index/attribute_table.cc index/attributes.cc index/catalog.cc index/entity_fields.cc index/community_names.cc
           index/community_tree.cc index/interests.cc index/tag_block.cc index/tree_index.cc
   PUBLIC coterie_graph coterie_text coterie_vectors)
 

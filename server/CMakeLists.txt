@@ -27,9 +27,9 @@ coterie_library(coterie_query
           query/groups/answer.cc query/info/answer.cc query/lookup/answer.cc query/members/answer.cc
           query/personalized/answer.cc query/personalized/community_id.cc
           query/personalized/need_reader.cc
-          overlay/audience_writer.cc overlay/edits.cc overlay/entities.cc overlay/overlay.cc overlay/related_row.cc
-          overlay/rows.cc
-          overlay/tag_lists.cc overlay/views.cc overlay/writer.cc
+          overlay/attribute_view.cc overlay/attributes.cc overlay/audience_writer.cc overlay/edits.cc
+          overlay/entities.cc overlay/overlay.cc overlay/related_row.cc overlay/rows.cc
+          overlay/tag_lists.cc overlay/taggings.cc overlay/views.cc overlay/writer.cc
           snapshot/snapshot.cc
   PUBLIC coterie_layout coterie_messages coterie_query_algorithms coterie_storage TBB::tbb)
 

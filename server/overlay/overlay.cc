@@ -29,7 +29,7 @@ uint64_t Overlay::bytes() const {
   for (const Edits* edits : {&pairs[Kind::kItems], &pairs[Kind::kUsers], &follows, &interests,
                              &known_items, &audiences, &related, &uses, &holders})
     total += edits->bytes();
-  for (const Kind kind : kAllKinds) total += entities[kind].bytes();
+  for (const Kind kind : kAllKinds) total += entities[kind].bytes() + attributes[kind].bytes();
   return total;
 }
 

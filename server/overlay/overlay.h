@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "server/overlay/attributes.h"
 #include "server/overlay/edits.h"
 #include "server/overlay/entities.h"
 #include "server/overlay/related_row.h"
@@ -43,6 +44,7 @@ struct Overlay {
   std::vector<float> factors_by_degree;  // NeighborFactor, for the degrees that most items have.
 
   ByKind<EntityChanges> entities;
+  ByKind<AttributeChanges> attributes;
   ConcurrentMap<std::string, uint32_t> tags_by_folded_name;
   ByKind<Removals> labels;  // Those of each graph that only removed vertices had.
 
@@ -70,6 +72,8 @@ struct Overlay {
   RowCache<Profile> profiles{interests, epochs};
   RowCache<RelatedRow> related_rows{related, epochs};
   RowCache<std::vector<TagUse>> use_rows{uses, epochs};
+  RowCache<std::optional<AttributeValue>> item_tags{attributes[Kind::kItems].tags(), epochs};
+  RowCache<std::optional<AttributeValue>> user_tags{attributes[Kind::kUsers].tags(), epochs};
   RowCache<absl::StatusOr<HolderList>> holder_lists{holders, epochs};
 };
 

@@ -68,6 +68,11 @@ const Catalog& OverlayViews::catalog(Kind kind) {
   return *catalog;
 }
 
+const AttributePatch& OverlayViews::attributes(Kind kind) {
+  std::optional<AttributeView>& view = attributes_[kind];
+  return view ? *view : view.emplace(overlay_, kind, catalog(Kind::kTags), sequence_);
+}
+
 const GraphTables& OverlayViews::graph(const GraphTables& stored, Kind kind) {
   return Once(stored, [&](GraphTables& tables) {
     const OrderedGraph& graph = stored.graph;

@@ -7,6 +7,7 @@
 #include "absl/container/flat_hash_map.h"
 
 #include "common/base/stop_check.h"
+#include "server/overlay/attribute_view.h"
 #include "server/overlay/overlay.h"
 
 namespace coterie {
@@ -27,8 +28,10 @@ class OverlayViews {
         epoch_(overlay.epochs.Enter()) {}
   OverlayViews(OverlayViews&&) = delete;
 
-  // Each takes the stored view of its name.
   const Catalog& catalog(Kind kind);
+  const AttributePatch& attributes(Kind kind);
+
+  // Each takes the stored view of its name.
   const GraphTables& graph(const GraphTables& stored, Kind kind);
   const TreeIndex& tree_index(const TreeIndex& stored, Kind kind);  // Only its labels change.
   const GivenLinks& follows(const GivenLinks& stored);
@@ -80,6 +83,7 @@ class OverlayViews {
   absl::Status interruption_;
   const std::shared_ptr<const void> epoch_;
   ByKind<std::optional<Catalog>> catalogs_;
+  ByKind<std::optional<AttributeView>> attributes_;
   absl::flat_hash_map<const void*, const void*> views_;  // By the stored one.
   std::vector<std::shared_ptr<void>> kept_;
 };

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <limits>
-#include <numeric>
 
 #include "common/base/folding.h"
 #include "common/base/sequences.h"
@@ -25,17 +24,14 @@ const TreeIndex* LabelledTree(const ServedTables& tables, Kind kind) {
   return index.ok() && index->labels ? &*index : nullptr;
 }
 
-template <typename Map>
-uint64_t BytesOfMap(const Map& map) {
-  return map.capacity() * (sizeof(typename Map::value_type) + 1);
-}
-
 }  // namespace
 
-OverlayWriter::OverlayWriter(std::shared_ptr<const ServedVersion> version, Sequence sequence)
+OverlayWriter::OverlayWriter(std::shared_ptr<const ServedVersion> version, Array<Tagging> taggings,
+                             Sequence sequence)
     : overlay_(std::make_shared<Overlay>(std::move(version))),
       sequence_(sequence),
       catalogs_(stored().catalogs),
+      taggings_(std::move(taggings), stored()),
       derives_interests_(!HasInput(overlay_->version->manifest, "interests")),
       derives_item_graph_(HasDerivedGraph(overlay_->version->manifest)) {
   for (const Kind kind : kAllKinds) {
@@ -46,9 +42,10 @@ OverlayWriter::OverlayWriter(std::shared_ptr<const ServedVersion> version, Seque
 
 absl::StatusOr<std::unique_ptr<OverlayWriter>> OverlayWriter::Create(
     std::shared_ptr<const ServedVersion> version, Sequence sequence) {
-  std::unique_ptr<OverlayWriter> writer(new OverlayWriter(std::move(version), sequence));
+  ASSIGN_OR_RETURN(Array<Tagging> taggings, ReadTaggings(*version));
+  std::unique_ptr<OverlayWriter> writer(
+      new OverlayWriter(std::move(version), std::move(taggings), sequence));
   const ServedVersion& served = *writer->overlay_->version;
-  ASSIGN_OR_RETURN(writer->taggings_, ReadTaggings(served));
   for (const Kind kind : kGraphKinds) {
     const absl::StatusOr<GivenLinks> links =
         kind == Kind::kUsers ? served.tables.follows : ReadLinks(served, kind);
@@ -56,11 +53,11 @@ absl::StatusOr<std::unique_ptr<OverlayWriter>> OverlayWriter::Create(
     writer->links_[kind] = links.value_or(GivenLinks());
     if (WasBuiltUndirected(served.manifest)) writer->links_[kind].is_undirected = 1;
   }
-  writer->IndexForRemovals();
+  writer->CountLabelUses();
   return writer;
 }
 
-void OverlayWriter::IndexForRemovals() {
+void OverlayWriter::CountLabelUses() {
   for (const Kind kind : kGraphKinds) {
     const TreeIndex* const index = LabelledTree(stored(), kind);
     if (index == nullptr) continue;
@@ -69,14 +66,6 @@ void OverlayWriter::IndexForRemovals() {
       for (const Arc& label : index->labels->by_vertex[position]) ++label_uses_[kind][label.target];
     }
   }
-  if (taggings_.empty()) return;
-  std::vector<uint64_t> ends(stored().catalogs[Kind::kItems].size() + 1);
-  for (const Tagging& tagging : taggings_) ++ends[Number(tagging.item)];
-  std::partial_sum(ends.begin(), ends.end(), ends.begin());
-  std::vector<uint32_t> places(taggings_.size());
-  for (uint32_t place = Size32(places); place-- > 0;)
-    places[--ends[Number(taggings_[place].item)]] = place;
-  taggings_by_item_ = {std::move(ends), std::move(places)};
 }
 
 void OverlayWriter::Apply(std::span<const v1::ApplyChangesRequest* const> entry) {
@@ -93,9 +82,9 @@ void OverlayWriter::Apply(std::span<const v1::ApplyChangesRequest* const> entry)
 }
 
 uint64_t OverlayWriter::bytes() const {
-  return logged_bytes_ + overlay_->bytes() + audiences_.bytes() + added_taggings_.bytes() +
+  return logged_bytes_ + overlay_->bytes() + audiences_.bytes() + taggings_.bytes() +
          BytesOfMap(link_weights_[Kind::kItems]) + BytesOfMap(link_weights_[Kind::kUsers]) +
-         BytesOfMap(user_items_) + BytesOfMap(has_tagging_) + BytesOfMap(frequencies_);
+         BytesOfMap(user_items_);
 }
 
 uint32_t OverlayWriter::Find(Kind kind, std::string_view id) const {
@@ -113,6 +102,18 @@ void OverlayWriter::Describe(Kind kind, uint32_t entity, std::optional<std::stri
   const std::string_view id = catalogs_[kind].id(entity);
   if (catalogs_[kind].name(entity) != (name->empty() ? id : *name))
     overlay_->entities[kind].Rename(entity, id, *name, sequence_);
+}
+
+void OverlayWriter::Classify(uint32_t item, std::span<const std::string_view> classes) {
+  overlay_->attributes[Kind::kItems].Set(
+      item, kClassField, Tidy(stored().attributes[Kind::kItems].WithAncestors(classes)), sequence_);
+}
+
+void OverlayWriter::SetAttributes(Kind kind, uint32_t entity, std::span<const AttributeEdit> edits,
+                                  bool merges) {
+  AttributeChanges& attributes = overlay_->attributes[kind];
+  if (!merges) attributes.Clear(entity, sequence_);
+  for (const AttributeEdit& edit : edits) attributes.Set(entity, edit.name, edit.value, sequence_);
 }
 
 uint32_t OverlayWriter::FindTag(std::string_view name, bool may_add) {
@@ -150,10 +151,7 @@ void OverlayWriter::UpdateUserItem(uint32_t user, uint32_t item, Update update) 
   UserItem& own = entry->second;
   if (is_first && StoredWeight(stored().known_items, user, item) > 0) {
     own.interest = StoredWeight(stored().interests, user, item);
-    own.tags =
-        Size32(std::ranges::equal_range(taggings_, Pair(user, item), {}, [](const Tagging& one) {
-          return Pair(Number(one.user), Number(one.item));
-        }));
+    own.tags = taggings_.CountStored(user, item);
   }
   const UserItem before = own;
   update(own);
@@ -176,23 +174,23 @@ void OverlayWriter::SetInterest(uint32_t user, uint32_t item, float weight) {
 }
 
 void OverlayWriter::SetTagging(uint32_t user, uint32_t item, uint32_t tag, bool is_there) {
-  const auto [entry, is_first] = has_tagging_.try_emplace({user, item, tag});
-  if (is_first)
-    entry->second =
-        std::ranges::binary_search(taggings_, Tagging{UserId{user}, ItemId{item}, TagId{tag}});
-  if (std::exchange(entry->second, is_there) == is_there) return;
-  if (is_there) added_taggings_.Add(item, sequence_, {user, tag});
-  const auto step = [&](uint32_t count) { return is_there ? count + 1 : std::max(count, 1U) - 1; };
-  UpdateUserItem(user, item, [&](UserItem& own) { own.tags = step(own.tags); });
+  const Tagging tagging{UserId{user}, ItemId{item}, TagId{tag}};
+  if (!taggings_.Set(tagging, is_there)) return;
+  UpdateUserItem(user, item, [&](UserItem& own) {
+    own.tags = is_there ? own.tags + 1 : std::max(own.tags, 1U) - 1;
+  });
+  UpdateTagUses(tagging, is_there);
+}
 
-  if (!stored().tags.ok()) return;
-  const auto [frequency, is_first_use] = frequencies_.try_emplace({user, tag});
-  if (is_first_use) {
-    const auto use = std::ranges::equal_range(stored().tags->uses.RowOrEmpty(user), TagId{tag}, {},
-                                              &TagUse::tag);
-    frequency->second = use.empty() ? 0 : use.front().frequency;
+void OverlayWriter::UpdateTagUses(const Tagging& tagging, bool is_there) {
+  const uint32_t tag = Number(tagging.tag);
+  for (const Kind kind : kGraphKinds) {
+    if (taggings_.Frequency(kind, tagging) != (is_there ? 1 : 0)) continue;
+    overlay_->attributes[kind].SetTag(tagging[kind], tag, Fold(catalogs_[Kind::kTags].name(tag)),
+                                      is_there, sequence_);
   }
-  SetFrequency(user, tag, frequency->second = step(frequency->second));
+  if (stored().tags.ok())
+    SetFrequency(Number(tagging.user), tag, taggings_.Frequency(Kind::kUsers, tagging));
 }
 
 void OverlayWriter::SetFrequency(uint32_t user, uint32_t tag, uint32_t frequency) {
@@ -203,8 +201,12 @@ void OverlayWriter::SetFrequency(uint32_t user, uint32_t tag, uint32_t frequency
 // Readers filter the rows that cannot be found from the entity. The others are edited here.
 void OverlayWriter::Remove(Kind kind, uint32_t entity) {
   RemoveLinks(kind, entity);
-  if (kind == Kind::kUsers) RemoveUses(entity);
-  if (kind == Kind::kItems) RemoveTaggings(entity);
+  if (kind == Kind::kUsers) {
+    RemoveTaggingsOfUser(entity);
+  } else {
+    for (const Tagging& one : taggings_.EverOf(kind, entity))
+      SetTagging(Number(one.user), entity, Number(one.tag), /*is_there=*/false);
+  }
   RemoveOwnLabels(kind, entity);
   overlay_->entities[kind].Remove(entity, sequence_);
 }
@@ -223,22 +225,15 @@ void OverlayWriter::RemoveLinks(Kind kind, uint32_t entity) {
   }
 }
 
-void OverlayWriter::RemoveUses(uint32_t user) {
+void OverlayWriter::RemoveTaggingsOfUser(uint32_t user) {
+  for (const Tagging& tagging : taggings_.EverOf(Kind::kUsers, user)) {
+    if (taggings_.Set(tagging, /*is_there=*/false)) UpdateTagUses(tagging, /*is_there=*/false);
+  }
+  // A version may have the frequencies, and not the taggings behind them.
   if (!stored().tags.ok()) return;
   for (const TagUse& use : UsesRow(stored().tags->uses.RowOrEmpty(user),
                                    LastEdits(overlay_->uses.Newest(user, kLatest))))
     SetFrequency(user, Number(use.tag), 0);
-}
-
-void OverlayWriter::RemoveTaggings(uint32_t item) {
-  const auto remove = [&](uint32_t user, uint32_t tag) {
-    if (!catalogs_[Kind::kUsers].is_removed(user)) SetTagging(user, item, tag, /*is_there=*/false);
-  };
-  for (const uint32_t place : taggings_by_item_.RowOrEmpty(item))
-    remove(Number(taggings_[place].user), Number(taggings_[place].tag));
-  for (const auto* added = added_taggings_.Newest(item, kLatest); added != nullptr;
-       added = added->earlier)
-    remove(added->value.first, added->value.second);
 }
 
 // A label may be a word of the entity's own name or text.

@@ -10,6 +10,7 @@
 #include "common/messages/changes.h"
 #include "server/overlay/audience_writer.h"
 #include "server/overlay/overlay.h"
+#include "server/overlay/taggings.h"
 
 namespace coterie {
 
@@ -41,29 +42,30 @@ class OverlayWriter final : private ChangeSink {
     bool has_given_interest = false;
   };
 
-  OverlayWriter(std::shared_ptr<const ServedVersion> version, Sequence sequence);
+  OverlayWriter(std::shared_ptr<const ServedVersion> version, Array<Tagging> taggings,
+                Sequence sequence);
 
   uint32_t Find(Kind kind, std::string_view id) const override;
   uint32_t FindOrAdd(Kind kind, std::string_view id) override;
   void Describe(Kind kind, uint32_t entity, std::optional<std::string_view> name,
                 std::optional<std::string_view> text) override;
-  void Classify(uint32_t /*item*/, std::span<const std::string_view> /*classes*/) override {}
-  void SetAttributes(Kind /*kind*/, uint32_t /*entity*/, std::span<const AttributeEdit> /*edits*/,
-                     bool /*merges*/) override {}
+  void Classify(uint32_t item, std::span<const std::string_view> classes) override;
+  void SetAttributes(Kind kind, uint32_t entity, std::span<const AttributeEdit> edits,
+                     bool merges) override;
   void Remove(Kind kind, uint32_t entity) override;
   uint32_t FindTag(std::string_view name, bool may_add) override;
   void SetLink(Kind kind, uint32_t source, uint32_t target, float weight) override;
   void SetInterest(uint32_t user, uint32_t item, float weight) override;
   void SetTagging(uint32_t user, uint32_t item, uint32_t tag, bool is_there) override;
 
-  void IndexForRemovals();
+  void CountLabelUses();
 
   template <typename Update>
   void UpdateUserItem(uint32_t user, uint32_t item, Update update);
+  void UpdateTagUses(const Tagging& tagging, bool is_there);
   void SetFrequency(uint32_t user, uint32_t tag, uint32_t frequency);
   void RemoveLinks(Kind kind, uint32_t entity);
-  void RemoveUses(uint32_t user);
-  void RemoveTaggings(uint32_t item);
+  void RemoveTaggingsOfUser(uint32_t user);
   void RemoveOwnLabels(Kind kind, uint32_t entity);
 
   const ServedTables& stored() const { return overlay_->stored(); }
@@ -74,19 +76,14 @@ class OverlayWriter final : private ChangeSink {
   uint64_t logged_bytes_ = 0;
   ByKind<Catalog> catalogs_;  // With every change so far.
   ByKind<GivenLinks> links_;
-  Array<Tagging> taggings_;
+  LiveTaggings taggings_;
   bool derives_interests_;
   bool derives_item_graph_;
 
   // The values that have changed, as far as a later change depends on them.
   ByKind<absl::flat_hash_map<Pair, float>> link_weights_;
   absl::flat_hash_map<Pair, UserItem> user_items_;
-  absl::flat_hash_map<std::tuple<uint32_t, uint32_t, uint32_t>, bool> has_tagging_;
-  absl::flat_hash_map<Pair, uint32_t> frequencies_;
-  History<Pair> added_taggings_;  // By item: the user, and the tag.
 
-  // Made at the start, so that no removal holds up the writes.
-  Rows<uint32_t> taggings_by_item_;           // Places in `taggings_`.
   ByKind<std::vector<uint32_t>> label_uses_;  // By label, the vertices that have it and are left.
 };
 

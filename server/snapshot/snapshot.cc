@@ -58,6 +58,11 @@ const Catalog& Snapshot::catalog(Kind kind) const {
   return views_ != nullptr ? views_->catalog(kind) : tables().catalogs[kind];
 }
 
+EntityFields Snapshot::fields(Kind kind) const {
+  return {&catalog(kind), &tables().attributes[kind],
+          views_ != nullptr ? &views_->attributes(kind) : nullptr};
+}
+
 absl::StatusOr<const GraphTables*> Snapshot::graph(Kind kind) const {
   const absl::StatusOr<GraphAndTree>& stored = tables().graphs[kind];
   RETURN_IF_ERROR(stored.status());

@@ -11,6 +11,7 @@
 #include "absl/status/statusor.h"
 
 #include "common/base/stop_check.h"
+#include "common/index/entity_fields.h"
 #include "storage/tables/community_tables.h"
 #include "storage/tables/served_tables.h"
 #include "storage/versions/index_version.h"
@@ -55,6 +56,7 @@ class Snapshot {
   absl::Status interruption() const;
 
   const Catalog& catalog(Kind kind) const;
+  EntityFields fields(Kind kind) const;
 
   // What a build may leave out. Never null; the error names the flag to build with.
   absl::StatusOr<const GraphTables*> graph(Kind kind) const;

@@ -1,0 +1,91 @@
+#include "server/overlay/taggings.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "common/base/sequences.h"
+
+namespace coterie {
+namespace {
+
+// A stable counting sort of `places` by the entity of `kind` in the tagging at each.
+Rows<uint32_t> GroupPlaces(std::span<const uint32_t> places, std::span<const Tagging> taggings,
+                           Kind kind, uint32_t entities) {
+  std::vector<uint64_t> ends(entities + size_t{1});
+  for (const Tagging& tagging : taggings) ++ends[tagging[kind]];
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  std::vector<uint32_t> sorted(places.size());
+  for (size_t i = places.size(); i-- > 0;) sorted[--ends[taggings[places[i]][kind]]] = places[i];
+  return {std::move(ends), std::move(sorted)};
+}
+
+}  // namespace
+
+LiveTaggings::LiveTaggings(Array<Tagging> stored, const ServedTables& tables)
+    : stored_(std::move(stored)), tables_(tables) {
+  if (stored_.empty()) return;
+  const auto group = [&](std::span<const uint32_t> places, Kind kind) {
+    return GroupPlaces(places, stored_, kind, tables.catalogs[kind].size());
+  };
+  by_item_ = group(group(Iota(stored_.size()), Kind::kTags).entries, Kind::kItems);
+}
+
+bool LiveTaggings::Set(const Tagging& tagging, bool is_there) {
+  const auto [entry, is_first] = is_there_.try_emplace({tagging.user, tagging.item, tagging.tag});
+  if (is_first) entry->second = std::ranges::binary_search(stored_, tagging);
+  if (is_first && !entry->second) {
+    for (const Kind kind : kGraphKinds) added_[kind].Add(tagging[kind], 0, tagging);
+  }
+  if (std::exchange(entry->second, is_there) == is_there) return false;
+  for (const Kind kind : kGraphKinds) {
+    const auto [frequency, is_new] =
+        frequencies_[kind].try_emplace({tagging[kind], Number(tagging.tag)});
+    if (is_new) frequency->second = StoredFrequency(kind, tagging);
+    frequency->second = is_there ? frequency->second + 1 : std::max(frequency->second, 1U) - 1;
+  }
+  return true;
+}
+
+std::span<const Tagging> LiveTaggings::StoredOfUser(uint32_t user) const {
+  return std::ranges::equal_range(stored_, UserId{user}, {}, &Tagging::user);
+}
+
+uint32_t LiveTaggings::StoredFrequency(Kind kind, const Tagging& tagging) const {
+  if (kind == Kind::kItems) {
+    return Size32(std::ranges::equal_range(by_item_.RowOrEmpty(tagging[kind]), tagging.tag, {},
+                                           [&](uint32_t place) { return stored_[place].tag; }));
+  }
+  if (!tables_.tags.ok()) {
+    return static_cast<uint32_t>(
+        std::ranges::count(StoredOfUser(tagging[kind]), tagging.tag, &Tagging::tag));
+  }
+  const auto use = std::ranges::equal_range(tables_.tags->uses.RowOrEmpty(tagging[kind]),
+                                            tagging.tag, {}, &TagUse::tag);
+  return use.empty() ? 0 : use.front().frequency;
+}
+
+uint32_t LiveTaggings::CountStored(uint32_t user, uint32_t item) const {
+  return Size32(std::ranges::equal_range(StoredOfUser(user), ItemId{item}, {}, &Tagging::item));
+}
+
+std::vector<Tagging> LiveTaggings::EverOf(Kind kind, uint32_t entity) const {
+  std::vector<Tagging> taggings;
+  if (kind == Kind::kUsers) {
+    std::ranges::copy(StoredOfUser(entity), std::back_inserter(taggings));
+  } else {
+    for (const uint32_t place : by_item_.RowOrEmpty(entity)) taggings.push_back(stored_[place]);
+    std::ranges::sort(taggings);
+  }
+  for (const auto* added = added_[kind].Latest(entity); added != nullptr; added = added->earlier)
+    taggings.push_back(added->value);
+  return taggings;
+}
+
+uint64_t LiveTaggings::bytes() const {
+  uint64_t total = BytesOfMap(is_there_);
+  for (const Kind kind : kGraphKinds)
+    total += BytesOfMap(frequencies_[kind]) + added_[kind].bytes();
+  return total;
+}
+
+}  // namespace coterie
