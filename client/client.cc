@@ -123,6 +123,11 @@ absl::StatusOr<v1::RecommendResponse> Client::Recommend(const v1::RecommendReque
   return CallFor<v1::RecommendResponse>("Recommend", request);
 }
 
+absl::StatusOr<v1::FindSimilarResponse> Client::FindSimilar(
+    const v1::FindSimilarRequest& request) const {
+  return CallFor<v1::FindSimilarResponse>("FindSimilar", request);
+}
+
 absl::StatusOr<v1::ListMembersResponse> Client::ListMembers(
     const v1::ListMembersRequest& request) const {
   return CallFor<v1::ListMembersResponse>("ListMembers", request);

@@ -18,6 +18,7 @@
 #include "coterie/v1/members.pb.h"
 #include "coterie/v1/overlap.pb.h"
 #include "coterie/v1/personalized.pb.h"
+#include "coterie/v1/similar.pb.h"
 
 namespace grpc {
 class Channel;
@@ -55,6 +56,7 @@ class Client {
   absl::StatusOr<v1::ListCoCitedCommunitiesResponse> ListCoCitedCommunities(
       const v1::ListCoCitedCommunitiesRequest& request) const;
   absl::StatusOr<v1::RecommendResponse> Recommend(const v1::RecommendRequest& request) const;
+  absl::StatusOr<v1::FindSimilarResponse> FindSimilar(const v1::FindSimilarRequest& request) const;
   absl::StatusOr<v1::ListMembersResponse> ListMembers(const v1::ListMembersRequest& request) const;
   absl::StatusOr<v1::LookupResponse> Lookup(const v1::LookupRequest& request) const;
   absl::StatusOr<v1::GetIndexInfoResponse> GetIndexInfo(

@@ -6,15 +6,17 @@ coterie_library(coterie_query_algorithms
           query/groups/finder.cc query/groups/greedy_tree.cc query/groups/group.cc
           query/groups/holdings.cc query/groups/neighborhood.cc query/groups/seeds.cc
           query/groups/steiner_tree.cc
-          query/lookup/name_matches.cc query/lookup/near_names.cc query/members/ranking.cc 
-          query/recommend/recommender.cc query/recommend/themes.cc query/recommend/walks.cc
+          query/lookup/name_matches.cc query/lookup/near_names.cc query/members/ranking.cc
+          query/recommend/fallback.cc query/recommend/recommender.cc query/recommend/themes.cc
+          query/recommend/walks.cc query/similar/likeness.cc
           query/personalized/mmr_ranker.cc query/personalized/chromosome.cc
           query/personalized/fitness.cc query/personalized/genetic.cc
           query/personalized/language_model.cc query/personalized/modularity_cut.cc
           query/personalized/partition.cc query/personalized/remainders.cc
           query/personalized/page_rank.cc query/personalized/summaries.cc
           query/personalized/nearest_vertices.cc query/personalized/prefix_sums.cc
-  PUBLIC coterie_index
+          query/visibility/condition.cc query/visibility/matcher.cc query/visibility/visibility.cc
+  PUBLIC absl::flat_hash_set coterie_filter coterie_index
   PRIVATE TBB::tbb)
 
 # From requests to responses, with no gRPC.
@@ -22,7 +24,8 @@ coterie_library(coterie_query
   SOURCES query/answers.cc query/fields.cc query/presenter.cc query/token.cc
           query/vertex_need.cc query/warm_up.cc
           query/cocited/answer.cc query/overlap/answer.cc query/overlap/messages.cc
-          query/facets/answer.cc query/recommend/answer.cc
+          query/facets/answer.cc query/recommend/answer.cc query/recommend/ranked_page.cc
+          query/similar/answer.cc
           query/coi/answer_places.cc query/coi/answer_search.cc query/coi/messages.cc
           query/groups/answer.cc query/info/answer.cc query/lookup/answer.cc query/members/answer.cc
           query/personalized/answer.cc query/personalized/community_id.cc

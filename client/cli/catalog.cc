@@ -6,7 +6,6 @@
 #include "client/cli/commands.h"
 #include "client/cli/entities.h"
 #include "client/cli/pages.h"
-#include "common/base/text_table.h"
 #include "common/messages/json.h"
 #include "common/messages/manifest_text.h"
 
@@ -35,14 +34,14 @@ absl::Status Run(const Cli& cli, const MembersCommand& command) {
   if (command.need.is_given() || request.order() == v1::MEMBER_ORDER_NEAREST) {
     ASSIGN_OR_RETURN(*request.mutable_need(), NeedFor(cli.client, command));
   }
-  TextTable table({{"KIND"}, {"ID"}, {"NAME"}});
+  EntityTable table({{"KIND"}, {"ID"}, {"NAME"}}, command.request.attributes());
   uint32_t total = 0;
   ASSIGN_OR_RETURN(
       const bool has_more,
       ForEachPage(cli, &Client::ListMembers, request, command.limit, [&](const auto& page) {
         total = page.total_size();
         for (const v1::Entity& member : page.members())
-          table.AddRow({KindWord(member.kind()), member.id(), NameCell(member)});
+          table.AddRow({KindWord(member.kind()), member.id(), NameCell(member)}, member);
       }));
   if (cli.json) return absl::OkStatus();
   std::cout << table.ToString() << '\n'
@@ -54,12 +53,12 @@ absl::Status Run(const Cli& cli, const MembersCommand& command) {
 }
 
 absl::Status Run(const Cli& cli, const LookupCommand& command) {
-  TextTable table({{"KIND"}, {"ID"}, {"NAME"}});
+  EntityTable table({{"KIND"}, {"ID"}, {"NAME"}}, command.request.attributes());
   ASSIGN_OR_RETURN(
       const bool has_more,
       ForEachPage(cli, &Client::Lookup, command.request, command.limit, [&](const auto& page) {
         for (const v1::Entity& entity : page.entities())
-          table.AddRow({KindWord(entity.kind()), entity.id(), NameCell(entity)});
+          table.AddRow({KindWord(entity.kind()), entity.id(), NameCell(entity)}, entity);
       }));
   if (!cli.json)
     std::cout << table.ToString() << (has_more ? "\nThere are more; --all lists all\n" : "");

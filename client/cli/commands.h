@@ -41,6 +41,7 @@ absl::Status Run(const Cli& cli, const CommunitiesCommand& command);
 struct GroupsCommand {
   v1::FindInterestGroupsRequest request;
   std::vector<std::string> tags;
+  std::vector<std::string> required;
   std::string html;
 };
 absl::Status Run(const Cli& cli, const GroupsCommand& command);
@@ -67,6 +68,7 @@ struct CoiCommand {
 absl::Status Run(const Cli& cli, const CoiCommand& command);
 
 struct OverlapCommand {
+  v1::ListOverlappingCommunitiesRequest request;
   std::optional<std::string> user;
   std::optional<std::string> item;
   std::optional<std::string> tag;
@@ -88,8 +90,17 @@ struct RecommendCommand {
   std::optional<std::string> user;
   std::vector<std::string> likes;
   bool people = false;
+  uint32_t limit = 10;
 };
 absl::Status Run(const Cli& cli, const RecommendCommand& command);
+
+struct SimilarCommand {
+  v1::FindSimilarRequest request;
+  std::string subject;
+  bool people = false;
+  uint32_t limit = 10;
+};
+absl::Status Run(const Cli& cli, const SimilarCommand& command);
 
 struct MembersCommand {
   v1::ListMembersRequest request;

@@ -9,6 +9,37 @@
 
 namespace coterie {
 
+namespace {
+
+std::vector<TextTable::Column> WithAttributes(std::vector<TextTable::Column> columns,
+                                              std::span<const std::string> attributes) {
+  for (const std::string& name : attributes) columns.push_back({absl::AsciiStrToUpper(name)});
+  return columns;
+}
+
+std::string AttributeCell(const google::protobuf::Value& value) {
+  if (value.has_number_value()) return fmt::to_string(value.number_value());
+  std::vector<std::string> texts;
+  if (value.has_string_value()) texts.push_back(value.string_value());
+  for (const auto& entry : value.list_value().values()) texts.push_back(entry.string_value());
+  return FitList(texts, 40);
+}
+
+}  // namespace
+
+EntityTable::EntityTable(std::vector<TextTable::Column> columns,
+                         const google::protobuf::RepeatedPtrField<std::string>& attributes)
+    : attributes_(attributes.begin(), attributes.end()),
+      table_(WithAttributes(std::move(columns), attributes_)) {}
+
+void EntityTable::AddRow(std::vector<std::string> cells, const v1::Entity& entity) {
+  const auto& values = entity.attributes().fields();
+  for (const std::string& name : attributes_)
+    cells.push_back(values.contains(name) ? AttributeCell(values.at(name)) : "");
+  table_.AddRow(cells);
+  is_empty_ = false;
+}
+
 std::string KindWord(v1::EntityKind kind) {
   const std::string& name = v1::EntityKind_Name(kind);
   return absl::AsciiStrToLower(name.substr(name.rfind('_') + 1));

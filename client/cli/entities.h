@@ -6,6 +6,7 @@
 #include "absl/status/statusor.h"
 
 #include "client/client.h"
+#include "common/base/text_table.h"
 
 // Entities as people type and read them.
 namespace coterie {
@@ -31,6 +32,22 @@ absl::StatusOr<v1::EntityKind> VertexKind(const Client& client, v1::Graph graph)
 
 // As many of `names` as fit in `width` columns, and at least a part of the first.
 std::string FitList(const std::vector<std::string>& names, size_t width);
+
+// A table with a further column for each attribute that a request names.
+class EntityTable {
+ public:
+  EntityTable(std::vector<TextTable::Column> columns,
+              const google::protobuf::RepeatedPtrField<std::string>& attributes);
+
+  void AddRow(std::vector<std::string> cells, const v1::Entity& entity);
+  bool empty() const { return is_empty_; }
+  std::string ToString() const { return table_.ToString(); }
+
+ private:
+  std::vector<std::string> attributes_;
+  TextTable table_;
+  bool is_empty_ = true;
+};
 
 std::string Percent(double share);
 

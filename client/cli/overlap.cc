@@ -14,7 +14,7 @@ constexpr int32_t kUsersOfASharedTheme = 4;
 
 absl::StatusOr<v1::ListOverlappingCommunitiesRequest> ThemesRequest(const Cli& cli,
                                                                     const OverlapCommand& command) {
-  v1::ListOverlappingCommunitiesRequest request;
+  v1::ListOverlappingCommunitiesRequest request = command.request;
   if (command.user) {
     ASSIGN_OR_RETURN(*request.mutable_user_id(),
                      ResolveId(cli.client, v1::ENTITY_KIND_USER, *command.user));

@@ -16,10 +16,15 @@ template <typename Request, typename Response, typename Visit>
 absl::StatusOr<bool> ForEachPage(const Cli& cli,
                                  absl::StatusOr<Response> (Client::*method)(const Request&) const,
                                  Request request, Limit limit, Visit visit) {
-  constexpr uint32_t kMaxPageSize = 1000;
+  constexpr bool kIsRanking = requires { request.set_limit(1); };
+  constexpr uint32_t kMaxPageSize = kIsRanking ? 100 : 1000;
   for (uint32_t left = limit.count; limit.all || left > 0;) {
     const uint32_t size = limit.all ? kMaxPageSize : std::min(left, kMaxPageSize);
-    request.set_page_size(static_cast<int32_t>(size));
+    if constexpr (kIsRanking) {
+      request.set_limit(static_cast<int32_t>(size));
+    } else {
+      request.set_page_size(static_cast<int32_t>(size));
+    }
     ASSIGN_OR_RETURN(const Response page, (cli.client.*method)(request));
     if (cli.json) {
       std::cout << ToJson(page) << '\n';

@@ -30,7 +30,7 @@ struct Comparison {
   Comparator comparator = Comparator::kEqual;
   std::string text;  // The literal, without its quotes and escapes.
   bool is_quoted = false;
-  std::optional<double> number;  // Finite. A quoted literal is never one.
+  std::optional<double> number;  // Finite. Set if the literal, quoted or not, reads as one.
 };
 
 struct Filter {

@@ -175,7 +175,10 @@ class FilterParser {
     }
     comparison.text = literal.text;
     comparison.is_quoted = literal.type == TokenType::kString;
-    if (comparison.is_quoted) return absl::OkStatus();
+    if (comparison.is_quoted) {
+      comparison.number = NumberOfWord(literal).value_or(std::nullopt);
+      return absl::OkStatus();
+    }
     if (literal.text.find('*') != std::string::npos) {
       return ErrorAt(
           literal,

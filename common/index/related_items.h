@@ -19,6 +19,12 @@ struct RelatedItems {
   // A sketch of each item's users: the kSketchSize with the fewest items, by their ColumnWeight.
   SparseMatrix<ItemId, UserId> audiences;
 
+  Array<uint32_t> user_counts;  // By item, as of the build.
+
+  uint32_t user_count(uint32_t item) const {
+    return item < user_counts.size() ? user_counts[item] : 0;
+  }
+
   // 1 if the items have no links of their own. Their graph was then derived from the interests, and
   // these two matrices say more than it does.
   uint8_t replaces_links = 0;

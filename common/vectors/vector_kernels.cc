@@ -41,6 +41,31 @@ void DotsKernel(const float* vector, size_t size, const float* rows, size_t coun
   for (size_t row = 0; row < count; ++row) dots[row] = DotOf(vector, rows + (row * size), size);
 }
 
+// Four rows at a time share each conversion, and their sums do not wait for each other.
+void DotsCodesKernel(const int16_t* vector, size_t size, const float* rows, size_t count,
+                     float* dots) {
+  size_t row = 0;
+  for (; row + 4 <= count; row += 4) {
+    auto first = hn::Zero(kTag);
+    auto second = first;
+    auto third = first;
+    auto fourth = first;
+    for (size_t i = 0; i < size; i += hn::Lanes(kTag)) {
+      const auto values = LoadFloats(vector + i);
+      const float* const column = rows + (row * size) + i;
+      first = hn::MulAdd(values, LoadFloats(column), first);
+      second = hn::MulAdd(values, LoadFloats(column + size), second);
+      third = hn::MulAdd(values, LoadFloats(column + (2 * size)), third);
+      fourth = hn::MulAdd(values, LoadFloats(column + (3 * size)), fourth);
+    }
+    dots[row] = hn::GetLane(hn::SumOfLanes(kTag, first));
+    dots[row + 1] = hn::GetLane(hn::SumOfLanes(kTag, second));
+    dots[row + 2] = hn::GetLane(hn::SumOfLanes(kTag, third));
+    dots[row + 3] = hn::GetLane(hn::SumOfLanes(kTag, fourth));
+  }
+  for (; row < count; ++row) dots[row] = DotOf(vector, rows + (row * size), size);
+}
+
 template <typename Value>
 HWY_INLINE void AddScaledTo(const Value* vector, size_t size, float scale, float* sum) {
   const auto factor = hn::Set(kTag, scale);
@@ -76,7 +101,13 @@ HWY_EXPORT(DotsKernel);
 HWY_EXPORT(AddScaledKernel);
 HWY_EXPORT(NormalizeKernel);
 HWY_EXPORT(DotCodesKernel);
+HWY_EXPORT(DotsCodesKernel);
 HWY_EXPORT(AddCodesKernel);
+
+void Dots(std::span<const int16_t> vector, std::span<const float> rows, std::span<float> dots) {
+  HWY_DYNAMIC_DISPATCH(DotsCodesKernel)(vector.data(), vector.size(), rows.data(), dots.size(),
+                                        dots.data());
+}
 
 float Dot(std::span<const int16_t> a, std::span<const float> b) {
   return HWY_DYNAMIC_DISPATCH(DotCodesKernel)(a.data(), b.data(), a.size());

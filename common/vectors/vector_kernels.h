@@ -18,7 +18,8 @@ inline float Dot(std::span<const float> a, std::span<const float> b) {
 // sum += scale * vector
 void AddScaled(std::span<const float> vector, float scale, std::span<float> sum);
 
-// The same two for a row of 16-bit integers.
+// The same three for a row of 16-bit integers.
+void Dots(std::span<const int16_t> vector, std::span<const float> rows, std::span<float> dots);
 float Dot(std::span<const int16_t> a, std::span<const float> b);
 void AddScaled(std::span<const int16_t> vector, float scale, std::span<float> sum);
 

@@ -18,8 +18,11 @@ RelatedItems RelateItems(const Graph& known, uint32_t items, Communicator& commu
   for (Arc& user : audiences.arcs) user = AudienceEntry(user.target, known[user.target].size());
   audiences = Heaviest(audiences);
   std::vector<float> factors(items);
-  for (uint32_t item = 0; item < items; ++item)
-    factors[item] = NeighborFactor(audiences[item].size());
+  std::vector<uint32_t> user_counts(items);
+  for (uint32_t item = 0; item < items; ++item) {
+    user_counts[item] = Size32(audiences[item]);
+    factors[item] = NeighborFactor(user_counts[item]);
+  }
 
   const auto new_maker = [&]() -> RowMaker {
     return [&, scores = RelatedScores(SparseSums(items))](uint32_t item,
@@ -33,7 +36,8 @@ RelatedItems RelateItems(const Graph& known, uint32_t items, Communicator& commu
     };
   };
   return {.neighbors = MakeRows(items, new_maker, communicator, Communicator::kRoot, progress),
-          .audiences = Heaviest(audiences, kSketchSize)};
+          .audiences = Heaviest(audiences, kSketchSize),
+          .user_counts = std::move(user_counts)};
 }
 
 }  // namespace coterie

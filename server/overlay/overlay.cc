@@ -11,8 +11,6 @@ Overlay::Overlay(std::shared_ptr<const ServedVersion> served) : version(std::mov
   for (uint32_t tag = 0; tag < tags.size(); ++tag)
     tags_by_folded_name.emplace(Fold(tags.name(tag)), tag);
   if (!has_related_items()) return;
-  item_degrees.resize(version->count(Kind::kItems));
-  for (const Arc& item : stored().known_items->entries) ++item_degrees[item.target];
   constexpr size_t kCommonDegrees = 4096;
   for (size_t degree = 0; degree < kCommonDegrees; ++degree)
     factors_by_degree.push_back(NeighborFactor(degree));

@@ -30,9 +30,7 @@ struct Overlay {
   bool has_related_items() const { return stored().related.ok() && stored().known_items.ok(); }
 
   // The number of users who knew `item` when it was stored.
-  uint32_t stored_degree(uint32_t item) const {
-    return item < item_degrees.size() ? item_degrees[item] : 0;
-  }
+  uint32_t stored_degree(uint32_t item) const { return stored().related->user_count(item); }
   float NeighborFactorOf(uint32_t item, Sequence sequence) const;
 
   // About the memory that the changes take, without the rows that readers have made of them. Only
@@ -40,7 +38,6 @@ struct Overlay {
   uint64_t bytes() const;
 
   const std::shared_ptr<const ServedVersion> version;
-  std::vector<uint32_t> item_degrees;
   std::vector<float> factors_by_degree;  // NeighborFactor, for the degrees that most items have.
 
   ByKind<EntityChanges> entities;

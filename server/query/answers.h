@@ -19,6 +19,7 @@
   DO(ListCoiNeighbors)           \
   DO(ListOverlappingCommunities) \
   DO(ListCoCitedCommunities)     \
+  DO(FindSimilar)                \
   DO(Recommend)                  \
   DO(ListMembers)                \
   DO(Lookup)                     \

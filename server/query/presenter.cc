@@ -2,12 +2,105 @@
 
 #include <algorithm>
 
+#include "common/base/near_words.h"
+#include "common/filter/parser.h"
+#include "common/messages/attribute_messages.h"
+
 namespace coterie {
+namespace {
+
+constexpr size_t kMaxExcludedIds = 10'000;
+
+std::vector<const Comparison*> ComparisonsOf(const Filter& filter) {
+  std::vector<const Comparison*> comparisons;
+  for (std::vector waiting = {&filter}; !waiting.empty();) {
+    const Filter& next = *waiting.back();
+    waiting.pop_back();
+    if (next.type == Filter::Type::kComparison) comparisons.push_back(&next.comparison);
+    for (const Filter& operand : next.operands) waiting.push_back(&operand);
+  }
+  std::ranges::sort(comparisons, {}, &Comparison::position);
+  return comparisons;
+}
+
+// The cause and the cure, if none of `kinds` has the field.
+std::optional<std::string> UnknownField(const Snapshot& snapshot, std::span<const Kind> kinds,
+                                        std::string_view field) {
+  if (std::ranges::any_of(kinds, [&](Kind kind) { return snapshot.fields(kind).Has(field); }))
+    return std::nullopt;
+  std::vector<std::string> known;
+  std::vector<std::string> kind_names;
+  for (const Kind kind : kinds) {
+    std::ranges::copy(snapshot.fields(kind).Names(), std::back_inserter(known));
+    kind_names.emplace_back(KindName(kind));
+  }
+  SortUnique(known);
+  return fmt::format(
+      "{} have no field {}; the nearest are {}, and --items-attributes, --users-attributes or a "
+      "live change adds one",
+      Join(kind_names, " and "), Quoted(field), NearWords(field, known));
+}
+
+}  // namespace
 
 Presenter::Presenter(const Snapshot& snapshot) : snapshot_(snapshot) {
   for (const Kind kind : kAllKinds) {
     catalogs_[kind] = &snapshot.catalog(kind);
     visibility_[kind] = Visibility(*catalogs_[kind]);
+  }
+}
+
+absl::Status Presenter::ReadFilter(std::string_view field, std::string_view text,
+                                   const std::vector<Kind>& kinds, Scope scope) {
+  if (text.empty()) return absl::OkStatus();
+  const absl::StatusOr<Filter> filter = ParseFilter(text);
+  if (!filter.ok()) return At(field, filter.status());
+  if (filter->is_blank()) return absl::OkStatus();
+  std::vector<std::string_view> attributes;
+  for (const Comparison* const comparison : ComparisonsOf(*filter)) {
+    if (const auto mistake = UnknownField(snapshot_, kinds, comparison->field))
+      return At(field, FilterError(comparison->position, *mistake));
+    if (comparison->field != kIdField) attributes.emplace_back(comparison->field);
+  }
+  for (const Kind kind : kinds) {
+    const EntityFields fields = snapshot_.fields(kind);
+    if (scope == Scope::kEveryKind || attributes.empty() ||
+        std::ranges::any_of(attributes, [&](std::string_view name) { return fields.Has(name); }))
+      visibility_[kind].Restrict(Matcher(*filter, fields));
+  }
+  is_restricted_ = true;
+  return absl::OkStatus();
+}
+
+absl::Status Presenter::ReadExcluded(const Strings& ids, const std::vector<Kind>& kinds) {
+  RETURN_IF_ERROR(CheckLength("exclude_ids", ids.size(), kMaxExcludedIds, "ids"));
+  for (const Kind kind : kinds) {
+    for (const std::string& id : ids) {
+      if (const std::optional<uint32_t> entity = catalogs_[kind]->Find(id))
+        visibility_[kind].Exclude(*entity);
+    }
+  }
+  is_restricted_ |= !ids.empty();
+  return absl::OkStatus();
+}
+
+absl::Status Presenter::ReadAttributes(const Strings& names) {
+  RETURN_IF_ERROR(CheckLength("attributes", names.size(), kMaxAttributesAtOnce, "names"));
+  for (const std::string& name : names) {
+    if (const auto mistake = UnknownField(snapshot_, kGraphKinds, name))
+      return InvalidArgument("attributes: {}", *mistake);
+    for (const Kind kind : kGraphKinds) {
+      if (snapshot_.fields(kind).Has(name)) attributes_[kind].push_back(name);
+    }
+  }
+  return absl::OkStatus();
+}
+
+void Presenter::WriteAttributes(Kind kind, uint32_t entity, google::protobuf::Struct& out) const {
+  const EntityFields fields = snapshot_.fields(kind);
+  for (const std::string& name : attributes_[kind]) {
+    if (const std::optional<AttributeValue> value = fields.Get(entity, name))
+      (*out.mutable_fields())[name] = ToMessage(*value);
   }
 }
 

@@ -2,6 +2,9 @@
 
 #include <cstdint>
 #include <span>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "coterie/v1/entity.pb.h"
 #include "server/query/fields.h"
@@ -15,11 +18,38 @@ using EntityList = google::protobuf::RepeatedPtrField<v1::Entity>;
 // Holds one request's rule for who may be shown. Every entity in a response is written by it.
 class Presenter {
  public:
+  using Strings = google::protobuf::RepeatedPtrField<std::string>;
+
+  // Of several kinds, those that a filter applies to.
+  enum class Scope : uint8_t {
+    kEveryKind,
+    kKindsWithItsFields,  // Those that have any of them, other than `id`.
+  };
+
   // Shows all who have not been removed. `snapshot` must outlive this.
   explicit Presenter(const Snapshot& snapshot);
 
   const Snapshot& snapshot() const { return snapshot_; }
   const Visibility& visibility(Kind kind) const { return visibility_[kind]; }
+  Visibility& visibility(Kind kind) { return visibility_[kind]; }
+
+  // Takes a request's `attributes`, and applies its `filter` and `exclude_ids` to `kinds`. Fails
+  // with INVALID_ARGUMENT, as for a field that none of the kinds has.
+  template <typename Request>
+  absl::Status Read(const Request& request, const std::vector<Kind>& kinds,
+                    Scope scope = Scope::kEveryKind) {
+    RETURN_IF_ERROR(ReadFilter("filter", request.filter(), kinds, scope));
+    RETURN_IF_ERROR(ReadExcluded(request.exclude_ids(), kinds));
+    return ReadAttributes(request.attributes());
+  }
+
+  // Two parts of that, for a request that has a second filter.
+  absl::Status ReadFilter(std::string_view field, std::string_view text,
+                          const std::vector<Kind>& kinds, Scope scope = Scope::kEveryKind);
+  absl::Status ReadExcluded(const Strings& ids, const std::vector<Kind>& kinds);
+
+  // Whether the request has a filter or excludes any id.
+  bool is_restricted() const { return is_restricted_; }
 
   // Appends the entity to `list` if it may be shown, and returns what was added, or null. That is
   // an Entity, a message with the same `id` and `name`, or one with the field `entity`.
@@ -56,11 +86,17 @@ class Presenter {
     out.mutable_id()->assign(catalogs_[kind]->id(entity));
     out.mutable_name()->assign(catalogs_[kind]->name(entity));
     if constexpr (std::is_same_v<Message, v1::Entity>) out.set_kind(kProtoKinds[Number(kind)]);
+    if (!attributes_[kind].empty()) WriteAttributes(kind, entity, *out.mutable_attributes());
   }
+
+  absl::Status ReadAttributes(const Strings& names);
+  void WriteAttributes(Kind kind, uint32_t entity, google::protobuf::Struct& out) const;
 
   const Snapshot& snapshot_;
   ByKind<const Catalog*> catalogs_;
   ByKind<Visibility> visibility_;
+  ByKind<std::vector<std::string>> attributes_;
+  bool is_restricted_ = false;
 };
 
 }  // namespace coterie

@@ -32,10 +32,10 @@ absl::Status CheckVertices(std::string_view field, const v1::VertexNeed& vertice
   return InvalidArgument("every weight in {}.entries is 0; at least one must be more", field);
 }
 
-absl::StatusOr<std::vector<Arc>> ReadAllVertices(const Snapshot& snapshot, Kind kind,
-                                                 std::string_view field,
-                                                 const v1::VertexNeed& vertices,
-                                                 std::vector<std::string_view>& unknown_ids) {
+absl::StatusOr<std::vector<Arc>> ReadVertices(const Snapshot& snapshot, Kind kind,
+                                              std::string_view field,
+                                              const v1::VertexNeed& vertices,
+                                              std::vector<std::string_view>& unknown_ids) {
   std::vector<std::pair<Vertex, double>> known;
   double largest = 0;
   for (const v1::WeightedVertex& entry : vertices.entries()) {
@@ -57,16 +57,6 @@ absl::StatusOr<std::vector<Arc>> ReadAllVertices(const Snapshot& snapshot, Kind 
     edges.push_back({0, vertex, scaled});
   }
   return MakeGraph(1, edges).arcs;
-}
-
-absl::StatusOr<std::vector<Arc>> ReadVertices(const Snapshot& snapshot, Kind kind,
-                                              std::string_view field,
-                                              const v1::VertexNeed& vertices,
-                                              std::vector<std::string_view>& unknown_ids) {
-  ASSIGN_OR_RETURN(std::vector<Arc> known,
-                   ReadAllVertices(snapshot, kind, field, vertices, unknown_ids));
-  std::erase_if(known, [](const Arc& vertex) { return vertex.weight <= kLeastShare; });
-  return known;
 }
 
 }  // namespace coterie

@@ -20,17 +20,11 @@ inline constexpr double kLeastShare = 1e-20;
 // The checks that need no index.
 absl::Status CheckVertices(std::string_view field, const v1::VertexNeed& vertices);
 
-// The known ids of a checked field, sorted and distinct, with positive weights in the given
+// The known ids of a checked field, sorted and distinct, with weights of 0 or more in the given
 // proportions. The others are added to `unknown_ids`. Fails with NOT_FOUND if none is known.
 absl::StatusOr<std::vector<Arc>> ReadVertices(const Snapshot& snapshot, Kind kind,
                                               std::string_view field,
                                               const v1::VertexNeed& vertices,
                                               std::vector<std::string_view>& unknown_ids);
-
-// The same, with the known ids whose weight is 0 among them.
-absl::StatusOr<std::vector<Arc>> ReadAllVertices(const Snapshot& snapshot, Kind kind,
-                                                 std::string_view field,
-                                                 const v1::VertexNeed& vertices,
-                                                 std::vector<std::string_view>& unknown_ids);
 
 }  // namespace coterie

@@ -50,6 +50,12 @@ absl::StatusOr<const View*> Snapshot::Patched(const absl::StatusOr<View>& view,
   return views_ == nullptr || !view.ok() ? AddressOf(view) : &((*views_).*patch)(*view, more...);
 }
 
+std::unique_ptr<const Snapshot> Snapshot::Earlier(Sequence sequence) const {
+  if (overlay_ == nullptr || sequence < manifest().sequence() || sequence >= sequence_)
+    return nullptr;
+  return std::make_unique<const Snapshot>(overlay_, sequence);
+}
+
 absl::Status Snapshot::interruption() const {
   return views_ != nullptr ? views_->interruption() : absl::OkStatus();
 }

@@ -47,6 +47,9 @@ class Snapshot {
   Kind default_graph() const { return version_->default_graph; }
   Kind default_cocited_graph() const { return DefaultCoCitedGraph(*version_); }
 
+  // The same version as of an earlier sequence. Null if that is not between the version's and this.
+  std::unique_ptr<const Snapshot> Earlier(Sequence sequence) const;
+
   // Spares later requests their page faults, at up to a second for each GB. Any may run meanwhile.
   void TouchPages(const std::stop_token& stop = {}) const {
     version_->database->TouchMappedPages(stop);

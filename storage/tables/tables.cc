@@ -12,6 +12,7 @@ namespace {
 
 constexpr const char* kDescriptionsTable = "descriptions";
 constexpr const char* kRelatedTable = "items.related";
+constexpr const char* kUserCountsTable = "items.user_counts";
 
 absl::Status RequireStage(const IndexVersion& version, Kind kind, std::string_view table,
                           std::string_view stage) {
@@ -30,6 +31,25 @@ absl::StatusOr<Interests> ReadItemsOfUsers(const IndexVersion& version, std::str
   if (version.is_format_1()) return format1::ReadArcLists(version, name, users, items);
   return MapView(version, name, Interests(),
                  [&](const Interests& read) { return IsSound(read, users, items); });
+}
+
+struct UserCounts {
+  Array<uint32_t> counts;
+};
+
+void Fields(UserCounts& table, const auto& field) { field("counts", table.counts); }
+
+absl::StatusOr<Array<uint32_t>> ReadUserCounts(const IndexVersion& version) {
+  if (version.database->Has(kUserCountsTable)) {
+    ASSIGN_OR_RETURN(const UserCounts stored,
+                     MapView(version, kUserCountsTable, UserCounts(),
+                             [](const UserCounts& /*any*/) { return true; }));
+    return stored.counts;
+  }
+  ASSIGN_OR_RETURN(const Interests known, ReadKnownItems(version));
+  std::vector<uint32_t> counts(version.count(Kind::kItems));
+  for (const Arc& item : known.entries) ++counts[item.target];
+  return Array<uint32_t>(std::move(counts));
 }
 
 absl::StatusOr<OrderedGraph> MapGraph(const IndexVersion& version, Kind kind) {
@@ -142,6 +162,7 @@ absl::StatusOr<Interests> ReadKnownItems(const IndexVersion& version) {
 }
 
 absl::Status WriteRelatedItems(DatabaseWriter& database, const RelatedItems& related) {
+  RETURN_IF_ERROR(WriteView(database, kUserCountsTable, UserCounts{related.user_counts}));
   return WriteView(database, kRelatedTable, related);
 }
 
@@ -149,10 +170,13 @@ absl::StatusOr<RelatedItems> ReadRelatedItems(const IndexVersion& version) {
   if (version.is_format_1()) return NeedsNewerFormat("related items");
   if (!version.database->Has(kRelatedTable)) return MissingStage(version.manifest, "related");
   const uint32_t items = version.count(Kind::kItems);
-  return MapView(version, kRelatedTable, RelatedItems(), [&](const RelatedItems& read) {
-    return IsSound(read.neighbors, items, items) &&
-           IsSound(read.audiences, items, version.count(Kind::kUsers));
-  });
+  ASSIGN_OR_RETURN(const Array<uint32_t> user_counts, ReadUserCounts(version));
+  return MapView(version, kRelatedTable, RelatedItems{.user_counts = user_counts},
+                 [&](const RelatedItems& read) {
+                   return IsSound(read.neighbors, items, items) &&
+                          IsSound(read.audiences, items, version.count(Kind::kUsers)) &&
+                          user_counts.size() == items;
+                 });
 }
 
 absl::Status WriteDescriptions(DatabaseWriter& database, const Descriptions& descriptions) {

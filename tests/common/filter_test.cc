@@ -52,9 +52,9 @@ TEST(ParseFilter, ReadsEscapesAndNumbers) {
   EXPECT_EQ(ComparisonOf(R"(a = "\"\'\\\/\n\t\u00e9\ud83c\udfb7'")").text, "\"'\\/\n\té🎷'");
   EXPECT_EQ(ComparisonOf(R"(a = '"')").text, "\"");
   for (const auto& [text, number] :
-       {std::pair{"007", 7.0}, {"-1.5e3", -1500.0}, {"+2", 2.0}, {".5", 0.5}})
+       {std::pair{"007", 7.0}, {"-1.5e3", -1500.0}, {"+2", 2.0}, {".5", 0.5}, {"'7'", 7.0}})
     EXPECT_EQ(ComparisonOf(std::string("a=") + text).number, number) << text;
-  for (const std::string text : {"'7'", "inf", "nan", "0x10", "1.2.3", "1e", "-", "+", "+-1", "e"})
+  for (const std::string text : {"'7a'", "inf", "nan", "0x10", "1.2.3", "1e", "-", "+", "+-1", "e"})
     EXPECT_EQ(ComparisonOf("a=" + text).number, std::nullopt) << text;
 }
 

@@ -68,6 +68,29 @@ inline std::string CheckUtf8(const std::string& text) {
   return IsUtf8(text) ? "" : "it is not UTF-8; check the terminal's encoding";
 }
 
+// `whom` is what the filter is for, as in "a result".
+template <typename Request>
+void AddFilter(CLI::App& app, Request& request, const std::string& whom) {
+  const auto add_list = [&](const char* flag, auto* list, const char* help) {
+    const auto assign = [list](const std::vector<std::string>& values) {
+      list->Assign(values.begin(), values.end());
+    };
+    return app.add_option_function<std::vector<std::string>>(flag, assign, help)
+        ->allow_extra_args(false);
+  };
+  for (CLI::Option* flag : {
+           app.add_option("--filter", *request.mutable_filter(),
+                          "What " + whom + " must pass, as in 'class:Horror AND year >= 1990'"),
+           add_list("--exclude", request.mutable_exclude_ids(),
+                    "An id to leave out; repeat for more"),
+           add_list("--attributes", request.mutable_attributes(),
+                    "To give with each entity, separated by commas")
+               ->delimiter(','),
+       }) {
+    flag->group("Filters")->check(CheckUtf8);
+  }
+}
+
 inline void AddNeed(CLI::App& app, NeedFlags& need, const char* heading) {
   CLI::Option* user = app.add_option("--user", need.user, "A user's id or name");
   CLI::Option* vertex =

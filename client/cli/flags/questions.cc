@@ -51,6 +51,7 @@ void AddFacets(CLI::App& program, Action& action) {
            "Higher gives more facets [default: 1]");
   AddField(app, "--max-suggestions", request, &Request::set_max_suggestions,
            "For each facet [default: 10]");
+  AddFilter(app, request, "a suggestion");
   AddHtml(app, command.html, "a shelf for each facet");
 }
 
@@ -76,6 +77,7 @@ void AddCommunities(CLI::App& program, Action& action) {
   app.add_option("--locate", command.locate, "Say which community has this vertex; repeat for more")
       ->check(CheckUtf8);
   app.add_flag("--ids", command.show_ids, "Show each community's id, for `coterie members`");
+  AddFilter(app, request, "a member who is shown");
   AddHtml(app, command.html, "a map of the communities");
   AddGeneticFlags(app, *request.mutable_genetic());
 }
@@ -92,12 +94,17 @@ void AddGroups(CLI::App& program, Action& action) {
   AddField(app, "--alpha", request, &Request::set_alpha,
            "0 wants small teams, and 1 frequent users of the tags [default: 0.5]");
   AddField(app, "--max-hops", request, &Request::set_max_hops,
-           "From a team's seed to a tag's holder [default: the index's]");
+           "From a team's seed to a tag's holder [default: any, for the best method]");
   AddField(app, "--min-tag-frequency", request, &Request::set_min_tag_frequency,
            "Items that a holder must have tagged [default: 1]");
   AddField(app, "--method", request, &Request::set_method,
            {{"best", v1::GROUP_METHOD_BEST}, {"seed-order", v1::GROUP_METHOD_SEED_ORDER}},
            "[default: best]");
+  app.add_option("--require", command.required,
+                 "A user who must be in each team, by id or name; repeat for more")
+      ->allow_extra_args(false)
+      ->check(CheckUtf8);
+  AddFilter(app, request, "every member");
   AddHtml(app, command.html, "a drawing of each team");
 }
 
@@ -136,6 +143,13 @@ void AddCoi(CLI::App& program, Action& action) {
                "Show the user's place and neighbors, and do not search")
       ->excludes(likes)
       ->excludes(html);
+  AddFilter(app, request, "a person who is met");
+  app.add_option("--item-filter", *request.mutable_item_filter(),
+                 "What a discovered item must pass")
+      ->group("Filters")
+      ->check(CheckUtf8);
+  for (const char* flag : {"--filter", "--exclude", "--attributes", "--item-filter"})
+    app.get_option(flag)->excludes(id)->excludes("--neighbors");
   AddLimit(app, command.limit);
 }
 
@@ -153,6 +167,7 @@ void AddOverlap(CLI::App& program, Action& action) {
   app.add_option("--min-users", command.min_users,
                  "Leave out themes of fewer [default: show those of 4 or more first]")
       ->check(Between(1, 1e9));
+  AddFilter(app, command.request, "a member who is shown");
   AddLimit(app, command.limit);
 }
 
@@ -174,6 +189,7 @@ void AddCoCited(CLI::App& program, Action& action) {
            "[default: informative]");
   app.add_flag("--perfect", command.perfect, "Those in which every follower cites the whole core");
   AddGraph(app, command.request);
+  AddFilter(app, command.request, "a member who is shown");
   AddLimit(app, command.limit);
 }
 
@@ -187,8 +203,28 @@ void AddRecommend(CLI::App& program, Action& action) {
   for (CLI::Option* subject : {user, likes})
     subject->group("For whom (give one)")->check(CheckUtf8);
   app.add_flag("--people", command.people, "Suggest people, and not items");
-  AddField(app, "--limit", command.request, &v1::RecommendRequest::set_limit,
-           "The most to suggest [default: 10]");
+  app.add_flag_callback(
+      "--fall-back", [&request = command.request] { request.set_fall_back(true); },
+      "Fill up with what is popular, also for an unknown user or for nobody");
+  app.add_option("--limit", command.limit, "The most to suggest")
+      ->check(Between(1, 1000))
+      ->capture_default_str();
+  AddFilter(app, command.request, "a result");
+}
+
+void AddSimilar(CLI::App& program, Action& action) {
+  const auto [app, command] = AddCommand<SimilarCommand>(
+      program, action, "similar", "List what is like one item, or who is like one person",
+      "  coterie similar Portishead\n  coterie similar u17 --people\n"
+      "  coterie similar 'Miles Davis' --filter 'NOT class:jazz' --attributes class");
+  app.add_option("id", command.subject, "An item's or a user's id or name")
+      ->required()
+      ->check(CheckUtf8);
+  app.add_flag("--people", command.people, "Compare people, and not items");
+  app.add_option("--limit", command.limit, "The most to list")
+      ->check(Between(1, 1000))
+      ->capture_default_str();
+  AddFilter(app, command.request, "a result");
 }
 
 }  // namespace
@@ -201,6 +237,7 @@ void AddQuestions(CLI::App& program, Action& action) {
   AddOverlap(program, action);
   AddCoCited(program, action);
   AddRecommend(program, action);
+  AddSimilar(program, action);
 }
 
 }  // namespace coterie

@@ -31,6 +31,7 @@ void AddMembers(CLI::App& program, Action& action) {
            {{"nearest", v1::MEMBER_ORDER_NEAREST}, {"popular", v1::MEMBER_ORDER_POPULAR}},
            "Of a personalized community [default: linked members together]");
   AddNeed(app, command.need, "The need, for --order nearest (give one)");
+  AddFilter(app, command.request, "a member");
   AddLimit(app, command.limit);
 }
 
@@ -43,6 +44,7 @@ void AddLookup(CLI::App& program, Action& action) {
       ->required()
       ->check(CheckUtf8);
   AddKind(app, command.request, "[default: all]");
+  AddFilter(app, command.request, "a match");
   AddLimit(app, command.limit);
 }
 

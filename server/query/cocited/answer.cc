@@ -110,6 +110,7 @@ absl::Status Answer(const QueryContext& context, const CoCitedRequest& request,
   if (request.graph() == v1::GRAPH_UNSPECIFIED) graph = snapshot.default_cocited_graph();
   ASSIGN_OR_RETURN(const CommunityTables* tables, snapshot.cocited(graph, perfect));
   Presenter presenter(snapshot);
+  RETURN_IF_ERROR(presenter.Read(request, {graph}));
 
   const absl::StatusOr<const CoCitedRanking*> ranking = snapshot.ranking(*tables);
   if (request.order() == v1::CO_CITED_ORDER_INFORMATIVE) RETURN_IF_ERROR(ranking.status());

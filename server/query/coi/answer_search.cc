@@ -70,11 +70,16 @@ absl::StatusOr<InterestSet> ReadWanted(const Snapshot& snapshot, const CoiIndex&
 }
 
 // Someone who starts from no COI.
-absl::StatusOr<Profile> ReadOutsider(const Snapshot& snapshot, const CoiMessages& messages,
+absl::StatusOr<Profile> ReadOutsider(Presenter& presenter, const CoiMessages& messages,
                                      const v1::VertexNeed& interests,
                                      std::vector<std::string_view>& unknown_ids) {
-  ASSIGN_OR_RETURN(const std::vector<Arc> items,
-                   ReadVertices(snapshot, Kind::kItems, "interests", interests, unknown_ids));
+  ASSIGN_OR_RETURN(std::vector<Arc> items, ReadVertices(presenter.snapshot(), Kind::kItems,
+                                                        "interests", interests, unknown_ids));
+  // These say nothing of the seeker's taste, but are no discoveries either.
+  std::erase_if(items, [&](const Arc& item) {
+    if (item.weight <= kLeastShare) presenter.visibility(Kind::kItems).Exclude(item.target);
+    return item.weight <= kLeastShare;
+  });
   Profile profile = messages.ProfileOf(items);
   if (!profile.items.empty()) return profile;
   return NotFound(
@@ -109,7 +114,11 @@ absl::Status Answer(const QueryContext& context, const SearchRequest& request,
   const Snapshot& snapshot = context.snapshot;
   ASSIGN_OR_RETURN(WalkOptions options, ReadOptions(request));
   Presenter presenter(snapshot);
+  RETURN_IF_ERROR(presenter.Read(request, {Kind::kUsers}));
+  RETURN_IF_ERROR(presenter.ReadFilter("item_filter", request.item_filter(), {Kind::kItems}));
+  RETURN_IF_ERROR(presenter.ReadExcluded(request.exclude_ids(), {Kind::kItems}));
   options.people = &presenter.visibility(Kind::kUsers);
+  options.items = &presenter.visibility(Kind::kItems);
   ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(presenter));
   ASSIGN_OR_RETURN(options.by_class, messages.ReadLabelKind(request.label_kind()));
   if (!request.wanted_classes().empty())
@@ -120,7 +129,7 @@ absl::Status Answer(const QueryContext& context, const SearchRequest& request,
   std::optional<Vertex> user;
   Profile outsider;
   if (request.has_interests()) {
-    ASSIGN_OR_RETURN(outsider, ReadOutsider(snapshot, messages, request.interests(), unknown_ids));
+    ASSIGN_OR_RETURN(outsider, ReadOutsider(presenter, messages, request.interests(), unknown_ids));
   } else {
     ASSIGN_OR_RETURN(user, FindEntity(snapshot, Kind::kUsers, "user_id", request.user_id()));
   }

@@ -11,14 +11,14 @@ constexpr size_t kForecastUsers = 40;
 
 }  // namespace
 
-Forecast::Forecast(const CoiIndex& index, const Seeker& seeker, ProfileView profile,
-                   Workspace& workspace)
+Forecast::Forecast(const CoiIndex& index, const Seeker& seeker, Workspace& workspace)
     : scores_(workspace, index.model.item_classes.size()) {
   for (const Arc& user : seeker.Nearest(kForecastUsers)) {
     const float weight = user.weight * user.weight * user.weight;
     for (const Arc& item : index.profiles.items[user.target]) scores_[item.target] += weight;
   }
-  for (const Arc& item : profile.items) scores_[item.target] = 0;
+  for (auto& [item, score] : scores_.entries())
+    score = seeker.Wants(item, /*is_class=*/false) ? score : 0;
 }
 
 double Forecast::Promise(std::span<const Arc> items) const {

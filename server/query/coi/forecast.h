@@ -9,11 +9,11 @@
 
 namespace coterie {
 
-// Which items a seeker is likely to like and has not met yet. An item scores the cubed cosines of
-// those of the seeker's nearest users who have it.
+// Which items a seeker is likely to like and has not met yet. The seeker must have no targets. An
+// item scores the cubed cosines of those of the seeker's nearest users who have it.
 class Forecast {
  public:
-  Forecast(const CoiIndex& index, const Seeker& seeker, ProfileView profile, Workspace& workspace);
+  Forecast(const CoiIndex& index, const Seeker& seeker, Workspace& workspace);
 
   // The sum of the scores of those of `items` that have not been met.
   double Promise(std::span<const Arc> items) const;

@@ -6,6 +6,7 @@
 
 #include "common/graph/graph.h"
 #include "server/query/local_map.h"
+#include "server/query/visibility/visibility.h"
 
 namespace coterie {
 
@@ -20,9 +21,13 @@ struct Relation {
 // have the most telling first, so a list costs about as much as it is long.
 class RelationLabeler {
  public:
-  // Interests are below `bound`.
-  RelationLabeler(size_t bound, uint32_t max_labels, Workspace& workspace)
-      : max_labels_(max_labels), own_weights_(workspace, bound), other_weights_(workspace, bound) {}
+  // Interests are below `bound`, and only those that `visibility` shows are labels.
+  RelationLabeler(size_t bound, uint32_t max_labels, Workspace& workspace,
+                  const Visibility& visibility = kShowAll)
+      : visibility_(visibility),
+        max_labels_(max_labels),
+        own_weights_(workspace, bound),
+        other_weights_(workspace, bound) {}
 
   // Sets the profile from which relations lead. It must stay as it is while this is in use.
   void SetReference(std::span<const Arc> own);
@@ -32,6 +37,10 @@ class RelationLabeler {
   Relation Relate(std::span<const Arc> other);
 
  private:
+  std::vector<uint32_t> FirstAbsent(std::span<const Arc> profile,
+                                    const LocalMap<float>& marked) const;
+
+  const Visibility& visibility_;
   std::span<const Arc> own_;
   uint32_t max_labels_;
   LocalMap<float> own_weights_;

@@ -8,9 +8,10 @@
 namespace coterie {
 
 Seeker::Seeker(const CoiIndex& index, ProfileView profile, const InterestSet& targets,
-               Workspace& workspace)
+               Workspace& workspace, const Visibility& items)
     : index_(&index),
       targets_(&targets),
+      items_(&items),
       workspace_(workspace),
       features_(workspace, index.model.feature_count(),
                 profile.items.size() + profile.classes.size()),
@@ -45,6 +46,7 @@ bool Seeker::IsUnderWantedClass(std::span<const Arc> classes) const {
 
 bool Seeker::Wants(uint32_t interest, bool is_class) const {
   const InterestModel& model = index_->model;
+  if (!is_class && !items_->Shows(interest)) return false;
   if (!has_targets()) return !known_.of(is_class).contains(interest);
   if (is_class)
     return by_class_.Get(interest).sought > by_class_.Get(interest).found ||

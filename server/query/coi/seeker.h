@@ -5,6 +5,7 @@
 
 #include "common/index/coi.h"
 #include "server/query/local_map.h"
+#include "server/query/visibility/visibility.h"
 
 namespace coterie {
 
@@ -14,9 +15,9 @@ using InterestSet = ByInterest<std::vector<uint32_t>>;
 // Someone on a walk: what they have, what they want, and what they have found.
 class Seeker {
  public:
-  // The arguments must stay as they are while this is in use.
+  // The arguments must stay as they are while this is in use. No item that `items` hides is wanted.
   Seeker(const CoiIndex& index, ProfileView profile, const InterestSet& targets,
-         Workspace& workspace);
+         Workspace& workspace, const Visibility& items = kShowAll);
 
   bool has_targets() const { return !targets_->items.empty() || !targets_->classes.empty(); }
   bool is_done() const { return has_targets() && targets_->classes.empty() && items_left_ == 0; }
@@ -44,7 +45,7 @@ class Seeker {
  private:
   bool IsUnderWantedClass(std::span<const Arc> classes) const;
   bool IsWantedItem(uint32_t item) const {
-    return wanted_.items.contains(item) && !known_.items.contains(item);
+    return wanted_.items.contains(item) && !known_.items.contains(item) && items_->Shows(item);
   }
 
   // Wanted items under one class.
@@ -55,6 +56,7 @@ class Seeker {
 
   const CoiIndex* index_;
   const InterestSet* targets_;
+  const Visibility* items_;
   Workspace& workspace_;
   LocalMap<double> features_;  // Of length 1.
   ByInterest<LocalMap<bool>> known_;

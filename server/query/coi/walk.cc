@@ -15,6 +15,7 @@ namespace {
 constexpr size_t kMaxNeighborCois = 20;
 constexpr size_t kMaxUsers = 200;
 constexpr size_t kEntryUsers = 10;
+constexpr size_t kLeapUsers = 40;
 constexpr size_t kMaxSearchedCois = 2000;
 
 // A user or a COI that the walk could go to. Greater is better.
@@ -39,22 +40,25 @@ class CoiWalker {
         level_(index.levels.back()),
         coi_of_(index.levels.back().coi_of),
         options_(options),
-        seeker_(index, profile, targets, workspace),
-        users_(index.model.rarity.of(options.by_class).size(), options.max_labels, workspace),
-        cois_(index.model.rarity.of(options.by_class).size(), options.max_labels, workspace),
+        seeker_(index, profile, targets, workspace, *options.items),
+        users_(index.model.rarity.of(options.by_class).size(), options.max_labels, workspace,
+               options.by_class ? kShowAll : *options.items),
+        cois_(index.model.rarity.of(options.by_class).size(), options.max_labels, workspace,
+              options.by_class ? kShowAll : *options.items),
         first_steps_(workspace, level_.members.size()) {
     SetReference(users_, profile);
     if (user) visited_.push_back(*user);
     if (options.looks_past_labels && !seeker_.has_targets())
-      forecast_.emplace(index, seeker_, profile, workspace);
+      forecast_.emplace(index, seeker_, workspace);
   }
 
   // Nothing if the walk is over.
   std::optional<Hop> Step() {
     labels_checked_ = 0;
     if (seeker_.is_done()) return std::nullopt;
-    const Choice next =
+    Choice next =
         visited_.empty() ? BestUser(seeker_.Nearest(kEntryUsers)) : ChooseFrom(visited_.back());
+    if (options_.people->is_restricted() && !IsOfUse(next)) next = Leap(next);
     if (!next.exists()) return std::nullopt;
 
     const ProfileView profile = index_.profiles[next.number];
@@ -89,6 +93,26 @@ class CoiWalker {
     if (other.exists() && (is_better || !near.exists()))
       return BestUser(level_.members[other.number]);
     return near.exists() ? near : BestUser(level_.members[coi]);
+  }
+
+  bool IsOfUse(const Choice& choice) const {
+    return choice.exists() &&
+           (!seeker_.has_targets() || choice.matches > 0 || choice.wanted_weight > 0);
+  }
+
+  // A filter may hide all who lie on the way. Then the walk goes straight to someone who has what
+  // is wanted. Failing that it takes `near`, or else someone like the seeker, or else anyone.
+  Choice Leap(const Choice& near) {
+    std::vector<Arc> users;
+    for (const Vertex holder : seeker_.TopHolders()) users.push_back({holder});
+    if (const Choice holder = BestUser(users); IsOfUse(holder)) return holder;
+    if (near.exists()) return near;
+    users = seeker_.Nearest(kLeapUsers);
+    for (const Vertex user : *options_.people->List(UINT64_MAX)) {
+      if (users.size() == kMaxUsers || !index_.has_home(user)) break;
+      if (MayVisit(user)) users.push_back({user});
+    }
+    return BestUser(users);
   }
 
   Choice MostPromising(std::span<const Arc> users) const {

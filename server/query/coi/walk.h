@@ -23,6 +23,7 @@ struct WalkOptions {
   // With nothing wanted, it goes to the neighbor in any COI whose items a Forecast scores highest.
   bool looks_past_labels = true;
   const Visibility* people = &kShowAll;  // Whom it may visit.
+  const Visibility* items = &kShowAll;   // What it may discover, and label relations with.
 };
 
 struct Hop {

@@ -9,6 +9,7 @@
 #include "server/query/personalized/need_reader.h"
 #include "server/query/prefetch.h"
 #include "server/query/presenter.h"
+#include "server/query/recommend/messages.h"
 
 namespace coterie {
 namespace {
@@ -64,19 +65,13 @@ Need VerticesToSort(const FacetsRequest& request, const GivenNeed& given) {
 void WriteFacet(const Presenter& presenter, Kind kind, const VertexOrder& order, const Facet& facet,
                 std::span<const Suggestion> suggestions, v1::Facet& out) {
   const Catalog& catalog = presenter.snapshot().catalog(kind);
-  for (const Suggestion& suggestion : suggestions)
-    PrefetchEntity(catalog, order.vertex(suggestion.entity));
+  for (const Suggestion& suggestion : suggestions) PrefetchEntity(catalog, suggestion.entity);
   out.set_need_share(std::min(1.0, facet.weight));
   out.mutable_members()->Reserve(static_cast<int>(facet.members.size()));
   for (const Share& member : facet.members)
     presenter.WriteOwn(kind, order.vertex(member.position), *out.add_members());
-  for (const Suggestion& suggestion : suggestions) {
-    v1::FacetSuggestion* const one =
-        presenter.Add(kind, order.vertex(suggestion.entity), *out.mutable_suggestions());
-    if (one == nullptr) continue;
-    one->set_score(suggestion.score);
-    presenter.WriteOwn(kind, order.vertex(suggestion.because), *one->mutable_because());
-  }
+  for (const Suggestion& suggestion : suggestions)
+    AddSuggestion(presenter, kind, suggestion, *out.mutable_suggestions());
 }
 
 }  // namespace
@@ -89,6 +84,7 @@ absl::Status Answer(const QueryContext& context, const FacetsRequest& request,
   ASSIGN_OR_RETURN(const GraphTables* tables, snapshot.graph(kind));
   ASSIGN_OR_RETURN(const FacetGraph index, FacetGraphOf(snapshot, kind, *tables));
   Presenter presenter(snapshot);
+  RETURN_IF_ERROR(presenter.Read(request, {kind}));
   std::vector<std::string_view> unknown_ids;
   ASSIGN_OR_RETURN(const GivenNeed need,
                    ReadNeed(context, kind, index.graph.order, request.need(), unknown_ids));
@@ -100,8 +96,13 @@ absl::Status Answer(const QueryContext& context, const FacetsRequest& request,
   const std::vector<Facet> facets =
       DivideNeed(index, VerticesToSort(request, need), settings.facets, context.workspace);
   RETURN_IF_ERROR(context.stop());
-  const auto suggestions = SuggestForFacets(index, facets, need.self, presenter.visibility(kind),
-                                            settings.max_suggestions, context.workspace);
+  Visibility& visibility = presenter.visibility(kind);
+  for (const Vertex vertex : need.beyond_limit) visibility.Exclude(vertex);
+  auto suggestions = SuggestForFacets(index, facets, need.self, visibility,
+                                      settings.max_suggestions, context.workspace);
+  if (presenter.is_restricted())
+    FillUpFacets(index, facets, need.self, visibility, settings.max_suggestions, suggestions,
+                 context.workspace);
 
   context.Begin(Phase::kWrite);
   std::vector<std::vector<std::string_view>> labels(facets.size());

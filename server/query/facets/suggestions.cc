@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "server/query/recommend/fallback.h"
 #include "server/query/recommend/walks.h"
 
 namespace coterie {
@@ -19,6 +20,8 @@ constexpr float kCosineFloor = 0.05F;
 // Each member's share of the budget, and the least that a facet gets.
 constexpr size_t kLinksPerMember = 100;
 constexpr size_t kLinksPerFacet = 400;
+// What passes a filter is often far down the rows, which a short walk would cut off.
+constexpr size_t kBudgetsWithAFilter = 4;
 
 struct Suggestible {
   Suggestion suggestion;
@@ -70,7 +73,9 @@ std::vector<std::vector<Suggestion>> SuggestForFacets(const FacetGraph& index,
     for (const Share& member : facet.members) taken.Insert(key_of(member.position));
   }
 
-  const size_t budget = std::min<size_t>(workspace.budget().walk_links, kLinksPerMember * members);
+  const size_t budgets = visibility.is_restricted() ? kBudgetsWithAFilter : 1;
+  const size_t budget =
+      std::min(budgets * workspace.budget().walk_links, kLinksPerMember * members);
   Arrivals arrivals(workspace, order.size(), budget / 2);
   std::vector<Suggestible> candidates;
   std::vector<double> totals;
@@ -107,11 +112,28 @@ std::vector<std::vector<Suggestion>> SuggestForFacets(const FacetGraph& index,
   for (const auto& [found, facet] : candidates) {
     if (suggestions[facet].size() == count || taken.contains(found.entity)) continue;
     taken.Insert(found.entity);
-    suggestions[facet].push_back({position_of(found.entity),
+    suggestions[facet].push_back({order.vertex(position_of(found.entity)),
                                   std::min(1.0, found.score / totals[facet]),
-                                  position_of(found.because)});
+                                  order.vertex(position_of(found.because))});
   }
   return suggestions;
+}
+
+void FillUpFacets(const FacetGraph& index, std::span<const Facet> facets, Position excluded,
+                  const Visibility& visibility, uint32_t count,
+                  std::vector<std::vector<Suggestion>>& suggestions, Workspace& workspace) {
+  if (std::ranges::all_of(suggestions, [&](const auto& own) { return own.size() == count; }))
+    return;
+  const VertexOrder& order = index.graph.order;
+  LocalMap<bool> taken(workspace, order.size(), count * facets.size());
+  if (excluded != kNone) taken.Insert(order.vertex(excluded));
+  std::vector<ShortList> lists;
+  for (size_t i = 0; i < facets.size(); ++i) {
+    for (const Share& member : facets[i].members) taken.Insert(order.vertex(member.position));
+    for (const Suggestion& suggestion : suggestions[i]) taken.Insert(suggestion.entity);
+    lists.push_back({facets[i].members, facets[i].direction, suggestions[i]});
+  }
+  FillUp({&index.graph, &index.vectors, visibility, order.size()}, lists, count, taken, workspace);
 }
 
 }  // namespace coterie

@@ -8,8 +8,9 @@
 
 namespace coterie {
 
-// Up to `count` positions for each facet, the best first. None is in a facet, is `excluded`, or is
-// suggested twice: it goes to the facet that scores it highest, unless that has enough better ones.
+// Up to `count` vertices for each facet, the best first. None is in a facet, is at the position
+// `excluded`, or is suggested twice: it goes to the facet that scores it highest, unless that has
+// enough better ones.
 //
 // A score is the chance of arriving by a short walk from the facet's members, times the squared
 // cosine with the facet's direction, and less for a hub.
@@ -18,5 +19,10 @@ std::vector<std::vector<Suggestion>> SuggestForFacets(const FacetGraph& index,
                                                       Position excluded,
                                                       const Visibility& visibility, uint32_t count,
                                                       Workspace& workspace);
+
+// Fills up those suggestions, as FillUp does.
+void FillUpFacets(const FacetGraph& index, std::span<const Facet> facets, Position excluded,
+                  const Visibility& visibility, uint32_t count,
+                  std::vector<std::vector<Suggestion>>& suggestions, Workspace& workspace);
 
 }  // namespace coterie

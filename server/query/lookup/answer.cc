@@ -7,6 +7,36 @@
 #include "server/query/token.h"
 
 namespace coterie {
+namespace {
+
+// A filter may hide every match of a short query.
+constexpr uint32_t kMatchesPerStopCheck = 4096;
+
+// For a query that matches nothing. Fails with NOT_FOUND, unless the request allows typos.
+absl::Status AddNearMatches(const Presenter& presenter, const ByKind<const Catalog*>& catalogs,
+                            std::optional<Kind> only, uint32_t page_size,
+                            const v1::LookupRequest& request, v1::LookupResponse& response) {
+  constexpr uint32_t kMaxNearMatches = 5;
+  const std::string_view query = Trim(request.query());
+  const auto shows = [&](const Match& match) {
+    return presenter.visibility(match.kind).Shows(match.entity);
+  };
+  std::vector<std::string> names;
+  for (const Match& match :
+       NearMatches(catalogs, query, std::min(page_size, kMaxNearMatches), shows)) {
+    const v1::Entity* const entity =
+        presenter.Add(match.kind, match.entity, *response.mutable_entities());
+    if (entity != nullptr && std::ranges::count(names, Quoted(entity->name())) == 0)
+      names.push_back(Quoted(entity->name()));
+  }
+  if (request.allow_typos() && !names.empty()) return absl::OkStatus();
+  return NotFound("no {}{} match {}; {}", only ? KindName(*only) : "items, users or tags",
+                  presenter.is_restricted() ? " that pass the filter" : "", Quoted(query),
+                  names.empty() ? "try the start of one word of the name"
+                                : fmt::format("did you mean {}?", Join(names, ", ")));
+}
+
+}  // namespace
 
 absl::Status Answer(const QueryContext& context, const v1::LookupRequest& request,
                     v1::LookupResponse& response) {
@@ -23,14 +53,18 @@ absl::Status Answer(const QueryContext& context, const v1::LookupRequest& reques
 
   ByKind<Catalog> at_first_page;
   ByKind<const Catalog*> catalogs;
+  std::vector<Kind> kinds;
   for (const Kind kind : kAllKinds) {
     if (only.value_or(kind) != kind) continue;
+    kinds.push_back(kind);
     catalogs[kind] = &(at_first_page[kind] = snapshot.catalog(kind));
     at_first_page[kind].sequence = place.sequence;
   }
   const NameMatches matches(catalogs, query);
   Presenter presenter(snapshot);
+  RETURN_IF_ERROR(presenter.Read(request, kinds));
   for (; place.offset < matches.candidates(); ++place.offset) {
+    if (place.offset % kMatchesPerStopCheck == 0) RETURN_IF_ERROR(context.stop());
     const std::optional<Match> match = matches[place.offset];
     if (!match || !presenter.visibility(match->kind).Shows(match->entity)) continue;
     if (Size32(response.entities()) == page_size) {
@@ -41,18 +75,7 @@ absl::Status Answer(const QueryContext& context, const v1::LookupRequest& reques
   }
   response.set_index_version(snapshot.version());
   if (!response.entities().empty() || !request.page_token().empty()) return absl::OkStatus();
-
-  std::vector<std::string> names;
-  for (const Match& match : NearMatches(catalogs, query, std::min(page_size, 5U))) {
-    if (presenter.Add(match.kind, match.entity, *response.mutable_entities()) == nullptr) continue;
-    const std::string name = Quoted(snapshot.catalog(match.kind).name(match.entity));
-    if (std::ranges::count(names, name) == 0) names.push_back(name);
-  }
-  if (request.allow_typos() && !names.empty()) return absl::OkStatus();
-  return NotFound("no {} match {}; {}", only ? KindName(*only) : "items, users or tags",
-                  Quoted(query),
-                  names.empty() ? "try the start of one word of the name"
-                                : fmt::format("did you mean {}?", Join(names, ", ")));
+  return AddNearMatches(presenter, catalogs, only, page_size, request, response);
 }
 
 }  // namespace coterie

@@ -97,7 +97,7 @@ std::optional<Match> NameMatches::operator[](uint32_t candidate) const {
 }
 
 std::vector<Match> NearMatches(const ByKind<const Catalog*>& catalogs, std::string_view query,
-                               size_t count) {
+                               size_t count, absl::FunctionRef<bool(const Match&)> shows) {
   const std::string wanted = FoldForSearch(query);
 
   std::vector<std::tuple<uint32_t, Kind, uint32_t>> near;  // Distances, with their entities.
@@ -105,10 +105,12 @@ std::vector<Match> NearMatches(const ByKind<const Catalog*>& catalogs, std::stri
     // Nearly any short name is one typo from one of two letters.
     if (catalogs[kind] == nullptr || wanted.size() < 3) continue;
     const SortedNames& names = catalogs[kind]->folded;
-    for (const NearName& name : NearestNames(names.texts, wanted, count)) {
-      if (KeepsItsName(*catalogs[kind], names.numbers[name.place]))
-        near.emplace_back(name.typos, kind, names.numbers[name.place]);
-    }
+    const auto counts = [&](const NearName& name) {
+      return KeepsItsName(*catalogs[kind], names.numbers[name.place]) &&
+             shows({kind, names.numbers[name.place]});
+    };
+    for (const NearName& name : NearestNames(names.texts, wanted, count, counts))
+      near.emplace_back(name.typos, kind, names.numbers[name.place]);
   }
   KeepFirst(near, count, std::less());
   std::vector<Match> matches;

@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
+
 #include "common/base/ids.h"
 #include "common/index/catalog.h"
 
@@ -58,8 +60,9 @@ class NameMatches {
   uint32_t candidates_ = 0;
 };
 
-// Up to `count` entities whose names are a typo or two from `query`, the closest first.
+// Up to `count` entities that it `shows`, whose names are a typo or two from `query`, the closest
+// first.
 std::vector<Match> NearMatches(const ByKind<const Catalog*>& catalogs, std::string_view query,
-                               size_t count);
+                               size_t count, absl::FunctionRef<bool(const Match&)> shows);
 
 }  // namespace coterie

@@ -112,11 +112,13 @@ std::vector<NearName> NamesWithin(const StringArray& sorted, std::string_view wa
   return TypoSearch(sorted, wanted, limit).Run();
 }
 
-std::vector<NearName> NearestNames(const StringArray& sorted, std::string_view wanted,
-                                   size_t count) {
+std::vector<NearName> NearestNames(const StringArray& sorted, std::string_view wanted, size_t count,
+                                   absl::FunctionRef<bool(const NearName&)> counts) {
   std::vector<NearName> near;
-  for (uint32_t limit = 1; limit <= TyposAllowedIn(wanted) && near.size() < count; ++limit)
+  for (uint32_t limit = 1; limit <= TyposAllowedIn(wanted) && near.size() < count; ++limit) {
     near = NamesWithin(sorted, wanted, limit);
+    std::erase_if(near, [&](const NearName& name) { return !counts(name); });
+  }
   return near;
 }
 
@@ -127,7 +129,8 @@ std::vector<std::string_view> SuggestNames(const NameFinder& finder, std::string
   const StringArray& texts = finder.folded.texts;
   const std::string wanted = Fold(name);
   const uint32_t limit = TyposAllowedIn(wanted);
-  std::vector<NearName> near = NearestNames(texts, wanted, count);
+  std::vector<NearName> near =
+      NearestNames(texts, wanted, count, [](const NearName& /*any*/) { return true; });
   const uint32_t first =
       PartitionPoint(0, texts.size(), [&](uint32_t i) { return texts[i] < wanted; });
   for (uint32_t place = first; wanted.size() >= kMinPrefixBytes && place < texts.size() &&

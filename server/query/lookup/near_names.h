@@ -3,6 +3,8 @@
 #include <string_view>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
+
 #include "common/index/catalog.h"
 
 // Suggestions for a mistyped name. A typo is the insertion, deletion or substitution of a byte, or
@@ -27,9 +29,9 @@ inline uint32_t TyposAllowedIn(std::string_view name) { return name.size() < 5 ?
 std::vector<NearName> NamesWithin(const StringArray& sorted, std::string_view wanted,
                                   uint32_t limit);
 
-// The same with as few typos as give `count` names, up to TyposAllowedIn(wanted).
-std::vector<NearName> NearestNames(const StringArray& sorted, std::string_view wanted,
-                                   size_t count);
+// The same with as few typos as give `count` names that it `counts`, up to TyposAllowedIn(wanted).
+std::vector<NearName> NearestNames(const StringArray& sorted, std::string_view wanted, size_t count,
+                                   absl::FunctionRef<bool(const NearName&)> counts);
 
 // Up to `count` folded names that are a typo or two from `name`, or start with it, the closest
 // first.

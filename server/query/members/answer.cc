@@ -28,59 +28,114 @@ absl::Status CheckOrder(const MembersRequest& request) {
              : absl::OkStatus();
 }
 
-void WritePage(const Presenter& presenter, Kind kind, std::span<const Arc> arcs, Range page,
-               EntityList& out) {
-  presenter.AddFirst(
-      kind, Prefix(arcs, page.end).subspan(std::min<size_t>(page.begin, arcs.size())), kNone, out);
+// Tells one list from another in a page token. `name` does that for those without a filter.
+std::string ListOf(const std::string& name, const MembersRequest& request) {
+  if (request.order() == v1::MEMBER_ORDER_UNSPECIFIED) return name + request.filter();
+  return fmt::format("{} by {} {} {}", name, static_cast<int>(request.order()),
+                     request.need().SerializeAsString(), request.filter());
 }
 
-std::vector<Position> InTreeOrder(std::span<const Range> ranges, Range page) {
-  std::vector<Position> positions;
-  uint32_t before = 0;  // The members in earlier ranges.
+// The members of `ranges` that are at or before `position`.
+uint32_t CountUpTo(std::span<const Range> ranges, Position position) {
+  uint32_t count = 0;
+  for (const Range range : ranges)
+    count += position < range.begin ? 0 : std::min(range.size(), position - range.begin + 1);
+  return count;
+}
+
+// The inverse. kNone for 0.
+Position NthMember(std::span<const Range> ranges, uint32_t count) {
   for (const Range range : ranges) {
-    for (uint32_t i = std::max(page.begin, before); i < std::min(page.end, before + range.size());
-         ++i)
-      positions.push_back(range.begin + i - before);
-    before += range.size();
+    if (count > 0 && count <= range.size()) return range.begin + count - 1;
+    count -= std::min(count, range.size());
   }
-  return positions;
+  return kNone;
 }
 
-// The first `count` members in the order that the request names.
-absl::StatusOr<std::vector<Position>> Ranked(const QueryContext& context,
-                                             const MembersRequest& request, const TreeIndex& index,
-                                             const CommunityRanges& community, uint32_t count) {
-  if (request.order() == v1::MEMBER_ORDER_POPULAR)
-    return MostPopularMembers(index, community.ranges, count, context.stop);
+absl::StatusOr<std::vector<Position>> InOrder(const QueryContext& context,
+                                              const MembersRequest& request, Kind graph,
+                                              const TreeIndex& index, const MemberQuery& query) {
+  const VertexOrder& order = index.tree.order;
+  if (request.order() == v1::MEMBER_ORDER_UNSPECIFIED) return MembersInTreeOrder(order, query);
+  if (request.order() == v1::MEMBER_ORDER_POPULAR) return MostPopularMembers(index.graph, query);
   std::vector<std::string_view> unknown_ids;
-  ASSIGN_OR_RETURN(const GivenNeed need, ReadNeedInTree(context, community.graph, index.tree.order,
-                                                        request.need(), unknown_ids));
-  return NearestMembers(index, community.ranges, NeedVector(index.vectors, need.Focus())[0], count,
+  ASSIGN_OR_RETURN(const GivenNeed need,
+                   ReadNeedInTree(context, graph, order, request.need(), unknown_ids));
+  return NearestMembers(order, index.vectors, NeedVector(index.vectors, need.Focus())[0], query,
                         context.stop);
 }
 
+// A token names the last member shown, so it holds whoever is hidden meanwhile.
 absl::Status ListPersonalized(const QueryContext& context, const MembersRequest& request,
                               MembersResponse& response) {
   const Snapshot& snapshot = context.snapshot;
   ASSIGN_OR_RETURN(const CommunityRanges community,
                    DecodeCommunityId(snapshot, request.community_id()));
   ASSIGN_OR_RETURN(const TreeIndex* index, snapshot.tree_index(community.graph));
-  uint32_t total = 0;
-  for (const Range range : community.ranges) total += range.size();
-  const bool is_ranked = request.order() != v1::MEMBER_ORDER_UNSPECIFIED;
-  std::string list = request.community_id();
-  if (is_ranked)
-    list += fmt::format(" {} {}", static_cast<int>(request.order()),
-                        request.need().SerializeAsString());
-  ASSIGN_OR_RETURN(const Range page, ReadPage(snapshot, list, total, request, response));
+  Presenter presenter(snapshot);
+  RETURN_IF_ERROR(presenter.Read(request, {community.graph}));
+  ASSIGN_OR_RETURN(const uint32_t size, ReadPageSize(request.page_size()));
+  const std::string list = ListOf(request.community_id(), request);
+  ASSIGN_OR_RETURN(const PagePlace place,
+                   DecodePageToken(snapshot.stamp(), list, request.page_token()));
+  const uint32_t total = CountUpTo(community.ranges, index->graph.size());
+  if (place.offset > total) return BadToken("page_token", request.page_token());
 
-  ASSIGN_OR_RETURN(const std::vector<Position> positions,
-                   is_ranked ? Ranked(context, request, *index, community, page.end)
-                             : InTreeOrder(community.ranges, page));
-  std::vector<Arc> members;
-  for (const Position position : std::span(positions).last(page.size()))
-    members.push_back({index->tree.vertex(position)});
-  Presenter(snapshot).AddFirst(community.graph, members, kNone, *response.mutable_members());
+  const MemberQuery query{community.ranges, presenter.visibility(community.graph), size + 1,
+                          NthMember(community.ranges, place.offset)};
+  ASSIGN_OR_RETURN(const std::vector<Position> members,
+                   InOrder(context, request, community.graph, *index, query));
+  for (const Position position : Prefix(std::span(members), size))
+    presenter.Add(community.graph, index->tree.vertex(position), *response.mutable_members());
+  if (members.size() > size)
+    response.set_next_page_token(
+        EncodePageToken(snapshot.stamp(), list, {CountUpTo(community.ranges, members[size - 1])}));
+  response.set_total_size(presenter.is_restricted() ? CountMembers(index->tree.order, query)
+                                                    : total);
+  return absl::OkStatus();
+}
+
+struct StoredList {
+  Kind kind{};
+  std::span<const Arc> members;
+};
+
+// Lists them one after another. A token has a place among all that are stored.
+absl::Status ListInTurn(const Snapshot& snapshot, const std::string& name,
+                        std::span<const StoredList> lists, const MembersRequest& request,
+                        MembersResponse& response) {
+  std::vector<Kind> kinds;
+  uint32_t total = 0;
+  for (const StoredList& list : lists) {
+    kinds.push_back(list.kind);
+    total += Size32(list.members);
+  }
+  SortUnique(kinds);
+  Presenter presenter(snapshot);
+  RETURN_IF_ERROR(presenter.Read(request, kinds));
+  ASSIGN_OR_RETURN(const uint32_t size, ReadPageSize(request.page_size()));
+  ASSIGN_OR_RETURN(const PagePlace first,
+                   DecodePageToken(snapshot.stamp(), ListOf(name, request), request.page_token()));
+  if (first.offset > 0 && first.offset >= total)
+    return BadToken("page_token", request.page_token());
+
+  uint32_t before = 0;  // The members of earlier lists.
+  for (const auto& [kind, members] : lists) {
+    const Visibility& visibility = presenter.visibility(kind);
+    for (uint32_t i = std::max(first.offset, before) - before;
+         i < members.size() && response.next_page_token().empty(); ++i) {
+      if (Size32(response.members()) < size) {
+        presenter.Add(kind, members[i].target, *response.mutable_members());
+      } else if (visibility.Shows(members[i].target)) {
+        response.set_next_page_token(
+            EncodePageToken(snapshot.stamp(), ListOf(name, request), {before + i}));
+      }
+    }
+    before += Size32(members);
+    if (!presenter.is_restricted()) continue;
+    for (const Arc& member : members) total -= visibility.Shows(member.target) ? 0 : 1;
+  }
+  response.set_total_size(total);
   return absl::OkStatus();
 }
 
@@ -89,15 +144,11 @@ absl::Status ListCoi(const Snapshot& snapshot, const MembersRequest& request,
   const Presenter presenter(snapshot);
   ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(presenter));
   ASSIGN_OR_RETURN(const CoiId coi, messages.ReadId("community_id", request.community_id()));
-  const std::span<const Arc> members =
-      messages.index().levels[coi.level].members.RowOrEmpty(coi.number);
-  ASSIGN_OR_RETURN(const Range page,
-                   ReadPage(snapshot, request.community_id(), Size32(members), request, response));
-  WritePage(Presenter(snapshot), Kind::kUsers, members, page, *response.mutable_members());
-  return absl::OkStatus();
+  const StoredList users{Kind::kUsers, messages.index().levels[coi.level].members[coi.number]};
+  return ListInTurn(snapshot, request.community_id(), {&users, 1}, request, response);
 }
 
-// The parts of the family that the request's filters leave.
+// The parts of the family that the request's `kind` or `role` leaves.
 absl::StatusOr<std::vector<uint32_t>> ChosenParts(const CommunityFamily& family,
                                                   const MembersRequest& request) {
   ASSIGN_OR_RETURN(const std::optional<Kind> kind, ReadKind(request.kind()));
@@ -121,18 +172,12 @@ absl::Status ListStored(const Snapshot& snapshot, const MembersRequest& request,
       tables != nullptr ? tables->names.Find(*name) : std::nullopt;
   if (!community) return NoSuchCommunity(snapshot, "community_id", id);
   ASSIGN_OR_RETURN(const std::vector<uint32_t> parts, ChosenParts(tables->family, request));
-  uint32_t total = 0;
-  for (const uint32_t part : parts) total += Size32(tables->parts[part].members[*community]);
-  const std::string list = fmt::format("{} {} {}", id, parts.front(), parts.size());
-  ASSIGN_OR_RETURN(Range page, ReadPage(snapshot, list, total, request, response));
-  for (const uint32_t part : parts) {
-    const std::span<const Arc> members = tables->parts[part].members[*community];
-    const uint32_t size = Size32(members);
-    WritePage(Presenter(snapshot), tables->family.parts[part].kind, members, page,
-              *response.mutable_members());
-    page = {page.begin - std::min(page.begin, size), page.end - std::min(page.end, size)};
-  }
-  return absl::OkStatus();
+  std::vector<StoredList> lists;
+  lists.reserve(parts.size());
+  for (const uint32_t part : parts)
+    lists.push_back({tables->family.parts[part].kind, tables->parts[part].members[*community]});
+  return ListInTurn(snapshot, fmt::format("{} {} {}", id, parts.front(), parts.size()), lists,
+                    request, response);
 }
 
 }  // namespace

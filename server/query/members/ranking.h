@@ -6,21 +6,34 @@
 #include "absl/status/statusor.h"
 
 #include "common/base/stop_check.h"
-#include "common/index/tree_index.h"
+#include "common/index/ordered_graph.h"
+#include "common/vectors/quantized_vectors.h"
+#include "server/query/visibility/visibility.h"
 
-// The first `count` positions of `ranges`, in an order other than the tree's. Each reads them all,
-// in memory that follows `count`, and fails only when `stop` does.
+// The first members of some ranges of positions, in one of three orders. Each reads the ranges, or
+// the entities that may be shown if those are fewer, in memory that follows `count`.
 
 namespace coterie {
 
-// `unit` has length 1.
-absl::StatusOr<std::vector<Position>> NearestMembers(const TreeIndex& index,
-                                                     std::span<const Range> ranges,
-                                                     std::span<const float> unit, uint32_t count,
-                                                     const StopCheck& stop);
+struct MemberQuery {
+  std::span<const Range> ranges;  // Ascending, and of stored positions.
+  const Visibility& visibility;
+  uint32_t count = 0;
+  Position after = kNone;  // If it is set, they are those that follow it in the order.
+};
 
-absl::StatusOr<std::vector<Position>> MostPopularMembers(const TreeIndex& index,
-                                                         std::span<const Range> ranges,
-                                                         uint32_t count, const StopCheck& stop);
+// All that may be shown, whatever `count` and `after` are.
+uint32_t CountMembers(const VertexOrder& order, const MemberQuery& query);
+
+std::vector<Position> MembersInTreeOrder(const VertexOrder& order, const MemberQuery& query);
+
+std::vector<Position> MostPopularMembers(const OrderedGraph& graph, const MemberQuery& query);
+
+// `unit` has length 1. Fails only when `stop` does.
+absl::StatusOr<std::vector<Position>> NearestMembers(const VertexOrder& order,
+                                                     const QuantizedVectors& vectors,
+                                                     std::span<const float> unit,
+                                                     const MemberQuery& query,
+                                                     const StopCheck& stop);
 
 }  // namespace coterie

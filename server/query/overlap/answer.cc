@@ -65,6 +65,8 @@ absl::Status Answer(const QueryContext& context, const ListRequest& request,
                             std::numeric_limits<int32_t>::max(), min_users));
   ASSIGN_OR_RETURN(const CommunityTables* tables, snapshot.overlap());
   Presenter presenter(snapshot);
+  RETURN_IF_ERROR(presenter.Read(request, {kAllKinds.begin(), kAllKinds.end()},
+                                 Presenter::Scope::kKindsWithItsFields));
   const bool has_subject = request.subject_case() != ListRequest::SUBJECT_NOT_SET;
   const bool lists_all = !has_subject && min_users == 1;
   std::vector<Arc> own;

@@ -146,6 +146,7 @@ absl::Status Answer(const QueryContext& context, const CommunitiesRequest& reque
   ASSIGN_OR_RETURN(const TreeIndex* index, snapshot.tree_index(graph));
   const CommunityTree& tree = index->tree;
   Presenter presenter(snapshot);
+  RETURN_IF_ERROR(presenter.Read(request, {graph}));
   std::vector<std::string_view> unknown_ids;
   ASSIGN_OR_RETURN(const GivenNeed given,
                    ReadNeedInTree(context, graph, tree.order, request.need(), unknown_ids));
@@ -162,8 +163,9 @@ absl::Status Answer(const QueryContext& context, const CommunitiesRequest& reque
 
   context.Begin(Phase::kWrite);
   const Partition partition(tree, chosen.cuts);
-  const std::vector<Summary> summaries = Summarize(*index, partition, needs.own, need_vector[0],
-                                                   settings.relevance_weight, context.workspace);
+  const std::vector<Summary> summaries =
+      Summarize(*index, partition, needs.own, need_vector[0], settings.relevance_weight,
+                presenter.visibility(graph), context.workspace);
   const std::vector<std::string> ids =
       WriteCommunities(presenter, graph, tree, partition, chosen.remainders, summaries, response);
   for (const std::string& id : request.locate_ids()) {

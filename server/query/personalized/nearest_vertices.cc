@@ -12,41 +12,58 @@ constexpr uint32_t kRunLength = 32;  // About a finest module.
 constexpr size_t kLinksToFollow = 64;
 constexpr size_t kNeedsToStartFrom = 100;  // So that a large need leaves most of the budget.
 
+// A vertex that is hidden costs this much less than one whose vector is read.
+constexpr uint32_t kHiddenPerVector = 4;
+
 }  // namespace
 
-std::vector<Position> NearestVertices(const TreeIndex& index, const Need& need,
-                                      std::span<const float> unit, uint32_t count,
-                                      Workspace& workspace) {
-  const uint32_t size = index.graph.size();
-  const uint32_t budget = workspace.budget().vectors;
+std::vector<Arc> SearchVectors(const OrderedGraph& graph, const QuantizedVectors& vectors,
+                               std::span<const Share> need, std::span<const float> unit,
+                               const Visibility& visibility, uint32_t budget,
+                               Workspace& workspace) {
+  const uint32_t size = vectors.size();
   std::vector<Arc> compared;
+  size_t hidden = 0;
   const auto is_further = [](const Arc& a, const Arc& b) { return Heavier(b, a); };
   std::priority_queue<Arc, std::vector<Arc>, decltype(is_further)> frontier;
   LocalMap<bool> is_done(workspace, (size / kRunLength) + 1, budget / kRunLength);
   const auto compare_around = [&](Position position) {
-    if (std::exchange(is_done[position / kRunLength], true)) return;
+    if (position >= size || std::exchange(is_done[position / kRunLength], true)) return;
     const Position first = position / kRunLength * kRunLength;
     for (Position other = first; other < std::min(size, first + kRunLength); ++other) {
-      compared.push_back({other, index.vectors.Cosine(other, unit)});
-      if (size > budget) frontier.push(compared.back());
+      const bool is_shown = visibility.Shows(graph.order.vertex(other));
+      hidden += is_shown ? 0 : 1;
+      // One of each run leads the search on, even if none may be shown.
+      if (!is_shown && other != position) continue;
+      const Arc near = {other, vectors.Cosine(other, unit)};
+      if (is_shown) compared.push_back(near);
+      if (size > budget) frontier.push(near);
     }
   };
 
   for (Position first = 0; size <= budget && first < size; first += kRunLength)
     compare_around(first);
-  for (const Share& share : Prefix(std::span(need), kNeedsToStartFrom))
+  for (const Share& share : Prefix(need, kNeedsToStartFrom)) {
     compare_around(share.position);
-  while (!frontier.empty() && compared.size() < budget) {
+    if (share.position >= size) frontier.push({share.position, 1});
+  }
+  while (!frontier.empty() && compared.size() + (hidden / kHiddenPerVector) < budget) {
     const Position best = frontier.top().target;
     frontier.pop();
-    for (const Arc& link : Prefix(index.graph.links[best], kLinksToFollow))
-      compare_around(link.target);
+    for (const Arc& link : Prefix(graph.links[best], kLinksToFollow)) compare_around(link.target);
     // The tree's order leads on where links do not.
     compare_around(std::min(size - 1, best + kRunLength));
     compare_around(best - std::min(best, kRunLength));
   }
+  return compared;
+}
 
-  KeepFirst(compared, count, Heavier);
+std::vector<Position> NearestVertices(const TreeIndex& index, const Need& need,
+                                      std::span<const float> unit, uint32_t count,
+                                      Workspace& workspace) {
+  std::vector<Arc> compared = SearchVectors(index.graph, index.vectors, need, unit, kShowAll,
+                                            workspace.budget().vectors, workspace);
+  KeepHeaviest(compared, count);
   std::vector<Position> positions(compared.size());
   std::ranges::transform(compared, positions.begin(), &Arc::target);
   return positions;

@@ -19,9 +19,11 @@ constexpr uint32_t kTextVertices = 100;
 
 // The heaviest of `vertices`, which are distinct, scaled to a sum of 1.
 GivenNeed ToNeed(std::vector<Arc> vertices, const VertexOrder& order) {
-  KeepFirst(vertices, kMaxVertices, Heavier);
-  const double total = TotalWeight(vertices);
+  std::ranges::sort(vertices, [](const Arc& a, const Arc& b) { return Heavier(a, b); });
   GivenNeed need;
+  for (; vertices.size() > kMaxVertices; vertices.pop_back())
+    need.beyond_limit.push_back(vertices.back().target);
+  const double total = TotalWeight(vertices);
   for (const Arc& vertex : vertices) {
     const Position position = order.position(vertex.target);
     if (const double share = vertex.weight / total; share > kLeastShare) {
@@ -97,8 +99,7 @@ absl::StatusOr<GivenNeed> ReadNeed(const QueryContext& context, Kind graph,
     return FromFollows(context.snapshot, order, need.user_id());
   absl::StatusOr<std::vector<Arc>> vertices;
   if (need.has_vertices())
-    vertices =
-        ReadAllVertices(context.snapshot, graph, "need.vertices", need.vertices(), unknown_ids);
+    vertices = ReadVertices(context.snapshot, graph, "need.vertices", need.vertices(), unknown_ids);
   if (need.has_user_id()) vertices = FromInterests(context.snapshot, need.user_id());
   if (need.has_text()) vertices = FromText(context, graph, need.text());
   RETURN_IF_ERROR(vertices.status());

@@ -18,8 +18,9 @@ absl::Status CheckNeed(const v1::Need& need);
 struct GivenNeed {
   // On the user graph, a `user_id` stands for those whom the user follows, who may be none.
   Need vertices;
-  Position self = kNone;          // That user.
-  std::vector<Share> weightless;  // Vertices that were named with no weight to speak of.
+  Position self = kNone;             // That user.
+  std::vector<Share> weightless;     // Vertices that were named with no weight to speak of.
+  std::vector<Vertex> beyond_limit;  // The lightest, of a user who has more than a need may.
 
   // `vertices`, or for a user who follows nobody, the user.
   Need Focus() const { return vertices.empty() ? Need{{self, 1}} : vertices; }

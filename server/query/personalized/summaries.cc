@@ -6,6 +6,7 @@
 #include "common/base/sequences.h"
 #include "common/vectors/vector_kernels.h"
 #include "server/query/local_map.h"
+#include "server/query/members/ranking.h"
 #include "server/query/personalized/mmr_ranker.h"
 #include "server/query/prefetch.h"
 
@@ -38,6 +39,23 @@ void AddMember(Vertex vertex, Summary& summary) {
     members.push_back(vertex);
 }
 
+void AddPopularMembers(const TreeIndex& index, const Community& community,
+                       const Visibility& visibility, Summary& summary) {
+  for (const uint32_t rank : index.MostPopular(community.pieces)) {
+    if (rank == kNone) return;
+    if (const Vertex vertex = index.tree.vertex(index.graph.by_popularity[rank]);
+        visibility.Shows(vertex)) {
+      AddMember(vertex, summary);
+      continue;
+    }
+    // Only the first few are stored.
+    for (const Position position : MostPopularMembers(
+             index.graph, {RangesOf(index.tree, community), visibility, NodeSummaries::kPopular}))
+      AddMember(index.tree.vertex(position), summary);
+    return;
+  }
+}
+
 [[gnu::always_inline]] inline void PrefetchNode(const TreeIndex& index, Node node) {
   const size_t dimensions = index.vectors.dimensions;
   if (index.labels) Prefetch(index.labels->by_node[node]);
@@ -64,13 +82,14 @@ Matrix NeedVector(const QuantizedVectors& vectors, const Need& need) {
 
 std::vector<Summary> Summarize(const TreeIndex& index, const Partition& partition, const Need& need,
                                std::span<const float> need_vector, double relevance_weight,
-                               Workspace& workspace) {
+                               const Visibility& visibility, Workspace& workspace) {
   const std::span<const Community> communities = partition.communities();
   std::vector<Summary> summaries(communities.size());
   for (const Share& share : need) {
     Summary& summary = summaries[partition.Locate(share.position)];
     summary.need_share = std::min(1.0, summary.need_share + share.weight);
-    AddMember(index.tree.vertex(share.position), summary);
+    if (const Vertex vertex = index.tree.vertex(share.position); visibility.Shows(vertex))
+      AddMember(vertex, summary);
   }
 
   for (const Community& community : communities) {
@@ -82,10 +101,7 @@ std::vector<Summary> Summarize(const TreeIndex& index, const Partition& partitio
     const std::span<const Node> pieces = communities[i].pieces;
     for (const Node piece : pieces) index.AddNode(piece, 1, vectors[i]);
     Normalize(vectors[i]);
-    for (const uint32_t rank : index.MostPopular(pieces)) {
-      if (rank != kNone)
-        AddMember(index.tree.vertex(index.graph.by_popularity[rank]), summaries[i]);
-    }
+    AddPopularMembers(index, communities[i], visibility, summaries[i]);
     if (index.labels) summaries[i].labels = BestLabels(*index.labels, pieces, label_scores);
   }
 

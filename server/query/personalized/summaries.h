@@ -9,6 +9,7 @@
 #include "common/vectors/matrix.h"
 #include "server/query/personalized/need.h"
 #include "server/query/personalized/partition.h"
+#include "server/query/visibility/visibility.h"
 #include "server/query/workspace.h"
 
 namespace coterie {
@@ -28,6 +29,6 @@ Matrix NeedVector(const QuantizedVectors& vectors, const Need& need);
 // One for each community, in browsing order.
 std::vector<Summary> Summarize(const TreeIndex& index, const Partition& partition, const Need& need,
                                std::span<const float> need_vector, double relevance_weight,
-                               Workspace& workspace);
+                               const Visibility& visibility, Workspace& workspace);
 
 }  // namespace coterie

@@ -5,6 +5,8 @@
 #include "server/query/answers.h"
 #include "server/query/fields.h"
 #include "server/query/overlap/messages.h"
+#include "server/query/recommend/messages.h"
+#include "server/query/recommend/ranked_page.h"
 #include "server/query/recommend/recommender.h"
 #include "server/query/recommend/themes.h"
 #include "server/query/vertex_need.h"
@@ -16,30 +18,28 @@ namespace {
 struct Recipient {
   uint32_t user = kNone;         // kNone for someone who is not in the index.
   ByKind<std::vector<Arc>> own;  // The items that they have, and the users that they follow.
+  std::vector<std::string_view> unknown_ids;
 };
 
-absl::StatusOr<Kind> ReadWantedKind(const v1::RecommendRequest& request) {
-  ASSIGN_OR_RETURN(const std::optional<Kind> given, ReadKind(request.kind()));
-  if (given == Kind::kTags)
-    return InvalidArgument(
-        "kind is ENTITY_KIND_TAG; it must be ENTITY_KIND_ITEM or ENTITY_KIND_USER");
-  return given.value_or(Kind::kItems);
-}
-
 absl::StatusOr<Recipient> ReadRecipient(const Snapshot& snapshot,
-                                        const v1::RecommendRequest& request,
-                                        std::vector<std::string_view>& unknown_ids) {
+                                        const v1::RecommendRequest& request) {
   Recipient subject;
+  if (request.has_interests() && !request.user_id().empty())
+    return InvalidArgument("user_id and interests are both set; give one of them");
+  if (request.fall_back() && request.user_id().empty() && request.interests().entries().empty())
+    return subject;
   if (request.has_interests()) {
-    if (!request.user_id().empty())
-      return InvalidArgument("user_id and interests are both set; give one of them");
     RETURN_IF_ERROR(CheckVertices("interests", request.interests()));
-    ASSIGN_OR_RETURN(subject.own[Kind::kItems], ReadAllVertices(snapshot, Kind::kItems, "interests",
-                                                                request.interests(), unknown_ids));
+    const auto items =
+        ReadVertices(snapshot, Kind::kItems, "interests", request.interests(), subject.unknown_ids);
+    if (!request.fall_back()) RETURN_IF_ERROR(items.status());
+    subject.own[Kind::kItems] = items.value_or(std::vector<Arc>());
     return subject;
   }
   if (request.user_id().empty())
     return InvalidArgument("user_id is empty; give an id, or interests for someone new");
+  if (request.fall_back() && !snapshot.catalog(Kind::kUsers).Find(request.user_id()))
+    return Recipient{.unknown_ids = {request.user_id()}};
   ASSIGN_OR_RETURN(subject.user, FindEntity(snapshot, Kind::kUsers, "user_id", request.user_id()));
   const auto copy = [&](const Rows<Arc>& rows) {
     const std::span<const Arc> own = rows[subject.user];
@@ -64,59 +64,97 @@ absl::Status CheckSignals(const Snapshot& snapshot, const v1::RecommendRequest& 
   return snapshot.follows().status();
 }
 
-// By the best signal that gives any: common users, then links, then themes.
-std::vector<Suggestion> Rank(const QueryContext& context, const Recipient& subject, Kind kind,
-                             const std::optional<ThemeAffinities>& themes,
-                             const Visibility& visibility, uint32_t limit) {
-  const Snapshot& snapshot = context.snapshot;
-  const std::span<const Arc> own = subject.own[kind];
-  const uint32_t self = kind == Kind::kUsers ? subject.user : kNone;
-  std::vector<Suggestion> found;
-  if (const RelatedItems* related = snapshot.related().value_or(nullptr);
-      related != nullptr && kind == Kind::kItems)
-    found = RecommendRelated(*related, own, visibility, limit, context.workspace);
-  if (const GraphTables* tables = snapshot.graph(kind).value_or(nullptr);
-      found.empty() && tables != nullptr && tables->can_suggest.ok())
-    found = RecommendLinked(tables->graph, own, self, visibility, limit, context.workspace);
-  if (!found.empty() || !themes) return found;
-  std::vector<Arc> known(own.begin(), own.end());
-  if (self != kNone) known.push_back({self});
-  return themes->Recommend(kind, known, visibility, limit);
-}
+// One request, as of one snapshot.
+class Recommendations {
+ public:
+  Recommendations(const Snapshot& snapshot, Kind kind, Workspace& workspace)
+      : presenter_(snapshot), kind_(kind), workspace_(workspace) {}
+
+  // Call first.
+  absl::Status Read(const v1::RecommendRequest& request) {
+    RETURN_IF_ERROR(presenter_.Read(request, {kind_}));
+    ASSIGN_OR_RETURN(subject_, ReadRecipient(presenter_.snapshot(), request));
+    fills_up_ = request.fall_back() || presenter_.is_restricted();
+    if (const CommunityTables* tables = presenter_.snapshot().overlap().value_or(nullptr))
+      themes_.emplace(*tables, subject_.user, subject_.own[Kind::kItems], workspace_);
+    return absl::OkStatus();
+  }
+
+  std::vector<Suggestion> Rank(uint32_t count) const {
+    std::vector<Suggestion> found = ByBestSignal(count);
+    if (fills_up_) {
+      FillUp(FallbackSourceOf(presenter_.snapshot(), kind_, presenter_.visibility(kind_)),
+             subject_.own[kind_], self(), count, found, workspace_);
+    }
+    return found;
+  }
+
+  bool MayOffer(uint32_t entity) const {
+    return presenter_.visibility(kind_).Shows(entity) &&
+           !std::ranges::binary_search(subject_.own[kind_], entity, {}, &Arc::target);
+  }
+
+  void Write(std::span<const Suggestion> suggestions, v1::RecommendResponse& response) const {
+    for (const Suggestion& suggestion : suggestions) {
+      v1::Recommendation* const out =
+          AddSuggestion(presenter_, kind_, suggestion, *response.mutable_recommendations());
+      if (out == nullptr || !themes_) continue;
+      if (const Arc theme = themes_->BestThemeOf(kind_, suggestion.entity); theme.target != kNone)
+        WriteTheme(presenter_, themes_->tables(), theme, kDefaultTopMembers,
+                   *out->mutable_community());
+    }
+    WriteDistinct(subject_.unknown_ids, *response.mutable_unknown_ids());
+  }
+
+ private:
+  uint32_t self() const { return kind_ == Kind::kUsers ? subject_.user : kNone; }
+
+  // The first that gives any: common users, then links, then themes.
+  std::vector<Suggestion> ByBestSignal(uint32_t count) const {
+    const Snapshot& snapshot = presenter_.snapshot();
+    const Visibility& visibility = presenter_.visibility(kind_);
+    const std::span<const Arc> own = subject_.own[kind_];
+    std::vector<Suggestion> found;
+    if (const RelatedItems* related = snapshot.related().value_or(nullptr);
+        related != nullptr && kind_ == Kind::kItems)
+      found = RecommendRelated(*related, own, visibility, count, workspace_);
+    if (const GraphTables* tables = snapshot.graph(kind_).value_or(nullptr);
+        found.empty() && tables != nullptr && tables->can_suggest.ok())
+      found = RecommendLinked(tables->graph, own, self(), visibility, count, workspace_);
+    if (!found.empty() || !themes_) return found;
+    std::vector<Arc> known(own.begin(), own.end());
+    if (self() != kNone) known.push_back({self()});
+    return themes_->Recommend(kind_, known, visibility, count);
+  }
+
+  Presenter presenter_;
+  Kind kind_;
+  Workspace& workspace_;
+  Recipient subject_;
+  bool fills_up_ = false;
+  std::optional<ThemeAffinities> themes_;
+};
 
 }  // namespace
 
 absl::Status Answer(const QueryContext& context, const v1::RecommendRequest& request,
                     v1::RecommendResponse& response) {
   const Snapshot& snapshot = context.snapshot;
-  uint32_t limit = 10;
-  RETURN_IF_ERROR(ReadCount("limit", request.limit(), 1, 100, limit));
-  ASSIGN_OR_RETURN(const Kind kind, ReadWantedKind(request));
+  ASSIGN_OR_RETURN(const RankedPage page, RankedPage::Read(snapshot, request));
+  ASSIGN_OR_RETURN(const Kind kind, ReadRankedKind(request.kind()));
   RETURN_IF_ERROR(CheckSignals(snapshot, request, kind));
-  Presenter presenter(snapshot);
-  std::vector<std::string_view> unknown_ids;
-  ASSIGN_OR_RETURN(const Recipient subject, ReadRecipient(snapshot, request, unknown_ids));
+  Recommendations now(snapshot, kind, context.workspace);
+  RETURN_IF_ERROR(now.Read(request));
+  std::optional<Recommendations> then;
+  if (page.earlier() != nullptr)
+    RETURN_IF_ERROR(then.emplace(*page.earlier(), kind, context.workspace).Read(request));
 
   context.Begin(Phase::kSearch);
-  const CommunityTables* tables = snapshot.overlap().value_or(nullptr);
-  std::optional<ThemeAffinities> themes;
-  if (tables != nullptr)
-    themes.emplace(*tables, subject.user, subject.own[Kind::kItems], context.workspace);
-  const std::vector<Suggestion> suggestions =
-      Rank(context, subject, kind, themes, presenter.visibility(kind), limit);
+  const std::vector<Suggestion> ranking = (then ? *then : now).Rank(page.depth());
 
   context.Begin(Phase::kWrite);
-  for (const Suggestion& suggestion : suggestions) {
-    v1::Recommendation& out = *response.add_recommendations();
-    presenter.Write(kind, suggestion.entity, *out.mutable_entity());
-    out.set_score(suggestion.score);
-    if (suggestion.because != kNone)
-      presenter.WriteOwn(kind, suggestion.because, *out.mutable_because());
-    const Arc theme = themes ? themes->BestThemeOf(kind, suggestion.entity) : Arc{kNone};
-    if (theme.target != kNone)
-      WriteTheme(presenter, *tables, theme, kDefaultTopMembers, *out.mutable_community());
-  }
-  WriteDistinct(unknown_ids, *response.mutable_unknown_ids());
+  const auto may_offer = [&](uint32_t entity) { return now.MayOffer(entity); };
+  now.Write(page.Cut(ranking, may_offer, *response.mutable_next_page_token()), response);
   response.set_index_version(snapshot.version());
   return absl::OkStatus();
 }

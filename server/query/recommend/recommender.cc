@@ -68,19 +68,23 @@ std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, std::span<con
   std::vector<Arc> known(own.begin(), own.end());
   if (self != kNone) known.push_back({self});
   for (Arc& vertex : known) vertex.target = graph.order.position(vertex.target);
-  // Enough more that `count` are left when the hubs have fallen behind.
+  const auto shows = [&](Position position) {
+    return visibility.Shows(graph.order.vertex(position));
+  };
+  // Hubs fall behind, so it takes more, until none that is left out could have been among the best.
   constexpr uint32_t kExtraCandidates = 100;
-  std::vector<Suggestion> suggestions = BestArrivals(
-      arrivals, known, kMostChance, count + kExtraCandidates,
-      [&](Position position) { return visibility.Shows(graph.order.vertex(position)); });
-  for (Suggestion& suggestion : suggestions) {
-    suggestion.score *= HubDiscount(graph, suggestion.entity);
-    suggestion.entity = graph.order.vertex(suggestion.entity);
-    suggestion.because = graph.order.vertex(suggestion.because);
+  for (uint32_t taken = count + kExtraCandidates;; taken *= 2) {
+    std::vector<Suggestion> suggestions = BestArrivals(arrivals, known, kMostChance, taken, shows);
+    const double left_out = suggestions.size() < taken ? 0 : suggestions.back().score;
+    for (Suggestion& suggestion : suggestions) {
+      suggestion.score *= HubDiscount(graph, suggestion.entity);
+      suggestion.entity = graph.order.vertex(suggestion.entity);
+      suggestion.because = graph.order.vertex(suggestion.because);
+    }
+    std::ranges::stable_sort(suggestions, std::greater(), &Suggestion::score);
+    suggestions.resize(std::min<size_t>(suggestions.size(), count));
+    if (left_out == 0 || suggestions.back().score >= left_out) return suggestions;
   }
-  std::ranges::stable_sort(suggestions, std::greater(), &Suggestion::score);
-  suggestions.resize(std::min<size_t>(suggestions.size(), count));
-  return suggestions;
 }
 
 }  // namespace coterie

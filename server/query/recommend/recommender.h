@@ -14,10 +14,14 @@
 
 namespace coterie {
 
+// How a suggestion was found, from the best way to the last resort.
+enum class Reason : uint8_t { kWalk, kTheme, kNearestVector, kPopular };
+
 struct Suggestion {
   uint32_t entity = 0;
   double score = 0;
   uint32_t because = kNone;  // The entity of their own with the strongest path to it.
+  Reason reason = Reason::kWalk;
 };
 
 // Items, by the sum of their RP3beta weights with each of `own`.

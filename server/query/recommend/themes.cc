@@ -53,7 +53,8 @@ std::vector<Suggestion> ThemeAffinities::Recommend(Kind kind, std::span<const Ar
   for (const Arc& entity : known) scores[entity.target] = 0;
   std::vector<Suggestion> suggestions;
   for (const Arc& entity : Greatest(scores, count)) {
-    if (entity.weight > 0) suggestions.push_back({entity.target, entity.weight});
+    if (entity.weight > 0)
+      suggestions.push_back({entity.target, entity.weight, kNone, Reason::kTheme});
   }
   return suggestions;
 }

@@ -17,6 +17,8 @@ class ThemeAffinities {
   ThemeAffinities(const CommunityTables& themes, uint32_t user, std::span<const Arc> own,
                   Workspace& workspace);
 
+  const CommunityTables& tables() const { return themes_; }
+
   // The `count` entities of `kind` that are not `known`, by the chance of meeting each by picking
   // a theme by its affinity, and then one of its taggings.
   std::vector<Suggestion> Recommend(Kind kind, std::span<const Arc> known,

@@ -3,17 +3,22 @@
 #include <algorithm>
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <span>
 #include <vector>
+
+#include "absl/container/flat_hash_set.h"
 
 #include "common/base/sequences.h"
 #include "common/graph/graph.h"
 #include "common/index/catalog.h"
+#include "server/query/visibility/matcher.h"
 
 namespace coterie {
 
-// Which entities of one kind a request may be shown. Algorithms apply it before they choose the
-// best, and a Presenter again as it writes them. For one request: not thread-safe.
+// Which entities of one kind a request may be shown: those that are not removed, are not excluded,
+// and pass its filter. Algorithms apply it before they choose the best, and a Presenter again as it
+// writes them. For one request: not thread-safe.
 class Visibility {
  public:
   // Shows every number.
@@ -23,11 +28,37 @@ class Visibility {
   explicit Visibility(const Catalog& catalog)
       : catalog_(&catalog), shows_all_(catalog.patch == nullptr) {}
 
-  bool Shows(uint32_t entity) const { return shows_all_ || !catalog_->is_removed(entity); }
+  // These three are for one that has a catalog, and before List.
+  void Restrict(Matcher matcher);
+  void Exclude(uint32_t entity);
+  void Admit(uint32_t entity);  // Whatever the other two say.
+
+  bool Shows(uint32_t entity) const {
+    return shows_all_ || (Passes(entity) && !catalog_->is_removed(entity)) ||
+           std::ranges::find(admitted_, entity) != admitted_.end();
+  }
+
+  // Whether it hides any but those who have been removed.
+  bool is_restricted() const { return matcher_ || !excluded_.empty(); }
+
+  // The entities that List must check: all, or those that the filter's columns lead to.
+  uint64_t list_cost() const;
+
+  // All that it shows, ascending, or null if that costs more than `max_cost`. It is made once.
+  const std::vector<uint32_t>* List(uint64_t max_cost) const;
 
  private:
+  bool Passes(uint32_t entity) const {
+    return (!matcher_ || matcher_->Passes(entity)) &&
+           (excluded_.empty() || !excluded_.contains(entity));
+  }
+
   const Catalog* catalog_ = nullptr;
   bool shows_all_ = true;
+  std::optional<Matcher> matcher_;
+  absl::flat_hash_set<uint32_t> excluded_;
+  std::vector<uint32_t> admitted_;  // A few.
+  mutable std::optional<std::vector<uint32_t>> list_;
 };
 
 // For a caller that hides nobody.

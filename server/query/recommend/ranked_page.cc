@@ -1,0 +1,59 @@
+#include "server/query/recommend/ranked_page.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace coterie {
+
+absl::StatusOr<Kind> ReadRankedKind(v1::EntityKind kind) {
+  ASSIGN_OR_RETURN(const std::optional<Kind> given, ReadKind(kind));
+  if (given == Kind::kTags)
+    return InvalidArgument(
+        "kind is ENTITY_KIND_TAG; it must be ENTITY_KIND_ITEM or ENTITY_KIND_USER");
+  return given.value_or(Kind::kItems);
+}
+
+FallbackSource FallbackSourceOf(const Snapshot& snapshot, Kind kind, const Visibility& visibility) {
+  FallbackSource source{.visibility = visibility, .entities = snapshot.catalog(kind).size()};
+  if (const GraphTables* const tables = snapshot.graph(kind).value_or(nullptr)) {
+    source.graph = &tables->graph;
+    source.vectors = tables->vectors.ok() ? &*tables->vectors : nullptr;
+  }
+  return source;
+}
+
+absl::StatusOr<RankedPage> RankedPage::Read(const Snapshot& snapshot, std::string list,
+                                            int32_t limit, std::string_view token) {
+  RankedPage page;
+  page.stamp_ = snapshot.stamp();
+  page.list_ = std::move(list);
+  RETURN_IF_ERROR(ReadCount("limit", limit, 1, 100, page.limit_));
+  ASSIGN_OR_RETURN(page.place_, DecodePageToken(page.stamp_, page.list_, token));
+  if (page.place_.offset >= kMaxDepth) return BadToken("page_token", token);
+  if (token.empty()) page.place_.sequence = snapshot.sequence();
+  page.earlier_ = snapshot.Earlier(page.place_.sequence);
+  return page;
+}
+
+uint32_t RankedPage::depth() const {
+  // One more tells whether there is a next page. Since an earlier sequence, any may have been
+  // hidden.
+  return earlier_ != nullptr ? kMaxDepth : std::min(kMaxDepth, place_.offset + limit_ + 1);
+}
+
+std::vector<Suggestion> RankedPage::Cut(std::span<const Suggestion> ranking,
+                                        absl::FunctionRef<bool(uint32_t)> is_shown_now,
+                                        std::string& next_token) const {
+  std::vector<Suggestion> page;
+  for (uint32_t i = place_.offset; i < ranking.size(); ++i) {
+    if (earlier_ != nullptr && !is_shown_now(ranking[i].entity)) continue;
+    if (page.size() == limit_) {
+      next_token = EncodePageToken(stamp_, list_, {i, place_.sequence});
+      break;
+    }
+    page.push_back(ranking[i]);
+  }
+  return page;
+}
+
+}  // namespace coterie

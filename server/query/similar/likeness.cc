@@ -1,0 +1,139 @@
+#include "server/query/similar/likeness.h"
+
+#include <algorithm>
+#include <cfloat>
+#include <cmath>
+#include <functional>
+
+#include "common/vectors/matrix.h"
+#include "server/query/recommend/walks.h"
+
+namespace coterie {
+namespace {
+
+// An item's weight is divided by its users to this power. A half would give the cosine, by which
+// the best known films are all alike, since nearly everyone has seen them.
+constexpr double kPopularityExponent = 0.7;
+
+// What is left of a weight when the two have no class in common, no label, or unrelated vectors.
+// Classes are given on purpose, and say most.
+constexpr double kClassFloor = 0.05;
+constexpr double kLabelFloor = 0.3;
+constexpr double kVectorFloor = 0.5;
+// A few broad classes are shared by much, so their cosine is squared.
+constexpr double kClassPower = 2;
+
+// Of the vertices that a walk reaches, those that are compared with the subject.
+constexpr size_t kLinkedCandidates = 100;
+
+// A label or a class counts for more, the smaller its share of the whole.
+float Rarity(double share) {
+  return static_cast<float>(std::log1p(1 / std::max<double>(share, FLT_EPSILON)));
+}
+
+void LabelsOf(const Traits& traits, uint32_t entity, std::vector<Arc>& vector) {
+  for (const Arc& label : traits.labels->by_vertex[traits.order->position(entity)])
+    vector.push_back({label.target, label.weight * Rarity(traits.labels->shares[label.target])});
+}
+
+void ClassesOf(const AttributeColumn& classes, uint32_t entities, uint32_t entity,
+               std::vector<Arc>& vector) {
+  const PackedInts own = classes.ValuesOf(entity);
+  for (const uint32_t value : own)
+    vector.push_back(
+        {value,
+         Rarity(static_cast<double>(classes.HoldersOf({value, value + 1}).size()) / entities)});
+}
+
+double SparseDot(std::span<const Arc> a, std::span<const Arc> b) {
+  double dot = 0;
+  for (const Arc& own : a) {
+    if (const auto other = std::ranges::find(b, own.target, &Arc::target); other != b.end())
+      dot += own.weight * other->weight;
+  }
+  return dot;
+}
+
+// Scales each weight by from `least` to 1, as the entity's sparse vector is like the subject's.
+template <typename AppendVector>
+void ScaleByCosine(std::span<Arc> alike, uint32_t subject, double least, double power,
+                   AppendVector append) {
+  std::vector<Arc> own;
+  append(subject, own);
+  if (own.empty()) return;
+  const double own_square = SparseDot(own, own);
+  std::vector<Arc> theirs;
+  for (Arc& other : alike) {
+    theirs.clear();
+    append(other.target, theirs);
+    const double dot = SparseDot(own, theirs);
+    const double cosine = dot > 0 ? dot / std::sqrt(own_square * SparseDot(theirs, theirs)) : 0;
+    other.weight *= static_cast<float>(std::lerp(least, 1, std::pow(cosine, power)));
+  }
+}
+
+}  // namespace
+
+std::vector<Arc> AlikeByUsers(const RelatedItems& related, uint32_t item) {
+  const std::span<const Arc> neighbors = related.neighbors[item];
+  std::vector<Arc> alike(neighbors.begin(), neighbors.end());
+  for (Arc& other : alike) {
+    const uint32_t users = std::max(1U, related.user_count(other.target));
+    other.weight *= static_cast<float>(std::pow(users, RelatedItems::kBeta - kPopularityExponent));
+  }
+  return alike;
+}
+
+std::vector<Arc> AlikeByLinks(const OrderedGraph& graph, Vertex subject, Workspace& workspace) {
+  const size_t budget = workspace.budget().walk_links / 4;
+  Arrivals arrivals(workspace, graph.size(), budget);
+  WalkLinks(graph, std::array{Arc{graph.order.position(subject)}}, budget, arrivals);
+  std::vector<Arc> alike;
+  for (const auto& [position, arrival] : arrivals.entries()) {
+    if (graph.order.vertex(position) != subject)
+      alike.push_back({position, arrival.chance / std::sqrt(graph.degree(position))});
+  }
+  KeepHeaviest(alike, kLinkedCandidates);
+  for (Arc& other : alike) other.target = graph.order.vertex(other.target);
+  return alike;
+}
+
+std::vector<Suggestion> RankAlike(uint32_t subject, std::span<const std::vector<Arc>> evidence,
+                                  const Traits& traits, const Visibility& visibility) {
+  std::vector<Edge> shares;
+  for (const std::vector<Arc>& list : evidence) {
+    float best = 0;
+    for (const Arc& other : list)
+      best = other.target != subject ? std::max(best, other.weight) : best;
+    for (const Arc& other : list) {
+      if (other.target != subject && other.weight > 0 && visibility.Shows(other.target))
+        shares.push_back(
+            {0, other.target, other.weight / best / static_cast<float>(evidence.size())});
+    }
+  }
+  std::vector<Arc> alike = MakeGraph(1, shares).arcs;
+  const auto position_of = [&](const Arc& other) { return traits.order->position(other.target); };
+  if (traits.labels != nullptr)
+    ScaleByCosine(alike, subject, kLabelFloor, /*power=*/1,
+                  std::bind_front(LabelsOf, std::cref(traits)));
+  if (traits.classes)
+    ScaleByCosine(alike, subject, kClassFloor, kClassPower,
+                  std::bind_front(ClassesOf, *traits.classes, traits.entities));
+  if (traits.vectors != nullptr) {
+    Matrix own(1, traits.vectors->dimensions);
+    traits.vectors->AddUnit(traits.order->position(subject), 1, own[0]);
+    for (const Arc& other : alike) traits.vectors->Prefetch(position_of(other));
+    for (Arc& other : alike) {
+      const double cosine = std::max(0.0F, traits.vectors->Cosine(position_of(other), own[0]));
+      other.weight *= static_cast<float>(std::lerp(kVectorFloor, 1, cosine));
+    }
+  }
+  KeepHeaviest(alike, alike.size());
+  std::vector<Suggestion> suggestions;
+  suggestions.reserve(alike.size());
+  for (const Arc& other : alike)
+    suggestions.push_back({other.target, std::min(1.0F, other.weight)});
+  return suggestions;
+}
+
+}  // namespace coterie
