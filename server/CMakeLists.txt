@@ -3,9 +3,11 @@ coterie_library(coterie_query_algorithms
   SOURCES query/coi/forecast.cc query/coi/relation.cc query/coi/seeker.cc query/coi/walk.cc
           query/facets/division.cc query/facets/labels.cc query/facets/modularity.cc
           query/facets/similarity.cc query/facets/suggestions.cc
+          query/groups/any_distance.cc query/groups/candidates.cc query/groups/exact_tree.cc
           query/groups/finder.cc query/groups/greedy_tree.cc query/groups/group.cc
-          query/groups/holdings.cc query/groups/neighborhood.cc query/groups/seeds.cc
-          query/groups/steiner_tree.cc
+          query/groups/holdings.cc query/groups/local_search.cc query/groups/neighborhood.cc
+          query/groups/regrower.cc query/groups/seeds.cc query/groups/steiner_tree.cc
+          query/groups/team_graph.cc
           query/lookup/name_matches.cc query/lookup/near_names.cc query/members/ranking.cc
           query/recommend/fallback.cc query/recommend/recommender.cc query/recommend/themes.cc
           query/recommend/walks.cc query/similar/likeness.cc

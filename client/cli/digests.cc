@@ -30,6 +30,15 @@ std::string GroupHeading(const v1::InterestGroup& group, size_t number) {
                      Counted(group.members_size(), "member"), group.score());
 }
 
+std::string WhyNoGroups(const v1::FindInterestGroupsResponse& response) {
+  if (response.unreachable_ids().empty())
+    return "Nobody who may be a member has used these tags that often; lower --min-tag-frequency, "
+           "or loosen any filter";
+  return fmt::format(
+      "No team can hold all who are required. Out of reach of the others: {}",
+      FitList({response.unreachable_ids().begin(), response.unreachable_ids().end()}, SIZE_MAX));
+}
+
 std::vector<std::vector<int>> ChildrenIn(const v1::InterestGroup& group) {
   std::vector<std::vector<int>> children(group.members_size());
   std::map<std::string, int> places = {{group.members(0).id(), 0}};

@@ -20,6 +20,8 @@ std::vector<std::string> LabelsOf(const v1::PersonalizedCommunity& community);
 
 // As in "Group 1 covers 4 of 4 tags with 3 members; score 0.573".
 std::string GroupHeading(const v1::InterestGroup& group, size_t number);
+// For a response that has none.
+std::string WhyNoGroups(const v1::FindInterestGroupsResponse& response);
 // For each member, by their place in the group, those who hang from them. The first is the root.
 std::vector<std::vector<int>> ChildrenIn(const v1::InterestGroup& group);
 // The tags for which `member` is the group's best, each with its frequency.

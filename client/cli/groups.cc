@@ -2,6 +2,7 @@
 
 #include "client/cli/commands.h"
 #include "client/cli/digests.h"
+#include "client/cli/entities.h"
 #include "client/cli/html/pictures.h"
 #include "common/base/status.h"
 #include "common/base/text_table.h"
@@ -52,8 +53,7 @@ void PrintGroups(const v1::FindInterestGroupsResponse& response) {
       text += fmt::format("Missing: {}\n", PrintableList(group.missing_tags()));
     sections.push_back(text);
   }
-  if (sections.empty())
-    sections.emplace_back("Nobody has used these tags that often; lower --min-tag-frequency\n");
+  if (sections.empty()) sections.push_back(WhyNoGroups(response) + '\n');
   if (!response.unknown_tags().empty())
     sections.push_back(
         fmt::format("Nobody has used: {}\n", PrintableList(response.unknown_tags())));
@@ -65,6 +65,10 @@ void PrintGroups(const v1::FindInterestGroupsResponse& response) {
 absl::Status Run(const Cli& cli, const GroupsCommand& command) {
   v1::FindInterestGroupsRequest request = command.request;
   request.mutable_tags()->Assign(command.tags.begin(), command.tags.end());
+  for (const std::string& typed : command.required) {
+    ASSIGN_OR_RETURN(*request.add_required_ids(),
+                     ResolveId(cli.client, v1::ENTITY_KIND_USER, typed));
+  }
   ASSIGN_OR_RETURN(const v1::FindInterestGroupsResponse response,
                    cli.client.FindInterestGroups(request));
   if (cli.json) {

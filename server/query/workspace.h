@@ -33,6 +33,13 @@ struct Budget {
   // In a network of up to so many links it has neither cap, and is never worse than the published
   // one.
   uint32_t small_network_links = 200'000;
+  // Links around the best groups, in a larger network, among which they are improved: about 0.3 ms.
+  // A search with a filter or required members has no seeds to go by, and reads `seed_links`.
+  uint32_t improvement_links = 8000;
+  // Choices of a next member, in all of the local search for better groups: about 1 ms.
+  uint32_t improvement_steps = 330;
+  // Steps of the search for the very best group, which is made if they will do: about 1 ms.
+  uint32_t exact_steps = 1'000'000;
 };
 
 // The scratch memory and the budget of one request at a time. Its owner keeps it between requests,

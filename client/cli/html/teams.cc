@@ -95,7 +95,7 @@ Page DrawGroups(const v1::FindInterestGroupsResponse& response,
         fmt::format("<h2>{}</h2>\n{}", GroupHeading(group, ++number), TeamDrawing(group).ToSvg());
     note("Missing", group.missing_tags());
   }
-  if (number == 0) body += "<p>Nobody has used these tags that often.</p>";
+  if (number == 0) body += fmt::format("<p>{}</p>", HtmlList(std::array{WhyNoGroups(response)}));
   return {
       .title = "Teams for " + Shorten(Join(tags, ", "), 100), .style = kTeamStyle, .body = body};
 }

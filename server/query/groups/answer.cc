@@ -43,11 +43,26 @@ absl::StatusOr<GroupsSettings> ReadSettings(const GroupsRequest& request) {
 absl::Status ReadMaxHops(const GroupsRequest& request, const TagDirectory& directory,
                          GroupQuery& query) {
   query.max_hops = directory.max_hops;
+  query.is_any_distance = !request.has_max_hops();
   const absl::Status status =
       ReadOptional("max_hops", request.has_max_hops(), request.max_hops(), 0,
                    static_cast<int32_t>(directory.max_hops), query.max_hops);
   return status.ok() ? status
                      : InvalidArgument("{}, the --max-hops of this index", Message(status));
+}
+
+absl::Status ReadPeople(const GroupsRequest& request, Presenter& presenter, GroupQuery& query) {
+  RETURN_IF_ERROR(CheckLength("required_ids", request.required_ids_size(), kMaxRequired, "ids"));
+  RETURN_IF_ERROR(presenter.Read(request, {Kind::kUsers}));
+  Visibility& people = presenter.visibility(Kind::kUsers);
+  query.people = &people;
+  for (const std::string& id : request.required_ids()) {
+    ASSIGN_OR_RETURN(const Vertex user, FindEntity(presenter.snapshot(), Kind::kUsers,
+                                                   "an entry of required_ids", id));
+    if (std::ranges::count(query.required, user) == 0) query.required.push_back(user);
+    people.Admit(user);
+  }
+  return absl::OkStatus();
 }
 
 // Returns the lists of the tags.
@@ -147,6 +162,7 @@ absl::Status Answer(const QueryContext& context, const GroupsRequest& request,
   ASSIGN_OR_RETURN(const auto lists, ReadTags(context, request, tags->names, query, response));
   const TagDirectory& directory = lists->directory();
   Presenter presenter(snapshot);
+  RETURN_IF_ERROR(ReadPeople(request, presenter, query));
 
   context.Begin(Phase::kSearch);
   const GroupIndex index{*lists, *tags};
@@ -159,6 +175,8 @@ absl::Status Answer(const QueryContext& context, const GroupsRequest& request,
   context.Begin(Phase::kWrite);
   const GroupWriter writer(presenter, tags->follows, query);
   for (const Group& group : found.groups) writer.Write(group, *response.add_groups());
+  for (const Vertex user : found.unreachable)
+    response.add_unreachable_ids()->assign(snapshot.catalog(Kind::kUsers).id(user));
   for (const TagId tag : query.tags) {
     for (uint32_t hops = 0; hops <= query.max_hops; ++hops)
       response.set_list_entries(response.list_entries() + directory.size(tag, hops));

@@ -7,8 +7,10 @@
 
 #include "common/base/sequences.h"
 #include "common/base/status.h"
+#include "server/query/groups/any_distance.h"
 #include "server/query/groups/greedy_tree.h"
 #include "server/query/groups/neighborhood.h"
+#include "server/query/groups/shown_links.h"
 #include "server/query/groups/steiner_tree.h"
 
 namespace coterie {
@@ -27,11 +29,13 @@ class GroupFinder {
  public:
   GroupFinder(const GroupIndex& index, const GroupQuery& query, const Holdings& holdings,
               Workspace& workspace)
-      : undirected_(index.network.undirected),
+      : shown_links_(index.network.undirected, *query.people, workspace),
+        shown_follows_(index.network.follows, *query.people, workspace),
+        undirected_(*shown_links_),
         query_(query),
         holdings_(holdings),
         workspace_(workspace),
-        neighborhood_(index.network.follows, holdings, query, workspace),
+        neighborhood_(*shown_follows_, holdings, query, workspace),
         contacts_(workspace, undirected_.size(), kUsualContacts) {}
 
   // These two pass over a seed who reaches no holder, as lists that are not exact may propose.
@@ -54,6 +58,36 @@ class GroupFinder {
     if (!score_is_exact) seed.score = neighborhood_.SeedScore();
     Add(seed, GreedyTree(undirected_, neighborhood_, holdings_, query_, contacts_));
     if (from_published_too) Add(seed, PublishedTree(Pruning::kCostly));
+  }
+
+  // Adds a group around each who is required. Returns those who cannot be joined with the others.
+  std::vector<Vertex> AddAroundRequired(Pruning pruning) {
+    const GroupTree joined =
+        SteinerTree(undirected_, query_.required, workspace_, query_.required.size());
+    std::vector<Vertex> unreachable = query_.required;
+    for (const Member& member : joined) std::erase(unreachable, member.user);
+    if (!unreachable.empty()) return unreachable;
+    for (const Vertex seed : query_.required) {
+      neighborhood_.Explore(seed);
+      Add({seed, neighborhood_.SeedScore()}, PublishedTree(pruning));
+    }
+    return {};
+  }
+
+  // A new group's seed is that of the best so far with which it shares a member, or else a member.
+  void AddAtAnyDistance(uint32_t count) {
+    std::vector<GroupTree> starts;
+    for (const Group& group : groups_) starts.push_back(group.tree);
+    for (GroupTree& tree :
+         FindAtAnyDistance(undirected_, holdings_, query_, starts, count, workspace_)) {
+      const auto start = std::ranges::find_if(starts, [&](const GroupTree& other) {
+        return std::ranges::find_first_of(tree, other, {}, &Member::user, &Member::user) !=
+               tree.end();
+      });
+      const SeedUser seed =
+          start != starts.end() ? groups_[start - starts.begin()].seed : SeedUser{tree[0].user};
+      Add(seed, std::move(tree));
+    }
   }
 
   bool HasCoveredAllTags() const {
@@ -95,16 +129,13 @@ class GroupFinder {
     std::ranges::stable_sort(groups_, std::greater(), &Group::quality);
     std::set<std::vector<Vertex>> seen;
     std::erase_if(groups_, [&](const Group& group) {
-      std::vector<Vertex> users(group.tree.size());
-      std::ranges::transform(group.tree, users.begin(), &Member::user);
-      std::ranges::sort(users);
-      return seen.size() == count || !seen.insert(std::move(users)).second;
+      return seen.size() == count || !seen.insert(UsersOf(group.tree)).second;
     });
   }
 
   std::vector<Group> Finish() && {
     for (Group& group : groups_) {
-      if (group.seed.score == 0) {  // A single user, whom the search for seeds did not score.
+      if (group.seed.score == 0) {  // The search for seeds did not score them.
         neighborhood_.ExploreNotable(group.seed.user);
         group.seed.score = neighborhood_.SeedScore();
       }
@@ -118,7 +149,11 @@ class GroupFinder {
   static constexpr size_t kUsualContacts = 4096;
 
   GroupTree PublishedTree(Pruning pruning) const {
-    GroupTree tree = SteinerTree(undirected_, ChooseTerminals(neighborhood_, query_), workspace_);
+    std::vector<Vertex> terminals = ChooseTerminals(neighborhood_, query_);
+    for (const Vertex user : query_.required) {
+      if (std::ranges::count(terminals, user) == 0) terminals.push_back(user);
+    }
+    GroupTree tree = SteinerTree(undirected_, terminals, workspace_);
     Prune(tree, holdings_, query_, pruning);
     return tree;
   }
@@ -128,6 +163,8 @@ class GroupFinder {
     groups_.push_back({.seed = seed, .tree = std::move(tree), .quality = quality});
   }
 
+  const ShownLinks shown_links_;
+  const ShownLinks shown_follows_;
   const UserLinks& undirected_;
   const GroupQuery& query_;
   const Holdings& holdings_;
@@ -144,7 +181,8 @@ class SeedSource {
              Workspace& workspace, const StopCheck& stop)
       : lists_(lists), query_(query), heads_(heads), workspace_(workspace), stop_(stop) {}
 
-  bool is_exact() const { return lists_.directory().is_exact; }
+  // The lists know nothing of who is hidden.
+  bool is_exact() const { return lists_.directory().is_exact && !query_.people->is_restricted(); }
 
   absl::StatusOr<Seeds> Best(uint32_t count, uint64_t max_entries) const {
     return FindSeeds(lists_, query_, heads_, count, max_entries, workspace_, stop_);
@@ -183,7 +221,6 @@ absl::StatusOr<uint64_t> AddInSeedOrder(const SeedSource& source, uint32_t limit
     RETURN_IF_ERROR(stop());
     finder.AddPublishedGroup(seed, source.is_exact());
   }
-  finder.KeepBestSeeds(limit);
   return seeds.entries_read;
 }
 
@@ -207,8 +244,6 @@ absl::StatusOr<uint64_t> AddBest(const SeedSource& source, uint32_t limit, uint3
     ASSIGN_OR_RETURN(const Seeds more, source.NearRarestTag(seeds_to_try));
     RETURN_IF_ERROR(add(more.users, /*are_exact=*/false));
   }
-  finder.AddSingleUsers(limit);
-  finder.KeepBestDistinct(limit);
   return seeds.entries_read;
 }
 
@@ -226,10 +261,32 @@ absl::StatusOr<Groups> FindGroups(const GroupIndex& index, const GroupQuery& que
   const SeedSource source(index.lists, query, heads, workspace, stop);
   const uint64_t budget =
       finder.is_small_network() ? UINT64_MAX : workspace.budget().list_entries * query.tags.size();
-  ASSIGN_OR_RETURN(const uint64_t entries_read,
-                   is_best ? AddBest(source, limit, SeedsToTry(query, limit), budget, finder, stop)
-                           : AddInSeedOrder(source, limit, finder, stop));
-  return Groups{.groups = std::move(finder).Finish(), .entries_read = entries_read};
+  const bool is_any_distance = is_best && query.is_any_distance;
+  Groups found;
+  if (!query.required.empty()) {
+    found.unreachable = finder.AddAroundRequired(is_best ? Pruning::kCostly : Pruning::kUseless);
+    if (!found.unreachable.empty()) return found;
+  } else if (!is_best) {
+    ASSIGN_OR_RETURN(found.entries_read, AddInSeedOrder(source, limit, finder, stop));
+  } else {
+    if (!is_any_distance || !query.people->is_restricted()) {
+      ASSIGN_OR_RETURN(found.entries_read,
+                       AddBest(source, limit, SeedsToTry(query, limit), budget, finder, stop));
+    }
+    finder.AddSingleUsers(limit);
+  }
+  if (is_any_distance) {
+    RETURN_IF_ERROR(stop());
+    finder.KeepBestDistinct(limit);
+    finder.AddAtAnyDistance(limit);
+  }
+  if (is_best) {
+    finder.KeepBestDistinct(limit);
+  } else {
+    finder.KeepBestSeeds(limit);
+  }
+  found.groups = std::move(finder).Finish();
+  return found;
 }
 
 }  // namespace coterie

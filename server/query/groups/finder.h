@@ -29,6 +29,7 @@ struct Group {
 struct Groups {
   std::vector<Group> groups;
   uint64_t entries_read = 0;
+  std::vector<Vertex> unreachable;  // Of the required. If there are any, there are no groups.
 };
 
 // Up to `limit` small connected groups that cover as many of the query's tags as they can. Fails

@@ -10,9 +10,9 @@ namespace {
 
 // For each tag, the highest relevance in a group and the next highest, which may equal it.
 struct TopTwo {
-  TopTwo(const GroupTree& tree, const Holdings& holdings) {
+  TopTwo(const GroupTree& tree, HoldingsOf holdings) {
     for (const Member& member : tree) {
-      for (const Holding& holding : holdings[member.user]) {
+      for (const Holding& holding : holdings(member.user)) {
         second[holding.place] =
             std::max(second[holding.place], std::min(first[holding.place], holding.relevance));
         first[holding.place] = std::max(first[holding.place], holding.relevance);
@@ -43,10 +43,29 @@ void RemoveLeaf(GroupTree& tree, uint32_t leaf) {
 
 }  // namespace
 
-GroupQuality QualityOf(const GroupTree& tree, const Holdings& holdings, const GroupQuery& query) {
+GroupTree RootAt(Vertex root, std::span<const std::pair<Vertex, Vertex>> links) {
+  GroupTree tree = {{root}};
+  for (uint32_t i = 0; i < tree.size(); ++i) {
+    for (const auto& [a, b] : links) {
+      if (a != tree[i].user && b != tree[i].user) continue;
+      const Vertex other = a == tree[i].user ? b : a;
+      if (std::ranges::find(tree, other, &Member::user) == tree.end()) tree.push_back({other, i});
+    }
+  }
+  return tree;
+}
+
+std::vector<Vertex> UsersOf(const GroupTree& tree) {
+  std::vector<Vertex> users(tree.size());
+  std::ranges::transform(tree, users.begin(), &Member::user);
+  std::ranges::sort(users);
+  return users;
+}
+
+GroupQuality QualityOf(const GroupTree& tree, HoldingsOf holdings, const GroupQuery& query) {
   std::array<double, kMaxQueryTags> best{};
   for (const Member& member : tree) {
-    for (const Holding& holding : holdings[member.user])
+    for (const Holding& holding : holdings(member.user))
       best[holding.place] = std::max(best[holding.place], holding.relevance);
   }
   GroupQuality quality;
@@ -59,7 +78,7 @@ GroupQuality QualityOf(const GroupTree& tree, const Holdings& holdings, const Gr
   return quality;
 }
 
-void Prune(GroupTree& tree, const Holdings& holdings, const GroupQuery& query, Pruning pruning) {
+void Prune(GroupTree& tree, HoldingsOf holdings, const GroupQuery& query, Pruning pruning) {
   std::vector<uint32_t> degrees;
   while (tree.size() > 1) {
     degrees.assign(tree.size(), 1);
@@ -68,7 +87,8 @@ void Prune(GroupTree& tree, const Holdings& holdings, const GroupQuery& query, P
     const TopTwo top(tree, holdings);
     std::pair<double, uint32_t> least = {INFINITY, 0};
     for (uint32_t i = 0; i < tree.size(); ++i) {
-      if (degrees[i] == 1) least = std::min(least, {top.LossWithout(holdings[tree[i].user]), i});
+      if (degrees[i] == 1 && std::ranges::count(query.required, tree[i].user) == 0)
+        least = std::min(least, {top.LossWithout(holdings(tree[i].user)), i});
     }
     const auto [loss, leaf] = least;
     const bool is_costly =

@@ -2,7 +2,11 @@
 
 #include <compare>
 #include <cstdint>
+#include <span>
+#include <utility>
 #include <vector>
+
+#include "absl/functional/function_ref.h"
 
 #include "server/query/groups/holdings.h"
 #include "server/query/groups/query.h"
@@ -16,6 +20,14 @@ struct Member {
 
 // A tree of users.
 using GroupTree = std::vector<Member>;
+
+// The tree that a breadth-first search from `root` finds along `links`, in either direction.
+GroupTree RootAt(Vertex root, std::span<const std::pair<Vertex, Vertex>> links);
+
+// Its users, ascending.
+std::vector<Vertex> UsersOf(const GroupTree& tree);
+
+using HoldingsOf = absl::FunctionRef<std::span<const Holding>(Vertex)>;
 
 // How good a group is. Greater is better: coverage first, and then score.
 struct GroupQuality {
@@ -32,14 +44,14 @@ inline double GroupScore(const GroupQuery& query, double relevance_sum, size_t m
          ((1 - query.alpha) / static_cast<double>(members));
 }
 
-GroupQuality QualityOf(const GroupTree& tree, const Holdings& holdings, const GroupQuery& query);
+GroupQuality QualityOf(const GroupTree& tree, HoldingsOf holdings, const GroupQuery& query);
 
 enum class Pruning : uint8_t {
   kUseless,  // Drops a leaf that is no tag's only best member.
   kCostly,   // Also drops one whose edge costs more than their relevance adds.
 };
 
-// Drops leaves, one by one, while the group's quality does not fall.
-void Prune(GroupTree& tree, const Holdings& holdings, const GroupQuery& query, Pruning pruning);
+// Drops leaves, one by one, while the group's quality does not fall. The required stay.
+void Prune(GroupTree& tree, HoldingsOf holdings, const GroupQuery& query, Pruning pruning);
 
 }  // namespace coterie

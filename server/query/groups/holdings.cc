@@ -61,6 +61,7 @@ absl::Status Holdings::LoadAll(const Heads& heads) {
         cursor.Open(index_.lists, query_.tags[place], heads[place], 0, query_.min_frequency));
     while (const uint32_t frequency = cursor.frequency()) {
       RETURN_IF_ERROR(cursor.ReadRun([&, holding = HoldingOf(place, frequency)](Vertex user) {
+        if (!query_.people->Shows(user)) return;
         Holder*& holder = holders_[user];
         if (holder == nullptr) holder = NewHolder(workspace_);
         Count(holding, *holder);
@@ -93,6 +94,7 @@ absl::Status Holdings::LoadTops(const Heads& heads) {
         cursor.Open(index_.lists, query_.tags[place], heads[place], 0, query_.min_frequency));
     for (size_t read = 0; read <= notable && cursor.frequency() > 0;) {
       RETURN_IF_ERROR(cursor.ReadRun([&, frequency = cursor.frequency()](Vertex user) {
+        if (!query_.people->Shows(user)) return;
         if (read <= looked_up) tops.push_back(user);
         if (read < notable) Note(user);
         if (read++ == notable) overlooked_[place] = HoldingOf(place, frequency).relevance;
@@ -107,7 +109,7 @@ absl::Status Holdings::LoadTops(const Heads& heads) {
 const Holder* Holdings::LookUp(Vertex user) const {
   const size_t known = holders_.size();
   Holder*& holder = holders_[user];
-  if (holders_.size() == known) return holder;
+  if (holders_.size() == known || !query_.people->Shows(user)) return holder;
 
   found_.clear();
   for (const TagUse& use : index_.network.uses[user]) {

@@ -28,9 +28,9 @@ struct Holder {
   std::span<const Holding> holdings() const { return {first, count}; }  // By place.
 };
 
-// Who holds the query's tags. If they are few, all are loaded from the lists for 0 hops, and all
-// are notable. Otherwise only those at the top of each list are notable, and anyone is looked up
-// when first asked about.
+// Who holds the query's tags, of those who may be members. If they are few, all are loaded from the
+// lists for 0 hops, and all are notable. Otherwise only those at the top of each list are notable,
+// and anyone is looked up when first asked about.
 class Holdings {
  public:
   // Up to `max_loaded` holders are few. The other arguments must outlive this.
@@ -49,6 +49,8 @@ class Holdings {
     const Holder* holder = Find(user);
     return holder == nullptr ? std::span<const Holding>() : holder->holdings();
   }
+
+  std::span<const Holding> operator()(Vertex user) const { return (*this)[user]; }
 
   // True of all notable holders, and of few others. Far quicker than Find.
   bool MayBeNotable(Vertex user) const {

@@ -9,10 +9,12 @@
 #include "common/base/status.h"
 #include "common/graph/graph.h"
 #include "common/index/tag_lists.h"
+#include "server/query/visibility/visibility.h"
 
 namespace coterie {
 
 inline constexpr size_t kMaxQueryTags = 64;
+inline constexpr size_t kMaxRequired = 8;
 
 // Some of a query's tags: bit i stands for the tag at place i.
 using TagSet = uint64_t;
@@ -24,6 +26,9 @@ struct GroupQuery {
   double alpha = 0.5;
   uint32_t max_hops = 2;
   uint32_t min_frequency = 1;
+  bool is_any_distance = false;          // Whether `max_hops` is only for finding seeds.
+  std::vector<Vertex> required;          // Distinct.
+  const Visibility* people = &kShowAll;  // Who may be a member. It shows the required.
 };
 
 // The index, as a search for groups sees it.

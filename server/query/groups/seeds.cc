@@ -108,8 +108,12 @@ class UnreadBound {
 
 class SeedSearch {
  public:
-  SeedSearch(uint32_t count, uint64_t max_entries, LocalMap<SeedBounds> candidates)
-      : count_(count), max_entries_(max_entries), candidates_(std::move(candidates)) {}
+  SeedSearch(uint32_t count, uint64_t max_entries, const Visibility& people,
+             LocalMap<SeedBounds> candidates)
+      : people_(people),
+        count_(count),
+        max_entries_(max_entries),
+        candidates_(std::move(candidates)) {}
 
   absl::StatusOr<Seeds> Run(const TagListSource& lists, const GroupQuery& query, const Heads& heads,
                             const StopCheck& stop) {
@@ -171,7 +175,8 @@ class SeedSearch {
   std::vector<Rank> TopByLowerBound() const {
     std::vector<Rank> ranks;
     ForEachContender([&](Vertex user, const SeedBounds& candidate) {
-      if (const Rank rank = RankOf(candidate.lower, user); rank >= bar_) ranks.push_back(rank);
+      if (const Rank rank = RankOf(candidate.lower, user); rank >= bar_ && people_.Shows(user))
+        ranks.push_back(rank);
     });
     KeepFirst(ranks, count_, std::greater());
     return ranks;
@@ -191,7 +196,8 @@ class SeedSearch {
     TagSet open = 0;
     std::vector<Vertex> remaining;
     ForEachContender([&](Vertex user, const SeedBounds& candidate) {
-      if (RankOf(candidate.lower + unread(~candidate.seen), user) < bar_) return;
+      if (RankOf(candidate.lower + unread(~candidate.seen), user) < bar_ || !people_.Shows(user))
+        return;
       remaining.push_back(user);
       open |= ~candidate.seen;
     });
@@ -200,6 +206,7 @@ class SeedSearch {
     return open & unfinished;
   }
 
+  const Visibility& people_;
   uint32_t count_;
   uint64_t max_entries_;
   std::vector<TagStream> streams_;
@@ -223,7 +230,8 @@ absl::StatusOr<Seeds> FindSeeds(const TagListSource& lists, const GroupQuery& qu
   LocalMap<SeedBounds> candidates(
       workspace, lists.directory().users,
       std::min<uint64_t>(entries, workspace.budget().list_entries * query.tags.size()));
-  return SeedSearch(count, max_entries, std::move(candidates)).Run(lists, query, heads, stop);
+  return SeedSearch(count, max_entries, *query.people, std::move(candidates))
+      .Run(lists, query, heads, stop);
 }
 
 }  // namespace coterie

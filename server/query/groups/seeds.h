@@ -25,10 +25,10 @@ struct Seeds {
   bool are_exact = true;  // If not, each score is only a lower bound.
 };
 
-// The `count` best of the users who have any tag in reach, with exact scores, just as a scan of all
-// would give them. This is Fagin's NRA: it reads each list from the top, keeps a lower and an upper
-// bound for each user, and stops once no entry that is left could change the result. If that takes
-// more than about `max_entries`, it returns those who lead by then.
+// The `count` best of the users who may be shown and have any tag in reach, with exact scores, just
+// as a scan of all would give them. This is Fagin's NRA: it reads each list from the top, keeps a
+// lower and an upper bound for each user, and stops once no entry that is left could change the
+// result. If that takes more than about `max_entries`, it returns those who lead by then.
 absl::StatusOr<Seeds> FindSeeds(const TagListSource& lists, const GroupQuery& query,
                                 const Heads& heads, uint32_t count, uint64_t max_entries,
                                 Workspace& workspace, const StopCheck& stop = NeverStop);

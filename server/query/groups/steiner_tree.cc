@@ -1,6 +1,7 @@
 #include "server/query/groups/steiner_tree.h"
 
 #include <algorithm>
+#include <functional>
 #include <utility>
 
 #include "common/base/sequences.h"
@@ -22,29 +23,39 @@ struct Bridge {
   Vertex to = 0;
 };
 
-// Kruskal's algorithm. Fewer bridges than it takes to join all terminals come back if they do not.
-std::vector<Bridge> SpanningBridges(std::vector<Bridge> bridges, const LocalMap<Region>& regions,
-                                    size_t terminals) {
+struct Forest {
+  std::vector<Bridge> bridges;
+  std::vector<uint32_t> tree_of;  // By terminal.
+};
+
+// Kruskal's algorithm.
+Forest SpanningForest(std::vector<Bridge> bridges, const LocalMap<Region>& regions,
+                      size_t terminals) {
   std::erase_if(bridges, [](const Bridge& bridge) { return bridge.length == kNone; });
   std::ranges::stable_sort(bridges, {}, &Bridge::length);
-  std::vector<uint32_t> components = Iota(terminals);
-  std::vector<Bridge> chosen;
+  Forest forest{.tree_of = Iota(terminals)};
   for (const Bridge& bridge : bridges) {
-    const uint32_t a = components[regions.Get(bridge.from).terminal];
-    const uint32_t b = components[regions.Get(bridge.to).terminal];
+    const uint32_t a = forest.tree_of[regions.Get(bridge.from).terminal];
+    const uint32_t b = forest.tree_of[regions.Get(bridge.to).terminal];
     if (a == b) continue;
-    std::ranges::replace(components, a, b);
-    chosen.push_back(bridge);
+    std::ranges::replace(forest.tree_of, a, b);
+    forest.bridges.push_back(bridge);
   }
-  return chosen;
+  return forest;
 }
 
-// Grows all regions by one step at a time. After each, every bridge up to that length is known.
-std::vector<Bridge> GrowUntilJoined(const UserLinks& graph, size_t terminals,
-                                    LocalMap<Region>& regions) {
+// Grows all regions by one step at a time. After each, every bridge up to that length is known. It
+// ends when at most one tree can still grow, so one who is cut off costs no search of all others.
+Forest GrowUntilJoined(const UserLinks& graph, size_t terminals, LocalMap<Region>& regions) {
   std::vector<Bridge> shortest(terminals * terminals);
-  std::vector<Bridge> chosen;
-  for (size_t next = 0; chosen.size() + 1 < terminals && next < regions.size();) {
+  Forest forest{.tree_of = Iota(terminals)};
+  const auto can_join_more = [&](size_t next) {
+    const auto frontier = regions.entries().subspan(next);
+    return std::ranges::adjacent_find(frontier, std::not_equal_to(), [&](const auto& entry) {
+             return forest.tree_of[entry.value.terminal];
+           }) != frontier.end();
+  };
+  for (size_t next = 0; can_join_more(next);) {
     for (const size_t end = regions.size(); next < end; ++next) {
       const auto [user, own] = regions.entries()[next];
       for (const Arc& arc : graph[user]) {
@@ -59,22 +70,9 @@ std::vector<Bridge> GrowUntilJoined(const UserLinks& graph, size_t terminals,
         }
       }
     }
-    chosen = SpanningBridges(shortest, regions, terminals);
+    forest = SpanningForest(shortest, regions, terminals);
   }
-  return chosen;
-}
-
-// `links` form a tree, and may repeat.
-GroupTree RootAt(Vertex root, std::span<const std::pair<Vertex, Vertex>> links) {
-  GroupTree tree = {{root}};
-  for (uint32_t i = 0; i < tree.size(); ++i) {
-    for (const auto& [a, b] : links) {
-      if (a != tree[i].user && b != tree[i].user) continue;
-      const Vertex other = a == tree[i].user ? b : a;
-      if (std::ranges::find(tree, other, &Member::user) == tree.end()) tree.push_back({other, i});
-    }
-  }
-  return tree;
+  return forest;
 }
 
 }  // namespace
@@ -109,19 +107,23 @@ std::vector<Vertex> ChooseTerminals(const Neighborhood& neighborhood, const Grou
 }
 
 GroupTree SteinerTree(const UserLinks& undirected, std::span<const Vertex> terminals,
-                      Workspace& workspace) {
+                      Workspace& workspace, size_t decisive) {
   LocalMap<Region> regions(workspace, undirected.size());
   for (uint32_t i = 0; i < terminals.size(); ++i) regions[terminals[i]] = {.terminal = i};
 
   std::vector<std::pair<Vertex, Vertex>> links;
-  for (const Bridge& bridge : GrowUntilJoined(undirected, terminals.size(), regions)) {
+  const Forest forest = GrowUntilJoined(undirected, terminals.size(), regions);
+  for (const Bridge& bridge : forest.bridges) {
     links.emplace_back(bridge.from, bridge.to);
     for (Vertex user : {bridge.from, bridge.to}) {
       for (; regions.Get(user).previous != kNone; user = regions.Get(user).previous)
         links.emplace_back(user, regions.Get(user).previous);
     }
   }
-  return RootAt(terminals[0], links);
+  const std::span<const uint32_t> trees = std::span(forest.tree_of).first(decisive);
+  const auto root = std::ranges::max_element(
+      trees, {}, [&](uint32_t tree) { return std::ranges::count(trees, tree); });
+  return RootAt(terminals[root - trees.begin()], links);
 }
 
 }  // namespace coterie

@@ -1,0 +1,125 @@
+#include "server/query/groups/any_distance.h"
+
+#include <algorithm>
+#include <functional>
+
+#include "server/query/groups/exact_tree.h"
+#include "server/query/groups/local_search.h"
+#include "server/query/groups/steiner_tree.h"
+
+namespace coterie {
+namespace {
+
+// On a large network, the holders of each tag around whom it looks.
+constexpr size_t kHoldersPerTag = 8;
+// With more tags, a group is so large that one member more or less hardly moves its score.
+constexpr size_t kTagsOfAShortQuery = 10;
+constexpr uint32_t kStepsPerStepOfALongQuery = 6;
+
+// For each tag, up to `count` of its known holders, the most frequent first.
+std::vector<std::vector<Arc>> BestHolders(const Holdings& holdings, size_t tags, size_t count) {
+  std::vector<std::vector<Arc>> best(tags);
+  for (const auto& [user, holder] : holdings.known().entries()) {
+    for (const Holding& holding :
+         holder != nullptr ? holder->holdings() : std::span<const Holding>())
+      best[holding.place].push_back({user, static_cast<float>(holding.frequency)});
+  }
+  for (std::vector<Arc>& holders : best) KeepHeaviest(holders, count);
+  return best;
+}
+
+// Joins a holder of each tag that `tree` lacks to it, however far they are: the best that can be.
+GroupTree WithAllTags(GroupTree tree, const UserLinks& undirected, const Holdings& holdings,
+                      const GroupQuery& query, std::span<const std::vector<Arc>> holders,
+                      Workspace& workspace) {
+  for (size_t rank = 0; rank < kHoldersPerTag; ++rank) {
+    TagSet covered = 0;
+    std::vector<Vertex> terminals;
+    for (const Member& member : tree) {
+      const Holder* const holder = holdings.Find(member.user);
+      covered |= holder != nullptr ? holder->tags : 0;
+      if (holder != nullptr || std::ranges::count(query.required, member.user) > 0)
+        terminals.push_back(member.user);
+    }
+    const size_t before = terminals.size();
+    for (size_t tag = 0; tag < holders.size(); ++tag) {
+      if ((covered & TagAt(tag)) != 0 || rank >= holders[tag].size()) continue;
+      terminals.push_back(holders[tag][rank].target);
+      covered |= holdings.Find(terminals.back())->tags;
+    }
+    if (terminals.size() == before) break;
+    tree = SteinerTree(undirected, terminals, workspace);
+  }
+  return tree;
+}
+
+// The same query, with the required as vertices of `graph`. Nothing if that lacks them.
+std::optional<GroupQuery> QueryIn(const TeamGraph& graph, GroupQuery query) {
+  for (Vertex& user : query.required) user = graph.VertexOf(user);
+  return std::ranges::count(query.required, kNone) == 0 ? std::optional(query) : std::nullopt;
+}
+
+std::vector<GroupTree> SearchIn(const TeamGraph& graph, const GroupQuery& query,
+                                std::span<const GroupTree> all_starts, uint32_t count,
+                                const Budget& budget) {
+  const auto holdings = [&](uint32_t vertex) { return graph.holdings(vertex); };
+  std::vector<GroupTree> trees;
+  double to_beat = 0;
+  uint32_t complete_starts = 0;
+  for (const GroupTree& start : all_starts) {
+    std::optional<GroupTree> tree = graph.ToVertices(start);
+    if (!tree) continue;
+    const GroupQuality quality = QualityOf(trees.emplace_back(*std::move(tree)), holdings, query);
+    if (quality.covered < graph.Bound(query).covered) continue;
+    to_beat = std::max(to_beat, quality.score);
+    ++complete_starts;
+  }
+  const ExactSearch exact = FindExactTree(graph, query, to_beat, budget.exact_steps);
+  // The starts then make the rest of the list.
+  if (exact.is_complete && complete_starts >= count)
+    return exact.tree ? std::vector<GroupTree>(1, *exact.tree) : std::vector<GroupTree>();
+  if (exact.tree) trees.push_back(*exact.tree);
+  const bool is_quick = exact.is_complete || query.tags.size() > kTagsOfAShortQuery;
+  return SearchLocally(graph, query, trees, count,
+                       budget.improvement_steps / (is_quick ? kStepsPerStepOfALongQuery : 1));
+}
+
+}  // namespace
+
+std::vector<GroupTree> FindAtAnyDistance(const UserLinks& undirected, const Holdings& holdings,
+                                         const GroupQuery& query, std::vector<GroupTree> starts,
+                                         uint32_t count, Workspace& workspace) {
+  const Budget& budget = workspace.budget();
+  const bool is_small = undirected.entry_count() <= budget.small_network_links;
+  const bool has_seeds = query.required.empty() && !query.people->is_restricted();
+  const auto holders =
+      BestHolders(holdings, query.tags.size(), is_small ? SIZE_MAX : kHoldersPerTag);
+  std::vector<Vertex> sources;
+  for (const std::vector<Arc>& own : holders) {
+    for (const Arc& holder : own) sources.push_back(holder.target);
+  }
+  if (!has_seeds && !is_small && (!starts.empty() || !sources.empty()))
+    starts.push_back(WithAllTags(starts.empty() ? GroupTree{{sources[0]}} : starts[0], undirected,
+                                 holdings, query, holders, workspace));
+  const uint64_t links = has_seeds ? budget.improvement_links : budget.seed_links;
+  std::vector<TeamGraph> parts =
+      TeamGraphsAround(starts, sources, undirected, holdings, query.tags.size(),
+                       is_small ? UINT64_MAX : links, workspace);
+  std::ranges::stable_sort(parts, std::greater(),
+                           [&](const TeamGraph& part) { return part.Bound(query); });
+
+  std::vector<GroupTree> found;
+  std::vector<GroupQuality> best;
+  for (const GroupTree& start : starts) best.push_back(QualityOf(start, holdings, query));
+  for (const TeamGraph& part : parts) {
+    KeepFirst(best, count, std::greater());
+    if (best.size() == count && part.Bound(query) <= best.back()) break;
+    const std::optional<GroupQuery> own = QueryIn(part, query);
+    if (!own || (part.Bound(query).covered == 0 && query.required.empty())) continue;
+    for (GroupTree& tree : SearchIn(part, *own, starts, count, budget))
+      best.push_back(QualityOf(found.emplace_back(part.ToUsers(std::move(tree))), holdings, query));
+  }
+  return found;
+}
+
+}  // namespace coterie
