@@ -199,10 +199,11 @@ void ReportPostgres(const BuiltIndex& index, Report& report) {
 
 void BenchChanges(Report& report) {
   const TempFolder folder;
-  const BuiltIndex index(WriteHeavyTailedNetwork(folder, kLiveNetwork) +
-                         Arguments{"--stages", "tree,embedding,tags"});
-  ReportEmbedded(index, report);
-  ReportPostgres(index, report);
+  const Arguments flags =
+      WriteHeavyTailedNetwork(folder, kLiveNetwork) + Arguments{"--stages", "tree,embedding,tags"};
+  // An index belongs to one log.
+  ReportEmbedded(BuiltIndex(flags), report);
+  ReportPostgres(BuiltIndex(flags), report);
 }
 
 }  // namespace coterie
