@@ -17,7 +17,7 @@ add_dependencies(coterie_harness coterie coterie-batch coterie-index coterie-ser
 
 coterie_library(coterie_test_support
   SOURCES support/change_model.cc support/entity_model.cc support/model_questions.cc
-          support/random_graphs.cc
+          support/plain_filter.cc support/random_graphs.cc
   PUBLIC coterie_harness coterie_layout GTest::gmock GTest::gtest_main)
 
 # coterie_test(NAME SOURCES ... PRIVATE ...)
@@ -46,16 +46,17 @@ coterie_test(offline_test
   PRIVATE coterie_offline Eigen3::Eigen hwy::hwy TBB::tbb)
 coterie_test(server_test
   SOURCES server/budget_test.cc server/catalog_test.cc server/coi_test.cc server/facets_test.cc
-          server/genetic_test.cc server/groups_test.cc server/modularity_test.cc
+          server/fallback_test.cc server/genetic_test.cc server/groups_test.cc
+          server/modularity_test.cc
   PRIVATE coterie_offline_algorithms coterie_query rapidcheck)
 coterie_test(overlay_test
-  SOURCES server/overlay/overlay_test.cc server/overlay/related_row_test.cc
-          server/overlay/swap_test.cc server/read_limiter_test.cc
+  SOURCES server/overlay/filters_test.cc server/overlay/overlay_test.cc
+          server/overlay/related_row_test.cc server/overlay/swap_test.cc server/read_limiter_test.cc
   PRIVATE coterie_rpc)
 
 coterie_test(e2e_test
   SOURCES e2e/cli_test.cc e2e/coi_test.cc e2e/compatibility_test.cc e2e/facets_test.cc
-          e2e/faults_test.cc
+          e2e/faults_test.cc e2e/filters_test.cc
           e2e/fixtures.cc e2e/groups_test.cc e2e/indexer_test.cc e2e/lifecycle_test.cc
           e2e/load_test.cc e2e/overlap_test.cc e2e/personalized_test.cc e2e/pictures_test.cc
           e2e/ranks_test.cc e2e/recommend_test.cc
@@ -91,7 +92,7 @@ endif()
 coterie_program(coterie-bench
   SOURCES bench/cases.cc bench/changes_quality.cc bench/changes_speed.cc bench/changes_stalls.cc
           bench/cocited.cc bench/coi.cc bench/coi_search.cc bench/facets.cc
-          bench/groups.cc bench/growth.cc bench/size.cc
+          bench/filters.cc bench/groups.cc bench/growth.cc bench/similar.cc bench/size.cc
           bench/heavy_tailed.cc bench/main.cc bench/nested_blocks.cc bench/overlap.cc bench/overload.cc
           bench/pair_scores.cc bench/personalized_quality.cc bench/query_times.cc
           bench/ranks.cc bench/rebuild.cc
@@ -101,8 +102,8 @@ coterie_program(coterie-bench
 target_sources(common_test PRIVATE bench/pair_scores.cc bench/pair_scores_test.cc)
 
 # The quality bars hold on any machine, so they are tests too. Speed targets never are.
-foreach(suite IN ITEMS changes-quality cocited coi coi-prediction embedding facets-once groups
-                       overlap personalized rebuild recommend)
+foreach(suite IN ITEMS changes-quality cocited coi coi-prediction embedding facets-once filters
+                       groups overlap personalized rebuild recommend similar teams)
   add_test(NAME PublicData.${suite} COMMAND coterie-bench ${suite})
   set_tests_properties(PublicData.${suite} PROPERTIES SKIP_RETURN_CODE 77 LABELS release)
 endforeach()

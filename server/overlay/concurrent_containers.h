@@ -20,4 +20,7 @@ using ConcurrentMap = tbb::concurrent_unordered_map<Key, Value, std::hash<Key>, 
 template <typename Key>
 using ConcurrentSet = tbb::concurrent_set<Key, std::less<>, std::allocator<Key>>;
 
+// An entry of either, with the links between nodes and what the allocator adds.
+inline constexpr size_t kBytesOfANode = 96;
+
 }  // namespace coterie

@@ -8,9 +8,6 @@
 namespace coterie {
 namespace {
 
-// A key or an id in its container, with the links between nodes and what the allocator adds.
-constexpr size_t kBytesOfANode = 96;
-
 // Of names that are no longer anyone's, a search passes over this many: a few milliseconds.
 constexpr size_t kMaxOutdatedKeys = 20'000;
 

@@ -3,6 +3,7 @@
 
 #include "common/base/sequences.h"
 #include "common/index/tag_list_cursor.h"
+#include "common/layout/names.h"
 #include "common/layout/tag_layout.h"
 #include "offline/tags/tag_list_maker.h"
 #include "server/query/groups/finder.h"
@@ -330,6 +331,90 @@ TEST(Groups, ComeCloseToTheOptimumForThreeTags) {
     optimal += optimum.score;
   }
   EXPECT_GE(found / optimal, 0.99);
+}
+
+// The best of all connected sets of users who are `allowed`, and have the required.
+std::optional<GroupQuality> BestOfAllSets(const Network& network, const GroupQuery& query,
+                                          uint32_t allowed) {
+  const UserLinks& links = network.index().network.undirected;
+  const std::vector<Reach> tags = network.Reaches(query);
+  std::optional<GroupQuality> best;
+  for (uint32_t set = allowed; set > 0; set = (set - 1) & allowed) {
+    if (std::ranges::any_of(query.required, [&](Vertex user) { return (set >> user) % 2 == 0; }))
+      continue;
+    GroupTree tree = {{static_cast<Vertex>(std::countr_zero(set))}};
+    uint32_t left = set & (set - 1);
+    for (uint32_t i = 0; i < tree.size(); ++i) {
+      for (const Arc& link : links[tree[i].user]) {
+        if ((left >> link.target) % 2 == 1) tree.push_back({link.target, i});
+        left &= ~(1U << link.target);
+      }
+    }
+    if (left == 0)
+      best = std::max(best.value_or(GroupQuality()), PlainGroupQuality(tree, tags, query.alpha));
+  }
+  return best;
+}
+
+TEST(Groups, AreTheBestOfAllConnectedSetsWithAFilterAndRequiredMembers) {
+  constexpr uint32_t kUsers = 12;
+  StringList ids;
+  for (uint32_t user = 0; user < kUsers; ++user) ids.Add(std::to_string(user));
+  const Catalog catalog = LayOutCatalog(Borrow(ids), Borrow(ids));
+  int unreachable = 0;
+  for (uint64_t seed = 0; seed < 400; ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const Network network =
+        Network::Make(kUsers, 8 + random.Below(14), 1 + random.Below(6), seed % 2 == 0, random);
+    GroupQuery query = RandomQuery(network, random);
+    query.is_any_distance = true;
+    Visibility people(catalog);
+    query.people = &people;
+    uint32_t allowed = 0;
+    for (Vertex user = 0; user < kUsers; ++user) {
+      if (seed % 3 > 0 && random.Chance(0.2)) people.Exclude(user);
+      if (seed % 5 > 1 && random.Chance(0.15)) people.Admit(query.required.emplace_back(user));
+      allowed |= people.Shows(user) ? 1U << user : 0;
+    }
+    Workspace workspace;
+    const Groups found =
+        FindGroups(network.index(), query, GroupMethod::kBest, 3, workspace).value();
+    const std::optional<GroupQuality> best = BestOfAllSets(network, query, allowed);
+    ASSERT_EQ(found.unreachable.empty(), best.has_value());
+    unreachable += best ? 0 : 1;
+    ASSERT_EQ(found.groups.empty(), !best || (best->covered == 0 && query.required.empty()));
+    for (const Group& group : found.groups) {
+      ExpectTreeOfLinks(group.tree, network.index().network.undirected);
+      EXPECT_THAT(query.required, ::testing::IsSubsetOf(UsersOf(group.tree)));
+      for (const Member& member : group.tree) EXPECT_TRUE(people.Shows(member.user));
+    }
+    if (found.groups.empty()) continue;
+    EXPECT_EQ(found.groups[0].quality.covered, best->covered);
+    EXPECT_NEAR(found.groups[0].quality.score, best->score, 1e-5);
+  }
+  EXPECT_GT(unreachable, 10);
+}
+
+TEST(Groups, ComeCloseToTheOptimumByLocalSearchAlone) {
+  double found = 0;
+  double optimal = 0;
+  for (uint64_t seed = 0; seed < 30; ++seed) {
+    Random random(seed);
+    const Network network = Network::Make(200, 400, 5, /*undirected=*/true, random);
+    GroupQuery query = network.AllTags(0.2 + (0.7 * random.Fraction()), 2);
+    query.is_any_distance = true;
+    if (seed % 2 == 0) query.required = {random.Below(200)};
+    const auto best = BestAtAnyDistance(ToGraph(network.index().network.undirected),
+                                        network.Reaches(query), query.required, query.alpha, 24);
+    if (!best) continue;
+    const double own =
+        network.Find(query, GroupMethod::kBest, 1, {.exact_steps = 0}).at(0).quality.score;
+    EXPECT_LE(own, *best + 1e-5);
+    found += own;
+    optimal += *best;
+  }
+  EXPECT_GE(found / optimal, 0.995);
 }
 
 TEST(Groups, ForOneTagAreItsMostFrequentUsers) {

@@ -38,6 +38,12 @@ std::vector<std::vector<std::string>> DblpCommunities() {
   return SplitRows(RunOrThrow({"gzip", "-dc", DataPath("graphs/dblp-communities.txt.gz")}));
 }
 
+Arguments MovieLensTables() {
+  return {"--interests", DataPath("movielens/ratings.csv"),
+          "--taggings",  DataPath("movielens/tags.csv"),
+          "--items",     DataPath("movielens/movies.csv")};
+}
+
 Arguments CoraTables() {
   return {"--item-links", DataPath("cora/citations.tsv"), "--items", DataPath("cora/papers.tsv")};
 }

@@ -17,6 +17,7 @@ std::string DataPath(const std::string& file);
 
 std::vector<std::vector<std::string>> DblpCommunities();
 Arguments CoraTables();
+Arguments MovieLensTables();
 Arguments LastFmTables();                                 // All but the item links.
 Arguments LastFmCoiTables(const std::string& interests);  // And only that stage.
 

@@ -169,6 +169,10 @@ std::vector<Question> RandomQuestions(const ChangeModel& model, Random& random) 
       {"Recommend", R"("user_id": "$U")"},
       {"Recommend", R"("user_id": "$U", "kind": "ENTITY_KIND_USER")"},
       {"Recommend", R"("interests": {"entries": [{"id": "$I"}]})"},
+      {"FindSimilar", R"("id": "$I")"},
+      {"FindSimilar", R"("id": "$U", "kind": "ENTITY_KIND_USER")"},
+      {"FindInterestGroups", R"("tags": ["$T", "$T"], "required_ids": ["$U", "$U"])"},
+      {"Recommend", R"("user_id": "$U", "filter": "tag:\"$T\"")"},
       {"Lookup", R"("query": "$U", "kind": "ENTITY_KIND_USER")"},
       {"Lookup", R"("query": "name 1", "kind": "ENTITY_KIND_USER")"},
       {"Lookup", R"("query": "$I", "allow_typos": true)"}};

@@ -75,4 +75,45 @@ Optimum BestOfThreeTags(const std::vector<Reach>& tags, double alpha) {
   return best;
 }
 
+std::optional<double> BestAtAnyDistance(const Graph& undirected, const std::vector<Reach>& tags,
+                                        const std::vector<Vertex>& required, double alpha,
+                                        uint32_t max_edges) {
+  constexpr float kNever = -1e9;
+  const uint32_t users = undirected.size();
+  const size_t terminals = tags.size() + required.size();
+  // By subset, edges and user: the most relevance of a tree that has that user.
+  std::vector best(size_t{1} << terminals, std::vector(max_edges + 1, std::vector(users, kNever)));
+  for (size_t tag = 0; tag < tags.size(); ++tag) {
+    std::ranges::transform(tags[tag][0], best[size_t{1} << tag][0].begin(),
+                           [&](double own) { return own > 0 ? static_cast<float>(own) : kNever; });
+  }
+  for (size_t i = 0; i < required.size(); ++i)
+    best[size_t{1} << (tags.size() + i)][0][required[i]] = 0;
+  for (size_t subset = 1; subset < best.size(); ++subset) {
+    for (uint32_t edges = 0; edges <= max_edges; ++edges) {
+      std::vector<float>& row = best[subset][edges];
+      const size_t rest = subset & (subset - 1);
+      for (size_t part = rest; part > 0; part = (part - 1) & rest) {
+        for (uint32_t own = 0; own <= edges; ++own) {
+          const std::vector<float>& a = best[part][own];
+          const std::vector<float>& b = best[subset ^ part][edges - own];
+          for (Vertex user = 0; user < users; ++user)
+            row[user] = std::max(row[user], a[user] + b[user]);
+        }
+      }
+      for (Vertex user = 0; user < users && edges > 0; ++user) {
+        for (const Arc& link : undirected[user])
+          row[user] = std::max(row[user], best[subset][edges - 1][link.target]);
+      }
+    }
+  }
+  std::optional<double> score;
+  for (uint32_t edges = 0; edges <= max_edges; ++edges) {
+    if (const double relevance = std::ranges::max(best.back()[edges]); relevance >= 0)
+      score = std::max(score.value_or(0), (alpha * relevance / static_cast<double>(tags.size())) +
+                                              ((1 - alpha) / (edges + 1)));
+  }
+  return score;
+}
+
 }  // namespace coterie

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "common/graph/graph.h"
@@ -29,5 +30,11 @@ struct Optimum {
 // The best group for three tags: the most covered, and then the highest score. A tree on three
 // terminals is three paths from one center, so this tries every center and every three lengths.
 Optimum BestOfThreeTags(const std::vector<Reach>& tags, double alpha);
+
+// The best group at any distance that has all of `required`, by Dreyfus and Wagner's recurrence
+// with the number of edges, up to `max_edges`, as a further index. Nothing if none covers all tags.
+std::optional<double> BestAtAnyDistance(const Graph& undirected, const std::vector<Reach>& tags,
+                                        const std::vector<Vertex>& required, double alpha,
+                                        uint32_t max_edges);
 
 }  // namespace coterie
