@@ -13,8 +13,8 @@ namespace coterie {
 // The query engine in this process, for timing it without gRPC.
 class Engine {
  public:
-  explicit Engine(const BuiltIndex& index)
-      : snapshot_(OrThrow(Snapshot::LoadCurrent(index.path()))) {
+  explicit Engine(const BuiltIndex& index, Budget budget = {})
+      : snapshot_(OrThrow(Snapshot::LoadCurrent(index.path()))), workspace_(budget) {
     snapshot_->TouchPages();  // As a server does.
   }
 

@@ -27,6 +27,12 @@ struct Measures {
   std::vector<double> milliseconds;
 };
 
+struct BesideOptima {
+  std::vector<double> scores;
+  std::vector<double> optima;
+  std::vector<double> milliseconds;
+};
+
 class GroupsBench {
  public:
   explicit GroupsBench(const BuiltIndex& index)
@@ -77,6 +83,46 @@ class GroupsBench {
       scores.push_back(BestOfThreeTags(reaches, alpha).score);
     }
     return Mean(scores);
+  }
+
+  // The tags that at least so many users hold.
+  size_t TagsOfAtLeast(uint32_t users) const {
+    return std::ranges::count_if(by_use_, [&](uint32_t tag) {
+      return tags_.lists.directory().size(TagId{tag}, 0) >= users;
+    });
+  }
+
+  // For each query that one group can cover: the first group's score, or 0 if that misses a tag,
+  // and the exact optimum.
+  BesideOptima CompareAtAnyDistance(const std::vector<Query>& queries, bool has_required) {
+    // Joining each tag's best holder takes no more on Last.fm, and more cannot then do better.
+    constexpr uint32_t kEdgesForEachTerminal = 4;
+    BesideOptima comparison;
+    for (const Query& query : queries) {
+      Request request;
+      std::vector<Reach> reaches;
+      for (const uint32_t tag : query) {
+        request.add_tags()->assign(engine_.snapshot().catalog(Kind::kTags).name(tag));
+        reaches.push_back(PlainReach(undirected_, Frequencies(TagId{tag}), 0));
+      }
+      std::vector<Vertex> required;
+      if (has_required)
+        request.add_required_ids()->assign(
+            engine_.snapshot()
+                .catalog(Kind::kUsers)
+                .id(required.emplace_back(random_.Below(undirected_.size()))));
+      const auto optimum =
+          BestAtAnyDistance(undirected_, reaches, required, 0.5,
+                            kEdgesForEachTerminal * (Size32(query) + Size32(required) - 1));
+      if (!optimum) continue;
+      comparison.optima.push_back(*optimum);
+      comparison.milliseconds.push_back(
+          engine_.Ask<Response>(request, [&](const Response& response) {
+            comparison.scores.push_back(
+                response.groups(0).missing_tags().empty() ? response.groups(0).score() : 0);
+          }));
+    }
+    return comparison;
   }
 
  private:
@@ -197,6 +243,27 @@ void BenchGroups(Report& report) {
   GroupsBench bench(index);
   CompareWithOptimum(bench, report);
   VarySettings(bench);
+}
+
+void BenchTeams(Report& report) {
+  const BuiltIndex index(LastFmTables() + Arguments{"--stages", "tags"});
+  GroupsBench bench(index);
+  TextTable table = NumberTable({"QUERY", "OF THE OPTIMUM", "WORST", "MEDIAN MS", "P99"});
+  for (const auto& [tags, has_required, bar] :
+       {std::tuple{5, false, 0.995}, {7, false, 0.99}, {3, true, 0.99}}) {
+    const auto [scores, optima, times] = bench.CompareAtAnyDistance(
+        bench.Draw(tags == 7 ? 60 : 150, tags, bench.TagsOfAtLeast(5)), has_required);
+    const std::string name =
+        fmt::format("{} tags{}", tags, has_required ? " and a required member" : "");
+    double worst = 1;
+    for (size_t i = 0; i < scores.size(); ++i) worst = std::min(worst, scores[i] / optima[i]);
+    table.AddRow({name, Fixed(100 * Mean(scores) / Mean(optima), 2) + "%", Percent(worst),
+                  Fixed(Percentile(times, 50), 2), Fixed(Percentile(times, 99), 2)});
+    report.AtLeast("Teams: score / optimum, " + name, Mean(scores) / Mean(optima), bar);
+    report.CostAtMost("Teams: median ms, " + name, Percentile(times, 50), 3);
+  }
+  Report::Print("Last.fm, tags that five or more use: beside the exact optimum at any distance",
+                table);
 }
 
 void BenchGroupsSpeed(Report& report) {

@@ -34,6 +34,8 @@ std::map<std::string, void (*)(Report&)> Suites() {
       {"facets-circles", BenchFacetsOnCircles},
       {"facets-once", BenchFacetsOnce},
       {"facets-speed", BenchFacetsSpeed},
+      {"filters", BenchFilters},
+      {"filters-speed", BenchFiltersSpeed},
       {"groups", BenchGroups},
       {"groups-scale", BenchGroupsAtScale},
       {"groups-speed", BenchGroupsSpeed},
@@ -47,11 +49,13 @@ std::map<std::string, void (*)(Report&)> Suites() {
       {"ranks", BenchRanks},
       {"rebuild", BenchRebuild},
       {"recommend", BenchRecommend},
+      {"similar", BenchSimilar},
       {"speed", BenchSpeed},
       {"speed-peers", BenchPeers},
       {"speed-reading", BenchReading},
       {"speed-serving", BenchServing},
       {"swaps", BenchSwaps},
+      {"teams", BenchTeams},
       {"typos", BenchTypos},
   };
 }
