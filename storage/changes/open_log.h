@@ -38,7 +38,7 @@ absl::StatusOr<LogPlace> CompletePlace(LogPlace place, const Path& index);
 // Opens the log at `place`, and checks that it has all that the folder knows to be acknowledged. A
 // log that is not there is begun, and follows on from the published version, unless that would lose
 // changes. An indexer gets null in place of a new embedded log.
-absl::StatusOr<std::unique_ptr<ChangeLog>> OpenChangeLog(const LogPlace& place, const Path& index,
+absl::StatusOr<std::unique_ptr<ChangeLog>> OpenChangeLog(const LogPlace& given, const Path& index,
                                                          LogUser user);
 
 // Notes in the folder how far `log` has been trimmed, if the folder can be written.

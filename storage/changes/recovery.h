@@ -32,6 +32,6 @@ Recovery PlanRecovery(LogContents found, const v1::Manifest& version,
 // Plans for the log at `place` and the published version of `index`, and with `accepts_loss` writes
 // the log anew. Servers that had the lost changes then go on without them. It refuses a log of
 // other data, and an embedded one that a server has open. The log must fit in memory.
-absl::StatusOr<Recovery> RecoverLog(const LogPlace& place, const Path& index, bool accepts_loss);
+absl::StatusOr<Recovery> RecoverLog(const LogPlace& given, const Path& index, bool accepts_loss);
 
 }  // namespace coterie
