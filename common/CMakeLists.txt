@@ -1,6 +1,6 @@
 # Errors, ids and strings. With coterie_messages, it is all that the client may use.
 coterie_library(coterie_base
-  SOURCES base/attribute_value.cc base/folding.cc base/near_words.cc base/strings.cc
+  SOURCES base/attribute_value.cc base/folding.cc base/html_page.cc base/near_words.cc base/strings.cc
           base/text_table.cc
   PUBLIC absl::status absl::statusor absl::strings fmt::fmt
   PRIVATE ICU::uc)

@@ -1,4 +1,4 @@
-#include "client/cli/html/page.h"
+#include "common/base/html_page.h"
 
 #include <fstream>
 
