@@ -1,9 +1,9 @@
 # Errors, ids and strings. With coterie_messages, it is all that the client may use.
 coterie_library(coterie_base
-  SOURCES base/attribute_value.cc base/folding.cc base/html_page.cc base/near_words.cc base/strings.cc
-          base/text_table.cc
+  SOURCES base/attribute_value.cc base/feedback.cc base/folding.cc base/html_page.cc
+          base/near_words.cc base/strings.cc base/text_table.cc base/times.cc
   PUBLIC absl::status absl::statusor absl::strings fmt::fmt
-  PRIVATE ICU::uc)
+  PRIVATE absl::time ICU::uc)
 
 # Messages as text, for people and for programs.
 coterie_library(coterie_messages
@@ -39,15 +39,22 @@ coterie_library(coterie_vectors
 
 # The read-only views of an index, which are all that queries see.
 coterie_library(coterie_index
-  SOURCES index/attribute_table.cc index/attributes.cc index/catalog.cc index/entity_fields.cc index/community_names.cc
-          index/community_tree.cc index/interests.cc index/tag_block.cc index/tree_index.cc
+  SOURCES index/attribute_table.cc index/attributes.cc index/catalog.cc index/community_names.cc
+          index/community_tree.cc index/entity_fields.cc index/interests.cc index/item_scores.cc
+          index/tag_block.cc index/tree_index.cc
   PUBLIC coterie_graph coterie_text coterie_vectors)
 
-# Makes those views: in the indexer for format 2, and on loading for format 1.
+# What live changes mean, alike for the indexer and the server.
+coterie_library(coterie_changes
+  SOURCES changes/change_memory.cc changes/player.cc
+  PUBLIC absl::flat_hash_set coterie_index coterie_messages
+  PRIVATE ${XXHASH_LIBRARY})
+
+# Makes those views: in the indexer, for live changes, and on loading an older format.
 coterie_library(coterie_layout
   SOURCES layout/attribute_layout.cc layout/coi_layout.cc layout/community_layout.cc
-          layout/graph_layout.cc layout/names.cc layout/tag_layout.cc layout/text_layout.cc
-          layout/related_rows.cc
+          layout/content_rows.cc layout/graph_layout.cc layout/names.cc layout/related_rows.cc
+          layout/tag_layout.cc layout/text_layout.cc
   PUBLIC coterie_index
   PRIVATE TBB::tbb)
 

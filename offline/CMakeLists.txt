@@ -1,10 +1,11 @@
 coterie_library(coterie_ingest
-  SOURCES ingest/edge_collector.cc ingest/ingest.cc ingest/row_sink.cc ingest/schema.cc
+  SOURCES ingest/edge_collector.cc ingest/feedback_collector.cc ingest/ingest.cc
+          ingest/item_vectors.cc ingest/row_sink.cc ingest/schema.cc
           ingest/suspect_ids.cc ingest/table_reader.cc ingest/taxonomy.cc
           ingest/attributes/cells.cc ingest/attributes/choices.cc ingest/attributes/collector.cc
           ingest/source/byte_source.cc ingest/source/byte_stream.cc ingest/source/line_reader.cc
           ingest/source/parts.cc ingest/source/transcoder.cc ingest/source/unpack.cc
-          ingest/tables/column_names.cc ingest/tables/columns.cc
+          ingest/tables/column_names.cc ingest/tables/columns.cc ingest/tables/extra_columns.cc
           ingest/tables/exact_rows.cc ingest/tables/fields.cc
           ingest/tables/header.cc ingest/tables/id_columns.cc ingest/tables/layout.cc
           ingest/tables/literals.cc ingest/tables/table_sample.cc ingest/tables/values.cc
@@ -13,7 +14,7 @@ coterie_library(coterie_ingest
           ingest/formats/graphml.cc ingest/formats/json_lines.cc ingest/formats/matrix_market.cc
           ingest/formats/networkx.cc ingest/formats/pajek.cc ingest/formats/recognizers.cc
           ingest/formats/shapes.cc ingest/formats/signatures.cc ingest/formats/xml_reader.cc
-  PUBLIC coterie_index coterie_proto
+  PUBLIC coterie_changes coterie_layout
   PRIVATE EXPAT::EXPAT ICU::uc LibArchive::LibArchive LibXml2::LibXml2 nlohmann_json::nlohmann_json
           OpenSSL::Crypto TBB::tbb ZLIB::ZLIB)
 
@@ -26,21 +27,21 @@ coterie_library(coterie_offline_algorithms
           embedding/skip_gram_kernel.cc embedding/spectral.cc embedding/spectral_kernels.cc
           embedding/tall_matrix.cc embedding/walker.cc
           graph/entity_graph.cc graph/make_rows.cc graph/match_communities.cc
-          graph/nearest_neighbors.cc graph/related_items.cc
+          graph/nearest_neighbors.cc graph/related_items.cc graph/tuning.cc
           overlap/hypergraph.cc overlap/line_graph.cc overlap/link_communities.cc
           overlap/minhash.cc overlap/similarity.cc overlap/outliers.cc
           tags/all_lists.cc tags/tag_list_maker.cc
-          text/descriptions.cc text/text_indexer.cc text/tree_labeler.cc text/vertex_labels.cc
+          text/content_indexer.cc text/descriptions.cc text/text_indexer.cc text/tree_labeler.cc
+          text/vertex_labels.cc
           tree/binarize.cc tree/flat_modules.cc tree/flow.cc tree/infomap.cc tree/louvain.cc
           tree/map_equation.cc tree/node_mover.cc tree/subdivide.cc
   PUBLIC coterie_layout
   PRIVATE Eigen3::Eigen hwy::hwy TBB::tbb)
 
 coterie_library(coterie_offline
-  SOURCES changes/attribute_editor.cc
-          changes/dataset_editor.cc changes/replay.cc changes/stored_dataset.cc
-          cli/build_metrics.cc cli/commands.cc
-          cli/upkeep.cc
+  SOURCES changes/attribute_editor.cc changes/dataset_editor.cc changes/replay.cc
+          changes/stored_dataset.cc
+          cli/build_metrics.cc cli/commands.cc cli/upkeep.cc
           export/export.cc export/export_inputs.cc export/row_writer.cc
           pipeline/lineage.cc pipeline/memory_limit.cc pipeline/parameters.cc pipeline/pipeline.cc
           pipeline/progress.cc

@@ -11,6 +11,9 @@
 #include "common/graph/graph.h"
 #include "common/index/attribute_table.h"
 #include "common/index/inputs.h"
+#include "common/index/item_content.h"
+#include "common/index/past_changes.h"
+#include "common/index/reactions.h"
 
 namespace coterie {
 
@@ -39,8 +42,11 @@ struct Dataset {
   ByKind<std::optional<Graph>> links;
   ByKind<bool> undirected;
 
-  // From users to items. With no table of interests, by how many tags the user gave the item.
+  // From users to the items that they like. With no table of interests, by how many tags the user
+  // gave the item.
   std::optional<Graph> interests;
+  Reactions reactions;
+  PastChanges past;
 
   bool derives_interests = false;
   // The graph of items comes from the interests unless the files had links among items. Live
@@ -49,6 +55,7 @@ struct Dataset {
 
   std::vector<Tagging> taggings;  // Sorted, and distinct.
   Classes classes;
+  GivenVectors item_vectors;
 };
 
 // From each of `users` to the items that they have tagged, by the number of tags.

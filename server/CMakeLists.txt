@@ -9,7 +9,8 @@ coterie_library(coterie_query_algorithms
           query/groups/regrower.cc query/groups/seeds.cc query/groups/steiner_tree.cc
           query/groups/team_graph.cc
           query/lookup/name_matches.cc query/lookup/near_names.cc query/members/ranking.cc
-          query/recommend/fallback.cc query/recommend/recommender.cc query/recommend/themes.cc
+          query/recommend/fallback.cc query/recommend/recommender.cc
+          query/recommend/themes.cc
           query/recommend/walks.cc query/similar/likeness.cc
           query/personalized/mmr_ranker.cc query/personalized/chromosome.cc
           query/personalized/fitness.cc query/personalized/genetic.cc
@@ -18,7 +19,7 @@ coterie_library(coterie_query_algorithms
           query/personalized/page_rank.cc query/personalized/summaries.cc
           query/personalized/nearest_vertices.cc query/personalized/prefix_sums.cc
           query/visibility/condition.cc query/visibility/matcher.cc query/visibility/visibility.cc
-  PUBLIC absl::flat_hash_set coterie_filter coterie_index
+  PUBLIC absl::flat_hash_set coterie_filter coterie_layout
   PRIVATE TBB::tbb)
 
 # From requests to responses, with no gRPC.
@@ -32,17 +33,18 @@ coterie_library(coterie_query
           query/groups/answer.cc query/info/answer.cc query/lookup/answer.cc query/members/answer.cc
           query/personalized/answer.cc query/personalized/community_id.cc
           query/personalized/need_reader.cc
-          overlay/attribute_view.cc overlay/attributes.cc overlay/audience_writer.cc overlay/edits.cc
-          overlay/entities.cc overlay/overlay.cc overlay/related_row.cc overlay/rows.cc
+          overlay/attribute_view.cc overlay/attributes.cc overlay/audience_writer.cc overlay/content_writer.cc
+          overlay/entities.cc overlay/fresh_likes.cc overlay/overlay.cc overlay/related_row.cc
+          overlay/rows.cc
           overlay/tag_lists.cc overlay/taggings.cc overlay/views.cc overlay/writer.cc
           snapshot/snapshot.cc
-  PUBLIC coterie_layout coterie_messages coterie_query_algorithms coterie_storage TBB::tbb)
+  PUBLIC coterie_changes coterie_layout coterie_query_algorithms coterie_storage TBB::tbb)
 
 coterie_private_proto(coterie_health rpc/health)
 
 coterie_library(coterie_rpc
   SOURCES credential_watch.cc logging.cc metrics.cc readings.cc reloader.cc serve.cc
-          changes/committer.cc changes/follower.cc changes/row_warmer.cc
+          changes/admission.cc changes/committer.cc changes/follower.cc changes/row_warmer.cc
           rpc/access.cc rpc/health.cc rpc/read_limiter.cc rpc/request_body.cc rpc/rpc_server.cc
           rpc/security.cc rpc/sequence_waiters.cc rpc/service.cc rpc/socket_lock.cc rpc/tls_files.cc
           rpc/tokens.cc rpc/worker_pool.cc

@@ -13,7 +13,7 @@ coterie_library(coterie_storage
           format1/arc_list.cc format1/arrays.cc format1/community_readers.cc
           format1/graph_readers.cc
           tables/attribute_tables.cc
-          tables/community_tables.cc tables/served_tables.cc tables/soundness.cc tables/tables.cc
+          tables/community_tables.cc tables/feedback_tables.cc tables/served_tables.cc tables/soundness.cc tables/tables.cc
           tables/tag_tables.cc
           versions/index_folder.cc versions/index_version.cc versions/manifest.cc
           versions/publisher.cc versions/retention.cc versions/verify.cc

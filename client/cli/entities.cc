@@ -1,5 +1,6 @@
 #include "client/cli/entities.h"
 
+#include <span>
 #include <vector>
 
 #include "absl/strings/ascii.h"

@@ -70,6 +70,11 @@ void KeepHeaviest(std::vector<Arc>& arcs, size_t count) {
   KeepFirst(arcs, count, [](const Arc& a, const Arc& b) { return Heavier(a, b); });
 }
 
+float WeightIn(std::span<const Arc> row, uint32_t target) {
+  const auto found = std::ranges::lower_bound(row, target, {}, &Arc::target);
+  return found != row.end() && found->target == target ? found->weight : 0;
+}
+
 double TotalWeight(std::span<const Arc> arcs) {
   double total = 0;
   for (const Arc& arc : arcs) total += arc.weight;

@@ -71,6 +71,9 @@ Graph Heaviest(const Graph& graph, size_t count = kNone);
 
 double TotalWeight(std::span<const Arc> arcs);
 
+// The weight of `target` in a row that is in ascending order, or 0.
+float WeightIn(std::span<const Arc> row, uint32_t target);
+
 // Whether the offsets fit the arcs, every target is below `targets`, and every weight is finite
 // and not negative.
 bool IsWellFormed(const Graph& graph, size_t targets);

@@ -48,6 +48,12 @@ inline float ColumnWeight(float degree) { return 1 / std::sqrt(std::sqrt(degree)
 // The entries of a row that stand for it when rows are compared. More gave no better facets.
 inline constexpr uint32_t kSketchSize = 32;
 
+// An order of the stored positions.
+struct Popularity {
+  Array<uint32_t> ranks;  // 0 for the most popular.
+  Array<Position> by_rank;
+};
+
 // An undirected graph, with its vertices by position. Immutable.
 struct OrderedGraph {
   VertexOrder order;
@@ -60,6 +66,7 @@ struct OrderedGraph {
   Array<Position> by_popularity;     // The inverse.
 
   uint32_t size() const { return order.size(); }
+  Popularity popularity() const { return {popularity_ranks, by_popularity}; }
 
   // A vertex that had no links when it was stored counts as having one.
   float degree(Position position) const {

@@ -84,6 +84,11 @@ VertexOrder NaturalOrder(uint32_t vertices) {
   return {same, same};
 }
 
+Popularity RankByPopularity(const OrderedGraph& graph, std::span<const double> popularity) {
+  std::vector<Position> by_rank = ByPopularity(graph, popularity);
+  return {Inverse(by_rank), std::move(by_rank)};
+}
+
 OrderedGraph LayOutGraph(const Graph& undirected, std::span<const double> popularity,
                          VertexOrder order) {
   Graph links;

@@ -17,6 +17,9 @@ VertexOrder NaturalOrder(uint32_t vertices);
 OrderedGraph LayOutGraph(const Graph& undirected, std::span<const double> popularity,
                          VertexOrder order);
 
+// Another order of its vertices, in the same way.
+Popularity RankByPopularity(const OrderedGraph& graph, std::span<const double> popularity);
+
 // `graph` must be in the order of `tree`.
 LinkedTree LinkTree(CommunityTree tree, OrderedGraph graph);
 

@@ -1,6 +1,7 @@
 #include "common/messages/changes.h"
 
-#include <vector>
+#include <algorithm>
+#include <cmath>
 
 #include "common/base/status.h"
 #include "common/messages/attribute_messages.h"
@@ -20,7 +21,20 @@ class RowChecker {
 
   absl::Status Check(const v1::Change::Interest& interest) const {
     RETURN_IF_ERROR(CheckUserAndItem(interest));
+    RETURN_IF_ERROR(CheckTime("time", interest.time()));
+    if (!v1::Feedback_IsValid(interest.feedback()))
+      return InvalidArgument(
+          "feedback is {}; it must be FEEDBACK_LIKE, FEEDBACK_SEEN or FEEDBACK_DISLIKE",
+          static_cast<int>(interest.feedback()));
     return CheckWeight(interest.weight());
+  }
+
+  absl::Status Check(const v1::Change::Event& event) const {
+    if (removes_) return InvalidArgument("an event cannot be removed; remove or set the interest");
+    RETURN_IF_ERROR(CheckUserAndItem(event));
+    RETURN_IF_ERROR(CheckId("type", event.type()));
+    if (!event.id().empty()) RETURN_IF_ERROR(CheckId("id", event.id()));
+    return CheckTime("time", event.time());
   }
 
   absl::Status Check(const v1::Change::Tagging& tagging) const {
@@ -37,6 +51,10 @@ class RowChecker {
     }
     for (const std::string& name : item.classes())
       RETURN_IF_ERROR(CheckId("an entry of classes", name));
+    if (item.vector_size() > kMaxVectorDimensions ||
+        !std::ranges::all_of(item.vector(), [](float value) { return std::isfinite(value); }))
+      return InvalidArgument("vector is out of range; give up to {} finite numbers",
+                             kMaxVectorDimensions);
     return CheckEntity(item);
   }
 
@@ -84,6 +102,8 @@ absl::Status CheckRow(const v1::Change& change) {
       return checker.Check(change.item_link());
     case v1::Change::kInterest:
       return checker.Check(change.interest());
+    case v1::Change::kEvent:
+      return checker.Check(change.event());
     case v1::Change::kTagging:
       return checker.Check(change.tagging());
     case v1::Change::kUser:
@@ -92,78 +112,21 @@ absl::Status CheckRow(const v1::Change& change) {
       return checker.Check(change.item());
     default:
       return InvalidArgument(
-          "it has no row; give one of link, item_link, interest, tagging, user and item");
+          "it has no row; give one of link, item_link, interest, event, tagging, user and item");
   }
 }
 
-class Player {
- public:
-  Player(const v1::Change& change, ChangeSink& sink)
-      : removes_(change.remove()), merges_(change.merge()), sink_(sink) {}
-
-  void Play(Kind kind, const v1::Change::Link& link) {
-    const uint32_t source = NumberOf(kind, link.source());
-    const uint32_t target = NumberOf(kind, link.target());
-    if (source != kNone && target != kNone && source != target)
-      sink_.SetLink(kind, source, target, WeightOf(link));
-  }
-
-  void Play(const v1::Change::Interest& interest) {
-    const uint32_t user = NumberOf(Kind::kUsers, interest.user_id());
-    const uint32_t item = NumberOf(Kind::kItems, interest.item_id());
-    if (user != kNone && item != kNone) sink_.SetInterest(user, item, WeightOf(interest));
-  }
-
-  void Play(const v1::Change::Tagging& tagging) {
-    const uint32_t user = NumberOf(Kind::kUsers, tagging.user_id());
-    const uint32_t item = NumberOf(Kind::kItems, tagging.item_id());
-    const uint32_t tag = sink_.FindTag(Trim(tagging.tag()), !removes_);
-    if (user != kNone && item != kNone && tag != kNone)
-      sink_.SetTagging(user, item, tag, !removes_);
-  }
-
-  // Returns the entity, or kNone after a removal.
-  template <typename Entity>
-  uint32_t PlayEntity(Kind kind, const Entity& row) {
-    const uint32_t entity = NumberOf(kind, row.id());
-    if (removes_) {
-      if (entity != kNone) sink_.Remove(kind, entity);
-      return kNone;
-    }
-    sink_.Describe(kind, entity, UnlessKept(row.name()), UnlessKept(row.text()));
-    sink_.SetAttributes(kind, entity, ToEdits(row.attributes()), merges_);
-    return entity;
-  }
-
-  void Play(const v1::Change::Item& row) {
-    const uint32_t item = PlayEntity(Kind::kItems, row);
-    std::vector<std::string_view> classes;
-    for (const std::string& name : row.classes()) classes.push_back(Trim(name));
-    if (item != kNone && !(merges_ && classes.empty())) sink_.Classify(item, classes);
-  }
-
- private:
-  uint32_t NumberOf(Kind kind, std::string_view id) {
-    return removes_ ? sink_.Find(kind, Trim(id)) : sink_.FindOrAdd(kind, Trim(id));
-  }
-
-  std::optional<std::string_view> UnlessKept(std::string_view text) const {
-    if (merges_ && Trim(text).empty()) return std::nullopt;
-    return Trim(text);
-  }
-
-  template <typename Row>
-  float WeightOf(const Row& row) const {
-    if (removes_) return 0;
-    return row.has_weight() ? static_cast<float>(row.weight()) : 1;
-  }
-
-  bool removes_;
-  bool merges_;
-  ChangeSink& sink_;
-};
-
 }  // namespace
+
+absl::Status CheckTime(std::string_view field, const google::protobuf::Timestamp& time) {
+  constexpr int32_t kNanosPerSecond = 1'000'000'000;
+  if (time.seconds() >= 0 && time.seconds() < kLatestTime / kMicrosPerSecond && time.nanos() >= 0 &&
+      time.nanos() < kNanosPerSecond)
+    return absl::OkStatus();
+  return InvalidArgument(
+      "{} has {} seconds; give a time from 1970 to 9999, and not in milliseconds", field,
+      time.seconds());
+}
 
 absl::Status CheckChange(const v1::Change& change) {
   RETURN_IF_ERROR(CheckRow(change));
@@ -182,16 +145,6 @@ absl::Status CheckChanges(const v1::ApplyChangesRequest& request) {
       return At(fmt::format("changes[{}]", i), status);
   }
   return absl::OkStatus();
-}
-
-void Play(const v1::Change& change, ChangeSink& sink) {
-  Player player(change, sink);
-  if (change.has_link()) player.Play(Kind::kUsers, change.link());
-  if (change.has_item_link()) player.Play(Kind::kItems, change.item_link());
-  if (change.has_interest()) player.Play(change.interest());
-  if (change.has_tagging()) player.Play(change.tagging());
-  if (change.has_user()) player.PlayEntity(Kind::kUsers, change.user());
-  if (change.has_item()) player.Play(change.item());
 }
 
 }  // namespace coterie

@@ -23,6 +23,16 @@ std::string DescribeStats(const v1::Manifest::Stage& stage) {
   return Join(parts, ", ");
 }
 
+std::string DescribeTuning(const v1::Manifest::Tuning& tuning) {
+  std::string text = fmt::format("\nRecommendations: {}\n", Printable(tuning.method()));
+  if (tuning.trials().empty()) return text;
+  TextTable table({{"TRIED"}, {"NDCG AT 20", TextTable::kRight}, {""}});
+  for (const auto& trial : tuning.trials())
+    table.AddRow(
+        {trial.name(), fmt::format("{:.4f}", trial.ndcg()), trial.is_chosen() ? "chosen" : ""});
+  return text + table.ToString();
+}
+
 }  // namespace
 
 std::string DescribeInput(const v1::Manifest::Input& input) {
@@ -63,6 +73,7 @@ std::string DescribeBuild(const v1::Manifest& manifest) {
 std::string DescribeIndex(const v1::Manifest& manifest) {
   std::string text = DescribeBuild(manifest) + "\n";
   for (const auto& input : manifest.inputs()) text += DescribeInput(input);
+  if (manifest.has_tuning()) text += DescribeTuning(manifest.tuning());
   if (manifest.has_log()) {
     text += fmt::format("\nChange log: {} {}",
                         manifest.log().in_postgresql() ? "PostgreSQL" : "embedded",

@@ -7,6 +7,8 @@
 #include "common/base/folding.h"
 #include "common/base/sequences.h"
 #include "common/base/strings.h"
+#include "common/layout/content_rows.h"
+#include "offline/feedback_rows.h"
 
 namespace coterie {
 namespace {
@@ -136,8 +138,22 @@ void DatasetEditor::SetLink(Kind kind, uint32_t source, uint32_t target, float w
   if (undirected_ || dataset_.undirected[kind]) links_[kind][{target, source}] = weight;
 }
 
-void DatasetEditor::SetInterest(uint32_t user, uint32_t item, float weight) {
-  interests_[{user, item}] = weight;
+Feedback DatasetEditor::GetFeedback(uint32_t user, uint32_t item) const {
+  if (const auto set = interests_.find({user, item}); set != interests_.end()) return set->second;
+  const std::optional<Graph>& likes = dataset_.interests;
+  return FeedbackOf(likes && user < likes->size() ? WeightIn((*likes)[user], item) : 0,
+                    ReactionTo(dataset_.reactions.RowOrEmpty(user), item));
+}
+
+void DatasetEditor::SetFeedback(uint32_t user, uint32_t item, const Feedback& feedback) {
+  interests_[{user, item}] = feedback;
+}
+
+void DatasetEditor::SetVector(uint32_t item, std::span<const float> vector) {
+  // One from another model than these tables' cannot be compared with theirs.
+  if (dataset_.item_vectors.dimensions > 0 &&
+      (vector.empty() || vector.size() == dataset_.item_vectors.dimensions))
+    vectors_[item].assign(vector.begin(), vector.end());
 }
 
 void DatasetEditor::SetTagging(uint32_t user, uint32_t item, uint32_t tag, bool is_there) {
@@ -210,12 +226,52 @@ void DatasetEditor::FinishClasses(const Numbers& items) {
   }
 }
 
+void DatasetEditor::FinishVectors(const Numbers& items) {
+  GivenVectors& given = dataset_.item_vectors;
+  if (given.dimensions == 0) return;
+  std::vector<std::span<const float>> vectors;
+  for (uint32_t item = 0; item < items.size(); ++item) {
+    const auto set = vectors_.find(item);
+    if (items[item] != kNone)
+      vectors.push_back(set != vectors_.end() ? set->second : given.by_item.RowOrEmpty(item));
+  }
+  given.by_item = PadVectors(vectors, given.width());
+}
+
+void DatasetEditor::FinishInterests(const Numbers& users, const Numbers& items) {
+  const Graph likes = std::move(dataset_.interests).value_or(Graph());
+  FeedbackRows rows;
+  std::vector<std::pair<uint32_t, Feedback>> own;
+  auto edit = interests_.begin();
+  for (uint32_t user = 0; user < users.size(); ++user) {
+    own.clear();
+    for (; edit != interests_.end() && edit->first.first == user; ++edit)
+      own.emplace_back(edit->first.second, edit->second);
+    if (users[user] == kNone) continue;
+    const std::span<const Reaction> reactions = dataset_.reactions.RowOrEmpty(user);
+    for (const Arc& like : user < likes.size() ? likes[user] : std::span<const Arc>())
+      own.emplace_back(like.target, FeedbackOf(like.weight, ReactionTo(reactions, like.target)));
+    for (const Reaction& reaction : reactions) {
+      if (reaction.is_passed_over()) own.emplace_back(reaction.target, FeedbackOf(0, reaction));
+    }
+    // Of those for one item, an edit stays first.
+    std::ranges::stable_sort(own, {}, &std::pair<uint32_t, Feedback>::first);
+    for (size_t i = 0; i < own.size(); ++i) {
+      if ((i == 0 || own[i].first != own[i - 1].first) && items[own[i].first] != kNone)
+        rows.Add(items[own[i].first], own[i].second);
+    }
+    rows.EndUser();
+  }
+  std::move(rows).MoveTo(dataset_);
+}
+
 Dataset DatasetEditor::Finish() && {
   dataset_.taggings = FinishTaggings();
   ByKind<Numbers> numbers;
   for (const Kind kind : kAllKinds) numbers[kind] = FinishEntities(kind);
   FinishClasses(numbers[Kind::kItems]);
   DropUnusedClasses(dataset_.classes);
+  FinishVectors(numbers[Kind::kItems]);
 
   // Once an interest is given, those that the taggings imply become a table of their own.
   if (dataset_.derives_interests ||
@@ -224,8 +280,7 @@ Dataset DatasetEditor::Finish() && {
     dataset_.derives_interests = interests_.empty();
   }
   if (dataset_.interests || !interests_.empty())
-    dataset_.interests = Edited(std::move(dataset_.interests).value_or(Graph()), interests_,
-                                numbers[Kind::kUsers], numbers[Kind::kItems]);
+    FinishInterests(numbers[Kind::kUsers], numbers[Kind::kItems]);
   for (const Kind kind : kGraphKinds) {
     std::optional<Graph>& links = dataset_.links[kind];
     if (!links && !AddsAny(links_[kind])) continue;

@@ -7,7 +7,7 @@
 #include "absl/container/btree_map.h"
 #include "absl/container/flat_hash_map.h"
 
-#include "common/messages/changes.h"
+#include "common/changes/player.h"
 #include "offline/changes/attribute_editor.h"
 #include "offline/dataset.h"
 
@@ -29,11 +29,13 @@ class DatasetEditor final : public ChangeSink {
   void Classify(uint32_t item, std::span<const std::string_view> classes) override;
   void SetAttributes(Kind kind, uint32_t entity, std::span<const AttributeEdit> edits,
                      bool merges) override;
+  void SetVector(uint32_t item, std::span<const float> vector) override;
   void Remove(Kind kind, uint32_t entity) override;
   uint32_t FindTag(std::string_view name, bool may_add) override;
   void SetLink(Kind kind, uint32_t source, uint32_t target, float weight) override;
-  void SetInterest(uint32_t user, uint32_t item, float weight) override;
   void SetTagging(uint32_t user, uint32_t item, uint32_t tag, bool is_there) override;
+  Feedback GetFeedback(uint32_t user, uint32_t item) const override;
+  void SetFeedback(uint32_t user, uint32_t item, const Feedback& feedback) override;
 
  private:
   using Weights = absl::btree_map<std::pair<uint32_t, uint32_t>, float>;
@@ -52,6 +54,8 @@ class DatasetEditor final : public ChangeSink {
   std::vector<Tagging> FinishTaggings();
   Numbers FinishEntities(Kind kind);
   void FinishClasses(const Numbers& items);
+  void FinishVectors(const Numbers& items);
+  void FinishInterests(const Numbers& users, const Numbers& items);
 
   Dataset dataset_;
   bool undirected_;
@@ -60,7 +64,8 @@ class DatasetEditor final : public ChangeSink {
   absl::flat_hash_map<std::string, uint32_t> classes_;  // Likewise.
   absl::flat_hash_map<uint32_t, std::vector<uint32_t>> item_classes_;
   ByKind<Weights> links_;
-  Weights interests_;
+  absl::btree_map<std::pair<uint32_t, uint32_t>, Feedback> interests_;
+  absl::flat_hash_map<uint32_t, std::vector<float>> vectors_;
   absl::btree_map<Tagging, bool> taggings_;
 };
 

@@ -1,5 +1,8 @@
 #include "offline/changes/replay.h"
 
+#include <array>
+#include <bit>
+#include <cstring>
 #include <string>
 #include <utility>
 #include <vector>
@@ -40,9 +43,11 @@ absl::StatusOr<std::unique_ptr<ChangeLog>> OpenLog(const BuildOptions& options) 
       options.out);
 }
 
-// Each entry's changes. `manifest` then says that it holds them.
+// Each entry's time as a Micros, and then its changes. `manifest` then says that it holds them.
+// `trimmed` is the time up to which the log has been trimmed.
 absl::StatusOr<std::vector<std::string>> ReadLog(const BuildOptions& options,
-                                                 const Dataset& dataset, v1::Manifest& manifest) {
+                                                 const Dataset& dataset, v1::Manifest& manifest,
+                                                 Micros& trimmed) {
   ASSIGN_OR_RETURN(const std::unique_ptr<ChangeLog> log, OpenLog(options));
   std::vector<std::string> entries;
   if (log == nullptr) return entries;
@@ -60,12 +65,15 @@ absl::StatusOr<std::vector<std::string>> ReadLog(const BuildOptions& options,
   const auto keep = [&](const LogEntry& entry) {
     RETURN_IF_ERROR(entry.Parse(changes));
     position = entry.end();
+    const auto time = std::bit_cast<std::array<char, sizeof(Micros)>>(ToMicros(entry.time));
     if (!entries.empty() || entry.time >= options.changes_since)
-      entries.emplace_back(entry.changes);
+      entries.emplace_back(time.begin(), time.end()).append(entry.changes);
     return absl::OkStatus();
   };
   RETURN_IF_ERROR(log->Read(position, keep));
   RETURN_IF_ERROR(RecordPosition(*log, position, manifest));
+  ASSIGN_OR_RETURN(const LogState state, log->Inspect());
+  if (state.trimmed.sequence > 0) trimmed = ToMicros(state.trimmed.time);
   return entries;
 }
 
@@ -74,25 +82,30 @@ absl::StatusOr<std::vector<std::string>> ReadLog(const BuildOptions& options,
 absl::StatusOr<uint64_t> ReplayChanges(const BuildOptions& options, Communicator& communicator,
                                        Dataset& dataset, v1::Manifest& manifest) {
   std::vector<std::string> entries;
+  Micros trimmed = kNoTime;
   if (communicator.is_root()) {
-    ASSIGN_OR_RETURN(entries, ReadLog(options, dataset, manifest));
+    ASSIGN_OR_RETURN(entries, ReadLog(options, dataset, manifest, trimmed));
   }
   entries = std::move(GatherStrings(communicator, std::move(entries), Communicator::kAll)[0]);
   if (entries.empty()) return 0;
 
+  ChangePlayer player(options.input.rules, dataset.reactions.has_times != 0, dataset.past);
   DatasetEditor editor(std::move(dataset), options.input.undirected);
   uint64_t count = 0;
   v1::ApplyChangesRequest changes;
   for (std::string& entry : entries) {
-    changes.ParseFromString(std::exchange(entry, {}));
-    for (const v1::Change& change : changes.changes()) Play(change, editor);
+    Micros time = kNoTime;
+    std::memcpy(&time, entry.data(), sizeof(time));
+    changes.ParseFromString(std::exchange(entry, {}).substr(sizeof(time)));
+    for (const v1::Change& change : changes.changes()) player.Play(change, time, editor);
     count += changes.changes_size();
   }
   dataset = std::move(editor).Finish();
+  dataset.past = std::move(player.memory()).Finish(trimmed);
 
   // The next update, and servers, tell by this that the interests are not derived from the
   // taggings.
-  if (dataset.interests && !dataset.derives_interests && !HasInput(manifest, "interests")) {
+  if (dataset.interests && !dataset.derives_interests && !HasOwnInterests(manifest)) {
     v1::Manifest::Input& input = *manifest.add_inputs();
     input.set_table("interests");
     input.set_layout("from live changes");

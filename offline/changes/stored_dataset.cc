@@ -4,6 +4,7 @@
 
 #include "common/base/status.h"
 #include "storage/tables/attribute_tables.h"
+#include "storage/tables/feedback_tables.h"
 #include "storage/tables/tables.h"
 
 namespace coterie {
@@ -20,7 +21,8 @@ bool DerivesItemGraph(const v1::Manifest& manifest) {
   if (std::ranges::count(manifest.graphs(), KindName(Kind::kItems), name) > 0)
     return HasDerivedGraph(manifest);
   const auto gave_interests = [](const v1::Manifest::Input& input) {
-    return input.rows() > 0 && (input.table() == "interests" || input.table() == "taggings");
+    return input.rows() > 0 && (input.table() == "interests" || input.table() == "events" ||
+                                input.table() == "taggings");
   };
   return !HasInput(manifest, "item-links") &&
          std::ranges::any_of(manifest.inputs(), gave_interests);
@@ -52,10 +54,13 @@ absl::StatusOr<Dataset> ReadDataset(const IndexVersion& version) {
   const absl::StatusOr<Interests> interests = ReadInterests(version);
   RETURN_IF_ERROR(UnlessAbsent(interests));
   // A table of their own stays one, even if it has lost all its users and so was not stored.
-  const bool has_own_interests = HasInput(version.manifest, "interests");
+  const bool has_own_interests = HasOwnInterests(version.manifest);
   if (interests.ok() || has_own_interests)
     dataset.interests = ToGraph(interests.value_or(Interests()));
   dataset.derives_interests = interests.ok() && !has_own_interests;
+  ASSIGN_OR_RETURN(dataset.reactions, ReadReactions(version));
+  ASSIGN_OR_RETURN(dataset.past, ReadPastChanges(version));
+  ASSIGN_OR_RETURN(dataset.item_vectors, ReadGivenVectors(version));
   dataset.derives_item_graph = DerivesItemGraph(version.manifest);
   return dataset;
 }

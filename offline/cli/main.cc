@@ -200,6 +200,7 @@ CLI::App* AddBuild(CLI::App& program, Flags& flags) {
   app.add_flag("--dry-run", flags.dry_run,
                "Show how each file is read and which stages would run, and write nothing");
   for (const InputTable table : kInputTables) AddTableFlags(app, table, options.input.files[table]);
+  AddFeedbackFlags(app, options.input);
   app.add_flag("--undirected", options.input.undirected, "Each link goes both ways")
       ->group("Tables");
   app.add_flag("--skip-bad-rows", flags.skip_bad_rows,
@@ -215,6 +216,8 @@ CLI::App* AddBuild(CLI::App& program, Flags& flags) {
   AddChoice(app, "--flow", options.directed_flow,
             std::map<std::string, bool>{{"undirected", false}, {"directed", true}},
             "Whether Infomap and node2vec follow a link's direction [default: undirected]");
+  AddChoice(app, "--tune", options.tunes, std::map<std::string, bool>{{"on", true}, {"off", false}},
+            "Whether to choose how to recommend, on rows that are held out [default: on]");
   app.add_option("--seed", options.seed, "For every random choice")->capture_default_str();
   AddResources(app, flags);
   AddChangesSince(app, options);

@@ -78,4 +78,36 @@ void AddTableFlags(CLI::App& app, InputTable table, TableFile& file) {
   for (CLI::Option* option : layout) option->group(kLayoutGroup)->needs(paths);
 }
 
+void AddFeedbackFlags(CLI::App& app, IngestOptions& options) {
+  const auto set_types = [&options](const std::vector<std::string>& lists) {
+    const absl::StatusOr<EventTypes> types = EventTypes::Parse(Join(lists, ","));
+    if (!types.ok())
+      throw CLI::ValidationError("--event-types", std::string(Message(types.status())));
+    options.rules.event_types = *types;
+  };
+  const std::map<std::string, Repeats> repeats = {
+      {"add", Repeats::kAdd}, {"last", Repeats::kLast}, {"max", Repeats::kMax}};
+  const auto set_repeats = [&options, repeats](const std::string& name) {
+    options.repeats = repeats.at(name);
+  };
+  for (CLI::Option* flag : {
+           app.add_option_function<std::vector<std::string>>(
+                  "--event-types", set_types,
+                  "As in view=1,purchase=5,thumbs_down=dislike,shown=seen,ping=ignore")
+               ->type_name("TYPES"),
+           app.add_option("--interests-dislike-below", options.rules.dislike_below,
+                          "A lower weight is a dislike")
+               ->check(Between(-1e25, 1e25).description("")),
+           app.add_option_function<std::string>("--interests-repeats", set_repeats,
+                                                "Of rows for one user and one item [default: add]")
+               ->check(CLI::IsMember(repeats)),
+           app.add_option("--item-vectors", options.item_vectors,
+                          "From your own model: word2vec text, or .npy in the order of --items")
+               ->type_name("FILE")
+               ->check(CheckPathIsGiven),
+       }) {
+    flag->group("Tables");
+  }
+}
+
 }  // namespace coterie

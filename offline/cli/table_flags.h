@@ -2,6 +2,7 @@
 
 #include "CLI/CLI.hpp"
 
+#include "offline/ingest/ingest.h"
 #include "offline/ingest/schema.h"
 
 namespace coterie {
@@ -9,6 +10,9 @@ namespace coterie {
 // Adds the flags of `table` and of its attributes, and those that say how its files are laid out.
 // The help leaves the last to kTableFlagsHelp.
 void AddTableFlags(CLI::App& app, InputTable table, TableFile& file);
+
+// What interests and events mean, and --item-vectors.
+void AddFeedbackFlags(CLI::App& app, IngestOptions& options);
 
 inline constexpr const char* kTableFlagsHelp =
     R"(A table is a file, a folder of parts, or - for standard input. Its flag may be repeated.

@@ -8,6 +8,7 @@
 
 #include "common/base/random.h"
 #include "common/base/sequences.h"
+#include "common/index/related_items.h"
 #include "common/layout/graph_layout.h"
 #include "offline/embedding/tall_matrix.h"
 
@@ -166,6 +167,51 @@ QuantizedVectors EmbedItemsSpectrally(const Graph& interests, const VertexOrder&
   }
   return Embed(SparseMatrix<PositionId, PositionId>(std::move(graph)), degrees, order.size(),
                options, seed, communicator, progress);
+}
+
+uint32_t RankOfFactors(uint32_t users, uint32_t items) {
+  // With fewer than this for each column, the factors would only repeat the rows.
+  constexpr uint32_t kRowsPerColumn = 32;
+  constexpr uint32_t kMaxRank = 256;
+  constexpr uint32_t kStep = Matrix::kColumnMultiple;
+  return std::clamp(std::min(users, items) / kRowsPerColumn / kStep * kStep, kStep, kMaxRank);
+}
+
+QuantizedVectors FactorItems(const Graph& known, uint32_t items, uint64_t seed) {
+  // More found no more held-out rows. The products are even, so each round ends on the items' side.
+  constexpr int kRounds = 2;
+  constexpr int kProductsOfARound = 4;
+  // The matrix and its transpose, as one graph. The iteration goes back and forth between its
+  // sides.
+  Graph graph = UserItemGraph(known, NaturalOrder(items));
+  std::vector<float> degrees(graph.size());
+  for (Vertex vertex = 0; vertex < graph.size(); ++vertex)
+    degrees[vertex] = static_cast<float>(graph[vertex].size());
+  for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
+    for (Arc& arc : std::span(graph.arcs).subspan(graph.offsets[vertex], graph[vertex].size()))
+      arc.weight = 1 / std::sqrt(degrees[vertex] * degrees[arc.target]);
+  }
+  const SparseMatrix<PositionId, PositionId> matrix(std::move(graph));
+  const uint32_t rank = RankOfFactors(known.size(), items);
+  TallMatrix vectors(matrix.size(), rank, SingleProcess());
+  vectors.UpdateRows([&](uint32_t row, std::span<float> vector) {
+    Random random(seed, row);
+    for (float& value : vector)
+      value = row < items ? static_cast<float>(random.Fraction() - 0.5) : 0;
+  });
+  const std::vector<float> ones(matrix.size(), 1);
+  for (int round = 0; round < kRounds; ++round) {
+    for (int product = 0; product < kProductsOfARound; ++product)
+      vectors.MultiplyFromLeft(matrix, ones, 0);
+    vectors.MultiplyFromRight(
+        Orthonormalizer(vectors.Gram(ones), rank, /*scales_by_eigenvalue=*/false));
+  }
+  vectors.Finish();
+  return Quantize(items, rank, [&](uint32_t item, std::span<float> vector) {
+    vectors.Read(item, vector);
+    const auto scale = static_cast<float>(std::pow(degrees[item], RelatedItems::kFactorExponent));
+    for (float& value : vector) value *= scale;
+  });
 }
 
 }  // namespace coterie

@@ -9,6 +9,7 @@
 #include "offline/export/export_inputs.h"
 #include "offline/export/row_writer.h"
 #include "storage/tables/community_tables.h"
+#include "storage/tables/feedback_tables.h"
 #include "storage/tables/tables.h"
 #include "storage/versions/index_version.h"
 
@@ -50,11 +51,9 @@ void WriteVectorRow(const Catalog& catalog, Vertex vertex, std::span<const float
   out.Write({row.begin(), row.end()});
 }
 
-void WriteWord2VecLine(const Catalog& catalog, Vertex vertex, std::span<const float> vector,
-                       std::ostream& out) {
-  if (vertex == 0) out << catalog.size() << ' ' << vector.size() << '\n';
+void WriteWord2VecLine(std::string_view id, std::span<const float> vector, std::ostream& out) {
   // The format has no quoting, so an id with white space is percent-encoded.
-  std::string line(catalog.ids[vertex]);
+  std::string line(id);
   if (line.find_first_of(" \t\r\n") != std::string::npos) {
     absl::StrReplaceAll({{"%", "%25"}, {" ", "%20"}, {"\t", "%09"}, {"\r", "%0D"}, {"\n", "%0A"}},
                         &line);
@@ -66,9 +65,24 @@ void WriteWord2VecLine(const Catalog& catalog, Vertex vertex, std::span<const fl
 absl::Status ExportEmbeddings(const IndexVersion& version, Kind kind, const RowWriter& out) {
   ASSIGN_OR_RETURN(const Catalog catalog, ReadCatalog(version, kind));
   return ForEachVector(version, kind, [&](Vertex vertex, std::span<const float> vector) {
-    out.as_csv() ? WriteVectorRow(catalog, vertex, vector, out)
-                 : WriteWord2VecLine(catalog, vertex, vector, out.stream());
+    if (out.as_csv()) return WriteVectorRow(catalog, vertex, vector, out);
+    if (vertex == 0) out.stream() << catalog.size() << ' ' << vector.size() << '\n';
+    WriteWord2VecLine(catalog.ids[vertex], vector, out.stream());
   });
+}
+
+absl::Status ExportItemVectors(const IndexVersion& version, Kind /*kind*/, const RowWriter& out) {
+  if (out.as_csv())
+    return InvalidArgument("item-vectors are in word2vec's text format; leave out --format");
+  ASSIGN_OR_RETURN(const Catalog items, ReadCatalog(version, Kind::kItems));
+  ASSIGN_OR_RETURN(const GivenVectors given, ReadGivenVectors(version));
+  out.stream() << given.by_item.entries.size() / std::max(1U, given.width()) << ' '
+               << given.dimensions << '\n';
+  for (uint32_t item = 0; item < given.by_item.size(); ++item) {
+    if (!given.by_item[item].empty())
+      WriteWord2VecLine(items.ids[item], given.by_item[item].first(given.dimensions), out.stream());
+  }
+  return absl::OkStatus();
 }
 
 absl::Status ExportCois(const IndexVersion& version, Kind /*kind*/, const RowWriter& out) {
@@ -157,7 +171,8 @@ constexpr std::array kExporters = {
     Exporter{"items", ExportEntities, Only<Kind::kItems>},
     Exporter{"tags", ExportEntities, Only<Kind::kTags>},
     Exporter{"taxonomy", ExportTaxonomy},
-    Exporter{"item-classes", ExportItemClasses}};
+    Exporter{"item-classes", ExportItemClasses},
+    Exporter{"item-vectors", ExportItemVectors}};
 
 }  // namespace
 

@@ -10,6 +10,7 @@
 #include "offline/ingest/attributes/cells.h"
 #include "offline/ingest/tables/exact_rows.h"
 #include "storage/tables/attribute_tables.h"
+#include "storage/tables/feedback_tables.h"
 #include "storage/tables/tables.h"
 
 namespace coterie {
@@ -97,11 +98,26 @@ absl::Status ExportInterests(const IndexVersion& version, Kind /*kind*/, const R
   RETURN_IF_ERROR(UnlessAbsent(stored));
   const Interests interests = stored.value_or(Interests());
   ASSIGN_OR_RETURN(const ByKind<Catalog> catalogs, ReadCatalogs(version));
-  const InputWriter table(InputTable::kInterests, out);
+  ASSIGN_OR_RETURN(const Reactions reactions, ReadReactions(version));
+  const bool has_reactions = !reactions.entries.empty();
+  const InputWriter table(
+      InputTable::kInterests, out,
+      has_reactions ? std::vector<std::string>{"time", "feedback"} : std::vector<std::string>());
   for (uint32_t user = 0; user < interests.size(); ++user) {
-    for (const Arc& item : interests[user]) {
-      table.Write({catalogs[Kind::kUsers].ids[user], catalogs[Kind::kItems].ids[item.target],
-                   WeightText(item)});
+    std::vector<Arc> items(interests[user].begin(), interests[user].end());
+    for (const Reaction& reaction : reactions.RowOrEmpty(user)) {
+      if (reaction.is_passed_over()) items.push_back({reaction.target, 0});
+    }
+    std::ranges::sort(items, {}, &Arc::target);
+    for (const Arc& item : items) {
+      const Feedback feedback =
+          FeedbackOf(item.weight, ReactionTo(reactions.RowOrEmpty(user), item.target));
+      const std::string weight = WeightText(item);
+      const std::string time = feedback.time() != kNoTime ? FormatTime(feedback.time()) : "";
+      std::vector fields = {catalogs[Kind::kUsers].ids[user],
+                            catalogs[Kind::kItems].ids[item.target], std::string_view(weight)};
+      if (has_reactions) fields.insert(fields.end(), {time, NameOf(feedback.sense)});
+      table.Write(fields);
     }
   }
   return absl::OkStatus();

@@ -20,7 +20,7 @@ Graph LinkByAudience(const Graph& interests, uint32_t items, Communicator& commu
 
 bool HasGraph(const Dataset& dataset, Kind kind) {
   return IsDerived(dataset, kind) ||
-         (dataset.links[kind] && !(kind == Kind::kItems && dataset.derives_item_graph));
+         (dataset.links[kind] && (kind != Kind::kItems || !dataset.derives_item_graph));
 }
 
 bool IsDerived(const Dataset& dataset, Kind kind) {
@@ -29,14 +29,16 @@ bool IsDerived(const Dataset& dataset, Kind kind) {
 }
 
 EntityGraph MakeEntityGraph(const Dataset& dataset, Kind kind, Communicator& communicator,
-                            const ProgressCallback& progress) {
+                            const ProgressCallback& progress, const Graph* with_stand_ins) {
   const uint32_t size = dataset.entities[kind].size();
   const std::optional<Graph>& links = dataset.links[kind];
   EntityGraph graph{.popularity = std::vector<double>(size)};
   if (kind == Kind::kItems && dataset.interests) {
     for (const Arc& arc : dataset.interests->arcs) ++graph.popularity[arc.target];
     if (IsDerived(dataset, kind))
-      graph.undirected = LinkByAudience(*dataset.interests, size, communicator, progress);
+      graph.undirected =
+          LinkByAudience(with_stand_ins != nullptr ? *with_stand_ins : *dataset.interests, size,
+                         communicator, progress);
   } else if (links) {
     for (const Arc& arc : links->arcs) graph.popularity[arc.target] += arc.weight;
   }

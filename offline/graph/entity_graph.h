@@ -30,6 +30,7 @@ bool IsDerived(const Dataset& dataset, Kind kind);
 // audience is most like its own.
 EntityGraph MakeEntityGraph(const Dataset& dataset, Kind kind,
                             Communicator& communicator = SingleProcess(),
-                            const ProgressCallback& progress = IgnoreProgress);
+                            const ProgressCallback& progress = IgnoreProgress,
+                            const Graph* with_stand_ins = nullptr);
 
 }  // namespace coterie

@@ -1,5 +1,11 @@
 #include "offline/graph/related_items.h"
 
+#include <algorithm>
+#include <cmath>
+
+#include "tbb/parallel_for.h"
+#include "tbb/parallel_sort.h"
+
 #include "common/base/sequences.h"
 #include "common/containers/sparse_sums.h"
 #include "common/layout/related_rows.h"
@@ -10,10 +16,34 @@ namespace {
 
 constexpr size_t kMaxUsersOfAnItem = 2000;
 
+// Both have an entry for each arc of the users' known items.
+struct Histories {
+  std::vector<uint32_t> items;   // Each user's, the earliest first.
+  std::vector<uint32_t> places;  // Of that arc's item among those.
+};
+
+size_t IndexIn(std::span<const Arc> known, uint32_t item) {
+  return std::ranges::lower_bound(known, item, {}, &Arc::target) - known.begin();
+}
+
+Histories HistoriesOf(const Graph& known, const Reactions& times) {
+  Histories histories{std::vector<uint32_t>(known.arcs.size()),
+                      std::vector<uint32_t>(known.arcs.size())};
+  tbb::parallel_for(0U, known.size(), [&](uint32_t user) {
+    const std::vector<uint32_t> history =
+        InOrderOfTime(known[user], TimesOf(known[user], times.RowOrEmpty(user)));
+    for (uint32_t place = 0; place < history.size(); ++place) {
+      histories.items[known.offsets[user] + place] = history[place];
+      histories.places[known.offsets[user] + IndexIn(known[user], history[place])] = place;
+    }
+  });
+  return histories;
+}
+
 }  // namespace
 
-RelatedItems RelateItems(const Graph& known, uint32_t items, Communicator& communicator,
-                         const ProgressCallback& progress) {
+RelatedItems RelateItems(const Graph& known, uint32_t items, const RelateOptions& options,
+                         Communicator& communicator, const ProgressCallback& progress) {
   Graph audiences = Transpose(known, items);
   for (Arc& user : audiences.arcs) user = AudienceEntry(user.target, known[user.target].size());
   audiences = Heaviest(audiences);
@@ -24,11 +54,25 @@ RelatedItems RelateItems(const Graph& known, uint32_t items, Communicator& commu
     factors[item] = NeighborFactor(user_counts[item]);
   }
 
+  const PathWeights weights{options.backwards};
+  const Histories histories = weights.in_order() ? HistoriesOf(known, *options.times) : Histories();
   const auto new_maker = [&]() -> RowMaker {
-    return [&, scores = RelatedScores(SparseSums(items))](uint32_t item,
-                                                          std::vector<Arc>& arcs) mutable {
-      for (const Arc& user : Prefix(audiences[item], kMaxUsersOfAnItem))
-        scores.AddUser(item, known[user.target]);
+    return [&, scores = RelatedScores(SparseSums(items), weights)](uint32_t item,
+                                                                   std::vector<Arc>& arcs) mutable {
+      if (!options.wanted.empty() && !options.wanted[item]) return;
+      if (audiences[item].empty() && options.by_content != nullptr &&
+          item < options.by_content->size())
+        std::ranges::copy((*options.by_content)[item], std::back_inserter(arcs));
+      for (const Arc& user : Prefix(audiences[item], kMaxUsersOfAnItem)) {
+        const std::span<const Arc> own = known[user.target];
+        const uint64_t first = known.offsets[user.target];
+        if (weights.in_order()) {
+          scores.AddUser(std::span(histories.items).subspan(first, own.size()),
+                         histories.places[first + IndexIn(own, item)]);
+        } else {
+          scores.AddUser(item, own);
+        }
+      }
       std::vector<Arc>& row = scores.Take(item, audiences[item].size(), /*part=*/1,
                                           [&](uint32_t other) { return factors[other]; });
       KeepHeaviest(row, RelatedItems::kNeighbors);
@@ -38,6 +82,23 @@ RelatedItems RelateItems(const Graph& known, uint32_t items, Communicator& commu
   return {.neighbors = MakeRows(items, new_maker, communicator, Communicator::kRoot, progress),
           .audiences = Heaviest(audiences, kSketchSize),
           .user_counts = std::move(user_counts)};
+}
+
+std::vector<double> RecentLikes(const Reactions& reactions, uint32_t items) {
+  constexpr double kHalvings = 20;
+  std::vector<std::pair<Micros, uint32_t>> likes;
+  for (const Reaction& reaction : reactions.entries) {
+    if (reaction.sense == Sense::kLike) likes.emplace_back(reaction.time, reaction.target);
+  }
+  tbb::parallel_sort(likes, std::greater());
+  std::vector<double> recent(items);
+  double weight = 1;
+  for (size_t i = 0; i < likes.size(); ++i) {
+    if (i > 0 && likes[i].first != likes[i - 1].first)
+      weight = std::exp2(-kHalvings * static_cast<double>(i) / static_cast<double>(likes.size()));
+    recent[likes[i].second] += weight;
+  }
+  return recent;
 }
 
 }  // namespace coterie

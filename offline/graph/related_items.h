@@ -1,16 +1,30 @@
 #pragma once
 
+#include <vector>
+
+#include "common/index/reactions.h"
 #include "common/index/related_items.h"
 #include "common/mpi/communicator.h"
 #include "offline/progress_callback.h"
 
 namespace coterie {
 
+struct RelateOptions {
+  double backwards = 0;               // As in RankingSettings.
+  const Reactions* times = nullptr;   // Required with that.
+  std::vector<bool> wanted;           // If it is not empty, only these items get neighbors.
+  const Graph* by_content = nullptr;  // The neighbors of items that have no users.
+};
+
 // `known` leads from each user to their items in ascending order; its weights do not count. The
 // work for each of its arcs has a bound: a very popular item is judged by its least active users,
 // and a very active user by a part of their items. Only the root rank gets the neighbors.
-RelatedItems RelateItems(const Graph& known, uint32_t items,
+RelatedItems RelateItems(const Graph& known, uint32_t items, const RelateOptions& options = {},
                          Communicator& communicator = SingleProcess(),
                          const ProgressCallback& progress = IgnoreProgress);
+
+// For each item, its likes, of which each counts half as much for every twentieth of all likes that
+// have come since. So it needs no unit of time.
+std::vector<double> RecentLikes(const Reactions& reactions, uint32_t items);
 
 }  // namespace coterie

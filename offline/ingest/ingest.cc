@@ -9,6 +9,7 @@
 #include "common/base/status.h"
 #include "offline/ingest/attributes/collector.h"
 #include "offline/ingest/edge_collector.h"
+#include "offline/ingest/item_vectors.h"
 #include "offline/ingest/suspect_ids.h"
 #include "offline/ingest/table_reader.h"
 #include "offline/ingest/taxonomy.h"
@@ -48,6 +49,10 @@ class DatasetBuilder {
     return std::move(record_);
   }
 
+  absl::StatusOr<TableRecord> ReadVectors(const std::string& path) {
+    return ReadItemVectors(path, listed_items_, dataset_.entities[Kind::kItems].ids, vectors_);
+  }
+
   Dataset Finish() && {
     for (const Kind kind : kAllKinds) {
       Entities& entities = dataset_.entities[kind];
@@ -57,8 +62,11 @@ class DatasetBuilder {
         list->offsets.resize(entities.size() + 1, list->bytes.size());
       if (auto& links = dataset_.links[kind]) Widen(*links, entities.size());
     }
+    FinishVectors(vectors_, Count(Kind::kItems), dataset_.item_vectors);
+    if (has_feedback_) std::move(feedback_).MoveTo(dataset_);
     // An empty table of interests only says that the taggings do not stand in for one.
-    if (has_no_interest_rows_ && dataset_.taggings.empty()) dataset_.interests.reset();
+    if (has_no_interest_rows_ && !has_feedback_ && dataset_.taggings.empty())
+      dataset_.interests.reset();
     dataset_.derives_interests = !dataset_.interests && !dataset_.taggings.empty();
     if (dataset_.derives_interests)
       dataset_.interests = InterestsByTaggings(Count(Kind::kUsers), dataset_.taggings);
@@ -85,6 +93,8 @@ class DatasetBuilder {
         return ReadLinks(Kind::kItems);
       case InputTable::kInterests:
         return ReadInterests();
+      case InputTable::kEvents:
+        return ReadEvents();
       case InputTable::kTaggings:
         return ReadTaggings();
       case InputTable::kTaxonomy:
@@ -96,7 +106,9 @@ class DatasetBuilder {
   }
 
   absl::Status ForEachRow(const RowVisitor& visit) {
-    ASSIGN_OR_RETURN(record_, ReadTable(table_, options_.files.at(table_), visit, progress_));
+    TableFile file = options_.files.at(table_);
+    if (!SchemaOf(table_).extras.empty()) file.rules = options_.rules;
+    ASSIGN_OR_RETURN(record_, ReadTable(table_, file, visit, progress_));
     return absl::OkStatus();
   }
 
@@ -166,6 +178,7 @@ class DatasetBuilder {
       }
       for (const std::string_view name : Split(row[3], '|')) Classify(number, name);
     }));
+    if (kind == Kind::kItems) listed_items_ = entities.size();
     entities.attributes = std::move(attributes).Finish(record_.attribute_names, record_.input);
     Note(record_.input.rows() - entities.size(), "repeated id", "kept the first name and text");
     return absl::OkStatus();
@@ -185,20 +198,24 @@ class DatasetBuilder {
     Graph mutual;
   };
 
-  absl::StatusOr<Listed> ReadEdges(Kind from, Kind to) {
-    EdgeCollector collector(dataset_.entities[from].ids, dataset_.entities[to].ids,
-                            options_.undirected && from == to);
+  // Takes a row that is no edge, but names a vertex.
+  void ReadVertex(Kind kind, const Row& row) {
+    const uint32_t vertex = Add(kind, row[0]);
+    if (!row[1].empty()) labels_[kind].try_emplace(vertex, row[1]);
+  }
+
+  absl::StatusOr<Listed> ReadEdges(Kind kind) {
+    Dictionary& ids = dataset_.entities[kind].ids;
+    EdgeCollector collector(ids, ids, options_.undirected);
     RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
       if (row.type == Row::kPlain || row.type == Row::kMutual) return collector.Add(row);
       collector.Flush();
-      const Kind kind = row.type == Row::kVertex ? from : to;
-      const uint32_t vertex = Add(kind, row[0]);
-      if (!row[1].empty()) labels_[kind].try_emplace(vertex, row[1]);
+      ReadVertex(kind, row);
     }));
     const auto& [one_way, mutual, loops] = collector.Flush();
     const size_t kept = one_way.size() + mutual.size();
-    Listed listed{MakeGraph(one_way.empty() ? 0 : Count(from), one_way),
-                  MakeGraph(mutual.empty() ? 0 : Count(from), mutual)};
+    Listed listed{MakeGraph(one_way.empty() ? 0 : Count(kind), one_way),
+                  MakeGraph(mutual.empty() ? 0 : Count(kind), mutual)};
     Note(loops, "self-loop", "dropped");
     Note(record_.input.rows() - loops - kept, "row", "of weight 0 dropped");
     Note(kept - listed.one_way.arcs.size() - listed.mutual.arcs.size(), "repeated row",
@@ -207,7 +224,7 @@ class DatasetBuilder {
   }
 
   absl::Status ReadLinks(Kind kind) {
-    ASSIGN_OR_RETURN(Listed listed, ReadEdges(kind, kind));
+    ASSIGN_OR_RETURN(Listed listed, ReadEdges(kind));
     if (record_.input.rows() == 0) return absl::OkStatus();
     Graph both_ways = Symmetrize(listed.mutual, Mutual::kKeepHeavier);
     Note(listed.mutual.arcs.size() - (both_ways.arcs.size() / 2), "link",
@@ -217,10 +234,68 @@ class DatasetBuilder {
     return absl::OkStatus();
   }
 
+  // Plain likes take the quick way. From the first row that is more, all take the other.
   absl::Status ReadInterests() {
-    ASSIGN_OR_RETURN(Listed listed, ReadEdges(Kind::kUsers, Kind::kItems));
-    dataset_.interests = std::move(listed.one_way);
+    EdgeCollector likes(dataset_.entities[Kind::kUsers].ids, dataset_.entities[Kind::kItems].ids,
+                        /*all_mutual=*/false);
+    uint64_t kept = 0;
+    uint64_t pairs = 0;
+    const auto add = [&](uint32_t user, uint32_t item, const Feedback& interest) {
+      ++kept;
+      pairs += feedback_.AddInterest(user, item, interest) ? 1 : 0;
+    };
+    const auto leave_the_quick_way = [&] {
+      if (std::exchange(has_feedback_, true)) return;
+      for (const Edge& like : std::exchange(likes.Flush().one_way, {}))
+        add(like.source, like.target, Feedback::Of(Sense::kLike, like.weight, kNoTime));
+    };
+    if (options_.repeats.value_or(Repeats::kAdd) != Repeats::kAdd ||
+        options_.files.contains(InputTable::kEvents))
+      leave_the_quick_way();
+    RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
+      if (row.type == Row::kVertex || row.type == Row::kItemVertex) {
+        likes.Flush();
+        return ReadVertex(row.type == Row::kVertex ? Kind::kUsers : Kind::kItems, row);
+      }
+      if (!has_feedback_ && row.time == kNoTime && row.meaning.sense == Sense::kLike)
+        return likes.Add(row);
+      leave_the_quick_way();
+      const uint32_t user = Add(Kind::kUsers, row[0]);
+      const uint32_t item = Add(Kind::kItems, row[1]);
+      const Feedback interest = Feedback::Of(row.meaning.sense, row.weight, row.time);
+      if (interest.sense != Sense::kNeutral) add(user, item, interest);
+    }));
+    if (!has_feedback_) {
+      const std::vector<Edge>& edges = likes.Flush().one_way;
+      kept = edges.size();
+      pairs = dataset_.interests.emplace(MakeGraph(Count(Kind::kUsers), edges)).arcs.size();
+    }
+    Note(record_.input.rows() - kept, "row", "of weight 0 dropped");
+    Note(kept - pairs, "repeated row",
+         options_.repeats
+             ? "merged by --interests-repeats"
+             : "added to the first's weight; --interests-repeats last or max keeps one");
     has_no_interest_rows_ = record_.input.rows() == 0;
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadEvents() {
+    has_feedback_ = true;
+    uint64_t repeats = 0;
+    uint64_t ignored = 0;
+    bool is_new = true;
+    RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
+      const std::string_view id = row.extras[kOtherExtra];
+      if (row.is_first_of_line) is_new = IsNullInAnExport(id) || feedback_.IsNewEvent(id);
+      if (!is_new || row.meaning.sense == Sense::kNeutral) {
+        ++(is_new ? ignored : repeats);
+        return;
+      }
+      const uint32_t user = Add(Kind::kUsers, row[0]);
+      feedback_.AddEvent(user, Add(Kind::kItems, row[1]), row.meaning, row.time);
+    }));
+    Note(repeats, "event", "with the id of an earlier one dropped");
+    Note(ignored, "event", "of a type to ignore dropped");
     return absl::OkStatus();
   }
 
@@ -262,6 +337,10 @@ class DatasetBuilder {
   ByKind<uint32_t> examined_{};  // How many ids there were at the last search for suspect ones.
   std::set<std::string> suspicions_;
   bool has_no_interest_rows_ = false;
+  FeedbackCollector feedback_{options_.repeats.value_or(Repeats::kAdd)};
+  bool has_feedback_ = false;  // Whether the interests are in that.
+  uint32_t listed_items_ = 0;  // Those of --items.
+  ReadVectorRows vectors_;
 
   // The table being read.
   InputTable table_{};
@@ -280,6 +359,9 @@ absl::StatusOr<Ingested> Ingest(const IngestOptions& options, const ProgressCall
     ASSIGN_OR_RETURN(result.tables.emplace_back(),
                      builder.Read(table, PartOf(progress, done, done + share)));
     done += share;
+  }
+  if (!options.item_vectors.empty()) {
+    ASSIGN_OR_RETURN(result.tables.emplace_back(), builder.ReadVectors(options.item_vectors));
   }
   result.dataset = std::move(builder).Finish();
   // Updates and servers tell by these records which tables the index has of its own.

@@ -1,11 +1,14 @@
 #pragma once
 
 #include <map>
+#include <optional>
+#include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
 
 #include "offline/dataset.h"
+#include "offline/ingest/feedback_collector.h"
 #include "offline/ingest/schema.h"
 #include "offline/ingest/table_reader.h"
 #include "offline/progress_callback.h"
@@ -15,6 +18,9 @@ namespace coterie {
 struct IngestOptions {
   std::map<InputTable, TableFile> files;
   bool undirected = false;
+  FeedbackRules rules;
+  std::optional<Repeats> repeats;  // Of interests. Default: kAdd.
+  std::string item_vectors;        // A path, or empty.
 };
 
 struct Ingested {

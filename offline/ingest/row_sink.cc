@@ -44,6 +44,10 @@ void RowSink::DeclareAttribute(const std::string& name) {
 }
 
 absl::Status RowSink::Add(Row& row, uint64_t line) {
+  if (schema_.is_events() && IsNullInAnExport(row[1])) {
+    Note(1, "row", "without an item skipped");
+    return absl::OkStatus();
+  }
   const std::string_view* value = row.values.data();
   for (const Role& role : schema_.roles) {
     const std::string_view text = *value++;
@@ -60,6 +64,9 @@ absl::Status RowSink::Add(Row& row, uint64_t line) {
   }
   for (const AttributeCell& cell : row.attributes) {
     if (const absl::Status status = CheckCell(cell); !status.ok()) return Reject(status, line);
+  }
+  if (!schema_.extras.empty()) {
+    if (const absl::Status status = ReadFeedback(row); !status.ok()) return Reject(status, line);
   }
   if (rows_++ < kRowsShown) Remember(row);
   if (fault_due_) [[unlikely]]
@@ -79,7 +86,9 @@ absl::Status RowSink::AddEach(Row& row, size_t role, std::span<const std::string
   for (const std::string& value : values) {
     row.values[role] = value;
     RETURN_IF_ERROR(Add(row, line));
+    row.is_first_of_line = false;
   }
+  row.is_first_of_line = true;
   return absl::OkStatus();
 }
 
@@ -176,12 +185,39 @@ absl::Status RowSink::ParseWeight(std::string_view text, float& weight) const {
         "the weight {0} is not a number; correct it, or give --{1}-columns or --{1}-ignore-weights",
         Quoted(text), schema_.flag);
   }
-  if (!IsWeight(*number)) {
+  // A dislike has no weight, so a rating may be negative.
+  if (!IsWeight(*number) && !(*number < 0 && rules_.SenseOf(*number) == Sense::kDislike)) {
     return InvalidArgument(
         "the weight {} is out of range; use 0, or {} to {}, or give --{}-ignore-weights",
         Quoted(text), kMinWeight, kMaxWeight, schema_.flag);
   }
   weight = static_cast<float>(*number);
+  return absl::OkStatus();
+}
+
+absl::Status RowSink::ReadFeedback(Row& row) {
+  const std::string_view time = row.extras[kTimeExtra];
+  const std::optional<Micros> parsed = IsNullInAnExport(time) ? kNoTime : ParseTime(time);
+  row.time = parsed.value_or(kNoTime);
+  if (schema_.is_events()) {
+    if (!parsed)
+      return InvalidArgument(
+          "the time {} cannot be read; write a Unix time, or as in 2027-03-01T09:15:00Z",
+          Quoted(time));
+    ASSIGN_OR_RETURN(row.meaning, rules_.event_types.Find(row[2]));
+    return absl::OkStatus();
+  }
+  Note(parsed ? 0 : 1, "time", "that cannot be read left out");
+  const std::string_view feedback = row.extras[kOtherExtra];
+  const std::optional<Sense> sense =
+      feedback.empty()
+          ? std::optional(row[2].empty() || ignore_weights_ ? Sense::kLike
+                                                            : rules_.SenseOf(row.weight))
+          : SenseNamed(feedback);
+  if (!sense)
+    return InvalidArgument("the feedback {} is unknown; use like, dislike or seen",
+                           Quoted(feedback));
+  row.meaning.sense = *sense;
   return absl::OkStatus();
 }
 
@@ -194,6 +230,7 @@ void RowSink::Remember(const Row& row) {
         fmt::format("{} {}", role.name,
                     role.type == Role::kWeight ? fmt::to_string(row.weight) : Quoted(row[i])));
   }
+  if (row.time != kNoTime) parts.push_back("time " + FormatTime(row.time));
   for (const AttributeCell& cell : row.attributes) {
     if (!cell.text.empty()) parts.push_back(fmt::format("{} {}", cell.name, Quoted(cell.text)));
   }

@@ -27,13 +27,22 @@ struct Row {
   };
 
   std::array<std::string_view, 4> values;  // By role. Empty where an optional one is absent.
+  std::array<std::string_view, 2> extras;  // Likewise.
   float weight = 1;
+  Micros time = kNoTime;
+  EventMeaning meaning;          // Of an event. For an interest, only its sense is set.
+  bool is_first_of_line = true;  // A list makes several rows.
   Type type = kPlain;
   bool is_exact = false;  // See exact_rows.h.
   std::span<const AttributeCell> attributes;
 
   std::string_view operator[](size_t role) const { return values[role]; }
 };
+
+// Warehouses write these where an event has no such value.
+inline bool IsNullInAnExport(std::string_view text) {
+  return text.empty() || text == "NULL" || text == "\\N";
+}
 
 using RowVisitor = std::function<void(const Row&)>;
 
@@ -43,7 +52,7 @@ class RowSink {
  public:
   // `schema` and `visit` must outlive this.
   RowSink(const Schema& schema, const RowVisitor& visit, const TableFile& file)
-      : schema_(schema), visit_(visit), skip_bad_rows_(file.skip_bad_rows) {}
+      : schema_(schema), visit_(visit), rules_(file.rules), skip_bad_rows_(file.skip_bad_rows) {}
 
   const Schema& schema() const { return schema_; }
 
@@ -57,7 +66,7 @@ class RowSink {
   const std::vector<std::string>& attribute_names() const { return attribute_names_; }
 
   // Unless bad rows are to be skipped, these fail some rows after the first bad one, with Fault().
-  // No row is passed on meanwhile. Add sets the weight.
+  // No row is passed on meanwhile. Add sets the weight, the time and the meaning.
   absl::Status Add(Row& row, uint64_t line);
   // Adds `row` once for each of `values`, as its `role`. For a role of text, joins them by bars.
   absl::Status AddEach(Row& row, size_t role, std::span<const std::string> values, uint64_t line);
@@ -89,10 +98,12 @@ class RowSink {
   bool MayBeLong(const Role& role, const Row& row) const;
   absl::Status CheckId(const Role& role, std::string_view value) const;
   absl::Status ParseWeight(std::string_view text, float& weight) const;
+  absl::Status ReadFeedback(Row& row);
   void Remember(const Row& row);
 
   const Schema& schema_;
   const RowVisitor& visit_;
+  const FeedbackRules rules_;
   const bool skip_bad_rows_;
   std::string place_;
   bool ignore_weights_ = false;

@@ -32,6 +32,29 @@ constexpr std::string_view kItemHints =
     "asin parentasin isbn sku businessid articleid videoid gameid appid albumid filmid animeid "
     "recipeid venueid placeid locationid postid items itemids";
 
+Role TimeRole() {
+  return MakeRole(
+      "time", Role::kText,
+      {"timestamp time ts datetime eventtime eventtimestamp occurredat derivedtstamp",
+       "collectortstamp createdat unixreviewtime date updatedat originaltimestamp receivedat"});
+}
+
+// With the names that Segment, Snowplow, Amazon Personalize and RetailRocket have for them.
+Schema EventsSchema() {
+  return {
+      .flag = "events",
+      .help = "user, item, type, [time], [id]",
+      .roles = {MakeRole("user", Role::kId, {kUser, "visitorid anonymousid domainuserid"},
+                         kUserHints),
+                MakeRole("item", Role::kId,
+                         {kItem, "propertiesitemid propertiesproductid propertiesproductsproductid",
+                          "sku propertiessku propertiesproductssku tisku selabel"},
+                         kItemHints),
+                MakeRole("type", Role::kId,
+                         {"eventtype seaction event eventname action behavior type"})},
+      .extras = {TimeRole(), MakeRole("id", Role::kText, {"eventid messageid id"})}};
+}
+
 std::vector<Schema> MakeSchemas() {
   const Role source =
       MakeRole("source", Role::kId,
@@ -69,7 +92,12 @@ std::vector<Schema> MakeSchemas() {
         MakeRole("name", Role::kText, {kName, "tagvalue tagname tag value"}), text}},
       {"links", "user, user they follow or cite, [weight]", {source, target, weight}, true},
       {"item-links", "item, item, [weight]", {source, target, weight}, true},
-      {"interests", "user, item, [weight]", {user, item, weight}},
+      {"interests",
+       "user, item, [weight], [time]",
+       {user, item, weight},
+       false,
+       {TimeRole(), MakeRole("feedback", Role::kText, {"feedback"})}},
+      EventsSchema(),
       {"taggings",
        "user, item, tag",
        {user, item, MakeRole("tag", Role::kId, {kTag}, "tags keywords hashtags")}},

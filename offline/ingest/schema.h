@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "common/base/feedback.h"
+
 namespace coterie {
 
 // The input tables, in the order in which they are read.
@@ -17,14 +19,15 @@ enum class InputTable : uint8_t {
   kLinks,
   kItemLinks,
   kInterests,
+  kEvents,
   kTaggings,
   kTaxonomy,
   kItemClasses,
 };
 inline constexpr std::array kInputTables = {
-    InputTable::kUsers,    InputTable::kItems,     InputTable::kTags,
-    InputTable::kLinks,    InputTable::kItemLinks, InputTable::kInterests,
-    InputTable::kTaggings, InputTable::kTaxonomy,  InputTable::kItemClasses};
+    InputTable::kUsers,     InputTable::kItems,      InputTable::kTags,   InputTable::kLinks,
+    InputTable::kItemLinks, InputTable::kInterests,  InputTable::kEvents, InputTable::kTaggings,
+    InputTable::kTaxonomy,  InputTable::kItemClasses};
 
 // What a column means.
 struct Role {
@@ -50,12 +53,22 @@ struct Schema {
   std::string_view help;
   std::vector<Role> roles;  // In positional order.
   bool is_graph = false;    // Whether both ends of a row are of one kind.
+  // Optional columns that follow the roles in --TABLE-columns: the time, and then an interest's
+  // feedback or an event's id.
+  std::vector<Role> extras;
 
+  // A log of events has many kinds of row, so a role may have several columns, of which a row fills
+  // one.
+  bool is_events() const { return flag == "events"; }
   bool has_weights() const { return roles.back().type == Role::kWeight; }
   // Whether a row describes one entity, and does not relate several.
   bool lists_entities() const { return !roles[1].needs_column(); }
   bool has_attributes() const { return flag == "users" || flag == "items"; }
 };
+
+// Places among Schema::extras.
+inline constexpr size_t kTimeExtra = 0;
+inline constexpr size_t kOtherExtra = 1;
 
 const Schema& SchemaOf(InputTable table);
 
@@ -80,6 +93,7 @@ struct TableFile {
   bool ignore_weights = false;
   bool skip_bad_rows = false;
   std::vector<AttributeChoice> attributes;
+  FeedbackRules rules;
 };
 
 }  // namespace coterie

@@ -28,6 +28,7 @@ struct BuildOptions {
   std::chrono::seconds wait = std::chrono::hours(2);  // For another build in the same folder.
   std::vector<std::string> stages;                    // Empty: every stage whose tables are there.
   uint64_t seed = 1;
+  bool tunes = true;
   uint32_t threads = 0;       // 0: one for each core.
   uint64_t memory_limit = 0;  // In bytes. 0: the machine's memory.
   bool directed_flow = false;

@@ -9,6 +9,7 @@
 #include "tbb/task_arena.h"
 
 #include "common/base/status.h"
+#include "common/changes/player.h"
 #include "offline/stages/stages.h"
 
 namespace coterie {
@@ -51,6 +52,10 @@ void RecordParameters(const BuildOptions& options, v1::Manifest& manifest) {
   set("cocited-weights",
       fmt::format("{},{},{}", options.merge.membership_weight, options.merge.citation_weight,
                   options.merge.popularity_weight));
+  set("tune", options.tunes ? "on" : "off");
+  const FeedbackRules& rules = options.input.rules;
+  if (!rules.event_types.empty()) set("event-types", rules.event_types.ToString());
+  if (rules.dislike_below) set("interests-dislike-below", *rules.dislike_below);
   set("threads", tbb::this_task_arena::max_concurrency());
   set("start-over", options.start_over);
   set("skip-bad-rows",
@@ -70,6 +75,8 @@ absl::Status RestoreParameters(const v1::Manifest& manifest, BuildOptions& optio
       status =
           DataLoss("the manifest's {} is {}; build the index from the files", flag, Quoted(text));
   };
+  ASSIGN_OR_RETURN(options.input.rules, FeedbackRulesOf(manifest));
+  options.tunes = text_of("tune") != "off";
   options.directed_flow = text_of("flow") == "directed";
   options.embedding =
       text_of("embedding") == "spectral" ? EmbeddingMethod::kSpectral : EmbeddingMethod::kNode2Vec;

@@ -93,6 +93,7 @@ absl::StatusOr<Dataset> Reopen(BuildOptions& options, v1::Manifest& published,
   ASSIGN_OR_RETURN(Dataset dataset, ReadDataset(version));
   RETURN_IF_ERROR(RestoreParameters(published, options));
   *manifest.mutable_inputs() = published.inputs();
+  if (published.has_tuning()) *manifest.mutable_tuning() = published.tuning();
   // What tells whether the version belongs with the log.
   manifest.set_index_version(published.index_version());
   manifest.set_created_at(published.created_at());

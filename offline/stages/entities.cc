@@ -8,8 +8,10 @@
 #include "common/layout/attribute_layout.h"
 #include "common/layout/graph_layout.h"
 #include "common/layout/names.h"
+#include "offline/graph/related_items.h"
 #include "offline/stages/stages.h"
 #include "storage/tables/attribute_tables.h"
+#include "storage/tables/feedback_tables.h"
 #include "storage/tables/tables.h"
 
 namespace coterie {
@@ -23,8 +25,12 @@ absl::Status WriteInputs(DatabaseWriter& database, const Dataset& dataset) {
         WriteLinks(database, kind,
                    {SparseMatrix<EntityId, EntityId>::Over(*links), dataset.undirected[kind]}));
   }
-  if (dataset.interests)
+  if (dataset.interests) {
     RETURN_IF_ERROR(WriteInterests(database, Interests::Over(*dataset.interests)));
+    RETURN_IF_ERROR(WriteReactions(database, dataset.reactions));
+  }
+  RETURN_IF_ERROR(WritePastChanges(database, dataset.past));
+  RETURN_IF_ERROR(WriteGivenVectors(database, dataset.item_vectors));
   Descriptions descriptions{.taggings = Borrow(dataset.taggings),
                             .class_names = Borrow(dataset.classes.names),
                             .class_parents = dataset.classes.parents,
@@ -61,7 +67,8 @@ std::string GraphSource(const BuildState& state, Kind kind) {
 
 absl::Status RunGraph(BuildState& state, const StageRun& run) {
   const EntityGraph& graph = state.graphs[run.kind] =
-      MakeEntityGraph(state.dataset, run.kind, state.communicator, run.progress);
+      MakeEntityGraph(state.dataset, run.kind, state.communicator, run.progress,
+                      state.with_stand_ins ? &*state.with_stand_ins : nullptr);
   if (!state.communicator.is_root()) return absl::OkStatus();
   v1::Manifest::GraphInfo& info = *state.manifest.add_graphs();
   info.set_name(std::string(KindName(run.kind)));
@@ -101,6 +108,10 @@ absl::Status RunLayout(BuildState& state, const StageRun& run) {
   if (state.options.embedding != EmbeddingMethod::kNode2Vec) given = {};
   if (!state.communicator.is_root()) return absl::OkStatus();
   RETURN_IF_ERROR(WriteGraph(*state.database, run.kind, graph));
+  if (run.kind == Kind::kItems && state.dataset.reactions.has_times != 0)
+    RETURN_IF_ERROR(
+        WriteTrending(*state.database,
+                      RankByPopularity(graph, RecentLikes(state.dataset.reactions, graph.size()))));
   const std::optional<CommunityTree>& tree = state.trees[run.kind];
   return tree ? WriteTree(*state.database, run.kind, LinkTree(*tree, graph)) : absl::OkStatus();
 }

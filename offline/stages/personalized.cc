@@ -91,8 +91,9 @@ QuantizedVectors EmbedGraph(BuildState& state, const StageRun& run) {
     const SpectralOptions spectral{.dimensions = options.node2vec.dimensions};
     // The ten nearest of each item, which the tree is made from, would lose too much here.
     return IsDerived(state.dataset, run.kind)
-               ? EmbedItemsSpectrally(*state.dataset.interests, graph.order, spectral, options.seed,
-                                      state.communicator, run.progress)
+               ? EmbedItemsSpectrally(
+                     state.with_stand_ins ? *state.with_stand_ins : *state.dataset.interests,
+                     graph.order, spectral, options.seed, state.communicator, run.progress)
                : EmbedSpectrally(graph, spectral, options.seed, state.communicator, run.progress);
   }
   const Graph* directed = DirectedLinks(state, run.kind);

@@ -1,10 +1,14 @@
-// The stage behind recommendations, and behind facets where items have no links.
+// The stages behind recommendations, and behind facets where items have no links.
 
 #include <algorithm>
 
 #include "common/layout/related_rows.h"
+#include "offline/embedding/spectral.h"
 #include "offline/graph/related_items.h"
+#include "offline/graph/tuning.h"
 #include "offline/stages/stages.h"
+#include "offline/text/content_indexer.h"
+#include "storage/tables/feedback_tables.h"
 #include "storage/tables/tables.h"
 
 namespace coterie {
@@ -31,7 +35,53 @@ uint64_t RelatedMemory(const BuildState& state, Kind /*kind*/) {
   const std::optional<Graph>& interests = state.dataset.interests;
   if (!interests) return 0;
   const uint64_t neighbors = uint64_t{RelatedItems::kNeighbors} * state.manifest.items();
-  return sizeof(Arc) * ((3 * interests->arcs.size()) + neighbors);
+  const uint64_t rows = sizeof(Arc) * ((3 * interests->arcs.size()) + neighbors);
+  if (!state.options.tunes) return rows;
+  const uint64_t rank = RankOfFactors(state.manifest.users(), state.manifest.items());
+  return (2 * rows) +
+         (sizeof(float) * rank * (uint64_t{state.manifest.users()} + (2 * state.manifest.items())));
+}
+
+absl::Status RunContent(BuildState& state, const StageRun& run) {
+  const Dataset& dataset = state.dataset;
+  auto [content, neighbors] = IndexContent(dataset, state.communicator, run.progress);
+  if (!neighbors.arcs.empty() && dataset.interests && IsDerived(dataset, Kind::kItems))
+    state.with_stand_ins = WithStandInUsers(*dataset.interests, neighbors);
+  state.content_neighbors = std::move(neighbors);
+  if (!state.communicator.is_root()) return absl::OkStatus();
+  run.Report("features", content.features.size());
+  return WriteItemContent(*state.database, content);
+}
+
+std::string InWords(const RankingSettings& settings) {
+  std::vector<std::string> parts;
+  if (settings.in_order())
+    parts.push_back(fmt::format("in order, backwards {}", settings.backwards));
+  for (const auto& [name, value] : {std::pair{"recency", settings.recency},
+                                    {"evenness", settings.evenness},
+                                    {"low rank", settings.low_rank},
+                                    {"popularity", settings.popularity}}) {
+    if (value != 0) parts.push_back(fmt::format("{} {}", name, value));
+  }
+  return parts.empty() ? "plain" : Join(parts, ", ");
+}
+
+void RecordTuning(const Tuned& tuned, v1::Manifest::Tuning& record) {
+  record.set_backwards(tuned.settings.backwards);
+  record.set_evenness(tuned.settings.evenness);
+  record.set_recency(tuned.settings.recency);
+  record.set_low_rank(tuned.settings.low_rank);
+  record.set_popularity(tuned.settings.popularity);
+  record.set_method(tuned.method);
+  for (const Tuned::Trial& trial : tuned.trials) {
+    if (std::ranges::count(record.trials(), InWords(trial.settings),
+                           &v1::Manifest::Tuning::Trial::name) > 0)
+      continue;
+    v1::Manifest::Tuning::Trial& out = *record.add_trials();
+    out.set_name(InWords(trial.settings));
+    out.set_ndcg(trial.ndcg);
+    out.set_is_chosen(trial.settings == tuned.settings);
+  }
 }
 
 absl::Status RunRelated(BuildState& state, const StageRun& run) {
@@ -40,9 +90,26 @@ absl::Status RunRelated(BuildState& state, const StageRun& run) {
   const Graph with_tagged =
       dataset.taggings.empty() ? Graph() : KnownItems(*dataset.interests, dataset.taggings);
   const Graph& known = dataset.taggings.empty() ? *dataset.interests : with_tagged;
-  RelatedItems related =
-      RelateItems(known, state.manifest.items(), state.communicator, run.progress);
+  const uint32_t items = state.manifest.items();
+  // Each rank comes to the same choice. An update keeps that of its version.
+  Tuned tuned;
+  const bool tunes = state.options.tunes && !state.options.is_update;
+  if (tunes) {
+    tuned = TuneRanking(known, items, dataset.reactions, state.options.seed,
+                        PartOf(run.progress, 0, 0.7));
+    RecordTuning(tuned, *state.manifest.mutable_tuning());
+  }
+  const RankingSettings settings = RankingSettingsOf(state.manifest);
+  const Graph by_content = std::exchange(state.content_neighbors, {});
+  RelatedItems related = RelateItems(
+      known, items,
+      {.backwards = settings.backwards, .times = &dataset.reactions, .by_content = &by_content},
+      state.communicator, PartOf(run.progress, tunes ? 0.7 : 0, 1));
   if (!state.communicator.is_root()) return absl::OkStatus();
+  related.settings = settings;
+  if (settings.low_rank > 0)
+    related.factors =
+        tuned.factors.size() > 0 ? tuned.factors : FactorItems(known, items, state.options.seed);
   related.replaces_links = IsDerived(dataset, Kind::kItems) ? 1 : 0;
   run.Report("pairs", related.neighbors.entries.size());
   if (!dataset.taggings.empty())
@@ -51,6 +118,9 @@ absl::Status RunRelated(BuildState& state, const StageRun& run) {
 }
 
 }  // namespace
+
+const Stage kContentStage = {
+    .name = "content", .is_shared = true, .missing = MissingInterests, .run = RunContent};
 
 const Stage kRelatedStage = {.name = "related",
                              .is_shared = true,

@@ -30,6 +30,9 @@ struct BuildState {
   Lineage lineage;
 
   // Results that later stages build on.
+  Graph content_neighbors;  // As IndexedContent has them.
+  std::optional<Graph>
+      with_stand_ins;          // The interests, if there are any of those; see WithStandInUsers.
   ByKind<EntityGraph> graphs;  // The layout stage frees them, unless node2vec is to run.
   ByKind<std::optional<CommunityTree>> trees;  // Only the root rank has them.
   ByKind<OrderedGraph> ordered;

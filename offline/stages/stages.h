@@ -10,6 +10,7 @@
 namespace coterie {
 
 extern const Stage kCatalogStage;
+extern const Stage kContentStage;
 extern const Stage kGraphStage;
 extern const Stage kRelatedStage;
 extern const Stage kTreeStage;
@@ -24,8 +25,9 @@ extern const Stage kCoCitedStage;
 
 // In the order in which they run.
 inline constexpr std::array kStages = {
-    &kCatalogStage,   &kGraphStage, &kRelatedStage, &kTreeStage, &kLayoutStage,  &kLabelsStage,
-    &kEmbeddingStage, &kTextStage,  &kTagsStage,    &kCoiStage,  &kOverlapStage, &kCoCitedStage};
+    &kCatalogStage, &kContentStage, &kGraphStage,     &kRelatedStage, &kTreeStage,
+    &kLayoutStage,  &kLabelsStage,  &kEmbeddingStage, &kTextStage,    &kTagsStage,
+    &kCoiStage,     &kOverlapStage, &kCoCitedStage};
 
 // What --stages accepts.
 inline std::vector<std::string> StageOptions() {

@@ -6,6 +6,7 @@
 
 #include "common/base/status.h"
 #include "common/messages/changes.h"
+#include "server/changes/admission.h"
 
 namespace coterie {
 namespace {
@@ -74,29 +75,6 @@ void Committer::Work(const std::stop_token& stop) {
   }
 }
 
-// It adds the request to `pending` if it gets in.
-absl::Status Committer::Admit(const v1::ApplyChangesRequest& request,
-                              LiveSnapshot::State& pending) const {
-  RETURN_IF_ERROR(CheckChanges(request));
-  const auto past = [](const std::string& amount, const char* flag, const std::string& limit) {
-    return ResourceExhausted(
-        "{} are pending, and {} is {}; run `coterie-index update`. Calls that only remove still "
-        "get in",
-        amount, flag, limit);
-  };
-  if (!std::ranges::all_of(request.changes(), &v1::Change::remove)) {
-    if (pending.pending() + request.changes_size() > limits_.changes)
-      return past(Counted(pending.pending(), "change"), "--max-pending-changes",
-                  WithCommas(limits_.changes));
-    if (pending.pending_bytes + request.GetCachedSize() > limits_.bytes)
-      return past(ByteSize(pending.pending_bytes) + " of changes", "--max-pending-bytes",
-                  ByteSize(limits_.bytes));
-  }
-  pending.sequence += request.changes_size();
-  pending.pending_bytes += request.GetCachedSize();
-  return absl::OkStatus();
-}
-
 absl::StatusOr<LogPosition> Committer::Append(std::vector<Call>& calls) {
   const ChangeLog::Deadline give_up = std::chrono::system_clock::now() + ChangeLog::kMaxAppendTime;
   std::string changes;  // Messages that are joined are one message.
@@ -120,7 +98,7 @@ absl::StatusOr<LogPosition> Committer::Append(std::vector<Call>& calls) {
 void Committer::Commit(std::vector<Call> calls) {
   {
     LiveSnapshot::State pending = live_.state();
-    DropFailing(calls, [&](const Call& call) { return Admit(*call.request, pending); });
+    DropFailing(calls, [&](const Call& call) { return Admit(*call.request, limits_, pending); });
   }
   const absl::StatusOr<LogPosition> end = Append(calls);
   absl::Status status = end.status();

@@ -19,7 +19,7 @@ namespace coterie {
 class Committer {
  public:
   struct Call {
-    const v1::ApplyChangesRequest* request = nullptr;  // It must last until `finish`.
+    v1::ApplyChangesRequest* request = nullptr;  // It must last until `finish`.
     // Asked before the commit, with a status that ends the call if it is not OK.
     std::function<absl::Status()> is_wanted;
     // Gets the sequence of the call's last change, on the committer's thread.
@@ -37,7 +37,6 @@ class Committer {
  private:
   void Work(const std::stop_token& stop);
   void Commit(std::vector<Call> calls);
-  absl::Status Admit(const v1::ApplyChangesRequest& request, LiveSnapshot::State& pending) const;
 
   // Finishes and drops those of `calls` that are given up meanwhile.
   absl::StatusOr<LogPosition> Append(std::vector<Call>& calls);

@@ -23,7 +23,7 @@ absl::Status Replay(ChangeLog& log, const LogPosition& after, OverlayWriter& wri
     google::protobuf::Arena arena;
     auto& changes = *google::protobuf::Arena::CreateMessage<v1::ApplyChangesRequest>(&arena);
     RETURN_IF_ERROR(entry.Parse(changes));
-    writer.Apply(changes);
+    writer.Apply(changes, ToMicros(entry.time));
     after_each(entry.end());
     return absl::OkStatus();
   });
@@ -100,7 +100,7 @@ absl::Status Follower::Add(std::span<const v1::ApplyChangesRequest* const> calls
                            const LogPosition& end) {
   const std::scoped_lock lock(writer_mutex_);
   if (writer_->sequence() == before) {
-    writer_->Apply(calls);
+    writer_->Apply(calls, ToMicros(end.time));
     Advance(end);
   } else if (writer_->sequence() < end.sequence) {
     // If the log is only down, Follow tries again.

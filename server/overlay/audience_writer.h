@@ -17,7 +17,11 @@ class AudienceWriter {
   explicit AudienceWriter(Overlay& overlay) : overlay_(overlay) {}
 
   // For an edit of the items that `user` knows. A weight of 0 is for one that they do not.
-  void SetKnown(uint32_t user, uint32_t item, float before, float now, Sequence sequence);
+  void SetKnown(uint32_t user, const Reaction& reaction, float before, float now,
+                Sequence sequence);
+
+  // Has the item's related items recomputed, whoever knows it.
+  void Mark(uint32_t item, Sequence sequence);
 
   // Call after the last change of each entry of the log. Rows are made as of such a moment, when an
   // import can be told from a few likes.
@@ -28,11 +32,13 @@ class AudienceWriter {
  private:
   struct Item {
     uint32_t users = 0;
-    uint32_t users_in_factor = 0;
+    uint32_t users_in_overlay = 0;
     uint32_t edits_since_mark = 0;
   };
 
   Overlay& overlay_;
+  const bool in_order_ =
+      overlay_.has_related_items() && overlay_.stored().related->settings.in_order();
   Slots<uint32_t> edits_of_user_;
   absl::flat_hash_map<uint32_t, Item> items_;
   std::vector<std::pair<uint32_t, uint32_t>> entry_;  // Each item and user who met or parted in it.

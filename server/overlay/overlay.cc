@@ -5,7 +5,8 @@
 
 namespace coterie {
 
-Overlay::Overlay(std::shared_ptr<const ServedVersion> served) : version(std::move(served)) {
+Overlay::Overlay(std::shared_ptr<const ServedVersion> served, FeedbackRules feedback_rules)
+    : version(std::move(served)), rules(std::move(feedback_rules)) {
   for (const Kind kind : kAllKinds) entities[kind].StartAfter(version->count(kind));
   const Catalog& tags = stored().catalogs[Kind::kTags];
   for (uint32_t tag = 0; tag < tags.size(); ++tag)
@@ -16,16 +17,28 @@ Overlay::Overlay(std::shared_ptr<const ServedVersion> served) : version(std::mov
     factors_by_degree.push_back(NeighborFactor(degree));
 }
 
+uint32_t Overlay::UserCountOf(uint32_t item, Sequence sequence) const {
+  const auto* const changed = user_counts.Newest(item, sequence);
+  return changed != nullptr ? changed->value : stored_degree(item);
+}
+
 float Overlay::NeighborFactorOf(uint32_t item, Sequence sequence) const {
-  if (const auto* const changed = neighbor_factors.Newest(item, sequence)) return changed->value;
-  const uint32_t degree = stored_degree(item);
+  const uint32_t degree = UserCountOf(item, sequence);
   return degree < factors_by_degree.size() ? factors_by_degree[degree] : NeighborFactor(degree);
 }
 
+ContentRows Overlay::ContentOf(uint32_t item, Sequence sequence) const {
+  if (const auto* const changed = content.Newest(item, sequence))
+    return {changed->value.features, changed->value.vector};
+  return {stored().content.by_item.RowOrEmpty(item),
+          stored().content.vectors.by_item.RowOrEmpty(item)};
+}
+
 uint64_t Overlay::bytes() const {
-  uint64_t total = neighbor_factors.bytes();
-  for (const Edits* edits : {&pairs[Kind::kItems], &pairs[Kind::kUsers], &follows, &interests,
-                             &known_items, &audiences, &related, &uses, &holders})
+  uint64_t total = user_counts.bytes() + reactions.bytes() + like_times.bytes() + content.bytes();
+  for (const Edits* edits :
+       {&pairs[Kind::kItems], &pairs[Kind::kUsers], &follows, &interests, &known_items, &audiences,
+        &related, &fresh_likes, &fresh_postings, &uses, &holders})
     total += edits->bytes();
   for (const Kind kind : kAllKinds) total += entities[kind].bytes() + attributes[kind].bytes();
   return total;

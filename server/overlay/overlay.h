@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <memory>
 #include <optional>
 #include <string>
@@ -15,12 +16,26 @@
 
 namespace coterie {
 
+// An item's rows of ItemContent.
+struct LiveContent {
+  std::vector<Arc> features;
+  std::vector<float> vector;
+};
+
+struct ContentRows {
+  std::span<const Arc> features;
+  std::span<const float> vector;
+};
+
+// For the writer, which sees every change.
+inline constexpr Sequence kLatestSequence = std::numeric_limits<Sequence>::max() - 1;
+
 // The changes that one version lacks, in its own numbers. An OverlayWriter adds to it, and each
 // request reads it as of one sequence, through OverlayViews, without waiting for the writer. What a
 // reader sees depends only on the version and the sequence. It only grows, and is dropped whole
 // with its version.
 struct Overlay {
-  explicit Overlay(std::shared_ptr<const ServedVersion> served);
+  Overlay(std::shared_ptr<const ServedVersion> served, FeedbackRules feedback_rules);
 
   const ServedTables& stored() const { return version->tables; }
 
@@ -31,13 +46,17 @@ struct Overlay {
 
   // The number of users who knew `item` when it was stored.
   uint32_t stored_degree(uint32_t item) const { return stored().related->user_count(item); }
+  uint32_t UserCountOf(uint32_t item, Sequence sequence) const;
   float NeighborFactorOf(uint32_t item, Sequence sequence) const;
+
+  ContentRows ContentOf(uint32_t item, Sequence sequence) const;
 
   // About the memory that the changes take, without the rows that readers have made of them. Only
   // the writer may ask.
   uint64_t bytes() const;
 
   const std::shared_ptr<const ServedVersion> version;
+  const FeedbackRules rules;
   std::vector<float> factors_by_degree;  // NeighborFactor, for the degrees that most items have.
 
   ByKind<EntityChanges> entities;
@@ -49,14 +68,19 @@ struct Overlay {
   ByKind<Edits> pairs;  // The undirected graphs.
   Edits follows;
   Edits interests;
+  History<Reaction> reactions;
   Edits known_items;  // With kOnlyTagged as the weight of one that is no interest.
   Edits audiences;    // The transpose of that, with 1 for each user.
   // An edit marks an item's related items for recomputation. Its weight is the number of its users.
   Edits related;
-  History<float> neighbor_factors;  // By item, each time that its number of users has moved by 2%.
-  History<const Edit*> importers;   // By user, their last edit of `known_items` that counts.
-  Edits uses;                       // From each user to their tags, by frequency.
-  Edits holders;                    // The transpose of that.
+  History<uint32_t> user_counts;   // By item, each time that it has moved by 2%.
+  History<const Edit*> importers;  // By user, their last edit of `known_items` that counts.
+  History<Reaction> like_times;    // Of those edits, if items are related in order.
+  Edits fresh_likes;  // Those of them that at least double an item's stored users, with 1 for each.
+  History<LiveContent> content;  // By item, for new ones.
+  Edits fresh_postings;          // The transpose of that.
+  Edits uses;                    // From each user to their tags, by frequency.
+  Edits holders;                 // The transpose of that.
 
   using Arcs = std::vector<Arc>;
   Epochs epochs;
@@ -65,6 +89,8 @@ struct Overlay {
   RowCache<Arcs> undirected_rows{pairs[Kind::kUsers], epochs};
   RowCache<Arcs> follow_rows{follows, epochs};
   RowCache<Arcs> interest_rows{interests, epochs};
+  RowCache<std::vector<Reaction>, Reaction> reaction_rows{reactions, epochs};
+  RowCache<Arcs> fresh_posting_rows{fresh_postings, epochs};
   RowCache<Arcs> known_item_rows{known_items, epochs};
   RowCache<Profile> profiles{interests, epochs};
   RowCache<RelatedRow> related_rows{related, epochs};

@@ -5,6 +5,7 @@
 
 #include "absl/container/flat_hash_map.h"
 
+#include "common/layout/content_rows.h"
 #include "common/layout/related_rows.h"
 #include "server/overlay/overlay.h"
 
@@ -50,6 +51,7 @@ class RowMaker {
     } else {
       AddToStored(LastEdits(edits, nullptr, kEditsOfASample));
     }
+    if (degree_ == 0) AddByContent();
     KeepHeaviest(row_.neighbors, RelatedItems::kNeighbors);
     row_.neighbors.shrink_to_fit();
     KeepHeaviest(row_.audience, kSketchSize);
@@ -62,7 +64,7 @@ class RowMaker {
     const std::span<const Arc> sketch = stored_.audiences.RowOrEmpty(item_);
     std::vector<Arc> users(sketch.begin(), sketch.end());
     std::ranges::sort(users, {}, &Arc::target);
-    for (const Arc& user : ApplyEdits(users, edits)) AddUser(user.target, /*adds_paths=*/true);
+    for (const Arc& user : ApplyEdits<Arc>(users, edits)) AddUser(user.target, /*adds_paths=*/true);
     const size_t degree = std::max<size_t>(1, row_.audience.size() + importers_);
     row_.neighbors = TakeScores(degree, static_cast<double>(row_.audience.size()));
   }
@@ -84,11 +86,28 @@ class RowMaker {
     HashedSums sums;
     for (const Arc& other : TakeScores(degree, std::max(newcomers, gained)))
       sums.Add(other.target, other.weight);
-    const double dilution =
-        std::pow(std::min(1.0, static_cast<double>(stored_degree_) / degree), RelatedItems::kAlpha);
+    const double dilution = std::pow(std::min(1.0, static_cast<double>(stored_degree_) / degree),
+                                     weights_.item_exponent());
     for (const Arc& other : stored_.neighbors.RowOrEmpty(item_))
       sums.Add(other.target, dilution * other.weight);
     sums.MoveTo(row_.neighbors);
+  }
+
+  void AddByContent() {
+    const ContentRows own = overlay_.ContentOf(item_, sequence_);
+    HashedSums sums;
+    row_.neighbors =
+        RelatedByContent(overlay_.stored().content, item_, own.features, own.vector, sums);
+  }
+
+  void AddPaths(uint32_t user, std::span<const Arc> known) {
+    if (!weights_.in_order()) return scores_.AddUser(item_, known);
+    const std::vector<Reaction> reactions =
+        ApplyEdits<Reaction>(overlay_.stored().reactions.RowOrEmpty(user),
+                             LastEdits(overlay_.like_times.Newest(user, sequence_)));
+    const std::vector<uint32_t> history = InOrderOfTime(known, TimesOf(known, reactions));
+    const auto place = std::ranges::find(history, item_);
+    if (place != history.end()) scores_.AddUser(history, place - history.begin());
   }
 
   // Returns false for one who does not count.
@@ -108,13 +127,13 @@ class RowMaker {
     std::vector<Arc> edited;
     const Removals& removed = overlay_.entities[Kind::kItems].removals();
     if (edit != nullptr || !removed.IsEmptyAt(sequence_)) {
-      edited = ApplyEdits(known, LastEdits(edit));
+      edited = ApplyEdits<Arc>(known, LastEdits(edit));
       std::erase_if(edited, [&](const Arc& item) { return removed.Has(item.target, sequence_); });
       known = edited;
     }
     if (known.empty()) return false;
     row_.audience.push_back(AudienceEntry(user, known.size()));
-    if (adds_paths) scores_.AddUser(item_, known);
+    if (adds_paths) AddPaths(user, known);
     return true;
   }
 
@@ -131,7 +150,8 @@ class RowMaker {
   const Sequence sequence_;
   const uint32_t degree_;
   const uint32_t stored_degree_;
-  RelatedScores<HashedSums> scores_{HashedSums()};
+  const PathWeights weights_{stored_.settings.backwards};
+  RelatedScores<HashedSums> scores_{HashedSums(), weights_};
   size_t importers_ = 0;
   RelatedRow row_;
 };

@@ -46,20 +46,23 @@ class Epochs {
 
 // For each edited row, what readers last made of it, so that a row is merged once for each change
 // to it and not for each request. Thread-safe.
-template <typename Value>
+template <typename Value, typename Change = Arc>
 class RowCache {
+  using Changes = History<Change>;
+  using Record = typename Changes::Record;
+
  public:
   // Both must outlive this.
-  RowCache(const Edits& edits, const Epochs& epochs) : edits_(edits), epochs_(epochs) {}
+  RowCache(const Changes& edits, const Epochs& epochs) : edits_(edits), epochs_(epochs) {}
 
-  const Edits& edits() const { return edits_; }
+  const Changes& edits() const { return edits_; }
 
   // Null for a row with no edit up to `sequence`. The caller must have entered an epoch, and the
   // result lasts until it leaves. `make(newest, last)` gets the newest edit and the LastEdits up to
   // it, and its result may depend on nothing later.
   template <typename Make>
   [[gnu::always_inline]] const Value* Get(uint32_t row, Sequence sequence, Make make) const {
-    const Edit* const latest = edits_.Latest(row);
+    const Record* const latest = edits_.Latest(row);
     if (latest == nullptr) return nullptr;
     const Entry* const cached = slots_[row].entry.load(std::memory_order_acquire);
     if (cached != nullptr && cached->newest == latest && cached->sequence <= sequence)
@@ -69,10 +72,10 @@ class RowCache {
 
  private:
   struct Entry {
-    const Edit* newest = nullptr;
+    const Record* newest = nullptr;
     Sequence sequence = 0;  // The newest's, to spare a cache miss.
     Value value;
-    std::vector<Arc> edits;
+    std::vector<Change> edits;
   };
 
   struct Slot {
@@ -84,14 +87,15 @@ class RowCache {
   };
 
   template <typename Make>
-  [[gnu::noinline]] const Value* Refresh(uint32_t row, const Edit* newest, const Entry* cached,
+  [[gnu::noinline]] const Value* Refresh(uint32_t row, const Record* newest, const Entry* cached,
                                          Make make) const {
     if (newest == nullptr) return nullptr;
     if (cached != nullptr && cached->newest == newest) return &cached->value;
     const bool is_behind = cached != nullptr && cached->sequence < newest->sequence;
-    std::vector<Arc> last =
-        is_behind ? Overwrite(cached->edits, LastEdits(newest, cached->newest)) : LastEdits(newest);
-    Value value = make(*newest, std::span<const Arc>(last));
+    std::vector<Change> last =
+        is_behind ? Overwrite<Change>(cached->edits, LastEdits(newest, cached->newest))
+                  : LastEdits(newest);
+    Value value = make(*newest, std::span<const Change>(last));
     const Entry* const fresh =
         new Entry{newest, newest->sequence, std::move(value), std::move(last)};
     const bool is_stored = (cached == nullptr || is_behind) &&
@@ -101,7 +105,7 @@ class RowCache {
     return &fresh->value;
   }
 
-  const Edits& edits_;
+  const Changes& edits_;
   const Epochs& epochs_;
   mutable Slots<Slot> slots_;
 };

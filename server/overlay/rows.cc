@@ -19,7 +19,7 @@ bool IsEdited(std::span<const Arc> edits, uint32_t target) {
 }  // namespace
 
 std::vector<Arc> KnownItemsRow(std::span<const Arc> stored, std::span<const Arc> edits) {
-  std::vector<Arc> row = ApplyEdits(stored, edits);
+  std::vector<Arc> row = ApplyEdits<Arc>(stored, edits);
   WeighOnlyTagged(row);
   return row;
 }

@@ -4,6 +4,7 @@
 
 #include "common/base/sequences.h"
 #include "common/vectors/matrix.h"
+#include "server/overlay/fresh_likes.h"
 
 namespace coterie {
 namespace {
@@ -12,6 +13,9 @@ using Arcs = std::span<const Arc>;
 
 // Enough to find the region that a vertex belongs to.
 constexpr size_t kMaxAnchors = 16;
+
+// Each costs about a microsecond. A request reads its weightiest rows first.
+constexpr size_t kMaxRowsWithFreshLikes = 100;
 
 }  // namespace
 
@@ -33,17 +37,17 @@ void OverlayViews::Patch(Rows<Entry>& rows, uint32_t size, Read read) {
                             }}));
 }
 
-template <typename Entry, typename Merge>
-void OverlayViews::ApplyTo(Rows<Entry>& rows, const RowCache<std::vector<Entry>>& cache,
-                           Merge merge) {
-  if (cache.edits().IsEmptyAt(sequence_) && rows.size() == count(Kind::kUsers)) return;
-  Patch(rows, count(Kind::kUsers),
-        [this, &cache, merge](uint32_t user, std::span<const Entry> stored) {
-          const std::vector<Entry>* const row =
-              cache.Get(user, sequence_,
-                        [&](const Edit& /*newest*/, Arcs last) { return merge(stored, last); });
-          return row != nullptr ? std::span(*row) : stored;
-        });
+template <typename Entry, typename Change, typename Merge>
+void OverlayViews::ApplyTo(Rows<Entry>& rows, uint32_t size,
+                           const RowCache<std::vector<Entry>, Change>& cache, Merge merge) {
+  if (cache.edits().IsEmptyAt(sequence_) && rows.size() == size) return;
+  Patch(rows, size, [this, &cache, merge](uint32_t number, std::span<const Entry> stored) {
+    const auto make = [&](const auto& /*newest*/, std::span<const Change> last) {
+      return merge(stored, last);
+    };
+    const std::vector<Entry>* const row = cache.Get(number, sequence_, make);
+    return row != nullptr ? std::span(*row) : stored;
+  });
 }
 
 void OverlayViews::Filter(Rows<Arc>& rows, const Removals& removals) {
@@ -96,9 +100,9 @@ const GraphTables& OverlayViews::graph(const GraphTables& stored, Kind kind) {
 }
 
 const TreeIndex& OverlayViews::tree_index(const TreeIndex& stored, Kind kind) {
-  if (!stored.labels || overlay_.labels[kind].IsEmptyAt(sequence_)) return stored;
-  return Once(stored,
-              [&](TreeIndex& index) { Filter(index.labels->by_node, overlay_.labels[kind]); });
+  return Once(stored, [&](TreeIndex& index) {
+    if (index.labels) Filter(index.labels->by_node, overlay_.labels[kind]);
+  });
 }
 
 // A vertex that had no links has the mean vector of its anchors.
@@ -153,13 +157,14 @@ std::vector<Arc> OverlayViews::Anchors(Kind kind, Position position) {
 }
 
 const GivenLinks& OverlayViews::follows(const GivenLinks& stored) {
-  return Once(stored,
-              [&](GivenLinks& links) { ApplyTo(links.arcs, overlay_.follow_rows, ApplyEdits); });
+  return Once(stored, [&](GivenLinks& links) {
+    ApplyTo(links.arcs, overlay_.follow_rows, ApplyEdits<Arc>);
+  });
 }
 
 const Interests& OverlayViews::interests(const Interests& stored) {
   return Once(stored, [&](Interests& rows) {
-    ApplyTo(rows, overlay_.interest_rows, ApplyEdits);
+    ApplyTo(rows, overlay_.interest_rows, ApplyEdits<Arc>);
     Filter(rows, Kind::kItems);
   });
 }
@@ -171,6 +176,26 @@ const Interests& OverlayViews::known_items(const Interests& stored) {
   });
 }
 
+const Reactions& OverlayViews::reactions(const Reactions& stored) {
+  return Once(stored, [&](Reactions& rows) {
+    ApplyTo(rows, overlay_.reaction_rows, ApplyEdits<Reaction>);
+  });
+}
+
+const ItemContent& OverlayViews::content(const ItemContent& stored) {
+  return Once(stored, [&](ItemContent& content) {
+    if (overlay_.content.IsEmptyAt(sequence_)) return;
+    Patch(content.by_item, count(Kind::kItems), [this](uint32_t item, Arcs /*stored*/) {
+      return overlay_.ContentOf(item, sequence_).features;
+    });
+    Patch(content.vectors.by_item, count(Kind::kItems),
+          [this](uint32_t item, std::span<const float> /*stored*/) {
+            return overlay_.ContentOf(item, sequence_).vector;
+          });
+    ApplyTo(content.fresh, content.fresh.size(), overlay_.fresh_posting_rows, ApplyEdits<Arc>);
+  });
+}
+
 const RelatedRow* OverlayViews::RecomputedRow(uint32_t item) {
   if (!interruption_.ok()) return nullptr;
   return overlay_.related_rows.Get(item, sequence_, [&](const Edit& mark, Arcs /*last*/) {
@@ -179,24 +204,42 @@ const RelatedRow* OverlayViews::RecomputedRow(uint32_t item) {
   });
 }
 
+void OverlayViews::AddFreshLikes(RelatedItems& items) {
+  if (overlay_.fresh_likes.IsEmptyAt(sequence_)) return;
+  auto& made = Keep(absl::flat_hash_map<uint32_t, std::vector<Arc>>());
+  Patch(items.neighbors, count(Kind::kItems),
+        [this, &made, audiences = items.audiences](uint32_t item, Arcs arcs) {
+          auto row = made.find(item);
+          if (row == made.end() && made.size() < kMaxRowsWithFreshLikes)
+            row =
+                made.emplace(item, WithFreshLikes(overlay_, sequence_, item, arcs, audiences[item]))
+                    .first;
+          return row == made.end() || row->second.empty() ? arcs : Arcs(row->second);
+        });
+}
+
 const RelatedItems& OverlayViews::related(const RelatedItems& stored) {
   return Once(stored, [&](RelatedItems& items) {
-    const auto patch = [&](Rows<Arc>& rows, std::vector<Arc> RelatedRow::* part, Kind targets) {
+    const auto patch = [&](Rows<Arc>& rows, std::vector<Arc> RelatedRow::* part) {
       Patch(rows, count(Kind::kItems), [this, part](uint32_t item, Arcs arcs) {
         const RelatedRow* const row = RecomputedRow(item);
         return row != nullptr ? Arcs(row->*part) : arcs;
       });
-      Filter(rows, targets);
     };
-    patch(items.neighbors, &RelatedRow::neighbors, Kind::kItems);
-    patch(items.audiences, &RelatedRow::audience, Kind::kUsers);
+    patch(items.audiences, &RelatedRow::audience);
+    Filter(items.audiences, Kind::kUsers);
+    patch(items.neighbors, &RelatedRow::neighbors);
+    AddFreshLikes(items);
+    Filter(items.neighbors, Kind::kItems);
+    items.live_user_counts = &Keep(
+        std::function([this](uint32_t item) { return overlay_.UserCountOf(item, sequence_); }));
   });
 }
 
 const TagIndex& OverlayViews::tag_index(const TagIndex& stored) {
   return Once(stored, [&](TagIndex& network) {
-    ApplyTo(network.follows, overlay_.follow_rows, ApplyEdits);
-    ApplyTo(network.undirected, overlay_.undirected_rows, ApplyEdits);
+    ApplyTo(network.follows, overlay_.follow_rows, ApplyEdits<Arc>);
+    ApplyTo(network.undirected, overlay_.undirected_rows, ApplyEdits<Arc>);
     ApplyTo(network.uses, overlay_.use_rows, UsesRow);
   });
 }
@@ -205,7 +248,7 @@ const CoiIndex& OverlayViews::coi_index(const CoiIndex& stored) {
   const auto edited = [this, &stored](uint32_t user) {
     return overlay_.profiles.Get(user, sequence_, [&](const Edit& /*newest*/, Arcs last) {
       const absl::StatusOr<Interests>& given = overlay_.stored().interests;
-      std::vector<Arc> items = ApplyEdits(given.ok() ? given->RowOrEmpty(user) : Arcs(), last);
+      std::vector<Arc> items = ApplyEdits<Arc>(given.ok() ? given->RowOrEmpty(user) : Arcs(), last);
       std::erase_if(
           items, [&](const Arc& item) { return item.target >= stored.model.item_classes.size(); });
       return stored.model.MakeProfile(items);

@@ -37,6 +37,8 @@ class OverlayViews {
   const GivenLinks& follows(const GivenLinks& stored);
   const Interests& interests(const Interests& stored);
   const Interests& known_items(const Interests& stored);
+  const Reactions& reactions(const Reactions& stored);
+  const ItemContent& content(const ItemContent& stored);
   const RelatedItems& related(const RelatedItems& stored);
   const TagIndex& tag_index(const TagIndex& stored);  // But for its lists; see OverlayTagLists.
   const CoiIndex& coi_index(const CoiIndex& stored);
@@ -57,11 +59,18 @@ class OverlayViews {
   template <typename View, typename Patch>
   const View& Once(const View& stored, Patch patch);
 
-  // These stack: each reads the rows as the last left them. ApplyTo is for rows by user.
+  // These stack: each reads the rows as the last left them. Without a size, ApplyTo is for rows by
+  // user.
   template <typename Entry, typename Read>
   void Patch(Rows<Entry>& rows, uint32_t size, Read read);
-  template <typename Entry, typename Merge>
-  void ApplyTo(Rows<Entry>& rows, const RowCache<std::vector<Entry>>& cache, Merge merge);
+  template <typename Entry, typename Change, typename Merge>
+  void ApplyTo(Rows<Entry>& rows, const RowCache<std::vector<Entry>, Change>& cache, Merge merge) {
+    ApplyTo(rows, count(Kind::kUsers), cache, merge);
+  }
+  template <typename Entry, typename Change, typename Merge>
+  void ApplyTo(Rows<Entry>& rows, uint32_t size, const RowCache<std::vector<Entry>, Change>& cache,
+               Merge merge);
+  void AddFreshLikes(RelatedItems& items);
   void Filter(Rows<Arc>& rows, const Removals& removals);
   void Filter(Rows<Arc>& rows, Kind targets) {
     Filter(rows, overlay_.entities[targets].removals());

@@ -1,7 +1,6 @@
 #include "server/overlay/writer.h"
 
 #include <algorithm>
-#include <limits>
 
 #include "common/base/folding.h"
 #include "common/base/sequences.h"
@@ -10,8 +9,6 @@
 
 namespace coterie {
 namespace {
-
-constexpr Sequence kLatest = std::numeric_limits<Sequence>::max() - 1;
 
 float StoredWeight(const absl::StatusOr<Interests>& rows, uint32_t user, uint32_t item) {
   return rows.ok() ? WeightIn(rows->RowOrEmpty(user), item) : 0;
@@ -26,25 +23,29 @@ const TreeIndex* LabelledTree(const ServedTables& tables, Kind kind) {
 
 }  // namespace
 
-OverlayWriter::OverlayWriter(std::shared_ptr<const ServedVersion> version, Array<Tagging> taggings,
-                             Sequence sequence)
-    : overlay_(std::make_shared<Overlay>(std::move(version))),
+OverlayWriter::OverlayWriter(std::shared_ptr<Overlay> overlay, Array<Tagging> taggings,
+                             PastChanges past, Sequence sequence)
+    : overlay_(std::move(overlay)),
+      player_(overlay_->rules, stored().reactions.has_times != 0, std::move(past)),
       sequence_(sequence),
       catalogs_(stored().catalogs),
       taggings_(std::move(taggings), stored()),
-      derives_interests_(!HasInput(overlay_->version->manifest, "interests")),
+      derives_interests_(!HasOwnInterests(overlay_->version->manifest)),
       derives_item_graph_(HasDerivedGraph(overlay_->version->manifest)) {
   for (const Kind kind : kAllKinds) {
     catalogs_[kind].patch = &overlay_->entities[kind];
-    catalogs_[kind].sequence = kLatest;
+    catalogs_[kind].sequence = kLatestSequence;
   }
 }
 
 absl::StatusOr<std::unique_ptr<OverlayWriter>> OverlayWriter::Create(
     std::shared_ptr<const ServedVersion> version, Sequence sequence) {
   ASSIGN_OR_RETURN(Array<Tagging> taggings, ReadTaggings(*version));
+  ASSIGN_OR_RETURN(PastChanges past, ReadPastChanges(*version));
+  ASSIGN_OR_RETURN(FeedbackRules rules, FeedbackRulesOf(version->manifest));
   std::unique_ptr<OverlayWriter> writer(
-      new OverlayWriter(std::move(version), std::move(taggings), sequence));
+      new OverlayWriter(std::make_shared<Overlay>(std::move(version), std::move(rules)),
+                        std::move(taggings), std::move(past), sequence));
   const ServedVersion& served = *writer->overlay_->version;
   for (const Kind kind : kGraphKinds) {
     const absl::StatusOr<GivenLinks> links =
@@ -68,23 +69,24 @@ void OverlayWriter::CountLabelUses() {
   }
 }
 
-void OverlayWriter::Apply(std::span<const v1::ApplyChangesRequest* const> entry) {
+void OverlayWriter::Apply(std::span<const v1::ApplyChangesRequest* const> entry, Micros logged_at) {
   for (const v1::ApplyChangesRequest* const request : entry) {
     for (const v1::Change& change : request->changes()) {
       ++sequence_;
-      Play(change, *this);
+      player_.Play(change, logged_at, *this);
     }
     // A request that came by a call knows its size already.
     logged_bytes_ +=
         request->GetCachedSize() > 0 ? request->GetCachedSize() : request->ByteSizeLong();
   }
   audiences_.EndEntry(sequence_);
+  content_.EndEntry(sequence_);
 }
 
 uint64_t OverlayWriter::bytes() const {
   return logged_bytes_ + overlay_->bytes() + audiences_.bytes() + taggings_.bytes() +
-         BytesOfMap(link_weights_[Kind::kItems]) + BytesOfMap(link_weights_[Kind::kUsers]) +
-         BytesOfMap(user_items_);
+         content_.bytes() + player_.memory().bytes() + BytesOfMap(link_weights_[Kind::kItems]) +
+         BytesOfMap(link_weights_[Kind::kUsers]) + BytesOfMap(user_items_);
 }
 
 uint32_t OverlayWriter::Find(Kind kind, std::string_view id) const {
@@ -97,7 +99,8 @@ uint32_t OverlayWriter::FindOrAdd(Kind kind, std::string_view id) {
 }
 
 void OverlayWriter::Describe(Kind kind, uint32_t entity, std::optional<std::string_view> name,
-                             std::optional<std::string_view> /*text*/) {
+                             std::optional<std::string_view> text) {
+  if (kind == Kind::kItems) content_.Describe(entity, name, text);
   if (!name) return;
   const std::string_view id = catalogs_[kind].id(entity);
   if (catalogs_[kind].name(entity) != (name->empty() ? id : *name))
@@ -105,8 +108,13 @@ void OverlayWriter::Describe(Kind kind, uint32_t entity, std::optional<std::stri
 }
 
 void OverlayWriter::Classify(uint32_t item, std::span<const std::string_view> classes) {
-  overlay_->attributes[Kind::kItems].Set(
-      item, kClassField, Tidy(stored().attributes[Kind::kItems].WithAncestors(classes)), sequence_);
+  std::vector<std::string> all = stored().attributes[Kind::kItems].WithAncestors(classes);
+  content_.Classify(item, all);
+  overlay_->attributes[Kind::kItems].Set(item, kClassField, Tidy(std::move(all)), sequence_);
+}
+
+void OverlayWriter::SetVector(uint32_t item, std::span<const float> vector) {
+  content_.SetVector(item, vector);
 }
 
 void OverlayWriter::SetAttributes(Kind kind, uint32_t entity, std::span<const AttributeEdit> edits,
@@ -117,7 +125,7 @@ void OverlayWriter::SetAttributes(Kind kind, uint32_t entity, std::span<const At
 }
 
 uint32_t OverlayWriter::FindTag(std::string_view name, bool may_add) {
-  const std::optional<uint32_t> known = overlay_->FindTag(name, kLatest);
+  const std::optional<uint32_t> known = overlay_->FindTag(name, kLatestSequence);
   if (known || !may_add) return known.value_or(kNone);
   const std::string id =
       IdOfNewTag(name, [&](std::string_view taken) { return Find(Kind::kTags, taken) != kNone; });
@@ -145,30 +153,47 @@ void OverlayWriter::SetLink(Kind kind, uint32_t source, uint32_t target, float w
   if (is_undirected) overlay_->follows.Add(target, sequence_, {source, weight});
 }
 
+OverlayWriter::UserItem OverlayWriter::StoredUserItem(uint32_t user, uint32_t item) const {
+  UserItem own;
+  if (StoredWeight(stored().known_items, user, item) > 0) {
+    own.interest = StoredWeight(stored().interests, user, item);
+    own.tags = taggings_.CountStored(user, item);
+  }
+  own.feedback = FeedbackOf(own.interest, ReactionTo(stored().reactions.RowOrEmpty(user), item));
+  return own;
+}
+
 template <typename Update>
 void OverlayWriter::UpdateUserItem(uint32_t user, uint32_t item, Update update) {
   const auto [entry, is_first] = user_items_.try_emplace({user, item});
   UserItem& own = entry->second;
-  if (is_first && StoredWeight(stored().known_items, user, item) > 0) {
-    own.interest = StoredWeight(stored().interests, user, item);
-    own.tags = taggings_.CountStored(user, item);
-  }
+  if (is_first) own = StoredUserItem(user, item);
   const UserItem before = own;
   update(own);
-  if (derives_interests_ && !own.has_given_interest) own.interest = static_cast<float>(own.tags);
+  own.interest = derives_interests_ && !own.has_given_interest ? static_cast<float>(own.tags)
+                                                               : own.feedback.like_weight();
 
   if (own.interest != before.interest)
     overlay_->interests.Add(user, sequence_, {item, own.interest});
+  const Reaction reaction = Reaction::Of(item, own.feedback);
+  if (reaction != Reaction::Of(item, before.feedback))
+    overlay_->reactions.Add(user, sequence_, reaction);
   const auto known_by = [](const UserItem& one) {
     return one.interest == 0 && one.tags > 0 ? kOnlyTagged : one.interest;
   };
   if (known_by(own) != known_by(before))
-    audiences_.SetKnown(user, item, known_by(before), known_by(own), sequence_);
+    audiences_.SetKnown(user, reaction, known_by(before), known_by(own), sequence_);
 }
 
-void OverlayWriter::SetInterest(uint32_t user, uint32_t item, float weight) {
+Feedback OverlayWriter::GetFeedback(uint32_t user, uint32_t item) const {
+  const auto changed = user_items_.find({user, item});
+  return changed != user_items_.end() ? changed->second.feedback
+                                      : StoredUserItem(user, item).feedback;
+}
+
+void OverlayWriter::SetFeedback(uint32_t user, uint32_t item, const Feedback& feedback) {
   UpdateUserItem(user, item, [&](UserItem& own) {
-    own.interest = weight;
+    own.feedback = feedback;
     own.has_given_interest = true;
   });
 }
@@ -216,7 +241,7 @@ void OverlayWriter::RemoveLinks(Kind kind, uint32_t entity) {
   const OrderedGraph& graph = stored().graphs[kind]->graph;
   Edits& pairs = overlay_->pairs[kind];
   for (const Arc& link : TransitionRow(graph, graph.order.position(entity),
-                                       LastEdits(pairs.Newest(entity, kLatest)))) {
+                                       LastEdits(pairs.Newest(entity, kLatestSequence)))) {
     const Vertex other = graph.order.vertex(link.target);
     for (const auto& [from, to] : {Pair(entity, other), Pair(other, entity)}) {
       pairs.Add(from, sequence_, {to, 0});
@@ -232,7 +257,7 @@ void OverlayWriter::RemoveTaggingsOfUser(uint32_t user) {
   // A version may have the frequencies, and not the taggings behind them.
   if (!stored().tags.ok()) return;
   for (const TagUse& use : UsesRow(stored().tags->uses.RowOrEmpty(user),
-                                   LastEdits(overlay_->uses.Newest(user, kLatest))))
+                                   LastEdits(overlay_->uses.Newest(user, kLatestSequence))))
     SetFrequency(user, Number(use.tag), 0);
 }
 

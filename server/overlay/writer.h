@@ -7,8 +7,9 @@
 
 #include "absl/container/flat_hash_map.h"
 
-#include "common/messages/changes.h"
+#include "common/changes/player.h"
 #include "server/overlay/audience_writer.h"
+#include "server/overlay/content_writer.h"
 #include "server/overlay/overlay.h"
 #include "server/overlay/taggings.h"
 
@@ -22,9 +23,11 @@ class OverlayWriter final : private ChangeSink {
   static absl::StatusOr<std::unique_ptr<OverlayWriter>> Create(
       std::shared_ptr<const ServedVersion> version, Sequence sequence);
 
-  // For one entry of the log. Each change takes the next sequence.
-  void Apply(std::span<const v1::ApplyChangesRequest* const> entry);
-  void Apply(const v1::ApplyChangesRequest& entry) { Apply(std::array{&entry}); }
+  // For one entry of the log, with its time. Each change takes the next sequence.
+  void Apply(std::span<const v1::ApplyChangesRequest* const> entry, Micros logged_at);
+  void Apply(const v1::ApplyChangesRequest& entry, Micros logged_at = kNoTime) {
+    Apply(std::array{&entry}, logged_at);
+  }
 
   // About what the changes so far take in memory and in the log.
   uint64_t bytes() const;
@@ -37,12 +40,13 @@ class OverlayWriter final : private ChangeSink {
 
   // What is between a user and an item.
   struct UserItem {
+    Feedback feedback;
     float interest = 0;  // As given, even where it is derived from the taggings for want of any.
     uint32_t tags = 0;
     bool has_given_interest = false;
   };
 
-  OverlayWriter(std::shared_ptr<const ServedVersion> version, Array<Tagging> taggings,
+  OverlayWriter(std::shared_ptr<Overlay> overlay, Array<Tagging> taggings, PastChanges past,
                 Sequence sequence);
 
   uint32_t Find(Kind kind, std::string_view id) const override;
@@ -52,14 +56,17 @@ class OverlayWriter final : private ChangeSink {
   void Classify(uint32_t item, std::span<const std::string_view> classes) override;
   void SetAttributes(Kind kind, uint32_t entity, std::span<const AttributeEdit> edits,
                      bool merges) override;
+  void SetVector(uint32_t item, std::span<const float> vector) override;
   void Remove(Kind kind, uint32_t entity) override;
   uint32_t FindTag(std::string_view name, bool may_add) override;
   void SetLink(Kind kind, uint32_t source, uint32_t target, float weight) override;
-  void SetInterest(uint32_t user, uint32_t item, float weight) override;
+  Feedback GetFeedback(uint32_t user, uint32_t item) const override;
+  void SetFeedback(uint32_t user, uint32_t item, const Feedback& feedback) override;
   void SetTagging(uint32_t user, uint32_t item, uint32_t tag, bool is_there) override;
 
   void CountLabelUses();
 
+  UserItem StoredUserItem(uint32_t user, uint32_t item) const;
   template <typename Update>
   void UpdateUserItem(uint32_t user, uint32_t item, Update update);
   void UpdateTagUses(const Tagging& tagging, bool is_there);
@@ -71,7 +78,9 @@ class OverlayWriter final : private ChangeSink {
   const ServedTables& stored() const { return overlay_->stored(); }
 
   std::shared_ptr<Overlay> overlay_;
+  ChangePlayer player_;
   AudienceWriter audiences_{*overlay_};
+  ContentWriter content_{*overlay_, audiences_};
   Sequence sequence_;
   uint64_t logged_bytes_ = 0;
   ByKind<Catalog> catalogs_;  // With every change so far.

@@ -168,7 +168,7 @@ void Service::Dispatch(Call& call) {
 
 // Its time all counts as waiting, so the log of slow queries never repeats a change.
 void Service::Commit(Call& call) {
-  const auto* const request = static_cast<const v1::ApplyChangesRequest*>(call.request);
+  auto* const request = static_cast<v1::ApplyChangesRequest*>(call.request);
   const auto finish = [this, &call, request](const absl::StatusOr<Sequence>& sequence) {
     static_cast<v1::ApplyChangesResponse*>(call.response)->set_sequence(sequence.value_or(0));
     if (sequence.ok()) backend_.metrics.CountChanges(request->changes_size());

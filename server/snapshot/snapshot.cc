@@ -69,6 +69,15 @@ EntityFields Snapshot::fields(Kind kind) const {
           views_ != nullptr ? &views_->attributes(kind) : nullptr};
 }
 
+std::span<const Reaction> Snapshot::reactions(uint32_t user) const {
+  return (views_ != nullptr ? views_->reactions(tables().reactions) : tables().reactions)
+      .RowOrEmpty(user);
+}
+
+const ItemContent& Snapshot::content() const {
+  return views_ != nullptr ? views_->content(tables().content) : tables().content;
+}
+
 absl::StatusOr<const GraphTables*> Snapshot::graph(Kind kind) const {
   const absl::StatusOr<GraphAndTree>& stored = tables().graphs[kind];
   RETURN_IF_ERROR(stored.status());

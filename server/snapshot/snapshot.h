@@ -61,6 +61,15 @@ class Snapshot {
   const Catalog& catalog(Kind kind) const;
   EntityFields fields(Kind kind) const;
 
+  // Either may be empty. The first is a row of Reactions.
+  std::span<const Reaction> reactions(uint32_t user) const;
+  const ItemContent& content() const;
+
+  // The items that have been liked most of late. Null unless likes have times.
+  const Popularity* trending() const {
+    return tables().trending.ranks.empty() ? nullptr : &tables().trending;
+  }
+
   // What a build may leave out. Never null; the error names the flag to build with.
   absl::StatusOr<const GraphTables*> graph(Kind kind) const;
   absl::StatusOr<const TreeIndex*> tree_index(Kind kind) const;

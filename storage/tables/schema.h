@@ -7,6 +7,9 @@
 #include "common/index/coi.h"
 #include "common/index/community_set.h"
 #include "common/index/inputs.h"
+#include "common/index/item_content.h"
+#include "common/index/past_changes.h"
+#include "common/index/reactions.h"
 #include "common/index/related_items.h"
 #include "common/index/tag_lists.h"
 #include "common/index/text_index.h"
@@ -104,6 +107,39 @@ void Fields(RelatedItems& related, const auto& field) {
   field("neighbors", related.neighbors);
   field("audiences", related.audiences);
   field("replaces_links", related.replaces_links);
+}
+
+void Fields(Reactions& reactions, const auto& field) {
+  field("rows", static_cast<Rows<Reaction>&>(reactions));
+  field("has_times", reactions.has_times);
+}
+
+void Fields(PastChanges& past, const auto& field) {
+  field("event_ids", past.event_ids);
+  field("event_ranks", past.event_ranks);
+  field("key", past.key);
+  field("removals", past.removals);
+}
+
+void Fields(GivenVectors& vectors, const auto& field) {
+  field("dimensions", vectors.dimensions);
+  field("by_item", vectors.by_item);
+}
+
+// The given vectors are a table of their own.
+void Fields(ItemContent& content, const auto& field) {
+  field("features", content.features);
+  field("rarity", content.rarity);
+  field("by_item", content.by_item);
+  field("established", content.established);
+  field("fresh", content.fresh);
+  field("mean_vector", content.mean_vector);
+  field("region_bits", content.region_bits);
+}
+
+void Fields(Popularity& popularity, const auto& field) {
+  field("ranks", popularity.ranks);
+  field("by_rank", popularity.by_rank);
 }
 
 void Fields(OrderedGraph& graph, const auto& field) {

@@ -1,6 +1,7 @@
 #include "storage/tables/served_tables.h"
 
 #include "common/base/status.h"
+#include "common/layout/related_rows.h"
 
 namespace coterie {
 namespace {
@@ -25,6 +26,11 @@ absl::StatusOr<ServedTables> ReadServedTables(const IndexVersion& version) {
   RETURN_IF_ERROR(UnlessAbsent(tables.interests = ReadInterests(version)));
   RETURN_IF_ERROR(UnlessAbsent(tables.known_items = ReadKnownItems(version)));
   RETURN_IF_ERROR(UnlessAbsent(tables.related = ReadRelatedItems(version)));
+  ASSIGN_OR_RETURN(tables.reactions, ReadReactions(version));
+  if (tables.related.ok())
+    tables.related->approval = ApprovalOf(tables.reactions, tables.related->user_counts);
+  ASSIGN_OR_RETURN(tables.content, ReadItemContent(version));
+  ASSIGN_OR_RETURN(tables.trending, ReadTrending(version));
   RETURN_IF_ERROR(UnlessAbsent(tables.tags = ReadTagIndex(version)));
   RETURN_IF_ERROR(UnlessAbsent(tables.cois = ReadCois(version)));
   RETURN_IF_ERROR(UnlessAbsent(tables.tag_names = ReadTagNames(version)));

@@ -7,6 +7,7 @@
 
 #include "storage/tables/attribute_tables.h"
 #include "storage/tables/community_tables.h"
+#include "storage/tables/feedback_tables.h"
 #include "storage/tables/tables.h"
 #include "storage/tables/tag_tables.h"
 
@@ -27,7 +28,10 @@ struct ServedTables {
   absl::StatusOr<GivenLinks> follows;
   absl::StatusOr<Interests> interests;
   absl::StatusOr<Interests> known_items;
+  Reactions reactions;
   absl::StatusOr<RelatedItems> related;
+  ItemContent content;
+  Popularity trending;  // Empty unless likes have times.
   absl::StatusOr<TagIndex> tags;
   absl::StatusOr<CoiIndex> cois;
   absl::StatusOr<NameFinder> tag_names;

@@ -165,6 +165,43 @@ bool IsSound(const Attributes& attributes, uint32_t entities) {
          });
 }
 
+bool IsSound(const Reactions& reactions, const Counts& counts) {
+  const std::span<const Reaction> all = reactions.entries;
+  return HasRows<Reaction>(reactions, counts[Kind::kUsers]) &&
+         ForAll(all.size(), [=, items = counts[Kind::kItems]](size_t i) {
+           return all[i].target < items && all[i].sense <= Sense::kDislike && all[i].time >= 0 &&
+                  all[i].time <= kLatestTime;
+         });
+}
+
+bool IsSound(const PastChanges& past) { return past.event_ids.size() == past.event_ranks.size(); }
+
+bool IsSound(const GivenVectors& vectors, uint32_t items) {
+  return HasRows(vectors.by_item, items) &&
+         AreFinite(vectors.by_item.entries, vectors.by_item.entries.size()) &&
+         ForAll(items, [&](size_t item) {
+           const size_t size = vectors.by_item[static_cast<uint32_t>(item)].size();
+           return size == 0 || size == vectors.width();
+         });
+}
+
+bool IsSound(const ItemContent& content, uint32_t items) {
+  constexpr uint32_t kMostRegionBits = 24;
+  const uint32_t features = content.features.size();
+  return IsSound(content.features) &&
+         std::ranges::adjacent_find(content.features.strings.offsets) ==
+             content.features.strings.offsets.end() &&
+         AreFinite(content.rarity, features) && IsSound(content.by_item, items, features) &&
+         IsSound(content.established, features, items) && IsSound(content.fresh, features, items) &&
+         AreFinite(content.mean_vector, content.vectors.width()) &&
+         content.region_bits <= kMostRegionBits;
+}
+
+bool IsSound(const Popularity& popularity, uint32_t vertices) {
+  return AllBelow(popularity.ranks, vertices, vertices) &&
+         AllBelow(popularity.by_rank, vertices, vertices);
+}
+
 bool IsSound(const OrderedGraph& graph, uint32_t vertices) {
   for (const Array<uint32_t>* numbers : {&graph.order.vertices, &graph.order.positions,
                                          &graph.popularity_ranks, &graph.by_popularity}) {

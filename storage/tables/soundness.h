@@ -8,6 +8,9 @@
 #include "common/index/coi.h"
 #include "common/index/community_set.h"
 #include "common/index/inputs.h"
+#include "common/index/item_content.h"
+#include "common/index/past_changes.h"
+#include "common/index/reactions.h"
 #include "common/index/tag_lists.h"
 #include "common/index/text_index.h"
 #include "common/index/tree_index.h"
@@ -24,6 +27,11 @@ bool IsSound(const Catalog& catalog, uint32_t entities);
 bool IsSound(const NameFinder& finder, uint32_t numbers);
 bool IsSound(const Descriptions& descriptions, const Counts& counts);
 bool IsSound(const Attributes& attributes, uint32_t entities);
+bool IsSound(const Reactions& reactions, const Counts& counts);
+bool IsSound(const PastChanges& past);
+bool IsSound(const GivenVectors& vectors, uint32_t items);
+bool IsSound(const ItemContent& content, uint32_t items);  // Its given vectors must be sound.
+bool IsSound(const Popularity& popularity, uint32_t vertices);
 bool IsSound(const OrderedGraph& graph, uint32_t vertices);
 bool IsSound(const LinkedTree& linked);  // Its graph must be sound.
 bool IsSound(const ModuleTree& modules, uint32_t vertices);

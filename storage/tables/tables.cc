@@ -13,6 +13,7 @@ namespace {
 constexpr const char* kDescriptionsTable = "descriptions";
 constexpr const char* kRelatedTable = "items.related";
 constexpr const char* kUserCountsTable = "items.user_counts";
+constexpr const char* kFactorsTable = "items.factors";
 
 absl::Status RequireStage(const IndexVersion& version, Kind kind, std::string_view table,
                           std::string_view stage) {
@@ -161,8 +162,16 @@ absl::StatusOr<Interests> ReadKnownItems(const IndexVersion& version) {
   return ReadItemsOfUsers(version, is_stored ? "known_items" : "interests");
 }
 
+RankingSettings RankingSettingsOf(const v1::Manifest& manifest) {
+  const v1::Manifest::Tuning& tuning = manifest.tuning();
+  return {tuning.backwards(), tuning.recency(), tuning.evenness(), tuning.low_rank(),
+          tuning.popularity()};
+}
+
 absl::Status WriteRelatedItems(DatabaseWriter& database, const RelatedItems& related) {
   RETURN_IF_ERROR(WriteView(database, kUserCountsTable, UserCounts{related.user_counts}));
+  if (related.settings.low_rank > 0)
+    RETURN_IF_ERROR(WriteView(database, kFactorsTable, related.factors));
   return WriteView(database, kRelatedTable, related);
 }
 
@@ -171,12 +180,17 @@ absl::StatusOr<RelatedItems> ReadRelatedItems(const IndexVersion& version) {
   if (!version.database->Has(kRelatedTable)) return MissingStage(version.manifest, "related");
   const uint32_t items = version.count(Kind::kItems);
   ASSIGN_OR_RETURN(const Array<uint32_t> user_counts, ReadUserCounts(version));
-  return MapView(version, kRelatedTable, RelatedItems{.user_counts = user_counts},
-                 [&](const RelatedItems& read) {
-                   return IsSound(read.neighbors, items, items) &&
-                          IsSound(read.audiences, items, version.count(Kind::kUsers)) &&
-                          user_counts.size() == items;
-                 });
+  RelatedItems related{.user_counts = user_counts, .settings = RankingSettingsOf(version.manifest)};
+  if (related.settings.low_rank > 0) {
+    ASSIGN_OR_RETURN(related.factors,
+                     MapView(version, kFactorsTable, QuantizedVectors(),
+                             [&](const QuantizedVectors& read) { return IsSound(read, items); }));
+  }
+  return MapView(version, kRelatedTable, related, [&](const RelatedItems& read) {
+    return IsSound(read.neighbors, items, items) &&
+           IsSound(read.audiences, items, version.count(Kind::kUsers)) &&
+           user_counts.size() == items;
+  });
 }
 
 absl::Status WriteDescriptions(DatabaseWriter& database, const Descriptions& descriptions) {

@@ -49,6 +49,7 @@ absl::StatusOr<Interests> ReadInterests(const IndexVersion& version);
 absl::Status WriteKnownItems(DatabaseWriter& database, const Interests& known);
 absl::StatusOr<Interests> ReadKnownItems(const IndexVersion& version);
 
+RankingSettings RankingSettingsOf(const v1::Manifest& manifest);
 absl::Status WriteRelatedItems(DatabaseWriter& database, const RelatedItems& related);
 absl::StatusOr<RelatedItems> ReadRelatedItems(const IndexVersion& version);
 

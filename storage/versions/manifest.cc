@@ -21,6 +21,10 @@ ByKind<uint32_t> EntityCounts(const v1::Manifest& manifest) {
   return counts;
 }
 
+bool HasOwnInterests(const v1::Manifest& manifest) {
+  return HasInput(manifest, "interests") || HasInput(manifest, "events");
+}
+
 bool HasInput(const v1::Manifest& manifest, std::string_view table) {
   return std::ranges::count(manifest.inputs(), table, &v1::Manifest::Input::table) > 0;
 }

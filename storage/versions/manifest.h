@@ -21,6 +21,9 @@ ByKind<uint32_t> EntityCounts(const v1::Manifest& manifest);
 // Whether the version had the input table with this flag, as in "interests".
 bool HasInput(const v1::Manifest& manifest, std::string_view table);
 
+// Whether they were given, and do not come from the taggings.
+bool HasOwnInterests(const v1::Manifest& manifest);
+
 // Whether its graph of items was derived from the interests.
 bool HasDerivedGraph(const v1::Manifest& manifest);
 

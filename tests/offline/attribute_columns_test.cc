@@ -3,6 +3,7 @@
 #include "common/base/random.h"
 #include "common/base/sequences.h"
 #include "common/layout/attribute_layout.h"
+#include "common/messages/changes.h"
 #include "offline/changes/dataset_editor.h"
 #include "storage/tables/attribute_tables.h"
 #include "storage/tables/soundness.h"
@@ -197,7 +198,7 @@ TEST(DatasetEditor, PlaysChangesFromBeforeTheLimits) {
   auto change = Parse<v1::Change>(R"({"user": {"id": "a\u0000b"}})");
   change.mutable_user()->set_name(std::string(2 * kMaxChangeBytes, 'x'));
   DatasetEditor editor({}, /*undirected=*/false);
-  Play(change, editor);
+  ChangePlayer({}, /*has_times=*/false, {}).Play(change, kNoTime, editor);
   const Entities users = std::move(editor).Finish().entities[Kind::kUsers];
   EXPECT_TRUE(users.ids[0] == change.user().id() && users.names[0] == change.user().name());
 }

@@ -165,6 +165,11 @@ class DelimitedReader {
     std::string_view* value = row_.values.data();
     for (const std::optional<size_t>& column : layout_.columns)
       *value++ = fields_[column.value_or(SIZE_MAX)];
+    for (const auto& [role, column] : layout_.fallbacks) {
+      if (IsNullInAnExport(row_[role])) row_.values[role] = fields_[column];
+    }
+    for (size_t extra = 0; extra < layout_.extras.size(); ++extra)
+      row_.extras[extra] = fields_[layout_.extras[extra].value_or(SIZE_MAX)];
     for (size_t i = 0; i < cells_.size(); ++i)
       cells_[i].text = fields_[layout_.attributes[i].column];
     if (value[-1].empty() && schema_.has_weights() && !row_[1].empty() && layout_.columns.back() &&

@@ -214,7 +214,7 @@ bool IsMatrix(const FileSample& sample) {
 bool IsRagged(const FileSample& sample) {
   const Schema& schema = sample.schema;
   SampleRows rows = sample.table.rows;
-  if (schema.lists_entities() || rows.size() < 2) return false;
+  if (schema.lists_entities() || schema.is_events() || rows.size() < 2) return false;
   const size_t last_id = schema.roles.size() - (schema.has_weights() ? 2 : 1);
   if (CountKnownNames(rows[0].fields, schema) > 0 || IsIndexName(rows[0][0]) ||
       rows[0].starts_quoted) {

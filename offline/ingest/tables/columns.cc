@@ -3,22 +3,26 @@
 #include <algorithm>
 
 #include "common/base/status.h"
+#include "offline/ingest/tables/extra_columns.h"
 #include "offline/ingest/tables/id_columns.h"
 
 namespace coterie {
 namespace {
 
+// The roles, and then the extras.
 absl::StatusOr<Columns> ColumnsFromFlag(std::string_view flag, const TableLayout& layout,
                                         const Schema& schema) {
   std::vector<std::string_view> choices = Split(flag, ',');
-  if (choices.size() > schema.roles.size()) {
+  const size_t most = schema.roles.size() + schema.extras.size();
+  if (choices.size() > most) {
     return InvalidArgument("--{}-columns has too many entries; give {}", schema.flag, schema.help);
   }
-  choices.resize(schema.roles.size());
+  choices.resize(most);
   Columns columns(choices.size());
   for (size_t role = 0; role < columns.size(); ++role) {
     const std::string_view choice = choices[role];
-    if (choice.empty() && !schema.roles[role].needs_column()) continue;
+    if (choice.empty() && (role >= schema.roles.size() || !schema.roles[role].needs_column()))
+      continue;
     if (choice.empty()) {
       return InvalidArgument("--{}-columns leaves out the {}; give {}", schema.flag,
                              schema.roles[role].name, schema.help);
@@ -138,12 +142,15 @@ absl::Status AssignColumns(SampleRows rows, const Schema& schema, const TableFil
   const bool is_chosen = !file.columns.empty();
   ASSIGN_OR_RETURN(layout.columns, is_chosen ? ColumnsFromFlag(file.columns, layout, schema)
                                              : DetectColumns(rows, layout, schema));
+  layout.extras.assign(layout.columns.begin() + std::ssize(schema.roles), layout.columns.end());
+  layout.columns.resize(schema.roles.size());
+  if (schema.has_weights() && file.ignore_weights) layout.columns.back().reset();
+  FindExtraColumns(rows, schema, layout);
+  if (schema.is_events() && !is_chosen) FindFallbackColumns(schema, layout);
   // With no column to spare, nothing else could be meant.
   if (!is_chosen && layout.header.empty() && !schema.lists_entities() && layout.width > 2)
     RETURN_IF_ERROR(CheckIdColumns(rows, schema, layout));
-  if (!schema.has_weights()) return absl::OkStatus();
-  if (file.ignore_weights) layout.columns.back().reset();
-  if (is_chosen || file.ignore_weights) return absl::OkStatus();
+  if (!schema.has_weights() || is_chosen || file.ignore_weights) return absl::OkStatus();
   NoteIgnoredWeight(rows, schema, layout);
   return CheckWeightColumn(rows, layout, schema);
 }

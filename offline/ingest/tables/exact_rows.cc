@@ -71,7 +71,8 @@ std::vector<std::string> ExportHeaderOf(std::string_view text, const Schema& sch
   for (const std::string_view name : Split(further.substr(1), '\t')) {
     const bool is_direction =
         schema.is_graph && name == kDirectionColumn && names.size() == schema.roles.size();
-    if (!is_direction && !(schema.has_attributes() && ParseHeading(name))) return {};
+    const bool is_extra = std::ranges::count(schema.extras, name, &Role::name) > 0;
+    if (!is_direction && !is_extra && !(schema.has_attributes() && ParseHeading(name))) return {};
     names.emplace_back(name);
   }
   return names;

@@ -7,6 +7,7 @@
 
 #include "common/base/status.h"
 #include "offline/ingest/tables/columns.h"
+#include "offline/ingest/tables/extra_columns.h"
 #include "offline/ingest/tables/header.h"
 #include "offline/ingest/tables/literals.h"
 
@@ -28,7 +29,7 @@ std::optional<size_t> FindListRole(SampleRows rows, const TableLayout& layout,
                                    const Schema& schema) {
   const size_t role = schema.roles.size() - (schema.has_weights() ? 2 : 1);
   const std::optional<size_t> column = layout.columns[role];
-  if (!column || schema.roles[role].name == "text") return std::nullopt;
+  if (!column || schema.roles[role].name == "text" || schema.is_events()) return std::nullopt;
   // Under a name in the singular, braces are more likely part of an id, as around a GUID.
   const bool is_plural =
       *column < layout.header.size() && HeaderKey(layout.header[*column]).ends_with('s');
@@ -81,7 +82,12 @@ absl::StatusOr<TableLayout> DetectLayout(const TableSample& sample, const Schema
   if (rows.empty()) return layout;
   layout.first_row = rows[0].fields;
 
-  ASSIGN_OR_RETURN(const std::optional<Header> header, FindHeader(sample, schema, file));
+  std::optional<Header> header;
+  if (schema.is_events()) layout.header = SnowplowHeader(sample);
+  layout.is_header_commented = !layout.header.empty();
+  if (layout.header.empty()) {
+    ASSIGN_OR_RETURN(header, FindHeader(sample, schema, file));
+  }
   if (header) {
     layout.header = header->names;
     layout.is_header_commented = !header->row;
@@ -138,10 +144,17 @@ std::string DescribeColumns(const TableLayout& layout, const Schema& schema) {
                                  layout.list_role == role ? "each of " : "", name(*column)));
     }
   }
+  for (const auto& [role, column] : layout.fallbacks) used[role] += " or " + name(column);
+  for (size_t extra = 0; extra < layout.extras.size(); ++extra) {
+    if (const auto column = layout.extras[extra])
+      used.push_back(fmt::format("{} = {}", schema.extras[extra].name, name(*column)));
+  }
   if (layout.direction_column) used.push_back("direction = " + name(*layout.direction_column));
   std::vector<std::string> ignored;
   for (size_t column = 0; column < std::max(layout.width, layout.header.size()); ++column) {
-    if (!IsTaken(layout.columns, column) && column != layout.direction_column &&
+    if (!IsTaken(layout.columns, column) && !IsTaken(layout.extras, column) &&
+        column != layout.direction_column &&
+        std::ranges::count(layout.fallbacks, column, &std::pair<size_t, size_t>::second) == 0 &&
         std::ranges::count(layout.attributes, column, &AttributeSource::column) == 0)
       ignored.push_back(name(column));
   }

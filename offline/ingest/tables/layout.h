@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -23,6 +24,9 @@ struct TableLayout {
   Names first_row;   // The header as it is written, or else the first row of data.
   size_t width = 0;  // The usual number of fields in a row.
   Columns columns;
+  Columns extras;  // For Schema::extras.
+  // Roles, each with a column that it takes in a row where the earlier ones are empty.
+  std::vector<std::pair<size_t, size_t>> fallbacks;
   std::optional<size_t> list_role;         // Its cells are lists, such as ['jazz', 'cool'].
   std::optional<size_t> direction_column;  // Gephi's Type, which is Directed or Undirected.
   std::vector<AttributeSource> attributes;

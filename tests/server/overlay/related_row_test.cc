@@ -8,6 +8,14 @@
 namespace coterie {
 namespace {
 
+std::map<std::string, float> RowOf(const Snapshot& snapshot, const std::string& item) {
+  const Catalog& items = snapshot.catalog(Kind::kItems);
+  std::map<std::string, float> row;
+  for (const Arc& other : OrThrow(snapshot.related())->neighbors[items.Find(item).value()])
+    row[std::string(items.id(other.target))] = other.weight;
+  return row;
+}
+
 class LiveRows : public ::testing::Test {
  protected:
   void Like(const std::string& user, const std::string& item) {
@@ -17,14 +25,6 @@ class LiveRows : public ::testing::Test {
     rows_ += fmt::format("{}\t{}\t1\n", user, item);
   }
   void EndEntry() { writer_->Apply(std::exchange(entry_, {})); }
-
-  static std::map<std::string, float> RowOf(const Snapshot& snapshot, const std::string& item) {
-    const Catalog& items = snapshot.catalog(Kind::kItems);
-    std::map<std::string, float> row;
-    for (const Arc& other : OrThrow(snapshot.related())->neighbors[items.Find(item).value()])
-      row[std::string(items.id(other.target))] = other.weight;
-    return row;
-  }
 
   // How many rows it takes to read them all, if the work is stopped after `most`.
   int RowsToMake(int most = INT32_MAX) const {
@@ -64,6 +64,40 @@ TEST_F(LiveRows, OfItemsWithFewUsersAreThoseThatABuildGives) {
       }
     }
   }
+}
+
+TEST(LiveRowsInOrder, AreThoseThatABuildGivesWhateverOrderLikesComeIn) {
+  const auto table = [](const TempFolder& folder, const std::string& more) {
+    std::string rows = "user\titem\ttimestamp\n" + more;
+    for (int like = 0; like < 12 * 600; ++like)
+      rows += fmt::format("u{}\ti{}\t{}\n", like / 12, ((like / 12) + (like % 12)) % 300,
+                          1'700'000'000 + (2 * (like % 12)));
+    return Arguments{"--interests", folder.Write("rows", rows), "--stages", "text"};
+  };
+  const TempFolder folder;
+  const BuiltIndex index(table(folder, ""));
+  ASSERT_GT(index.Manifest().tuning().backwards(), 0);
+  const auto writer =
+      OrThrow(OverlayWriter::Create(OrThrow(Snapshot::LoadCurrent(index.path()))->stored(), 0));
+  v1::ApplyChangesRequest entry;
+  std::string more;
+  for (const int user : {5, 9, 2}) {
+    v1::Change::Interest& interest = *entry.add_changes()->mutable_interest();
+    interest.set_user_id(fmt::format("u{}", user));
+    interest.set_item_id("debut");
+    interest.mutable_time()->set_seconds(1'700'000'001 + (2 * user));
+    more += fmt::format("u{}\tdebut\t{}\n", user, interest.time().seconds());
+  }
+  writer->Apply(entry);
+  const BuiltIndex rebuilt(table(folder, more));
+  ASSERT_EQ(rebuilt.Manifest().tuning().backwards(), index.Manifest().tuning().backwards());
+  const auto wanted = RowOf(*OrThrow(Snapshot::LoadCurrent(rebuilt.path())), "debut");
+  const auto live = RowOf(Snapshot(writer->overlay(), writer->sequence()), "debut");
+  ASSERT_EQ(live.size(), wanted.size());
+  for (const auto& [other, weight] : wanted)
+    EXPECT_NEAR(live.at(other), weight, 1e-5 * weight) << other;
+  RunOrThrow({"coterie-index", "update", "--index", index.path()});
+  EXPECT_EQ(index.Manifest().tuning().backwards(), rebuilt.Manifest().tuning().backwards());
 }
 
 TEST_F(LiveRows, AreNotRemadeForAnImportAndAreGivenUpWithTheRequest) {

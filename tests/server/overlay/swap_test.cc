@@ -49,7 +49,7 @@ TEST(Swaps, UnderWritesAndReadsNeverLowerTheSequence) {
     return absl::OkStatus();
   });
   Traffic writer(1, [&]() -> absl::Status {
-    const v1::ApplyChangesRequest changes = model.Change(2, random);
+    v1::ApplyChangesRequest changes = model.Change(2, random);
     const auto done = std::make_shared<std::promise<absl::StatusOr<Sequence>>>();
     std::future<absl::StatusOr<Sequence>> result = done->get_future();
     committer.TryCommit({&changes, NeverStop, [done](absl::StatusOr<Sequence> last) {

@@ -1,0 +1,319 @@
+#include "offline/graph/tuning.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "fmt/core.h"
+#include "tbb/enumerable_thread_specific.h"
+#include "tbb/parallel_for.h"
+
+#include "common/base/random.h"
+#include "common/base/sequences.h"
+#include "common/base/strings.h"
+#include "common/containers/sparse_sums.h"
+#include "common/index/item_scores.h"
+#include "offline/embedding/spectral.h"
+#include "offline/graph/related_items.h"
+
+namespace coterie {
+namespace {
+
+// With the most, a gain of two percent is beyond chance. With the fewest, only a large one is.
+// Heavy users take longer and say more, so it stops at so many of their rows.
+constexpr size_t kMostUsers = 10'000;
+constexpr size_t kFewestUsers = 100;
+constexpr size_t kEnoughRows = 120'000;
+constexpr size_t kFewestItemsOfAUser = 3;
+constexpr size_t kMostHeldOutOfAUser = 20;
+
+// Evenness, low rank and popularity are fine points, which a smaller table cannot settle.
+constexpr size_t kFewestRowsToBlend = 20'000;
+constexpr uint32_t kFewestItemsToBlend = 1000;
+
+// A gain must be so many times its standard error. Whether time matters is a large step, and must
+// not be taken by chance. Between two settings that differ little, little is lost by a wrong
+// choice.
+constexpr double kErrorsOfALargeStep = 2.5;
+constexpr double kErrorsOfASmallStep = 1;
+constexpr size_t kUsersForASmallStep = 2000;
+
+constexpr size_t kTop = 20;
+
+struct HeldOutUser {
+  uint32_t user = 0;
+  std::vector<uint32_t> items;  // Ascending.
+};
+
+struct HeldOutRows {
+  std::vector<HeldOutUser> users;  // Ascending.
+  bool is_by_time = false;
+  Graph rest;
+};
+
+// Nothing unless one of the user's items is later than all others.
+std::optional<uint32_t> LatestOf(std::span<const Arc> known, std::span<const Reaction> reactions) {
+  const std::vector<Micros> times = TimesOf(known, reactions);
+  const auto latest = std::ranges::max_element(times);
+  if (std::ranges::count(times, *latest) > 1) return std::nullopt;
+  return known[latest - times.begin()].target;
+}
+
+HeldOutRows HoldOut(const Graph& known, const Reactions& reactions, Random random) {
+  std::vector<uint32_t> users = Iota(known.size());
+  std::erase_if(users, [&](uint32_t user) { return known[user].size() < kFewestItemsOfAUser; });
+  random.Shuffle(users);
+  size_t taken = 0;
+  for (size_t rows = 0; taken < std::min(users.size(), kMostUsers) && rows < kEnoughRows; ++taken)
+    rows += std::min(known[users[taken]].size(), kEnoughRows / kUsersForASmallStep);
+  users.resize(taken);
+  std::ranges::sort(users);
+  HeldOutRows split;
+  for (const uint32_t user : users) {
+    if (const auto latest = LatestOf(known[user], reactions.RowOrEmpty(user)))
+      split.users.push_back({user, {*latest}});
+  }
+  split.is_by_time = 2 * split.users.size() > users.size();
+  if (!split.is_by_time) split.users.clear();
+  for (const uint32_t user : split.is_by_time ? std::vector<uint32_t>() : users) {
+    std::vector<uint32_t>& items = split.users.emplace_back(HeldOutUser{user}).items;
+    for (const Arc& item : known[user]) items.push_back(item.target);
+    random.Shuffle(items);
+    items.resize(std::clamp<size_t>(items.size() / 5, 1, kMostHeldOutOfAUser));
+    std::ranges::sort(items);
+  }
+  auto held = split.users.begin();
+  for (uint32_t user = 0; user < known.size(); ++user) {
+    const bool is_held = held != split.users.end() && held->user == user;
+    std::ranges::copy_if(known[user], std::back_inserter(split.rest.arcs), [&](const Arc& item) {
+      return !is_held || !std::ranges::binary_search(held->items, item.target);
+    });
+    split.rest.EndVertex();
+    held += is_held ? 1 : 0;
+  }
+  return split;
+}
+
+// `candidates` are in no order.
+double Ndcg(std::span<const Arc> candidates, std::span<const uint32_t> wanted) {
+  double gain = 0;
+  for (const Arc& item : candidates) {
+    if (!std::ranges::binary_search(wanted, item.target)) continue;
+    const auto ahead =
+        std::ranges::count_if(candidates, [&](const Arc& other) { return Heavier(other, item); });
+    if (std::cmp_less(ahead, kTop)) gain += 1 / std::log2(ahead + 2);
+  }
+  double ideal = 0;
+  for (size_t place = 0; place < std::min(wanted.size(), kTop); ++place)
+    ideal += 1 / std::log2(place + 2);
+  return gain / ideal;
+}
+
+using Gains = std::vector<double>;  // The NDCG of each user who is held out.
+
+double MeanOf(const Gains& gains) {
+  return std::accumulate(gains.begin(), gains.end(), 0.0) / static_cast<double>(gains.size());
+}
+
+bool IsBetter(const Gains& one, const Gains& other, double errors) {
+  const double mean = MeanOf(one) - MeanOf(other);
+  double squares = 0;
+  for (size_t i = 0; i < one.size(); ++i) squares += std::pow(one[i] - other[i] - mean, 2);
+  return mean > errors * std::sqrt(squares) / static_cast<double>(one.size());
+}
+
+// Scores ways of ranking on the rows that are held out.
+class Judge {
+ public:
+  Judge(const HeldOutRows& split, uint32_t items, const Reactions& reactions)
+      : split_(split), items_(items), reactions_(reactions) {}
+
+  // Only the rows that a walk can start from.
+  RelatedItems Relate(double backwards) const {
+    RelateOptions options{
+        .backwards = backwards, .times = &reactions_, .wanted = std::vector<bool>(items_)};
+    for (const HeldOutUser& held : split_.users) {
+      for (const Arc& item : split_.rest[held.user]) options.wanted[item.target] = true;
+    }
+    return RelateItems(split_.rest, items_, options);
+  }
+
+  // For one that has no blend.
+  Gains Try(const RelatedItems& related, const RankingSettings& way) const {
+    Gains gains(split_.users.size());
+    ForEachWalk(related, way,
+                [&](size_t user, std::span<const Arc> /*starts*/, std::vector<Arc>& reached) {
+                  gains[user] = Ndcg(reached, split_.users[user].items);
+                });
+    return gains;
+  }
+
+  // For each of `ways`, which differ only in their blends.
+  std::vector<Gains> TryBlends(const RelatedItems& related,
+                               std::span<const RankingSettings> ways) const {
+    std::vector<Gains> gains(ways.size(), Gains(split_.users.size()));
+    ForEachWalk(
+        related, ways.front(),
+        [&](size_t user, std::span<const Arc> starts, std::vector<Arc>& reached) {
+          const std::vector<uint32_t>& wanted = split_.users[user].items;
+          KeepHeaviest(reached, ItemBlend::kCandidates);
+          if (std::ranges::find_first_of(reached, wanted, {}, &Arc::target) == reached.end())
+            return;
+          const auto parts =
+              ItemBlend(related, starts, Prefix(std::span(reached), ItemBlend::kLeaders))
+                  .PartsOf(reached);
+          for (size_t way = 0; way < ways.size(); ++way) {
+            for (size_t i = 0; i < parts.size(); ++i) reached[i].weight = parts[i].Blend(ways[way]);
+            gains[way][user] = Ndcg(reached, wanted);
+          }
+        });
+    return gains;
+  }
+
+ private:
+  // Only for the walks that reach a held-out item.
+  template <typename Visit>
+  void ForEachWalk(const RelatedItems& related, const RankingSettings& way, Visit visit) const {
+    constexpr size_t kMostStarts = 320;  // As many as a server's walk reads in full.
+    tbb::enumerable_thread_specific<SparseSums> all_sums(items_);
+    tbb::parallel_for(size_t{0}, split_.users.size(), [&](size_t i) {
+      const HeldOutUser& held = split_.users[i];
+      std::vector<Arc> own(split_.rest[held.user].begin(), split_.rest[held.user].end());
+      WeighByRecency(own, TimesOf(own, reactions_.RowOrEmpty(held.user)),
+                     RecencyBeforeRoots(way.recency));
+      const std::vector<Arc> starts = AsStarts(own);
+      std::vector<Arc> evened(starts.begin(), starts.begin() + static_cast<ptrdiff_t>(std::min(
+                                                                   starts.size(), kMostStarts)));
+      EvenOut(related, way.evenness, evened);
+      SparseSums& sums = all_sums.local();
+      for (const Arc& start : evened) {
+        for (const Arc& other : related.neighbors[start.target])
+          sums.Add(other.target, start.weight * other.weight);
+      }
+      if (std::ranges::none_of(held.items, [&](uint32_t item) { return sums.contains(item); }))
+        return sums.Clear();
+      // Infinity marks what the user has.
+      for (const Arc& item : own) sums.Add(item.target, HUGE_VAL);
+      std::vector<Arc> reached;
+      sums.MoveTo(reached);
+      std::erase_if(reached, [](const Arc& item) { return std::isinf(item.weight); });
+      visit(i, starts, reached);
+    });
+  }
+
+  const HeldOutRows& split_;
+  uint32_t items_;
+  const Reactions& reactions_;
+};
+
+// Changes one setting after another, and keeps the best way so far in `tuned`.
+class Search {
+ public:
+  Search(const Judge& judge, Tuned& tuned)
+      : judge_(judge),
+        tuned_(tuned),
+        related_(judge.Relate(0)),
+        best_(judge.Try(related_, {})),
+        small_step_(best_.size() < kUsersForASmallStep ? kErrorsOfALargeStep
+                                                       : kErrorsOfASmallStep) {
+    tuned.trials.push_back({{}, MeanOf(best_)});
+  }
+
+  void TryTime() {
+    constexpr double kLoose = 0.5;
+    constexpr double kStrict = 0.2;
+    RelatedItems in_order = judge_.Relate(kLoose);
+    std::vector<RankingSettings> ways = {
+        {0, 0.5}, {kLoose, 0}, {kLoose, 0.5}, {kLoose, 1}, {kLoose, 1.5}};
+    std::vector<Gains> gains;
+    gains.reserve(ways.size());
+    for (const RankingSettings& way : ways)
+      gains.push_back(Record(way, judge_.Try(way.in_order() ? in_order : related_, way)));
+    const size_t best = std::ranges::max_element(gains, {}, MeanOf) - gains.begin();
+    if (!Offer(ways[best], gains[best], kErrorsOfALargeStep) || !ways[best].in_order()) return;
+    related_ = std::move(in_order);
+    RelatedItems strict = judge_.Relate(kStrict);
+    if (TryWith(&RankingSettings::backwards, kStrict, strict)) related_ = std::move(strict);
+  }
+
+  void TryEvenness() {
+    if (TryWith(&RankingSettings::evenness, 0.6, related_))
+      TryWith(&RankingSettings::evenness, 1, related_);
+  }
+
+  void TryBlends(QuantizedVectors factors) {
+    constexpr std::array kPopularities = {-0.3, -0.2, -0.1, -0.05, 0.0, 0.1, 0.2};
+    related_.factors = std::move(factors);
+    std::vector<RankingSettings> ways;
+    for (const double low_rank : {0.0, 0.25, 0.5, 1.0, 2.0, 4.0}) {
+      for (const double popularity : kPopularities) {
+        ways.emplace_back(tuned_.settings).low_rank = low_rank;
+        ways.back().popularity = popularity;
+      }
+    }
+    const std::vector<Gains> gains = judge_.TryBlends(related_, ways);
+    const auto offer_best = [&](auto first, auto last, double errors) {
+      const size_t best = std::ranges::max_element(first, last, {}, MeanOf) - gains.begin();
+      Offer(ways[best], Record(ways[best], gains[best]), errors);
+    };
+    // Popularity alone goes first. Low rank costs each request time, and each version memory.
+    offer_best(gains.begin(), gains.begin() + kPopularities.size(), small_step_);
+    offer_best(gains.begin() + kPopularities.size(), gains.end(), kErrorsOfALargeStep);
+  }
+
+ private:
+  Gains Record(const RankingSettings& way, Gains gains) {
+    tuned_.trials.push_back({way, MeanOf(gains)});
+    return gains;
+  }
+
+  // Returns whether it becomes the choice.
+  bool Offer(const RankingSettings& way, const Gains& gains, double errors) {
+    if (!IsBetter(gains, best_, errors)) return false;
+    best_ = gains;
+    tuned_.settings = way;
+    return true;
+  }
+
+  bool TryWith(double RankingSettings::* setting, double value, const RelatedItems& related) {
+    RankingSettings way = tuned_.settings;
+    way.*setting = value;
+    return Offer(way, Record(way, judge_.Try(related, way)), small_step_);
+  }
+
+  const Judge& judge_;
+  Tuned& tuned_;
+  RelatedItems related_;  // As the choice has them.
+  Gains best_;
+  double small_step_;
+};
+
+}  // namespace
+
+Tuned TuneRanking(const Graph& known, uint32_t items, const Reactions& reactions, uint64_t seed,
+                  const ProgressCallback& progress) {
+  const HeldOutRows split = HoldOut(known, reactions, Random(seed));
+  const bool blends = known.arcs.size() >= kFewestRowsToBlend && items >= kFewestItemsToBlend;
+  if (split.users.size() < kFewestUsers || (!split.is_by_time && !blends))
+    return {.method = "the plain way, as there are too few rows to tell ways apart"};
+  Tuned tuned{.method = fmt::format("tried on {} of each of {}",
+                                    split.is_by_time ? "the latest item" : "a fifth of the items",
+                                    Counted(split.users.size(), "user"))};
+  const Judge judge(split, items, reactions);
+  Search search(judge, tuned);
+  progress(0.2);
+  if (split.is_by_time) search.TryTime();
+  progress(0.4);
+  if (!blends) return tuned;
+  search.TryEvenness();
+  const QuantizedVectors factors = FactorItems(split.rest, items, seed);
+  progress(0.9);
+  search.TryBlends(factors);
+  constexpr double kLeastShareOfRows = 0.97;
+  if (tuned.settings.low_rank > 0 && static_cast<double>(split.rest.arcs.size()) >=
+                                         kLeastShareOfRows * static_cast<double>(known.arcs.size()))
+    tuned.factors = factors;
+  return tuned;
+}
+
+}  // namespace coterie

@@ -1,0 +1,80 @@
+#include "storage/tables/feedback_tables.h"
+
+#include "storage/tables/soundness.h"
+#include "storage/tables/view_io.h"
+
+namespace coterie {
+namespace {
+
+constexpr const char* kReactionsTable = "users.reactions";
+constexpr const char* kPastChangesTable = "past_changes";
+constexpr const char* kGivenVectorsTable = "items.given_vectors";
+constexpr const char* kContentTable = "items.content";
+constexpr const char* kTrendingTable = "items.trending";
+
+template <typename View, typename Check>
+absl::StatusOr<View> MapOrEmpty(const IndexVersion& version, const std::string& name, View empty,
+                                Check is_sound) {
+  if (!version.database->Has(name)) return empty;
+  return MapView(version, name, std::move(empty), is_sound);
+}
+
+}  // namespace
+
+absl::Status WriteReactions(DatabaseWriter& database, const Reactions& reactions) {
+  return reactions.entries.empty() ? absl::OkStatus()
+                                   : WriteView(database, kReactionsTable, reactions);
+}
+
+absl::StatusOr<Reactions> ReadReactions(const IndexVersion& version) {
+  return MapOrEmpty(version, kReactionsTable, Reactions(), [&](const Reactions& read) {
+    return IsSound(read, EntityCounts(version.manifest));
+  });
+}
+
+absl::Status WritePastChanges(DatabaseWriter& database, const PastChanges& past) {
+  return past.event_ids.empty() && past.removals.empty()
+             ? absl::OkStatus()
+             : WriteView(database, kPastChangesTable, past);
+}
+
+absl::StatusOr<PastChanges> ReadPastChanges(const IndexVersion& version) {
+  return MapOrEmpty(version, kPastChangesTable, PastChanges(),
+                    [](const PastChanges& read) { return IsSound(read); });
+}
+
+absl::Status WriteGivenVectors(DatabaseWriter& database, const GivenVectors& vectors) {
+  return vectors.dimensions == 0 ? absl::OkStatus()
+                                 : WriteView(database, kGivenVectorsTable, vectors);
+}
+
+absl::StatusOr<GivenVectors> ReadGivenVectors(const IndexVersion& version) {
+  return MapOrEmpty(version, kGivenVectorsTable, GivenVectors(), [&](const GivenVectors& read) {
+    return IsSound(read, version.count(Kind::kItems));
+  });
+}
+
+absl::Status WriteItemContent(DatabaseWriter& database, const ItemContent& content) {
+  return content.features.size() == 0 ? absl::OkStatus()
+                                      : WriteView(database, kContentTable, content);
+}
+
+absl::StatusOr<ItemContent> ReadItemContent(const IndexVersion& version) {
+  ItemContent empty;
+  ASSIGN_OR_RETURN(empty.vectors, ReadGivenVectors(version));
+  return MapOrEmpty(version, kContentTable, std::move(empty), [&](const ItemContent& read) {
+    return IsSound(read, version.count(Kind::kItems));
+  });
+}
+
+absl::Status WriteTrending(DatabaseWriter& database, const Popularity& trending) {
+  return trending.ranks.empty() ? absl::OkStatus() : WriteView(database, kTrendingTable, trending);
+}
+
+absl::StatusOr<Popularity> ReadTrending(const IndexVersion& version) {
+  return MapOrEmpty(version, kTrendingTable, Popularity(), [&](const Popularity& read) {
+    return IsSound(read, version.count(Kind::kItems));
+  });
+}
+
+}  // namespace coterie
