@@ -9,7 +9,7 @@ coterie_library(coterie_query_algorithms
           query/groups/regrower.cc query/groups/seeds.cc query/groups/steiner_tree.cc
           query/groups/team_graph.cc
           query/lookup/name_matches.cc query/lookup/near_names.cc query/members/ranking.cc
-          query/recommend/fallback.cc query/recommend/recommender.cc
+          query/recommend/fallback.cc query/recommend/new_items.cc query/recommend/recommender.cc
           query/recommend/themes.cc
           query/recommend/walks.cc query/similar/likeness.cc
           query/personalized/mmr_ranker.cc query/personalized/chromosome.cc
@@ -25,7 +25,7 @@ coterie_library(coterie_query_algorithms
 # From requests to responses, with no gRPC.
 coterie_library(coterie_query
   SOURCES query/answers.cc query/fields.cc query/presenter.cc query/token.cc
-          query/vertex_need.cc query/warm_up.cc
+          query/recency.cc query/vertex_need.cc query/warm_up.cc
           query/cocited/answer.cc query/overlap/answer.cc query/overlap/messages.cc
           query/facets/answer.cc query/recommend/answer.cc query/recommend/ranked_page.cc
           query/similar/answer.cc

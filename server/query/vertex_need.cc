@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "common/index/item_scores.h"
+#include "common/messages/changes.h"
 #include "server/query/fields.h"
 
 namespace coterie {
@@ -22,6 +24,8 @@ absl::Status CheckVertices(std::string_view field, const v1::VertexNeed& vertice
   for (int i = 0; i < entries.size(); ++i) {
     if (entries[i].id().empty())
       return InvalidArgument("{}.entries[{}].id is empty; give an id", field, i);
+    if (entries[i].has_time())
+      RETURN_IF_ERROR(CheckTime(fmt::format("{}.entries[{}].time", field, i), entries[i].time()));
     if (!std::isfinite(entries[i].weight()) || entries[i].weight() < 0) {
       return InvalidArgument("{}.entries[{}].weight is {}; it must be finite, and 0 or more", field,
                              i, entries[i].weight());
@@ -34,13 +38,13 @@ absl::Status CheckVertices(std::string_view field, const v1::VertexNeed& vertice
 
 absl::StatusOr<std::vector<Arc>> ReadVertices(const Snapshot& snapshot, Kind kind,
                                               std::string_view field,
-                                              const v1::VertexNeed& vertices,
+                                              const v1::VertexNeed& vertices, double recency,
                                               std::vector<std::string_view>& unknown_ids) {
-  std::vector<std::pair<Vertex, double>> known;
+  std::vector<std::pair<Vertex, const v1::WeightedVertex*>> known;
   double largest = 0;
   for (const v1::WeightedVertex& entry : vertices.entries()) {
     if (const std::optional<Vertex> vertex = snapshot.catalog(kind).Find(entry.id())) {
-      known.emplace_back(*vertex, WeightOf(entry));
+      known.emplace_back(*vertex, &entry);
       largest = std::max(largest, WeightOf(entry));
     } else {
       unknown_ids.emplace_back(entry.id());
@@ -52,11 +56,20 @@ absl::StatusOr<std::vector<Arc>> ReadVertices(const Snapshot& snapshot, Kind kin
   }
   // Scaled by a power of two, which is exact, so that any double fits a float.
   std::vector<Edge> edges;
-  for (const auto& [vertex, weight] : known) {
-    const auto scaled = static_cast<float>(std::scalbn(weight, -std::ilogb(largest)));
+  for (const auto& [vertex, entry] : known) {
+    const auto scaled = static_cast<float>(std::scalbn(WeightOf(*entry), -std::ilogb(largest)));
     edges.push_back({0, vertex, scaled});
   }
-  return MakeGraph(1, edges).arcs;
+  std::vector<Arc> distinct = MakeGraph(1, edges).arcs;
+  if (recency == 0) return distinct;
+  std::vector<Micros> times(distinct.size());
+  for (const auto& [vertex, entry] : known) {
+    Micros& latest =
+        times[std::ranges::lower_bound(distinct, vertex, {}, &Arc::target) - distinct.begin()];
+    latest = std::max(latest, MicrosOf(entry->time()));
+  }
+  WeighByRecency(distinct, times, recency);
+  return distinct;
 }
 
 }  // namespace coterie

@@ -21,10 +21,11 @@ inline constexpr double kLeastShare = 1e-20;
 absl::Status CheckVertices(std::string_view field, const v1::VertexNeed& vertices);
 
 // The known ids of a checked field, sorted and distinct, with weights of 0 or more in the given
-// proportions. The others are added to `unknown_ids`. Fails with NOT_FOUND if none is known.
+// proportions, less as WeighByRecency has it for `recency`. The others are added to `unknown_ids`.
+// Fails with NOT_FOUND if none is known.
 absl::StatusOr<std::vector<Arc>> ReadVertices(const Snapshot& snapshot, Kind kind,
                                               std::string_view field,
-                                              const v1::VertexNeed& vertices,
+                                              const v1::VertexNeed& vertices, double recency,
                                               std::vector<std::string_view>& unknown_ids);
 
 }  // namespace coterie

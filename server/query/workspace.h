@@ -23,6 +23,8 @@ struct Budget {
   uint32_t clustered_vertices = 800;
   // Links that the walks for suggestions take, in each of their steps: about 0.1 ms.
   uint32_t walk_links = 16'000;
+  // Entries of the new items' content that are read: about 0.05 ms.
+  uint32_t new_item_postings = 8000;
   // Holders of a query's tags that are loaded up front. With more, only the most frequent are
   // sought, and they are looked up as they are met.
   uint32_t holders = 16'000;

@@ -7,6 +7,7 @@
 #include "server/query/coi/messages.h"
 #include "server/query/coi/walk.h"
 #include "server/query/fields.h"
+#include "server/query/recency.h"
 #include "server/query/vertex_need.h"
 
 namespace coterie {
@@ -71,10 +72,11 @@ absl::StatusOr<InterestSet> ReadWanted(const Snapshot& snapshot, const CoiIndex&
 
 // Someone who starts from no COI.
 absl::StatusOr<Profile> ReadOutsider(Presenter& presenter, const CoiMessages& messages,
-                                     const v1::VertexNeed& interests,
+                                     const v1::VertexNeed& interests, double recency,
                                      std::vector<std::string_view>& unknown_ids) {
-  ASSIGN_OR_RETURN(std::vector<Arc> items, ReadVertices(presenter.snapshot(), Kind::kItems,
-                                                        "interests", interests, unknown_ids));
+  ASSIGN_OR_RETURN(std::vector<Arc> items,
+                   ReadVertices(presenter.snapshot(), Kind::kItems, "interests", interests, recency,
+                                unknown_ids));
   // These say nothing of the seeker's taste, but are no discoveries either.
   std::erase_if(items, [&](const Arc& item) {
     if (item.weight <= kLeastShare) presenter.visibility(Kind::kItems).Exclude(item.target);
@@ -84,6 +86,38 @@ absl::StatusOr<Profile> ReadOutsider(Presenter& presenter, const CoiMessages& me
   if (!profile.items.empty()) return profile;
   return NotFound(
       "all of the interests are newer than the COIs, and like nothing in them; give others");
+}
+
+// Who searches. Without a user, they start from no COI. Without a profile, they have the user's.
+struct Searcher {
+  std::optional<Vertex> user;
+  std::optional<Profile> profile;
+};
+
+absl::StatusOr<Searcher> ReadSearcher(Presenter& presenter, const CoiMessages& messages,
+                                      const SearchRequest& request,
+                                      std::vector<std::string_view>& unknown_ids) {
+  const Snapshot& snapshot = presenter.snapshot();
+  ASSIGN_OR_RETURN(const double recency, ReadRecency(snapshot, request));
+  if (request.has_interests()) {
+    ASSIGN_OR_RETURN(Profile profile,
+                     ReadOutsider(presenter, messages, request.interests(), recency, unknown_ids));
+    return Searcher{.profile = std::move(profile)};
+  }
+  ASSIGN_OR_RETURN(const Vertex user,
+                   FindEntity(snapshot, Kind::kUsers, "user_id", request.user_id()));
+  const std::span<const Reaction> reactions = snapshot.reactions(user);
+  presenter.visibility(Kind::kItems).HidePassedOver(reactions);
+  const bool has_home =
+      messages.index().has_home(user) && !messages.index().profiles.items[user].empty();
+  if (has_home && (recency == 0 || reactions.empty())) return Searcher{user};
+  const Interests* const all = snapshot.interests().value_or(nullptr);
+  Profile profile =
+      all != nullptr ? messages.ProfileOf(ByRecency((*all)[user], reactions, recency)) : Profile();
+  if (!profile.items.empty())
+    return Searcher{has_home ? std::optional(user) : std::nullopt, std::move(profile)};
+  return NotFound("the user {} has no interests in the index; give some as `interests`",
+                  Quoted(request.user_id()));
 }
 
 void WriteHops(const Presenter& presenter, const CoiMessages& messages, std::span<const Hop> hops,
@@ -126,23 +160,12 @@ absl::Status Answer(const QueryContext& context, const SearchRequest& request,
   const CoiIndex& index = messages.index();
 
   std::vector<std::string_view> unknown_ids;
-  std::optional<Vertex> user;
-  Profile outsider;
-  if (request.has_interests()) {
-    ASSIGN_OR_RETURN(outsider, ReadOutsider(presenter, messages, request.interests(), unknown_ids));
-  } else {
-    ASSIGN_OR_RETURN(user, FindEntity(snapshot, Kind::kUsers, "user_id", request.user_id()));
-  }
-  if (const Interests* all = snapshot.interests().value_or(nullptr);
-      user && (!index.has_home(*user) || index.profiles.items[*user].empty())) {
-    if (all != nullptr) outsider = messages.ProfileOf((*all)[*user]);
-    user.reset();
-  }
-  const ProfileView profile =
-      user ? index.profiles[*user] : ProfileView{outsider.items, outsider.classes};
-  if (profile.items.empty())
-    return NotFound("the user {} has no interests in the index; give some as `interests`",
-                    Quoted(request.user_id()));
+  ASSIGN_OR_RETURN(const Searcher searcher,
+                   ReadSearcher(presenter, messages, request, unknown_ids));
+  const std::optional<Vertex> user = searcher.user;
+  const ProfileView profile = searcher.profile
+                                  ? ProfileView{searcher.profile->items, searcher.profile->classes}
+                                  : index.profiles[user.value_or(0)];
   ASSIGN_OR_RETURN(const InterestSet targets,
                    ReadWanted(snapshot, index, request, unknown_ids, response));
 

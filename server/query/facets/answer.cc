@@ -9,7 +9,9 @@
 #include "server/query/personalized/need_reader.h"
 #include "server/query/prefetch.h"
 #include "server/query/presenter.h"
+#include "server/query/recency.h"
 #include "server/query/recommend/messages.h"
+#include "server/query/recommend/ranked_page.h"
 
 namespace coterie {
 namespace {
@@ -86,8 +88,9 @@ absl::Status Answer(const QueryContext& context, const FacetsRequest& request,
   Presenter presenter(snapshot);
   RETURN_IF_ERROR(presenter.Read(request, {kind}));
   std::vector<std::string_view> unknown_ids;
-  ASSIGN_OR_RETURN(const GivenNeed need,
-                   ReadNeed(context, kind, index.graph.order, request.need(), unknown_ids));
+  ASSIGN_OR_RETURN(const double recency, ReadRecency(snapshot, request));
+  ASSIGN_OR_RETURN(const GivenNeed need, ReadNeed(context, kind, index.graph.order, request.need(),
+                                                  recency, unknown_ids));
   if (need.vertices.empty())
     return NotFound("the user {} follows nobody in the index; give the need as vertices or as text",
                     Quoted(request.need().user_id()));
@@ -98,11 +101,14 @@ absl::Status Answer(const QueryContext& context, const FacetsRequest& request,
   RETURN_IF_ERROR(context.stop());
   Visibility& visibility = presenter.visibility(kind);
   for (const Vertex vertex : need.beyond_limit) visibility.Exclude(vertex);
-  auto suggestions = SuggestForFacets(index, facets, need.self, visibility,
-                                      settings.max_suggestions, context.workspace);
-  if (presenter.is_restricted())
-    FillUpFacets(index, facets, need.self, visibility, settings.max_suggestions, suggestions,
-                 context.workspace);
+  visibility.HidePassedOver(need.reactions);
+  const Viewer viewer{visibility, need.self, need.reactions};
+  const uint32_t count = settings.max_suggestions;
+  FacetSuggestions suggestions = SuggestForFacets(index, facets, viewer, count, context.workspace);
+  SuggestNewItems(NewItemSourceOf(snapshot, kind), index.graph.order, facets, viewer, count,
+                  suggestions, context.workspace);
+  if (presenter.is_restricted() || visibility.hides_passed_over())
+    FillUpFacets(index, facets, viewer, count, suggestions, context.workspace);
 
   context.Begin(Phase::kWrite);
   std::vector<std::vector<std::string_view>> labels(facets.size());

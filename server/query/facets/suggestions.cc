@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <optional>
 
 #include "server/query/recommend/fallback.h"
 #include "server/query/recommend/walks.h"
@@ -23,6 +25,12 @@ constexpr size_t kLinksPerFacet = 400;
 // What passes a filter is often far down the rows, which a short walk would cut off.
 constexpr size_t kBudgetsWithAFilter = 4;
 
+// New items are matched with so many members of each facet, within a part of a request's budget.
+// One that fits perfectly is about this far along.
+constexpr size_t kTypicalMembers = 10;
+constexpr size_t kFacetsPerBudget = 4;
+constexpr size_t kPlaceOnAShelf = 5;
+
 struct Suggestible {
   Suggestion suggestion;
   uint32_t facet = 0;
@@ -37,103 +45,181 @@ std::vector<Arc> StartsOf(const Facet& facet) {
   return starts;
 }
 
-// Arrivals are by item where the walk is through related items, and otherwise by position.
-void WalkFrom(const FacetGraph& index, std::vector<Arc> starts, size_t budget, Arrivals& arrivals) {
-  arrivals.Clear();
-  if (index.related == nullptr) return WalkLinks(index.graph, starts, budget, arrivals);
-  for (Arc& start : starts) {
-    start.target = index.graph.order.vertex(start.target);
-    const double total = TotalWeight(index.related->neighbors[start.target]);
-    if (total > 0) start.weight /= static_cast<float>(total);
-  }
-  WalkRelatedItems(*index.related, starts, budget, arrivals);
-}
-
-}  // namespace
-
-std::vector<std::vector<Suggestion>> SuggestForFacets(const FacetGraph& index,
-                                                      std::span<const Facet> facets,
-                                                      Position excluded,
-                                                      const Visibility& visibility, uint32_t count,
-                                                      Workspace& workspace) {
-  std::vector<std::vector<Suggestion>> suggestions(facets.size());
-  if (count == 0) return suggestions;
-  const VertexOrder& order = index.graph.order;
-  const auto key_of = [&](Position position) {
-    return index.related != nullptr ? order.vertex(position) : position;
-  };
-  const auto position_of = [&](uint32_t key) {
-    return index.related != nullptr ? order.position(key) : key;
-  };
+size_t MembersOfAll(std::span<const Facet> facets) {
   size_t members = 0;
   for (const Facet& facet : facets) members += facet.members.size();
-  LocalMap<bool> taken(workspace, order.size(), members + (count * facets.size()));
-  if (excluded != kNone) taken.Insert(key_of(excluded));
-  for (const Facet& facet : facets) {
-    for (const Share& member : facet.members) taken.Insert(key_of(member.position));
-  }
+  return members;
+}
 
-  const size_t budgets = visibility.is_restricted() ? kBudgetsWithAFilter : 1;
-  const size_t budget =
-      std::min(budgets * workspace.budget().walk_links, kLinksPerMember * members);
-  Arrivals arrivals(workspace, order.size(), budget / 2);
-  std::vector<Suggestible> candidates;
-  std::vector<double> totals;
-  std::vector<Arc> best;
-  for (uint32_t number = 0; number < facets.size(); ++number) {
-    const Facet& facet = facets[number];
-    const std::vector<Arc> starts = StartsOf(facet);
-    totals.push_back(kMostChance * TotalWeight(starts));
-    WalkFrom(index, starts,
-             std::max(kLinksPerFacet + (size_t{4} * count), budget * starts.size() / members),
-             arrivals);
-    best.clear();
-    for (const auto& [key, arrival] : arrivals.entries()) {
-      if (arrival.chance > 0 && !taken.contains(key)) best.push_back({key, arrival.chance});
-    }
-    KeepHeaviestShown(best, (kCandidatesPerSuggestion * count) + kExtraCandidates,
-                      [&](uint32_t key) {
-                        return visibility.Shows(index.related != nullptr ? key : order.vertex(key));
-                      });
-    for (const Arc& arrival : best) index.vectors.Prefetch(position_of(arrival.target));
-    for (const Arc& arrival : best) {
-      const float cosine = std::max(
-          kCosineFloor, index.vectors.Cosine(position_of(arrival.target), facet.direction));
-      const float discount =
-          index.related == nullptr ? HubDiscount(index.graph, arrival.target) : 1;
-      candidates.push_back({{arrival.target, arrival.weight * discount * cosine * cosine,
-                             arrivals.Get(arrival.target).source},
-                            number});
-    }
+// All the vertices that no facet may be given.
+LocalMap<bool> TakenBy(std::span<const Facet> facets, const FacetSuggestions& suggestions,
+                       Position self, const VertexOrder& order, uint32_t count,
+                       Workspace& workspace) {
+  LocalMap<bool> taken(workspace, order.size(), MembersOfAll(facets) + (count * facets.size()));
+  if (self != kNone) taken.Insert(order.vertex(self));
+  for (size_t i = 0; i < facets.size(); ++i) {
+    for (const Share& member : facets[i].members) taken.Insert(order.vertex(member.position));
+    for (const Suggestion& suggestion : suggestions[i]) taken.Insert(suggestion.entity);
   }
+  return taken;
+}
 
+// Each goes to the facet that scores it highest and has room.
+void ShareOut(std::vector<Suggestible>& candidates, uint32_t count, LocalMap<bool>& taken,
+              FacetSuggestions& suggestions) {
   std::ranges::stable_sort(candidates, std::greater(),
                            [](const Suggestible& one) { return one.suggestion.score; });
   for (const auto& [found, facet] : candidates) {
     if (suggestions[facet].size() == count || taken.contains(found.entity)) continue;
     taken.Insert(found.entity);
-    suggestions[facet].push_back({order.vertex(position_of(found.entity)),
-                                  std::min(1.0, found.score / totals[facet]),
-                                  order.vertex(position_of(found.because))});
+    suggestions[facet].push_back(found);
+  }
+}
+
+// Arrivals are by item where the walk is through related items, and otherwise by position.
+class FacetWalker {
+ public:
+  FacetWalker(const FacetGraph& index, std::span<const Facet> facets, const Viewer& viewer,
+              uint32_t count, Workspace& workspace)
+      : index_(index),
+        order_(index.graph.order),
+        visibility_(viewer.visibility),
+        count_(count),
+        members_(MembersOfAll(facets)),
+        budget_(std::min(
+            (visibility_.is_restricted() ? kBudgetsWithAFilter : 1) * workspace.budget().walk_links,
+            kLinksPerMember * members_)),
+        own_(workspace, order_.size(), members_),
+        arrivals_(workspace, order_.size(), budget_ / 2) {
+    if (viewer.self != kNone) own_.Insert(KeyOf(viewer.self));
+    for (const Facet& facet : facets) {
+      for (const Share& member : facet.members) own_.Insert(KeyOf(member.position));
+    }
+    std::vector<Arc> dislikes =
+        DislikedStarts(viewer.reactions, 1 / std::sqrt(static_cast<float>(members_)));
+    if (dislikes.empty()) return;
+    for (Arc& dislike : dislikes) dislike.target = order_.position(dislike.target);
+    Walk(dislikes, kLinksPerMember * dislikes.size(),
+         against_.emplace(workspace, order_.size(), budget_ / 2));
+  }
+
+  void AppendCandidates(const Facet& facet, uint32_t number, std::vector<Suggestible>& candidates) {
+    const std::vector<Arc> starts = StartsOf(facet);
+    arrivals_.Clear();
+    Walk(starts,
+         std::max(kLinksPerFacet + (size_t{4} * count_), budget_ * starts.size() / members_),
+         arrivals_);
+    // The facet answers for its own share of the dislikes.
+    const float share = static_cast<float>(starts.size()) / static_cast<float>(members_);
+    best_.clear();
+    for (const auto& [key, arrival] : arrivals_.entries()) {
+      if (arrival.chance > 0 && !own_.contains(key))
+        best_.push_back({key, against_
+                                  ? LessDislikes(arrival.chance, share * against_->Get(key).chance)
+                                  : arrival.chance});
+    }
+    KeepHeaviestShown(best_, (kCandidatesPerSuggestion * count_) + kExtraCandidates,
+                      [&](uint32_t key) { return visibility_.Shows(VertexOf(key)); });
+    for (const Arc& arrival : best_) index_.vectors.Prefetch(PositionOf(arrival.target));
+    for (const Arc& arrival : best_) {
+      const float cosine = std::max(
+          kCosineFloor, index_.vectors.Cosine(PositionOf(arrival.target), facet.direction));
+      const float discount = is_by_item() ? index_.related->approval_of(arrival.target)
+                                          : HubDiscount(index_.graph, arrival.target);
+      candidates.push_back({{VertexOf(arrival.target), arrival.weight * discount * cosine * cosine,
+                             VertexOf(arrivals_.Get(arrival.target).source)},
+                            number});
+    }
+  }
+
+ private:
+  bool is_by_item() const { return index_.related != nullptr; }
+  uint32_t KeyOf(Position position) const {
+    return is_by_item() ? order_.vertex(position) : position;
+  }
+  Position PositionOf(uint32_t key) const { return is_by_item() ? order_.position(key) : key; }
+  Vertex VertexOf(uint32_t key) const { return is_by_item() ? key : order_.vertex(key); }
+
+  // `starts` are by position.
+  void Walk(std::vector<Arc> starts, size_t budget, Arrivals& arrivals) const {
+    if (!is_by_item()) return WalkLinks(index_.graph, starts, budget, arrivals);
+    for (Arc& start : starts) {
+      start.target = order_.vertex(start.target);
+      const double total = TotalWeight(index_.related->neighbors[start.target]);
+      if (total > 0) start.weight /= static_cast<float>(total);
+    }
+    WalkRelatedItems(*index_.related, starts, budget, arrivals);
+  }
+
+  const FacetGraph& index_;
+  const VertexOrder& order_;
+  const Visibility& visibility_;
+  uint32_t count_;
+  size_t members_;
+  size_t budget_;
+  LocalMap<bool> own_;
+  Arrivals arrivals_;
+  std::optional<Arrivals> against_;
+  std::vector<Arc> best_;
+};
+
+}  // namespace
+
+FacetSuggestions SuggestForFacets(const FacetGraph& index, std::span<const Facet> facets,
+                                  const Viewer& viewer, uint32_t count, Workspace& workspace) {
+  FacetSuggestions suggestions(facets.size());
+  if (count == 0 || facets.empty()) return suggestions;
+  FacetWalker walker(index, facets, viewer, count, workspace);
+  std::vector<Suggestible> candidates;
+  for (uint32_t number = 0; number < facets.size(); ++number)
+    walker.AppendCandidates(facets[number], number, candidates);
+  LocalMap<bool> taken(workspace, index.graph.size(), count * facets.size());
+  ShareOut(candidates, count, taken, suggestions);
+  for (size_t i = 0; i < facets.size(); ++i) {
+    double most = 0;
+    for (const Share& member : facets[i].members) most += kMostChance * std::sqrt(member.weight);
+    for (Suggestion& suggestion : suggestions[i])
+      suggestion.score = std::min(1.0, suggestion.score / most);
   }
   return suggestions;
 }
 
-void FillUpFacets(const FacetGraph& index, std::span<const Facet> facets, Position excluded,
-                  const Visibility& visibility, uint32_t count,
-                  std::vector<std::vector<Suggestion>>& suggestions, Workspace& workspace) {
+void SuggestNewItems(const NewItemSource& source, const VertexOrder& order,
+                     std::span<const Facet> facets, const Viewer& viewer, uint32_t count,
+                     FacetSuggestions& suggestions, Workspace& workspace) {
+  if (count == 0 || !source.may_have_any()) return;
+  std::vector<Suggestible> candidates;
+  std::vector<Arc> own;
+  for (uint32_t number = 0; number < facets.size(); ++number) {
+    own.clear();
+    for (const Share& member : Prefix(std::span(facets[number].members), kTypicalMembers))
+      own.push_back({order.vertex(member.position), static_cast<float>(member.weight)});
+    std::ranges::sort(own, {}, &Arc::target);
+    for (const Suggestion& match :
+         MatchNewItems(source, {own}, viewer.visibility, count,
+                       workspace.budget().new_item_postings / kFacetsPerBudget, workspace))
+      candidates.push_back({match, number});
+  }
+  if (candidates.empty()) return;
+  LocalMap<bool> taken = TakenBy(facets, suggestions, viewer.self, order, 2 * count, workspace);
+  FacetSuggestions matches(facets.size());
+  ShareOut(candidates, count, taken, matches);
+  for (size_t i = 0; i < facets.size(); ++i)
+    MergeNewItems(matches[i], kPlaceOnAShelf, count, suggestions[i]);
+}
+
+void FillUpFacets(const FacetGraph& index, std::span<const Facet> facets, const Viewer& viewer,
+                  uint32_t count, FacetSuggestions& suggestions, Workspace& workspace) {
   if (std::ranges::all_of(suggestions, [&](const auto& own) { return own.size() == count; }))
     return;
   const VertexOrder& order = index.graph.order;
-  LocalMap<bool> taken(workspace, order.size(), count * facets.size());
-  if (excluded != kNone) taken.Insert(order.vertex(excluded));
+  LocalMap<bool> taken = TakenBy(facets, suggestions, viewer.self, order, count, workspace);
   std::vector<ShortList> lists;
-  for (size_t i = 0; i < facets.size(); ++i) {
-    for (const Share& member : facets[i].members) taken.Insert(order.vertex(member.position));
-    for (const Suggestion& suggestion : suggestions[i]) taken.Insert(suggestion.entity);
+  lists.reserve(facets.size());
+  for (size_t i = 0; i < facets.size(); ++i)
     lists.push_back({facets[i].members, facets[i].direction, suggestions[i]});
-  }
-  FillUp({&index.graph, &index.vectors, visibility, order.size()}, lists, count, taken, workspace);
+  FillUp({&index.graph, &index.vectors, viewer.visibility, order.size()}, lists, count, taken,
+         workspace);
 }
 
 }  // namespace coterie

@@ -1,5 +1,7 @@
 #include <algorithm>
 
+#include "fmt/format.h"
+
 #include "common/base/sequences.h"
 #include "coterie/v1/members.pb.h"
 #include "server/query/answers.h"
@@ -9,6 +11,7 @@
 #include "server/query/personalized/community_id.h"
 #include "server/query/personalized/need_reader.h"
 #include "server/query/personalized/summaries.h"
+#include "server/query/recency.h"
 
 namespace coterie {
 namespace {
@@ -31,8 +34,9 @@ absl::Status CheckOrder(const MembersRequest& request) {
 // Tells one list from another in a page token. `name` does that for those without a filter.
 std::string ListOf(const std::string& name, const MembersRequest& request) {
   if (request.order() == v1::MEMBER_ORDER_UNSPECIFIED) return name + request.filter();
-  return fmt::format("{} by {} {} {}", name, static_cast<int>(request.order()),
-                     request.need().SerializeAsString(), request.filter());
+  return fmt::format("{} by {} {} {}{}", name, static_cast<int>(request.order()),
+                     request.need().SerializeAsString(), request.filter(),
+                     request.has_recency() ? fmt::to_string(request.recency()) : "");
 }
 
 // The members of `ranges` that are at or before `position`.
@@ -52,15 +56,19 @@ Position NthMember(std::span<const Range> ranges, uint32_t count) {
   return kNone;
 }
 
+// `visibility` is the query's.
 absl::StatusOr<std::vector<Position>> InOrder(const QueryContext& context,
                                               const MembersRequest& request, Kind graph,
-                                              const TreeIndex& index, const MemberQuery& query) {
+                                              const TreeIndex& index, const MemberQuery& query,
+                                              Visibility& visibility) {
   const VertexOrder& order = index.tree.order;
+  ASSIGN_OR_RETURN(const double recency, ReadRecency(context.snapshot, request));
   if (request.order() == v1::MEMBER_ORDER_UNSPECIFIED) return MembersInTreeOrder(order, query);
   if (request.order() == v1::MEMBER_ORDER_POPULAR) return MostPopularMembers(index.graph, query);
   std::vector<std::string_view> unknown_ids;
   ASSIGN_OR_RETURN(const GivenNeed need,
-                   ReadNeedInTree(context, graph, order, request.need(), unknown_ids));
+                   ReadNeedInTree(context, graph, order, request.need(), recency, unknown_ids));
+  visibility.HidePassedOver(need.reactions);
   return NearestMembers(order, index.vectors, NeedVector(index.vectors, need.Focus())[0], query,
                         context.stop);
 }
@@ -84,7 +92,8 @@ absl::Status ListPersonalized(const QueryContext& context, const MembersRequest&
   const MemberQuery query{community.ranges, presenter.visibility(community.graph), size + 1,
                           NthMember(community.ranges, place.offset)};
   ASSIGN_OR_RETURN(const std::vector<Position> members,
-                   InOrder(context, request, community.graph, *index, query));
+                   InOrder(context, request, community.graph, *index, query,
+                           presenter.visibility(community.graph)));
   for (const Position position : Prefix(std::span(members), size))
     presenter.Add(community.graph, index->tree.vertex(position), *response.mutable_members());
   if (members.size() > size)

@@ -91,22 +91,21 @@ std::vector<Position> MembersInTreeOrder(const VertexOrder& order, const MemberQ
   return positions;
 }
 
-std::vector<Position> MostPopularMembers(const OrderedGraph& graph, const MemberQuery& query) {
+std::vector<Position> MostPopularMembers(const VertexOrder& order, const Popularity& popularity,
+                                         const MemberQuery& query) {
   // Where members are common, a walk down the ranks of the whole graph soon meets enough.
   const uint64_t members = std::min(TotalSize(query.ranges), query.visibility.list_cost());
   const uint64_t steps = members / kCostOfARandomRead;
-  if (uint64_t{query.count} * graph.by_popularity.size() <= steps * members) {
-    const size_t first = query.after == kNone ? 0 : graph.popularity_ranks[query.after] + 1;
+  if (uint64_t{query.count} * popularity.by_rank.size() <= steps * members) {
+    const size_t first = query.after == kNone ? 0 : popularity.ranks[query.after] + 1;
     std::vector<Position> positions;
-    for (const Position position : Prefix(graph.by_popularity.subspan(first), steps)) {
+    for (const Position position : Prefix(popularity.by_rank.subspan(first), steps)) {
       if (positions.size() == query.count) return positions;
-      if (AnyContains(query.ranges, position) &&
-          query.visibility.Shows(graph.order.vertex(position)))
+      if (AnyContains(query.ranges, position) && query.visibility.Shows(order.vertex(position)))
         positions.push_back(position);
     }
   }
-  return Least(graph.order, query,
-               [&](Position position) { return graph.popularity_ranks[position]; });
+  return Least(order, query, [&](Position position) { return popularity.ranks[position]; });
 }
 
 absl::StatusOr<std::vector<Position>> NearestMembers(const VertexOrder& order,

@@ -27,7 +27,12 @@ uint32_t CountMembers(const VertexOrder& order, const MemberQuery& query);
 
 std::vector<Position> MembersInTreeOrder(const VertexOrder& order, const MemberQuery& query);
 
-std::vector<Position> MostPopularMembers(const OrderedGraph& graph, const MemberQuery& query);
+std::vector<Position> MostPopularMembers(const VertexOrder& order, const Popularity& popularity,
+                                         const MemberQuery& query);
+inline std::vector<Position> MostPopularMembers(const OrderedGraph& graph,
+                                                const MemberQuery& query) {
+  return MostPopularMembers(graph.order, graph.popularity(), query);
+}
 
 // `unit` has length 1. Fails only when `stop` does.
 absl::StatusOr<std::vector<Position>> NearestMembers(const VertexOrder& order,

@@ -15,6 +15,7 @@
 #include "server/query/personalized/summaries.h"
 #include "server/query/prefetch.h"
 #include "server/query/presenter.h"
+#include "server/query/recency.h"
 #include "server/query/vertex_need.h"
 
 namespace coterie {
@@ -148,8 +149,10 @@ absl::Status Answer(const QueryContext& context, const CommunitiesRequest& reque
   Presenter presenter(snapshot);
   RETURN_IF_ERROR(presenter.Read(request, {graph}));
   std::vector<std::string_view> unknown_ids;
-  ASSIGN_OR_RETURN(const GivenNeed given,
-                   ReadNeedInTree(context, graph, tree.order, request.need(), unknown_ids));
+  ASSIGN_OR_RETURN(const double recency, ReadRecency(snapshot, request));
+  ASSIGN_OR_RETURN(const GivenNeed given, ReadNeedInTree(context, graph, tree.order, request.need(),
+                                                         recency, unknown_ids));
+  presenter.visibility(graph).HidePassedOver(given.reactions);
   const Needs needs = NeedsOf(given);
   const Matrix need_vector = NeedVector(index->vectors, needs.focus);
 

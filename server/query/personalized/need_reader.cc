@@ -8,6 +8,7 @@
 #include "common/text/terms.h"
 #include "server/query/fields.h"
 #include "server/query/personalized/language_model.h"
+#include "server/query/recency.h"
 #include "server/query/vertex_need.h"
 #include "server/query/visibility/visibility.h"
 
@@ -46,13 +47,19 @@ absl::StatusOr<GivenNeed> FromFollows(const Snapshot& snapshot, const VertexOrde
   return need;
 }
 
-absl::StatusOr<std::vector<Arc>> FromInterests(const Snapshot& snapshot, const std::string& id) {
+absl::StatusOr<GivenNeed> FromInterests(const Snapshot& snapshot, const VertexOrder& order,
+                                        const std::string& id, double recency) {
   ASSIGN_OR_RETURN(const Interests* interests, snapshot.interests());
   ASSIGN_OR_RETURN(const uint32_t user, FindEntity(snapshot, Kind::kUsers, "need.user_id", id));
   const std::span<const Arc> items = (*interests)[user];
-  if (!items.empty()) return std::vector(items.begin(), items.end());
-  return NotFound("the user {} has no interests in the index; give the need as vertices or as text",
-                  Quoted(id));
+  if (items.empty())
+    return NotFound(
+        "the user {} has no interests in the index; give the need as vertices or as text",
+        Quoted(id));
+  const std::span<const Reaction> reactions = snapshot.reactions(user);
+  GivenNeed need = ToNeed(ByRecency(items, reactions, recency), order);
+  need.reactions = reactions;
+  return need;
 }
 
 absl::StatusOr<std::vector<Arc>> FromText(const QueryContext& context, Kind graph,
@@ -93,23 +100,23 @@ absl::Status CheckNeed(const v1::Need& need) {
 }
 
 absl::StatusOr<GivenNeed> ReadNeed(const QueryContext& context, Kind graph,
-                                   const VertexOrder& order, const v1::Need& need,
+                                   const VertexOrder& order, const v1::Need& need, double recency,
                                    std::vector<std::string_view>& unknown_ids) {
   if (need.has_user_id() && graph == Kind::kUsers)
     return FromFollows(context.snapshot, order, need.user_id());
-  absl::StatusOr<std::vector<Arc>> vertices;
-  if (need.has_vertices())
-    vertices = ReadVertices(context.snapshot, graph, "need.vertices", need.vertices(), unknown_ids);
-  if (need.has_user_id()) vertices = FromInterests(context.snapshot, need.user_id());
-  if (need.has_text()) vertices = FromText(context, graph, need.text());
-  RETURN_IF_ERROR(vertices.status());
-  return ToNeed(*std::move(vertices), order);
+  if (need.has_user_id()) return FromInterests(context.snapshot, order, need.user_id(), recency);
+  ASSIGN_OR_RETURN(std::vector<Arc> vertices,
+                   need.has_text() ? FromText(context, graph, need.text())
+                                   : ReadVertices(context.snapshot, graph, "need.vertices",
+                                                  need.vertices(), recency, unknown_ids));
+  return ToNeed(std::move(vertices), order);
 }
 
 absl::StatusOr<GivenNeed> ReadNeedInTree(const QueryContext& context, Kind graph,
                                          const VertexOrder& order, const v1::Need& need,
+                                         double recency,
                                          std::vector<std::string_view>& unknown_ids) {
-  ASSIGN_OR_RETURN(GivenNeed given, ReadNeed(context, graph, order, need, unknown_ids));
+  ASSIGN_OR_RETURN(GivenNeed given, ReadNeed(context, graph, order, need, recency, unknown_ids));
   const Position self =
       given.self == kNone ? kNone : PlaceInTree(context.snapshot, graph, given.self);
   if (!std::ranges::all_of(given.vertices,
@@ -120,7 +127,7 @@ absl::StatusOr<GivenNeed> ReadNeedInTree(const QueryContext& context, Kind graph
     std::vector<Edge> placed;
     for (const Arc& share : context.snapshot.PlaceAmongStored(graph, shares))
       placed.push_back({0, order.vertex(share.target), share.weight});
-    given = ToNeed(MakeGraph(1, placed).arcs, order);
+    given.vertices = ToNeed(MakeGraph(1, placed).arcs, order).vertices;
   }
   given.self = self;
   if (!given.vertices.empty() || self != kNone) return given;

@@ -1,10 +1,12 @@
 #include <optional>
 #include <vector>
 
+#include "common/index/item_scores.h"
 #include "coterie/v1/overlap.pb.h"
 #include "server/query/answers.h"
 #include "server/query/fields.h"
 #include "server/query/overlap/messages.h"
+#include "server/query/recency.h"
 #include "server/query/recommend/messages.h"
 #include "server/query/recommend/ranked_page.h"
 #include "server/query/recommend/recommender.h"
@@ -14,24 +16,30 @@
 namespace coterie {
 namespace {
 
+// A new item that fits perfectly is about this far down, and so on a first page.
+constexpr uint32_t kPlaceOfANewItem = 5;
+
 // Someone to recommend to.
 struct Recipient {
   uint32_t user = kNone;         // kNone for someone who is not in the index.
   ByKind<std::vector<Arc>> own;  // The items that they have, and the users that they follow.
+  std::span<const Reaction> reactions;
   std::vector<std::string_view> unknown_ids;
 };
 
 absl::StatusOr<Recipient> ReadRecipient(const Snapshot& snapshot,
                                         const v1::RecommendRequest& request) {
   Recipient subject;
+  ASSIGN_OR_RETURN(const double given_recency, ReadRecency(snapshot, request));
+  const double recency = RecencyBeforeRoots(given_recency);
   if (request.has_interests() && !request.user_id().empty())
     return InvalidArgument("user_id and interests are both set; give one of them");
   if (request.fall_back() && request.user_id().empty() && request.interests().entries().empty())
     return subject;
   if (request.has_interests()) {
     RETURN_IF_ERROR(CheckVertices("interests", request.interests()));
-    const auto items =
-        ReadVertices(snapshot, Kind::kItems, "interests", request.interests(), subject.unknown_ids);
+    const auto items = ReadVertices(snapshot, Kind::kItems, "interests", request.interests(),
+                                    recency, subject.unknown_ids);
     if (!request.fall_back()) RETURN_IF_ERROR(items.status());
     subject.own[Kind::kItems] = items.value_or(std::vector<Arc>());
     return subject;
@@ -41,14 +49,13 @@ absl::StatusOr<Recipient> ReadRecipient(const Snapshot& snapshot,
   if (request.fall_back() && !snapshot.catalog(Kind::kUsers).Find(request.user_id()))
     return Recipient{.unknown_ids = {request.user_id()}};
   ASSIGN_OR_RETURN(subject.user, FindEntity(snapshot, Kind::kUsers, "user_id", request.user_id()));
-  const auto copy = [&](const Rows<Arc>& rows) {
-    const std::span<const Arc> own = rows[subject.user];
-    return std::vector(own.begin(), own.end());
-  };
+  subject.reactions = snapshot.reactions(subject.user);
   if (const Interests* items = snapshot.known_items().value_or(nullptr))
-    subject.own[Kind::kItems] = copy(*items);
-  if (const GivenLinks* follows = snapshot.follows().value_or(nullptr))
-    subject.own[Kind::kUsers] = copy(follows->arcs);
+    subject.own[Kind::kItems] = ByRecency((*items)[subject.user], subject.reactions, recency);
+  if (const GivenLinks* follows = snapshot.follows().value_or(nullptr)) {
+    const std::span<const Arc> followed = follows->arcs[subject.user];
+    subject.own[Kind::kUsers].assign(followed.begin(), followed.end());
+  }
   return subject;
 }
 
@@ -74,17 +81,27 @@ class Recommendations {
   absl::Status Read(const v1::RecommendRequest& request) {
     RETURN_IF_ERROR(presenter_.Read(request, {kind_}));
     ASSIGN_OR_RETURN(subject_, ReadRecipient(presenter_.snapshot(), request));
-    fills_up_ = request.fall_back() || presenter_.is_restricted();
+    presenter_.visibility(Kind::kItems).HidePassedOver(subject_.reactions);
+    fills_up_ = request.fall_back() || presenter_.is_restricted() ||
+                presenter_.visibility(kind_).hides_passed_over();
+    if (request.fall_back() && kind_ == Kind::kItems)
+      popularity_ = presenter_.snapshot().trending();
     if (const CommunityTables* tables = presenter_.snapshot().overlap().value_or(nullptr))
       themes_.emplace(*tables, subject_.user, subject_.own[Kind::kItems], workspace_);
     return absl::OkStatus();
   }
 
   std::vector<Suggestion> Rank(uint32_t count) const {
-    std::vector<Suggestion> found = ByBestSignal(count);
+    const Snapshot& snapshot = presenter_.snapshot();
+    const Visibility& visibility = presenter_.visibility(kind_);
+    std::vector<Suggestion> found = ByBestSignal(std::max(count, kPlaceOfANewItem));
+    MergeNewItems(MatchNewItems(NewItemSourceOf(snapshot, kind_), taste(), visibility, count,
+                                workspace_.budget().new_item_postings, workspace_),
+                  kPlaceOfANewItem, count, found);
     if (fills_up_) {
-      FillUp(FallbackSourceOf(presenter_.snapshot(), kind_, presenter_.visibility(kind_)),
-             subject_.own[kind_], self(), count, found, workspace_);
+      FallbackSource source = FallbackSourceOf(snapshot, kind_, visibility);
+      source.popularity = popularity_;
+      FillUp(source, subject_.own[kind_], self(), count, found, workspace_);
     }
     return found;
   }
@@ -109,20 +126,24 @@ class Recommendations {
  private:
   uint32_t self() const { return kind_ == Kind::kUsers ? subject_.user : kNone; }
 
+  Taste taste() const {
+    return {subject_.own[kind_],
+            kind_ == Kind::kItems ? subject_.reactions : std::span<const Reaction>()};
+  }
+
   // The first that gives any: common users, then links, then themes.
   std::vector<Suggestion> ByBestSignal(uint32_t count) const {
     const Snapshot& snapshot = presenter_.snapshot();
     const Visibility& visibility = presenter_.visibility(kind_);
-    const std::span<const Arc> own = subject_.own[kind_];
     std::vector<Suggestion> found;
     if (const RelatedItems* related = snapshot.related().value_or(nullptr);
         related != nullptr && kind_ == Kind::kItems)
-      found = RecommendRelated(*related, own, visibility, count, workspace_);
+      found = RecommendRelated(*related, taste(), visibility, count, workspace_);
     if (const GraphTables* tables = snapshot.graph(kind_).value_or(nullptr);
         found.empty() && tables != nullptr && tables->can_suggest.ok())
-      found = RecommendLinked(tables->graph, own, self(), visibility, count, workspace_);
+      found = RecommendLinked(tables->graph, taste(), self(), visibility, count, workspace_);
     if (!found.empty() || !themes_) return found;
-    std::vector<Arc> known(own.begin(), own.end());
+    std::vector<Arc> known = subject_.own[kind_];
     if (self() != kNone) known.push_back({self()});
     return themes_->Recommend(kind_, known, visibility, count);
   }
@@ -132,6 +153,7 @@ class Recommendations {
   Workspace& workspace_;
   Recipient subject_;
   bool fills_up_ = false;
+  const Popularity* popularity_ = nullptr;
   std::optional<ThemeAffinities> themes_;
 };
 

@@ -163,7 +163,9 @@ class Filler {
     const Range ranked = {0, source_.graph != nullptr ? Size32(source_.graph->by_popularity) : 0};
     if (source_.graph != nullptr) {
       for (const Position position : MostPopularMembers(
-               *source_.graph, {{&ranked, 1}, source_.visibility, count + Size32(taken_)}))
+               source_.graph->order,
+               source_.popularity != nullptr ? *source_.popularity : source_.graph->popularity(),
+               {{&ranked, 1}, source_.visibility, count + Size32(taken_)}))
         add(source_.graph->order.vertex(position));
     }
     if (entities.size() == count) return entities;

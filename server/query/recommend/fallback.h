@@ -24,6 +24,7 @@ struct FallbackSource {
   const QuantizedVectors* vectors = nullptr;
   const Visibility& visibility;
   uint32_t entities = 0;
+  const Popularity* popularity = nullptr;  // If set, in place of the graph's own.
 };
 
 // Fills up each list to `count`, while the source lasts: with the nearest vectors, and then with

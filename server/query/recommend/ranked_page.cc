@@ -22,6 +22,15 @@ FallbackSource FallbackSourceOf(const Snapshot& snapshot, Kind kind, const Visib
   return source;
 }
 
+NewItemSource NewItemSourceOf(const Snapshot& snapshot, Kind kind) {
+  NewItemSource source{snapshot.content(),
+                       kind == Kind::kItems ? snapshot.related().value_or(nullptr) : nullptr};
+  if (source.related == nullptr || source.related->replaces_links != 0) return source;
+  if (const GraphTables* const tables = snapshot.graph(kind).value_or(nullptr))
+    source.links = &tables->graph;
+  return source;
+}
+
 absl::StatusOr<RankedPage> RankedPage::Read(const Snapshot& snapshot, std::string list,
                                             int32_t limit, std::string_view token) {
   RankedPage page;

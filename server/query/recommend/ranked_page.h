@@ -9,6 +9,7 @@
 
 #include "server/query/fields.h"
 #include "server/query/recommend/fallback.h"
+#include "server/query/recommend/new_items.h"
 
 // What Recommend and FindSimilar have in common.
 namespace coterie {
@@ -17,6 +18,8 @@ namespace coterie {
 absl::StatusOr<Kind> ReadRankedKind(v1::EntityKind kind);
 
 FallbackSource FallbackSourceOf(const Snapshot& snapshot, Kind kind, const Visibility& visibility);
+
+NewItemSource NewItemSourceOf(const Snapshot& snapshot, Kind kind);
 
 // One page of a ranking that is made anew for each. All pages are ranked as of the first one's
 // sequence, so that changes between them neither repeat a result nor skip one.

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "common/index/item_scores.h"
 #include "server/query/recommend/walks.h"
 
 namespace coterie {
@@ -10,15 +11,25 @@ namespace {
 // One walk has the budget that facets spend on several.
 constexpr size_t kBudgets = 2;
 
-// The heaviest first, with a sum of 1. Square roots damp heavily played items.
-std::vector<Arc> AsStarts(std::span<const Arc> own) {
-  std::vector<Arc> starts(own.begin(), own.end());
-  std::erase_if(starts, [](const Arc& start) { return start.weight == 0; });
-  for (Arc& start : starts) start.weight = std::sqrt(start.weight);
-  const double total = TotalWeight(starts);
-  for (Arc& start : starts) start.weight = static_cast<float>(start.weight / total);
-  std::ranges::sort(starts, Heavier);
-  return starts;
+// A start that is this much lighter than the first would only take links from the others. With a
+// recency of 1, those that are left have their rows read whole.
+constexpr float kLeastShareOfAStart = 1.0F / 320;
+
+// `walk` is what made `arrivals`.
+template <typename Walk>
+void CountDislikes(const std::vector<Arc>& dislikes, uint32_t bound, Walk walk, Arrivals& arrivals,
+                   Workspace& workspace) {
+  if (dislikes.empty()) return;
+  Arrivals against(workspace, bound, dislikes.size() * RelatedItems::kNeighbors);
+  walk(dislikes, against);
+  for (auto& [entity, arrival] : arrivals.entries())
+    arrival.chance = LessDislikes(arrival.chance, against.Get(entity).chance);
+}
+
+// Each counts as a like of mean weight. Weighing them by recency hid no more low-rated films.
+std::vector<Arc> DislikesOf(const Taste& taste) {
+  return DislikedStarts(taste.reactions,
+                        1 / static_cast<float>(std::max<size_t>(1, taste.own.size())));
 }
 
 // `most` is the highest chance that there could be.
@@ -40,32 +51,90 @@ std::vector<Suggestion> BestArrivals(Arrivals& arrivals, std::span<const Arc> kn
   return suggestions;
 }
 
-}  // namespace
-
-std::vector<Suggestion> RecommendRelated(const RelatedItems& related, std::span<const Arc> own,
-                                         const Visibility& visibility, uint32_t count,
-                                         Workspace& workspace) {
-  const std::vector<Arc> starts = AsStarts(own);
-  const size_t budget = kBudgets * workspace.budget().walk_links;
-  Arrivals arrivals(workspace, related.neighbors.size(),
-                    std::min(budget, starts.size() * RelatedItems::kNeighbors));
-  WalkRelatedItems(related, starts, budget, arrivals);
-  double most = 0;
-  for (const Arc& start : Prefix(std::span(starts), StartsWithin(budget)))
-    most += start.weight * TotalWeight(Prefix(related.neighbors[start.target], 1));
-  return BestArrivals(arrivals, own, most, count,
-                      [&](uint32_t item) { return visibility.Shows(item); });
+std::vector<Arc> ArcsOf(std::span<const Suggestion> suggestions) {
+  std::vector<Arc> arcs;
+  arcs.reserve(suggestions.size());
+  for (const Suggestion& one : suggestions)
+    arcs.push_back({one.entity, static_cast<float>(one.score)});
+  return arcs;
 }
 
-std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, std::span<const Arc> own,
-                                        Vertex self, const Visibility& visibility, uint32_t count,
+// Ranks the first of `best` anew. The rest follow as they are. `leaders` are the best of all,
+// whether they may be shown or not, so that a filter changes no score.
+void Blend(const RelatedItems& related, std::span<const Arc> starts, std::span<const Arc> leaders,
+           std::vector<Suggestion>& best) {
+  if (best.empty()) return;
+  const ItemBlend blend(related, starts, leaders);
+  float highest = 0;
+  for (const ItemBlend::Parts& parts : blend.PartsOf(leaders))
+    highest = std::max(highest, parts.Blend(related.settings));
+  const std::span<Suggestion> blended = Prefix(std::span(best), ItemBlend::kCandidates);
+  const double last_walk = blended.back().score;
+  const std::vector<ItemBlend::Parts> parts = blend.PartsOf(ArcsOf(blended));
+  for (size_t i = 0; i < blended.size(); ++i)
+    blended[i].score =
+        std::min(1.0F, leaders.front().weight * parts[i].Blend(related.settings) / highest);
+  std::ranges::stable_sort(blended, std::greater(), &Suggestion::score);
+  for (Suggestion& later : std::span(best).subspan(blended.size()))
+    later.score *= blended.back().score / last_walk;
+}
+
+}  // namespace
+
+std::vector<Suggestion> RecommendRelated(const RelatedItems& related, const Taste& taste,
+                                         const Visibility& visibility, uint32_t count,
+                                         Workspace& workspace) {
+  std::vector<Arc> starts = AsStarts(taste.own);
+  while (!starts.empty() && starts.back().weight < kLeastShareOfAStart * starts.front().weight)
+    starts.pop_back();
+  const size_t budget = kBudgets * workspace.budget().walk_links;
+  const auto walk = [&](std::span<const Arc> from, Arrivals& to) {
+    WalkRelatedItems(related, from, budget, to);
+  };
+  Arrivals arrivals(workspace, related.neighbors.size(),
+                    std::min(budget, starts.size() * RelatedItems::kNeighbors));
+  std::vector<Arc> evened(
+      starts.begin(),
+      starts.begin() + static_cast<ptrdiff_t>(std::min(starts.size(), StartsWithin(budget))));
+  std::vector<Arc> dislikes = DislikesOf(taste);
+  EvenOut(related, related.settings.evenness, evened);
+  EvenOut(related, related.settings.evenness, dislikes);
+  walk(evened, arrivals);
+  CountDislikes(dislikes, related.neighbors.size(), walk, arrivals, workspace);
+  if (!related.approval.empty()) {
+    for (auto& [item, arrival] : arrivals.entries()) arrival.chance *= related.approval_of(item);
+  }
+  double most = 0;
+  for (const Arc& start : evened)
+    most += start.weight * TotalWeight(Prefix(related.neighbors[start.target], 1));
+  const auto shows = [&](uint32_t item) { return visibility.Shows(item); };
+  if (related.settings.low_rank == 0 && related.settings.popularity == 0)
+    return BestArrivals(arrivals, taste.own, most, count, shows);
+
+  std::vector<Suggestion> best =
+      BestArrivals(arrivals, taste.own, most, std::max(count, ItemBlend::kCandidates), shows);
+  const std::vector<Arc> leaders =
+      visibility.is_restricted()
+          ? ArcsOf(BestArrivals(arrivals, taste.own, most, ItemBlend::kLeaders,
+                                [](uint32_t /*item*/) { return true; }))
+          : ArcsOf(Prefix(std::span(best), ItemBlend::kLeaders));
+  Blend(related, starts, leaders, best);
+  best.resize(std::min<size_t>(best.size(), count));
+  return best;
+}
+
+std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, const Taste& taste, Vertex self,
+                                        const Visibility& visibility, uint32_t count,
                                         Workspace& workspace) {
-  std::vector<Arc> starts = AsStarts(own);
-  for (Arc& start : starts) start.target = graph.order.position(start.target);
   const size_t budget = workspace.budget().walk_links;
+  const auto walk = [&](std::vector<Arc> starts, Arrivals& to) {
+    for (Arc& start : starts) start.target = graph.order.position(start.target);
+    WalkLinks(graph, starts, budget, to);
+  };
   Arrivals arrivals(workspace, graph.size(), budget);
-  WalkLinks(graph, starts, budget, arrivals);
-  std::vector<Arc> known(own.begin(), own.end());
+  walk(AsStarts(taste.own), arrivals);
+  CountDislikes(DislikesOf(taste), graph.size(), walk, arrivals, workspace);
+  std::vector<Arc> known(taste.own.begin(), taste.own.end());
   if (self != kNone) known.push_back({self});
   for (Arc& vertex : known) vertex.target = graph.order.position(vertex.target);
   const auto shows = [&](Position position) {

@@ -4,18 +4,18 @@
 #include <vector>
 
 #include "common/index/ordered_graph.h"
+#include "common/index/reactions.h"
 #include "common/index/related_items.h"
 #include "server/query/visibility/visibility.h"
 #include "server/query/workspace.h"
 
-// Each recommender takes what someone has, as distinct entities with weights of 0 or more, and
-// returns the `count` best of what they lack and may be shown, the best first. Scores are from 0
-// to 1.
+// Each recommender returns the `count` best of what someone lacks and may be shown, the best first.
+// Scores are from 0 to 1, and a greater `count` only adds to the end.
 
 namespace coterie {
 
-// How a suggestion was found, from the best way to the last resort.
-enum class Reason : uint8_t { kWalk, kTheme, kNearestVector, kPopular };
+// How a suggestion was found.
+enum class Reason : uint8_t { kWalk, kTheme, kNearestVector, kPopular, kContent };
 
 struct Suggestion {
   uint32_t entity = 0;
@@ -24,14 +24,21 @@ struct Suggestion {
   Reason reason = Reason::kWalk;
 };
 
-// Items, by the sum of their RP3beta weights with each of `own`.
-std::vector<Suggestion> RecommendRelated(const RelatedItems& related, std::span<const Arc> own,
+// What someone has, and what they think of it.
+struct Taste {
+  std::span<const Arc> own;             // Ascending, with weights of 0 or more.
+  std::span<const Reaction> reactions;  // Of a user, to items.
+};
+
+// Items, by the sum of their weights as neighbors of the own ones, less for those of dislikes. The
+// best of them are then ranked as `related.settings` say.
+std::vector<Suggestion> RecommendRelated(const RelatedItems& related, const Taste& taste,
                                          const Visibility& visibility, uint32_t count,
                                          Workspace& workspace);
 
-// Vertices other than `self`, by a walk of one or two steps from `own`.
-std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, std::span<const Arc> own,
-                                        Vertex self, const Visibility& visibility, uint32_t count,
+// Vertices other than `self`, by a walk of one or two steps from the own ones.
+std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, const Taste& taste, Vertex self,
+                                        const Visibility& visibility, uint32_t count,
                                         Workspace& workspace);
 
 }  // namespace coterie

@@ -1,6 +1,7 @@
 #include "server/query/recommend/walks.h"
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "server/query/prefetch.h"
@@ -85,6 +86,28 @@ float HubDiscount(const OrderedGraph& graph, Position position) {
 void WalkRelatedItems(const RelatedItems& related, std::span<const Arc> starts, size_t budget,
                       Arrivals& arrivals) {
   FirstStep(related.neighbors, starts, budget, arrivals);
+}
+
+std::vector<Arc> DislikedStarts(std::span<const Reaction> reactions, float weight) {
+  constexpr size_t kMaxDislikes = 100;  // As many as a walk takes 30 microseconds for.
+  std::vector<Reaction> dislikes;
+  std::ranges::copy_if(reactions, std::back_inserter(dislikes),
+                       [](const Reaction& one) { return one.sense == Sense::kDislike; });
+  const auto all = static_cast<float>(dislikes.size());
+  KeepFirst(dislikes, kMaxDislikes, [](const Reaction& a, const Reaction& b) {
+    return std::pair(a.time, a.target) > std::pair(b.time, b.target);
+  });
+  std::vector<Arc> starts;
+  starts.reserve(dislikes.size());
+  for (const Reaction& dislike : dislikes)
+    starts.push_back({dislike.target, weight * all / static_cast<float>(dislikes.size())});
+  return starts;
+}
+
+float LessDislikes(float chance, float against) {
+  if (against == 0 || chance == 0) return chance;
+  const float share = chance / (chance + against);
+  return chance * share * share;
 }
 
 }  // namespace coterie

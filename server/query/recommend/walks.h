@@ -1,8 +1,10 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 #include "common/index/ordered_graph.h"
+#include "common/index/reactions.h"
 #include "common/index/related_items.h"
 #include "server/query/local_map.h"
 
@@ -38,5 +40,13 @@ float HubDiscount(const OrderedGraph& graph, Position position);
 // and those past the budget are left out.
 void WalkRelatedItems(const RelatedItems& related, std::span<const Arc> starts, size_t budget,
                       Arrivals& arrivals);
+
+// Where a walk from someone's dislikes starts: at the latest of them, which together weigh what all
+// do if each weighs `weight`.
+std::vector<Arc> DislikedStarts(std::span<const Reaction> reactions, float weight);
+
+// What is left of the `chance` of arriving somewhere, where such a walk arrives by the chance
+// `against`.
+float LessDislikes(float chance, float against);
 
 }  // namespace coterie

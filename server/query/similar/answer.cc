@@ -14,6 +14,9 @@ namespace {
 // Each is compared in full, five times over, so more would take long.
 constexpr size_t kPeopleAlikeInTaste = 30;
 
+// A new item that has the same content is about this far down.
+constexpr uint32_t kPlaceOfANewLikeItem = 3;
+
 // Fails unless the index has some way to compare entities of `kind`.
 absl::Status CheckComparable(const Snapshot& snapshot, Kind kind) {
   const absl::StatusOr<const GraphTables*> graph = snapshot.graph(kind);
@@ -53,8 +56,15 @@ absl::StatusOr<std::vector<Suggestion>> RankSimilar(const Presenter& presenter, 
   }
   std::vector<Suggestion> ranking =
       RankAlike(subject, EvidenceOf(snapshot, kind, subject, workspace), traits, source.visibility);
-  ranking.resize(std::min<size_t>(ranking.size(), count));
-  FillUp(source, std::array{Arc{subject}}, subject, count, ranking, workspace);
+  const NewItemSource new_items = NewItemSourceOf(snapshot, kind);
+  if (new_items.related != nullptr && new_items.related->user_count(subject) == 0) {
+    for (Suggestion& alike : ranking) alike.reason = Reason::kContent;
+  }
+  const std::array own = {Arc{subject}};
+  MergeNewItems(MatchNewItems(new_items, {own}, source.visibility, count,
+                              workspace.budget().new_item_postings, workspace),
+                kPlaceOfANewLikeItem, count, ranking);
+  FillUp(source, own, subject, count, ranking, workspace);
   return ranking;
 }
 

@@ -23,6 +23,9 @@ constexpr double kVectorFloor = 0.5;
 // A few broad classes are shared by much, so their cosine is squared.
 constexpr double kClassPower = 2;
 
+// For an entity that is newer than the stored classes and labels: about that of the best neighbors.
+constexpr double kCosineOfANewcomer = 0.8;
+
 // Of the vertices that a walk reaches, those that are compared with the subject.
 constexpr size_t kLinkedCandidates = 100;
 
@@ -56,8 +59,8 @@ double SparseDot(std::span<const Arc> a, std::span<const Arc> b) {
 
 // Scales each weight by from `least` to 1, as the entity's sparse vector is like the subject's.
 template <typename AppendVector>
-void ScaleByCosine(std::span<Arc> alike, uint32_t subject, double least, double power,
-                   AppendVector append) {
+void ScaleByCosine(std::span<Arc> alike, uint32_t subject, const Traits& traits, double least,
+                   double power, AppendVector append) {
   std::vector<Arc> own;
   append(subject, own);
   if (own.empty()) return;
@@ -67,7 +70,9 @@ void ScaleByCosine(std::span<Arc> alike, uint32_t subject, double least, double 
     theirs.clear();
     append(other.target, theirs);
     const double dot = SparseDot(own, theirs);
-    const double cosine = dot > 0 ? dot / std::sqrt(own_square * SparseDot(theirs, theirs)) : 0;
+    double cosine = dot > 0 ? dot / std::sqrt(own_square * SparseDot(theirs, theirs)) : 0;
+    if (traits.order != nullptr && !traits.order->is_stored(traits.order->position(other.target)))
+      cosine = kCosineOfANewcomer;
     other.weight *= static_cast<float>(std::lerp(least, 1, std::pow(cosine, power)));
   }
 }
@@ -114,10 +119,10 @@ std::vector<Suggestion> RankAlike(uint32_t subject, std::span<const std::vector<
   std::vector<Arc> alike = MakeGraph(1, shares).arcs;
   const auto position_of = [&](const Arc& other) { return traits.order->position(other.target); };
   if (traits.labels != nullptr)
-    ScaleByCosine(alike, subject, kLabelFloor, /*power=*/1,
+    ScaleByCosine(alike, subject, traits, kLabelFloor, /*power=*/1,
                   std::bind_front(LabelsOf, std::cref(traits)));
   if (traits.classes)
-    ScaleByCosine(alike, subject, kClassFloor, kClassPower,
+    ScaleByCosine(alike, subject, traits, kClassFloor, kClassPower,
                   std::bind_front(ClassesOf, *traits.classes, traits.entities));
   if (traits.vectors != nullptr) {
     Matrix own(1, traits.vectors->dimensions);

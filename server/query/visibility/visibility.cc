@@ -36,6 +36,12 @@ void Visibility::Exclude(uint32_t entity) {
   shows_all_ = false;
 }
 
+void Visibility::HidePassedOver(std::span<const Reaction> reactions) {
+  if (std::ranges::none_of(reactions, &Reaction::is_passed_over)) return;
+  reactions_ = reactions;
+  shows_all_ = false;
+}
+
 void Visibility::Admit(uint32_t entity) { admitted_.push_back(entity); }
 
 uint64_t Visibility::list_cost() const {

@@ -12,13 +12,14 @@
 #include "common/base/sequences.h"
 #include "common/graph/graph.h"
 #include "common/index/catalog.h"
+#include "common/index/reactions.h"
 #include "server/query/visibility/matcher.h"
 
 namespace coterie {
 
-// Which entities of one kind a request may be shown: those that are not removed, are not excluded,
-// and pass its filter. Algorithms apply it before they choose the best, and a Presenter again as it
-// writes them. For one request: not thread-safe.
+// Which entities of one kind a request may be shown: those that are not removed, excluded or passed
+// over by its user, and pass its filter. Algorithms apply it before they choose the best, and a
+// Presenter again as it writes them. For one request: not thread-safe.
 class Visibility {
  public:
   // Shows every number.
@@ -28,17 +29,20 @@ class Visibility {
   explicit Visibility(const Catalog& catalog)
       : catalog_(&catalog), shows_all_(catalog.patch == nullptr) {}
 
-  // These three are for one that has a catalog, and before List.
+  // These are for one that has a catalog, and before List.
   void Restrict(Matcher matcher);
   void Exclude(uint32_t entity);
-  void Admit(uint32_t entity);  // Whatever the other two say.
+  void HidePassedOver(std::span<const Reaction> reactions);  // One user's, which must outlive this.
+  void Admit(uint32_t entity);                               // Whatever the others say.
 
   bool Shows(uint32_t entity) const {
     return shows_all_ || (Passes(entity) && !catalog_->is_removed(entity)) ||
            std::ranges::find(admitted_, entity) != admitted_.end();
   }
 
-  // Whether it hides any but those who have been removed.
+  bool hides_passed_over() const { return !reactions_.empty(); }
+
+  // Whether it has a filter, or excludes any.
   bool is_restricted() const { return matcher_ || !excluded_.empty(); }
 
   // The entities that List must check: all, or those that the filter's columns lead to.
@@ -50,13 +54,15 @@ class Visibility {
  private:
   bool Passes(uint32_t entity) const {
     return (!matcher_ || matcher_->Passes(entity)) &&
-           (excluded_.empty() || !excluded_.contains(entity));
+           (excluded_.empty() || !excluded_.contains(entity)) &&
+           (reactions_.empty() || !ReactionTo(reactions_, entity).is_passed_over());
   }
 
   const Catalog* catalog_ = nullptr;
   bool shows_all_ = true;
   std::optional<Matcher> matcher_;
   absl::flat_hash_set<uint32_t> excluded_;
+  std::span<const Reaction> reactions_;
   std::vector<uint32_t> admitted_;  // A few.
   mutable std::optional<std::vector<uint32_t>> list_;
 };
