@@ -27,8 +27,9 @@ constexpr int kRetryBufferBytes = 32 << 20;
 // gRPC's default is 30 s, in which a quick rollout can replace every address that a client knows.
 constexpr int kMinTimeBetweenLookupsMs = 1000;
 
-// An RPC only reads or sets values, so a second try is always safe. An overloaded server is not
-// tried again, which would add to its load. CANCELLED comes from a server that is stopping.
+// An RPC only reads or sets values, or adds events with ids, so a second try is always safe. An
+// overloaded server is not tried again, which would add to its load. CANCELLED comes from a server
+// that is stopping.
 constexpr const char* kServiceConfig = R"({
   "loadBalancingConfig": [{"round_robin": {}}],
   "healthCheckConfig": {"serviceName": "coterie.v1.Coterie"},

@@ -1,6 +1,7 @@
 #include "client/client.h"
 
 #include <algorithm>
+#include <random>
 #include <utility>
 
 #include "google/protobuf/wrappers.pb.h"
@@ -16,6 +17,21 @@ namespace coterie {
 namespace {
 
 constexpr std::chrono::milliseconds kReconnectWait(20);
+
+bool IsEventWithoutId(const v1::Change& change) {
+  return change.has_event() && change.event().id().empty();
+}
+
+// The channel may send a call twice, and an event must count once.
+v1::ApplyChangesRequest WithEventIds(v1::ApplyChangesRequest request) {
+  std::random_device device;
+  const std::string call = fmt::format("{:08x}{:08x}{:08x}", device(), device(), device());
+  for (int i = 0; i < request.changes_size(); ++i) {
+    if (IsEventWithoutId(request.changes(i)))
+      request.mutable_changes(i)->mutable_event()->set_id(fmt::format("{}-{}", call, i));
+  }
+  return request;
+}
 
 }  // namespace
 
@@ -61,7 +77,12 @@ absl::Status Client::CallPath(const std::string& path, const google::protobuf::M
 
 absl::Status Client::Call(std::string_view method, const google::protobuf::Message& request,
                           google::protobuf::Message& response) const {
-  return CallPath(fmt::format("/coterie.v1.Coterie/{}", method), request, response);
+  const std::string path = fmt::format("/coterie.v1.Coterie/{}", method);
+  const auto* const changes =
+      google::protobuf::DynamicCastToGenerated<v1::ApplyChangesRequest>(&request);
+  if (changes != nullptr && std::ranges::any_of(changes->changes(), IsEventWithoutId))
+    return CallPath(path, WithEventIds(*changes), response);
+  return CallPath(path, request, response);
 }
 
 absl::Status Client::CheckHealth() const {
