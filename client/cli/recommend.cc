@@ -11,8 +11,9 @@ namespace coterie {
 namespace {
 
 // Empty for the usual one.
-std::string_view FallbackInWords(v1::Reason reason) {
+std::string_view ReasonInWords(v1::Reason reason) {
   if (reason == v1::REASON_NEAREST_VECTOR) return "(nearby)";
+  if (reason == v1::REASON_CONTENT) return "(by content)";
   return reason == v1::REASON_POPULAR ? "(popular)" : "";
 }
 
@@ -45,7 +46,7 @@ absl::Status Run(const Cli& cli, const RecommendCommand& command) {
   const auto add_page = [&](const v1::RecommendResponse& page) {
     for (const v1::Recommendation& result : page.recommendations()) {
       const std::string because = fmt::format("{} {}", Shorten(result.because().name(), 30),
-                                              FallbackInWords(result.reason()));
+                                              ReasonInWords(result.reason()));
       table.AddRow({Shorten(result.entity().name(), 30), fmt::format("{:.4f}", result.score()),
                     std::string(Trim(because)), result.community().id(),
                     FitList(NamesOf(result.community().top_tags()), 40)},
@@ -70,8 +71,8 @@ absl::Status Run(const Cli& cli, const SimilarCommand& command) {
                     request.attributes());
   const auto add_page = [&](const v1::FindSimilarResponse& page) {
     for (const v1::SimilarResult& result : page.results()) {
-      const std::string name = fmt::format("{} {}", Shorten(result.entity().name(), 50),
-                                           FallbackInWords(result.reason()));
+      const std::string name =
+          fmt::format("{} {}", Shorten(result.entity().name(), 50), ReasonInWords(result.reason()));
       table.AddRow({Shorten(result.entity().id(), 30), std::string(Trim(name)),
                     fmt::format("{:.4f}", result.score())},
                    result.entity());

@@ -56,6 +56,12 @@ void AddGraph(CLI::App& app, Request& request) {
            "[default: items if indexed, else users]");
 }
 
+template <typename Request>
+void AddRecency(CLI::App& app, Request& request) {
+  AddField(app, "--recency", request, &Request::set_recency,
+           "How much more the latest count, from 0 to 4 [default: the index's own]");
+}
+
 inline void AddLimit(CLI::App& app, Limit& limit) {
   CLI::Option* count = app.add_option("--limit", limit.count, "The most to list")
                            ->check(Between(1, 1e9))

@@ -45,6 +45,7 @@ void AddFacets(CLI::App& program, Action& action) {
   using Request = v1::FindFacetsRequest;
   Request& request = command.request;
   AddNeed(app, command.need, "The need (give one)");
+  AddRecency(app, request);
   AddGraph(app, request);
   AddField(app, "-k,--max-facets", request, &Request::set_max_facets, "[default: 12]");
   AddField(app, "--resolution", request, &Request::set_resolution,
@@ -65,6 +66,7 @@ void AddCommunities(CLI::App& program, Action& action) {
   using Request = v1::GetPersonalizedCommunitiesRequest;
   Request& request = command.request;
   AddNeed(app, command.need, "The need (give one)");
+  AddRecency(app, request);
   AddGraph(app, request);
   AddField(app, "-k,--max-communities", request, &Request::set_max_communities, "[default: 50]");
   AddField(app, "--method", request, &Request::set_method,
@@ -143,12 +145,13 @@ void AddCoi(CLI::App& program, Action& action) {
                "Show the user's place and neighbors, and do not search")
       ->excludes(likes)
       ->excludes(html);
+  AddRecency(app, request);
   AddFilter(app, request, "a person who is met");
   app.add_option("--item-filter", *request.mutable_item_filter(),
                  "What a discovered item must pass")
       ->group("Filters")
       ->check(CheckUtf8);
-  for (const char* flag : {"--filter", "--exclude", "--attributes", "--item-filter"})
+  for (const char* flag : {"--filter", "--exclude", "--attributes", "--item-filter", "--recency"})
     app.get_option(flag)->excludes(id)->excludes("--neighbors");
   AddLimit(app, command.limit);
 }
@@ -203,6 +206,7 @@ void AddRecommend(CLI::App& program, Action& action) {
   for (CLI::Option* subject : {user, likes})
     subject->group("For whom (give one)")->check(CheckUtf8);
   app.add_flag("--people", command.people, "Suggest people, and not items");
+  AddRecency(app, command.request);
   app.add_flag_callback(
       "--fall-back", [&request = command.request] { request.set_fall_back(true); },
       "Fill up with what is popular, also for an unknown user or for nobody");

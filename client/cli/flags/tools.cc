@@ -31,6 +31,7 @@ void AddMembers(CLI::App& program, Action& action) {
            {{"nearest", v1::MEMBER_ORDER_NEAREST}, {"popular", v1::MEMBER_ORDER_POPULAR}},
            "Of a personalized community [default: linked members together]");
   AddNeed(app, command.need, "The need, for --order nearest (give one)");
+  AddRecency(app, command.request);
   AddFilter(app, command.request, "a member");
   AddLimit(app, command.limit);
 }
