@@ -1,7 +1,7 @@
 # What `cmake --install` and the Debian package hold. Headers are listed where they are made.
 include(CMakePackageConfigHelpers)
 
-install(TARGETS coterie coterie-batch coterie-index coterie-server)
+install(TARGETS coterie coterie-batch coterie-evaluate coterie-index coterie-server)
 install(TARGETS coterie_client coterie_proto EXPORT CoterieTargets)
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Coterie)
 install(EXPORT CoterieTargets NAMESPACE Coterie:: DESTINATION ${config_folder})

@@ -57,3 +57,11 @@ coterie_program(coterie-server SOURCES main.cc PRIVATE coterie_large_pages coter
 coterie_program(coterie-batch
   SOURCES batch/batch.cc batch/main.cc
   PRIVATE coterie_large_pages coterie_mpi coterie_process coterie_query CLI11::CLI11 TBB::tbb)
+
+coterie_library(coterie_evaluation
+  SOURCES evaluate/evaluate.cc evaluate/holdout.cc evaluate/indexer.cc evaluate/plots.cc
+          evaluate/report.cc evaluate/scores.cc evaluate/trial_index.cc
+  PUBLIC coterie_query
+  PRIVATE nlohmann_json::nlohmann_json)
+
+coterie_program(coterie-evaluate SOURCES evaluate/main.cc PRIVATE coterie_evaluation CLI11::CLI11)
