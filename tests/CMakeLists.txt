@@ -13,7 +13,7 @@ coterie_library(coterie_harness
   PUBLIC coterie_client coterie_index coterie_messages)
 target_compile_definitions(coterie_harness PRIVATE
   COTERIE_BIN="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}" COTERIE_SOURCE="${PROJECT_SOURCE_DIR}")
-add_dependencies(coterie_harness coterie coterie-batch coterie-index coterie-server)
+add_dependencies(coterie_harness coterie coterie-batch coterie-evaluate coterie-index coterie-server)
 
 coterie_library(coterie_test_support
   SOURCES support/change_model.cc support/entity_model.cc support/model_questions.cc
@@ -30,7 +30,8 @@ function(coterie_test name)
 endfunction()
 
 coterie_test(common_test
-  SOURCES common/feedback_test.cc common/filter_test.cc common/limits_test.cc common/structures_test.cc common/text_test.cc
+  SOURCES common/feedback_test.cc common/filter_test.cc common/limits_test.cc
+          common/structures_test.cc common/text_test.cc
   PRIVATE coterie_changes coterie_filter coterie_process hwy::hwy)
 coterie_test(storage_test
   SOURCES storage/embedded_log_test.cc storage/storage_test.cc
@@ -67,13 +68,15 @@ coterie_test(e2e_test
 
 coterie_test(changes_test
   SOURCES e2e/changes/api_test.cc e2e/changes/belonging_test.cc e2e/changes/durability_test.cc
+          e2e/changes/feedback_test.cc
           e2e/changes/mishaps_test.cc e2e/changes/model_test.cc e2e/changes/postgres_test.cc
   PRIVATE coterie_client)
 
 coterie_test(inputs_test
   SOURCES e2e/inputs/attributes_test.cc e2e/inputs/awkward_strings.cc e2e/inputs/emptied_test.cc
-          e2e/inputs/erasure_test.cc e2e/inputs/limits_test.cc e2e/inputs/round_trip_test.cc
-  PRIVATE coterie_client nlohmann_json::nlohmann_json)
+          e2e/inputs/erasure_test.cc e2e/inputs/evaluate_test.cc e2e/inputs/feedback_test.cc
+          e2e/inputs/limits_test.cc e2e/inputs/round_trip_test.cc
+  PRIVATE coterie_client coterie_evaluation nlohmann_json::nlohmann_json)
 
 coterie_library(coterie_fuzz_targets
   SOURCES fuzz/blocks.cc fuzz/filter.cc fuzz/tables.cc fuzz/tokens.cc
@@ -92,7 +95,8 @@ endif()
 coterie_program(coterie-bench
   SOURCES bench/cases.cc bench/changes_quality.cc bench/changes_speed.cc bench/changes_stalls.cc
           bench/cocited.cc bench/coi.cc bench/coi_search.cc bench/facets.cc
-          bench/filters.cc bench/groups.cc bench/growth.cc bench/similar.cc bench/size.cc
+          bench/filters.cc bench/groups.cc bench/growth.cc
+          bench/similar.cc bench/size.cc
           bench/heavy_tailed.cc bench/main.cc bench/nested_blocks.cc bench/overlap.cc bench/overload.cc
           bench/pair_scores.cc bench/personalized_quality.cc bench/query_times.cc
           bench/ranks.cc bench/rebuild.cc
