@@ -95,7 +95,7 @@ endif()
 coterie_program(coterie-bench
   SOURCES bench/cases.cc bench/changes_quality.cc bench/changes_speed.cc bench/changes_stalls.cc
           bench/cocited.cc bench/coi.cc bench/coi_search.cc bench/facets.cc
-          bench/filters.cc bench/groups.cc bench/growth.cc
+          bench/feedback.cc bench/filters.cc bench/groups.cc bench/growth.cc bench/held_out.cc
           bench/similar.cc bench/size.cc
           bench/heavy_tailed.cc bench/main.cc bench/nested_blocks.cc bench/overlap.cc bench/overload.cc
           bench/pair_scores.cc bench/personalized_quality.cc bench/query_times.cc
@@ -106,8 +106,9 @@ coterie_program(coterie-bench
 target_sources(common_test PRIVATE bench/pair_scores.cc bench/pair_scores_test.cc)
 
 # The quality bars hold on any machine, so they are tests too. Speed targets never are.
-foreach(suite IN ITEMS changes-quality cocited coi coi-prediction embedding facets-once filters
-                       groups overlap personalized rebuild recommend similar teams)
+foreach(suite IN ITEMS changes-quality cocited coi coi-prediction embedding facets-once feedback
+                       feedback-live filters groups next-item overlap personalized rebuild recommend
+                       similar teams timeless)
   add_test(NAME PublicData.${suite} COMMAND coterie-bench ${suite})
   set_tests_properties(PublicData.${suite} PROPERTIES SKIP_RETURN_CODE 77 LABELS release)
 endforeach()

@@ -5,6 +5,7 @@
 
 #include "common/base/random.h"
 #include "tests/bench/cases.h"
+#include "tests/bench/held_out.h"
 #include "tests/bench/report.h"
 #include "tests/bench/suites.h"
 #include "tests/support/datasets.h"
@@ -12,15 +13,6 @@
 
 namespace coterie {
 namespace {
-
-using TableRows = std::vector<std::vector<std::string>>;
-using HeldOut = std::map<std::string, std::set<std::string>>;
-
-TableRows RowsOf(const std::string& file) {
-  TableRows rows = SplitRows(RunOrThrow({"gzip", "-dcf", DataPath(file)}));
-  rows.erase(rows.begin());
-  return rows;
-}
 
 // Both ways to have the same rows. A twentieth of the users come late with all their rows, and so
 // do as many other rows.

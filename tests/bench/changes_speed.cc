@@ -50,13 +50,29 @@ v1::ApplyChangesRequest UsualChanges(int count, Random& random) {
   return request;
 }
 
+// Of a hundred: 60 views, 30 times that an item is shown, 8 purchases and 2 dislikes.
+v1::ApplyChangesRequest UsualEvents(int count, Random& random) {
+  v1::ApplyChangesRequest request;
+  while (request.changes_size() < count) {
+    v1::Change::Event& event = *request.add_changes()->mutable_event();
+    event.set_user_id(std::to_string(random.Below(kLiveNetwork.users)));
+    event.set_item_id(std::to_string(Zipf(kLiveNetwork.items, 0.8, random)));
+    const uint32_t kind = random.Below(100);
+    event.set_type(kind < 60 ? "view" : "shown");
+    if (kind >= 90) event.set_type(kind < 98 ? "purchase" : "thumbs_down");
+    event.set_id(fmt::format("{:016x}{:016x}", random.Next(), random.Next()));
+  }
+  return request;
+}
+
 // A million, from four callers.
-double ChangesASecond(const TestServer& server) {
+double ChangesASecond(const TestServer& server,
+                      v1::ApplyChangesRequest (*draw)(int, Random&) = UsualChanges) {
   constexpr int kCalls = 1000;
   constexpr int kChanges = 1000;
   Random random(1);
   std::vector<v1::ApplyChangesRequest> calls(kCalls);
-  for (auto& call : calls) call = UsualChanges(kChanges, random);
+  for (auto& call : calls) call = draw(kChanges, random);
   std::atomic<int> next = 0;
   const double milliseconds = Milliseconds([&] {
     std::array<std::jthread, 4> callers;
@@ -196,6 +212,21 @@ void ReportPostgres(const BuiltIndex& index, Report& report) {
 }
 
 }  // namespace
+
+void BenchEvents(Report& report) {
+  const TempFolder folder;
+  const Arguments flags = WriteHeavyTailedNetwork(folder, kLiveNetwork) +
+                          Arguments{"--stages", "text", "--event-types",
+                                    "view=1,purchase=5,shown=seen,thumbs_down=dislike"};
+  const TestPostgres postgres;
+  for (const bool is_embedded : {true, false}) {
+    const BuiltIndex index(flags);
+    const TestServer server(index.path(), {"--changes", is_embedded ? "embedded" : postgres.Url()});
+    report.SpeedAtLeast(
+        fmt::format("Events with ids a second, {}", is_embedded ? "embedded" : "PostgreSQL"),
+        ChangesASecond(server, UsualEvents), is_embedded ? 200'000 : 100'000);
+  }
+}
 
 void BenchChanges(Report& report) {
   const TempFolder folder;

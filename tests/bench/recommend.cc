@@ -1,5 +1,4 @@
-// How many held-out items Recommend finds: on Last.fm's taggings beside two plain methods, and on
-// Gowalla's check-ins.
+// How many held-out items Recommend finds on Last.fm's taggings, beside two plain methods.
 
 #include <functional>
 #include <map>
@@ -16,7 +15,7 @@
 namespace coterie {
 namespace {
 
-using Recommender = std::function<std::vector<uint32_t>(uint32_t user)>;
+using PlainRecommender = std::function<std::vector<uint32_t>(uint32_t user)>;
 
 std::vector<uint32_t> BestUnknown(std::vector<Arc> scores, std::span<const Arc> known) {
   std::erase_if(scores, [&](const Arc& item) {
@@ -56,7 +55,7 @@ std::array<double, 3> Recalls(bool by_item) {
   for (uint32_t item = 0; item < items.size(); ++item)
     popular.push_back({item, static_cast<float>(audiences[item].size())});
 
-  const std::array<Recommender, 3> methods = {
+  const std::array<PlainRecommender, 3> methods = {
       [&](uint32_t user) {
         v1::RecommendRequest request;
         request.mutable_user_id()->assign(users.ids[user]);
@@ -92,34 +91,9 @@ std::array<double, 3> Recalls(bool by_item) {
   return {Mean(recalls[0]), Mean(recalls[1]), Mean(recalls[2])};
 }
 
-void BenchGowalla(Report& report) {
-  const BuiltIndex index({"--interests", DataPath("gowalla/train.tsv.gz"), "--stages", "text"});
-  const Engine engine(index);
-  auto rows = SplitRows(RunOrThrow({"gzip", "-dc", DataPath("gowalla/test.tsv.gz")}));
-  std::map<std::string, std::set<std::string>> held_out;
-  for (const auto& row : std::span(rows).subspan(1)) held_out[row[0]].insert(row[1]);
-  std::vector<double> recalls;
-  std::vector<double> times;
-  for (const auto& [user, wanted] : held_out) {
-    v1::RecommendRequest request;
-    request.set_user_id(user);
-    request.set_limit(20);
-    times.push_back(engine.Ask<v1::RecommendResponse>(request, [&](const auto& response) {
-      const auto hits = std::ranges::count_if(response.recommendations(), [&](const auto& result) {
-        return wanted.contains(result.entity().id());
-      });
-      recalls.push_back(static_cast<double>(hits) / static_cast<double>(wanted.size()));
-    }));
-  }
-  report.AtLeast("Gowalla: recall at 20", Mean(recalls), 0.183);
-  report.CostAtMost("Gowalla: Recommend, median ms", Percentile(times, 50), 0.5);
-  report.CostAtMost("Gowalla: Recommend, 99th percentile ms", Percentile(times, 99), 0.5);
-}
-
 }  // namespace
 
 void BenchRecommend(Report& report) {
-  BenchGowalla(report);
   TextTable table = NumberTable({"HELD OUT", "RECOMMEND", "MOST POPULAR", "ITEM-KNN"});
   for (const bool by_item : {false, true}) {
     const std::string name = by_item ? "A fifth of each user's items" : "A fifth of the taggings";

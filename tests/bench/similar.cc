@@ -1,4 +1,5 @@
-// Whether FindSimilar gives what is alike, beside Recommend for someone who likes only that item.
+// Whether FindSimilar gives what is alike, beside an untuned Recommend for someone who likes only
+// that item.
 
 #include <map>
 #include <set>
@@ -25,6 +26,7 @@ void CompareWithRecommend(const std::string& name, const Arguments& tables, Genr
   constexpr uint32_t kSubjects = 500;
   constexpr uint32_t kHead = 100;
   const Engine engine(BuiltIndex(tables + Arguments{"--stages", "tree,embedding"}));
+  const Engine untuned(BuiltIndex(tables + Arguments{"--stages", "text", "--tune", "off"}));
   const Catalog& items = engine.snapshot().catalog(Kind::kItems);
   const OrderedGraph& graph = OrThrow(engine.snapshot().graph(Kind::kItems))->graph;
   std::array<std::vector<double>, 2> overlaps;
@@ -45,8 +47,8 @@ void CompareWithRecommend(const std::string& name, const Arguments& tables, Genr
     engine.Ask<v1::FindSimilarResponse>(similar, [&](const auto& page) { add(0, page.results()); });
     v1::RecommendRequest recommend;
     recommend.mutable_interests()->add_entries()->set_id(id);
-    engine.Ask<v1::RecommendResponse>(recommend,
-                                      [&](const auto& page) { add(1, page.recommendations()); });
+    untuned.Ask<v1::RecommendResponse>(recommend,
+                                       [&](const auto& page) { add(1, page.recommendations()); });
   }
   TextTable table = NumberTable({"RPC", "JACCARD OF GENRES", "AMONG THE 100 MOST POPULAR"});
   for (const size_t method : {0, 1})
