@@ -82,6 +82,8 @@ void ScaleByCosine(std::span<Arc> alike, uint32_t subject, const Traits& traits,
 std::vector<Arc> AlikeByUsers(const RelatedItems& related, uint32_t item) {
   const std::span<const Arc> neighbors = related.neighbors[item];
   std::vector<Arc> alike(neighbors.begin(), neighbors.end());
+  if (related.user_count(item) == 0)
+    return alike;  // They are by content, which favors nothing popular.
   for (Arc& other : alike) {
     const uint32_t users = std::max(1U, related.user_count(other.target));
     other.weight *= static_cast<float>(std::pow(users, RelatedItems::kBeta - kPopularityExponent));
