@@ -9,10 +9,14 @@
 namespace coterie {
 namespace {
 
+size_t HomeSlot(std::string_view text, size_t slots) {
+  return XXH3_64bits(text.data(), text.size()) & (slots - 1);
+}
+
 // The slot that holds `text`, or else the free one where it belongs.
 size_t Probe(const StringArray& strings, std::span<const uint32_t> slots, std::string_view text) {
   const size_t mask = slots.size() - 1;
-  size_t slot = XXH3_64bits(text.data(), text.size()) & mask;
+  size_t slot = HomeSlot(text, slots.size());
   while (slots[slot] != kNone && strings[slots[slot]] != text) slot = (slot + 1) & mask;
   return slot;
 }
@@ -25,6 +29,10 @@ StringTable StringTable::Of(StringArray distinct) {
   for (uint32_t number = 0; number < distinct.size(); ++number)
     slots[Probe(distinct, slots, distinct[number])] = number;
   return {.strings = std::move(distinct), .slots = std::move(slots)};
+}
+
+const uint32_t& StringTable::FirstSlot(std::string_view text) const {
+  return slots[HomeSlot(text, slots.size())];
 }
 
 std::optional<uint32_t> StringTable::Find(std::string_view text) const {

@@ -17,6 +17,9 @@ struct StringTable {
   std::string_view operator[](uint32_t number) const { return strings[number]; }
   std::optional<uint32_t> Find(std::string_view text) const;
 
+  // Where a search for `text` begins, and most often ends.
+  const uint32_t& FirstSlot(std::string_view text) const;
+
   StringArray strings;
   // Numbers or kNone, by XXH3 and linear probing. The size is a power of two, and a slot is free.
   Array<uint32_t> slots = std::vector<uint32_t>(1, UINT32_MAX);

@@ -3,6 +3,7 @@
 #include <functional>
 #include <utility>
 
+#include "common/base/folding.h"
 #include "common/base/sequences.h"
 
 namespace coterie {
@@ -27,15 +28,14 @@ void AttributeChanges::Touch(uint32_t entity, Sequence sequence) {
   if (touched_.Latest(entity) == nullptr) touched_.Add(entity, sequence, true);
 }
 
-void AttributeChanges::List(uint32_t entity, const Field& field,
-                            std::optional<std::string_view> text, Sequence sequence) {
-  uint32_t list = field.number;
-  if (text) {
-    const auto [entry, is_new] = lists_of_texts_.emplace(TextKey(field.number, *text), list_count_);
-    list_count_ += is_new ? 1 : 0;
-    list = entry->second;
-    text_bytes_ += sizeof(std::string) + text->size();
-  }
+uint32_t AttributeChanges::ListOfText(const Field& field, std::string_view text) {
+  const auto [entry, is_new] = lists_of_texts_.emplace(TextKey(field.number, text), list_count_);
+  list_count_ += is_new ? 1 : 0;
+  text_bytes_ += sizeof(std::string) + text.size();
+  return entry->second;
+}
+
+void AttributeChanges::List(uint32_t entity, uint32_t list, Sequence sequence) {
   if (!listed_.emplace(list, entity).second) return;
   const auto* const newest = lists_.Latest(list);
   lists_.Add(list, sequence, {entity, newest != nullptr ? newest->value.count + 1 : 1});
@@ -46,11 +46,11 @@ void AttributeChanges::Set(uint32_t entity, std::string_view field,
   const Field& own = FindOrAdd(field, sequence);
   Touch(entity, sequence);
   if (value) {
-    List(entity, own, std::nullopt, sequence);
+    List(entity, own.number, sequence);
     if (const auto* const text = std::get_if<std::string>(&*value))
-      List(entity, own, *text, sequence);
+      List(entity, ListOfText(own, *text), sequence);
     if (const auto* const texts = std::get_if<std::vector<std::string>>(&*value)) {
-      for (const std::string& text : *texts) List(entity, own, text, sequence);
+      for (const std::string& text : *texts) List(entity, ListOfText(own, text), sequence);
     }
   }
   const uint32_t cell = cells_.emplace(CellKey(own.number, entity), Size32(cells_)).first->second;
@@ -62,13 +62,15 @@ void AttributeChanges::Clear(uint32_t entity, Sequence sequence) {
   cleared_.Add(entity, sequence, true);
 }
 
-void AttributeChanges::SetTag(uint32_t entity, uint32_t tag, std::string_view folded_name,
-                              bool has_it, Sequence sequence) {
-  tags_.Add(entity, sequence, {tag, has_it ? 1.0F : 0.0F});
+void AttributeChanges::SetTag(uint32_t entity, uint32_t tag, const Catalog& tags, bool has_it,
+                              Sequence sequence) {
+  const Edit* const earlier = tags_.Add(entity, sequence, {tag, has_it ? 1.0F : 0.0F}).earlier;
   if (!has_it) return;
   const Field& field = FindOrAdd(kTagField, sequence);
-  List(entity, field, std::nullopt, sequence);
-  List(entity, field, folded_name, sequence);
+  if (earlier == nullptr || earlier->value.weight == 0) List(entity, field.number, sequence);
+  std::optional<uint32_t>& list = lists_of_tags_[tag];
+  if (!list) list = ListOfText(field, Fold(tags.name(tag)));
+  List(entity, *list, sequence);
 }
 
 uint64_t AttributeChanges::bytes() const {

@@ -9,6 +9,7 @@
 #include "absl/container/flat_hash_set.h"
 
 #include "common/base/attribute_value.h"
+#include "common/index/catalog.h"
 #include "server/overlay/concurrent_containers.h"
 #include "server/overlay/edits.h"
 
@@ -27,8 +28,7 @@ class AttributeChanges {
   void Clear(uint32_t entity, Sequence sequence);
 
   // For the first tagging that gives the entity a tag, and the last that is removed.
-  void SetTag(uint32_t entity, uint32_t tag, std::string_view folded_name, bool has_it,
-              Sequence sequence);
+  void SetTag(uint32_t entity, uint32_t tag, const Catalog& tags, bool has_it, Sequence sequence);
 
   // About the memory that it takes. Only the thread that changes it may ask.
   uint64_t bytes() const;
@@ -60,8 +60,8 @@ class AttributeChanges {
 
   const Field& FindOrAdd(std::string_view field, Sequence sequence);
   void Touch(uint32_t entity, Sequence sequence);
-  void List(uint32_t entity, const Field& field, std::optional<std::string_view> text,
-            Sequence sequence);
+  uint32_t ListOfText(const Field& field, std::string_view text);
+  void List(uint32_t entity, uint32_t list, Sequence sequence);
 
   std::deque<std::string> names_;
   ConcurrentMap<std::string_view, Field> fields_;
@@ -76,6 +76,7 @@ class AttributeChanges {
   ConcurrentMap<uint64_t, uint32_t> lists_of_texts_;
   History<Given> lists_;
   uint32_t list_count_ = 0;
+  Slots<std::optional<uint32_t>> lists_of_tags_;  // The same by a tag's number, which is quicker.
   absl::flat_hash_set<std::pair<uint32_t, uint32_t>> listed_;  // Lists, with their entities.
   uint64_t text_bytes_ = 0;
 };

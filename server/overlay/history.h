@@ -45,6 +45,8 @@ class History {
     return record;
   }
 
+  void Prefetch(uint32_t number) const { newest_.Prefetch(number); }
+
   // Of the records. Only the thread that adds may ask.
   uint64_t bytes() const { return records_.size() * sizeof(Record); }
 
@@ -65,6 +67,7 @@ class Removals {
   bool Has(uint32_t number, Sequence sequence) const {
     return history_.Newest(number, sequence) != nullptr;
   }
+  void Prefetch(uint32_t number) const { history_.Prefetch(number); }
   bool IsEmptyAt(Sequence sequence) const { return history_.IsEmptyAt(sequence); }
 
  private:

@@ -30,6 +30,8 @@ class Slots {
     return page == nullptr ? nullptr : &(*page)[number % page->size()];
   }
 
+  void Prefetch(uint32_t number) const { __builtin_prefetch(Find(number)); }
+
   T& operator[](uint32_t number) {
     Page& page = MakeOnce(MakeOnce(directories_[DirectoryOf(number)])[PageOf(number)]);
     return page[number % page.size()];

@@ -8,14 +8,15 @@
 namespace coterie {
 namespace {
 
-// A stable counting sort of `places` by the entity of `kind` in the tagging at each.
-Rows<uint32_t> GroupPlaces(std::span<const uint32_t> places, std::span<const Tagging> taggings,
-                           Kind kind, uint32_t entities) {
-  std::vector<uint64_t> ends(entities + size_t{1});
+// A stable counting sort by the entity of `kind`, of what `keep` makes of each tagging.
+template <typename Keep, typename Entry = std::invoke_result_t<Keep, Tagging>>
+Rows<Entry> GroupTaggings(std::span<const Tagging> taggings, Kind kind, const ServedTables& tables,
+                          Keep keep) {
+  std::vector<uint64_t> ends(tables.catalogs[kind].size() + size_t{1});
   for (const Tagging& tagging : taggings) ++ends[tagging[kind]];
   std::partial_sum(ends.begin(), ends.end(), ends.begin());
-  std::vector<uint32_t> sorted(places.size());
-  for (size_t i = places.size(); i-- > 0;) sorted[--ends[taggings[places[i]][kind]]] = places[i];
+  std::vector<Entry> sorted(taggings.size());
+  for (size_t i = taggings.size(); i-- > 0;) sorted[--ends[taggings[i][kind]]] = keep(taggings[i]);
   return {std::move(ends), std::move(sorted)};
 }
 
@@ -24,15 +25,17 @@ Rows<uint32_t> GroupPlaces(std::span<const uint32_t> places, std::span<const Tag
 LiveTaggings::LiveTaggings(Array<Tagging> stored, const ServedTables& tables)
     : stored_(std::move(stored)), tables_(tables) {
   if (stored_.empty()) return;
-  const auto group = [&](std::span<const uint32_t> places, Kind kind) {
-    return GroupPlaces(places, stored_, kind, tables.catalogs[kind].size());
-  };
-  by_item_ = group(group(Iota(stored_.size()), Kind::kTags).entries, Kind::kItems);
+  const Rows<Tagging> by_tag =
+      GroupTaggings(stored_, Kind::kTags, tables, [](const Tagging& one) { return one; });
+  by_item_ = GroupTaggings(by_tag.entries, Kind::kItems, tables,
+                           [](const Tagging& one) { return std::pair(one.tag, one.user); });
 }
 
 bool LiveTaggings::Set(const Tagging& tagging, bool is_there) {
   const auto [entry, is_first] = is_there_.try_emplace({tagging.user, tagging.item, tagging.tag});
-  if (is_first) entry->second = std::ranges::binary_search(stored_, tagging);
+  if (is_first)
+    entry->second = std::ranges::binary_search(by_item_.RowOrEmpty(Number(tagging.item)),
+                                               std::pair(tagging.tag, tagging.user));
   if (is_first && !entry->second) {
     for (const Kind kind : kGraphKinds) added_[kind].Add(tagging[kind], 0, tagging);
   }
@@ -53,7 +56,7 @@ std::span<const Tagging> LiveTaggings::StoredOfUser(uint32_t user) const {
 uint32_t LiveTaggings::StoredFrequency(Kind kind, const Tagging& tagging) const {
   if (kind == Kind::kItems) {
     return Size32(std::ranges::equal_range(by_item_.RowOrEmpty(tagging[kind]), tagging.tag, {},
-                                           [&](uint32_t place) { return stored_[place].tag; }));
+                                           &std::pair<TagId, UserId>::first));
   }
   if (!tables_.tags.ok()) {
     return static_cast<uint32_t>(
@@ -73,7 +76,8 @@ std::vector<Tagging> LiveTaggings::EverOf(Kind kind, uint32_t entity) const {
   if (kind == Kind::kUsers) {
     std::ranges::copy(StoredOfUser(entity), std::back_inserter(taggings));
   } else {
-    for (const uint32_t place : by_item_.RowOrEmpty(entity)) taggings.push_back(stored_[place]);
+    for (const auto& [tag, user] : by_item_.RowOrEmpty(entity))
+      taggings.push_back({user, ItemId{entity}, tag});
     std::ranges::sort(taggings);
   }
   for (const auto* added = added_[kind].Latest(entity); added != nullptr; added = added->earlier)

@@ -43,7 +43,7 @@ class LiveTaggings {
 
   Array<Tagging> stored_;
   const ServedTables& tables_;
-  Rows<uint32_t> by_item_;  // Places in `stored_`, by ascending tag.
+  Rows<std::pair<TagId, UserId>> by_item_;  // The same, in ascending order.
   absl::flat_hash_map<std::tuple<UserId, ItemId, TagId>, bool> is_there_;
   ByKind<absl::flat_hash_map<Pair, uint32_t>> frequencies_;
   ByKind<History<Tagging>> added_;

@@ -5,6 +5,7 @@
 #include "common/base/folding.h"
 #include "common/base/sequences.h"
 #include "common/layout/related_rows.h"
+#include "server/overlay/look_ahead.h"
 #include "storage/tables/community_tables.h"
 
 namespace coterie {
@@ -71,9 +72,12 @@ void OverlayWriter::CountLabelUses() {
 
 void OverlayWriter::Apply(std::span<const v1::ApplyChangesRequest* const> entry, Micros logged_at) {
   for (const v1::ApplyChangesRequest* const request : entry) {
-    for (const v1::Change& change : request->changes()) {
+    const std::span all(request->changes().data(), request->changes().size());
+    for (size_t i = 0; i < all.size(); ++i) {
+      if (i % kChangesLookedAhead == 0)
+        LookAhead(*overlay_, Prefix(all.subspan(i), kChangesLookedAhead));
       ++sequence_;
-      player_.Play(change, logged_at, *this);
+      player_.Play(*all[i], logged_at, *this);
     }
     // A request that came by a call knows its size already.
     logged_bytes_ +=
@@ -211,8 +215,8 @@ void OverlayWriter::UpdateTagUses(const Tagging& tagging, bool is_there) {
   const uint32_t tag = Number(tagging.tag);
   for (const Kind kind : kGraphKinds) {
     if (taggings_.Frequency(kind, tagging) != (is_there ? 1 : 0)) continue;
-    overlay_->attributes[kind].SetTag(tagging[kind], tag, Fold(catalogs_[Kind::kTags].name(tag)),
-                                      is_there, sequence_);
+    overlay_->attributes[kind].SetTag(tagging[kind], tag, catalogs_[Kind::kTags], is_there,
+                                      sequence_);
   }
   if (stored().tags.ok())
     SetFrequency(Number(tagging.user), tag, taggings_.Frequency(Kind::kUsers, tagging));
