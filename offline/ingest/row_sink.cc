@@ -186,7 +186,8 @@ absl::Status RowSink::ParseWeight(std::string_view text, float& weight) const {
         Quoted(text), schema_.flag);
   }
   // A dislike has no weight, so a rating may be negative.
-  if (!IsWeight(*number) && !(*number < 0 && rules_.SenseOf(*number) == Sense::kDislike)) {
+  const bool is_negative_dislike = *number < 0 && rules_.SenseOf(*number) == Sense::kDislike;
+  if (!IsWeight(*number) && !is_negative_dislike) {
     return InvalidArgument(
         "the weight {} is out of range; use 0, or {} to {}, or give --{}-ignore-weights",
         Quoted(text), kMinWeight, kMaxWeight, schema_.flag);
