@@ -221,8 +221,11 @@ TEST_F(Filtered, RankingsGoOnUntilAllWhoPassHaveBeenShownOnce) {
           limit, [](const auto& page) {
             EXPECT_TRUE(std::ranges::is_sorted(page.recommendations(), std::greater(),
                                                &v1::Recommendation::score));
-            EXPECT_TRUE(
-                std::ranges::is_sorted(page.recommendations(), {}, &v1::Recommendation::reason));
+            // New items stand among the others.
+            std::vector<v1::Reason> reasons;
+            for (const auto& one : page.recommendations()) reasons.push_back(one.reason());
+            std::erase(reasons, v1::REASON_CONTENT);
+            EXPECT_TRUE(std::ranges::is_sorted(reasons));
             return IdsIn(page.recommendations());
           });
     };
