@@ -69,9 +69,12 @@ TEST_F(LiveRows, OfItemsWithFewUsersAreThoseThatABuildGives) {
 TEST(LiveRowsInOrder, AreThoseThatABuildGivesWhateverOrderLikesComeIn) {
   const auto table = [](const TempFolder& folder, const std::string& more) {
     std::string rows = "user\titem\ttimestamp\n" + more;
-    for (int like = 0; like < 12 * 600; ++like)
-      rows += fmt::format("u{}\ti{}\t{}\n", like / 12, ((like / 12) + (like % 12)) % 300,
-                          1'700'000'000 + (2 * (like % 12)));
+    // Eight scattered items and then four in a row, so that the tuning chooses order.
+    for (int like = 0; like < 12 * 600; ++like) {
+      const auto [user, place] = std::div(like, 12);
+      const int item = place < 8 ? like * like / 7 % 293 : (user + place) % 300;
+      rows += fmt::format("u{}\ti{}\t{}\n", user, item, 1'700'000'000 + (2 * place));
+    }
     return Arguments{"--interests", folder.Write("rows", rows), "--stages", "text"};
   };
   const TempFolder folder;
