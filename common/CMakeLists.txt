@@ -28,9 +28,9 @@ coterie_library(coterie_graph
   PRIVATE TBB::tbb)
 
 coterie_library(coterie_text
-  SOURCES text/terms.cc
+  SOURCES text/blocked_words.cc text/terms.cc
   PUBLIC coterie_base
-  PRIVATE ICU::uc ${STEMMER_LIBRARY})
+  PRIVATE ICU::uc ${STEMMER_LIBRARY} ${XXHASH_LIBRARY})
 
 coterie_library(coterie_vectors
   SOURCES vectors/quantized_vectors.cc vectors/vector_kernels.cc

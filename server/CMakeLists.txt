@@ -1,8 +1,9 @@
 # From plain data to plain data: no store, no messages, no gRPC.
 coterie_library(coterie_query_algorithms
   SOURCES query/coi/forecast.cc query/coi/relation.cc query/coi/seeker.cc query/coi/walk.cc
-          query/facets/division.cc query/facets/labels.cc query/facets/modularity.cc
-          query/facets/similarity.cc query/facets/suggestions.cc
+          query/facets/division.cc query/facets/labels.cc
+          query/facets/modularity.cc query/facets/similarity.cc
+          query/facets/suggestions.cc
           query/groups/any_distance.cc query/groups/candidates.cc query/groups/exact_tree.cc
           query/groups/finder.cc query/groups/greedy_tree.cc query/groups/group.cc
           query/groups/holdings.cc query/groups/local_search.cc query/groups/neighborhood.cc
@@ -20,14 +21,15 @@ coterie_library(coterie_query_algorithms
           query/personalized/nearest_vertices.cc query/personalized/prefix_sums.cc
           query/visibility/condition.cc query/visibility/matcher.cc query/visibility/visibility.cc
   PUBLIC absl::flat_hash_set coterie_filter coterie_layout
-  PRIVATE TBB::tbb)
+  PRIVATE TBB::tbb ${XXHASH_LIBRARY})
 
 # From requests to responses, with no gRPC.
 coterie_library(coterie_query
   SOURCES query/answers.cc query/fields.cc query/presenter.cc query/token.cc
           query/recency.cc query/vertex_need.cc query/warm_up.cc
           query/cocited/answer.cc query/overlap/answer.cc query/overlap/messages.cc
-          query/facets/answer.cc query/recommend/answer.cc query/recommend/ranked_page.cc
+          query/facets/answer.cc
+          query/recommend/answer.cc query/recommend/ranked_page.cc
           query/similar/answer.cc
           query/coi/answer_places.cc query/coi/answer_search.cc query/coi/messages.cc
           query/groups/answer.cc query/info/answer.cc query/lookup/answer.cc query/members/answer.cc

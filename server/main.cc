@@ -127,6 +127,10 @@ int Main(int argc, char** argv) {
   app.option_defaults()->always_capture_default()->take_last();
   app.add_option("--index", options.index, "The index folder")->type_name("DIR")->required();
   AddConfigFile(app);
+  app.add_option("--blocked-labels", options.blocked_labels,
+                 "Words that no label may have, one on each line")
+      ->type_name("FILE")
+      ->check(CheckPathIsGiven);
   app.add_option("--log-format", log_format)->check(CLI::IsMember({"text", "json"}));
   app.add_option("--slow-query-ms", options.rpc.slow_query_ms, "Log queries that work for longer")
       ->check(Between(0, 1e7));

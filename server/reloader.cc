@@ -36,9 +36,10 @@ bool IsSameBuild(const v1::Manifest& a, const v1::Manifest& b) {
 }  // namespace
 
 Reloader::Reloader(std::string index, size_t cache_bytes, LiveSnapshot& live, Follower* follower,
-                   Metrics& metrics)
+                   Metrics& metrics, BlockedWords blocked)
     : index_(std::move(index)),
       cache_bytes_(cache_bytes),
+      blocked_(std::move(blocked)),
       live_(live),
       follower_(follower),
       metrics_(metrics) {}
@@ -106,7 +107,8 @@ absl::StatusOr<bool> Reloader::Load() {
   }
   ASSIGN_OR_RETURN(IndexVersion version, OpenVersion(folder, cache_bytes_));
   if (follower_ == nullptr) RETURN_IF_ERROR(CheckNotStale(version.manifest, index_));
-  ASSIGN_OR_RETURN(std::shared_ptr<const Snapshot> next, Snapshot::Load(std::move(version)));
+  ASSIGN_OR_RETURN(std::shared_ptr<const Snapshot> next,
+                   Snapshot::Load(std::move(version), blocked_));
   if (live_.Get() != nullptr) next->TouchPages();
   RETURN_IF_ERROR(WarmUp(*next));
   const Sequence held = next->sequence();

@@ -23,7 +23,7 @@ class Reloader {
  public:
   // `follower` is null without live changes. It, `live` and `metrics` must outlive this.
   Reloader(std::string index, size_t cache_bytes, LiveSnapshot& live, Follower* follower,
-           Metrics& metrics);
+           Metrics& metrics, BlockedWords blocked = {});
 
   // Loads the published version, and from then on watches for another.
   absl::Status Start();
@@ -39,6 +39,7 @@ class Reloader {
 
   const std::string index_;
   const size_t cache_bytes_;
+  const BlockedWords blocked_;
   LiveSnapshot& live_;
   Follower* follower_;
   Metrics& metrics_;

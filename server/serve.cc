@@ -88,7 +88,11 @@ absl::Status Serve(const ServeOptions& options) {
     follower = std::make_unique<Follower>(*log, options.index, live);
   }
   Metrics metrics(live, follower.get(), options.max_pending);
-  Reloader reloader(options.index, options.cache_bytes, live, follower.get(), metrics);
+  ASSIGN_OR_RETURN(BlockedWords blocked, options.blocked_labels.empty()
+                                             ? BlockedWords()
+                                             : BlockedWords::Read(options.blocked_labels));
+  Reloader reloader(options.index, options.cache_bytes, live, follower.get(), metrics,
+                    std::move(blocked));
   RETURN_IF_ERROR(reloader.Start());
   CredentialWatch credentials(access, tls, metrics);
   if (log != nullptr)

@@ -18,6 +18,7 @@ struct ServeOptions {
   RpcOptions rpc;
   std::string metrics_listen = "127.0.0.1:9464";  // Or "off".
   std::string address_file;
+  std::string blocked_labels;  // A path, or empty.
   uint64_t cache_bytes = uint64_t{128} << 20;
   double grace_seconds = 10;
 };

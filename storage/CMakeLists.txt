@@ -12,11 +12,11 @@ coterie_library(coterie_storage
           files/files.cc files/mapped_file.cc files/overwrite_guard.cc
           format1/arc_list.cc format1/arrays.cc format1/community_readers.cc
           format1/graph_readers.cc
-          tables/attribute_tables.cc
-          tables/community_tables.cc tables/feedback_tables.cc tables/served_tables.cc tables/soundness.cc tables/tables.cc
+          tables/attribute_tables.cc tables/community_tables.cc tables/feedback_tables.cc
+          tables/hidden_labels.cc tables/served_tables.cc tables/soundness.cc tables/tables.cc
           tables/tag_tables.cc
           versions/index_folder.cc versions/index_version.cc versions/manifest.cc
           versions/publisher.cc versions/retention.cc versions/verify.cc
   PUBLIC coterie_index coterie_log_header coterie_proto
-  PRIVATE absl::time coterie_layout PostgreSQL::PostgreSQL RocksDB::rocksdb-shared TBB::tbb
-          ${DEFLATE_LIBRARY} ${XXHASH_LIBRARY})
+  PRIVATE absl::flat_hash_set absl::time coterie_layout PostgreSQL::PostgreSQL
+          RocksDB::rocksdb-shared TBB::tbb ${DEFLATE_LIBRARY} ${XXHASH_LIBRARY})

@@ -108,7 +108,7 @@ target_sources(common_test PRIVATE bench/pair_scores.cc bench/pair_scores_test.c
 # The quality bars hold on any machine, so they are tests too. Speed targets never are.
 foreach(suite IN ITEMS changes-quality cocited coi coi-prediction embedding facets-once feedback
                        feedback-live filters groups next-item overlap personalized rebuild recommend
-                       similar teams timeless)
+                       shelves similar teams timeless)
   add_test(NAME PublicData.${suite} COMMAND coterie-bench ${suite})
   set_tests_properties(PublicData.${suite} PROPERTIES SKIP_RETURN_CODE 77 LABELS release)
 endforeach()

@@ -9,6 +9,7 @@
 
 #include "common/index/tag_lists.h"
 #include "common/process/program.h"
+#include "common/text/blocked_words.h"
 #include "offline/cli/commands.h"
 #include "offline/cli/table_flags.h"
 #include "offline/cli/upkeep.h"
@@ -131,6 +132,23 @@ void AddCommunityFlags(CLI::App& app, BuildOptions& options) {
                "Carry no community or id over from the published version");
 }
 
+void AddLabelFlags(CLI::App& app, BuildOptions& options) {
+  const auto block = [&options](const std::string& path) {
+    const absl::StatusOr<BlockedWords> words = BlockedWords::Read(path);
+    if (!words.ok()) throw CLI::ValidationError(std::string(Message(words.status())));
+    options.blocked_labels = words->ToString();
+  };
+  app.add_option_function<std::string>("--blocked-labels", block,
+                                       "Words that no label may have, one on each line")
+      ->type_name("FILE")
+      ->group("Labels");
+  app.add_option("--min-label-users", options.min_label_users,
+                 "People who must share a tag or a theme for it to be shown [default: 3, or 1 for "
+                 "each 10 who tag]")
+      ->check(Between(0, 1e6).description(""))
+      ->group("Labels");
+}
+
 void AddChangeLog(CLI::App& app, LogPlace& log) {
   app.add_option(
          "--changes", log.changes,
@@ -223,6 +241,7 @@ CLI::App* AddBuild(CLI::App& program, Flags& flags) {
   AddChangesSince(app, options);
   app.add_flag("--same-data", options.is_same_data,
                "Take the change log for that of these tables, however little they have in common");
+  AddLabelFlags(app, options);
   AddEmbeddingFlags(app, options);
   AddCommunityFlags(app, options);
   app.callback([&app, &flags] {

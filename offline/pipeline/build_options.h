@@ -29,8 +29,10 @@ struct BuildOptions {
   std::vector<std::string> stages;                    // Empty: every stage whose tables are there.
   uint64_t seed = 1;
   bool tunes = true;
-  uint32_t threads = 0;       // 0: one for each core.
-  uint64_t memory_limit = 0;  // In bytes. 0: the machine's memory.
+  uint32_t min_label_users = 0;  // 0: by the number of people who tag.
+  std::string blocked_labels;    // As BlockedWords::ToString has them.
+  uint32_t threads = 0;          // 0: one for each core.
+  uint64_t memory_limit = 0;     // In bytes. 0: the machine's memory.
   bool directed_flow = false;
   EmbeddingMethod embedding = EmbeddingMethod::kSpectral;
   Node2VecOptions node2vec;  // Its dimensions are those of either method.

@@ -27,6 +27,7 @@ void ForEachNumber(auto& options, const auto& visit) {
     visit("walk-p", options.node2vec.p);
     visit("walk-q", options.node2vec.q);
   }
+  visit("min-label-users", options.min_label_users);
   visit("max-hops", options.max_hops);
   visit("coi-trials", options.coi_trials);
   visit("overlap-pairs", options.line_graph.max_pairs);
@@ -53,6 +54,7 @@ void RecordParameters(const BuildOptions& options, v1::Manifest& manifest) {
       fmt::format("{},{},{}", options.merge.membership_weight, options.merge.citation_weight,
                   options.merge.popularity_weight));
   set("tune", options.tunes ? "on" : "off");
+  if (!options.blocked_labels.empty()) set("blocked-labels", options.blocked_labels);
   const FeedbackRules& rules = options.input.rules;
   if (!rules.event_types.empty()) set("event-types", rules.event_types.ToString());
   if (rules.dislike_below) set("interests-dislike-below", *rules.dislike_below);
@@ -76,6 +78,7 @@ absl::Status RestoreParameters(const v1::Manifest& manifest, BuildOptions& optio
           DataLoss("the manifest's {} is {}; build the index from the files", flag, Quoted(text));
   };
   ASSIGN_OR_RETURN(options.input.rules, FeedbackRulesOf(manifest));
+  options.blocked_labels = text_of("blocked-labels");
   options.tunes = text_of("tune") != "off";
   options.directed_flow = text_of("flow") == "directed";
   options.embedding =

@@ -57,7 +57,8 @@ absl::Status RunTree(BuildState& state, const StageRun& run) {
 absl::Status RunLabels(BuildState& state, const StageRun& run) {
   const std::optional<CommunityTree>& tree = state.trees[run.kind];
   if (!tree) return Internal("the tree stage must run before its labels");
-  const TreeLabels labels = LabelTree(*tree, CollectLabels(state.dataset, run.kind), run.progress);
+  const TreeLabels labels = LabelTree(
+      *tree, CollectLabels(state.dataset, run.kind, state.options.min_label_users), run.progress);
   std::vector<bool> is_used(labels.names.size());
   for (const Arc& label : labels.by_node.entries) is_used[label.target] = true;
   run.Report("labels", std::count(is_used.begin(), is_used.end(), true));

@@ -11,6 +11,7 @@
 #include "common/base/folding.h"
 #include "common/base/strings.h"
 #include "common/containers/dictionary.h"
+#include "common/layout/rare_tags.h"
 #include "common/text/terms.h"
 #include "offline/text/descriptions.h"
 
@@ -56,20 +57,23 @@ class LabelNames {
 
 }  // namespace
 
-VertexLabels CollectLabels(const Dataset& dataset, Kind kind) {
+VertexLabels CollectLabels(const Dataset& dataset, Kind kind, uint32_t least_users) {
   const Entities& entities = dataset.entities[kind];
   LabelNames names;
   const std::vector<uint32_t> tag_labels = names.AddPhrases(dataset.entities[Kind::kTags].names);
   const std::vector<uint32_t> class_labels = names.AddPhrases(dataset.classes.names);
   const Graph tags = TagCounts(dataset, kind);
+  const RareTags rare =
+      FindRareTags(dataset.taggings, dataset.entities[Kind::kTags].size(), least_users);
   const bool has_classes = kind == Kind::kItems && !dataset.classes.of_items.arcs.empty();
   const bool has_only_names = tags.arcs.empty() && !has_classes && entities.texts.bytes.empty();
 
   std::vector<Edge> edges;
   for (Vertex vertex = 0; vertex < entities.size(); ++vertex) {
     const size_t before = edges.size();
-    for (const Arc& tag : tags[vertex])
-      edges.push_back({vertex, tag_labels[tag.target], tag.weight});
+    for (const Arc& tag : tags[vertex]) {
+      if (!rare.is_rare[tag.target]) edges.push_back({vertex, tag_labels[tag.target], tag.weight});
+    }
     if (has_classes) {
       for (const Arc& arc : dataset.classes.of_items[vertex])
         edges.push_back({vertex, class_labels[arc.target]});

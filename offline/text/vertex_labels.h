@@ -14,7 +14,7 @@ struct VertexLabels {
 
 // What each vertex could be labelled with: its tags and classes, and if it has neither, the words
 // of its text. Names serve only where nothing else describes any vertex, as they rarely say what a
-// community is about.
-VertexLabels CollectLabels(const Dataset& dataset, Kind kind);
+// community is about. `least_users` is as FindRareTags takes it.
+VertexLabels CollectLabels(const Dataset& dataset, Kind kind, uint32_t least_users = 1);
 
 }  // namespace coterie

@@ -104,6 +104,12 @@ void Presenter::WriteAttributes(Kind kind, uint32_t entity, google::protobuf::St
   }
 }
 
+void Presenter::AddTagLabels(std::span<const Arc> tags, size_t count, EntityList& list) const {
+  for (size_t i = 0; i < tags.size() && std::cmp_less(list.size(), count); ++i) {
+    if (!snapshot_.hidden().tags[tags[i].target]) Add(Kind::kTags, tags[i].target, list);
+  }
+}
+
 void Presenter::AddFirst(Kind kind, std::span<const Arc> arcs, size_t count,
                          EntityList& list) const {
   const int end = list.size() + static_cast<int>(std::min(count, arcs.size()));

@@ -69,6 +69,9 @@ class Presenter {
   // Appends the first `count` targets that may be shown.
   void AddFirst(Kind kind, std::span<const Arc> arcs, size_t count, EntityList& list) const;
 
+  // The same for tags that stand as labels.
+  void AddTagLabels(std::span<const Arc> tags, size_t count, EntityList& list) const;
+
   // Fills in `out` if the entity may be shown.
   template <typename Message>
   void Write(Kind kind, uint32_t entity, Message& out) const {

@@ -28,12 +28,14 @@ Snapshot::Snapshot(std::shared_ptr<const Overlay> overlay, Sequence sequence, St
 
 Snapshot::~Snapshot() = default;
 
-absl::StatusOr<std::shared_ptr<const Snapshot>> Snapshot::Load(IndexVersion version) {
+absl::StatusOr<std::shared_ptr<const Snapshot>> Snapshot::Load(IndexVersion version,
+                                                               BlockedWords blocked) {
   ASSIGN_OR_RETURN(ServedTables tables, ReadServedTables(version));
+  ASSIGN_OR_RETURN(HiddenLabels hidden, FindHiddenLabels(version, tables, std::move(blocked)));
   const IndexStamp stamp = StampOf(version.manifest);
   const Kind default_graph = DefaultGraph(version);
-  return std::make_shared<const Snapshot>(std::make_shared<const ServedVersion>(
-      ServedVersion{std::move(version), std::move(tables), stamp, default_graph}));
+  return std::make_shared<const Snapshot>(std::make_shared<const ServedVersion>(ServedVersion{
+      std::move(version), std::move(tables), stamp, default_graph, std::move(hidden)}));
 }
 
 absl::StatusOr<std::shared_ptr<const Snapshot>> Snapshot::LoadCurrent(const Path& index,

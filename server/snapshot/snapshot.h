@@ -26,7 +26,9 @@ class Workspace;
 // to end. One that Load gave is immutable, and so safe to share among threads.
 class Snapshot {
  public:
-  static absl::StatusOr<std::shared_ptr<const Snapshot>> Load(IndexVersion version);
+  // No label has any of `blocked`, nor of the version's own such words.
+  static absl::StatusOr<std::shared_ptr<const Snapshot>> Load(IndexVersion version,
+                                                              BlockedWords blocked = {});
 
   // The published version of the index folder `index`.
   static absl::StatusOr<std::shared_ptr<const Snapshot>> LoadCurrent(
@@ -44,6 +46,7 @@ class Snapshot {
   uint32_t version() const { return manifest().index_version(); }
   Sequence sequence() const { return sequence_; }
   IndexStamp stamp() const { return version_->stamp; }
+  const HiddenLabels& hidden() const { return version_->hidden; }
   Kind default_graph() const { return version_->default_graph; }
   Kind default_cocited_graph() const { return DefaultCoCitedGraph(*version_); }
 

@@ -8,6 +8,7 @@
 #include "storage/tables/attribute_tables.h"
 #include "storage/tables/community_tables.h"
 #include "storage/tables/feedback_tables.h"
+#include "storage/tables/hidden_labels.h"
 #include "storage/tables/tables.h"
 #include "storage/tables/tag_tables.h"
 
@@ -45,6 +46,7 @@ struct ServedVersion : IndexVersion {
   ServedTables tables;
   IndexStamp stamp;
   Kind default_graph{};
+  HiddenLabels hidden;
 };
 
 // Fails with DATA_LOSS if any of them is unsound.

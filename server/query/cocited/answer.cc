@@ -77,7 +77,7 @@ void WriteCommunity(const Presenter& presenter, const CommunityTables& tables,
   out.set_follower_count(Size32(tables.parts[kFollowerPart].members[community]));
   out.set_support(tables.support[community]);
   out.set_density(tables.density[community]);
-  presenter.AddFirst(Kind::kTags, tables.tags[community], kNone, *out.mutable_top_tags());
+  presenter.AddTagLabels(tables.tags[community], kNone, *out.mutable_top_tags());
   const auto write = [&](size_t part, EntityList& members) {
     presenter.AddFirst(tables.family.parts[part].kind, tables.parts[part].members[community],
                        max_members, members);

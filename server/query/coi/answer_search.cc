@@ -133,6 +133,7 @@ void WriteHops(const Presenter& presenter, const CoiMessages& messages, std::spa
     response.set_labels_checked(response.labels_checked() + hop.labels_checked);
     for (const bool is_class : {true, false}) {
       for (const uint32_t interest : hop.discoveries.of(is_class)) {
+        if (!messages.Shows(interest, is_class)) continue;
         v1::Discovery& discovery = *response.add_discoveries();
         messages.Write(interest, is_class, *discovery.mutable_interest());
         discovery.set_hop(response.hops_size());

@@ -70,14 +70,21 @@ absl::StatusOr<bool> CoiMessages::ReadLabelKind(v1::InterestKind kind) const {
   return has_classes && kind != v1::INTEREST_KIND_ITEM;
 }
 
+bool CoiMessages::Shows(uint32_t interest, bool is_class) const {
+  return is_class ? !snapshot_.hidden().coi_classes[interest]
+                  : presenter_.visibility(Kind::kItems).Shows(interest);
+}
+
 void CoiMessages::Write(CoiId coi, v1::Coi& out) const {
   const CoiLevel& level = index_.levels[coi.level];
   const std::span<const Arc> members = level.members[coi.number];
   out.set_id(level.names[coi.number]);
   out.set_level(coi.level + 1);
   out.set_size(static_cast<uint32_t>(members.size()));
-  for (const Arc& label : level.highlights.classes[coi.number])
-    out.add_labels()->assign(index_.model.class_names[label.target]);
+  for (const Arc& label : level.highlights.classes[coi.number]) {
+    if (Shows(label.target, /*is_class=*/true))
+      out.add_labels()->assign(index_.model.class_names[label.target]);
+  }
   presenter_.AddFirst(Kind::kItems, level.highlights.items[coi.number], kNone,
                       *out.mutable_top_items());
   presenter_.AddFirst(Kind::kUsers, members, 5, *out.mutable_top_members());
@@ -95,9 +102,8 @@ void CoiMessages::Write(uint32_t interest, bool is_class, v1::Interest& out) con
 
 void CoiMessages::Write(std::span<const uint32_t> interests, bool are_classes,
                         Interests& out) const {
-  const Visibility& items = presenter_.visibility(Kind::kItems);
   for (const uint32_t interest : interests) {
-    if (are_classes || items.Shows(interest)) Write(interest, are_classes, *out.Add());
+    if (Shows(interest, are_classes)) Write(interest, are_classes, *out.Add());
   }
 }
 

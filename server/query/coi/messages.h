@@ -35,6 +35,8 @@ class CoiMessages {
   // Whether relations are to be labelled by class.
   absl::StatusOr<bool> ReadLabelKind(v1::InterestKind kind) const;
 
+  bool Shows(uint32_t interest, bool is_class) const;
+
   void Write(CoiId coi, v1::Coi& out) const;
   void Write(uint32_t interest, bool is_class, v1::Interest& out) const;
   void Write(std::span<const uint32_t> interests, bool are_classes, Interests& out) const;

@@ -112,7 +112,9 @@ absl::Status Answer(const QueryContext& context, const FacetsRequest& request,
 
   context.Begin(Phase::kWrite);
   std::vector<std::vector<std::string_view>> labels(facets.size());
-  if (tables->labels) labels = LabelFacets(*tables->labels, facets, context.workspace);
+  if (tables->labels)
+    labels =
+        LabelFacets(*tables->labels, snapshot.hidden().of_graphs[kind], facets, context.workspace);
   for (size_t i = 0; i < facets.size(); ++i) {
     v1::Facet& out = *response.add_facets();
     WriteFacet(presenter, kind, index.graph.order, facets[i], suggestions[i], out);

@@ -36,6 +36,7 @@ std::vector<Arc> CountLabels(const TreeLabels& labels, const Facet& facet,
 }  // namespace
 
 std::vector<std::vector<std::string_view>> LabelFacets(const TreeLabels& labels,
+                                                       const std::vector<bool>& hidden,
                                                        std::span<const Facet> facets,
                                                        Workspace& workspace) {
   LocalMap<float> scratch(workspace, labels.names.size(), kMembersToRead);
@@ -59,7 +60,9 @@ std::vector<std::vector<std::string_view>> LabelFacets(const TreeLabels& labels,
       const double background =
           std::lerp(double{labels.shares[label.target]}, in_others, kOtherFacetsWeight);
       const double lift = label.weight / total / background;
-      label.weight = lift > 1 ? static_cast<float>((label.weight - discount) * std::log(lift)) : 0;
+      label.weight = lift > 1 && !hidden[label.target]
+                         ? static_cast<float>((label.weight - discount) * std::log(lift))
+                         : 0;
     }
     KeepFirst(scores, kLabelsOfAFacet, Heavier);
     for (const Arc& label : scores) {

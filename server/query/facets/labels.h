@@ -13,6 +13,7 @@ namespace coterie {
 // who have it, times the log of how much commoner it is among them than in the need's other facets
 // and in the whole graph.
 std::vector<std::vector<std::string_view>> LabelFacets(const TreeLabels& labels,
+                                                       const std::vector<bool>& hidden,
                                                        std::span<const Facet> facets,
                                                        Workspace& workspace);
 

@@ -11,7 +11,11 @@ void WriteTheme(const Presenter& presenter, const CommunityTables& tables, Arc t
   out.set_taggings(tables.support[theme.target]);
   const auto write = [&](Kind kind, EntityList& entities) {
     const std::span<const Arc> members = tables.parts[Number(kind)].members[theme.target];
-    presenter.AddFirst(kind, members, top, entities);
+    if (kind == Kind::kTags) {
+      presenter.AddTagLabels(members, top, entities);
+    } else {
+      presenter.AddFirst(kind, members, top, entities);
+    }
     return Size32(members);
   };
   out.set_user_count(write(Kind::kUsers, *out.mutable_top_users()));

@@ -168,7 +168,7 @@ absl::Status Answer(const QueryContext& context, const CommunitiesRequest& reque
   const Partition partition(tree, chosen.cuts);
   const std::vector<Summary> summaries =
       Summarize(*index, partition, needs.own, need_vector[0], settings.relevance_weight,
-                presenter.visibility(graph), context.workspace);
+                presenter.visibility(graph), snapshot.hidden().of_graphs[graph], context.workspace);
   const std::vector<std::string> ids =
       WriteCommunities(presenter, graph, tree, partition, chosen.remainders, summaries, response);
   for (const std::string& id : request.locate_ids()) {

@@ -15,20 +15,17 @@ namespace {
 
 constexpr size_t kLabels = 5;
 
-std::vector<std::string_view> BestLabels(const TreeLabels& labels, std::span<const Node> pieces,
-                                         LocalMap<double>& sums) {
-  std::span<const Arc> scores = Prefix(labels.by_node[pieces.front()], kLabels);
-  std::vector<Arc> merged;
-  if (pieces.size() > 1) {
-    sums.Clear();
-    for (const Node piece : pieces) {
-      for (const Arc& label : labels.by_node[piece]) sums[label.target] += label.weight;
+std::vector<std::string_view> BestLabels(const TreeLabels& labels, const std::vector<bool>& hidden,
+                                         std::span<const Node> pieces, LocalMap<double>& sums) {
+  sums.Clear();
+  for (const Node piece : pieces) {
+    for (const Arc& label : labels.by_node[piece]) {
+      if (!hidden[label.target]) sums[label.target] += label.weight;
     }
-    scores = merged = Greatest(sums, kLabels);
   }
   std::vector<std::string_view> names;
-  names.reserve(scores.size());
-  for (const Arc& label : scores) names.push_back(labels.names[label.target]);
+  names.reserve(kLabels);
+  for (const Arc& label : Greatest(sums, kLabels)) names.push_back(labels.names[label.target]);
   return names;
 }
 
@@ -82,7 +79,8 @@ Matrix NeedVector(const QuantizedVectors& vectors, const Need& need) {
 
 std::vector<Summary> Summarize(const TreeIndex& index, const Partition& partition, const Need& need,
                                std::span<const float> need_vector, double relevance_weight,
-                               const Visibility& visibility, Workspace& workspace) {
+                               const Visibility& visibility, const std::vector<bool>& hidden_labels,
+                               Workspace& workspace) {
   const std::span<const Community> communities = partition.communities();
   std::vector<Summary> summaries(communities.size());
   for (const Share& share : need) {
@@ -102,7 +100,8 @@ std::vector<Summary> Summarize(const TreeIndex& index, const Partition& partitio
     for (const Node piece : pieces) index.AddNode(piece, 1, vectors[i]);
     Normalize(vectors[i]);
     AddPopularMembers(index, communities[i], visibility, summaries[i]);
-    if (index.labels) summaries[i].labels = BestLabels(*index.labels, pieces, label_scores);
+    if (index.labels)
+      summaries[i].labels = BestLabels(*index.labels, hidden_labels, pieces, label_scores);
   }
 
   MmrRanker ranker(need_vector, relevance_weight);

@@ -29,6 +29,7 @@ Matrix NeedVector(const QuantizedVectors& vectors, const Need& need);
 // One for each community, in browsing order.
 std::vector<Summary> Summarize(const TreeIndex& index, const Partition& partition, const Need& need,
                                std::span<const float> need_vector, double relevance_weight,
-                               const Visibility& visibility, Workspace& workspace);
+                               const Visibility& visibility, const std::vector<bool>& hidden_labels,
+                               Workspace& workspace);
 
 }  // namespace coterie

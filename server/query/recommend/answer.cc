@@ -116,7 +116,9 @@ class Recommendations {
       v1::Recommendation* const out =
           AddSuggestion(presenter_, kind_, suggestion, *response.mutable_recommendations());
       if (out == nullptr || !themes_) continue;
-      if (const Arc theme = themes_->BestThemeOf(kind_, suggestion.entity); theme.target != kNone)
+      if (const Arc theme = themes_->BestThemeOf(kind_, suggestion.entity,
+                                                 presenter_.snapshot().hidden().least_users);
+          theme.target != kNone)
         WriteTheme(presenter_, themes_->tables(), theme, kDefaultTopMembers,
                    *out->mutable_community());
     }

@@ -59,14 +59,19 @@ std::vector<Suggestion> ThemeAffinities::Recommend(Kind kind, std::span<const Ar
   return suggestions;
 }
 
-Arc ThemeAffinities::BestThemeOf(Kind kind, uint32_t entity) const {
-  const std::span<const Arc> own = themes_.parts[Number(kind)].memberships[entity];
-  if (own.empty()) return {kNone, 0};
-  const Arc best = std::ranges::max(own, {}, [&](const Arc& theme) {
-    return std::pair(affinities_.Get(theme.target) * theme.weight / themes_.support[theme.target],
-                     theme.weight);
-  });
-  return {best.target, static_cast<float>(affinities_.Get(best.target))};
+Arc ThemeAffinities::BestThemeOf(Kind kind, uint32_t entity, uint32_t least_users) const {
+  std::pair<double, float> most = {-1, 0};
+  Arc best = {kNone, 0};
+  for (const Arc& theme : themes_.parts[Number(kind)].memberships[entity]) {
+    const double affinity = affinities_.Get(theme.target);
+    const std::pair own(affinity * theme.weight / themes_.support[theme.target], theme.weight);
+    if (own <= most ||
+        themes_.parts[Number(Kind::kUsers)].members[theme.target].size() < least_users)
+      continue;
+    most = own;
+    best = {theme.target, static_cast<float>(affinity)};
+  }
+  return best;
 }
 
 }  // namespace coterie

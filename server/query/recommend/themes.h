@@ -25,8 +25,9 @@ class ThemeAffinities {
                                     const Visibility& visibility, uint32_t count) const;
 
   // The theme that adds most to that chance, with its affinity as the weight. If none adds any, the
-  // entity's main theme. The target is kNone if it has no taggings.
-  Arc BestThemeOf(Kind kind, uint32_t entity) const;
+  // entity's main theme. Only one of `least_users` or more counts, and the target is kNone if there
+  // is none.
+  Arc BestThemeOf(Kind kind, uint32_t entity, uint32_t least_users) const;
 
  private:
   const CommunityTables& themes_;
