@@ -87,15 +87,18 @@ QuantizedVectors Centered(const TallMatrix& vectors, std::span<const float> degr
   });
 }
 
-// Embeds the graph of `transitions`, and returns the vectors of its first `count` vertices.
+// Embeds the graph of `transitions`, and returns the vectors of its first `count` vertices. Each
+// row starts from the random numbers of its entity, in `streams`, since the tree and so the rows
+// change with every build.
 QuantizedVectors Embed(const Rows<Arc>& transitions, std::span<const float> degrees, uint32_t count,
-                       const SpectralOptions& options, uint64_t seed, Communicator& communicator,
+                       std::span<const uint32_t> streams, const SpectralOptions& options,
+                       uint64_t seed, Communicator& communicator,
                        const ProgressCallback& progress) {
   const Scaling scaling = ScaleByDegrees(degrees);
   TallMatrix vectors(transitions.size(), options.dimensions, communicator);
   vectors.UpdateRows([&](uint32_t row, std::span<float> vector) {
     if (degrees[row] == 0) return;
-    Random random(seed, row);
+    Random random(seed, streams[row]);
     for (float& value : vector)
       value = static_cast<float>(random.Fraction() - 0.5) / scaling.roots[row];
   });
@@ -122,7 +125,9 @@ QuantizedVectors Embed(const Rows<Arc>& transitions, std::span<const float> degr
 }
 
 // The items by position, and after them the users, each near the middle one of their items.
-Graph UserItemGraph(const Graph& interests, const VertexOrder& order) {
+// `streams` gets a number for the entity of each row.
+Graph UserItemGraph(const Graph& interests, const VertexOrder& order,
+                    std::vector<uint32_t>& streams) {
   Graph by_position = interests;
   for (Arc& item : by_position.arcs) item.target = order.positions[item.target];
   std::vector<Arc> middles;
@@ -136,7 +141,11 @@ Graph UserItemGraph(const Graph& interests, const VertexOrder& order) {
   }
   std::ranges::stable_sort(middles, {}, &Arc::weight);
   Graph users;
-  for (const Arc& user : middles) users.AddVertex(by_position[user.target]);
+  streams.assign(order.vertices.begin(), order.vertices.end());
+  for (const Arc& user : middles) {
+    users.AddVertex(by_position[user.target]);
+    streams.push_back(~user.target);
+  }
   by_position = {};
 
   Graph graph = Transpose(users, order.size());
@@ -150,7 +159,8 @@ Graph UserItemGraph(const Graph& interests, const VertexOrder& order) {
 QuantizedVectors EmbedSpectrally(const OrderedGraph& graph, const SpectralOptions& options,
                                  uint64_t seed, Communicator& communicator,
                                  const ProgressCallback& progress) {
-  return Embed(graph.links, graph.degrees, graph.size(), options, seed, communicator, progress);
+  return Embed(graph.links, graph.degrees, graph.size(), graph.order.vertices, options, seed,
+               communicator, progress);
 }
 
 QuantizedVectors EmbedItemsSpectrally(const Graph& interests, const VertexOrder& order,
@@ -158,7 +168,8 @@ QuantizedVectors EmbedItemsSpectrally(const Graph& interests, const VertexOrder&
                                       Communicator& communicator,
                                       const ProgressCallback& progress) {
   // Only who is interested counts. With weights such as plays, a few heavy users would decide all.
-  Graph graph = UserItemGraph(interests, order);
+  std::vector<uint32_t> streams;
+  Graph graph = UserItemGraph(interests, order, streams);
   std::vector<float> degrees;
   for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
     degrees.push_back(static_cast<float>(graph[vertex].size()));
@@ -166,7 +177,7 @@ QuantizedVectors EmbedItemsSpectrally(const Graph& interests, const VertexOrder&
       graph.arcs[arc].weight = 1 / degrees.back();
   }
   return Embed(SparseMatrix<PositionId, PositionId>(std::move(graph)), degrees, order.size(),
-               options, seed, communicator, progress);
+               streams, options, seed, communicator, progress);
 }
 
 uint32_t RankOfFactors(uint32_t users, uint32_t items) {
@@ -183,7 +194,8 @@ QuantizedVectors FactorItems(const Graph& known, uint32_t items, uint64_t seed) 
   constexpr int kProductsOfARound = 4;
   // The matrix and its transpose, as one graph. The iteration goes back and forth between its
   // sides.
-  Graph graph = UserItemGraph(known, NaturalOrder(items));
+  std::vector<uint32_t> streams;
+  Graph graph = UserItemGraph(known, NaturalOrder(items), streams);
   std::vector<float> degrees(graph.size());
   for (Vertex vertex = 0; vertex < graph.size(); ++vertex)
     degrees[vertex] = static_cast<float>(graph[vertex].size());

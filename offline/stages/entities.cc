@@ -8,6 +8,9 @@
 #include "common/layout/attribute_layout.h"
 #include "common/layout/graph_layout.h"
 #include "common/layout/names.h"
+#include "offline/embedding/spectral.h"
+#include "offline/graph/make_rows.h"
+#include "offline/graph/nearest_vectors.h"
 #include "offline/graph/related_items.h"
 #include "offline/stages/stages.h"
 #include "storage/tables/attribute_tables.h"
@@ -65,10 +68,42 @@ std::string GraphSource(const BuildState& state, Kind kind) {
   return std::string(SchemaOf(table).flag);
 }
 
+// An item with few users shares them with others by chance, and its vector, which takes in its
+// users' other items, says more. So for the tree, each item is also linked to those with the
+// nearest vectors.
+void AddLinksByVectors(BuildState& state, Graph& undirected, const ProgressCallback& progress) {
+  constexpr uint32_t kNearestVectors = 15;  // Twice as many made no better map.
+  const Graph& interests = state.interests_of_items();
+  state.item_vectors = EmbedItemsSpectrally(
+      interests, NaturalOrder(undirected.size()), {.dimensions = state.options.node2vec.dimensions},
+      state.options.seed, state.communicator, PartOf(progress, 0, 0.6));
+  state.has_item_vectors = true;
+  Graph both;
+  if (state.communicator.is_root()) {
+    const Graph nearest = Symmetrize(
+        NearestVectors(state.item_vectors, undirected, kNearestVectors, PartOf(progress, 0.6, 1)),
+        Mutual::kKeepHeavier);
+    std::vector<Edge> edges;
+    for (Vertex item = 0; item < undirected.size(); ++item) {
+      for (const std::span<const Arc> links : {undirected[item], nearest[item]}) {
+        for (const Arc& other : links) edges.push_back({item, other.target, other.weight});
+      }
+    }
+    both = MakeGraph(undirected.size(), edges);
+  }
+  undirected = std::move(GatherGraphs(state.communicator, std::move(both), Communicator::kAll)[0]);
+}
+
 absl::Status RunGraph(BuildState& state, const StageRun& run) {
-  const EntityGraph& graph = state.graphs[run.kind] =
-      MakeEntityGraph(state.dataset, run.kind, state.communicator, run.progress,
-                      state.with_stand_ins ? &*state.with_stand_ins : nullptr);
+  const std::vector<std::string>& stages = state.options.stages;
+  const bool takes_vectors = IsDerived(state.dataset, run.kind) &&
+                             (stages.empty() || std::ranges::count(stages, kTreeStage.option) > 0);
+  const double first_part = takes_vectors ? 0.2 : 1;
+  EntityGraph& graph = state.graphs[run.kind] = MakeEntityGraph(
+      state.dataset, run.kind, state.communicator, PartOf(run.progress, 0, first_part),
+      state.with_stand_ins ? &*state.with_stand_ins : nullptr);
+  if (takes_vectors)
+    AddLinksByVectors(state, graph.undirected, PartOf(run.progress, first_part, 1));
   if (!state.communicator.is_root()) return absl::OkStatus();
   v1::Manifest::GraphInfo& info = *state.manifest.add_graphs();
   info.set_name(std::string(KindName(run.kind)));

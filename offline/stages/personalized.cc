@@ -88,13 +88,20 @@ uint64_t EmbeddingMemory(const BuildState& state, Kind kind) {
 QuantizedVectors EmbedGraph(BuildState& state, const StageRun& run) {
   const BuildOptions& options = state.options;
   const OrderedGraph& graph = state.ordered[run.kind];
+  const QuantizedVectors made =
+      run.kind == Kind::kItems ? std::exchange(state.item_vectors, {}) : QuantizedVectors();
   if (options.embedding == EmbeddingMethod::kSpectral) {
+    if (run.kind == Kind::kItems && state.has_item_vectors)
+      return Quantize(made.size(), options.node2vec.dimensions,
+                      [&](Position position, std::span<float> vector) {
+                        std::ranges::fill(vector, 0);
+                        made.Add(graph.order.vertex(position), 1, vector);
+                      });
     const SpectralOptions spectral{.dimensions = options.node2vec.dimensions};
     // The ten nearest of each item, which the tree is made from, would lose too much here.
     return IsDerived(state.dataset, run.kind)
-               ? EmbedItemsSpectrally(
-                     state.with_stand_ins ? *state.with_stand_ins : *state.dataset.interests,
-                     graph.order, spectral, options.seed, state.communicator, run.progress)
+               ? EmbedItemsSpectrally(state.interests_of_items(), graph.order, spectral,
+                                      options.seed, state.communicator, run.progress)
                : EmbedSpectrally(graph, spectral, options.seed, state.communicator, run.progress);
   }
   const Graph* directed = DirectedLinks(state, run.kind);

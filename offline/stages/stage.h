@@ -31,11 +31,19 @@ struct BuildState {
 
   // Results that later stages build on.
   Graph content_neighbors;  // As IndexedContent has them.
-  std::optional<Graph>
-      with_stand_ins;          // The interests, if there are any of those; see WithStandInUsers.
+  // The interests, if there are any of those; see WithStandInUsers.
+  std::optional<Graph> with_stand_ins;
   ByKind<EntityGraph> graphs;  // The layout stage frees them, unless node2vec is to run.
   ByKind<std::optional<CommunityTree>> trees;  // Only the root rank has them.
   ByKind<OrderedGraph> ordered;
+  // By item, if the graph stage has needed them. Only the root rank has them.
+  QuantizedVectors item_vectors;
+  bool has_item_vectors = false;
+
+  // What a derived graph of items comes from. The dataset must have interests.
+  const Graph& interests_of_items() const {
+    return with_stand_ins ? *with_stand_ins : dataset.interests.value();
+  }  // NOLINT(bugprone-unchecked-optional-access)
 };
 
 // One run of a stage.

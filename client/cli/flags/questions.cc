@@ -73,7 +73,7 @@ void AddCommunities(CLI::App& program, Action& action) {
            {{"modularity", v1::PRUNING_METHOD_MODULARITY}, {"genetic", v1::PRUNING_METHOD_GENETIC}},
            "[default: modularity]");
   AddField(app, "--resolution", request, &Request::set_resolution,
-           "Higher gives smaller communities [default: 0.75]");
+           "Higher gives smaller communities [default: about 0.75]");
   AddField(app, "--relevance-weight", request, &Request::set_relevance_weight,
            "1 sorts by relevance; less favors variety [default: 0.6]");
   app.add_option("--locate", command.locate, "Say which community has this vertex; repeat for more")

@@ -1,3 +1,5 @@
+#include <algorithm>
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -25,6 +27,18 @@ using CommunitiesRequest = v1::GetPersonalizedCommunitiesRequest;
 using CommunitiesResponse = v1::GetPersonalizedCommunitiesResponse;
 
 constexpr uint64_t kMaxChromosomes = 100'000;
+
+// A graph that comes from the interests has only each item's strongest links. The more of a region
+// a need covers, the more of the weaker ones between its items are missing, and the region would
+// fall apart.
+double ResolutionOnADerivedGraph(double usual, size_t vertices) {
+  constexpr double kUsualNeed = 75;
+  constexpr double kExponent = 0.7;
+  constexpr double kLeastFactor = 0.45;
+  constexpr double kGreatestFactor = 1.33;
+  return usual * std::clamp(std::pow(kUsualNeed / static_cast<double>(vertices), kExponent),
+                            kLeastFactor, kGreatestFactor);
+}
 
 struct CommunitiesSettings {
   uint32_t max_communities = 50;
@@ -142,7 +156,7 @@ std::vector<std::string> WriteCommunities(const Presenter& presenter, Kind graph
 absl::Status Answer(const QueryContext& context, const CommunitiesRequest& request,
                     CommunitiesResponse& response) {
   const Snapshot& snapshot = context.snapshot;
-  ASSIGN_OR_RETURN(const CommunitiesSettings settings, ReadSettings(request));
+  ASSIGN_OR_RETURN(CommunitiesSettings settings, ReadSettings(request));
   ASSIGN_OR_RETURN(const Kind graph, ReadGraph(snapshot, request.graph()));
   ASSIGN_OR_RETURN(const TreeIndex* index, snapshot.tree_index(graph));
   const CommunityTree& tree = index->tree;
@@ -154,6 +168,8 @@ absl::Status Answer(const QueryContext& context, const CommunitiesRequest& reque
                                                          recency, unknown_ids));
   presenter.visibility(graph).HidePassedOver(given.reactions);
   const Needs needs = NeedsOf(given);
+  if (!request.has_resolution() && graph == Kind::kItems && HasDerivedGraph(snapshot.manifest()))
+    settings.resolution = ResolutionOnADerivedGraph(settings.resolution, needs.focus.size());
   const Matrix need_vector = NeedVector(index->vectors, needs.focus);
 
   context.Begin(Phase::kSearch);
