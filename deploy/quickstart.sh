@@ -87,8 +87,8 @@ tour() {
   show coterie communities --user u1
   heading "For a few words"
   show coterie communities --text "fast distorted guitars"
-  heading "The same by the genetic method"
-  show coterie communities --text "fast distorted guitars" --method genetic -k 6
+  heading "The same by the guided genetic method"
+  show coterie communities --text "fast distorted guitars" --method genetic --guided -k 6
   heading "How the listeners divide around one of them"
   show coterie communities --user u1 --graph users
   heading "Small connected teams of listeners who know four genres between them"

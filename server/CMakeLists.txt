@@ -15,6 +15,7 @@ coterie_library(coterie_query_algorithms
           query/recommend/walks.cc query/similar/likeness.cc
           query/personalized/mmr_ranker.cc query/personalized/chromosome.cc
           query/personalized/fitness.cc query/personalized/genetic.cc
+          query/personalized/guided_fitness.cc
           query/personalized/language_model.cc query/personalized/modularity_cut.cc
           query/personalized/partition.cc query/personalized/remainders.cc
           query/personalized/page_rank.cc query/personalized/summaries.cc

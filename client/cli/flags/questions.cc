@@ -18,6 +18,9 @@ CLI::Option* AddLikes(CLI::App& app, std::vector<std::string>& likes) {
 void AddGeneticFlags(CLI::App& app, v1::GeneticOptions& options) {
   using Options = v1::GeneticOptions;
   for (CLI::Option* flag : {
+           app.add_flag_callback(
+               "--guided", [&options] { options.set_guided(true); },
+               "Search near the need, and rank its own vertices [default: as published]"),
            AddField(app, "--population", options, &Options::set_population, "[default: 100]"),
            AddField(app, "--generations", options, &Options::set_generations, "[default: 30]"),
            AddField(app, "--crossover-rate", options, &Options::set_crossover_rate,

@@ -8,6 +8,7 @@
 #include "server/query/fields.h"
 #include "server/query/personalized/community_id.h"
 #include "server/query/personalized/genetic.h"
+#include "server/query/personalized/guided_fitness.h"
 #include "server/query/personalized/modularity_cut.h"
 #include "server/query/personalized/nearest_vertices.h"
 #include "server/query/personalized/need_reader.h"
@@ -45,6 +46,7 @@ struct CommunitiesSettings {
   double resolution = 0.75;
   double relevance_weight = 0.6;
   GeneticOptions genetic;
+  bool is_guided = false;
 };
 
 absl::Status ReadGenetic(const v1::GeneticOptions& given, GeneticOptions& options) {
@@ -80,6 +82,8 @@ absl::StatusOr<CommunitiesSettings> ReadSettings(const CommunitiesRequest& reque
                                settings.resolution));
   RETURN_IF_ERROR(ReadOptional("relevance_weight", request.has_relevance_weight(),
                                request.relevance_weight(), 0, 1, settings.relevance_weight));
+  settings.is_guided = request.genetic().guided();
+  if (settings.is_guided) settings.genetic = GuidedDefaults();
   RETURN_IF_ERROR(ReadGenetic(request.genetic(), settings.genetic));
   settings.genetic.communities = settings.max_communities;
   settings.genetic.relevance_weight = settings.relevance_weight;
@@ -110,14 +114,24 @@ ChosenCuts CutByModularity(const TreeIndex& index, const Needs& needs,
 
 absl::StatusOr<ChosenCuts> CutGenetically(const QueryContext& context, const TreeIndex& index,
                                           const Need& need, std::span<const float> need_vector,
-                                          GeneticOptions options) {
+                                          const CommunitiesSettings& settings) {
+  GeneticOptions options = settings.genetic;
   options.threads = context.threads;
   options.communicator = context.communicator;
   const std::vector<Position> nearest =
       NearestVertices(index, need, need_vector, options.top_vertices, context.workspace);
   ASSIGN_OR_RETURN(GeneticCut best,
-                   GeneticPrune(index, need_vector, nearest, options, context.stop));
-  return ChosenCuts{.cuts = std::move(best.cuts), .remainders = {CommunityTree::kRoot}};
+                   settings.is_guided
+                       ? GuidedGeneticPrune(index, need, nearest, options, context.stop)
+                       : GeneticPrune(index, need_vector, nearest, options, context.stop));
+  ChosenCuts chosen{.cuts = std::move(best.cuts), .remainders = {CommunityTree::kRoot}};
+  if (!settings.is_guided) return chosen;
+  const Partition partition(index.tree, chosen.cuts);
+  for (const Community& community : partition.communities()) {
+    if (GuidedFitness::IsCatchAll(index.tree, community.node, community.size))
+      chosen.remainders.push_back(community.node);
+  }
+  return chosen;
 }
 
 // Returns the id of each community of the partition.
@@ -173,11 +187,10 @@ absl::Status Answer(const QueryContext& context, const CommunitiesRequest& reque
   const Matrix need_vector = NeedVector(index->vectors, needs.focus);
 
   context.Begin(Phase::kSearch);
-  ASSIGN_OR_RETURN(
-      const ChosenCuts chosen,
-      request.method() == v1::PRUNING_METHOD_GENETIC
-          ? CutGenetically(context, *index, needs.focus, need_vector[0], settings.genetic)
-          : CutByModularity(*index, needs, settings, context.workspace));
+  ASSIGN_OR_RETURN(const ChosenCuts chosen,
+                   request.method() == v1::PRUNING_METHOD_GENETIC
+                       ? CutGenetically(context, *index, needs.focus, need_vector[0], settings)
+                       : CutByModularity(*index, needs, settings, context.workspace));
   RETURN_IF_ERROR(context.stop());
 
   context.Begin(Phase::kWrite);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
 #include <optional>
 #include <utility>
@@ -10,19 +11,22 @@
 #include "tbb/task_arena.h"
 
 #include "common/base/random.h"
+#include "common/base/sequences.h"
 #include "common/base/status.h"
 #include "server/query/personalized/chromosome.h"
 #include "server/query/personalized/fitness.h"
+#include "server/query/personalized/guided_fitness.h"
 
 namespace coterie {
 namespace {
 
 using Population = std::vector<Chromosome>;
+using Fitness = std::function<double(const Chromosome&)>;  // Each thread has a copy.
 
 // Scores populations, with one share of the chromosomes for each thread of each rank.
 class PopulationEvaluator {
  public:
-  PopulationEvaluator(const FitnessEvaluator& fitness, int threads, Communicator& communicator,
+  PopulationEvaluator(const Fitness& fitness, int threads, Communicator& communicator,
                       const StopCheck& stop)
       : workers_(threads, fitness), communicator_(communicator), stop_(stop) {
     if (threads > 1) arena_.emplace(threads);
@@ -61,7 +65,7 @@ class PopulationEvaluator {
     return scores;
   }
 
-  std::vector<FitnessEvaluator> workers_;
+  std::vector<Fitness> workers_;
   Communicator& communicator_;
   const StopCheck& stop_;
   std::optional<tbb::task_arena> arena_;
@@ -98,25 +102,13 @@ Population Breed(const Population& parents, std::span<const double> scores,
   return children;
 }
 
-}  // namespace
-
-absl::StatusOr<GeneticCut> GeneticPrune(const TreeIndex& index, std::span<const float> need,
-                                        std::span<const Position> nearest,
-                                        const GeneticOptions& options, const StopCheck& stop) {
-  PopulationEvaluator evaluator(FitnessEvaluator(index, need, nearest, options.relevance_weight),
-                                options.threads, *options.communicator, stop);
-  // Tiny components hang near the root, where they would be most of the genes.
-  GeneticOperators operators(
-      index.tree, options.max_depth, options.communities - 1, [&](Node fork) {
-        const auto is_under = [&](Position position) {
-          return index.tree.range(fork).Contains(position);
-        };
-        return index.is_fragments[fork] == 0 || std::ranges::any_of(nearest, is_under);
-      });
+absl::StatusOr<GeneticCut> Evolve(const Fitness& fitness, GeneticOperators& operators,
+                                  uint32_t genes, const GeneticOptions& options,
+                                  const StopCheck& stop) {
+  PopulationEvaluator evaluator(fitness, options.threads, *options.communicator, stop);
   Random random(options.seed);
 
   Population population(options.population);
-  const uint32_t genes = std::min(options.communities - 1, operators.capacity());
   for (Chromosome& chromosome : population) chromosome = operators.MakeRandom(genes, random);
   ASSIGN_OR_RETURN(std::vector<double> scores, evaluator.Score(population));
   for (uint32_t generation = 0; generation < options.generations; ++generation) {
@@ -127,6 +119,60 @@ absl::StatusOr<GeneticCut> GeneticPrune(const TreeIndex& index, std::span<const 
   GeneticCut best{.cuts = std::move(population[Fittest(scores)]),
                   .fitness = std::ranges::max(scores)};
   std::ranges::sort(best.cuts);
+  return best;
+}
+
+}  // namespace
+
+absl::StatusOr<GeneticCut> GeneticPrune(const TreeIndex& index, std::span<const float> need,
+                                        std::span<const Position> nearest,
+                                        const GeneticOptions& options, const StopCheck& stop) {
+  // Tiny components hang near the root, where they would be most of the genes.
+  GeneticOperators operators(
+      index.tree, options.max_depth, options.communities - 1, [&](Node fork) {
+        const auto is_under = [&](Position position) {
+          return index.tree.range(fork).Contains(position);
+        };
+        return index.is_fragments[fork] == 0 || std::ranges::any_of(nearest, is_under);
+      });
+  return Evolve(FitnessEvaluator(index, need, nearest, options.relevance_weight), operators,
+                std::min(options.communities - 1, operators.capacity()), options, stop);
+}
+
+absl::StatusOr<GeneticCut> GuidedGeneticPrune(const TreeIndex& index, const Need& need,
+                                              std::span<const Position> nearest,
+                                              const GeneticOptions& options,
+                                              const StopCheck& stop) {
+  // Ranking all pairs of so many takes three milliseconds.
+  constexpr size_t kMaxRanked = 250;
+  // A cut below fewer could only set a stray or two apart.
+  constexpr size_t kRankedPerLeastFork = 50;
+  // Each gene must be placed where it helps or does no harm, so more do worse.
+  constexpr uint32_t kMaxGenes = 20;
+  // Selection goes by the exponential of the fitness, which would hardly tell these apart.
+  constexpr double kSelectionPressure = 200;
+
+  // A sample by weight, at even steps.
+  std::vector<Position> ranked(nearest.begin(), nearest.end());
+  double steps = 0;
+  for (const Share& share : need) {
+    const double before = std::exchange(steps, steps + (share.weight * kMaxRanked));
+    if (need.size() <= kMaxRanked || std::ceil(before) < std::ceil(steps))
+      ranked.push_back(share.position);
+  }
+  SortUnique(ranked);
+  const size_t least =
+      std::max<size_t>(std::min<size_t>(2, ranked.size()), ranked.size() / kRankedPerLeastFork);
+  GuidedFitness fitness(index, std::move(ranked));
+  GeneticOperators operators(index.tree, kNone, 0,
+                             [&](Node fork) { return fitness.PlacesUnder(fork).size() >= least; });
+  const uint32_t genes =
+      std::min({options.communities - 1, kMaxGenes, (operators.capacity() + 1) / 2});
+  ASSIGN_OR_RETURN(
+      GeneticCut best,
+      Evolve([=](const Chromosome& one) mutable { return kSelectionPressure * fitness(one); },
+             operators, genes, options, stop));
+  best.fitness /= kSelectionPressure;
   return best;
 }
 

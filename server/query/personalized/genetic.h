@@ -10,6 +10,7 @@
 #include "common/index/community_tree.h"
 #include "common/index/tree_index.h"
 #include "common/mpi/communicator.h"
+#include "server/query/personalized/need.h"
 
 namespace coterie {
 
@@ -41,5 +42,17 @@ absl::StatusOr<GeneticCut> GeneticPrune(const TreeIndex& index, std::span<const 
                                         std::span<const Position> nearest,
                                         const GeneticOptions& options,
                                         const StopCheck& stop = NeverStop);
+
+// The guided form's fitness is quick, and most of its genes are of no use at first.
+inline GeneticOptions GuidedDefaults() {
+  return {.population = 30, .generations = 150, .mutation_rate = 1};
+}
+
+// The same operators, with genes from the forks above the need's vertices and a GuidedFitness of
+// those and of `nearest`. It ignores `max_depth` and `relevance_weight`.
+absl::StatusOr<GeneticCut> GuidedGeneticPrune(const TreeIndex& index, const Need& need,
+                                              std::span<const Position> nearest,
+                                              const GeneticOptions& options,
+                                              const StopCheck& stop = NeverStop);
 
 }  // namespace coterie
