@@ -1,9 +1,9 @@
 # From plain data to plain data: no store, no messages, no gRPC.
 coterie_library(coterie_query_algorithms
   SOURCES query/coi/forecast.cc query/coi/relation.cc query/coi/seeker.cc query/coi/walk.cc
-          query/facets/division.cc query/facets/labels.cc
-          query/facets/modularity.cc query/facets/similarity.cc
-          query/facets/suggestions.cc
+          query/facets/affinity.cc query/facets/division.cc query/facets/labels.cc
+          query/facets/modularity.cc query/facets/similarity.cc query/facets/steady.cc
+          query/facets/suggestions.cc query/facets/titles.cc
           query/groups/any_distance.cc query/groups/candidates.cc query/groups/exact_tree.cc
           query/groups/finder.cc query/groups/greedy_tree.cc query/groups/group.cc
           query/groups/holdings.cc query/groups/local_search.cc query/groups/neighborhood.cc
@@ -29,7 +29,7 @@ coterie_library(coterie_query
   SOURCES query/answers.cc query/fields.cc query/presenter.cc query/token.cc
           query/recency.cc query/vertex_need.cc query/warm_up.cc
           query/cocited/answer.cc query/overlap/answer.cc query/overlap/messages.cc
-          query/facets/answer.cc
+          query/facets/answer.cc query/facets/layout.cc
           query/recommend/answer.cc query/recommend/ranked_page.cc
           query/similar/answer.cc
           query/coi/answer_places.cc query/coi/answer_search.cc query/coi/messages.cc

@@ -24,6 +24,7 @@ struct Cli {
 struct FacetsCommand {
   v1::FindFacetsRequest request;
   NeedFlags need;
+  std::string layout_file;
   std::string html;
 };
 absl::Status Run(const Cli& cli, const FacetsCommand& command);

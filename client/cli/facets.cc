@@ -1,3 +1,4 @@
+#include <fstream>
 #include <iostream>
 
 #include "client/cli/commands.h"
@@ -15,7 +16,7 @@ void PrintFacets(const v1::FindFacetsResponse& response) {
   TextTable table({{"#", TextTable::kRight},
                    {"NEED", TextTable::kRight},
                    {"SIZE", TextTable::kRight},
-                   {"LABELS"},
+                   {"TITLE"},
                    {"MEMBERS"},
                    {"SUGGESTIONS"}});
   int number = 0;
@@ -24,8 +25,7 @@ void PrintFacets(const v1::FindFacetsResponse& response) {
     for (const v1::FacetSuggestion& suggestion : facet.suggestions())
       suggestions.push_back(suggestion.entity().name());
     table.AddRow({std::to_string(++number), Percent(facet.need_share()),
-                  WithCommas(facet.members_size()),
-                  FitList({facet.labels().begin(), facet.labels().end()}, 32),
+                  WithCommas(facet.members_size()), Shorten(facet.title(), 32),
                   FitList(NamesOf(facet.members()), 44), FitList(suggestions, 40)});
   }
   std::cout << FacetsHeading(response) << "\n\n" << table.ToString();
@@ -40,7 +40,14 @@ absl::Status Run(const Cli& cli, const FacetsCommand& command) {
   v1::FindFacetsRequest request = command.request;
   ASSIGN_OR_RETURN(*request.mutable_need(),
                    VertexResolver(cli.client, request.graph()).NeedOf(command.need));
+  if (!command.layout_file.empty())
+    std::ifstream(command.layout_file) >> *request.mutable_previous_layout();
+  if (!IsAscii(request.previous_layout())) request.clear_previous_layout();
   ASSIGN_OR_RETURN(const v1::FindFacetsResponse response, cli.client.FindFacets(request));
+  if (!command.layout_file.empty() &&
+      !(std::ofstream(command.layout_file) << response.layout() << '\n'
+                                           << std::flush))
+    return Unavailable("cannot write {}; check the path of --layout-file", command.layout_file);
   if (cli.json) {
     std::cout << ToJson(response) << '\n';
   } else {

@@ -55,6 +55,13 @@ void AddFacets(CLI::App& program, Action& action) {
            "Higher gives more facets [default: 1]");
   AddField(app, "--max-suggestions", request, &Request::set_max_suggestions,
            "For each facet [default: 10]");
+  CLI::Option* token = app.add_option("--previous-layout", *request.mutable_previous_layout(),
+                                      "The `layout` of the last answer, to keep its facets")
+                           ->type_name("TOKEN");
+  app.add_option("--layout-file", command.layout_file,
+                 "Read that from this file, and write the new one to it")
+      ->type_name("FILE")
+      ->excludes(token);
   AddFilter(app, request, "a suggestion");
   AddHtml(app, command.html, "a shelf for each facet");
 }

@@ -31,11 +31,10 @@ std::string Shelf(const v1::Facet& facet, int number) {
     suggestions += fmt::format("<li><b>{}</b><small>because of {}</small>",
                                Html(suggestion.entity().name()), Html(suggestion.because().name()));
   return fmt::format(
-      "<section style=\"--hue: {}\"><h2>{} <small>&middot; {} of the "
-      "need</small></h2>\n<ul>{}</ul>\n{}</section>\n",
-      HueOf(number),
-      facet.labels().empty() ? "Like " + Html(facet.members(0).name()) : HtmlList(facet.labels()),
-      Html(Percent(facet.need_share())), members,
+      "<section id=\"{}\" style=\"--hue: {}\"><h2>{} <small>&middot; {} of the "
+      "need{}</small></h2>\n<ul>{}</ul>\n{}</section>\n",
+      Html(facet.id()), HueOf(number), Html(facet.title()), Html(Percent(facet.need_share())),
+      facet.labels().empty() ? "" : " &middot; " + HtmlList(facet.labels()), members,
       suggestions.empty() ? "" : "<ul class=\"new\">" + suggestions + "</ul>");
 }
 

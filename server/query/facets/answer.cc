@@ -4,6 +4,7 @@
 #include "server/query/answers.h"
 #include "server/query/facets/division.h"
 #include "server/query/facets/labels.h"
+#include "server/query/facets/layout.h"
 #include "server/query/facets/suggestions.h"
 #include "server/query/fields.h"
 #include "server/query/personalized/need_reader.h"
@@ -43,7 +44,9 @@ absl::StatusOr<FacetGraph> FacetGraphOf(const Snapshot& snapshot, Kind kind,
   const RelatedItems* related = snapshot.related().value_or(nullptr);
   const bool is_derived =
       kind == Kind::kItems && related != nullptr && related->replaces_links != 0;
-  return FacetGraph{tables.graph, *tables.vectors, is_derived ? related : nullptr};
+  return FacetGraph{tables.graph, *tables.vectors, is_derived ? related : nullptr,
+                    tables.labels ? &*tables.labels : nullptr,
+                    kind == Kind::kItems ? &snapshot.content() : nullptr};
 }
 
 // All that were named, or of a text's matches those that are good beside the best. The others would
@@ -62,6 +65,40 @@ Need VerticesToSort(const FacetsRequest& request, const GivenNeed& given) {
   for (const Share& share : need) total += share.weight;
   for (Share& share : need) share.weight /= total;
   return need;
+}
+
+// A page: facets, with a title and an id for each.
+struct Shelving {
+  std::vector<Facet> facets;
+  std::vector<Title> titles;
+  std::vector<uint32_t> ids;
+  std::string token;
+};
+
+Shelving Shelve(const QueryContext& context, const FacetsRequest& request, Kind kind,
+                const FacetGraph& index, const Need& need, FacetOptions options) {
+  const Snapshot& snapshot = context.snapshot;
+  const Catalog& catalog = snapshot.catalog(kind);
+  const uint32_t owner =
+      LastingKey(fmt::format("{} {} {} {} {}", snapshot.manifest().dataset(), KindName(kind),
+                             options.max_facets, options.resolution, request.need().user_id()));
+  for (const Share& share : need) PrefetchEntity(catalog, index.graph.order.vertex(share.position));
+  const ShelfLayout::KeyOf key_of = [&](Position position) {
+    return LastingKey(catalog.id(index.graph.order.vertex(position)));
+  };
+  const std::optional<ShelfLayout> former =
+      ShelfLayout::Read(request.previous_layout(), owner, need, key_of);
+  if (former)
+    options.former_place = [&](Position position) { return former->PlaceOf(key_of(position)); };
+  options.reviews = former && former->has_moved();
+  Shelving page{DivideNeed(index, need, options, context.workspace)};
+  page.titles = TitleFacets(
+      {index, catalog, snapshot.hidden().of_graphs[kind], snapshot.hidden().words}, page.facets,
+      former ? former->titles() : std::span<const TitleKeys>(), context.workspace);
+  const ShelfLayout layout(page.facets, page.titles, former, key_of);
+  page.ids = layout.ids();
+  page.token = layout.ToToken(owner);
+  return page;
 }
 
 void WriteFacet(const Presenter& presenter, Kind kind, const VertexOrder& order, const Facet& facet,
@@ -84,7 +121,7 @@ absl::Status Answer(const QueryContext& context, const FacetsRequest& request,
   ASSIGN_OR_RETURN(const FacetsSettings settings, ReadSettings(request));
   ASSIGN_OR_RETURN(const Kind kind, ReadGraph(snapshot, request.graph()));
   ASSIGN_OR_RETURN(const GraphTables* tables, snapshot.graph(kind));
-  ASSIGN_OR_RETURN(const FacetGraph index, FacetGraphOf(snapshot, kind, *tables));
+  ASSIGN_OR_RETURN(FacetGraph index, FacetGraphOf(snapshot, kind, *tables));
   Presenter presenter(snapshot);
   RETURN_IF_ERROR(presenter.Read(request, {kind}));
   std::vector<std::string_view> unknown_ids;
@@ -96,8 +133,10 @@ absl::Status Answer(const QueryContext& context, const FacetsRequest& request,
                     Quoted(request.need().user_id()));
 
   context.Begin(Phase::kSearch);
-  const std::vector<Facet> facets =
-      DivideNeed(index, VerticesToSort(request, need), settings.facets, context.workspace);
+  index.reactions = need.reactions;
+  const Shelving page =
+      Shelve(context, request, kind, index, VerticesToSort(request, need), settings.facets);
+  const std::vector<Facet>& facets = page.facets;
   RETURN_IF_ERROR(context.stop());
   Visibility& visibility = presenter.visibility(kind);
   for (const Vertex vertex : need.beyond_limit) visibility.Exclude(vertex);
@@ -118,9 +157,12 @@ absl::Status Answer(const QueryContext& context, const FacetsRequest& request,
   for (size_t i = 0; i < facets.size(); ++i) {
     v1::Facet& out = *response.add_facets();
     WriteFacet(presenter, kind, index.graph.order, facets[i], suggestions[i], out);
+    out.set_id(fmt::format("facet-{:08x}", page.ids[i]));
+    out.set_title(page.titles[i].text);
     for (const std::string_view label : labels[i]) out.add_labels()->assign(label);
   }
   WriteDistinct(unknown_ids, *response.mutable_unknown_ids());
+  response.set_layout(page.token);
   response.set_graph(ToProtoGraph(kind));
   response.set_index_version(snapshot.version());
   return absl::OkStatus();

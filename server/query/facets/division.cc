@@ -23,6 +23,9 @@ constexpr uint32_t kVerticesPerVote = 4;
 // at least this similar across them as within them.
 constexpr double kMinJoinedRatio = 0.9;
 
+// With fewer, a correlation is noise, and a threshold by the mean would divide even one interest.
+constexpr size_t kFewestForASecondStep = 16;
+
 Graph VoteGraph(const Similarities& similarities) {
   const uint32_t size = similarities.size();
   const uint32_t count =
@@ -116,10 +119,11 @@ class Agglomeration {
 };
 
 // Puts first a sample in which each vertex is as likely as its weight (Efraimidis and Spirakis).
-void SampleByWeight(Need& need, size_t count) {
+void SampleByWeight(const VertexOrder& order, Need& need, size_t count) {
   std::vector<std::pair<double, Share>> keyed;
   for (const Share& share : need)
-    keyed.emplace_back(std::log(1 - Random(share.position).Fraction()) / share.weight, share);
+    keyed.emplace_back(std::log(1 - Random(order.vertex(share.position)).Fraction()) / share.weight,
+                       share);
   std::ranges::partial_sort(keyed, keyed.begin() + static_cast<ptrdiff_t>(count), std::greater(),
                             &std::pair<double, Share>::first);
   std::ranges::transform(keyed, need.begin(), &std::pair<double, Share>::second);
@@ -131,20 +135,29 @@ void SetDirection(const QuantizedVectors& vectors, Facet& facet) {
   Normalize(facet.direction);
 }
 
-// Each of `rest` joins the nearest facet. Those that are near none make one more, if there is room.
+// Each of `rest` stays in its former facet, or joins the nearest. Those that are near none make one
+// more, if there is room.
 void AssignToNearest(const QuantizedVectors& vectors, std::span<const Share> rest,
-                     uint32_t max_facets, std::vector<Facet>& facets) {
+                     const FacetOptions& options, std::vector<Facet>& facets) {
   const size_t count = facets.size();
   for (Facet& facet : facets) SetDirection(vectors, facet);
-  if (count < max_facets) facets.emplace_back();
-  for (const Share& share : rest) {
+  const auto home_of = [&](Position position) {
+    const uint32_t former = options.former_place ? options.former_place(position).facet : kNone;
+    const size_t same = std::ranges::find(facets, former, &Facet::former) - facets.begin();
+    if (former != kNone && same < facets.size()) return same;
     std::pair<float, size_t> best = {-1, 0};
     for (size_t i = 0; i < count; ++i)
-      best = std::max(best, {vectors.Cosine(share.position, facets[i].direction), i});
-    facets[best.first < Similarities::kMinCosine && count < max_facets ? count : best.second]
-        .members.push_back(share);
+      best = std::max(best, {vectors.Cosine(position, facets[i].direction), i});
+    if (best.first >= Similarities::kMinCosine || count == options.max_facets ||
+        (options.former_place && former == kNone))
+      return best.second;
+    if (facets.size() == count) facets.push_back({.former = former});
+    return count;
+  };
+  for (const Share& share : rest) {
+    const size_t home = home_of(share.position);
+    facets[home].members.push_back(share);
   }
-  if (facets.back().members.empty()) facets.pop_back();
 }
 
 void Complete(const QuantizedVectors& vectors, Facet& facet) {
@@ -160,31 +173,71 @@ void Complete(const QuantizedVectors& vectors, Facet& facet) {
                          [&](const Arc& place) { return members[place.target]; });
 }
 
+// `facets` are the heaviest first. New ones keep their places, and the others take the rest in
+// their former order.
+void KeepFormerOrder(std::vector<Facet>& facets) {
+  std::vector<Facet*> places;
+  std::vector<Facet> kept;
+  for (Facet& facet : facets) {
+    if (facet.former == kNone) continue;
+    places.push_back(&facet);
+    kept.push_back(std::move(facet));
+  }
+  std::ranges::sort(kept, {}, &Facet::former);
+  for (size_t i = 0; i < kept.size(); ++i) *places[i] = std::move(kept[i]);
+}
+
+Clustering Tidied(const Similarities& similarities, Clustering clusters,
+                  const FacetOptions& options) {
+  Agglomeration agglomeration(similarities, std::move(clusters));
+  agglomeration.JoinAlike(kMinJoinedRatio * std::max(1.0, options.resolution));
+  agglomeration.ReduceTo(options.max_facets);
+  return std::move(agglomeration).Finish();
+}
+
+SteadyDivision Cluster(const FacetGraph& index, std::span<const Position> positions,
+                       const FacetOptions& options, Workspace& workspace) {
+  const Similarities similarities(index, positions, workspace);
+  Clustering clusters = Tidied(
+      similarities, MaximizeModularity(VoteGraph(similarities), options.resolution), options);
+  const bool takes_second_step = positions.size() >= kFewestForASecondStep && clusters.count > 1;
+  if (!takes_second_step && !options.former_place)
+    return {clusters, std::vector(clusters.count, kNone)};
+  const Affinities affinities(index, positions, similarities, options.resolution, workspace);
+  if (takes_second_step)
+    clusters = Tidied(similarities,
+                      LinkByAverage(affinities.Favoring(clusters, workspace), workspace), options);
+  if (!options.former_place) return {clusters, std::vector(clusters.count, kNone)};
+  std::vector<FormerPlace> places(positions.size());
+  std::ranges::transform(positions, places.begin(), options.former_place);
+  return KeepSteady(index, positions, places, affinities, clusters, options.max_facets,
+                    options.reviews);
+}
+
 }  // namespace
 
 std::vector<Facet> DivideNeed(const FacetGraph& index, const Need& need,
                               const FacetOptions& options, Workspace& workspace) {
   Need ordered = need;
   const size_t clustered = std::min<size_t>(need.size(), workspace.budget().clustered_vertices);
-  if (clustered < need.size()) SampleByWeight(ordered, clustered);
+  if (clustered < need.size()) SampleByWeight(index.graph.order, ordered, clustered);
+  // Modularity depends on the order, which weights would change with each like, and positions with
+  // each build.
+  std::ranges::sort(std::span(ordered).first(clustered), {},
+                    [&](const Share& share) { return index.graph.order.vertex(share.position); });
   std::vector<Position> positions(clustered);
   std::ranges::transform(std::span(ordered).first(clustered), positions.begin(), &Share::position);
-
-  const Similarities similarities(index, positions, workspace);
-  Agglomeration agglomeration(similarities,
-                              MaximizeModularity(VoteGraph(similarities), options.resolution));
-  agglomeration.JoinAlike(kMinJoinedRatio * std::max(1.0, options.resolution));
-  agglomeration.ReduceTo(options.max_facets);
-  const Clustering clusters = std::move(agglomeration).Finish();
+  const auto [clusters, former, is_renewed] = Cluster(index, positions, options, workspace);
 
   std::vector<Facet> facets(clusters.count);
+  for (uint32_t facet = 0; facet < clusters.count; ++facet) facets[facet].former = former[facet];
   for (size_t i = 0; i < clustered; ++i)
     facets[clusters.cluster_of[i]].members.push_back(ordered[i]);
   if (clustered < need.size())
-    AssignToNearest(index.vectors, std::span(ordered).subspan(clustered), options.max_facets,
-                    facets);
+    AssignToNearest(index.vectors, std::span(ordered).subspan(clustered), options, facets);
   for (Facet& facet : facets) Complete(index.vectors, facet);
   std::ranges::stable_sort(facets, std::greater(), &Facet::weight);
+  if (options.former_place && !is_renewed) KeepFormerOrder(facets);
   return facets;
 }
 

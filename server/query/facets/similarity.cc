@@ -28,38 +28,26 @@ void AppendSketch(const FacetGraph& index, Position position, std::vector<Arc>& 
       {position, ColumnWeight(graph.degree(position)) / static_cast<float>(links.size())});
 }
 
-// One row for each of `positions`, of length 1.
-Graph Sketches(const FacetGraph& index, std::span<const Position> positions) {
-  Graph sketches;
-  sketches.arcs.reserve(positions.size() * (kSketchSize + 1));
-  for (const Position position : positions) {
-    AppendSketch(index, position, sketches.arcs);
-    const std::span row = std::span(sketches.arcs).subspan(sketches.offsets.back());
-    double square = 0;
-    for (const Arc& entry : row) square += double{entry.weight} * entry.weight;
-    const auto scale = static_cast<float>(square > 0 ? 1 / std::sqrt(square) : 0);
-    for (Arc& entry : row) entry.weight *= scale;
-    sketches.EndVertex();
-  }
-  return sketches;
-}
-
 }  // namespace
 
-// Fills the lower triangle, through an inverted index: only rows that share a column ever meet.
-void Similarities::AddRowCosines(const FacetGraph& index, std::span<const Position> positions,
-                                 Workspace& workspace) {
-  Graph sketches = Sketches(index, positions);
-  LocalMap<bool> columns(workspace, index.related != nullptr ? kNone : index.graph.size(),
-                         sketches.arcs.size());
-  for (Arc& entry : sketches.arcs) entry.target = columns.Insert(entry.target);
-  const Graph holders = Transpose(sketches, Size32(columns));
+// It goes through an inverted index, so only rows that share a column ever meet.
+void AddRowCosines(Graph rows, size_t columns, std::span<float> cosines, Workspace& workspace) {
+  for (uint32_t row = 0; row < rows.size(); ++row) {
+    const std::span own = std::span(rows.arcs).subspan(rows.offsets[row], rows[row].size());
+    double square = 0;
+    for (const Arc& entry : own) square += double{entry.weight} * entry.weight;
+    const auto scale = static_cast<float>(square > 0 ? 1 / std::sqrt(square) : 0);
+    for (Arc& entry : own) entry.weight *= scale;
+  }
+  LocalMap<bool> used(workspace, columns, rows.arcs.size());
+  for (Arc& entry : rows.arcs) entry.target = used.Insert(entry.target);
+  const Graph holders = Transpose(rows, Size32(used));
   for (uint32_t column = 0; column < holders.size(); ++column) {
-    const std::span<const Arc> rows = holders[column];
-    for (size_t i = 1; i < rows.size(); ++i) {
-      float* const cosines = &values_[size_t{rows[i].target} * size_];
-      for (const Arc& earlier : rows.first(i))
-        cosines[earlier.target] += rows[i].weight * earlier.weight;
+    const std::span<const Arc> sharing = holders[column];
+    for (size_t i = 1; i < sharing.size(); ++i) {
+      float* const own = &cosines[size_t{sharing[i].target} * rows.size()];
+      for (const Arc& earlier : sharing.first(i))
+        own[earlier.target] += sharing[i].weight * earlier.weight;
     }
   }
 }
@@ -73,7 +61,14 @@ Similarities::Similarities(const FacetGraph& index, std::span<const Position> po
     index.vectors.Prefetch(position);
     if (index.related == nullptr) Prefetch(index.graph.links[position]);
   }
-  AddRowCosines(index, positions, workspace);
+  Graph sketches;
+  sketches.arcs.reserve(positions.size() * (kSketchSize + 1));
+  for (const Position position : positions) {
+    AppendSketch(index, position, sketches.arcs);
+    sketches.EndVertex();
+  }
+  AddRowCosines(std::move(sketches), index.related != nullptr ? kNone : index.graph.size(), values_,
+                workspace);
 
   Matrix units(size_, index.vectors.dimensions);
   std::vector<float> cosines(size_);

@@ -7,6 +7,9 @@
 
 namespace coterie {
 
+// Adds the cosine of each two `rows` to the lower triangle of the square matrix `cosines`.
+void AddRowCosines(Graph rows, size_t columns, std::span<float> cosines, Workspace& workspace);
+
 // How alike each two of a few vertices are. Valid until the workspace is reset.
 class Similarities {
  public:
@@ -34,9 +37,6 @@ class Similarities {
   }
 
  private:
-  void AddRowCosines(const FacetGraph& index, std::span<const Position> positions,
-                     Workspace& workspace);
-
   uint32_t size_;
   std::span<float> values_;
 };
