@@ -101,6 +101,7 @@ coterie_program(coterie-bench
           bench/pair_scores.cc bench/personalized_quality.cc bench/query_times.cc
           bench/ranks.cc bench/rebuild.cc
           bench/recommend.cc bench/report.cc bench/speed.cc bench/stage_quality.cc bench/swaps.cc
+          bench/shelves.cc bench/ward.cc
   PRIVATE coterie_harness coterie_large_pages coterie_offline_algorithms coterie_query
           Eigen3::Eigen TBB::tbb)
 target_sources(common_test PRIVATE bench/pair_scores.cc bench/pair_scores_test.cc)

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "fmt/core.h"
 #include "google/protobuf/struct.pb.h"
 
 #include "common/base/random.h"
@@ -102,7 +103,35 @@ std::vector<CaseSet> PersonalCases() {
   return {{"Cora", {"--item-links", DataPath("cora/citations.tsv")}, ReadCases("cora")},
           {"Last.fm", {"--item-links", DataPath("lastfm/artist_links.tsv")}, ReadCases("lastfm")},
           {"AotM", {"--interests", DataPath("aotm/playlists.tsv.gz")}, ReadCases("aotm")},
-          {"Twitter", {"--links", DataPath("twitter/follows.tsv.gz")}, ReadCases("twitter")}};
+          {"Twitter", {"--links", DataPath("twitter/follows.tsv.gz")}, ReadCases("twitter")},
+          {"Spotify", {"--interests", DataPath("spotify/playlists.tsv.gz")}, ReadCases("spotify")},
+          {"Facebook",
+           {"--links", DataPath("facebook/friends.tsv.gz"), "--undirected"},
+           ReadCases("facebook")}};
+}
+
+std::vector<CaseSet> DescribedCases(const TempFolder& folder) {
+  std::vector<CaseSet> sets = PersonalCases();
+  sets[0].tables = CoraTables();
+  const auto rows = SplitRows(ReadText(DataPath("lastfm/user_taggedartists.dat")));
+  std::map<std::string, std::set<std::string>> tagged;
+  for (const Ids& row : rows) tagged[row[0]].insert(row[1]);
+  // A case does not say whose it is. They are the one who has tagged all in its groups.
+  std::erase_if(tagged, [&](const auto& user) {
+    const auto has_tagged = [&](const Ids& group) {
+      return std::ranges::all_of(group,
+                                 [&](const std::string& id) { return user.second.contains(id); });
+    };
+    return std::ranges::any_of(sets[1].cases, [&](const Case& one) {
+      return std::ranges::all_of(one.groups, has_tagged);
+    });
+  });
+  std::string others;
+  for (const Ids& row : rows)
+    others += tagged.contains(row[0]) ? fmt::format("{}\t{}\t{}\n", row[0], row[1], row[2]) : "";
+  sets[1].tables = sets[1].tables + Arguments{"--taggings", folder.Write("taggings", others)};
+  sets.resize(2);
+  return sets;
 }
 
 std::vector<CaseSet> SmallCircleCases() {

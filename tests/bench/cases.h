@@ -29,8 +29,12 @@ struct CaseSet {
   std::vector<Case> cases;
 };
 
-// Cora, Last.fm, AotM and Twitter, in that order.
+// Cora, Last.fm, AotM, Twitter, Spotify and Facebook, in that order.
 std::vector<CaseSet> PersonalCases();
+
+// The first two again: Cora with its titles, and Last.fm with the tags of all but the people of the
+// cases.
+std::vector<CaseSet> DescribedCases(const TempFolder& folder);
 
 // Two sets with many small groups, made here from public ground truth: the correspondents of one
 // person by their departments, and adjacent communities of DBLP.

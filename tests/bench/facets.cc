@@ -2,20 +2,18 @@
 
 #include <set>
 
-#include "Eigen/Core"
-
 #include "common/base/random.h"
 #include "common/base/sequences.h"
 #include "common/base/strings.h"
 #include "tests/bench/cases.h"
 #include "tests/bench/engine.h"
 #include "tests/bench/suites.h"
+#include "tests/bench/ward.h"
 
 namespace coterie {
 namespace {
 
 constexpr int kSeeds = 5;
-constexpr size_t kWardClusters = 5;
 constexpr int kSuggestionsToRead = 50;
 
 v1::FindFacetsResponse FacetsOf(const Engine& engine, const Ids& need, int suggestions) {
@@ -33,64 +31,6 @@ Homes HomesIn(const v1::FindFacetsResponse& response) {
     for (const v1::Entity& member : response.facets(facet).members())
       homes[member.id()] = std::to_string(facet);
   }
-  return homes;
-}
-
-// Ward's clustering of the need's vectors.
-Homes WardHomes(const Snapshot& snapshot, const Ids& need) {
-  const GraphTables& tables = *OrThrow(snapshot.graph(snapshot.default_graph()));
-  struct Cluster {
-    Ids ids;
-    Eigen::VectorXf mean;
-  };
-  std::vector<Cluster> clusters;
-  for (const std::string& id : need) {
-    const std::optional<Vertex> vertex = snapshot.catalog(snapshot.default_graph()).ids.Find(id);
-    if (!vertex) continue;
-    clusters.push_back({{id}, Eigen::VectorXf::Zero(tables.vectors->dimensions)});
-    tables.vectors->AddUnit(tables.graph.order.positions[*vertex], 1,
-                            {clusters.back().mean.data(), tables.vectors->dimensions});
-  }
-
-  const auto cost = [&](const Cluster& a, const Cluster& b) {
-    return (a.mean - b.mean).squaredNorm() /
-           ((1.0F / static_cast<float>(a.ids.size())) + (1.0F / static_cast<float>(b.ids.size())));
-  };
-  std::vector costs(clusters.size(), std::vector<float>(clusters.size(), INFINITY));
-  for (size_t a = 0; a < clusters.size(); ++a) {
-    for (size_t b = 0; b < a; ++b) costs[a][b] = cost(clusters[a], clusters[b]);
-  }
-  for (size_t left = clusters.size(); left > kWardClusters; --left) {
-    const size_t a =
-        std::ranges::min_element(costs, {}, [](const auto& row) { return std::ranges::min(row); }) -
-        costs.begin();
-    const size_t b = std::ranges::min_element(costs[a]) - costs[a].begin();
-    const float share = static_cast<float>(clusters[a].ids.size()) /
-                        static_cast<float>(clusters[a].ids.size() + clusters[b].ids.size());
-    clusters[b].mean += share * (clusters[a].mean - clusters[b].mean);
-    std::ranges::move(std::exchange(clusters[a].ids, {}), std::back_inserter(clusters[b].ids));
-    for (size_t other = 0; other < clusters.size(); ++other) {
-      costs[a][other] = costs[other][a] = INFINITY;
-      if (other != b && !clusters[other].ids.empty())
-        costs[std::max(other, b)][std::min(other, b)] = cost(clusters[other], clusters[b]);
-    }
-  }
-  Homes homes;
-  for (const Cluster& cluster : clusters) {
-    for (const std::string& id : cluster.ids) homes[id] = cluster.ids[0];
-  }
-  return homes;
-}
-
-Homes CutHomes(const Engine& engine, const Case& one, v1::PruningMethod method) {
-  v1::GetPersonalizedCommunitiesRequest request;
-  request.set_method(method);
-  *request.mutable_need() = NeedOf(one.need);
-  for (const Ids& group : one.groups) request.mutable_locate_ids()->Add(group.begin(), group.end());
-  Homes homes;
-  engine.Ask<v1::GetPersonalizedCommunitiesResponse>(request, [&](const auto& response) {
-    homes.insert(response.locations().begin(), response.locations().end());
-  });
   return homes;
 }
 
@@ -160,37 +100,24 @@ Figures ScoreFacets(const CaseSet& set, const Arguments& flags) {
     by_case["ARI: one community"].push_back(ScoreCase(one, fixed[0]).adjusted_rand);
     by_case["ARI: fixed, top modules"].push_back(ScoreCase(one, fixed[1]).adjusted_rand);
     by_case["ARI: fixed, finest modules"].push_back(ScoreCase(one, fixed[2]).adjusted_rand);
-    by_case["ARI: Ward, into five"].push_back(
-        ScoreCase(one, WardHomes(engine.snapshot(), one.need)).adjusted_rand);
     by_case["ARI: facets"].push_back(ScoreCase(one, HomesIn(facets)).adjusted_rand);
     by_case["Discovery"].push_back(Discovery(engine, one));
     by_case["Facets for a case"].push_back(facets.facets_size());
   }
+  by_case["ARI: Ward"] = {BestWardAri(engine.snapshot(), set.cases)};
   return by_case;
 }
 
-// The other ways to divide a need, which take longer to measure.
-Figures ScoreAlternatives(const CaseSet& set, const Arguments& flags) {
-  const BuiltIndex index(flags);
-  const BuiltIndex walked(flags + Arguments{"--walks", "4", "--walk-length", "40"});
-  const Engine engine(index);
-  const Engine node2vec(walked);
-  Figures by_case;
-  for (const Case& one : set.cases) {
-    const auto add = [&](const std::string& row, const Homes& homes) {
-      by_case[row].push_back(ScoreCase(one, homes).adjusted_rand);
-    };
-    add("ARI: modularity cut", CutHomes(engine, one, v1::PRUNING_METHOD_UNSPECIFIED));
-    add("ARI: genetic", CutHomes(engine, one, v1::PRUNING_METHOD_GENETIC));
-    add("ARI: Ward on node2vec, into five", WardHomes(node2vec.snapshot(), one.need));
-  }
-  return by_case;
+Figures ScoreNode2Vec(const CaseSet& set, const Arguments& flags) {
+  const Engine engine(BuiltIndex(flags + Arguments{"--walks", "4", "--walk-length", "40"}));
+  return {{"ARI: Ward on node2vec", {BestWardAri(engine.snapshot(), set.cases)}}};
 }
 
 Figures Measure(const CaseSet& set, Scorer score, int seeds) {
   Figures figures;
   for (int seed = 1; seed <= seeds; ++seed) {
-    const Arguments flags = {"--stages", "tree,embedding", "--seed", std::to_string(seed)};
+    const Arguments flags = {"--stages", "tree,embedding", "--tune",
+                             "off",      "--seed",         std::to_string(seed)};
     for (const auto& [row, values] : score(set, set.tables + flags))
       figures[row].push_back(Mean(values));
   }
@@ -221,14 +148,24 @@ std::vector<Figures> Compare(const std::vector<CaseSet>& sets, Scorer score,
 }
 
 void CheckFacets(int seeds, Report& report) {
-  constexpr std::array kAri = {0.28, 0.20, 0.12, 0.39};
-  constexpr std::array kDiscovery = {0.53, 0.27, 0.07, 0.60};
+  constexpr std::array kAri = {0.27, 0.20, 0.135, 0.39, 0.50, 0.60};
+  constexpr std::array kDiscovery = {0.53, 0.27, 0.07, 0.60, 0.0, 0.0};
+  constexpr std::array kDescribedAri = {0.275, 0.26};
   const std::vector<CaseSet> sets = PersonalCases();
   const std::vector<Figures> all = Compare(sets, ScoreFacets, seeds);
+  std::vector<double> aris;
   for (size_t i = 0; i < sets.size(); ++i) {
-    report.AtLeast(sets[i].name + ": facets' ARI", Mean(all[i].at("ARI: facets")), kAri.at(i));
+    report.AtLeast(sets[i].name + ": facets' ARI",
+                   aris.emplace_back(Mean(all[i].at("ARI: facets"))), kAri.at(i));
     report.AtLeast(sets[i].name + ": discovery", Mean(all[i].at("Discovery")), kDiscovery.at(i));
   }
+  report.AtLeast("Facets: mean ARI from links alone", Mean(aris), 0.36);
+  const TempFolder folder;
+  const std::vector<Figures> described = Compare(DescribedCases(folder), ScoreFacets, seeds);
+  for (size_t i = 0; i < described.size(); ++i)
+    report.AtLeast(sets[i].name + ", described: facets' ARI",
+                   aris[i] = Mean(described[i].at("ARI: facets")), kDescribedAri.at(i));
+  report.AtLeast("Facets: mean ARI with those descriptions", Mean(aris), 0.375);
 }
 
 }  // namespace
@@ -237,14 +174,14 @@ void BenchFacets(Report& report) { CheckFacets(kSeeds, report); }
 
 void BenchFacetsOnce(Report& report) { CheckFacets(1, report); }
 
-void BenchAlternatives(Report& /*report*/) { Compare(PersonalCases(), ScoreAlternatives); }
+void BenchAlternatives(Report& /*report*/) { Compare(PersonalCases(), ScoreNode2Vec, 1); }
 
 void BenchFacetsOnCircles(Report& report) {
   const std::vector<CaseSet> sets = SmallCircleCases();
   const std::vector<Figures> all = Compare(sets, ScoreFacets);
   for (size_t i = 0; i < sets.size(); ++i)
     report.AtLeast(sets[i].name + ": facets' ARI / Ward's",
-                   Mean(all[i].at("ARI: facets")) / Mean(all[i].at("ARI: Ward, into five")), 1);
+                   Mean(all[i].at("ARI: facets")) / Mean(all[i].at("ARI: Ward")), 1);
 }
 
 void BenchFacetsSpeed(Report& report) {

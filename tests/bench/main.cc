@@ -53,6 +53,7 @@ std::map<std::string, void (*)(Report&)> Suites() {
       {"ranks", BenchRanks},
       {"rebuild", BenchRebuild},
       {"recommend", BenchRecommend},
+      {"shelves", BenchShelves},
       {"similar", BenchSimilar},
       {"speed", BenchSpeed},
       {"speed-peers", BenchPeers},

@@ -21,6 +21,8 @@ using CutRequest = v1::GetPersonalizedCommunitiesRequest;
 struct Division {
   Homes homes;
   std::map<std::string, double> sizes;
+  double in_catch_alls = 0;  // Of the need.
+  double milliseconds = 0;
 };
 
 Division FixedDivision(const std::vector<std::vector<std::string>>& modules, size_t levels) {
@@ -29,20 +31,26 @@ Division FixedDivision(const std::vector<std::vector<std::string>>& modules, siz
   return division;
 }
 
+enum class CutMethod : uint8_t { kModularity, kGenetic, kGuided };
 enum class NeedForm : uint8_t { kVertices, kText, kUser };
 
-Division Ask(const Client& client, const Case& one, v1::PruningMethod method, NeedForm form) {
+Division Ask(const Client& client, const Case& one, CutMethod method, NeedForm form) {
   CutRequest request;
-  request.set_method(method);
+  if (method != CutMethod::kModularity) request.set_method(v1::PRUNING_METHOD_GENETIC);
+  request.mutable_genetic()->set_guided(method == CutMethod::kGuided);
   *request.mutable_need() = NeedOf(one.need);
   if (form == NeedForm::kText) request.mutable_need()->set_text(one.text);
   if (form == NeedForm::kUser) request.mutable_need()->set_user_id(one.user);
   for (const auto& group : one.groups)
     request.mutable_locate_ids()->Add(group.begin(), group.end());
-  const auto response = OrThrow(client.GetPersonalizedCommunities(request));
-  Division division{.homes = {response.locations().begin(), response.locations().end()}};
-  for (const auto& community : response.communities())
+  v1::GetPersonalizedCommunitiesResponse response;
+  Division division{.milliseconds = Milliseconds(
+                        [&] { response = OrThrow(client.GetPersonalizedCommunities(request)); })};
+  division.homes = {response.locations().begin(), response.locations().end()};
+  for (const auto& community : response.communities()) {
     division.sizes[community.id()] = community.size();
+    division.in_catch_alls += community.is_catch_all() ? community.need_share() : 0;
+  }
   return division;
 }
 
@@ -64,6 +72,8 @@ struct Means {
   double near = 0;
   double far = 0;
   double communities = 0;
+  double in_catch_alls = 0;
+  double milliseconds = 0;
 };
 
 using Divider = std::function<const Division&(const Case&)>;
@@ -81,6 +91,8 @@ Means Evaluate(const std::vector<Case>& cases, double vertices, const Divider& d
     }
     const PairScores scores = ScoreCase(one, division.homes);
     add(means.adjusted_rand, scores.adjusted_rand);
+    add(means.in_catch_alls, division.in_catch_alls);
+    add(means.milliseconds, division.milliseconds);
     add(means.f1, scores.f1);
     add(means.near, Percentile(sizes, 50));
     add(means.far, Far(division, vertices));
@@ -110,32 +122,42 @@ double BuriedShare(const Client& client, const std::vector<Case>& cases, double 
 double CompareMethods(const CaseSet& set, const BuiltIndex& index, Report& report) {
   const auto modules = index.Export("modules");
   const auto vertices = static_cast<double>(modules.size());
-  TextTable table = NumberTable({"METHOD", "ARI", "F1", "NEAR", "FAR", "COMMUNITIES"});
+  TextTable table =
+      NumberTable({"METHOD", "ARI", "F1", "NEAR", "FAR", "COMMUNITIES", "IN CATCH-ALLS", "MS"});
   Division division;
   const auto add_row = [&](const std::string& method, const Divider& divide) {
     const Means means = Evaluate(set.cases, vertices, divide);
     table.AddRow({method, Fixed(means.adjusted_rand), Fixed(means.f1), Fixed(means.near, 0),
-                  Fixed(means.far, 0), Fixed(means.communities, 0)});
+                  Fixed(means.far, 0), Fixed(means.communities, 0), Fixed(means.in_catch_alls, 2),
+                  Fixed(means.milliseconds, 1)});
     return means;
   };
+  double best_fixed = 0;
   for (const auto& [method, levels] : {std::pair{"One community", 0},
                                        {"Fixed: Infomap's top modules", 1},
                                        {"Fixed: Infomap's finest modules", 99}}) {
     division = FixedDivision(modules, levels);
-    add_row(method, [&](const Case&) -> const Division& { return division; });
+    best_fixed = std::max(best_fixed, add_row(method, [&](const Case&) -> const Division& {
+                                        return division;
+                                      }).adjusted_rand);
   }
   const TestServer server(index.path());
-  const auto asking = [&](v1::PruningMethod method, NeedForm form) -> Divider {
+  const auto asking = [&](CutMethod method, NeedForm form) -> Divider {
     return [&, method, form](const Case& one) -> const Division& {
       return division = Ask(server.client(), one, method, form);
     };
   };
-  constexpr v1::PruningMethod kDefault = v1::PRUNING_METHOD_UNSPECIFIED;
+  constexpr CutMethod kDefault = CutMethod::kModularity;
   const Means standard = add_row("Modularity cut (default)", asking(kDefault, NeedForm::kVertices));
-  add_row("Genetic", asking(v1::PRUNING_METHOD_GENETIC, NeedForm::kVertices));
+  add_row("Genetic", asking(CutMethod::kGenetic, NeedForm::kVertices));
+  const Means guided = add_row("Genetic, guided", asking(CutMethod::kGuided, NeedForm::kVertices));
+  report.AtLeast(set.name + ": guided ARI / the best fixed one's",
+                 guided.adjusted_rand / best_fixed, 0.85);
+  report.AtMost(set.name + ": guided, need in catch-alls", guided.in_catch_alls, 0.05);
+  report.CostAtMost(set.name + ": guided, mean ms over gRPC", guided.milliseconds, 20);
   if (std::ranges::count(set.tables, "--items") > 0) {
     add_row("Modularity cut, text need", asking(kDefault, NeedForm::kText));
-    add_row("Genetic, text need", asking(v1::PRUNING_METHOD_GENETIC, NeedForm::kText));
+    add_row("Genetic, text need", asking(CutMethod::kGenetic, NeedForm::kText));
   }
   if (!set.cases[0].user.empty()) {
     const Means by_user = add_row("Modularity cut, user_id", asking(kDefault, NeedForm::kUser));
@@ -152,18 +174,19 @@ double CompareMethods(const CaseSet& set, const BuiltIndex& index, Report& repor
 }  // namespace
 
 void BenchPersonalized(Report& report) {
-  // The first release's, on these four.
-  constexpr double kMeanAri = (0.234 + 0.198 + 0.036 + 0.328) / 4;
+  constexpr double kMeanAri = 0.295;
   // Infomap 2.15.1's: multilevel, undirected, one trial.
   const std::map<std::string, double> reference_bits = {{"Cora", 7.374}, {"Last.fm", 6.314}};
-  const std::map<std::string, double> least_ari = {{"Cora", 0.21}, {"Last.fm", 0.18}};
+  const std::map<std::string, double> least_ari = {
+      {"Cora", 0.21}, {"Last.fm", 0.18}, {"AotM", 0.08}};
   std::vector<CaseSet> sets = PersonalCases();
   std::vector<double> aris;
   for (const CaseSet& set : sets) {
-    const BuiltIndex index(set.tables + Arguments{"--stages", "tree,embedding"});
+    const BuiltIndex index(set.tables + Arguments{"--stages", "tree,embedding", "--tune", "off"});
     aris.push_back(CompareMethods(set, index, report));
+    if (least_ari.contains(set.name))
+      report.AtLeast(set.name + ": ARI", aris.back(), least_ari.at(set.name));
     if (!reference_bits.contains(set.name)) continue;
-    report.AtLeast(set.name + ": ARI", aris.back(), least_ari.at(set.name));
     report.AtMost(set.name + ": codelength, bits", StatOf(index.Manifest(), "tree", "codelength"),
                   1.005 * reference_bits.at(set.name));
   }

@@ -27,6 +27,7 @@ void BenchTimeless(Report& report);
 void BenchFeedback(Report& report);
 void BenchFeedbackLive(Report& report);
 void BenchTuning(Report& report);
+void BenchShelves(Report& report);
 void BenchSimilar(Report& report);
 void BenchFilters(Report& report);
 void BenchFiltersSpeed(Report& report);
