@@ -22,9 +22,12 @@ coterie_library(coterie_containers
   PUBLIC coterie_base absl::flat_hash_map
   PRIVATE ${XXHASH_LIBRARY})
 
+coterie_library(coterie_scratch SOURCES process/scratch.cc PUBLIC coterie_base)
+
 coterie_library(coterie_graph
-  SOURCES graph/clustering.cc graph/graph.cc graph/symmetrize.cc
-  PUBLIC coterie_containers
+  SOURCES graph/clustering.cc graph/graph.cc
+          graph/symmetrize.cc
+  PUBLIC coterie_containers coterie_scratch
   PRIVATE TBB::tbb)
 
 coterie_library(coterie_text
@@ -66,4 +69,4 @@ coterie_library(coterie_mpi SOURCES mpi/mpi_communicator.cc PUBLIC coterie_base 
 # For the programs that hold an index. As an object, it is linked whether or not it is referred to.
 add_library(coterie_large_pages OBJECT process/large_pages.cc)
 set_target_properties(coterie_large_pages PROPERTIES UNITY_BUILD OFF)
-target_link_libraries(coterie_large_pages PRIVATE coterie_settings)
+target_link_libraries(coterie_large_pages PRIVATE coterie_settings PUBLIC coterie_scratch)

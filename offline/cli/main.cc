@@ -200,9 +200,13 @@ void AddResources(CLI::App& app, Flags& flags) {
   app.add_option("--threads", flags.build.threads, "[default: one for each core]")
       ->check(Between(1, 1024));
   app.add_option("--memory-limit", flags.build.memory_limit,
-                 "Refuse work that needs more, as in 8G [default: all]")
+                 "Spill to scratch files to stay within this, as in 8G [default: all]")
       ->transform(ByteCount())
       ->type_name("SIZE");
+  app.add_option("--scratch", flags.build.scratch,
+                 "A folder on a local disk, for large arrays [default: the index's]")
+      ->type_name("DIR")
+      ->check(CheckPathIsGiven);
   AddDuration(app, "--wait", flags.build.wait,
               "How long to wait for another build in the same folder [default: 2h]");
   AddChangeLog(app, flags.build.log);

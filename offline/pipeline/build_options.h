@@ -33,6 +33,7 @@ struct BuildOptions {
   std::string blocked_labels;    // As BlockedWords::ToString has them.
   uint32_t threads = 0;          // 0: one for each core.
   uint64_t memory_limit = 0;     // In bytes. 0: the machine's memory.
+  std::string scratch;           // A folder. Empty: that of the index.
   bool directed_flow = false;
   EmbeddingMethod embedding = EmbeddingMethod::kSpectral;
   Node2VecOptions node2vec;  // Its dimensions are those of either method.

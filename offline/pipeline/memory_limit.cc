@@ -9,13 +9,14 @@
 #include "common/base/status.h"
 #include "common/process/limits.h"
 #include "common/process/process_usage.h"
+#include "common/process/scratch.h"
 
 namespace coterie {
 namespace {
 
 uint64_t BytesInUse() {
   malloc_trim(0);  // What earlier stages freed is not in use.
-  return ResidentBytes();
+  return AnonymousBytes();
 }
 
 uint64_t AvailableMemory() {
@@ -30,18 +31,28 @@ uint64_t AvailableMemory() {
 
 }  // namespace
 
+absl::Status StartSpilling(const BuildOptions& options) {
+  // The rest is for small objects, and for the pages of the files that are in use.
+  constexpr uint64_t kPartForArrays = 2;
+  const uint64_t spill_above =
+      (options.memory_limit > 0 ? options.memory_limit : AvailableMemory()) / kPartForArrays;
+  if (!options.scratch.empty()) return UseScratch(options.scratch, spill_above);
+  // Unlike /tmp, this is on a disk.
+  if (!UseScratch(options.out, spill_above).ok()) UseScratch("/var/tmp", spill_above).IgnoreError();
+  return absl::OkStatus();
+}
+
 uint64_t MemoryLeft(uint64_t limit) {
   if (limit == 0) limit = AvailableMemory();
   return limit - std::min(limit, BytesInUse());
 }
 
-absl::Status CheckMemory(uint64_t more, uint64_t limit) {
+absl::Status CheckMemory(uint64_t limit) {
   if (limit == 0) limit = AvailableMemory();
-  const uint64_t needed = BytesInUse() + more;
+  const uint64_t needed = BytesInUse();
   if (needed <= limit) return absl::OkStatus();
   return ResourceExhausted(
-      "it needs about {} of memory, and the limit is {}; raise --memory-limit, or choose fewer "
-      "--stages",
+      "it needs {} of memory beside its scratch files, and the limit is {}; raise --memory-limit",
       ByteSize(needed), ByteSize(limit));
 }
 

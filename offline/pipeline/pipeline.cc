@@ -16,6 +16,7 @@
 #include "common/index/coi.h"
 #include "common/messages/manifest_text.h"
 #include "common/process/limits.h"
+#include "common/process/scratch.h"
 #include "offline/changes/replay.h"
 #include "offline/changes/stored_dataset.h"
 #include "offline/pipeline/memory_limit.h"
@@ -118,16 +119,6 @@ absl::StatusOr<uint64_t> RunReplay(const BuildOptions& options, Communicator& co
   return changes;
 }
 
-// Checks all the jobs that are left, so that a refusal comes as early as their sizes are known.
-absl::Status CheckMemoryFor(std::span<const Job> jobs, const BuildState& state) {
-  const uint64_t limit = state.options.memory_limit;
-  for (const Job& job : jobs) {
-    if (job.stage->memory == nullptr) continue;
-    RETURN_IF_ERROR(At(job.title(), CheckMemory(job.stage->memory(state, job.kind), limit)));
-  }
-  return absl::OkStatus();
-}
-
 absl::Status RunJob(const Job& job, BuildState& state, Progress& progress) {
   v1::Manifest::Stage& record = *state.manifest.add_stages();
   record.set_name(std::string(job.stage->name));
@@ -135,7 +126,8 @@ absl::Status RunJob(const Job& job, BuildState& state, Progress& progress) {
   const StageRun run{job.kind, progress.Begin(job.title()), record};
   Communicator& communicator = state.communicator;
   const uint64_t sent_before = communicator.bytes_sent();
-  RETURN_IF_ERROR(At(job.title(), job.stage->run(state, run)));
+  RETURN_IF_ERROR(CheckMemory(state.options.memory_limit));
+  RETURN_IF_ERROR(job.stage->run(state, run));
   if (job.stage->is_shared && communicator.size() > 1) {
     run.Report("ranks", communicator.size());
     run.Report("bytes_exchanged",
@@ -172,10 +164,7 @@ absl::Status RunStages(const BuildOptions& options, const Dataset& dataset,
   std::vector<Job> jobs = Plan(options, dataset, manifest);
   if (!communicator.is_root())
     std::erase_if(jobs, [](const Job& job) { return !job.stage->is_shared; });
-  for (size_t i = 0; i < jobs.size(); ++i) {
-    RETURN_IF_ERROR(CheckMemoryFor(std::span(jobs).subspan(i), state));
-    RETURN_IF_ERROR(RunJob(jobs[i], state, progress));
-  }
+  for (const Job& job : jobs) RETURN_IF_ERROR(At(job.title(), RunJob(job, state, progress)));
   state.lineage.Record(manifest);
   return absl::OkStatus();
 }
@@ -195,6 +184,7 @@ absl::StatusOr<BuildResult> Build(BuildOptions options, Communicator& communicat
   if (communicator.is_root()) {
     ASSIGN_OR_RETURN(publisher, AwaitTurn(options, progress));
   }
+  RETURN_IF_ERROR(StartSpilling(options));
   // The other ranks must not read a version that the build before this one is about to replace.
   communicator.Gather("", Communicator::kAll);
   v1::Manifest manifest;
@@ -244,7 +234,11 @@ absl::StatusOr<BuildResult> BuildIndex(const BuildOptions& options, Communicator
   const int threads = static_cast<int>(options.threads > 0 ? options.threads : UsableCores());
   const tbb::global_control workers(tbb::global_control::max_allowed_parallelism, threads);
   absl::StatusOr<BuildResult> result;
-  tbb::task_arena(threads).execute([&] { result = Build(options, communicator, progress); });
+  try {
+    tbb::task_arena(threads).execute([&] { result = Build(options, communicator, progress); });
+  } catch (const ScratchError& error) {
+    result = ResourceExhausted("{}", error.what());
+  }
   progress.End();
   return result;
 }

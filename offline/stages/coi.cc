@@ -8,11 +8,6 @@
 namespace coterie {
 namespace {
 
-uint64_t CoiMemory(const BuildState& state, Kind /*kind*/) {
-  const std::optional<Graph>& interests = state.dataset.interests;
-  return interests ? (100 * interests->arcs.size()) + (uint64_t{1500} * interests->size()) : 0;
-}
-
 absl::Status RunCoi(BuildState& state, const StageRun& run) {
   const std::optional<Graph>& interests = state.dataset.interests;
   if (!interests) return Internal("the coi stage needs interests");
@@ -44,7 +39,6 @@ const Stage kCoiStage = {.name = "coi",
                          .option = "coi",
                          .is_shared = true,
                          .missing = MissingInterests,
-                         .memory = CoiMemory,
                          .run = RunCoi};
 
 }  // namespace coterie

@@ -129,12 +129,6 @@ VertexOrder SharedOrder(const BuildState& state, Kind kind) {
   return {leaves, Inverse(leaves)};
 }
 
-uint64_t LayoutMemory(const BuildState& state, Kind kind) {
-  constexpr uint64_t kBytesPerVertex = 70;  // The arrays by position, and the keys that sort them.
-  const Graph& graph = state.graphs[kind].undirected;
-  return (kBytesPerVertex * graph.size()) + (sizeof(Arc) * graph.arcs.size());
-}
-
 absl::Status RunLayout(BuildState& state, const StageRun& run) {
   EntityGraph& given = state.graphs[run.kind];
   const OrderedGraph& graph = state.ordered[run.kind] =
@@ -167,7 +161,6 @@ const Stage kGraphStage = {.name = "graph",
 const Stage kLayoutStage = {.name = "layout",
                             .per_graph = true,
                             .is_shared = true,
-                            .memory = LayoutMemory,
                             .run = RunLayout};
 
 }  // namespace coterie

@@ -18,14 +18,6 @@ std::string_view MissingTaggings(const Dataset& dataset, Kind /*kind*/) {
   return dataset.taggings.empty() ? "--taggings" : "";
 }
 
-uint64_t OverlapMemory(const BuildState& state, Kind /*kind*/) {
-  const std::vector<Tagging>& taggings = state.dataset.taggings;
-  const LineGraphOptions& options = state.options.line_graph;
-  uint64_t pairs = CountAdjacentPairs(taggings);
-  if (pairs > options.max_pairs) pairs = taggings.size() * options.partners;
-  return (40 * pairs) + (300 * taggings.size());
-}
-
 absl::Status RunOverlap(BuildState& state, const StageRun& run) {
   const std::vector<Tagging>& taggings = state.dataset.taggings;
   const BuildOptions& options = state.options;
@@ -71,7 +63,6 @@ const Stage kOverlapStage = {.name = "overlap",
                              .option = "overlap",
                              .is_shared = true,
                              .missing = MissingTaggings,
-                             .memory = OverlapMemory,
                              .run = RunOverlap};
 
 }  // namespace coterie

@@ -7,7 +7,6 @@
 #include "common/layout/graph_layout.h"
 #include "offline/embedding/node2vec.h"
 #include "offline/embedding/spectral.h"
-#include "offline/embedding/tall_matrix.h"
 #include "offline/stages/stages.h"
 #include "offline/text/descriptions.h"
 #include "offline/text/text_indexer.h"
@@ -34,11 +33,6 @@ const Graph* DirectedLinks(const BuildState& state, Kind kind) {
   return state.options.directed_flow ? &*links : nullptr;
 }
 
-uint64_t TreeMemory(const BuildState& state, Kind kind) {
-  const Graph& graph = state.graphs[kind].undirected;
-  return (uint64_t{350} * graph.size()) + (40 * graph.arcs.size());
-}
-
 absl::Status RunTree(BuildState& state, const StageRun& run) {
   const Graph& undirected = state.graphs[run.kind].undirected;
   const Graph* directed = DirectedLinks(state, run.kind);
@@ -63,25 +57,6 @@ absl::Status RunLabels(BuildState& state, const StageRun& run) {
   for (const Arc& label : labels.by_node.entries) is_used[label.target] = true;
   run.Report("labels", std::count(is_used.begin(), is_used.end(), true));
   return WriteLabels(*state.database, run.kind, labels);
-}
-
-uint64_t EmbeddingMemory(const BuildState& state, Kind kind) {
-  constexpr uint64_t kOtherBytesPerVertex = 40;
-  const Dataset& dataset = state.dataset;
-  const uint64_t vertices = dataset.entities[kind].size();
-  const uint64_t dimensions = state.options.node2vec.dimensions;
-  const uint64_t row = (sizeof(float) * dimensions) + kOtherBytesPerVertex;
-  const uint64_t result = sizeof(int16_t) * dimensions;
-  if (state.options.embedding == EmbeddingMethod::kNode2Vec) {
-    const uint64_t matrices = state.communicator.size() > 1 ? 4 : 2;
-    return (matrices * row * vertices) +
-           (sizeof(float) * state.graphs[kind].undirected.arcs.size());
-  }
-  // The spare panel is freed before the result is made.
-  const uint64_t spare = sizeof(float) * std::min<uint64_t>(dimensions, TallMatrix::kPanelColumns);
-  const uint64_t users = IsDerived(dataset, kind) ? dataset.interests->size() : 0;
-  const uint64_t arcs = IsDerived(dataset, kind) ? 3 * dataset.interests->arcs.size() : 0;
-  return ((row + std::max(spare, result)) * (vertices + users)) + (sizeof(Arc) * arcs);
 }
 
 // Only the root rank gets them.
@@ -139,7 +114,6 @@ const Stage kTreeStage = {.name = "tree",
                           .option = "tree",
                           .per_graph = true,
                           .missing = MissingGraph,
-                          .memory = TreeMemory,
                           .run = RunTree};
 const Stage kLabelsStage = {.name = "labels",
                             .option = "tree",
@@ -151,7 +125,6 @@ const Stage kEmbeddingStage = {.name = "embedding",
                                .per_graph = true,
                                .is_shared = true,
                                .missing = MissingGraph,
-                               .memory = EmbeddingMemory,
                                .run = RunEmbedding};
 const Stage kTextStage = {
     .name = "text", .option = "text", .per_graph = true, .missing = MissingText, .run = RunText};

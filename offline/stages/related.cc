@@ -31,17 +31,6 @@ Graph KnownItems(const Graph& interests, std::span<const Tagging> taggings) {
   return known;
 }
 
-uint64_t RelatedMemory(const BuildState& state, Kind /*kind*/) {
-  const std::optional<Graph>& interests = state.dataset.interests;
-  if (!interests) return 0;
-  const uint64_t neighbors = uint64_t{RelatedItems::kNeighbors} * state.manifest.items();
-  const uint64_t rows = sizeof(Arc) * ((3 * interests->arcs.size()) + neighbors);
-  if (!state.options.tunes) return rows;
-  const uint64_t rank = RankOfFactors(state.manifest.users(), state.manifest.items());
-  return (2 * rows) +
-         (sizeof(float) * rank * (uint64_t{state.manifest.users()} + (2 * state.manifest.items())));
-}
-
 absl::Status RunContent(BuildState& state, const StageRun& run) {
   const Dataset& dataset = state.dataset;
   auto [content, neighbors] = IndexContent(dataset, state.communicator, run.progress);
@@ -125,7 +114,6 @@ const Stage kContentStage = {
 const Stage kRelatedStage = {.name = "related",
                              .is_shared = true,
                              .missing = MissingInterests,
-                             .memory = RelatedMemory,
                              .run = RunRelated};
 
 }  // namespace coterie

@@ -71,8 +71,6 @@ struct Stage {
   bool is_shared = false;
   // The flags of the tables that it lacks, or nothing if it can run.
   std::string_view (*missing)(const Dataset&, Kind) = nullptr;
-  // The bytes that it will take at its peak, roughly.
-  uint64_t (*memory)(const BuildState&, Kind) = nullptr;
   absl::Status (*run)(BuildState&, const StageRun&) = nullptr;
 };
 

@@ -1,7 +1,5 @@
 // The stage behind interest groups.
 
-#include "tbb/task_arena.h"
-
 #include "common/layout/tag_layout.h"
 #include "offline/stages/stages.h"
 #include "offline/tags/all_lists.h"
@@ -16,17 +14,6 @@ std::string_view MissingTags(const Dataset& dataset, Kind /*kind*/) {
   if (!dataset.links[Kind::kUsers])
     return dataset.taggings.empty() ? "--links and --taggings" : "--links";
   return dataset.taggings.empty() ? "--taggings" : "";
-}
-
-// Only a few tags' lists are in memory at once, so the number of tags does not matter.
-uint64_t TagsMemory(const BuildState& state, Kind /*kind*/) {
-  const std::optional<Graph>& follows = state.dataset.links[Kind::kUsers];
-  if (!follows) return 0;
-  const Graph& users = *follows;
-  const uint64_t entries = uint64_t{users.size()} * (state.options.max_hops + 1);
-  const uint64_t per_thread = entries * ((2 * sizeof(TagEntry)) + (3 * kTagsInFlightPerThread));
-  return (30 * state.dataset.taggings.size()) + (4 * sizeof(Arc) * users.arcs.size()) +
-         (per_thread * tbb::this_task_arena::max_concurrency());
 }
 
 absl::Status RunTags(BuildState& state, const StageRun& run) {
@@ -66,7 +53,6 @@ const Stage kTagsStage = {.name = "tags",
                           .option = "tags",
                           .is_shared = true,
                           .missing = MissingTags,
-                          .memory = TagsMemory,
                           .run = RunTags};
 
 }  // namespace coterie
