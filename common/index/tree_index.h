@@ -12,13 +12,19 @@
 
 namespace coterie {
 
+// Whether a connected component of `size` vertices is tiny beside the graph's largest.
+inline bool IsFragment(uint32_t size, uint32_t largest) {
+  constexpr uint64_t kFragmentRatio = 20;
+  return kFragmentRatio * size <= largest;
+}
+
 // A community tree, and where a graph's links lie in it. Immutable.
 struct LinkedTree {
   CommunityTree tree;
   OrderedGraph graph;
   // For each entry of `graph.links`, the lowest node that holds both of its ends.
   Array<Node> common_ancestors;
-  // By node, 1 if it holds only connected components that are tiny beside the graph's largest.
+  // By node, 1 if it holds only fragments.
   Array<uint8_t> is_fragments;
 };
 

@@ -16,9 +16,6 @@
 namespace coterie {
 namespace {
 
-// A component is a fragment if the largest is this many times its size.
-constexpr uint64_t kFragmentRatio = 20;
-
 using Block = tbb::blocked_range<uint32_t>;
 
 std::vector<Position> ByPopularity(const OrderedGraph& graph, std::span<const double> popularity) {
@@ -69,7 +66,7 @@ std::vector<uint8_t> FindFragments(const CommunityTree& tree, std::span<const No
   }
   std::vector<uint8_t> is_fragments(tree.node_count());
   for (Node node = 0; node < tree.node_count();) {
-    const bool is_tiny = kFragmentRatio * largest[node] <= largest[CommunityTree::kRoot];
+    const bool is_tiny = IsFragment(largest[node], largest[CommunityTree::kRoot]);
     const Node next = is_tiny || is_linked[node] ? tree.subtree_end(node) : node + 1;
     std::fill(is_fragments.begin() + node, is_fragments.begin() + next, is_tiny);
     node = next;

@@ -1,11 +1,13 @@
 #include "offline/tree/binarize.h"
 
+#include <algorithm>
 #include <functional>
 #include <queue>
 #include <utility>
 #include <vector>
 
 #include "common/containers/sparse_sums.h"
+#include "common/index/tree_index.h"
 
 namespace coterie {
 namespace {
@@ -52,6 +54,18 @@ class Dendrogram {
       queue.emplace(size(joined), joined);
     }
     return queue.top().second;
+  }
+
+  // Fragments join each other first, so that one community can hold them all, and nothing else.
+  uint32_t JoinUnlinked(const std::vector<uint32_t>& nodes) {
+    uint32_t largest = 0;
+    for (const uint32_t node : nodes) largest = std::max(largest, size(node));
+    std::vector<uint32_t> fragments;
+    std::vector<uint32_t> others;
+    for (const uint32_t node : nodes)
+      (IsFragment(size(node), largest) ? fragments : others).push_back(node);
+    if (!fragments.empty()) others.push_back(JoinBySize(fragments));
+    return JoinBySize(others);
   }
 
   absl::StatusOr<CommunityTree> ToTree(uint32_t root) const {
@@ -115,7 +129,7 @@ class SiblingJoiner {
         queue.emplace(siblings_[partner].size, partner);
       }
     }
-    return dendrogram_.JoinBySize(unlinked);
+    return dendrogram_.JoinUnlinked(unlinked);
   }
 
  private:
