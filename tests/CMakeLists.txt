@@ -61,7 +61,7 @@ coterie_test(e2e_test
           e2e/fixtures.cc e2e/groups_test.cc e2e/indexer_test.cc e2e/lifecycle_test.cc
           e2e/load_test.cc e2e/overlap_test.cc e2e/personalized_test.cc e2e/pictures_test.cc
           e2e/ranks_test.cc e2e/recommend_test.cc
-          e2e/reload_test.cc e2e/replicas_test.cc e2e/security_test.cc
+          e2e/reload_test.cc e2e/replicas_test.cc e2e/scratch_test.cc e2e/security_test.cc
           e2e/settings_test.cc
           e2e/operator/index_test.cc e2e/operator/requests_test.cc e2e/operator/rollout_test.cc
   PRIVATE coterie_storage gRPC::grpc++)

@@ -25,7 +25,8 @@ void* Allocate(size_t size, size_t alignment) {
   if (memory != nullptr) return memory;
   if (!is_large && alignment <= alignof(std::max_align_t)) {
     memory = std::malloc(std::max<size_t>(size, 1));
-  } else if (posix_memalign(&memory, is_large ? kHugePageBytes : alignment, size) == 0 && is_large) {
+  } else if (posix_memalign(&memory, is_large ? kHugePageBytes : alignment, size) == 0 &&
+             is_large) {
     madvise(memory, size, MADV_HUGEPAGE);
   }
   if (memory == nullptr) throw std::bad_alloc();

@@ -34,11 +34,6 @@ ScratchFiles*& ProcessFiles() {
   return files;
 }
 
-int& PreferringScopes() {
-  thread_local int scopes = 0;
-  return scopes;
-}
-
 // -1 with errno on a failure.
 int OpenNamelessFile(const std::string& folder) {
   const int nameless = open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, S_IRUSR | S_IWUSR);
@@ -84,13 +79,9 @@ uint64_t TakePeakOfScratch() {
   return std::exchange(files->peak, files->bytes);
 }
 
-PreferScratch::PreferScratch() { ++PreferringScopes(); }
-PreferScratch::~PreferScratch() { --PreferringScopes(); }
-
 void* MapScratchFile(size_t bytes) {
   ScratchFiles* const files = ProcessFiles();
-  if (files == nullptr) return nullptr;
-  if (PreferringScopes() == 0 && AnonymousBytes() + bytes <= files->spill_above) return nullptr;
+  if (files == nullptr || AnonymousBytes() + bytes <= files->spill_above) return nullptr;
   void* const place = ReserveAligned(bytes);
   if (place == nullptr) throw std::bad_alloc();
   if (const int error = MapNewFile(files->folder, place, bytes); error != 0) {

@@ -5,7 +5,6 @@
 #include <new>
 #include <string>
 #include <utility>
-#include <vector>
 
 #include "absl/status/status.h"
 
@@ -19,8 +18,8 @@ namespace coterie {
 // From this size on, an array gets huge pages, and may be a file.
 inline constexpr size_t kLargeArrayBytes = size_t{2} << 20;
 
-// From now on a large array is a file in `folder` if PreferScratch asks for that, or if the process
-// would otherwise hold over `spill_above` bytes of anonymous memory. Call before any thread starts.
+// From now on a large array is a file in `folder` if the process would otherwise hold over
+// `spill_above` bytes of anonymous memory. Call before any thread starts.
 absl::Status UseScratch(const std::string& folder, uint64_t spill_above);
 
 // The most that those files have taken at once, since the last call.
@@ -35,33 +34,6 @@ class ScratchError : public std::bad_alloc {
  private:
   std::string message_;
 };
-
-// While one lives, its thread's new large arrays are files. That suits those that are written once.
-// One that is written again and again would keep the disk busy.
-class PreferScratch {
- public:
-  PreferScratch();
-  PreferScratch(PreferScratch&&) = delete;
-  ~PreferScratch();
-};
-
-template <typename T>
-std::vector<T> ScratchVector(size_t size) {
-  const PreferScratch scope;
-  return std::vector<T>(size);
-}
-
-template <typename T>
-void ReserveInScratch(std::vector<T>& values, size_t capacity) {
-  const PreferScratch scope;
-  values.reserve(capacity);
-}
-
-template <typename T>
-void MoveToScratch(T& value) {
-  const PreferScratch scope;
-  value = T(value);
-}
 
 // For operator new. Null if a large array of this size belongs in memory.
 void* MapScratchFile(size_t bytes);

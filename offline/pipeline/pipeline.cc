@@ -133,6 +133,8 @@ absl::Status RunJob(const Job& job, BuildState& state, Progress& progress) {
     run.Report("bytes_exchanged",
                SumOverRanks(communicator, communicator.bytes_sent() - sent_before));
   }
+  if (const uint64_t spilled = TakePeakOfScratch(); spilled > 0)
+    run.Report("scratch_bytes", spilled);
   record.set_seconds(progress.End());
   return absl::OkStatus();
 }

@@ -35,10 +35,7 @@ std::string_view MissingInterests(const Dataset& dataset, Kind /*kind*/) {
   return dataset.interests ? "" : "--interests or --taggings";
 }
 
-const Stage kCoiStage = {.name = "coi",
-                         .option = "coi",
-                         .is_shared = true,
-                         .missing = MissingInterests,
-                         .run = RunCoi};
+const Stage kCoiStage = {
+    .name = "coi", .option = "coi", .is_shared = true, .missing = MissingInterests, .run = RunCoi};
 
 }  // namespace coterie

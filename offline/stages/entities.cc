@@ -158,9 +158,7 @@ const Stage kGraphStage = {.name = "graph",
                            .missing = MissingGraph,
                            .run = RunGraph};
 
-const Stage kLayoutStage = {.name = "layout",
-                            .per_graph = true,
-                            .is_shared = true,
-                            .run = RunLayout};
+const Stage kLayoutStage = {
+    .name = "layout", .per_graph = true, .is_shared = true, .run = RunLayout};
 
 }  // namespace coterie

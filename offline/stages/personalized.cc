@@ -110,11 +110,8 @@ absl::Status RunText(BuildState& state, const StageRun& run) {
 
 }  // namespace
 
-const Stage kTreeStage = {.name = "tree",
-                          .option = "tree",
-                          .per_graph = true,
-                          .missing = MissingGraph,
-                          .run = RunTree};
+const Stage kTreeStage = {
+    .name = "tree", .option = "tree", .per_graph = true, .missing = MissingGraph, .run = RunTree};
 const Stage kLabelsStage = {.name = "labels",
                             .option = "tree",
                             .per_graph = true,

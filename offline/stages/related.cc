@@ -111,9 +111,7 @@ absl::Status RunRelated(BuildState& state, const StageRun& run) {
 const Stage kContentStage = {
     .name = "content", .is_shared = true, .missing = MissingInterests, .run = RunContent};
 
-const Stage kRelatedStage = {.name = "related",
-                             .is_shared = true,
-                             .missing = MissingInterests,
-                             .run = RunRelated};
+const Stage kRelatedStage = {
+    .name = "related", .is_shared = true, .missing = MissingInterests, .run = RunRelated};
 
 }  // namespace coterie

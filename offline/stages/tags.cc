@@ -49,10 +49,7 @@ absl::Status RunTags(BuildState& state, const StageRun& run) {
 
 }  // namespace
 
-const Stage kTagsStage = {.name = "tags",
-                          .option = "tags",
-                          .is_shared = true,
-                          .missing = MissingTags,
-                          .run = RunTags};
+const Stage kTagsStage = {
+    .name = "tags", .option = "tags", .is_shared = true, .missing = MissingTags, .run = RunTags};
 
 }  // namespace coterie

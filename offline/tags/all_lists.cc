@@ -12,6 +12,9 @@
 namespace coterie {
 namespace {
 
+// Enough that no thread waits for a slow tag, and few enough that their lists stay small.
+constexpr size_t kTagsInFlightPerThread = 4;
+
 constexpr size_t kTagsPerMessage = 64;
 
 // Everyone's lists, by rank, for the root rank.

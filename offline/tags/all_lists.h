@@ -10,8 +10,6 @@
 
 namespace coterie {
 
-inline constexpr size_t kTagsInFlightPerThread = 4;
-
 // For each of `tags`, its users in ascending order with their frequencies. `taggings` are sorted.
 std::vector<TagList> HoldersOfTags(std::span<const Tagging> taggings, uint32_t tags);
 
