@@ -149,7 +149,7 @@ std::vector<Figures> Compare(const std::vector<CaseSet>& sets, Scorer score,
 
 void CheckFacets(int seeds, Report& report) {
   constexpr std::array kAri = {0.27, 0.20, 0.135, 0.39, 0.50, 0.60};
-  constexpr std::array kDiscovery = {0.53, 0.27, 0.07, 0.60, 0.0, 0.0};
+  constexpr std::array kDiscovery = {0.53, 0.27, 0.07, 0.60, 0.30, 0.79};
   constexpr std::array kDescribedAri = {0.275, 0.26};
   const std::vector<CaseSet> sets = PersonalCases();
   const std::vector<Figures> all = Compare(sets, ScoreFacets, seeds);

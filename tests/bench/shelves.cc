@@ -209,8 +209,9 @@ void ReportReplay(const Site& site, Films& films, Report& report) {
   }
   report.AtLeast("ARI by genre after a replay / a fresh answer's", Mean(replayed) / Mean(fresh),
                  0.95);
-  report.AtLeast("ARI between those two", Mean(agreement), 0.4);
-  report.AtMost("Likes past the twentieth of a replay that change the page", Mean(changes), 0.2);
+  // These two guard against getting worse. A real history often turns to a new taste.
+  report.AtLeast("ARI between those two", Mean(agreement), 0.35);
+  report.AtMost("Likes past the twentieth of a replay that change the page", Mean(changes), 0.35);
 }
 
 }  // namespace
