@@ -48,7 +48,7 @@ coterie_test(offline_test
 coterie_test(server_test
   SOURCES server/budget_test.cc server/catalog_test.cc server/coi_test.cc server/facets_test.cc
           server/fallback_test.cc server/genetic_test.cc server/groups_test.cc
-          server/modularity_test.cc server/shelves_test.cc
+          server/modularity_test.cc server/seeds_test.cc server/shelves_test.cc
   PRIVATE coterie_offline_algorithms coterie_query rapidcheck)
 coterie_test(overlay_test
   SOURCES server/overlay/filters_test.cc server/overlay/overlay_test.cc
