@@ -49,6 +49,10 @@ TEST(FormatTwo, OpensWholeAndGivesItsAnswers) {
   ExpectWholeWithItsAnswers(SourcePath("tests/released/format-2"));
 }
 
+TEST(FormatThree, OpensWholeAndGivesItsAnswers) {
+  ExpectWholeWithItsAnswers(SourcePath("tests/released/format-3"));
+}
+
 TEST(FormatOne, SaysToRebuildForWhatItLacks) {
   const TestServer server(SourcePath("tests/released/format-1"));
   EXPECT_TRUE(Fails(

@@ -301,22 +301,6 @@ TEST(FormatOne, TakesLiveChangesAndSaysToBuildOnce) {
               HasSubstr("build it once from the files"));
 }
 
-TEST_F(LiveChanges, OpensTheReleasedLogWhole) {
-  fs::copy(SourcePath("tests/released/log-1"), index_.path() + "/changes");
-  Publish("update");
-  EXPECT_EQ(index_.Manifest().sequence(), 10);
-  const auto has = [](const std::vector<std::string>& row) { return ::testing::Contains(row); };
-  EXPECT_THAT(index_.Export("users"),
-              ::testing::AllOf(has({"nadia", "Nadia", "likes jazz"}),
-                               Not(::testing::Contains(::testing::Contains("u1")))));
-  EXPECT_THAT(index_.Export("items"), has({"debut", "The Debut", "a first record"}));
-  EXPECT_THAT(index_.Export("links"), has({"nadia", "u2", "1"}));
-  EXPECT_THAT(index_.Export("item-links"), has({"debut", "a1", "0.5"}));
-  EXPECT_THAT(index_.Export("interests"), has({"nadia", "a2", "3"}));
-  EXPECT_THAT(index_.Export("taggings"), has({"nadia", "debut", "bebop"}));
-  EXPECT_THAT(Start().Cli({"facets", "--user", "Nadia"}).out, HasSubstr("Miles Davis"));
-}
-
 }  // namespace
 
 }  // namespace coterie
