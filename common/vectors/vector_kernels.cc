@@ -37,13 +37,10 @@ HWY_INLINE float DotOf(const Value* a, const float* b, size_t size) {
 
 float DotCodesKernel(const int16_t* a, const float* b, size_t size) { return DotOf(a, b, size); }
 
-void DotsKernel(const float* vector, size_t size, const float* rows, size_t count, float* dots) {
-  for (size_t row = 0; row < count; ++row) dots[row] = DotOf(vector, rows + (row * size), size);
-}
-
-// Four rows at a time share each conversion, and their sums do not wait for each other.
-void DotsCodesKernel(const int16_t* vector, size_t size, const float* rows, size_t count,
-                     float* dots) {
+// Four rows at a time share each load, and their sums do not wait for each other.
+template <typename Value>
+HWY_INLINE void DotsOf(const Value* vector, size_t size, const float* rows, size_t count,
+                       float* dots) {
   size_t row = 0;
   for (; row + 4 <= count; row += 4) {
     auto first = hn::Zero(kTag);
@@ -64,6 +61,15 @@ void DotsCodesKernel(const int16_t* vector, size_t size, const float* rows, size
     dots[row + 3] = hn::GetLane(hn::SumOfLanes(kTag, fourth));
   }
   for (; row < count; ++row) dots[row] = DotOf(vector, rows + (row * size), size);
+}
+
+void DotsKernel(const float* vector, size_t size, const float* rows, size_t count, float* dots) {
+  DotsOf(vector, size, rows, count, dots);
+}
+
+void DotsCodesKernel(const int16_t* vector, size_t size, const float* rows, size_t count,
+                     float* dots) {
+  DotsOf(vector, size, rows, count, dots);
 }
 
 template <typename Value>

@@ -19,7 +19,7 @@ struct Budget {
   uint32_t postings = 50'000;
   // Vectors that are compared in the search for a need's nearest vertices: about 0.3 ms.
   uint32_t vectors = 20'000;
-  // Vertices of a need that are clustered into facets, which takes time in their square: 5 ms.
+  // Vertices of a need that are clustered into facets, which takes time in their cube: 30 ms.
   uint32_t clustered_vertices = 800;
   // Links that the walks for suggestions take, in each of their steps: about 0.1 ms.
   uint32_t walk_links = 16'000;

@@ -1,6 +1,7 @@
 #include "server/query/facets/affinity.h"
 
 #include <algorithm>
+#include <array>
 #include <cfloat>
 #include <cmath>
 #include <numeric>
@@ -22,6 +23,9 @@ constexpr double kDeviationsOfTheThreshold = 0.25;
 // Two likes this many places apart in a history are half as close as two of one moment.
 constexpr float kPlacesOfAVisit = 10;
 
+// So many rows of a large need stay in the processor's cache while the others pass them.
+constexpr size_t kRowsOfATile = 64;
+
 uint32_t WholeLines(uint32_t columns) {
   return (columns + Matrix::kColumnMultiple - 1) / Matrix::kColumnMultiple *
          Matrix::kColumnMultiple;
@@ -29,10 +33,14 @@ uint32_t WholeLines(uint32_t columns) {
 
 // Each Add is to the lower triangle of `scores`.
 void AddDots(const Matrix& rows, std::span<float> scores) {
-  std::vector<float> dots(rows.rows());
-  for (size_t i = 1; i < rows.rows(); ++i) {
-    Dots(rows[i], rows.values(), std::span(dots).first(i));
-    for (size_t j = 0; j < i; ++j) scores[(i * rows.rows()) + j] += dots[j];
+  std::array<float, kRowsOfATile> dots{};
+  for (size_t first = 0; first < rows.rows(); first += kRowsOfATile) {
+    const auto tile = rows.values().subspan(first * rows[0].size());
+    for (size_t i = first + 1; i < rows.rows(); ++i) {
+      const std::span own = std::span(dots).first(std::min(kRowsOfATile, i - first));
+      Dots(rows[i], tile, own);
+      for (size_t j = 0; j < own.size(); ++j) scores[(i * rows.rows()) + first + j] += own[j];
+    }
   }
 }
 
