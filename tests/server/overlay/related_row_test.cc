@@ -99,7 +99,9 @@ TEST(LiveRowsInOrder, AreThoseThatABuildGivesWhateverOrderLikesComeIn) {
   ASSERT_EQ(live.size(), wanted.size());
   for (const auto& [other, weight] : wanted)
     EXPECT_NEAR(live.at(other), weight, 1e-5 * weight) << other;
+  ASSERT_OK(TestServer(index.path(), {"--changes", "embedded"}).client().ApplyChanges(entry));
   RunOrThrow({"coterie-index", "update", "--index", index.path()});
+  ASSERT_EQ(index.Manifest().sequence(), 3);
   EXPECT_EQ(index.Manifest().tuning().backwards(), rebuilt.Manifest().tuning().backwards());
 }
 
