@@ -15,10 +15,7 @@ struct GivenVectors {
   Rows<float>
       by_item;  // Each is empty, or is filled up with zeros to `width`. Or there are no rows.
 
-  uint32_t width() const {
-    return (dimensions + Matrix::kColumnMultiple - 1) / Matrix::kColumnMultiple *
-           Matrix::kColumnMultiple;
-  }
+  uint32_t width() const { return Matrix::ColumnsFor(dimensions); }
 };
 
 // What items are about, by which one with few or no users is placed. Immutable.

@@ -13,6 +13,11 @@ class Matrix {
  public:
   static constexpr uint32_t kColumnMultiple = 16;
 
+  // The fewest columns that hold so many values.
+  static constexpr uint32_t ColumnsFor(uint32_t values) {
+    return (values + kColumnMultiple - 1) / kColumnMultiple * kColumnMultiple;
+  }
+
   Matrix() = default;
 
   // `columns` must be a multiple of kColumnMultiple.

@@ -26,11 +26,6 @@ constexpr float kPlacesOfAVisit = 10;
 // So many rows of a large need stay in the processor's cache while the others pass them.
 constexpr size_t kRowsOfATile = 64;
 
-uint32_t WholeLines(uint32_t columns) {
-  return (columns + Matrix::kColumnMultiple - 1) / Matrix::kColumnMultiple *
-         Matrix::kColumnMultiple;
-}
-
 // Each Add is to the lower triangle of `scores`.
 void AddDots(const Matrix& rows, std::span<float> scores) {
   std::array<float, kRowsOfATile> dots{};
@@ -47,7 +42,7 @@ void AddDots(const Matrix& rows, std::span<float> scores) {
 // Of the rows of the similarities plus `content`.
 Matrix CenteredRows(const Similarities& similarities, std::span<const float> content) {
   const uint32_t size = similarities.size();
-  Matrix rows(size, WholeLines(size));
+  Matrix rows(size, Matrix::ColumnsFor(size));
   for (uint32_t i = 0; i < size; ++i) {
     const std::span<float> row = rows[i].first(size);
     for (uint32_t j = 0; j < size; ++j)
