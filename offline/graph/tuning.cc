@@ -8,6 +8,7 @@
 #include "tbb/enumerable_thread_specific.h"
 #include "tbb/parallel_for.h"
 
+#include "common/base/ndcg.h"
 #include "common/base/random.h"
 #include "common/base/sequences.h"
 #include "common/base/strings.h"
@@ -101,12 +102,9 @@ double Ndcg(std::span<const Arc> candidates, std::span<const uint32_t> wanted) {
     if (!std::ranges::binary_search(wanted, item.target)) continue;
     const auto ahead =
         std::ranges::count_if(candidates, [&](const Arc& other) { return Heavier(other, item); });
-    if (std::cmp_less(ahead, kTop)) gain += 1 / std::log2(ahead + 2);
+    if (std::cmp_less(ahead, kTop)) gain += DiscountedGain(ahead);
   }
-  double ideal = 0;
-  for (size_t place = 0; place < std::min(wanted.size(), kTop); ++place)
-    ideal += 1 / std::log2(place + 2);
-  return gain / ideal;
+  return gain / IdealGain(std::min(wanted.size(), kTop));
 }
 
 using Gains = std::vector<double>;  // The NDCG of each user who is held out.

@@ -8,6 +8,7 @@
 
 #include "fmt/core.h"
 
+#include "common/base/ndcg.h"
 #include "common/base/sequences.h"
 #include "common/base/strings.h"
 #include "common/index/item_content.h"
@@ -61,16 +62,14 @@ std::array<double, kMeasureCount> FiguresOf(std::span<const uint32_t> results,
                                             std::span<const uint32_t> wanted,
                                             const std::vector<bool>& is_popular) {
   std::array<double, kMeasureCount> figures{};
-  double ideal = 0;
-  for (size_t place = 0; place < std::min<size_t>(wanted.size(), kJudgedResults); ++place)
-    ideal += 1 / std::log2(place + 2);
+  const double ideal = IdealGain(std::min<size_t>(wanted.size(), kJudgedResults));
   for (size_t place = 0; place < results.size(); ++place) {
     figures[kPopularShare] +=
         is_popular[results[place]] ? 1 / static_cast<double>(results.size()) : 0;
     if (!std::ranges::binary_search(wanted, results[place])) continue;
     figures[kHitRate] = 1;
     figures[kRecall] += 1 / static_cast<double>(wanted.size());
-    figures[kNdcg] += 1 / std::log2(place + 2) / ideal;
+    figures[kNdcg] += DiscountedGain(place) / ideal;
   }
   return figures;
 }
