@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cstdio>
 #include <map>
 #include <mutex>
 #include <system_error>
@@ -26,6 +27,12 @@ struct ScratchFiles {
   std::map<void*, size_t> sizes;
   uint64_t bytes = 0;
   uint64_t peak = 0;
+
+  void Count(size_t before, size_t now) {
+    const std::scoped_lock lock(mutex);
+    bytes = bytes - before + now;
+    peak = std::max(peak, bytes);
+  }
 };
 
 // Null until UseScratch. It is never destroyed, as arrays are freed to the very end.
@@ -44,17 +51,26 @@ int OpenNamelessFile(const std::string& folder) {
   return named;
 }
 
-// Returns 0, or an error number. The blocks are taken now, since a full disk would otherwise show
-// later, as a SIGBUS.
-int MapNewFile(const std::string& folder, void* place, size_t bytes) {
-  const int file = OpenNamelessFile(folder);
-  if (file < 0) return errno;
-  int error = posix_fallocate(file, 0, static_cast<off_t>(bytes));
-  if (error == 0 &&
-      mmap(place, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, file, 0) == MAP_FAILED)
-    error = errno;
-  close(file);
-  return error;
+[[noreturn]] void ThrowNoRoom(size_t bytes, int error) {
+  throw ScratchError(fmt::format(
+      "cannot add a file of {} to {}: {}; free some disk space, or give --scratch another folder",
+      ByteSize(bytes), ProcessFiles()->folder, std::generic_category().message(error)));
+}
+
+// Lengthens `file` from `had` to `bytes`, and maps it all. Null with errno on a failure. The blocks
+// are taken now, since a full disk would otherwise show later, as a SIGBUS.
+void* LengthenAndMap(int file, size_t had, size_t bytes) {
+  if (file < 0) return nullptr;
+  errno = posix_fallocate(file, static_cast<off_t>(had), static_cast<off_t>(bytes - had));
+  void* const place = errno == 0 ? ReserveAligned(bytes) : nullptr;
+  if (place == nullptr) return nullptr;
+  if (mmap(place, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, file, 0) == MAP_FAILED) {
+    munmap(place, bytes);
+    return nullptr;
+  }
+  madvise(place, bytes, MADV_HUGEPAGE);
+  ProcessFiles()->Count(had, bytes);
+  return place;
 }
 
 }  // namespace
@@ -79,22 +95,68 @@ uint64_t TakePeakOfScratch() {
   return std::exchange(files->peak, files->bytes);
 }
 
+int OpenScratchFile() {
+  return OpenNamelessFile(ProcessFiles() != nullptr ? ProcessFiles()->folder : P_tmpdir);
+}
+
+ScratchBytes::~ScratchBytes() {
+  if (file_ < 0) {
+    delete[] data_;
+    return;
+  }
+  munmap(data_, capacity_);
+  close(file_);
+  ProcessFiles()->Count(capacity_, 0);
+}
+
+void ScratchBytes::Swap(ScratchBytes& other) noexcept {
+  std::swap(data_, other.data_);
+  std::swap(capacity_, other.capacity_);
+  std::swap(file_, other.file_);
+}
+
+void ScratchBytes::Grow(size_t bytes) {
+  if (bytes < kLargeArrayBytes || ProcessFiles() == nullptr) {
+    ScratchBytes grown;
+    grown.capacity_ = std::max(bytes, 2 * capacity_);
+    grown.data_ = new std::byte[grown.capacity_]();
+    std::copy_n(data_, capacity_, grown.data_);
+    Swap(grown);
+    return;
+  }
+  // A file grows where it is, so small steps cost little.
+  constexpr size_t kStepsToDouble = 8;
+  bytes = std::max(bytes, capacity_ + (capacity_ / kStepsToDouble));
+  bytes = (bytes + kHugePageBytes - 1) / kHugePageBytes * kHugePageBytes;
+  const bool is_new = file_ < 0;
+  const int file = is_new ? OpenScratchFile() : file_;
+  auto* const place = static_cast<std::byte*>(LengthenAndMap(file, is_new ? 0 : capacity_, bytes));
+  if (place == nullptr) {
+    const int error = errno;
+    if (is_new) close(file);
+    ThrowNoRoom(bytes, error);
+  }
+  if (is_new) {
+    std::copy_n(data_, capacity_, place);
+    delete[] data_;
+  } else {
+    munmap(data_, capacity_);
+  }
+  data_ = place;
+  capacity_ = bytes;
+  file_ = file;
+}
+
 void* MapScratchFile(size_t bytes) {
   ScratchFiles* const files = ProcessFiles();
   if (files == nullptr || AnonymousBytes() + bytes <= files->spill_above) return nullptr;
-  void* const place = ReserveAligned(bytes);
-  if (place == nullptr) throw std::bad_alloc();
-  if (const int error = MapNewFile(files->folder, place, bytes); error != 0) {
-    munmap(place, bytes);
-    throw ScratchError(
-        fmt::format("cannot add a file of {} to {}: {}; free some disk space, or give --scratch "
-                    "another folder",
-                    ByteSize(bytes), files->folder, std::generic_category().message(error)));
-  }
-  madvise(place, bytes, MADV_HUGEPAGE);
+  const int file = OpenScratchFile();
+  void* const place = LengthenAndMap(file, 0, bytes);
+  const int error = errno;
+  close(file);
+  if (place == nullptr) ThrowNoRoom(bytes, error);
   const std::scoped_lock lock(files->mutex);
   files->sizes[place] = bytes;
-  files->peak = std::max(files->peak, files->bytes += bytes);
   return place;
 }
 
@@ -105,7 +167,7 @@ bool UnmapScratchFile(void* memory) {
   const auto file = files->sizes.extract(memory);
   if (file.empty()) return false;
   munmap(memory, file.mapped());
-  files->bytes -= file.mapped();
+  files->Count(file.mapped(), 0);
   return true;
 }
 
