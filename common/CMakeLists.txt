@@ -30,6 +30,12 @@ coterie_library(coterie_graph
   PUBLIC coterie_containers coterie_scratch
   PRIVATE TBB::tbb)
 
+# Graphs that are divided among ranks, and lie in scratch files.
+coterie_library(coterie_divided
+  SOURCES divided/array_part.cc divided/divided_graph.cc divided/fetched_rows.cc
+          divided/packed_rows.cc divided/parts.cc divided/sort_edges.cc
+  PUBLIC coterie_graph TBB::tbb)
+
 coterie_library(coterie_text
   SOURCES text/blocked_words.cc text/terms.cc
   PUBLIC coterie_base
@@ -57,8 +63,8 @@ coterie_library(coterie_changes
 coterie_library(coterie_layout
   SOURCES layout/attribute_layout.cc layout/coi_layout.cc layout/community_layout.cc
           layout/content_rows.cc layout/graph_layout.cc layout/names.cc layout/related_rows.cc
-          layout/tag_layout.cc layout/text_layout.cc
-  PUBLIC coterie_index
+          layout/tag_layout.cc layout/text_layout.cc layout/tree_layout.cc layout/vector_layout.cc
+  PUBLIC coterie_divided coterie_index
   PRIVATE TBB::tbb)
 
 coterie_library(coterie_process SOURCES process/limits.cc PUBLIC coterie_base PRIVATE TBB::tbb)

@@ -1,7 +1,7 @@
 coterie_library(coterie_ingest
-  SOURCES ingest/edge_collector.cc ingest/feedback_collector.cc ingest/ingest.cc
-          ingest/item_vectors.cc ingest/row_sink.cc ingest/schema.cc
-          ingest/suspect_ids.cc ingest/table_reader.cc ingest/taxonomy.cc
+  SOURCES ingest/divided_ids.cc ingest/edge_collector.cc ingest/feedback_collector.cc
+          ingest/ingest.cc ingest/item_vectors.cc ingest/links_reader.cc ingest/row_sink.cc
+          ingest/schema.cc ingest/suspect_ids.cc ingest/table_reader.cc ingest/taxonomy.cc
           ingest/attributes/cells.cc ingest/attributes/choices.cc ingest/attributes/collector.cc
           ingest/source/byte_source.cc ingest/source/byte_stream.cc ingest/source/line_reader.cc
           ingest/source/parts.cc ingest/source/transcoder.cc ingest/source/unpack.cc
@@ -23,7 +23,8 @@ coterie_library(coterie_offline_algorithms
   SOURCES cocited/branch_miner.cc cocited/closed_sets.cc cocited/describe.cc
           cocited/local_cores.cc cocited/merge.cc cocited/merge_pool.cc cocited/ranking.cc
           coi/coi_builder.cc coi/fast_greedy.cc coi/harmonize.cc coi/interest_model.cc coi/refine.cc
-          embedding/alias_table.cc embedding/node2vec.cc embedding/shared_matrix.cc
+          embedding/alias_table.cc embedding/border.cc embedding/node2vec.cc
+          embedding/shared_matrix.cc
           embedding/skip_gram_kernel.cc embedding/spectral.cc embedding/spectral_kernels.cc
           embedding/tall_matrix.cc embedding/walker.cc
           graph/entity_graph.cc graph/make_rows.cc graph/match_communities.cc
@@ -34,8 +35,9 @@ coterie_library(coterie_offline_algorithms
           tags/all_lists.cc tags/tag_list_maker.cc
           text/content_indexer.cc text/descriptions.cc text/text_indexer.cc text/tree_labeler.cc
           text/vertex_labels.cc
-          tree/binarize.cc tree/flat_modules.cc tree/flow.cc tree/infomap.cc tree/louvain.cc
-          tree/map_equation.cc tree/node_mover.cc tree/subdivide.cc
+          tree/binarize.cc tree/contract.cc tree/flat_modules.cc tree/flow.cc tree/infomap.cc
+          tree/louvain.cc tree/map_equation.cc tree/node_mover.cc tree/sibling_joiner.cc
+          tree/subdivide.cc
   PUBLIC coterie_layout
   PRIVATE Eigen3::Eigen hwy::hwy TBB::tbb)
 

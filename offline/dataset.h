@@ -8,6 +8,7 @@
 #include "common/base/ids.h"
 #include "common/containers/dictionary.h"
 #include "common/containers/string_list.h"
+#include "common/divided/divided_graph.h"
 #include "common/graph/graph.h"
 #include "common/index/attribute_table.h"
 #include "common/index/inputs.h"
@@ -34,12 +35,13 @@ struct Classes {
   Graph of_items;  // From each item to its classes.
 };
 
-// The input tables, checked and numbered: all that the stages see.
+// The input tables, checked and numbered: all that the stages see. Each rank has its
+// share of the links, and all of the rest.
 struct Dataset {
   ByKind<Entities> entities;
 
   // Among users, and among items. No self-loops; if `undirected`, each link is there both ways.
-  ByKind<std::optional<Graph>> links;
+  ByKind<std::optional<DividedGraph>> links;
   ByKind<bool> undirected;
 
   // From users to the items that they like. With no table of interests, by how many tags the user

@@ -8,8 +8,9 @@ coterie_library(coterie_storage
           changes/postgres/log_table.cc changes/postgres/postgres_connection.cc
           changes/postgres/postgres_log.cc changes/postgres/postgres_recovery.cc
           changes/postgres/postgres_trim.cc
-          database/database.cc database/database_writer.cc
-          files/files.cc files/mapped_file.cc files/overwrite_guard.cc
+          database/array_writer.cc database/chunk_places.cc database/database.cc
+          database/database_writer.cc database/table_writer.cc
+          files/digest.cc files/files.cc files/mapped_file.cc files/overwrite_guard.cc
           format1/arc_list.cc format1/arrays.cc format1/community_readers.cc
           format1/graph_readers.cc
           tables/attribute_tables.cc tables/community_tables.cc tables/feedback_tables.cc
@@ -17,6 +18,6 @@ coterie_library(coterie_storage
           tables/tag_tables.cc
           versions/index_folder.cc versions/index_version.cc versions/manifest.cc
           versions/publisher.cc versions/retention.cc versions/verify.cc
-  PUBLIC coterie_index coterie_log_header coterie_proto
-  PRIVATE absl::flat_hash_set absl::time coterie_layout PostgreSQL::PostgreSQL
-          RocksDB::rocksdb-shared TBB::tbb ${DEFLATE_LIBRARY} ${XXHASH_LIBRARY})
+  PUBLIC coterie_layout coterie_log_header coterie_proto
+  PRIVATE absl::flat_hash_set absl::time PostgreSQL::PostgreSQL
+          RocksDB::rocksdb-shared TBB::tbb ZLIB::ZLIB ${DEFLATE_LIBRARY} ${XXHASH_LIBRARY})

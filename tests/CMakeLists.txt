@@ -30,7 +30,7 @@ function(coterie_test name)
 endfunction()
 
 coterie_test(common_test
-  SOURCES common/feedback_test.cc common/filter_test.cc common/limits_test.cc
+  SOURCES common/divided_test.cc common/feedback_test.cc common/filter_test.cc common/limits_test.cc
           common/structures_test.cc common/text_test.cc
   PRIVATE coterie_changes coterie_filter coterie_process hwy::hwy)
 coterie_test(storage_test
@@ -38,7 +38,8 @@ coterie_test(storage_test
   PRIVATE coterie_storage)
 coterie_test(offline_test
   SOURCES offline/attribute_columns_test.cc offline/attribute_input_test.cc
-          offline/cocited_test.cc offline/coi_test.cc offline/embedding_test.cc
+          offline/cocited_test.cc offline/coi_test.cc offline/divided_test.cc
+          offline/embedding_test.cc
           offline/exports_test.cc offline/formats_test.cc offline/graph_test.cc
           offline/ingest_test.cc offline/overlap_test.cc offline/related_items_test.cc
           offline/sources_test.cc

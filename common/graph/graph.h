@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -53,6 +54,9 @@ struct Graph {
 
   bool operator==(const Graph&) const = default;
 };
+
+// Appends one row's arcs.
+using RowMaker = std::function<void(uint32_t row, std::vector<Arc>& arcs)>;
 
 // The graph of `edges`. Repeated edges add up, and each vertex's arcs are sorted by target.
 Graph MakeGraph(uint32_t vertices, std::span<const Edge> edges);

@@ -1,169 +1,134 @@
 #include "common/layout/graph_layout.h"
 
 #include <algorithm>
+#include <bit>
 #include <cfloat>
-#include <cmath>
-#include <limits>
-#include <tuple>
+#include <numeric>
+#include <utility>
 
-#include "tbb/blocked_range.h"
-#include "tbb/parallel_for.h"
 #include "tbb/parallel_sort.h"
 
 #include "common/base/sequences.h"
+#include "common/divided/fetched_rows.h"
 #include "common/layout/transition_row.h"
 
 namespace coterie {
 namespace {
 
-using Block = tbb::blocked_range<uint32_t>;
+// The embedding's dense products make a row cost as much as this many arcs.
+constexpr uint64_t kCostOfAVector = 32;
 
-std::vector<Position> ByPopularity(const OrderedGraph& graph, std::span<const double> popularity) {
-  std::vector<std::tuple<double, int64_t, Vertex>> keys(graph.size());
-  for (Position position = 0; position < graph.size(); ++position) {
-    const Vertex vertex = graph.order.vertices[position];
-    keys[position] = {-popularity[vertex], -std::ssize(graph.links[position]), vertex};
-  }
-  tbb::parallel_sort(keys);
-  std::vector<Position> positions(keys.size());
-  for (size_t rank = 0; rank < keys.size(); ++rank)
-    positions[rank] = graph.order.positions[std::get<2>(keys[rank])];
-  return positions;
+RowDivision DivideForEmbedding(const DividedGraph& undirected, const VertexOrder& order) {
+  const std::vector<uint32_t> sizes =
+      ByVertex(undirected, [&](Vertex vertex) { return undirected[vertex].size(); });
+  constexpr uint32_t kStep = GraphLayout::kBlockRows;
+  std::vector<uint64_t> costs((order.size() / kStep) + 2);
+  for (Position position = 0; position < order.size(); ++position)
+    costs[(position / kStep) + 1] += sizes[order.vertices[position]] + kCostOfAVector;
+  std::partial_sum(costs.begin(), costs.end(), costs.begin());
+  return RowDivision::ByCost(
+      undirected.communicator(), order.size(),
+      [&](Position position) { return costs[(position + uint64_t{kStep} - 1) / kStep]; }, kStep);
 }
 
-std::vector<Node> CommonAncestors(const CommunityTree& tree, const OrderedGraph& graph) {
-  std::vector<Node> ancestors(graph.links.entries.size());
-  tbb::parallel_for(Block(0, graph.size()), [&](const Block& block) {
-    std::vector<Node> path;  // From the root down to the leaf in hand.
-    for (Position position = block.begin(); position < block.end(); ++position) {
-      while (!path.empty() && !tree.range(path.back()).Contains(position)) path.pop_back();
-      const auto shared = std::ssize(path);
-      const Node top = path.empty() ? kNone : path.back();
-      for (Node node = tree.leaf(position); node != top; node = tree.parent(node))
-        path.push_back(node);
-      std::reverse(path.begin() + shared, path.end());
-
-      uint64_t entry = graph.links.offsets[position];
-      for (const Arc& link : graph.links[position]) {
-        const auto below = std::ranges::partition_point(
-            path, [&](Node ancestor) { return tree.range(ancestor).Contains(link.target); });
-        ancestors[entry++] = *(below - 1);
-      }
+// Sorts as MakeTransitionRow does, but looks up each key once, and leaves the weights.
+class SketchSorter {
+ public:
+  void Sort(std::vector<Arc>& links, std::span<const float> column_weights) {
+    const double total = TotalWeight(links);
+    keyed_.clear();
+    for (const Arc& link : links) {
+      const Arc key =
+          SketchKey(link.target, ShareOfRow(link.weight, total), column_weights[link.target]);
+      // Floats that are not negative are in the order of their bits.
+      keyed_.push_back(
+          {(uint64_t{~std::bit_cast<uint32_t>(key.weight)} << 32) | key.target, link.weight});
     }
-  });
-  return ancestors;
-}
+    std::ranges::sort(keyed_, {}, &Keyed::key);
+    for (size_t i = 0; i < links.size(); ++i)
+      links[i] = {static_cast<Position>(keyed_[i].key), keyed_[i].weight};
+  }
 
-// Components join each other at the top of the tree, in nodes that no link spans.
-std::vector<uint8_t> FindFragments(const CommunityTree& tree, std::span<const Node> ancestors) {
-  std::vector<bool> is_linked(tree.node_count());
-  for (const Node node : ancestors) is_linked[node] = true;
-  std::vector<uint32_t> largest(tree.node_count());
-  for (Node node = tree.node_count(); node-- > 0;) {
-    largest[node] = is_linked[node] || tree.is_leaf(node)
-                        ? tree.size(node)
-                        : std::max(largest[CommunityTree::left(node)], largest[tree.right(node)]);
-  }
-  std::vector<uint8_t> is_fragments(tree.node_count());
-  for (Node node = 0; node < tree.node_count();) {
-    const bool is_tiny = IsFragment(largest[node], largest[CommunityTree::kRoot]);
-    const Node next = is_tiny || is_linked[node] ? tree.subtree_end(node) : node + 1;
-    std::fill(is_fragments.begin() + node, is_fragments.begin() + next, is_tiny);
-    node = next;
-  }
-  return is_fragments;
+ private:
+  struct Keyed {
+    uint64_t key = 0;
+    float weight = 0;
+  };
+  std::vector<Keyed> keyed_;
+};
+
+DividedGraph InOrderOfPositions(const DividedGraph& undirected, const VertexOrder& order,
+                                std::span<const float> degrees) {
+  std::vector<float> column_weights(degrees.size());
+  std::ranges::transform(degrees, column_weights.begin(),
+                         [](float degree) { return degree > 0 ? ColumnWeight(degree) : 0; });
+  const RowDivision rows = DivideForEmbedding(undirected, order);
+  const RowMapper to_positions = [&](Vertex /*vertex*/, std::vector<Arc>& arcs) {
+    for (Arc& arc : arcs) arc.target = order.positions[arc.target];
+  };
+  const FetchedRows fetched(undirected, order.vertices, rows, to_positions);
+  const auto new_maker = [&]() -> RowMaker {
+    return [&, sorter = SketchSorter()](Position position, std::vector<Arc>& arcs) mutable {
+      fetched.Read(position, arcs);
+      sorter.Sort(arcs, column_weights);
+    };
+  };
+  return {rows, PackRows(rows.begin(), rows.end(), undirected.own_arc_count(), new_maker)};
 }
 
 }  // namespace
+
+OrderedGraph GraphLayout::WithoutLinks() const {
+  return {.order = order,
+          .degrees = degrees,
+          .popularity_ranks = popularity.ranks,
+          .by_popularity = popularity.by_rank};
+}
+
+OrderedGraph GraphLayout::Whole() const {
+  OrderedGraph graph = WithoutLinks();
+  const ArcArrays arrays(links);
+  graph.links = Graph{ReadPart<uint64_t>(arrays.Offsets()), ReadPart<Arc>(Transitions(arrays))};
+  return graph;
+}
+
+ArrayPart Transitions(const ArcArrays& links) {
+  return links.Arcs([](Position /*position*/, std::vector<Arc>& row) { ToShares(row); });
+}
 
 VertexOrder NaturalOrder(uint32_t vertices) {
   const Array<uint32_t> same = Iota(vertices);
   return {same, same};
 }
 
-Popularity RankByPopularity(const OrderedGraph& graph, std::span<const double> popularity) {
-  std::vector<Position> by_rank = ByPopularity(graph, popularity);
-  return {Inverse(by_rank), std::move(by_rank)};
+Popularity RankByPopularity(const GraphLayout& graph, std::span<const double> popularity) {
+  std::vector<uint32_t> numbers = ByVertex(
+      graph.links, [&](Position position) { return graph.links[position].size(); },
+      Communicator::kRoot);
+  if (!graph.links.communicator().is_root()) return {};
+  ScratchArray<std::array<uint64_t, 2>> keys(numbers.size());
+  for (Position position = 0; position < numbers.size(); ++position) {
+    const Vertex vertex = graph.order.vertices[position];
+    // No popularity is negative, so its bits are in its order.
+    keys[position] = {~std::bit_cast<uint64_t>(popularity[vertex]),
+                      (uint64_t{~numbers[position]} << 32) | vertex};
+  }
+  tbb::parallel_sort(keys.data(), keys.data() + keys.size());
+  for (size_t rank = 0; rank < keys.size(); ++rank)
+    numbers[rank] = graph.order.positions[static_cast<Vertex>(keys[rank][1])];
+  return {Inverse(numbers), std::move(numbers)};
 }
 
-OrderedGraph LayOutGraph(const Graph& undirected, std::span<const double> popularity,
-                         VertexOrder order) {
-  Graph links;
-  std::vector<float> degrees;
-  std::vector<float> column_weights;
-  for (const Vertex vertex : order.vertices) {
-    links.offsets.push_back(links.offsets.back() + undirected[vertex].size());
-    degrees.push_back(
-        static_cast<float>(std::min<double>(TotalWeight(undirected[vertex]), FLT_MAX)));
-    column_weights.push_back(degrees.back() > 0 ? ColumnWeight(degrees.back()) : 0);
-  }
-  links.arcs.resize(links.offsets.back());
-  tbb::parallel_for(0U, order.size(), [&](Position position) {
-    const std::span<const Arc> given = undirected[order.vertices[position]];
-    const std::span row(links.arcs.data() + links.offsets[position], given.size());
-    std::ranges::transform(given, row.begin(), [&](const Arc& arc) {
-      return Arc{order.positions[arc.target], arc.weight};
-    });
-    MakeTransitionRow(row, /*in_order=*/0, [&](Position other) { return column_weights[other]; });
-  });
-
-  OrderedGraph graph{
-      .order = std::move(order), .links = std::move(links), .degrees = std::move(degrees)};
-  graph.by_popularity = ByPopularity(graph, popularity);
-  graph.popularity_ranks = Inverse(graph.by_popularity);
+GraphLayout LayOutGraph(const DividedGraph& undirected, std::span<const double> popularity,
+                        VertexOrder order) {
+  std::vector<float> degrees(order.size());
+  Vertex vertex = 0;
+  for (const double degree : Degrees(undirected))
+    degrees[order.positions[vertex++]] = static_cast<float>(std::min<double>(degree, FLT_MAX));
+  DividedGraph links = InOrderOfPositions(undirected, order, degrees);
+  GraphLayout graph{std::move(order), std::move(links), std::move(degrees)};
+  graph.popularity = RankByPopularity(graph, popularity);
   return graph;
-}
-
-LinkedTree LinkTree(CommunityTree tree, OrderedGraph graph) {
-  LinkedTree linked{.tree = std::move(tree), .graph = std::move(graph)};
-  linked.common_ancestors = CommonAncestors(linked.tree, linked.graph);
-  linked.is_fragments = FindFragments(linked.tree, linked.common_ancestors);
-  return linked;
-}
-
-QuantizedVectors Quantize(uint32_t rows, uint32_t dimensions,
-                          const std::function<void(uint32_t, std::span<float>)>& read) {
-  std::vector<int16_t> codes(size_t{rows} * dimensions);
-  std::vector<QuantizedVectors::Scale> scales(rows);
-  tbb::parallel_for(Block(0, rows), [&](const Block& block) {
-    Matrix vector(1, dimensions);
-    for (uint32_t row = block.begin(); row < block.end(); ++row) {
-      read(row, vector[0]);
-      scales[row] =
-          QuantizedVectors::Quantize(vector[0], {&codes[size_t{row} * dimensions], dimensions});
-    }
-  });
-  return {.dimensions = dimensions, .codes = std::move(codes), .scales = std::move(scales)};
-}
-
-QuantizedVectors Quantize(const Matrix& by_vertex, const VertexOrder& order) {
-  return Quantize(order.size(), by_vertex.columns(), [&](Position position, std::span<float> row) {
-    std::ranges::copy(by_vertex[order.vertices[position]], row.begin());
-  });
-}
-
-TreeIndex SummarizeTree(LinkedTree linked, QuantizedVectors vectors) {
-  TreeIndex index{std::move(linked), std::move(vectors)};
-  const CommunityTree& tree = index.tree;
-  std::vector<uint32_t> rows(tree.node_count(), kNone);
-  size_t count = 0;
-  for (Node node = 0; node < tree.node_count(); ++node) {
-    if (tree.size(node) >= NodeSummaries::kMinSize) rows[node] = static_cast<uint32_t>(count++);
-  }
-  const size_t dimensions = index.vectors.dimensions;
-  std::vector<float> sums(count * dimensions);
-  std::vector<NodeSummaries::Ranks> popular(count);
-  // Children come later in preorder, so going backwards the index can already answer for them.
-  index.summaries = {Borrow(rows), Borrow(sums), Borrow(popular)};
-  for (Node node = tree.node_count(); node-- > 0;) {
-    if (rows[node] == kNone) continue;
-    const std::array children = {CommunityTree::left(node), tree.right(node)};
-    for (const Node child : children)
-      index.AddNode(child, 1, {&sums[rows[node] * dimensions], dimensions});
-    popular[rows[node]] = index.MostPopular(children);
-  }
-  index.summaries = {std::move(rows), std::move(sums), std::move(popular)};
-  return index;
 }
 
 }  // namespace coterie

@@ -1,36 +1,42 @@
 #pragma once
 
-#include <functional>
 #include <span>
 
-#include "common/graph/graph.h"
-#include "common/index/tree_index.h"
-#include "common/vectors/matrix.h"
+#include "common/divided/array_part.h"
+#include "common/divided/divided_graph.h"
+#include "common/index/ordered_graph.h"
 
 namespace coterie {
+
+// An OrderedGraph whose rows are divided among ranks.
+struct GraphLayout {
+  // Shares begin at multiples of this, so that sums over blocks of rows do not depend on them.
+  static constexpr uint32_t kBlockRows = 128;
+
+  VertexOrder order;
+  DividedGraph links;  // By position, and in the order of a sketch, but with their weights.
+  Array<float> degrees;
+  Popularity popularity;  // Only the root rank has it.
+
+  // All of the OrderedGraph but its links.
+  OrderedGraph WithoutLinks() const;
+
+  // All of it, for one process.
+  OrderedGraph Whole() const;
+};
+
+// The entries of OrderedGraph::links, from the arrays of GraphLayout::links.
+ArrayPart Transitions(const ArcArrays& links);
 
 // The vertices as they are numbered, for a graph that has no tree.
 VertexOrder NaturalOrder(uint32_t vertices);
 
-// `popularity` is by vertex. Of equally popular vertices the one with more links ranks first, and
-// then the one that the input named first.
-OrderedGraph LayOutGraph(const Graph& undirected, std::span<const double> popularity,
-                         VertexOrder order);
+// `popularity` is by vertex, and only the root rank needs it. Of equally popular vertices the one
+// with more links ranks first, and then the one that the input named first.
+GraphLayout LayOutGraph(const DividedGraph& undirected, std::span<const double> popularity,
+                        VertexOrder order);
 
 // Another order of its vertices, in the same way.
-Popularity RankByPopularity(const OrderedGraph& graph, std::span<const double> popularity);
-
-// `graph` must be in the order of `tree`.
-LinkedTree LinkTree(CommunityTree tree, OrderedGraph graph);
-
-// `read(row, vector)` fills in each vector, on any thread.
-QuantizedVectors Quantize(uint32_t rows, uint32_t dimensions,
-                          const std::function<void(uint32_t, std::span<float>)>& read);
-
-// `by_vertex` has a row for each vertex, and the result one for each position.
-QuantizedVectors Quantize(const Matrix& by_vertex, const VertexOrder& order);
-
-// Adds the nodes' summaries, and no labels.
-TreeIndex SummarizeTree(LinkedTree linked, QuantizedVectors vectors);
+Popularity RankByPopularity(const GraphLayout& graph, std::span<const double> popularity);
 
 }  // namespace coterie

@@ -6,16 +6,31 @@
 
 #include "common/graph/graph.h"
 
+// How a vertex's links become its row of OrderedGraph::links.
 namespace coterie {
 
-// Turns a vertex's links into its row of OrderedGraph::links, in place. The first `in_order` are in
-// that order already. `column_weight` gives the ColumnWeight of the vertex at a position.
+// `total` is that of the row.
+inline float ShareOfRow(float weight, double total) {
+  return static_cast<float>(weight / std::max(total, DBL_MIN));
+}
+
+inline void ToShares(std::span<Arc> links) {
+  const double total = TotalWeight(links);
+  for (Arc& link : links) link.weight = ShareOfRow(link.weight, total);
+}
+
+// A row is in the order of these keys, by Heavier.
+inline Arc SketchKey(uint32_t position, float share, float column_weight) {
+  return {position, share * column_weight};
+}
+
+// Makes the row in place. The first `in_order` are in that order already. `column_weight` gives the
+// ColumnWeight of the vertex at a position.
 template <typename ColumnWeightOf>
 void MakeTransitionRow(std::span<Arc> links, size_t in_order, ColumnWeightOf column_weight) {
-  const double total = std::max(TotalWeight(links), DBL_MIN);
-  for (Arc& link : links) link.weight = static_cast<float>(link.weight / total);
+  ToShares(links);
   const auto key = [&](const Arc& link) {
-    return Arc{link.target, link.weight * column_weight(link.target)};
+    return SketchKey(link.target, link.weight, column_weight(link.target));
   };
   const std::span<Arc> rest = links.subspan(in_order);
   std::ranges::sort(rest, Heavier, key);

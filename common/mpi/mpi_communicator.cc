@@ -65,11 +65,31 @@ class MpiCommunicator final : public Communicator {
     return parts;
   }
 
-  void Broadcast(std::span<float> values, uint32_t owner) override {
-    if (owner == rank()) bytes_sent_ += values.size_bytes();
-    InPieces(values, [&](float* piece, int count) {
-      MPI_Bcast(piece, count, MPI_FLOAT, static_cast<int>(owner), MPI_COMM_WORLD);
-    });
+  std::vector<std::string> Exchange(std::vector<std::string> parts) override {
+    std::vector<uint64_t> sizes(size_);
+    std::vector<uint64_t> their_sizes(size_);
+    std::ranges::transform(parts, sizes.begin(), &std::string::size);
+    MPI_Request of_sizes = MPI_REQUEST_NULL;
+    MPI_Ialltoall(sizes.data(), 1, MPI_UINT64_T, their_sizes.data(), 1, MPI_UINT64_T,
+                  MPI_COMM_WORLD, &of_sizes);
+    WaitAsleep(of_sizes);
+
+    std::vector<std::string> received(size_);
+    received[rank_].swap(parts[rank_]);
+    std::vector<MPI_Request> requests;
+    for (int other = 0; other < size_; ++other) {
+      if (other == rank_) continue;
+      bytes_sent_ += sizes[other];
+      received[other].resize(their_sizes[other]);
+      InPieces(std::span(received[other]), [&](char* bytes, int count) {
+        MPI_Irecv(bytes, count, MPI_BYTE, other, 0, MPI_COMM_WORLD, &requests.emplace_back());
+      });
+      InPieces(std::span(parts[other]), [&](char* bytes, int count) {
+        MPI_Isend(bytes, count, MPI_BYTE, other, 0, MPI_COMM_WORLD, &requests.emplace_back());
+      });
+    }
+    MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+    return received;
   }
 
   void Sum(std::span<float> values) override {

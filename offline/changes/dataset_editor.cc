@@ -15,28 +15,33 @@ namespace {
 
 // `graph` with `edits` in place of its own arcs, among the entities that are left.
 template <typename Weights>
-Graph Edited(const Graph& graph, const Weights& edits, std::span<const uint32_t> sources,
-             std::span<const uint32_t> targets) {
-  Graph result;
-  result.arcs.reserve(graph.arcs.size() + edits.size());
-  std::vector<Arc> own;
-  std::vector<Arc> merged;
-  auto edit = edits.begin();
-  for (uint32_t source = 0; source < sources.size(); ++source) {
-    own.clear();
-    for (; edit != edits.end() && edit->first.first == source; ++edit)
-      own.push_back({edit->first.second, edit->second});
-    if (sources[source] == kNone) continue;
-    merged.clear();
-    std::ranges::set_union(own, source < graph.size() ? graph[source] : std::span<const Arc>(),
-                           std::back_inserter(merged), {}, &Arc::target, &Arc::target);
-    for (const Arc& arc : merged) {
-      if (arc.weight > 0 && targets[arc.target] != kNone)
-        result.arcs.push_back({targets[arc.target], arc.weight});
-    }
-    result.EndVertex();
+DividedGraph Edited(const DividedGraph& graph, const Weights& edits,
+                    std::span<const uint32_t> numbers) {
+  std::vector<uint32_t> left;
+  for (uint32_t entity = 0; entity < numbers.size(); ++entity) {
+    if (numbers[entity] != kNone) left.push_back(entity);
   }
-  return result;
+  const RowDivision rows = graph.division().Widened(Size32(numbers)).Mapped([&](uint32_t bound) {
+    return std::ranges::lower_bound(left, bound) - left.begin();
+  });
+  const RowMaker make = [&](uint32_t row, std::vector<Arc>& arcs) {
+    const uint32_t source = left[row];
+    if (source < graph.size()) graph[source].Unpack(arcs);
+    std::vector<Arc> own;
+    for (auto edit = edits.lower_bound({source, 0});
+         edit != edits.end() && edit->first.first == source; ++edit)
+      own.push_back({edit->first.second, edit->second});
+    if (!own.empty()) {
+      std::vector<Arc> merged;
+      std::ranges::set_union(own, arcs, std::back_inserter(merged), {}, &Arc::target, &Arc::target);
+      arcs.swap(merged);
+    }
+    if (left.size() < numbers.size()) {
+      for (Arc& arc : arcs) arc.target = numbers[arc.target];
+    }
+    std::erase_if(arcs, [](const Arc& arc) { return arc.weight <= 0 || arc.target == kNone; });
+  };
+  return {rows, PackRows(rows.begin(), rows.end(), graph.own_arc_count(), [&] { return make; })};
 }
 
 template <typename Weights>
@@ -265,7 +270,7 @@ void DatasetEditor::FinishInterests(const Numbers& users, const Numbers& items) 
   std::move(rows).MoveTo(dataset_);
 }
 
-Dataset DatasetEditor::Finish() && {
+Dataset DatasetEditor::Finish(Communicator& communicator) && {
   dataset_.taggings = FinishTaggings();
   ByKind<Numbers> numbers;
   for (const Kind kind : kAllKinds) numbers[kind] = FinishEntities(kind);
@@ -282,9 +287,10 @@ Dataset DatasetEditor::Finish() && {
   if (dataset_.interests || !interests_.empty())
     FinishInterests(numbers[Kind::kUsers], numbers[Kind::kItems]);
   for (const Kind kind : kGraphKinds) {
-    std::optional<Graph>& links = dataset_.links[kind];
+    std::optional<DividedGraph>& links = dataset_.links[kind];
     if (!links && !AddsAny(links_[kind])) continue;
-    links = Edited(std::move(links).value_or(Graph()), links_[kind], numbers[kind], numbers[kind]);
+    if (!links) links = DividedGraph(RowDivision::WithRoot(communicator, 0), {});
+    links = Edited(*links, links_[kind], numbers[kind]);
     dataset_.undirected[kind] |= undirected_;
   }
   for (Tagging& tagging : dataset_.taggings) {

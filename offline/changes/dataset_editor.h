@@ -19,8 +19,8 @@ class DatasetEditor final : public ChangeSink {
   // `undirected` is for a table of links that only the changes bring.
   DatasetEditor(Dataset dataset, bool undirected);
 
-  // Nothing of a removed entity is left in the result.
-  Dataset Finish() &&;
+  // Nothing of a removed entity is left in the result. Every rank must have made the same changes.
+  Dataset Finish(Communicator& communicator = SingleProcess()) &&;
 
   uint32_t Find(Kind kind, std::string_view id) const override;
   uint32_t FindOrAdd(Kind kind, std::string_view id) override;

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/base/status.h"
+#include "common/divided/fetched_rows.h"
 #include "offline/changes/dataset_editor.h"
 #include "storage/changes/log_match.h"
 #include "storage/changes/open_log.h"
@@ -16,16 +17,34 @@
 namespace coterie {
 namespace {
 
-// They are valid while `dataset` is as it is.
+// The root rank gets all of the links, packed, for as long as the result lasts.
+RowReader ReadOnRoot(const DividedGraph& links) {
+  struct Gathered {
+    explicit Gathered(const DividedGraph& links)
+        : vertices(Iota(links.size())),
+          rows(links, vertices, RowDivision::WithRoot(links.communicator(), links.size()), as_is) {}
+
+    std::vector<Vertex> vertices;
+    RowMapper as_is = [](Vertex /*vertex*/, std::vector<Arc>& /*arcs*/) {};
+    FetchedRows rows;
+    std::vector<Arc> row;
+  };
+  return [all = std::make_shared<Gathered>(links)](Vertex vertex) {
+    all->rows.Read(vertex, all->row);
+    return std::span<const Arc>(all->row);
+  };
+}
+
+// Every rank calls this. They are the root rank's to read, while `dataset` is as it is.
 DataTables TablesOf(const Dataset& dataset, const v1::Manifest& manifest) {
   DataTables tables{.file_checksums = FileChecksums(manifest)};
   for (const Kind kind : kGraphKinds) {
     tables.ids[kind] = Borrow(dataset.entities[kind].ids.strings());
     tables.names[kind] = Borrow(dataset.entities[kind].names);
-    if (const std::optional<Graph>& links = dataset.links[kind])
-      tables.links[kind] = SparseMatrix<EntityId, EntityId>::Over(*links);
+    if (const auto& links = dataset.links[kind]) tables.links[kind] = ReadOnRoot(*links);
   }
-  if (dataset.interests) tables.interests = SparseMatrix<UserId, ItemId>::Over(*dataset.interests);
+  if (const std::optional<Graph>& likes = dataset.interests)
+    tables.interests = [&likes](uint32_t user) { return (*likes)[user]; };
   return tables;
 }
 
@@ -43,19 +62,23 @@ absl::StatusOr<std::unique_ptr<ChangeLog>> OpenLog(const BuildOptions& options) 
       options.out);
 }
 
-// Each entry's time as a Micros, and then its changes. `manifest` then says that it holds them.
-// `trimmed` is the time up to which the log has been trimmed.
+// For the root rank, each entry's time as a Micros, and then its changes. `manifest` then says that
+// it holds them. `trimmed` is the time up to which the log has been trimmed.
 absl::StatusOr<std::vector<std::string>> ReadLog(const BuildOptions& options,
-                                                 const Dataset& dataset, v1::Manifest& manifest,
-                                                 Micros& trimmed) {
-  ASSIGN_OR_RETURN(const std::unique_ptr<ChangeLog> log, OpenLog(options));
+                                                 Communicator& communicator, const Dataset& dataset,
+                                                 v1::Manifest& manifest, Micros& trimmed) {
+  std::unique_ptr<ChangeLog> log;
+  if (communicator.is_root()) {
+    ASSIGN_OR_RETURN(log, OpenLog(options));
+  }
+  std::optional<DataTables> tables;
+  if (SumOverRanks(communicator, log != nullptr && !manifest.has_log() ? 1 : 0) > 0)
+    tables = TablesOf(dataset, manifest);
   std::vector<std::string> entries;
   if (log == nullptr) return entries;
   ASSIGN_OR_RETURN(LogPosition position, StartOfReplay(*log, manifest));
-  if (!manifest.has_log()) {
-    RETURN_IF_ERROR(ClaimLog(*log, options.is_same_data, std::nullopt,
-                             [&] { return TablesOf(dataset, manifest); }));
-  }
+  if (tables)
+    RETURN_IF_ERROR(ClaimLog(*log, options.is_same_data, std::nullopt, [&] { return *tables; }));
   if (position.sequence > 0 && options.changes_since.value_or(position.time) < position.time) {
     return FailedPrecondition(
         "the change log no longer holds all changes from --changes-since on, so the files may name "
@@ -81,11 +104,9 @@ absl::StatusOr<std::vector<std::string>> ReadLog(const BuildOptions& options,
 
 absl::StatusOr<uint64_t> ReplayChanges(const BuildOptions& options, Communicator& communicator,
                                        Dataset& dataset, v1::Manifest& manifest) {
-  std::vector<std::string> entries;
   Micros trimmed = kNoTime;
-  if (communicator.is_root()) {
-    ASSIGN_OR_RETURN(entries, ReadLog(options, dataset, manifest, trimmed));
-  }
+  ASSIGN_OR_RETURN(std::vector<std::string> entries,
+                   ReadLog(options, communicator, dataset, manifest, trimmed));
   entries = std::move(GatherStrings(communicator, std::move(entries), Communicator::kAll)[0]);
   if (entries.empty()) return 0;
 
@@ -100,7 +121,7 @@ absl::StatusOr<uint64_t> ReplayChanges(const BuildOptions& options, Communicator
     for (const v1::Change& change : changes.changes()) player.Play(change, time, editor);
     count += changes.changes_size();
   }
-  dataset = std::move(editor).Finish();
+  dataset = std::move(editor).Finish(communicator);
   dataset.past = std::move(player.memory()).Finish(trimmed);
 
   // The next update, and servers, tell by this that the interests are not derived from the

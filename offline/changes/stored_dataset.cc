@@ -30,7 +30,7 @@ bool DerivesItemGraph(const v1::Manifest& manifest) {
 
 }  // namespace
 
-absl::StatusOr<Dataset> ReadDataset(const IndexVersion& version) {
+absl::StatusOr<Dataset> ReadDataset(const IndexVersion& version, Communicator& communicator) {
   if (const absl::Status status = RequireInputs(version); !status.ok())
     return FailedPrecondition(
         "{}. If you build it once from the files, that takes in the changes too", Message(status));
@@ -48,7 +48,8 @@ absl::StatusOr<Dataset> ReadDataset(const IndexVersion& version) {
     const absl::StatusOr<GivenLinks> links = ReadLinks(version, kind);
     RETURN_IF_ERROR(UnlessAbsent(links));
     if (!links.ok()) continue;
-    dataset.links[kind] = ToGraph(links->arcs);
+    dataset.links[kind] =
+        DividedGraph::ShareOf(links->arcs.offsets, links->arcs.entries, communicator);
     dataset.undirected[kind] = links->is_undirected != 0;
   }
   const absl::StatusOr<Interests> interests = ReadInterests(version);

@@ -8,6 +8,7 @@
 namespace coterie {
 
 // The tables that `version` was built from. Fails with FAILED_PRECONDITION on format 1.
-absl::StatusOr<Dataset> ReadDataset(const IndexVersion& version);
+absl::StatusOr<Dataset> ReadDataset(const IndexVersion& version,
+                                    Communicator& communicator = SingleProcess());
 
 }  // namespace coterie

@@ -11,6 +11,7 @@
 
 #include "common/base/random.h"
 #include "common/base/sequences.h"
+#include "common/mpi/collectives.h"
 #include "common/vectors/vector_kernels.h"
 #include "offline/embedding/alias_table.h"
 #include "offline/embedding/shared_matrix.h"

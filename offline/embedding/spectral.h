@@ -2,9 +2,8 @@
 
 #include <span>
 
-#include "common/index/ordered_graph.h"
-#include "common/mpi/communicator.h"
-#include "common/vectors/quantized_vectors.h"
+#include "common/layout/graph_layout.h"
+#include "common/layout/vector_layout.h"
 #include "offline/progress_callback.h"
 
 namespace coterie {
@@ -24,17 +23,15 @@ struct SpectralOptions {
 //
 // The vectors are the leading eigenvectors of D^-1/2 A D^-1/2, each scaled by its eigenvalue, and
 // then smoothed. D is the degrees plus three times their mean, which keeps tiny components from
-// taking the eigenvectors. The result depends on the seed, and not on the number of threads or
-// ranks. Only the root rank gets it.
-QuantizedVectors EmbedSpectrally(const OrderedGraph& graph, const SpectralOptions& options,
-                                 uint64_t seed, Communicator& communicator = SingleProcess(),
-                                 const ProgressCallback& progress = IgnoreProgress);
+// taking the eigenvectors.
+DividedVectors EmbedSpectrally(const GraphLayout& graph, const SpectralOptions& options,
+                               uint64_t seed, const ProgressCallback& progress = IgnoreProgress);
 
 // The same for items in `order`, from the graph that links each user to their `interests`.
-QuantizedVectors EmbedItemsSpectrally(const Graph& interests, const VertexOrder& order,
-                                      const SpectralOptions& options, uint64_t seed,
-                                      Communicator& communicator = SingleProcess(),
-                                      const ProgressCallback& progress = IgnoreProgress);
+DividedVectors EmbedItemsSpectrally(const Graph& interests, const VertexOrder& order,
+                                    const SpectralOptions& options, uint64_t seed,
+                                    Communicator& communicator = SingleProcess(),
+                                    const ProgressCallback& progress = IgnoreProgress);
 
 // RelatedItems::factors, for the users' `known` items. The rank grows with the matrix, up to 256.
 uint32_t RankOfFactors(uint32_t users, uint32_t items);

@@ -1,6 +1,8 @@
 #include "offline/embedding/spectral_kernels.h"
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 
 // Highway compiles this file once for each instruction set.
 // clang-format off
@@ -16,46 +18,99 @@ namespace coterie::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr hn::CappedTag<float, Matrix::kColumnMultiple> kTag;
+constexpr hn::RebindToSigned<decltype(kTag)> kIntTag;
 
-// Far enough ahead that a row has come from memory by the time it is needed.
-constexpr uint64_t kPrefetchArcs = 24;
+template <typename Code>
+float Encode(std::span<const float> values, Code* codes) {
+  auto largest = hn::Zero(kTag);
+  for (size_t c = 0; c < values.size(); c += hn::Lanes(kTag))
+    largest = hn::Max(largest, hn::Abs(hn::Load(kTag, &values[c])));
+  const float scale = hn::GetLane(hn::MaxOfLanes(kTag, largest)) / std::numeric_limits<Code>::max();
+  const auto inverse = hn::Set(kTag, std::isnormal(scale) ? 1 / scale : 0);
+  constexpr hn::Rebind<Code, decltype(kTag)> kCodeTag;
+  for (size_t c = 0; c < values.size(); c += hn::Lanes(kTag)) {
+    const auto rounded = hn::NearestInt(hn::Mul(hn::Load(kTag, &values[c]), inverse));
+    hn::StoreU(hn::DemoteTo(kCodeTag, rounded), kCodeTag, codes + c);
+  }
+  return scale;
+}
 
-void SparseProductKernel(const Rows<Arc>& sparse, const Matrix& in, uint32_t first,
-                         std::span<const float> factors, float keep, Matrix& out) {
-  const size_t columns = in.columns();
-  const float* const values = in.values().data();
-  const uint64_t last_arc = sparse.offsets[first + factors.size()];
-  uint64_t fetched = sparse.offsets[first];
-  for (uint32_t row = first; row < first + factors.size(); ++row) {
-    const auto factor = hn::Set(kTag, factors[row - first]);
-    float* const sum = out[row].data();
-    for (size_t c = 0; c < columns; c += hn::Lanes(kTag))
-      hn::Store(hn::Mul(hn::Set(kTag, keep), hn::Load(kTag, in[row].data() + c)), kTag, sum + c);
-    // A hub's arcs go in runs, so that their rows stay in the cache for all columns.
-    for (uint64_t arc = sparse.offsets[row], end = 0; arc < sparse.offsets[row + 1]; arc = end) {
-      end = std::min(arc + kPrefetchArcs, sparse.offsets[row + 1]);
-      for (; fetched < std::min(end + kPrefetchArcs, last_arc); ++fetched) {
-        for (size_t c = 0; c < columns; c += Matrix::kColumnMultiple)
-          __builtin_prefetch(values + (sparse.entries[fetched].target * columns) + c);
+float EncodeKernel(std::span<const float> values, CodeBytes width, void* codes) {
+  return width == CodeBytes::kOne ? Encode(values, static_cast<int8_t*>(codes))
+                                  : Encode(values, static_cast<int16_t*>(codes));
+}
+
+template <typename Code>
+HWY_INLINE auto Decode(const Term& term, size_t column) {
+  constexpr hn::Rebind<Code, decltype(kTag)> kCodeTag;
+  const auto codes = hn::LoadU(kCodeTag, static_cast<const Code*>(term.codes) + column);
+  return hn::ConvertTo(kTag, hn::PromoteTo(kIntTag, codes));
+}
+
+// Four vectors of the sum stay in registers.
+template <typename Code>
+HWY_INLINE void AddTerms(std::span<const Term> terms, std::span<float> sum) {
+  const size_t lanes = hn::Lanes(kTag);
+  size_t c = 0;
+  for (; c + (4 * lanes) <= sum.size(); c += 4 * lanes) {
+    auto s0 = hn::Load(kTag, &sum[c]), s1 = hn::Load(kTag, &sum[c + lanes]);
+    auto s2 = hn::Load(kTag, &sum[c + (2 * lanes)]), s3 = hn::Load(kTag, &sum[c + (3 * lanes)]);
+    for (const Term& term : terms) {
+      const auto factor = hn::Set(kTag, term.factor);
+      s0 = hn::MulAdd(factor, Decode<Code>(term, c), s0);
+      s1 = hn::MulAdd(factor, Decode<Code>(term, c + lanes), s1);
+      s2 = hn::MulAdd(factor, Decode<Code>(term, c + (2 * lanes)), s2);
+      s3 = hn::MulAdd(factor, Decode<Code>(term, c + (3 * lanes)), s3);
+    }
+    hn::Store(s0, kTag, &sum[c]);
+    hn::Store(s1, kTag, &sum[c + lanes]);
+    hn::Store(s2, kTag, &sum[c + (2 * lanes)]);
+    hn::Store(s3, kTag, &sum[c + (3 * lanes)]);
+  }
+  for (; c < sum.size(); c += lanes) {
+    auto part = hn::Load(kTag, &sum[c]);
+    for (const Term& term : terms)
+      part = hn::MulAdd(hn::Set(kTag, term.factor), Decode<Code>(term, c), part);
+    hn::Store(part, kTag, &sum[c]);
+  }
+}
+
+template <typename Code>
+void Sum(std::span<const Term> terms, std::span<const size_t> ends, Matrix& out) {
+  // Far enough ahead that a row has come from memory by the time it is needed. A hub's terms go in
+  // runs as long, so that their rows stay in the cache for all columns.
+  constexpr size_t kAhead = 24;
+  constexpr size_t kLineBytes = 64;
+  const size_t row_bytes = out.columns() * sizeof(Code);
+  std::ranges::fill(out.values(), 0);
+  size_t next = 0;
+  size_t fetched = 0;
+  for (size_t row = 0; row < ends.size(); ++row) {
+    while (next < ends[row]) {
+      const size_t end = std::min(next + kAhead, ends[row]);
+      for (; fetched < std::min(end + kAhead, terms.size()); ++fetched) {
+        for (size_t byte = 0; byte < row_bytes; byte += kLineBytes)
+          __builtin_prefetch(static_cast<const char*>(terms[fetched].codes) + byte);
       }
-      for (size_t c = 0; c < columns; c += hn::Lanes(kTag)) {
-        auto part = hn::Zero(kTag);
-        for (const Arc& entry : sparse.entries.subspan(arc, end - arc))
-          part = hn::MulAdd(hn::Set(kTag, entry.weight),
-                            hn::Load(kTag, values + (entry.target * columns) + c), part);
-        hn::Store(hn::MulAdd(factor, part, hn::Load(kTag, sum + c)), kTag, sum + c);
-      }
+      AddTerms<Code>(terms.subspan(next, end - next), out[row]);
+      next = end;
     }
   }
+}
+
+void SumKernel(std::span<const Term> terms, std::span<const size_t> ends, CodeBytes width,
+               Matrix& out) {
+  if (width == CodeBytes::kOne) return Sum<int8_t>(terms, ends, out);
+  Sum<int16_t>(terms, ends, out);
 }
 
 // out = a * b, where a(i, k) is `a[i * row_step + k * inner_step]`. Eight rows of the result stay
 // in registers. They are written out by name, as vectors of unknown size cannot be put in an array.
 void ProductKernel(const float* a, size_t row_step, size_t inner_step, const Matrix& b,
-                   Matrix& out) {
+                   bool is_symmetric, Matrix& out) {
   const size_t columns = b.columns();
   for (size_t c = 0; c < columns; c += hn::Lanes(kTag)) {
-    for (size_t row = 0; row < out.rows(); row += 8) {
+    for (size_t row = is_symmetric ? c / 8 * 8 : 0; row < out.rows(); row += 8) {
       auto s0 = hn::Zero(kTag), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
       const float* left = a + (row * row_step);
       const float* right = b.values().data() + c;
@@ -89,20 +144,27 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace coterie {
 
-HWY_EXPORT(SparseProductKernel);
+HWY_EXPORT(EncodeKernel);
+HWY_EXPORT(SumKernel);
 HWY_EXPORT(ProductKernel);
 
-void SparseProduct(const Rows<Arc>& sparse, const Matrix& in, uint32_t first,
-                   std::span<const float> factors, float keep, Matrix& out) {
-  HWY_DYNAMIC_DISPATCH(SparseProductKernel)(sparse, in, first, factors, keep, out);
+float EncodeRow(std::span<const float> values, CodeBytes width, void* codes) {
+  return HWY_DYNAMIC_DISPATCH(EncodeKernel)(values, width, codes);
+}
+
+void SumTerms(std::span<const Term> terms, std::span<const size_t> ends, CodeBytes width,
+              Matrix& out) {
+  HWY_DYNAMIC_DISPATCH(SumKernel)(terms, ends, width, out);
 }
 
 void Product(const Matrix& a, const Matrix& b, Matrix& out) {
-  HWY_DYNAMIC_DISPATCH(ProductKernel)(a.values().data(), a.columns(), 1, b, out);
+  HWY_DYNAMIC_DISPATCH(ProductKernel)(a.values().data(), a.columns(), 1, b, /*is_symmetric=*/false,
+                                      out);
 }
 
 void GramProduct(const Matrix& a, Matrix& out) {
-  HWY_DYNAMIC_DISPATCH(ProductKernel)(a.values().data(), 1, a.columns(), a, out);
+  HWY_DYNAMIC_DISPATCH(ProductKernel)(a.values().data(), 1, a.columns(), a, /*is_symmetric=*/true,
+                                      out);
 }
 
 }  // namespace coterie

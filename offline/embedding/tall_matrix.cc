@@ -1,126 +1,177 @@
 #include "offline/embedding/tall_matrix.h"
 
 #include <algorithm>
+#include <bit>
+#include <cfloat>
+#include <cmath>
+#include <cstring>
+#include <string>
+#include <utility>
 
+#include "tbb/enumerable_thread_specific.h"
 #include "tbb/parallel_for.h"
 
 #include "common/vectors/vector_kernels.h"
-#include "offline/embedding/spectral_kernels.h"
 
 namespace coterie {
 
-TallMatrix::TallMatrix(uint32_t rows, uint32_t columns, Communicator& communicator)
-    : rows_(rows), columns_(columns), communicator_(communicator) {
-  for (uint32_t first = 0; first < columns; first += kPanelColumns)
-    panels_.emplace_back(rows, std::min(kPanelColumns, columns - first));
-}
-
-uint32_t TallMatrix::SliceBegin(uint32_t slice) const {
-  return static_cast<uint32_t>(uint64_t{rows_} * slice / kSlices);
-}
-
-uint32_t TallMatrix::FirstSliceOf(uint32_t rank) const {
-  return kSlices * rank / communicator_.size();
-}
-
-void TallMatrix::ForEachOwnSlice(
-    const std::function<void(uint32_t, uint32_t, uint32_t)>& work) const {
-  const uint32_t rank = communicator_.rank();
-  tbb::parallel_for(FirstSliceOf(rank), FirstSliceOf(rank + 1),
-                    [&](uint32_t slice) { work(slice, SliceBegin(slice), SliceBegin(slice + 1)); });
-}
-
-void TallMatrix::Read(uint32_t row, std::span<float> values) const {
-  auto next = values.begin();
-  for (const Matrix& panel : panels_) next = std::ranges::copy(panel[row], next).out;
-}
-
-void TallMatrix::Write(uint32_t row, std::span<const float> values) {
-  for (Matrix& panel : panels_) {
-    std::ranges::copy(values.first(panel.columns()), panel[row].begin());
-    values = values.subspan(panel.columns());
-  }
-}
-
-void TallMatrix::Share(Matrix& panel) {
-  for (uint32_t rank = 0; rank < communicator_.size(); ++rank) {
-    const size_t begin = SliceBegin(FirstSliceOf(rank));
-    const size_t end = SliceBegin(FirstSliceOf(rank + 1));
-    communicator_.Broadcast(
-        panel.values().subspan(begin * panel.columns(), (end - begin) * panel.columns()), rank);
-  }
-}
-
-void TallMatrix::UpdateRows(const std::function<void(uint32_t, std::span<float>)>& update) {
-  ForEachOwnSlice([&](uint32_t /*slice*/, uint32_t begin, uint32_t end) {
-    Matrix one(1, columns_);
-    for (uint32_t row = begin; row < end; ++row) {
-      Read(row, one[0]);
-      update(row, one[0]);
-      Write(row, one[0]);
+TallMatrix::TallMatrix(const DividedGraph& graph, uint32_t columns, CodeBytes width,
+                       const RowFunction& fill)
+    : graph_(graph),
+      columns_(columns),
+      width_(width),
+      row_bytes_(size_t{columns} * static_cast<size_t>(width)),
+      border_(graph),
+      own_(NewRows(rows_.own_rows())),
+      foreign_(NewRows(border_.foreign_count())) {
+  ForEachBlock([&](Block& block) {
+    for (uint32_t row = block.begin; row < block.end; ++row) {
+      std::ranges::fill(block.values[0], 0);
+      fill(row, block.values[0]);
+      Store(row, block.values[0], own_);
     }
   });
 }
 
-void TallMatrix::MultiplyFromLeft(const Rows<Arc>& sparse, std::span<const float> factors,
-                                  float keep) {
-  for (Matrix& panel : panels_) {
-    if (spare_.columns() != panel.columns()) {
-      spare_ = {};  // Freed first.
-      spare_ = Matrix(rows_, panel.columns());
-    }
-    Share(panel);
-    ForEachOwnSlice([&](uint32_t /*slice*/, uint32_t begin, uint32_t end) {
-      SparseProduct(sparse, panel, begin, factors.subspan(begin, end - begin), keep, spare_);
-    });
-    std::swap(panel, spare_);
-  }
+TallMatrix::CodedRows TallMatrix::NewRows(uint32_t count) const {
+  return {ScratchArray<char>(count * row_bytes_), ScratchArray<float>(count)};
 }
 
-void TallMatrix::MultiplyFromRight(const Matrix& square) {
-  ForEachOwnSlice([&](uint32_t /*slice*/, uint32_t begin, uint32_t end) {
-    Matrix block(kBlockRows, columns_);
-    Matrix product(kBlockRows, columns_);
-    for (uint32_t first = begin; first < end; first += kBlockRows) {
-      const uint32_t count = std::min(kBlockRows, end - first);
-      for (uint32_t i = 0; i < count; ++i) Read(first + i, block[i]);
-      Product(block, square, product);
-      for (uint32_t i = 0; i < count; ++i) Write(first + i, product[i]);
+void TallMatrix::Store(uint32_t row, std::span<const float> values, CodedRows& rows) const {
+  const uint32_t index = row - rows_.begin();
+  rows.scales[index] = EncodeRow(values, width_, &rows.codes[index * row_bytes_]);
+}
+
+void TallMatrix::Load(const RowNumber& scale, Block& block) const {
+  for (uint32_t row = block.begin; row < block.end; ++row) {
+    block.terms.push_back(TermOf(own_, row - rows_.begin(), scale(row)));
+    block.ends.push_back(block.terms.size());
+  }
+  SumTerms(block.terms, block.ends, width_, block.values);
+}
+
+void TallMatrix::ForEachBlock(const std::function<void(Block&)>& work) const {
+  const uint32_t blocks = (rows_.own_rows() + kBlockRows - 1) / kBlockRows;
+  tbb::parallel_for(tbb::blocked_range(0U, blocks), [&](const auto& range) {
+    Block block{.values = Matrix(kBlockRows, columns_)};
+    for (uint32_t number = range.begin(); number < range.end(); ++number) {
+      block.begin = rows_.begin() + (number * kBlockRows);
+      block.end = block.begin + std::min(kBlockRows, rows_.end() - block.begin);
+      block.terms.clear();
+      block.ends.clear();
+      work(block);
     }
   });
 }
 
-std::vector<double> TallMatrix::Gram(std::span<const float> scales) const {
-  const size_t cells = size_t{columns_} * columns_;
-  const uint32_t first_slice = FirstSliceOf(communicator_.rank());
-  std::vector<float> own((FirstSliceOf(communicator_.rank() + 1) - first_slice) * cells);
-  ForEachOwnSlice([&](uint32_t slice, uint32_t begin, uint32_t end) {
-    Matrix one(1, columns_);
-    Matrix block(kBlockRows, columns_);
-    Matrix product(columns_, columns_);
-    for (uint32_t first = begin; first < end; first += kBlockRows) {
-      std::ranges::fill(block.values(), 0);
-      for (uint32_t row = first; row < std::min(end, first + kBlockRows); ++row) {
-        Read(row, one[0]);
-        AddScaled(one[0], scales[row], block[row - first]);
+void TallMatrix::FetchBorder() {
+  constexpr size_t kBytesOfARound = 1 << 20;  // For each other rank. They stay in the cache.
+  Communicator& communicator = graph_.communicator();
+  const size_t record = row_bytes_ + sizeof(float);
+  const size_t step = 1 + (kBytesOfARound / record);
+  size_t most = 0;
+  for (uint32_t rank = 0; rank < communicator.size(); ++rank)
+    most = std::max(most, border_.NeededBy(rank).size());
+  most = MaxOverRanks(communicator, most);
+  for (size_t done = 0; done < most; done += step) {
+    std::vector<std::string> messages(communicator.size());
+    for (uint32_t rank = 0; rank < communicator.size(); ++rank) {
+      const std::span<const Vertex> needed = border_.NeededBy(rank);
+      const auto due = Prefix(needed.subspan(std::min(done, needed.size())), step);
+      messages[rank].reserve(due.size() * record);
+      for (const Vertex vertex : due) {
+        const uint32_t index = vertex - rows_.begin();
+        messages[rank].append(&own_.codes[index * row_bytes_], row_bytes_);
+        messages[rank].append(reinterpret_cast<const char*>(&own_.scales[index]), sizeof(float));
       }
-      GramProduct(block, product);
-      AddScaled(product.values(), 1, std::span(own).subspan((slice - first_slice) * cells, cells));
+    }
+    messages = communicator.Exchange(std::move(messages));
+    for (uint32_t rank = 0; rank < communicator.size(); ++rank) {
+      size_t index = border_.FirstOf(rank) + done;
+      for (size_t byte = 0; byte < messages[rank].size(); byte += record, ++index) {
+        std::memcpy(&foreign_.codes[index * row_bytes_], &messages[rank][byte], row_bytes_);
+        std::memcpy(&foreign_.scales[index], &messages[rank][byte + row_bytes_], sizeof(float));
+      }
+    }
+  }
+}
+
+void TallMatrix::ReadProduct(const RowNumber& factor, float keep, const RowFunction& take) {
+  FetchBorder();
+  ForEachBlock([&](Block& block) {
+    for (uint32_t row = block.begin; row < block.end; ++row) {
+      const PackedRow links = graph_[row];
+      const float own_factor = factor(row);
+      block.terms.resize(block.terms.size() + links.size() + 1);
+      Term* term = &block.terms.back() - links.size();
+      *term++ = TermOf(own_, row - rows_.begin(), keep);
+      for (const Arc arc : links) {
+        *term++ = rows_.Owns(arc.target)
+                      ? TermOf(own_, arc.target - rows_.begin(), own_factor * arc.weight)
+                      : TermOf(foreign_, border_.NumberOf(arc.target), own_factor * arc.weight);
+      }
+      block.ends.push_back(block.terms.size());
+    }
+    SumTerms(block.terms, block.ends, width_, block.values);
+    for (uint32_t row = block.begin; row < block.end; ++row)
+      take(row, block.values[row - block.begin]);
+  });
+}
+
+void TallMatrix::MultiplyFromLeft(const RowNumber& factor, float keep, const RowFunction& finish) {
+  if (spare_.scales.size() == 0) spare_ = NewRows(rows_.own_rows());
+  ReadProduct(factor, keep, [&](uint32_t row, std::span<float> values) {
+    if (finish) finish(row, values);
+    Store(row, values, spare_);
+  });
+  std::swap(own_, spare_);
+}
+
+void TallMatrix::MultiplyFromRight(const Matrix& square, const RowFunction& finish) {
+  tbb::enumerable_thread_specific<Matrix> products(kBlockRows, columns_);
+  ForEachBlock([&](Block& block) {
+    Load([](uint32_t /*row*/) { return 1.0F; }, block);
+    Matrix& product = products.local();
+    Product(block.values, square, product);
+    for (uint32_t row = block.begin; row < block.end; ++row) {
+      if (finish) finish(row, product[row - block.begin]);
+      Store(row, product[row - block.begin], own_);
+    }
+  });
+}
+
+std::vector<double> TallMatrix::Gram(const RowNumber& scale) const {
+  // No sum passes this bound. Each block's part is rounded to the last bit that a double has there,
+  // so all sums are exact, and their order does not matter.
+  float largest = FLT_MIN;
+  for (uint32_t row = rows_.begin(); row < rows_.end(); ++row)
+    largest = std::max(largest, scale(row) * own_.scales[row - rows_.begin()]);
+  largest = std::bit_cast<float>(
+      static_cast<uint32_t>(MaxOverRanks(graph_.communicator(), std::bit_cast<uint32_t>(largest))));
+  const double value = std::ldexp(largest, (8 * static_cast<int>(width_)) - 1);
+  const double bound = std::exp2(std::ceil(std::log2(value * value * (rows_.rows() + 1.0))));
+  const double rounder = 3 * bound;
+
+  const size_t cells = size_t{columns_} * columns_;
+  tbb::enumerable_thread_specific<std::vector<double>> sums(cells);
+  tbb::enumerable_thread_specific<Matrix> products(columns_, columns_);
+  ForEachBlock([&](Block& block) {
+    Load(scale, block);
+    Matrix& product = products.local();
+    GramProduct(block.values, product);
+    std::vector<double>& sum = sums.local();
+    for (uint32_t row = 0; row < columns_; ++row) {
+      const float* const part = product[row].data();
+      double* const total = &sum[size_t{row} * columns_];
+      for (uint32_t column = 0; column <= row; ++column)
+        total[column] += (part[column] + rounder) - rounder;
     }
   });
   std::vector<double> gram(cells);
-  for (const std::vector<float>& slices :
-       GatherValues(communicator_, std::move(own), Communicator::kAll)) {
-    for (size_t slice = 0; slice < slices.size(); slice += cells) {
-      for (size_t cell = 0; cell < cells; ++cell) gram[cell] += slices[slice + cell];
-    }
-  }
+  for (const std::vector<double>& sum : sums)
+    std::ranges::transform(gram, sum, gram.begin(), std::plus());
+  ReduceOverRanks(graph_.communicator(), gram);
   return gram;
-}
-
-void TallMatrix::Finish() {
-  spare_ = {};
-  for (Matrix& panel : panels_) Share(panel);
 }
 
 }  // namespace coterie

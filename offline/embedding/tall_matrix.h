@@ -4,58 +4,79 @@
 #include <span>
 #include <vector>
 
-#include "common/graph/sparse_matrix.h"
-#include "common/mpi/communicator.h"
-#include "common/vectors/matrix.h"
+#include "common/containers/scratch_array.h"
+#include "common/divided/divided_graph.h"
+#include "common/layout/graph_layout.h"
+#include "offline/embedding/border.h"
+#include "offline/embedding/spectral_kernels.h"
 
 namespace coterie {
 
-// A matrix with a row for each vertex, worked on by all threads of all ranks. Each rank updates its
-// own rows, and fetches the others' only when it needs them. Sums are taken in a fixed order, so no
-// result depends on the number of threads or ranks.
+// A matrix with a row for each vertex of an undirected graph, divided as that is, in scratch files.
+// For a product, ranks exchange only the rows on their borders. No result depends on the number of
+// threads or ranks.
+//
+// A function of a row is called for each of this rank's rows, on any thread.
 class TallMatrix {
  public:
-  // Columns are kept in panels this wide, so that a sparse product needs one spare panel, and not
-  // a second matrix.
-  static constexpr uint32_t kPanelColumns = 64;
+  using RowFunction = std::function<void(uint32_t row, std::span<float> values)>;
+  using RowNumber = std::function<float(uint32_t row)>;
 
-  // Zero at first. `columns` is a multiple of Matrix::kColumnMultiple.
-  TallMatrix(uint32_t rows, uint32_t columns, Communicator& communicator);
+  // `fill` gives each row, which starts as zeros. The graph's shares must begin at multiples of
+  // GraphLayout::kBlockRows, and `columns` is a multiple of Matrix::kColumnMultiple.
+  TallMatrix(const DividedGraph& graph, uint32_t columns, CodeBytes width, const RowFunction& fill);
 
-  // Calls `update(row, values)` for each row, on any thread.
-  void UpdateRows(const std::function<void(uint32_t, std::span<float>)>& update);
+  // this = diag(factor) * graph * this + keep * this, with `finish` applied to each row.
+  void MultiplyFromLeft(const RowNumber& factor, float keep, const RowFunction& finish = {});
 
-  // this = diag(factors) * sparse * this + keep * this
-  void MultiplyFromLeft(const Rows<Arc>& sparse, std::span<const float> factors, float keep);
+  // Gives `take` the rows of that product unrounded, and leaves this as it is.
+  void ReadProduct(const RowNumber& factor, float keep, const RowFunction& take);
 
-  // this = this * square
-  void MultiplyFromRight(const Matrix& square);
+  // this = this * square, with `finish` applied to each row.
+  void MultiplyFromRight(const Matrix& square, const RowFunction& finish = {});
 
-  // transpose(this) * diag(scales)^2 * this, row by row. Every rank gets it.
-  std::vector<double> Gram(std::span<const float> scales) const;
+  // transpose(this) * diag(scale)^2 * this, row by row, on and below the diagonal. Every rank gets
+  // it.
+  std::vector<double> Gram(const RowNumber& scale) const;
 
-  // Gives every rank all rows, after which only Read may be called.
-  void Finish();
-  void Read(uint32_t row, std::span<float> values) const;
+  // Frees what only MultiplyFromLeft needs.
+  void DropSpare() { spare_ = {}; }
 
  private:
-  // Rows go in slices, which the ranks and threads share out, and within those in blocks, which fit
-  // the first-level cache.
-  static constexpr uint32_t kSlices = 64;
-  static constexpr uint32_t kBlockRows = 64;
+  static constexpr uint32_t kBlockRows = GraphLayout::kBlockRows;
 
-  uint32_t SliceBegin(uint32_t slice) const;
-  uint32_t FirstSliceOf(uint32_t rank) const;
-  void ForEachOwnSlice(
-      const std::function<void(uint32_t slice, uint32_t begin, uint32_t end)>& work) const;
-  void Write(uint32_t row, std::span<const float> values);
-  void Share(Matrix& panel);
+  struct CodedRows {
+    ScratchArray<char> codes;
+    ScratchArray<float> scales;
+  };
 
-  uint32_t rows_;
+  // A block of rows while one thread works on it.
+  struct Block {
+    uint32_t begin = 0;
+    uint32_t end = 0;
+    Matrix values;
+    std::vector<Term> terms;
+    std::vector<size_t> ends;
+  };
+
+  CodedRows NewRows(uint32_t count) const;
+  Term TermOf(const CodedRows& rows, uint32_t index, float weight) const {
+    return {&rows.codes[index * row_bytes_], weight * rows.scales[index]};
+  }
+  void Store(uint32_t row, std::span<const float> values, CodedRows& rows) const;
+  void Load(const RowNumber& scale, Block& block) const;
+  void ForEachBlock(const std::function<void(Block&)>& work) const;
+  void FetchBorder();
+
+  DividedGraph graph_;
+  const RowDivision& rows_ = graph_.division();
   uint32_t columns_;
-  Communicator& communicator_;
-  std::vector<Matrix> panels_;
-  Matrix spare_;
+  CodeBytes width_;
+  size_t row_bytes_;
+  Border border_;
+  CodedRows own_;
+  CodedRows spare_;
+  CodedRows foreign_;
 };
 
 }  // namespace coterie

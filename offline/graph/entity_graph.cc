@@ -1,6 +1,8 @@
 #include "offline/graph/entity_graph.h"
 
+#include "common/divided/sort_edges.h"
 #include "offline/graph/nearest_neighbors.h"
+#include "offline/graph/nearest_vectors.h"
 
 namespace coterie {
 namespace {
@@ -16,6 +18,27 @@ Graph LinkByAudience(const Graph& interests, uint32_t items, Communicator& commu
   return Symmetrize(nearest, Mutual::kKeepHeavier);
 }
 
+Graph WithLinksByVectors(const Graph& undirected, const QuantizedVectors& vectors,
+                         Communicator& communicator, const ProgressCallback& progress) {
+  constexpr uint32_t kNearestVectors = 15;  // Twice as many made no better map.
+  const Graph nearest =
+      Symmetrize(NearestVectors(vectors, undirected, kNearestVectors, communicator, progress),
+                 Mutual::kKeepHeavier);
+  std::vector<Edge> edges;
+  for (Vertex item = 0; item < undirected.size(); ++item) {
+    for (const std::span<const Arc> links : {undirected[item], nearest[item]}) {
+      for (const Arc& other : links) edges.push_back({item, other.target, other.weight});
+    }
+  }
+  return MakeGraph(undirected.size(), edges);
+}
+
+std::vector<double> CountUsers(const Graph& interests, uint32_t items) {
+  std::vector<double> counts(items);
+  for (const Arc& arc : interests.arcs) ++counts[arc.target];
+  return counts;
+}
+
 }  // namespace
 
 bool HasGraph(const Dataset& dataset, Kind kind) {
@@ -28,23 +51,28 @@ bool IsDerived(const Dataset& dataset, Kind kind) {
          (!dataset.links[kind] || dataset.derives_item_graph);
 }
 
-EntityGraph MakeEntityGraph(const Dataset& dataset, Kind kind, Communicator& communicator,
-                            const ProgressCallback& progress, const Graph* with_stand_ins) {
-  const uint32_t size = dataset.entities[kind].size();
-  const std::optional<Graph>& links = dataset.links[kind];
-  EntityGraph graph{.popularity = std::vector<double>(size)};
-  if (kind == Kind::kItems && dataset.interests) {
-    for (const Arc& arc : dataset.interests->arcs) ++graph.popularity[arc.target];
-    if (IsDerived(dataset, kind))
-      graph.undirected =
-          LinkByAudience(with_stand_ins != nullptr ? *with_stand_ins : *dataset.interests, size,
-                         communicator, progress);
-  } else if (links) {
-    for (const Arc& arc : links->arcs) graph.popularity[arc.target] += arc.weight;
-  }
-  if (links && !IsDerived(dataset, kind))
-    graph.undirected = dataset.undirected[kind] ? *links : Symmetrize(*links, Mutual::kAddUp);
+EntityGraph GivenGraph(const Dataset& dataset, Kind kind, bool follows_direction) {
+  const DividedGraph& links = dataset.links[kind].value();
+  const bool is_directed = !dataset.undirected[kind];
+  EntityGraph graph{.undirected = is_directed ? Redirect(links, EdgeDirection::kBothAddUp) : links};
+  if (is_directed && follows_direction) graph.directed = links;
+  graph.popularity = kind == Kind::kItems && dataset.interests
+                         ? CountUsers(*dataset.interests, links.size())
+                         : Degrees(is_directed ? Redirect(links, EdgeDirection::kBackward) : links,
+                                   Communicator::kRoot);
   return graph;
+}
+
+EntityGraph DerivedGraph(const Dataset& dataset, const Graph& interests,
+                         const std::optional<QuantizedVectors>& vectors, Communicator& communicator,
+                         const ProgressCallback& progress) {
+  const uint32_t items = dataset.entities[Kind::kItems].size();
+  const double first_part = vectors ? 0.4 : 1;
+  Graph links = LinkByAudience(interests, items, communicator, PartOf(progress, 0, first_part));
+  if (vectors)
+    links = WithLinksByVectors(links, *vectors, communicator, PartOf(progress, first_part, 1));
+  return {.undirected = DividedGraph::ShareOf(links.offsets, links.arcs, communicator),
+          .popularity = CountUsers(dataset.interests.value(), items)};
 }
 
 }  // namespace coterie

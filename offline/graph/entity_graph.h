@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "common/base/ids.h"
-#include "common/graph/graph.h"
-#include "common/mpi/communicator.h"
+#include "common/divided/divided_graph.h"
+#include "common/vectors/quantized_vectors.h"
 #include "offline/dataset.h"
 #include "offline/progress_callback.h"
 
@@ -13,9 +13,10 @@ namespace coterie {
 
 // The graph of the users or of the items, as the stages use it.
 struct EntityGraph {
-  Graph undirected;  // Where links have a direction, a mutual pair weighs their sum.
+  DividedGraph undirected;  // Where links have a direction, a mutual pair weighs their sum.
+  std::optional<DividedGraph> directed;  // If they have one, and the build is to follow it.
   // For items, the number of interested users, if interests are known. Otherwise the weight of the
-  // links that lead to a vertex.
+  // links that lead to a vertex. Only the root rank is sure to have it.
   std::vector<double> popularity;  // Exact for any count.
 };
 
@@ -26,11 +27,16 @@ bool HasGraph(const Dataset& dataset, Kind kind);
 // dataset then has.
 bool IsDerived(const Dataset& dataset, Kind kind);
 
-// The given links, or if there is no table of item links, a link from each item to the ten whose
-// audience is most like its own.
-EntityGraph MakeEntityGraph(const Dataset& dataset, Kind kind,
-                            Communicator& communicator = SingleProcess(),
-                            const ProgressCallback& progress = IgnoreProgress,
-                            const Graph* with_stand_ins = nullptr);
+// The graph of the given links, which the dataset must have.
+EntityGraph GivenGraph(const Dataset& dataset, Kind kind, bool follows_direction);
+
+// Links each item to the ten whose audience in `interests` is most like its own.
+//
+// An item with few users shares them with others by chance, and its vector, which takes in its
+// users' other items, says more. So with `vectors`, each is also linked to those with the nearest.
+EntityGraph DerivedGraph(const Dataset& dataset, const Graph& interests,
+                         const std::optional<QuantizedVectors>& vectors = std::nullopt,
+                         Communicator& communicator = SingleProcess(),
+                         const ProgressCallback& progress = IgnoreProgress);
 
 }  // namespace coterie

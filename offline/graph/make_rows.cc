@@ -7,6 +7,8 @@
 #include "tbb/enumerable_thread_specific.h"
 #include "tbb/parallel_for.h"
 
+#include "common/mpi/collectives.h"
+
 namespace coterie {
 namespace {
 

@@ -10,9 +10,6 @@
 
 namespace coterie {
 
-// Appends one row's arcs.
-using RowMaker = std::function<void(uint32_t row, std::vector<Arc>& arcs)>;
-
 // Makes a graph whose rows do not depend on each other, on all threads of all ranks. Each
 // thread gets a maker of its own, which may keep scratch memory. Those who are not in the
 // recipients get an empty graph.

@@ -10,7 +10,7 @@
 namespace coterie {
 
 Graph NearestVectors(const QuantizedVectors& vectors, const Graph& hints, uint32_t count,
-                     const ProgressCallback& progress) {
+                     Communicator& communicator, const ProgressCallback& progress) {
   constexpr int kRounds = 3;  // Each reaches a step further from the hints.
   Graph nearest = hints;
   for (int round = 0; round < kRounds; ++round) {
@@ -37,7 +37,7 @@ Graph NearestVectors(const QuantizedVectors& vectors, const Graph& hints, uint32
         arcs.insert(arcs.end(), found.begin(), found.end());
       };
     };
-    nearest = MakeRows(known.size(), new_maker, SingleProcess(), Communicator::kAll,
+    nearest = MakeRows(known.size(), new_maker, communicator, Communicator::kAll,
                        PartOf(progress, 1.0 * round / kRounds, (round + 1.0) / kRounds));
   }
   return nearest;

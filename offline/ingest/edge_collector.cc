@@ -7,7 +7,6 @@ namespace {
 
 constexpr size_t kBatchBytes = 1 << 17;
 constexpr size_t kRowsAhead = 16;
-constexpr size_t kLongList = 1 << 20;
 
 }  // namespace
 
@@ -59,11 +58,7 @@ void EdgeCollector::NumberAll(Batch& batch) {
     if (&sources_ == &targets_ && edge.source == edge.target) {
       ++edges_.loops;
     } else if (edge.weight > 0) {
-      std::vector<Edge>& edges = entry.is_mutual ? edges_.mutual : edges_.one_way;
-      // Room that is not touched costs nothing, and each move to a larger one does.
-      if (edges.size() == edges.capacity() && edges.size() < kLongList)
-        edges.reserve(std::max<size_t>(16 * edges.size(), 1024));
-      edges.push_back(edge);
+      *(entry.is_mutual ? edges_.mutual : edges_.one_way).Extend(1) = edge;
     }
   }
   batch.entries.clear();

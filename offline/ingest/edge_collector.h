@@ -5,6 +5,7 @@
 #include "tbb/task_group.h"
 
 #include "common/containers/dictionary.h"
+#include "common/containers/scratch_array.h"
 #include "common/graph/graph.h"
 #include "offline/ingest/row_sink.h"
 
@@ -16,8 +17,8 @@ class EdgeCollector {
  public:
   // As they were listed, less the self-loops and those of weight 0.
   struct Edges {
-    std::vector<Edge> one_way;
-    std::vector<Edge> mutual;
+    ScratchArray<Edge> one_way;
+    ScratchArray<Edge> mutual;
     uint64_t loops = 0;
   };
 

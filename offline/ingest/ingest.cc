@@ -10,6 +10,7 @@
 #include "offline/ingest/attributes/collector.h"
 #include "offline/ingest/edge_collector.h"
 #include "offline/ingest/item_vectors.h"
+#include "offline/ingest/links_reader.h"
 #include "offline/ingest/suspect_ids.h"
 #include "offline/ingest/table_reader.h"
 #include "offline/ingest/taxonomy.h"
@@ -22,23 +23,11 @@ void Widen(Graph& graph, uint32_t vertices) {
   graph.offsets.resize(size_t{vertices} + 1, graph.arcs.size());
 }
 
-// Two graphs as one. Unless one has no arcs, they have the same vertices.
-Graph AddUp(Graph a, Graph b) {
-  if (a.arcs.empty()) return b;
-  if (b.arcs.empty()) return a;
-  std::vector<Edge> edges;
-  for (const Graph* graph : {&a, &b}) {
-    for (Vertex source = 0; source < graph->size(); ++source) {
-      for (const Arc& arc : (*graph)[source]) edges.push_back({source, arc.target, arc.weight});
-    }
-  }
-  return MakeGraph(a.size(), edges);
-}
-
 // Tables must come in the order of InputTable, so that entities are described before they are used.
 class DatasetBuilder {
  public:
-  explicit DatasetBuilder(const IngestOptions& options) : options_(options) {}
+  DatasetBuilder(const IngestOptions& options, Communicator& communicator)
+      : options_(options), communicator_(communicator) {}
 
   absl::StatusOr<TableRecord> Read(InputTable table, const ProgressCallback& progress) {
     table_ = table;
@@ -60,7 +49,7 @@ class DatasetBuilder {
         entities.names.Add(TakeLabel(kind, entities.names.size()));
       for (StringList* list : {&entities.names, &entities.texts})
         list->offsets.resize(entities.size() + 1, list->bytes.size());
-      if (auto& links = dataset_.links[kind]) Widen(*links, entities.size());
+      if (auto& links = dataset_.links[kind]) links = links->Widened(entities.size());
     }
     FinishVectors(vectors_, Count(Kind::kItems), dataset_.item_vectors);
     if (has_feedback_) std::move(feedback_).MoveTo(dataset_);
@@ -108,13 +97,9 @@ class DatasetBuilder {
   absl::Status ForEachRow(const RowVisitor& visit) {
     TableFile file = options_.files.at(table_);
     if (!SchemaOf(table_).extras.empty()) file.rules = options_.rules;
-    ASSIGN_OR_RETURN(record_, ReadTable(table_, file, visit, progress_));
+    Turns all_own;
+    ASSIGN_OR_RETURN(record_, ReadTable(table_, file, visit, all_own, progress_));
     return absl::OkStatus();
-  }
-
-  // Notes something like "3 rows dropped", unless the count is 0.
-  void Note(uint64_t count, std::string_view noun, std::string_view fate) {
-    if (count > 0) record_.input.add_notices(fmt::format("{} {}", Counted(count, noun), fate));
   }
 
   // Each notice goes with the first table that gives cause for it.
@@ -126,7 +111,7 @@ class DatasetBuilder {
   }
 
   std::string TakeLabel(Kind kind, uint32_t entity) {
-    const auto label = labels_[kind].find(entity);
+    const auto label = labels_[kind].find(ToAbsl(dataset_.entities[kind].ids[entity]));
     return label == labels_[kind].end() ? "" : std::move(label->second);
   }
 
@@ -180,57 +165,35 @@ class DatasetBuilder {
     }));
     if (kind == Kind::kItems) listed_items_ = entities.size();
     entities.attributes = std::move(attributes).Finish(record_.attribute_names, record_.input);
-    Note(record_.input.rows() - entities.size(), "repeated id", "kept the first name and text");
+    record_.Note(record_.input.rows() - entities.size(), "repeated id",
+                 "kept the first name and text");
     return absl::OkStatus();
   }
 
   absl::Status ReadTags() {
     RETURN_IF_ERROR(ForEachRow(
         [&](const Row& row) { AddTag(row[0], row[1].empty() ? row[0] : row[1], row[2]); }));
-    Note(record_.input.rows() - tag_aliases_.size(), "repeated id", "kept the first name and text");
-    Note(tag_aliases_.size() - tag_keys_.size(), "tag", "merged with one of the same name");
+    record_.Note(record_.input.rows() - tag_aliases_.size(), "repeated id",
+                 "kept the first name and text");
+    record_.Note(tag_aliases_.size() - tag_keys_.size(), "tag", "merged with one of the same name");
     return absl::OkStatus();
   }
 
-  // Each kind of edge as a graph of its own, with the edges as they are listed.
-  struct Listed {
-    Graph one_way;
-    Graph mutual;
-  };
-
   // Takes a row that is no edge, but names a vertex.
   void ReadVertex(Kind kind, const Row& row) {
-    const uint32_t vertex = Add(kind, row[0]);
-    if (!row[1].empty()) labels_[kind].try_emplace(vertex, row[1]);
-  }
-
-  absl::StatusOr<Listed> ReadEdges(Kind kind) {
-    Dictionary& ids = dataset_.entities[kind].ids;
-    EdgeCollector collector(ids, ids, options_.undirected);
-    RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
-      if (row.type == Row::kPlain || row.type == Row::kMutual) return collector.Add(row);
-      collector.Flush();
-      ReadVertex(kind, row);
-    }));
-    const auto& [one_way, mutual, loops] = collector.Flush();
-    const size_t kept = one_way.size() + mutual.size();
-    Listed listed{MakeGraph(one_way.empty() ? 0 : Count(kind), one_way),
-                  MakeGraph(mutual.empty() ? 0 : Count(kind), mutual)};
-    Note(loops, "self-loop", "dropped");
-    Note(record_.input.rows() - loops - kept, "row", "of weight 0 dropped");
-    Note(kept - listed.one_way.arcs.size() - listed.mutual.arcs.size(), "repeated row",
-         "added to the first's weight");
-    return listed;
+    Add(kind, row[0]);
+    if (!row[1].empty()) labels_[kind].try_emplace(ToAbsl(row[0]), row[1]);
   }
 
   absl::Status ReadLinks(Kind kind) {
-    ASSIGN_OR_RETURN(Listed listed, ReadEdges(kind));
+    ASSIGN_OR_RETURN(
+        LinksRead read,
+        ReadLinksTable(table_, options_.files.at(table_), options_.undirected, communicator_,
+                       dataset_.entities[kind].ids, labels_[kind], progress_));
+    record_ = std::move(read.record);
     if (record_.input.rows() == 0) return absl::OkStatus();
-    Graph both_ways = Symmetrize(listed.mutual, Mutual::kKeepHeavier);
-    Note(listed.mutual.arcs.size() - (both_ways.arcs.size() / 2), "link",
-         "listed both ways counted once");
-    dataset_.undirected[kind] = listed.one_way.arcs.empty();
-    dataset_.links[kind] = AddUp(std::move(listed.one_way), std::move(both_ways));
+    dataset_.links[kind] = std::move(read.links);
+    dataset_.undirected[kind] = read.is_undirected;
     return absl::OkStatus();
   }
 
@@ -246,7 +209,8 @@ class DatasetBuilder {
     };
     const auto leave_the_quick_way = [&] {
       if (std::exchange(has_feedback_, true)) return;
-      for (const Edge& like : std::exchange(likes.Flush().one_way, {}))
+      const ScratchArray<Edge> so_far = std::move(likes.Flush().one_way);
+      for (const Edge& like : so_far.span())
         add(like.source, like.target, Feedback::Of(Sense::kLike, like.weight, kNoTime));
     };
     if (options_.repeats.value_or(Repeats::kAdd) != Repeats::kAdd ||
@@ -266,15 +230,15 @@ class DatasetBuilder {
       if (interest.sense != Sense::kNeutral) add(user, item, interest);
     }));
     if (!has_feedback_) {
-      const std::vector<Edge>& edges = likes.Flush().one_way;
+      const std::span<const Edge> edges = likes.Flush().one_way.span();
       kept = edges.size();
       pairs = dataset_.interests.emplace(MakeGraph(Count(Kind::kUsers), edges)).arcs.size();
     }
-    Note(record_.input.rows() - kept, "row", "of weight 0 dropped");
-    Note(kept - pairs, "repeated row",
-         options_.repeats
-             ? "merged by --interests-repeats"
-             : "added to the first's weight; --interests-repeats last or max keeps one");
+    record_.Note(record_.input.rows() - kept, "row", "of weight 0 dropped");
+    record_.Note(kept - pairs, "repeated row",
+                 options_.repeats
+                     ? "merged by --interests-repeats"
+                     : "added to the first's weight; --interests-repeats last or max keeps one");
     has_no_interest_rows_ = record_.input.rows() == 0;
     return absl::OkStatus();
   }
@@ -294,8 +258,8 @@ class DatasetBuilder {
       const uint32_t user = Add(Kind::kUsers, row[0]);
       feedback_.AddEvent(user, Add(Kind::kItems, row[1]), row.meaning, row.time);
     }));
-    Note(repeats, "event", "with the id of an earlier one dropped");
-    Note(ignored, "event", "of a type to ignore dropped");
+    record_.Note(repeats, "event", "with the id of an earlier one dropped");
+    record_.Note(ignored, "event", "of a type to ignore dropped");
     return absl::OkStatus();
   }
 
@@ -308,9 +272,9 @@ class DatasetBuilder {
     }));
     std::ranges::sort(taggings);
     taggings.erase(std::unique(taggings.begin(), taggings.end()), taggings.end());
-    Note(record_.input.rows() - taggings.size(), "repeated row", "counted once");
+    record_.Note(record_.input.rows() - taggings.size(), "repeated row", "counted once");
     if (described > 0) {
-      Note(Count(Kind::kTags) - described, "tag", "not in --tags, taken as written");
+      record_.Note(Count(Kind::kTags) - described, "tag", "not in --tags, taken as written");
     }
     return absl::OkStatus();
   }
@@ -326,9 +290,9 @@ class DatasetBuilder {
   }
 
   const IngestOptions& options_;
+  Communicator& communicator_;
   Dataset dataset_;
-  ByKind<absl::flat_hash_map<uint32_t, std::string>>
-      labels_;  // The names that a graph's file gives.
+  ByKind<VertexNames> labels_;
   Dictionary class_keys_;
   std::vector<Edge> item_classes_;
   Dictionary tag_keys_;
@@ -350,18 +314,21 @@ class DatasetBuilder {
 
 }  // namespace
 
-absl::StatusOr<Ingested> Ingest(const IngestOptions& options, const ProgressCallback& progress) {
-  DatasetBuilder builder(options);
+absl::StatusOr<Ingested> Ingest(const IngestOptions& options, Communicator& communicator,
+                                const ProgressCallback& progress) {
+  DatasetBuilder builder(options, communicator);
   Ingested result;
   const double share = 1.0 / static_cast<double>(options.files.size());
   double done = 0;
   for (const auto& [table, file] : options.files) {
     ASSIGN_OR_RETURN(result.tables.emplace_back(),
                      builder.Read(table, PartOf(progress, done, done + share)));
+    RETURN_IF_ERROR(CheckSameTable(result.tables.back(), communicator));
     done += share;
   }
   if (!options.item_vectors.empty()) {
     ASSIGN_OR_RETURN(result.tables.emplace_back(), builder.ReadVectors(options.item_vectors));
+    RETURN_IF_ERROR(CheckSameTable(result.tables.back(), communicator));
   }
   result.dataset = std::move(builder).Finish();
   // Updates and servers tell by these records which tables the index has of its own.

@@ -30,7 +30,10 @@ struct Ingested {
 
 // Reads the tables into a Dataset. Repeated rows add up their weights; self-loops and rows of
 // weight 0 are dropped, and their entities stay. Each of these is counted in a notice.
+//
+// The ranks divide the tables of links. Each reads the others whole.
 absl::StatusOr<Ingested> Ingest(const IngestOptions& options,
+                                Communicator& communicator = SingleProcess(),
                                 const ProgressCallback& progress = IgnoreProgress);
 
 }  // namespace coterie

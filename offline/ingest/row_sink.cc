@@ -4,6 +4,7 @@
 
 #include "common/base/ids.h"
 #include "common/base/status.h"
+#include "common/mpi/collectives.h"
 #include "offline/ingest/tables/values.h"
 
 namespace coterie {
@@ -37,6 +38,13 @@ void RowSink::BeginFile(std::string place, bool ignore_weights) {
   place_ = std::move(place);
   ignore_weights_ = ignore_weights;
   separator_.clear();
+  counts_turns_ = true;
+}
+
+bool RowSink::IsOwnRow() {
+  constexpr uint64_t kRowsOfATurn = 1 << 16;
+  if (counts_turns_ && ++rows_of_turn_ % kRowsOfATurn == 0) turns_.Next();
+  return turns_.is_own();
 }
 
 void RowSink::DeclareAttribute(const std::string& name) {
@@ -44,6 +52,7 @@ void RowSink::DeclareAttribute(const std::string& name) {
 }
 
 absl::Status RowSink::Add(Row& row, uint64_t line) {
+  if (!IsOwnRow()) return absl::OkStatus();
   if (schema_.is_events() && IsNullInAnExport(row[1])) {
     Note(1, "row", "without an item skipped");
     return absl::OkStatus();
@@ -101,6 +110,7 @@ absl::Status RowSink::AddVertex(std::string_view id, std::string_view name, uint
 }
 
 absl::Status RowSink::Reject(const absl::Status& cause, uint64_t line) {
+  if (!turns_.is_own()) return absl::OkStatus();
   if (bad_rows_++ < kBadRowsShown) {
     const absl::Status placed = AtLine(line, cause);
     first_causes_.emplace_back(
@@ -123,7 +133,10 @@ absl::Status RowSink::Fault() const {
 }
 
 void RowSink::Note(uint64_t count, std::string_view noun, std::string_view fate) {
-  if (count == 0) return;
+  if (count > 0 && turns_.is_own()) AddToTally(count, noun, fate);
+}
+
+void RowSink::AddToTally(uint64_t count, std::string_view noun, std::string_view fate) {
   const auto tally = std::ranges::find(tallies_, fate, &Tally::fate);
   if (tally != tallies_.end() && tally->noun == noun) {
     tally->count += count;
@@ -136,7 +149,31 @@ void RowSink::Note(const std::string& notice) {
   if (std::ranges::count(notices_, notice) == 0) notices_.push_back(notice);
 }
 
+void RowSink::AddUpRanks() {
+  Communicator& communicator = turns_.communicator();
+  rows_ = SumOverRanks(communicator, rows_);
+  bad_rows_ = SumOverRanks(communicator, bad_rows_);
+  for (const std::vector<std::string>& causes :
+       GatherStrings(communicator, std::exchange(first_causes_, {}), Communicator::kAll))
+    first_causes_.insert(first_causes_.end(), causes.begin(), causes.end());
+  first_causes_.resize(std::min<size_t>(first_causes_.size(), kBadRowsShown));
+
+  std::vector<std::string> words;
+  std::vector<uint64_t> counts;
+  for (const Tally& tally : std::exchange(tallies_, {})) {
+    words.insert(words.end(), {tally.noun, tally.fate});
+    counts.push_back(tally.count);
+  }
+  counts = JoinValues(communicator, std::move(counts));
+  auto count = counts.begin();
+  for (const std::vector<std::string>& theirs :
+       GatherStrings(communicator, std::move(words), Communicator::kAll)) {
+    for (size_t i = 0; i < theirs.size(); i += 2) AddToTally(*count++, theirs[i], theirs[i + 1]);
+  }
+}
+
 absl::Status RowSink::Finish(bool has_header, bool is_export) {
+  AddUpRanks();
   if (rows_ > 0) return absl::OkStatus();
   if (bad_rows_ > 0) return InvalidArgument("every row is bad, as {}", first_causes_[0]);
   if (is_export) {

@@ -13,6 +13,7 @@
 #include "offline/ingest/attributes/cells.h"
 #include "offline/ingest/schema.h"
 #include "offline/ingest/tables/fields.h"
+#include "offline/ingest/turns.h"
 
 namespace coterie {
 
@@ -47,12 +48,16 @@ inline bool IsNullInAnExport(std::string_view text) {
 using RowVisitor = std::function<void(const Row&)>;
 
 // Takes the rows that the reader of any format finds, checks them against their roles, and passes
-// the good ones on.
+// the good ones on. In another rank's turn it passes on only vertices, and counts nothing.
 class RowSink {
  public:
-  // `schema` and `visit` must outlive this.
-  RowSink(const Schema& schema, const RowVisitor& visit, const TableFile& file)
-      : schema_(schema), visit_(visit), rules_(file.rules), skip_bad_rows_(file.skip_bad_rows) {}
+  // `schema`, `visit` and `turns` must outlive this.
+  RowSink(const Schema& schema, const RowVisitor& visit, const TableFile& file, Turns& turns)
+      : schema_(schema),
+        visit_(visit),
+        turns_(turns),
+        rules_(file.rules),
+        skip_bad_rows_(file.skip_bad_rows) {}
 
   const Schema& schema() const { return schema_; }
 
@@ -60,6 +65,13 @@ class RowSink {
   void BeginFile(std::string place, bool ignore_weights);
   // A delimited table's separator decides what a comma in a weight means.
   void SetSeparator(Separator separator) { separator_ = separator; }
+
+  // Turns go by the number of rows, unless the file's reader takes them over, so that it can skip
+  // those of other ranks.
+  Turns& TakeOverTurns() {
+    counts_turns_ = false;
+    return turns_;
+  }
 
   // Says that the table has a column for this attribute.
   void DeclareAttribute(const std::string& name);
@@ -80,7 +92,8 @@ class RowSink {
   // Notes something like "3 comments skipped", unless the count is 0. Counts add up over files.
   void Note(uint64_t count, std::string_view noun, std::string_view fate);
   void Note(const std::string& notice);
-  // Fails if there was no good row, unless this is the export of an empty table.
+  // Adds up the counts of all ranks, and fails if there was no good row, unless this is the export
+  // of an empty table.
   absl::Status Finish(bool has_header, bool is_export);
 
   uint64_t rows() const { return rows_; }
@@ -94,7 +107,10 @@ class RowSink {
     uint64_t count = 0;
   };
 
+  bool IsOwnRow();
+  void AddUpRanks();
   absl::Status FaultIfDue() const;
+  void AddToTally(uint64_t count, std::string_view noun, std::string_view fate);
   bool MayBeLong(const Role& role, const Row& row) const;
   absl::Status CheckId(const Role& role, std::string_view value) const;
   absl::Status ParseWeight(std::string_view text, float& weight) const;
@@ -103,6 +119,9 @@ class RowSink {
 
   const Schema& schema_;
   const RowVisitor& visit_;
+  Turns& turns_;
+  bool counts_turns_ = true;
+  uint64_t rows_of_turn_ = 0;
   const FeedbackRules rules_;
   const bool skip_bad_rows_;
   std::string place_;

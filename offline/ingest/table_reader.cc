@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "common/base/status.h"
+#include "common/mpi/collectives.h"
 #include "offline/ingest/attributes/choices.h"
 #include "offline/ingest/formats/recognizers.h"
 #include "offline/ingest/source/parts.h"
@@ -27,10 +28,10 @@ absl::Status CheckPartitions(const std::filesystem::path& part, const Schema& sc
 
 class TableReader {
  public:
-  TableReader(const Schema& schema, const TableFile& file, const RowVisitor& visit)
+  TableReader(const Schema& schema, const TableFile& file, const RowVisitor& visit, Turns& turns)
       : schema_(schema),
         file_(file),
-        sink_(schema, visit, file),
+        sink_(schema, visit, file, turns),
         table_{.file = file, .sink = sink_} {}
 
   absl::StatusOr<TableRecord> Read(const ProgressCallback& progress) {
@@ -106,8 +107,7 @@ class TableReader {
     RETURN_IF_ERROR(lines.status());
     RETURN_IF_ERROR(layout.status());
 
-    sink_.Note(lines.windows_1252_lines(), "line",
-               "not in UTF-8, read as Windows-1252; --encoding names another");
+    NoteWindows1252(lines, sink_);
     ++files_;
     bytes_ += lines.source().bytes_read();
     std::vector<std::string> steps = lines.source().packings();
@@ -148,9 +148,21 @@ class TableReader {
 
 }  // namespace
 
+void TableRecord::Note(uint64_t count, std::string_view noun, std::string_view fate) {
+  if (count > 0) input.add_notices(fmt::format("{} {}", Counted(count, noun), fate));
+}
+
+absl::Status CheckSameTable(const TableRecord& record, Communicator& communicator) {
+  if (AllAgree(communicator, record.input.table() + record.input.sha256())) return absl::OkStatus();
+  return FailedPrecondition(
+      "the ranks have read different tables for --{}; give all the same files",
+      record.input.table());
+}
+
 absl::StatusOr<TableRecord> ReadTable(InputTable table, const TableFile& file,
-                                      const RowVisitor& visit, const ProgressCallback& progress) {
-  return TableReader(SchemaOf(table), file, visit).Read(progress);
+                                      const RowVisitor& visit, Turns& turns,
+                                      const ProgressCallback& progress) {
+  return TableReader(SchemaOf(table), file, visit, turns).Read(progress);
 }
 
 }  // namespace coterie

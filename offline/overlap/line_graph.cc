@@ -1,10 +1,12 @@
 #include "offline/overlap/line_graph.h"
 
 #include <algorithm>
+#include <atomic>
+#include <bit>
 #include <vector>
 
 #include "common/base/random.h"
-#include "offline/graph/make_rows.h"
+#include "common/divided/sort_edges.h"
 #include "offline/overlap/minhash.h"
 #include "offline/overlap/similarity.h"
 
@@ -69,8 +71,33 @@ void AddRow(uint32_t triple, Comparer& comparer, std::vector<Arc>& partners,
   partners.clear();
 }
 
-Graph CompareAllPairs(const Hypergraph& hypergraph, Communicator& communicator,
-                      const ProgressCallback& progress) {
+// Far finer than the estimate is, and it packs into two bytes.
+float ToEightBits(float weight) {
+  constexpr uint32_t kDropped = UINT16_MAX;
+  return std::bit_cast<float>((std::bit_cast<uint32_t>(weight) + (kDropped / 2)) & ~kDropped);
+}
+
+// The graph of the rows that the makers give. Their cost is about in proportion to
+// `cost_before(triple)`, the arcs of all earlier rows.
+template <typename CostBefore>
+DividedGraph CompareOnAllRanks(uint32_t triples, CostBefore cost_before,
+                               const std::function<RowMaker()>& new_maker,
+                               Communicator& communicator, const ProgressCallback& progress) {
+  constexpr uint32_t kRowsPerReport = 1024;
+  const RowDivision rows = RowDivision::ByCost(communicator, triples, cost_before);
+  std::atomic<uint32_t> done = 0;
+  const auto new_reporting_maker = [&]() -> RowMaker {
+    return [&, make = new_maker()](uint32_t triple, std::vector<Arc>& arcs) {
+      make(triple, arcs);
+      if (triple % kRowsPerReport == 0) progress(1.0 * (done += kRowsPerReport) / rows.own_rows());
+    };
+  };
+  return {rows, PackRows(rows.begin(), rows.end(),
+                         cost_before(rows.end()) - cost_before(rows.begin()), new_reporting_maker)};
+}
+
+DividedGraph CompareAllPairs(const Hypergraph& hypergraph, Communicator& communicator,
+                             const ProgressCallback& progress) {
   const Neighborhoods neighborhoods(hypergraph);
   const auto new_maker = [&]() -> RowMaker {
     return [&, comparer = TripleComparer(hypergraph, neighborhoods), partners = std::vector<Arc>()](
@@ -79,25 +106,35 @@ Graph CompareAllPairs(const Hypergraph& hypergraph, Communicator& communicator,
       AddRow(triple, comparer, partners, arcs);
     };
   };
-  return MakeRows(hypergraph.size(), new_maker, communicator, Communicator::kAll, progress);
+  std::vector<uint64_t> pairs_before = {0};
+  ByKind<std::vector<uint32_t>> met;
+  for (const Kind kind : kAllKinds) met[kind].resize(hypergraph.triples_of[kind].size());
+  for (const ByKind<uint32_t>& triple : hypergraph.triples) {
+    pairs_before.push_back(pairs_before.back());
+    for (const Kind kind : kAllKinds) pairs_before.back() += ++met[kind][triple[kind]];
+  }
+  return CompareOnAllRanks(
+      hypergraph.size(), [&](uint32_t triple) { return pairs_before[triple]; }, new_maker,
+      communicator, progress);
 }
 
-Graph CompareSampledPairs(const Hypergraph& hypergraph, uint32_t count, uint64_t seed,
-                          Communicator& communicator, const ProgressCallback& progress) {
+DividedGraph CompareSampledPairs(const Hypergraph& hypergraph, uint32_t count, uint64_t seed,
+                                 Communicator& communicator, const ProgressCallback& progress) {
   const MinHashComparer comparer(hypergraph, seed);
   const std::vector<float> miss_rates = MissRates(hypergraph, count);
   const auto new_maker = [&]() -> RowMaker {
     return [&, partners = std::vector<Arc>()](uint32_t triple, std::vector<Arc>& arcs) mutable {
       AddRandomPartners(hypergraph, triple, count, Random(seed, triple), partners);
-      const size_t first = arcs.size();
       AddRow(triple, comparer, partners, arcs);
       // The Horvitz-Thompson estimate: a pair of two busy triples is seldom drawn, and stands for
       // many.
-      for (Arc& arc : std::span(arcs).subspan(first))
-        arc.weight /= 1 - (miss_rates[triple] * miss_rates[arc.target]);
+      for (Arc& arc : arcs)
+        arc.weight = ToEightBits(arc.weight / (1 - (miss_rates[triple] * miss_rates[arc.target])));
     };
   };
-  return MakeRows(hypergraph.size(), new_maker, communicator, Communicator::kAll, progress);
+  return CompareOnAllRanks(
+      hypergraph.size(), [&](uint32_t triple) { return uint64_t{count} * triple; }, new_maker,
+      communicator, progress);
 }
 
 }  // namespace
@@ -114,14 +151,14 @@ uint64_t CountAdjacentPairs(std::span<const Tagging> taggings) {
   return pairs;
 }
 
-Graph MakeLineGraph(std::span<const Tagging> taggings, const LineGraphOptions& options,
-                    uint64_t seed, Communicator& communicator, const ProgressCallback& progress) {
-  const Hypergraph hypergraph(taggings);
-  return Symmetrize(
-      CountAdjacentPairs(taggings) <= options.max_pairs
-          ? CompareAllPairs(hypergraph, communicator, progress)
-          : CompareSampledPairs(hypergraph, options.partners, seed, communicator, progress),
-      Mutual::kKeepHeavier);
+DividedGraph MakeLineGraph(std::span<const Tagging> taggings, const LineGraphOptions& options,
+                           uint64_t seed, Communicator& communicator,
+                           const ProgressCallback& progress) {
+  const DividedGraph pairs = CountAdjacentPairs(taggings) <= options.max_pairs
+                                 ? CompareAllPairs(Hypergraph(taggings), communicator, progress)
+                                 : CompareSampledPairs(Hypergraph(taggings), options.partners, seed,
+                                                       communicator, progress);
+  return Redirect(pairs, EdgeDirection::kBothKeepHeavier);
 }
 
 }  // namespace coterie

@@ -2,8 +2,7 @@
 
 #include <cstdint>
 
-#include "common/graph/graph.h"
-#include "common/mpi/communicator.h"
+#include "common/divided/divided_graph.h"
 #include "offline/dataset.h"
 #include "offline/progress_callback.h"
 
@@ -18,10 +17,10 @@ struct LineGraphOptions {
 uint64_t CountAdjacentPairs(std::span<const Tagging> taggings);
 
 // The undirected graph with a vertex for each triple, and an edge weighted by similarity between
-// those that share an entity. A sampled edge's weight is divided by its chance of being drawn.
-// Every rank gets it.
-Graph MakeLineGraph(std::span<const Tagging> taggings, const LineGraphOptions& options,
-                    uint64_t seed, Communicator& communicator = SingleProcess(),
-                    const ProgressCallback& progress = IgnoreProgress);
+// those that share an entity. A sampled edge's weight is divided by its chance of being drawn, and
+// has eight significant bits.
+DividedGraph MakeLineGraph(std::span<const Tagging> taggings, const LineGraphOptions& options,
+                           uint64_t seed, Communicator& communicator = SingleProcess(),
+                           const ProgressCallback& progress = IgnoreProgress);
 
 }  // namespace coterie

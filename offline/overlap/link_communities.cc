@@ -6,9 +6,9 @@
 #include "common/base/random.h"
 #include "common/base/sequences.h"
 #include "offline/overlap/outliers.h"
+#include "offline/tree/contract.h"
 #include "offline/tree/louvain.h"
 #include "offline/tree/map_equation.h"
-#include "offline/tree/node_mover.h"
 #include "offline/tree/objectives.h"
 
 namespace coterie {
@@ -27,11 +27,10 @@ constexpr double kMinSavingToDivide = 0.05;
 // in fragments of such cliques, with a longer code and in four times the time.
 Clustering FirstGuess(std::span<const Tagging> taggings, const FlowGraph& flow) {
   if (flow.size() < kLargeGraph) return Clustering::Singletons(flow.size());
-  std::vector<uint32_t> labels(flow.size());
-  ForEachNode(flow, [&](uint32_t triple) {
+  return Clustering::FromPartial(ByVertex(flow.links, [&](uint32_t triple) {
     const Tagging& own = taggings[triple];
     ByKind<float> weights{};
-    for (const Arc& arc : flow.links[triple]) {
+    for (const Arc arc : flow.links[triple]) {
       const Tagging& other = taggings[arc.target];
       weights[Kind::kUsers] += arc.weight * static_cast<float>(other.user == own.user);
       weights[Kind::kItems] += arc.weight * static_cast<float>(other.item == own.item);
@@ -39,9 +38,8 @@ Clustering FirstGuess(std::span<const Tagging> taggings, const FlowGraph& flow) 
     }
     const Kind strongest =
         std::ranges::max(kAllKinds, {}, [&](Kind kind) { return weights[kind]; });
-    labels[triple] = (Size32(kAllKinds) * own[strongest]) + Number(strongest);
-  });
-  return Clustering::FromPartial(labels);
+    return (Size32(kAllKinds) * own[strongest]) + Number(strongest);
+  }));
 }
 
 // Joins each of the `groups` of `parts`, unless that costs over `margin` bits for each visit to it.
@@ -55,7 +53,7 @@ Clustering JoinWhereShorter(const FlowGraph& parts, const Clustering& groups, do
     enters[group_of[part]] += parts.nodes[part].enter;
     total_enter += parts.nodes[part].enter;
   }
-  const std::vector<Flow> wholes = Contract(parts, groups).nodes;
+  const std::vector<Flow> wholes = ClusterFlows(parts, groups);
   std::vector<uint32_t> first_of(groups.count, kNone);
   std::vector<uint32_t> labels = Iota(parts.size());
   for (uint32_t part = 0; part < parts.size(); ++part) {
@@ -71,31 +69,27 @@ Clustering JoinWhereShorter(const FlowGraph& parts, const Clustering& groups, do
 
 // A community can be left in many fragments, of which no two gain by merging, although all together
 // would. Modularity proposes such groups, and the map equation judges each.
-Clustering JoinFragments(const FlowGraph& flow, const ScoredClustering& found, Random& random,
-                         Communicator& communicator) {
+Clustering JoinFragments(const FlowGraph& flow, const ScoredClustering& found, Random& random) {
   const Clustering joined = JoinWhereShorter(
       found.contracted, Cluster(found.contracted, Modularity(), random).clustering, 0);
   if (joined.count == found.clustering.count) return found.clustering;
-  return Recluster(flow, MapEquation(), found.clustering.GroupedBy(joined), random, communicator)
-      .clustering;
+  return Recluster(flow, MapEquation(), found.clustering.GroupedBy(joined), random).clustering;
 }
 
 // Moves and merges alone would never divide a cluster. So each is divided as `fresh` divides it,
 // where that pays. If the code is still too long, all are, and merge again as they will.
 Clustering KeepNear(const FlowGraph& flow, const Clustering& earlier, const Clustering& fresh,
-                    Random& random, Communicator& communicator) {
+                    Random& random) {
   const auto improve = [&](Clustering start) {
-    return JoinFragments(flow,
-                         Recluster(flow, MapEquation(), std::move(start), random, communicator),
-                         random, communicator);
+    return JoinFragments(flow, Recluster(flow, MapEquation(), std::move(start), random), random);
   };
-  const Clustering moved = Recluster(flow, MapEquation(), earlier, random, communicator).clustering;
+  const Clustering moved = Recluster(flow, MapEquation(), earlier, random).clustering;
   const Clustering pieces = moved.IntersectedWith(fresh);
-  const FlowGraph inner =
-      WithoutLinksBetween(Contract(flow, pieces, communicator), pieces.Within(moved));
+  FlowGraph inner = Contract(flow, pieces);
+  inner.links = LinksWithin(inner.links, pieces.Within(moved));
   const Clustering parts = pieces.GroupedBy(Cluster(inner, MapEquation(), random).clustering);
-  const Clustering divided = parts.GroupedBy(JoinWhereShorter(
-      Contract(flow, parts, communicator), parts.Within(moved), kMinSavingToDivide));
+  const Clustering divided = parts.GroupedBy(
+      JoinWhereShorter(Contract(flow, parts), parts.Within(moved), kMinSavingToDivide));
 
   const double longest = kMaxCodelengthRatio * Codelength(flow, fresh);
   for (const Clustering* start : {&divided, &pieces}) {
@@ -108,14 +102,13 @@ Clustering KeepNear(const FlowGraph& flow, const Clustering& earlier, const Clus
 
 Clustering ClusterTriples(std::span<const Tagging> taggings, const FlowGraph& line_graph,
                           std::span<const uint32_t> earlier, uint64_t seed,
-                          Communicator& communicator, const ProgressCallback& progress) {
+                          const ProgressCallback& progress) {
   Random random(seed);
-  const ScoredClustering found = ClusterFrom(
-      line_graph, MapEquation(), FirstGuess(taggings, line_graph), random, communicator, progress);
-  Clustering joined = JoinFragments(line_graph, found, random, communicator);
+  const ScoredClustering found =
+      ClusterFrom(line_graph, MapEquation(), FirstGuess(taggings, line_graph), random, progress);
+  Clustering joined = JoinFragments(line_graph, found, random);
   if (!earlier.empty())
-    joined = KeepNear(line_graph, Clustering::FromPartial(earlier), joined, random, communicator);
-  if (!communicator.is_root()) return {};
+    joined = KeepNear(line_graph, Clustering::FromPartial(earlier), joined, random);
   const Clustering clusters = ReassignOutliers(taggings, std::move(joined));
   const std::vector<uint32_t> sizes = clusters.Sizes();
   std::vector<uint32_t> by_size = Iota(clusters.count);

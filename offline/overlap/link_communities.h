@@ -6,7 +6,6 @@
 
 #include "common/graph/clustering.h"
 #include "common/index/community_set.h"
-#include "common/mpi/communicator.h"
 #include "offline/dataset.h"
 #include "offline/progress_callback.h"
 #include "offline/tree/flow.h"
@@ -17,11 +16,8 @@ namespace coterie {
 //
 // `earlier` is empty, or has each triple's cluster in an earlier index, or kNone. Those clusters
 // are then adjusted and kept, as far as their code is nearly as short as that of fresh ones.
-//
-// Every rank must have the same arguments, and only the root rank gets the result.
 Clustering ClusterTriples(std::span<const Tagging> taggings, const FlowGraph& line_graph,
                           std::span<const uint32_t> earlier, uint64_t seed,
-                          Communicator& communicator = SingleProcess(),
                           const ProgressCallback& progress = IgnoreProgress);
 
 // Each entity is in every community that holds one of its taggings.

@@ -15,6 +15,7 @@
 #include "common/base/text_table.h"
 #include "common/index/coi.h"
 #include "common/messages/manifest_text.h"
+#include "common/mpi/collectives.h"
 #include "common/process/limits.h"
 #include "common/process/scratch.h"
 #include "offline/changes/replay.h"
@@ -70,11 +71,26 @@ std::vector<Job> Plan(const BuildOptions& options, const Dataset& dataset, v1::M
   return jobs;
 }
 
-absl::StatusOr<Dataset> RunIngest(const IngestOptions& options, Progress& progress,
-                                  v1::Manifest& manifest) {
-  ASSIGN_OR_RETURN(Ingested ingested, Ingest(options, progress.Begin("ingest")));
+// What the ranks have exchanged since `sent_before`, and the most scratch space that one has taken.
+void RecordResources(Communicator& communicator, uint64_t sent_before,
+                     v1::Manifest::Stage& record) {
+  const StageRun run{.record = record};
+  if (communicator.size() > 1) {
+    run.Report("ranks", communicator.size());
+    run.Report("bytes_exchanged",
+               SumOverRanks(communicator, communicator.bytes_sent() - sent_before));
+  }
+  if (const uint64_t bytes = MaxOverRanks(communicator, TakePeakOfScratch()); bytes > 0)
+    run.Report("scratch_bytes", bytes);
+}
+
+absl::StatusOr<Dataset> RunIngest(const IngestOptions& options, Communicator& communicator,
+                                  Progress& progress, v1::Manifest& manifest) {
+  const uint64_t sent_before = communicator.bytes_sent();
+  ASSIGN_OR_RETURN(Ingested ingested, Ingest(options, communicator, progress.Begin("ingest")));
   v1::Manifest::Stage& record = *manifest.add_stages();
   record.set_name("ingest");
+  RecordResources(communicator, sent_before, record);
   record.set_seconds(progress.End());
   for (const TableRecord& table : ingested.tables) {
     const v1::Manifest::Input& input = table.input;
@@ -87,11 +103,11 @@ absl::StatusOr<Dataset> RunIngest(const IngestOptions& options, Progress& progre
 }
 
 // Takes the tables, the settings and the sequence of the published version.
-absl::StatusOr<Dataset> Reopen(BuildOptions& options, v1::Manifest& published,
-                               v1::Manifest& manifest) {
+absl::StatusOr<Dataset> Reopen(BuildOptions& options, Communicator& communicator,
+                               v1::Manifest& published, v1::Manifest& manifest) {
   ASSIGN_OR_RETURN(const IndexVersion version, OpenCurrentVersion(options.out));
   published = version.manifest;
-  ASSIGN_OR_RETURN(Dataset dataset, ReadDataset(version));
+  ASSIGN_OR_RETURN(Dataset dataset, ReadDataset(version, communicator));
   RETURN_IF_ERROR(RestoreParameters(published, options));
   *manifest.mutable_inputs() = published.inputs();
   if (published.has_tuning()) *manifest.mutable_tuning() = published.tuning();
@@ -124,24 +140,28 @@ absl::Status RunJob(const Job& job, BuildState& state, Progress& progress) {
   record.set_name(std::string(job.stage->name));
   record.set_graph(job.graph());
   const StageRun run{job.kind, progress.Begin(job.title()), record};
-  Communicator& communicator = state.communicator;
+  Communicator& communicator = job.stage->is_shared ? state.communicator : SingleProcess();
   const uint64_t sent_before = communicator.bytes_sent();
   RETURN_IF_ERROR(CheckMemory(state.options.memory_limit));
   RETURN_IF_ERROR(job.stage->run(state, run));
-  if (job.stage->is_shared && communicator.size() > 1) {
-    run.Report("ranks", communicator.size());
-    run.Report("bytes_exchanged",
-               SumOverRanks(communicator, communicator.bytes_sent() - sent_before));
-  }
-  if (const uint64_t spilled = TakePeakOfScratch(); spilled > 0)
-    run.Report("scratch_bytes", spilled);
+  RecordResources(communicator, sent_before, record);
   record.set_seconds(progress.End());
   return absl::OkStatus();
 }
 
-absl::Status RunStages(const BuildOptions& options, const Dataset& dataset,
-                       Communicator& communicator, DatabaseWriter* database, Progress& progress,
-                       v1::Manifest& manifest) {
+void FreeUnread(std::span<const Job> left, Dataset& dataset) {
+  const auto is_read = [&](bool Stage::* reads) {
+    return std::ranges::any_of(left, [&](const Job& job) { return job.stage->*reads; });
+  };
+  if (!is_read(&Stage::reads_entities)) dataset.entities = {};
+  for (const Kind kind : kGraphKinds) {
+    // That there were links still tells a given graph from a derived one.
+    if (dataset.links[kind] && !is_read(&Stage::reads_links)) dataset.links[kind] = DividedGraph();
+  }
+}
+
+absl::Status RunStages(const BuildOptions& options, Dataset dataset, Communicator& communicator,
+                       DatabaseWriter* database, Progress& progress, v1::Manifest& manifest) {
   RecordParameters(options, manifest);
   manifest.set_users(dataset.entities[Kind::kUsers].size());
   manifest.set_items(dataset.entities[Kind::kItems].size());
@@ -166,7 +186,10 @@ absl::Status RunStages(const BuildOptions& options, const Dataset& dataset,
   std::vector<Job> jobs = Plan(options, dataset, manifest);
   if (!communicator.is_root())
     std::erase_if(jobs, [](const Job& job) { return !job.stage->is_shared; });
-  for (const Job& job : jobs) RETURN_IF_ERROR(At(job.title(), RunJob(job, state, progress)));
+  for (auto job = jobs.begin(); job != jobs.end(); ++job) {
+    FreeUnread({job, jobs.end()}, dataset);
+    RETURN_IF_ERROR(At(job->title(), RunJob(*job, state, progress)));
+  }
   state.lineage.Record(manifest);
   return absl::OkStatus();
 }
@@ -193,15 +216,18 @@ absl::StatusOr<BuildResult> Build(BuildOptions options, Communicator& communicat
   manifest.set_dataset(options.log.dataset.empty() ? DatasetOf(options.out) : options.log.dataset);
   manifest.set_files_read_at_micros(ToMicros(LogTimeNow()));
   v1::Manifest published;
-  ASSIGN_OR_RETURN(Dataset dataset, options.is_update
-                                        ? Reopen(options, published, manifest)
-                                        : RunIngest(options.input, progress, manifest));
+  ASSIGN_OR_RETURN(Dataset dataset,
+                   options.is_update ? Reopen(options, communicator, published, manifest)
+                                     : RunIngest(options.input, communicator, progress, manifest));
   ASSIGN_OR_RETURN(const uint64_t changes,
                    RunReplay(options, communicator, dataset, progress, manifest));
   if (options.is_update && changes == 0) return BuildResult{published, false};
-  RETURN_IF_ERROR(RunStages(options, dataset, communicator,
-                            publisher ? &publisher->database() : nullptr, progress, manifest));
-  dataset = {};
+  ASSIGN_OR_RETURN(
+      const std::unique_ptr<DatabaseWriter> of_other_rank,
+      DatabaseWriter::Join(publisher ? &publisher->database() : nullptr, communicator));
+  RETURN_IF_ERROR(RunStages(options, std::move(dataset), communicator,
+                            publisher ? &publisher->database() : of_other_rank.get(), progress,
+                            manifest));
   // Nothing is published unless every rank has come this far.
   communicator.Gather("", Communicator::kRoot);
   progress.Begin("publish");

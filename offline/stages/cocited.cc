@@ -14,7 +14,7 @@
 #include "offline/pipeline/memory_limit.h"
 #include "offline/stages/stages.h"
 #include "offline/text/descriptions.h"
-#include "storage/files/files.h"
+#include "storage/files/digest.h"
 #include "storage/tables/community_tables.h"
 
 namespace coterie {
@@ -98,10 +98,11 @@ absl::Status WriteFamily(BuildState& state, Kind kind, bool are_perfect, ClosedS
 }
 
 absl::Status RunCoCited(BuildState& state, const StageRun& run) {
-  const std::optional<Graph>& links = state.dataset.links[run.kind];
-  if (!links) return Internal("the cocited stage needs links");
+  const std::optional<DividedGraph>& divided = state.dataset.links[run.kind];
+  if (!divided) return Internal("the cocited stage needs links");
+  const Graph links = divided->Unpacked();  // A core can have any followers.
   const BuildOptions& options = state.options;
-  const ClosedSetMiner miner(*links, links->size());
+  const ClosedSetMiner miner(links, links.size());
   ASSIGN_OR_RETURN(const uint32_t support,
                    ChooseSupport(miner, options, MemoryLeft(options.memory_limit)));
   const auto start = std::chrono::steady_clock::now();
@@ -111,10 +112,10 @@ absl::Status RunCoCited(BuildState& state, const StageRun& run) {
              std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
 
   const uint32_t merged = std::min(perfect.size(), options.cocited_budget);
-  ASSIGN_OR_RETURN(ClosedSets approximate, MergeLastingly(state, run, *links, perfect, merged));
-  const CitationRates rates(*links);
+  ASSIGN_OR_RETURN(ClosedSets approximate, MergeLastingly(state, run, links, perfect, merged));
+  const CitationRates rates(links);
   if (options.merge.min_density > 0) {  // 0 asks for the published method.
-    ClosedSets local = FindLocalCores(*links, rates, approximate,
+    ClosedSets local = FindLocalCores(links, rates, approximate,
                                       options.min_support > 0 ? options.min_support : 2);
     run.Report("local", local.size());
     approximate = InOrder({std::move(approximate), std::move(local)});
@@ -125,8 +126,8 @@ absl::Status RunCoCited(BuildState& state, const StageRun& run) {
   if (merged < perfect.size()) run.Report("merged_from", merged);
 
   RETURN_IF_ERROR(
-      WriteFamily(state, run.kind, /*are_perfect=*/false, std::move(approximate), *links, rates));
-  return WriteFamily(state, run.kind, /*are_perfect=*/true, std::move(perfect), *links, rates);
+      WriteFamily(state, run.kind, /*are_perfect=*/false, std::move(approximate), links, rates));
+  return WriteFamily(state, run.kind, /*are_perfect=*/true, std::move(perfect), links, rates);
 }
 
 }  // namespace
@@ -135,6 +136,7 @@ const Stage kCoCitedStage = {.name = "cocited",
                              .option = "cocited",
                              .per_graph = true,
                              .is_shared = true,
+                             .reads_links = true,
                              .missing = MissingLinks,
                              .run = RunCoCited};
 

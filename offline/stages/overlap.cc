@@ -5,6 +5,7 @@
 #include "common/base/sequences.h"
 #include "common/layout/community_layout.h"
 #include "common/layout/names.h"
+#include "common/mpi/collectives.h"
 #include "offline/overlap/line_graph.h"
 #include "offline/overlap/link_communities.h"
 #include "offline/stages/stages.h"
@@ -26,18 +27,18 @@ absl::Status RunOverlap(BuildState& state, const StageRun& run) {
                                    PartOf(run.progress, 0, 0.2)));
   run.Report("taggings", taggings.size());
   run.Report("sampled", CountAdjacentPairs(taggings) > options.line_graph.max_pairs);
-  run.Report("edges", line_graph.links.arcs.size() / 2);
+  run.Report("edges", line_graph.links.arc_count() / 2);
 
   // Only the root rank has read the published version.
-  const std::vector<uint32_t> earlier = GatherValues(
-      state.communicator, state.lineage.EarlierClusters(taggings), Communicator::kAll)[0];
-  const Clustering clusters = ClusterTriples(taggings, line_graph, earlier, options.seed,
-                                             state.communicator, PartOf(run.progress, 0.2, 0.95));
+  const std::vector<uint32_t> earlier =
+      JoinValues(state.communicator, state.lineage.EarlierClusters(taggings));
+  const Clustering clusters =
+      ClusterTriples(taggings, line_graph, earlier, options.seed, PartOf(run.progress, 0.2, 0.95));
+  run.Report("codelength", Codelength(line_graph, clusters));
   if (!state.communicator.is_root()) return absl::OkStatus();
   const CommunitySet set = GatherMembers(taggings, clusters);
   run.Report("communities", set.size());
   run.Report("largest", set.support.front());
-  run.Report("codelength", Codelength(line_graph, clusters));
 
   const CommunityFamily family = OverlapFamily();
   RETURN_IF_ERROR(WriteCommunities(

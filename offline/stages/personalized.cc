@@ -26,26 +26,20 @@ std::string_view MissingText(const Dataset& dataset, Kind kind) {
   return IsDescribed(dataset, kind) ? "" : TextFlags(kind);
 }
 
-// The links with their direction, if they have one and the build is to follow it.
-const Graph* DirectedLinks(const BuildState& state, Kind kind) {
-  const std::optional<Graph>& links = state.dataset.links[kind];
-  if (!links || state.dataset.undirected[kind] || IsDerived(state.dataset, kind)) return nullptr;
-  return state.options.directed_flow ? &*links : nullptr;
-}
-
 absl::Status RunTree(BuildState& state, const StageRun& run) {
-  const Graph& undirected = state.graphs[run.kind].undirected;
-  const Graph* directed = DirectedLinks(state, run.kind);
-  const FlowGraph flow = directed != nullptr ? DirectedFlow(*directed) : UndirectedFlow(undirected);
+  const EntityGraph& graph = state.graphs[run.kind];
+  FlowGraph flow =
+      graph.directed ? DirectedFlow(*graph.directed) : UndirectedFlow(graph.undirected);
   const ModuleTree modules = Infomap(flow, state.options.seed, PartOf(run.progress, 0, 0.9));
-  ASSIGN_OR_RETURN(CommunityTree tree,
-                   Binarize(undirected, SplitFlatModules(flow, modules, state.options.seed)));
   run.Report("codelength", Codelength(flow, modules));
   run.Report("modules", modules.size() - 1);
   run.Report("levels", std::ranges::max(modules.Depths()));
+  const ModuleTree split = SplitFlatModules(std::exchange(flow, {}), modules, state.options.seed);
+  ASSIGN_OR_RETURN(CommunityTree tree, Binarize(graph.undirected, split));
   run.Report("depth", tree.Depth());
   state.trees[run.kind] = std::move(tree);
-  return WriteModules(*state.database, run.kind, modules);
+  return state.communicator.is_root() ? WriteModules(*state.database, run.kind, modules)
+                                      : absl::OkStatus();
 }
 
 absl::Status RunLabels(BuildState& state, const StageRun& run) {
@@ -59,46 +53,43 @@ absl::Status RunLabels(BuildState& state, const StageRun& run) {
   return WriteLabels(*state.database, run.kind, labels);
 }
 
-// Only the root rank gets them.
-QuantizedVectors EmbedGraph(BuildState& state, const StageRun& run) {
+DividedVectors EmbedGraph(BuildState& state, const StageRun& run) {
   const BuildOptions& options = state.options;
-  const OrderedGraph& graph = state.ordered[run.kind];
-  const QuantizedVectors made =
-      run.kind == Kind::kItems ? std::exchange(state.item_vectors, {}) : QuantizedVectors();
-  if (options.embedding == EmbeddingMethod::kSpectral) {
-    if (run.kind == Kind::kItems && state.has_item_vectors)
-      return Quantize(made.size(), options.node2vec.dimensions,
-                      [&](Position position, std::span<float> vector) {
-                        std::ranges::fill(vector, 0);
-                        made.Add(graph.order.vertex(position), 1, vector);
-                      });
-    const SpectralOptions spectral{.dimensions = options.node2vec.dimensions};
-    // The ten nearest of each item, which the tree is made from, would lose too much here.
-    return IsDerived(state.dataset, run.kind)
-               ? EmbedItemsSpectrally(state.interests_of_items(), graph.order, spectral,
-                                      options.seed, state.communicator, run.progress)
-               : EmbedSpectrally(graph, spectral, options.seed, state.communicator, run.progress);
+  const GraphLayout& graph = state.layouts[run.kind];
+  const RowDivision& rows = graph.links.division();
+  const std::optional<QuantizedVectors> made =
+      run.kind == Kind::kItems ? std::exchange(state.item_vectors, {}) : std::nullopt;
+  if (options.embedding == EmbeddingMethod::kNode2Vec) {
+    const EntityGraph given = std::exchange(state.graphs[run.kind], {});
+    const Embedding embedding =
+        Node2Vec(given.directed.value_or(given.undirected).Unpacked(), options.node2vec,
+                 options.seed, state.communicator, run.progress);
+    run.Report("tokens", embedding.tokens);
+    return Quantize(embedding.vectors, graph.order, rows);
   }
-  const Graph* directed = DirectedLinks(state, run.kind);
-  const Embedding embedding =
-      Node2Vec(directed != nullptr ? *directed : state.graphs[run.kind].undirected,
-               options.node2vec, options.seed, state.communicator, run.progress);
-  run.Report("tokens", embedding.tokens);
-  return state.communicator.is_root() ? Quantize(embedding.vectors, graph.order)
-                                      : QuantizedVectors();
+  if (made) {
+    VectorWriter in_order(rows.own_rows(), made->dimensions);
+    for (Position position = rows.begin(); position < rows.end(); ++position)
+      in_order.Set(position - rows.begin(), (*made)[graph.order.vertex(position)]);
+    return {rows, std::move(in_order).Finish()};
+  }
+  const SpectralOptions spectral{.dimensions = options.node2vec.dimensions};
+  // The ten nearest of each item, which the tree is made from, would lose too much here.
+  return IsDerived(state.dataset, run.kind)
+             ? EmbedItemsSpectrally(state.interests_of_items(), graph.order, spectral, options.seed,
+                                    state.communicator, run.progress)
+             : EmbedSpectrally(graph, spectral, options.seed, run.progress);
 }
 
 absl::Status RunEmbedding(BuildState& state, const StageRun& run) {
-  const QuantizedVectors vectors = EmbedGraph(state, run);
-  const OrderedGraph graph =
-      std::exchange(state.ordered[run.kind], {});  // No later stage reads it.
-  if (!state.communicator.is_root()) return absl::OkStatus();
-  run.Report("dimensions", vectors.dimensions);
+  const DividedVectors vectors = EmbedGraph(state, run);
+  // No later stage reads these.
+  const Popularity popularity = std::exchange(state.layouts[run.kind], {}).popularity;
+  const std::optional<CommunityTree> tree = std::exchange(state.trees[run.kind], {});
+  run.Report("dimensions", vectors.own.dimensions);
   RETURN_IF_ERROR(WriteVectors(*state.database, run.kind, vectors));
-  const std::optional<CommunityTree>& tree = state.trees[run.kind];
-  if (!tree) return absl::OkStatus();
-  return WriteSummaries(*state.database, run.kind,
-                        SummarizeTree({*tree, graph}, vectors).summaries);
+  return tree ? WriteSummaries(*state.database, run.kind, *tree, popularity, vectors)
+              : absl::OkStatus();
 }
 
 absl::Status RunText(BuildState& state, const StageRun& run) {
@@ -110,8 +101,13 @@ absl::Status RunText(BuildState& state, const StageRun& run) {
 
 }  // namespace
 
-const Stage kTreeStage = {
-    .name = "tree", .option = "tree", .per_graph = true, .missing = MissingGraph, .run = RunTree};
+const Stage kTreeStage = {.name = "tree",
+                          .option = "tree",
+                          .per_graph = true,
+                          .is_shared = true,
+                          .reads_entities = false,
+                          .missing = MissingGraph,
+                          .run = RunTree};
 const Stage kLabelsStage = {.name = "labels",
                             .option = "tree",
                             .per_graph = true,
@@ -121,6 +117,7 @@ const Stage kEmbeddingStage = {.name = "embedding",
                                .option = "embedding",
                                .per_graph = true,
                                .is_shared = true,
+                               .reads_entities = false,
                                .missing = MissingGraph,
                                .run = RunEmbedding};
 const Stage kTextStage = {

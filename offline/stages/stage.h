@@ -8,7 +8,7 @@
 
 #include "common/base/ids.h"
 #include "common/index/community_tree.h"
-#include "common/index/tree_index.h"
+#include "common/layout/graph_layout.h"
 #include "common/mpi/communicator.h"
 #include "coterie/v1/manifest.pb.h"
 #include "offline/dataset.h"
@@ -25,7 +25,7 @@ struct BuildState {
   const BuildOptions& options;
   const Dataset& dataset;
   Communicator& communicator;
-  DatabaseWriter* database = nullptr;  // Only the root rank has one.
+  DatabaseWriter* database = nullptr;
   v1::Manifest& manifest;
   Lineage lineage;
 
@@ -34,11 +34,9 @@ struct BuildState {
   // The interests, if there are any of those; see WithStandInUsers.
   std::optional<Graph> with_stand_ins;
   ByKind<EntityGraph> graphs;  // The layout stage frees them, unless node2vec is to run.
-  ByKind<std::optional<CommunityTree>> trees;  // Only the root rank has them.
-  ByKind<OrderedGraph> ordered;
-  // By item, if the graph stage has needed them. Only the root rank has them.
-  QuantizedVectors item_vectors;
-  bool has_item_vectors = false;
+  ByKind<std::optional<CommunityTree>> trees;
+  ByKind<GraphLayout> layouts;
+  std::optional<QuantizedVectors> item_vectors;  // By item, if the graph stage has needed them.
 
   // What a derived graph of items comes from. The dataset must have interests.
   const Graph& interests_of_items() const {
@@ -69,6 +67,9 @@ struct Stage {
 
   // Whether every rank runs it, and not only the root rank.
   bool is_shared = false;
+  // Whether it reads these parts of the Dataset. Each is freed after the last stage that does.
+  bool reads_links = false;
+  bool reads_entities = true;
   // The flags of the tables that it lacks, or nothing if it can run.
   std::string_view (*missing)(const Dataset&, Kind) = nullptr;
   absl::Status (*run)(BuildState&, const StageRun&) = nullptr;

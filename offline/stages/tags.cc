@@ -17,9 +17,10 @@ std::string_view MissingTags(const Dataset& dataset, Kind /*kind*/) {
 }
 
 absl::Status RunTags(BuildState& state, const StageRun& run) {
-  const std::optional<Graph>& follows = state.dataset.links[Kind::kUsers];
-  if (!follows) return Internal("the tags stage needs links");
-  const Graph followers = Transpose(*follows, follows->size());
+  const std::optional<DividedGraph>& links = state.dataset.links[Kind::kUsers];
+  if (!links) return Internal("the tags stage needs links");
+  const Graph follows = links->Unpacked();  // A list can reach anyone.
+  const Graph followers = Transpose(follows, follows.size());
   const std::vector<TagList> holders = HoldersOfTags(state.dataset.taggings, state.manifest.tags());
   const uint32_t max_hops = state.options.max_hops;
   const auto make = [&](const TagListsTable::Sink& sink) {
@@ -43,13 +44,17 @@ absl::Status RunTags(BuildState& state, const StageRun& run) {
   return WriteTagNetwork(
       *state.database,
       LayOutTagNetwork(Borrow(state.dataset.entities[Kind::kTags].names), holders,
-                       UserLinks::Over(*follows),
-                       is_undirected ? *follows : Symmetrize(*follows, Mutual::kAddUp)));
+                       UserLinks::Over(follows),
+                       is_undirected ? follows : Symmetrize(follows, Mutual::kAddUp)));
 }
 
 }  // namespace
 
-const Stage kTagsStage = {
-    .name = "tags", .option = "tags", .is_shared = true, .missing = MissingTags, .run = RunTags};
+const Stage kTagsStage = {.name = "tags",
+                          .option = "tags",
+                          .is_shared = true,
+                          .reads_links = true,
+                          .missing = MissingTags,
+                          .run = RunTags};
 
 }  // namespace coterie

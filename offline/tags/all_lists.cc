@@ -7,6 +7,7 @@
 #include "tbb/task_arena.h"
 
 #include "common/base/sequences.h"
+#include "common/mpi/collectives.h"
 #include "offline/tags/tag_list_maker.h"
 
 namespace coterie {

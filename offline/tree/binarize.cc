@@ -1,219 +1,134 @@
 #include "offline/tree/binarize.h"
 
 #include <algorithm>
-#include <functional>
-#include <queue>
+#include <numeric>
 #include <utility>
 #include <vector>
 
-#include "common/containers/sparse_sums.h"
-#include "common/index/tree_index.h"
+#include "common/divided/fetched_rows.h"
+#include "common/divided/parts.h"
+#include "common/divided/sort_edges.h"
+#include "offline/tree/ancestry.h"
+#include "offline/tree/contract.h"
+#include "offline/tree/sibling_joiner.h"
 
 namespace coterie {
 namespace {
 
-constexpr size_t kMaxChain = 48;
+// From each innermost module to the outermost modules that hold its neighbors but not itself.
+DividedGraph LinksOutOfModules(const DividedGraph& undirected, const ModuleTree& modules,
+                               const Ancestry& ancestry) {
+  const auto to_modules = [&](Vertex vertex, std::vector<Arc>& arcs) {
+    const Module home = modules.module_of[vertex];
+    size_t kept = 0;
+    for (const Arc arc : arcs) {  // With no branch, so that the cache misses overlap.
+      arcs[kept] = {modules.module_of[arc.target], arc.weight};
+      kept += arcs[kept].target != home ? 1 : 0;
+    }
+    arcs.resize(kept);
+    const std::span<const Module> path = ancestry.PathOf(home);
+    for (Arc& arc : arcs)
+      arc.target = ancestry.PathOf(arc.target)[ancestry.SharedDepth(path, arc.target) + 1];
+  };
+  return SumRowsByGroup(undirected, modules.module_of, modules.size(), to_modules);
+}
 
-// A binary tree that grows from its leaves, which are the vertices.
-class Dendrogram {
- public:
-  explicit Dendrogram(uint32_t vertices) : vertices_(vertices), sizes_(vertices, 1) {}
-
-  uint32_t size(uint32_t node) const { return sizes_[node]; }
-
-  uint32_t Join(uint32_t left, uint32_t right) {
-    children_.emplace_back(left, right);
-    sizes_.push_back(sizes_[left] + sizes_[right]);
-    return Size32(sizes_) - 1;
-  }
-
-  // Joins `nodes` one after another, or if there are too many for that, in pairs first.
-  uint32_t JoinInOrder(std::vector<uint32_t> nodes) {
-    while (nodes.size() > kMaxChain) {
-      // The first is the one that the others joined, and mostly the largest.
-      size_t kept = 1;
-      for (size_t i = 1; i < nodes.size(); i += 2) {
-        nodes[kept++] = i + 1 < nodes.size() ? Join(nodes[i], nodes[i + 1]) : nodes[i];
+// From each module to its siblings. Its arc to itself has the weight of all edges that leave it.
+DividedGraph LinksAmongSiblings(const DividedGraph& undirected, const ModuleTree& modules) {
+  const Ancestry ancestry(modules);
+  const DividedGraph out = LinksOutOfModules(undirected, modules, ancestry);
+  const EdgeSource rows = EdgesOf(out);
+  const auto append = [&](size_t piece, std::vector<Edge>& edges) {
+    std::vector<Edge> own;
+    rows.append(piece, own);
+    for (size_t i = 0; i < own.size();) {
+      const Module source = own[i].source;
+      const std::span<const Module> path = ancestry.PathOf(source);
+      std::vector<double> by_depth(path.size());
+      for (; i < own.size() && own[i].source == source; ++i) {
+        const size_t depth = ancestry.PathOf(own[i].target).size() - 1;
+        edges.push_back({path[depth], own[i].target, own[i].weight});
+        by_depth[depth] += own[i].weight;
       }
-      nodes.resize(kept);
+      std::partial_sum(by_depth.begin(), by_depth.end(), by_depth.begin());
+      for (size_t depth = 1; depth < path.size(); ++depth)
+        edges.push_back({path[depth], path[depth], static_cast<float>(by_depth[depth])});
     }
-    uint32_t root = nodes[0];
-    for (size_t i = 1; i < nodes.size(); ++i) root = Join(root, nodes[i]);
-    return root;
-  }
+  };
+  return SortEdges(out.communicator(), modules.size(), {rows.pieces, append},
+                   EdgeDirection::kForward)
+      .graph;
+}
 
-  // Joins the two smallest, again and again.
-  uint32_t JoinBySize(const std::vector<uint32_t>& nodes) {
-    SmallestFirst queue;
-    for (const uint32_t node : nodes) queue.emplace(size(node), node);
-    while (queue.size() > 1) {
-      const uint32_t smallest = queue.top().second;
-      queue.pop();
-      const uint32_t joined = Join(queue.top().second, smallest);
-      queue.pop();
-      queue.emplace(size(joined), joined);
-    }
-    return queue.top().second;
-  }
+std::vector<uint32_t> ModuleSizes(const ModuleTree& modules) {
+  std::vector<uint32_t> sizes(modules.size());
+  for (const Module module : modules.module_of) ++sizes[module];
+  for (Module module = modules.size() - 1; module > 0; --module)
+    sizes[modules.parents[module]] += sizes[module];
+  return sizes;
+}
 
-  // Fragments join each other first, so that one community can hold them all, and nothing else.
-  uint32_t JoinUnlinked(const std::vector<uint32_t>& nodes) {
-    uint32_t largest = 0;
-    for (const uint32_t node : nodes) largest = std::max(largest, size(node));
-    std::vector<uint32_t> fragments;
-    std::vector<uint32_t> others;
-    for (const uint32_t node : nodes)
-      (IsFragment(size(node), largest) ? fragments : others).push_back(node);
-    if (!fragments.empty()) others.push_back(JoinBySize(fragments));
-    return JoinBySize(others);
-  }
-
-  absl::StatusOr<CommunityTree> ToTree(uint32_t root) const {
-    std::vector<uint32_t> sizes;
-    std::vector<Vertex> leaves;
-    for (std::vector<uint32_t> stack = {root}; !stack.empty();) {
-      const uint32_t node = stack.back();
-      stack.pop_back();
-      sizes.push_back(size(node));
-      if (node < vertices_) {
-        leaves.push_back(node);
-      } else {
-        stack.push_back(children_[node - vertices_].second);
-        stack.push_back(children_[node - vertices_].first);
-      }
-    }
-    return CommunityTree::Create(sizes, std::move(leaves));
-  }
-
-  using SizeAndId = std::pair<uint32_t, uint32_t>;
-  using SmallestFirst = std::priority_queue<SizeAndId, std::vector<SizeAndId>, std::greater<>>;
-
- private:
-  uint32_t vertices_;
-  std::vector<uint32_t> sizes_;
-  std::vector<std::pair<uint32_t, uint32_t>> children_;
-};
-
-// A child of a module, with the siblings that have joined it so far.
-struct Sibling {
-  std::vector<uint32_t> nodes;  // Of the dendrogram, in the order of joining.
-  std::vector<Arc> links;       // To siblings, which may have joined others since.
-  uint32_t size = 0;
-  double outward = 0;  // The weight of all edges that leave it: D in equation 2.
-  uint32_t joined = kNone;
-};
-
-// Joins the children of one module, and returns the module's node.
-class SiblingJoiner {
- public:
-  SiblingJoiner(std::vector<Sibling> siblings, double total_weight, Dendrogram& dendrogram)
-      : siblings_(std::move(siblings)),
-        total_weight_(total_weight),
-        dendrogram_(dendrogram),
-        links_(siblings_.size()) {}
-
-  uint32_t Run() && {
-    Dendrogram::SmallestFirst queue;
-    for (uint32_t i = 0; i < siblings_.size(); ++i) queue.emplace(siblings_[i].size, i);
-    std::vector<uint32_t> unlinked;
-    while (!queue.empty()) {
-      const auto [size, smallest] = queue.top();
-      queue.pop();
-      if (size != siblings_[smallest].size) continue;  // It has grown, and is queued again.
-      const uint32_t node = dendrogram_.JoinInOrder(std::move(siblings_[smallest].nodes));
-      const uint32_t partner = BestPartner(smallest);
-      if (partner == kNone) {
-        unlinked.push_back(node);
-      } else {
-        Absorb(partner, smallest, node);
-        queue.emplace(siblings_[partner].size, partner);
+// By module, the tree of its children as JoinSiblings has it. Empty if it has only one.
+std::vector<std::vector<uint32_t>> JoinChildren(const DividedGraph& undirected,
+                                                const ModuleTree& modules) {
+  const std::vector<double> degrees = Degrees(undirected);
+  const double total_weight = std::accumulate(degrees.begin(), degrees.end(), 0.0);
+  const auto join_vertices = [&](const GraphPart& part) {
+    std::vector<Child> children;
+    for (const Vertex vertex : part.vertices) children.push_back({1, degrees[vertex]});
+    return JoinSiblings(children, part.links, total_weight);
+  };
+  const std::vector<uint32_t> sizes = ModuleSizes(modules);
+  const auto join_modules = [&](const GraphPart& part) {
+    std::vector<Child> children;
+    for (uint32_t child = 0; child < part.links.size(); ++child) {
+      children.push_back({sizes[part.vertices[child]]});
+      for (const Arc arc : part.links[child]) {
+        if (arc.target == child) children.back().outward = arc.weight;
       }
     }
-    return dendrogram_.JoinUnlinked(unlinked);
+    return JoinSiblings(children, part.links, total_weight);
+  };
+  auto trees = ForEachPart(undirected, modules.module_of, modules.size(), join_vertices);
+  auto upper = ForEachPart(LinksAmongSiblings(undirected, modules), modules.parents, modules.size(),
+                           join_modules);
+  for (Module module = 0; module < modules.size(); ++module) {
+    if (!upper[module].empty()) trees[module] = std::move(upper[module]);
   }
-
- private:
-  uint32_t Find(uint32_t sibling) {
-    uint32_t root = sibling;
-    while (siblings_[root].joined != kNone) root = siblings_[root].joined;
-    while (sibling != root) sibling = std::exchange(siblings_[sibling].joined, root);
-    return root;
-  }
-
-  // Leaves the links of `sibling` in `links_`.
-  uint32_t BestPartner(uint32_t sibling) {
-    links_.Clear();
-    for (const Arc& arc : std::exchange(siblings_[sibling].links, {})) {
-      if (const uint32_t other = Find(arc.target); other != sibling) links_.Add(other, arc.weight);
-    }
-    uint32_t best = kNone;
-    double best_weight = 0;
-    for (const uint32_t other : links_.keys()) {
-      const double chance = siblings_[sibling].outward * siblings_[other].outward / total_weight_;
-      const double weight = (links_[other] - chance) / siblings_[other].size;
-      if (best == kNone || weight > best_weight || (weight == best_weight && other < best)) {
-        best = other;
-        best_weight = weight;
-      }
-    }
-    return best;
-  }
-
-  void Absorb(uint32_t partner, uint32_t smallest, uint32_t node) {
-    Sibling& grown = siblings_[partner];
-    grown.nodes.push_back(node);
-    grown.size += siblings_[smallest].size;
-    grown.outward += siblings_[smallest].outward - (2 * links_[partner]);
-    links_.MoveTo(grown.links);
-    siblings_[smallest].joined = partner;
-  }
-
-  std::vector<Sibling> siblings_;
-  double total_weight_;  // Twice the weight of all edges.
-  Dendrogram& dendrogram_;
-  SparseSums links_;
-};
+  return trees;
+}
 
 }  // namespace
 
-absl::StatusOr<CommunityTree> Binarize(const Graph& undirected, const ModuleTree& modules) {
-  // Vertices become modules of their own, so that all children are of one type.
-  ModuleTree all{.parents = modules.parents};
-  for (const Module module : modules.module_of) all.module_of.push_back(all.AddModule(module));
-  std::vector<std::vector<Sibling>> children(modules.size());
-  std::vector<uint32_t> place(all.size());
-  for (Module child = 1; child < all.size(); ++child) {
-    place[child] = Size32(children[all.parents[child]]);
-    children[all.parents[child]].emplace_back();
+absl::StatusOr<CommunityTree> Binarize(const DividedGraph& undirected, const ModuleTree& modules) {
+  std::vector<uint32_t> sizes;  // In preorder. At first 1 for a leaf, and otherwise 0.
+  std::vector<Vertex> leaves;
+  sizes.reserve(2 * size_t{undirected.size()});
+  leaves.reserve(undirected.size());
+  {
+    const std::vector<std::vector<uint32_t>> trees = JoinChildren(undirected, modules);
+    const VertexGroups vertices(modules.module_of, modules.size());
+    const VertexGroups submodules(modules.parents, modules.size());
+    const std::vector<uint32_t> only_child = {0};
+    const auto add = [&](const auto& self, Module module) -> void {
+      for (const uint32_t child : trees[module].empty() ? only_child : trees[module]) {
+        if (child == kNone) {
+          sizes.push_back(0);
+        } else if (vertices[module].empty()) {
+          self(self, submodules[module][child]);
+        } else {
+          sizes.push_back(1);
+          leaves.push_back(vertices[module][child]);
+        }
+      }
+    };
+    add(add, 0);
   }
-  const auto sibling = [&](Module child) -> Sibling& {
-    return children[all.parents[child]][place[child]];
-  };
-
-  for (Vertex vertex = 0; vertex < undirected.size(); ++vertex) {
-    for (const Arc& arc : undirected[vertex]) {
-      Module from = all.module_of[vertex];
-      Module to = all.module_of[arc.target];
-      const Module common = all.CommonAncestor(from, to);
-      for (; all.parents[from] != common; from = all.parents[from])
-        sibling(from).outward += arc.weight;
-      while (all.parents[to] != common) to = all.parents[to];
-      sibling(from).outward += arc.weight;
-      sibling(from).links.push_back({place[to], arc.weight});
-    }
+  for (size_t node = sizes.size(); node-- > 0;) {
+    if (sizes[node] == 0)
+      sizes[node] = sizes[node + 1] + sizes[node + (2 * size_t{sizes[node + 1]})];
   }
-
-  const double total_weight = TotalWeight(undirected.arcs);
-  Dendrogram dendrogram(undirected.size());
-  for (Module module = all.size() - 1;; --module) {
-    const uint32_t node =
-        module >= modules.size()
-            ? module - modules.size()
-            : SiblingJoiner(std::move(children[module]), total_weight, dendrogram).Run();
-    if (module == 0) return dendrogram.ToTree(node);
-    sibling(module).nodes = {node};
-    sibling(module).size = dendrogram.size(node);
-  }
+  return CommunityTree::Create(sizes, std::move(leaves));
 }
 
 }  // namespace coterie

@@ -2,7 +2,7 @@
 
 #include "absl/status/statusor.h"
 
-#include "common/graph/graph.h"
+#include "common/divided/divided_graph.h"
 #include "common/graph/module_tree.h"
 #include "common/index/community_tree.h"
 
@@ -15,6 +15,6 @@ namespace coterie {
 // tree useful. Children with no link to a sibling join each other last, so that they dilute no real
 // community. And where one child would swallow a long run of others, as the hub of a star does, the
 // run is balanced, so that codes stay short.
-absl::StatusOr<CommunityTree> Binarize(const Graph& undirected, const ModuleTree& modules);
+absl::StatusOr<CommunityTree> Binarize(const DividedGraph& undirected, const ModuleTree& modules);
 
 }  // namespace coterie

@@ -24,7 +24,10 @@ Clustering DivideByModularity(const FlowGraph& module, Random& random) {
 }  // namespace
 
 ModuleTree SplitFlatModules(const FlowGraph& graph, ModuleTree modules, uint64_t seed) {
-  Subdivide(graph, DivideByModularity, seed, modules);
+  const auto is_large = [](Module /*module*/, uint32_t vertices) {
+    return vertices > kMaxFlatSize;
+  };
+  Subdivide(graph, DivideByModularity, seed, is_large, modules);
   return modules;
 }
 

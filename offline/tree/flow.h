@@ -2,12 +2,8 @@
 
 #include <vector>
 
-#include "tbb/blocked_range.h"
-#include "tbb/parallel_for.h"
-
-#include "common/graph/clustering.h"
-#include "common/graph/graph.h"
-#include "common/mpi/communicator.h"
+#include "common/containers/array.h"
+#include "common/divided/divided_graph.h"
 
 namespace coterie {
 
@@ -33,35 +29,28 @@ inline Flow Without(const Flow& whole, const Flow& part, double between) {
 // directions between its parts, so `links` is undirected even where the flow is not. In a subgraph,
 // `enter` and `exit` still count the links that lead out of it.
 struct FlowGraph {
-  std::vector<Flow> nodes;
-  Graph links;
+  Array<Flow> nodes;  // All of them, on every rank.
+  DividedGraph links;
+  double scale = 1;  // The flow for each unit of a link's weight, so that links need no copy.
 
   uint32_t size() const { return links.size(); }
 };
 
-// Calls `visit(node)` for each node, on all threads unless the graph is small.
-template <typename Visit>
-void ForEachNode(const FlowGraph& graph, Visit visit) {
-  constexpr uint32_t kGrain = 4096;
-  const auto visit_all = [&](const tbb::blocked_range<uint32_t>& nodes) {
-    for (uint32_t node = nodes.begin(); node < nodes.end(); ++node) visit(node);
-  };
-  const tbb::blocked_range<uint32_t> all(0, graph.size(), kGrain);
-  all.is_divisible() ? tbb::parallel_for(all, visit_all) : visit_all(all);
+// From this many nodes on, a graph is clustered less thoroughly: its clusters are many or are
+// divided again, and its last small gains would cost most of the time.
+inline constexpr uint32_t kLargeGraph = 50'000;
+
+// Whether a graph is clustered on all threads and ranks. Each rank has all of a smaller one.
+inline bool IsWorthDividing(const DividedGraph& links) {
+  constexpr uint64_t kManyArcs = 1'000'000;
+  return links.size() >= kLargeGraph || links.arc_count() >= kManyArcs;
 }
 
 // A walker's flow on an undirected graph, which is in proportion to the weights.
-FlowGraph UndirectedFlow(Graph undirected);
+FlowGraph UndirectedFlow(const DividedGraph& undirected);
 
 // PageRank flow. With probability 0.15, and from every sink, the walker jumps to the start of a
 // random link. Jumps are not encoded, so only steps along links count as flow.
-FlowGraph DirectedFlow(const Graph& directed);
-
-// The same nodes and flows, with only the links within clusters.
-FlowGraph WithoutLinksBetween(const FlowGraph& graph, const Clustering& clustering);
-
-// The graph with one node for each cluster.
-FlowGraph Contract(const FlowGraph& graph, const Clustering& clustering,
-                   Communicator& communicator = SingleProcess());
+FlowGraph DirectedFlow(const DividedGraph& directed);
 
 }  // namespace coterie

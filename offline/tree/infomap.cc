@@ -3,6 +3,7 @@
 #include <optional>
 #include <utility>
 
+#include "common/divided/parts.h"
 #include "offline/tree/louvain.h"
 #include "offline/tree/map_equation.h"
 #include "offline/tree/subdivide.h"
@@ -26,7 +27,7 @@ std::optional<ScoredClustering> FindModules(const FlowGraph& graph, double exit,
 // The coarsest level of modules within one module. The finer levels that led to it are thrown away:
 // they were fitted to the whole, and come out better when each part is divided on its own.
 Clustering FindTopModules(const FlowGraph& graph, Random& random) {
-  double exit = -TotalWeight(graph.links.arcs) / 2;
+  double exit = -graph.scale * TotalWeight(graph.links) / 2;
   for (const Flow& node : graph.nodes) exit += node.exit;
 
   std::optional<ScoredClustering> level = FindModules(graph, exit, random);
@@ -34,8 +35,11 @@ Clustering FindTopModules(const FlowGraph& graph, Random& random) {
   Clustering top = std::move(level->clustering);
   while (true) {
     // An index codebook has a word for entering each module. It can be divided like any other.
-    for (Flow& module : level->contracted.nodes) module.visits = module.enter;
-    level = FindModules(level->contracted, exit, random);
+    FlowGraph modules = std::move(level->contracted);
+    std::vector<Flow> words(modules.nodes.begin(), modules.nodes.end());
+    for (Flow& module : words) module.visits = module.enter;
+    modules.nodes = std::move(words);
+    level = FindModules(modules, exit, random);
     if (!level) return top;
     top = top.GroupedBy(level->clustering);
   }
@@ -45,11 +49,11 @@ Clustering FindTopModules(const FlowGraph& graph, Random& random) {
 
 ModuleTree Infomap(const FlowGraph& graph, uint64_t seed, const ProgressCallback& progress) {
   // No flow passes between components, so a module for each is free.
-  const Clustering components = ConnectedComponents(graph.links);
-  ModuleTree modules;
+  Clustering components = ConnectedComponents(graph.links);
+  ModuleTree modules{.module_of = std::move(components.cluster_of)};
   for (uint32_t i = 0; i < components.count; ++i) modules.AddModule(0);
-  for (const uint32_t component : components.cluster_of) modules.module_of.push_back(component + 1);
-  Subdivide(graph, FindTopModules, seed, modules, progress);
+  for (Module& module : modules.module_of) ++module;
+  Subdivide(graph, FindTopModules, seed, [](Module, uint32_t) { return true; }, modules, progress);
   return DissolveUselessModules(graph, modules);
 }
 

@@ -9,8 +9,7 @@
 namespace coterie {
 
 // Multilevel Infomap: nested modules that describe the graph's flow in few bits. No vertex is
-// directly under the root, and no module but the root spans two connected components. The result
-// depends on the seed, and not on the number of threads.
+// directly under the root, and no module but the root spans two connected components.
 ModuleTree Infomap(const FlowGraph& graph, uint64_t seed,
                    const ProgressCallback& progress = IgnoreProgress);
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "common/base/sequences.h"
-#include "offline/tree/node_mover.h"
+#include "offline/tree/contract.h"
 
 namespace coterie {
 namespace {
@@ -21,21 +21,33 @@ constexpr double kMinRoundGainIfLarge = 0.03;
 // The number of rounds is not known ahead, so progress assumes that each leaves this share.
 constexpr double kWorkLeftAfterARound = 0.6;
 
-// Moves nodes, then clusters, then clusters of those, until nothing merges.
+// Breaks each cluster into tightly knit pieces, and lets those move.
 template <typename Objective>
-ScoredClustering Coarsen(const FlowGraph& graph, const Objective& objective, Clustering start,
-                         Random& random, Communicator& communicator,
-                         Until until = Until::kGainsAreSmall) {
-  ScoredClustering result{
-      .clustering = MoveNodes(graph, objective, std::move(start), random, communicator, until)};
-  result.contracted = Contract(graph, result.clustering, communicator);
+Clustering MovePieces(const FlowGraph& graph, const Objective& objective,
+                      const Clustering& clustering, Random& random) {
+  const Clustering pieces =
+      MoveNodes({graph.nodes, LinksWithin(graph.links, clustering), graph.scale}, objective,
+                Clustering::Singletons(graph.size()), random);
+  return pieces.GroupedBy(
+      Recluster(Contract(graph, pieces), objective, pieces.Within(clustering), random, {})
+          .clustering);
+}
+
+}  // namespace
+
+template <typename Objective>
+ScoredClustering Recluster(const FlowGraph& graph, const Objective& objective, Clustering start,
+                           Random& random, const MoveOptions& options) {
+  ScoredClustering result{.clustering =
+                              MoveNodes(graph, objective, std::move(start), random, options)};
+  result.contracted = Contract(graph, result.clustering);
   while (true) {
     const uint32_t count = result.clustering.count;
-    const Clustering groups = MoveNodes(result.contracted, objective, Clustering::Singletons(count),
-                                        random, communicator);
+    const Clustering groups =
+        MoveNodes(result.contracted, objective, Clustering::Singletons(count), random);
     if (groups.count == count) break;
     result.clustering = result.clustering.GroupedBy(groups);
-    result.contracted = Contract(result.contracted, groups, communicator);
+    result.contracted = Contract(result.contracted, groups);
   }
   double total_enter = 0;
   for (const Flow& module : result.contracted.nodes) {
@@ -46,39 +58,24 @@ ScoredClustering Coarsen(const FlowGraph& graph, const Objective& objective, Clu
   return result;
 }
 
-// Breaks each cluster into tightly knit pieces, and lets those move.
-template <typename Objective>
-Clustering MovePieces(const FlowGraph& graph, const Objective& objective,
-                      const Clustering& clustering, Random& random, Communicator& communicator) {
-  const Clustering pieces = MoveNodes(WithoutLinksBetween(graph, clustering), objective,
-                                      Clustering::Singletons(graph.size()), random, communicator);
-  return pieces.GroupedBy(Coarsen(Contract(graph, pieces, communicator), objective,
-                                  pieces.Within(clustering), random, communicator)
-                              .clustering);
-}
-
-}  // namespace
-
 template <typename Objective>
 ScoredClustering Cluster(const FlowGraph& graph, const Objective& objective, Random& random,
-                         Communicator& communicator, const ProgressCallback& progress) {
-  return ClusterFrom(graph, objective, Clustering::Singletons(graph.size()), random, communicator,
-                     progress);
+                         const ProgressCallback& progress) {
+  return ClusterFrom(graph, objective, Clustering::Singletons(graph.size()), random, progress);
 }
 
 template <typename Objective>
 ScoredClustering ClusterFrom(const FlowGraph& graph, const Objective& objective, Clustering start,
-                             Random& random, Communicator& communicator,
-                             const ProgressCallback& progress) {
+                             Random& random, const ProgressCallback& progress) {
   double visits = 0;
   for (const Flow& node : graph.nodes) visits += node.visits;
-  ScoredClustering best = Coarsen(graph, objective, std::move(start), random, communicator);
+  ScoredClustering best = Recluster(graph, objective, std::move(start), random, {});
   for (int round = 0; round < kMaxRounds && best.clustering.count > 1; ++round) {
     progress(1 - std::pow(kWorkLeftAfterARound, round + 1));
     const double cost = best.cost;
-    best = Coarsen(graph, objective,
-                   MovePieces(graph, objective, best.clustering, random, communicator), random,
-                   communicator);
+    best.contracted = {};  // Makes room for the next.
+    best = Recluster(graph, objective, MovePieces(graph, objective, best.clustering, random),
+                     random, {});
     if (cost - best.cost <=
         (graph.size() < kLargeGraph ? kMinRoundGain : kMinRoundGainIfLarge) * visits)
       break;
@@ -86,19 +83,13 @@ ScoredClustering ClusterFrom(const FlowGraph& graph, const Objective& objective,
   return best;
 }
 
-template <typename Objective>
-ScoredClustering Recluster(const FlowGraph& graph, const Objective& objective, Clustering start,
-                           Random& random, Communicator& communicator) {
-  return Coarsen(graph, objective, std::move(start), random, communicator, Until::kSettled);
-}
-
 template ScoredClustering ClusterFrom(const FlowGraph&, const MapEquation&, Clustering, Random&,
-                                      Communicator&, const ProgressCallback&);
+                                      const ProgressCallback&);
 template ScoredClustering Recluster(const FlowGraph&, const MapEquation&, Clustering, Random&,
-                                    Communicator&);
-template ScoredClustering Cluster(const FlowGraph&, const MapEquation&, Random&, Communicator&,
+                                    const MoveOptions&);
+template ScoredClustering Cluster(const FlowGraph&, const MapEquation&, Random&,
                                   const ProgressCallback&);
-template ScoredClustering Cluster(const FlowGraph&, const Modularity&, Random&, Communicator&,
+template ScoredClustering Cluster(const FlowGraph&, const Modularity&, Random&,
                                   const ProgressCallback&);
 
 }  // namespace coterie

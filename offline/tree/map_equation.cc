@@ -1,23 +1,57 @@
 #include "offline/tree/map_equation.h"
 
 #include <algorithm>
+#include <atomic>
 #include <functional>
 #include <utility>
 
+#include "offline/tree/ancestry.h"
+#include "offline/tree/contract.h"
 #include "offline/tree/objectives.h"
 
 namespace coterie {
+namespace {
+
+// By module, the flow of the links whose ends meet in it, and in no module within it.
+std::vector<double> FlowsBetweenChildren(const FlowGraph& graph, const ModuleTree& modules) {
+  // Integers add up alike in any order. All flow together is 1, so this leaves room.
+  constexpr double kUnit = 0x1p-61;
+  const Ancestry ancestry(modules);
+  std::vector<uint64_t> units(modules.size());
+  ForEachRun(graph.links, [&](Vertex begin, Vertex end) {
+    std::vector<Arc> arcs;
+    std::vector<double> by_depth;
+    for (Vertex vertex = begin; vertex < end; ++vertex) {
+      const std::span<const Module> path = ancestry.PathOf(modules.module_of[vertex]);
+      by_depth.assign(path.size(), 0);
+      graph.links[vertex].Unpack(arcs);
+      std::erase_if(arcs, [&](const Arc& arc) { return arc.target > vertex; });
+      for (Arc& arc : arcs) arc.target = modules.module_of[arc.target];
+      for (const Arc& arc : arcs) by_depth[ancestry.SharedDepth(path, arc.target)] += arc.weight;
+      for (size_t depth = 0; depth < path.size(); ++depth) {
+        if (by_depth[depth] == 0) continue;
+        std::atomic_ref(units[path[depth]])
+            .fetch_add(static_cast<uint64_t>(by_depth[depth] * graph.scale / kUnit),
+                       std::memory_order_relaxed);
+      }
+    }
+  });
+  ReduceOverRanks(graph.links.communicator(), units);
+  std::vector<double> flows(units.size());
+  std::ranges::transform(units, flows.begin(),
+                         [](uint64_t own) { return kUnit * static_cast<double>(own); });
+  return flows;
+}
+
+}  // namespace
 
 std::vector<Flow> ModuleFlows(const FlowGraph& graph, const ModuleTree& modules) {
-  std::vector<Flow> flows(modules.size());
+  std::vector<Flow> flows;
+  for (const double between : FlowsBetweenChildren(graph, modules))
+    flows.push_back(Merged({}, {}, between));
   for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
-    const Module home = modules.module_of[vertex];
-    flows[home] = Merged(flows[home], graph.nodes[vertex], 0);
-    for (const Arc& arc : graph.links[vertex]) {
-      if (arc.target < vertex) continue;
-      const Module common = modules.CommonAncestor(home, modules.module_of[arc.target]);
-      flows[common] = Merged(flows[common], {}, arc.weight);
-    }
+    Flow& home = flows[modules.module_of[vertex]];
+    home = Merged(home, graph.nodes[vertex], 0);
   }
   for (Module module = modules.size() - 1; module > 0; --module) {
     Flow& parent = flows[modules.parents[module]];
@@ -48,7 +82,7 @@ double Codelength(const FlowGraph& graph, const ModuleTree& modules) {
 double Codelength(const FlowGraph& graph, const Clustering& modules) {
   double bits = 0;
   double total_enter = 0;
-  for (const Flow& module : Contract(graph, modules).nodes) {
+  for (const Flow& module : ClusterFlows(graph, modules)) {
     bits += MapEquation::ModuleCost(module);
     total_enter += module.enter;
   }

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "common/graph/clustering.h"
 #include "common/graph/module_tree.h"
 #include "offline/tree/flow.h"
 

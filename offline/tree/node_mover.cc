@@ -10,16 +10,13 @@
 #include "tbb/enumerable_thread_specific.h"
 #include "tbb/parallel_for.h"
 
-#include "common/base/prefetch.h"
 #include "common/base/sequences.h"
-#include "common/containers/sparse_sums.h"
+#include "offline/tree/cluster_state.h"
 #include "offline/tree/objectives.h"
 
 namespace coterie {
 namespace {
 
-// A move must save this share of the node's flow, so that rounding cannot keep nodes moving.
-constexpr double kMinMoveGain = 1e-6;
 constexpr int kMaxSweeps = 20;
 
 // In a large graph, sweeps end when one saves less than this for each unit of flow.
@@ -28,303 +25,253 @@ constexpr double kMinSweepGainIfLarge = 0.003;
 constexpr double kMinLinkShareIfLarge = 0.3;
 
 // Enough batches that few neighbors share one, with enough nodes in each to be worth the threads.
+// The ranks meet once for each.
 constexpr uint32_t kMinBatches = 64;
+constexpr uint32_t kMaxBatches = 1024;
 constexpr uint32_t kNodesPerBatch = 4096;
+// Nodes are dealt to the batches in runs, whose rows lie together.
+constexpr uint32_t kNodesPerRun = 8;
 
-// A node's best move, and its links to the clusters at both ends.
-struct Move {
-  uint32_t node = kNone;    // kNone if it is best where it is.
-  uint32_t target = kNone;  // kNone for a cluster of its own.
-  double to_home = 0;
-  double to_target = 0;
-  bool may_be_stale = false;  // Whether a neighbor is in its batch, and so may move first.
+// A node is looked at again only if a neighbor has moved since.
+enum Due : uint8_t { kSettled, kDueNow, kDueNextSweep };
+
+std::vector<uint8_t> DueAtFirst(uint32_t nodes, const MoveOptions& options) {
+  if (options.is_due.empty()) return std::vector<uint8_t>(nodes, kDueNow);
+  return {options.is_due.begin(), options.is_due.end()};
+}
+
+// Sums a node's links by cluster. Each thread needs its own.
+struct Chooser {
+  explicit Chooser(uint32_t nodes) : sums(nodes) {}
+
+  // On a large graph each neighbor is a cache miss. In a loop with no branch, those overlap.
+  template <typename State>
+  Move Choose(const State& state, uint32_t node, PackedRow row, double min_share) {
+    row.Unpack(arcs);
+    const std::span<const uint32_t> cluster_of = state.cluster_of();
+    for (Arc& arc : arcs) state.PrefetchCluster(arc.target = cluster_of[arc.target]);
+    sums.Start(arcs.size());
+    for (const Arc& arc : arcs) sums.Add(arc.target, arc.weight);
+    return state.Choose(node, sums, min_share);
+  }
+
+  std::vector<Arc> arcs;
+  LinkSums sums;
 };
 
 template <typename Objective>
-class NodeMover {
+Clustering MoveSingly(const FlowGraph& graph, const Objective& objective, Clustering start,
+                      Random& random, const MoveOptions& options) {
+  const DividedGraph links = graph.links.Undivided();
+  ClusterState state(graph, objective, std::move(start));
+  const std::span<const uint32_t> cluster_of = state.cluster_of();
+  std::vector<uint8_t> due = DueAtFirst(graph.size(), options);
+  std::vector<uint32_t> order = Iota(graph.size());
+  random.Shuffle(order);
+  Chooser chooser(graph.size());
+  bool moved = true;
+  for (int sweep = 0; sweep < kMaxSweeps && std::exchange(moved, false); ++sweep) {
+    for (const uint32_t node : order) {
+      if (std::exchange(due[node], kSettled) == kSettled) continue;
+      const Move move = chooser.Choose(state, node, links[node], /*min_share=*/0);
+      if (move.node == kNone || state.Apply(move) == 0) continue;
+      moved = true;
+      for (const Arc arc : links[node])
+        due[arc.target] |= cluster_of[arc.target] != cluster_of[node] ? kDueNow : kSettled;
+    }
+  }
+  return std::move(state).Finish();
+}
+
+template <typename Objective>
+class BatchMover {
  public:
-  NodeMover(const FlowGraph& graph, const Objective& objective, Clustering start)
+  BatchMover(const FlowGraph& graph, const Objective& objective, Clustering start,
+             const MoveOptions& options)
       : graph_(graph),
-        objective_(objective),
-        cluster_of_(std::move(start.cluster_of)),
-        clusters_(graph.size()),
-        sizes_(graph.size()),
-        unsettled_(graph.size(), 1) {
-    std::vector<double> inside(graph.size());
-    if (start.count < graph.size()) {
-      ForEachNode(graph, [&](uint32_t node) { inside[node] = LinksTo(node, cluster_of_[node]); });
-    }
-    for (uint32_t node = 0; node < graph.size(); ++node) {
-      State& cluster = clusters_[cluster_of_[node]];
-      cluster.flow = Merged(cluster.flow, graph.nodes[node], inside[node] / 2);
-      ++sizes_[cluster_of_[node]];
-      visits_ += graph.nodes[node].visits;
-    }
-    for (uint32_t cluster = 0; cluster < graph.size(); ++cluster) {
-      clusters_[cluster].cost = Objective::ModuleCost(clusters_[cluster].flow);
-      total_enter_ += clusters_[cluster].flow.enter;
-      if (sizes_[cluster] == 0) unused_.push_back(cluster);
-    }
-    index_cost_ = objective_.IndexCost(total_enter_);
-  }
+        links_(graph.links),
+        settles_(options.settles),
+        batches_(
+            std::clamp(std::bit_ceil(graph.size() / kNodesPerBatch), kMinBatches, kMaxBatches)),
+        state_(graph, objective, std::move(start)),
+        due_(DueAtFirst(graph.size(), options)),
+        choosers_(graph.size()) {}
 
-  Clustering RunSingly(Random& random) && {
-    std::vector<uint32_t> order = Iota(graph_.size());
-    random.Shuffle(order);
-    Scratch scratch(graph_.size());
-    bool moved = true;
-    for (int sweep = 0; sweep < kMaxSweeps && std::exchange(moved, false); ++sweep) {
-      for (const uint32_t node : order) {
-        if (std::exchange(unsettled_[node], 0) == 0) continue;
-        const Move move = Choose(node, /*min_link_share=*/0, scratch);
-        if (move.node == kNone || Apply(move) == 0) continue;
-        moved = true;
-        UnsettleNeighbors(node);
-      }
-    }
-    return Clustering::FromLabels(std::move(cluster_of_));
-  }
-
-  // A batch is the nodes with the same last bits, so that it is plain whether two share one.
-  Clustering RunInBatches(Random& random, Communicator& communicator, Until until) && {
-    std::vector<uint32_t> batches =
-        Iota(std::max(kMinBatches, std::bit_ceil(graph_.size() / kNodesPerBatch)));
+  Clustering Run(Random& random) && {
+    double visits = 0;
+    for (const Flow& node : graph_.nodes) visits += node.visits;
+    std::vector<uint32_t> batches = Iota(batches_);
     random.Shuffle(batches);
-    tbb::enumerable_thread_specific<Scratch> scratch(graph_.size());
     for (int sweep = 0; sweep < kMaxSweeps; ++sweep) {
       double saved = 0;
-      for (const uint32_t batch : batches)
-        saved += RunBatch(batch, Size32(batches), scratch, communicator);
-      if (saved <= (until == Until::kSettled ? 0 : kMinSweepGainIfLarge * visits_)) break;
+      for (const uint32_t batch : batches) saved += RunBatch(batch);
+      if (saved <= (settles_ ? 0 : kMinSweepGainIfLarge * visits)) break;
+      StartNextSweep();
     }
-    return Clustering::FromLabels(std::move(cluster_of_));
+    return std::move(state_).Finish();
   }
 
  private:
-  struct alignas(32) State {  // Within one cache line.
-    Flow flow;
-    double cost = 0;
+  // A Move as it is sent.
+  struct Proposal {
+    uint32_t node = kNone;
+    uint32_t target = kNone;
+    float to_home = 0;  // As weights.
+    float to_target = 0;
+    uint32_t rivals = 0;
   };
 
-  // For one thread.
-  struct Scratch {
-    explicit Scratch(uint32_t clusters) : links(clusters) {}
-
-    std::vector<uint32_t> neighbors;  // The cluster of each of the node's neighbors.
-    SparseSums links;                 // From the node to each cluster.
+  // A neighbor that comes earlier in the batch, and so may have left its cluster.
+  struct Rival {
+    uint32_t node = 0;
+    uint32_t cluster = 0;
+    float weight = 0;
   };
 
-  double LinksTo(uint32_t node, uint32_t cluster) const {
-    double sum = 0;
-    for (const Arc& arc : graph_.links[node])
-      sum += cluster_of_[arc.target] == cluster ? arc.weight : 0;
-    return sum;
-  }
+  uint32_t BatchOf(uint32_t node) const { return (node / kNodesPerRun) & (batches_ - 1); }
 
-  // A node is looked at again only if a neighbor has moved since. Threads may call this at once.
-  void UnsettleNeighbors(uint32_t node) {
-    for (const Arc& arc : graph_.links[node]) {
-      if (cluster_of_[arc.target] != cluster_of_[node])
-        std::atomic_ref(unsettled_[arc.target]).store(1, std::memory_order_relaxed);
+  // This rank's due nodes of the batch. Every rank marks all of the batch's as seen.
+  std::vector<uint32_t> TakeDue(uint32_t batch) {
+    std::vector<uint32_t> nodes;
+    for (size_t run = size_t{batch} * kNodesPerRun; run < due_.size();
+         run += size_t{batches_} * kNodesPerRun) {
+      for (auto node = static_cast<uint32_t>(run); node < std::min(run + kNodesPerRun, due_.size());
+           ++node) {
+        if (due_[node] != kDueNow) continue;
+        due_[node] = kSettled;
+        if (links_.division().Owns(node)) nodes.push_back(node);
+      }
     }
+    return nodes;
   }
 
-  // On a large graph each neighbor is several cache misses. In loops with no branch, those overlap.
-  void SumLinks(uint32_t node, Scratch& scratch) const {
-    const std::span<const Arc> arcs = graph_.links[node];
-    scratch.neighbors.resize(arcs.size());
-    for (size_t i = 0; i < arcs.size(); ++i) scratch.neighbors[i] = cluster_of_[arcs[i].target];
-    for (const uint32_t cluster : scratch.neighbors) {
-      scratch.links.Prefetch(cluster);
-      __builtin_prefetch(&clusters_[cluster]);
-    }
-    scratch.links.Clear();
-    for (size_t i = 0; i < arcs.size(); ++i)
-      scratch.links.Add(scratch.neighbors[i], arcs[i].weight);
+  // Each rank knows only of the neighbors of its own nodes that have moved.
+  void StartNextSweep() {
+    std::vector<uint8_t> bits((due_.size() + 7) / 8);
+    for (size_t node = 0; node < due_.size(); ++node)
+      bits[node / 8] |= static_cast<uint8_t>((due_[node] == kSettled ? 0 : 1) << (node % 8));
+    ReduceOverRanks(links_.communicator(), bits, std::bit_or());
+    for (size_t node = 0; node < due_.size(); ++node)
+      due_[node] = ((bits[node / 8] >> (node % 8)) & 1) == 0 ? kSettled : kDueNow;
   }
 
-  // A node taken out of its cluster.
-  struct Departure {
-    State rest;
-    double total_enter = 0;
-    double cost_to_beat = 0;  // Of going back.
-  };
-
-  Departure Depart(uint32_t node, double to_home) const {
-    const Flow& flow = graph_.nodes[node];
-    const State& home = clusters_[cluster_of_[node]];
-    const Flow rest = Without(home.flow, flow, to_home);
-    const double rest_cost = Objective::ModuleCost(rest);
-    return {.rest = {rest, rest_cost},
-            .total_enter = total_enter_ + rest.enter - home.flow.enter,
-            .cost_to_beat =
-                home.cost - rest_cost + index_cost_ - (kMinMoveGain * (flow.enter + flow.exit))};
-  }
-
-  double CostOfJoining(const Flow& flow, const Departure& departure, const State& cluster,
-                       double links) const {
-    return Objective::ModuleCost(Merged(cluster.flow, flow, links)) - cluster.cost +
-           objective_.IndexCost(departure.total_enter + flow.enter - links);
-  }
-
-  Move Choose(uint32_t node, double min_link_share, Scratch& scratch) const {
-    const uint32_t home = cluster_of_[node];
-    __builtin_prefetch(&clusters_[home]);
-    __builtin_prefetch(&sizes_[home]);
-    SumLinks(node, scratch);
-    const SparseSums& links = scratch.links;
-    if (links.keys().empty() || (links.keys().size() == 1 && links.keys()[0] == home)) return {};
-    double least = 0;
-    for (const uint32_t cluster : links.keys())
-      least = std::max(least, min_link_share * links[cluster]);
-
-    const Departure departure = Depart(node, links[home]);
-    Move best;
-    double best_cost = departure.cost_to_beat;
-    const auto consider = [&](uint32_t cluster, const State& state, double weight) {
-      const double cost = CostOfJoining(graph_.nodes[node], departure, state, weight);
-      if (cost >= best_cost) return;
-      best = {node, cluster, links[home], weight};
-      best_cost = cost;
-    };
-    for (const uint32_t cluster : links.keys()) {
-      if (cluster != home && links[cluster] >= least)
-        consider(cluster, clusters_[cluster], links[cluster]);
-    }
-    if (sizes_[home] > 1) consider(kNone, {}, 0);
-    return best;
-  }
-
-  // Makes the move if it saves anything as the clusters now are, and returns how much.
-  double Apply(const Move& move) {
-    const uint32_t home = cluster_of_[move.node];
-    if (move.target == kNone ? sizes_[home] == 1 : sizes_[move.target] == 0) return 0;
-    const uint32_t target = move.target == kNone ? unused_.back() : move.target;
-    const Flow& flow = graph_.nodes[move.node];
-    const Departure departure = Depart(move.node, move.to_home);
-    const double saved =
-        departure.cost_to_beat - CostOfJoining(flow, departure, clusters_[target], move.to_target);
-    if (saved <= 0) return 0;
-
-    State& joined = clusters_[target];
-    if (sizes_[target]++ == 0) unused_.pop_back();
-    joined.flow = Merged(joined.flow, flow, move.to_target);
-    joined.cost = Objective::ModuleCost(joined.flow);
-    clusters_[home] = departure.rest;
-    if (--sizes_[home] == 0) {
-      clusters_[home] = {};
-      unused_.push_back(home);
-    }
-    total_enter_ = departure.total_enter + flow.enter - move.to_target;
-    index_cost_ = objective_.IndexCost(total_enter_);
-    cluster_of_[move.node] = target;
-    return saved;
-  }
-
-  // Inlined, or GCC drops the call as having no effect.
-  [[gnu::always_inline]] void PrefetchAhead(std::span<const uint32_t> nodes) const {
-    constexpr size_t kMaxArcs = 128;
-    if (nodes.size() > 8) __builtin_prefetch(&graph_.links.offsets[nodes[8]]);
-    if (nodes.size() <= 3) return;
-    Prefetch(graph_.links[nodes[3]], kMaxArcs * sizeof(Arc));
-    __builtin_prefetch(&graph_.nodes[nodes[3]]);
-    for (const Arc& arc : Prefix(graph_.links[nodes[1]], kMaxArcs))
-      __builtin_prefetch(&cluster_of_[arc.target]);
-  }
-
-  // The moves of this rank's share of `nodes`, in their order.
-  std::vector<Move> ChooseAll(std::span<const uint32_t> nodes, uint32_t batches,
-                              tbb::enumerable_thread_specific<Scratch>& scratch,
-                              const Communicator& communicator) const {
-    constexpr size_t kGrain = 64;
-    const size_t begin = nodes.size() * communicator.rank() / communicator.size();
-    nodes = nodes.subspan(begin,
-                          (nodes.size() * (communicator.rank() + 1) / communicator.size()) - begin);
-    std::vector<Move> moves(nodes.size());
+  // Calls `visit(i, chooser)` for each of `nodes` on all threads, with its row on the way from
+  // memory.
+  template <typename Visit>
+  void ForEachRow(std::span<const uint32_t> nodes, Visit visit) const {
+    constexpr size_t kGrain = 32;
+    constexpr size_t kArcsAhead = 4;
+    constexpr size_t kPlacesAhead = 12;
     tbb::parallel_for(tbb::blocked_range(size_t{0}, nodes.size(), kGrain), [&](const auto& range) {
-      Scratch& own = scratch.local();
+      Chooser& chooser = choosers_.local();
       for (size_t i = range.begin(); i < range.end(); ++i) {
-        PrefetchAhead(nodes.subspan(i));
-        moves[i] = Choose(nodes[i], kMinLinkShareIfLarge, own);
-        const auto shares_batch = [&](const Arc& arc) {
-          return ((arc.target ^ nodes[i]) & (batches - 1)) == 0;
-        };
-        moves[i].may_be_stale =
-            moves[i].node != kNone && std::ranges::any_of(graph_.links[nodes[i]], shares_batch);
+        if (i + kPlacesAhead < nodes.size()) links_.PrefetchPlace(nodes[i + kPlacesAhead]);
+        if (i + kArcsAhead < nodes.size()) links_.PrefetchArcs(nodes[i + kArcsAhead]);
+        if (i + 1 < nodes.size()) PrefetchNeighbors(nodes[i + 1]);
+        visit(i, chooser);
       }
     });
-    std::erase_if(moves, [](const Move& move) { return move.node == kNone; });
-    return moves;
   }
 
-  double RunBatch(uint32_t batch, uint32_t batches,
-                  tbb::enumerable_thread_specific<Scratch>& scratch, Communicator& communicator) {
+  [[gnu::always_inline]] void PrefetchNeighbors(uint32_t node) const {
+    constexpr uint32_t kMaxArcs = 64;
+    const PackedRow row = links_[node];
+    for (uint32_t i = 0; i < std::min(row.size(), kMaxArcs); ++i)
+      __builtin_prefetch(&state_.cluster_of()[row[i].target]);
+    state_.PrefetchEnds(node, kNone);
+  }
+
+  std::vector<Proposal> Propose(std::span<const uint32_t> nodes, std::vector<Rival>& rivals) const {
+    const double min_share = graph_.size() < kLargeGraph ? 0 : kMinLinkShareIfLarge;
+    std::vector<Proposal> proposals(nodes.size());
+    std::vector<std::vector<Rival>> rivals_of(nodes.size());
+    ForEachRow(nodes, [&](size_t i, Chooser& chooser) {
+      const Move move = chooser.Choose(state_, nodes[i], links_[nodes[i]], min_share);
+      if (move.node == kNone) return;
+      for (const Arc arc : links_[move.node]) {
+        if (BatchOf(arc.target) == BatchOf(move.node) && arc.target < move.node)
+          rivals_of[i].push_back({arc.target, state_.cluster_of()[arc.target], arc.weight});
+      }
+      proposals[i] = {move.node, move.target, static_cast<float>(move.to_home / graph_.scale),
+                      static_cast<float>(move.to_target / graph_.scale), Size32(rivals_of[i])};
+    });
+    for (const std::vector<Rival>& own : rivals_of)
+      rivals.insert(rivals.end(), own.begin(), own.end());
+    std::erase_if(proposals, [](const Proposal& proposal) { return proposal.node == kNone; });
+    return proposals;
+  }
+
+  Move Corrected(const Proposal& proposal, std::span<const Rival> rivals) const {
+    const std::span<const uint32_t> cluster_of = state_.cluster_of();
+    const auto flow_to = [&](uint32_t cluster, double weight) {
+      for (const Rival& rival : rivals) {
+        if (rival.cluster == cluster) weight -= rival.weight;
+        if (cluster_of[rival.node] == cluster) weight += rival.weight;
+      }
+      return graph_.scale * weight;
+    };
+    return {proposal.node, proposal.target, flow_to(cluster_of[proposal.node], proposal.to_home),
+            flow_to(proposal.target, proposal.to_target)};
+  }
+
+  double RunBatch(uint32_t batch) {
     constexpr size_t kAhead = 8;
-    std::vector<uint32_t> nodes;
-    for (size_t node = batch; node < graph_.size(); node += batches) {
-      if (std::exchange(unsettled_[node], 0) != 0) nodes.push_back(static_cast<uint32_t>(node));
-    }
+    std::vector<Rival> rivals;
+    const std::vector<Proposal> proposals =
+        JoinValues(links_.communicator(), Propose(TakeDue(batch), rivals));
+    if (proposals.empty()) return 0;
+    rivals = JoinValues(links_.communicator(), std::move(rivals));
+
     double saved = 0;
     std::vector<uint32_t> moved;
-    for (std::vector<Move>& moves : GatherValues(
-             communicator, ChooseAll(nodes, batches, scratch, communicator), Communicator::kAll)) {
-      for (size_t i = 0; i < moves.size(); ++i) {
-        if (i + kAhead < moves.size()) PrefetchEnds(moves[i + kAhead]);
-        Move& move = moves[i];
-        if (move.may_be_stale) {
-          move.to_home = LinksTo(move.node, cluster_of_[move.node]);
-          move.to_target = LinksTo(move.node, move.target);
-        }
-        const double own = Apply(move);
-        saved += own;
-        if (own > 0) moved.push_back(move.node);
-        if (own == 0) unsettled_[move.node] = 1;
-      }
+    std::span<const Rival> rest = rivals;
+    for (size_t i = 0; i < proposals.size(); ++i) {
+      if (i + kAhead < proposals.size())
+        state_.PrefetchEnds(proposals[i + kAhead].node, proposals[i + kAhead].target);
+      const Proposal& proposal = proposals[i];
+      const double own = state_.Apply(Corrected(proposal, rest.first(proposal.rivals)));
+      rest = rest.subspan(proposal.rivals);
+      saved += own;
+      if (own == 0) due_[proposal.node] = kDueNextSweep;
+      if (own > 0 && links_.division().Owns(proposal.node)) moved.push_back(proposal.node);
     }
-    tbb::parallel_for(tbb::blocked_range(size_t{0}, moved.size(), 4 * kAhead),
-                      [&](const auto& range) {
-                        for (size_t i = range.begin(); i < range.end(); ++i) {
-                          PrefetchAhead(std::span(moved).subspan(i));
-                          UnsettleNeighbors(moved[i]);
-                        }
-                      });
+    ForEachRow(moved, [&](size_t i, const Chooser& /*unused*/) { MakeNeighborsDue(moved[i]); });
     return saved;
   }
 
-  [[gnu::always_inline]] void PrefetchEnds(const Move& move) const {
-    __builtin_prefetch(&graph_.nodes[move.node]);
-    for (const uint32_t cluster :
-         {cluster_of_[move.node], std::min(move.target, graph_.size() - 1)}) {
-      __builtin_prefetch(&clusters_[cluster]);
-      __builtin_prefetch(&sizes_[cluster]);
+  // Threads may call this at once.
+  void MakeNeighborsDue(uint32_t node) {
+    const std::span<const uint32_t> cluster_of = state_.cluster_of();
+    for (const Arc arc : links_[node]) {
+      const std::atomic_ref due(due_[arc.target]);
+      if (due.load(std::memory_order_relaxed) == kSettled &&
+          cluster_of[arc.target] != cluster_of[node])
+        due.store(kDueNextSweep, std::memory_order_relaxed);
     }
   }
 
   const FlowGraph& graph_;
-  const Objective& objective_;
-  std::vector<uint32_t> cluster_of_;
-  std::vector<State> clusters_;
-  std::vector<uint32_t> sizes_;
-  std::vector<uint32_t> unused_;
-  std::vector<uint8_t> unsettled_;
-  double visits_ = 0;
-  double total_enter_ = 0;
-  double index_cost_ = 0;
+  const DividedGraph& links_;
+  const bool settles_;
+  const uint32_t batches_;  // A power of two.
+  ClusterState<Objective> state_;
+  std::vector<uint8_t> due_;
+  mutable tbb::enumerable_thread_specific<Chooser> choosers_;
 };
 
 }  // namespace
 
 template <typename Objective>
 Clustering MoveNodes(const FlowGraph& graph, const Objective& objective, Clustering start,
-                     Random& random, Communicator& communicator, Until until) {
-  NodeMover mover(graph, objective, std::move(start));
-  return graph.size() < kLargeGraph ? std::move(mover).RunSingly(random)
-                                    : std::move(mover).RunInBatches(random, communicator, until);
+                     Random& random, const MoveOptions& options) {
+  if (!IsWorthDividing(graph.links))
+    return MoveSingly(graph, objective, std::move(start), random, options);
+  return BatchMover(graph, objective, std::move(start), options).Run(random);
 }
 
 template Clustering MoveNodes(const FlowGraph&, const MapEquation&, Clustering, Random&,
-                              Communicator&, Until);
+                              const MoveOptions&);
 template Clustering MoveNodes(const FlowGraph&, const Modularity&, Clustering, Random&,
-                              Communicator&, Until);
+                              const MoveOptions&);
 
 }  // namespace coterie

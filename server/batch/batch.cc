@@ -12,6 +12,7 @@
 
 #include "common/base/status.h"
 #include "common/messages/json_lines.h"
+#include "common/mpi/collectives.h"
 #include "common/process/limits.h"
 #include "server/query/answers.h"
 #include "server/snapshot/snapshot.h"

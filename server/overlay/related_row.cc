@@ -34,9 +34,9 @@ bool HasMoreThan(const Edit* edit, size_t count) {
   return edit != nullptr;
 }
 
-class RowMaker {
+class RelatedRowMaker {
  public:
-  RowMaker(const Overlay& overlay, uint32_t item, const Edit& mark)
+  RelatedRowMaker(const Overlay& overlay, uint32_t item, const Edit& mark)
       : overlay_(overlay),
         stored_(*overlay.stored().related),
         item_(item),
@@ -159,7 +159,7 @@ class RowMaker {
 }  // namespace
 
 RelatedRow MakeRelatedRow(const Overlay& overlay, uint32_t item, const Edit& mark) {
-  return RowMaker(overlay, item, mark).Make();
+  return RelatedRowMaker(overlay, item, mark).Make();
 }
 
 }  // namespace coterie

@@ -5,7 +5,7 @@
 #include "common/base/status.h"
 #include "common/containers/varint.h"
 #include "storage/database/encoding.h"
-#include "storage/files/files.h"
+#include "storage/files/digest.h"
 
 namespace coterie {
 namespace {

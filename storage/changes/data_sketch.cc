@@ -64,10 +64,10 @@ class SetSampler {
   double shared_ = 0;
 };
 
-void AddRows(const Rows<Arc>& rows, std::span<const uint64_t> sources,
+void AddRows(const RowReader& rows, std::span<const uint64_t> sources,
              std::span<const uint64_t> targets, SetSampler& sampler) {
-  for (uint32_t source = 0; source < rows.size(); ++source) {
-    for (const Arc& arc : rows[source])
+  for (uint32_t source = 0; rows && source < sources.size(); ++source) {
+    for (const Arc& arc : rows(source))
       sampler.Add(HashOfPair(sources[source], targets[arc.target]));
   }
 }
@@ -118,11 +118,11 @@ absl::StatusOr<DataTables> ReadDataTables(const IndexVersion& version) {
     data.names[kind] = catalog.names;
     const absl::StatusOr<GivenLinks> links = ReadLinks(version, kind);
     RETURN_IF_ERROR(UnlessAbsent(links));
-    if (links.ok()) data.links[kind] = links->arcs;
+    if (links.ok()) data.links[kind] = [rows = links->arcs](uint32_t row) { return rows[row]; };
   }
   const absl::StatusOr<Interests> interests = ReadInterests(version);
   RETURN_IF_ERROR(UnlessAbsent(interests));
-  if (interests.ok()) data.interests = *interests;
+  if (interests.ok()) data.interests = [rows = *interests](uint32_t user) { return rows[user]; };
   return data;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <span>
 #include <string>
 
 #include "absl/status/statusor.h"
@@ -11,12 +13,15 @@
 
 namespace coterie {
 
+// Gives an entity's row, which is valid until the next call.
+using RowReader = std::function<std::span<const Arc>(uint32_t entity)>;
+
 // The tables by which a data set is known. Any may be empty.
 struct DataTables {
   ByKind<StringArray> ids;
   ByKind<StringArray> names;
-  ByKind<Rows<Arc>> links;
-  Rows<Arc> interests;
+  ByKind<RowReader> links;
+  RowReader interests;
   std::string file_checksums;
 };
 

@@ -9,6 +9,7 @@
 
 #include "common/base/status.h"
 #include "storage/changes/change_log.h"
+#include "storage/files/digest.h"
 
 namespace coterie {
 namespace {

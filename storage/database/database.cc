@@ -12,6 +12,7 @@
 #include "rocksdb/statistics.h"
 #include "rocksdb/table.h"
 
+#include "storage/database/chunk_places.h"
 #include "storage/database/encoding.h"
 #include "storage/database/rocksdb_status.h"
 
@@ -31,23 +32,6 @@ rocksdb::ReadOptions PastTheCache() {
   rocksdb::ReadOptions options;
   options.fill_cache = false;
   return options;
-}
-
-// Whether each chunk lies whole in the file, on a page, and just after its key.
-bool AreInPlace(const File& file, std::string_view array, std::span<const Extent> chunks) {
-  const auto page = static_cast<uint64_t>(sysconf(_SC_PAGESIZE));
-  const auto file_bytes = static_cast<uint64_t>(lseek(file.descriptor(), 0, SEEK_END));
-  for (size_t chunk = 0; chunk < chunks.size(); ++chunk) {
-    const auto [offset, bytes] = chunks[chunk];
-    const std::string key = ChunkKey(array, chunk);
-    std::string found(key.size(), '\0');
-    if (offset % page != 0 || offset > file_bytes || bytes > file_bytes - offset ||
-        pread(file.descriptor(), found.data(), found.size(),
-              static_cast<off_t>(offset - key.size())) != std::ssize(key) ||
-        found != key)
-      return false;
-  }
-  return true;
 }
 
 }  // namespace
@@ -73,6 +57,19 @@ absl::Status Table::Scan(const Visitor& visit) const {
   return FromRocksDb(entry->status());
 }
 
+std::vector<Path> Table::Files() const {
+  rocksdb::ColumnFamilyMetaData about;
+  db_->GetColumnFamilyMetaData(family_, &about);
+  std::map<uint64_t, Path> by_number;
+  for (const rocksdb::LevelMetaData& level : about.levels) {
+    for (const rocksdb::SstFileMetaData& file : level.files)
+      by_number[file.file_number] = Path(file.directory) / file.relative_filename;
+  }
+  std::vector<Path> paths;
+  for (const auto& [number, path] : by_number) paths.push_back(path);
+  return paths;
+}
+
 absl::StatusOr<Array<std::byte>> Table::MapArray(std::string_view name) const {
   ASSIGN_OR_RETURN(const std::optional<std::string> value, Get(ArrayKey(name)));
   std::string_view rest = value ? *value : std::string_view();
@@ -83,22 +80,25 @@ absl::StatusOr<Array<std::byte>> Table::MapArray(std::string_view name) const {
     return Array<std::byte>(std::vector(content.begin(), content.end()));
   }
 
+  // The chunks in the same file as the size have their offsets beside it.
+  const bool has_offsets = !rest.empty();
+  const uint64_t chunk_bytes = has_offsets ? kChunkBytes : ChunkBytesOf(bytes);
+  std::vector<File> files;
+  uint64_t room = 0;
+  for (const Path& path : Files()) {
+    ASSIGN_OR_RETURN(File file, File::Open(path, O_RDONLY));
+    room += lseek(files.emplace_back(std::move(file)).descriptor(), 0, SEEK_END);
+  }
   std::vector<Extent> chunks;
-  for (uint64_t offset = 0; bytes > 0 && Take(rest, offset); bytes -= chunks.back().bytes)
-    chunks.push_back({offset, std::min<uint64_t>(bytes, kChunkBytes)});
-  std::vector<rocksdb::SstFileMetaData> files;
-  rocksdb::ColumnFamilyMetaData about;
-  db_->GetColumnFamilyMetaData(family_, &about);
-  for (const auto& level : about.levels)
-    files.insert(files.end(), level.files.begin(), level.files.end());
-  if (bytes > 0 || files.size() != 1)
-    return Damaged(fmt::format("the array {} is cut short", name));
+  for (uint64_t offset = 0; bytes > 0 && (has_offsets ? Take(rest, offset) : bytes <= room);
+       bytes -= chunks.back().bytes)
+    chunks.push_back({offset, std::min(bytes, chunk_bytes)});
+  if (bytes > 0 || chunks.empty()) return Damaged(fmt::format("the array {} is cut short", name));
 
-  const Path path = Path(files[0].directory) / files[0].relative_filename;
-  ASSIGN_OR_RETURN(const File file, File::Open(path, O_RDONLY));
+  const std::optional<std::vector<FileExtent>> places = FindChunks(files, name, chunks);
   // A machine with larger pages has to copy.
-  if (!AreInPlace(file, name, chunks)) return CopyChunks(name, chunks);
-  ASSIGN_OR_RETURN(const Array<std::byte> array, MapExtents(file, path, chunks));
+  if (!places) return CopyChunks(name, chunks);
+  ASSIGN_OR_RETURN(const Array<std::byte> array, MapExtents(family_->GetName(), *places));
   const std::scoped_lock lock(database_->mutex_);
   return database_->mapped_.emplace_back(array);
 }
@@ -109,10 +109,10 @@ absl::StatusOr<Array<std::byte>> Table::CopyChunks(std::string_view name,
   for (size_t chunk = 0; chunk < chunks.size(); ++chunk) {
     ASSIGN_OR_RETURN(const std::optional<std::string> value,
                      Get(ChunkKey(name, chunk), /*fill_cache=*/false));
-    const size_t padded = WholePages(chunks[chunk].bytes);
-    if (!value || value->size() < padded)
+    if (!value || value->size() / kPageBytes * kPageBytes < chunks[chunk].bytes)
       return Damaged(fmt::format("the array {} is cut short", name));
-    const auto* first = reinterpret_cast<const std::byte*>(value->data() + value->size() - padded);
+    const auto* first =
+        reinterpret_cast<const std::byte*>(value->data() + (value->size() % kPageBytes));
     content.insert(content.end(), first, first + chunks[chunk].bytes);
   }
   return Array<std::byte>(std::move(content));

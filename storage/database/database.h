@@ -37,8 +37,11 @@ class Table {
   // Every entry, in order, until `visit` fails.
   absl::Status Scan(const Visitor& visit) const;
 
-  // What TableWriter::PutArray wrote, mapped from the table's file where it lies. The result may
-  // outlive the Database.
+  // In the order in which they were added.
+  std::vector<Path> Files() const;
+
+  // What DatabaseWriter::WriteArrays wrote, mapped from the table's files where it lies. The result
+  // may outlive the Database.
   absl::StatusOr<Array<std::byte>> MapArray(std::string_view name) const;
 
   // The error for a table whose content makes no sense.

@@ -1,75 +1,77 @@
 #include "storage/database/database_writer.h"
 
-#include <set>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstring>
+#include <numeric>
+#include <random>
 #include <utility>
 
-#include "google/protobuf/io/coded_stream.h"
 #include "rocksdb/db.h"
-#include "rocksdb/sst_file_writer.h"
-#include "rocksdb/table.h"
+#include "rocksdb/env.h"
 
 #include "storage/database/encoding.h"
-#include "storage/database/rocksdb_options.h"
 #include "storage/database/rocksdb_status.h"
 
 namespace coterie {
 namespace {
 
-rocksdb::Options WriteOptions(Layout layout) {
-  // Values are large and keys are short, so a key stored whole costs little, and a read is faster.
-  rocksdb::BlockBasedTableOptions blocks;
-  blocks.block_restart_interval = 1;
-  blocks.block_size = kPageBytes;
-  blocks.block_align = layout == Layout::kMapped;
-  rocksdb::Options options = PortableOptions(blocks);
-  options.create_if_missing = true;
-  options.error_if_exists = true;
-  options.compression = layout == Layout::kMapped ? rocksdb::kNoCompression : rocksdb::kZSTD;
-  options.compression_opts.level = 1;
-  options.disable_auto_compactions = true;
-  return options;
+// RocksDB opens a file that it ingests for writing, only to sync it, which Finish does too. A
+// server that has a linked file mapped would take that for an overwrite; see overwrite_guard.h.
+rocksdb::Env& EnvThatNeverReopens() {
+  static class : public rocksdb::EnvWrapper {
+   public:
+    using EnvWrapper::EnvWrapper;
+    rocksdb::Status ReopenWritableFile(const std::string& /*path*/,
+                                       std::unique_ptr<rocksdb::WritableFile>* /*file*/,
+                                       const rocksdb::EnvOptions& /*options*/) override {
+      return rocksdb::Status::NotSupported();
+    }
+  } env(rocksdb::Env::Default());
+  return env;
+}
+
+bool HoldsAt(const ArrayPart& part, std::span<const std::byte> stored) {
+  // Short at first, as most arrays that differ do so early.
+  std::vector<std::byte> piece(kPageBytes);
+  for (uint64_t done = 0; done < part.bytes;) {
+    piece.resize(std::min({2 * piece.size(), kChunkBytes, part.bytes - done}));
+    part.read(done, piece);
+    if (std::memcmp(piece.data(), &stored[done], piece.size()) != 0) return false;
+    done += piece.size();
+  }
+  return true;
 }
 
 }  // namespace
 
-void TableWriter::Put(std::string_view key, std::string_view value) {
-  if (!status_.ok()) return;
-  status_ = FromRocksDb(file_.Put(key, value));
-  record_.set_entries(record_.entries() + 1);
-  record_.set_crc32(Crc32(value, Crc32(key, record_.crc32())));
-}
-
-uint64_t TableWriter::PutChunk(const std::string& key, std::string_view bytes) {
-  // A value this large starts a block, and so a page. Before it come three varints (no shared
-  // bytes, the key's length and the value's), the key, and eight bytes that RocksDB adds to a key.
-  constexpr size_t kKeySuffixBytes = 8;
-  const auto varint_bytes = google::protobuf::io::CodedOutputStream::VarintSize64;
-  const size_t padded = WholePages(bytes.size());
-  const size_t header = 1 + varint_bytes(key.size() + kKeySuffixBytes) +
-                        varint_bytes(padded + kPageBytes - 1) + key.size() + kKeySuffixBytes;
-  std::string value(kPageBytes - header - key.size(), '\0');
-  value.reserve(padded + kPageBytes);
-  value.append(key).append(bytes).append(padded - bytes.size(), '\0');
-  Put(key, value);
-  return file_.FileSize() + kPageBytes;  // The blocks before this one have been written.
-}
-
-void TableWriter::PutArray(std::string_view name, std::span<const std::byte> bytes) {
-  const std::string_view content(reinterpret_cast<const char*>(bytes.data()), bytes.size());
-  std::string description(BytesOf(uint64_t{content.size()}));
-  if (content.size() < kPageBytes) return Put(ArrayKey(name), description.append(content));
-  for (size_t chunk = 0; chunk * kChunkBytes < content.size(); ++chunk) {
-    description +=
-        BytesOf(PutChunk(ChunkKey(name, chunk), content.substr(chunk * kChunkBytes, kChunkBytes)));
-  }
-  Put(ArrayKey(name), description);
-}
-
 absl::StatusOr<std::unique_ptr<DatabaseWriter>> DatabaseWriter::Create(const Path& folder) {
+  rocksdb::Options options = WriteOptions(Layout::kMapped);
+  options.env = &EnvThatNeverReopens();
   rocksdb::DB* db = nullptr;
-  RETURN_IF_ERROR(FromRocksDb(rocksdb::DB::Open(WriteOptions(Layout::kMapped), folder, &db)));
+  RETURN_IF_ERROR(FromRocksDb(rocksdb::DB::Open(options, folder, &db)));
   return std::unique_ptr<DatabaseWriter>(
       new DatabaseWriter(folder, std::unique_ptr<rocksdb::DB>(db)));
+}
+
+absl::StatusOr<std::unique_ptr<DatabaseWriter>> DatabaseWriter::Join(const DatabaseWriter* of_root,
+                                                                     Communicator& communicator) {
+  // A folder of the same path may be another disk's. A file of a random name tells.
+  std::string mark;
+  if (of_root != nullptr) {
+    mark = std::filesystem::absolute(of_root->folder_) /
+           fmt::format("{}.mark", std::random_device()());
+    RETURN_IF_ERROR(ReplaceFile(mark, ""));
+  }
+  mark = communicator.Gather(mark, Communicator::kAll)[0];
+  const Path folder = Path(mark).parent_path();
+  const bool is_shared = access(mark.c_str(), F_OK) == 0 && access(folder.c_str(), W_OK) == 0;
+  communicator.Gather("", Communicator::kAll);
+  if (of_root == nullptr)
+    return std::unique_ptr<DatabaseWriter>(new DatabaseWriter(is_shared ? folder : "", nullptr));
+  RETURN_IF_ERROR(RemoveAll(mark));
+  return nullptr;
 }
 
 DatabaseWriter::DatabaseWriter(Path folder, std::unique_ptr<rocksdb::DB> db)
@@ -77,37 +79,96 @@ DatabaseWriter::DatabaseWriter(Path folder, std::unique_ptr<rocksdb::DB> db)
 
 DatabaseWriter::~DatabaseWriter() = default;
 
+void DatabaseWriter::LinkUnchanged(const Database& earlier, const v1::Manifest& manifest) {
+  earlier_ = &earlier;
+  earlier_manifest_ = &manifest;
+}
+
 absl::Status DatabaseWriter::WriteTable(const std::string& name,
                                         const std::function<void(TableWriter&)>& fill,
                                         Layout layout) {
-  const rocksdb::Options options = WriteOptions(layout);
-  rocksdb::ColumnFamilyHandle* handle = nullptr;
-  RETURN_IF_ERROR(FromRocksDb(db_->CreateColumnFamily(options, name, &handle)));
-  const std::unique_ptr<rocksdb::ColumnFamilyHandle> family(handle);
+  TableWriter table(folder_ / (name + ".part"), layout);
+  fill(table);
+  RETURN_IF_ERROR(At("writing the table " + name, table.Finish()));
+  TableFiles files{.digest = table.TakeDigest()};
+  if (!table.is_empty()) files.paths.push_back(table.path());
+  return Ingest(name, files, layout);
+}
 
-  const Path path = folder_ / (name + ".part");
-  rocksdb::SstFileWriter file(rocksdb::EnvOptions(), options, family.get(),
-                              /*invalidate_page_cache=*/false);
-  RETURN_IF_ERROR(FromRocksDb(file.Open(path)));
+absl::Status DatabaseWriter::WriteArrays(const std::string& name, const TableArrays& arrays,
+                                         Communicator& communicator) {
+  if (IsUnchanged(name, arrays, communicator)) {
+    // Not every file system has hard links.
+    const absl::StatusOr<TableFiles> links =
+        communicator.is_root() ? LinkFiles(name) : TableFiles();
+    if (SumOverRanks(communicator, links.ok() ? 0 : 1) == 0) {
+      linked_.insert(name);
+      return communicator.is_root() ? Ingest(name, *links, Layout::kMapped) : absl::OkStatus();
+    }
+  }
+  const absl::StatusOr<TableFiles> files =
+      WriteArrayFiles(arrays, folder_.empty() ? "" : (folder_ / name).string(), communicator);
+  RETURN_IF_ERROR(At("writing the table " + name, files.status()));
+  return communicator.is_root() ? Ingest(name, *files, Layout::kMapped) : absl::OkStatus();
+}
+
+bool DatabaseWriter::IsUnchanged(const std::string& name, const TableArrays& arrays,
+                                 Communicator& communicator) const {
+  if (earlier_ == nullptr || !earlier_->Has(name)) return false;
+  const Table table = earlier_->table(name).value();
+  return std::ranges::all_of(arrays, [&](const auto& array) {
+    const std::vector<uint64_t> sizes = JoinValues(communicator, std::vector{array.second.bytes});
+    const auto before = [&](uint32_t rank) {
+      return std::accumulate(sizes.data(), sizes.data() + rank, uint64_t{0});
+    };
+    const absl::StatusOr<Array<std::byte>> stored = table.MapArray(array.first);
+    const bool is_same = stored.ok() && stored->size() == before(communicator.size()) &&
+                         HoldsAt(array.second, stored->subspan(before(communicator.rank())));
+    return SumOverRanks(communicator, is_same ? 0 : 1) == 0;
+  });
+}
+
+absl::StatusOr<TableFiles> DatabaseWriter::LinkFiles(const std::string& name) const {
+  const auto record =
+      std::ranges::find(earlier_manifest_->tables(), name, &v1::Manifest::Table::name);
+  if (record == earlier_manifest_->tables().end()) return NotFound("no table {}", name);
+  TableFiles files{.digest = {.entries = record->entries(), .content = {.crc32 = record->crc32()}}};
+  std::error_code error;
+  for (const Path& path : earlier_->table(name)->Files()) {
+    if (!error)
+      std::filesystem::create_hard_link(
+          path, files.paths.emplace_back(folder_ / (path.filename() += ".link")), error);
+  }
+  if (!error) return files;
+  for (const Path& path : files.paths) RETURN_IF_ERROR(RemoveAll(path));
+  return FileError("link", name, error.value());
+}
+
+// The file with the arrays' sizes goes last, so that a search for one ends in it.
+absl::Status DatabaseWriter::Ingest(const std::string& name, const TableFiles& files,
+                                    Layout layout) {
+  rocksdb::ColumnFamilyHandle* handle = nullptr;
+  RETURN_IF_ERROR(FromRocksDb(db_->CreateColumnFamily(WriteOptions(layout), name, &handle)));
+  const std::unique_ptr<rocksdb::ColumnFamilyHandle> family(handle);
   v1::Manifest::Table& record = tables_.emplace_back();
   record.set_name(name);
-  TableWriter table(file, record);
-  fill(table);
-  RETURN_IF_ERROR(At("writing the table " + name, table.status_));
-
-  // RocksDB refuses a file with no keys, so an empty table is a column family without files.
-  if (record.entries() == 0) return FromRocksDb(options.env->DeleteFile(path));
-  RETURN_IF_ERROR(FromRocksDb(file.Finish()));
-  record.set_bytes(file.FileSize());
-  rocksdb::IngestExternalFileOptions ingest;
-  ingest.move_files = true;
-  ingest.write_global_seqno = false;
-  if (db_->IngestExternalFile(family.get(), {path}, ingest).ok()) return absl::OkStatus();
-  // RocksDB moves a file by a hard link. Where there are none, link(2) fails with EPERM or ENOSYS,
-  // which RocksDB does not take as a reason to copy.
-  ingest.move_files = false;
-  RETURN_IF_ERROR(FromRocksDb(db_->IngestExternalFile(family.get(), {path}, ingest)));
-  return FromRocksDb(options.env->DeleteFile(path));
+  record.set_entries(files.digest.entries);
+  record.set_crc32(files.digest.content.crc32);
+  for (const Path& path : files.paths) {
+    std::error_code error;
+    record.set_bytes(record.bytes() + std::filesystem::file_size(path, error));
+    if (error) return FileError("find", path, error.value());
+    rocksdb::IngestExternalFileOptions ingest;
+    ingest.move_files = true;
+    ingest.write_global_seqno = false;
+    if (db_->IngestExternalFile(family.get(), {path}, ingest).ok()) continue;
+    // RocksDB moves a file by a hard link. Where there are none, link(2) fails with EPERM or
+    // ENOSYS, which RocksDB does not take as a reason to copy.
+    ingest.move_files = false;
+    RETURN_IF_ERROR(FromRocksDb(db_->IngestExternalFile(family.get(), {path}, ingest)));
+    RETURN_IF_ERROR(RemoveAll(path));
+  }
+  return absl::OkStatus();
 }
 
 absl::Status DatabaseWriter::Finish(v1::Manifest& manifest) {

@@ -2,61 +2,45 @@
 
 #include <functional>
 #include <memory>
-#include <span>
+#include <set>
 #include <string>
-#include <string_view>
+#include <vector>
 
 #include "absl/status/statusor.h"
 
 #include "coterie/v1/manifest.pb.h"
+#include "storage/database/array_writer.h"
+#include "storage/database/database.h"
+#include "storage/database/table_writer.h"
 #include "storage/files/files.h"
 
-namespace rocksdb {
-class DB;
-class SstFileWriter;
-}  // namespace rocksdb
-
 namespace coterie {
-
-// Takes one table's entries, in ascending order of key. After a failure it ignores the rest, and
-// DatabaseWriter::WriteTable reports that failure.
-class TableWriter {
- public:
-  void Put(std::string_view key, std::string_view value);
-
-  // Stores bytes of any length for Table::MapArray. The table must be Layout::kMapped.
-  void PutArray(std::string_view name, std::span<const std::byte> bytes);
-
-  bool ok() const { return status_.ok(); }
-
- private:
-  friend class DatabaseWriter;
-
-  TableWriter(rocksdb::SstFileWriter& file, v1::Manifest::Table& record)
-      : file_(file), record_(record) {}
-
-  // Returns where `bytes` start in the file.
-  uint64_t PutChunk(const std::string& key, std::string_view bytes);
-
-  rocksdb::SstFileWriter& file_;
-  v1::Manifest::Table& record_;
-  absl::Status status_;
-};
-
-enum class Layout : uint8_t {
-  kMapped,      // Uncompressed, with each block on a page: for arrays that are read in place.
-  kCompressed,  // For values that are read one at a time, through the block cache.
-};
 
 // Makes a new RocksDB database, one table at a time. Not thread-safe.
 class DatabaseWriter {
  public:
   static absl::StatusOr<std::unique_ptr<DatabaseWriter>> Create(const Path& folder);
+
+  // Every rank calls this, and the root rank gives the writer that it has created. Each other gets
+  // one that takes part in WriteArrays.
+  static absl::StatusOr<std::unique_ptr<DatabaseWriter>> Join(const DatabaseWriter* of_root,
+                                                              Communicator& communicator);
   ~DatabaseWriter();
+
+  // From now on, a table of arrays that are byte for byte those of `earlier` is not written, but
+  // gets hard links to its files. `manifest` is that of `earlier`, and both must outlive this.
+  void LinkUnchanged(const Database& earlier, const v1::Manifest& manifest);
 
   // Adds the table `name`, with whatever `fill` puts in it.
   absl::Status WriteTable(const std::string& name, const std::function<void(TableWriter&)>& fill,
                           Layout layout);
+
+  // Adds a table for Table::MapArray. Every rank of `communicator` must call it.
+  absl::Status WriteArrays(const std::string& name, const TableArrays& arrays,
+                           Communicator& communicator);
+
+  // The tables that were linked.
+  const std::set<std::string>& linked() const { return linked_; }
 
   // Closes the database, syncs it, and lists its tables and files in `manifest`.
   absl::Status Finish(v1::Manifest& manifest);
@@ -64,9 +48,17 @@ class DatabaseWriter {
  private:
   DatabaseWriter(Path folder, std::unique_ptr<rocksdb::DB> db);
 
-  Path folder_;
-  std::unique_ptr<rocksdb::DB> db_;
+  bool IsUnchanged(const std::string& name, const TableArrays& arrays,
+                   Communicator& communicator) const;
+  absl::StatusOr<TableFiles> LinkFiles(const std::string& name) const;
+  absl::Status Ingest(const std::string& name, const TableFiles& files, Layout layout);
+
+  Path folder_;                      // Empty for a rank that cannot see it.
+  std::unique_ptr<rocksdb::DB> db_;  // Only the root rank has one.
+  const Database* earlier_ = nullptr;
+  const v1::Manifest* earlier_manifest_ = nullptr;
   std::vector<v1::Manifest::Table> tables_;
+  std::set<std::string> linked_;
 };
 
 }  // namespace coterie

@@ -25,12 +25,26 @@ inline std::string NumberKey(uint32_t number) {
 inline constexpr size_t kPageBytes = 4096;
 inline constexpr size_t kChunkBytes = size_t{8} << 20;
 
+// An array of more than one chunk lies in files of its chunks alone, which several ranks can write.
+// The chunks of a huge one are longer, and start a whole number of huge pages apart, so that they
+// can be mapped by those. That takes a sixteenth more space.
+inline constexpr uint64_t kHugeArrayBytes = uint64_t{512} << 20;
+inline constexpr size_t kHugeChunkBytes = size_t{32} << 20;
+
+constexpr size_t ChunkBytesOf(uint64_t array_bytes) {
+  return array_bytes < kHugeArrayBytes ? kChunkBytes : kHugeChunkBytes;
+}
+
+// What RocksDB adds to a key in a file.
+inline constexpr size_t kKeySuffixBytes = 8;
+
 constexpr size_t WholePages(size_t bytes) {
   return (bytes + kPageBytes - 1) / kPageBytes * kPageBytes;
 }
 
-// The key of an array's size, which is followed by a small array itself, or else by each chunk's
-// offset in the file. It sorts after the chunks, whose offsets are known once they are written.
+// The key of an array's size, which is followed by a small array itself, or else by the offsets of
+// the chunks that are in the same file. It sorts after them, as those are known once they are
+// written.
 inline std::string ArrayKey(std::string_view array) { return std::string(array) + '\1'; }
 inline std::string ChunkKey(std::string_view array, size_t chunk) {
   return std::string(array) + '\0' + NumberKey(static_cast<uint32_t>(chunk));

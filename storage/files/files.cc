@@ -9,26 +9,9 @@
 #include <thread>
 #include <utility>
 
-#include "libdeflate.h"
-
 #include "common/base/status.h"
 
 namespace coterie {
-namespace {
-
-template <typename Visit>
-absl::Status ForEachChunk(const Path& path, Visit visit) {
-  ASSIGN_OR_RETURN(const File file, File::Open(path, O_RDONLY));
-  std::string buffer(size_t{1} << 18, '\0');
-  while (true) {
-    const ssize_t count = read(file.descriptor(), buffer.data(), buffer.size());
-    if (count == 0) return absl::OkStatus();
-    if (count < 0 && errno != EINTR) return FileError("read", path, errno);
-    if (count > 0) visit(std::string_view(buffer.data(), count));
-  }
-}
-
-}  // namespace
 
 absl::StatusOr<File> File::Open(const Path& path, int flags) {
   const int descriptor = open(path.c_str(), flags | O_CLOEXEC, 0666);
@@ -73,18 +56,29 @@ absl::Status RemoveAll(const Path& path) {
 }
 
 absl::StatusOr<std::string> ReadFile(const Path& path) {
+  ASSIGN_OR_RETURN(const File file, File::Open(path, O_RDONLY));
   std::string content;
-  RETURN_IF_ERROR(ForEachChunk(path, [&](std::string_view chunk) { content += chunk; }));
-  return content;
+  std::string buffer(size_t{1} << 16, '\0');
+  while (true) {
+    const ssize_t count = read(file.descriptor(), buffer.data(), buffer.size());
+    if (count == 0) return content;
+    if (count < 0 && errno != EINTR) return FileError("read", path, errno);
+    if (count > 0) content.append(buffer.data(), count);
+  }
+}
+
+absl::Status WriteAll(const File& file, const Path& path, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t count = write(file.descriptor(), bytes.data(), bytes.size());
+    if (count < 0 && errno != EINTR) return FileError("write", path, errno);
+    if (count > 0) bytes.remove_prefix(count);
+  }
+  return absl::OkStatus();
 }
 
 absl::Status WriteFileDurably(const Path& path, std::string_view content) {
   ASSIGN_OR_RETURN(const File file, File::Open(path, O_WRONLY | O_CREAT | O_TRUNC));
-  while (!content.empty()) {
-    const ssize_t count = write(file.descriptor(), content.data(), content.size());
-    if (count < 0 && errno != EINTR) return FileError("write", path, errno);
-    if (count > 0) content.remove_prefix(count);
-  }
+  RETURN_IF_ERROR(WriteAll(file, path, content));
   return fsync(file.descriptor()) == 0 ? absl::OkStatus() : FileError("sync", path, errno);
 }
 
@@ -103,20 +97,6 @@ absl::Status ReplaceFile(const Path& path, std::string_view content) {
 absl::Status Sync(const Path& path) {
   ASSIGN_OR_RETURN(const File file, File::Open(path, O_RDONLY));
   return fsync(file.descriptor()) == 0 ? absl::OkStatus() : FileError("sync", path, errno);
-}
-
-uint32_t Crc32(std::string_view bytes, uint32_t crc) {
-  if (bytes.empty()) return crc;  // A null pointer would start the sum over.
-  return libdeflate_crc32(crc, bytes.data(), bytes.size());
-}
-
-absl::StatusOr<FileDigest> DigestFile(const Path& path) {
-  FileDigest digest;
-  RETURN_IF_ERROR(ForEachChunk(path, [&](std::string_view chunk) {
-    digest.bytes += chunk.size();
-    digest.crc32 = Crc32(chunk, digest.crc32);
-  }));
-  return digest;
 }
 
 }  // namespace coterie

@@ -20,6 +20,7 @@ class File {
   // `flags` as for open(2).
   static absl::StatusOr<File> Open(const Path& path, int flags);
 
+  explicit File(int descriptor) : descriptor_(descriptor) {}
   File(File&& other) noexcept;
   File& operator=(File&& other) = delete;
   ~File();
@@ -27,8 +28,6 @@ class File {
   int descriptor() const { return descriptor_; }
 
  private:
-  explicit File(int descriptor) : descriptor_(descriptor) {}
-
   int descriptor_;
 };
 
@@ -48,6 +47,9 @@ absl::Status RemoveAll(const Path& path);
 
 absl::StatusOr<std::string> ReadFile(const Path& path);
 
+// `path` is for the message.
+absl::Status WriteAll(const File& file, const Path& path, std::string_view bytes);
+
 // Returns once the content is on disk.
 absl::Status WriteFileDurably(const Path& path, std::string_view content);
 
@@ -59,14 +61,5 @@ absl::Status ReplaceFile(const Path& path, std::string_view content);
 
 // Flushes a file, or a folder's list of files, to disk.
 absl::Status Sync(const Path& path);
-
-// Continues the CRC-32 `crc`, which starts at 0, over `bytes`.
-uint32_t Crc32(std::string_view bytes, uint32_t crc = 0);
-
-struct FileDigest {
-  uint64_t bytes = 0;
-  uint32_t crc32 = 0;
-};
-absl::StatusOr<FileDigest> DigestFile(const Path& path);
 
 }  // namespace coterie

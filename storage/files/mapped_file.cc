@@ -3,28 +3,34 @@
 #include <sys/mman.h>
 
 #include <cerrno>
+#include <set>
 
+#include "common/process/aligned_mapping.h"
 #include "storage/files/overwrite_guard.h"
 
 namespace coterie {
 
-absl::StatusOr<Array<std::byte>> MapExtents(const File& file, const Path& path,
-                                            std::span<const Extent> extents) {
+absl::StatusOr<Array<std::byte>> MapExtents(const Path& name, std::span<const FileExtent> extents) {
   size_t bytes = 0;
   for (const Extent& extent : extents) bytes += extent.bytes;
-  void* const reserved = mmap(nullptr, bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (reserved == MAP_FAILED) return FileError("map", path, errno);
-  const std::shared_ptr<void> owner(reserved, [bytes](void* start) { munmap(start, bytes); });
+  // A huge page can be mapped only at an address that is as far into one as its offset is.
+  const size_t lead = extents.front().offset % kHugePageBytes;
+  auto* const reserved = static_cast<std::byte*>(ReserveAligned(lead + bytes));
+  if (reserved == nullptr) return FileError("map", name, errno);
+  const std::shared_ptr<void> owner(reserved + lead,
+                                    [=](void* /*start*/) { munmap(reserved, lead + bytes); });
 
-  auto* next = static_cast<std::byte*>(reserved);
-  for (const Extent& extent : extents) {
-    if (mmap(next, extent.bytes, PROT_READ, MAP_SHARED | MAP_FIXED, file.descriptor(),
+  std::byte* next = reserved + lead;
+  std::set<const File*> files;
+  for (const FileExtent& extent : extents) {
+    if (mmap(next, extent.bytes, PROT_READ, MAP_SHARED | MAP_FIXED, extent.file->descriptor(),
              static_cast<off_t>(extent.offset)) == MAP_FAILED)
-      return FileError("map", path, errno);
+      return FileError("map", name, errno);
     next += extent.bytes;
+    files.insert(extent.file);
   }
-  GuardMapping(file, owner, bytes);
-  return Array<std::byte>({static_cast<const std::byte*>(reserved), bytes}, owner);
+  for (const File* file : files) GuardMapping(*file, owner, bytes);
+  return Array<std::byte>({reserved + lead, bytes}, owner);
 }
 
 }  // namespace coterie

@@ -16,9 +16,12 @@ struct Extent {
   uint64_t bytes = 0;
 };
 
-// Maps `extents` of the file end to end, read-only. All but the last must be whole pages. The
-// result stays valid after the file is closed or deleted.
-absl::StatusOr<Array<std::byte>> MapExtents(const File& file, const Path& path,
-                                            std::span<const Extent> extents);
+struct FileExtent : Extent {
+  const File* file = nullptr;
+};
+
+// Maps `extents` end to end, read-only. All but the last must be whole pages. The result stays
+// valid after the files are closed or deleted. `name` is for a message.
+absl::StatusOr<Array<std::byte>> MapExtents(const Path& name, std::span<const FileExtent> extents);
 
 }  // namespace coterie

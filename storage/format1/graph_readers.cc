@@ -1,8 +1,8 @@
 // Format 1's tables of entities and of each graph.
 
-#include "common/layout/graph_layout.h"
 #include "common/layout/names.h"
 #include "common/layout/text_layout.h"
+#include "common/layout/tree_layout.h"
 #include "storage/database/encoding.h"
 #include "storage/format1/arc_list.h"
 #include "storage/format1/arrays.h"
@@ -24,8 +24,8 @@ absl::StatusOr<CommunityTree> ReadTree(const IndexVersion& version, Kind kind) {
   return tree;
 }
 
-absl::StatusOr<OrderedGraph> ReadOrderedGraph(const IndexVersion& version, Kind kind,
-                                              VertexOrder order) {
+absl::StatusOr<GraphLayout> ReadOrderedGraph(const IndexVersion& version, Kind kind,
+                                             VertexOrder order) {
   ASSIGN_OR_RETURN(const Table table, version.database->table(TableName(kind, "graph")));
   ASSIGN_OR_RETURN(const Graph links, ReadGraph(table, "links", order.size(), order.size()));
   ASSIGN_OR_RETURN(const std::vector<float> popularity,
@@ -102,20 +102,22 @@ absl::StatusOr<GraphAndTree> ReadGraphTables(const IndexVersion& version, Kind k
   GraphAndTree tables{{.vectors = MissingStage(version.manifest, "embedding", kind),
                        .can_suggest = NeedsNewerFormat("what facets and walks need")}};
   ASSIGN_OR_RETURN(
-      tables.graph,
+      const GraphLayout layout,
       ReadOrderedGraph(version, kind, tree.ok() ? tree->order : NaturalOrder(version.count(kind))));
   if (version.database->Has(TableName(kind, "embedding"))) {
     ASSIGN_OR_RETURN(const Matrix vectors, ReadEmbedding(version, kind));
-    tables.vectors = Quantize(vectors, tables.graph.order);
+    tables.vectors = Quantize(vectors, layout.order);
   }
   if (tree.ok() && version.database->Has(TableName(kind, "labels"))) {
     ASSIGN_OR_RETURN(tables.labels, ReadLabels(version, kind, *tree));
   }
   if (!tree.ok() || !tables.vectors.ok()) {
+    tables.graph = layout.Whole();
     tables.tree_index = tree.ok() ? tables.vectors.status() : tree.status();
     return tables;
   }
-  tables.tree_index = SummarizeTree(LinkTree(*tree, tables.graph), *tables.vectors);
+  tables.tree_index = SummarizeTree(LinkTree(*tree, layout), *tables.vectors);
+  tables.graph = tables.tree_index->graph;
   tables.tree_index->labels = tables.labels;
   return tables;
 }

@@ -130,8 +130,12 @@ absl::Status RequireInputs(const IndexVersion& version) {
   return version.is_format_1() ? NeedsNewerFormat("the input tables") : absl::OkStatus();
 }
 
-absl::Status WriteLinks(DatabaseWriter& database, Kind kind, const GivenLinks& links) {
-  return WriteView(database, TableName(kind, "links"), links);
+absl::Status WriteLinks(DatabaseWriter& database, Kind kind, const DividedGraph& links,
+                        bool is_undirected) {
+  const ArcArrays arrays(links);
+  return WriteView(database, TableName(kind, "links"), GivenLinks{.is_undirected = is_undirected},
+                   {{"arcs.offsets", arrays.Offsets()}, {"arcs.entries", arrays.Arcs()}},
+                   links.communicator());
 }
 
 absl::StatusOr<GivenLinks> ReadLinks(const IndexVersion& version, Kind kind) {
@@ -204,24 +208,40 @@ absl::StatusOr<Descriptions> ReadDescriptions(const IndexVersion& version) {
   });
 }
 
-absl::Status WriteGraph(DatabaseWriter& database, Kind kind, const OrderedGraph& graph) {
-  return WriteView(database, TableName(kind, "graph"), graph);
+absl::Status WriteGraph(DatabaseWriter& database, Kind kind, const GraphLayout& graph) {
+  const ArcArrays arrays(graph.links);
+  return WriteView(database, TableName(kind, "graph"), graph.WithoutLinks(),
+                   {{"links.offsets", arrays.Offsets()}, {"links.entries", Transitions(arrays)}},
+                   graph.links.communicator());
 }
 
-absl::Status WriteTree(DatabaseWriter& database, Kind kind, const LinkedTree& tree) {
-  return WriteView(database, TableName(kind, "tree"), tree);
+absl::Status WriteTree(DatabaseWriter& database, Kind kind, const CommunityTree& tree,
+                       const GraphLayout& graph) {
+  const LinkedTree linked{.tree = tree, .is_fragments = FindFragments(tree, graph.links)};
+  return WriteView(
+      database, TableName(kind, "tree"), linked,
+      {{"common_ancestors", CommonAncestors(tree, graph.links, ArcArrays(graph.links))}},
+      graph.links.communicator());
 }
 
 absl::Status WriteLabels(DatabaseWriter& database, Kind kind, const TreeLabels& labels) {
   return WriteView(database, TableName(kind, "labels"), labels);
 }
 
-absl::Status WriteVectors(DatabaseWriter& database, Kind kind, const QuantizedVectors& vectors) {
-  return WriteView(database, TableName(kind, "embedding"), vectors);
+absl::Status WriteVectors(DatabaseWriter& database, Kind kind, const DividedVectors& vectors) {
+  return WriteView(
+      database, TableName(kind, "embedding"), vectors.own,
+      {{"codes", PartOfArray(vectors.own.codes)}, {"scales", PartOfArray(vectors.own.scales)}},
+      vectors.rows.communicator());
 }
 
-absl::Status WriteSummaries(DatabaseWriter& database, Kind kind, const NodeSummaries& summaries) {
-  return WriteView(database, TableName(kind, "tree.embedding"), summaries);
+absl::Status WriteSummaries(DatabaseWriter& database, Kind kind, const CommunityTree& tree,
+                            const Popularity& popularity, const DividedVectors& vectors) {
+  Communicator& communicator = vectors.rows.communicator();
+  const Array<float> sums = SumVectorsOfNodes(tree, vectors);
+  return WriteView(database, TableName(kind, "tree.embedding"),
+                   communicator.is_root() ? FindPopularOfNodes(tree, popularity) : NodeSummaries(),
+                   {{"sums", PartOfArray(sums)}}, communicator);
 }
 
 absl::StatusOr<GraphAndTree> ReadGraphTables(const IndexVersion& version, Kind kind) {

@@ -12,10 +12,12 @@
 #include "common/index/related_items.h"
 #include "common/index/text_index.h"
 #include "common/index/tree_index.h"
+#include "common/layout/tree_layout.h"
 #include "storage/database/database_writer.h"
 #include "storage/versions/index_version.h"
 
 // The tables of entities, of the input and of each graph: each one's writer beside its reader.
+// Every rank calls a writer of what is divided, and only the root rank the others.
 //
 // A reader returns the same view from every format: mapped in place from format 2, and derived in
 // memory from format 1. It checks what it reads against the manifest's counts, so that callers can
@@ -38,7 +40,8 @@ absl::StatusOr<ByKind<Catalog>> ReadCatalogs(const IndexVersion& version);
 absl::Status RequireInputs(const IndexVersion& version);
 
 // Format 1 has only the users' links, and only after the tags or overlap stage.
-absl::Status WriteLinks(DatabaseWriter& database, Kind kind, const GivenLinks& links);
+absl::Status WriteLinks(DatabaseWriter& database, Kind kind, const DividedGraph& links,
+                        bool is_undirected);
 absl::StatusOr<GivenLinks> ReadLinks(const IndexVersion& version, Kind kind);
 
 using Interests = SparseMatrix<UserId, ItemId>;  // In ascending order.
@@ -56,11 +59,13 @@ absl::StatusOr<RelatedItems> ReadRelatedItems(const IndexVersion& version);
 absl::Status WriteDescriptions(DatabaseWriter& database, const Descriptions& descriptions);
 absl::StatusOr<Descriptions> ReadDescriptions(const IndexVersion& version);
 
-absl::Status WriteGraph(DatabaseWriter& database, Kind kind, const OrderedGraph& graph);
-absl::Status WriteTree(DatabaseWriter& database, Kind kind, const LinkedTree& tree);
+absl::Status WriteGraph(DatabaseWriter& database, Kind kind, const GraphLayout& graph);
+absl::Status WriteTree(DatabaseWriter& database, Kind kind, const CommunityTree& tree,
+                       const GraphLayout& graph);
 absl::Status WriteLabels(DatabaseWriter& database, Kind kind, const TreeLabels& labels);
-absl::Status WriteVectors(DatabaseWriter& database, Kind kind, const QuantizedVectors& vectors);
-absl::Status WriteSummaries(DatabaseWriter& database, Kind kind, const NodeSummaries& summaries);
+absl::Status WriteVectors(DatabaseWriter& database, Kind kind, const DividedVectors& vectors);
+absl::Status WriteSummaries(DatabaseWriter& database, Kind kind, const CommunityTree& tree,
+                            const Popularity& popularity, const DividedVectors& vectors);
 
 // The tables above, as far as the build made them.
 struct GraphTables {

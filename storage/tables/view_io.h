@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstring>
-#include <map>
 #include <memory>
 #include <string>
 
@@ -14,22 +13,22 @@
 
 namespace coterie {
 
-// Stores `view` as the table `name`.
+// Stores `view` as the table `name`. If there are several ranks, each calls this with its parts of
+// the `divided` arrays, which take the place of those fields. The other fields are the root rank's.
 template <typename View>
-absl::Status WriteView(DatabaseWriter& database, const std::string& name, View view) {
-  std::map<std::string, std::span<const std::byte>> arrays;  // Keys must ascend.
+absl::Status WriteView(DatabaseWriter& database, const std::string& name, View view,
+                       TableArrays divided = {}, Communicator& communicator = SingleProcess()) {
   auto collect = [&]<typename Field>(const std::string& path, Field& field) {
-    if constexpr (std::is_arithmetic_v<Field>) {
-      arrays[path] = std::as_bytes(std::span(&field, 1));
+    if (!communicator.is_root()) {
+      divided.try_emplace(path);
+    } else if constexpr (std::is_arithmetic_v<Field>) {
+      divided.try_emplace(path, PartOfArray<Field>(std::vector{field}));
     } else {
-      arrays[path] = std::as_bytes(field.subspan(0));
+      divided.try_emplace(path, PartOfArray(field));
     }
   };
   Fields(view, FieldWalker<decltype(collect)>{collect});
-  const auto fill = [&](TableWriter& table) {
-    for (const auto& [path, bytes] : arrays) table.PutArray(path, bytes);
-  };
-  return database.WriteTable(name, fill, Layout::kMapped);
+  return database.WriteArrays(name, divided, communicator);
 }
 
 // Points the fields of `view` at the table `name`. Fails with DATA_LOSS unless `is_sound(view)`,

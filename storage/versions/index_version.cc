@@ -5,6 +5,7 @@
 
 #include "tbb/parallel_for.h"
 
+#include "storage/files/digest.h"
 #include "storage/versions/index_folder.h"
 #include "storage/versions/manifest.h"
 

@@ -5,6 +5,7 @@
 
 #include "common/base/status.h"
 #include "storage/database/encoding.h"
+#include "storage/files/digest.h"
 
 namespace coterie {
 namespace {

@@ -1,5 +1,6 @@
 #include "storage/versions/verify.h"
 
+#include "storage/files/digest.h"
 #include "storage/tables/served_tables.h"
 
 namespace coterie {

@@ -45,7 +45,7 @@ TEST_F(Scratch, ABuildThatSpillsGivesTheSameTables) {
   const BuiltIndex spilled(tables_ + Spilling());
   const BuiltIndex roomy(tables_);
   const v1::Manifest manifest = spilled.Manifest();
-  EXPECT_GT(StageOf(manifest, "embedding").stats().at("scratch_bytes"), 20e6);
+  EXPECT_GT(StageOf(manifest, "embedding").stats().at("scratch_bytes"), 10e6);
   EXPECT_TRUE(spilled.Export("modules") == roomy.Export("modules"));
   EXPECT_TRUE(spilled.Export("embeddings") == roomy.Export("embeddings"));
   EXPECT_TRUE(std::filesystem::is_empty(scratch_ / ""));

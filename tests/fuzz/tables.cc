@@ -26,7 +26,8 @@ void FuzzTables(std::string_view bytes) {
     }
     for (const Kind kind : kAllKinds) {
       const Entities& entities = ingested->dataset.entities[kind];
-      Insist(IsWellFormed(ingested->dataset.links[kind].value_or(Graph()), entities.size()));
+      Insist(IsWellFormed(ingested->dataset.links[kind].value_or(Graph()).Unpacked(),
+                          entities.size()));
       for (uint32_t entity = 0; entity < entities.size(); ++entity) {
         const std::string_view id = entities.ids[entity];
         Insist(!id.empty() && (id.size() <= kMaxIdBytes || kind == Kind::kTags) && IsUtf8(id) &&

@@ -15,7 +15,7 @@ absl::StatusOr<std::string> GraphIn(const std::string& content, TableFile file =
   ASSIGN_OR_RETURN(const Ingested ingested,
                    Ingest({.files = {{InputTable::kLinks, file}}, .undirected = undirected}));
   const Entities& users = ingested.dataset.entities[Kind::kUsers];
-  const Graph links = ingested.dataset.links[Kind::kUsers].value_or(Graph());
+  const Graph links = ingested.dataset.links[Kind::kUsers].value_or(Graph()).Unpacked();
   std::string text;
   for (Vertex user = 0; user < users.size(); ++user)
     text += fmt::format("{}({}) ", users.ids[user], users.names[user]);

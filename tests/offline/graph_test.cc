@@ -64,8 +64,8 @@ TEST(EntityGraph, DerivesItemLinksFromSharedAudiences) {
       MakeGraph(3, std::vector<Edge>{{0, 0}, {0, 1}, {1, 0}, {1, 1}, {1, 2}, {2, 3}});
   ASSERT_TRUE(HasGraph(dataset, Kind::kItems));
   EXPECT_FALSE(HasGraph(dataset, Kind::kUsers));
-  const EntityGraph graph = MakeEntityGraph(dataset, Kind::kItems);
-  const auto weights = DenseWeights(graph.undirected, 4);
+  const EntityGraph graph = DerivedGraph(dataset, *dataset.interests);
+  const auto weights = DenseWeights(graph.undirected.Unpacked(), 4);
   EXPECT_GT(weights[0][1], weights[0][2]);
   EXPECT_GT(weights[0][2], 0);
   EXPECT_TRUE(graph.undirected[3].empty());

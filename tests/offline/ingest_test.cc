@@ -24,7 +24,8 @@ absl::StatusOr<TextRows> Read(InputTable table, const std::string& content, Tabl
     }
     rows.push_back(Join(values, "|"));
   };
-  RETURN_IF_ERROR(ReadTable(table, file, visit).status());
+  Turns all_own;
+  RETURN_IF_ERROR(ReadTable(table, file, visit, all_own).status());
   return rows;
 }
 
@@ -155,7 +156,7 @@ TEST_F(IngestTest, CountsWhatItMergesAndDrops) {
   const Ingested directed = From(tables).value();
   EXPECT_EQ(directed.dataset.entities[Kind::kUsers].size(), 6);
   EXPECT_EQ(directed.dataset.entities[Kind::kUsers].names[0], "Eff");
-  EXPECT_EQ(directed.dataset.links[Kind::kUsers],
+  EXPECT_EQ(directed.dataset.links[Kind::kUsers]->Unpacked(),
             MakeGraph(6, std::vector<Edge>{{1, 2, 3}, {2, 1, 2}}));
   EXPECT_THAT(
       directed.tables[1].input.notices(),
@@ -164,7 +165,7 @@ TEST_F(IngestTest, CountsWhatItMergesAndDrops) {
             RunOrThrow({"sha256sum", folder_ / "links"}).substr(0, 64));
 
   const Ingested undirected = From(tables, /*undirected=*/true).value();
-  EXPECT_EQ(undirected.dataset.links[Kind::kUsers],
+  EXPECT_EQ(undirected.dataset.links[Kind::kUsers]->Unpacked(),
             MakeGraph(6, std::vector<Edge>{{1, 2, 3}, {2, 1, 3}}));
 }
 

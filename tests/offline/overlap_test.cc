@@ -57,8 +57,8 @@ TEST(LineGraph, EqualsTheFormulaOnPlainSets) {
   Random random(1);
   for (const uint32_t items : {4, 15, 300}) {
     const std::vector<Tagging> taggings = RandomTaggings(110, 12, items, 9, random);
-    const auto exact = DenseWeights(MakeLineGraph(taggings, {}, 1), 110);
-    const Graph sampled = MakeLineGraph(taggings, {.max_pairs = 0, .partners = 6}, 1);
+    const auto exact = DenseWeights(MakeLineGraph(taggings, {}, 1).Unpacked(), 110);
+    const Graph sampled = MakeLineGraph(taggings, {.max_pairs = 0, .partners = 6}, 1).Unpacked();
     const auto miss_rate = [&](uint32_t triple) {
       double partners = 0;
       for (const Tagging& other : taggings) {
@@ -88,8 +88,8 @@ TEST(LineGraph, SampledWeighsBusyAndQuietTriplesAsTheExactOneDoes) {
   for (const Tagging& quiet : RandomTaggings(kEach, 100, 400, 300, random))
     taggings.push_back({UserId{Number(quiet.user) + 4}, ItemId{Number(quiet.item) + 400},
                         TagId{Number(quiet.tag) + 300}});
-  const Graph exact = MakeLineGraph(taggings, {}, 1);
-  const Graph sampled = MakeLineGraph(taggings, {.max_pairs = 0, .partners = 6}, 1);
+  const Graph exact = MakeLineGraph(taggings, {}, 1).Unpacked();
+  const Graph sampled = MakeLineGraph(taggings, {.max_pairs = 0, .partners = 6}, 1).Unpacked();
   for (const uint32_t first : {0U, kEach}) {
     const auto total = [&](const Graph& graph) {
       double sum = 0;

@@ -3,8 +3,8 @@
 #include <map>
 
 #include "common/containers/string_list.h"
-#include "common/layout/graph_layout.h"
 #include "common/layout/text_layout.h"
+#include "common/layout/tree_layout.h"
 #include "server/query/local_map.h"
 #include "server/query/personalized/language_model.h"
 #include "server/query/personalized/nearest_vertices.h"

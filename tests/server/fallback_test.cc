@@ -1,7 +1,7 @@
 #include "server/query/recommend/fallback.h"
 
-#include "common/layout/graph_layout.h"
 #include "common/layout/names.h"
+#include "common/layout/tree_layout.h"
 #include "server/query/members/ranking.h"
 #include "tests/support/checks.h"
 #include "tests/support/random_graphs.h"

@@ -10,7 +10,7 @@
 
 #include "common/base/sequences.h"
 #include "common/index/tree_index.h"
-#include "common/layout/graph_layout.h"
+#include "common/layout/tree_layout.h"
 #include "common/vectors/vector_kernels.h"
 #include "server/query/personalized/fitness.h"
 #include "server/query/personalized/nearest_vertices.h"

@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "common/base/sequences.h"
-#include "common/layout/graph_layout.h"
+#include "common/layout/tree_layout.h"
 #include "offline/embedding/spectral.h"
 #include "offline/graph/nearest_vectors.h"
 #include "offline/tree/binarize.h"
@@ -28,9 +28,9 @@ class Ring : public ::testing::Test {
     }
     graph_ = Symmetrize(MakeGraph(kSize, edges), Mutual::kAddUp);
     const CommunityTree tree = Binarize(graph_, Infomap(UndirectedFlow(graph_), 1)).value();
-    const OrderedGraph ordered = LayOutGraph(graph_, std::vector<double>(kSize), tree.order);
+    const GraphLayout ordered = LayOutGraph(graph_, std::vector<double>(kSize), tree.order);
     index_ =
-        SummarizeTree(LinkTree(tree, ordered), EmbedSpectrally(ordered, {.dimensions = 32}, 1));
+        SummarizeTree(LinkTree(tree, ordered), EmbedSpectrally(ordered, {.dimensions = 32}, 1).own);
   }
 
   std::vector<Position> SomePositions(size_t count) {

@@ -3,8 +3,8 @@
 #include <sstream>
 
 #include "common/containers/dictionary.h"
-#include "common/layout/graph_layout.h"
 #include "common/layout/names.h"
+#include "common/layout/tree_layout.h"
 #include "storage/database/encoding.h"
 #include "storage/format1/arc_list.h"
 #include "storage/tables/tables.h"
@@ -52,10 +52,10 @@ class Storage : public ::testing::Test {
 };
 
 absl::Status WriteAll(DatabaseWriter& database, const TreeIndex& index) {
-  RETURN_IF_ERROR(WriteGraph(database, Kind::kItems, index.graph));
-  RETURN_IF_ERROR(WriteTree(database, Kind::kItems, index));
-  RETURN_IF_ERROR(WriteVectors(database, Kind::kItems, index.vectors));
-  return WriteSummaries(database, Kind::kItems, index.summaries);
+  RETURN_IF_ERROR(WriteView(database, "items.graph", index.graph));
+  RETURN_IF_ERROR(WriteView<LinkedTree>(database, "items.tree", index));
+  RETURN_IF_ERROR(WriteView(database, "items.embedding", index.vectors));
+  return WriteView(database, "items.tree.embedding", index.summaries);
 }
 
 TreeIndex RandomIndex(uint32_t vertices, Random& random) {
@@ -106,20 +106,23 @@ TEST_F(Storage, ArraysOfAnySizeAreReadInPlace) {
         bytes[size - 1 - i] = std::byte(random_.Next());
     }
   }
+  TableArrays parts;
+  for (const auto& [name, bytes] : arrays) parts[name] = PartOfArray(Borrow(bytes));
   const auto fill = [&](TableWriter& table) {
-    for (const auto& [name, bytes] : arrays) table.PutArray(name, bytes);
+    for (const auto& [name, bytes] : arrays)
+      table.PutArray(name, Prefix(std::span(bytes), kChunkBytes));
   };
   ASSERT_OK(Publish(1, [&](DatabaseWriter& database) {
-    RETURN_IF_ERROR(database.WriteTable("mapped", fill, Layout::kMapped));
+    RETURN_IF_ERROR(database.WriteArrays("mapped", parts, SingleProcess()));
     return database.WriteTable("misplaced", fill, Layout::kCompressed);
   }));
   const IndexVersion version = OpenCurrentVersion(index_).value();
   for (const std::string table : {"mapped", "misplaced"}) {
     for (const auto& [name, bytes] : arrays) {
       const Array<std::byte> read = version.database->table(table)->MapArray(name).value();
-      ASSERT_EQ(read.size(), bytes.size());
-      EXPECT_TRUE(bytes.empty() || std::memcmp(read.data(), bytes.data(), bytes.size()) == 0)
-          << name;
+      ASSERT_EQ(read.size(),
+                table == "mapped" ? bytes.size() : std::min(bytes.size(), kChunkBytes));
+      EXPECT_TRUE(read.empty() || std::memcmp(read.data(), bytes.data(), read.size()) == 0) << name;
       EXPECT_EQ(FileAt(read.data()).ends_with(".sst"),
                 table == "mapped" && bytes.size() >= kPageBytes)
           << name;

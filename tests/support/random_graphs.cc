@@ -1,7 +1,7 @@
 #include "tests/support/random_graphs.h"
 
 #include "common/base/sequences.h"
-#include "common/layout/graph_layout.h"
+#include "common/layout/tree_layout.h"
 
 namespace coterie {
 

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
@@ -26,6 +27,18 @@ bool IsRowCount(std::string_view line) {
   return line.starts_with('(') && (line.ends_with(" rows)") || line == "(1 row)");
 }
 
+struct LineEnds {
+  uint64_t feeds = 0;
+  uint64_t lone_returns = 0;  // Or one at the very end, whose line feed may yet come.
+};
+
+LineEnds CountLineEnds(std::string_view text) {
+  LineEnds ends{.feeds = static_cast<uint64_t>(std::ranges::count(text, '\n'))};
+  for (size_t i = text.find('\r'); i != std::string_view::npos; i = text.find('\r', i + 1))
+    ends.lone_returns += text.substr(i + 1).starts_with('\n') ? 0 : 1;
+  return ends;
+}
+
 class DelimitedReader {
  public:
   DelimitedReader(LineReader& lines, TableContext& table, Row::Type type)
@@ -44,12 +57,10 @@ class DelimitedReader {
     } else if (!schema_.has_weights() && layout_.separator == kSpaces) {
       max_fields_ = layout_.width;
     }
-    RETURN_IF_ERROR(ReadRows());
+    RETURN_IF_ERROR(ReadInTurns());
     for (const std::string& notice : layout_.notices) sink_.Note(notice);
-    sink_.Note(blank_weights_, "blank weight", "read as 1");
     sink_.Note(layout_.title_lines, "line", "skipped above the header");
-    sink_.Note(comments_, "comment", "skipped");
-    sink_.Note(repeated_headers_, "repeat", "of the header skipped");
+    NoteCounts();
     // Without a header every role has a column, whether or not any row reached it.
     if (layout_.header.empty()) {
       layout_.width = widest_;
@@ -121,9 +132,43 @@ class DelimitedReader {
     return absl::OkStatus();
   }
 
-  absl::Status ReadRows() {
+  void NoteCounts() {
+    sink_.Note(std::exchange(blank_weights_, 0), "blank weight", "read as 1");
+    sink_.Note(std::exchange(comments_, 0), "comment", "skipped");
+    sink_.Note(std::exchange(repeated_headers_, 0), "repeat", "of the header skipped");
+    NoteWindows1252(lines_, sink_);
+  }
+
+  // A turn is a block of lines. Another rank's is skipped, unless it takes reading to tell where
+  // its last row ends.
+  absl::Status ReadInTurns() {
+    constexpr size_t kBytesOfATurn = 1 << 20;
+    Turns& turns = sink_.TakeOverTurns();
+    if (!turns.is_divided()) return ReadRows(UINT64_MAX);
+    while (!is_at_end_) {
+      std::string_view block = lines_.Unread(kBytesOfATurn).substr(0, kBytesOfATurn);
+      const size_t end = block.find_last_of("\r\n");
+      block = block.substr(0, end == std::string_view::npos ? 0 : end + 1);
+      if (!block.empty()) {
+        NoteCounts();
+        turns.Next();
+      }
+      const LineEnds ends = CountLineEnds(block);
+      if (ends.lone_returns == 0 && block.find('"') == std::string_view::npos && !block.empty() &&
+          !turns.is_own()) {
+        lines_.Skip(block.size());
+      } else {
+        RETURN_IF_ERROR(
+            ReadRows(lines_.line_number() + std::max<uint64_t>(1, ends.feeds + ends.lone_returns)));
+      }
+    }
+    return absl::OkStatus();
+  }
+
+  // Those that begin up to `last_line`.
+  absl::Status ReadRows(uint64_t last_line) {
     std::vector<std::string> exact;
-    while (true) {
+    while (lines_.line_number() < last_line && !is_at_end_) {
       const uint64_t number = lines_.line_number() + 1;
       row_.is_exact = is_export() && TakeExactRow(lines_, export_header_.size(), exact);
       if (row_.is_exact) {
@@ -132,9 +177,10 @@ class DelimitedReader {
       } else if (const std::optional<std::string_view> line = lines_.Next()) {
         RETURN_IF_ERROR(ReadRow(*line, number));
       } else {
-        return absl::OkStatus();
+        is_at_end_ = true;
       }
     }
+    return absl::OkStatus();
   }
 
   absl::Status ReadRow(std::string_view line, uint64_t number) {
@@ -236,6 +282,7 @@ class DelimitedReader {
   const Row::Type type_;
   TableLayout layout_;
   bool is_ruled_ = false;  // Whether a line of dashes is under the header.
+  bool is_at_end_ = false;
   size_t max_fields_ = 0;  // 0: any number.
   Names export_header_;    // Empty unless the file is an export.
   Fields fields_;

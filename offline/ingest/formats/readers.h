@@ -39,6 +39,12 @@ absl::StatusOr<std::string> ReadGexf(LineReader& lines, TableContext& table);
 
 using FormatReader = decltype(&ReadDelimited);
 
+// Notes the lines that were not in UTF-8, since the last call.
+inline void NoteWindows1252(LineReader& lines, RowSink& sink) {
+  sink.Note(lines.TakeWindows1252Lines(), "line",
+            "not in UTF-8, read as Windows-1252; --encoding names another");
+}
+
 // The next lines, with enough rows among them to judge a layout by. They stay unread.
 std::vector<std::string_view> PeekSample(LineReader& lines);
 

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "absl/status/statusor.h"
 
@@ -50,7 +51,7 @@ class LineReader {
   uint64_t line_number() const { return lines_read_ - peeked_.size(); }
 
   const std::string& encoding() const { return encoding_; }
-  uint64_t windows_1252_lines() const { return windows_1252_lines_; }
+  uint64_t TakeWindows1252Lines() { return std::exchange(windows_1252_lines_, 0); }
   ByteSource& source() { return source_; }
 
  private:

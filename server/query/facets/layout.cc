@@ -7,7 +7,7 @@
 #include "common/base/sequences.h"
 #include "common/base/strings.h"
 #include "storage/database/encoding.h"
-#include "storage/files/files.h"
+#include "storage/files/digest.h"
 
 namespace coterie {
 namespace {

@@ -13,6 +13,7 @@
 #include "common/base/random.h"
 #include "common/base/sequences.h"
 #include "common/base/status.h"
+#include "common/mpi/collectives.h"
 #include "server/query/personalized/chromosome.h"
 #include "server/query/personalized/fitness.h"
 #include "server/query/personalized/guided_fitness.h"

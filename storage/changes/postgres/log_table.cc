@@ -4,6 +4,7 @@
 
 #include "common/base/status.h"
 #include "storage/database/encoding.h"
+#include "storage/files/digest.h"
 #include "storage/files/files.h"
 
 namespace coterie {
