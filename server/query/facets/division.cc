@@ -167,7 +167,8 @@ void Complete(const QuantizedVectors& vectors, Facet& facet) {
     facet.weight += member.weight;
     order.push_back({Size32(order), vectors.Cosine(member.position, facet.direction)});
   }
-  std::ranges::sort(order, Heavier);
+  // Two are equally near their mean, and rounding would order them differently on each processor.
+  if (order.size() > 2) std::ranges::sort(order, Heavier);
   const std::vector<Share> members = facet.members;
   std::ranges::transform(order, facet.members.begin(),
                          [&](const Arc& place) { return members[place.target]; });
