@@ -38,6 +38,7 @@ coterie_library(coterie_offline_algorithms
           tree/binarize.cc tree/contract.cc tree/flat_modules.cc tree/flow.cc tree/infomap.cc
           tree/louvain.cc tree/map_equation.cc tree/node_mover.cc tree/sibling_joiner.cc
           tree/subdivide.cc
+          update/adjust_modules.cc update/adjust_vectors.cc update/earlier_graph.cc
   PUBLIC coterie_layout
   PRIVATE Eigen3::Eigen hwy::hwy TBB::tbb)
 
@@ -46,8 +47,8 @@ coterie_library(coterie_offline
           changes/stored_dataset.cc
           cli/build_metrics.cc cli/commands.cc cli/upkeep.cc
           export/export.cc export/export_inputs.cc export/row_writer.cc
-          pipeline/lineage.cc pipeline/memory_limit.cc pipeline/parameters.cc pipeline/pipeline.cc
-          pipeline/progress.cc
+          pipeline/jobs.cc pipeline/lineage.cc pipeline/memory_limit.cc pipeline/parameters.cc
+          pipeline/pipeline.cc pipeline/progress.cc
           stages/cocited.cc stages/coi.cc stages/entities.cc stages/overlap.cc
           stages/personalized.cc stages/related.cc stages/tags.cc
   PUBLIC coterie_ingest coterie_offline_algorithms coterie_storage

@@ -71,7 +71,20 @@ void DropUnusedClasses(Classes& classes) {
   }
 }
 
+std::string LinksFlag(Kind kind) { return kind == Kind::kItems ? "item-links" : "links"; }
+
 }  // namespace
+
+std::map<std::string, uint64_t> RowCounts(const Dataset& dataset) {
+  std::map<std::string, uint64_t> counts = {
+      {"interests", dataset.interests ? dataset.interests->arcs.size() : 0},
+      {"taggings", dataset.taggings.size()}};
+  for (const Kind kind : kGraphKinds)
+    counts[LinksFlag(kind)] =
+        dataset.links[kind] ? dataset.links[kind]->arc_count() / (dataset.undirected[kind] ? 2 : 1)
+                            : 0;
+  return counts;
+}
 
 DatasetEditor::DatasetEditor(Dataset dataset, bool undirected)
     : dataset_(std::move(dataset)), undirected_(undirected) {
@@ -270,7 +283,21 @@ void DatasetEditor::FinishInterests(const Numbers& users, const Numbers& items) 
   std::move(rows).MoveTo(dataset_);
 }
 
-Dataset DatasetEditor::Finish(Communicator& communicator) && {
+// A removed entity takes rows with it that no edit names.
+std::map<std::string, uint64_t> DatasetEditor::CountChanges(
+    std::map<std::string, uint64_t> rows_before) const {
+  std::map<std::string, uint64_t> counts = {{"interests", interests_.size()},
+                                            {"taggings", taggings_.size()}};
+  for (const Kind kind : kGraphKinds)
+    counts[LinksFlag(kind)] = links_[kind].size() / (dataset_.undirected[kind] ? 2 : 1);
+  for (const auto& [table, rows] : RowCounts(dataset_))
+    counts[table] = std::max(
+        counts[table], std::max(rows, rows_before[table]) - std::min(rows, rows_before[table]));
+  return counts;
+}
+
+EditedDataset DatasetEditor::Finish(Communicator& communicator) && {
+  std::map<std::string, uint64_t> rows_before = RowCounts(dataset_);
   dataset_.taggings = FinishTaggings();
   ByKind<Numbers> numbers;
   for (const Kind kind : kAllKinds) numbers[kind] = FinishEntities(kind);
@@ -304,7 +331,8 @@ Dataset DatasetEditor::Finish(Communicator& communicator) && {
     dataset_.links[kind].reset();
     dataset_.interests.reset();
   }
-  return std::move(dataset_);
+  std::map<std::string, uint64_t> rows_changed = CountChanges(std::move(rows_before));
+  return {std::move(dataset_), std::move(numbers), std::move(rows_changed)};
 }
 
 }  // namespace coterie

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -13,6 +14,16 @@
 
 namespace coterie {
 
+struct EditedDataset {
+  Dataset dataset;
+  ByKind<std::vector<uint32_t>> numbers;  // Of each entity that it had before, or kNone.
+  // For each table of RowCounts, about how many rows were added, changed or removed.
+  std::map<std::string, uint64_t> rows_changed;
+};
+
+// The rows of each table that communities come from, by its flag.
+std::map<std::string, uint64_t> RowCounts(const Dataset& dataset);
+
 // Makes changes to a Dataset. Entities keep their order, and new ones follow.
 class DatasetEditor final : public ChangeSink {
  public:
@@ -20,7 +31,7 @@ class DatasetEditor final : public ChangeSink {
   DatasetEditor(Dataset dataset, bool undirected);
 
   // Nothing of a removed entity is left in the result. Every rank must have made the same changes.
-  Dataset Finish(Communicator& communicator = SingleProcess()) &&;
+  EditedDataset Finish(Communicator& communicator) &&;
 
   uint32_t Find(Kind kind, std::string_view id) const override;
   uint32_t FindOrAdd(Kind kind, std::string_view id) override;
@@ -53,6 +64,7 @@ class DatasetEditor final : public ChangeSink {
 
   std::vector<Tagging> FinishTaggings();
   Numbers FinishEntities(Kind kind);
+  std::map<std::string, uint64_t> CountChanges(std::map<std::string, uint64_t> rows_before) const;
   void FinishClasses(const Numbers& items);
   void FinishVectors(const Numbers& items);
   void FinishInterests(const Numbers& users, const Numbers& items);

@@ -102,13 +102,13 @@ absl::StatusOr<std::vector<std::string>> ReadLog(const BuildOptions& options,
 
 }  // namespace
 
-absl::StatusOr<uint64_t> ReplayChanges(const BuildOptions& options, Communicator& communicator,
+absl::StatusOr<Replayed> ReplayChanges(const BuildOptions& options, Communicator& communicator,
                                        Dataset& dataset, v1::Manifest& manifest) {
   Micros trimmed = kNoTime;
   ASSIGN_OR_RETURN(std::vector<std::string> entries,
                    ReadLog(options, communicator, dataset, manifest, trimmed));
   entries = std::move(GatherStrings(communicator, std::move(entries), Communicator::kAll)[0]);
-  if (entries.empty()) return 0;
+  if (entries.empty()) return Replayed();
 
   ChangePlayer player(options.input.rules, dataset.reactions.has_times != 0, dataset.past);
   DatasetEditor editor(std::move(dataset), options.input.undirected);
@@ -121,7 +121,8 @@ absl::StatusOr<uint64_t> ReplayChanges(const BuildOptions& options, Communicator
     for (const v1::Change& change : changes.changes()) player.Play(change, time, editor);
     count += changes.changes_size();
   }
-  dataset = std::move(editor).Finish(communicator);
+  EditedDataset edited = std::move(editor).Finish(communicator);
+  dataset = std::move(edited.dataset);
   dataset.past = std::move(player.memory()).Finish(trimmed);
 
   // The next update, and servers, tell by this that the interests are not derived from the
@@ -133,7 +134,7 @@ absl::StatusOr<uint64_t> ReplayChanges(const BuildOptions& options, Communicator
   }
   // A notice may quote a row, and so an entity that has since been removed.
   for (v1::Manifest::Input& input : *manifest.mutable_inputs()) input.clear_notices();
-  return count;
+  return Replayed{count, std::move(edited.numbers), std::move(edited.rows_changed)};
 }
 
 }  // namespace coterie

@@ -1,5 +1,9 @@
 #pragma once
 
+#include <map>
+#include <string>
+#include <vector>
+
 #include "absl/status/statusor.h"
 
 #include "common/mpi/communicator.h"
@@ -9,10 +13,17 @@
 
 namespace coterie {
 
+struct Replayed {
+  uint64_t changes = 0;
+  // As in EditedDataset. Empty if there were no changes.
+  ByKind<std::vector<uint32_t>> numbers;
+  std::map<std::string, uint64_t> rows_changed;
+};
+
 // Makes the log's changes to `dataset`, which holds those up to `manifest.sequence()`, and moves
-// that to the end of the log. Returns how many it made. The root rank reads the log for all. A
+// that to the end of the log. The root rank reads the log for all. A
 // build needs no log, and an update fails without one.
-absl::StatusOr<uint64_t> ReplayChanges(const BuildOptions& options, Communicator& communicator,
+absl::StatusOr<Replayed> ReplayChanges(const BuildOptions& options, Communicator& communicator,
                                        Dataset& dataset, v1::Manifest& manifest);
 
 }  // namespace coterie

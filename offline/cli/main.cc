@@ -323,6 +323,16 @@ int Main(int argc, char** argv) {
   CLI::App* update = AddReader(
       app, "update", "Publish a new version, with the live changes since the last", "", flags);
   AddResources(*update, flags);
+  CLI::Option* full = update->add_flag_callback(
+      "--full", [&flags] { flags.build.full_after = 0; },
+      "Redo everything, and not only what the changes touch");
+  update
+      ->add_option("--full-after", flags.build.full_after,
+                   "Do so once this share of a table's rows has changed since it was last done")
+      ->capture_default_str()
+      ->check(Between(0.0, 1.0))
+      ->type_name("SHARE")
+      ->excludes(full);
   update->callback([&flags] {
     flags.build.out = flags.index;
     flags.build.is_update = true;

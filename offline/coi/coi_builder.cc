@@ -64,11 +64,8 @@ std::vector<Clustering> DivideIntoCois(const Graph& similarity, std::span<const 
   return levels;
 }
 
-std::vector<Clustering> PreferEarlierCois(const Graph& similarity, std::span<const uint32_t> caps,
-                                          const std::vector<std::vector<uint32_t>>& earlier,
-                                          std::vector<Clustering> fresh) {
-  constexpr double kGoodEnough = 0.975;  // Of each level's fresh modularity.
-  if (earlier.size() != caps.size()) return fresh;
+std::vector<Clustering> AdjustCois(const Graph& similarity, std::span<const uint32_t> caps,
+                                   const std::vector<std::vector<uint32_t>>& earlier) {
   std::vector<Clustering> levels;
   for (std::vector<uint32_t> labels : earlier) {
     for (Vertex user = 0; user < similarity.size(); ++user) {
@@ -77,6 +74,15 @@ std::vector<Clustering> PreferEarlierCois(const Graph& similarity, std::span<con
     levels.push_back(Clustering::FromPartial(labels));
   }
   RefineGreedily(similarity, caps, levels);
+  return levels;
+}
+
+std::vector<Clustering> PreferEarlierCois(const Graph& similarity, std::span<const uint32_t> caps,
+                                          const std::vector<std::vector<uint32_t>>& earlier,
+                                          std::vector<Clustering> fresh) {
+  constexpr double kGoodEnough = 0.975;  // Of each level's fresh modularity.
+  if (earlier.size() != caps.size()) return fresh;
+  std::vector<Clustering> levels = AdjustCois(similarity, caps, earlier);
   for (size_t level = 0; level < levels.size(); ++level) {
     if (ModularityOf(similarity, levels[level]) <
         kGoodEnough * ModularityOf(similarity, fresh[level]))

@@ -17,9 +17,13 @@ std::vector<Clustering> DivideIntoCois(const Graph& similarity, std::span<const 
                                        uint64_t seed, uint32_t trials = 0,
                                        const ProgressCallback& progress = IgnoreProgress);
 
-// The COIs of an earlier index, adjusted to fit the graph, unless `fresh` is clearly better.
-// `earlier` has for each level each user's COI, or kNone. Annealing is chaotic, so without this a
-// small change to the data would shuffle everyone.
+// The COIs of an earlier index, adjusted to fit the graph. `earlier` has for each level each user's
+// COI, or kNone.
+std::vector<Clustering> AdjustCois(const Graph& similarity, std::span<const uint32_t> caps,
+                                   const std::vector<std::vector<uint32_t>>& earlier);
+
+// Those, unless there are none or `fresh` is clearly better. Annealing is chaotic, so without this
+// a small change to the data would shuffle everyone.
 std::vector<Clustering> PreferEarlierCois(const Graph& similarity, std::span<const uint32_t> caps,
                                           const std::vector<std::vector<uint32_t>>& earlier,
                                           std::vector<Clustering> fresh);

@@ -161,32 +161,21 @@ DividedVectors Embed(const DividedGraph& graph, std::span<const float> degrees, 
   return {rows, std::move(vectors).Finish()};
 }
 
-// The items by position, and after them the users, each near the middle one of their items.
+// The items, and after them the users who have any, each near the middle one of their items.
 // `streams` gets a number for the entity of each row.
-Graph UserItemGraph(const Graph& interests, const VertexOrder& order,
-                    std::vector<uint32_t>& streams) {
-  Graph by_position = interests;
-  for (Arc& item : by_position.arcs) item.target = order.positions[item.target];
-  std::vector<Arc> middles;
-  for (uint32_t user = 0; user < interests.size(); ++user) {
-    const std::span items(by_position.arcs.data() + interests.offsets[user],
-                          interests[user].size());
-    if (items.empty()) continue;
-    std::ranges::sort(items, {}, &Arc::target);
-    const Position middle = items[items.size() / 2].target;
-    middles.push_back({user, static_cast<float>(middle)});
-  }
-  std::ranges::stable_sort(middles, {}, &Arc::weight);
+Graph UserItemGraph(const Graph& interests, uint32_t items, std::vector<uint32_t>& streams) {
+  std::vector<uint32_t> order = Iota(interests.size());
+  std::erase_if(order, [&](uint32_t user) { return interests[user].empty(); });
+  std::ranges::stable_sort(
+      order, {}, [&](uint32_t user) { return interests[user][interests[user].size() / 2].target; });
   Graph users;
-  streams.assign(order.vertices.begin(), order.vertices.end());
-  for (const Arc& user : middles) {
-    users.AddVertex(by_position[user.target]);
-    streams.push_back(~user.target);
+  streams = Iota(items);
+  for (const uint32_t user : order) {
+    users.AddVertex(interests[user]);
+    streams.push_back(~user);
   }
-  by_position = {};
-
-  Graph graph = Transpose(users, order.size());
-  for (Arc& user : graph.arcs) user.target += order.size();
+  Graph graph = Transpose(users, items);
+  for (Arc& user : graph.arcs) user.target += items;
   for (uint32_t user = 0; user < users.size(); ++user) graph.AddVertex(users[user]);
   return graph;
 }
@@ -199,12 +188,12 @@ DividedVectors EmbedSpectrally(const GraphLayout& graph, const SpectralOptions& 
                progress);
 }
 
-DividedVectors EmbedItemsSpectrally(const Graph& interests, const VertexOrder& order,
+DividedVectors EmbedItemsSpectrally(const Graph& interests, uint32_t items,
                                     const SpectralOptions& options, uint64_t seed,
                                     Communicator& communicator, const ProgressCallback& progress) {
   // Only who is interested counts. With weights such as plays, a few heavy users would decide all.
   std::vector<uint32_t> streams;
-  Graph graph = UserItemGraph(interests, order, streams);
+  Graph graph = UserItemGraph(interests, items, streams);
   for (Arc& arc : graph.arcs) arc.weight = 1;
   std::vector<float> degrees(graph.size());
   for (Vertex vertex = 0; vertex < graph.size(); ++vertex)
@@ -212,7 +201,7 @@ DividedVectors EmbedItemsSpectrally(const Graph& interests, const VertexOrder& o
   const DividedGraph share =
       DividedGraph::ShareOf(graph.offsets, graph.arcs, communicator, GraphLayout::kBlockRows);
   graph = {};
-  return Embed(share, degrees, order.size(), streams, options, seed, progress);
+  return Embed(share, degrees, items, streams, options, seed, progress);
 }
 
 uint32_t RankOfFactors(uint32_t users, uint32_t items) {
@@ -230,7 +219,7 @@ QuantizedVectors FactorItems(const Graph& known, uint32_t items, uint64_t seed) 
   // The matrix and its transpose, as one graph. The iteration goes back and forth between its
   // sides.
   std::vector<uint32_t> streams;
-  Graph graph = UserItemGraph(known, NaturalOrder(items), streams);
+  Graph graph = UserItemGraph(known, items, streams);
   std::vector<float> degrees(graph.size());
   for (Vertex vertex = 0; vertex < graph.size(); ++vertex)
     degrees[vertex] = static_cast<float>(graph[vertex].size());

@@ -27,8 +27,8 @@ struct SpectralOptions {
 DividedVectors EmbedSpectrally(const GraphLayout& graph, const SpectralOptions& options,
                                uint64_t seed, const ProgressCallback& progress = IgnoreProgress);
 
-// The same for items in `order`, from the graph that links each user to their `interests`.
-DividedVectors EmbedItemsSpectrally(const Graph& interests, const VertexOrder& order,
+// The same for each of `items`, from the graph that links each user to their `interests`.
+DividedVectors EmbedItemsSpectrally(const Graph& interests, uint32_t items,
                                     const SpectralOptions& options, uint64_t seed,
                                     Communicator& communicator = SingleProcess(),
                                     const ProgressCallback& progress = IgnoreProgress);

@@ -7,6 +7,7 @@
 
 #include "common/base/random.h"
 #include "common/divided/sort_edges.h"
+#include "offline/graph/make_rows.h"
 #include "offline/overlap/minhash.h"
 #include "offline/overlap/similarity.h"
 
@@ -159,6 +160,21 @@ DividedGraph MakeLineGraph(std::span<const Tagging> taggings, const LineGraphOpt
                                  : CompareSampledPairs(Hypergraph(taggings), options.partners, seed,
                                                        communicator, progress);
   return Redirect(pairs, EdgeDirection::kBothKeepHeavier);
+}
+
+Graph LinkChosenTriples(std::span<const Tagging> taggings, std::span<const uint32_t> chosen,
+                        const LineGraphOptions& options, uint64_t seed) {
+  if (chosen.empty()) return {};
+  const Hypergraph hypergraph(taggings);
+  const MinHashComparer comparer(hypergraph, seed);
+  const auto new_maker = [&]() -> RowMaker {
+    return [&, partners = std::vector<Arc>()](uint32_t row, std::vector<Arc>& arcs) mutable {
+      AddRandomPartners(hypergraph, chosen[row], 2 * options.partners, Random(seed, chosen[row]),
+                        partners);
+      AddRow(chosen[row], comparer, partners, arcs);
+    };
+  };
+  return MakeRows(Size32(chosen), new_maker, SingleProcess(), Communicator::kAll, IgnoreProgress);
 }
 
 }  // namespace coterie

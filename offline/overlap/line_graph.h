@@ -23,4 +23,8 @@ DividedGraph MakeLineGraph(std::span<const Tagging> taggings, const LineGraphOpt
                            uint64_t seed, Communicator& communicator = SingleProcess(),
                            const ProgressCallback& progress = IgnoreProgress);
 
+// The links of only the `chosen` triples, each in a row of its own, from twice the usual draws.
+Graph LinkChosenTriples(std::span<const Tagging> taggings, std::span<const uint32_t> chosen,
+                        const LineGraphOptions& options, uint64_t seed);
+
 }  // namespace coterie

@@ -5,6 +5,7 @@
 
 #include "common/base/random.h"
 #include "common/base/sequences.h"
+#include "common/containers/sparse_sums.h"
 #include "offline/overlap/outliers.h"
 #include "offline/tree/contract.h"
 #include "offline/tree/louvain.h"
@@ -98,6 +99,14 @@ Clustering KeepNear(const FlowGraph& flow, const Clustering& earlier, const Clus
   return fresh;
 }
 
+Clustering LargestFirst(const Clustering& clusters) {
+  const std::vector<uint32_t> sizes = clusters.Sizes();
+  std::vector<uint32_t> by_size = Iota(clusters.count);
+  std::ranges::stable_sort(by_size, std::greater(),
+                           [&](uint32_t cluster) { return sizes[cluster]; });
+  return clusters.GroupedBy({.cluster_of = Inverse(by_size), .count = clusters.count});
+}
+
 }  // namespace
 
 Clustering ClusterTriples(std::span<const Tagging> taggings, const FlowGraph& line_graph,
@@ -109,12 +118,30 @@ Clustering ClusterTriples(std::span<const Tagging> taggings, const FlowGraph& li
   Clustering joined = JoinFragments(line_graph, found, random);
   if (!earlier.empty())
     joined = KeepNear(line_graph, Clustering::FromPartial(earlier), joined, random);
-  const Clustering clusters = ReassignOutliers(taggings, std::move(joined));
-  const std::vector<uint32_t> sizes = clusters.Sizes();
-  std::vector<uint32_t> by_size = Iota(clusters.count);
-  std::ranges::stable_sort(by_size, std::greater(),
-                           [&](uint32_t cluster) { return sizes[cluster]; });
-  return clusters.GroupedBy({.cluster_of = Inverse(by_size), .count = clusters.count});
+  return LargestFirst(ReassignOutliers(taggings, std::move(joined)));
+}
+
+Clustering AdjustTriples(std::span<const Tagging> taggings, std::vector<uint32_t> earlier,
+                         const LineGraphOptions& options, uint64_t seed) {
+  std::vector<uint32_t> added;
+  uint32_t count = 0;
+  for (uint32_t triple = 0; triple < earlier.size(); ++triple) {
+    if (earlier[triple] == kNone) added.push_back(triple);
+    if (earlier[triple] != kNone) count = std::max(count, earlier[triple] + 1);
+  }
+  const Graph links = LinkChosenTriples(taggings, added, options, seed);
+  SparseSums sums(count + added.size());
+  for (uint32_t row = 0; row < added.size(); ++row) {
+    sums.Clear();
+    for (const Arc& arc : links[row]) {
+      if (earlier[arc.target] != kNone) sums.Add(earlier[arc.target], arc.weight);
+    }
+    earlier[added[row]] =
+        sums.keys().empty()
+            ? count++
+            : std::ranges::max(sums.keys(), {}, [&](uint32_t cluster) { return sums[cluster]; });
+  }
+  return LargestFirst(Clustering::FromPartial(earlier));
 }
 
 CommunitySet GatherMembers(std::span<const Tagging> taggings, const Clustering& clusters) {

@@ -28,22 +28,30 @@ void AddMembers(const Rows<Arc>& part, uint32_t first, Renumber number, bool is_
 
 }  // namespace
 
-Lineage::Lineage(const Path& index, const Dataset& dataset, bool start_over) {
+Lineage::Lineage(const Path& index, const IndexVersion* version, const Dataset& dataset,
+                 std::optional<ByKind<std::vector<uint32_t>>> numbers)
+    : version_(version) {
   for (const Kind kind : kAllKinds) counts_[kind] = dataset.entities[kind].size();
   // After a rollback, later versions than the published one have used numbers too.
-  for (const uint32_t version : ListVersions(index).value_or(std::vector<uint32_t>())) {
+  for (const uint32_t number : ListVersions(index).value_or(std::vector<uint32_t>())) {
     const v1::Manifest manifest =
-        ReadManifest(VersionFolder(index, version)).value_or(v1::Manifest());
+        ReadManifest(VersionFolder(index, number)).value_or(v1::Manifest());
     for (const auto& [family, last] : manifest.last_serials())
       last_serials_[family] = std::max(last_serials_[family], last);
   }
-  if (!start_over && CurrentVersion(index).ok()) problem_ = Open(index, dataset);
+  if (version_ == nullptr) return;
+  if (numbers) {
+    new_numbers_ = *std::move(numbers);
+  } else if (problem_ = MatchByIds(dataset); !problem_.ok()) {
+    version_ = nullptr;
+    return;
+  }
+  coi_levels_ = ReadCois(*version_).value_or(CoiIndex()).levels;
 }
 
-absl::Status Lineage::Open(const Path& index, const Dataset& dataset) {
-  ASSIGN_OR_RETURN(IndexVersion version, OpenCurrentVersion(index));
+absl::Status Lineage::MatchByIds(const Dataset& dataset) {
   for (const Kind kind : kAllKinds) {
-    ASSIGN_OR_RETURN(const Catalog catalog, ReadCatalog(version, kind));
+    ASSIGN_OR_RETURN(const Catalog catalog, ReadCatalog(*version_, kind));
     const Entities& entities = dataset.entities[kind];
     // A tag's id is whichever spelling came first, so tags go by their folded names.
     Dictionary tags;
@@ -55,13 +63,28 @@ absl::Status Lineage::Open(const Path& index, const Dataset& dataset) {
                                        .value_or(kNone));
     }
   }
-  coi_levels_ = ReadCois(version).value_or(CoiIndex()).levels;
-  version_ = std::move(version);
   return absl::OkStatus();
 }
 
+std::optional<Lineage::GraphThen> Lineage::EarlierGraphOf(Kind kind) const {
+  if (version_ == nullptr) return std::nullopt;
+  const absl::StatusOr<GraphAndTree> tables = ReadGraphTables(*version_, kind);
+  if (!tables.ok()) return std::nullopt;
+  GraphThen then{EarlierGraph(tables->graph, new_numbers_[kind], counts_[kind])};
+  if (tables->vectors.ok()) then.vectors = *tables->vectors;
+  if (kind == Kind::kItems) then.interests = ReadInterests(*version_).value_or(Interests());
+  if (const absl::StatusOr<ModuleTree> modules = ReadModules(*version_, kind); modules.ok()) {
+    then.modules = ModuleTree{modules->parents, std::vector(counts_[kind], kNone)};
+    for (Vertex old = 0; old < modules->module_of.size(); ++old) {
+      if (const Vertex vertex = new_numbers_[kind][old]; vertex != kNone)
+        then.modules->module_of[vertex] = modules->module_of[old];
+    }
+  }
+  return then;
+}
+
 std::vector<std::vector<uint32_t>> Lineage::EarlierCois(std::string_view caps) const {
-  if (!version_) return {};
+  if (version_ == nullptr) return {};
   const auto& parameters = version_->manifest.parameters();
   if (!parameters.contains("coi-caps") || parameters.at("coi-caps") != caps) return {};
   std::vector<std::vector<uint32_t>> levels;
@@ -76,7 +99,7 @@ std::vector<std::vector<uint32_t>> Lineage::EarlierCois(std::string_view caps) c
 }
 
 std::vector<uint32_t> Lineage::EarlierClusters(std::span<const Tagging> taggings) const {
-  if (!version_) return {};
+  if (version_ == nullptr) return {};
   const absl::StatusOr<Array<PlacedTagging>> placed = ReadPlacedTaggings(*version_);
   if (!placed.ok()) return {};
   std::vector<uint32_t> clusters(taggings.size(), kNone);
@@ -92,7 +115,7 @@ std::vector<uint32_t> Lineage::EarlierClusters(std::span<const Tagging> taggings
 }
 
 std::vector<uint32_t> Lineage::EarlierMerges(Kind kind, std::span<const uint32_t> keys) const {
-  if (!version_) return {};
+  if (version_ == nullptr) return {};
   const absl::StatusOr<Array<MergedCore>> cores = ReadMerges(*version_, kind);
   if (!cores.ok()) return {};
   std::map<uint32_t, uint32_t> group_of;
@@ -115,7 +138,7 @@ std::vector<uint32_t> Lineage::Carry(const std::string& family, const Graph& bef
 std::vector<uint32_t> Lineage::NumberCommunities(const CommunityFamily& family,
                                                  const CommunitySet& set, size_t parts) {
   const auto all_new = [&] { return Carry(family.name, {}, {}, MakeGraph(set.size(), {}), 0); };
-  if (!version_) return all_new();
+  if (version_ == nullptr) return all_new();
   const absl::StatusOr<CommunityTables> old = ReadCommunities(*version_, family);
   if (!old.ok()) return all_new();
   // Only taggings say how much of a community a member is.

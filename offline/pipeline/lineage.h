@@ -8,25 +8,41 @@
 #include <vector>
 
 #include "common/graph/clustering.h"
+#include "common/graph/module_tree.h"
 #include "common/index/coi.h"
 #include "common/index/community_set.h"
+#include "common/vectors/quantized_vectors.h"
 #include "offline/dataset.h"
+#include "offline/update/earlier_graph.h"
 #include "storage/versions/index_version.h"
 
 namespace coterie {
 
-// What a build inherits from the published version, so that communities keep their ids. All that it
+// What a build inherits from the published version, so that communities keep their ids and an
+// update need not start over. All that it
 // returns is in the new dataset's numbers. With no published version, or one that cannot be read,
 // nothing is inherited.
 class Lineage {
  public:
   Lineage() = default;
 
-  // With `start_over` there are still no ids that an earlier version has used.
-  Lineage(const Path& index, const Dataset& dataset, bool start_over);
+  // `version` is the published one of `index`, or null to start over; there are then still no ids
+  // that an earlier version has used. It must outlive this. `numbers` has the number now of each of
+  // its entities, or kNone. Without them, entities are matched by their ids.
+  Lineage(const Path& index, const IndexVersion* version, const Dataset& dataset,
+          std::optional<ByKind<std::vector<uint32_t>>> numbers);
 
   // Why the published version is of no use, if there is one.
   const absl::Status& problem() const { return problem_; }
+
+  // All that an update starts from, for one graph.
+  struct GraphThen {
+    EarlierGraph graph;
+    std::optional<QuantizedVectors> vectors;
+    std::optional<ModuleTree> modules;  // By vertex now, with kNone for a new one.
+    Rows<Arc> interests;                // In the numbers of then.
+  };
+  std::optional<GraphThen> EarlierGraphOf(Kind kind) const;
 
   // For each level, each user's COI then, or kNone. Empty unless the caps were the same.
   std::vector<std::vector<uint32_t>> EarlierCois(std::string_view caps) const;
@@ -47,11 +63,11 @@ class Lineage {
   void Record(v1::Manifest& manifest) const;
 
  private:
-  absl::Status Open(const Path& index, const Dataset& dataset);
+  absl::Status MatchByIds(const Dataset& dataset);
   std::vector<uint32_t> Carry(const std::string& family, const Graph& before,
                               std::span<const uint32_t> serials, const Graph& now, uint32_t bound);
 
-  std::optional<IndexVersion> version_;
+  const IndexVersion* version_ = nullptr;
   absl::Status problem_;
   std::vector<CoiLevel> coi_levels_;
   ByKind<std::vector<uint32_t>> new_numbers_;  // Of its entities; kNone for those that are gone.

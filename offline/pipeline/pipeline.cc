@@ -1,7 +1,8 @@
 #include "offline/pipeline/pipeline.h"
 
 #include <algorithm>
-#include <span>
+#include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -18,181 +19,18 @@
 #include "common/mpi/collectives.h"
 #include "common/process/limits.h"
 #include "common/process/scratch.h"
+#include "offline/changes/dataset_editor.h"
 #include "offline/changes/replay.h"
 #include "offline/changes/stored_dataset.h"
+#include "offline/pipeline/jobs.h"
 #include "offline/pipeline/memory_limit.h"
 #include "offline/pipeline/parameters.h"
-#include "offline/stages/stages.h"
 #include "storage/changes/open_log.h"
 #include "storage/versions/index_folder.h"
 #include "storage/versions/publisher.h"
 
 namespace coterie {
 namespace {
-
-// A stage, on one graph or on none.
-struct Job {
-  const Stage* stage = nullptr;
-  Kind kind{};
-
-  std::string graph() const { return std::string(stage->per_graph ? KindName(kind) : ""); }
-  std::string title() const {
-    return stage->per_graph ? fmt::format("{} ({})", stage->name, graph())
-                            : std::string(stage->name);
-  }
-};
-
-bool IsChosen(const Stage& stage, const BuildOptions& options) {
-  return stage.option.empty() || options.stages.empty() ||
-         std::ranges::count(options.stages, stage.option) > 0;
-}
-
-// The jobs to run. The others are listed in `manifest`, with the flag that would enable them.
-std::vector<Job> Plan(const BuildOptions& options, const Dataset& dataset, v1::Manifest& manifest) {
-  std::vector<Job> jobs;
-  for (const Stage* const entry : kStages) {
-    const Stage& stage = *entry;
-    for (const Kind kind : std::span(kGraphKinds).first(stage.per_graph ? kGraphKinds.size() : 1)) {
-      const Job job{&stage, kind};
-      // For a graph that is absent, one line says it all.
-      if (stage.per_graph && &stage != &kGraphStage && !HasGraph(dataset, kind)) continue;
-      const std::string_view missing = stage.missing != nullptr ? stage.missing(dataset, kind) : "";
-      if (missing.empty() && IsChosen(stage, options)) {
-        jobs.push_back(job);
-        continue;
-      }
-      v1::Manifest::SkippedStage& skipped = *manifest.add_skipped_stages();
-      skipped.set_name(std::string(stage.name));
-      skipped.set_graph(job.graph());
-      skipped.set_reason(missing.empty() ? fmt::format("add {} to --stages", stage.option)
-                                         : fmt::format("needs {}", missing));
-    }
-  }
-  return jobs;
-}
-
-// What the ranks have exchanged since `sent_before`, and the most scratch space that one has taken.
-void RecordResources(Communicator& communicator, uint64_t sent_before,
-                     v1::Manifest::Stage& record) {
-  const StageRun run{.record = record};
-  if (communicator.size() > 1) {
-    run.Report("ranks", communicator.size());
-    run.Report("bytes_exchanged",
-               SumOverRanks(communicator, communicator.bytes_sent() - sent_before));
-  }
-  if (const uint64_t bytes = MaxOverRanks(communicator, TakePeakOfScratch()); bytes > 0)
-    run.Report("scratch_bytes", bytes);
-}
-
-absl::StatusOr<Dataset> RunIngest(const IngestOptions& options, Communicator& communicator,
-                                  Progress& progress, v1::Manifest& manifest) {
-  const uint64_t sent_before = communicator.bytes_sent();
-  ASSIGN_OR_RETURN(Ingested ingested, Ingest(options, communicator, progress.Begin("ingest")));
-  v1::Manifest::Stage& record = *manifest.add_stages();
-  record.set_name("ingest");
-  RecordResources(communicator, sent_before, record);
-  record.set_seconds(progress.End());
-  for (const TableRecord& table : ingested.tables) {
-    const v1::Manifest::Input& input = table.input;
-    progress.Print(DescribeInput(input));
-    *manifest.add_inputs() = input;
-    (*record.mutable_stats())["rows"] += static_cast<double>(input.rows());
-    (*record.mutable_stats())["bytes"] += static_cast<double>(input.bytes());
-  }
-  return std::move(ingested.dataset);
-}
-
-// Takes the tables, the settings and the sequence of the published version.
-absl::StatusOr<Dataset> Reopen(BuildOptions& options, Communicator& communicator,
-                               v1::Manifest& published, v1::Manifest& manifest) {
-  ASSIGN_OR_RETURN(const IndexVersion version, OpenCurrentVersion(options.out));
-  published = version.manifest;
-  ASSIGN_OR_RETURN(Dataset dataset, ReadDataset(version, communicator));
-  RETURN_IF_ERROR(RestoreParameters(published, options));
-  *manifest.mutable_inputs() = published.inputs();
-  if (published.has_tuning()) *manifest.mutable_tuning() = published.tuning();
-  // What tells whether the version belongs with the log.
-  manifest.set_index_version(published.index_version());
-  manifest.set_created_at(published.created_at());
-  manifest.set_files_read_at_micros(published.files_read_at_micros());
-  manifest.set_sequence(published.sequence());
-  manifest.set_dataset(published.dataset());
-  if (published.has_log()) *manifest.mutable_log() = published.log();
-  return dataset;
-}
-
-absl::StatusOr<uint64_t> RunReplay(const BuildOptions& options, Communicator& communicator,
-                                   Dataset& dataset, Progress& progress, v1::Manifest& manifest) {
-  const absl::Time start = absl::Now();
-  ASSIGN_OR_RETURN(const uint64_t changes, ReplayChanges(options, communicator, dataset, manifest));
-  if (changes == 0) return 0;
-  progress.Print(fmt::format("{} from the log, up to sequence {}\n", Counted(changes, "change"),
-                             manifest.sequence()));
-  v1::Manifest::Stage& record = *manifest.add_stages();
-  record.set_name("changes");
-  record.set_seconds(absl::ToDoubleSeconds(absl::Now() - start));
-  (*record.mutable_stats())["changes"] = static_cast<double>(changes);
-  return changes;
-}
-
-absl::Status RunJob(const Job& job, BuildState& state, Progress& progress) {
-  v1::Manifest::Stage& record = *state.manifest.add_stages();
-  record.set_name(std::string(job.stage->name));
-  record.set_graph(job.graph());
-  const StageRun run{job.kind, progress.Begin(job.title()), record};
-  Communicator& communicator = job.stage->is_shared ? state.communicator : SingleProcess();
-  const uint64_t sent_before = communicator.bytes_sent();
-  RETURN_IF_ERROR(CheckMemory(state.options.memory_limit));
-  RETURN_IF_ERROR(job.stage->run(state, run));
-  RecordResources(communicator, sent_before, record);
-  record.set_seconds(progress.End());
-  return absl::OkStatus();
-}
-
-void FreeUnread(std::span<const Job> left, Dataset& dataset) {
-  const auto is_read = [&](bool Stage::* reads) {
-    return std::ranges::any_of(left, [&](const Job& job) { return job.stage->*reads; });
-  };
-  if (!is_read(&Stage::reads_entities)) dataset.entities = {};
-  for (const Kind kind : kGraphKinds) {
-    // That there were links still tells a given graph from a derived one.
-    if (dataset.links[kind] && !is_read(&Stage::reads_links)) dataset.links[kind] = DividedGraph();
-  }
-}
-
-absl::Status RunStages(const BuildOptions& options, Dataset dataset, Communicator& communicator,
-                       DatabaseWriter* database, Progress& progress, v1::Manifest& manifest) {
-  RecordParameters(options, manifest);
-  manifest.set_users(dataset.entities[Kind::kUsers].size());
-  manifest.set_items(dataset.entities[Kind::kItems].size());
-  manifest.set_tags(dataset.entities[Kind::kTags].size());
-  std::string digests = fmt::format("{} {}", manifest.users(), manifest.items());
-  for (const v1::Manifest::Input& input : manifest.inputs()) digests += input.sha256();
-  if (!AllAgree(communicator, digests))
-    return FailedPrecondition("the ranks have read different tables; give all the same files");
-
-  BuildState state{.options = options,
-                   .dataset = dataset,
-                   .communicator = communicator,
-                   .database = database,
-                   .manifest = manifest,
-                   .lineage = communicator.is_root()
-                                  ? Lineage(options.out, dataset, options.start_over)
-                                  : Lineage()};
-  if (!state.lineage.problem().ok()) {
-    progress.Print(fmt::format("note: communities get new ids, because {}\n",
-                               Message(state.lineage.problem())));
-  }
-  std::vector<Job> jobs = Plan(options, dataset, manifest);
-  if (!communicator.is_root())
-    std::erase_if(jobs, [](const Job& job) { return !job.stage->is_shared; });
-  for (auto job = jobs.begin(); job != jobs.end(); ++job) {
-    FreeUnread({job, jobs.end()}, dataset);
-    RETURN_IF_ERROR(At(job->title(), RunJob(*job, state, progress)));
-  }
-  state.lineage.Record(manifest);
-  return absl::OkStatus();
-}
 
 absl::StatusOr<std::unique_ptr<Publisher>> AwaitTurn(const BuildOptions& options,
                                                      Progress& progress) {
@@ -202,38 +40,155 @@ absl::StatusOr<std::unique_ptr<Publisher>> AwaitTurn(const BuildOptions& options
   return Publisher::Begin(options.out, options.wait);
 }
 
-absl::StatusOr<BuildResult> Build(BuildOptions options, Communicator& communicator,
-                                  Progress& progress) {
-  std::unique_ptr<Publisher> publisher;
-  if (options.is_update) RETURN_IF_ERROR(CurrentVersion(options.out).status());
-  if (communicator.is_root()) {
-    ASSIGN_OR_RETURN(publisher, AwaitTurn(options, progress));
+// One build or update, as one rank runs it.
+class IndexBuilder {
+ public:
+  IndexBuilder(BuildOptions options, Communicator& communicator, Progress& progress)
+      : options_(std::move(options)), communicator_(communicator), progress_(progress) {}
+
+  absl::StatusOr<BuildResult> Run() {
+    if (options_.is_update) RETURN_IF_ERROR(CurrentVersion(options_.out).status());
+    if (communicator_.is_root()) {
+      ASSIGN_OR_RETURN(publisher_, AwaitTurn(options_, progress_));
+    }
+    RETURN_IF_ERROR(StartSpilling(options_));
+    // The other ranks must not read a version that the build before this one is about to replace.
+    communicator_.Gather("", Communicator::kAll);
+    manifest_.set_dataset(options_.log.dataset.empty() ? DatasetOf(options_.out)
+                                                       : options_.log.dataset);
+    manifest_.set_files_read_at_micros(ToMicros(LogTimeNow()));
+    RETURN_IF_ERROR(options_.is_update ? Reopen() : RunIngest());
+    ASSIGN_OR_RETURN(Replayed replayed, RunReplay());
+    if (options_.is_update && replayed.changes == 0)
+      return BuildResult{published_->manifest, false};
+    RETURN_IF_ERROR(RunStages(std::move(replayed)));
+    dataset_ = {};
+    // Nothing is published unless every rank has come this far.
+    communicator_.Gather("", Communicator::kRoot);
+    progress_.Begin("publish");
+    if (publisher_) RETURN_IF_ERROR(publisher_->Publish(manifest_));
+    return BuildResult{manifest_};
   }
-  RETURN_IF_ERROR(StartSpilling(options));
-  // The other ranks must not read a version that the build before this one is about to replace.
-  communicator.Gather("", Communicator::kAll);
-  v1::Manifest manifest;
-  manifest.set_dataset(options.log.dataset.empty() ? DatasetOf(options.out) : options.log.dataset);
-  manifest.set_files_read_at_micros(ToMicros(LogTimeNow()));
-  v1::Manifest published;
-  ASSIGN_OR_RETURN(Dataset dataset,
-                   options.is_update ? Reopen(options, communicator, published, manifest)
-                                     : RunIngest(options.input, communicator, progress, manifest));
-  ASSIGN_OR_RETURN(const uint64_t changes,
-                   RunReplay(options, communicator, dataset, progress, manifest));
-  if (options.is_update && changes == 0) return BuildResult{published, false};
-  ASSIGN_OR_RETURN(
-      const std::unique_ptr<DatabaseWriter> of_other_rank,
-      DatabaseWriter::Join(publisher ? &publisher->database() : nullptr, communicator));
-  RETURN_IF_ERROR(RunStages(options, std::move(dataset), communicator,
-                            publisher ? &publisher->database() : of_other_rank.get(), progress,
-                            manifest));
-  // Nothing is published unless every rank has come this far.
-  communicator.Gather("", Communicator::kRoot);
-  progress.Begin("publish");
-  if (publisher) RETURN_IF_ERROR(publisher->Publish(manifest));
-  return BuildResult{manifest};
-}
+
+ private:
+  absl::Status RunIngest() {
+    const uint64_t sent_before = communicator_.bytes_sent();
+    ASSIGN_OR_RETURN(Ingested ingested,
+                     Ingest(options_.input, communicator_, progress_.Begin("ingest")));
+    v1::Manifest::Stage& record = *manifest_.add_stages();
+    record.set_name("ingest");
+    RecordResources(communicator_, sent_before, record);
+    record.set_seconds(progress_.End());
+    for (const TableRecord& table : ingested.tables) {
+      const v1::Manifest::Input& input = table.input;
+      progress_.Print(DescribeInput(input));
+      *manifest_.add_inputs() = input;
+      (*record.mutable_stats())["rows"] += static_cast<double>(input.rows());
+      (*record.mutable_stats())["bytes"] += static_cast<double>(input.bytes());
+    }
+    dataset_ = std::move(ingested.dataset);
+    return absl::OkStatus();
+  }
+
+  // Takes the tables, the settings and the sequence of the published version.
+  absl::Status Reopen() {
+    ASSIGN_OR_RETURN(published_, OpenCurrentVersion(options_.out));
+    const v1::Manifest& published = published_->manifest;
+    if (!AllAgree(communicator_, fmt::to_string(StampOf(published).fingerprint)))
+      return FailedPrecondition("the ranks see different versions in {}; give all the same folder",
+                                options_.out);
+    ASSIGN_OR_RETURN(dataset_, ReadDataset(*published_, communicator_));
+    RETURN_IF_ERROR(RestoreParameters(published, options_));
+    *manifest_.mutable_inputs() = published.inputs();
+    if (published.has_tuning()) *manifest_.mutable_tuning() = published.tuning();
+    // What tells whether the version belongs with the log.
+    manifest_.set_index_version(published.index_version());
+    manifest_.set_created_at(published.created_at());
+    manifest_.set_files_read_at_micros(published.files_read_at_micros());
+    manifest_.set_sequence(published.sequence());
+    manifest_.set_dataset(published.dataset());
+    if (published.has_log()) *manifest_.mutable_log() = published.log();
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<Replayed> RunReplay() {
+    const absl::Time start = absl::Now();
+    ASSIGN_OR_RETURN(Replayed replayed,
+                     ReplayChanges(options_, communicator_, dataset_, manifest_));
+    if (replayed.changes == 0) return replayed;
+    progress_.Print(fmt::format("{} from the log, up to sequence {}\n",
+                                Counted(replayed.changes, "change"), manifest_.sequence()));
+    v1::Manifest::Stage& record = *manifest_.add_stages();
+    record.set_name("changes");
+    record.set_seconds(absl::ToDoubleSeconds(absl::Now() - start));
+    (*record.mutable_stats())["changes"] = static_cast<double>(replayed.changes);
+    return replayed;
+  }
+
+  // If an update may redo only what has changed, the manifest goes on counting.
+  bool ChooseIncremental(const Replayed& replayed) {
+    if (!options_.is_update || options_.full_after == 0 ||
+        published_->manifest.format_version() != kFormatVersion)
+      return false;
+    auto counts = published_->manifest.rows_changed();
+    for (const auto& [table, rows] : RowCounts(dataset_)) {
+      const uint64_t changed = counts[table] += replayed.rows_changed.at(table);
+      if (static_cast<double>(changed) <= options_.full_after * static_cast<double>(rows)) continue;
+      progress_.Print(fmt::format("A full update, as {} of --{} have changed since the last\n",
+                                  Counted(changed, "row"), table));
+      return false;
+    }
+    *manifest_.mutable_rows_changed() = std::move(counts);
+    return true;
+  }
+
+  Lineage MakeLineage(Replayed replayed) {
+    if (options_.is_update)
+      return {options_.out, &*published_, dataset_, std::move(replayed.numbers)};
+    if (!communicator_.is_root()) return {};
+    absl::Status problem;
+    if (!options_.start_over && CurrentVersion(options_.out).ok()) {
+      absl::StatusOr<IndexVersion> version = OpenCurrentVersion(options_.out);
+      problem = version.status();
+      if (version.ok()) published_ = *std::move(version);
+    }
+    Lineage lineage(options_.out, published_ ? &*published_ : nullptr, dataset_, std::nullopt);
+    if (problem.Update(lineage.problem()); !problem.ok())
+      progress_.Print(fmt::format("note: communities get new ids, because {}\n", Message(problem)));
+    return lineage;
+  }
+
+  absl::Status RunStages(Replayed replayed) {
+    RecordParameters(options_, manifest_);
+    manifest_.set_users(dataset_.entities[Kind::kUsers].size());
+    manifest_.set_items(dataset_.entities[Kind::kItems].size());
+    manifest_.set_tags(dataset_.entities[Kind::kTags].size());
+    ASSIGN_OR_RETURN(
+        const std::unique_ptr<DatabaseWriter> of_other_rank,
+        DatabaseWriter::Join(publisher_ ? &publisher_->database() : nullptr, communicator_));
+    DatabaseWriter& database = publisher_ ? publisher_->database() : *of_other_rank;
+    const bool is_incremental = ChooseIncremental(replayed);
+    if (is_incremental) database.LinkUnchanged(*published_->database, published_->manifest);
+    BuildState state{.options = options_,
+                     .dataset = dataset_,
+                     .communicator = communicator_,
+                     .database = &database,
+                     .manifest = manifest_,
+                     .lineage = MakeLineage(std::move(replayed)),
+                     .is_incremental = is_incremental};
+    RETURN_IF_ERROR(RunJobs(state, dataset_, progress_));
+    state.lineage.Record(manifest_);
+    return absl::OkStatus();
+  }
+
+  BuildOptions options_;
+  Communicator& communicator_;
+  Progress& progress_;
+  std::optional<IndexVersion> published_;  // Every rank has it in an update.
+  std::unique_ptr<Publisher> publisher_;   // Only the root rank has one.
+  v1::Manifest manifest_;
+  Dataset dataset_;
+};
 
 absl::Status CheckOptions(const BuildOptions& options, const Communicator& communicator) {
   if (options.input.files.empty() && !options.is_update)
@@ -263,7 +218,8 @@ absl::StatusOr<BuildResult> BuildIndex(const BuildOptions& options, Communicator
   const tbb::global_control workers(tbb::global_control::max_allowed_parallelism, threads);
   absl::StatusOr<BuildResult> result;
   try {
-    tbb::task_arena(threads).execute([&] { result = Build(options, communicator, progress); });
+    tbb::task_arena(threads).execute(
+        [&] { result = IndexBuilder(options, communicator, progress).Run(); });
   } catch (const ScratchError& error) {
     result = ResourceExhausted("{}", error.what());
   }

@@ -15,10 +15,13 @@ absl::Status RunCoi(BuildState& state, const StageRun& run) {
       LinkBySimilarity(state.dataset, *interests, state.communicator, PartOf(run.progress, 0, 0.4));
   if (!state.communicator.is_root()) return absl::OkStatus();
   const std::vector<uint32_t>& caps = state.options.coi_caps;
-  data.levels = PreferEarlierCois(
-      data.similarity, caps, state.lineage.EarlierCois(state.manifest.parameters().at("coi-caps")),
-      DivideIntoCois(data.similarity, caps, state.options.seed, state.options.coi_trials,
-                     PartOf(run.progress, 0.4, 1)));
+  const auto earlier = state.lineage.EarlierCois(state.manifest.parameters().at("coi-caps"));
+  data.levels = state.is_incremental && earlier.size() == caps.size()
+                    ? AdjustCois(data.similarity, caps, earlier)
+                    : PreferEarlierCois(
+                          data.similarity, caps, earlier,
+                          DivideIntoCois(data.similarity, caps, state.options.seed,
+                                         state.options.coi_trials, PartOf(run.progress, 0.4, 1)));
   run.Report("edges", data.similarity.arcs.size() / 2);
   for (uint32_t level = 0; level < data.levels.size(); ++level) {
     data.serials.push_back(state.lineage.NumberCois(level, data.levels[level]));

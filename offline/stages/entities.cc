@@ -8,7 +8,6 @@
 #include "common/layout/graph_layout.h"
 #include "common/layout/names.h"
 #include "common/mpi/collectives.h"
-#include "offline/embedding/spectral.h"
 #include "offline/graph/related_items.h"
 #include "offline/stages/stages.h"
 #include "storage/tables/attribute_tables.h"
@@ -71,17 +70,15 @@ EntityGraph DeriveGraph(BuildState& state, const ProgressCallback& progress) {
   double done = 0;
   if (options.stages.empty() || std::ranges::count(options.stages, kTreeStage.option) > 0) {
     done = 0.5;
-    state.item_vectors =
-        EmbedItemsSpectrally(interests, NaturalOrder(state.manifest.items()),
-                             {.dimensions = options.node2vec.dimensions}, options.seed,
-                             state.communicator, PartOf(progress, 0, done))
-            .Undivided();
+    state.item_vectors = EmbedItems(state, PartOf(progress, 0, done));
   }
   return DerivedGraph(state.dataset, interests, state.item_vectors, state.communicator,
                       PartOf(progress, done, 1));
 }
 
 absl::Status RunGraph(BuildState& state, const StageRun& run) {
+  std::optional<Lineage::GraphThen>& earlier = state.earlier[run.kind];
+  if (state.is_incremental) earlier = state.lineage.EarlierGraphOf(run.kind);
   state.graphs[run.kind] = IsDerived(state.dataset, run.kind)
                                ? DeriveGraph(state, run.progress)
                                : GivenGraph(state.dataset, run.kind, state.options.directed_flow);
@@ -97,6 +94,10 @@ absl::Status RunGraph(BuildState& state, const StageRun& run) {
   for (Vertex vertex = graph.division().begin(); vertex < graph.division().end(); ++vertex)
     isolated += graph[vertex].empty() ? 1 : 0;
   run.Report("isolated", SumOverRanks(state.communicator, isolated));
+  if (earlier) {
+    state.is_changed[run.kind] = FindChangedVertices(graph, earlier->graph);
+    run.Report("changed", std::ranges::count(state.is_changed[run.kind], 1));
+  }
   return absl::OkStatus();
 }
 

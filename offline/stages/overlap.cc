@@ -19,22 +19,35 @@ std::string_view MissingTaggings(const Dataset& dataset, Kind /*kind*/) {
   return dataset.taggings.empty() ? "--taggings" : "";
 }
 
-absl::Status RunOverlap(BuildState& state, const StageRun& run) {
+// Only the root rank is sure to get them.
+Clustering FindClusters(BuildState& state, const StageRun& run) {
   const std::vector<Tagging>& taggings = state.dataset.taggings;
   const BuildOptions& options = state.options;
+  // Only the root rank is sure to have read the published version.
+  std::vector<uint32_t> earlier;
+  if (state.communicator.is_root()) earlier = state.lineage.EarlierClusters(taggings);
+  earlier = JoinValues(state.communicator, std::move(earlier));
+  if (state.is_incremental && !earlier.empty()) {
+    run.Report("added", std::ranges::count(earlier, kNone));
+    return state.communicator.is_root()
+               ? AdjustTriples(taggings, std::move(earlier), options.line_graph, options.seed)
+               : Clustering();
+  }
   const FlowGraph line_graph =
       UndirectedFlow(MakeLineGraph(taggings, options.line_graph, options.seed, state.communicator,
                                    PartOf(run.progress, 0, 0.2)));
-  run.Report("taggings", taggings.size());
   run.Report("sampled", CountAdjacentPairs(taggings) > options.line_graph.max_pairs);
   run.Report("edges", line_graph.links.arc_count() / 2);
-
-  // Only the root rank has read the published version.
-  const std::vector<uint32_t> earlier =
-      JoinValues(state.communicator, state.lineage.EarlierClusters(taggings));
-  const Clustering clusters =
+  Clustering clusters =
       ClusterTriples(taggings, line_graph, earlier, options.seed, PartOf(run.progress, 0.2, 0.95));
   run.Report("codelength", Codelength(line_graph, clusters));
+  return clusters;
+}
+
+absl::Status RunOverlap(BuildState& state, const StageRun& run) {
+  const std::vector<Tagging>& taggings = state.dataset.taggings;
+  run.Report("taggings", taggings.size());
+  const Clustering clusters = FindClusters(state, run);
   if (!state.communicator.is_root()) return absl::OkStatus();
   const CommunitySet set = GatherMembers(taggings, clusters);
   run.Report("communities", set.size());

@@ -16,6 +16,8 @@
 #include "offline/tree/flat_modules.h"
 #include "offline/tree/infomap.h"
 #include "offline/tree/map_equation.h"
+#include "offline/update/adjust_modules.h"
+#include "offline/update/adjust_vectors.h"
 #include "storage/tables/tables.h"
 
 namespace coterie {
@@ -30,7 +32,11 @@ absl::Status RunTree(BuildState& state, const StageRun& run) {
   const EntityGraph& graph = state.graphs[run.kind];
   FlowGraph flow =
       graph.directed ? DirectedFlow(*graph.directed) : UndirectedFlow(graph.undirected);
-  const ModuleTree modules = Infomap(flow, state.options.seed, PartOf(run.progress, 0, 0.9));
+  std::optional<Lineage::GraphThen>& earlier = state.earlier[run.kind];
+  const ModuleTree modules = earlier && earlier->modules
+                                 ? AdjustModules(flow, *std::exchange(earlier->modules, {}),
+                                                 state.is_changed[run.kind], state.options.seed)
+                                 : Infomap(flow, state.options.seed, PartOf(run.progress, 0, 0.9));
   run.Report("codelength", Codelength(flow, modules));
   run.Report("modules", modules.size() - 1);
   run.Report("levels", std::ranges::max(modules.Depths()));
@@ -53,37 +59,43 @@ absl::Status RunLabels(BuildState& state, const StageRun& run) {
   return WriteLabels(*state.database, run.kind, labels);
 }
 
+DividedVectors InOrderOf(const GraphLayout& graph, const QuantizedVectors& by_vertex) {
+  const RowDivision& rows = graph.links.division();
+  VectorWriter in_order(rows.own_rows(), by_vertex.dimensions);
+  for (Position position = rows.begin(); position < rows.end(); ++position)
+    in_order.Set(position - rows.begin(), by_vertex[graph.order.vertex(position)]);
+  return {rows, std::move(in_order).Finish()};
+}
+
 DividedVectors EmbedGraph(BuildState& state, const StageRun& run) {
   const BuildOptions& options = state.options;
   const GraphLayout& graph = state.layouts[run.kind];
-  const RowDivision& rows = graph.links.division();
-  const std::optional<QuantizedVectors> made =
-      run.kind == Kind::kItems ? std::exchange(state.item_vectors, {}) : std::nullopt;
-  if (options.embedding == EmbeddingMethod::kNode2Vec) {
-    const EntityGraph given = std::exchange(state.graphs[run.kind], {});
-    const Embedding embedding =
-        Node2Vec(given.directed.value_or(given.undirected).Unpacked(), options.node2vec,
-                 options.seed, state.communicator, run.progress);
-    run.Report("tokens", embedding.tokens);
-    return Quantize(embedding.vectors, graph.order, rows);
-  }
-  if (made) {
-    VectorWriter in_order(rows.own_rows(), made->dimensions);
-    for (Position position = rows.begin(); position < rows.end(); ++position)
-      in_order.Set(position - rows.begin(), (*made)[graph.order.vertex(position)]);
-    return {rows, std::move(in_order).Finish()};
-  }
-  const SpectralOptions spectral{.dimensions = options.node2vec.dimensions};
+  const std::optional<Lineage::GraphThen>& earlier = state.earlier[run.kind];
+  const bool is_spectral = options.embedding == EmbeddingMethod::kSpectral;
   // The ten nearest of each item, which the tree is made from, would lose too much here.
-  return IsDerived(state.dataset, run.kind)
-             ? EmbedItemsSpectrally(state.interests_of_items(), graph.order, spectral, options.seed,
-                                    state.communicator, run.progress)
-             : EmbedSpectrally(graph, spectral, options.seed, run.progress);
+  if (is_spectral && IsDerived(state.dataset, run.kind))
+    return InOrderOf(graph,
+                     state.item_vectors ? *state.item_vectors : EmbedItems(state, run.progress));
+  if (earlier && earlier->vectors)
+    return AdjustVectors(graph, earlier->graph, *earlier->vectors, state.is_changed[run.kind],
+                         options.seed);
+  if (is_spectral)
+    return EmbedSpectrally(graph, {.dimensions = options.node2vec.dimensions}, options.seed,
+                           run.progress);
+  const EntityGraph& given = state.graphs[run.kind];
+  const Embedding embedding =
+      Node2Vec(given.directed.value_or(given.undirected).Unpacked(), options.node2vec, options.seed,
+               state.communicator, run.progress);
+  run.Report("tokens", embedding.tokens);
+  return Quantize(embedding.vectors, graph.order, graph.links.division());
 }
 
 absl::Status RunEmbedding(BuildState& state, const StageRun& run) {
   const DividedVectors vectors = EmbedGraph(state, run);
   // No later stage reads these.
+  state.graphs[run.kind] = {};
+  state.earlier[run.kind].reset();
+  if (run.kind == Kind::kItems) state.item_vectors.reset();
   const Popularity popularity = std::exchange(state.layouts[run.kind], {}).popularity;
   const std::optional<CommunityTree> tree = std::exchange(state.trees[run.kind], {});
   run.Report("dimensions", vectors.own.dimensions);
@@ -100,6 +112,18 @@ absl::Status RunText(BuildState& state, const StageRun& run) {
 }
 
 }  // namespace
+
+QuantizedVectors EmbedItems(const BuildState& state, const ProgressCallback& progress) {
+  const BuildOptions& options = state.options;
+  const std::optional<Lineage::GraphThen>& earlier = state.earlier[Kind::kItems];
+  if (earlier && earlier->vectors && options.embedding == EmbeddingMethod::kSpectral)
+    return AdjustItemVectors(state.interests_of_items(), state.manifest.users(), earlier->interests,
+                             earlier->graph, *earlier->vectors);
+  return EmbedItemsSpectrally(state.interests_of_items(), state.manifest.items(),
+                              {.dimensions = options.node2vec.dimensions}, options.seed,
+                              state.communicator, progress)
+      .Undivided();
+}
 
 const Stage kTreeStage = {.name = "tree",
                           .option = "tree",

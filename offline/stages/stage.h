@@ -28,12 +28,18 @@ struct BuildState {
   DatabaseWriter* database = nullptr;
   v1::Manifest& manifest;
   Lineage lineage;
+  bool is_incremental =
+      false;  // Whether to redo only what has changed. Every rank has the lineage then.
 
   // Results that later stages build on.
   Graph content_neighbors;  // As IndexedContent has them.
   // The interests, if there are any of those; see WithStandInUsers.
   std::optional<Graph> with_stand_ins;
   ByKind<EntityGraph> graphs;  // The layout stage frees them, unless node2vec is to run.
+  // In an incremental update, if the published version has the graph. 1 for each vertex that
+  // changed.
+  ByKind<std::optional<Lineage::GraphThen>> earlier;
+  ByKind<std::vector<uint8_t>> is_changed;
   ByKind<std::optional<CommunityTree>> trees;
   ByKind<GraphLayout> layouts;
   std::optional<QuantizedVectors> item_vectors;  // By item, if the graph stage has needed them.

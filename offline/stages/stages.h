@@ -38,6 +38,9 @@ inline std::vector<std::string> StageOptions() {
   return options;
 }
 
+// The spectral vectors of the items of a derived graph, by item.
+QuantizedVectors EmbedItems(const BuildState& state, const ProgressCallback& progress);
+
 // Stage::missing, for a stage that needs only the interests, or only its graph.
 std::string_view MissingInterests(const Dataset& dataset, Kind kind);
 std::string_view MissingGraph(const Dataset& dataset, Kind kind);

@@ -53,8 +53,15 @@ ModuleTree Infomap(const FlowGraph& graph, uint64_t seed, const ProgressCallback
   ModuleTree modules{.module_of = std::move(components.cluster_of)};
   for (uint32_t i = 0; i < components.count; ++i) modules.AddModule(0);
   for (Module& module : modules.module_of) ++module;
-  Subdivide(graph, FindTopModules, seed, [](Module, uint32_t) { return true; }, modules, progress);
-  return DissolveUselessModules(graph, modules);
+  return DivideModules(graph, std::move(modules), 1, seed, progress);
+}
+
+ModuleTree DivideModules(const FlowGraph& graph, ModuleTree modules, Module first, uint64_t seed,
+                         const ProgressCallback& progress) {
+  const uint32_t before = modules.size();
+  const auto is_chosen = [&](Module module, uint32_t /*vertices*/) { return module >= first; };
+  Subdivide(graph, FindTopModules, seed, is_chosen, modules, progress);
+  return modules.size() == before ? modules : DissolveUselessModules(graph, modules);
 }
 
 }  // namespace coterie

@@ -1,5 +1,6 @@
 #include "offline/tree/subdivide.h"
 
+#include <algorithm>
 #include <atomic>
 #include <cmath>
 #include <utility>
@@ -95,7 +96,9 @@ void Subdivide(const FlowGraph& graph, const Divider& divide, uint64_t seed,
   std::vector<uint32_t> sizes(modules.size());
   for (const Module module : modules.module_of) ++sizes[module];
   std::vector<Module> part_of = modules.module_of;
-  for (Module& module : part_of) module = is_chosen(module, sizes[module]) ? module : kNone;
+  for (Module& module : part_of)
+    module = sizes[module] > 2 && is_chosen(module, sizes[module]) ? module : kNone;
+  if (std::ranges::count(part_of, kNone) == graph.size()) return;
   Subdivider(divide, graph.links, progress).DivideModules(graph, part_of, seed, 0, modules);
 }
 

@@ -131,12 +131,9 @@ TEST(Spectral, PlacesItemsByWhoLikesThem) {
     interests.push_back(
         {user, (random.Chance(0.9) ? user % 5 * 40 : 40 * random.Below(5)) + random.Below(40)});
   }
-  const VertexOrder order = RandomTree(200, random).order;
-  const QuantizedVectors vectors =
-      EmbedItemsSpectrally(MakeGraph(500, interests), order, {}, 1).own;
+  const QuantizedVectors vectors = EmbedItemsSpectrally(MakeGraph(500, interests), 200, {}, 1).own;
   for (uint32_t item = 1; item < 200; ++item)
-    EXPECT_EQ(CosineOf(vectors, order.positions[0], order.positions[item]) > 0.5, item < 40)
-        << item;
+    EXPECT_EQ(CosineOf(vectors, 0, item) > 0.5, item < 40) << item;
 }
 
 }  // namespace

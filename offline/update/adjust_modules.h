@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "common/graph/module_tree.h"
+#include "offline/tree/flow.h"
+
+namespace coterie {
+
+// What Infomap would give, but from the modules of an earlier graph. In `earlier`, a new vertex has
+// kNone, and a module may be empty. `is_changed` is 1 for each vertex whose links have changed.
+//
+// A new vertex joins the module that it is linked to most, and a new component is divided afresh.
+// Then the changed vertices, and the neighbors of those that move, go to whichever innermost module
+// shortens the hierarchical code most. Modules are neither divided nor joined.
+ModuleTree AdjustModules(const FlowGraph& graph, ModuleTree earlier,
+                         std::span<const uint8_t> is_changed, uint64_t seed);
+
+}  // namespace coterie
