@@ -44,7 +44,7 @@ coterie_test(offline_test
           offline/ingest_test.cc offline/overlap_test.cc offline/related_items_test.cc
           offline/sources_test.cc
           offline/spectral_test.cc offline/text_test.cc
-          offline/tree_test.cc
+          offline/tree_test.cc offline/update_test.cc
   PRIVATE coterie_offline Eigen3::Eigen hwy::hwy TBB::tbb)
 coterie_test(server_test
   SOURCES server/budget_test.cc server/catalog_test.cc server/coi_test.cc server/facets_test.cc
@@ -69,7 +69,8 @@ coterie_test(e2e_test
 
 coterie_test(changes_test
   SOURCES e2e/changes/api_test.cc e2e/changes/belonging_test.cc e2e/changes/durability_test.cc
-          e2e/changes/feedback_test.cc e2e/changes/released_test.cc e2e/changes/shelves_test.cc
+          e2e/changes/feedback_test.cc e2e/changes/incremental_test.cc
+          e2e/changes/released_test.cc e2e/changes/shelves_test.cc
           e2e/changes/mishaps_test.cc e2e/changes/model_test.cc e2e/changes/postgres_test.cc
   PRIVATE coterie_client)
 
@@ -102,7 +103,8 @@ coterie_program(coterie-bench
           bench/pair_scores.cc bench/personalized_quality.cc bench/query_times.cc
           bench/ranks.cc bench/rebuild.cc
           bench/recommend.cc bench/report.cc bench/speed.cc bench/stage_quality.cc bench/swaps.cc
-          bench/shelves.cc bench/ward.cc
+          bench/measured_run.cc bench/served_quality.cc bench/shelves.cc bench/updates.cc
+          bench/ward.cc
   PRIVATE coterie_harness coterie_large_pages coterie_offline_algorithms coterie_query
           Eigen3::Eigen TBB::tbb)
 target_sources(common_test PRIVATE bench/pair_scores.cc bench/pair_scores_test.cc)
@@ -114,6 +116,9 @@ foreach(suite IN ITEMS changes-quality cocited coi coi-prediction embedding face
   add_test(NAME PublicData.${suite} COMMAND coterie-bench ${suite})
   set_tests_properties(PublicData.${suite} PROPERTIES SKIP_RETURN_CODE 77 LABELS release)
 endforeach()
+
+add_library(die_in_stage MODULE e2e/scripts/die_in_stage.cc)
+target_link_libraries(die_in_stage PRIVATE MPI::MPI_CXX)
 
 foreach(script IN ITEMS buf grpcio manual monitoring package quickstart two_hosts)
   add_test(NAME Script.${script}

@@ -13,8 +13,9 @@ namespace coterie {
 // The query engine in this process, for timing it without gRPC.
 class Engine {
  public:
-  explicit Engine(const BuiltIndex& index, Budget budget = {})
-      : snapshot_(OrThrow(Snapshot::LoadCurrent(index.path()))), workspace_(budget) {
+  explicit Engine(const BuiltIndex& index, Budget budget = {}) : Engine(index.path(), budget) {}
+  explicit Engine(const std::string& index, Budget budget = {})
+      : snapshot_(OrThrow(Snapshot::LoadCurrent(index))), workspace_(budget) {
     snapshot_->TouchPages();  // As a server does.
   }
 

@@ -63,7 +63,7 @@ void BenchGrowth(Report& report) {
     table.AddRow({stage, Fixed(cost.seconds), Fixed(more.seconds), Fixed(cost.megabytes, 0),
                   Fixed(more.megabytes, 0), Fixed(cost.stored, 1), Fixed(more.stored, 1)});
     report.CostAtMost(stage + ": time at 10 times the size / time", more.seconds / cost.seconds,
-                      stage == "overlap" ? 15 : 20);
+                      stage == "overlap" || stage == "graph" ? 13 : 20);
   }
   Report::Print("Growth", table);
 }

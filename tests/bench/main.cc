@@ -28,6 +28,7 @@ std::map<std::string, void (*)(Report&)> Suites() {
       {"coi-prediction", BenchCoiPrediction},
       {"coi-search", BenchCoiSearch},
       {"coi-speed", BenchCoiSpeed},
+      {"division", BenchDivision},
       {"drift", BenchDrift},
       {"embedding", BenchEmbedding},
       {"events", BenchEvents},
@@ -43,7 +44,8 @@ std::map<std::string, void (*)(Report&)> Suites() {
       {"groups-scale", BenchGroupsAtScale},
       {"groups-speed", BenchGroupsSpeed},
       {"growth", BenchGrowth},
-      {"large", BenchLarge},
+      {"large", [](Report& report) { BenchLarge(report, 10'000'000, 100'000'000); }},
+      {"largest", [](Report& report) { BenchLarge(report, 25'000'000, 500'000'000); }},
       {"memory", BenchMemory},
       {"next-item", BenchNextItems},
       {"overlap", BenchOverlap},
@@ -64,6 +66,8 @@ std::map<std::string, void (*)(Report&)> Suites() {
       {"timeless", BenchTimeless},
       {"tuning", BenchTuning},
       {"typos", BenchTypos},
+      {"updates", BenchUpdateQuality},
+      {"updates-speed", BenchUpdateSpeed},
   };
 }
 
@@ -90,7 +94,8 @@ int Main(std::vector<std::string> chosen) {
   }
   Report report;
   for (const auto& [name, run] : suites) {
-    const bool is_default = !name.starts_with("speed-") && name != "large" && name != "swaps";
+    const bool is_default =
+        !name.starts_with("speed-") && !name.starts_with("large") && name != "swaps";
     if (chosen.empty() ? is_default : std::ranges::count(chosen, name) > 0) run(report);
   }
   return report.Finish() ? 0 : 1;

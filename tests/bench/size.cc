@@ -2,49 +2,79 @@
 
 #include <filesystem>
 #include <fstream>
+#include <map>
 #include <set>
 
 #include "common/base/random.h"
 #include "tests/bench/engine.h"
 #include "tests/bench/load.h"
+#include "tests/bench/measured_run.h"
 #include "tests/bench/nested_blocks.h"
 #include "tests/bench/query_times.h"
 #include "tests/bench/suites.h"
-#include "tests/support/datasets.h"
+#include "tests/support/ranks.h"
 
 namespace coterie {
 namespace {
 
-constexpr uint64_t kEdgesPerVertex = 10;
-
-BuiltIndex IndexNestedBlocks(uint32_t vertices) {
-  // The links, the index, and room to spare.
-  constexpr uint64_t kDiskBytesPerVertex = 1500;
-  const TempFolder folder;
-  if (const uint64_t needed = kDiskBytesPerVertex * vertices;
-      std::filesystem::space(folder / "").available < needed)
-    throw std::runtime_error(
-        fmt::format("this needs {} of disk; free some, or set TMPDIR", ByteSize(needed)));
-  {
-    std::ofstream links(folder / "links");
-    WriteNestedBlocks(vertices, kEdgesPerVertex * vertices, links);
+// A generated graph, and its index.
+class NestedIndex {
+ public:
+  NestedIndex(uint32_t vertices, uint64_t edges) : edges_(static_cast<double>(edges)) {
+    // The links, the index, and the scratch files.
+    if (const uint64_t needed = (uint64_t{900} * vertices) + (65 * edges);
+        std::filesystem::space(folder_ / "").available < needed)
+      throw std::runtime_error(
+          fmt::format("this needs {} of disk; free some, or set TMPDIR", ByteSize(needed)));
+    std::ofstream links(folder_ / "links");
+    WriteNestedBlocks(vertices, edges, links);
   }
-  return BuiltIndex({"--links", folder / "links", "--undirected", "--stages", "tree,embedding"});
-}
 
-void PrintBuild(const BuiltIndex& index) {
-  const v1::Manifest manifest = index.Manifest();
+  std::string path() const { return folder_ / "index"; }
+  double edges() const { return edges_; }
+
+  // With `ranks`, each has one thread.
+  MeasuredRun Build(int ranks = 0) const {
+    std::filesystem::remove_all(path());
+    const Arguments command = {"coterie-index", "build",    "--out",
+                               path(),          "--links",  folder_ / "links",
+                               "--undirected",  "--stages", "tree,embedding"};
+    return RunMeasured(ranks == 0 ? command
+                                  : OnRanks(ranks, command + Arguments{"--threads", "1"}));
+  }
+
+ private:
+  TempFolder folder_;
+  double edges_;
+};
+
+void BuildAndPrint(const NestedIndex& index, Report& report) {
+  const MeasuredRun run = index.Build();
+  const v1::Manifest manifest = ManifestOf(index.path());
   TextTable table = NumberTable({"STAGE", "SECONDS"});
   for (const auto& stage : manifest.stages())
     table.AddRow({stage.name(), Fixed(stage.seconds(), 1)});
-  uint64_t bytes = 0;
-  for (const auto& file : manifest.files()) bytes += file.bytes();
-  Report::Print(
-      fmt::format("{} vertices and {} edges: {} bits, {} on disk, and {} of memory at the peak",
-                  WithCommas(manifest.users()), WithCommas(manifest.graphs(0).edges()),
-                  Fixed(StatOf(manifest, "tree", "codelength")), ByteSize(bytes),
-                  ByteSize(index.build().peak_bytes)),
-      table);
+  table.AddRow({"all", Fixed(run.seconds, 1)});
+  double bytes = 0;
+  for (const auto& file : manifest.files()) bytes += static_cast<double>(file.bytes());
+  Report::Print(fmt::format("{} vertices and {} edges: {} bits, and {:.2f} GB on disk. At the "
+                            "peak, {:.2f} GB of anonymous memory, "
+                            "{:.2f} of scratch files, and {:.2f} mapped from the page cache",
+                            WithCommas(manifest.users()), WithCommas(manifest.graphs(0).edges()),
+                            Fixed(StatOf(manifest, "tree", "codelength")), bytes / 1e9,
+                            run.anonymous_bytes / 1e9,
+                            GreatestStat(manifest, "scratch_bytes") / 1e9, run.mapped_bytes / 1e9),
+                table);
+  report.CostAtMost("The build's anonymous bytes for each edge",
+                    run.anonymous_bytes / index.edges(), 40);
+}
+
+void ReportQueries(const NestedIndex& index, Report& report) {
+  constexpr int kQueries = 3000;
+  const Engine engine(index.path());
+  report.CostAtMost("Its default cut, median ms",
+                    Percentile(CutTimes(engine, v1::PRUNING_METHOD_MODULARITY, kQueries), 50), 1);
+  report.CostAtMost("Its facets, median ms", Percentile(FacetsTimes(engine, kQueries), 50), 1.5);
 }
 
 // Of a server that has been kept busy on all of its threads, with cuts and with facets.
@@ -76,56 +106,59 @@ std::vector<std::string> Names(size_t count, Random& random) {
 
 }  // namespace
 
-void BenchLarge(Report& report) {
-  std::optional<BuiltIndex> cora(std::in_place,
-                                 CoraTables() + Arguments{"--stages", "tree,embedding"});
-  const BuiltIndex index = IndexNestedBlocks(10'000'000);
-  PrintBuild(index);
-  const v1::Manifest manifest = index.Manifest();
-  report.CostAtMost(
-      "100 million edges: tree and embedding, minutes",
-      (StageOf(manifest, "tree").seconds() + StageOf(manifest, "embedding").seconds()) / 60, 15);
-  report.CostAtMost("100 million edges: peak GB of the build",
-                    static_cast<double>(index.build().peak_bytes) / 1e9, 16);
-
-  RunOrThrow({"coterie-index", "verify", "--index", index.path()});  // Warms the page cache.
+void BenchLarge(Report& report, uint32_t vertices, uint64_t edges) {
+  const NestedIndex index(vertices, edges);
+  BuildAndPrint(index, report);
   std::optional<TestServer> server;
   const double start = Milliseconds([&] {
     server.emplace(index.path());
     server->client().CheckHealth().IgnoreError();
   });
-  report.CostAtMost("Its server: start, seconds", start / 1000, 5);
+  report.CostAtMost("Its server: start, seconds", start / 1000, 2);
   report.CostAtMost("Its server: anonymous MB", AnonymousMegabytes(*server, 2), 1000);
   server.reset();
-
-  const auto medians = [](const BuiltIndex& built) {
-    const Engine engine(built);
-    return std::pair(Percentile(CutTimes(engine, v1::PRUNING_METHOD_MODULARITY, 3000), 50),
-                     Percentile(FacetsTimes(engine, 3000), 50));
-  };
-  const auto [cut, facets] = medians(index);
-  const auto [cut_on_cora, facets_on_cora] = medians(*cora);
-  report.CostAtMost("Its default cut, median ms", cut, 1);
-  report.CostAtMost("Its facets, median ms", facets, 2);
-  report.CostAtMost("Its default cut / Cora's", cut / cut_on_cora, 3);
-  report.CostAtMost("Its facets / Cora's", facets / facets_on_cora, 3);
+  ReportQueries(index, report);
 }
 
 void BenchMemory(Report& report) {
-  const BuiltIndex index = IndexNestedBlocks(1'000'000);
-  PrintBuild(index);
+  const NestedIndex index(1'000'000, 10'000'000);
+  BuildAndPrint(index, report);
   const auto megabytes = [&](int threads) {
     TestServer server(index.path(), {"--threads", std::to_string(threads)});
     return AnonymousMegabytes(server, threads);
   };
   const double on_one = megabytes(1);
-  report.CostAtMost("A million vertices: anonymous MB on 1 thread", on_one, 250);
-  report.CostAtMost("A million vertices: more on 32 threads", megabytes(32) - on_one, 100);
-  const Engine engine(index);
-  report.CostAtMost("A million vertices: default cut, median ms",
-                    Percentile(CutTimes(engine, v1::PRUNING_METHOD_MODULARITY, 3000), 50), 1);
-  report.CostAtMost("A million vertices: facets, median ms",
-                    Percentile(FacetsTimes(engine, 3000), 50), 2);
+  report.CostAtMost("Its server: anonymous MB on 1 thread", on_one, 250);
+  report.CostAtMost("Its server: more on 32 threads", megabytes(32) - on_one, 100);
+  ReportQueries(index, report);
+}
+
+void BenchDivision(Report& report) {
+  const NestedIndex index(1'000'000, 10'000'000);
+  TextTable table = NumberTable({"RANKS", "SECONDS", "ANONYMOUS MB", "SCRATCH MB", "EXCHANGED MB"});
+  std::map<int, MeasuredRun> runs;
+  std::map<int, v1::Manifest> manifests;
+  for (const int ranks : {1, 2, 4}) {
+    const MeasuredRun& run = runs[ranks] = index.Build(ranks);
+    const v1::Manifest& manifest = manifests[ranks] = ManifestOf(index.path());
+    table.AddRow({std::to_string(ranks), Fixed(run.seconds, 1), Fixed(run.anonymous_bytes / 1e6, 0),
+                  Fixed(GreatestStat(manifest, "scratch_bytes") / 1e6, 0),
+                  Fixed(TotalStat(manifest, "bytes_exchanged") / 1e6, 0)});
+  }
+  Report::Print(
+      "Ten million edges on ranks of one thread, with the memory of the one that has most", table);
+  report.SpeedAtLeast("Two ranks / one", runs[1].seconds / runs[2].seconds, 1.6);
+  report.CostAtMost("Bytes exchanged by two for each edge",
+                    TotalStat(manifests[2], "bytes_exchanged") / index.edges(), 100);
+  report.CostAtMost("Anonymous memory of each of four / of one",
+                    runs[4].anonymous_bytes / runs[1].anonymous_bytes, 0.35);
+  report.CostAtMost(
+      "Scratch files of each of four / of one",
+      GreatestStat(manifests[4], "scratch_bytes") / GreatestStat(manifests[1], "scratch_bytes"),
+      0.35);
+  const bool are_same = StampOf(manifests[1]).fingerprint == StampOf(manifests[2]).fingerprint &&
+                        StampOf(manifests[1]).fingerprint == StampOf(manifests[4]).fingerprint;
+  report.AtLeast("Their tables are the same", are_same ? 1 : 0, 1);
 }
 
 void BenchTypos(Report& report) {

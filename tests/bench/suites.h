@@ -42,7 +42,10 @@ void BenchDrift(Report& report);
 void BenchRebuild(Report& report);
 
 void BenchGrowth(Report& report);
-void BenchLarge(Report& report);
+void BenchLarge(Report& report, uint32_t vertices, uint64_t edges);
+void BenchDivision(Report& report);
+void BenchUpdateSpeed(Report& report);
+void BenchUpdateQuality(Report& report);
 void BenchLongTransactions(Report& report);
 void BenchMemory(Report& report);
 void BenchTypos(Report& report);
