@@ -1,8 +1,8 @@
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <functional>
 #include <span>
 #include <vector>
@@ -23,8 +23,7 @@ struct ArrayPart {
 template <typename T>
 ArrayPart PartOfArray(Array<T> values) {
   return {values.size_bytes(), [values](uint64_t offset, std::span<std::byte> out) {
-            std::ranges::copy(std::as_bytes(values.subspan(0)).subspan(offset, out.size()),
-                              out.begin());
+            std::memcpy(out.data(), std::as_bytes(values.subspan(0)).data() + offset, out.size());
           }};
 }
 

@@ -66,7 +66,9 @@ absl::StatusOr<std::unique_ptr<ChangeLog>> OpenLog(const BuildOptions& options) 
 // it holds them. `trimmed` is the time up to which the log has been trimmed.
 absl::StatusOr<std::vector<std::string>> ReadLog(const BuildOptions& options,
                                                  Communicator& communicator, const Dataset& dataset,
-                                                 v1::Manifest& manifest, Micros& trimmed) {
+                                                 v1::Manifest& manifest,
+                                                 std::optional<uint32_t> fingerprint,
+                                                 Micros& trimmed) {
   std::unique_ptr<ChangeLog> log;
   if (communicator.is_root()) {
     ASSIGN_OR_RETURN(log, OpenLog(options));
@@ -78,7 +80,7 @@ absl::StatusOr<std::vector<std::string>> ReadLog(const BuildOptions& options,
   if (log == nullptr) return entries;
   ASSIGN_OR_RETURN(LogPosition position, StartOfReplay(*log, manifest));
   if (tables)
-    RETURN_IF_ERROR(ClaimLog(*log, options.is_same_data, std::nullopt, [&] { return *tables; }));
+    RETURN_IF_ERROR(ClaimLog(*log, options.is_same_data, fingerprint, [&] { return *tables; }));
   if (position.sequence > 0 && options.changes_since.value_or(position.time) < position.time) {
     return FailedPrecondition(
         "the change log no longer holds all changes from --changes-since on, so the files may name "
@@ -103,10 +105,11 @@ absl::StatusOr<std::vector<std::string>> ReadLog(const BuildOptions& options,
 }  // namespace
 
 absl::StatusOr<Replayed> ReplayChanges(const BuildOptions& options, Communicator& communicator,
-                                       Dataset& dataset, v1::Manifest& manifest) {
+                                       Dataset& dataset, v1::Manifest& manifest,
+                                       std::optional<uint32_t> fingerprint) {
   Micros trimmed = kNoTime;
   ASSIGN_OR_RETURN(std::vector<std::string> entries,
-                   ReadLog(options, communicator, dataset, manifest, trimmed));
+                   ReadLog(options, communicator, dataset, manifest, fingerprint, trimmed));
   entries = std::move(GatherStrings(communicator, std::move(entries), Communicator::kAll)[0]);
   if (entries.empty()) return Replayed();
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -22,8 +23,10 @@ struct Replayed {
 
 // Makes the log's changes to `dataset`, which holds those up to `manifest.sequence()`, and moves
 // that to the end of the log. The root rank reads the log for all. A
-// build needs no log, and an update fails without one.
+// build needs no log, and an update fails without one. `fingerprint` is that of the version which
+// `dataset` is from, if any.
 absl::StatusOr<Replayed> ReplayChanges(const BuildOptions& options, Communicator& communicator,
-                                       Dataset& dataset, v1::Manifest& manifest);
+                                       Dataset& dataset, v1::Manifest& manifest,
+                                       std::optional<uint32_t> fingerprint);
 
 }  // namespace coterie

@@ -113,8 +113,10 @@ class IndexBuilder {
 
   absl::StatusOr<Replayed> RunReplay() {
     const absl::Time start = absl::Now();
+    std::optional<uint32_t> fingerprint;
+    if (published_) fingerprint = StampOf(published_->manifest).fingerprint;
     ASSIGN_OR_RETURN(Replayed replayed,
-                     ReplayChanges(options_, communicator_, dataset_, manifest_));
+                     ReplayChanges(options_, communicator_, dataset_, manifest_, fingerprint));
     if (replayed.changes == 0) return replayed;
     progress_.Print(fmt::format("{} from the log, up to sequence {}\n",
                                 Counted(replayed.changes, "change"), manifest_.sequence()));

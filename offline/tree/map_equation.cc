@@ -25,7 +25,12 @@ std::vector<double> FlowsBetweenChildren(const FlowGraph& graph, const ModuleTre
       const std::span<const Module> path = ancestry.PathOf(modules.module_of[vertex]);
       by_depth.assign(path.size(), 0);
       graph.links[vertex].Unpack(arcs);
-      std::erase_if(arcs, [&](const Arc& arc) { return arc.target > vertex; });
+      size_t kept = 0;
+      for (const Arc arc : arcs) {  // Each link once, with no branch.
+        arcs[kept] = arc;
+        kept += arc.target < vertex ? 1 : 0;
+      }
+      arcs.resize(kept);
       for (Arc& arc : arcs) arc.target = modules.module_of[arc.target];
       for (const Arc& arc : arcs) by_depth[ancestry.SharedDepth(path, arc.target)] += arc.weight;
       for (size_t depth = 0; depth < path.size(); ++depth) {

@@ -125,11 +125,13 @@ absl::Status Table::Damaged(std::string_view what) const {
 Database::Database() = default;
 Database::~Database() = default;
 
-absl::StatusOr<std::unique_ptr<Database>> Database::Open(const Path& folder, size_t cache_bytes) {
+absl::StatusOr<std::unique_ptr<Database>> Database::Open(const Path& folder,
+                                                         std::optional<size_t> cache_bytes) {
   rocksdb::BlockBasedTableOptions blocks;
-  blocks.block_cache = rocksdb::NewLRUCache(cache_bytes);
+  blocks.block_cache = rocksdb::NewLRUCache(cache_bytes.value_or(0));
   rocksdb::Options options;
   options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(blocks));
+  options.allow_mmap_reads = !cache_bytes;
   options.max_file_opening_threads = 1;
   options.max_open_files = -1;  // All stay open, so a version can be deleted while it is served.
   options.statistics = SharedStatistics();

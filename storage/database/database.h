@@ -63,7 +63,9 @@ class Table {
 // A finished database, open read-only. It writes nothing to its folder. Thread-safe.
 class Database {
  public:
-  static absl::StatusOr<std::unique_ptr<Database>> Open(const Path& folder, size_t cache_bytes);
+  // Without `cache_bytes`, blocks are read where they lie in mapped files, which suits one pass.
+  static absl::StatusOr<std::unique_ptr<Database>> Open(const Path& folder,
+                                                        std::optional<size_t> cache_bytes);
   ~Database();
 
   bool Has(std::string_view table) const { return families_.contains(table); }

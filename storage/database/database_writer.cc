@@ -6,6 +6,7 @@
 #include <cstring>
 #include <numeric>
 #include <random>
+#include <set>
 #include <utility>
 
 #include "rocksdb/db.h"
@@ -102,7 +103,6 @@ absl::Status DatabaseWriter::WriteArrays(const std::string& name, const TableArr
     const absl::StatusOr<TableFiles> links =
         communicator.is_root() ? LinkFiles(name) : TableFiles();
     if (SumOverRanks(communicator, links.ok() ? 0 : 1) == 0) {
-      linked_.insert(name);
       return communicator.is_root() ? Ingest(name, *links, Layout::kMapped) : absl::OkStatus();
     }
   }

@@ -2,7 +2,6 @@
 
 #include <functional>
 #include <memory>
-#include <set>
 #include <string>
 #include <vector>
 
@@ -39,9 +38,6 @@ class DatabaseWriter {
   absl::Status WriteArrays(const std::string& name, const TableArrays& arrays,
                            Communicator& communicator);
 
-  // The tables that were linked.
-  const std::set<std::string>& linked() const { return linked_; }
-
   // Closes the database, syncs it, and lists its tables and files in `manifest`.
   absl::Status Finish(v1::Manifest& manifest);
 
@@ -58,7 +54,6 @@ class DatabaseWriter {
   const Database* earlier_ = nullptr;
   const v1::Manifest* earlier_manifest_ = nullptr;
   std::vector<v1::Manifest::Table> tables_;
-  std::set<std::string> linked_;
 };
 
 }  // namespace coterie

@@ -1,6 +1,7 @@
 #include "storage/database/table_writer.h"
 
 #include <algorithm>
+#include <cstring>
 #include <utility>
 
 #include "google/protobuf/io/coded_stream.h"
@@ -72,9 +73,9 @@ void TableWriter::PutArray(std::string_view name, std::span<const std::byte> byt
   if (bytes.size() < kPageBytes) {
     description.append(reinterpret_cast<const char*>(bytes.data()), bytes.size());
   } else {
-    description +=
-        BytesOf(PutChunk(ChunkKey(name, 0), bytes.size(), kPageBytes,
-                         [&](std::span<std::byte> out) { std::ranges::copy(bytes, out.begin()); }));
+    description += BytesOf(PutChunk(
+        ChunkKey(name, 0), bytes.size(), kPageBytes,
+        [&](std::span<std::byte> out) { std::memcpy(out.data(), bytes.data(), bytes.size()); }));
   }
   Put(ArrayKey(name), description);
 }

@@ -52,7 +52,11 @@ absl::Status Publisher::Publish(v1::Manifest& manifest) {
   RETURN_IF_ERROR(WriteManifest(staging(), manifest));
   RETURN_IF_ERROR(Sync(staging()));
   {
-    ASSIGN_OR_RETURN(const IndexVersion written, OpenVersion(staging()));
+    // The files' checksums have just been read from them.
+    IndexVersion written;
+    ASSIGN_OR_RETURN(written.manifest, ReadManifest(staging()));
+    ASSIGN_OR_RETURN(written.database,
+                     Database::Open(DatabaseFolder(staging()), /*cache_bytes=*/std::nullopt));
     RETURN_IF_ERROR(Verify(written));
   }
   ASSIGN_OR_RETURN(const VersionsLock versions_lock, LockVersions(index_));

@@ -1,5 +1,9 @@
 #include "storage/versions/verify.h"
 
+#include <vector>
+
+#include "tbb/parallel_for.h"
+
 #include "storage/files/digest.h"
 #include "storage/tables/served_tables.h"
 
@@ -19,9 +23,11 @@ absl::Status VerifyChecksum(const Database& database, const v1::Manifest::Table&
 }  // namespace
 
 absl::Status Verify(const IndexVersion& version) {
-  for (const auto& record : version.manifest.tables()) {
-    RETURN_IF_ERROR(VerifyChecksum(*version.database, record));
-  }
+  std::vector<absl::Status> checks(version.manifest.tables_size());
+  tbb::parallel_for(0, version.manifest.tables_size(), [&](int table) {
+    checks[table] = VerifyChecksum(*version.database, version.manifest.tables(table));
+  });
+  for (const absl::Status& check : checks) RETURN_IF_ERROR(check);
   ASSIGN_OR_RETURN(const ServedTables served, ReadServedTables(version));
   if (served.tags.ok()) RETURN_IF_ERROR(served.tags->lists.Verify());
 
