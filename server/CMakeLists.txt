@@ -48,9 +48,9 @@ coterie_private_proto(coterie_health rpc/health)
 coterie_library(coterie_rpc
   SOURCES credential_watch.cc logging.cc metrics.cc readings.cc reloader.cc serve.cc
           changes/admission.cc changes/committer.cc changes/follower.cc changes/row_warmer.cc
-          rpc/access.cc rpc/health.cc rpc/read_limiter.cc rpc/request_body.cc rpc/rpc_server.cc
-          rpc/security.cc rpc/sequence_waiters.cc rpc/service.cc rpc/socket_lock.cc rpc/tls_files.cc
-          rpc/tokens.cc rpc/worker_pool.cc
+          rpc/access.cc rpc/dispatcher.cc rpc/health.cc rpc/read_limiter.cc rpc/request_body.cc
+          rpc/rpc_server.cc rpc/security.cc rpc/sequence_waiters.cc rpc/service.cc rpc/socket_lock.cc
+          rpc/tls_files.cc rpc/tokens.cc rpc/worker_pool.cc
   PUBLIC coterie_query spdlog::spdlog
   PRIVATE absl::time coterie_health coterie_messages coterie_process gRPC::grpc++
           gRPC::grpc++_reflection OpenSSL::SSL prometheus-cpp::pull TBB::tbb ZLIB::ZLIB)

@@ -13,6 +13,7 @@
 #include "server/metrics.h"
 #include "server/reloader.h"
 #include "server/rpc/access.h"
+#include "server/rpc/dispatcher.h"
 #include "server/rpc/rpc_server.h"
 #include "server/rpc/security.h"
 #include "server/snapshot/snapshot.h"
@@ -108,8 +109,9 @@ absl::Status Serve(const ServeOptions& options) {
   const auto committer =
       log == nullptr ? nullptr
                      : std::make_unique<Committer>(*log, *follower, live, options.max_pending);
+  Dispatcher dispatcher(options.rpc, {live, committer.get(), access, tls, metrics});
   ASSIGN_OR_RETURN(const std::unique_ptr<RpcServer> server,
-                   RpcServer::Start(options.rpc, {live, committer.get(), access, tls, metrics}));
+                   RpcServer::Start(options.rpc, dispatcher));
   RETURN_IF_ERROR(Announce(options, *server, live.Get()->version(), metrics));
 
   spdlog::info("got SIG{}; finishing the requests in hand",

@@ -18,6 +18,9 @@ struct Method {
   const google::protobuf::Message* request = nullptr;  // Empty prototypes.
   const google::protobuf::Message* response = nullptr;
 
+  // As in "/coterie.v1.Coterie/Lookup".
+  std::string path() const { return std::string("/") + kServiceName + "/" + name; }
+
   std::unique_ptr<google::protobuf::Message> NewRequest() const {
     return std::unique_ptr<google::protobuf::Message>(request->New());
   }

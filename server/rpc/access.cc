@@ -15,17 +15,18 @@ absl::Status Access::Reload() {
   return status;
 }
 
-absl::Status Access::CheckRead(const grpc::ServerContextBase& call) const {
-  const absl::Status as_reader = readers_.Check(call);
-  return !as_reader.ok() && writers_.is_required() && writers_.Check(call).ok() ? absl::OkStatus()
-                                                                                : as_reader;
+absl::Status Access::CheckRead(std::string_view authorization) const {
+  const absl::Status as_reader = readers_.Check(authorization);
+  return !as_reader.ok() && writers_.is_required() && writers_.Check(authorization).ok()
+             ? absl::OkStatus()
+             : as_reader;
 }
 
-absl::Status Access::CheckWrite(const grpc::ServerContextBase& call) const {
+absl::Status Access::CheckWrite(std::string_view authorization) const {
   const bool knows_callers = readers_.is_required() || needs_certificate_;
-  if (!knows_callers) return writers_.Check(call);
-  if (writers_.is_required() && writers_.Check(call).ok()) return absl::OkStatus();
-  RETURN_IF_ERROR(readers_.Check(call));
+  if (!knows_callers) return writers_.Check(authorization);
+  if (writers_.is_required() && writers_.Check(authorization).ok()) return absl::OkStatus();
+  RETURN_IF_ERROR(readers_.Check(authorization));
   return absl::PermissionDeniedError(
       "these credentials only read; send a token from the server's --write-token-file");
 }

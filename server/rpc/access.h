@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string_view>
+
 #include "absl/status/status.h"
 
 #include "server/rpc/options.h"
@@ -15,11 +17,11 @@ class Access {
   // Reads the files of tokens. On a failure, that file's stay as they were, which at first is none.
   absl::Status Reload();
 
-  // Fails with UNAUTHENTICATED.
-  absl::Status CheckRead(const grpc::ServerContextBase& call) const;
+  // Both take the value of that header. This one fails with UNAUTHENTICATED.
+  absl::Status CheckRead(std::string_view authorization) const;
 
   // Fails with PERMISSION_DENIED for a caller who is known and may only read.
-  absl::Status CheckWrite(const grpc::ServerContextBase& call) const;
+  absl::Status CheckWrite(std::string_view authorization) const;
 
  private:
   BearerTokens readers_;

@@ -102,7 +102,19 @@ absl::StatusOr<std::string> TakeBody(grpc::ByteBuffer& received, size_t max_byte
   return body;
 }
 
-absl::StatusOr<size_t> RequestMemory::Parse(std::string_view body, pb::Message& request) {
+absl::Status RequestMemory::Take(size_t bytes, Lease& lease) {
+  const size_t others = used_.fetch_add(bytes);
+  if (lease.bytes_ + bytes > kSmallRequestMemory && others + bytes > limit_) {
+    used_ -= bytes;
+    return ResourceExhausted(
+        "large requests fill the server's --request-memory; try again shortly");
+  }
+  lease.memory_ = this;
+  lease.bytes_ += bytes;
+  return absl::OkStatus();
+}
+
+absl::Status RequestMemory::Parse(std::string_view body, pb::Message& request, Lease& lease) {
   const auto size = static_cast<int>(body.size());
   pb::io::CodedInputStream input(reinterpret_cast<const uint8_t*>(body.data()), size);
   size_t fields = 0;
@@ -112,18 +124,8 @@ absl::StatusOr<size_t> RequestMemory::Parse(std::string_view body, pb::Message& 
                            WithCommas(kMaxFields));
 
   // Its strings, and their copy in the change log or in a response.
-  const size_t bytes = (2 * body.size()) + (kBytesPerField * fields);
-  const size_t others = used_.fetch_add(bytes);
-  absl::Status status;
-  if (bytes > kSmallRequestMemory && others + bytes > limit_) {
-    status =
-        ResourceExhausted("large requests fill the server's --request-memory; try again shortly");
-  } else if (!request.ParseFromArray(body.data(), size)) {
-    status = NotParsed(request);
-  }
-  if (status.ok()) return bytes;
-  Release(bytes);
-  return status;
+  RETURN_IF_ERROR(Take((2 * body.size()) + (kBytesPerField * fields), lease));
+  return request.ParseFromArray(body.data(), size) ? absl::OkStatus() : NotParsed(request);
 }
 
 }  // namespace coterie

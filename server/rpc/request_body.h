@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "absl/status/statusor.h"
 #include "google/protobuf/message.h"
@@ -20,17 +21,35 @@ inline constexpr size_t kMaxRequestBytes = size_t{24} << 20;
 // and so is told not to. Fails with RESOURCE_EXHAUSTED past `max_bytes`. It empties `received`.
 absl::StatusOr<std::string> TakeBody(grpc::ByteBuffer& received, size_t max_bytes);
 
-// The memory that parsed requests may take together. Thread-safe.
+// The memory that requests may take together. Thread-safe.
 class RequestMemory {
  public:
+  // One request's part of it, which is given back with this.
+  class Lease {
+   public:
+    Lease() = default;
+    Lease(Lease&&) = delete;
+    ~Lease() { Release(); }
+
+    void Release() {
+      if (memory_ != nullptr) memory_->used_ -= std::exchange(bytes_, 0);
+    }
+
+   private:
+    friend class RequestMemory;
+
+    RequestMemory* memory_ = nullptr;
+    size_t bytes_ = 0;
+  };
+
   explicit RequestMemory(size_t limit) : limit_(limit) {}
 
-  // Parses `body` if there is room for the result, and returns the bytes to Release once that is
-  // gone. An empty entry is two bytes in a body and some fifty in memory, so it counts the fields
-  // first.
-  absl::StatusOr<size_t> Parse(std::string_view body, google::protobuf::Message& request);
+  // Adds `bytes` to `lease`. Fails with RESOURCE_EXHAUSTED if there is no room.
+  absl::Status Take(size_t bytes, Lease& lease);
 
-  void Release(size_t bytes) { used_ -= bytes; }
+  // Parses `body` if there is room for the result. An empty entry is two bytes in a body and some
+  // fifty in memory, so it counts the fields first.
+  absl::Status Parse(std::string_view body, google::protobuf::Message& request, Lease& lease);
 
  private:
   const size_t limit_;

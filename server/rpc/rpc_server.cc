@@ -17,6 +17,7 @@
 #include "server/rpc/service.h"
 #include "server/rpc/socket_lock.h"
 #include "server/rpc/tls_files.h"
+#include "server/snapshot/live_snapshot.h"
 
 namespace coterie {
 namespace {
@@ -69,7 +70,7 @@ RpcServer::RpcServer() = default;
 RpcServer::~RpcServer() = default;
 
 absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const RpcOptions& options,
-                                                            const Backend& backend) {
+                                                            Dispatcher& dispatcher) {
   // Debian's Abseil looks for deadlocks at every lock that gRPC takes, under one global lock.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   gpr_set_log_function(LogFromGrpc);
@@ -79,7 +80,8 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const RpcOptions& op
   std::unique_ptr<RpcServer> server(new RpcServer());
   ASSIGN_OR_RETURN(std::optional<File> lock, LockSocket(options.listen));
   if (lock) server->socket_lock_.emplace(*std::move(lock));
-  server->service_ = std::make_unique<Service>(options, backend);
+  const Backend& backend = dispatcher.backend();
+  server->service_ = std::make_unique<Service>(options, dispatcher);
   const auto is_ready = [&live = backend.live] { return live.refusal().ok(); };
   server->health_ = std::make_unique<HealthService>(is_ready);
   grpc::ServerBuilder builder;
@@ -88,8 +90,9 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const RpcOptions& op
                                static_cast<int>(1000 * options.max_connection_seconds));
   builder.RegisterService(server->service_.get()).RegisterService(server->health_.get());
   if (!options.security.token_file.empty())
-    GuardReflection(
-        builder, [&access = backend.access](const auto& call) { return access.CheckRead(call); });
+    GuardReflection(builder, [&access = backend.access](const auto& call) {
+      return access.CheckRead(AuthorizationOf(call));
+    });
   ASSIGN_OR_RETURN(server->server_,
                    Listen(builder, "--listen", options.listen, backend.tls.Credentials(),
                           options.request_memory, server->port_));

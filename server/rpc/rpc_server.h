@@ -6,7 +6,6 @@
 
 #include "absl/status/statusor.h"
 
-#include "server/rpc/backend.h"
 #include "server/rpc/options.h"
 #include "storage/files/files.h"
 
@@ -16,14 +15,15 @@ class Server;
 
 namespace coterie {
 
+class Dispatcher;
 class HealthService;
 class Service;
 
-// Serves the API over gRPC, with health checks and reflection.
+// Serves the API over gRPC, with health checks and reflection. The dispatcher must outlive it.
 class RpcServer {
  public:
   static absl::StatusOr<std::unique_ptr<RpcServer>> Start(const RpcOptions& options,
-                                                          const Backend& backend);
+                                                          Dispatcher& dispatcher);
   ~RpcServer();
 
   int port() const { return port_; }

@@ -7,7 +7,6 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
-#include "grpcpp/server_context.h"
 
 #include "common/base/status.h"
 #include "storage/files/files.h"
@@ -45,19 +44,15 @@ absl::Status BearerTokens::Reload() {
   return absl::OkStatus();
 }
 
-absl::Status BearerTokens::Check(const grpc::ServerContextBase& call) const {
+absl::Status BearerTokens::Check(std::string_view authorization) const {
   if (path_.empty()) return absl::OkStatus();
   constexpr std::string_view kScheme = "Bearer ";
-  const auto header = call.client_metadata().find("authorization");
-  std::string_view value;
-  if (header != call.client_metadata().end())
-    value = {header->second.data(), header->second.size()};
-  if (!absl::StartsWithIgnoreCase(ToAbsl(value), ToAbsl(kScheme))) {
+  if (!absl::StartsWithIgnoreCase(ToAbsl(authorization), ToAbsl(kScheme))) {
     return absl::UnauthenticatedError(
         "this server needs a token; send `authorization: Bearer TOKEN`, or give coterie "
         "--token-file");
   }
-  const Digest given = DigestOf(Trim(value.substr(kScheme.size())));
+  const Digest given = DigestOf(Trim(authorization.substr(kScheme.size())));
   const std::scoped_lock lock(mutex_);
   const auto matches = std::ranges::count_if(digests_, [&](const Digest& known) {
     return CRYPTO_memcmp(known.data(), given.data(), given.size()) == 0;

@@ -8,10 +8,6 @@
 
 #include "absl/status/status.h"
 
-namespace grpc {
-class ServerContextBase;
-}  // namespace grpc
-
 namespace coterie {
 
 // The bearer tokens that a file lists, one on each line. Only their digests are kept, so none can
@@ -27,7 +23,7 @@ class BearerTokens {
   absl::Status Reload();
 
   // Fails with UNAUTHENTICATED. The time taken says nothing of how near a wrong token came.
-  absl::Status Check(const grpc::ServerContextBase& call) const;
+  absl::Status Check(std::string_view authorization) const;
 
  private:
   using Digest = std::array<unsigned char, 32>;
