@@ -50,6 +50,12 @@ absl::Status XmlReader::Parse(LineReader& lines) {
 
 void XmlReader::Fail(const absl::Status& cause) { status_.Update(AtLine(line(), cause)); }
 
-uint64_t XmlReader::line() const { return XML_GetCurrentLineNumber(parser_); }
+uint64_t XmlReader::line() const {
+#if XML_MAJOR_VERSION > 2 || XML_MINOR_VERSION >= 9
+  return XML_GetCurrentLineNumber64(parser_);
+#else
+  return XML_GetCurrentLineNumber(parser_);
+#endif
+}
 
 }  // namespace coterie
