@@ -8,7 +8,8 @@ coterie_library(coterie_base
 # Messages as text, for people and for programs.
 coterie_library(coterie_messages
   SOURCES messages/attribute_messages.cc messages/changes.cc messages/json.cc
-          messages/json_lines.cc messages/manifest_text.cc messages/methods.cc
+          messages/json_lines.cc messages/json_writer.cc messages/manifest_text.cc
+          messages/methods.cc
   PUBLIC coterie_base coterie_proto)
 
 # The syntax of filters. It knows no index and no message.

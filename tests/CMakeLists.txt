@@ -30,8 +30,8 @@ function(coterie_test name)
 endfunction()
 
 coterie_test(common_test
-  SOURCES common/divided_test.cc common/feedback_test.cc common/filter_test.cc common/limits_test.cc
-          common/structures_test.cc common/text_test.cc
+  SOURCES common/divided_test.cc common/feedback_test.cc common/filter_test.cc common/json_test.cc
+          common/limits_test.cc common/structures_test.cc common/text_test.cc
   PRIVATE coterie_changes coterie_filter coterie_process hwy::hwy)
 coterie_test(storage_test
   SOURCES storage/embedded_log_test.cc storage/storage_test.cc

@@ -2,30 +2,22 @@
 
 #include <memory>
 
-#include "google/protobuf/io/coded_stream.h"
-#include "google/protobuf/io/zero_copy_stream_impl_lite.h"
 #include "google/protobuf/util/json_util.h"
 #include "google/protobuf/util/type_resolver.h"
 #include "google/protobuf/util/type_resolver_util.h"
 #include "google/protobuf/wrappers.pb.h"
 
 #include "common/base/status.h"
+#include "common/messages/json_writer.h"
 
 namespace coterie {
 namespace {
 
 namespace pb = google::protobuf;
 
-// Maps come out in hash order, unless the message is serialized this way before it is printed.
-std::string SerializeWithSortedMaps(const pb::Message& message) {
-  std::string bytes;
-  {
-    pb::io::StringOutputStream stream(&bytes);
-    pb::io::CodedOutputStream coded(&stream);
-    coded.SetSerializationDeterministic(true);
-    message.SerializeToCodedStream(&coded);
-  }
-  return bytes;
+absl::Status NotJson(const pb::Message& message, const std::string& cause) {
+  return InvalidArgument("not a {} in JSON: {}", message.GetDescriptor()->name(),
+                         Shorten(Split(cause, '\n').front(), 200));
 }
 
 }  // namespace
@@ -38,17 +30,9 @@ std::string JsonString(std::string_view text) {
 }
 
 std::string ToJson(const pb::Message& message) {
-  static const std::unique_ptr<pb::util::TypeResolver> kResolver(
-      pb::util::NewTypeResolverForDescriptorPool("type.googleapis.com",
-                                                 pb::DescriptorPool::generated_pool()));
-  pb::util::JsonPrintOptions options;
-  options.preserve_proto_field_names = true;
-  options.always_print_primitive_fields = true;
   std::string json;
-  const auto status =
-      pb::util::BinaryToJsonString(kResolver.get(), "type.googleapis.com/" + message.GetTypeName(),
-                                   SerializeWithSortedMaps(message), &json, options);
-  return status.ok() ? json : ToJson(Internal("cannot print JSON: {}", status.ToString()));
+  AppendJson(message, json);
+  return json;
 }
 
 std::string ToJson(const absl::Status& error) {
@@ -58,10 +42,19 @@ std::string ToJson(const absl::Status& error) {
 
 absl::Status FromJson(std::string_view json, pb::Message& message) {
   const auto status = pb::util::JsonStringToMessage({json.data(), json.size()}, &message);
-  if (status.ok()) return absl::OkStatus();
-  const std::string cause = status.message().ToString();
-  return InvalidArgument("not a {} in JSON: {}", message.GetDescriptor()->name(),
-                         Shorten(Split(cause, '\n').front(), 200));
+  return status.ok() ? absl::OkStatus() : NotJson(message, status.message().ToString());
+}
+
+absl::StatusOr<std::string> BinaryOfJson(std::string_view json, const pb::Message& type) {
+  static const std::unique_ptr<pb::util::TypeResolver> kResolver(
+      pb::util::NewTypeResolverForDescriptorPool("type.googleapis.com",
+                                                 pb::DescriptorPool::generated_pool()));
+  std::string binary;
+  const auto status =
+      pb::util::JsonToBinaryString(kResolver.get(), "type.googleapis.com/" + type.GetTypeName(),
+                                   {json.data(), json.size()}, &binary);
+  if (!status.ok()) return NotJson(type, status.message().ToString());
+  return binary;
 }
 
 }  // namespace coterie

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "absl/status/status.h"
+#include "absl/status/statusor.h"
 
 namespace google::protobuf {
 class Message;
@@ -23,5 +23,9 @@ std::string JsonString(std::string_view text);
 
 // Fails with INVALID_ARGUMENT on bad JSON and on fields that `message` lacks.
 absl::Status FromJson(std::string_view json, google::protobuf::Message& message);
+
+// The same, into the binary form of a message like `type`.
+absl::StatusOr<std::string> BinaryOfJson(std::string_view json,
+                                         const google::protobuf::Message& type);
 
 }  // namespace coterie
