@@ -29,5 +29,5 @@ bash -e examples.sh
 for page in "$source_dir"/{README,docs/*}.md; do
   while read -r link; do
     [[ -e $(dirname "$page")/$link ]] || fail "$page links to $link, which is not there"
-  done < <(grep -oE '\]\([^)#]+' "$page" | cut -c 3-)
+  done < <(grep -oE '\]\([^)#]+' "$page" | cut -c 3- | grep -v '^https:')
 done
