@@ -23,6 +23,7 @@ endif()
 find_package(Protobuf REQUIRED)
 find_package(gRPC CONFIG REQUIRED)
 find_package(absl CONFIG REQUIRED)
+find_package(Boost 1.74 CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
 find_package(Eigen3 CONFIG REQUIRED)
 find_package(EXPAT REQUIRED)
@@ -95,6 +96,19 @@ function(coterie_private_proto name stem)
   set_target_properties(${name} PROPERTIES UNITY_BUILD OFF)
   target_include_directories(${name} SYSTEM PUBLIC ${PROJECT_BINARY_DIR})
   target_link_libraries(${name} PUBLIC protobuf::libprotobuf)
+endfunction()
+
+# coterie_embed(NAME FUNCTION FILE...): a library whose `EmbeddedFiles FUNCTION()` gives the files.
+function(coterie_embed name function)
+  set(script ${PROJECT_SOURCE_DIR}/common/base/embed.cmake)
+  set(output ${CMAKE_CURRENT_BINARY_DIR}/${name}.cc)
+  add_custom_command(
+    OUTPUT ${output}
+    COMMAND ${CMAKE_COMMAND} -DFUNCTION=${function} "-DFILES=${ARGN}" -DOUTPUT=${output} -P ${script}
+    DEPENDS ${script} ${ARGN}
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
+    VERBATIM)
+  coterie_library(${name} SOURCES ${output})
 endfunction()
 
 add_subdirectory(proto)

@@ -20,5 +20,14 @@ target_link_libraries(coterie_proto PUBLIC protobuf::libprotobuf)
 target_link_options(coterie_proto INTERFACE
   LINKER:--undefined=descriptor_table_coterie_2fv1_2fcoterie_2eproto)
 
+# With their comments, for /openapi.json.
+set(descriptors ${CMAKE_CURRENT_BINARY_DIR}/commented.binpb)
+add_custom_command(
+  OUTPUT ${descriptors}
+  COMMAND protobuf::protoc -I${CMAKE_CURRENT_SOURCE_DIR} --include_imports --include_source_info
+          --descriptor_set_out=${descriptors} coterie/v1/coterie.proto
+  DEPENDS ${protos})
+coterie_embed(coterie_commented_protos CommentedProtos ${descriptors})
+
 list(TRANSFORM message_headers PREPEND ${CMAKE_CURRENT_BINARY_DIR}/)
 install(FILES ${protos} ${message_headers} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/coterie/v1)

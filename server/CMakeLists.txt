@@ -46,7 +46,7 @@ coterie_library(coterie_query
 coterie_private_proto(coterie_health rpc/health)
 
 coterie_library(coterie_rpc
-  SOURCES credential_watch.cc logging.cc metrics.cc readings.cc reloader.cc serve.cc
+  SOURCES credential_watch.cc logging.cc metrics.cc readings.cc reloader.cc
           changes/admission.cc changes/committer.cc changes/follower.cc changes/row_warmer.cc
           rpc/access.cc rpc/dispatcher.cc rpc/health.cc rpc/read_limiter.cc rpc/request_body.cc
           rpc/rpc_server.cc rpc/security.cc rpc/sequence_waiters.cc rpc/service.cc rpc/socket_lock.cc
@@ -55,7 +55,20 @@ coterie_library(coterie_rpc
   PRIVATE absl::time coterie_health coterie_messages coterie_process gRPC::grpc++
           gRPC::grpc++_reflection OpenSSL::SSL prometheus-cpp::pull TBB::tbb ZLIB::ZLIB)
 
-coterie_program(coterie-server SOURCES main.cc PRIVATE coterie_large_pages coterie_rpc CLI11::CLI11)
+coterie_library(coterie_http
+  SOURCES http/connect.cc http/connection.cc http/http_server.cc http/openapi.cc http/router.cc
+          http/stream.cc http/wire.cc
+  PUBLIC coterie_rpc
+  PRIVATE absl::time Boost::headers coterie_commented_protos coterie_messages coterie_process
+          nlohmann_json::nlohmann_json OpenSSL::SSL prometheus-cpp::core)
+# Boost 1.74 does not see that Clang has coroutines.
+target_compile_definitions(coterie_http PRIVATE BOOST_ASIO_HAS_CO_AWAIT BOOST_ASIO_HAS_STD_COROUTINE)
+# In a unity build, GCC warns of each coroutine that has a lambda or a private type in its frame.
+target_compile_options(coterie_http PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+
+coterie_program(coterie-server
+  SOURCES main.cc serve.cc
+  PRIVATE coterie_http coterie_large_pages CLI11::CLI11)
 
 coterie_program(coterie-batch
   SOURCES batch/batch.cc batch/main.cc

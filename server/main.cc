@@ -17,7 +17,7 @@ file, as max-waiting = 100. The command line wins, and then the environment.
 
 Examples:
   coterie-server --index index
-  coterie-server --index index --changes embedded
+  coterie-server --index index --changes embedded --http-listen 127.0.0.1:8080
   coterie-server --index index --listen 0.0.0.0:50051 --tls-cert server.pem --tls-key server.key \
     --token-file tokens)";
 
@@ -30,6 +30,10 @@ std::string CheckAddress(const std::string& address) {
   return is_valid ? "" : Quoted(address) + " is not HOST:PORT, as in 127.0.0.1:50051";
 }
 
+std::string CheckAddressOrOff(const std::string& text) {
+  return text == "off" ? "" : CheckAddress(text);
+}
+
 void AddAddresses(CLI::App& app, ServeOptions& options) {
   app.option_defaults()->group("Addresses");
   app.add_option("--listen", options.rpc.listen, "For gRPC; port 0 takes a free one")
@@ -37,9 +41,12 @@ void AddAddresses(CLI::App& app, ServeOptions& options) {
       ->check([](const std::string& text) {
         return text.starts_with("unix:") ? "" : CheckAddress(text);
       });
+  app.add_option("--http-listen", options.http.listen, "For HTTP with JSON, or off")
+      ->type_name("HOST:PORT")
+      ->check(CheckAddressOrOff);
   app.add_option("--metrics-listen", options.metrics_listen, "For Prometheus, or off")
       ->type_name("HOST:PORT")
-      ->check([](const std::string& text) { return text == "off" ? "" : CheckAddress(text); });
+      ->check(CheckAddressOrOff);
   app.add_option("--health-listen", options.rpc.health_listen,
                  "For health checks that cannot use TLS")
       ->type_name("HOST:PORT")
@@ -98,6 +105,19 @@ void AddCapacity(CLI::App& app, ServeOptions& options) {
       ->default_str("128M");
 }
 
+void AddHttpLimits(CLI::App& app, HttpOptions& options) {
+  app.option_defaults()->group("HTTP");
+  app.add_option("--http-max-connections", options.max_connections,
+                 "Past this many, the one that has been idle longest is closed")
+      ->check(Between(1, 1e6));
+  app.add_option("--http-idle-seconds", options.idle_seconds,
+                 "Close a connection that sends nothing for longer")
+      ->check(Between(0.1, 86'400));
+  app.add_option("--http-transfer-seconds", options.transfer_seconds,
+                 "Or that takes longer to send a request, or to read an answer")
+      ->check(Between(0.1, 86'400));
+}
+
 void AddChanges(CLI::App& app, ServeOptions& options) {
   app.option_defaults()->group("Live changes");
   app.add_option("--changes", options.log.changes,
@@ -121,8 +141,9 @@ void AddChanges(CLI::App& app, ServeOptions& options) {
 int Main(int argc, char** argv) {
   ServeOptions options;
   std::string log_format = "text";
-  CLI::App app("Answers community questions over gRPC, from an index that coterie-index built.",
-               "coterie-server");
+  CLI::App app(
+      "Answers community questions over gRPC and HTTP, from an index that coterie-index built.",
+      "coterie-server");
   app.footer(kFooter);
   app.option_defaults()->always_capture_default()->take_last();
   app.add_option("--index", options.index, "The index folder")->type_name("DIR")->required();
@@ -141,6 +162,7 @@ int Main(int argc, char** argv) {
   AddAddresses(app, options);
   AddSecurity(app, options.rpc.security);
   AddCapacity(app, options);
+  AddHttpLimits(app, options.http);
   if (const std::optional<int> status =
           ParseCommandLine(app, argc, argv, FlagsFromEnvironment(app)))
     return *status;

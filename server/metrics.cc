@@ -36,7 +36,9 @@ Metrics::Metrics(const LiveSnapshot& live, const Follower* follower, PendingLimi
     : registry_(std::make_shared<prometheus::Registry>()),
       readings_(std::make_shared<Readings>(live, follower, max_pending)),
       changes_(&AddCounter(*registry_, "coterie_changes_total",
-                           "Changes that this server has made durable.", {})) {
+                           "Changes that this server has made durable.", {})),
+      http_connections_(&AddGauge(*registry_, "coterie_http_connections",
+                                  "Open connections to the port of --http-listen.", {})) {
   for (const bool ok : {false, true}) {
     reloads_[ok ? 1 : 0] = &AddCounter(*registry_, "coterie_index_reloads_total",
                                        "New index versions that were swapped in, or refused.",

@@ -62,6 +62,8 @@ class Metrics {
 
   CredentialMetrics ForCredentials(const std::string& files);
 
+  prometheus::Gauge& http_connections() const { return *http_connections_; }
+
   void SetExpiry(const std::string& file, int64_t unix_seconds);
   void CountReload(bool ok) const;
   void CountChanges(int count) const;
@@ -74,6 +76,7 @@ class Metrics {
   std::shared_ptr<prometheus::Collectable> readings_;
   std::array<prometheus::Counter*, 2> reloads_{};  // Refused, and ok.
   prometheus::Counter* changes_;
+  prometheus::Gauge* http_connections_;
   std::unique_ptr<prometheus::Exposer> exposer_;
 };
 

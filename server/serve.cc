@@ -2,6 +2,7 @@
 
 #include <csignal>
 #include <cstring>
+#include <functional>
 #include <tuple>
 
 #include "spdlog/spdlog.h"
@@ -10,6 +11,7 @@
 #include "server/changes/committer.h"
 #include "server/changes/row_warmer.h"
 #include "server/credential_watch.h"
+#include "server/http/http_server.h"
 #include "server/metrics.h"
 #include "server/reloader.h"
 #include "server/rpc/access.h"
@@ -39,21 +41,27 @@ std::string WithPort(const std::string& address, int port) {
   return fmt::format("{}:{}", address.substr(0, address.rfind(':')), port);
 }
 
-// Starts the metrics, and says where everything listens.
-absl::Status Announce(const ServeOptions& options, const RpcServer& server, uint32_t version,
-                      Metrics& metrics) {
+// Starts the metrics, and says where everything listens. `http` may be null.
+absl::Status Announce(const ServeOptions& options, const RpcServer& server, const HttpServer* http,
+                      uint32_t version, Metrics& metrics) {
   std::string metrics_address = options.metrics_listen;
   if (metrics_address != "off") {
     ASSIGN_OR_RETURN(const int port, metrics.Expose(metrics_address));
     metrics_address = WithPort(metrics_address, port);
     spdlog::info("metrics are at http://{}/metrics", metrics_address);
   }
+  const std::string http_address =
+      http == nullptr ? "" : WithPort(options.http.listen, http->port());
+  if (http != nullptr)
+    spdlog::info("HTTP is at {}://{}/", options.rpc.security.tls_cert.empty() ? "http" : "https",
+                 http_address);
   const std::string address = WithPort(options.rpc.listen, server.port());
   spdlog::info("serving version {} of {} on {}", version, Printable(options.index), address);
   if (options.address_file.empty()) return absl::OkStatus();
   std::string lines = fmt::format("grpc={}\nmetrics={}\n", address, metrics_address);
   if (!options.rpc.health_listen.empty())
     lines += fmt::format("health={}\n", WithPort(options.rpc.health_listen, server.health_port()));
+  if (http != nullptr) lines += fmt::format("http={}\n", http_address);
   return ReplaceFile(options.address_file, lines);
 }
 
@@ -68,13 +76,35 @@ int AwaitStop(const sigset_t& signals, Reloader& reloader, CredentialWatch& cred
   }
 }
 
+// Answers calls until `await_stop` returns a signal.
+absl::Status AnswerCalls(const ServeOptions& options, const Backend& backend,
+                         const std::function<int()>& await_stop) {
+  Dispatcher dispatcher(options.rpc, backend);
+  ASSIGN_OR_RETURN(const std::unique_ptr<RpcServer> server,
+                   RpcServer::Start(options.rpc, dispatcher));
+  std::unique_ptr<HttpServer> http;
+  if (options.http.is_on()) {
+    ASSIGN_OR_RETURN(http, HttpServer::Start(options.http, options.rpc, dispatcher));
+  }
+  RETURN_IF_ERROR(
+      Announce(options, *server, http.get(), backend.live.Get()->version(), backend.metrics));
+
+  spdlog::info("got SIG{}; finishing the requests in hand", sigabbrev_np(await_stop()));
+  const std::chrono::duration<double> grace(options.grace_seconds);
+  if (http != nullptr) http->Stop(grace);
+  server->Shutdown(grace);
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::Status Serve(const ServeOptions& options) {
   const sigset_t signals = BlockSignals();
   std::ignore = std::signal(SIGPIPE, SIG_IGN);  // A log pipe that closes is no reason to die.
 
-  RETURN_IF_ERROR(CheckExposure(options.rpc.listen, options.rpc.security));
+  RETURN_IF_ERROR(CheckExposure("--listen", options.rpc.listen, options.rpc.security));
+  if (options.http.is_on())
+    RETURN_IF_ERROR(CheckExposure("--http-listen", options.http.listen, options.rpc.security));
   std::ignore = std::signal(SIGXFSZ, SIG_IGN);  // The write then fails with an error.
   Access access(options.rpc.security);
   RETURN_IF_ERROR(access.Reload());
@@ -109,14 +139,8 @@ absl::Status Serve(const ServeOptions& options) {
   const auto committer =
       log == nullptr ? nullptr
                      : std::make_unique<Committer>(*log, *follower, live, options.max_pending);
-  Dispatcher dispatcher(options.rpc, {live, committer.get(), access, tls, metrics});
-  ASSIGN_OR_RETURN(const std::unique_ptr<RpcServer> server,
-                   RpcServer::Start(options.rpc, dispatcher));
-  RETURN_IF_ERROR(Announce(options, *server, live.Get()->version(), metrics));
-
-  spdlog::info("got SIG{}; finishing the requests in hand",
-               sigabbrev_np(AwaitStop(signals, reloader, credentials)));
-  server->Shutdown(std::chrono::duration<double>(options.grace_seconds));
+  RETURN_IF_ERROR(AnswerCalls(options, {live, committer.get(), access, tls, metrics},
+                              [&] { return AwaitStop(signals, reloader, credentials); }));
   spdlog::info("stopped");
   return absl::OkStatus();
 }

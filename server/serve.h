@@ -6,6 +6,7 @@
 #include "absl/status/status.h"
 
 #include "server/changes/pending_limits.h"
+#include "server/http/options.h"
 #include "server/rpc/options.h"
 #include "storage/changes/change_log.h"
 
@@ -16,6 +17,7 @@ struct ServeOptions {
   LogPlace log;  // With no `changes`, there are no live changes.
   PendingLimits max_pending;
   RpcOptions rpc;
+  HttpOptions http;
   std::string metrics_listen = "127.0.0.1:9464";  // Or "off".
   std::string address_file;
   std::string blocked_labels;  // A path, or empty.

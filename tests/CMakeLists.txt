@@ -8,8 +8,9 @@ include(GoogleTest)
 
 # Runs the real programs. The benchmarks use it too, so it has no GoogleTest in it.
 coterie_library(coterie_harness
-  SOURCES support/datasets.cc support/folksonomy.cc support/plain_groups.cc support/postgres.cc
-          support/process.cc support/server.cc support/temp_folder.cc
+  SOURCES support/datasets.cc support/folksonomy.cc support/http_client.cc
+          support/plain_groups.cc support/postgres.cc support/process.cc support/server.cc
+          support/temp_folder.cc
   PUBLIC coterie_client coterie_index coterie_messages)
 target_compile_definitions(coterie_harness PRIVATE
   COTERIE_BIN="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}" COTERIE_SOURCE="${PROJECT_SOURCE_DIR}")
@@ -74,6 +75,10 @@ coterie_test(changes_test
           e2e/changes/mishaps_test.cc e2e/changes/model_test.cc e2e/changes/postgres_test.cc
   PRIVATE coterie_client)
 
+coterie_test(http_test
+  SOURCES e2e/http/calls_test.cc e2e/http/limits_test.cc e2e/http/security_test.cc
+  PRIVATE coterie_client)
+
 coterie_test(inputs_test
   SOURCES e2e/inputs/attributes_test.cc e2e/inputs/awkward_strings.cc e2e/inputs/emptied_test.cc
           e2e/inputs/erasure_test.cc e2e/inputs/evaluate_test.cc e2e/inputs/feedback_test.cc
@@ -98,6 +103,7 @@ coterie_program(coterie-bench
   SOURCES bench/cases.cc bench/changes_quality.cc bench/changes_speed.cc bench/changes_stalls.cc
           bench/cocited.cc bench/coi.cc bench/coi_search.cc bench/facets.cc
           bench/feedback.cc bench/filters.cc bench/groups.cc bench/growth.cc bench/held_out.cc
+          bench/http.cc ../client/cli/load/generator.cc
           bench/similar.cc bench/size.cc
           bench/heavy_tailed.cc bench/main.cc bench/nested_blocks.cc bench/overlap.cc bench/overload.cc
           bench/pair_scores.cc bench/personalized_quality.cc bench/query_times.cc
@@ -120,7 +126,7 @@ endforeach()
 add_library(die_in_stage MODULE e2e/scripts/die_in_stage.cc)
 target_link_libraries(die_in_stage PRIVATE MPI::MPI_CXX)
 
-foreach(script IN ITEMS buf grpcio manual monitoring package quickstart two_hosts)
+foreach(script IN ITEMS buf connect grpcio manual monitoring openapi package quickstart two_hosts)
   add_test(NAME Script.${script}
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/e2e/scripts/${script}.sh ${PROJECT_BINARY_DIR})
   set_tests_properties(Script.${script} PROPERTIES SKIP_RETURN_CODE 77)

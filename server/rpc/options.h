@@ -12,6 +12,8 @@ struct SecurityOptions {
   std::string token_file;
   std::string write_token_file;
   bool allow_insecure = false;
+
+  bool knows_callers() const { return !token_file.empty() || !tls_client_ca.empty(); }
 };
 
 // Where a count is 0, it follows from the number of cores.

@@ -1,5 +1,6 @@
 #include "server/rpc/request_body.h"
 
+#define ZLIB_CONST
 #include <zlib.h>
 
 #include <algorithm>
@@ -19,8 +20,6 @@ namespace {
 namespace pb = google::protobuf;
 using Wire = pb::internal::WireFormatLite;
 
-// 10,000 changes have 60,000 fields, beside their classes, and other requests fewer.
-constexpr size_t kMaxFields = 400'000;
 constexpr size_t kBytesPerField = 100;
 
 // Smaller requests are always let in, so that large ones cannot starve them. The queues bound
@@ -32,28 +31,9 @@ bool LooksCompressed(std::string_view body) {
   return body.starts_with("\x1f\x8b") || body.starts_with('\x78');
 }
 
-// Nothing if `body` is no such stream. It stops soon after `max_bytes`.
-std::optional<std::string> Inflate(std::string& body, size_t max_bytes) {
-  constexpr int kGzipOrZlib = MAX_WBITS + 32;
-  z_stream stream{.next_in = reinterpret_cast<Bytef*>(body.data()),
-                  .avail_in = static_cast<uInt>(body.size())};
-  std::string plain;
-  std::array<char, 16 << 10> chunk;
-  int result = inflateInit2(&stream, kGzipOrZlib);
-  while (result == Z_OK && plain.size() <= max_bytes) {
-    stream.next_out = reinterpret_cast<Bytef*>(chunk.data());
-    stream.avail_out = chunk.size();
-    result = inflate(&stream, Z_NO_FLUSH);
-    plain.append(chunk.data(), chunk.size() - stream.avail_out);
-  }
-  inflateEnd(&stream);
-  if (plain.size() > max_bytes || result == Z_STREAM_END) return plain;
-  return std::nullopt;
-}
-
-// Adds those of one message, up to just past kMaxFields. Returns false if it is malformed.
+// Adds those of one message, up to just past kMaxRequestFields. Returns false if it is malformed.
 bool CountFields(pb::io::CodedInputStream& input, const pb::Descriptor& type, size_t& count) {
-  for (uint32_t tag = 0; count <= kMaxFields && (tag = input.ReadTag()) != 0; ++count) {
+  for (uint32_t tag = 0; count <= kMaxRequestFields && (tag = input.ReadTag()) != 0; ++count) {
     const Wire::WireType wire_type = Wire::GetTagWireType(tag);
     // The fields of a group, which only an unknown field can be, count like any others.
     if (wire_type == Wire::WIRETYPE_START_GROUP || wire_type == Wire::WIRETYPE_END_GROUP) continue;
@@ -81,12 +61,36 @@ absl::Status NotParsed(const pb::Message& request) {
 
 }  // namespace
 
+absl::Status TooLarge(size_t max_bytes) {
+  return ResourceExhausted("the request is larger than {}; send less in each call",
+                           ByteSize(max_bytes));
+}
+
+absl::Status TooManyFields() {
+  return InvalidArgument("the request has over {} fields and entries; send less in each call",
+                         WithCommas(kMaxRequestFields));
+}
+
+std::optional<std::string> Inflate(std::string_view body, size_t max_bytes) {
+  constexpr int kGzipOrZlib = MAX_WBITS + 32;
+  z_stream stream{.next_in = reinterpret_cast<const Bytef*>(body.data()),
+                  .avail_in = static_cast<uInt>(body.size())};
+  std::string plain;
+  std::array<char, 16 << 10> chunk;
+  int result = inflateInit2(&stream, kGzipOrZlib);
+  while (result == Z_OK && plain.size() <= max_bytes) {
+    stream.next_out = reinterpret_cast<Bytef*>(chunk.data());
+    stream.avail_out = chunk.size();
+    result = inflate(&stream, Z_NO_FLUSH);
+    plain.append(chunk.data(), chunk.size() - stream.avail_out);
+  }
+  inflateEnd(&stream);
+  if (plain.size() > max_bytes || result == Z_STREAM_END) return plain;
+  return std::nullopt;
+}
+
 absl::StatusOr<std::string> TakeBody(grpc::ByteBuffer& received, size_t max_bytes) {
-  const auto too_large = [&] {
-    return ResourceExhausted("the request is larger than {}; send less in each call",
-                             ByteSize(max_bytes));
-  };
-  if (received.Length() > max_bytes) return too_large();
+  if (received.Length() > max_bytes) return TooLarge(max_bytes);
   std::vector<grpc::Slice> slices;
   if (!received.Dump(&slices).ok()) return InvalidArgument("the call has no request; send one");
   std::string body;
@@ -98,7 +102,7 @@ absl::StatusOr<std::string> TakeBody(grpc::ByteBuffer& received, size_t max_byte
   if (std::optional<std::string> plain =
           LooksCompressed(body) ? Inflate(body, max_bytes) : std::nullopt)
     body = *std::move(plain);
-  if (body.size() > max_bytes) return too_large();
+  if (body.size() > max_bytes) return TooLarge(max_bytes);
   return body;
 }
 
@@ -119,9 +123,7 @@ absl::Status RequestMemory::Parse(std::string_view body, pb::Message& request, L
   pb::io::CodedInputStream input(reinterpret_cast<const uint8_t*>(body.data()), size);
   size_t fields = 0;
   if (!CountFields(input, *request.GetDescriptor(), fields)) return NotParsed(request);
-  if (fields > kMaxFields)
-    return InvalidArgument("the request has over {} fields and entries; send less in each call",
-                           WithCommas(kMaxFields));
+  if (fields > kMaxRequestFields) return TooManyFields();
 
   // Its strings, and their copy in the change log or in a response.
   RETURN_IF_ERROR(Take((2 * body.size()) + (kBytesPerField * fields), lease));

@@ -4,6 +4,7 @@
 #include <openssl/err.h>
 #include <openssl/ssl.h>
 
+#include "absl/strings/ascii.h"
 #include "grpc/grpc.h"
 #include "grpcpp/server_builder.h"
 #include "grpcpp/support/server_interceptor.h"
@@ -14,13 +15,6 @@ namespace coterie {
 namespace {
 
 namespace experimental = grpc::experimental;
-
-bool IsLocal(const std::string& listen) {
-  const std::string host = listen.substr(0, listen.rfind(':'));
-  in_addr address{};
-  if (inet_pton(AF_INET, host.c_str(), &address) == 1) return ntohl(address.s_addr) >> 24 == 127;
-  return listen.starts_with("unix:") || host == "localhost" || host == "[::1]";
-}
 
 class Guard final : public experimental::Interceptor {
  public:
@@ -58,14 +52,26 @@ class GuardFactory final : public experimental::ServerInterceptorFactoryInterfac
 
 }  // namespace
 
-absl::Status CheckExposure(const std::string& listen, const SecurityOptions& options) {
-  const bool knows_callers = !options.token_file.empty() || !options.tls_client_ca.empty();
-  if (IsLocal(listen) || options.allow_insecure || (!options.tls_cert.empty() && knows_callers))
+bool IsLoopback(std::string_view host) {
+  const std::string name = absl::AsciiStrToLower(ToAbsl(host));
+  in_addr address{};
+  if (inet_pton(AF_INET, name.c_str(), &address) == 1) return ntohl(address.s_addr) >> 24 == 127;
+  return name == "localhost" || name == "[::1]";
+}
+
+bool IsLocal(std::string_view listen) {
+  return listen.starts_with("unix:") || IsLoopback(listen.substr(0, listen.rfind(':')));
+}
+
+absl::Status CheckExposure(std::string_view flag, const std::string& listen,
+                           const SecurityOptions& options) {
+  if (IsLocal(listen) || options.allow_insecure ||
+      (!options.tls_cert.empty() && options.knows_callers()))
     return absl::OkStatus();
   return FailedPrecondition(
-      "--listen {} is open to other machines; give --tls-cert and --tls-key with --token-file or "
+      "{} {} is open to other machines; give --tls-cert and --tls-key with --token-file or "
       "--tls-client-ca, or on a network that you trust, --allow-insecure",
-      listen);
+      flag, listen);
 }
 
 void GuardReflection(grpc::ServerBuilder& builder, CallCheck check) {

@@ -1,6 +1,7 @@
 #include "server/rpc/tls_files.h"
 
 #include <algorithm>
+#include <array>
 #include <ctime>
 #include <utility>
 #include <vector>
@@ -70,11 +71,24 @@ absl::Status Unusable(const char* flag, const std::string& path, const char* wan
 struct Checked {
   TlsFiles::Expiry expiry;
   bool is_valid_now = false;
+  std::shared_ptr<SSL_CTX> context;
 };
+
+void RequireCertificate(SSL_CTX* tls, const std::vector<Certificate>& authorities) {
+  for (const Certificate& authority : authorities) {
+    X509_STORE_add_cert(SSL_CTX_get_cert_store(tls), authority.get());
+    SSL_CTX_add_client_CA(tls, authority.get());
+  }
+  SSL_CTX_set_verify(tls, SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT, nullptr);
+  // Without some id, a caller who tries to resume a session is turned away.
+  constexpr std::array<unsigned char, 1> kSessionId{};
+  SSL_CTX_set_session_id_context(tls, kSessionId.data(), kSessionId.size());
+}
 
 absl::StatusOr<Checked> Check(const TlsFiles::Contents& contents, const SecurityOptions& options) {
   // A context also refuses keys and digests that are too weak for a handshake.
-  const Owned<SSL_CTX, SSL_CTX_free> tls(SSL_CTX_new(TLS_server_method()));
+  const std::shared_ptr<SSL_CTX> tls(SSL_CTX_new(TLS_server_method()), SSL_CTX_free);
+  SSL_CTX_set_min_proto_version(tls.get(), TLS1_2_VERSION);
   const std::vector<Certificate> chain = CertificatesIn(contents.chain);
   const auto add = [&](const Certificate& next) {
     return SSL_CTX_add1_chain_cert(tls.get(), next.get()) == 1;
@@ -84,18 +98,21 @@ absl::StatusOr<Checked> Check(const TlsFiles::Contents& contents, const Security
     return Unusable("--tls-cert", options.tls_cert, "the server's certificate");
   const Owned<EVP_PKEY, EVP_PKEY_free> key(
       PEM_read_bio_PrivateKey(ReaderOf(contents.key).get(), nullptr, NoPassphrase, nullptr));
-  if (key == nullptr || X509_check_private_key(chain.front().get(), key.get()) != 1)
+  if (key == nullptr || X509_check_private_key(chain.front().get(), key.get()) != 1 ||
+      SSL_CTX_use_PrivateKey(tls.get(), key.get()) != 1)
     return Unusable("--tls-key", options.tls_key, "that certificate's key, and no passphrase");
 
   const absl::Time now = absl::Now();
   Checked checked{.expiry = {.chain = EndOf(*std::ranges::min_element(chain, {}, EndOf))},
                   .is_valid_now = TimeOf(X509_get0_notBefore(chain.front().get())) <= now &&
-                                  now < EndOf(chain.front())};
+                                  now < EndOf(chain.front()),
+                  .context = tls};
   if (options.tls_client_ca.empty()) return checked;
   const std::vector<Certificate> authorities = CertificatesIn(contents.authorities);
   if (authorities.empty())
     return Unusable("--tls-client-ca", options.tls_client_ca,
                     "the authorities that sign callers' certificates");
+  RequireCertificate(tls.get(), authorities);
   checked.expiry.authorities = EndOf(*std::ranges::max_element(authorities, {}, EndOf));
   return checked;
 }
@@ -153,6 +170,7 @@ absl::Status TlsFiles::Reload() {
         "--tls-cert {} has expired, or is not valid yet; renew it, or check the clock",
         options_.tls_cert);
   contents_ = contents;
+  context_ = checked.context;
   expiry_ = checked.expiry;
   is_taken_ = false;
   return absl::OkStatus();
@@ -161,6 +179,11 @@ absl::Status TlsFiles::Reload() {
 std::optional<TlsFiles::Expiry> TlsFiles::expiry() const {
   const std::scoped_lock lock(mutex_);
   return expiry_;
+}
+
+std::shared_ptr<SSL_CTX> TlsFiles::context() const {
+  const std::scoped_lock lock(mutex_);
+  return context_;
 }
 
 std::shared_ptr<const TlsFiles::Contents> TlsFiles::TakeIfNew() {

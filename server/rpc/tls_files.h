@@ -7,6 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
+#include "openssl/types.h"
 
 #include "server/rpc/options.h"
 namespace grpc {
@@ -42,7 +43,11 @@ class TlsFiles {
   // Nothing without TLS.
   std::optional<Expiry> expiry() const;
 
-  // Plain without TLS. Each handshake uses the files last loaded, so this must outlive the server.
+  // For a handshake with the files last loaded. Null without TLS.
+  std::shared_ptr<SSL_CTX> context() const;
+
+  // The same for gRPC, and plain without TLS. Each handshake uses the files last loaded, so this
+  // must outlive the server.
   std::shared_ptr<grpc::ServerCredentials> Credentials();
 
  private:
@@ -54,6 +59,7 @@ class TlsFiles {
   const SecurityOptions options_;
   mutable std::mutex mutex_;
   std::shared_ptr<const Contents> contents_;
+  std::shared_ptr<SSL_CTX> context_;
   std::optional<Expiry> expiry_;
   bool is_taken_ = false;
 };

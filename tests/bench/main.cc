@@ -44,6 +44,7 @@ std::map<std::string, void (*)(Report&)> Suites() {
       {"groups-scale", BenchGroupsAtScale},
       {"groups-speed", BenchGroupsSpeed},
       {"growth", BenchGrowth},
+      {"http", BenchHttp},
       {"large", [](Report& report) { BenchLarge(report, 10'000'000, 100'000'000); }},
       {"largest", [](Report& report) { BenchLarge(report, 25'000'000, 500'000'000); }},
       {"memory", BenchMemory},

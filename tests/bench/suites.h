@@ -42,6 +42,7 @@ void BenchDrift(Report& report);
 void BenchRebuild(Report& report);
 
 void BenchGrowth(Report& report);
+void BenchHttp(Report& report);
 void BenchLarge(Report& report, uint32_t vertices, uint64_t edges);
 void BenchDivision(Report& report);
 void BenchUpdateSpeed(Report& report);

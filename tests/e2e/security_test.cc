@@ -8,18 +8,14 @@
 #include "storage/files/files.h"
 #include "tests/e2e/fixtures.h"
 #include "tests/e2e/raw_call.h"
+#include "tests/support/certificates.h"
 
 namespace coterie {
 namespace {
 
 class Security : public ::testing::Test {
  protected:
-  // Makes NAME.pem and NAME.key. A certificate that signs itself is its own authority.
-  void MakeIdentity(const std::string& name) const {
-    RunOrThrow({"openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
-                "-nodes", "-days", "2", "-subj", "/CN=" + name, "-addext",
-                "subjectAltName=IP:127.0.0.1", "-out", Pem(name), "-keyout", Key(name)});
-  }
+  void MakeIdentity(const std::string& name) const { MakeCertificate(name, Pem(name), Key(name)); }
   std::string Pem(const std::string& name) const { return folder_ / (name + ".pem"); }
   std::string Key(const std::string& name) const { return folder_ / (name + ".key"); }
   Arguments Tls() const { return {"--tls-cert", Pem("server"), "--tls-key", Key("server")}; }

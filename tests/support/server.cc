@@ -82,15 +82,15 @@ TestServer::TestServer(const std::string& index, const Arguments& flags)
       addresses_(AwaitAddresses()),
       client_({.server = address(), .timeout = std::chrono::minutes(2)}) {}
 
-std::vector<std::string> TestServer::AwaitAddresses() {
+std::map<std::string, std::string> TestServer::AwaitAddresses() {
   const std::string path = folder_ / "addresses";
   Eventually([&] { return std::filesystem::exists(path) || !process_.IsRunning(); });
   if (!std::filesystem::exists(path))
     throw std::runtime_error("the server did not start: " + process_.ErrSoFar());
   const std::string text = ReadText(path);
-  std::vector<std::string> addresses;
+  std::map<std::string, std::string> addresses;
   for (const std::string_view line : Split(Trim(text), '\n'))
-    addresses.emplace_back(Split(line, '=').back());
+    addresses.emplace(Split(line, '=').front(), Split(line, '=').back());
   return addresses;
 }
 

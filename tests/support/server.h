@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -62,9 +63,10 @@ class TestServer {
  public:
   explicit TestServer(const std::string& index, const Arguments& flags = {});
 
-  const std::string& address() const { return addresses_[0]; }
-  const std::string& metrics_address() const { return addresses_[1]; }
-  const std::string& health_address() const { return addresses_.at(2); }
+  const std::string& address() const { return addresses_.at("grpc"); }
+  const std::string& metrics_address() const { return addresses_.at("metrics"); }
+  const std::string& health_address() const { return addresses_.at("health"); }
+  const std::string& http_address() const { return addresses_.at("http"); }
   const Client& client() const { return client_; }
   Process& process() { return process_; }
 
@@ -75,11 +77,11 @@ class TestServer {
   double Metric(const std::string& series) const;
 
  private:
-  std::vector<std::string> AwaitAddresses();
+  std::map<std::string, std::string> AwaitAddresses();
 
   TempFolder folder_;
   Process process_;
-  std::vector<std::string> addresses_;
+  std::map<std::string, std::string> addresses_;
   Client client_;
 };
 

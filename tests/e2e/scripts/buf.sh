@@ -3,7 +3,7 @@
 # shellcheck source=tests/e2e/scripts/common.sh
 source "$(dirname "$0")/common.sh"
 PATH=$PATH:$source_dir/build/tools/node_modules/.bin
-command -v buf >/dev/null || skip "npm install --prefix build/tools @bufbuild/buf installs buf"
+command -v buf >/dev/null || skip "tests/install-tools.sh installs buf"
 export BUF_CACHE_DIR=$work/cache
 
 buf lint "$source_dir/proto"

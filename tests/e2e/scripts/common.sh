@@ -4,8 +4,9 @@
 set -euo pipefail
 
 source_dir=$(cd "$(dirname "${BASH_SOURCE[0]}")/../../.." && pwd)
+scripts=$source_dir/tests/e2e/scripts
 build_dir=$1
-export PATH=$build_dir/bin:$PATH no_proxy='*'
+export PATH=$build_dir/bin:$PATH no_proxy='*' scripts
 work=$(mktemp -d)
 cd "$work"
 
@@ -36,14 +37,16 @@ eventually() {
   fail "it never came true: $*"
 }
 
-# Serves an index on free ports, and sets COTERIE_SERVER and metrics_address.
+# Serves an index on free ports, and sets COTERIE_SERVER, metrics_address and any http_address.
 serve() {
+  rm -f addresses
   coterie-server --index "$1" --listen 127.0.0.1:0 --metrics-listen 127.0.0.1:0 \
     --address-file addresses "${@:2}" &
   eventually test -e addresses
   COTERIE_SERVER=$(sed -n 's/^grpc=//p' addresses)
   metrics_address=$(sed -n 's/^metrics=//p' addresses)
-  export COTERIE_SERVER metrics_address
+  http_address=$(sed -n 's/^http=//p' addresses)
+  export COTERIE_SERVER metrics_address http_address
 }
 
 # Prints the code blocks of one language from a page of the manual.
