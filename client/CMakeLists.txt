@@ -25,4 +25,4 @@ coterie_program(coterie
           cli/flags/main.cc cli/flags/questions.cc cli/flags/tools.cc
           cli/html/path.cc cli/html/shelves.cc cli/html/teams.cc cli/html/treemap.cc
           cli/load/generator.cc cli/load/load.cc cli/load/requests.cc
-  PRIVATE coterie_client coterie_messages CLI11::CLI11)
+  PRIVATE coterie_client coterie_messages coterie_pictures CLI11::CLI11)

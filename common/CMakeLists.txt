@@ -1,6 +1,6 @@
 # Errors, ids and strings. With coterie_messages, it is all that the client may use.
 coterie_library(coterie_base
-  SOURCES base/attribute_value.cc base/feedback.cc base/folding.cc base/html_page.cc
+  SOURCES base/attribute_value.cc base/feedback.cc base/folding.cc
           base/near_words.cc base/strings.cc base/text_table.cc base/times.cc
   PUBLIC absl::status absl::statusor absl::strings fmt::fmt
   PRIVATE absl::time ICU::uc)
@@ -11,6 +11,9 @@ coterie_library(coterie_messages
           messages/json_lines.cc messages/json_writer.cc messages/manifest_text.cc
           messages/methods.cc
   PUBLIC coterie_base coterie_proto)
+
+# Web pages.
+coterie_library(coterie_pictures SOURCES pictures/html_page.cc PUBLIC coterie_base)
 
 # The syntax of filters. It knows no index and no message.
 coterie_library(coterie_filter

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "common/base/html_page.h"
+#include "common/pictures/html_page.h"
 #include "server/evaluate/evaluation.h"
 
 namespace coterie {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "common/base/html_page.h"
+#include "common/pictures/html_page.h"
 #include "coterie/v1/coi.pb.h"
 #include "coterie/v1/facets.pb.h"
 #include "coterie/v1/groups.pb.h"

@@ -1,4 +1,4 @@
-#include "common/base/html_page.h"
+#include "common/pictures/html_page.h"
 
 #include <fstream>
 
