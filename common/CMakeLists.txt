@@ -12,8 +12,14 @@ coterie_library(coterie_messages
           messages/methods.cc
   PUBLIC coterie_base coterie_proto)
 
-# Web pages.
-coterie_library(coterie_pictures SOURCES pictures/html_page.cc PUBLIC coterie_base)
+# Web pages, and the drawings of answers.
+coterie_embed(coterie_picture_files PictureFiles
+  pictures/elements.js pictures/page.css pictures/path.js pictures/pictures.css pictures/shelves.js
+  pictures/teams.js pictures/treemap.js)
+coterie_library(coterie_pictures
+  SOURCES pictures/html_page.cc pictures/pictures.cc
+  PUBLIC coterie_base coterie_picture_files
+  PRIVATE OpenSSL::Crypto)
 
 # The syntax of filters. It knows no index and no message.
 coterie_library(coterie_filter

@@ -3,16 +3,34 @@
 #include <utility>
 
 #include "client/cli/commands.h"
-#include "client/cli/digests.h"
 #include "client/cli/entities.h"
-#include "client/cli/html/pictures.h"
 #include "client/cli/pages.h"
 #include "common/base/text_table.h"
+#include "common/pictures/pictures.h"
 
 namespace coterie {
 namespace {
 
 using Strings = std::vector<std::string>;
+
+// Up to three of its classes, or if there are none, of its items.
+std::vector<std::string> Themes(const v1::Coi& coi) {
+  std::vector<std::string> themes(coi.labels().begin(), coi.labels().end());
+  if (themes.empty()) themes = NamesOf(coi.top_items());
+  themes.resize(std::min<size_t>(3, themes.size()));
+  return themes;
+}
+
+// Hops count from 1.
+std::vector<std::string> ItemsFoundAt(const v1::SearchCoiResponse& search, int hop) {
+  std::vector<std::string> found;
+  for (const v1::Discovery& discovery : search.discoveries()) {
+    if (std::cmp_equal(discovery.hop(), hop) &&
+        discovery.interest().kind() == v1::INTEREST_KIND_ITEM)
+      found.push_back(discovery.interest().name());
+  }
+  return found;
+}
 
 // "a, b and c"
 std::string InWords(Strings names) {
@@ -85,9 +103,9 @@ absl::Status Search(const Cli& cli, const CoiCommand& command,
     TellSearch(response);
   }
   if (command.html.empty()) return absl::OkStatus();
-  return WritePage(command.html,
-                   DrawSearch(response, command.user.value_or("someone who likes " +
-                                                              FitList(command.likes, 60))));
+  const std::string seeker =
+      command.user.value_or("someone who likes " + FitList(command.likes, 60));
+  return WritePage(command.html, PictureOf("A search for " + seeker, "path.js", ToJson(response)));
 }
 
 std::string PlaceTable(const v1::GetCoiResponse& place) {

@@ -1,18 +1,23 @@
 #include <iostream>
 
 #include "client/cli/commands.h"
-#include "client/cli/digests.h"
 #include "client/cli/entities.h"
-#include "client/cli/html/pictures.h"
 #include "common/base/status.h"
 #include "common/base/text_table.h"
 #include "common/messages/json.h"
+#include "common/pictures/pictures.h"
 
 namespace coterie {
 namespace {
 
 using CommunitiesRequest = v1::GetPersonalizedCommunitiesRequest;
 using Response = v1::GetPersonalizedCommunitiesResponse;
+
+// Its labels, or for a catch-all, words that say what it is: its labels would mislead.
+std::vector<std::string> LabelsOf(const v1::PersonalizedCommunity& community) {
+  if (community.is_catch_all()) return {"(everything else)"};
+  return {community.labels().begin(), community.labels().end()};
+}
 
 void PrintCommunities(const Response& response, bool show_ids) {
   TextTable table({{"#", TextTable::kRight},
@@ -69,7 +74,8 @@ absl::Status Run(const Cli& cli, const CommunitiesCommand& command) {
     PrintLocations(request, response, resolver);
   }
   if (command.html.empty()) return absl::OkStatus();
-  return WritePage(command.html, DrawCommunities(response, command.need.InWords()));
+  return WritePage(command.html, PictureOf("Communities for " + command.need.InWords(),
+                                           "treemap.js", ToJson(response)));
 }
 
 }  // namespace coterie

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "absl/strings/ascii.h"
+#include "fmt/format.h"
 
 #include "common/base/folding.h"
 #include "common/base/status.h"

@@ -2,15 +2,22 @@
 #include <iostream>
 
 #include "client/cli/commands.h"
-#include "client/cli/digests.h"
 #include "client/cli/entities.h"
-#include "client/cli/html/pictures.h"
 #include "common/base/status.h"
 #include "common/base/text_table.h"
 #include "common/messages/json.h"
+#include "common/pictures/pictures.h"
 
 namespace coterie {
 namespace {
+
+std::string FacetsHeading(const v1::FindFacetsResponse& response) {
+  size_t members = 0;
+  for (const v1::Facet& facet : response.facets()) members += facet.members_size();
+  return fmt::format("{} in {}",
+                     Counted(members, response.graph() == v1::GRAPH_USERS ? "user" : "item"),
+                     Counted(response.facets_size(), "facet"));
+}
 
 void PrintFacets(const v1::FindFacetsResponse& response) {
   TextTable table({{"#", TextTable::kRight},
@@ -53,9 +60,9 @@ absl::Status Run(const Cli& cli, const FacetsCommand& command) {
   } else {
     PrintFacets(response);
   }
-  return command.html.empty()
-             ? absl::OkStatus()
-             : WritePage(command.html, DrawFacets(response, command.need.InWords()));
+  if (command.html.empty()) return absl::OkStatus();
+  return WritePage(command.html, PictureOf("Facets of " + command.need.InWords(), "shelves.js",
+                                           ToJson(response)));
 }
 
 }  // namespace coterie

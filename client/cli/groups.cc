@@ -1,15 +1,55 @@
 #include <iostream>
+#include <map>
 
 #include "client/cli/commands.h"
-#include "client/cli/digests.h"
 #include "client/cli/entities.h"
-#include "client/cli/html/pictures.h"
 #include "common/base/status.h"
 #include "common/base/text_table.h"
 #include "common/messages/json.h"
+#include "common/pictures/pictures.h"
 
 namespace coterie {
 namespace {
+
+std::string GroupHeading(const v1::InterestGroup& group, size_t number) {
+  return fmt::format("Group {} covers {} of {} with {}; score {:.3f}", number,
+                     group.covered_tags_size(),
+                     Counted(group.covered_tags_size() + group.missing_tags_size(), "tag"),
+                     Counted(group.members_size(), "member"), group.score());
+}
+
+std::string WhyNoGroups(const v1::FindInterestGroupsResponse& response) {
+  if (response.unreachable_ids().empty())
+    return "Nobody who may be a member has used these tags that often; lower --min-tag-frequency, "
+           "or loosen any filter";
+  return fmt::format(
+      "No team can hold all who are required. Out of reach of the others: {}",
+      FitList({response.unreachable_ids().begin(), response.unreachable_ids().end()}, SIZE_MAX));
+}
+
+// For each member, by their place in the group, those who hang from them. The first is the root.
+std::vector<std::vector<int>> ChildrenIn(const v1::InterestGroup& group) {
+  std::vector<std::vector<int>> children(group.members_size());
+  std::map<std::string, int> places = {{group.members(0).id(), 0}};
+  for (int child = 1; child < group.members_size(); ++child) {
+    const v1::GroupEdge& edge = group.edges(child - 1);
+    const std::string& id = group.members(child).id();
+    children[places[edge.source() == id ? edge.target() : edge.source()]].push_back(child);
+    places[id] = child;
+  }
+  return children;
+}
+
+// The tags for which `member` is the group's best, each with its frequency.
+std::vector<std::string> TagsCoveredBy(const v1::InterestGroup& group,
+                                       const v1::GroupMember& member) {
+  std::vector<std::string> tags;
+  for (const v1::TagCover& cover : group.covers()) {
+    if (cover.member_id() == member.id())
+      tags.push_back(fmt::format("{} ({})", cover.tag(), cover.frequency()));
+  }
+  return tags;
+}
 
 template <typename Strings>
 std::string PrintableList(const Strings& strings) {
@@ -76,8 +116,9 @@ absl::Status Run(const Cli& cli, const GroupsCommand& command) {
   } else {
     PrintGroups(response);
   }
-  return command.html.empty() ? absl::OkStatus()
-                              : WritePage(command.html, DrawGroups(response, command.tags));
+  if (command.html.empty()) return absl::OkStatus();
+  return WritePage(command.html, PictureOf("Teams for " + Shorten(Join(command.tags, ", "), 100),
+                                           "teams.js", ToJson(response)));
 }
 
 }  // namespace coterie

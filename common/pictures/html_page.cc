@@ -1,19 +1,26 @@
 #include "common/pictures/html_page.h"
 
+#include <openssl/sha.h>
+
 #include <fstream>
 
+#include "absl/strings/escaping.h"
 #include "absl/strings/str_replace.h"
 
 #include "common/base/status.h"
+#include "common/pictures/pictures.h"
 
 namespace coterie {
 namespace {
 
-constexpr const char* kCommonStyle = R"(
-body { font: 15px/1.4 system-ui, sans-serif; color: #1c2733; background: #fff; max-width: 1200px; margin: 24px auto; padding: 0 20px; }
-h1 { font-size: 22px; margin: 0 0 4px; }
-h2 { font-size: 16px; margin: 28px 0 8px; }
-.note { color: #5b6875; margin: 4px 0 12px; })";
+// What a content security policy needs to allow `script`, and no other.
+std::string SourceOf(const std::string& script) {
+  if (script.empty()) return "'none'";
+  std::string digest(SHA256_DIGEST_LENGTH, '\0');
+  SHA256(reinterpret_cast<const unsigned char*>(script.data()), script.size(),
+         reinterpret_cast<unsigned char*>(digest.data()));
+  return fmt::format("'sha256-{}'", absl::Base64Escape(digest));
+}
 
 }  // namespace
 
@@ -25,19 +32,22 @@ std::string Html(std::string_view text) {
 
 absl::Status WritePage(const std::string& path, const Page& page) {
   std::ofstream file(path);
-  file << fmt::format(R"(<!DOCTYPE html>
+  file << fmt::format(
+      R"(<!DOCTYPE html>
 <html lang="en">
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src {4}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{0}</title>
 <style>{1}{2}
 </style>
 <h1>{0}</h1>
 {3}
-</html>
+{5}</html>
 )",
-                      Html(page.title), kCommonStyle, page.style, page.body);
+      Html(page.title), ContentOf(PictureFiles(), "page.css").value(), page.style, page.body,
+      SourceOf(page.script),
+      page.script.empty() ? "" : "<script type=\"module\">" + page.script + "</script>\n");
   file.close();
   if (file) return absl::OkStatus();
   return Unavailable("cannot write {}: {}; check the path of --html", path,
