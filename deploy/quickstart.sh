@@ -3,7 +3,7 @@
 set -euo pipefail
 
 usage="Usage: deploy/quickstart.sh [--serve]
-  --serve  Leave the server running, and print commands to try"
+  --serve  Leave the server running, and print the explorer's address and commands to try"
 serve=false
 case "$*" in
   "") ;;
@@ -47,7 +47,8 @@ index_sample() {
 start_server() {
   heading "Starting the server"
   coterie-server --index "$work/index" --changes embedded --listen 127.0.0.1:0 \
-    --metrics-listen 127.0.0.1:0 --address-file "$work/addresses" </dev/null >"$work/server.log" 2>&1 &
+    --http-listen 127.0.0.1:0 --metrics-listen 127.0.0.1:0 --address-file "$work/addresses" \
+    </dev/null >"$work/server.log" 2>&1 &
   server=$!
   until [[ -e $work/addresses ]]; do
     if ! kill -0 "$server" 2>/dev/null; then
@@ -117,7 +118,11 @@ tour() {
 }
 
 invite() {
-  heading "The server is running. Try:"
+  local http
+  http=http://$(sed -n 's/^http=//p' "$work/addresses")
+  heading "The server is running. Open the explorer in a browser:"
+  echo "$http/"
+  heading "Or try:"
   cat <<EOF
 export PATH=$(printf %q "$bin"):\$PATH COTERIE_SERVER=$COTERIE_SERVER
 coterie facets --user u1
@@ -129,6 +134,7 @@ coterie overlap --tag mellow
 coterie recommend --user u1 --people
 coterie cocited --vertex Metallica
 coterie info
+curl $http/coterie.v1.Coterie/Lookup --json '{"query": "miles"}'
 curl http://$(sed -n 's/^metrics=//p' "$work/addresses")/metrics
 
 To stop it:

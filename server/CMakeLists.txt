@@ -55,12 +55,17 @@ coterie_library(coterie_rpc
   PRIVATE absl::time coterie_health coterie_messages coterie_process gRPC::grpc++
           gRPC::grpc++_reflection OpenSSL::SSL prometheus-cpp::pull TBB::tbb ZLIB::ZLIB)
 
+coterie_embed(coterie_explorer_files ExplorerFiles
+  explorer/address.js explorer/advice.js explorer/api.js explorer/app.js explorer/explorer.css
+  explorer/fields.js explorer/group_views.js explorer/icon.svg explorer/index.html
+  explorer/index_views.js explorer/parts.js explorer/snippets.js explorer/taste_views.js)
+
 coterie_library(coterie_http
-  SOURCES http/connect.cc http/connection.cc http/http_server.cc http/openapi.cc http/router.cc
-          http/stream.cc http/wire.cc
+  SOURCES http/connect.cc http/connection.cc http/explorer.cc http/http_server.cc http/openapi.cc
+          http/router.cc http/stream.cc http/wire.cc
   PUBLIC coterie_rpc
-  PRIVATE absl::time Boost::headers coterie_commented_protos coterie_messages coterie_process
-          nlohmann_json::nlohmann_json OpenSSL::SSL prometheus-cpp::core)
+  PRIVATE absl::time Boost::headers coterie_commented_protos coterie_explorer_files coterie_messages
+          coterie_pictures coterie_process nlohmann_json::nlohmann_json OpenSSL::SSL prometheus-cpp::core)
 # Boost 1.74 does not see that Clang has coroutines.
 target_compile_definitions(coterie_http PRIVATE BOOST_ASIO_HAS_CO_AWAIT BOOST_ASIO_HAS_STD_COROUTINE)
 # In a unity build, GCC warns of each coroutine that has a lambda or a private type in its frame.

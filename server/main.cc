@@ -41,7 +41,8 @@ void AddAddresses(CLI::App& app, ServeOptions& options) {
       ->check([](const std::string& text) {
         return text.starts_with("unix:") ? "" : CheckAddress(text);
       });
-  app.add_option("--http-listen", options.http.listen, "For HTTP with JSON, or off")
+  app.add_option("--http-listen", options.http.listen,
+                 "For HTTP with JSON and the explorer, or off")
       ->type_name("HOST:PORT")
       ->check(CheckAddressOrOff);
   app.add_option("--metrics-listen", options.metrics_listen, "For Prometheus, or off")

@@ -53,8 +53,8 @@ absl::Status Announce(const ServeOptions& options, const RpcServer& server, cons
   const std::string http_address =
       http == nullptr ? "" : WithPort(options.http.listen, http->port());
   if (http != nullptr)
-    spdlog::info("HTTP is at {}://{}/", options.rpc.security.tls_cert.empty() ? "http" : "https",
-                 http_address);
+    spdlog::info("HTTP and the explorer are at {}://{}/",
+                 options.rpc.security.tls_cert.empty() ? "http" : "https", http_address);
   const std::string address = WithPort(options.rpc.listen, server.port());
   spdlog::info("serving version {} of {} on {}", version, Printable(options.index), address);
   if (options.address_file.empty()) return absl::OkStatus();

@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
-# Installs into build/tools the programs that some tests use, and that Debian lacks. A test whose
+# Installs into build/tools the programs that some checks use, and that Debian lacks. A check whose
 # program is missing says that it was skipped.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 npm install --silent --prefix build/tools @bufbuild/buf@1.76.0 @bufbuild/protobuf@2.10.0 \
-  @connectrpc/connect@2.1.0 @connectrpc/connect-node@2.1.0 ||
-  echo "buf and Connect's client could not be installed"
+  @connectrpc/connect@2.1.0 @connectrpc/connect-node@2.1.0 prettier@3.6.2 ||
+  echo "buf, Connect's client and Prettier could not be installed"

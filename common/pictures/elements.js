@@ -27,7 +27,8 @@ export const svg = (tag, attributes, ...children) =>
 export const note = (...children) => html("p", { class: "note" }, children);
 
 // A link if there is an address. Either way, text that runs right to left stays within it.
-export const link = (href, ...children) => html(href ? "a" : "span", { href, dir: "auto" }, children);
+export const link = (href, ...children) =>
+  html(href ? "a" : "span", { href, dir: "auto" }, children);
 
 export const nameOf = (entity, links) => link(links.entity?.(entity), entity.name);
 
@@ -59,7 +60,10 @@ export function suggestion({ entity, because, reason }, links) {
     REASON_NEAREST_VECTOR: ["near to", "near on the map"],
     REASON_CONTENT: ["new, and like", "new, with similar content"],
   }[reason] ?? ["popular, and near", "popular"];
-  return html("li", {},
+  return html(
+    "li",
+    {},
     html("b", {}, nameOf(entity, links)),
-    html("small", {}, because ? [`${withCause} `, link(undefined, because.name)] : alone));
+    html("small", {}, because ? [`${withCause} `, link(undefined, because.name)] : alone),
+  );
 }

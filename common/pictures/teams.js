@@ -18,14 +18,19 @@ function shortened(text, columns) {
 }
 
 function memberBox(group, member, left, top, links) {
-  const tags = group.covers.filter((cover) => cover.member_id === member.id)
-    .map((cover) => `${cover.tag} (${cover.frequency})`).join(", ");
+  const tags = group.covers
+    .filter((cover) => cover.member_id === member.id)
+    .map((cover) => `${cover.tag} (${cover.frequency})`)
+    .join(", ");
   const href = links.entity?.({ ...member, kind: "ENTITY_KIND_USER" });
-  return svg(href ? "a" : "g", { href, class: tags ? "holder" : "bridge", transform: `translate(${left} ${top})` },
+  return svg(
+    href ? "a" : "g",
+    { href, class: tags ? "holder" : "bridge", transform: `translate(${left} ${top})` },
     svg("title", {}, `${member.name}: ${tags}`),
     svg("rect", { ...BOX, rx: 8 }),
     svg("text", { class: "name", x: 10, y: 19 }, shortened(member.name, 19)),
-    svg("text", { x: 10, y: 35 }, tags ? shortened(tags, 27) : "connects the others"));
+    svg("text", { x: 10, y: 35 }, tags ? shortened(tags, 27) : "connects the others"),
+  );
 }
 
 // The root is on the left. Each leaf has a row, and any other member sits midway among their
@@ -48,20 +53,37 @@ function tree(group, links) {
     const right = column * COLUMN + BOX.width;
     children.forEach((child, i) => {
       const [from, to, bend] = [top + BOX.height / 2, tops[i] + BOX.height / 2, right + GAP / 2];
-      shapes.push(svg("path", {
-        d: `M${right} ${from}C${bend} ${from} ${bend} ${to} ${right + GAP} ${to}`,
-        [child.isFollowed ? "marker-end" : "marker-start"]: "url(#arrow)",
-      }));
+      shapes.push(
+        svg("path", {
+          d: `M${right} ${from}C${bend} ${from} ${bend} ${to} ${right + GAP} ${to}`,
+          [child.isFollowed ? "marker-end" : "marker-start"]: "url(#arrow)",
+        }),
+      );
     });
     shapes.push(memberBox(group, member, column * COLUMN, top, links));
     return top;
   }
   place(nodes.get(group.members[0].id), 0);
   const [width, height] = [columns * COLUMN - GAP + 4, rows * ROW];
-  const arrow = { id: "arrow", viewBox: "0 0 8 8", refX: 8, refY: 4, markerWidth: 6, markerHeight: 6, orient: "auto-start-reverse" };
-  return html("div", { class: "team wide" },
-    svg("svg", { width, height, viewBox: `-2 -2 ${width} ${height}` },
-      svg("marker", arrow, svg("path", { d: "M0 0L8 4L0 8z" })), shapes));
+  const arrow = {
+    id: "arrow",
+    viewBox: "0 0 8 8",
+    refX: 8,
+    refY: 4,
+    markerWidth: 6,
+    markerHeight: 6,
+    orient: "auto-start-reverse",
+  };
+  return html(
+    "div",
+    { class: "team wide" },
+    svg(
+      "svg",
+      { width, height, viewBox: `-2 -2 ${width} ${height}` },
+      svg("marker", arrow, svg("path", { d: "M0 0L8 4L0 8z" })),
+      shapes,
+    ),
+  );
 }
 
 const listed = (start, names) => names.length > 0 && note(`${start}: ${names.join(", ")}`);
@@ -71,18 +93,28 @@ function team(group, number, links) {
   const tags = counted(covered + group.missing_tags.length, "tag");
   const members = counted(group.members.length, "member");
   return [
-    html("h2", {}, `Team ${number} covers ${covered} of ${tags} with ${members}; score ${group.score.toFixed(3)}`),
+    html(
+      "h2",
+      {},
+      `Team ${number} covers ${covered} of ${tags} with ${members}; score ${group.score.toFixed(3)}`,
+    ),
     tree(group, links),
     listed("Missing", group.missing_tags),
   ];
 }
 
 export function draw({ groups, unknown_tags, unreachable_ids }, links = {}) {
-  const whyNone = listed("No team can hold all who are required. Out of reach of the others", unreachable_ids) ||
-    note("Nobody who may be a member has used these tags often enough. Try other tags, or a looser filter.");
+  const whyNone =
+    listed("No team can hold all who are required. Out of reach of the others", unreachable_ids) ||
+    note(
+      "Nobody who may be a member has used these tags often enough. Try other tags, or a looser filter.",
+    );
   return nodesOf([
-    groups.length === 0 ? whyNone : note(
-      "An arrow leads from a follower to whom they follow. Beside each tag is the number of items that the member has given it."),
+    groups.length === 0
+      ? whyNone
+      : note(
+          "An arrow leads from a follower to whom they follow. Beside each tag is the number of items that the member has given it.",
+        ),
     listed("Nobody has used", unknown_tags),
     groups.map((group, i) => team(group, i + 1, links)),
   ]);

@@ -1,5 +1,16 @@
 // GetPersonalizedCommunities: a treemap shaded by relevance, and a table.
-import { counted, html, joined, link, nameOf, note, percent, sum, vertexNoun, withCommas } from "./elements.js";
+import {
+  counted,
+  html,
+  joined,
+  link,
+  nameOf,
+  note,
+  percent,
+  sum,
+  vertexNoun,
+  withCommas,
+} from "./elements.js";
 
 const WIDE_MAP = { x: 0, y: 0, width: 1200, height: 620 };
 const NARROW_MAP = { x: 0, y: 0, width: 380, height: 760 };
@@ -29,9 +40,11 @@ export function squarify(weights, room) {
     let along = 0;
     for (const weight of strip) {
       const length = (weight * scale) / depth;
-      boxes.push(isColumn
-        ? { x, y: y + along, width: depth, height: length }
-        : { x: x + along, y, width: length, height: depth });
+      boxes.push(
+        isColumn
+          ? { x, y: y + along, width: depth, height: length }
+          : { x: x + along, y, width: length, height: depth },
+      );
       along += length;
     }
     if (isColumn) [x, width] = [x + depth, width - depth];
@@ -72,16 +85,27 @@ function tile({ community, number }, box, room, links) {
     "font-size": `${Math.round(font)}px`,
     ...shade(community),
   };
-  return html(href ? "a" : "div", { class: "tile", href, style, title: members.join(", ") },
+  return html(
+    href ? "a" : "div",
+    { class: "tile", href, style, title: members.join(", ") },
     html("b", {}, fitted(labels.length > 0 ? labels : members, 1.5 * line)),
-    html("small", {}, `#${number} · ${withCommas(community.size)}`,
-      community.need_share > 0 && ` · ★ ${percent(community.need_share)}`),
-    box.height > 8 * font && labels.length > 0 && html("small", {}, fitted(members, 3 * line)));
+    html(
+      "small",
+      {},
+      `#${number} · ${withCommas(community.size)}`,
+      community.need_share > 0 && ` · ★ ${percent(community.need_share)}`,
+    ),
+    box.height > 8 * font && labels.length > 0 && html("small", {}, fitted(members, 3 * line)),
+  );
 }
 
 function treemap(communities, links) {
   // True to scale, the fine communities, which are the point, would be specks.
-  const parts = communities.map((community, i) => ({ community, number: i + 1, area: Math.sqrt(community.size) }));
+  const parts = communities.map((community, i) => ({
+    community,
+    number: i + 1,
+    area: Math.sqrt(community.size),
+  }));
   const catchAlls = parts.filter((part) => part.community.is_catch_all);
   const theirs = sum(catchAlls.map((part) => part.area));
   const others = sum(parts.map((part) => part.area)) - theirs;
@@ -90,34 +114,66 @@ function treemap(communities, links) {
   }
   parts.sort((a, b) => b.area - a.area);
   const room = matchMedia("(max-width: 700px)").matches ? NARROW_MAP : WIDE_MAP;
-  const boxes = squarify(parts.map((part) => part.area), room);
+  const boxes = squarify(
+    parts.map((part) => part.area),
+    room,
+  );
   return [
-    html("div", { class: "map", style: { "aspect-ratio": `${room.width} / ${room.height}` } },
-      parts.map((part, i) => tile(part, boxes[i], room, links))),
-    note("Areas go by the square root of the size, and the gray catch-alls are shrunk. The same, true to scale:"),
-    html("div", { class: "strip" }, parts.map(({ community, number }) =>
-      html("i", { title: `#${number}`, style: { flex: community.size, ...shade(community) } }))),
+    html(
+      "div",
+      { class: "map", style: { "aspect-ratio": `${room.width} / ${room.height}` } },
+      parts.map((part, i) => tile(part, boxes[i], room, links)),
+    ),
+    note(
+      "Areas go by the square root of the size, and the gray catch-alls are shrunk. The same, true to scale:",
+    ),
+    html(
+      "div",
+      { class: "strip" },
+      parts.map(({ community, number }) =>
+        html("i", { title: `#${number}`, style: { flex: community.size, ...shade(community) } }),
+      ),
+    ),
   ];
 }
 
 function table(communities, links) {
   const titles = ["#", "Size", "Relevance", "Share", "Labels", "Top members"];
-  return html("div", { class: "wide" }, html("table", { class: "communities" },
-    html("tr", {}, titles.map((title) => html("th", {}, title))),
-    communities.map((community, i) => html("tr", {},
-      html("td", {}, `${i + 1}`),
-      html("td", {}, link(links.members?.(community), withCommas(community.size))),
-      html("td", { style: shade(community) }, community.relevance.toFixed(2)),
-      html("td", {}, percent(community.need_share)),
-      html("td", {}, labelsOf(community).join(", ")),
-      html("td", {}, joined(community.top_members.map((member) => nameOf(member, links))))))));
+  return html(
+    "div",
+    { class: "wide" },
+    html(
+      "table",
+      { class: "communities" },
+      html(
+        "tr",
+        {},
+        titles.map((title) => html("th", {}, title)),
+      ),
+      communities.map((community, i) =>
+        html(
+          "tr",
+          {},
+          html("td", {}, `${i + 1}`),
+          html("td", {}, link(links.members?.(community), withCommas(community.size))),
+          html("td", { style: shade(community) }, community.relevance.toFixed(2)),
+          html("td", {}, percent(community.need_share)),
+          html("td", {}, labelsOf(community).join(", ")),
+          html("td", {}, joined(community.top_members.map((member) => nameOf(member, links)))),
+        ),
+      ),
+    ),
+  );
 }
 
 export function draw({ communities, graph }, links = {}) {
   const vertices = counted(sum(communities.map((community) => community.size)), vertexNoun(graph));
   return [
-    note(`${vertices} in ${counted(communities.length, "community", "communities")}. Far `,
-      html("span", { class: "key" }), " near to what was asked for; ★ is a share of that itself."),
+    note(
+      `${vertices} in ${counted(communities.length, "community", "communities")}. Far `,
+      html("span", { class: "key" }),
+      " near to what was asked for; ★ is a share of that itself.",
+    ),
     ...treemap(communities, links),
     html("h2", {}, "In browsing order"),
     table(communities, links),

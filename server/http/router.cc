@@ -4,6 +4,7 @@
 
 #include "common/base/status.h"
 #include "server/http/connect.h"
+#include "server/http/explorer.h"
 #include "server/http/openapi.h"
 #include "server/rpc/access.h"
 #include "server/rpc/security.h"
@@ -69,6 +70,8 @@ HttpResponse Router::Get(const RequestHead& head) const {
     response = {.status = is_ready ? HttpStatus::kOk : HttpStatus::kServiceUnavailable,
                 .content_type = "text/plain",
                 .body = is_ready ? "SERVING\n" : "NOT_SERVING\n"};
+  } else if (std::optional<HttpResponse> file = ExplorerFile(head.path)) {
+    response = *std::move(file);
   } else if (const absl::Status entry = backend.access.CheckRead(head.authorization); !entry.ok()) {
     return ErrorResponse(entry);
   } else if (head.path == "/openapi.json") {

@@ -31,8 +31,11 @@ def build(*flags: str, **tables: str) -> str:
     for name, text in tables.items():
         (folder / name).write_text(text)
         flags += (f"--{name}", str(folder / name))
-    built = subprocess.run(["coterie-index", "build", "--out", str(folder / "index"), *flags],
-                           capture_output=True, text=True)
+    built = subprocess.run(
+        ["coterie-index", "build", "--out", str(folder / "index"), *flags],
+        capture_output=True,
+        text=True,
+    )
     assert built.returncode == 0, built.stderr
     return str(folder / "index")
 
@@ -45,18 +48,35 @@ def sample_index() -> str:
 @functools.cache
 def markup_index() -> str:
     """The users are a, b and c, the items i and j, and the tags s and t, each with MARKUP after."""
+
     def table(header: str, rows: str) -> str:
         return "\n".join([header] + ["\t".join(c + MARKUP for c in row) for row in rows.split()])
-    return build(links=table("source\ttarget", "ab bc ca"),
-                 taggings=table("user\titem\ttag", "ais bis bjt cjt"))
+
+    return build(
+        links=table("source\ttarget", "ab bc ca"),
+        taggings=table("user\titem\ttag", "ais bis bjt cjt"),
+    )
 
 
 class Server:
     def __init__(self, index: str, *flags: str) -> None:
         addresses = Path(tempfile.mkdtemp(dir=".")) / "addresses"
         self.process = subprocess.Popen(
-            ["coterie-server", "--index", index, "--listen", "127.0.0.1:0", "--metrics-listen", "off",
-             "--http-listen", "127.0.0.1:0", "--address-file", str(addresses), *flags])
+            [
+                "coterie-server",
+                "--index",
+                index,
+                "--listen",
+                "127.0.0.1:0",
+                "--metrics-listen",
+                "off",
+                "--http-listen",
+                "127.0.0.1:0",
+                "--address-file",
+                str(addresses),
+                *flags,
+            ]
+        )
         atexit.register(self.stop)
         while not addresses.exists():
             assert self.process.poll() is None, "the server did not start"
@@ -75,8 +95,14 @@ class Server:
 @functools.cache
 def chromium() -> webdriver.Chrome:
     options = webdriver.ChromeOptions()
-    for flag in ["--headless", "--disable-gpu", "--disable-background-networking",
-                 "--disable-component-update", "--disable-sync", "--no-first-run"]:
+    for flag in [
+        "--headless",
+        "--disable-gpu",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--no-first-run",
+    ]:
         options.add_argument(flag)
     if os.geteuid() == 0:
         options.add_argument("--no-sandbox")
@@ -102,14 +128,17 @@ class BrowserTest(unittest.TestCase):
     def resize(self, width: int, height: int = 860) -> None:
         self.browser.execute_cdp_cmd(
             "Emulation.setDeviceMetricsOverride",
-            {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False})
+            {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False},
+        )
 
     def all(self, selector: str) -> list[WebElement]:
         return self.browser.find_elements(By.CSS_SELECTOR, selector)
 
     def texts(self, selector: str) -> list[str]:
         return self.browser.execute_script(
-            "return [...document.querySelectorAll(arguments[0])].map((e) => e.textContent)", selector)
+            "return [...document.querySelectorAll(arguments[0])].map((e) => e.textContent)",
+            selector,
+        )
 
     def text(self, selector: str) -> str:
         return " ".join(self.texts(selector))

@@ -19,12 +19,14 @@ assert list(document["paths"]) == ["/coterie.v1.Coterie/" + name for name in rpc
 schemas = document["components"]["schemas"]
 assert set(re.findall(r'"#/components/schemas/([\w.]+)"', json.dumps(document))) == set(schemas)
 assert schemas["FindFacetsRequest"]["properties"]["max_facets"]["description"] == (
-    "The most facets to return. Default 12; 1 to 100.")
+    "The most facets to return. Default 12; 1 to 100."
+)
 for name, schema in schemas.items():
     Validator.check_schema(schema)
     assert schema["description"], name
     assert name == "Error" or all(
-        field["description"] for field in schema.get("properties", {}).values()), name
+        field["description"] for field in schema.get("properties", {}).values()
+    ), name
     # So that below, a field that the document lacks is a failure.
     schema["additionalProperties"] = False
 

@@ -22,5 +22,7 @@ output=$(deploy/quickstart.sh --serve)
 stop=$(tail -n 1 <<<"$output")
 trap 'bash -c "$stop"' EXIT
 answers "$(address_in "$output")" || fail "--serve left no server"
+[[ $(curl -sSf --noproxy '*' "$(grep '^http://' <<<"$output")") == *"<title>Coterie"* ]] ||
+  fail "--serve gave no address of the explorer"
 no_proxy=127.0.0.1 bash -e -c "$(sed -n '/^export PATH/,/^$/p' <<<"$output")" >/dev/null ||
   fail "a suggested command failed"
