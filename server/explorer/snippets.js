@@ -15,6 +15,24 @@ function asCurl(method, request) {
     .join(" \\\n  ");
 }
 
+function pythonValue(value) {
+  if (typeof value === "boolean") return value ? "True" : "False";
+  if (Array.isArray(value)) return `[${value.map(pythonValue).join(", ")}]`;
+  if (typeof value !== "object") return JSON.stringify(value);
+  return `{${Object.entries(value)
+    .map(([name, each]) => `"${name}": ${pythonValue(each)}`)
+    .join(", ")}}`;
+}
+
+function asPython(method, request) {
+  const name = method.replace(/(?<=.)[A-Z]/g, "_$&").toLowerCase();
+  const fields = Object.entries(request).map(([field, value]) => `${field}=${pythonValue(value)}`);
+  return `import coterie
+
+client = coterie.Client()  # It reads COTERIE_SERVER and COTERIE_TOKEN.
+print(client.${name}(${fields.join(", ")}))`;
+}
+
 const asCli = (method, request) => `# It reads COTERIE_SERVER and COTERIE_TOKEN.
 printf '%s\\n' ${shellWord(JSON.stringify(request))} | coterie call ${method}`;
 
@@ -49,6 +67,7 @@ export function snippets(method, request) {
       "Copy this view as",
       button("Link", () => location.href),
       button("curl", asCurl),
+      button("Python", asPython),
       button("CLI", asCli),
       outcome,
     ),

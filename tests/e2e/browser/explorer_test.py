@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -10,7 +11,8 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 
-from harness import MARKUP, NARROW, BrowserTest, Server, build, markup_index, run, sample_index
+from harness import MARKUP, NARROW, BrowserTest, markup_index, sample_index
+from programs import Server, build, run
 
 TABS = ["shelves", "next", "similar", "map", "path", "teams", "themes", "cocited"]
 
@@ -193,6 +195,7 @@ class Explorer(BrowserTest):
         answers = [run("sh", "-c", self.copy_as(label)) for label in ["curl", "CLI"]]
         self.assertEqual(answers[0], answers[1])
         self.assertEqual(json.loads(answers[0])["facets"][0]["members"][0]["id"], "i" + MARKUP)
+        self.assertIn("i" + MARKUP[:20], run(sys.executable, "-c", self.copy_as("Python")))
         self.assertNotIn("sesame", self.copy_as("curl") + self.copy_as("Link"))
 
         for view in ["", "search", *TABS]:

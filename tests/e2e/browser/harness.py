@@ -1,43 +1,21 @@
-"""Real servers and a real browser, for the tests of this folder. scripts/browser.sh runs them."""
+"""Indexes and a real browser, for the tests of this folder. scripts/browser.sh runs them."""
 
 import atexit
 import functools
 import os
 import shutil
-import subprocess
-import tempfile
-import time
 import unittest
-from pathlib import Path
 
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.remote.webelement import WebElement
 
-SOURCE = Path(__file__).resolve().parents[3]
+from programs import SOURCE, build
+
 WIDE, NARROW = 1280, 380
 # It would run, or load something, if a page took it for HTML. It also tries the shell and Python.
 MARKUP = "</script><img src=x onerror=document.title=1>'$(true)\\&"
-
-
-def run(*command: str, text: str = "") -> str:
-    return subprocess.run(command, input=text, check=True, stdout=subprocess.PIPE, text=True).stdout
-
-
-def build(*flags: str, **tables: str) -> str:
-    """An index of `tables`, each given as its text."""
-    folder = Path(tempfile.mkdtemp(dir=".")).resolve()
-    for name, text in tables.items():
-        (folder / name).write_text(text)
-        flags += (f"--{name}", str(folder / name))
-    built = subprocess.run(
-        ["coterie-index", "build", "--out", str(folder / "index"), *flags],
-        capture_output=True,
-        text=True,
-    )
-    assert built.returncode == 0, built.stderr
-    return str(folder / "index")
 
 
 @functools.cache
@@ -56,40 +34,6 @@ def markup_index() -> str:
         links=table("source\ttarget", "ab bc ca"),
         taggings=table("user\titem\ttag", "ais bis bjt cjt"),
     )
-
-
-class Server:
-    def __init__(self, index: str, *flags: str) -> None:
-        addresses = Path(tempfile.mkdtemp(dir=".")) / "addresses"
-        self.process = subprocess.Popen(
-            [
-                "coterie-server",
-                "--index",
-                index,
-                "--listen",
-                "127.0.0.1:0",
-                "--metrics-listen",
-                "off",
-                "--http-listen",
-                "127.0.0.1:0",
-                "--address-file",
-                str(addresses),
-                *flags,
-            ]
-        )
-        atexit.register(self.stop)
-        while not addresses.exists():
-            assert self.process.poll() is None, "the server did not start"
-            time.sleep(0.02)
-        found = dict(line.split("=") for line in addresses.read_text().split())
-        self.grpc, self.url = found["grpc"], f"http://{found['http']}/"
-
-    def cli(self, *arguments: str, text: str = "") -> str:
-        return run("coterie", "--server", self.grpc, *arguments, text=text)
-
-    def stop(self) -> None:
-        self.process.kill()
-        self.process.wait()
 
 
 @functools.cache

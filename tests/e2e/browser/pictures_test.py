@@ -6,7 +6,8 @@ import math
 from pathlib import Path
 from typing import Any
 
-from harness import MARKUP, BrowserTest, Server, markup_index, sample_index
+from harness import MARKUP, BrowserTest, markup_index, sample_index
+from programs import Server
 
 
 def overlap(a: dict[str, float], b: dict[str, float]) -> float:

@@ -5,10 +5,13 @@
 source "$(dirname "$0")/no_network.sh"
 # shellcheck source=tests/e2e/scripts/common.sh
 source "$(dirname "$0")/common.sh"
-if ! command -v chromedriver >/dev/null || ! /usr/bin/python3 -c 'import selenium'; then
+if ! command -v chromedriver >/dev/null || ! /usr/bin/python3 -c 'import grpc, selenium, setuptools'; then
   skip "deploy/install-packages.sh interop installs Chromium and Selenium"
 fi
 
-mkdir -p "$build_dir/screenshots"
-SCREENSHOTS=$build_dir/screenshots HOME=$work /usr/bin/python3 -B -m unittest discover \
-  --start-directory "$source_dir/tests/e2e/browser" --pattern '*_test.py' "${@:2}"
+# For the code that the explorer writes.
+copy_python_sources
+(cd project/client/python && /usr/bin/python3 -W ignore setup.py --version)
+export PYTHONPATH=$work/project/client/python SCREENSHOTS=$build_dir/screenshots HOME=$work
+mkdir -p "$SCREENSHOTS"
+python_tests /usr/bin/python3 browser "${@:2}"

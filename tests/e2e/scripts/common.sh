@@ -49,5 +49,18 @@ serve() {
   export COTERIE_SERVER metrics_address http_address
 }
 
+# Runs the tests in a folder of tests/e2e with a Python. Any further arguments go to unittest.
+python_tests() {
+  PYTHONPATH=$source_dir/tests/support:${PYTHONPATH:-} "$1" -B -m unittest discover \
+    --start-directory "$source_dir/tests/e2e/$2" --pattern '*_test.py' "${@:3}"
+}
+
+# Copies what the Python package is built from into the folder `project`.
+copy_python_sources() {
+  mkdir project
+  tar -C "$source_dir" --exclude=python/{build,coterie/v1,*.egg-info} -c CMakeLists.txt proto client/python |
+    tar -C project -x
+}
+
 # Prints the code blocks of one language from a page of the manual.
 blocks_in() { sed -n "/^\`\`\`$2\$/,/^\`\`\`\$/{/^\`\`\`/!p}" "$source_dir/$1"; }
