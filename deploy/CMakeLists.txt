@@ -33,7 +33,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION database)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # The client's --tls trusts the system's authorities, and the unit reloads by /bin/kill.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "adduser, ca-certificates, procps")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "openmpi-bin, libgrpc++-dev, libfmt-dev")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "openmpi-bin, rclone, libgrpc++-dev, libfmt-dev")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 foreach(name IN ITEMS conffiles postinst prerm)
   list(APPEND CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_SOURCE_DIR}/package/${name})

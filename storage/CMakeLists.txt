@@ -21,3 +21,6 @@ coterie_library(coterie_storage
   PUBLIC coterie_layout coterie_log_header coterie_proto
   PRIVATE absl::flat_hash_set absl::time PostgreSQL::PostgreSQL
           RocksDB::rocksdb-shared TBB::tbb ZLIB::ZLIB ${DEFLATE_LIBRARY} ${XXHASH_LIBRARY})
+
+# Copies in object storage.
+coterie_library(coterie_bucket SOURCES bucket/bucket.cc bucket/rclone.cc PUBLIC coterie_storage)

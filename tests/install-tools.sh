@@ -7,3 +7,9 @@ cd "$(dirname "$0")/.."
 npm install --silent --prefix build/tools @bufbuild/buf@1.76.0 @bufbuild/protobuf@2.10.0 \
   @connectrpc/connect@2.1.0 @connectrpc/connect-node@2.1.0 prettier@3.6.2 ||
   echo "buf, Connect's client and Prettier could not be installed"
+
+if [[ ! -x build/tools/conda/bin/weed ]]; then
+  micromamba create --quiet --yes --prefix "$PWD/build/tools/conda" --override-channels \
+    --channel conda-forge seaweedfs ||
+    echo "SeaweedFS could not be installed; it takes micromamba"
+fi

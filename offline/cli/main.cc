@@ -11,6 +11,7 @@
 #include "common/process/program.h"
 #include "common/text/blocked_words.h"
 #include "offline/cli/commands.h"
+#include "offline/cli/copies.h"
 #include "offline/cli/table_flags.h"
 #include "offline/cli/upkeep.h"
 #include "offline/embedding/skip_gram_kernel.h"
@@ -36,6 +37,7 @@ struct Flags {
   ExportOptions exported;
   std::optional<uint32_t> to;
   PruneOptions prune;
+  CopyOptions copy;
   bool accepts_loss = false;
 };
 
@@ -298,6 +300,35 @@ CLI::App* AddRecover(CLI::App& program, Flags& flags) {
   return app;
 }
 
+void AddPlace(CLI::App& app, const char* flag, std::string& place) {
+  app.add_option(flag, place, "s3://BUCKET/PATH, or any REMOTE:PATH of rclone")
+      ->type_name("PLACE")
+      ->check(CheckPathIsGiven)
+      ->required();
+}
+
+CLI::App* AddPush(CLI::App& program, Flags& flags) {
+  CLI::App* app = AddReader(program, "push", "Copy the published version to object storage",
+                            " --to s3://indexes/music", flags);
+  AddPlace(*app, "--to", flags.copy.place);
+  app->add_flag("--force", flags.copy.force, "Replace a version there that this folder never had");
+  return app;
+}
+
+CLI::App* AddPull(CLI::App& program, Flags& flags) {
+  CLI::App* app = AddReader(program, "pull", "Copy the published version from object storage",
+                            " --from s3://indexes/music --every-seconds 10", flags);
+  AddPlace(*app, "--from", flags.copy.place);
+  app->add_option("--every-seconds", flags.copy.every_seconds,
+                  "Keep following it [default: copy once]")
+      ->check(Between(0.1, 86'400));
+  app->add_option("--keep", flags.copy.keep,
+                  "The newest versions to keep in the folder, as for prune")
+      ->check(Between(1, 1e6))
+      ->capture_default_str();
+  return app;
+}
+
 absl::Status Build(Flags& flags) {
   auto& files = flags.build.input.files;
   std::erase_if(files, [](const auto& entry) { return entry.second.paths.empty(); });
@@ -356,6 +387,8 @@ int Main(int argc, char** argv) {
   const CLI::App* rollback = AddRollback(app, flags);
   const CLI::App* recover = AddRecover(app, flags);
   const CLI::App* prune = AddPrune(app, flags);
+  const CLI::App* push = AddPush(app, flags);
+  const CLI::App* pull = AddPull(app, flags);
 
   if (const std::optional<int> status = ParseCommandLine(app, argc, argv)) return *status;
 
@@ -366,6 +399,8 @@ int Main(int argc, char** argv) {
     if (*rollback) return RollbackCommand(flags.index, flags.build.log, flags.to);
     if (*recover) return RecoverCommand(flags.index, flags.build.log, flags.accepts_loss);
     if (*prune) return PruneCommand(flags.index, flags.build.log, flags.prune);
+    if (*push) return PushCommand(flags.index, flags.copy);
+    if (*pull) return PullCommand(flags.index, flags.copy);
     return ExportCommand(flags.index, flags.exported);
   });
 }

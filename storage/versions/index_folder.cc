@@ -12,8 +12,6 @@
 #include "common/base/status.h"
 
 namespace coterie {
-namespace {
-
 std::string VersionName(uint32_t version) { return fmt::format("{:06}", version); }
 
 std::optional<uint32_t> ParseVersionName(std::string_view name) {
@@ -22,8 +20,6 @@ std::optional<uint32_t> ParseVersionName(std::string_view name) {
     return std::nullopt;
   return version;
 }
-
-}  // namespace
 
 Path VersionFolder(const Path& index, uint32_t version) { return index / VersionName(version); }
 

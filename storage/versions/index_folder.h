@@ -1,6 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -9,6 +12,10 @@
 
 // An index folder holds numbered versions, and a CURRENT file that names the published one.
 namespace coterie {
+
+// As in "000042": the name of a version's folder, and what CURRENT holds.
+std::string VersionName(uint32_t version);
+std::optional<uint32_t> ParseVersionName(std::string_view name);
 
 Path VersionFolder(const Path& index, uint32_t version);
 

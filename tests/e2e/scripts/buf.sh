@@ -2,7 +2,6 @@
 # buf finds no fault in the .proto files, and calls the server knowing only its address.
 # shellcheck source=tests/e2e/scripts/common.sh
 source "$(dirname "$0")/common.sh"
-PATH=$PATH:$source_dir/build/tools/node_modules/.bin
 command -v buf >/dev/null || skip "tests/install-tools.sh installs buf"
 export BUF_CACHE_DIR=$work/cache
 

@@ -6,7 +6,8 @@ set -euo pipefail
 source_dir=$(cd "$(dirname "${BASH_SOURCE[0]}")/../../.." && pwd)
 scripts=$source_dir/tests/e2e/scripts
 build_dir=$1
-export PATH=$build_dir/bin:$PATH no_proxy='*' scripts
+tools=$source_dir/build/tools
+export PATH=$build_dir/bin:$PATH:$tools/node_modules/.bin:$tools/conda/bin no_proxy='*' scripts
 work=$(mktemp -d)
 cd "$work"
 

@@ -9,9 +9,9 @@ blocks_in docs/http.md sh | grep -v ^coterie-server | sed "s/127.0.0.1:8080/$htt
 bash -e examples.sh | tee answers
 grep -q '"title":' answers || fail "the manual's example gave no facets"
 
-[[ -d $source_dir/build/tools/node_modules/@connectrpc ]] ||
+[[ -d $tools/node_modules/@connectrpc ]] ||
   skip "tests/install-tools.sh installs Connect's client"
-ln -s "$source_dir/build/tools/node_modules" .
+ln -s "$tools/node_modules" .
 cp "$scripts/connect_client.mjs" .
 protoc -I "$source_dir/proto" --include_imports --descriptor_set_out=api.binpb coterie/v1/coterie.proto
 echo sesame >tokens
