@@ -11,7 +11,7 @@ COPY --from=build /source/build/release/coterie_*.deb /tmp/
 # The user has a fixed number, so that Kubernetes can tell that it is not root.
 RUN useradd --uid 10001 --user-group --home-dir /var/lib/coterie coterie \
     && apt-get update \
-    && apt-get install -y --no-install-recommends /tmp/coterie_*.deb \
+    && apt-get install -y --no-install-recommends /tmp/coterie_*.deb rclone \
     && rm -rf /tmp/coterie_*.deb /var/lib/apt/lists/*
 USER 10001:10001
 ENV COTERIE_INDEX=/var/lib/coterie/index \

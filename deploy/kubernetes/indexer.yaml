@@ -1,8 +1,9 @@
+# Only the jobs use it, one at a time. The replicas get the index from the bucket.
 apiVersion: v1
 kind: PersistentVolumeClaim
 metadata: {name: coterie-index}
 spec:
-  accessModes: [ReadWriteMany]
+  accessModes: [ReadWriteOnce]
   resources: {requests: {storage: 20Gi}}
 ---
 apiVersion: batch/v1
@@ -28,8 +29,11 @@ spec:
                   coterie-index build --out /var/lib/coterie/index --threads 4 --memory-limit 7G \
                     --links /input/links.tsv --interests /input/interests.tsv \
                     --taggings /input/taggings.tsv --items /input/items.tsv
+                  coterie-index push --index /var/lib/coterie/index --to "$BUCKET"
                   coterie-index prune --index /var/lib/coterie/index
-              envFrom: [{secretRef: {name: coterie-changes, optional: true}}]
+              envFrom:
+                - secretRef: {name: coterie-bucket}
+                - secretRef: {name: coterie-changes, optional: true}
               resources:
                 requests: {cpu: "4", memory: 8Gi}
                 limits: {memory: 8Gi}

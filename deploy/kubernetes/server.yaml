@@ -14,13 +14,28 @@ spec:
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false
-      securityContext: {runAsNonRoot: true, seccompProfile: {type: RuntimeDefault}}
+      securityContext: {runAsNonRoot: true, fsGroup: 10001, seccompProfile: {type: RuntimeDefault}}
+      initContainers:
+        - &pull
+          name: pull
+          image: coterie
+          command: [coterie-index, pull, --index=/var/lib/coterie/index, "--from=$(BUCKET)", --keep=1]
+          envFrom: [{secretRef: {name: coterie-bucket}}]
+          resources:
+            requests: {cpu: 100m, memory: 256Mi}
+            limits: {memory: 512Mi}
+          securityContext: &unprivileged
+            allowPrivilegeEscalation: false
+            capabilities: {drop: [ALL]}
+            readOnlyRootFilesystem: true
+          volumeMounts: [{name: index, mountPath: /var/lib/coterie}]
       containers:
         - name: server
           image: coterie
           envFrom: [{secretRef: {name: coterie-changes, optional: true}}]
           env:
             - {name: COTERIE_THREADS, value: "2"}
+            - {name: COTERIE_HTTP_LISTEN, value: "0.0.0.0:8443"}
             - {name: COTERIE_TLS_CERT, value: /secrets/tls/tls.crt}
             - {name: COTERIE_TLS_KEY, value: /secrets/tls/tls.key}
             - {name: COTERIE_TOKEN_FILE, value: /secrets/tokens/tokens}
@@ -28,6 +43,7 @@ spec:
             - {name: COTERIE_MAX_CONNECTION_AGE, value: "60"}
           ports:
             - {name: grpc, containerPort: 50051}
+            - {name: https, containerPort: 8443}
             - {name: health, containerPort: 50052}
             - {name: metrics, containerPort: 9464}
           # The kubelet's gRPC probes cannot use TLS, so they have a port of their own.
@@ -36,20 +52,21 @@ spec:
           livenessProbe: {grpc: {port: 50052}, periodSeconds: 10, timeoutSeconds: 5}
           # Time for DNS to stop giving out this pod.
           lifecycle: {preStop: {exec: {command: [sleep, "5"]}}}
-          # The page cache counts too, and a swap has two versions in it for a moment.
+          # The page cache counts too, and a swap has two versions in it for a moment. The disk
+          # must have room for three.
           resources:
-            requests: {cpu: "2", memory: 2Gi}
+            requests: {cpu: "2", memory: 2Gi, ephemeral-storage: 10Gi}
             limits: {memory: 2Gi}
-          securityContext:
-            allowPrivilegeEscalation: false
-            capabilities: {drop: [ALL]}
-            readOnlyRootFilesystem: true
+          securityContext: *unprivileged
           volumeMounts:
             - {name: index, mountPath: /var/lib/coterie, readOnly: true}
             - {name: tls, mountPath: /secrets/tls, readOnly: true}
             - {name: tokens, mountPath: /secrets/tokens, readOnly: true}
+        - <<: *pull
+          name: follow
+          args: [--every-seconds=10]
       volumes:
-        - {name: index, persistentVolumeClaim: {claimName: coterie-index}}
+        - {name: index, emptyDir: {}}
         - {name: tls, secret: {secretName: coterie-tls}}
         - {name: tokens, secret: {secretName: coterie-tokens}}
 ---
@@ -62,6 +79,7 @@ spec:
   selector: {app: coterie}
   ports:
     - {name: grpc, port: 50051}
+    - {name: https, port: 8443}
     - {name: metrics, port: 9464}
 ---
 apiVersion: autoscaling/v2

@@ -20,8 +20,11 @@ spec:
               args:
                 - |
                   coterie-index update --index /var/lib/coterie/index
+                  coterie-index push --index /var/lib/coterie/index --to "$BUCKET"
                   coterie-index prune --index /var/lib/coterie/index
-              envFrom: [{secretRef: {name: coterie-changes}}]
+              envFrom:
+                - secretRef: {name: coterie-bucket}
+                - secretRef: {name: coterie-changes}
               resources:
                 requests: {cpu: "4", memory: 8Gi}
                 limits: {cpu: "4", memory: 8Gi}
