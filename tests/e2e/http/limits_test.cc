@@ -40,9 +40,9 @@ TEST_F(Http, JsonHasLimits) {
                       400, "invalid_argument", "nests over 32"));
   EXPECT_TRUE(IsError(client.Call("Lookup", R"({"query": "\\\")" + std::string(100, '[') + "\"}"),
                       404, "not_found", "[[["));
-  for (const auto& [method, start, entry] :
-       {std::array{"ApplyChanges", R"({"changes": [)", "{}"},
-        std::array{"Lookup", R"({"exclude_ids": [)", "\"\""}}) {
+  for (const auto& [method, start, entry] : {std::array{"ApplyChanges", R"({"changes": [)", "{}"},
+                                             std::array{"Lookup", R"({"exclude_ids": [)", "\"\""},
+                                             std::array{"Lookup", R"({"exclude_ids": [)", "0"}}) {
     const std::string json = start + Join(std::vector<std::string>(400'001, entry), ",") + "]}";
     EXPECT_TRUE(IsError(client.Call(method, json), 400, "invalid_argument", "400,000"));
   }
