@@ -68,8 +68,11 @@ coterie_library(coterie_http
           coterie_pictures coterie_process nlohmann_json::nlohmann_json OpenSSL::SSL prometheus-cpp::core)
 # Boost 1.74 does not see that Clang has coroutines.
 target_compile_definitions(coterie_http PRIVATE BOOST_ASIO_HAS_CO_AWAIT BOOST_ASIO_HAS_STD_COROUTINE)
-# In a unity build, GCC warns of each coroutine that has a lambda or a private type in its frame.
-target_compile_options(coterie_http PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+# Asio's templates are slow to optimize, and the time of a call is not spent in them. GCC wrongly
+# warns of a coroutine with a private type in its frame, and of how Asio frees the frames.
+target_compile_options(coterie_http PRIVATE
+  $<$<CONFIG:Release>:-O1>
+  "$<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage;-Wno-mismatched-new-delete>")
 
 coterie_program(coterie-server
   SOURCES main.cc serve.cc
