@@ -43,8 +43,10 @@ void TallMatrix::Store(uint32_t row, std::span<const float> values, CodedRows& r
 }
 
 void TallMatrix::Load(const RowNumber& scale, Block& block) const {
+  block.terms.clear();
   for (uint32_t row = block.begin; row < block.end; ++row) {
-    block.terms.push_back(TermOf(own_, row - rows_.begin(), scale(row)));
+    const uint32_t index = row - rows_.begin();
+    block.terms.push_back({&own_.codes[index * row_bytes_], scale(row) * own_.scales[index]});
     block.ends.push_back(block.terms.size());
   }
   SumTerms(block.terms, block.ends, width_, block.values);
@@ -57,7 +59,6 @@ void TallMatrix::ForEachBlock(const std::function<void(Block&)>& work) const {
     for (uint32_t number = range.begin(); number < range.end(); ++number) {
       block.begin = rows_.begin() + (number * kBlockRows);
       block.end = block.begin + std::min(kBlockRows, rows_.end() - block.begin);
-      block.terms.clear();
       block.ends.clear();
       work(block);
     }
@@ -96,22 +97,37 @@ void TallMatrix::FetchBorder() {
   }
 }
 
+// A neighbor's scale is a cache miss, so all are asked for before any is read.
+void TallMatrix::ListTerms(const RowNumber& factor, float keep, Block& block) const {
+  size_t count = 0;
+  for (uint32_t row = block.begin; row < block.end; ++row)
+    block.ends.push_back(count += graph_[row].size() + 1);
+  block.terms.resize(count);
+  block.scales.resize(count);
+  Term* term = block.terms.data();
+  const float** scale = block.scales.data();
+  const auto add = [&](const CodedRows& rows, uint32_t index, float weight) {
+    *term++ = {&rows.codes[index * row_bytes_], weight};
+    __builtin_prefetch(*scale++ = &rows.scales[index]);
+  };
+  for (uint32_t row = block.begin; row < block.end; ++row) {
+    const float own_factor = factor(row);
+    add(own_, row - rows_.begin(), keep);
+    for (const Arc arc : graph_[row]) {
+      if (rows_.Owns(arc.target)) {
+        add(own_, arc.target - rows_.begin(), own_factor * arc.weight);
+      } else {
+        add(foreign_, border_.NumberOf(arc.target), own_factor * arc.weight);
+      }
+    }
+  }
+  for (size_t i = 0; i < count; ++i) block.terms[i].factor *= *block.scales[i];
+}
+
 void TallMatrix::ReadProduct(const RowNumber& factor, float keep, const RowFunction& take) {
   FetchBorder();
   ForEachBlock([&](Block& block) {
-    for (uint32_t row = block.begin; row < block.end; ++row) {
-      const PackedRow links = graph_[row];
-      const float own_factor = factor(row);
-      block.terms.resize(block.terms.size() + links.size() + 1);
-      Term* term = &block.terms.back() - links.size();
-      *term++ = TermOf(own_, row - rows_.begin(), keep);
-      for (const Arc arc : links) {
-        *term++ = rows_.Owns(arc.target)
-                      ? TermOf(own_, arc.target - rows_.begin(), own_factor * arc.weight)
-                      : TermOf(foreign_, border_.NumberOf(arc.target), own_factor * arc.weight);
-      }
-      block.ends.push_back(block.terms.size());
-    }
+    ListTerms(factor, keep, block);
     SumTerms(block.terms, block.ends, width_, block.values);
     for (uint32_t row = block.begin; row < block.end; ++row)
       take(row, block.values[row - block.begin]);

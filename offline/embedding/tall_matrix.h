@@ -56,15 +56,14 @@ class TallMatrix {
     uint32_t end = 0;
     Matrix values;
     std::vector<Term> terms;
+    std::vector<const float*> scales;  // Of the terms.
     std::vector<size_t> ends;
   };
 
   CodedRows NewRows(uint32_t count) const;
-  Term TermOf(const CodedRows& rows, uint32_t index, float weight) const {
-    return {&rows.codes[index * row_bytes_], weight * rows.scales[index]};
-  }
   void Store(uint32_t row, std::span<const float> values, CodedRows& rows) const;
   void Load(const RowNumber& scale, Block& block) const;
+  void ListTerms(const RowNumber& factor, float keep, Block& block) const;
   void ForEachBlock(const std::function<void(Block&)>& work) const;
   void FetchBorder();
 

@@ -199,7 +199,7 @@ TEST(DatasetEditor, PlaysChangesFromBeforeTheLimits) {
   change.mutable_user()->set_name(std::string(2 * kMaxChangeBytes, 'x'));
   DatasetEditor editor({}, /*undirected=*/false);
   ChangePlayer({}, /*has_times=*/false, {}).Play(change, kNoTime, editor);
-  const Entities users = std::move(editor).Finish().entities[Kind::kUsers];
+  const Entities users = std::move(editor).Finish(SingleProcess()).dataset.entities[Kind::kUsers];
   EXPECT_TRUE(users.ids[0] == change.user().id() && users.names[0] == change.user().name());
 }
 

@@ -160,8 +160,10 @@ TEST(AdjustItemVectors, FollowsTheItemsUsers) {
   const EarlierGraph earlier({.order = NaturalOrder(40)}, Iota(40), 42);
   const QuantizedVectors now = AdjustItemVectors(
       MakeGraph(121, likes), 120, SparseMatrix<UserId, ItemId>::Over(before), earlier, then);
-  for (const auto& [item, near] : {std::pair{0, 15}, {40, 15}, {41, 26}})
-    EXPECT_GT(CosineBetween(now, item, near), 0.9) << item;
+  for (const auto& [item, group] : {std::pair{0, 1}, {40, 1}, {41, 2}}) {
+    for (int other = 0; other < 4; ++other)
+      EXPECT_EQ(CosineBetween(now, item, (10 * other) + 5) > 0.3, other == group) << item;
+  }
   EXPECT_EQ(now[1].scale.to_value, 0);
   EXPECT_TRUE(std::ranges::equal(now[35].codes, then[35].codes));
 }

@@ -99,17 +99,15 @@ TEST_F(Incremental, GivesTheSameTablesOnSeveralRanks) {
 }
 
 TEST_F(Incremental, GivesNothingOfARemovedEntityToANewOneOfItsId) {
-  const auto vector_of_u2 = [&] {
-    for (const auto& row : index_.Export("embeddings", {"--graph", "users"})) {
-      if (row[0] == "u2") return std::vector(row.begin() + 1, row.end());
-    }
-    throw std::runtime_error("no u2");
-  };
   Start();
-  ASSERT_OK(Apply(R"({"user": {"id": "u2"}, "remove": true}, {"user": {"id": "u2"}})"));
+  ASSERT_OK(Apply(R"({"user": {"id": "u2"}, "remove": true}, {"link": {"source": "u2", "target": "u1"}},
+                     {"link": {"source": "twin", "target": "u1"}})"));
   RunOrThrow(Indexer("update"));
   EXPECT_FALSE(index_.Manifest().rows_changed().empty());
-  for (const std::string& value : vector_of_u2()) EXPECT_EQ(std::stod(value), 0);
+  std::map<std::string, std::vector<std::string>> vectors;
+  for (const auto& row : index_.Export("embeddings", {"--graph", "users"}, ' '))
+    vectors[row[0]].assign(row.begin() + 1, row.end());
+  EXPECT_EQ(vectors.at("u2"), vectors.at("twin"));
 }
 
 }  // namespace
