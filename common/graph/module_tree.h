@@ -23,15 +23,6 @@ struct ModuleTree {
     return size() - 1;
   }
 
-  // The innermost module that holds both.
-  Module CommonAncestor(Module a, Module b) const {
-    while (a != b) {
-      Module& later = a > b ? a : b;
-      later = parents[later];
-    }
-    return a;
-  }
-
   // How far each module is below the root.
   std::vector<uint32_t> Depths() const {
     std::vector<uint32_t> depths(size());

@@ -76,6 +76,7 @@ void BenchServing(Report& report) {
       {"Empty", {"Health"}},
       {"Communities, a listener's", {"--input", "-"}},
       {"Communities, 50 at random", {}},
+      {"Facets, a listener's", {"FindFacets", "--input", "-"}},
       {"Groups", {"FindInterestGroups"}},
       {"COI search", {"SearchCoi"}}};
   // They take turns, since the machine's speed drifts.
@@ -92,7 +93,7 @@ void BenchServing(Report& report) {
     table.AddRow({name, Fixed(rate, 0)});
     if (name != "Empty")
       report.SpeedAtLeast(name + ": rate / an empty RPC's", rate / Percentile(rates["Empty"], 50),
-                          0.2);
+                          name == "Groups" || name == "COI search" ? 0.2 : 0.3);
   }
   Report::Print("Last.fm over gRPC, with 8 callers", table);
 }

@@ -97,7 +97,8 @@ constexpr size_t kUpdates = 30;
 
 // Compares after the last update, and after the tenth, which is the furthest from a full one.
 void CompareWithFresh(const std::string& name, const ChangingTables& tables, const Arguments& flags,
-                      const std::function<FiguresByName(const BuiltIndex&)>& measure, Report& report) {
+                      const std::function<FiguresByName(const BuiltIndex&)>& measure,
+                      Report& report) {
   const BuiltIndex index(tables.FlagsAfter(0) + flags);
   TextTable table = NumberTable({"FIGURE", "UPDATES", "UPDATED", "FRESH"});
   for (size_t step = 1; step <= kUpdates; ++step) {
@@ -177,7 +178,8 @@ void BenchUpdateQuality(Report& report) {
       [&](const BuiltIndex& index) { return facets_of(index, false); }, report);
 
   ChangingTables dblp(0.01, kUpdates);
-  dblp.Add("links", SplitRows(RunOrThrow({"gzip", "-dc", DataPath("graphs/dblp.csv.gz")})), 2, kLinkChange);
+  dblp.Add("links", SplitRows(RunOrThrow({"gzip", "-dc", DataPath("graphs/dblp.csv.gz")})), 2,
+           kLinkChange);
   CompareWithFresh("DBLP", dblp, {"--undirected", "--stages", "tree"}, CodelengthOf, report);
 }
 

@@ -121,9 +121,10 @@ TEST(Ranks, ReadTheirPartsOfATableAsOneProcessReadsTheWhole) {
   for (const std::string& content :
        {UntidyLinks("\n"), UntidyLinks("\r\n"), UntidyLinks("\r"), LargeGml()}) {
     const IngestOptions options{
-        .files = {{InputTable::kLinks,
-                   {.paths = {folder.Write("links", content)}, .skip_bad_rows = true}},
-                  {InputTable::kInterests, {.paths = {folder.Write("likes", "user\titem\nlate\tx\n")}}}}};
+        .files = {
+            {InputTable::kLinks,
+             {.paths = {folder.Write("links", content)}, .skip_bad_rows = true}},
+            {InputTable::kInterests, {.paths = {folder.Write("likes", "user\titem\nlate\tx\n")}}}}};
     const auto read = [&](Communicator& communicator) {
       const Ingested ingested = Ingest(options, communicator).value();
       const Entities& users = ingested.dataset.entities[Kind::kUsers];

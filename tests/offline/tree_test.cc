@@ -6,6 +6,7 @@
 #include "tbb/global_control.h"
 #include "tbb/task_arena.h"
 
+#include "offline/tree/ancestry.h"
 #include "offline/tree/binarize.h"
 #include "offline/tree/flat_modules.h"
 #include "offline/tree/infomap.h"
@@ -158,9 +159,11 @@ TEST(Infomap, FindsAPlantedHierarchy) {
     }
   }
   const ModuleTree modules = Infomap(UndirectedFlow(UndirectedGraph(240, edges)), 1);
+  const Ancestry ancestry(modules);
   for (Vertex a = 0; a < 240; ++a) {
     for (Vertex b = 0; b < a; ++b) {
-      const Module common = modules.CommonAncestor(modules.module_of[a], modules.module_of[b]);
+      const std::span<const Module> path = ancestry.PathOf(modules.module_of[a]);
+      const Module common = path[ancestry.SharedDepth(path, modules.module_of[b])];
       ASSERT_EQ(common == modules.module_of[a], a / 8 == b / 8);
       ASSERT_EQ(common != 0, a / 48 == b / 48);
     }

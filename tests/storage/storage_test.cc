@@ -15,6 +15,7 @@
 #include "tests/support/checks.h"
 #include "tests/support/random_graphs.h"
 #include "tests/support/temp_folder.h"
+#include "tests/support/thread_ranks.h"
 
 namespace coterie {
 namespace {
@@ -127,6 +128,50 @@ TEST_F(Storage, ArraysOfAnySizeAreReadInPlace) {
                 table == "mapped" && bytes.size() >= kPageBytes)
           << name;
     }
+  }
+}
+
+TEST_F(Storage, RanksWriteTheSameTableAsOneProcessWhateverTheirParts) {
+  // Each page of an array starts with its own offset, so none needs to be held.
+  const auto part = [](uint64_t begin, uint64_t end) {
+    return ArrayPart{end - begin, [=](uint64_t offset, std::span<std::byte> out) {
+                       std::memset(out.data(), 0, out.size());
+                       for (uint64_t i = 0, at = begin + offset; i < out.size();
+                            i += kPageBytes, at += kPageBytes)
+                         std::memcpy(&out[i], &at, sizeof(at));
+                     }};
+  };
+  // Parts that are empty, that lie within another's chunk, and that span chunks.
+  const std::map<std::string, std::vector<uint64_t>> pages = {
+      {"huge", {0, 9000, 9001, (kHugeArrayBytes / kPageBytes) + 1}},
+      {"large", {0, 0, 3000, 5000}},
+      {"small", {0, 1, 2, 3}}};
+  const auto publish_on = [&](uint32_t ranks) {
+    return Publish(1, [&](DatabaseWriter& database) {
+      return OnThreadRanks(ranks, [&](Communicator& communicator) {
+        const uint32_t rank = communicator.rank();
+        const auto joined =
+            DatabaseWriter::Join(rank == 0 ? &database : nullptr, communicator).value();
+        TableArrays arrays;
+        for (const auto& [name, bounds] : pages)
+          arrays[name] = part(kPageBytes * bounds[rank],
+                              kPageBytes * (ranks == 1 ? bounds.back() : bounds[rank + 1]));
+        return (rank == 0 ? database : *joined).WriteArrays("divided", arrays, communicator);
+      })[0];
+    });
+  };
+  ASSERT_OK(publish_on(1));
+  const uint32_t alone = StampOf(OpenCurrentVersion(index_)->manifest).fingerprint;
+  fs::remove_all(index_);
+  ASSERT_OK(publish_on(3));
+  const IndexVersion version = OpenCurrentVersion(index_).value();
+  EXPECT_EQ(StampOf(version.manifest).fingerprint, alone);
+  for (const auto& [name, bounds] : pages) {
+    const Array<std::byte> read = version.database->table("divided")->MapArray(name).value();
+    ASSERT_EQ(read.size(), kPageBytes * bounds.back());
+    EXPECT_TRUE(FileAt(&read.back()).ends_with(".sst"));
+    for (uint64_t at = 0; at < read.size(); at += kPageBytes)
+      ASSERT_EQ(std::memcmp(&read[at], &at, sizeof(at)), 0) << at;
   }
 }
 

@@ -100,7 +100,8 @@ TEST_F(Incremental, GivesTheSameTablesOnSeveralRanks) {
 
 TEST_F(Incremental, GivesNothingOfARemovedEntityToANewOneOfItsId) {
   Start();
-  ASSERT_OK(Apply(R"({"user": {"id": "u2"}, "remove": true}, {"link": {"source": "u2", "target": "u1"}},
+  ASSERT_OK(
+      Apply(R"({"user": {"id": "u2"}, "remove": true}, {"link": {"source": "u2", "target": "u1"}},
                      {"link": {"source": "twin", "target": "u1"}})"));
   RunOrThrow(Indexer("update"));
   EXPECT_FALSE(index_.Manifest().rows_changed().empty());
