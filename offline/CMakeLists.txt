@@ -54,5 +54,5 @@ coterie_library(coterie_offline
   PUBLIC coterie_ingest coterie_offline_algorithms coterie_storage
   PRIVATE coterie_mpi coterie_messages coterie_process prometheus-cpp::core TBB::tbb)
 
-coterie_program(coterie-index SOURCES cli/copies.cc cli/main.cc cli/table_flags.cc
+coterie_program(coterie-index SOURCES cli/copies.cc cli/main.cc cli/method_flags.cc cli/table_flags.cc
   PRIVATE coterie_bucket coterie_large_pages coterie_offline CLI11::CLI11)
