@@ -27,8 +27,8 @@ class DividedGraph {
   DividedGraph(RowDivision division, PackedRows own);
 
   // A copy of `graph` for one process.
-  DividedGraph(
-      const Graph& graph = {});  // NOLINT(google-explicit-constructor): it is the same graph.
+  DividedGraph(  // NOLINT(google-explicit-constructor): it is the same graph.
+      const Graph& graph = {});
 
   // Keeps this rank's share of the rows, which every rank can read. Shares begin at multiples of
   // `step`.

@@ -153,6 +153,26 @@ CLI::App* AddReader(CLI::App& program, const char* name, const char* help, const
   return app;
 }
 
+CLI::App* AddUpdate(CLI::App& program, Flags& flags) {
+  CLI::App* app = AddReader(
+      program, "update", "Publish a new version, with the live changes since the last", "", flags);
+  AddResources(*app, flags);
+  CLI::Option* full = app->add_flag_callback(
+      "--full", [&flags] { flags.build.full_after = 0; },
+      "Redo everything, and not only what the changes touch");
+  app->add_option("--full-after", flags.build.full_after,
+                  "Do so once this share of a table's rows has changed since it was last done")
+      ->capture_default_str()
+      ->check(Between(0.0, 1.0))
+      ->type_name("SHARE")
+      ->excludes(full);
+  app->callback([&flags] {
+    flags.build.out = flags.index;
+    flags.build.is_update = true;
+  });
+  return app;
+}
+
 CLI::App* AddPrune(CLI::App& program, Flags& flags) {
   CLI::App* app = AddReader(program, "prune", "Delete old versions, and trim the change log",
                             " --keep 2", flags);
@@ -239,23 +259,7 @@ int Main(int argc, char** argv) {
       "go\nunder its name, as in [build].");
   AddConfigFile(app);
   const CLI::App* build = AddBuild(app, flags);
-  CLI::App* update = AddReader(
-      app, "update", "Publish a new version, with the live changes since the last", "", flags);
-  AddResources(*update, flags);
-  CLI::Option* full = update->add_flag_callback(
-      "--full", [&flags] { flags.build.full_after = 0; },
-      "Redo everything, and not only what the changes touch");
-  update
-      ->add_option("--full-after", flags.build.full_after,
-                   "Do so once this share of a table's rows has changed since it was last done")
-      ->capture_default_str()
-      ->check(Between(0.0, 1.0))
-      ->type_name("SHARE")
-      ->excludes(full);
-  update->callback([&flags] {
-    flags.build.out = flags.index;
-    flags.build.is_update = true;
-  });
+  const CLI::App* update = AddUpdate(app, flags);
   CLI::App* inspect =
       AddReader(app, "inspect", "Show how the published version was built", " --json", flags);
   inspect->add_flag("--json", flags.json, "Print the manifest as JSON");

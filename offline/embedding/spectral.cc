@@ -95,7 +95,7 @@ void Center(const RowDivision& rows, std::span<const float> degrees, uint32_t di
       std::ranges::count_if(degrees.first(rows.rows()), [](float degree) { return degree > 0; });
   Matrix mean(1, dimensions);
   std::ranges::transform(units, mean[0].begin(), [&](int64_t sum) {
-    return kUnit * static_cast<float>(sum / std::max<int64_t>(linked, 1));
+    return kUnit * static_cast<float>(sum) / std::max(static_cast<float>(linked), 1.0F);
   });
   tbb::parallel_for(Run(0, rows.own_rows()), [&](const Run& run) {
     Matrix vector(1, dimensions);
