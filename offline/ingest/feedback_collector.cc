@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "fmt/format.h"
 #include "tbb/parallel_sort.h"
 
 #include "offline/feedback_rows.h"
@@ -27,9 +28,12 @@ bool FeedbackCollector::AddInterest(uint32_t user, uint32_t item, const Feedback
   return false;
 }
 
-void FeedbackCollector::AddEvent(uint32_t user, uint32_t item, const EventMeaning& meaning,
-                                 Micros time) {
-  pairs_[{user, item}].Add(meaning, time);
+bool FeedbackCollector::AddEvent(const FileEvent& event) {
+  if (!event.id.empty() &&
+      !memory_.AddEvent(fmt::format("{} {} {}", event.user, event.item, event.id)))
+    return false;
+  pairs_[{event.user, event.item}].Add(event.meaning, event.time);
+  return true;
 }
 
 void FeedbackCollector::MoveTo(Dataset& dataset) && {

@@ -12,6 +12,16 @@ namespace coterie {
 // What several rows of interests for one user and one item come to. The time is always the latest.
 enum class Repeats : uint8_t { kAdd, kLast, kMax };
 
+// A row of --events.
+struct FileEvent {
+  uint32_t user = 0;
+  uint32_t item = 0;
+  EventMeaning meaning;
+  Micros time = kNoTime;
+  std::string_view written_time;  // As the file spells it.
+  std::string_view id;            // Empty if it has none.
+};
+
 // Sums up interests and events. Its memory follows the pairs of a user and an item, and the ids of
 // the last ten million events.
 class FeedbackCollector {
@@ -20,8 +30,8 @@ class FeedbackCollector {
 
   // Returns whether the pair is new. All interests must come before the first event.
   bool AddInterest(uint32_t user, uint32_t item, const Feedback& interest);
-  void AddEvent(uint32_t user, uint32_t item, const EventMeaning& meaning, Micros time);
-  bool IsNewEvent(std::string_view id) { return memory_.AddEvent(id); }
+  // Returns false, and drops it, if an earlier one had its id, user and item.
+  bool AddEvent(const FileEvent& event);
 
   // Sets its interests, reactions and past, once it has all users.
   void MoveTo(Dataset& dataset) &&;

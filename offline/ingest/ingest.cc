@@ -247,18 +247,21 @@ class DatasetBuilder {
     has_feedback_ = true;
     uint64_t repeats = 0;
     uint64_t ignored = 0;
-    bool is_new = true;
     RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
-      const std::string_view id = row.extras[kOtherExtra];
-      if (row.is_first_of_line) is_new = IsNullInAnExport(id) || feedback_.IsNewEvent(id);
-      if (!is_new || row.meaning.sense == Sense::kNeutral) {
-        ++(is_new ? ignored : repeats);
+      if (row.meaning.sense == Sense::kNeutral) {
+        ++ignored;
         return;
       }
-      const uint32_t user = Add(Kind::kUsers, row[0]);
-      feedback_.AddEvent(user, Add(Kind::kItems, row[1]), row.meaning, row.time);
+      const std::string_view id = row.extras[kOtherExtra];
+      const FileEvent event{.user = Add(Kind::kUsers, row[0]),
+                            .item = Add(Kind::kItems, row[1]),
+                            .meaning = row.meaning,
+                            .time = row.time,
+                            .written_time = row.extras[kTimeExtra],
+                            .id = IsNullInAnExport(id) ? "" : id};
+      if (!feedback_.AddEvent(event)) ++repeats;
     }));
-    record_.Note(repeats, "event", "with the id of an earlier one dropped");
+    record_.Note(repeats, "event", "with the id, user and item of an earlier one dropped");
     record_.Note(ignored, "event", "of a type to ignore dropped");
     return absl::OkStatus();
   }

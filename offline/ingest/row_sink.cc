@@ -121,9 +121,7 @@ absl::Status RowSink::AddEach(Row& row, size_t role, std::span<const std::string
   for (const std::string& value : values) {
     row.values[role] = value;
     RETURN_IF_ERROR(Add(row, line));
-    row.is_first_of_line = false;
   }
-  row.is_first_of_line = true;
   return absl::OkStatus();
 }
 

@@ -31,8 +31,7 @@ struct Row {
   std::array<std::string_view, 2> extras;  // Likewise.
   float weight = 1;
   Micros time = kNoTime;
-  EventMeaning meaning;          // Of an event. For an interest, only its sense is set.
-  bool is_first_of_line = true;  // A list makes several rows.
+  EventMeaning meaning;  // Of an event. For an interest, only its sense is set.
   Type type = kPlain;
   bool is_exact = false;  // See exact_rows.h.
   std::span<const std::string>

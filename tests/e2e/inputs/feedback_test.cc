@@ -44,6 +44,15 @@ TEST(Events, GivenAsInterestsGetANoteAndOfAnUnknownTypeAnError) {
   EXPECT_THAT(refused.err, HasSubstr(R"("down" is unknown, and the known ones are "buy", "view")"));
 }
 
+TEST(Events, ThatShareAnIdAreOneOnlyIfTheirUserAndItemAreTheSame) {
+  const std::string table =
+      "event_id,user_id,item_id,event,time\n"
+      "o1,p,a,buy,1700000000\no1,p,b,buy,1700000000\no1,q,a,buy,1700000000\no1,p,a,buy,"
+      "1700000000\n";
+  EXPECT_EQ(InterestsIn({{"events", table}}, {"--event-types", "buy=5"}),
+            "p a 5 like, p b 5 like, q a 5 like");
+}
+
 std::string SnowplowRow(const std::map<int, std::string>& fields) {
   std::vector<std::string> row(131);
   for (const auto& [column, value] : fields) row[column] = value;
