@@ -80,7 +80,8 @@ class ServersLog final : public ChangeLog {
   // After a failed write, RocksDB takes no more until it is opened again.
   template <typename Action>
   absl::Status Write(Action action) {
-    absl::Status status = Use(action);
+    absl::Status status =
+        Use([&](LogDatabase& log) { return log.can_write().ok() ? action(log) : log.can_write(); });
     if (status.ok()) return status;
     const std::scoped_lock lock(database_mutex_);
     database_.reset();

@@ -142,8 +142,12 @@ absl::StatusOr<std::unique_ptr<LogDatabase>> LogDatabase::OpenToWrite(const Path
   RETURN_IF_ERROR((*look)->CheckWhole(acknowledged));
   look->reset();
   rocksdb::DB* db = nullptr;
-  RETURN_IF_ERROR(FromLogStatus(rocksdb::DB::Open(LogOptions(recovery), folder, &db)));
-  return std::unique_ptr<LogDatabase>(new LogDatabase(folder, db));
+  const absl::Status opened = FromLogStatus(rocksdb::DB::Open(LogOptions(recovery), folder, &db));
+  if (opened.ok()) return std::unique_ptr<LogDatabase>(new LogDatabase(folder, db));
+  if (!absl::IsResourceExhausted(opened)) return opened;
+  ASSIGN_OR_RETURN(std::unique_ptr<LogDatabase> readable, OpenUnchanged(folder, recovery));
+  readable->can_write_ = opened;
+  return readable;
 }
 
 absl::StatusOr<std::unique_ptr<LogDatabase>> LogDatabase::OpenToRead(const Path& folder) {

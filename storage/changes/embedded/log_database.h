@@ -27,7 +27,8 @@ class LogDatabase {
   // There must be nothing yet.
   static absl::Status Create(const Path& folder, const LogContents& contents);
 
-  // Only one process at a time may. It drops a last record that a crash left torn.
+  // Only one process at a time may. It drops a last record that a crash left torn. On a full
+  // disk it still opens, to be read, and `can_write` then says so.
   static absl::StatusOr<std::unique_ptr<LogDatabase>> OpenToWrite(const Path& folder);
 
   // What is durable at this moment, whether or not another process is writing.
@@ -37,6 +38,8 @@ class LogDatabase {
   static absl::StatusOr<LogContents> Salvage(const Path& folder);
 
   ~LogDatabase();
+
+  const absl::Status& can_write() const { return can_write_; }
 
   // As in ChangeLog. After a failure to write, it must be opened again.
   absl::Status Put(const LogEntry& entry);
@@ -63,6 +66,7 @@ class LogDatabase {
 
   const Path folder_;
   std::unique_ptr<rocksdb::DB> db_;
+  absl::Status can_write_;
   std::optional<MarkWriter> acknowledged_;
 };
 

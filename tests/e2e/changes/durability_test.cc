@@ -143,18 +143,23 @@ TEST_F(Durability, ErasureReachesTheFilesThatARecoveryPutAside) {
   EXPECT_EQ(RunProcess({"grep", "-rl", "q7xk2wv", index_.path()}).out, "");
 }
 
-TEST_F(Durability, AFullDiskRefusesWritesUntilThereIsRoomAndReadsGoOn) {
+TEST_F(Durability, AFullDiskRefusesWritesUntilThereIsRoomAndReadsGoOnAfterARestartToo) {
   const Arguments in_own_mounts = {"unshare", "--map-root-user", "--mount", "sh", "-ec"};
   const TempFolder scratch;
   const std::string disk = index_.path() + "/changes";
   fs::create_directory(disk);
   if (RunProcess(in_own_mounts + Arguments{"mount -t tmpfs none " + disk}).status != 0)
     GTEST_SKIP() << "a small disk cannot be mounted here";
-  const std::string script = R"(mount -t tmpfs -o size=1m none "$1"; shift; exec "$@")";
+  // The disk lasts as long as the shell, which starts the server again when that ends. The shell
+  // says which process that is, and takes it along when it is killed.
+  const std::string script = R"(mount -t tmpfs -o size=1m none "$1"; ids=$2; shift 2
+      for run in 1 2; do setpriv --pdeathsig KILL "$@" & echo $! >"$ids"; wait $! || true; done)";
+  const auto server_id = [&] { return std::stoi(ReadText(scratch / "id")); };
   const std::string address = "unix:" + scratch / "socket";
-  Process server(in_own_mounts + Arguments{script, "sh", disk, ProgramPath("coterie-server"),
-                                           "--index", index_.path(), "--changes", "embedded",
-                                           "--listen", address, "--metrics-listen", "off"});
+  Process server(in_own_mounts + Arguments{script, "sh", disk, scratch / "id",
+                                           ProgramPath("coterie-server"), "--index", index_.path(),
+                                           "--changes", "embedded", "--listen", address,
+                                           "--metrics-listen", "off"});
   const Client caller({.server = address});
   ASSERT_TRUE(Eventually([&] { return caller.CheckHealth().ok(); })) << server.ErrSoFar();
   const std::string as_it_sees_it = fmt::format("/proc/{}/root{}", server.pid(), disk);
@@ -165,12 +170,18 @@ TEST_F(Durability, AFullDiskRefusesWritesUntilThereIsRoomAndReadsGoOn) {
     absl::Status refusal;
     for (int call = 0; call < 1000 && refusal.ok(); ++call) refusal = calls_.Send(caller);
     EXPECT_TRUE(Fails(refusal, Code::kResourceExhausted, "free some disk space"));
+    if (turn == 1) {
+      const pid_t first = server_id();
+      kill(first, SIGKILL);
+      ASSERT_TRUE(Eventually([&] { return kill(first, 0) != 0 && caller.CheckHealth().ok(); }))
+          << server.ErrSoFar();
+    }
     EXPECT_TRUE(Fails(calls_.Send(caller), Code::kResourceExhausted, "free some disk space"));
     ASSERT_OK(caller.Recommend(Parse<v1::RecommendRequest>(R"({"user_id": "call-0"})")));
     fs::remove(as_it_sees_it + "/filler");
   }
   ASSERT_OK(calls_.Send(caller));
-  server.Signal(SIGSTOP);
+  kill(server_id(), SIGSTOP);
   fs::copy(as_it_sees_it, disk);
   Publish("update");
   calls_.ExpectAllAreWholeIn(index_);
