@@ -21,6 +21,7 @@ class EntityChanges final : public CatalogPatch {
   uint32_t Add(std::string_view id, Sequence sequence);
   void Rename(uint32_t entity, std::string_view id, std::string_view name, Sequence sequence);
   void Remove(uint32_t entity, Sequence sequence) { removals_.Add(entity, sequence); }
+  void Restore(uint32_t tag, Sequence sequence) { removals_.Undo(tag, sequence); }
 
   const Removals& removals() const { return removals_; }
 

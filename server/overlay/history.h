@@ -60,12 +60,14 @@ class History {
   std::atomic<Sequence> first_ = std::numeric_limits<Sequence>::max();
 };
 
-// Numbers that have been removed for good.
+// Numbers that have been removed. Only a tag ever comes back under its number.
 class Removals {
  public:
   void Add(uint32_t number, Sequence sequence) { history_.Add(number, sequence, true); }
+  void Undo(uint32_t number, Sequence sequence) { history_.Add(number, sequence, false); }
   bool Has(uint32_t number, Sequence sequence) const {
-    return history_.Newest(number, sequence) != nullptr;
+    const History<bool>::Record* const record = history_.Newest(number, sequence);
+    return record != nullptr && record->value;
   }
   void Prefetch(uint32_t number) const { history_.Prefetch(number); }
   bool IsEmptyAt(Sequence sequence) const { return history_.IsEmptyAt(sequence); }

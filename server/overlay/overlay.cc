@@ -47,7 +47,8 @@ uint64_t Overlay::bytes() const {
 
 std::optional<uint32_t> Overlay::FindTag(std::string_view name, Sequence sequence) const {
   const auto found = tags_by_folded_name.find(Fold(name));
-  if (found == tags_by_folded_name.end() || found->second >= entities[Kind::kTags].size(sequence))
+  if (found == tags_by_folded_name.end() || found->second >= entities[Kind::kTags].size(sequence) ||
+      entities[Kind::kTags].IsRemoved(found->second, sequence))
     return std::nullopt;
   return found->second;
 }

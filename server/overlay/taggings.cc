@@ -23,7 +23,8 @@ Rows<Entry> GroupTaggings(std::span<const Tagging> taggings, Kind kind, const Se
 }  // namespace
 
 LiveTaggings::LiveTaggings(Array<Tagging> stored, const ServedTables& tables)
-    : stored_(std::move(stored)), tables_(tables) {
+    : stored_(std::move(stored)), tables_(tables), uses_(tables.catalogs[Kind::kTags].size()) {
+  for (const Tagging& tagging : stored_) ++uses_[Number(tagging.tag)];
   if (stored_.empty()) return;
   const Rows<Tagging> by_tag =
       GroupTaggings(stored_, Kind::kTags, tables, [](const Tagging& one) { return one; });
@@ -39,7 +40,10 @@ bool LiveTaggings::Set(const Tagging& tagging, bool is_there) {
   if (is_first && !entry->second) {
     for (const Kind kind : kGraphKinds) added_[kind].Add(tagging[kind], 0, tagging);
   }
+  const uint32_t tag = Number(tagging.tag);
+  if (tag >= uses_.size()) uses_.resize(tag + 1);
   if (std::exchange(entry->second, is_there) == is_there) return false;
+  uses_[tag] += is_there ? 1 : -1;
   for (const Kind kind : kGraphKinds) {
     const auto [frequency, is_new] =
         frequencies_[kind].try_emplace({tagging[kind], Number(tagging.tag)});

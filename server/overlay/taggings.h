@@ -28,6 +28,9 @@ class LiveTaggings {
     return frequencies_[kind].at({tagging[kind], Number(tagging.tag)});
   }
 
+  // Of all taggings that are there. The tag must be stored, or have been set.
+  uint32_t Uses(uint32_t tag) const { return uses_[tag]; }
+
   uint32_t CountStored(uint32_t user, uint32_t item) const;
 
   // All that a user or an item has had. Some may be gone.
@@ -47,6 +50,7 @@ class LiveTaggings {
   absl::flat_hash_map<std::tuple<UserId, ItemId, TagId>, bool> is_there_;
   ByKind<absl::flat_hash_map<Pair, uint32_t>> frequencies_;
   ByKind<History<Tagging>> added_;
+  std::vector<uint32_t> uses_;  // By tag.
 };
 
 // About the memory that an absl::flat_hash_map takes.

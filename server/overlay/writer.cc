@@ -129,8 +129,9 @@ void OverlayWriter::SetAttributes(Kind kind, uint32_t entity, std::span<const At
 }
 
 uint32_t OverlayWriter::FindTag(std::string_view name, bool may_add) {
-  const std::optional<uint32_t> known = overlay_->FindTag(name, kLatestSequence);
-  if (known || !may_add) return known.value_or(kNone);
+  const auto known = overlay_->tags_by_folded_name.find(Fold(name));
+  if (known != overlay_->tags_by_folded_name.end()) return known->second;
+  if (!may_add) return kNone;
   const std::string id =
       IdOfNewTag(name, [&](std::string_view taken) { return Find(Kind::kTags, taken) != kNone; });
   const uint32_t tag = FindOrAdd(Kind::kTags, id);
@@ -205,6 +206,8 @@ void OverlayWriter::SetFeedback(uint32_t user, uint32_t item, const Feedback& fe
 void OverlayWriter::SetTagging(uint32_t user, uint32_t item, uint32_t tag, bool is_there) {
   const Tagging tagging{UserId{user}, ItemId{item}, TagId{tag}};
   if (!taggings_.Set(tagging, is_there)) return;
+  if (catalogs_[Kind::kTags].is_removed(tag))
+    overlay_->entities[Kind::kTags].Restore(tag, sequence_);
   UpdateUserItem(user, item, [&](UserItem& own) {
     own.tags = is_there ? own.tags + 1 : std::max(own.tags, 1U) - 1;
   });
@@ -235,6 +238,12 @@ void OverlayWriter::Remove(Kind kind, uint32_t entity) {
   } else {
     for (const Tagging& one : taggings_.EverOf(kind, entity))
       SetTagging(Number(one.user), entity, Number(one.tag), /*is_there=*/false);
+  }
+  // A tag's name may be all that is left of someone.
+  for (const Tagging& one : taggings_.EverOf(kind, entity)) {
+    const uint32_t tag = Number(one.tag);
+    if (taggings_.Uses(tag) == 0 && !catalogs_[Kind::kTags].is_removed(tag))
+      overlay_->entities[Kind::kTags].Remove(tag, sequence_);
   }
   RemoveOwnLabels(kind, entity);
   overlay_->entities[kind].Remove(entity, sequence_);

@@ -52,7 +52,7 @@ absl::StatusOr<uint32_t> FindEntity(const Snapshot& snapshot, Kind kind, std::st
 }
 
 absl::Status NoneNamed(std::string_view cause, std::span<const std::string_view> names,
-                       const NameFinder& finder, std::string_view cure) {
+                       const NameFinder& finder, std::string_view cure, const Catalog* tags) {
   // A message has room for suggestions for only the first few.
   constexpr size_t kFew = 3;
   std::vector<std::string> tried;
@@ -60,6 +60,7 @@ absl::Status NoneNamed(std::string_view cause, std::span<const std::string_view>
   for (const std::string_view name : names.first(std::min(kFew, names.size()))) {
     tried.push_back(Quoted(name));
     for (const std::string_view other : SuggestNames(finder, name, kFew)) {
+      if (tags != nullptr && tags->is_removed(finder.Find(other).value_or(0))) continue;
       if (other != Fold(name) && std::ranges::count(near, Quoted(other)) == 0)
         near.push_back(Quoted(other));
     }

@@ -75,8 +75,10 @@ absl::StatusOr<uint32_t> FindEntity(const Snapshot& snapshot, Kind kind, std::st
                                     std::string_view id);
 
 // The NOT_FOUND for `names` that `finder` lacks, with near ones if there are any, and else `cure`.
+// If they are `tags`, none is suggested that has been removed.
 absl::Status NoneNamed(std::string_view cause, std::span<const std::string_view> names,
-                       const NameFinder& finder, std::string_view cure);
+                       const NameFinder& finder, std::string_view cure,
+                       const Catalog* tags = nullptr);
 
 // Each of `texts` once, in order.
 void WriteDistinct(std::span<const std::string_view> texts,

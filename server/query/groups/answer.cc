@@ -85,7 +85,8 @@ absl::StatusOr<std::shared_ptr<const TagListSource>> ReadTags(const QueryContext
     ++i;
   }
   if (query.tags.empty())
-    return NoneNamed("nobody has used the tag", unknown, names, "Lookup finds tags by name");
+    return NoneNamed("nobody has used the tag", unknown, names, "Lookup finds tags by name",
+                     &context.snapshot.catalog(Kind::kTags));
   WriteDistinct(unknown, *response.mutable_unknown_tags());
   return lists;
 }

@@ -36,7 +36,7 @@ absl::StatusOr<std::vector<Arc>> SubjectsCommunities(const Snapshot& snapshot,
   if (const std::optional<uint32_t> tag = snapshot.FindTag(*names, request.tag()))
     return of(Kind::kTags, *tag);
   return NoneNamed("no tag is named", std::array<std::string_view, 1>{request.tag()}, *names,
-                   "Lookup finds tags by the start of a name");
+                   "Lookup finds tags by the start of a name", &snapshot.catalog(Kind::kTags));
 }
 
 uint32_t UserCount(const CommunityTables& tables, uint32_t community) {
