@@ -12,6 +12,7 @@
 
 #include "client/channel.h"
 #include "common/base/status.h"
+#include "common/messages/changes.h"
 
 namespace coterie {
 namespace {
@@ -28,7 +29,8 @@ v1::ApplyChangesRequest WithEventIds(v1::ApplyChangesRequest request) {
   const std::string call = fmt::format("{:08x}{:08x}{:08x}", device(), device(), device());
   for (int i = 0; i < request.changes_size(); ++i) {
     if (IsEventWithoutId(request.changes(i)))
-      request.mutable_changes(i)->mutable_event()->set_id(fmt::format("{}-{}", call, i));
+      request.mutable_changes(i)->mutable_event()->set_id(
+          fmt::format("{}{}-{}", kMadeUpEventId, call, i));
   }
   return request;
 }

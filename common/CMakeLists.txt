@@ -67,9 +67,9 @@ coterie_library(coterie_index
 
 # What live changes mean, alike for the indexer and the server.
 coterie_library(coterie_changes
-  SOURCES changes/change_memory.cc changes/player.cc
-  PUBLIC absl::flat_hash_set coterie_index coterie_messages
-  PRIVATE ${XXHASH_LIBRARY})
+  SOURCES changes/change_memory.cc changes/pair_history.cc changes/player.cc
+  PUBLIC absl::flat_hash_set absl::inlined_vector coterie_index coterie_messages
+  PRIVATE TBB::tbb ${XXHASH_LIBRARY})
 
 # Makes those views: in the indexer, for live changes, and on loading an older format.
 coterie_library(coterie_layout

@@ -51,12 +51,13 @@ coterie_library(coterie_offline_algorithms
   PRIVATE Eigen3::Eigen hwy::hwy TBB::tbb)
 
 coterie_library(coterie_offline
-  SOURCES changes/attribute_editor.cc changes/dataset_editor.cc changes/replay.cc
+  SOURCES changes/attribute_editor.cc changes/dataset_editor.cc changes/feedback_editor.cc
+          changes/pair_merger.cc changes/rebase.cc changes/replay.cc changes/standing_changes.cc
           changes/stored_dataset.cc
           cli/build_metrics.cc cli/commands.cc cli/upkeep.cc
           export/export.cc export/export_inputs.cc export/row_writer.cc
           pipeline/jobs.cc pipeline/lineage.cc pipeline/memory_limit.cc pipeline/parameters.cc
-          pipeline/pipeline.cc pipeline/progress.cc
+          pipeline/pipeline.cc pipeline/progress.cc pipeline/shrinkage.cc
           stages/cocited.cc stages/coi.cc stages/entities.cc stages/overlap.cc
           stages/personalized.cc stages/related.cc stages/tags.cc
   PUBLIC coterie_ingest coterie_offline_algorithms coterie_storage

@@ -12,6 +12,7 @@
 #include "common/graph/graph.h"
 #include "common/index/attribute_table.h"
 #include "common/index/inputs.h"
+#include "common/index/interactions.h"
 #include "common/index/item_content.h"
 #include "common/index/past_changes.h"
 #include "common/index/reactions.h"
@@ -45,9 +46,10 @@ struct Dataset {
   ByKind<bool> undirected;
 
   // From users to the items that they like. With no table of interests, by how many tags the user
-  // gave the item.
+  // gave the item, and what live changes have made of that.
   std::optional<Graph> interests;
   Reactions reactions;
+  Interactions interactions;
   PastChanges past;
 
   bool derives_interests = false;

@@ -2,7 +2,7 @@ coterie_private_proto(coterie_log_header changes/log_header)
 
 coterie_library(coterie_storage
   SOURCES changes/change_log.cc changes/data_sketch.cc changes/log_mark.cc changes/log_match.cc
-          changes/open_log.cc changes/recovery.cc
+          changes/open_log.cc changes/pending_entries.cc changes/recovery.cc
           changes/embedded/embedded_log.cc changes/embedded/log_database.cc
           changes/embedded/log_folder.cc
           changes/postgres/log_table.cc changes/postgres/postgres_connection.cc

@@ -6,6 +6,8 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
+#include "fmt/format.h"
 
 #include "common/base/status.h"
 
@@ -48,6 +50,43 @@ std::optional<AttributeValue> Tidy(AttributeValue value) {
   }
   if (list.empty()) return std::nullopt;
   return list;
+}
+
+AttributeType TypeOf(const AttributeValue& value) {
+  if (std::holds_alternative<double>(value)) return AttributeType::kNumber;
+  const std::string* const text = std::get_if<std::string>(&value);
+  if (text == nullptr) return AttributeType::kList;
+  return *text == "true" || *text == "false" ? AttributeType::kBoolean : AttributeType::kText;
+}
+
+absl::StatusOr<AttributeValue> ReadAs(AttributeType type, AttributeValue value) {
+  const bool takes_lists = type == AttributeType::kText || type == AttributeType::kList;
+  const double* const given = std::get_if<double>(&value);
+  if (given != nullptr && type == AttributeType::kNumber) return value;
+  if (TypeOf(value) == AttributeType::kList) {
+    if (takes_lists) return value;
+    return InvalidArgument("it is a list, and the others are not; give one value");
+  }
+  const std::string text = given != nullptr ? fmt::to_string(*given) : std::get<std::string>(value);
+  if (type == AttributeType::kNumber) {
+    double number = 0;
+    if (absl::SimpleAtod(text, &number) && std::isfinite(number)) return number == 0 ? 0.0 : number;
+    return InvalidArgument("it is {}, and the others are numbers; give a number, or null",
+                           Quoted(text));
+  }
+  if (type == AttributeType::kBoolean) {
+    if (AttributeValue lower = absl::AsciiStrToLower(text); TypeOf(lower) == type) return lower;
+    return InvalidArgument("it is {}, and the others are true or false; give one of those, or null",
+                           Quoted(text));
+  }
+  const bool has_bars = text.find('|') != std::string::npos;
+  if (type == AttributeType::kText && !has_bars) return text;
+  if (!has_bars && text.find_first_of(",;[{") != std::string::npos) {
+    return InvalidArgument(R"({} could be one entry or several; give a list, as in ["DE", "US"])",
+                           Quoted(text));
+  }
+  const std::vector<std::string_view> entries = Split(text, '|');
+  return Tidy(std::vector<std::string>(entries.begin(), entries.end())).value_or(text);
 }
 
 }  // namespace coterie

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <map>
 #include <optional>
 #include <string>
@@ -8,7 +9,7 @@
 #include <variant>
 #include <vector>
 
-#include "absl/status/status.h"
+#include "absl/status/statusor.h"
 
 namespace coterie {
 
@@ -38,6 +39,14 @@ absl::Status CheckAttributeName(std::string_view name);
 // `value` as it is kept, whether it came from a file or a change: texts are trimmed, and a list has
 // no empty or repeated entry. Nothing for an empty text or list, or a number that is not finite.
 std::optional<AttributeValue> Tidy(AttributeValue value);
+
+// An attribute has one of these. Texts become lists once any value is one.
+enum class AttributeType : uint8_t { kNumber, kBoolean, kText, kList };
+AttributeType TypeOf(const AttributeValue& value);
+
+// A tidy live value as it would be read in a column of `type`: "18" as a number among numbers, and
+// "DE|US" as a list. Fails with INVALID_ARGUMENT if it does not fit, or could be read in two ways.
+absl::StatusOr<AttributeValue> ReadAs(AttributeType type, AttributeValue value);
 
 // Sets one attribute, or without a value removes it.
 struct AttributeEdit {

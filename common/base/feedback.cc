@@ -88,6 +88,7 @@ absl::StatusOr<EventTypes> EventTypes::Parse(std::string_view text) {
     if (result.Find(name).ok())
       return InvalidArgument("the event type {} is there twice; give it once", Quoted(name));
     result.types_.push_back({std::string(name), KeyOfType(name), *meaning});
+    result.types_.back().meaning.type = static_cast<uint16_t>(result.types_.size() - 1);
     heaviest = std::max(heaviest, meaning->weight);
   }
   for (Type& type : result.types_) type.meaning.is_heaviest = type.meaning.weight == heaviest;

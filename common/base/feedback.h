@@ -19,11 +19,14 @@ enum class Sense : uint32_t { kNeutral = 0, kLike = 1, kSeen = 2, kDislike = 3 }
 std::string_view NameOf(Sense sense);
 std::optional<Sense> SenseNamed(std::string_view name);
 
+inline constexpr uint16_t kNoEventType = UINT16_MAX;
+
 // What one type of event says. With kNeutral it says nothing.
 struct EventMeaning {
   Sense sense = Sense::kNeutral;
-  float weight = 0;          // Of a like.
-  bool is_heaviest = false;  // Whether no other type weighs more.
+  float weight = 0;              // Of a like.
+  bool is_heaviest = false;      // Whether no other type weighs more.
+  uint16_t type = kNoEventType;  // Its place among the EventTypes.
 
   // A weight, "dislike", "seen" or "ignore".
   static std::optional<EventMeaning> Parse(std::string_view text);
@@ -56,6 +59,8 @@ class EventTypes {
   std::string ToString() const;
 
   bool empty() const { return types_.empty(); }
+  size_t size() const { return types_.size(); }
+  const std::string& name(size_t type) const { return types_[type].name; }
 
   // Fails with INVALID_ARGUMENT, and lists the known ones.
   absl::StatusOr<EventMeaning> Find(std::string_view name) const;

@@ -11,6 +11,7 @@ namespace coterie {
 using Micros = int64_t;
 inline constexpr Micros kNoTime = 0;
 inline constexpr Micros kMicrosPerSecond = 1'000'000;
+inline constexpr Micros kMicrosPerDay = 86'400 * kMicrosPerSecond;
 inline constexpr Micros kLatestTime = 253'402'300'799 * kMicrosPerSecond;
 
 // Reads Unix seconds, or by their size, milliseconds or finer; ISO 8601; and SQL's form. A time

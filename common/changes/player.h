@@ -10,6 +10,7 @@
 #include "common/base/attribute_value.h"
 #include "common/base/feedback.h"
 #include "common/changes/change_memory.h"
+#include "common/index/interactions.h"
 #include "coterie/v1/changes.pb.h"
 #include "coterie/v1/manifest.pb.h"
 
@@ -29,6 +30,9 @@ class ChangeSink {
                         std::optional<std::string_view> text) = 0;
   // In place of all that the item had.
   virtual void Classify(uint32_t item, std::span<const std::string_view> classes) = 0;
+  // An attribute that has no value yet takes `if_new`.
+  virtual AttributeType TypeOfAttribute(Kind kind, const std::string& name,
+                                        AttributeType if_new) = 0;
   // Unless it `merges`, the entity first loses all its attributes. The names are distinct.
   virtual void SetAttributes(Kind kind, uint32_t entity, std::span<const AttributeEdit> edits,
                              bool merges) = 0;
@@ -42,10 +46,7 @@ class ChangeSink {
   // A weight of 0 takes the row away. The ends of a link differ.
   virtual void SetLink(Kind kind, uint32_t source, uint32_t target, float weight) = 0;
   virtual void SetTagging(uint32_t user, uint32_t item, uint32_t tag, bool is_there) = 0;
-
-  // Of interests that come from taggings, it knows only those of the version.
-  virtual Feedback GetFeedback(uint32_t user, uint32_t item) const = 0;
-  virtual void SetFeedback(uint32_t user, uint32_t item, const Feedback& feedback) = 0;
+  virtual void AddInteraction(uint32_t user, const Interaction& live) = 0;
 };
 
 // A new tag's id is its name, unless that is the id of another tag, as a number may be.
@@ -62,12 +63,12 @@ absl::StatusOr<FeedbackRules> FeedbackRulesOf(const v1::Manifest& manifest);
 // Makes changes to a sink, in the log's order.
 class ChangePlayer {
  public:
-  // If the index `has_times`, an interest without one gets that of its change.
-  ChangePlayer(FeedbackRules rules, bool has_times, PastChanges past)
-      : rules_(std::move(rules)), has_times_(has_times), memory_(std::move(past)) {}
+  ChangePlayer(FeedbackRules rules, ChangeHashes past)
+      : rules_(std::move(rules)), memory_(std::move(past)) {}
 
-  // `logged_at` is the time of its entry in the log.
-  void Play(const v1::Change& change, Micros logged_at, ChangeSink& sink);
+  // `logged_at` is the time of its entry in the log. Returns false if the change is dropped: a
+  // repeated event, or a row that a removal rules out.
+  bool Play(const v1::Change& change, Micros logged_at, ChangeSink& sink);
 
   ChangeMemory& memory() { return memory_; }
   const ChangeMemory& memory() const { return memory_; }
@@ -76,7 +77,6 @@ class ChangePlayer {
   class OneChange;
 
   FeedbackRules rules_;
-  bool has_times_;
   ChangeMemory memory_;
 };
 

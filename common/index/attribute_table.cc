@@ -1,5 +1,7 @@
 #include "common/index/attribute_table.h"
 
+#include <algorithm>
+
 #include "common/base/sequences.h"
 
 namespace coterie {
@@ -31,6 +33,19 @@ void AttributeValues::ForEach(
       visit(first.entity, std::move(list));
     }
   }
+}
+
+bool AttributeValues::Has(uint32_t entity) const {
+  return std::ranges::binary_search(entries, entity, {}, &Entry::entity);
+}
+
+std::optional<AttributeType> AttributeValues::type() const {
+  if (entries.empty()) return std::nullopt;
+  if (2 * numbers.size() > entries.size()) return AttributeType::kNumber;
+  if (std::ranges::count(entries, Type::kInList, &Entry::type) > 0) return AttributeType::kList;
+  const uint32_t booleans = (texts.Find("true") ? 1 : 0) + (texts.Find("false") ? 1 : 0);
+  return numbers.empty() && booleans == texts.size() ? AttributeType::kBoolean
+                                                     : AttributeType::kText;
 }
 
 AttributeTable ToTable(const Attributes& stored) {

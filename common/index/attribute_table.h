@@ -25,6 +25,9 @@ struct AttributeValues {
   void Add(uint32_t entity, const AttributeValue& value);
   // By ascending entity.
   void ForEach(const std::function<void(uint32_t entity, const AttributeValue&)>& visit) const;
+  bool Has(uint32_t entity) const;
+  // As AttributeColumn has it.
+  std::optional<AttributeType> type() const;
 
   std::vector<Entry> entries;  // By entity.
   std::vector<double> numbers;

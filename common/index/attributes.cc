@@ -89,6 +89,15 @@ std::optional<AttributeValue> AttributeColumn::Get(uint32_t entity) const {
   return list;
 }
 
+std::optional<AttributeType> AttributeColumn::type() const {
+  if (count_ == 0) return std::nullopt;
+  if (HoldersOf(numbers()).size() > HoldersOf(texts()).size()) return AttributeType::kNumber;
+  if (has_lists()) return AttributeType::kList;
+  const uint32_t booleans =
+      (EqualRange("true").empty() ? 0 : 1) + (EqualRange("false").empty() ? 0 : 1);
+  return booleans == count_ ? AttributeType::kBoolean : AttributeType::kText;
+}
+
 uint32_t AttributeColumn::SearchRow(uint32_t entity) const {
   const uint32_t row = PartitionPoint(0, row_entities_.size(),
                                       [&](uint32_t i) { return row_entities_[i] < entity; });

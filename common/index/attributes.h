@@ -121,6 +121,8 @@ class AttributeColumn {
     return holders_.Slice(holder_starts_[range.begin], holder_starts_[range.end]);
   }
   bool has_lists() const { return !row_starts_.empty(); }
+  // That of most values, if it has any. A file may give a few texts among numbers.
+  std::optional<AttributeType> type() const;
 
  private:
   [[gnu::always_inline]] uint32_t RowOf(uint32_t entity) const {

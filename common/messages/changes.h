@@ -16,6 +16,9 @@ inline constexpr size_t kMaxChangeBytes = size_t{1} << 20;
 // Each class is looked up, and brings its ancestors, while other changes wait.
 inline constexpr int kMaxClassesOfAnItem = 1000;
 
+// How the ids start that a client gives to events which have none.
+inline constexpr std::string_view kMadeUpEventId = "auto:";
+
 // More than any model in use has.
 inline constexpr int kMaxVectorDimensions = 8192;
 

@@ -1,6 +1,18 @@
 #include "offline/changes/attribute_editor.h"
 
+#include <algorithm>
+#include <variant>
+#include <vector>
+
 namespace coterie {
+
+AttributeType AttributeEditor::TypeOf(const AttributeTable& given, const std::string& name,
+                                      AttributeType if_new) {
+  const auto [entry, is_first] = types_.try_emplace(name, if_new);
+  if (const auto values = given.find(name); is_first && values != given.end())
+    entry->second = values->second.type().value_or(if_new);
+  return entry->second;
+}
 
 void AttributeEditor::Set(uint32_t entity, std::span<const AttributeEdit> edits, bool merges) {
   ++changes_;
@@ -14,10 +26,15 @@ void AttributeEditor::Set(uint32_t entity, std::span<const AttributeEdit> edits,
 AttributeValues AttributeEditor::Edited(const AttributeValues& given, const Edits& edits,
                                         std::span<const uint32_t> numbers) const {
   AttributeValues result;
+  const bool has_lists = std::ranges::any_of(edits, [](const auto& edit) {
+    return edit.second.value && coterie::TypeOf(*edit.second.value) == AttributeType::kList;
+  });
   const auto keep = [&](uint32_t entity, uint64_t change, const AttributeValue& value) {
     const auto replaced = replacements_.find(entity);
-    if (numbers[entity] != kNone && (replaced == replacements_.end() || replaced->second <= change))
-      result.Add(numbers[entity], value);
+    if (numbers[entity] == kNone || (replaced != replacements_.end() && replaced->second > change))
+      return;
+    const std::string* const text = std::get_if<std::string>(&value);
+    result.Add(numbers[entity], has_lists && text != nullptr ? std::vector{*text} : value);
   };
   auto edit = edits.begin();
   const auto keep_edits_before = [&](uint32_t entity) {

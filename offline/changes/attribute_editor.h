@@ -18,7 +18,8 @@ namespace coterie {
 // Makes changes to the attributes of the users, or of the items.
 class AttributeEditor {
  public:
-  // As ChangeSink::SetAttributes.
+  // As in ChangeSink.
+  AttributeType TypeOf(const AttributeTable& given, const std::string& name, AttributeType if_new);
   void Set(uint32_t entity, std::span<const AttributeEdit> edits, bool merges);
 
   // `given` with the changes, for the entities that have `numbers` other than kNone, which ascend.
@@ -38,6 +39,7 @@ class AttributeEditor {
                          std::span<const uint32_t> numbers) const;
 
   uint64_t changes_ = 0;
+  absl::flat_hash_map<std::string, AttributeType> types_;
   std::map<std::string, Edits, std::less<>> edits_;       // By name.
   std::set<std::string> set_names_;                       // Those that were given a value.
   absl::flat_hash_map<uint32_t, uint64_t> replacements_;  // Each entity's last.

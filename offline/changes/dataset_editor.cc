@@ -8,14 +8,13 @@
 #include "common/base/sequences.h"
 #include "common/base/strings.h"
 #include "common/layout/content_rows.h"
-#include "offline/feedback_rows.h"
 
 namespace coterie {
 namespace {
 
 // `graph` with `edits` in place of its own arcs, among the entities that are left.
-template <typename Weights>
-DividedGraph Edited(const DividedGraph& graph, const Weights& edits,
+template <typename LinkEdits>
+DividedGraph Edited(const DividedGraph& graph, const LinkEdits& edits,
                     std::span<const uint32_t> numbers) {
   std::vector<uint32_t> left;
   for (uint32_t entity = 0; entity < numbers.size(); ++entity) {
@@ -29,8 +28,10 @@ DividedGraph Edited(const DividedGraph& graph, const Weights& edits,
     if (source < graph.size()) graph[source].Unpack(arcs);
     std::vector<Arc> own;
     for (auto edit = edits.lower_bound({source, 0});
-         edit != edits.end() && edit->first.first == source; ++edit)
-      own.push_back({edit->first.second, edit->second});
+         edit != edits.end() && edit->first.first == source; ++edit) {
+      if (!edit->second.only_fills_gap || WeightIn(arcs, edit->first.second) == 0)
+        own.push_back({edit->first.second, edit->second.weight});
+    }
     if (!own.empty()) {
       std::vector<Arc> merged;
       std::ranges::set_union(own, arcs, std::back_inserter(merged), {}, &Arc::target, &Arc::target);
@@ -44,9 +45,9 @@ DividedGraph Edited(const DividedGraph& graph, const Weights& edits,
   return {rows, PackRows(rows.begin(), rows.end(), graph.own_arc_count(), [&] { return make; })};
 }
 
-template <typename Weights>
-bool AddsAny(const Weights& edits) {
-  return std::ranges::any_of(edits, [](const auto& edit) { return edit.second > 0; });
+template <typename LinkEdits>
+bool AddsAny(const LinkEdits& edits) {
+  return std::ranges::any_of(edits, [](const auto& edit) { return edit.second.weight > 0; });
 }
 
 // A class that has no item may be all that is left of a removed one. Those with a parent or a child
@@ -113,18 +114,64 @@ uint32_t DatasetEditor::FindOrAdd(Kind kind, std::string_view id) {
   return edits.added[edits.added_ids.emplace_back(id)] = Size32(edits.is_removed) - 1;
 }
 
+std::string_view DatasetEditor::IdOf(Kind kind, uint32_t entity) const {
+  const Dictionary& given = dataset_.entities[kind].ids;
+  return entity < given.size() ? given[entity] : entities_[kind].added_ids[entity - given.size()];
+}
+
+void DatasetEditor::AddReturn(Kind kind, uint32_t removed, Micros since) {
+  feedback_.AddReturn(kind, removed, FindOrAdd(kind, dataset_.entities[kind].ids[removed]), since);
+}
+
+std::vector<std::string_view> DatasetEditor::AddedIds(Kind kind) const {
+  const std::vector<bool>& is_removed = entities_[kind].is_removed;
+  std::vector<std::string_view> ids;
+  for (uint32_t entity = dataset_.entities[kind].size(); entity < is_removed.size(); ++entity) {
+    if (!is_removed[entity]) ids.push_back(IdOf(kind, entity));
+  }
+  return ids;
+}
+
+std::vector<std::pair<std::string_view, Micros>> DatasetEditor::RemovedUsers() const {
+  const std::vector<bool>& is_removed = entities_[Kind::kUsers].is_removed;
+  std::vector<Micros> latest(is_removed.size());
+  for (const auto& [user, one] : feedback_.added())
+    latest[user] = std::max(latest[user], one.dated);
+  std::vector<std::pair<std::string_view, Micros>> removed;
+  for (uint32_t user = 0; user < is_removed.size(); ++user) {
+    if (!is_removed[user]) continue;
+    for (const Interaction& one : InteractionsOf(dataset_, user))
+      latest[user] = std::max(latest[user], one.dated);
+    removed.emplace_back(IdOf(Kind::kUsers, user), latest[user]);
+  }
+  return removed;
+}
+
 void DatasetEditor::Describe(Kind kind, uint32_t entity, std::optional<std::string_view> name,
                              std::optional<std::string_view> text) {
-  if (name) entities_[kind].names[entity] = *name;
-  if (text) entities_[kind].texts[entity] = *text;
+  const Entities& given = dataset_.entities[kind];
+  const bool yields = Yields(kind, entity);
+  if (name && (!yields || given.names[entity].empty())) entities_[kind].names[entity] = *name;
+  if (text && (!yields || given.texts[entity].empty())) entities_[kind].texts[entity] = *text;
+}
+
+AttributeType DatasetEditor::TypeOfAttribute(Kind kind, const std::string& name,
+                                             AttributeType if_new) {
+  return entities_[kind].attributes.TypeOf(dataset_.entities[kind].attributes, name, if_new);
 }
 
 void DatasetEditor::SetAttributes(Kind kind, uint32_t entity, std::span<const AttributeEdit> edits,
                                   bool merges) {
-  entities_[kind].attributes.Set(entity, edits, merges);
+  if (!Yields(kind, entity)) return entities_[kind].attributes.Set(entity, edits, merges);
+  const AttributeTable& given = dataset_.entities[kind].attributes;
+  for (const AttributeEdit& edit : edits) {
+    if (!edit.value || !given.contains(edit.name) || !given.at(edit.name).Has(entity))
+      entities_[kind].attributes.Set(entity, {&edit, 1}, /*merges=*/true);
+  }
 }
 
 void DatasetEditor::Classify(uint32_t item, std::span<const std::string_view> classes) {
+  if (Yields(Kind::kItems, item) && !dataset_.classes.of_items[item].empty()) return;
   std::vector<uint32_t>& own = item_classes_[item] = {};
   for (const std::string_view name : classes) {
     const auto [entry, is_new] = classes_.try_emplace(Fold(name), dataset_.classes.names.size());
@@ -152,22 +199,17 @@ uint32_t DatasetEditor::FindTag(std::string_view name, bool may_add) {
 }
 
 void DatasetEditor::SetLink(Kind kind, uint32_t source, uint32_t target, float weight) {
-  links_[kind][{source, target}] = weight;
-  if (undirected_ || dataset_.undirected[kind]) links_[kind][{target, source}] = weight;
-}
-
-Feedback DatasetEditor::GetFeedback(uint32_t user, uint32_t item) const {
-  if (const auto set = interests_.find({user, item}); set != interests_.end()) return set->second;
-  const std::optional<Graph>& likes = dataset_.interests;
-  return FeedbackOf(likes && user < likes->size() ? WeightIn((*likes)[user], item) : 0,
-                    ReactionTo(dataset_.reactions.RowOrEmpty(user), item));
-}
-
-void DatasetEditor::SetFeedback(uint32_t user, uint32_t item, const Feedback& feedback) {
-  interests_[{user, item}] = feedback;
+  const auto set = [&](uint32_t from, uint32_t to) {
+    const auto [edit, is_first] = links_[kind].try_emplace({from, to});
+    edit->second = {weight,
+                    only_fills_gaps_ && weight > 0 && (is_first || edit->second.only_fills_gap)};
+  };
+  set(source, target);
+  if (undirected_ || dataset_.undirected[kind]) set(target, source);
 }
 
 void DatasetEditor::SetVector(uint32_t item, std::span<const float> vector) {
+  if (Yields(Kind::kItems, item) && !dataset_.item_vectors.by_item.RowOrEmpty(item).empty()) return;
   // One from another model than these tables' cannot be compared with theirs.
   if (dataset_.item_vectors.dimensions > 0 &&
       (vector.empty() || vector.size() == dataset_.item_vectors.dimensions))
@@ -256,38 +298,10 @@ void DatasetEditor::FinishVectors(const Numbers& items) {
   given.by_item = PadVectors(vectors, given.width());
 }
 
-void DatasetEditor::FinishInterests(const Numbers& users, const Numbers& items) {
-  const Graph likes = std::move(dataset_.interests).value_or(Graph());
-  FeedbackRows rows;
-  std::vector<std::pair<uint32_t, Feedback>> own;
-  auto edit = interests_.begin();
-  for (uint32_t user = 0; user < users.size(); ++user) {
-    own.clear();
-    for (; edit != interests_.end() && edit->first.first == user; ++edit)
-      own.emplace_back(edit->first.second, edit->second);
-    if (users[user] == kNone) continue;
-    const std::span<const Reaction> reactions = dataset_.reactions.RowOrEmpty(user);
-    for (const Arc& like : user < likes.size() ? likes[user] : std::span<const Arc>())
-      own.emplace_back(like.target, FeedbackOf(like.weight, ReactionTo(reactions, like.target)));
-    for (const Reaction& reaction : reactions) {
-      if (reaction.is_passed_over()) own.emplace_back(reaction.target, FeedbackOf(0, reaction));
-    }
-    // Of those for one item, an edit stays first.
-    std::ranges::stable_sort(own, {}, &std::pair<uint32_t, Feedback>::first);
-    for (size_t i = 0; i < own.size(); ++i) {
-      if ((i == 0 || own[i].first != own[i - 1].first) && items[own[i].first] != kNone)
-        rows.Add(items[own[i].first], own[i].second);
-    }
-    rows.EndUser();
-  }
-  std::move(rows).MoveTo(dataset_);
-}
-
 // A removed entity takes rows with it that no edit names.
 std::map<std::string, uint64_t> DatasetEditor::CountChanges(
-    std::map<std::string, uint64_t> rows_before) const {
-  std::map<std::string, uint64_t> counts = {{"interests", interests_.size()},
-                                            {"taggings", taggings_.size()}};
+    std::map<std::string, uint64_t> rows_before, uint64_t pairs) const {
+  std::map<std::string, uint64_t> counts = {{"interests", pairs}, {"taggings", taggings_.size()}};
   for (const Kind kind : kGraphKinds)
     counts[LinksFlag(kind)] = links_[kind].size() / (dataset_.undirected[kind] ? 2 : 1);
   for (const auto& [table, rows] : RowCounts(dataset_))
@@ -296,7 +310,8 @@ std::map<std::string, uint64_t> DatasetEditor::CountChanges(
   return counts;
 }
 
-EditedDataset DatasetEditor::Finish(Communicator& communicator) && {
+EditedDataset DatasetEditor::Finish(Communicator& communicator,
+                                    const FeedbackEditor::Combine& combine) && {
   std::map<std::string, uint64_t> rows_before = RowCounts(dataset_);
   dataset_.taggings = FinishTaggings();
   ByKind<Numbers> numbers;
@@ -305,14 +320,6 @@ EditedDataset DatasetEditor::Finish(Communicator& communicator) && {
   DropUnusedClasses(dataset_.classes);
   FinishVectors(numbers[Kind::kItems]);
 
-  // Once an interest is given, those that the taggings imply become a table of their own.
-  if (dataset_.derives_interests ||
-      (!dataset_.interests && interests_.empty() && !dataset_.taggings.empty())) {
-    dataset_.interests = InterestsByTaggings(Size32(numbers[Kind::kUsers]), dataset_.taggings);
-    dataset_.derives_interests = interests_.empty();
-  }
-  if (dataset_.interests || !interests_.empty())
-    FinishInterests(numbers[Kind::kUsers], numbers[Kind::kItems]);
   for (const Kind kind : kGraphKinds) {
     std::optional<DividedGraph>& links = dataset_.links[kind];
     if (!links && !AddsAny(links_[kind])) continue;
@@ -325,13 +332,14 @@ EditedDataset DatasetEditor::Finish(Communicator& communicator) && {
                ItemId{numbers[Kind::kItems][Number(tagging.item)]},
                TagId{numbers[Kind::kTags][Number(tagging.tag)]}};
   }
+  const uint64_t pairs = std::move(feedback_).Finish(dataset_, numbers, combine);
   // The stages take a table to have some entities.
   for (const Kind kind : kGraphKinds) {
     if (dataset_.entities[kind].size() > 0) continue;
     dataset_.links[kind].reset();
     dataset_.interests.reset();
   }
-  std::map<std::string, uint64_t> rows_changed = CountChanges(std::move(rows_before));
+  std::map<std::string, uint64_t> rows_changed = CountChanges(std::move(rows_before), pairs);
   return {std::move(dataset_), std::move(numbers), std::move(rows_changed)};
 }
 

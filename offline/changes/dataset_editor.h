@@ -10,6 +10,7 @@
 
 #include "common/changes/player.h"
 #include "offline/changes/attribute_editor.h"
+#include "offline/changes/feedback_editor.h"
 #include "offline/dataset.h"
 
 namespace coterie {
@@ -30,14 +31,28 @@ class DatasetEditor final : public ChangeSink {
   // `undirected` is for a table of links that only the changes bring.
   DatasetEditor(Dataset dataset, bool undirected);
 
+  const Dataset& given() const { return dataset_; }
+
+  // While this is set, a change that is no removal leaves alone what the given tables have.
+  void set_only_fills_gaps(bool only_fills_gaps) { only_fills_gaps_ = only_fills_gaps; }
+
+  // Brings back the id of a removed entity, with its interactions that are dated after `since`.
+  void AddReturn(Kind kind, uint32_t removed, Micros since);
+
+  // The ids of the entities that changes have added, and not removed again.
+  std::vector<std::string_view> AddedIds(Kind kind) const;
+  // The id of each removed user, with the latest date among their interactions.
+  std::vector<std::pair<std::string_view, Micros>> RemovedUsers() const;
+
   // Nothing of a removed entity is left in the result. Every rank must have made the same changes.
-  EditedDataset Finish(Communicator& communicator) &&;
+  EditedDataset Finish(Communicator& communicator, const FeedbackEditor::Combine& combine) &&;
 
   uint32_t Find(Kind kind, std::string_view id) const override;
   uint32_t FindOrAdd(Kind kind, std::string_view id) override;
   void Describe(Kind kind, uint32_t entity, std::optional<std::string_view> name,
                 std::optional<std::string_view> text) override;
   void Classify(uint32_t item, std::span<const std::string_view> classes) override;
+  AttributeType TypeOfAttribute(Kind kind, const std::string& name, AttributeType if_new) override;
   void SetAttributes(Kind kind, uint32_t entity, std::span<const AttributeEdit> edits,
                      bool merges) override;
   void SetVector(uint32_t item, std::span<const float> vector) override;
@@ -45,11 +60,16 @@ class DatasetEditor final : public ChangeSink {
   uint32_t FindTag(std::string_view name, bool may_add) override;
   void SetLink(Kind kind, uint32_t source, uint32_t target, float weight) override;
   void SetTagging(uint32_t user, uint32_t item, uint32_t tag, bool is_there) override;
-  Feedback GetFeedback(uint32_t user, uint32_t item) const override;
-  void SetFeedback(uint32_t user, uint32_t item, const Feedback& feedback) override;
+  void AddInteraction(uint32_t user, const Interaction& live) override {
+    feedback_.Add(user, live);
+  }
 
  private:
-  using Weights = absl::btree_map<std::pair<uint32_t, uint32_t>, float>;
+  struct LinkEdit {
+    float weight = 0;
+    bool only_fills_gap = false;
+  };
+  using LinkEdits = absl::btree_map<std::pair<uint32_t, uint32_t>, LinkEdit>;
   using Numbers = std::vector<uint32_t>;  // Each entity's in the result, or kNone.
 
   // One that was removed and has come again has a new number, and so none of its old rows.
@@ -62,21 +82,28 @@ class DatasetEditor final : public ChangeSink {
     AttributeEditor attributes;
   };
 
+  std::string_view IdOf(Kind kind, uint32_t entity) const;
+  // Whether only gaps are filled, and `entity` is one of the given tables.
+  bool Yields(Kind kind, uint32_t entity) const {
+    return only_fills_gaps_ && entity < dataset_.entities[kind].size();
+  }
+
   std::vector<Tagging> FinishTaggings();
   Numbers FinishEntities(Kind kind);
-  std::map<std::string, uint64_t> CountChanges(std::map<std::string, uint64_t> rows_before) const;
+  std::map<std::string, uint64_t> CountChanges(std::map<std::string, uint64_t> rows_before,
+                                               uint64_t pairs) const;
   void FinishClasses(const Numbers& items);
   void FinishVectors(const Numbers& items);
-  void FinishInterests(const Numbers& users, const Numbers& items);
 
   Dataset dataset_;
   bool undirected_;
+  bool only_fills_gaps_ = false;
   ByKind<EntityEdits> entities_;
   absl::flat_hash_map<std::string, uint32_t> tags_;     // By folded name.
   absl::flat_hash_map<std::string, uint32_t> classes_;  // Likewise.
   absl::flat_hash_map<uint32_t, std::vector<uint32_t>> item_classes_;
-  ByKind<Weights> links_;
-  absl::btree_map<std::pair<uint32_t, uint32_t>, Feedback> interests_;
+  ByKind<LinkEdits> links_;
+  FeedbackEditor feedback_;
   absl::flat_hash_map<uint32_t, std::vector<float>> vectors_;
   absl::btree_map<Tagging, bool> taggings_;
 };

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <map>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,22 +10,27 @@
 #include "coterie/v1/manifest.pb.h"
 #include "offline/dataset.h"
 #include "offline/pipeline/build_options.h"
+#include "storage/versions/index_version.h"
 
+// Both bring `dataset` and `manifest` up to the end of the log, which the root rank reads for all.
 namespace coterie {
 
 struct Replayed {
-  uint64_t changes = 0;
-  // As in EditedDataset. Empty if there were no changes.
+  uint64_t changes = 0;  // From the log.
+  // Of an update, as in EditedDataset.
   ByKind<std::vector<uint32_t>> numbers;
   std::map<std::string, uint64_t> rows_changed;
 };
 
-// Makes the log's changes to `dataset`, which holds those up to `manifest.sequence()`, and moves
-// that to the end of the log. The root rank reads the log for all. A
-// build needs no log, and an update fails without one. `fingerprint` is that of the version which
-// `dataset` is from, if any.
-absl::StatusOr<Replayed> ReplayChanges(const BuildOptions& options, Communicator& communicator,
-                                       Dataset& dataset, v1::Manifest& manifest,
-                                       std::optional<uint32_t> fingerprint);
+// For an update, whose `dataset` is that of `published`. It fails without a log, unless it is full.
+absl::StatusOr<Replayed> ReplayOverVersion(const BuildOptions& options, Communicator& communicator,
+                                           const IndexVersion& published, Dataset& dataset,
+                                           v1::Manifest& manifest);
+
+// For a build, whose `dataset` is that of the files. It takes in what `published` has from live
+// changes too. That is the root rank's, and may be null.
+absl::StatusOr<Replayed> ReplayOverFiles(const BuildOptions& options, Communicator& communicator,
+                                         const IndexVersion* published, Dataset& dataset,
+                                         v1::Manifest& manifest);
 
 }  // namespace coterie

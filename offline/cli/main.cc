@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "absl/time/time.h"
+#include "absl/time/clock.h"
 
 #include "common/process/program.h"
 #include "offline/cli/commands.h"
@@ -74,11 +74,14 @@ void AddChangesSince(CLI::App& app, BuildOptions& options) {
         !absl::ParseTime("%Y-%m-%d", text, &time, nullptr))
       throw CLI::ValidationError("--changes-since",
                                  Quoted(text) + " is not a time such as 2027-03-01T02:00:00Z");
+    if (time > absl::Now())
+      throw CLI::ValidationError("--changes-since",
+                                 Quoted(text) + " is still to come; give the time of the export");
     options.changes_since = FromMicros(absl::ToUnixMicros(time));
   };
   app.add_option_function<std::string>(
          "--changes-since", set,
-         "Replay only the changes from then on [default: all that the log holds]")
+         "When the files were exported: they hold the live events before it [default: found out]")
       ->type_name("TIME");
 }
 
@@ -133,6 +136,8 @@ CLI::App* AddBuild(CLI::App& program, Flags& flags) {
   app.add_option("--seed", options.seed, "For every random choice")->capture_default_str();
   AddResources(app, flags);
   AddChangesSince(app, options);
+  app.add_flag("--allow-shrink", options.allows_shrink,
+               "Publish though a table has lost over half its rows, or an attribute");
   app.add_flag("--same-data", options.is_same_data,
                "Take the change log for that of these tables, however little they have in common");
   AddLabelFlags(app, options);

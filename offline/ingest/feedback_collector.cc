@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "fmt/format.h"
+#include "absl/strings/ascii.h"
 #include "tbb/parallel_sort.h"
 
 #include "offline/feedback_rows.h"
@@ -29,26 +29,51 @@ bool FeedbackCollector::AddInterest(uint32_t user, uint32_t item, const Feedback
 }
 
 bool FeedbackCollector::AddEvent(const FileEvent& event) {
-  if (!event.id.empty() &&
-      !memory_.AddEvent(fmt::format("{} {} {}", event.user, event.item, event.id)))
+  const auto bytes_of = [](const uint32_t& number) {
+    return std::string_view(reinterpret_cast<const char*>(&number), sizeof(number));
+  };
+  if (!event.id.empty() && !memory_.AddEvent(event.id, bytes_of(event.user), bytes_of(event.item)))
     return false;
-  pairs_[{event.user, event.item}].Add(event.meaning, event.time);
+  Interaction one = Interaction::OfEvent(event.item, event.meaning, event.time);
+  one.id = HashOfEventId(event.id);
+  one.is_in_files = true;
+  one.is_dated_by_day = event.time % kMicrosPerDay == 0 &&
+                        event.written_time.find(':') == std::string_view::npos &&
+                        !std::ranges::all_of(event.written_time, absl::ascii_isdigit);
+  recent_.emplace_back(event.user, one);
+  users_ = std::max(users_, event.user + 1);
+  if (recent_.size() > kEventsKept) MergeRecent();
   return true;
 }
 
+void FeedbackCollector::MergeRecent() {
+  events_ = GroupByUser(std::move(events_), std::exchange(recent_, {}), users_);
+  SumOldEvents(events_);
+}
+
 void FeedbackCollector::MoveTo(Dataset& dataset) && {
-  dataset.past = std::move(memory_).Finish(kNoTime);
+  memory_ = ChangeMemory();
+  MergeRecent();
   std::vector<std::pair<std::pair<uint32_t, uint32_t>, Feedback>> pairs(pairs_.begin(),
                                                                         pairs_.end());
   decltype(pairs_)().swap(pairs_);
   tbb::parallel_sort(pairs, [](const auto& a, const auto& b) { return a.first < b.first; });
-  FeedbackRows rows;
+  FeedbackRows rows(/*has_times=*/false);
+  std::vector<Interaction> interests;
   auto pair = pairs.begin();
   for (uint32_t user = 0; user < dataset.entities[Kind::kUsers].size(); ++user) {
+    interests.clear();
     for (; pair != pairs.end() && pair->first.first == user; ++pair)
-      rows.Add(pair->first.second, pair->second);
+      interests.push_back(Interaction::OfRow(pair->first.second, pair->second));
+    ForEachPairOfEither(interests, events_.RowOrEmpty(user), [&](auto interest, auto events) {
+      if (interest.empty()) return rows.Add(events);
+      PairHistory both(interest.begin(), interest.end());
+      both.insert(both.end(), events.begin(), events.end());
+      rows.Add(both);
+    });
     rows.EndUser();
   }
+  events_ = {};
   std::move(rows).MoveTo(dataset);
 }
 

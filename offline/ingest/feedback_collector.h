@@ -1,10 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <string_view>
+#include <vector>
 
 #include "absl/container/flat_hash_map.h"
 
 #include "common/changes/change_memory.h"
+#include "common/changes/pair_history.h"
 #include "offline/dataset.h"
 
 namespace coterie {
@@ -22,8 +25,8 @@ struct FileEvent {
   std::string_view id;            // Empty if it has none.
 };
 
-// Sums up interests and events. Its memory follows the pairs of a user and an item, and the ids of
-// the last ten million events.
+// Sums up interests and events. Its memory follows the pairs of a user and an item, and the last
+// ten million events.
 class FeedbackCollector {
  public:
   explicit FeedbackCollector(Repeats repeats) : repeats_(repeats) {}
@@ -33,12 +36,17 @@ class FeedbackCollector {
   // Returns false, and drops it, if an earlier one had its id, user and item.
   bool AddEvent(const FileEvent& event);
 
-  // Sets its interests, reactions and past, once it has all users.
+  // Sets its interests, reactions and interactions, once it has all users.
   void MoveTo(Dataset& dataset) &&;
 
  private:
+  void MergeRecent();
+
   Repeats repeats_;
   absl::flat_hash_map<std::pair<uint32_t, uint32_t>, Feedback> pairs_;
+  InteractionRows events_;
+  std::vector<UserInteraction> recent_;  // Events that are not yet among those.
+  uint32_t users_ = 0;
   ChangeMemory memory_;
 };
 

@@ -27,7 +27,8 @@ struct BuildOptions {
   double full_after = 0.1;
   LogPlace log;
   bool is_same_data = false;  // Whether the log is of these tables, however little they share.
-  std::optional<LogTime> changes_since;
+  std::optional<LogTime> changes_since;  // When the files were exported.
+  bool allows_shrink = false;
   std::chrono::seconds wait = std::chrono::hours(2);  // For another build in the same folder.
   std::vector<std::string> stages;                    // Empty: every stage whose tables are there.
   uint64_t seed = 1;

@@ -25,6 +25,7 @@
 #include "offline/pipeline/jobs.h"
 #include "offline/pipeline/memory_limit.h"
 #include "offline/pipeline/parameters.h"
+#include "offline/pipeline/shrinkage.h"
 #include "storage/changes/open_log.h"
 #include "storage/versions/index_folder.h"
 #include "storage/versions/publisher.h"
@@ -58,9 +59,11 @@ class IndexBuilder {
                                                        : options_.log.dataset);
     manifest_.set_files_read_at_micros(ToMicros(LogTimeNow()));
     RETURN_IF_ERROR(options_.is_update ? Reopen() : RunIngest());
+    if (!options_.is_update && communicator_.is_root()) OpenPublished();
     ASSIGN_OR_RETURN(Replayed replayed, RunReplay());
-    if (options_.is_update && replayed.changes == 0)
+    if (options_.is_update && replayed.changes == 0 && options_.full_after > 0)
       return BuildResult{published_->manifest, false};
+    if (!options_.is_update) RETURN_IF_ERROR(CompareWithPublished());
     RETURN_IF_ERROR(RunStages(std::move(replayed)));
     dataset_ = {};
     // Nothing is published unless every rank has come this far.
@@ -87,7 +90,30 @@ class IndexBuilder {
       (*record.mutable_stats())["bytes"] += static_cast<double>(input.bytes());
     }
     dataset_ = std::move(ingested.dataset);
+    for (v1::Manifest::Input& input : *manifest_.mutable_inputs()) {
+      for (const Kind kind : kGraphKinds) {
+        if (input.table() != KindName(kind)) continue;
+        for (const auto& [name, values] : dataset_.entities[kind].attributes)
+          input.add_attributes(name);
+      }
+    }
     return absl::OkStatus();
+  }
+
+  // A build can replace a version that is damaged.
+  void OpenPublished() {
+    if (!CurrentVersion(options_.out).ok()) return;
+    absl::StatusOr<IndexVersion> version = OpenCurrentVersion(options_.out);
+    published_problem_ = version.status();
+    if (version.ok()) published_ = *std::move(version);
+  }
+
+  absl::Status CompareWithPublished() {
+    if (!published_) return absl::OkStatus();
+    if (!options_.allows_shrink)
+      RETURN_IF_ERROR(CheckNotShrunken(*published_, manifest_, dataset_));
+    return manifest_.sequence() > 0 ? KeepLiveAttributeNames(*published_, dataset_)
+                                    : absl::OkStatus();
   }
 
   // Takes the tables, the settings and the sequence of the published version.
@@ -101,9 +127,6 @@ class IndexBuilder {
     RETURN_IF_ERROR(RestoreParameters(published, options_));
     *manifest_.mutable_inputs() = published.inputs();
     if (published.has_tuning()) *manifest_.mutable_tuning() = published.tuning();
-    // What tells whether the version belongs with the log.
-    manifest_.set_index_version(published.index_version());
-    manifest_.set_created_at(published.created_at());
     manifest_.set_files_read_at_micros(published.files_read_at_micros());
     manifest_.set_sequence(published.sequence());
     manifest_.set_dataset(published.dataset());
@@ -113,10 +136,12 @@ class IndexBuilder {
 
   absl::StatusOr<Replayed> RunReplay() {
     const absl::Time start = absl::Now();
-    std::optional<uint32_t> fingerprint;
-    if (published_) fingerprint = StampOf(published_->manifest).fingerprint;
-    ASSIGN_OR_RETURN(Replayed replayed,
-                     ReplayChanges(options_, communicator_, dataset_, manifest_, fingerprint));
+    const IndexVersion* const published = published_ ? &*published_ : nullptr;
+    ASSIGN_OR_RETURN(
+        Replayed replayed,
+        options_.is_update
+            ? ReplayOverVersion(options_, communicator_, *published, dataset_, manifest_)
+            : ReplayOverFiles(options_, communicator_, published, dataset_, manifest_));
     if (replayed.changes == 0) return replayed;
     progress_.Print(fmt::format("{} from the log, up to sequence {}\n",
                                 Counted(replayed.changes, "change"), manifest_.sequence()));
@@ -148,13 +173,10 @@ class IndexBuilder {
     if (options_.is_update)
       return {options_.out, &*published_, dataset_, std::move(replayed.numbers)};
     if (!communicator_.is_root()) return {};
-    absl::Status problem;
-    if (!options_.start_over && CurrentVersion(options_.out).ok()) {
-      absl::StatusOr<IndexVersion> version = OpenCurrentVersion(options_.out);
-      problem = version.status();
-      if (version.ok()) published_ = *std::move(version);
-    }
-    Lineage lineage(options_.out, published_ ? &*published_ : nullptr, dataset_, std::nullopt);
+    const bool inherits = !options_.start_over;
+    absl::Status problem = inherits ? published_problem_ : absl::OkStatus();
+    Lineage lineage(options_.out, inherits && published_ ? &*published_ : nullptr, dataset_,
+                    std::nullopt);
     if (problem.Update(lineage.problem()); !problem.ok())
       progress_.Print(fmt::format("note: communities get new ids, because {}\n", Message(problem)));
     return lineage;
@@ -187,7 +209,8 @@ class IndexBuilder {
   Communicator& communicator_;
   Progress& progress_;
   std::optional<IndexVersion> published_;  // Every rank has it in an update.
-  std::unique_ptr<Publisher> publisher_;   // Only the root rank has one.
+  absl::Status published_problem_;
+  std::unique_ptr<Publisher> publisher_;  // Only the root rank has one.
   v1::Manifest manifest_;
   Dataset dataset_;
 };

@@ -13,7 +13,7 @@ namespace coterie {
 
 // Reads the tables, makes the log's changes to them, runs the stages that they allow, and has the
 // root rank publish the result. On a failure the published index is untouched. An update that finds
-// no changes publishes nothing, and returns the published version's manifest.
+// no changes publishes nothing unless it is full, and returns the published version's manifest.
 struct BuildResult {
   v1::Manifest manifest;
   bool is_new = true;

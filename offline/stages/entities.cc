@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <string>
 
+#include "common/changes/pair_history.h"
 #include "common/index/catalog.h"
 #include "common/layout/attribute_layout.h"
 #include "common/layout/graph_layout.h"
@@ -21,6 +22,7 @@ absl::Status WriteInputs(DatabaseWriter& database, const Dataset& dataset) {
   if (dataset.interests) {
     RETURN_IF_ERROR(WriteInterests(database, Interests::Over(*dataset.interests)));
     RETURN_IF_ERROR(WriteReactions(database, dataset.reactions));
+    RETURN_IF_ERROR(WriteInteractions(database, WithoutPlainSums(dataset.interactions)));
   }
   RETURN_IF_ERROR(WritePastChanges(database, dataset.past));
   RETURN_IF_ERROR(WriteGivenVectors(database, dataset.item_vectors));
@@ -58,8 +60,9 @@ absl::Status RunCatalog(BuildState& state, const StageRun& run) {
 
 std::string GraphSource(const BuildState& state, Kind kind) {
   InputTable table = kind == Kind::kItems ? InputTable::kItemLinks : InputTable::kLinks;
+  const bool is_by_taggings = state.dataset.derives_interests && !state.dataset.taggings.empty();
   if (IsDerived(state.dataset, kind))
-    table = state.dataset.derives_interests ? InputTable::kTaggings : InputTable::kInterests;
+    table = is_by_taggings ? InputTable::kTaggings : InputTable::kInterests;
   return std::string(SchemaOf(table).flag);
 }
 

@@ -1,16 +1,37 @@
 #include "server/changes/admission.h"
 
 #include <algorithm>
+#include <map>
+#include <optional>
 #include <string>
 
 #include "common/base/status.h"
+#include "common/messages/attribute_messages.h"
 #include "common/messages/changes.h"
 #include "server/overlay/overlay.h"
 
 namespace coterie {
 namespace {
 
-absl::Status FitToIndex(v1::Change& change, const Overlay& overlay) {
+// The types that a call gives to attributes which had none.
+using NewTypes = ByKind<std::map<std::string, AttributeType>>;
+
+absl::Status CheckTypes(const v1::Change& change, const Overlay& overlay, NewTypes& new_types) {
+  const Kind kind = change.has_user() ? Kind::kUsers : Kind::kItems;
+  for (const auto& [name, value] :
+       ToEdits(change.has_user() ? change.user().attributes() : change.item().attributes())) {
+    if (!value) continue;
+    std::optional<AttributeType> type = overlay.TypeOfAttribute(kind, name);
+    if (!type) type = new_types[kind].try_emplace(name, TypeOf(*value)).first->second;
+    if (const absl::Status status = ReadAs(*type, *value).status(); !status.ok())
+      return At("the attribute " + Quoted(name), status);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status FitToIndex(v1::Change& change, const Overlay& overlay, NewTypes& new_types) {
+  if (!change.remove() && (change.has_user() || change.has_item()))
+    RETURN_IF_ERROR(CheckTypes(change, overlay, new_types));
   if (change.has_event()) {
     ASSIGN_OR_RETURN(const EventMeaning meaning,
                      overlay.rules.event_types.Find(change.event().type()));
@@ -34,8 +55,10 @@ absl::Status FitToIndex(v1::Change& change, const Overlay& overlay) {
 absl::Status Admit(v1::ApplyChangesRequest& request, const PendingLimits& limits,
                    LiveSnapshot::State& pending) {
   RETURN_IF_ERROR(CheckChanges(request));
+  NewTypes new_types;
   for (int i = 0; i < request.changes_size(); ++i) {
-    if (const absl::Status status = FitToIndex(*request.mutable_changes(i), *pending.overlay);
+    if (const absl::Status status =
+            FitToIndex(*request.mutable_changes(i), *pending.overlay, new_types);
         !status.ok())
       return At(fmt::format("changes[{}]", i), status);
   }

@@ -53,4 +53,12 @@ std::optional<uint32_t> Overlay::FindTag(std::string_view name, Sequence sequenc
   return found->second;
 }
 
+std::optional<AttributeType> Overlay::TypeOfAttribute(Kind kind, const std::string& name) const {
+  if (const auto found = new_attribute_types[kind].find(name);
+      found != new_attribute_types[kind].end())
+    return found->second;
+  const std::optional<AttributeColumn> column = stored().attributes[kind].Find(name);
+  return column ? column->type() : std::nullopt;
+}
+
 }  // namespace coterie

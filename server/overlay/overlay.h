@@ -43,6 +43,9 @@ struct Overlay {
   // By name, in any case or spacing, whether it is stored or new.
   std::optional<uint32_t> FindTag(std::string_view name, Sequence sequence) const;
 
+  // Nothing if it has had no value.
+  std::optional<AttributeType> TypeOfAttribute(Kind kind, const std::string& name) const;
+
   bool has_related_items() const { return stored().related.ok() && stored().known_items.ok(); }
 
   // The number of users who knew `item` when it was stored.
@@ -63,6 +66,7 @@ struct Overlay {
 
   ByKind<EntityChanges> entities;
   ByKind<AttributeChanges> attributes;
+  ByKind<ConcurrentMap<std::string, AttributeType>> new_attribute_types;
   ConcurrentMap<std::string, uint32_t> tags_by_folded_name;
   ByKind<Removals> labels;  // Those of each graph that only removed vertices had.
 

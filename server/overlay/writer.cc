@@ -25,9 +25,9 @@ const TreeIndex* LabelledTree(const ServedTables& tables, Kind kind) {
 }  // namespace
 
 OverlayWriter::OverlayWriter(std::shared_ptr<Overlay> overlay, Array<Tagging> taggings,
-                             PastChanges past)
+                             ChangeHashes past)
     : overlay_(std::move(overlay)),
-      player_(overlay_->rules, stored().reactions.has_times != 0, std::move(past)),
+      player_(overlay_->rules, std::move(past)),
       sequence_(overlay_->start),
       catalogs_(stored().catalogs),
       taggings_(std::move(taggings), stored()),
@@ -55,6 +55,7 @@ absl::StatusOr<std::unique_ptr<OverlayWriter>> OverlayWriter::Create(
     writer->links_[kind] = links.value_or(GivenLinks());
     if (WasBuiltUndirected(served.manifest)) writer->links_[kind].is_undirected = 1;
   }
+  ASSIGN_OR_RETURN(writer->interactions_, ReadInteractions(served));
   writer->CountLabelUses();
   return writer;
 }
@@ -90,7 +91,7 @@ void OverlayWriter::Apply(std::span<const v1::ApplyChangesRequest* const> entry,
 uint64_t OverlayWriter::bytes() const {
   return logged_bytes_ + overlay_->bytes() + audiences_.bytes() + taggings_.bytes() +
          content_.bytes() + player_.memory().bytes() + BytesOfMap(link_weights_[Kind::kItems]) +
-         BytesOfMap(link_weights_[Kind::kUsers]) + BytesOfMap(user_items_);
+         BytesOfMap(link_weights_[Kind::kUsers]) + BytesOfMap(user_items_) + history_bytes_;
 }
 
 uint32_t OverlayWriter::Find(Kind kind, std::string_view id) const {
@@ -119,6 +120,14 @@ void OverlayWriter::Classify(uint32_t item, std::span<const std::string_view> cl
 
 void OverlayWriter::SetVector(uint32_t item, std::span<const float> vector) {
   content_.SetVector(item, vector);
+}
+
+AttributeType OverlayWriter::TypeOfAttribute(Kind kind, const std::string& name,
+                                             AttributeType if_new) {
+  if (const std::optional<AttributeType> known = overlay_->TypeOfAttribute(kind, name))
+    return *known;
+  overlay_->new_attribute_types[kind].emplace(name, if_new);
+  return if_new;
 }
 
 void OverlayWriter::SetAttributes(Kind kind, uint32_t entity, std::span<const AttributeEdit> edits,
@@ -164,7 +173,10 @@ OverlayWriter::UserItem OverlayWriter::StoredUserItem(uint32_t user, uint32_t it
     own.interest = StoredWeight(stored().interests, user, item);
     own.tags = taggings_.CountStored(user, item);
   }
-  own.feedback = FeedbackOf(own.interest, ReactionTo(stored().reactions.RowOrEmpty(user), item));
+  own.reaction = ReactionTo(stored().reactions.RowOrEmpty(user), item);
+  const std::span<const Interaction> history =
+      InteractionsWith(interactions_.RowOrEmpty(user), item);
+  own.history.assign(history.begin(), history.end());
   return own;
 }
 
@@ -172,34 +184,36 @@ template <typename Update>
 void OverlayWriter::UpdateUserItem(uint32_t user, uint32_t item, Update update) {
   const auto [entry, is_first] = user_items_.try_emplace({user, item});
   UserItem& own = entry->second;
+  const size_t held = own.history.capacity();
   if (is_first) own = StoredUserItem(user, item);
-  const UserItem before = own;
+  const UserItem before{.reaction = own.reaction, .interest = own.interest, .tags = own.tags};
   update(own);
-  own.interest = derives_interests_ && !own.has_given_interest ? static_cast<float>(own.tags)
-                                                               : own.feedback.like_weight();
+  if (!own.history.empty()) {
+    if (derives_interests_) SetTagCount(own.history, item, own.tags);
+    const Feedback feedback = Resolve(own.history, stored().reactions.has_times != 0);
+    own.reaction = Reaction::Of(item, feedback);
+    own.interest = feedback.like_weight();
+  } else if (derives_interests_) {
+    own.interest = static_cast<float>(own.tags);
+  }
+  history_bytes_ += (own.history.capacity() - held) * sizeof(Interaction);
 
   if (own.interest != before.interest)
     overlay_->interests.Add(user, sequence_, {item, own.interest});
-  const Reaction reaction = Reaction::Of(item, own.feedback);
-  if (reaction != Reaction::Of(item, before.feedback))
-    overlay_->reactions.Add(user, sequence_, reaction);
+  if (own.reaction != before.reaction) overlay_->reactions.Add(user, sequence_, own.reaction);
   const auto known_by = [](const UserItem& one) {
     return one.interest == 0 && one.tags > 0 ? kOnlyTagged : one.interest;
   };
   if (known_by(own) != known_by(before))
-    audiences_.SetKnown(user, reaction, known_by(before), known_by(own), sequence_);
+    audiences_.SetKnown(user, own.reaction, known_by(before), known_by(own), sequence_);
 }
 
-Feedback OverlayWriter::GetFeedback(uint32_t user, uint32_t item) const {
-  const auto changed = user_items_.find({user, item});
-  return changed != user_items_.end() ? changed->second.feedback
-                                      : StoredUserItem(user, item).feedback;
-}
-
-void OverlayWriter::SetFeedback(uint32_t user, uint32_t item, const Feedback& feedback) {
-  UpdateUserItem(user, item, [&](UserItem& own) {
-    own.feedback = feedback;
-    own.has_given_interest = true;
+void OverlayWriter::AddInteraction(uint32_t user, const Interaction& live) {
+  UpdateUserItem(user, live.item, [&](UserItem& own) {
+    const Feedback row = FeedbackOf(own.interest, own.reaction);
+    if (own.history.empty() && row.sense != Sense::kNeutral)
+      own.history.push_back(Interaction::OfRow(live.item, row));
+    AddLogged(own.history, live);
   });
 }
 

@@ -7,6 +7,7 @@
 
 #include "absl/container/flat_hash_map.h"
 
+#include "common/changes/pair_history.h"
 #include "common/changes/player.h"
 #include "server/overlay/audience_writer.h"
 #include "server/overlay/content_writer.h"
@@ -25,7 +26,7 @@ class OverlayWriter final : private ChangeSink {
 
   // For one entry of the log, with its time. Each change takes the next sequence.
   void Apply(std::span<const v1::ApplyChangesRequest* const> entry, Micros logged_at);
-  void Apply(const v1::ApplyChangesRequest& entry, Micros logged_at = kNoTime) {
+  void Apply(const v1::ApplyChangesRequest& entry, Micros logged_at) {
     Apply(std::array{&entry}, logged_at);
   }
 
@@ -40,27 +41,27 @@ class OverlayWriter final : private ChangeSink {
 
   // What is between a user and an item.
   struct UserItem {
-    Feedback feedback;
-    float interest = 0;  // As given, even where it is derived from the taggings for want of any.
+    PairHistory history;  // Empty while it is just the row.
+    Reaction reaction;
+    float interest = 0;
     uint32_t tags = 0;
-    bool has_given_interest = false;
   };
 
-  OverlayWriter(std::shared_ptr<Overlay> overlay, Array<Tagging> taggings, PastChanges past);
+  OverlayWriter(std::shared_ptr<Overlay> overlay, Array<Tagging> taggings, ChangeHashes past);
 
   uint32_t Find(Kind kind, std::string_view id) const override;
   uint32_t FindOrAdd(Kind kind, std::string_view id) override;
   void Describe(Kind kind, uint32_t entity, std::optional<std::string_view> name,
                 std::optional<std::string_view> text) override;
   void Classify(uint32_t item, std::span<const std::string_view> classes) override;
+  AttributeType TypeOfAttribute(Kind kind, const std::string& name, AttributeType if_new) override;
   void SetAttributes(Kind kind, uint32_t entity, std::span<const AttributeEdit> edits,
                      bool merges) override;
   void SetVector(uint32_t item, std::span<const float> vector) override;
   void Remove(Kind kind, uint32_t entity) override;
   uint32_t FindTag(std::string_view name, bool may_add) override;
   void SetLink(Kind kind, uint32_t source, uint32_t target, float weight) override;
-  Feedback GetFeedback(uint32_t user, uint32_t item) const override;
-  void SetFeedback(uint32_t user, uint32_t item, const Feedback& feedback) override;
+  void AddInteraction(uint32_t user, const Interaction& live) override;
   void SetTagging(uint32_t user, uint32_t item, uint32_t tag, bool is_there) override;
 
   void CountLabelUses();
@@ -84,6 +85,7 @@ class OverlayWriter final : private ChangeSink {
   uint64_t logged_bytes_ = 0;
   ByKind<Catalog> catalogs_;  // With every change so far.
   ByKind<GivenLinks> links_;
+  Interactions interactions_;
   LiveTaggings taggings_;
   bool derives_interests_;
   bool derives_item_graph_;
@@ -91,6 +93,7 @@ class OverlayWriter final : private ChangeSink {
   // The values that have changed, as far as a later change depends on them.
   ByKind<absl::flat_hash_map<Pair, float>> link_weights_;
   absl::flat_hash_map<Pair, UserItem> user_items_;
+  uint64_t history_bytes_ = 0;
 
   ByKind<std::vector<uint32_t>> label_uses_;  // By label, the vertices that have it and are left.
 };

@@ -63,6 +63,21 @@ absl::StatusOr<LogPosition> ChangeLog::PositionAt(Sequence sequence) {
   return position;
 }
 
+absl::StatusOr<stored::Removals> ChangeLog::ReadRemovals() {
+  ASSIGN_OR_RETURN(const LogState state, Inspect());
+  return state.header.removals();
+}
+
+absl::Status ChangeLog::WriteRemovals(const stored::Removals& removals) {
+  absl::Status status;
+  do {
+    ASSIGN_OR_RETURN(LogState state, Inspect());
+    *state.header.mutable_removals() = removals;
+    status = ReplaceHeader(state.revision, state.header);
+  } while (absl::IsAborted(status));
+  return status;
+}
+
 absl::Status LogHasLost(std::string_view cause) {
   return DataLoss(
       "{}; restore the newest backup of the log, or go on without what is lost with "

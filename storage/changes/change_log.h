@@ -20,10 +20,12 @@ class ApplyChangesRequest;
 }  // namespace v1
 
 // Raise this when an older release would misread a log.
-inline constexpr uint32_t kLogFormat = 2;
+inline constexpr uint32_t kLogFormat = 3;
 
 // The values of --changes: this, or a URL of PostgreSQL.
 inline constexpr std::string_view kEmbedded = "embedded";
+// For a program that only reads: go by the version alone, whatever the log may have.
+inline constexpr std::string_view kIgnoreLog = "none";
 
 // Which log is meant. No message repeats `changes`, which may hold a password.
 struct LogPlace {
@@ -93,6 +95,10 @@ class ChangeLog {
   // Fails with ABORTED if the header has changed since it had `revision`, and with
   // PERMISSION_DENIED if this process may only read.
   virtual absl::Status ReplaceHeader(uint64_t revision, const stored::LogHeader& header) = 0;
+
+  // What a trim leaves of the removals of entities. By default the header has them.
+  virtual absl::StatusOr<stored::Removals> ReadRemovals();
+  virtual absl::Status WriteRemovals(const stored::Removals& removals);
 
   // Returns soon after another process may have appended, or else after `timeout`.
   virtual void AwaitOthers(std::chrono::milliseconds timeout) = 0;

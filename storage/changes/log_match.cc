@@ -1,5 +1,9 @@
 #include "storage/changes/log_match.h"
 
+#include <algorithm>
+#include <utility>
+#include <vector>
+
 #include "absl/time/time.h"
 
 #include "common/base/status.h"
@@ -69,17 +73,46 @@ absl::Status RecordPosition(ChangeLog& log, const LogPosition& position, v1::Man
 
 absl::Status CheckNotStale(const v1::Manifest& version, const LogPosition& trimmed) {
   if (version.sequence() >= trimmed.sequence ||
-      (IsFromFilesAlone(version) && FilesReadAt(version) >= trimmed.time))
+      (IsFromFilesAlone(version) && !KeepsLiveChangesApart(version) &&
+       FilesReadAt(version) >= trimmed.time))
     return absl::OkStatus();
   return FailedPrecondition(
       "version {} lacks the changes from {} to {}, which the change log no longer holds, so it may "
-      "name those who were removed; publish a newer version, or build from new files, or go on "
-      "without those changes with `coterie-index recover`",
+      "name those who were removed; publish a newer version, or build beside the log with "
+      "--changes-since, or go on without those changes with `coterie-index recover`",
       version.index_version(), version.sequence() + 1, trimmed.sequence);
 }
 
 absl::Status CheckNotStale(const v1::Manifest& version, const Path& index) {
   return CheckNotStale(version, ReadMark(TrimmedPath(index)).value_or(LogMark()).position);
+}
+
+absl::Status CheckHoldsAcknowledged(const v1::Manifest& version, const Path& index) {
+  const Sequence acknowledged =
+      ReadMark(AcknowledgedPath(index)).value_or(LogMark()).position.sequence;
+  if (acknowledged <= version.sequence()) return absl::OkStatus();
+  return FailedPrecondition(
+      "version {} lacks the live changes from {} to {}, so it may name those who were removed; "
+      "give "
+      "--changes the log that has them",
+      version.index_version(), version.sequence() + 1, acknowledged);
+}
+
+stored::Removals RemovalsOf(const ChangeHashes& hashes, Sequence sequence) {
+  stored::Removals removals;
+  removals.set_key(hashes.removals.empty() ? 0 : hashes.key);
+  removals.set_sequence(sequence);
+  for (const auto& [hash, time] : hashes.removals) {
+    removals.add_hashes(hash);
+    removals.add_times(time);
+  }
+  return removals;
+}
+
+ChangeHashes HashesOf(const stored::Removals& removals) {
+  std::vector<ChangeHashes::Mark> marks(std::min(removals.hashes_size(), removals.times_size()));
+  for (int i = 0; i < std::ssize(marks); ++i) marks[i] = {removals.hashes(i), removals.times(i)};
+  return {.key = removals.key(), .removals = std::move(marks)};
 }
 
 absl::StatusOr<LogPosition> StartOfReplay(ChangeLog& log, const v1::Manifest& version) {

@@ -5,6 +5,7 @@
 
 #include "absl/status/statusor.h"
 
+#include "common/index/past_changes.h"
 #include "coterie/v1/manifest.pb.h"
 #include "storage/changes/change_log.h"
 #include "storage/changes/data_sketch.h"
@@ -20,12 +21,20 @@ std::optional<LogPosition> PositionOf(const v1::Manifest& version);
 // Writes into `version` that it holds the changes of `log` up to `position`.
 absl::Status RecordPosition(ChangeLog& log, const LogPosition& position, v1::Manifest& version);
 
-// Fails if `version` lacks changes that are gone, as all up to `trimmed` are. Files that were read
-// after those changes were made are taken to have them.
+// Fails if `version` lacks changes that are gone, as all up to `trimmed` are. One from before
+// format 4 is taken to have them if its files were read after they were made.
 absl::Status CheckNotStale(const v1::Manifest& version, const LogPosition& trimmed);
 
 // The same, by what the folder `index` says of its log.
 absl::Status CheckNotStale(const v1::Manifest& version, const Path& index);
+
+// For a program that does not read the log. Fails if the folder knows of a change that `version`
+// lacks.
+absl::Status CheckHoldsAcknowledged(const v1::Manifest& version, const Path& index);
+
+// The removals of a version as its log keeps them, and back.
+stored::Removals RemovalsOf(const ChangeHashes& hashes, Sequence sequence);
+ChangeHashes HashesOf(const stored::Removals& removals);
 
 // Where to replay `log` from, over `version`.
 absl::StatusOr<LogPosition> StartOfReplay(ChangeLog& log, const v1::Manifest& version);

@@ -7,6 +7,7 @@ namespace coterie {
 namespace {
 
 constexpr const char* kReactionsTable = "users.reactions";
+constexpr const char* kInteractionsTable = "users.interactions";
 constexpr const char* kPastChangesTable = "past_changes";
 constexpr const char* kGivenVectorsTable = "items.given_vectors";
 constexpr const char* kContentTable = "items.content";
@@ -32,15 +33,30 @@ absl::StatusOr<Reactions> ReadReactions(const IndexVersion& version) {
   });
 }
 
+absl::Status WriteInteractions(DatabaseWriter& database, const Interactions& interactions) {
+  return interactions.entries.empty() ? absl::OkStatus()
+                                      : WriteView(database, kInteractionsTable, interactions);
+}
+
+absl::StatusOr<Interactions> ReadInteractions(const IndexVersion& version) {
+  return MapOrEmpty(version, kInteractionsTable, Interactions(), [&](const Interactions& read) {
+    return IsSound(read, EntityCounts(version.manifest));
+  });
+}
+
 absl::Status WritePastChanges(DatabaseWriter& database, const PastChanges& past) {
-  return past.event_ids.empty() && past.removals.empty()
-             ? absl::OkStatus()
-             : WriteView(database, kPastChangesTable, past);
+  return past.key == 0 && past.standing.size() == 0 ? absl::OkStatus()
+                                                    : WriteView(database, kPastChangesTable, past);
 }
 
 absl::StatusOr<PastChanges> ReadPastChanges(const IndexVersion& version) {
-  return MapOrEmpty(version, kPastChangesTable, PastChanges(),
-                    [](const PastChanges& read) { return IsSound(read); });
+  const auto is_sound = [](const auto& read) { return IsSound(PastChanges{read}); };
+  if (KeepsLiveChangesApart(version.manifest))
+    return MapOrEmpty(version, kPastChangesTable, PastChanges(), is_sound);
+  ASSIGN_OR_RETURN(
+      ChangeHashes hashes,
+      MapOrEmpty(version, kPastChangesTable, ChangeHashes{.are_events_keyed = false}, is_sound));
+  return PastChanges{std::move(hashes)};
 }
 
 absl::Status WriteGivenVectors(DatabaseWriter& database, const GivenVectors& vectors) {

@@ -2,6 +2,7 @@
 
 #include "absl/status/statusor.h"
 
+#include "common/index/interactions.h"
 #include "common/index/item_content.h"
 #include "common/index/ordered_graph.h"
 #include "common/index/past_changes.h"
@@ -16,6 +17,9 @@ namespace coterie {
 
 absl::Status WriteReactions(DatabaseWriter& database, const Reactions& reactions);
 absl::StatusOr<Reactions> ReadReactions(const IndexVersion& version);
+
+absl::Status WriteInteractions(DatabaseWriter& database, const Interactions& interactions);
+absl::StatusOr<Interactions> ReadInteractions(const IndexVersion& version);
 
 absl::Status WritePastChanges(DatabaseWriter& database, const PastChanges& past);
 absl::StatusOr<PastChanges> ReadPastChanges(const IndexVersion& version);

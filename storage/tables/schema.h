@@ -114,11 +114,20 @@ void Fields(Reactions& reactions, const auto& field) {
   field("has_times", reactions.has_times);
 }
 
-void Fields(PastChanges& past, const auto& field) {
+// As format 3 has it.
+void Fields(ChangeHashes& past, const auto& field) {
   field("event_ids", past.event_ids);
   field("event_ranks", past.event_ranks);
   field("key", past.key);
   field("removals", past.removals);
+}
+
+void Fields(PastChanges& past, const auto& field) {
+  Fields(static_cast<ChangeHashes&>(past), field);
+  field("bare_event_ids", past.bare_event_ids);
+  field("standing", past.standing);
+  field("standing_times", past.standing_times);
+  field("exported_at", past.exported_at);
 }
 
 void Fields(GivenVectors& vectors, const auto& field) {

@@ -174,7 +174,20 @@ bool IsSound(const Reactions& reactions, const Counts& counts) {
          });
 }
 
-bool IsSound(const PastChanges& past) { return past.event_ids.size() == past.event_ranks.size(); }
+bool IsSound(const Interactions& interactions, const Counts& counts) {
+  const std::span<const Interaction> all = interactions.entries;
+  return HasRows(interactions, counts[Kind::kUsers]) &&
+         ForAll(all.size(), [=, items = counts[Kind::kItems]](size_t i) {
+           return all[i].item < items && all[i].sense <= Sense::kDislike && all[i].weight >= 0 &&
+                  std::isfinite(all[i].weight) && std::min(all[i].dated, all[i].logged) >= 0 &&
+                  std::max(all[i].dated, all[i].logged) <= kLatestTime;
+         });
+}
+
+bool IsSound(const PastChanges& past) {
+  return past.event_ids.size() == past.event_ranks.size() &&
+         HasRows<char>(past.standing, Size32(past.standing_times));
+}
 
 bool IsSound(const GivenVectors& vectors, uint32_t items) {
   return HasRows(vectors.by_item, items) &&

@@ -8,6 +8,7 @@
 #include "common/index/coi.h"
 #include "common/index/community_set.h"
 #include "common/index/inputs.h"
+#include "common/index/interactions.h"
 #include "common/index/item_content.h"
 #include "common/index/past_changes.h"
 #include "common/index/reactions.h"
@@ -28,6 +29,7 @@ bool IsSound(const NameFinder& finder, uint32_t numbers);
 bool IsSound(const Descriptions& descriptions, const Counts& counts);
 bool IsSound(const Attributes& attributes, uint32_t entities);
 bool IsSound(const Reactions& reactions, const Counts& counts);
+bool IsSound(const Interactions& interactions, const Counts& counts);
 bool IsSound(const PastChanges& past);
 bool IsSound(const GivenVectors& vectors, uint32_t items);
 bool IsSound(const ItemContent& content, uint32_t items);  // Its given vectors must be sound.

@@ -13,7 +13,12 @@
 namespace coterie {
 
 // Raise this when an older release would misread the index. A new table needs no new version.
-inline constexpr uint32_t kFormatVersion = 3;
+inline constexpr uint32_t kFormatVersion = 4;
+
+// Whether the version's format can tell what live changes gave it from what its files did.
+inline bool KeepsLiveChangesApart(const v1::Manifest& manifest) {
+  return manifest.format_version() >= 4;
+}
 
 // The number of users, items and tags.
 ByKind<uint32_t> EntityCounts(const v1::Manifest& manifest);

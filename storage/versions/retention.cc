@@ -10,6 +10,7 @@
 #include "storage/changes/embedded/embedded_log.h"
 #include "storage/changes/log_match.h"
 #include "storage/changes/open_log.h"
+#include "storage/tables/feedback_tables.h"
 #include "storage/versions/index_folder.h"
 #include "storage/versions/index_version.h"
 #include "storage/versions/verify.h"
@@ -44,6 +45,17 @@ absl::StatusOr<Sequence> HeldByAll(const Path& index, ChangeLog& log) {
     if (start.ok() && start->sequence < least.sequence) least = *start;
   }
   return least.sequence;
+}
+
+// So that a build which has only the log still knows them.
+absl::Status CopyRemovalsToLog(const Path& index, ChangeLog& log) {
+  const stored::Removals kept = log.ReadRemovals().value_or(stored::Removals());
+  ASSIGN_OR_RETURN(const v1::Manifest published, PublishedManifest(index));
+  if (published.sequence() <= kept.sequence()) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const IndexVersion version, OpenCurrentVersion(index));
+  ASSIGN_OR_RETURN(const PastChanges past, ReadPastChanges(version));
+  if (past.removals.empty()) return absl::OkStatus();
+  return log.WriteRemovals(RemovalsOf(past, version.manifest.sequence()));
 }
 
 absl::Status EraseEarlierLog(const Path& index, const LogState& successor,
@@ -116,6 +128,7 @@ absl::StatusOr<Pruned> Prune(const Path& index, uint32_t keep, std::chrono::seco
 
 absl::StatusOr<Trimmed> TrimChanges(const Path& index, ChangeLog& log, std::chrono::seconds keep) {
   ASSIGN_OR_RETURN(const Sequence through, HeldByAll(index, log));
+  RETURN_IF_ERROR(CopyRemovalsToLog(index, log));
   ASSIGN_OR_RETURN(const LogState before, log.Inspect());
   ASSIGN_OR_RETURN(Leftovers leftovers, log.Trim(through, keep));
   RETURN_IF_ERROR(NoteTrimmed(log, index));

@@ -38,6 +38,7 @@ absl::Status Verify(const IndexVersion& version) {
   }
   RETURN_IF_ERROR(UnlessAbsent(ReadLinks(version, Kind::kItems)));
   RETURN_IF_ERROR(UnlessAbsent(ReadDescriptions(version)));
+  RETURN_IF_ERROR(ReadInteractions(version).status());
   RETURN_IF_ERROR(ReadPastChanges(version).status());
   return UnlessAbsent(ReadPlacedTaggings(version));
 }

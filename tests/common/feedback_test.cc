@@ -4,6 +4,7 @@
 
 #include "common/base/random.h"
 #include "common/changes/change_memory.h"
+#include "common/changes/pair_history.h"
 #include "common/index/item_scores.h"
 #include "tests/support/checks.h"
 
@@ -67,11 +68,11 @@ TEST(ChangeMemory, KnowsTheLastEventsAcrossUpdatesAndForgetsOlderOnes) {
   Random random(1);
   for (int event = 0; event < 5000; ++event) {
     const bool is_updated = random.Chance(0.05);
-    if (is_updated) memory = ChangeMemory(std::move(memory).Finish(kNoTime), kRemembered);
+    if (is_updated) memory = ChangeMemory(std::move(memory).Finish(), kRemembered);
     const std::string id = std::to_string(random.Below(100));
     const size_t age = std::ranges::find(counted, id) - counted.begin();
     const bool is_known = age < std::min<size_t>(counted.size(), kRemembered);
-    const bool counts = memory.AddEvent(id);
+    const bool counts = memory.AddEvent(id, "user", "item");
     // Until an update it may remember more.
     if (is_known || is_updated || age == counted.size()) {
       ASSERT_EQ(counts, !is_known) << event;
@@ -80,15 +81,64 @@ TEST(ChangeMemory, KnowsTheLastEventsAcrossUpdatesAndForgetsOlderOnes) {
   }
 }
 
-TEST(ChangeMemory, KeepsARemovalUntilItExpires) {
+TEST(ChangeMemory, KeepsAnItemDownUntilItReturnsThoughAllHasOneTime) {
   ChangeMemory memory;
-  memory.AddRemoval(Kind::kItems, "early", 100);
-  memory.AddRemoval(Kind::kItems, "late", 200);
-  const ChangeMemory later(std::move(memory).Finish(/*expired=*/100));
-  EXPECT_TRUE(later.WasRemovedAfter(Kind::kItems, "late", 199));
-  EXPECT_FALSE(later.WasRemovedAfter(Kind::kItems, "late", 201));
-  EXPECT_FALSE(later.WasRemovedAfter(Kind::kUsers, "late", 199));
-  EXPECT_FALSE(later.WasRemovedAfter(Kind::kItems, "early", 99));
+  for (const char* item : {"down", "back"}) {
+    memory.AddRemoval(Kind::kItems, item, 100);
+    memory.AddReturn(item);
+  }
+  memory.AddRemoval(Kind::kItems, "down", 100);
+  const ChangeMemory later(std::move(memory).Finish());
+  EXPECT_TRUE(later.IsTakenDown("down"));
+  EXPECT_FALSE(later.IsTakenDown("back"));
+  EXPECT_EQ(later.RemovedAt(Kind::kItems, "back"), 100);
+  EXPECT_EQ(later.RemovedAt(Kind::kUsers, "back"), kNoTime);
+}
+
+TEST(ChangeMemory, TakesNoShortIdForAnother) {
+  ChangeMemory memory;
+  for (int id = 0; id < 1000; id += 2) memory.AddRemoval(Kind::kUsers, std::to_string(id), 100);
+  for (int id = 0; id < 1000; ++id) {
+    ASSERT_EQ(memory.RemovedAt(Kind::kUsers, std::to_string(id)), id % 2 == 0 ? 100 : kNoTime);
+    ASSERT_FALSE(memory.IsTakenDown(std::to_string(id)));
+  }
+}
+
+TEST(SumOldEvents, BoundsTheEventsAndChangesNoInterest) {
+  const EventTypes types = EventTypes::Parse("view=1,buy=4,down=dislike,shown=seen").value();
+  constexpr uint32_t kUsers = 5;
+  constexpr uint32_t kKept = 30;
+  const auto interests = [](const InteractionRows& rows) {
+    std::vector<std::tuple<Sense, float, Micros>> all;
+    for (uint32_t user = 0; user < kUsers; ++user) {
+      ForEachPair(rows.RowOrEmpty(user), [&](std::span<const Interaction> pair) {
+        const Feedback feedback = Resolve(pair, /*has_times=*/true);
+        if (feedback.sense != Sense::kNeutral)
+          all.emplace_back(feedback.sense, feedback.like_weight(), feedback.time());
+      });
+    }
+    return all;
+  };
+  Random random(1);
+  for (int round = 0; round < 200; ++round) {
+    std::vector<UserInteraction> all;
+    for (Micros logged = 1000; logged < 1300; ++logged) {
+      Interaction one = Interaction::OfEvent(
+          random.Below(3), *types.Find(types.name(random.Below(4))), 1 + random.Below(999));
+      one.is_live = random.Chance(0.5);
+      one.is_in_files = !one.is_live;
+      one.logged = one.is_live ? logged : kNoTime;
+      one.is_interest = random.Chance(0.02);
+      all.emplace_back(random.Below(kUsers), one);
+    }
+    const InteractionRows whole = GroupByUser({}, all, kUsers);
+    InteractionRows summed = whole;
+    SumOldEvents(summed, kKept);
+    ASSERT_EQ(interests(summed), interests(whole));
+    ASSERT_LE(std::ranges::count_if(
+                  summed.entries, [](const auto& one) { return !one.is_sum && !one.is_interest; }),
+              kKept);
+  }
 }
 
 TEST(WeighByRecency, GivesThoseOfOneTimeTheMeanOfTheirPlaces) {

@@ -265,7 +265,7 @@ TEST_F(Sample, ListMembersRefusesWhatItDidNotGiveOut) {
                     "another request"));
 
   RunOrThrow({"coterie-index", "build", "--out", index_.path(), "--item-links",
-              SamplePath("item-links"), "--walks", "1"});
+              SamplePath("item-links"), "--walks", "1", "--allow-shrink"});
   const TestServer newer(index_.path());
   EXPECT_TRUE(
       Fails(newer.client().ListMembers(Parse<v1::ListMembersRequest>(of(0, R"("page_size": 1)"))),

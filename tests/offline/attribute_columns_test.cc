@@ -198,8 +198,9 @@ TEST(DatasetEditor, PlaysChangesFromBeforeTheLimits) {
   auto change = Parse<v1::Change>(R"({"user": {"id": "a\u0000b"}})");
   change.mutable_user()->set_name(std::string(2 * kMaxChangeBytes, 'x'));
   DatasetEditor editor({}, /*undirected=*/false);
-  ChangePlayer({}, /*has_times=*/false, {}).Play(change, kNoTime, editor);
-  const Entities users = std::move(editor).Finish(SingleProcess()).dataset.entities[Kind::kUsers];
+  ChangePlayer({}, {}).Play(change, kNoTime, editor);
+  const Entities users =
+      std::move(editor).Finish(SingleProcess(), {}).dataset.entities[Kind::kUsers];
   EXPECT_TRUE(users.ids[0] == change.user().id() && users.names[0] == change.user().name());
 }
 

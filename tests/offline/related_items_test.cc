@@ -43,11 +43,12 @@ using ItemsInOrder = std::vector<std::vector<uint32_t>>;  // By user, the earlie
 
 // Each user's k-th item has the time 1 + k * `step`.
 Dataset LikesOf(const ItemsInOrder& histories, Micros step) {
-  FeedbackRows rows;
+  FeedbackRows rows(/*has_times=*/true);
   for (const std::vector<uint32_t>& history : histories) {
     std::map<uint32_t, Micros> times;
     for (const uint32_t item : history) times.emplace(item, 1 + (step * std::ssize(times)));
-    for (const auto& [item, time] : times) rows.Add(item, Feedback::Of(Sense::kLike, 1, time));
+    for (const auto& [item, time] : times)
+      rows.Add(std::array{Interaction::OfRow(item, Feedback::Of(Sense::kLike, 1, time))});
     rows.EndUser();
   }
   Dataset dataset;

@@ -10,6 +10,9 @@
 namespace coterie {
 namespace {
 
+// Half of the changes name one of so many ids, or as many new ones.
+constexpr uint32_t kFew = 25;
+
 // For each table of rows, the tables of the entities that its keys name.
 const std::map<std::string, std::vector<std::string>> kKeyTables = {
     {"links", {"users", "users"}},
@@ -48,6 +51,9 @@ std::set<std::string> ChangeModel::Targets(const std::string& table, const std::
 
 void ChangeModel::Set(const std::string& table, const Key& key, double weight, bool removes) {
   const std::vector<std::string>& ends = kKeyTables.at(table);
+  for (size_t end = 0; end < 2; ++end) {
+    if (ends[end] == "items" && taken_down_.contains(key[end])) return;
+  }
   for (size_t end = 0; end < 2 && !removes; ++end)
     tables_[ends[end]].try_emplace({key[end]}, std::vector<std::string>(2));
   if (ends[0] == ends[1] && key[0] == key[1]) return;
@@ -62,6 +68,7 @@ void ChangeModel::Set(const std::string& table, const Key& key, double weight, b
 
 void ChangeModel::RemoveEntity(const std::string& table, const std::string& id) {
   tables_[table].erase({id});
+  if (table == "items") taken_down_.insert(id);
   for (const auto& [name, ends] : kKeyTables) {
     for (size_t end = 0; end < 2; ++end) {
       if (ends[end] == table)
@@ -70,8 +77,22 @@ void ChangeModel::RemoveEntity(const std::string& table, const std::string& id) 
   }
 }
 
+v1::ApplyChangesRequest ChangeModel::RemoveAbsentItems() {
+  v1::ApplyChangesRequest request;
+  for (uint32_t number = 1; number <= kFew; ++number) {
+    for (const char* prefix : {"a", "new-a"}) {
+      const std::string id = prefix + std::to_string(number);
+      if (Has("items", {id})) continue;
+      taken_down_.insert(id);
+      v1::Change& change = *request.add_changes();
+      change.mutable_item()->set_id(id);
+      change.set_remove(true);
+    }
+  }
+  return request;
+}
+
 std::string ChangeModel::AnyId(const std::string& table, Random& random) const {
-  constexpr uint32_t kFew = 25;
   if (random.Chance(0.5)) return AnyKey(tables_.at(table), random)[0];
   // The sample's ids are u1 and a1 onwards.
   return fmt::format("{}{}{}", random.Chance(0.5) ? "new-" : "", table == "users" ? 'u' : 'a',
@@ -101,6 +122,7 @@ void ChangeModel::ChangeEntity(v1::Change& change, Random& random) {
   std::vector<std::string>& words = tables_[table].try_emplace({id}, 2).first->second;
   if (!change.merge() || !name.empty()) words[0] = name;
   if (!change.merge() || !text.empty()) words[1] = text;
+  if (table == "items") taken_down_.erase(id);
   if (change.remove()) RemoveEntity(table, id);
   const auto fill = [&](auto& entity) {
     entity.set_id(id);

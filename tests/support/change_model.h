@@ -46,6 +46,10 @@ class ChangeModel {
   // have been made to the model when it returns.
   v1::ApplyChangesRequest Change(int count, Random& random);
 
+  // Removes each item that changes may name and that is not there. Exports do not say which of
+  // those have been removed before.
+  v1::ApplyChangesRequest RemoveAbsentItems();
+
   // Of "users" or "items", as likely one that changes have named as any. It may have been removed.
   std::string AnyId(const std::string& table, Random& random) const;
   std::string AnyTag(Random& random) const;
@@ -59,6 +63,7 @@ class ChangeModel {
 
   bool is_undirected_;
   std::map<std::string, Rows> tables_;
+  std::set<std::string> taken_down_;  // Items.
   EntityModel entities_;
 };
 

@@ -19,7 +19,7 @@ constexpr std::array kModelAttributes = {"year", "brand", "in_stock", "regions",
 
 // For the attribute at that place in kModelAttributes.
 Value RandomValue(size_t attribute, Random& random) {
-  if (attribute + 1 == kModelAttributes.size()) attribute = random.Below(attribute);
+  if (attribute + 1 == kModelAttributes.size()) attribute = 0;
   Value value;
   if (random.Chance(0.15)) {
     value.set_null_value(google::protobuf::NULL_VALUE);

@@ -127,7 +127,7 @@ Arguments SampleTablesWithAttributes(const TempFolder& folder) {
             AnyOf<std::string>({"true", "false"}, random),
             AnyOf<std::string>({"DE", "FR|DE", "JP|US", "US"}, random)})
         line += '\t' + (random.Chance(0.8) ? value : "");
-      text += line + (random.Chance(0.05) ? "\tb1\n" : "\t\n");
+      text += line + (random.Chance(0.05) ? "\t1993\n" : "\t\n");
     }
     std::ranges::replace(flags, SamplePath(table), folder.Write(table + ".tsv", text));
     flags = flags + Arguments{"--" + table + "-attributes", "year,brand,in_stock,regions,odd one"};

@@ -20,7 +20,7 @@ def name_events(request: v1.ApplyChangesRequest) -> None:
     """Gives an id to each event that has none, so that it counts once however often it is sent."""
     for change in request.changes:
         if change.HasField("event") and not change.event.id:
-            change.event.id = uuid.uuid4().hex
+            change.event.id = "auto:" + uuid.uuid4().hex  # A build knows that no file has it.
 
 
 class Batch:

@@ -9,6 +9,8 @@
 #include "common/base/status.h"
 #include "storage/changes/embedded/log_database.h"
 #include "storage/changes/embedded/log_folder.h"
+#include "storage/database/encoding.h"
+#include "storage/files/digest.h"
 
 namespace coterie {
 namespace {
@@ -127,6 +129,26 @@ class IndexersLog final : public ChangeLog {
   // A server does that itself, for each version that it serves.
   absl::Status ReplaceHeader(uint64_t /*revision*/, const stored::LogHeader& /*header*/) override {
     return absl::PermissionDeniedError("only its server writes an embedded log's header");
+  }
+
+  absl::StatusOr<stored::Removals> ReadRemovals() override {
+    stored::Removals removals;
+    const absl::StatusOr<std::string> bytes = ReadFile(folder_.removals());
+    if (absl::IsNotFound(bytes.status())) return removals;
+    RETURN_IF_ERROR(bytes.status());
+    std::string_view rest = *bytes;
+    uint32_t checksum = 0;
+    if (Take(rest, checksum) && checksum == Crc32(rest) &&
+        removals.ParseFromString(std::string(rest)))
+      return removals;
+    return DataLoss(
+        "{} is damaged; restore it, or run `coterie-index prune` beside the published version",
+        folder_.removals().string());
+  }
+
+  absl::Status WriteRemovals(const stored::Removals& removals) override {
+    const std::string bytes = removals.SerializeAsString();
+    return ReplaceFile(folder_.removals(), std::string(BytesOf(Crc32(bytes))).append(bytes));
   }
 
   void AwaitOthers(std::chrono::milliseconds /*timeout*/) override {}

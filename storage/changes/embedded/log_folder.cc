@@ -24,7 +24,8 @@ absl::StatusOr<std::vector<Path>> DatabaseFiles(const Path& folder) {
   std::vector<Path> files;
   std::error_code error;
   for (const auto& file : fs::directory_iterator(folder, error)) {
-    if (file.is_regular_file(error) && file.path().filename() != kOwnerFile)
+    const Path name = file.path().filename();
+    if (file.is_regular_file(error) && name != kOwnerFile && name != LogFolder::kRemovalsFile)
       files.push_back(file.path());
   }
   if (error) return FileError("list", folder, error.value());

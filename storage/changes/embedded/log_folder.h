@@ -21,6 +21,10 @@ class LogFolder {
   // The indexer writes the arguments of Trim here. The server removes it once that is done.
   Path trim_request() const { return path_ / "TRIM"; }
 
+  // The indexer keeps a stored::Removals here, as only the server writes the database.
+  Path removals() const { return path_ / kRemovalsFile; }
+  static constexpr const char* kRemovalsFile = "REMOVALS";
+
   // Whether it has anything of a log, whole or not.
   bool HasLog() const;
 

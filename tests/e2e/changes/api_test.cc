@@ -206,18 +206,18 @@ TEST_F(LiveChanges, PruneKeepsWhatARollbackNeeds) {
   EXPECT_THAT(Ask("Lookup", R"({"query": "nadia"})"), HasSubstr("Quux"));
 }
 
-TEST_F(LiveChanges, ABuildReplaysTheLogFromATimeAndOnSeveralRanks) {
+TEST_F(LiveChanges, ABuildOnSeveralRanksKeepsTrimmedChanges) {
   Start();
-  ASSERT_OK(Apply(kSignUp));
-  const Arguments build = {"coterie-index", "build",       "--out",
-                           index_.path(),   "--interests", SamplePath("interests"),
-                           "--stages",      "text"};
-  const auto has_her = [&] { return index_.Export("users").back()[0] == "nadia"; };
-  RunOrThrow(OnRanks(2, build + Arguments{"--changes-since", "2020-01-01"}));
-  EXPECT_TRUE(has_her());
-  RunOrThrow(build + Arguments{"--changes-since", "2220-01-01T00:00:00Z"});
-  EXPECT_FALSE(has_her());
-  EXPECT_EQ(index_.Manifest().sequence(), 3);
+  ASSERT_OK(Apply(std::string(kSignUp) + R"(, {"user": {"id": "u2"}, "remove": true},
+                  {"link": {"source": "nadia", "target": "u300"}})"));
+  Publish("update");
+  RunOrThrow(Erase());
+  const auto exports = [&] {
+    return std::vector{index_.Export("users"), index_.Export("links"), index_.Export("interests")};
+  };
+  const auto updated = exports();
+  RunOrThrow(OnRanks(2, Builder(SampleTables() + Arguments{"--stages", "text"})));
+  EXPECT_TRUE(exports() == updated);
 }
 
 TEST(Updates, KeepTheSettingsAndWhatIsDerived) {
@@ -257,6 +257,7 @@ TEST_F(LiveChanges, CanBeEmptiedAndFilledAgain) {
     EXPECT_THAT(Ask("FindFacets", R"({"need": {"text": "jazz"}})"), HasSubstr("NOT_FOUND"));
     Publish("update");
   }
+  ASSERT_OK(Apply(R"({"item": {"id": "a2"}})"));
   ASSERT_OK(Apply(kSignUp));
   for (const char* method : {"Recommend", "SearchCoi", "GetCoi"})
     EXPECT_THAT(Ask(method, R"({"user_id": "nadia"})"), Not(HasSubstr("UNAVAILABLE")));

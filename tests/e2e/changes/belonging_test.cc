@@ -25,10 +25,6 @@ class EitherLog : public WithPostgres, public ::testing::WithParamInterface<bool
     return server_->Cli({"call", "Recommend"}, R"({"user_id": "u7"})").status == 0;
   }
 
-  Arguments Build(const Arguments& tables = InterestsAlone()) const {
-    return Arguments{"coterie-index", "build", "--out", index_.path()} + tables;
-  }
-
   void BackUpLog() {
     if (GetParam()) dump_ = postgres_->Dump();
     if (!GetParam()) CopyOver(index_.path() + "/changes", backup_ / "changes");
@@ -59,7 +55,7 @@ TEST_P(EitherLog, AnErasedUserDoesNotReturnWithAnOldVersion) {
       Eventually([&] { return server_->process().ErrSoFar().find(stale) != std::string::npos; }));
   EXPECT_FALSE(HasU7());
   EXPECT_THAT(RunProcess(Indexer("update")).err, HasSubstr(stale));
-  EXPECT_THAT([&] { TestServer{index_.path()}; },
+  EXPECT_THAT([&] { TestServer(index_.path(), {"--changes", "none"}); },
               ::testing::ThrowsMessage<std::runtime_error>(HasSubstr(stale)));
   fs::remove(index_.path() + "/TRIMMED");  // The log must know by itself.
   EXPECT_THAT(Refusal(), HasSubstr(stale));
@@ -69,40 +65,37 @@ TEST_P(EitherLog, AnErasedUserDoesNotReturnWithAnOldVersion) {
   EXPECT_FALSE(HasU7());
 }
 
-TEST_P(EitherLog, ANightlyBuildIntoAFreshFolderIsServedWithWhatTheLogHolds) {
-  ASSERT_OK(calls_.Send(Start().client()));
-  Publish("update");
-  RunOrThrow(Erase());
+TEST_P(EitherLog, AVersionFromFilesAloneIsServedOnlyWhileTheLogIsWhole) {
+  Start();
   ASSERT_OK(Apply(kRemoveU7));
   // The next day's export has lost a third of its rows, and gained some.
   std::string rows = ReadText(SamplePath("interests"));
   rows.resize(rows.find('\n', 2 * rows.size() / 3) + 1);
-  const BuiltIndex nightly(
-      {"--interests", backup_.Write("rows", rows + "newcomer\ta1\t5\n"), "--stages", "text"});
-  CopyOver(nightly.path() + "/000001", index_.path() + "/000009");
-  WriteText(index_.path() + "/CURRENT", "000009\n");
+  const Arguments files = {"--interests", backup_.Write("rows", rows + "newcomer\ta1\t5\n"),
+                           "--stages", "text"};
+  const auto put_in_place = [&](const std::string& name) {
+    CopyOver(BuiltIndex(files).path() + "/000001", index_.path() + '/' + name);
+    WriteText(index_.path() + "/CURRENT", name + '\n');
+  };
+  put_in_place("000009");
   ASSERT_TRUE(Eventually([&] { return Knows("newcomer"); })) << server_->process().ErrSoFar();
   EXPECT_FALSE(HasU7());
-  EXPECT_EQ(Served(), 5);
-  EXPECT_EQ(OrThrow(server_->client().GetIndexInfo()).pending_changes(), 1);  // Four are trimmed.
-  if (GetParam()) {
-    EXPECT_EQ(
-        OrThrow(TestServer(nightly.path(), {"--changes", log_}).client().GetIndexInfo()).sequence(),
-        5);
-  }
 
+  Publish("update");
+  RunOrThrow(Erase());
+  put_in_place("000019");
+  EXPECT_THAT(Refusal(), HasSubstr("lacks the changes from 1 to 1"));
   // Files from before the trim would undo what was trimmed.
-  EXPECT_THAT(
-      RunProcess(Build() + Arguments{"--changes", log_, "--changes-since", "2020-01-01"}).err,
-      HasSubstr("no longer holds all changes"));
+  EXPECT_THAT(RunProcess(Builder(files) + Arguments{"--changes-since", "2020-01-01"}).err,
+              HasSubstr("no longer holds all changes"));
 }
 
 TEST_P(EitherLog, OtherDataIsNotBuiltOverTheLogUnlessItIsCalledTheSame) {
   ASSERT_OK(calls_.Send(Start().client()));
   const Arguments build =
-      Build({"--interests", backup_.Write("films", "u1\tAlien\nu2\tBrazil\n"), "--changes", log_});
+      Builder({"--interests", backup_.Write("films", "u1\tAlien\nu2\tBrazil\n")});
   EXPECT_THAT(RunProcess(build).err, ContainsRegex("of other data.*--dataset.*--same-data"));
-  RunOrThrow(build + Arguments{"--same-data"});
+  RunOrThrow(build + Arguments{"--same-data", "--allow-shrink"});
   AwaitVersion(*server_, 2);
   EXPECT_TRUE(Knows("Brazil") && Knows("call-0"));
 }

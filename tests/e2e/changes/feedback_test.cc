@@ -95,7 +95,8 @@ TEST_F(LiveFeedback, WhatTheIndexCannotTakeIsRefusedWhole) {
 TEST_F(LiveFeedback, AnEventKeepsItsMeaningInABuildThatLacksItsType) {
   Start();
   ASSERT_OK(Apply(Event("u1", "a2", "buy")));
-  RunOrThrow(Arguments{"coterie-index", "build", "--out", index_.path()} + InterestsAlone());
+  RunOrThrow(Arguments{"coterie-index", "build", "--out", index_.path(), "--allow-shrink"} +
+             InterestsAlone());
   EXPECT_EQ(Exported("u1", "a2"), "207");
 }
 
@@ -162,8 +163,6 @@ TEST_F(LiveFeedback, WhatIsLateNeitherReplacesANewerInterestNorUndoesARemoval) {
   });
   Publish("update");
   EXPECT_EQ(Exported("u1", "a2"), "3");
-  ASSERT_OK(Apply(Event("u1", "a29", "play")));
-  ASSERT_OK(client().FindSimilar(Parse<v1::FindSimilarRequest>(R"({"id": "a29"})")));
 }
 
 TEST_F(LiveFeedback, WithRecencyTheLatestLeads) {

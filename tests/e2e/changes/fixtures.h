@@ -96,6 +96,15 @@ class LiveChanges : public ::testing::Test {
     return out;
   }
 
+  // A build into the same folder, beside the log.
+  Arguments Builder(const Arguments& flags) const {
+    return Arguments{"coterie-index", "build", "--out", index_.path(), "--changes", log_} + flags;
+  }
+  void Build(const Arguments& flags) {
+    RunOrThrow(Builder(flags));
+    if (server_ != nullptr) AwaitVersion(*server_, index_.Manifest().index_version());
+  }
+
   BuiltIndex index_;
   std::string log_ = "embedded";
   std::unique_ptr<TestPostgres> postgres_;

@@ -53,7 +53,11 @@ class Mishaps : public WithPostgres, public ::testing::WithParamInterface<int> {
     const bool loses = Recover().find("Lost") != std::string::npos;
     EXPECT_EQ(Refusal(), "");
     Publish("update");
-    if (loses) model_ = ChangeModel(index_, /*is_undirected=*/false);
+    if (!loses) return true;
+    model_ = ChangeModel(index_, /*is_undirected=*/false);
+    const v1::ApplyChangesRequest removals = model_.RemoveAbsentItems();
+    sequence_ += removals.changes_size();
+    EXPECT_EQ(OrThrow(client().ApplyChanges(removals)).sequence(), sequence_);
     return true;
   }
 

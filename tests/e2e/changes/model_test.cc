@@ -23,6 +23,10 @@ class Histories : public LiveChanges, public ::testing::WithParamInterface<int> 
     }
   }
 
+  void Rebuild() {
+    Build(SampleTables() + (IsUndirected() ? Arguments{"--undirected"} : Arguments()));
+  }
+
   // In so small a network they are exact at once, and so an update does not change them.
   std::vector<std::string> Groups(const std::vector<Question>& questions) const {
     std::vector<std::string> answers;
@@ -39,10 +43,11 @@ class Histories : public LiveChanges, public ::testing::WithParamInterface<int> 
   Random random_{static_cast<uint64_t>(GetParam())};
 };
 
-TEST_P(Histories, WithUpdatesRollbacksAndRestartsFitAPlainModel) {
+TEST_P(Histories, WithUpdatesTrimsBuildsRollbacksAndRestartsFitAPlainModel) {
   Start();
   Sequence sequence = 0;
   int answered = 0;
+  bool can_roll_back = false;
   for (int round = 0; round < 40 && !HasFailure(); ++round) {
     SCOPED_TRACE(round);
     const v1::ApplyChangesRequest changes =
@@ -55,8 +60,16 @@ TEST_P(Histories, WithUpdatesRollbacksAndRestartsFitAPlainModel) {
       Publish("update");
       ExpectExportsEqualTheModel();
       EXPECT_EQ(Groups(questions), before);
-    } else if (round > 3 && random_.Chance(0.1) && index_.Manifest().index_version() > 1) {
+      can_roll_back = true;
+    } else if (random_.Chance(0.15)) {
+      RunOrThrow(Erase());
+      can_roll_back = false;
+    } else if (random_.Chance(0.12)) {
+      Rebuild();
+      ExpectExportsEqualTheModel();
+    } else if (can_roll_back && random_.Chance(0.2)) {
       Publish("rollback");
+      can_roll_back = false;
     } else if (random_.Chance(0.1)) {
       Start();
     }
@@ -65,9 +78,7 @@ TEST_P(Histories, WithUpdatesRollbacksAndRestartsFitAPlainModel) {
   }
   EXPECT_GT(answered, 600);
 
-  // A build from the files replays them all.
-  RunOrThrow(Arguments{"coterie-index", "build", "--out", index_.path()} + SampleTables() +
-             (IsUndirected() ? Arguments{"--undirected"} : Arguments()));
+  Rebuild();
   ExpectExportsEqualTheModel();
 }
 

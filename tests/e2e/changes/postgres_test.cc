@@ -189,7 +189,7 @@ TEST_F(SharedLog, OpensTheReleasedFormatAndRefusesALaterOne) {
   EXPECT_EQ(OrThrow(Apply(R"({"user": {"id": "next"}})")).sequence(), 11);
   Publish("update");
   EXPECT_EQ(index_.Manifest().log().id().size(), 32);
-  postgres_->Sql("UPDATE coterie_changes SET format = 3");
+  postgres_->Sql("UPDATE coterie_changes SET format = 99");
   EXPECT_THAT(Apply(R"({"user": {"id": "later"}})").status().ToString(),
               HasSubstr("upgrade Coterie"));
   EXPECT_THAT(Refusal(), HasSubstr("upgrade Coterie"));

@@ -23,6 +23,7 @@ class ReleasedLog : public LiveChanges {
   }
 
   void ExpectAllOfFormatTwo() {
+    Start();
     Publish("update");
     EXPECT_EQ(index_.Manifest().sequence(), 14);
     EXPECT_THAT(index_.Export("items"),

@@ -15,14 +15,14 @@ TEST(LiveAttributes, AreMergedOrReplaced) {
       {"item": {"id": "a", "attributes": {"brand": null, "new": true, "no": null}}, "merge": true},
       {"item": {"id": "a", "text": "first"}, "merge": true},
       {"item": {"id": "b", "attributes": {"sizes": ["S"]}}, "merge": true},
-      {"item": {"id": "b", "attributes": {"year": "soon"}}},
+      {"item": {"id": "b", "attributes": {"year": "4"}}},
       {"item": {"id": "c"}, "remove": true},
       {"item": {"id": "c", "classes": ["ska"], "attributes": {"sizes": [" M", 42]}}, "merge": true}
   )"));
   EXPECT_EQ(ExportText(index, "items"),
-            "id\tname\ttext\tbrand:text\tnew:text\tsizes:list\tyear:json\n"
+            "id\tname\ttext\tbrand:text\tnew:text\tsizes:list\tyear:number\n"
             "a\tA\tfirst\t\ttrue\t\t1\n"
-            "\"b\"\t\"\"\t\"\"\t\"\"\t\"\"\t\"\"\t\"\"\"soon\"\"\"\n"
+            "b\t\t\t\t\t\t4\n"
             "c\t\t\t\t\tM|42\t\n");
   EXPECT_EQ(ExportText(index, "item-classes"), "item\tclass\na\tpop\nc\tska\n");
   RunOrThrow({"coterie-index", "verify", "--index", index.path()});

@@ -47,7 +47,8 @@ int EmptiedWithEntities(int tables) {
 
 v1::ApplyChangesRequest RowsOfTables(int tables, bool removes) {
   v1::ApplyChangesRequest request;
-  for (size_t table = 0; table < kSmallTables.size(); ++table) {
+  // The items first, as only their own change brings them back.
+  for (size_t table = kSmallTables.size(); table-- > 0;) {
     if ((tables >> table & 1) != 0) request.MergeFrom(ChangesOf(kSmallTables[table].changes));
   }
   for (v1::Change& change : *request.mutable_changes()) change.set_remove(removes);

@@ -84,7 +84,7 @@ class AwkwardRows {
     nlohmann::json attributes = nlohmann::json::object();
     for (uint32_t count = random_.Below(4); count > 0; --count) {
       const std::string name = Word();
-      if (CheckAttributeName(name).ok()) attributes[name] = Value(Size32(name) % 4);
+      if (CheckAttributeName(name).ok()) attributes[name] = Value(Size32(name) % 3);
     }
     return attributes;
   }

@@ -7,6 +7,7 @@
 #include "server/overlay/writer.h"
 #include "server/query/answers.h"
 #include "server/query/presenter.h"
+#include "storage/changes/log_position.h"
 #include "tests/support/checks.h"
 #include "tests/support/model_questions.h"
 #include "tests/support/plain_filter.h"
@@ -108,7 +109,7 @@ class Filtered : public ::testing::Test {
         SCOPED_TRACE(rule.fields);
         check(rule, model_.AnyId("users", random_));
       }
-      if (round > 3) writer_->Apply(model_.Change(40, random_));
+      if (round > 3) writer_->Apply(model_.Change(40, random_), ToMicros(LogTimeNow()));
     }
     EXPECT_GT(entities_checked_, 100);
   }
@@ -185,12 +186,12 @@ TEST_F(Filtered, EntitiesAreThoseThatAPlainEvaluatorPasses) {
     }
     ASSERT_EQ(ids, rule.shown) << rule.fields;
     ASSERT_EQ(*presenter.visibility(kind).List(UINT64_MAX), shown) << rule.fields;
-    if (round > 60) writer_->Apply(model_.Change(10, random_));
+    if (round > 60) writer_->Apply(model_.Change(10, random_), ToMicros(LogTimeNow()));
   }
 }
 
 TEST_F(Filtered, EntitiesCarryTheAttributesThatAreAskedFor) {
-  writer_->Apply(model_.Change(1500, random_));
+  writer_->Apply(model_.Change(1500, random_), ToMicros(LogTimeNow()));
   for (const auto& [table, kind] : {std::pair{"items", 1}, {"users", 2}}) {
     for (const auto& [key, unused] : model_.tables().at(table)) {
       const auto found = Ask<v1::LookupResponse>(fmt::format(

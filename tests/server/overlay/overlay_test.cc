@@ -6,6 +6,7 @@
 #include "coterie/v1/coterie.pb.h"
 #include "server/overlay/writer.h"
 #include "server/query/answers.h"
+#include "storage/changes/log_position.h"
 #include "tests/support/checks.h"
 #include "tests/support/datasets.h"
 #include "tests/support/model_questions.h"
@@ -37,7 +38,7 @@ class Overlaid : public ::testing::Test {
 };
 
 TEST_F(Overlaid, HasTheWalkOfTheModelsGraph) {
-  writer_->Apply(model_.Change(1500, random_));
+  writer_->Apply(model_.Change(1500, random_), ToMicros(LogTimeNow()));
   const Snapshot snapshot(writer_->overlay(), writer_->sequence());
   for (const auto& [kind, table] :
        {std::pair{Kind::kUsers, "links"}, {Kind::kItems, "item-links"}}) {
@@ -65,7 +66,7 @@ TEST_F(Overlaid, FitsTheModelWhereTheTagListsAreOutOfDate) {
   const Budget as_if_large{.holders = 40, .small_network_links = 0};
   int answered = 0;
   for (int round = 0; round < 30; ++round) {
-    writer_->Apply(model_.Change(60, random_));
+    writer_->Apply(model_.Change(60, random_), ToMicros(LogTimeNow()));
     answered += ExpectAnswersFit(At(*writer_, writer_->sequence(), as_if_large), model_,
                                  RandomQuestions(model_, random_));
   }
@@ -75,7 +76,8 @@ TEST_F(Overlaid, FitsTheModelWhereTheTagListsAreOutOfDate) {
 TEST_F(Overlaid, FindsTheOneNewGroupThoughTheListsAreOutOfDate) {
   writer_->Apply(Parse<v1::ApplyChangesRequest>(R"({"changes": [
       {"tagging": {"user_id": "novice", "item_id": "a1", "tag": "theremin"}},
-      {"link": {"source": "novice", "target": "u1"}}]})"));
+      {"link": {"source": "novice", "target": "u1"}}]})"),
+                 ToMicros(LogTimeNow()));
   for (const char* method : {"1", "2"}) {
     const std::string answer = AnswerOf(
         At(*writer_, 2, {.small_network_links = 0}),
@@ -94,7 +96,7 @@ TEST_F(Overlaid, GivesOneAnswerForOneSequenceWhateverComesMeanwhile) {
   constexpr int kChanges = 40;
   std::vector<Round> rounds(25);
   for (Round& round : rounds) {
-    writer_->Apply(round.changes = model_.Change(kChanges, random_));
+    writer_->Apply(round.changes = model_.Change(kChanges, random_), ToMicros(LogTimeNow()));
     round.questions = RandomQuestions(model_, random_);
     for (const Question& question : round.questions)
       round.answers.push_back(AnswerOf(At(*writer_, writer_->sequence()), question));
@@ -116,7 +118,7 @@ TEST_F(Overlaid, GivesOneAnswerForOneSequenceWhateverComesMeanwhile) {
   };
   const std::array readers = {std::jthread(read, 1), std::jthread(read, 2)};
   for (const Round& round : rounds) {
-    other->Apply(round.changes);
+    other->Apply(round.changes, ToMicros(LogTimeNow()));
     ++applied;
     ASSERT_TRUE(Eventually([&, wanted = asked + 30] { return asked >= wanted; }));
   }

@@ -1,6 +1,7 @@
 #include "server/overlay/views.h"
 #include "server/overlay/writer.h"
 #include "server/snapshot/snapshot.h"
+#include "storage/changes/log_position.h"
 #include "tests/support/checks.h"
 #include "tests/support/datasets.h"
 #include "tests/support/server.h"
@@ -24,7 +25,7 @@ class LiveRows : public ::testing::Test {
     interest.set_item_id(item);
     rows_ += fmt::format("{}\t{}\t1\n", user, item);
   }
-  void EndEntry() { writer_->Apply(std::exchange(entry_, {})); }
+  void EndEntry() { writer_->Apply(std::exchange(entry_, {}), ToMicros(LogTimeNow())); }
 
   // How many rows it takes to read them all, if the work is stopped after `most`.
   int RowsToMake(int most = INT32_MAX) const {
@@ -91,7 +92,7 @@ TEST(LiveRowsInOrder, AreThoseThatABuildGivesWhateverOrderLikesComeIn) {
     interest.mutable_time()->set_seconds(1'700'000'001 + (2 * user));
     more += fmt::format("u{}\tdebut\t{}\n", user, interest.time().seconds());
   }
-  writer->Apply(entry);
+  writer->Apply(entry, ToMicros(LogTimeNow()));
   const BuiltIndex rebuilt(table(folder, more));
   ASSERT_EQ(rebuilt.Manifest().tuning().backwards(), index.Manifest().tuning().backwards());
   const auto wanted = RowOf(*OrThrow(Snapshot::LoadCurrent(rebuilt.path())), "debut");
