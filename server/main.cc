@@ -121,8 +121,10 @@ void AddHttpLimits(CLI::App& app, HttpOptions& options) {
 
 void AddChanges(CLI::App& app, ServeOptions& options) {
   app.option_defaults()->group("Live changes");
-  app.add_option("--changes", options.log.changes,
-                 "Take changes, and log them: embedded, or postgresql://... for replicas")
+  app.add_option(
+         "--changes", options.log.changes,
+         "Take changes, and log them: embedded, or postgresql://... for replicas. With none, "
+         "serve the version alone, though the folder has a log")
       ->type_name("LOG")
       ->check(CheckPathIsGiven);
   app.add_option("--dataset", options.log.dataset,

@@ -36,10 +36,11 @@ bool IsSameBuild(const v1::Manifest& a, const v1::Manifest& b) {
 }  // namespace
 
 Reloader::Reloader(std::string index, size_t cache_bytes, LiveSnapshot& live, Follower* follower,
-                   Metrics& metrics, BlockedWords blocked)
+                   Metrics& metrics, BlockedWords blocked, bool ignores_log)
     : index_(std::move(index)),
       cache_bytes_(cache_bytes),
       blocked_(std::move(blocked)),
+      ignores_log_(ignores_log),
       live_(live),
       follower_(follower),
       metrics_(metrics) {}
@@ -68,6 +69,9 @@ void Reloader::Watch(const std::stop_token& stop) {
     lock.unlock();
     FreeRetired();
     Look(nudged);
+    if (follower_ != nullptr || ignores_log_) continue;
+    const absl::Status whole = CheckHoldsAcknowledged(live_.state().version->manifest(), index_);
+    live_.SetRefusal(whole.ok() ? whole : Unavailable("{}", Message(whole)));
   }
 }
 

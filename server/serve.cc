@@ -114,7 +114,10 @@ absl::Status Serve(const ServeOptions& options) {
   LiveSnapshot live;
   std::unique_ptr<ChangeLog> log;
   std::unique_ptr<Follower> follower;
-  if (!options.log.changes.empty()) {
+  // Without --changes it takes no writes, but must still know who has been removed.
+  const bool ignores_log = options.log.changes == kIgnoreLog;
+  const bool takes_changes = !options.log.changes.empty() && !ignores_log;
+  if (takes_changes || (!ignores_log && FindLogInUse(options.index) != LogInUse::kNoLog)) {
     ASSIGN_OR_RETURN(log, OpenChangeLog(options.log, options.index, LogUser::kServer));
     follower = std::make_unique<Follower>(*log, options.index, live);
   }
@@ -123,22 +126,17 @@ absl::Status Serve(const ServeOptions& options) {
                                              ? BlockedWords()
                                              : BlockedWords::Read(options.blocked_labels));
   Reloader reloader(options.index, options.cache_bytes, live, follower.get(), metrics,
-                    std::move(blocked));
+                    std::move(blocked), ignores_log);
   RETURN_IF_ERROR(reloader.Start());
   CredentialWatch credentials(access, tls, metrics);
   if (log != nullptr)
-    spdlog::info("taking changes, at sequence {}, with {} pending", live.sequence(),
+    spdlog::info("{} changes, at sequence {}, with {} pending",
+                 takes_changes ? "taking" : "serving the log's", live.sequence(),
                  WithCommas(live.state().pending()));
-  if (const LogInUse unread = log == nullptr ? FindLogInUse(options.index) : LogInUse::kNoLog;
-      unread != LogInUse::kNoLog) {
-    spdlog::warn(
-        "the index folder has a change log, and its changes are not served; give --changes {}",
-        unread == LogInUse::kInFolder ? kEmbedded : "the URL of PostgreSQL");
-  }
   const std::jthread warmer = log == nullptr ? std::jthread() : StartRowWarmer(live);
   const auto committer =
-      log == nullptr ? nullptr
-                     : std::make_unique<Committer>(*log, *follower, live, options.max_pending);
+      takes_changes ? std::make_unique<Committer>(*log, *follower, live, options.max_pending)
+                    : nullptr;
   RETURN_IF_ERROR(AnswerCalls(options, {live, committer.get(), access, tls, metrics},
                               [&] { return AwaitStop(signals, reloader, credentials); }));
   spdlog::info("stopped");

@@ -1,15 +1,19 @@
 #include "offline/cli/commands.h"
 
+#include <algorithm>
 #include <iostream>
+#include <utility>
 
 #include "absl/time/clock.h"
 
 #include "common/messages/json.h"
 #include "common/messages/manifest_text.h"
 #include "common/mpi/mpi_communicator.h"
+#include "coterie/v1/changes.pb.h"
 #include "offline/cli/build_metrics.h"
 #include "offline/export/export.h"
 #include "offline/pipeline/pipeline.h"
+#include "storage/changes/pending_entries.h"
 #include "storage/versions/index_folder.h"
 #include "storage/versions/index_version.h"
 #include "storage/versions/manifest.h"
@@ -61,8 +65,22 @@ absl::Status VerifyCommand(const std::string& index) {
   return absl::OkStatus();
 }
 
-absl::Status ExportCommand(const std::string& index, const ExportOptions& options) {
+absl::Status ExportCommand(const std::string& index, const LogPlace& log,
+                           const ExportOptions& options) {
   ASSIGN_OR_RETURN(const IndexVersion version, OpenCurrentVersion(index));
+  ASSIGN_OR_RETURN(PackedEntries pending, ReadPendingEntries(log, index, version.manifest));
+  uint64_t removals = 0;
+  ForEachEntry(std::move(pending), [&](const v1::ApplyChangesRequest& entry, Micros /*logged_at*/) {
+    removals += std::ranges::count_if(entry.changes(), [](const v1::Change& change) {
+      return change.remove() && (change.has_user() || change.has_item());
+    });
+  });
+  if (removals > 0) {
+    return FailedPrecondition(
+        "the change log has {} of users or items that version {} lacks; run `coterie-index update` "
+        "first",
+        Counted(removals, "removal"), version.manifest.index_version());
+  }
   return Export(version, options, std::cout);
 }
 

@@ -17,6 +17,7 @@ absl::Status BuildCommand(const BuildOptions& options, const std::string& metric
 absl::Status DryRunCommand(const BuildOptions& options);
 absl::Status InspectCommand(const std::string& index, bool json);
 absl::Status VerifyCommand(const std::string& index);
-absl::Status ExportCommand(const std::string& index, const ExportOptions& options);
+absl::Status ExportCommand(const std::string& index, const LogPlace& log,
+                           const ExportOptions& options);
 
 }  // namespace coterie

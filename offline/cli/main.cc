@@ -281,6 +281,7 @@ int Main(int argc, char** argv) {
   AddChoice(*exporter, "--format", flags.exported.as_csv,
             std::map<std::string, bool>{{"tsv", false}, {"csv", true}},
             "csv is for spreadsheets, and keeps formulas from running [default: tsv]");
+  AddChangeLog(*exporter, flags.build.log);
   const CLI::App* rollback = AddRollback(app, flags);
   const CLI::App* recover = AddRecover(app, flags);
   const CLI::App* prune = AddPrune(app, flags);
@@ -298,7 +299,7 @@ int Main(int argc, char** argv) {
     if (*prune) return PruneCommand(flags.index, flags.build.log, flags.prune);
     if (*push) return PushCommand(flags.index, flags.copy);
     if (*pull) return PullCommand(flags.index, flags.copy);
-    return ExportCommand(flags.index, flags.exported);
+    return ExportCommand(flags.index, flags.build.log, flags.exported);
   });
 }
 

@@ -14,8 +14,10 @@
 #include "common/messages/json_lines.h"
 #include "common/mpi/collectives.h"
 #include "common/process/limits.h"
+#include "server/overlay/writer.h"
 #include "server/query/answers.h"
-#include "server/snapshot/snapshot.h"
+#include "server/snapshot/live_snapshot.h"
+#include "storage/changes/pending_entries.h"
 
 namespace coterie {
 namespace {
@@ -36,9 +38,9 @@ Lines ReadRound(std::istream& input, size_t most) {
 
 class Batch {
  public:
-  Batch(const BatchOptions& options, const Method& method, const Snapshot& snapshot,
+  Batch(const BatchOptions& options, const Method& method, const LiveSnapshot& live,
         Communicator& communicator)
-      : options_(options), method_(method), snapshot_(snapshot), communicator_(communicator) {}
+      : options_(options), method_(method), live_(live), communicator_(communicator) {}
 
   absl::Status Run(std::istream& input, std::ostream& output, AnswerCount& count) const {
     const size_t most =
@@ -61,7 +63,13 @@ class Batch {
   }
 
  private:
-  std::string AnswerOne(const QueryContext& context, const std::string& line) const {
+  // All of these ranks and threads work on it together.
+  std::string AnswerOne(const std::string& line, Communicator& communicator, int threads) const {
+    const std::shared_ptr<const Snapshot> snapshot = live_.Get();
+    const QueryContext context{.snapshot = *snapshot,
+                               .workspace = workspaces_.local(),
+                               .threads = threads,
+                               .communicator = &communicator};
     context.workspace.Reset();
     return AnswerLine(method_, line, [&](const auto& request, auto& response) {
       return AnswerByName(context, method_.name, request, response);
@@ -69,12 +77,9 @@ class Batch {
   }
 
   Lines AnswerTogether(const Lines& lines) const {
-    const QueryContext context{.snapshot = snapshot_,
-                               .workspace = workspaces_.local(),
-                               .threads = tbb::this_task_arena::max_concurrency(),
-                               .communicator = &communicator_};
     Lines answers;
-    for (const std::string& line : lines) answers.push_back(AnswerOne(context, line));
+    for (const std::string& line : lines)
+      answers.push_back(AnswerOne(line, communicator_, tbb::this_task_arena::max_concurrency()));
     return answers;
   }
 
@@ -83,7 +88,7 @@ class Batch {
     Lines own((lines.size() + members - 1 - communicator_.rank()) / members);
     tbb::parallel_for(size_t{0}, own.size(), [&](size_t i) {
       own[i] =
-          AnswerOne({snapshot_, workspaces_.local()}, lines[(i * members) + communicator_.rank()]);
+          AnswerOne(lines[(i * members) + communicator_.rank()], SingleProcess(), /*threads=*/1);
     });
     std::vector<Lines> shares = GatherStrings(communicator_, std::move(own), Communicator::kRoot);
     Lines answers(shares.empty() ? 0 : lines.size());
@@ -94,7 +99,7 @@ class Batch {
 
   const BatchOptions& options_;
   const Method& method_;
-  const Snapshot& snapshot_;
+  const LiveSnapshot& live_;
   Communicator& communicator_;
   mutable tbb::enumerable_thread_specific<Workspace> workspaces_;
 };
@@ -106,6 +111,24 @@ absl::StatusOr<std::ostream*> OpenAnswers(const BatchOptions& options, std::ofst
   file.open(options.output);
   if (!file) return FileError("write", options.output, errno);
   return &file;
+}
+
+// `version` with the changes that its log has now, which the root rank reads for all.
+absl::StatusOr<LiveSnapshot::State> WithPendingChanges(std::shared_ptr<const Snapshot> version,
+                                                       const BatchOptions& options,
+                                                       Communicator& communicator) {
+  PackedEntries entries;
+  if (communicator.is_root()) {
+    ASSIGN_OR_RETURN(entries, ReadPendingEntries(options.log, options.index, version->manifest()));
+  }
+  entries = std::move(GatherStrings(communicator, std::move(entries), Communicator::kAll)[0]);
+  const Sequence held = version->sequence();
+  if (entries.empty()) return LiveSnapshot::State{std::move(version), nullptr, held, held};
+  ASSIGN_OR_RETURN(const auto writer, OverlayWriter::Create(version->stored(), held));
+  ForEachEntry(std::move(entries), [&](const v1::ApplyChangesRequest& entry, Micros logged_at) {
+    writer->Apply(entry, logged_at);
+  });
+  return LiveSnapshot::State{std::move(version), writer->overlay(), held, writer->sequence()};
 }
 
 }  // namespace
@@ -121,6 +144,9 @@ absl::Status RunBatch(const BatchOptions& options, Communicator& communicator,
                 fmt::format("{} {}", snapshot->version(), snapshot->stamp().fingerprint)))
     return FailedPrecondition("the ranks see different versions of {}; give all the same index",
                               options.index);
+  ASSIGN_OR_RETURN(LiveSnapshot::State state, WithPendingChanges(snapshot, options, communicator));
+  LiveSnapshot live;
+  live.Replace(std::move(state));
   std::ofstream output_file;
   ASSIGN_OR_RETURN(std::ostream* const output,
                    communicator.is_root() ? OpenAnswers(options, output_file) : &std::cout);
@@ -130,7 +156,7 @@ absl::Status RunBatch(const BatchOptions& options, Communicator& communicator,
   const auto start = std::chrono::steady_clock::now();
   AnswerCount count;
   RETURN_IF_ERROR(tbb::task_arena(threads).execute(
-      [&] { return Batch(options, method, *snapshot, communicator).Run(*input, *output, count); }));
+      [&] { return Batch(options, method, live, communicator).Run(*input, *output, count); }));
   const double seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   const uint64_t bytes = SumOverRanks(communicator, communicator.bytes_sent());

@@ -5,11 +5,13 @@
 #include "absl/status/status.h"
 
 #include "common/mpi/communicator.h"
+#include "storage/changes/change_log.h"
 
 namespace coterie {
 
 struct BatchOptions {
   std::string index;
+  LogPlace log;
   std::string method;
   std::string input = "-";
   std::string output = "-";

@@ -17,6 +17,11 @@ int Main(int argc, char** argv) {
   mpirun -n 4 coterie-batch --index index SearchCoi --input requests.jsonl --output answers.jsonl)");
   app.add_option("method", options.method, "The RPC's name")->required();
   app.add_option("--index", options.index, "The index folder")->type_name("DIR")->required();
+  app.add_option("--changes", options.log.changes,
+                 "The change log: postgresql://..., or none for the version alone [default: the "
+                 "folder's own]")
+      ->type_name("LOG")
+      ->envname("COTERIE_CHANGES");
   app.add_option("--input", options.input, "[default: standard input]")->type_name("FILE");
   app.add_option("--output", options.output, "[default: standard output]")->type_name("FILE");
   app.add_option("--threads", options.threads, "Of each rank [default: one for each core]")
