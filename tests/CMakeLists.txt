@@ -71,9 +71,10 @@ coterie_test(e2e_test
 coterie_test(changes_test
   SOURCES e2e/changes/api_test.cc e2e/changes/belonging_test.cc e2e/changes/durability_test.cc
           e2e/changes/feedback_test.cc e2e/changes/incremental_test.cc
-          e2e/changes/released_test.cc e2e/changes/shelves_test.cc
+          e2e/changes/event_histories_test.cc e2e/changes/released_test.cc
+          e2e/changes/routine_test.cc e2e/changes/shelves_test.cc
           e2e/changes/mishaps_test.cc e2e/changes/model_test.cc e2e/changes/postgres_test.cc
-  PRIVATE coterie_client)
+  PRIVATE coterie_client ${XXHASH_LIBRARY})
 
 coterie_test(http_test
   SOURCES e2e/http/calls_test.cc e2e/http/limits_test.cc e2e/http/security_test.cc
