@@ -1,7 +1,8 @@
 # Errors, ids and strings. With coterie_messages, it is all that the client may use.
 coterie_library(coterie_base
   SOURCES base/attribute_value.cc base/feedback.cc base/folding.cc base/json_faults.cc
-          base/near_words.cc base/strings.cc base/text_table.cc base/times.cc
+          base/near_words.cc base/strings.cc base/text_key.cc base/text_table.cc
+          base/times.cc
   PUBLIC absl::status absl::statusor absl::strings fmt::fmt
   PRIVATE absl::time ICU::uc)
 

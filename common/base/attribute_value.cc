@@ -6,10 +6,10 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/numbers.h"
 #include "fmt/format.h"
 
 #include "common/base/status.h"
+#include "common/base/text_key.h"
 
 namespace coterie {
 
@@ -69,8 +69,11 @@ absl::StatusOr<AttributeValue> ReadAs(AttributeType type, AttributeValue value) 
   }
   const std::string text = given != nullptr ? fmt::to_string(*given) : std::get<std::string>(value);
   if (type == AttributeType::kNumber) {
-    double number = 0;
-    if (absl::SimpleAtod(text, &number) && std::isfinite(number)) return number == 0 ? 0.0 : number;
+    const TextKey key = TextKey::Of(text);
+    const auto number = static_cast<double>(key.value);
+    // An integer that a double would round stays a text, which filters compare as a number.
+    if (key.reading == TextKey::Reading::kNumber)
+      return Tidy(number == key.value ? AttributeValue(number) : text).value_or(text);
     return InvalidArgument("it is {}, and the others are numbers; give a number, or null",
                            Quoted(text));
   }

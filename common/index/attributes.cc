@@ -67,18 +67,6 @@ AttributeColumn::AttributeColumn(const Attributes& all, uint32_t column)
   rows_ = row_starts_.empty() ? values_.size() : row_starts_.size() - 1;
 }
 
-ValueRange AttributeColumn::EqualRange(double wanted) const {
-  const uint32_t end = numbers().end;
-  const uint32_t place = PartitionPoint(0, end, [&](uint32_t i) { return number(i) < wanted; });
-  return {place, place < end && number(place) == wanted ? place + 1 : place};
-}
-
-ValueRange AttributeColumn::EqualRange(std::string_view wanted) const {
-  const uint32_t place =
-      PartitionPoint(texts().begin, count_, [&](uint32_t i) { return text(i) < wanted; });
-  return {place, place < count_ && text(place) == wanted ? place + 1 : place};
-}
-
 std::optional<AttributeValue> AttributeColumn::Get(uint32_t entity) const {
   const PackedInts values = ValuesOf(entity);
   if (values.empty()) return std::nullopt;
@@ -93,9 +81,11 @@ std::optional<AttributeType> AttributeColumn::type() const {
   if (count_ == 0) return std::nullopt;
   if (HoldersOf(numbers()).size() > HoldersOf(texts()).size()) return AttributeType::kNumber;
   if (has_lists()) return AttributeType::kList;
-  const uint32_t booleans =
-      (EqualRange("true").empty() ? 0 : 1) + (EqualRange("false").empty() ? 0 : 1);
-  return booleans == count_ ? AttributeType::kBoolean : AttributeType::kText;
+  for (uint32_t value = 0; value < count_; ++value) {
+    if (numbers().Has(value) || (text(value) != "true" && text(value) != "false"))
+      return AttributeType::kText;
+  }
+  return AttributeType::kBoolean;
 }
 
 uint32_t AttributeColumn::SearchRow(uint32_t entity) const {

@@ -68,8 +68,8 @@ struct Attributes {
 };
 
 // One attribute of all entities. Its distinct values are numbered from 0: the numbers in ascending
-// order, and then the texts, ascending by bytes. So each comparison is a range of value numbers.
-// Any entity may be asked for; one that is not stored has no value.
+// order, and then the texts, by their TextKeys. So each comparison is a few ranges of value
+// numbers. Any entity may be asked for; one that is not stored has no value.
 class AttributeColumn {
  public:
   AttributeColumn(const Attributes& all, uint32_t column);
@@ -84,11 +84,6 @@ class AttributeColumn {
     const uint64_t* const offset = text_offsets_ + (value - numbers_.size());
     return {text_bytes_ + offset[0], text_bytes_ + offset[1]};
   }
-
-  // The one value that is equal, or else the empty range where it would be. Those of its type that
-  // are less end at its `begin`, and those that are greater start at its `end`.
-  ValueRange EqualRange(double wanted) const;
-  ValueRange EqualRange(std::string_view wanted) const;
 
   [[gnu::always_inline]] bool HasValueIn(uint32_t entity, ValueRange range) const {
     const uint32_t row = RowOf(entity);

@@ -4,8 +4,11 @@
 #include <numeric>
 #include <utility>
 
+#include "tbb/parallel_for.h"
+
 #include "common/base/folding.h"
 #include "common/base/sequences.h"
+#include "common/base/text_key.h"
 
 namespace coterie {
 namespace {
@@ -19,6 +22,18 @@ using EntryType = AttributeValues::Type;
 std::vector<uint32_t> AscendingOrder(const StringList& texts) {
   std::vector<uint32_t> order = Iota(texts.size());
   std::ranges::sort(order, {}, [&](uint32_t number) { return texts[number]; });
+  return order;
+}
+
+std::vector<uint32_t> OrderOfKeys(const StringList& texts) {
+  std::vector<TextKey> keys(texts.size());
+  tbb::parallel_for(0U, texts.size(),
+                    [&](uint32_t text) { keys[text] = TextKey::Of(texts[text]); });
+  std::vector<uint32_t> order = Iota(texts.size());
+  std::ranges::sort(order, [&](uint32_t a, uint32_t b) {
+    const std::partial_ordering by_key = keys[a] <=> keys[b];
+    return by_key != 0 ? by_key < 0 : texts[a] < texts[b];
+  });
   return order;
 }
 
@@ -51,7 +66,7 @@ class ColumnPacker {
   std::vector<uint32_t> NumberValues(const AttributeValues& column, ColumnPlaces& places) {
     std::vector<double> numbers = column.numbers;
     SortUnique(numbers);
-    const std::vector<uint32_t> order = AscendingOrder(column.texts.strings());
+    const std::vector<uint32_t> order = OrderOfKeys(column.texts.strings());
     places = {Size32(numbers_), Size32(numbers), texts_.size(), Size32(order)};
     numbers_.insert(numbers_.end(), numbers.begin(), numbers.end());
     for (const uint32_t text : order) texts_.Add(column.texts[text]);

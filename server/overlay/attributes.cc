@@ -11,7 +11,7 @@ namespace {
 
 uint64_t CellKey(uint32_t field, uint32_t entity) { return (uint64_t{field} << 32) | entity; }
 
-uint64_t TextKey(uint32_t field, std::string_view text) {
+uint64_t KeyOfText(uint32_t field, std::string_view text) {
   return std::hash<std::string_view>()(text) + field;
 }
 
@@ -29,7 +29,7 @@ void AttributeChanges::Touch(uint32_t entity, Sequence sequence) {
 }
 
 uint32_t AttributeChanges::ListOfText(const Field& field, std::string_view text) {
-  const auto [entry, is_new] = lists_of_texts_.emplace(TextKey(field.number, text), list_count_);
+  const auto [entry, is_new] = lists_of_texts_.emplace(KeyOfText(field.number, text), list_count_);
   list_count_ += is_new ? 1 : 0;
   text_bytes_ += sizeof(std::string) + text.size();
   return entry->second;
@@ -112,7 +112,7 @@ const History<AttributeChanges::Given>::Record* AttributeChanges::NewestGiven(
   const auto own = fields_.find(field);
   if (own == fields_.end()) return nullptr;
   if (!text) return lists_.Newest(own->second.number, sequence);
-  const auto list = lists_of_texts_.find(TextKey(own->second.number, *text));
+  const auto list = lists_of_texts_.find(KeyOfText(own->second.number, *text));
   return list != lists_of_texts_.end() ? lists_.Newest(list->second, sequence) : nullptr;
 }
 

@@ -68,13 +68,14 @@ absl::StatusOr<Attributes> ReadStoredAttributes(const IndexVersion& version, Kin
 }
 
 absl::StatusOr<Attributes> ReadAttributes(const IndexVersion& version, Kind kind) {
-  if (kind == Kind::kTags || version.database->Has(AttributesTable(kind)))
-    return ReadStoredAttributes(version, kind);
+  ASSIGN_OR_RETURN(const Attributes stored, ReadStoredAttributes(version, kind));
+  // Format 3 has a column's texts in the order of their bytes, and earlier ones have no columns.
+  if (kind == Kind::kTags || version.manifest.format_version() > 3) return stored;
   ASSIGN_OR_RETURN(const Descriptions descriptions, version.is_format_1()
                                                         ? DescriptionsOfFormat1(version, kind)
                                                         : ReadDescriptions(version));
   ASSIGN_OR_RETURN(const Catalog tags, ReadCatalog(version, Kind::kTags));
-  return LayOutAttributes(kind, version.count(kind), {}, descriptions, tags.names);
+  return LayOutAttributes(kind, version.count(kind), ToTable(stored), descriptions, tags.names);
 }
 
 }  // namespace coterie

@@ -4,6 +4,58 @@
 namespace coterie {
 namespace {
 
+struct Comparing {
+  std::string filter;
+  std::string passing;
+};
+
+TEST(Attributes, CompareByWhatTheyMeanWhetherStoredOrLive) {
+  const std::vector<std::string> attributes = {
+      R"("seller": "9007199254740993", "sizes": [38, 40], "zip": "01067", "brand": "Caf\u00e9",
+         "released": "2026-03-01T23:30:00-05:00")",
+      R"("seller": "9007199254740992", "sizes": [42], "zip": "10115", "brand": "Cafe\u0301",
+         "released": "2026-03-02 01:00:00")",
+      R"("seller": 5, "sizes": [9, 10], "zip": "1067", "brand": "300", "released": "1969-07")"};
+  const std::vector<Comparing> cases = {{"seller = 9007199254740993", "p0"},
+                                        {R"(seller = "9007199254740992")", "p1"},
+                                        {"seller > 9007199254740992", "p0"},
+                                        {"seller != 5", "p0 p1"},
+                                        {"sizes > 39", "p0 p1"},
+                                        {"sizes <= 9.5", "p2"},
+                                        {R"(zip = "01067")", "p0"},
+                                        {R"(zip >= "02000")", "p1"},
+                                        {"brand = \"Caf\u00e9\"", "p0 p1"},
+                                        {"brand != \"Cafe\u0301\"", "p2"},
+                                        {"brand < B", "p2"},
+                                        {R"(released >= "2026-03-02T02:00:00Z")", "p0"},
+                                        {R"(released = "2026-03-02T02:00:00+01:00")", "p1"},
+                                        {R"(released < "1970")", "p2"},
+                                        {R"(released >= "2026-03")", "p0 p1"}};
+  const TempFolder folder;
+  const BuiltIndex index({"--items", folder.Write("items.csv", "id,name,seller\nq,Other,7\n"),
+                          "--items-attributes", "seller"});
+  const TestServer server(index.path(), {"--changes", "embedded"});
+  for (size_t item = 0; item < attributes.size(); ++item) {
+    OrThrow(server.client().ApplyChanges(Parse<v1::ApplyChangesRequest>(
+        fmt::format(R"({{"changes": [{{"item": {{"id": "p{}", "attributes": {{{}}}}}}}]}})", item,
+                    attributes[item]))));
+  }
+  for (uint32_t version = 1; version <= 2; ++version) {
+    ASSERT_TRUE(Eventually(
+        [&] { return OrThrow(server.client().GetIndexInfo()).index_version() == version; }));
+    for (const auto& [filter, passing] : cases) {
+      v1::LookupRequest request;
+      request.set_query("p");
+      request.set_filter(filter);
+      const v1::LookupResponse response = OrThrow(server.client().Lookup(request));
+      std::vector<std::string> ids;
+      for (const v1::Entity& entity : response.entities()) ids.push_back(entity.id());
+      EXPECT_EQ(Join(ids, " "), passing) << filter << " in version " << version;
+    }
+    RunOrThrow({"coterie-index", "update", "--index", index.path()});
+  }
+}
+
 class Shop : public ::testing::Test {
  protected:
   absl::StatusOr<v1::RecommendResponse> Recommend(const std::string& fields) const {

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "common/base/folding.h"
+#include "common/base/sequences.h"
+#include "common/base/strings.h"
 
 namespace coterie {
 
@@ -16,69 +18,105 @@ Condition::Condition(const Comparison& comparison, const EntityFields& fields)
       column_(fields.stored->Find(field_)) {
   if (is_negated_ || comparator_ == Comparator::kHas) comparator_ = Comparator::kEqual;
   const bool is_folded = field_ == kClassField || field_ == kTagField;
-  if (!is_id_ && !is_folded) number_ = comparison.number;
+  text_ = is_folded ? Fold(comparison.text) : comparison.text;
+  key_ = TextKey::Of(text_);
+  if (comparison.number)
+    number_ = key_.reading == TextKey::Reading::kNumber ? key_.value : *comparison.number;
   // As texts, "unknown" would be greater than 1990.
-  if (!number_ || comparison.is_quoted || comparator_ == Comparator::kEqual)
-    text_ = is_folded ? Fold(comparison.text) : comparison.text;
-  if (!column_) return;
-  if (comparator_ == Comparator::kHasAny) {
-    ranges_ = {column_->numbers(), column_->texts()};
-    return;
-  }
-  const uint32_t between = column_->numbers().end;
-  ranges_ = {number_ ? RangeOf(column_->numbers(), column_->EqualRange(*number_)) : ValueRange(),
-             text_ ? RangeOf(column_->texts(), column_->EqualRange(*text_))
-                   : ValueRange{between, between}};
+  is_only_number_ = number_ && !comparison.is_quoted && !is_folded;
+  if (const TextKey year = TextKey::Of(text_ + "-01");
+      year.reading == TextKey::Reading::kTime && number_)
+    time_ = year.value;
+  if (key_.reading == TextKey::Reading::kTime) time_ = key_.value;
+  if (column_) FindRanges(*column_);
 }
 
-ValueRange Condition::RangeOf(ValueRange of_its_type, ValueRange equal) const {
+void Condition::FindRanges(const AttributeColumn& column) {
+  const auto add = [&](uint32_t begin, uint32_t end, const auto& order_of) {
+    if (begin == end || order_of(begin) == std::partial_ordering::unordered) return;
+    const uint32_t equal = PartitionPoint(begin, end, [&](uint32_t i) { return order_of(i) < 0; });
+    const uint32_t greater =
+        PartitionPoint(equal, end, [&](uint32_t i) { return order_of(i) <= 0; });
+    const bool has_equal = Holds(std::partial_ordering::equivalent);
+    const uint32_t first = has_equal ? equal : greater;
+    const uint32_t last = has_equal ? greater : equal;
+    const ValueRange range{Holds(std::partial_ordering::less) ? begin : first,
+                           Holds(std::partial_ordering::greater) ? end : last};
+    if (!range.empty()) ranges_.push_back(range);
+  };
+  if (comparator_ == Comparator::kHasAny) return ranges_.push_back(column.all());
+  uint32_t begin = column.numbers().end;
+  add(0, begin, [&](uint32_t value) { return OrderOf(column.number(value)); });
+  const auto key_of = [&](uint32_t value) { return TextKey::Of(column.text(value)); };
+  for (const TextKey::Reading reading :
+       {TextKey::Reading::kNumber, TextKey::Reading::kTime, TextKey::Reading::kWords}) {
+    const uint32_t end = PartitionPoint(begin, column.all().end,
+                                        [&](uint32_t i) { return key_of(i).reading <= reading; });
+    add(begin, end, [&](uint32_t value) { return OrderOf(key_of(value)); });
+    begin = end;
+  }
+}
+
+bool Condition::Holds(std::partial_ordering order) const {
   switch (comparator_) {
     case Comparator::kLess:
-      return {of_its_type.begin, equal.begin};
+      return order < 0;
     case Comparator::kLessOrEqual:
-      return {of_its_type.begin, equal.end};
+      return order <= 0;
     case Comparator::kGreater:
-      return {equal.end, of_its_type.end};
+      return order > 0;
     case Comparator::kGreaterOrEqual:
-      return {equal.begin, of_its_type.end};
+      return order >= 0;
+    case Comparator::kHasAny:
+      return true;
     default:
-      return equal;
+      return order == 0;
   }
 }
 
-template <typename Value>
-bool Condition::Matches(const Value& value, const std::optional<Value>& literal) const {
-  if (comparator_ == Comparator::kHasAny) return true;
-  if (!literal) return false;
-  // The value's place among three: one less than the literal, one equal, and one greater.
-  const uint32_t place = (value >= *literal ? 1 : 0) + (value > *literal ? 1 : 0);
-  return RangeOf({0, 3}, {1, 2}).Has(place);
+std::partial_ordering Condition::OrderOf(long double number) const {
+  return number_ ? number <=> *number_ : std::partial_ordering::unordered;
+}
+
+std::partial_ordering Condition::OrderOf(const TextKey& key) const {
+  // So "007" is not 7.
+  if (comparator_ == Comparator::kEqual) return key <=> key_;
+  if (key.reading == TextKey::Reading::kNumber && number_) return OrderOf(key.value);
+  if (key.reading == TextKey::Reading::kTime && time_) return key.value <=> *time_;
+  if (is_only_number_) return std::partial_ordering::unordered;
+  if (key.reading == TextKey::Reading::kWords)
+    return key.text <=> (key_.text.empty() ? text_ : key_.text);
+  return key_.reading == TextKey::Reading::kWords ? std::partial_ordering::less
+                                                  : std::partial_ordering::unordered;
 }
 
 bool Condition::Matches(const AttributeValue& value) const {
-  if (const double* const number = std::get_if<double>(&value)) return Matches(*number, number_);
-  if (const auto* const text = std::get_if<std::string>(&value)) return Matches(*text, text_);
-  return std::ranges::any_of(std::get<std::vector<std::string>>(value),
-                             [&](const std::string& text) { return Matches(text, text_); });
+  const auto matches = [&](const std::string& text) { return Holds(OrderOf(TextKey::Of(text))); };
+  if (const double* const number = std::get_if<double>(&value)) return Holds(OrderOf(*number));
+  if (const auto* const text = std::get_if<std::string>(&value)) return matches(*text);
+  return std::ranges::any_of(std::get<std::vector<std::string>>(value), matches);
 }
 
 std::optional<bool> Condition::PassesByOwnValue(uint32_t entity) const {
-  if (is_id_)
-    return Matches(fields_.catalog->id(entity), std::optional<std::string_view>(text_)) !=
-           is_negated_;
+  if (is_id_) return Holds(fields_.catalog->id(entity) <=> text_) != is_negated_;
   const std::optional<const AttributeValue*> changed = fields_.patch->Changed(entity, field_);
   if (!changed) return std::nullopt;
   return *changed != nullptr && Matches(**changed) != is_negated_;
 }
 
-std::array<ValueRange, 3> Condition::PassingRanges() const {
-  if (!is_negated_ || !column_) return {ranges_[0], ranges_[1]};
-  return {ValueRange{0, ranges_[0].begin}, ValueRange{ranges_[0].end, ranges_[1].begin},
-          ValueRange{ranges_[1].end, column_->all().end}};
+Condition::Ranges Condition::PassingRanges() const {
+  if (!is_negated_ || !column_) return ranges_;
+  Ranges between = {column_->all()};
+  for (const ValueRange range : ranges_) {
+    between.back().end = range.begin;
+    between.push_back({range.end, column_->all().end});
+  }
+  return between;
 }
 
 std::optional<std::string_view> Condition::NeededText() const {
-  if (comparator_ != Comparator::kEqual || is_negated_ || number_) return std::nullopt;
+  const bool has_one_spelling = is_id_ || (!number_ && !time_ && IsAscii(text_));
+  if (comparator_ != Comparator::kEqual || is_negated_ || !has_one_spelling) return std::nullopt;
   return text_;
 }
 
@@ -92,7 +130,7 @@ uint64_t Condition::CountCandidates() const {
 
 void Condition::AddCandidates(std::vector<uint32_t>& entities) const {
   if (is_id_) {
-    if (const auto entity = fields_.catalog->Find(text_.value_or(""))) entities.push_back(*entity);
+    if (const auto entity = fields_.catalog->Find(text_)) entities.push_back(*entity);
     return;
   }
   for (const ValueRange range : PassingRanges()) {

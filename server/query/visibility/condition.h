@@ -1,11 +1,14 @@
 #pragma once
 
-#include <array>
+#include <compare>
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "absl/container/inlined_vector.h"
+
+#include "common/base/text_key.h"
 #include "common/filter/filter.h"
 #include "common/index/entity_fields.h"
 
@@ -13,8 +16,8 @@ namespace coterie {
 
 // One comparison of a filter, bound to the entities of one kind.
 //
-// A list passes if any of its entries does, but `!=` holds only if none is equal. Numbers are
-// compared with numbers and texts with texts, by their bytes. An entity without a value fails.
+// A list passes if any of its entries does, but `!=` holds only if none is equal. Texts are
+// compared as their TextKeys, and ids by their bytes. An entity without a value fails.
 class Condition {
  public:
   // What `fields` points to must outlive this.
@@ -25,8 +28,8 @@ class Condition {
       if (const std::optional<bool> passes = PassesByOwnValue(entity)) return *passes;
     }
     if (!column_) return false;
-    const bool matches = (!ranges_[0].empty() && column_->HasValueIn(entity, ranges_[0])) ||
-                         (!ranges_[1].empty() && column_->HasValueIn(entity, ranges_[1]));
+    bool matches = false;
+    for (const ValueRange range : ranges_) matches = matches || column_->HasValueIn(entity, range);
     return is_negated_ ? !matches && column_->HasValueIn(entity, column_->all()) : matches;
   }
 
@@ -36,13 +39,17 @@ class Condition {
   void AddCandidates(std::vector<uint32_t>& entities) const;
 
  private:
+  using Ranges = absl::InlinedVector<ValueRange, 2>;
+
+  void FindRanges(const AttributeColumn& column);
+  // Whether a value passes that is so ordered beside the literal.
+  bool Holds(std::partial_ordering order) const;
+  std::partial_ordering OrderOf(long double number) const;
+  std::partial_ordering OrderOf(const TextKey& key) const;
   // Nothing if the entity's value is the one in the column.
   std::optional<bool> PassesByOwnValue(uint32_t entity) const;
   bool Matches(const AttributeValue& value) const;
-  template <typename Value>
-  bool Matches(const Value& value, const std::optional<Value>& literal) const;
-  ValueRange RangeOf(ValueRange of_its_type, ValueRange equal) const;
-  std::array<ValueRange, 3> PassingRanges() const;
+  Ranges PassingRanges() const;
   // The text that an entity must have to pass, if there is one.
   std::optional<std::string_view> NeededText() const;
 
@@ -52,10 +59,15 @@ class Condition {
   bool is_negated_;
   bool is_id_;
   bool is_plain_;  // Whether the column has every entity's value.
-  std::optional<double> number_;
-  std::optional<std::string> text_;
   std::optional<AttributeColumn> column_;
-  std::array<ValueRange, 2> ranges_{};  // The numbers that match, and the texts.
+  Ranges ranges_;  // The values that match, in ascending order.
+
+  // The literal, and what else it can be read as. A year is a time too.
+  std::string text_;
+  TextKey key_;
+  std::optional<long double> number_;
+  std::optional<long double> time_;
+  bool is_only_number_ = false;
 };
 
 }  // namespace coterie
