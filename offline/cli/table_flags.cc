@@ -8,8 +8,8 @@
 
 #include "common/base/status.h"
 #include "common/process/program.h"
-#include "offline/ingest/attributes/choices.h"
-#include "offline/ingest/formats/recognizers.h"
+#include "offline/ingest/plan/attribute_columns.h"
+#include "offline/ingest/plan/formats.h"
 
 namespace coterie {
 namespace {

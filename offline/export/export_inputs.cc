@@ -9,8 +9,8 @@
 
 #include "common/base/sequences.h"
 #include "common/base/status.h"
-#include "offline/ingest/attributes/cells.h"
-#include "offline/ingest/tables/exact_rows.h"
+#include "offline/ingest/syntax/attribute_cells.h"
+#include "offline/ingest/syntax/exact_rows.h"
 #include "storage/tables/attribute_tables.h"
 #include "storage/tables/feedback_tables.h"
 #include "storage/tables/tables.h"

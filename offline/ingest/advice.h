@@ -4,7 +4,7 @@
 
 #include "absl/status/status.h"
 
-#include "offline/ingest/row_sink.h"
+#include "offline/ingest/read/row_sink.h"
 
 namespace coterie {
 

@@ -7,13 +7,13 @@
 
 #include "common/base/folding.h"
 #include "common/base/status.h"
-#include "offline/ingest/attributes/collector.h"
-#include "offline/ingest/edge_collector.h"
-#include "offline/ingest/item_vectors.h"
-#include "offline/ingest/links_reader.h"
-#include "offline/ingest/suspect_ids.h"
+#include "offline/ingest/load/attribute_collector.h"
+#include "offline/ingest/load/edge_collector.h"
+#include "offline/ingest/load/item_vectors.h"
+#include "offline/ingest/load/links_reader.h"
+#include "offline/ingest/load/suspect_ids.h"
+#include "offline/ingest/load/taxonomy.h"
 #include "offline/ingest/table_reader.h"
-#include "offline/ingest/taxonomy.h"
 
 namespace coterie {
 namespace {

@@ -5,8 +5,8 @@
 #include "common/base/status.h"
 #include "common/mpi/collectives.h"
 #include "offline/ingest/advice.h"
-#include "offline/ingest/attributes/choices.h"
-#include "offline/ingest/formats/recognizers.h"
+#include "offline/ingest/plan/attribute_columns.h"
+#include "offline/ingest/plan/formats.h"
 #include "offline/ingest/source/parquet.h"
 #include "offline/ingest/source/parts.h"
 

@@ -6,7 +6,7 @@
 #include "absl/status/statusor.h"
 
 #include "coterie/v1/manifest.pb.h"
-#include "offline/ingest/row_sink.h"
+#include "offline/ingest/read/row_sink.h"
 #include "offline/progress_callback.h"
 
 namespace coterie {

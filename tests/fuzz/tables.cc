@@ -2,8 +2,8 @@
 #include <unistd.h>
 
 #include "common/base/status.h"
-#include "offline/ingest/formats/recognizers.h"
 #include "offline/ingest/ingest.h"
+#include "offline/ingest/plan/formats.h"
 #include "tests/fuzz/targets.h"
 
 namespace coterie {

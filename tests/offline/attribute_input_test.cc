@@ -1,6 +1,6 @@
 #include "fmt/ranges.h"
 
-#include "offline/ingest/attributes/choices.h"
+#include "offline/ingest/plan/attribute_columns.h"
 #include "tests/offline/reading.h"
 #include "tests/support/checks.h"
 

@@ -4,8 +4,8 @@
 #include <string_view>
 #include <vector>
 
+#include "offline/ingest/plan/sample.h"
 #include "offline/ingest/schema.h"
-#include "offline/ingest/tables/table_sample.h"
 
 namespace coterie {
 

@@ -7,8 +7,8 @@
 #include "absl/strings/match.h"
 
 #include "common/base/strings.h"
-#include "offline/ingest/tables/column_names.h"
-#include "offline/ingest/tables/literals.h"
+#include "offline/ingest/plan/column_names.h"
+#include "offline/ingest/syntax/literals.h"
 
 namespace coterie {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "offline/ingest/plan/table_plan.h"
 #include "offline/ingest/tables/cures.h"
-#include "offline/ingest/tables/layout.h"
 
 namespace coterie {
 

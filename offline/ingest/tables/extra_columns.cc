@@ -6,7 +6,7 @@
 #include "fmt/format.h"
 
 #include "common/base/strings.h"
-#include "offline/ingest/tables/dates.h"
+#include "offline/ingest/syntax/dates.h"
 
 namespace coterie {
 namespace {

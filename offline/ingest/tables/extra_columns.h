@@ -1,6 +1,6 @@
 #pragma once
 
-#include "offline/ingest/tables/layout.h"
+#include "offline/ingest/plan/table_plan.h"
 
 // The columns that interests and events have beside their roles.
 namespace coterie {

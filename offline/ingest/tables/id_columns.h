@@ -2,8 +2,8 @@
 
 #include "absl/status/status.h"
 
+#include "offline/ingest/plan/column_names.h"
 #include "offline/ingest/schema.h"
-#include "offline/ingest/tables/column_names.h"
 #include "offline/ingest/tables/values.h"
 
 namespace coterie {

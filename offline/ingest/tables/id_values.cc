@@ -6,8 +6,8 @@
 #include "absl/strings/ascii.h"
 
 #include "common/base/strings.h"
-#include "offline/ingest/tables/column_names.h"
-#include "offline/ingest/tables/dates.h"
+#include "offline/ingest/plan/column_names.h"
+#include "offline/ingest/syntax/dates.h"
 
 namespace coterie {
 namespace {

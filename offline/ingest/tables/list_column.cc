@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "offline/ingest/tables/literals.h"
+#include "offline/ingest/syntax/literals.h"
 
 namespace coterie {
 namespace {

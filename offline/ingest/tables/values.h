@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "offline/ingest/tables/fields.h"
+#include "offline/ingest/syntax/fields.h"
 
 namespace coterie {
 

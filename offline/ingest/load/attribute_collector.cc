@@ -1,0 +1,197 @@
+#include "offline/ingest/load/attribute_collector.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_replace.h"
+#include "fmt/format.h"
+
+#include "common/base/strings.h"
+#include "offline/ingest/syntax/lists.h"
+#include "offline/ingest/syntax/literals.h"
+#include "offline/ingest/syntax/numbers.h"
+#include "offline/ingest/tables/values.h"
+
+namespace coterie {
+namespace {
+
+constexpr std::array<std::string_view, 3> kMissing = {"NULL", "null", "\\N"};
+// Among texts these may be meant: NA is also Namibia.
+constexpr std::array<std::string_view, 7> kMissingNumber = {"NA",   "N/A", "#N/A", "<NA>",
+                                                            "None", "NaN", "nan"};
+
+bool IsUntyped(CellType type) {
+  return type == CellType::kUntyped || type == CellType::kUntypedBesideSemicolons;
+}
+
+bool IsUndeclared(CellType type) { return IsUntyped(type) || type == CellType::kString; }
+
+NumberStyle NumberStyleOf(const CollectedCells& column) {
+  NumberStyle style(!column.cells.empty() &&
+                    column.cells[0].type == CellType::kUntypedBesideSemicolons);
+  for (uint32_t text = 0; text < column.texts.size(); ++text) style.Observe(column.texts[text]);
+  return style;
+}
+
+std::optional<double> NumberInCell(std::string_view text, CellType type, const NumberStyle& style) {
+  if (!IsUntyped(type)) return std::nullopt;
+  // Elsewhere, 1,5 may be a list, and 555 123 456 a telephone number.
+  const bool may_have_marks = type == CellType::kUntyped
+                                  ? style.has_decimal_points() && style.is_settled()
+                                  : style.is_settled() || text.find(' ') == std::string_view::npos;
+  if (!may_have_marks && text.find(',') != std::string_view::npos) return std::nullopt;
+  const std::optional<double> number =
+      may_have_marks && !IsDigits(text) ? style.Parse(text) : ParseNumber(text, kNoSeparator);
+  return number && std::isfinite(*number) ? number : std::nullopt;
+}
+
+// As $12.50 and 15 % are.
+bool IsNumberWithUnit(std::string_view text) {
+  const std::string bare = absl::StrReplaceAll(
+      ToAbsl(text), {{"$", ""}, {"€", ""}, {"£", ""}, {"¥", ""}, {"%", ""}, {"\u00A0", " "}});
+  return bare.size() < text.size() && NumberStyle(/*is_beside_semicolons=*/true).Parse(Trim(bare));
+}
+
+// Braces around one word may be part of it, as around a GUID, unless the name is in the plural.
+bool IsListInCell(std::string_view text, std::string_view name) {
+  if (!IsSqlArray(text)) return IsListOfValues(text);
+  return text.find("\":") == std::string_view::npos &&
+         (name.ends_with('s') || text.find(',') != std::string_view::npos);
+}
+
+// What the cells of a column mean, as far as their type does not say.
+enum class Reading : uint8_t { kTexts, kNumbers, kBooleans, kBarredLists, kListLiterals };
+
+Reading ChooseReading(std::string_view name, const CollectedCells& column,
+                      const NumberStyle& style) {
+  double present = 0;
+  double numbers = 0;
+  double booleans = 0;
+  double literals = 0;
+  bool has_codes = false;
+  bool has_bars = false;
+  for (const CollectedCells::Cell& cell : column.cells) {
+    const std::string_view text = column.texts[cell.text];
+    if (!IsUndeclared(cell.type) || std::ranges::count(kMissingNumber, text) > 0) continue;
+    ++present;
+    if (NumberInCell(text, cell.type, style)) ++numbers;
+    if (IsBoolean(text)) ++booleans;
+    if (IsListInCell(text, name)) ++literals;
+    has_codes = has_codes || IsCodeOfDigits(text);
+    has_bars = has_bars || text.find('|') != std::string_view::npos;
+  }
+  if (present == 0) return Reading::kTexts;
+  if (literals >= kNearlyAll * present) return Reading::kListLiterals;
+  if (has_bars) return Reading::kBarredLists;
+  if (booleans == present) return Reading::kBooleans;
+  return !has_codes && numbers >= kNearlyAll * present ? Reading::kNumbers : Reading::kTexts;
+}
+
+// The separator of a column that is not one of numbers, booleans or literals. A bar always is one.
+ListStyle ListStyleOf(const CollectedCells& column, Reading reading) {
+  constexpr uint32_t kTextsJudged = 1000;
+  if (reading != Reading::kTexts && reading != Reading::kBarredLists) return {};
+  std::vector<std::string_view> cells;
+  for (uint32_t text = 0; text < std::min(column.texts.size(), kTextsJudged); ++text) {
+    // Or 1,5 beside 5,1 would be lists.
+    if (!ParseNumber(column.texts[text], ";")) cells.push_back(column.texts[text]);
+  }
+  const ListStyle style = DetectSeparatedLists(cells, /*is_plural=*/false);
+  return style.is_list() || reading == Reading::kTexts ? style : ListStyle{.separator = "|"};
+}
+
+std::optional<AttributeValue> ValueOfCell(std::string_view text, CellType type, Reading reading,
+                                          const NumberStyle& style, const ListStyle& lists) {
+  if (!IsUndeclared(type)) return ReadCell(text, type);
+  if (lists.is_list()) return SplitList(text, lists);
+  if (reading == Reading::kTexts) return std::string(text);
+  if (IsUntyped(type) && std::ranges::count(kMissingNumber, text) > 0) return std::nullopt;
+  if (reading == Reading::kListLiterals)
+    return ParseList(text).value_or(std::vector{std::string(text)});
+  if (IsBoolean(text)) return absl::AsciiStrToLower(ToAbsl(text));
+  if (const std::optional<double> number = NumberInCell(text, type, style)) return *number;
+  return std::string(text);
+}
+
+// Counts the types of a column's values, for the build to say.
+class TypeTally {
+ public:
+  void Add(const AttributeValue& value) {
+    ++counts_[value.index()];
+    const std::string* text = std::get_if<std::string>(&value);
+    if (text != nullptr && first_text_.empty()) first_text_ = *text;
+  }
+
+  // As in "9,000 numbers and 1 text".
+  std::string ToString() const {
+    std::vector<std::string> parts;
+    for (size_t type = 0; type < counts_.size(); ++type) {
+      if (counts_[type] > 0) parts.push_back(Counted(counts_[type], kNouns[type]));
+    }
+    return parts.empty() ? "no values" : Join(parts, " and ");
+  }
+
+  bool has_texts_among_numbers() const { return counts_[0] > 0 && counts_[1] > 0; }
+  const std::string& first_text() const { return first_text_; }
+
+ private:
+  // In the order of AttributeValue.
+  static constexpr std::array<std::string_view, 3> kNouns = {"number", "text", "list"};
+
+  std::array<uint64_t, kNouns.size()> counts_ = {};
+  std::string first_text_;
+};
+
+}  // namespace
+
+void AttributeCollector::Add(uint32_t entity, std::span<const AttributeCell> cells) {
+  for (const auto& [name, text, type] : cells) {
+    if (text.empty() || (IsUntyped(type) && std::ranges::count(kMissing, text) > 0)) continue;
+    auto found = columns_.find(name);
+    if (found == columns_.end()) found = columns_.emplace(name, CollectedCells()).first;
+    CollectedCells& column = found->second;
+    // A header, or a line of JSON, may have a name twice.
+    if (column.cells.empty() || column.cells.back().entity != entity)
+      column.cells.push_back({entity, column.texts.Add(text), type});
+  }
+}
+
+AttributeTable AttributeCollector::Finish(std::span<const std::string> names,
+                                          v1::Manifest::Input& record) && {
+  AttributeTable table;
+  std::vector<std::string> summaries;
+  for (const std::string& name : names) {
+    const CollectedCells column = std::move(columns_[name]);
+    const NumberStyle style = NumberStyleOf(column);
+    const Reading reading = ChooseReading(name, column, style);
+    const ListStyle lists = ListStyleOf(column, reading);
+    AttributeValues& values = table[name];
+    TypeTally tally;
+    for (const CollectedCells::Cell& cell : column.cells) {
+      std::optional<AttributeValue> value =
+          ValueOfCell(column.texts[cell.text], cell.type, reading, style, lists);
+      if (value) value = Tidy(*std::move(value));
+      if (!value) continue;
+      values.Add(cell.entity, *value);
+      tally.Add(*value);
+    }
+    summaries.push_back(fmt::format("{} ({})", name, tally.ToString()));
+    if (tally.has_texts_among_numbers()) {
+      record.add_notices(
+          fmt::format("{} has texts among its numbers, such as {}, which no range of numbers holds",
+                      name, Quoted(tally.first_text())));
+    } else if (IsNumberWithUnit(tally.first_text())) {
+      record.add_notices(
+          fmt::format("{} is read as texts, such as {}; to filter by ranges, write bare numbers",
+                      name, Quoted(tally.first_text())));
+    }
+  }
+  if (!names.empty()) record.mutable_layout()->append("; attributes: " + Join(summaries, ", "));
+  return table;
+}
+
+}  // namespace coterie

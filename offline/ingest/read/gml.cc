@@ -1,0 +1,125 @@
+#include <map>
+
+#include "absl/strings/ascii.h"
+
+#include "common/base/status.h"
+#include "offline/ingest/read/declared_graph.h"
+#include "offline/ingest/read/readers.h"
+#include "offline/ingest/syntax/html_entities.h"
+
+namespace coterie {
+namespace {
+
+// A file is pairs of a key and a value, where a value may be a list of pairs in brackets.
+class GmlReader {
+ public:
+  GmlReader(LineReader& lines, const TableFile& file, RowSink& sink)
+      : lines_(lines), weight_(sink.schema(), file), sink_(sink) {}
+
+  absl::StatusOr<std::string> Read() {
+    while (SkipToToken()) {
+      const absl::Status status = Take(']') ? Close() : ReadPair();
+      RETURN_IF_ERROR(AtLine(lines_.line_number(), status));
+    }
+    if (depth_ > 0)
+      return InvalidArgument("it ends inside a list; fetch it again, or close each [ with ]");
+    ASSIGN_OR_RETURN(const std::string how,
+                     graph_.Deliver(!is_directed_, /*prefer_labels=*/true, sink_));
+    return "GML, " + how;
+  }
+
+ private:
+  bool SkipToToken() {
+    const auto skip_spaces = [&] {
+      return rest_ = FromAbsl(absl::StripLeadingAsciiWhitespace(ToAbsl(rest_)));
+    };
+    while (skip_spaces().empty() || rest_.starts_with('#')) {
+      rest_ = {};
+      const std::optional<std::string_view> line = lines_.Next();
+      if (!line) return false;
+      rest_ = *line;
+    }
+    return true;
+  }
+
+  bool Take(char c) {
+    if (!rest_.starts_with(c)) return false;
+    rest_.remove_prefix(1);
+    return true;
+  }
+
+  std::string TakeUntil(std::string_view stops) {
+    std::string text(rest_.substr(0, rest_.find_first_of(stops)));
+    rest_.remove_prefix(text.size());
+    return text;
+  }
+  std::string TakeWord() { return TakeUntil(" \t[]\""); }
+
+  absl::StatusOr<std::string> TakeValue() {
+    if (!Take('"')) return TakeWord();
+    std::string text = TakeUntil("\"");
+    while (!Take('"')) {
+      const std::optional<std::string_view> line = lines_.Next();
+      if (!line || text.size() > kMaxLineBytes)
+        return InvalidArgument("a quote is never closed; close it");
+      rest_ = *line;
+      text.append("\n").append(TakeUntil("\""));
+    }
+    return DecodeEntities(text);
+  }
+
+  absl::Status ReadPair() {
+    const std::string key = absl::AsciiStrToLower(TakeWord());
+    if (key.empty() || !SkipToToken() || rest_.starts_with(']'))
+      return InvalidArgument("this is not GML, which has a key and then a value; correct it");
+    if (Take('[')) {
+      if (++depth_ == 1 && key == "graph" && std::exchange(has_graph_, true))
+        return InvalidArgument("a second graph starts here; save each in a file of its own");
+      if (depth_ != 2) return absl::OkStatus();
+      element_ = key;
+      values_.clear();
+      link_ = {.line = lines_.line_number()};
+      return absl::OkStatus();
+    }
+    ASSIGN_OR_RETURN(std::string value, TakeValue());
+    if (depth_ == 1 && key == "directed") is_directed_ = value != "0";
+    if (depth_ != 2) return absl::OkStatus();
+    if ((link_.weight.empty() || key == "weight") && weight_.IsNamed(key)) link_.weight = value;
+    values_[key] = std::move(value);
+    return absl::OkStatus();
+  }
+
+  absl::Status Close() {
+    if (depth_ == 0) return InvalidArgument("this ] closes nothing; remove it");
+    if (depth_-- != 2) return absl::OkStatus();
+    if (element_ == "node")
+      graph_.AddVertex(values_["id"], values_[values_.contains("label") ? "label" : "name"],
+                       link_.line);
+    if (element_ == "edge")
+      graph_.AddLink(
+          {values_["source"], values_["target"], link_.weight, std::nullopt, link_.line});
+    return absl::OkStatus();
+  }
+
+  LineReader& lines_;
+  WeightAttribute weight_;
+  RowSink& sink_;
+  DeclaredGraph graph_;
+  std::string_view rest_;  // Of the line in hand.
+  uint64_t depth_ = 0;
+  bool has_graph_ = false;
+  bool is_directed_ = false;
+
+  // The node or edge in hand.
+  std::string element_;
+  std::map<std::string, std::string> values_;
+  DeclaredGraph::Link link_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::string> ReadGml(LineReader& lines, TableContext& table) {
+  return GmlReader(lines, table.file, table.sink).Read();
+}
+
+}  // namespace coterie
