@@ -97,8 +97,13 @@ inline int RunProgram(const std::function<absl::Status()>& body,
     status = Internal("{}", error.what());
   }
   if (!std::cout.flush() && status.ok()) status = Unavailable("cannot write to standard output");
-  if (!status.ok()) report(Printable(Message(status)));
-  return status.ok() ? 0 : 1;
+  if (status.ok()) return 0;
+  // A message may have several lines, as one that lists a file's columns does.
+  std::vector<std::string> lines;
+  std::istringstream message{std::string(Message(status))};
+  for (std::string line; std::getline(message, line);) lines.push_back(Printable(line));
+  report(Join(lines, "\n"));
+  return 1;
 }
 
 // The same, reporting on standard error.
