@@ -1,26 +1,22 @@
 coterie_library(coterie_ingest
-  SOURCES ingest/advice.cc ingest/load/divided_ids.cc ingest/load/edge_collector.cc
-          ingest/feedback_collector.cc ingest/ingest.cc ingest/load/item_vectors.cc
-          ingest/load/links_reader.cc ingest/read/row_sink.cc ingest/schema.cc ingest/load/suspect_ids.cc
-          ingest/table_reader.cc ingest/load/taxonomy.cc
-          ingest/syntax/attribute_cells.cc ingest/plan/attribute_columns.cc ingest/load/attribute_collector.cc
+  SOURCES ingest/feedback_collector.cc ingest/ingest.cc ingest/schema.cc ingest/table_reader.cc
           ingest/source/byte_source.cc ingest/source/byte_stream.cc ingest/source/decompress.cc
-          ingest/source/line_reader.cc ingest/source/parquet.cc
-          ingest/source/parts.cc ingest/source/transcoder.cc
-          ingest/source/unpack.cc
-          ingest/tables/column_guess.cc ingest/plan/column_names.cc ingest/plan/columns.cc
-          ingest/tables/cures.cc ingest/syntax/dates.cc ingest/tables/dialects.cc
-          ingest/syntax/exact_rows.cc ingest/tables/extra_columns.cc ingest/syntax/fields.cc
-          ingest/plan/header.cc ingest/tables/id_columns.cc ingest/tables/id_values.cc
-          ingest/plan/table_plan.cc ingest/tables/list_column.cc ingest/syntax/lists.cc
-          ingest/syntax/literals.cc ingest/syntax/numbers.cc ingest/syntax/records.cc
-          ingest/plan/sample.cc ingest/tables/values.cc
+          ingest/source/line_reader.cc ingest/source/parquet.cc ingest/source/parts.cc
+          ingest/source/transcoder.cc ingest/source/unpack.cc
+          ingest/syntax/attribute_cells.cc ingest/syntax/dates.cc ingest/syntax/exact_rows.cc
+          ingest/syntax/fields.cc ingest/syntax/html_entities.cc ingest/syntax/json_row.cc
+          ingest/syntax/lists.cc ingest/syntax/literals.cc ingest/syntax/numbers.cc
+          ingest/syntax/records.cc
+          ingest/plan/attribute_columns.cc ingest/plan/column_names.cc ingest/plan/columns.cc
+          ingest/plan/formats.cc ingest/plan/header.cc ingest/plan/planner.cc ingest/plan/sample.cc
+          ingest/plan/shapes.cc ingest/plan/table_plan.cc ingest/plan/values.cc
           ingest/read/adjacency.cc ingest/read/declared_graph.cc ingest/read/delimited.cc
-          ingest/formats/file_sample.cc ingest/read/gexf.cc ingest/read/gml.cc
-          ingest/read/graphml.cc ingest/syntax/html_entities.cc ingest/read/json_lines.cc
+          ingest/read/gexf.cc ingest/read/gml.cc ingest/read/graphml.cc ingest/read/json_lines.cc
           ingest/read/lgl.cc ingest/read/matrix_market.cc ingest/read/networkx.cc
-          ingest/read/pajek.cc ingest/plan/formats.cc ingest/plan/shapes.cc
-          ingest/formats/signatures.cc ingest/read/tgf.cc ingest/read/xml_reader.cc
+          ingest/read/pajek.cc ingest/read/row_sink.cc ingest/read/tgf.cc ingest/read/xml_reader.cc
+          ingest/load/attribute_collector.cc ingest/load/divided_ids.cc
+          ingest/load/edge_collector.cc ingest/load/item_vectors.cc ingest/load/links_reader.cc
+          ingest/load/suspect_ids.cc ingest/load/taxonomy.cc
   PUBLIC coterie_changes coterie_layout
   PRIVATE absl::time BZip2::BZip2 coterie_child EXPAT::EXPAT ICU::uc LibArchive::LibArchive
           LibLZMA::LibLZMA nlohmann_json::nlohmann_json OpenSSL::Crypto TBB::tbb ZLIB::ZLIB

@@ -38,11 +38,12 @@ coterie_test(storage_test
   SOURCES storage/embedded_log_test.cc storage/storage_test.cc
   PRIVATE coterie_storage)
 coterie_test(offline_test
-  SOURCES offline/advice_test.cc offline/attribute_columns_test.cc offline/attribute_input_test.cc
+  SOURCES offline/attribute_columns_test.cc offline/attribute_input_test.cc
           offline/cocited_test.cc offline/coi_test.cc offline/divided_test.cc
           offline/embedding_test.cc
           offline/exports_test.cc offline/formats_test.cc offline/graph_test.cc
-          offline/ingest_test.cc offline/overlap_test.cc offline/related_items_test.cc
+          offline/ingest_test.cc offline/overlap_test.cc offline/plans_test.cc
+          offline/random_tables_test.cc offline/related_items_test.cc
           offline/shop_exports_test.cc offline/sources_test.cc
           offline/spectral_test.cc offline/text_test.cc
           offline/tree_test.cc offline/update_test.cc

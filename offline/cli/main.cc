@@ -246,7 +246,8 @@ absl::Status Build(Flags& flags) {
   auto& files = flags.build.input.files;
   std::erase_if(files, [](const auto& entry) { return entry.second.paths.empty(); });
   for (auto& [table, file] : files) {
-    file.encoding = flags.encoding;
+    if (file.encoding.empty()) file.encoding = flags.encoding;
+    file.memory_limit = flags.build.memory_limit;
     file.skip_bad_rows = flags.skip_bad_rows;
   }
   // Past a limit on file size, a write then fails with an error, and the build cleans up.

@@ -72,9 +72,20 @@ void AddTableFlags(CLI::App& app, InputTable table, TableFile& file) {
       app.add_option_function<std::string>(flag + "-header", set_header)
           ->check(CLI::IsMember({"no", "yes"})),
       app.add_option_function<std::string>(flag + "-separator", set_separator),
+      app.add_option(flag + "-encoding", file.encoding),
       app.add_option(flag + "-format", file.format)->check(CLI::IsMember(FormatNames()))};
   if (schema.has_weights())
     layout.push_back(app.add_flag(flag + "-ignore-weights", file.ignore_weights));
+  if (!schema.extras.empty()) {
+    const std::map<std::string, DateStyle> styles = {{"dmy", DateStyle::kDayFirst},
+                                                     {"mdy", DateStyle::kMonthFirst},
+                                                     {"unix", DateStyle::kPlain}};
+    const auto set_dates = [&file, styles](const std::string& name) {
+      file.dates = styles.at(name);
+    };
+    layout.push_back(app.add_option_function<std::string>(flag + "-dates", set_dates)
+                         ->check(CLI::IsMember(styles)));
+  }
   if (schema.list_role()) {
     const auto set_list_separator = [&file, flag](const std::string& text) {
       file.list_separator = ParseSeparator(flag + "-list-separator", text);

@@ -7,10 +7,11 @@
 
 #include "absl/status/statusor.h"
 
+#include "common/mpi/communicator.h"
 #include "offline/dataset.h"
 #include "offline/ingest/feedback_collector.h"
 #include "offline/ingest/schema.h"
-#include "offline/ingest/table_reader.h"
+#include "offline/ingest/table_record.h"
 #include "offline/progress_callback.h"
 
 namespace coterie {

@@ -33,10 +33,10 @@ constexpr std::string_view kItemHints =
     "recipeid venueid placeid locationid postid items itemids";
 
 Role TimeRole() {
-  return MakeRole(
-      "time", Role::kText,
-      {"timestamp time ts datetime eventtime eventtimestamp occurredat derivedtstamp",
-       "collectortstamp createdat unixreviewtime date updatedat originaltimestamp receivedat"});
+  return MakeRole("time", Role::kText,
+                  {"timestamp time ts datetime eventtime eventtimestamp occurredat derivedtstamp",
+                   "collectortstamp createdat unixreviewtime date updatedat originaltimestamp "
+                   "receivedat propertiestime"});
 }
 
 // With the names that Segment, Snowplow, Amazon Personalize and RetailRocket have for them.
@@ -48,11 +48,13 @@ Schema EventsSchema() {
                          kUserHints),
                 MakeRole("item", Role::kId,
                          {kItem, "propertiesitemid propertiesproductid propertiesproductsproductid",
-                          "sku propertiessku propertiesproductssku tisku selabel"},
+                          "productsproductid sku propertiessku propertiesproductssku productssku "
+                          "products tisku selabel"},
                          kItemHints),
                 MakeRole("type", Role::kId,
                          {"eventtype seaction event eventname action behavior type"})},
-      .extras = {TimeRole(), MakeRole("id", Role::kText, {"eventid messageid id"})}};
+      .extras = {TimeRole(), MakeRole("id", Role::kText,
+                                      {"insertid propertiesinsertid eventid messageid id"})}};
 }
 
 std::vector<Schema> MakeSchemas() {

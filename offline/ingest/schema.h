@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/base/feedback.h"
+#include "offline/ingest/syntax/dates.h"
 
 namespace coterie {
 
@@ -57,8 +58,12 @@ struct Schema {
   // feedback or an event's id.
   std::vector<Role> extras;
 
-  // A log of events has many kinds of row, so a role may have several columns, of which a row fills
-  // one.
+  // The extras are numbered on from the roles.
+  const Role& role(size_t number) const {
+    return number < roles.size() ? roles[number] : extras[number - roles.size()];
+  }
+  size_t time_role() const { return roles.size(); }
+
   bool is_events() const { return flag == "events"; }
   bool has_weights() const { return roles.back().type == Role::kWeight; }
   // Whether a row describes one entity, and does not relate several.
@@ -87,7 +92,7 @@ struct AttributeChoice {
   std::string column;  // A name, or a number from 1.
 };
 
-// A table's files, and what the command line says about them. What it leaves open is detected.
+// A table's files, and what the command line says about them. The files declare the rest.
 struct TableFile {
   std::vector<std::string> paths;  // Files, or folders of parts.
   std::string format;              // One of FormatNames().
@@ -95,11 +100,14 @@ struct TableFile {
   std::optional<bool> has_header;
   std::optional<std::string> separator;
   std::optional<std::string> list_separator;  // Within a cell. Empty: no cell is a list.
+  std::optional<DateStyle> dates;
   std::string encoding;
   bool ignore_weights = false;
   bool skip_bad_rows = false;
   std::vector<AttributeChoice> attributes;
   FeedbackRules rules;
+  uint64_t memory_limit =
+      0;  // Of the build, in bytes, for a program that reads the files. 0: none.
 };
 
 }  // namespace coterie

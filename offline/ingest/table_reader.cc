@@ -1,12 +1,15 @@
 #include "offline/ingest/table_reader.h"
 
 #include <algorithm>
+#include <map>
 
 #include "common/base/status.h"
 #include "common/mpi/collectives.h"
-#include "offline/ingest/advice.h"
 #include "offline/ingest/plan/attribute_columns.h"
+#include "offline/ingest/plan/column_names.h"
 #include "offline/ingest/plan/formats.h"
+#include "offline/ingest/plan/planner.h"
+#include "offline/ingest/read/readers.h"
 #include "offline/ingest/source/parquet.h"
 #include "offline/ingest/source/parts.h"
 
@@ -18,37 +21,39 @@ absl::Status CheckPartitions(const std::vector<Partition>& partitions, const Sch
     if (CountKnownNames({column}, schema) == 0) continue;
     return InvalidArgument(
         "the column {} is in the names of folders, which only Parquet is read with; write it into "
-        "the files, or "
-        "if they have it too, name their columns with --{}-columns",
+        "the files, or if they have it too, name their columns with --{}-columns",
         Quoted(column), schema.flag);
   }
   return absl::OkStatus();
 }
 
-// The start of a file, up to the end of a row that may have line breaks within quotes.
-std::string WholeRowsOf(std::string_view head, bool is_whole) {
-  size_t end = 0;
-  bool is_in_quotes = false;
-  for (size_t i = 0; i < head.size(); ++i) {
-    if (head[i] == '"') is_in_quotes = !is_in_quotes;
-    if (!is_in_quotes && (head[i] == '\n' || head[i] == '\r')) end = i + 1;
-  }
-  return std::string(is_whole || end == 0 ? head : head.substr(0, end));
+absl::StatusOr<std::string> ReadRows(LineReader& lines, RowSink& sink) {
+  static const std::map<Format, decltype(&ReadDelimited)> kReaders = {
+      {Format::kTable, ReadDelimited},
+      {Format::kJsonLines, ReadJsonLines},
+      {Format::kAdjacency, ReadAdjacencyLists},
+      {Format::kNetworkX, ReadNetworkX},
+      {Format::kMatrixMarket, ReadMatrixMarket},
+      {Format::kPajek, ReadPajek},
+      {Format::kLgl, ReadLgl},
+      {Format::kTgf, ReadTgf},
+      {Format::kGml, ReadGml},
+      {Format::kGraphMl, ReadGraphMl},
+      {Format::kGexf, ReadGexf}};
+  ASSIGN_OR_RETURN(const std::string layout, kReaders.at(sink.plan().format)(lines, sink));
+  return layout + (sink.plan().ignores_weights ? "; any weights ignored" : "");
 }
 
 class TableReader {
  public:
   TableReader(const Schema& schema, const TableFile& file, const RowVisitor& visit, Turns& turns)
-      : schema_(schema),
-        file_(file),
-        sink_(schema, visit, file, turns),
-        table_{.file = file, .sink = sink_} {}
+      : schema_(schema), file_(file), sink_(schema, visit, file, turns) {}
 
   absl::StatusOr<TableRecord> Read(const ProgressCallback& progress) {
     for (size_t i = 0; i < file_.paths.size(); ++i)
       RETURN_IF_ERROR(ReadPath(file_.paths[i], ShareOfWork(progress, i, file_.paths.size())));
     const std::string paths = Printable(Join(file_.paths, ", "));
-    RETURN_IF_ERROR(Named(paths, Advised(Finish())));
+    RETURN_IF_ERROR(Named(paths, Finish()));
 
     TableRecord record{.first_rows = sink_.first_rows(),
                        .attribute_names = sink_.attribute_names()};
@@ -74,25 +79,12 @@ class TableReader {
     return At(fmt::format("--{} {}", schema_.flag, Printable(path)), status);
   }
 
-  absl::Status Advised(const absl::Status& status) const {
-    return WithAdvice(status, schema_, file_, [&](TableFile file, const RowVisitor& visit) {
-      file.encoding.clear();  // The sample has been decoded.
-      Turns all_own;
-      TableReader trial(schema_, file, visit, all_own);
-      trial.is_parquet_ = is_parquet_;
-      RETURN_IF_ERROR(trial.ReadSource(
-          ByteSource::Of(std::make_unique<MemoryStream>(sample_), trial.digest_), IgnoreProgress));
-      return trial.Finish();
-    });
-  }
-
   absl::Status Finish() {
-    RETURN_IF_ERROR(
-        sink_.Finish(table_.layout && table_.layout->has_header_row(), table_.has_export));
+    RETURN_IF_ERROR(sink_.Finish());
     // In JSON Lines, a key may first come in the last row.
     for (const AttributeChoice& choice : file_.attributes) {
       if (std::ranges::count(sink_.attribute_names(), choice.name) == 0)
-        return NoSuchColumn(choice, table_.layout ? table_.layout->header : Names(), schema_);
+        return NoSuchColumn(choice, sink_.plan(), schema_);
     }
     return absl::OkStatus();
   }
@@ -100,86 +92,77 @@ class TableReader {
   absl::Status ReadPath(const std::string& path, const ProgressCallback& progress) {
     const absl::StatusOr<std::vector<std::string>> parts = ListParts(path);
     RETURN_IF_ERROR(Named(path, parts.status()));
-    format_.reset();
+    const uint64_t files_before = files_;
     for (size_t i = 0; i < parts->size(); ++i) {
       const std::string& part = (*parts)[i];
       const std::vector<Partition> partitions = PartitionsOf(part.substr(path.size()));
-      is_parquet_ = IsParquetFile(part);
-      if (!is_parquet_ && file_.columns.empty())
+      const FileToPlan start{.path = part,
+                             .is_parquet = IsParquetFile(part),
+                             .is_only_part = parts->size() == 1,
+                             .earlier = files_ > 0 ? &sink_.plan() : nullptr,
+                             .is_later_part = files_ > files_before};
+      if (!start.is_parquet && file_.columns.empty())
         RETURN_IF_ERROR(Named(path, CheckPartitions(partitions, schema_)));
-      path_ = part;
       place_ = parts->size() > 1 || file_.paths.size() > 1 ? Printable(part) : "";
       RETURN_IF_ERROR(
-          Named(part, Advised(ReadFile(partitions, ShareOfWork(progress, i, parts->size())))));
+          Named(part, ReadFile(start, partitions, ShareOfWork(progress, i, parts->size()))));
     }
     return absl::OkStatus();
   }
 
-  absl::Status ReadFile(const std::vector<Partition>& partitions,
-                        const ProgressCallback& progress) {
-    if (is_parquet_) {
-      ASSIGN_OR_RETURN(std::unique_ptr<ByteStream> rows, OpenParquet(path_, partitions));
-      return ReadSource(ByteSource::Of(std::move(rows), digest_), progress);
-    }
-    ASSIGN_OR_RETURN(ByteSource source, ByteSource::Open(path_, digest_));
-    return ReadSource(std::move(source), progress);
+  absl::StatusOr<ByteSource> Open(const FileToPlan& start,
+                                  const std::vector<Partition>& partitions) {
+    const std::string path(start.path);
+    if (!start.is_parquet) return ByteSource::Open(path, digest_);
+    ASSIGN_OR_RETURN(std::unique_ptr<ByteStream> rows,
+                     OpenParquet(path, partitions, file_.memory_limit));
+    return ByteSource::Of(std::move(rows), digest_);
   }
 
-  absl::Status ReadSource(ByteSource source, const ProgressCallback& progress) {
+  absl::Status ReadFile(const FileToPlan& start, const std::vector<Partition>& partitions,
+                        const ProgressCallback& progress) {
+    ASSIGN_OR_RETURN(ByteSource source, Open(start, partitions));
+    const absl::Status status = ReadSource(start, source, progress);
+    // An archive's first member may be the wrong one.
+    RETURN_IF_ERROR(source.CheckArchive());
+    bytes_ += source.bytes_read();
+    return status;
+  }
+
+  absl::Status ReadSource(FileToPlan start, ByteSource& source, const ProgressCallback& progress) {
+    ASSIGN_OR_RETURN(const std::string_view first_bytes, source.Peek());
+    RETURN_IF_ERROR(CheckIsText(first_bytes, schema_, start.path));
     ASSIGN_OR_RETURN(
         LineReader lines,
-        LineReader::Open(std::move(source), is_parquet_ ? "" : file_.encoding, progress));
-    if (Trim(lines.head()).empty() && lines.head_is_whole()) return lines.source().CheckArchive();
-    const absl::StatusOr<std::string> layout = ReadRows(lines);
-    // An archive's first member may be the wrong one, and to a reader, a file that fails looks as
-    // if it ended early.
-    RETURN_IF_ERROR(lines.source().CheckArchive());
-    RETURN_IF_ERROR(sink_.Fault());
+        LineReader::Open(source, start.is_parquet ? "" : file_.encoding, schema_.flag, progress));
+    start.head = lines.PeekHead();
+    RETURN_IF_ERROR(lines.status());
+    if (Trim(start.head.text).empty() && start.head.is_whole) return absl::OkStatus();
+
+    ASSIGN_OR_RETURN(TablePlan plan, PlanFile(start, schema_, file_));
+    const bool is_new_plan = !start.is_later_part || start.earlier->first_row.empty();
+    sink_.BeginFile(place_, std::move(plan));
+    const absl::StatusOr<std::string> layout = ReadRows(lines, sink_);
+    // To a reader, a file that fails looks as if it ended early.
     RETURN_IF_ERROR(lines.status());
     RETURN_IF_ERROR(layout.status());
 
-    NoteWindows1252(lines, sink_);
     ++files_;
-    bytes_ += lines.source().bytes_read();
-    std::vector<std::string> steps = lines.source().packings();
-    steps.insert(steps.end(), {is_parquet_ ? "Parquet by DuckDB" : lines.encoding(), *layout});
-    if (!table_.is_later_part && std::ranges::count(layouts_, Join(steps, ", ")) == 0)
+    std::vector<std::string> steps = source.packings();
+    steps.insert(steps.end(), {start.is_parquet ? "Parquet by DuckDB" : lines.encoding(), *layout});
+    if (is_new_plan && std::ranges::count(layouts_, Join(steps, ", ")) == 0)
       layouts_.push_back(Join(steps, ", "));
     return absl::OkStatus();
-  }
-
-  absl::StatusOr<std::string> ReadRows(LineReader& lines) {
-    // The parts of a folder are of one format, and some are too short to tell it by.
-    table_.is_later_part = format_.has_value();
-    if (!format_) {
-      sample_ = WholeRowsOf(lines.head(), lines.head_is_whole());
-      const FileSample sample(lines.head(), lines.head_is_whole(), schema_, file_);
-      ASSIGN_OR_RETURN(format_, is_parquet_ ? Recognized{ReadJsonLines, file_.ignore_weights}
-                                            : Recognize(sample, file_, path_));
-    }
-    sink_.BeginFile(place_, format_->ignore_weights);
-    ASSIGN_OR_RETURN(const std::string layout, format_->read(lines, table_));
-    return layout +
-           (format_->ignore_weights && schema_.has_weights() ? "; any weights ignored" : "");
   }
 
   const Schema& schema_;
   const TableFile& file_;
   RowSink sink_;
-  TableContext table_;
   Sha256 digest_;
   uint64_t files_ = 0;
   uint64_t bytes_ = 0;
   std::vector<std::string> layouts_;
-
-  // Of the path in hand.
-  std::optional<Recognized> format_;
-  std::string sample_;  // Cures are tried on it.
-
-  // Of the file in hand.
-  std::string path_;
-  bool is_parquet_ = false;
-  std::string place_;
+  std::string place_;  // Names the file in hand, if the table has several.
 };
 
 }  // namespace

@@ -188,7 +188,8 @@ void BenchOverlap(Report& report) {
   report.AtMost("Share of the taggings in the largest theme", sizes[0] / taggings, 0.1);
   // The other tables change only how entities are numbered.
   const BuiltIndex alone({"--taggings", DataPath("lastfm/user_taggedartists.dat"), "--tags",
-                          DataPath("lastfm/tags.dat"), "--stages", "overlap"});
+                          DataPath("lastfm/tags.dat"), "--tags-encoding", "windows-1252",
+                          "--stages", "overlap"});
   report.AtMost("Change in their number with the taggings and tags alone",
                 std::abs((StatOf(alone.Manifest(), "overlap", "communities") / tables.size()) - 1),
                 0.1);

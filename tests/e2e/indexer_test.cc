@@ -196,7 +196,10 @@ TEST_F(Indexer, ADryRunShowsRowsAndStagesAndWritesNothing) {
   const std::string plan =
       RunOrThrow({"coterie-index", "build", "--dry-run", "--out", folder_ / "out", "--links", "-"},
                  "to;from;weight\n007;7;1,5\n");
-  EXPECT_THAT(plan, HasSubstr("semicolons, header; source = from, target = to, weight = weight\n"));
+  EXPECT_THAT(
+      plan,
+      HasSubstr(
+          "semicolons, header; source = from, target = to, weight = weight with decimal commas\n"));
   EXPECT_THAT(plan, HasSubstr(R"(source "7", target "007", weight 1.5)"));
   EXPECT_THAT(plan,
               ::testing::ContainsRegex("tree +users +run\n.*tags +be skipped: needs --taggings"));

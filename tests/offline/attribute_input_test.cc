@@ -80,8 +80,16 @@ TEST(AttributeInput, KeepsTheTypesOfJsonLines) {
 {"id": "c", "v": true, "w": [[1]], "Late_Key": "p|q"}
 {"id": "d", "v": null, "w": []})",
                          "v,w,latekey"),
-            "latekey: - - [p/q] -; v: 1.5 '7' 'true' -; w: [x|y/2] - - -");
+            "latekey: - - [p/q] -; v: 1.5 '7' 'true' -; w: [x|y/2] - [1] -");
   EXPECT_EQ(AttributesOf("[\"a\", \"A\", \"\", \"\", 5]\n[\"b\", \"B\"]\n", "n=5"), "n: 5 -");
+}
+
+TEST(AttributeInput, KeepsIntegersThatADoubleCannotHoldAsTexts) {
+  EXPECT_EQ(AttributesOf(R"({"id": "a", "v": 9007199254740993}
+{"id": "b", "v": -9007199254740993}
+{"id": "c", "v": 7})",
+                         "v"),
+            "v: '9007199254740993' '-9007199254740993' 7");
 }
 
 TEST(AttributeInput, FindsColumnsByNameOrNumber) {

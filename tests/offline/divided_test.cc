@@ -97,7 +97,7 @@ std::string UntidyLinks(const std::string& line_end) {
   std::string text = "source,target,weight" + line_end;
   for (int row = 0; text.size() < (5 << 20); ++row) {
     if (row % 30'000 == 7) text += "# a comment" + line_end + "source,target,weight" + line_end;
-    if (row % 70'000 == 9) text += "a,b,heavy" + line_end + "caf\xe9,b," + line_end;
+    if (row % 70'000 == 9) text += "a,b,heavy" + line_end + "café,b," + line_end;
     if (row == 100'000) text += "\"two\nlines\",b,1" + line_end;
     text += fmt::format("{0:0>9},{1:0>9},{2}{3}", random.Below(20'000), random.Below(1 + (row / 9)),
                         random.Below(4) / 10.0, line_end);

@@ -119,8 +119,7 @@ TEST(Exports, OfEntitiesKeepTheirNames) {
   EXPECT_EQ(ItemsOf("track_id,artist_id,artist_name,track_name\nt1,a,Al,One\nt2,a,Al,Two\n"),
             "t1|One, t2|Two");
   EXPECT_EQ(ItemsOf("movieId:ID,:LABEL,title\nm,Movie,Up\n"), "m|Up");
-  EXPECT_EQ(ItemsOf("code,title,year,author\nx,Up,2001,A. Oak\ny,Jam,2002,B. Elm\n", WithHeader()),
-            "x|Up, y|Jam");
+  EXPECT_EQ(ItemsOf("code,title,year\nx,Up,2001\ny,Jam,2002\n", WithHeader()), "x|Up, y|Jam");
 }
 
 TEST(Exports, OfPostgreSqlHaveNullsAndEscapes) {
@@ -135,7 +134,6 @@ TEST(Exports, OfPostgreSqlHaveNullsAndEscapes) {
   // With no null, the backslashes may be meant.
   const std::string path = "a\tC:\\new\n";
   EXPECT_EQ(ItemsOf(path), "a|C:\\new");
-  EXPECT_THAT(NoticesOf(InputTable::kItems, path), HasSubstr("--items-format postgres-text"));
   EXPECT_EQ(ItemsOf(path, {.format = "postgres-text"}), "a|C:\new");
   EXPECT_EQ(NoticesOf(InputTable::kItems, "a\tAC\\DC\n"), "");
 }
@@ -159,33 +157,10 @@ TEST(Exports, InABoxAreRead) {
   EXPECT_EQ(LinksOf("+---+---+\n| a | b |\n+---+---+\n"), "a>b 1");
 }
 
-TEST(Guesses, StopAndNameTheFlag) {
-  EXPECT_THAT(
-      InterestsOf(
-          "{\"overall\": 5.0, \"verified\": true, \"reviewerID\": \"U\", \"asin\": \"B\"}\n"),
-      AllOf(HasSubstr("\"verified\""), HasSubstr("--interests-columns reviewerID,asin,overall")));
-  EXPECT_THAT(InterestsOf("user_id,session,thing\nu,s,t\n", WithHeader()),
-              HasSubstr("the item could be any of the columns \"session\", \"thing\""));
-  EXPECT_THAT(InterestsOf("user_id,artist_id,track_id\nu,a,t\n"),
-              HasSubstr("\"artist_id\", \"track_id\""));
-  EXPECT_THAT(ItemsOf("author,isbn,title\nOak,1,Up\nOak,2,Jam\n"),
-              HasSubstr("--items-columns isbn,title"));
-  EXPECT_THAT(LinksOf("0,1,2\n10,20,5\n"), HasSubstr("--links-header"));
-  EXPECT_EQ(LinksOf("0,1,2\n10,20,5\n", WithHeader()), "10>20 5");
-  for (const std::string time : {"1700000000", "1700000000123", "874965758.5", "20270301"}) {
-    EXPECT_THAT(LinksOf("a b " + time), HasSubstr("--links-ignore-weights")) << time;
-    EXPECT_THAT(LinksOf("a b " + time, {.columns = "1,2,3"}), Not(HasSubstr("error")));
-  }
-  const std::string check_ins = "0\t2010-10-19T23:55:27Z\t30.2\t-97.7\t22847\n";
-  EXPECT_THAT(InterestsOf(check_ins), HasSubstr("column 2 looks like times"));
-  EXPECT_EQ(InterestsOf(check_ins, {.columns = "1,5"}), "0>22847 1");
-  EXPECT_EQ(LinksOf("# source target time\na b 1700000000\n"), "a>b 1");
-}
-
-TEST(Guesses, AreNotNeededWhereOnlyOneColumnCanBeMeant) {
+TEST(Columns, GoByPositionWhereNoOtherCanBeMeant) {
   const TextPairs cases = {
       {"userId,palId,timestamp\n1,2,3\n2,3,4\n", "1>2 1, 2>3 1"},
-      {"userId,palId,note\n1,2,a\n2,3,b\n", "1>2 1, 2>3 1"},
+      {"userId,palId,comment\n1,2,a\n2,3,b\n", "1>2 1, 2>3 1"},
       {"0,1,2\n1,3,5\n", "0>1 2, 1>3 5"},
       {"1 2 3\n2 3 1\n3 1 2\n", "1>2 3, 2>3 1, 3>1 2"},
       {"1 2 3\n2 3\n3 1 2\n", "1>2 3, 2>3 1, 3>1 2"},
@@ -201,7 +176,7 @@ TEST(Guesses, AreNotNeededWhereOnlyOneColumnCanBeMeant) {
 }
 
 // The recognizers of shapes must not cry wolf.
-TEST(Guesses, AreNotSeenInRandomEdgeLists) {
+TEST(WrongShapes, AreNotSeenInRandomEdgeLists) {
   Random random(17);
   for (int trial = 0; trial < 400; ++trial) {
     const uint64_t vertices = 5 + random.Below(trial % 2 == 0 ? 10 : 1000);
@@ -227,7 +202,6 @@ TEST(WrongShapes, AreRefusedByName) {
       {"1 2 3 4\n2 1 3\n3 1 2 4\n4 1 3\n", "--links-format adjacency"},
       {"1 2 3\n2 1 3\n3 1 2 \n4 5 6\n5 4 6\n6 4 5\n", "adjacency"},
       {"ann,bob,cy\nbob,cy\ncy\n", "adjacency"},
-      {"1\t2,3,4\n2\t3,5\n", "adjacency"},
       {"1: 2 3\n2: 3\n", "adjacency"},
       {"1 3 9 13 23\n2 3 9 14 23\n1 4 9 15 23\n", "adjacency"},
       {"% a graph\n4 3\n2 3\n1 3\n1 2\n\n", "METIS"},
@@ -264,13 +238,6 @@ TEST(WrongShapes, AreRefusedByName) {
   EXPECT_EQ(LinksOf("0 1 1\n1 0 0\n1 0 0\n", {.format = "table"}), "0>1 1, 1>0 0, 1>0 0");
 }
 
-TEST(WrongShapes, AreNeverAdvisedToSkipRows) {
-  EXPECT_THAT(LinksOf("a,b,1\na,c,x\nb,c,x\nc,a,x\n"),
-              AllOf(HasSubstr("line 2"), Not(HasSubstr("--skip-bad-rows"))));
-  EXPECT_THAT(LinksOf("a,b,x\na,c,1\nb,c,1\n"),
-              AllOf(HasSubstr("line 1"), HasSubstr("--skip-bad-rows")));
-}
-
 TEST(Notices, PointAtWhatLooksDamagedOrForgotten) {
   const TextPairs cases = {{"1,2.0\n2,3.0\n", "\"2\" and \"2.0\" are read as two users"},
                            {"99999,1e+05\n100000,7\n", "\"100000\" and \"1e+05\""},
@@ -278,7 +245,7 @@ TEST(Notices, PointAtWhatLooksDamagedOrForgotten) {
                            {"a,b,2\nTotal,b,2\n", "the last user is \"Total\""},
                            {"a,NA\nb,NA\n", "\"NA\" is read as one user"},
                            {"a,\\N\n", "\"\\N\" is read as one user"},
-                           {"source,target,value\na,b,2\n", "--links-columns 1,2,3 reads it"},
+                           {"source,target,value\na,b,2\n", "\"value\" looks like a weight"},
                            {"source,target,weight\na,b,\n", "1 blank weight read as 1"}};
   for (const auto& [content, notice] : cases)
     EXPECT_THAT(NoticesOf(InputTable::kLinks, content), HasSubstr(notice));

@@ -43,8 +43,8 @@ TEST(ReadTable, ReadsOneTableHoweverItIsSaved) {
            clean,
            "\uFEFF" + clean,
            Convert(clean, "UTF-16"),
-           Convert(clean, "UTF-16BE"),
-           Convert(clean, "WINDOWS-1252"),
+           Convert("\uFEFF" + clean, "UTF-16BE"),
+           Convert(clean, "UTF-32"),
            RunOrThrow({"gzip"}, clean),
            "zoë\tbob\t1.5\r\nbob\tcy\t2"s,
            "zoë,bob,1.5\rbob,cy,2\r"s,
@@ -61,6 +61,26 @@ TEST(ReadTable, ReadsOneTableHoweverItIsSaved) {
     ASSERT_OK(rows) << Printable(content);
     EXPECT_THAT(*rows, ElementsAre("zoë|bob|1.5", "bob|cy|2")) << Printable(content);
   }
+}
+
+TEST(ReadTable, TakesAnyOtherEncodingOnlyByItsName) {
+  for (const auto& [encoding, word] : {std::pair{"windows-1252", "zoë"},
+                                       {"windows-1251", "Чайник"},
+                                       {"shift_jis", "表示"},
+                                       {"UTF-16LE", "zoë"}}) {
+    const std::string saved =
+        Convert(fmt::format("source,target\r\na,b\r\n{},b\r\n", word), encoding);
+    EXPECT_TRUE(Fails(Links(saved), Code::kInvalidArgument, "--links-encoding")) << encoding;
+    EXPECT_THAT(Links(saved, {.encoding = encoding}).value(), ElementsAre("a|b|1", word + "|b|1"s));
+  }
+  std::string late;
+  for (int i = 0; i < 70'000; ++i) late += "ann,bob\n";
+  EXPECT_TRUE(Fails(Links(late + "zo\xEB,bob\n", {.skip_bad_rows = true}), Code::kInvalidArgument,
+                    "line 70001 is not valid UTF-8"));
+  EXPECT_TRUE(Fails(Links("a,b\nb,zo\xC3"), Code::kInvalidArgument, "line 2 is not valid"));
+  EXPECT_TRUE(Fails(Links("a,b\n", {.encoding = "klingon"}), Code::kInvalidArgument, "unknown"));
+  // A byte-order mark wins.
+  EXPECT_THAT(Links("\uFEFFzoë,b\n", {.encoding = "latin1"}).value(), ElementsAre("zoë|b|1"));
 }
 
 TEST(ReadTable, ReadsAcrossChunks) {
@@ -90,7 +110,7 @@ TEST(ReadTable, AsksWhereARowCouldBeAHeaderOrData) {
   EXPECT_TRUE(Fails(Links(content), Code::kInvalidArgument, "--links-header"));
   EXPECT_EQ(Links(content, {.has_header = true})->size(), 2);
   EXPECT_EQ(Links(content, {.has_header = false})->size(), 3);
-  EXPECT_EQ(Links("user,ann\nann,bob\n")->size(), 2);
+  EXPECT_TRUE(Fails(Links("user,ann\nann,bob\n"), Code::kInvalidArgument, "--links-header"));
   EXPECT_EQ(Links("userId,palId\n1,2\n2,3\n")->size(), 2);
 }
 
@@ -106,8 +126,10 @@ TEST(ReadTable, TellsQuotingFromQuotesInNames) {
            "id,title,genres\n1,\"Up, \"\"again\"\"\nand on\",A|B\n2,\"Weird Al\" Yankovic,\n")
           .value(),
       ElementsAre("1|Up, \"again\"\nand on||A|B", "2|\"Weird Al\" Yankovic||"));
-  EXPECT_THAT(Read(InputTable::kItems, "id\tname\n1\t\"Heroes\n2\t12\"\n3\tx\n").value(),
-              ElementsAre("1|\"Heroes||", "2|12\"||", "3|x||"));
+  EXPECT_THAT(Read(InputTable::kItems, "id\tname\n1\t\"Heroes\n2\t12\" Mix\n3\tx\n").value(),
+              ElementsAre("1|\"Heroes||", "2|12\" Mix||", "3|x||"));
+  EXPECT_TRUE(Fails(Read(InputTable::kItems, "id\tname\n1\t\"Heroes\n2\t12\"\n3\tx\n"),
+                    Code::kInvalidArgument, "line 2: a quote here and one on line 3"));
   EXPECT_TRUE(Fails(Read(InputTable::kItems, "id,name\n1,\"Heroes\n2,\"b\"\n3,c\n"),
                     Code::kInvalidArgument, "line 2: a quote is never closed"));
 }

@@ -6,6 +6,7 @@
 
 #include "common/base/status.h"
 #include "offline/ingest/ingest.h"
+#include "offline/ingest/table_reader.h"
 #include "tests/support/temp_folder.h"
 
 namespace coterie {

@@ -1,6 +1,7 @@
 // Tables as shops, trackers and catalogues export them.
 
 #include "absl/strings/str_replace.h"
+#include "absl/time/clock.h"
 
 #include "tests/offline/reading.h"
 #include "tests/support/checks.h"
@@ -17,7 +18,7 @@ TEST(QuotedLineBreaks, ChangeNothingThatIsDetected) {
     const std::string reviews =
         fmt::format("item,stars,text,user\na,1,\"{0}\",p\nb,5,\"{0}\",p\nb,2,no,q\n", text);
     EXPECT_THAT(NoticesOf(InputTable::kInterests, reviews),
-                HasSubstr("--interests-columns 4,1,2 reads it"));
+                HasSubstr("\"stars\" looks like a weight"));
     EXPECT_EQ(InterestsOf(reviews, {.columns = "4,1,2"}), "p>a 1, p>b 5, q>b 2");
     EXPECT_EQ(InterestsOf(fmt::format("p;a;4;\"{0}\"\nq;b;5;\"{0}\"\n", text)), "p>a 4, q>b 5");
   }
@@ -108,24 +109,26 @@ TEST(Thousands, AreToldFromDecimalsByTheOtherWeights) {
     EXPECT_EQ(weights({"1.200", "7"}, separator), "1.2, 7");
     EXPECT_THAT(weights({"1.200", "4,5", "4.5"}, separator), HasSubstr("line 1: the point"));
   }
-  EXPECT_THAT(NoticesOf(InputTable::kInterests, "p;a;4,5\np;b;1.200\n"),
-              HasSubstr("1 weight read with a mark for thousands"));
+  std::string late = "p;a;1.200\n";
+  for (int row = 0; row < 2000; ++row) late += "p;a;7\n";
+  EXPECT_THAT(InterestsOf(late + "p;a;4,5\n"), HasSubstr("line 2002: the weight \"4,5\" has a"));
   EXPECT_THAT(NoticesOf(InputTable::kInterests, "p;a;45\np;b;1.200\n"),
               HasSubstr("if the point marks thousands"));
 }
 
-// Of the first row.
-std::string TimeIn(const std::vector<std::string>& cells) {
+// Of the first row, or else the refusal.
+std::string TimeIn(const std::vector<std::string>& cells, std::optional<DateStyle> dates = {}) {
   const TempFolder folder;
   std::string table = "user\titem\ttime\n";
   for (const std::string& cell : cells) table += fmt::format("p\ta\t{}\n", cell);
   std::vector<Micros> times;
+  const auto visit = [&](const Row& row) { times.push_back(row.time); };
   Turns all_own;
-  const TableRecord record = ReadTable(
-                                 InputTable::kInterests, {.paths = {folder.Write("t", table)}},
-                                 [&](const Row& row) { times.push_back(row.time); }, all_own)
-                                 .value();
-  return record.input.notices().empty() ? FormatTime(times[0]) : record.input.notices(0);
+  const absl::Status status =
+      ReadTable(InputTable::kInterests, {.paths = {folder.Write("t", table)}, .dates = dates},
+                visit, all_own)
+          .status();
+  return status.ok() ? FormatTime(times[0]) : std::string(Message(status));
 }
 
 TEST(Dates, AreReadWhereTheyCanMeanOnlyOneDay) {
@@ -135,8 +138,26 @@ TEST(Dates, AreReadWhereTheyCanMeanOnlyOneDay) {
   EXPECT_EQ(TimeIn({"3/1/2027 12:05 am", "3/14/2027"}), "2027-03-01T00:05:00Z");
   EXPECT_EQ(TimeIn({"3/1/2027 12:05 PM", "14/3/2027"}), "2027-01-03T12:05:00Z");
   EXPECT_EQ(TimeIn({"20270301", "20270314"}), "2027-03-01T00:00:00Z");
-  EXPECT_THAT(TimeIn({"3/1/2027", "3/2/2027"}), HasSubstr("is not read as the time"));
+  EXPECT_EQ(TimeIn({"20270301091500"}), "2027-03-01T09:15:00Z");
+  EXPECT_EQ(TimeIn({"202703010915"}), "2027-03-01T09:15:00Z");
+}
+
+TEST(Dates, ThatCanMeanTwoDaysTakeTheFlag) {
+  for (const char* cell : {"3/1/2027", "03/01/27 0:00"}) {
+    EXPECT_THAT(TimeIn({cell}), HasSubstr("--interests-dates dmy or mdy"));
+    EXPECT_EQ(TimeIn({cell}, DateStyle::kMonthFirst), "2027-03-01T00:00:00Z");
+    EXPECT_EQ(TimeIn({cell}, DateStyle::kDayFirst), "2027-01-03T00:00:00Z");
+  }
   EXPECT_THAT(TimeIn({"46082.38", "46083.77"}), HasSubstr("a spreadsheet's days"));
+  EXPECT_EQ(TimeIn({"43200"}, DateStyle::kPlain), "1970-01-01T12:00:00Z");
+}
+
+TEST(Dates, AreNeverDroppedOrFarAhead) {
+  EXPECT_THAT(TimeIn({"3/14/2027", "14/3/2027"}), HasSubstr("line 3: the time \"14/3/2027\""));
+  EXPECT_THAT(TimeIn({"1700000000", "yesterday"}), HasSubstr("line 3: the time \"yesterday\""));
+  EXPECT_THAT(TimeIn({"1700000000", "20260301091500"}), HasSubstr("far in the future"));
+  const Micros next_year = absl::ToUnixMicros(absl::Now() + absl::Hours(24 * 400));
+  EXPECT_EQ(TimeIn({FormatTime(next_year), "NA", ""}), FormatTime(next_year));
 }
 
 TEST(NestedKeys, ServeWhereThePlainOnesDoNot) {

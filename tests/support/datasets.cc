@@ -54,7 +54,7 @@ Arguments LastFmTables() {
           "--interests",    DataPath("lastfm/user_artists.dat"),
           "--taggings",     DataPath("lastfm/user_taggedartists.dat"),
           "--items",        DataPath("lastfm/artists.dat"),
-          "--tags",         DataPath("lastfm/tags.dat"),
+          "--tags",         DataPath("lastfm/tags.dat"), "--tags-encoding", "windows-1252",
           "--taxonomy",     DataPath("lastfm/taxonomy.tsv"),
           "--item-classes", DataPath("lastfm/artist_classes.tsv")};
   // clang-format on

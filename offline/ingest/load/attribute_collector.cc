@@ -14,7 +14,6 @@
 #include "offline/ingest/syntax/lists.h"
 #include "offline/ingest/syntax/literals.h"
 #include "offline/ingest/syntax/numbers.h"
-#include "offline/ingest/tables/values.h"
 
 namespace coterie {
 namespace {
@@ -45,7 +44,7 @@ std::optional<double> NumberInCell(std::string_view text, CellType type, const N
                                   : style.is_settled() || text.find(' ') == std::string_view::npos;
   if (!may_have_marks && text.find(',') != std::string_view::npos) return std::nullopt;
   const std::optional<double> number =
-      may_have_marks && !IsDigits(text) ? style.Parse(text) : ParseNumber(text, kNoSeparator);
+      may_have_marks && !IsDigits(text) ? style.Parse(text) : ParseNumber(text);
   return number && std::isfinite(*number) ? number : std::nullopt;
 }
 
@@ -98,7 +97,8 @@ ListStyle ListStyleOf(const CollectedCells& column, Reading reading) {
   std::vector<std::string_view> cells;
   for (uint32_t text = 0; text < std::min(column.texts.size(), kTextsJudged); ++text) {
     // Or 1,5 beside 5,1 would be lists.
-    if (!ParseNumber(column.texts[text], ";")) cells.push_back(column.texts[text]);
+    const std::string_view cell = column.texts[text];
+    if (!IsNumber(cell) && !IsAmbiguousNumber(cell)) cells.push_back(cell);
   }
   const ListStyle style = DetectSeparatedLists(cells, /*is_plural=*/false);
   return style.is_list() || reading == Reading::kTexts ? style : ListStyle{.separator = "|"};

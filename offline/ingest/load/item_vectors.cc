@@ -13,7 +13,8 @@
 #include "common/layout/content_rows.h"
 #include "common/messages/changes.h"
 #include "offline/ingest/source/byte_source.h"
-#include "offline/ingest/tables/values.h"
+#include "offline/ingest/source/line_reader.h"
+#include "offline/ingest/syntax/numbers.h"
 
 namespace coterie {
 namespace {
@@ -98,7 +99,7 @@ absl::Status ParseWord2VecLine(std::string_view line, bool is_first, Dictionary&
         "it has {} numbers after the id, where {} are expected; write a space in an id as %20",
         words.size() - 1, rows.dimensions);
   for (const std::string& word : std::span(words).subspan(1)) {
-    rows.values.push_back(static_cast<float>(ParseNumber(word, kNoSeparator).value_or(NAN)));
+    rows.values.push_back(static_cast<float>(ParseNumber(word).value_or(NAN)));
     if (!std::isfinite(rows.values.back()))
       return InvalidArgument("{} is not a finite number; correct it", Quoted(word));
   }

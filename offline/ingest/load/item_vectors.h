@@ -7,7 +7,7 @@
 
 #include "common/containers/dictionary.h"
 #include "common/index/item_content.h"
-#include "offline/ingest/table_reader.h"
+#include "offline/ingest/table_record.h"
 
 namespace coterie {
 

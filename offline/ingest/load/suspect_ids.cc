@@ -8,7 +8,7 @@
 #include "fmt/format.h"
 
 #include "common/base/strings.h"
-#include "offline/ingest/tables/values.h"
+#include "offline/ingest/syntax/numbers.h"
 
 namespace coterie {
 namespace {
@@ -22,7 +22,7 @@ std::optional<std::string> WholeNumberIn(std::string_view id) {
   if (!id.ends_with(".0") && id.find("e+") == std::string_view::npos &&
       id.find("E+") == std::string_view::npos)
     return std::nullopt;
-  const std::optional<double> number = ParseNumber(id, kNoSeparator);
+  const std::optional<double> number = ParseNumber(id);
   if (!number || *number != std::floor(*number)) return std::nullopt;
   return fmt::format("{:.0f}", *number);
 }

@@ -5,26 +5,27 @@
 
 #include "common/base/near_words.h"
 #include "common/base/status.h"
+#include "offline/ingest/plan/column_names.h"
 #include "offline/ingest/plan/columns.h"
-#include "offline/ingest/tables/cures.h"
 
 namespace coterie {
 namespace {
 
-// By its very name, by a name that an export declares, by a name spelled alike, or by its number.
-std::optional<AttributeSource> FindChoice(const AttributeChoice& choice, const Names& header,
-                                          size_t width) {
-  if (const auto same = std::ranges::find(header, choice.column); same != header.end())
-    return AttributeSource{choice.name, static_cast<size_t>(same - header.begin())};
-  for (const AttributeSource& declared : DeclaredAttributeColumns(header)) {
-    if (declared.name == choice.column)
-      return AttributeSource{choice.name, declared.column, declared.type};
-  }
-  if (const std::optional<size_t> alike = ColumnNamed(header, choice.column))
-    return AttributeSource{choice.name, *alike};
+// By a name that an export declares, by the column's name, or by its number.
+std::optional<AttributeSource> FindChoice(const AttributeChoice& choice,
+                                          std::span<const AttributeSource> declared,
+                                          TablePlan& plan) {
+  const auto same = std::ranges::find(declared, choice.column, &AttributeSource::name);
+  if (same != declared.end()) return AttributeSource{choice.name, same->column, same->type};
+  const CellType type =
+      plan.dialect.separator == ";" ? CellType::kUntypedBesideSemicolons : CellType::kUntyped;
+  if (const std::optional<size_t> named = ColumnNamed(plan.names, choice.column))
+    return AttributeSource{choice.name, *named, type};
   const uint64_t number = ParseCount(choice.column).value_or(0);
-  if (number == 0 || number > std::max(width, header.size())) return std::nullopt;
-  return AttributeSource{choice.name, number - 1};
+  if (number > 0 && (number <= plan.width || plan.has_arrays))
+    return AttributeSource{choice.name, number - 1, type};
+  if (plan.format != Format::kJsonLines || plan.has_arrays) return std::nullopt;
+  return AttributeSource{choice.name, ExpectKey(choice.column, plan)};
 }
 
 }  // namespace
@@ -51,37 +52,33 @@ absl::StatusOr<std::vector<AttributeChoice>> ParseAttributeChoices(std::string_v
   return InvalidArgument("it has {} names; give at most {}", choices.size(), kMaxAttributesAtOnce);
 }
 
-absl::StatusOr<std::vector<AttributeSource>> FindAttributeColumns(
-    std::span<const AttributeChoice> choices, const std::vector<std::string>& header, size_t width,
-    const Schema& schema) {
-  std::vector<AttributeSource> sources;
+absl::Status PlanAttributes(std::span<const AttributeChoice> choices, const Schema& schema,
+                            TablePlan& plan) {
+  std::vector<AttributeSource> declared;
+  for (size_t column = 0; column < plan.names.size(); ++column) {
+    if (const std::optional<DeclaredColumn> heading = ParseHeading(plan.names[column]))
+      declared.push_back({std::string(heading->name), column, heading->type});
+  }
+  if (choices.empty() && plan.is_export()) plan.attributes = declared;
   for (const AttributeChoice& choice : choices) {
-    const std::optional<AttributeSource> source = FindChoice(choice, header, width);
-    if (!source) return NoSuchColumn(choice, header, schema);
-    sources.push_back(*source);
+    const std::optional<AttributeSource> source = FindChoice(choice, declared, plan);
+    if (!source) return NoSuchColumn(choice, plan, schema);
+    plan.attributes.push_back(*source);
   }
-  return sources;
+  return absl::OkStatus();
 }
 
-std::vector<AttributeSource> DeclaredAttributeColumns(std::span<const std::string> header) {
-  std::vector<AttributeSource> sources;
-  for (size_t column = 0; column < header.size(); ++column) {
-    if (const std::optional<DeclaredColumn> declared = ParseHeading(header[column]))
-      sources.push_back({std::string(declared->name), column, declared->type});
-  }
-  return sources;
-}
-
-absl::Status NoSuchColumn(const AttributeChoice& choice, std::span<const std::string> header,
+absl::Status NoSuchColumn(const AttributeChoice& choice, const TablePlan& plan,
                           const Schema& schema) {
-  if (!header.empty()) {
+  if (!plan.names.empty()) {
     return InvalidArgument("it has no column {}; in --{}-attributes, give one such as {}",
-                           Quoted(choice.column), schema.flag, NearWords(choice.column, header));
+                           Quoted(choice.column), schema.flag,
+                           NearWords(choice.column, std::span(plan.names).first(plan.width)));
   }
-  return Curable(InvalidArgument("it has no header, and so no column {}; give the column's number "
-                                 "after the attribute's name, as in {}=3",
-                                 Quoted(choice.column), choice.name),
-                 {{Cure::kHeader, "yes"}});
+  return InvalidArgument(
+      "it has no header, and so no column {}; give the column's number after the attribute's name, "
+      "as in {}=3, or give --{}-header yes",
+      Quoted(choice.column), choice.name, schema.flag);
 }
 
 }  // namespace coterie

@@ -8,30 +8,19 @@
 
 #include "absl/status/statusor.h"
 
-#include "offline/ingest/schema.h"
-#include "offline/ingest/syntax/attribute_cells.h"
+#include "offline/ingest/plan/table_plan.h"
 
 namespace coterie {
 
 // The value of --TABLE-attributes: NAME or NAME=COLUMN, between commas.
 absl::StatusOr<std::vector<AttributeChoice>> ParseAttributeChoices(std::string_view flag);
 
-struct AttributeSource {
-  std::string name;
-  size_t column = 0;
-  CellType type = CellType::kUntyped;
-};
+// Gives `plan` the columns of `choices`. With none, an export has all that it declares.
+absl::Status PlanAttributes(std::span<const AttributeChoice> choices, const Schema& schema,
+                            TablePlan& plan);
 
-// The columns of `choices` in a delimited table of `width` columns, whose `header` may be empty.
-absl::StatusOr<std::vector<AttributeSource>> FindAttributeColumns(
-    std::span<const AttributeChoice> choices, const std::vector<std::string>& header, size_t width,
-    const Schema& schema);
-
-// Those that an export's header declares.
-std::vector<AttributeSource> DeclaredAttributeColumns(std::span<const std::string> header);
-
-// The INVALID_ARGUMENT for a choice that `header` lacks, with the near names.
-absl::Status NoSuchColumn(const AttributeChoice& choice, std::span<const std::string> header,
+// The INVALID_ARGUMENT for a choice that the file of `plan` lacks, with the near names.
+absl::Status NoSuchColumn(const AttributeChoice& choice, const TablePlan& plan,
                           const Schema& schema);
 
 }  // namespace coterie

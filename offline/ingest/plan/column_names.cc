@@ -32,8 +32,9 @@ Names WordsOf(std::string_view name) {
 }
 
 bool HasWordAmong(std::string_view name, std::string_view words) {
-  return std::ranges::any_of(WordsOf(name),
-                             [&](const std::string& word) { return IsAmong(word, words); });
+  const Names own = WordsOf(name);
+  const std::vector<std::string_view> listed = Split(words, ' ');
+  return std::ranges::find_first_of(own, listed) != own.end();
 }
 
 constexpr std::string_view kValueTypes =
@@ -50,6 +51,19 @@ std::string TypeOf(std::string_view name) {
   const bool is_known =
       IsAmong(type, kValueTypes) || IsAmong(type, kIdTypes) || IsAmong(type, kUnusedTypes);
   return is_known ? type : "";
+}
+
+// Whether `name` tells of a user, for the role 0, or of an item, for the role 1.
+bool NamesKind(std::string_view name, size_t role) {
+  const Role& kind = SchemaOf(InputTable::kEvents).roles[role];
+  std::string key = HeaderKey(name);
+  for (const std::string_view suffix : {"name", "title"}) {
+    if (key.ends_with(suffix)) key.resize(key.size() - suffix.size());
+  }
+  const auto is_listed = [&](const std::string& form) {
+    return std::ranges::count(kind.aliases, form) + std::ranges::count(kind.hints, form) > 0;
+  };
+  return is_listed(key) || is_listed(key + "id");
 }
 
 }  // namespace
@@ -71,7 +85,15 @@ std::string HeaderKey(std::string_view name) {
   return IsAmong(type, kUnusedTypes) ? "" : SpellingKey(name.substr(0, name.find(':')));
 }
 
-Columns ColumnsByKnownName(const Names& header, const Schema& schema) {
+std::optional<size_t> ColumnNamed(const Names& header, std::string_view name) {
+  auto found = std::ranges::find(header, name);
+  for (const auto key : {SpellingKey, HeaderKey}) {
+    if (found == header.end()) found = std::ranges::find(header, SpellingKey(name), key);
+  }
+  return found == header.end() ? std::nullopt : std::optional<size_t>(found - header.begin());
+}
+
+Columns ColumnsByAlias(const Names& header, const Schema& schema) {
   Names keys;
   for (const std::string& name : header) keys.push_back(HeaderKey(name));
   Columns columns(schema.roles.size());
@@ -96,22 +118,12 @@ std::optional<size_t> HintedRole(std::string_view name, const Schema& schema) {
   return std::nullopt;
 }
 
-bool NamesKind(std::string_view name, std::string_view kind) {
-  const std::vector<Role>& roles = SchemaOf(InputTable::kEvents).roles;
-  if (kind != "user" && kind != "item") return false;
-  const Role& role = roles[kind == "user" ? 0 : 1];
-  std::string key = HeaderKey(name);
-  for (const std::string_view suffix : {"name", "title"}) {
-    if (key.ends_with(suffix)) key.resize(key.size() - suffix.size());
-  }
-  const auto is_listed = [&](const std::string& form) {
-    return std::ranges::count(role.aliases, form) + std::ranges::count(role.hints, form) > 0;
-  };
-  return is_listed(key) || is_listed(key + "id");
+bool NamesOtherKind(std::string_view name, std::string_view role) {
+  return (role == "user" && NamesKind(name, 1)) || (role == "item" && NamesKind(name, 0));
 }
 
 size_t CountKnownNames(const Names& fields, const Schema& schema) {
-  const Columns columns = ColumnsByKnownName(fields, schema);
+  const Columns columns = ColumnsByAlias(fields, schema);
   Names keys;
   for (const std::string& name : fields) keys.push_back(HeaderKey(name));
   size_t count = 0;
@@ -123,43 +135,34 @@ size_t CountKnownNames(const Names& fields, const Schema& schema) {
 }
 
 bool NamesAllColumns(const Names& fields, const Schema& schema) {
-  const Columns columns = ColumnsByKnownName(fields, schema);
+  const Columns columns = ColumnsByAlias(fields, schema);
   for (size_t role = 0; role < columns.size(); ++role) {
     if (schema.roles[role].needs_column() && !columns[role]) return false;
   }
   return true;
 }
 
-bool IsNameByItsForm(std::string_view name) {
-  const Names words = WordsOf(name);
-  return !TypeOf(name).empty() || (words.size() > 1 && words.back() == "id" &&
-                                   name.find_first_of("./,") == std::string_view::npos);
-}
-
 bool IsColumnWord(std::string_view name) {
-  const auto is_in_values = [](char c) { return c == ' ' || absl::ascii_isdigit(c); };
+  if (!TypeOf(name).empty()) return true;
+  const auto is_in_values = [](char c) { return c == ' ' || c == '/' || absl::ascii_isdigit(c); };
   return !name.empty() && std::ranges::none_of(name, is_in_values) &&
-         (HasWordAmong(name, "id name title type action event behavior behaviour") ||
-          IsPlainTimeName(name) || NamesKind(name, "user") || NamesKind(name, "item"));
+         (HasWordAmong(name, "id name title type action event behavior behaviour timestamp date") ||
+          NamesKind(name, 0) || NamesKind(name, 1));
 }
 
 bool IsIndexName(std::string_view name) { return name.empty() || name.starts_with("Unnamed: "); }
 
-bool IsRowIdName(std::string_view name) {
-  return IsAmong(HeaderKey(name),
+bool NamesNoId(std::string_view name) {
+  return IsTimeName(name) || IsWeightName(name) ||
+         IsAmong(HeaderKey(name),
                  "id index idx row rowid edgeid linkid eventid reviewid ratingid interactionid");
 }
 
 bool IsTimeName(std::string_view name) {
-  return HasWordAmong(name,
-                      "time timestamp timeset ts date datetime year month day hour minute second "
-                      "created updated since when epoch");
-}
-
-bool IsPlainTimeName(std::string_view name) {
-  const Names words = WordsOf(name);
-  return (!words.empty() && IsAmong(words.back(), "time timestamp tstamp ts date datetime")) ||
-         (words.size() > 1 && words.back() == "at");
+  return name.ends_with("_at") || name.ends_with("At") ||
+         HasWordAmong(name,
+                      "time timestamp tstamp timeset ts date datetime year month day hour minute "
+                      "second created updated since when epoch");
 }
 
 bool IsWeightName(std::string_view name) {
@@ -167,7 +170,7 @@ bool IsWeightName(std::string_view name) {
          HasWordAmong(name,
                       "weight weights w rating ratings rate stars overall score count counts cnt n "
                       "num plays playcount listens clicks views value amount quantity frequency "
-                      "freq strength similarity hours minutes playtime");
+                      "freq strength similarity hours minutes playtime played duration price qty");
 }
 
 bool IsTextName(std::string_view name) {
@@ -175,7 +178,7 @@ bool IsTextName(std::string_view name) {
          HasWordAmong(name, "type kind label text comment description summary");
 }
 
-bool AreNumberedNames(const Names& names) {
+bool AreNumberedNames(std::span<const std::string> names) {
   // From pandas, Spark, DuckDB, Polars and R.
   for (const std::string_view prefix : {"", "_c", "_", "column", "column_", "col", "V", "X"}) {
     for (const size_t first : {0, 1}) {

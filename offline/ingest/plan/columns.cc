@@ -1,229 +1,284 @@
 #include "offline/ingest/plan/columns.h"
 
 #include <algorithm>
+#include <set>
 
 #include "common/base/status.h"
-#include "offline/ingest/tables/column_guess.h"
-#include "offline/ingest/tables/extra_columns.h"
-#include "offline/ingest/tables/id_columns.h"
-#include "offline/ingest/tables/id_values.h"
-#include "offline/ingest/tables/list_column.h"
+#include "offline/ingest/plan/column_names.h"
+#include "offline/ingest/syntax/exact_rows.h"
 
 namespace coterie {
 namespace {
 
-// The roles, and then the extras.
-absl::StatusOr<Columns> ColumnsFromFlag(std::string_view flag, const TableLayout& layout,
-                                        const Schema& schema) {
-  std::vector<std::string_view> choices = Split(flag, ',');
-  const size_t most = schema.roles.size() + schema.extras.size();
-  if (choices.size() > most) {
-    return InvalidArgument("--{}-columns has too many entries; give {}", schema.flag, schema.help);
+// The names to go by. Nested keys serve only where the plain ones do not, and then without a part
+// that wraps the row, as "payload" does in "payload.user_id", if that hides the names of its ids.
+Names NamesThatServe(const TablePlan& plan, const Schema& schema) {
+  Names all = plan.names;
+  // An export's attributes have no other role, whatever they are called.
+  if (plan.is_export() && schema.has_attributes()) all.resize(ExportedColumns(schema).size());
+  Names plain = all;
+  for (std::string& name : plain) {
+    if (plan.format == Format::kJsonLines && name.find('.') != std::string::npos) name.clear();
   }
-  choices.resize(most);
-  Columns columns(choices.size());
-  for (size_t role = 0; role < columns.size(); ++role) {
-    const std::string_view choice = choices[role];
-    if (choice.empty() && (role >= schema.roles.size() || !schema.roles[role].needs_column()))
-      continue;
-    if (choice.empty()) {
-      return InvalidArgument("--{}-columns leaves out the {}; give {}", schema.flag,
-                             schema.roles[role].name, schema.help);
-    }
-    const uint64_t number = ParseCount(choice).value_or(0);
-    columns[role] = number > 0 ? number - 1 : ColumnNamed(layout.header, choice);
-    const size_t width = std::max(layout.width, layout.header.size());
-    if (columns[role].value_or(width) >= width) {
-      return InvalidArgument(
-          "it has no column {}; in --{}-columns, give a number from 1 to {}{}", Quoted(choice),
-          schema.flag, width,
-          layout.header.empty() ? "" : " or one of " + Quoted(Join(layout.header, ", ")));
-    }
-  }
-  return columns;
-}
-
-bool IsEmptyCell(std::string_view text) { return text.empty(); }
-
-bool HoldsNumbers(SampleRows rows, size_t column) {
-  const double numbers = ShareOfRows(rows, column, IsNumber);
-  return numbers > 0 && numbers + ShareOfRows(rows, column, IsEmptyCell) >= kNearlyAll;
-}
-
-// Past any row labels. Under a header, a column of words is no weight.
-Columns ColumnsByPosition(SampleRows rows, const Names& header, const Schema& schema) {
-  const size_t first = !header.empty() && IsIndexName(header[0]) ? 1 : 0;
-  Columns columns(schema.roles.size());
-  for (size_t role = 0; role < columns.size(); ++role) {
-    const size_t column = first + role;
-    const bool is_weight = schema.roles[role].type == Role::kWeight;
-    if (header.empty() || (column < header.size() && (!is_weight || HoldsNumbers(rows, column))))
-      columns[role] = column;
-  }
-  return columns;
-}
-
-// Beside "track_id", the name is "track_name" and not "artist_name".
-void PreferNameOfSameNoun(const Names& header, Columns& columns) {
-  const std::string noun(NounOf(HeaderKey(header[columns[0].value_or(0)])));
-  const std::optional<size_t> name = columns[1];
-  if (noun.empty() || !name || !HeaderKey(header[*name]).starts_with("artist")) return;
-  for (const char* suffix : {"name", "title"}) {
-    if (const std::optional<size_t> own = ColumnNamed(header, noun + suffix)) columns[1] = own;
-  }
-}
-
-// A comment's names need not be known ones, so what they leave open goes by position.
-void FillByPosition(const Names& header, Columns& columns) {
-  for (size_t role = 0; role < std::min(columns.size(), header.size()); ++role) {
-    if (!columns[role] && !IsTaken(columns, role) && !IsTimeName(header[role]))
-      columns[role] = role;
-  }
-}
-
-// Names such as "payload.user_id" without the part that wraps the row, if that is what hides the
-// names of its ids.
-Names Unwrapped(const Names& header, const Schema& schema) {
-  for (size_t i = 0; i < header.size() && !NamesAllColumns(header, schema); ++i) {
-    for (size_t dot = header[i].find('.'); dot != std::string::npos;
-         dot = header[i].find('.', dot + 1)) {
-      const std::string_view wrapper = std::string_view(header[i]).substr(0, dot + 1);
-      if (i > 0 && header[i - 1].starts_with(wrapper)) continue;
-      Names names = header;
+  if (!schema.is_events() && NamesAllColumns(plain, schema)) return plain;
+  std::set<std::string> tried;
+  for (size_t i = 0; i < all.size() && !NamesAllColumns(all, schema); ++i) {
+    for (size_t dot = all[i].find('.'); dot != std::string::npos; dot = all[i].find('.', dot + 1)) {
+      const std::string wrapper = all[i].substr(0, dot + 1);
+      if (!tried.insert(wrapper).second) continue;
+      Names names = all;
       for (std::string& name : names) name.erase(0, name.starts_with(wrapper) ? wrapper.size() : 0);
       if (NamesAllColumns(names, schema)) return names;
     }
   }
-  return header;
+  return all;
 }
 
-absl::StatusOr<Columns> DetectColumns(SampleRows rows, const TableLayout& layout,
-                                      const Schema& schema) {
-  const Names header = Unwrapped(layout.header, schema);
-  const bool has_index = !header.empty() && IsIndexName(header[0]);
-  if (header.empty() || AreNumberedNames({header.begin() + (has_index ? 1 : 0), header.end()}))
-    return ColumnsByPosition(rows, header, schema);
-  Columns columns = ColumnsByKnownName(header, schema);
-  if (const absl::Status status = SettleIdColumns(header, rows, schema, columns); !status.ok())
-    return Curable(status, GuessColumns(rows, layout, schema));
-  if (schema.lists_entities()) PreferNameOfSameNoun(header, columns);
-  if (layout.is_header_commented) FillByPosition(header, columns);
-  return columns;
-}
+class ColumnPlanner {
+ public:
+  ColumnPlanner(SampleRows rows, bool is_whole, const Schema& schema, const TableFile& file,
+                TablePlan& plan)
+      : rows_(rows),
+        schema_(schema),
+        file_(file),
+        plan_(plan),
+        names_(NamesThatServe(plan, schema)),
+        first_(!names_.empty() && IsIndexName(plan.names[0]) ? 1 : 0),
+        has_late_keys_(plan.format == Format::kJsonLines && !names_.empty()),
+        may_lack_item_(has_late_keys_ && schema.is_events() && !is_whole),
+        columns_(schema.roles.size() + schema.extras.size()) {
+    for (const std::string& name : names_) keys_.push_back(HeaderKey(name));
+  }
 
-// A weight that has its column by position alone must not be a time.
-absl::Status CheckWeightColumn(SampleRows rows, const TableLayout& layout, const Schema& schema) {
-  const std::optional<size_t> weight = layout.columns.back();
-  if (!weight || ColumnsByKnownName(layout.header, schema).back() == weight ||
-      ShareOfRows(rows, *weight, IsTime) < kNearlyAll) {
+  absl::Status Plan() {
+    const bool is_by_name = file_.columns.empty() && !IsUnnamed();
+    size_t settled = schema_.roles.size();  // The roles and extras before this are not looked for.
+    if (!file_.columns.empty()) {
+      RETURN_IF_ERROR(ByFlag());
+      settled = std::max(settled, Split(file_.columns, ',').size());
+    } else if (is_by_name) {
+      RETURN_IF_ERROR(ByName());
+    } else {
+      for (size_t role = 0; role < settled; ++role) columns_[role] = first_ + role;
+    }
+    for (size_t extra = settled; extra < columns_.size(); ++extra)
+      RETURN_IF_ERROR(FindExtra(extra));
+
+    plan_.columns.resize(columns_.size());
+    for (size_t role = 0; role < columns_.size(); ++role) {
+      if (schema_.role(role).type == Role::kWeight && plan_.ignores_weights) continue;
+      if (is_by_name && schema_.is_events() && role < schema_.roles.size()) {
+        AddAlternatives(role);
+      } else if (columns_[role]) {
+        plan_.columns[role] = {*columns_[role]};
+      } else if (has_late_keys_ && (is_by_name || role >= settled)) {
+        for (const std::string_view alias : schema_.role(role).aliases) {
+          if (!ColumnWithKey(alias)) plan_.columns[role].push_back(ExpectKey(alias, plan_));
+        }
+      }
+    }
+    const std::optional<size_t> type = ColumnWithKey("type");
+    if (schema_.is_graph && type && !IsTaken(columns_, *type)) plan_.direction_column = type;
     return absl::OkStatus();
   }
-  Cures cures = layout.column_cures;
-  cures.push_back({Cure::kIgnoreWeights});
-  return Curable(
-      InvalidArgument("column {} looks like Unix times or dates, such as {}, and not like weights",
-                      *weight + 1, Quoted(rows[0][*weight])),
-      cures);
-}
 
-// An id that has its column by position alone must not plainly be something else, and none may be
-// missing throughout.
-absl::Status CheckIdColumns(SampleRows rows, const Schema& schema, const TableFile& file,
-                            const TableLayout& layout) {
-  const Columns named = ColumnsByKnownName(layout.header, schema);
-  for (size_t role = 0; role < layout.columns.size() && !rows.empty(); ++role) {
-    const std::optional<size_t> column = layout.columns[role];
-    if (schema.roles[role].type != Role::kId || !column) continue;
-    const std::string name = *column < layout.header.size() ? layout.header[*column] : "";
-    const std::string place =
-        name.empty() ? fmt::format("column {}", *column + 1) : "the column " + Quoted(name);
-    // "NULL" alone may be an id, and an event may have its ids in other columns.
-    const bool has_blank = ShareOfRows(rows, *column, IsEmptyCell) > 0;
-    if (!name.empty() && has_blank && IsEmptyColumn(rows, *column) && !schema.is_events() &&
-        !file.skip_bad_rows) {
-      return InvalidArgument("{} is empty throughout the first {}, so the {} is missing", place,
-                             Counted(rows.size(), "row"), schema.roles[role].name);
+ private:
+  std::optional<size_t> ColumnWithKey(std::string_view key) const {
+    const auto found = std::ranges::find(keys_, key);
+    return found == keys_.end() ? std::nullopt : std::optional<size_t>(found - keys_.begin());
+  }
+
+  bool IsUnnamed() const {
+    return names_.empty() || AreNumberedNames(std::span(names_).subspan(first_));
+  }
+
+  absl::Status ByFlag() {
+    const std::vector<std::string_view> choices = Split(file_.columns, ',');
+    if (choices.size() > columns_.size())
+      return InvalidArgument("--{}-columns has too many entries", schema_.flag);
+    for (size_t role = 0; role < columns_.size(); ++role) {
+      const std::string_view choice = role < choices.size() ? choices[role] : "";
+      const bool is_needed = schema_.role(role).needs_column();
+      if (choice.empty() && is_needed)
+        return InvalidArgument("--{}-columns leaves out the {}", schema_.flag,
+                               schema_.role(role).name);
+      if (choice.empty()) continue;
+      const uint64_t number = ParseCount(choice).value_or(0);
+      columns_[role] = number > 0 ? number - 1 : ColumnNamed(plan_.names, choice);
+      if (!columns_[role] && is_needed && may_lack_item_) {
+        columns_[role] = ExpectKey(choice, plan_);
+      } else if (columns_[role].value_or(plan_.width) >= plan_.width) {
+        return InvalidArgument("it has no column {}", Quoted(choice));
+      }
     }
-    const auto held = PlainlyNoIds(rows, *column, name, schema.roles[role]);
-    if (held && named[role] != column) {
-      return InvalidArgument("{} looks like {}, such as {}, so it is not the {}; each row needs {}",
-                             place, *held, Quoted(rows[0][*column]), schema.roles[role].name,
-                             schema.help);
+    return absl::OkStatus();
+  }
+
+  absl::Status ByName() {
+    std::ranges::copy(ColumnsByAlias(names_, schema_), columns_.begin());
+    std::vector<size_t> open_roles;
+    for (size_t role = 0; role < schema_.roles.size(); ++role) {
+      if (!schema_.roles[role].needs_column()) continue;
+      if (columns_[role]) RETURN_IF_ERROR(CheckRivals(role));
+      if (!columns_[role]) open_roles.push_back(role);
+    }
+    // A log's first rows may all be of a kind that has no item, such as page views.
+    const bool waits_for_keys = may_lack_item_ && columns_[0];
+    if (!open_roles.empty() && !ByHintsOrPlaces(open_roles) && !waits_for_keys) {
+      Names asked;
+      for (const size_t role : open_roles) asked.emplace_back(schema_.roles[role].name);
+      return InvalidArgument("its names do not say which column is the {}",
+                             Join(asked, " or the "));
+    }
+    if (schema_.lists_entities()) PreferNameOfSameNoun();
+    // A comment's names need not be known ones, so what they leave open goes by position.
+    const bool is_commented = plan_.format == Format::kTable && plan_.header_row.empty();
+    for (size_t role = 0; is_commented && role < std::min(schema_.roles.size(), names_.size());
+         ++role) {
+      if (!columns_[role] && !IsTaken(columns_, role) && !IsTimeName(names_[role]))
+        columns_[role] = role;
+    }
+    return absl::OkStatus();
+  }
+
+  // Fails where another column has a name for the same id, as "artist_id" has beside "track_id". In
+  // a list of entities, the first column is their own id, unless it repeats.
+  absl::Status CheckRivals(size_t role) {
+    const std::string& key = keys_[columns_[role].value_or(0)];
+    std::set<size_t> rivals = {columns_[role].value_or(0)};
+    for (size_t column = 0; column < names_.size() && !NounOf(key).empty(); ++column) {
+      const std::string& other = keys_[column];
+      if (!IsTaken(columns_, column) && !NounOf(other).empty() && NounOf(other) != NounOf(key) &&
+          other.ends_with("id") == key.ends_with("id") &&
+          std::ranges::count(schema_.roles[role].aliases, other) > 0)
+        rivals.insert(column);
+    }
+    if (rivals.size() == 1) return absl::OkStatus();
+    columns_[role] = *rivals.begin();
+    if (schema_.lists_entities() && rivals.contains(first_) && AreDistinct(CellsOf(rows_, first_)))
+      return absl::OkStatus();
+    return InvalidArgument("the {} could be the column {} or {}", schema_.roles[role].name,
+                           Quoted(names_[*rivals.begin()]), Quoted(names_[*rivals.rbegin()]));
+  }
+
+  // Gives the roles that no alias names the first of the columns whose names could be an id's. That
+  // takes a name that suits each and has no like, or else no other such column, and each in its
+  // role's position.
+  bool ByHintsOrPlaces(const std::vector<size_t>& open_roles) {
+    const bool takes_words = !schema_.has_weights() && !schema_.lists_entities() &&
+                             open_roles.size() == 1 && open_roles[0] + 1 == schema_.roles.size();
+    std::vector<size_t> free;
+    for (size_t column = 0; column < names_.size(); ++column) {
+      const std::string& name = names_[column];
+      if (!IsTaken(columns_, column) && !IsIndexName(name) && !NamesNoId(name) &&
+          (takes_words || !IsTextName(name)))
+        free.push_back(column);
+    }
+    // A frame's row labels may be its entities' ids.
+    const bool has_only_labels = free.empty() && first_ == 1 && schema_.lists_entities();
+    if (has_only_labels) columns_[0] = 0;
+    if (free.size() < open_roles.size()) return has_only_labels;
+
+    Columns by_hint = columns_;
+    Columns by_place = columns_;
+    bool is_hinted = true;
+    bool is_placed = free.size() == open_roles.size();
+    for (size_t i = 0; i < open_roles.size(); ++i) {
+      const size_t role = open_roles[i];
+      const auto suits = [&](size_t column) { return HintedRole(names_[column], schema_) == role; };
+      const auto hinted = std::ranges::find_if(free, suits);
+      is_hinted = is_hinted && std::ranges::count_if(free, suits) == 1 &&
+                  hinted - free.begin() < std::ssize(open_roles);
+      if (is_hinted) by_hint[role] = *hinted;
+      is_placed = is_placed && free[i] == first_ + role &&
+                  !NamesOtherKind(names_[free[i]], schema_.roles[role].name);
+      by_place[role] = free[i];
+    }
+    if (is_hinted || is_placed) columns_ = is_hinted ? by_hint : by_place;
+    return is_hinted || is_placed;
+  }
+
+  // Beside "track_id", the name is "track_name" and not "artist_name".
+  void PreferNameOfSameNoun() {
+    const std::string noun(NounOf(keys_[columns_[0].value_or(0)]));
+    if (noun.empty() || !columns_[1] || !keys_[*columns_[1]].starts_with("artist")) return;
+    for (const char* suffix : {"name", "title"}) {
+      if (const std::optional<size_t> own = ColumnWithKey(noun + suffix)) columns_[1] = own;
     }
   }
-  return absl::OkStatus();
-}
 
-// Ids may look so too, and with no column to spare, nothing else could be meant.
-void NoteUnixTimesAsIds(SampleRows rows, const Schema& schema, TableLayout& layout) {
-  if (!layout.header.empty() || schema.lists_entities() || layout.width <= 2) return;
-  for (const size_t column : {0, 1}) {
-    if (ShareOfRows(rows, column, IsTime) < kNearlyAll || ShareOfRows(rows, 1 - column, IsTime) > 0)
-      continue;
-    layout.notices.push_back(fmt::format(
-        "column {} looks like times, such as {}, and not like ids; --{}-columns says which columns "
-        "are {}",
-        column + 1, Quoted(rows[0][column]), schema.flag, schema.help));
-  }
-}
-
-void NoteIgnoredWeight(SampleRows rows, const Schema& schema, TableLayout& layout) {
-  for (size_t column = 0; column < layout.header.size() && !layout.columns.back(); ++column) {
-    if (IsTaken(layout.columns, column) || !IsWeightName(layout.header[column]) ||
-        !HoldsNumbers(rows, column)) {
-      continue;
+  // By an alias. The time may also have its position, or a name such as "watched_at". Those may
+  // mean something else, so the values must confirm them.
+  absl::Status FindExtra(size_t extra) {
+    for (const std::string_view alias : schema_.role(extra).aliases) {
+      const std::optional<size_t> column = ColumnWithKey(alias);
+      if (!column || IsTaken(columns_, *column)) continue;
+      columns_[extra] = column;
+      return absl::OkStatus();
     }
-    const std::string cure = HoldsWeights(rows, column, layout)
-                                 ? fmt::format("; --{}-columns {},{},{} reads it", schema.flag,
-                                               layout.columns[0].value_or(0) + 1,
-                                               layout.columns[1].value_or(1) + 1, column + 1)
-                                 : ", but has values that a weight may not have";
-    layout.notices.push_back(fmt::format("the ignored column {} looks like a weight{}",
-                                         Quoted(layout.header[column]), cure));
-    return;
+    const bool is_unnamed = IsUnnamed();
+    if (extra != schema_.time_role()) {
+      // An event's id follows its time.
+      if (is_unnamed && schema_.is_events() && file_.columns.empty() && columns_[extra - 1])
+        columns_[extra] = first_ + extra;
+      return absl::OkStatus();
+    }
+    const auto is_time = [](std::string_view text) { return IsTime(text) || IsSerialDay(text); };
+    for (size_t column = 0; column < plan_.width; ++column) {
+      const bool may_be = is_unnamed ? column == first_ + extra
+                                     : column < names_.size() && IsTimeName(names_[column]);
+      if (!may_be || IsTaken(columns_, column) || !MostAre(CellsOf(rows_, column), is_time))
+        continue;
+      if (columns_[extra]) {
+        return InvalidArgument("the time could be the column {} or {}",
+                               Quoted(names_[*columns_[extra]]), Quoted(names_[column]));
+      }
+      columns_[extra] = column;
+    }
+    return absl::OkStatus();
   }
-}
+
+  // A log of events has many kinds of row, so a role takes each of its names, the likeliest first.
+  void AddAlternatives(size_t role) {
+    const std::optional<size_t> own = columns_[role];
+    std::vector<size_t>& columns = plan_.columns[role];
+    for (const std::string_view alias : schema_.roles[role].aliases) {
+      const std::optional<size_t> column = ColumnWithKey(alias);
+      // Beside "product_id", a column such as "artist" is about something else.
+      const bool is_same_thing = NounOf(alias).empty() && alias != "username" && alias != "handle";
+      if (column && (column == own || (is_same_thing && !IsTaken(columns_, *column)))) {
+        columns.push_back(*column);
+      } else if (!column && has_late_keys_ && (is_same_thing || !own)) {
+        columns.push_back(ExpectKey(alias, plan_));
+      }
+    }
+    if (own && std::ranges::count(columns, *own) == 0) columns.insert(columns.begin(), *own);
+  }
+
+  const SampleRows rows_;
+  const Schema& schema_;
+  const TableFile& file_;
+  TablePlan& plan_;
+  const Names names_;
+  Names keys_;          // Of those.
+  const size_t first_;  // The first column past any row labels.
+  const bool has_late_keys_;
+  const bool may_lack_item_;
+  Columns columns_;  // Of the roles, and then the extras.
+};
 
 }  // namespace
 
-absl::Status AssignColumns(SampleRows rows, const Schema& schema, const TableFile& file,
-                           TableLayout& layout) {
-  const bool is_chosen = !file.columns.empty();
-  ASSIGN_OR_RETURN(layout.columns, is_chosen ? ColumnsFromFlag(file.columns, layout, schema)
-                                             : DetectColumns(rows, layout, schema));
-  layout.extras.assign(layout.columns.begin() + std::ssize(schema.roles), layout.columns.end());
-  layout.columns.resize(schema.roles.size());
-  if (schema.has_weights() && file.ignore_weights) layout.columns.back().reset();
-  layout.weight_style = NumberStyle(layout.separator == ";");
-  if (const std::optional<size_t> weight = layout.columns.back(); weight && schema.has_weights()) {
-    for (const SampleRow& row : rows) layout.weight_style.Observe(row[*weight]);
-  }
-  FindListStyle(rows, schema, file, layout);
-  FindExtraColumns(rows, schema, layout);
-  if (is_chosen) return absl::OkStatus();
-  if (schema.is_events()) FindFallbackColumns(schema, layout);
-  layout.column_cures = GuessColumns(rows, layout, schema);
-  RETURN_IF_ERROR(Curable(CheckIdColumns(rows, schema, file, layout), layout.column_cures));
-  NoteUnixTimesAsIds(rows, schema, layout);
-  if (!schema.has_weights() || file.ignore_weights) return absl::OkStatus();
-  NoteIgnoredWeight(rows, schema, layout);
-  return CheckWeightColumn(rows, layout, schema);
+absl::Status PlanColumns(SampleRows rows, bool is_whole, const Schema& schema,
+                         const TableFile& file, TablePlan& plan) {
+  return ColumnPlanner(rows, is_whole, schema, file, plan).Plan();
 }
 
-std::optional<size_t> ColumnNamed(const Names& header, std::string_view name) {
-  for (const auto key : {SpellingKey, HeaderKey}) {
-    const auto found = std::ranges::find(header, SpellingKey(name), key);
-    if (found != header.end()) return found - header.begin();
-  }
-  return std::nullopt;
-}
-
-std::optional<size_t> OptionalRoleNamed(const std::string& name, const Schema& schema) {
-  const Columns columns = ColumnsByKnownName({name}, schema);
-  for (size_t role = 0; role < columns.size(); ++role) {
-    if (columns[role] && !schema.roles[role].needs_column()) return role;
-  }
-  return std::nullopt;
+size_t ExpectKey(std::string_view key, TablePlan& plan) {
+  const auto late_keys = plan.names.begin() + static_cast<ptrdiff_t>(plan.width);
+  const size_t column = std::find(late_keys, plan.names.end(), HeaderKey(key)) - plan.names.begin();
+  if (column == plan.names.size()) plan.names.push_back(HeaderKey(key));
+  return column;
 }
 
 }  // namespace coterie

@@ -1,23 +1,19 @@
 #pragma once
 
-#include <optional>
-#include <string_view>
-
 #include "absl/status/status.h"
 
+#include "offline/ingest/plan/sample.h"
 #include "offline/ingest/plan/table_plan.h"
 
 namespace coterie {
 
-// Decides which column has each role, where `layout` has its header or is known to have none.
-// `rows` are the first rows of data. Fails, with cures, where that would be a guess.
-absl::Status AssignColumns(SampleRows rows, const Schema& schema, const TableFile& file,
-                           TableLayout& layout);
+// Gives each role its columns in a `plan` that has its names and its width: by --TABLE-columns, by
+// the names, or with no names by position. `rows` are the first rows of data, and `is_whole` says
+// that there are no others. Their values may confirm a column or refuse it, and never choose one.
+absl::Status PlanColumns(SampleRows rows, bool is_whole, const Schema& schema,
+                         const TableFile& file, TablePlan& plan);
 
-// The column that --TABLE-columns means by `name`.
-std::optional<size_t> ColumnNamed(const Names& header, std::string_view name);
-
-// The weight or text that a column of this name would be.
-std::optional<size_t> OptionalRoleNamed(const std::string& name, const Schema& schema);
+// The column for a key that a later row of JSON Lines may have. It is added if it is new.
+size_t ExpectKey(std::string_view key, TablePlan& plan);
 
 }  // namespace coterie

@@ -1,31 +1,55 @@
 #include "offline/ingest/plan/header.h"
 
 #include <algorithm>
-#include <set>
+#include <array>
 
 #include "absl/strings/ascii.h"
 
 #include "common/base/status.h"
-#include "offline/ingest/plan/columns.h"
-#include "offline/ingest/tables/id_values.h"
+#include "offline/ingest/syntax/dates.h"
 
 namespace coterie {
 namespace {
 
-// A value of the first row that comes again below is data.
-bool FirstRowRecurs(SampleRows rows) {
-  const std::set<std::string_view> values(rows[0].fields.begin(), rows[0].fields.end());
-  return std::ranges::any_of(rows.subspan(1), [&](const SampleRow& row) {
-    return row.fields != rows[0].fields &&
-           std::ranges::any_of(row.fields, [&](const std::string& field) {
-             return !field.empty() && values.contains(field);
-           });
-  });
+// Snowplow's enriched events have no header. For those, this gives the names that matter here.
+Names SnowplowNames(const Sample& sample) {
+  constexpr size_t kColumns = 131;
+  constexpr size_t kTime = 3;
+  constexpr size_t kEventId = 6;
+  constexpr std::array kPlatforms = {"web", "mob",  "pc",  "srv",    "app",
+                                     "tv",  "cnsl", "iot", "headset"};
+  // A row's last columns are often empty, so its width says little.
+  const SampleRow& first = sample.rows[0];
+  if (sample.dialect.separator != "\t" || first.fields.size() <= kEventId ||
+      first.fields.size() > kColumns || std::ranges::count(kPlatforms, first[1]) == 0 ||
+      !ParseTime(first[kTime]))
+    return {};
+  Names names(kColumns);
+  for (const auto& [column, name] : {std::pair{kTime, "collector_tstamp"},
+                                     {5, "event"},
+                                     {kEventId, "event_id"},
+                                     {12, "user_id"},
+                                     {15, "domain_userid"},
+                                     {54, "se_action"},
+                                     {55, "se_label"},
+                                     {68, "ti_sku"}})
+    names[column] = name;
+  return names;
+}
+
+// Whether the first column counts the rows, from 0 or from 1.
+bool AreNumberedRows(SampleRows rows) {
+  uint64_t next = !rows.empty() && rows[0][0] == "0" ? 0 : 1;
+  return MostAre(rows, [&](const SampleRow& row) { return ParseCount(row[0]) == next++; }, 1);
+}
+
+bool IsNumberOrDate(std::string_view text) {
+  return IsNumber(text) || IsAmbiguousNumber(text) || IsDate(text);
 }
 
 class HeaderFinder {
  public:
-  HeaderFinder(const TableSample& sample, const Schema& schema, const TableFile& file)
+  HeaderFinder(const Sample& sample, const Schema& schema, const TableFile& file)
       : sample_(sample),
         schema_(schema),
         file_(file),
@@ -38,11 +62,14 @@ class HeaderFinder {
   }
 
   absl::StatusOr<std::optional<Header>> Find() const {
+    if (Names names = schema_.is_events() ? SnowplowNames(sample_) : Names(); !names.empty())
+      return Header{std::move(names)};
     if (file_.has_header == false) return std::nullopt;
     ASSIGN_OR_RETURN(const std::optional<size_t> named, RowThatNamesColumns());
     if (named) return HeaderAt(*named);
-    if (std::optional<Names> names = NamesInComment()) return Header{.names = *std::move(names)};
-    if (file_.has_header == true || !chosen_names_.empty() || sample_.is_ruled) return HeaderAt(0);
+    if (Names names = NamesInComment(); !names.empty()) return Header{std::move(names)};
+    if (file_.has_header == true || !chosen_names_.empty() || (first_.is_ruled && !below_.empty()))
+      return HeaderAt(0);
     ASSIGN_OR_RETURN(const bool is_header, IsFirstRowHeader());
     return is_header ? std::optional(HeaderAt(0)) : std::nullopt;
   }
@@ -50,90 +77,117 @@ class HeaderFinder {
  private:
   bool NamesColumns(const Names& fields) const {
     if (chosen_names_.empty()) return NamesAllColumns(fields, schema_);
-    return std::ranges::all_of(chosen_names_, [&](const std::string& name) {
+    const auto is_there = [&](const std::string& name) {
       return ColumnNamed(fields, name).has_value();
-    });
+    };
+    return std::ranges::all_of(chosen_names_, is_there);
   }
 
   absl::StatusOr<std::optional<size_t>> RowThatNamesColumns() const {
     const SampleRows rows = sample_.rows;
     for (size_t row = 0; row < std::min(rows.size(), kMaxTitleRows + 1); ++row) {
-      if (!NamesColumns(rows[row].fields)) continue;
+      const Names& fields = rows[row].fields;
+      if (!NamesColumns(fields)) continue;
+      if (row == 0) return row;
+      if (CountKnownNames(fields, schema_) < 2 && chosen_names_.empty()) continue;
       // A title is not shaped like the rows of the table.
-      const bool under_title = std::ranges::none_of(rows.first(row), [&](const SampleRow& above) {
-        return above.fields.size() == rows[row].fields.size();
-      });
-      const bool is_plain =
-          CountKnownNames(rows[row].fields, schema_) > 1 || !chosen_names_.empty();
-      if (row == 0 || (is_plain && (under_title || file_.has_header == true))) return row;
-      if (is_plain) return HeaderOrData(rows[row]);
+      const auto is_like_data = [&](const SampleRow& above) {
+        return above.fields.size() == fields.size();
+      };
+      if (file_.has_header == true || std::ranges::none_of(rows.first(row), is_like_data))
+        return row;
+      return HeaderOrData(rows[row], schema_);
     }
     return std::nullopt;
   }
 
   // The last comment above the rows, if it has a name for each of their fields.
-  std::optional<Names> NamesInComment() const {
-    const auto comment = std::find_if(
-        sample_.comments.rbegin(), sample_.comments.rend(),
-        [](const std::string& text) { return std::ranges::any_of(text, absl::ascii_isalnum); });
-    if (comment == sample_.comments.rend() || IsWordsAboveNumbers() ||
-        CountKnownNames(first_.fields, schema_) > 1)
-      return std::nullopt;
+  Names NamesInComment() const {
+    std::string_view comment;
+    for (const SampleRow& record : sample_.records) {
+      if (record.line == first_.line) break;
+      if (std::ranges::any_of(record.text, absl::ascii_isalnum))
+        comment = std::string_view(record.text).substr(record.text.find_first_not_of("#%"));
+    }
+    if (comment.empty() || IsWordAboveNumbers() || CountKnownNames(first_.fields, schema_) > 1)
+      return {};
     for (const Separator separator :
-         {Separator(sample_.separator), Separator("\t"), Separator(","), kSpaces}) {
+         {Separator(sample_.dialect.separator), Separator("\t"), Separator(","), kSpaces}) {
       Fields fields;
-      fields.Split(*comment, separator);
-      const Names names = fields.ToStrings();
-      if (names.size() != sample_.width) continue;
-      const bool is_prose =
-          separator == kSpaces && chosen_names_.empty() && HasWordBetweenIds(names);
-      if (!is_prose && (NamesColumns(names) || (file_.columns.empty() && HasIdOutOfPlace(names))))
+      fields.Split(comment, separator);
+      Names names = fields.ToStrings();
+      if (names.size() != sample_.width || (separator == kSpaces && IsProse(names))) continue;
+      if (NamesColumns(names) || (file_.columns.empty() && CountKnownNames(names, schema_) > 1))
         return names;
     }
-    return std::nullopt;
+    return {};
   }
 
-  // As in "from source to target" and "user likes item".
-  bool HasWordBetweenIds(const Names& names) const {
-    const Columns columns = ColumnsByKnownName(names, schema_);
+  // Whether a word that names no column comes before an id, as in "from source to target".
+  bool IsProse(const Names& words) const {
+    const Columns columns = ColumnsByAlias(words, schema_);
     for (size_t column = 0; column < std::max(columns[0], columns[1]).value_or(0); ++column) {
-      const std::string& name = names[column];
-      if (!IsTaken(columns, column) && !IsTimeName(name) && !IsWeightName(name) &&
-          !IsRowIdName(name))
-        return true;
+      if (!IsTaken(columns, column) && !NamesNoId(words[column])) return chosen_names_.empty();
     }
     return false;
   }
 
-  bool HasIdOutOfPlace(const Names& names) const {
-    const Columns columns = ColumnsByKnownName(names, schema_);
-    return CountKnownNames(names, schema_) > 1 &&
-           (columns[0].value_or(0) != 0 || columns[1].value_or(1) != 1);
-  }
-
   absl::StatusOr<bool> IsFirstRowHeader() const {
-    if (IsAboveRowLabels() || (first_.starts_quoted && LacksNameForRowNames(0))) return true;
+    // pandas and R leave the cell above their row labels empty, or leave it out.
+    const bool is_above_labels = IsIndexName(first_[0]) && !below_.empty() &&
+                                 first_.fields.size() > (schema_.lists_entities() ? 1 : 2) &&
+                                 CellsOf(below_, 0).size() == below_.size() &&
+                                 AreDistinct(CellsOf(below_, 0));
+    if (is_above_labels || (first_.text.starts_with('"') && LacksNameForRowNames(0))) return true;
     if (AreNumberedNames(first_.fields) && AreColumnNumbersUnlikeData())
-      return HeaderOrData(first_);
-    if (std::ranges::any_of(
-            first_.fields,
-            [&](const std::string& field) { return IsNumberHere(field) || IsDate(field); }) ||
-        FirstRowRecurs(sample_.rows))
-      return false;
-    const size_t known = CountKnownNames(first_.fields, schema_);
-    const bool above_numbers = IsWordsAboveNumbers() || HasWordAboveOtherValues();
-    const bool has_two_names = std::ranges::count_if(first_.fields, IsColumnWord) > 1;
-    if (known > 1 || (known == 1 && (above_numbers || has_two_names)) || HasFormOfNames())
-      return true;
-    if (known == 0 && !above_numbers) return false;
-    return HeaderOrData(first_);
+      return HeaderOrData(first_, schema_);
+    if (std::ranges::any_of(first_.fields, IsNumberOrDate)) return false;
+    return JudgeWords();
   }
 
-  // pandas and R leave the cell above their row labels empty.
-  bool IsAboveRowLabels() const {
-    return IsIndexName(first_[0]) && !below_.empty() && AreDistinct(below_, 0) &&
-           first_.fields.size() > (schema_.lists_entities() ? 1 : 2) &&
-           (AreNumberedRows(below_) || !FirstRowRecurs(sample_.rows));
+  // For a first row of words. It takes two signs to be a header, and with one it is in doubt.
+  absl::StatusOr<bool> JudgeWords() const {
+    Names names;
+    bool has_value = false;
+    for (size_t column = 0; column < first_.fields.size(); ++column) {
+      const std::string& word = first_.fields[column];
+      const Cells cells = CellsOf(below_, column);
+      const auto has_it = [&](const SampleRow& row) {
+        return row[column] == word && row.fields != first_.fields;
+      };
+      const bool recurs = !word.empty() && std::ranges::any_of(below_, has_it);
+      const bool is_known = CountKnownNames({word}, schema_) > 0;
+      // As "user_id", which is hardly a value.
+      if (is_known && word.size() > 3 && HeaderKey(word).ends_with("id")) return true;
+      if ((is_known || !recurs) && IsName(word) &&
+          !MostAre(cells, [&](auto cell) { return IsName(cell); }, kMajority)) {
+        names.push_back(word);
+      } else if (recurs || std::ranges::any_of(word, absl::ascii_isdigit)) {
+        has_value = true;
+      }
+    }
+    const bool is_above_numbers = IsWordAboveNumbers();
+    const bool has_known_name = CountKnownNames(names, schema_) > 0;
+    if (is_above_numbers && !names.empty()) return true;
+    if (names.size() > 1 && (has_known_name || HeaderKey(names[0]).ends_with("id"))) return true;
+    // A word such as "action" may well be a value.
+    if (!is_above_numbers && !has_known_name && (names.empty() || has_value)) return false;
+    return HeaderOrData(first_, schema_);
+  }
+
+  bool IsName(std::string_view text) const {
+    return IsColumnWord(text) || CountKnownNames({std::string(text)}, schema_) > 0;
+  }
+
+  // Whether the first row has only words, and one of them is above numbers or dates.
+  bool IsWordAboveNumbers() const {
+    if (below_.size() < 2 || std::ranges::any_of(first_.fields, IsNumberOrDate)) return false;
+    for (size_t column = 0; column < first_.fields.size(); ++column) {
+      if (IsNullInAnExport(first_[column]) || first_[column] == "NA") continue;
+      if (CellsOf(below_, column).size() > 1 && MostAre(CellsOf(below_, column), IsNumberOrDate, 1))
+        return true;
+    }
+    return false;
   }
 
   // R's write.table has no cell at all above its row names.
@@ -143,80 +197,34 @@ class HeaderFinder {
     const auto is_one_wider = [&](const SampleRow& row) {
       return row.fields.size() == names.written_size + 1;
     };
-    if (rows.empty() || !std::ranges::all_of(rows, is_one_wider)) return false;
+    if (!MostAre(rows, is_one_wider, 1)) return false;
     // Beside commas, the field too many may come from a decimal comma.
-    if (!names.starts_quoted)
-      return rows.size() > 1 && sample_.separator != "," && AreNumberedRows(rows);
-    return rows[0].starts_quoted && AreDistinct(rows, 0) &&
+    if (!names.text.starts_with('"'))
+      return rows.size() > 1 && sample_.dialect.separator != "," && AreNumberedRows(rows);
+    return rows[0].text.starts_with('"') && AreDistinct(CellsOf(rows, 0)) &&
            (CountKnownNames(names.fields, schema_) > 0 || AreNumberedRows(rows));
   }
 
   // A first row such as 0,1,2 is a link like any other where the ids below are small numbers too.
   bool AreColumnNumbersUnlikeData() const {
-    constexpr uint64_t kSmallId = 10;
     const std::string_view prefix = first_[0].substr(0, first_[0].size() - 1);
     const auto is_alike = [&](std::string_view id) {
-      if (!id.starts_with(prefix) || !IsDigits(id.substr(prefix.size()))) return false;
-      return !prefix.empty() ||
-             (first_.fields.size() <= 3 && ParseCount(id).value_or(kSmallId) < kSmallId);
+      return id.starts_with(prefix) && IsDigits(id.substr(prefix.size())) &&
+             (!prefix.empty() || (first_.fields.size() <= 3 && id.size() == 1));
     };
-    return !below_.empty() && (!prefix.empty() || sample_.separator != kSpaces) &&
-           ShareOfRows(below_, 0, is_alike) + ShareOfRows(below_, 1, is_alike) == 0;
-  }
-
-  bool HasFormOfNames() const {
-    return std::ranges::count_if(first_.fields, IsNameByItsForm) >
-               (schema_.lists_entities() ? 0 : 1) &&
-           ShareOfRows(below_, 0, IsNameByItsForm) + ShareOfRows(below_, 1, IsNameByItsForm) == 0 &&
-           first_[0].find(' ') == std::string_view::npos &&
-           (IsNameByItsForm(first_[0]) || IsRowIdName(first_[0]));
-  }
-
-  bool IsNumberHere(std::string_view text) const {
-    return ParseNumber(text, sample_.separator).has_value();
-  }
-
-  // Whether the first row has only words, and sits above numbers: in all of its ids, or in a
-  // weight.
-  bool IsWordsAboveNumbers() const {
-    const auto is_number = [&](std::string_view text) { return IsNumberHere(text); };
-    if (below_.size() < 2 || std::ranges::any_of(first_.fields, is_number)) return false;
-    bool ids_are_numbers = true;
-    for (size_t column = 0; column < std::min(schema_.roles.size(), first_.fields.size());
-         ++column) {
-      const bool numbers = ShareOfRows(below_, column, is_number) == 1;
-      if (schema_.roles[column].type == Role::kWeight && numbers) return true;
-      if (column < 2 && schema_.roles[column].type == Role::kId && !numbers)
-        ids_are_numbers = false;
-    }
-    return ids_are_numbers;
-  }
-
-  // Whether a word in the first row is above a column of dates, or above many numbers.
-  bool HasWordAboveOtherValues() const {
-    constexpr size_t kManyRows = 3;
-    const auto is_number = [&](std::string_view text) { return IsNumberHere(text); };
-    for (size_t column = 0; column < first_.fields.size(); ++column) {
-      if (IsNullInAnExport(first_[column]) || first_[column] == "NA") continue;
-      if (ShareOfRows(below_, column, IsDate) == 1 ||
-          (below_.size() >= kManyRows && ShareOfRows(below_, column, is_number) == 1))
-        return true;
-    }
-    return false;
+    return !below_.empty() && (!prefix.empty() || sample_.dialect.separator != kSpaces) &&
+           std::ranges::none_of(CellsOf(below_, 0), is_alike) &&
+           std::ranges::none_of(CellsOf(below_, 1), is_alike);
   }
 
   Header HeaderAt(size_t row) const {
-    Header header{sample_.rows[row].fields, row};
+    Header header{sample_.rows[row].fields, &sample_.rows[row]};
+    header.names.resize(header.row->written_size);
     if (LacksNameForRowNames(row)) header.names.emplace(header.names.begin());
-    // A column at the end may have values and no name.
-    for (const SampleRow& below : SampleRows(sample_.rows).subspan(row)) {
-      const size_t filled = std::min(below.fields.size(), sample_.rows[row].written_size);
-      header.names.resize(std::max(header.names.size(), filled));
-    }
     return header;
   }
 
-  const TableSample& sample_;
+  const Sample& sample_;
   const Schema& schema_;
   const TableFile& file_;
   const SampleRow& first_;
@@ -226,32 +234,14 @@ class HeaderFinder {
 
 }  // namespace
 
-absl::StatusOr<std::optional<Header>> FindHeader(const TableSample& sample, const Schema& schema,
+absl::StatusOr<std::optional<Header>> FindHeader(const Sample& sample, const Schema& schema,
                                                  const TableFile& file) {
   return HeaderFinder(sample, schema, file).Find();
 }
 
-absl::Status HeaderOrData(const SampleRow& row) {
-  Cures cures = {{Cure::kHeader, "yes"}};
-  if (std::ranges::none_of(row.fields, IsColumnWord)) cures.push_back({Cure::kHeader, "no"});
-  return Curable(InvalidArgument("line {}, {}, could be a header or data", row.line,
-                                 Quoted(Join(row.fields, ", "))),
-                 cures);
-}
-
-bool MayBeHeader(SampleRows rows) {
-  const auto is_value = [](std::string_view text) {
-    return IsEventType(text) || std::ranges::any_of(text, absl::ascii_isdigit);
-  };
-  if (rows.size() < 2 || std::ranges::any_of(rows[0].fields, is_value) || FirstRowRecurs(rows))
-    return false;
-  const SampleRows below = rows.subspan(1);
-  for (size_t column = 0; column < rows[0].fields.size(); ++column) {
-    if ((IsColumnWord(rows[0][column]) && ShareOfRows(below, column, IsColumnWord) == 0) ||
-        HoldsOnly(below, column, IsEventType))
-      return true;
-  }
-  return false;
+absl::Status HeaderOrData(const SampleRow& row, const Schema& schema) {
+  return InvalidArgument("line {}, {}, could be a header or data; give --{}-header yes or no",
+                         row.line, Quoted(Join(row.fields, ", ")), schema.flag);
 }
 
 }  // namespace coterie

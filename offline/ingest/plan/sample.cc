@@ -1,6 +1,5 @@
 #include "offline/ingest/plan/sample.h"
 
-#include <algorithm>
 #include <map>
 #include <set>
 
@@ -10,160 +9,147 @@
 namespace coterie {
 namespace {
 
-using Lines = std::span<const std::string_view>;
+// Excel's way of naming the separator. Empty if `text` does not start with it.
+std::string_view DeclaredSeparator(std::string_view text) {
+  constexpr std::string_view kStart = "sep=";
+  const bool is_declared =
+      text.starts_with(kStart) && text.find_first_of("\r\n") == kStart.size() + 1;
+  return is_declared ? text.substr(kStart.size(), 1) : "";
+}
 
-// The commonest number of fields, of two or more, and how many lines have it.
-struct Shape {
-  size_t width = 1;
-  size_t lines = 0;
-};
-
-Shape CommonestShape(Lines lines, Separator separator, Dialect dialect = Dialect::kCsv) {
-  std::map<size_t, size_t> counts;
-  Fields fields;
-  Shape best;
-  for (const std::string_view line : lines) {
-    fields.Split(line, separator, dialect);
-    if (fields.size() > 1 && ++counts[fields.size()] > best.lines) {
-      best = {fields.size(), counts[fields.size()]};
-    }
+// That of the records with no comment's mark, if there are any.
+size_t CommonestWidth(SampleRows records) {
+  std::map<std::pair<bool, size_t>, size_t> counts;
+  std::pair<bool, size_t> best;  // Whether they have no mark, and how many they are.
+  size_t width = 0;
+  for (const SampleRow& record : records) {
+    const bool is_unmarked = !HasCommentMark(record.text);
+    const std::pair rank(is_unmarked, ++counts[{is_unmarked, record.written_size}]);
+    if (rank < best || (rank == best && record.written_size < width)) continue;
+    best = rank;
+    width = record.written_size;
   }
-  return best;
+  return width;
+}
+
+// The share of the rows that the separator splits into the commonest number of fields.
+double EvenShare(const Sample& sample) {
+  const auto even = std::ranges::count(sample.rows, sample.width, &SampleRow::written_size);
+  return sample.width < 2 ? 0 : static_cast<double>(even) / static_cast<double>(sample.rows.size());
 }
 
 // A few stray tabs or commas do not make a separator.
-bool IsCommon(Lines lines, Separator separator) {
-  const auto has = [&](std::string_view line) {
-    return line.find(separator) != std::string_view::npos;
+bool SplitsManyRows(const Sample& sample) {
+  const auto is_split = [](const SampleRow& row) { return row.written_size > 1; };
+  return 3 * std::ranges::count_if(sample.rows, is_split) > std::ssize(sample.rows);
+}
+
+// Whether the separator of `rare` parts the fields, where that of `usual` would otherwise. It may
+// also lie within ids, as in "auth0|17" and "std::map", so it must follow a plain first field in
+// every row.
+bool IsBetterSeparator(const Sample& rare, const Sample& usual, const Schema& schema) {
+  const std::string& other = usual.dialect.separator;
+  const auto starts_plainly = [&](const SampleRow& row) {
+    return row.written_size > 1 &&
+           (other == kSpaces || row[0].find(other) == std::string_view::npos);
   };
-  return 3 * std::ranges::count_if(lines, has) > std::ssize(lines);
+  if (!MostAre(rare.rows, starts_plainly, 1)) return false;
+  const Cells firsts = CellsOf(rare.rows, 0);
+  if (schema.lists_entities() && 2 * std::set(firsts.begin(), firsts.end()).size() <= firsts.size())
+    return false;
+  if (EvenShare(usual) < kNearlyAll) return EvenShare(rare) >= kNearlyAll || !SplitsManyRows(usual);
+  const bool is_padded =
+      rare.rows[0].text.find(' ' + rare.dialect.separator + ' ') != std::string::npos;
+  return EvenShare(rare) >= kNearlyAll &&
+         (MostAre(firsts, IsDigits, 1) ||
+          (is_padded && other == kSpaces && !schema.lists_entities()));
 }
 
-// Whether `rare` separates the fields, where `usual` would otherwise. It may also lie within ids,
-// as in "auth0|17" and "std::map", so it must follow a plain first field in every line.
-bool IsBetterSeparator(Lines lines, Separator rare, Separator usual, const Schema& schema) {
-  std::set<std::string_view> firsts;
-  for (const std::string_view line : lines) {
-    const std::string_view first = line.substr(0, line.find(rare));
-    if (first.size() == line.size() ||
-        (usual != kSpaces && first.find(usual) != std::string_view::npos))
-      return false;
-    firsts.insert(Trim(first));
+bool HasHeader(const Sample& sample, const Schema& schema) {
+  for (size_t row = 0; row < std::min(sample.rows.size(), kMaxTitleRows + 1); ++row) {
+    const Names& fields = sample.rows[row].fields;
+    // Spaces also part the words of one name, or of a title.
+    const bool is_prose =
+        sample.dialect.separator == kSpaces && CountKnownNames(fields, schema) < fields.size();
+    if (fields.size() > 1 && !is_prose && NamesAllColumns(fields, schema)) return true;
   }
-  if (schema.lists_entities() && 2 * firsts.size() <= lines.size()) return false;
-  const auto fits_all = [&](Separator separator) {
-    return static_cast<double>(CommonestShape(lines, separator).lines) >=
-           kNearlyAll * static_cast<double>(lines.size());
-  };
-  if (!fits_all(usual)) return fits_all(rare) || CommonestShape(lines, usual).lines == 0;
-  const bool is_padded = lines[0].find(" " + std::string(rare) + " ") != std::string_view::npos;
-  return fits_all(rare) && (std::ranges::all_of(firsts, IsDigits) ||
-                            (is_padded && usual == kSpaces && !schema.lists_entities()));
-}
-
-Separator DetectSeparator(Lines lines, const Schema& schema) {
-  // A header says it best. The names in it hold no separators, as the rows below may.
-  for (const std::string_view line : lines.first(std::min(lines.size(), kMaxTitleRows + 1))) {
-    for (const Separator separator : {"\t", ";", ",", "|", "::"}) {
-      Fields fields;
-      fields.Split(line, separator);
-      if (fields.size() > 1 && NamesAllColumns(fields.ToStrings(), schema)) return separator;
-    }
-  }
-  if (NamesAllColumns({std::string(lines.front())}, schema)) return kNoSeparator;
-
-  if (IsCommon(lines, kControlA)) return kControlA;
-  if (IsCommon(lines, "\t")) return "\t";
-  Separator usual = IsCommon(lines, ",") ? "," : kSpaces;
-  if (IsCommon(lines, ";") && CommonestShape(lines, ";").lines >= CommonestShape(lines, ",").lines)
-    usual = ";";
-  for (const Separator rare : {"::", "|"}) {
-    if (IsBetterSeparator(lines, rare, usual, schema)) return rare;
-  }
-  return usual;
-}
-
-// The records that have no comment's mark, or else all.
-std::vector<std::string_view> ContentOf(std::span<const Record> records, size_t skipped_lines) {
-  std::vector<std::string_view> content;
-  for (const bool with_marked : {false, true}) {
-    for (const Record& record : records) {
-      if (record.line > skipped_lines && (with_marked || !HasCommentMark(record.text)))
-        content.emplace_back(record.text);
-    }
-    if (!content.empty()) break;
-  }
-  return content;
-}
-
-// MySQL pads the bars of its box, so a bar within a value can be told from them.
-Separator SeparatorOf(Dialect dialect, Lines lines) {
-  if (dialect == Dialect::kPostgresText) return "\t";
-  const auto first = std::ranges::find_if(
-      lines, [](std::string_view line) { return Trim(line).starts_with('|'); });
-  return first != lines.end() && Trim(*first).starts_with("| ") && Trim(*first).ends_with(" |")
-             ? " | "
-             : "|";
-}
-
-void AddRows(std::span<const Record> records, Dialect dialect, TableSample& sample) {
-  Fields fields;
-  for (const Record& record : records) {
-    const std::string_view text = Trim(record.text);
-    if (sample.rows.size() == 1 && record.line == sample.rows[0].last_line + 1 &&
-        (dialect == Dialect::kBoxed ? text.starts_with("+-") : IsRule(text))) {
-      sample.is_ruled = true;
-      continue;
-    }
-    fields.Split(record.text, sample.separator, dialect);
-    if (fields.empty() || record.line <= sample.skipped_lines) continue;
-    if (!IsComment(text, fields, sample.separator, sample.width)) {
-      sample.rows.push_back(
-          {.line = record.line,
-           .last_line = record.last_line,
-           .fields = fields.ToStrings(),
-           .written_size = sample.separator == kSpaces ? fields.size() : fields.written_size(),
-           .starts_quoted = dialect == Dialect::kCsv && text.starts_with('"')});
-    } else if (sample.rows.empty()) {
-      sample.comments.emplace_back(
-          Trim(text.substr(std::min(text.find_first_not_of("#%"), text.size()))));
-    }
-  }
-  // A box of one row with no header has a rule below it too.
-  sample.is_ruled = sample.is_ruled && sample.rows.size() > 1;
+  return false;
 }
 
 }  // namespace
 
-TableSample SplitSample(Lines lines, const Schema& schema,
-                        const std::optional<std::string>& separator, Dialect dialect) {
-  TableSample sample;
-  std::optional<Separator> given = separator;
-  if (dialect != Dialect::kCsv) given = given.value_or(SeparatorOf(dialect, lines));
-  // Excel's way of naming the separator.
-  if (!lines.empty() && lines[0].starts_with("sep=") && lines[0].size() == 5) {
-    given = given.value_or(lines[0].substr(4));
-    sample.skipped_lines = 1;
+Sample TakeSample(const Head& head, const Dialect& dialect, size_t max_rows) {
+  Sample sample{.dialect = dialect,
+                .skipped_lines = DeclaredSeparator(head.text).empty() ? 0U : 1U};
+  LineReader lines(head.text);
+  if (sample.skipped_lines > 0) lines.Next();
+  RecordReader reader(lines, dialect);
+  size_t unmarked = 0;
+  while (unmarked < max_rows && reader.Next()) {
+    const std::string_view text = Trim(reader.first_line());
+    const Fields& fields = reader.fields();
+    if (!reader.is_regular()) ++sample.irregular_records;
+    if (IsRule(text) || (dialect.quoting == Quoting::kBoxed && text.starts_with("+-"))) {
+      if (!sample.records.empty() && sample.records.back().last_line + 1 == reader.line())
+        sample.records.back().is_ruled = true;
+    } else if (!fields.empty() && !reader.is_exact()) {
+      sample.records.push_back({reader.line(), lines.line_number(), std::string(text),
+                                fields.ToStrings(), fields.written_size()});
+      if (!HasCommentMark(text)) ++unmarked;
+    }
   }
-
-  std::vector<Separator> beside_quotes = {",", ";", "\t", "|"};
-  if (given) beside_quotes.assign(dialect == Dialect::kCsv ? 1 : 0, *given);
-  std::vector<Record> records = JoinRecords(lines, beside_quotes);
-  const std::vector<std::string_view> first_content = ContentOf(records, sample.skipped_lines);
-  if (first_content.empty()) return sample;
-  sample.separator = given ? *given : DetectSeparator(first_content, schema);
-  if (!given) records = JoinRecords(lines, std::vector<Separator>{sample.separator});
-  sample.width =
-      CommonestShape(ContentOf(records, sample.skipped_lines), sample.separator, dialect).width;
-  AddRows(records, dialect, sample);
+  if (sample.irregular_records > 0 && dialect.quoting == Quoting::kRfc4180 &&
+      dialect.exact_width == 0 && head.text.find("\\\"") != std::string_view::npos) {
+    Sample other = TakeSample(head, {dialect.separator, Quoting::kBackslashes}, max_rows);
+    if (other.irregular_records < sample.irregular_records) return other;
+  }
+  sample.lines = lines.line_number();
+  sample.is_whole = head.is_whole && !lines.Peek(0);
+  sample.has_bad_line = !lines.status().ok();
+  sample.width = CommonestWidth(sample.records);
+  for (const SampleRow& record : sample.records) {
+    if (!IsComment(record.text, record.written_size, dialect.separator, sample.width,
+                   /*is_under_header=*/false))
+      sample.rows.push_back(record);
+  }
   return sample;
 }
 
-bool IsComment(std::string_view line, const Fields& fields, Separator separator, size_t width) {
-  if (!HasCommentMark(line)) return false;
-  const std::string_view first = fields[0];
-  const bool could_be_id = first.size() > 1 && first[1] != ' ' && first[1] != first[0];
-  return !could_be_id || separator == kSpaces || fields.size() != width;
+std::string FindSeparator(const Head& head, const Schema& schema) {
+  constexpr size_t kRowsJudged = 100;
+  if (const std::string_view declared = DeclaredSeparator(head.text); !declared.empty())
+    return std::string(declared);
+  std::map<std::string, Sample> samples;
+  for (const std::string separator : {"\t", ";", ",", "|", "::", "\x01", " "}) {
+    samples[separator] = TakeSample(head, {separator}, kRowsJudged);
+    // A header says it best. The names in it hold no separators, as the rows below may.
+    if (HasHeader(samples[separator], schema)) return separator;
+  }
+  const SampleRows rows = samples[","].rows;
+  if (!rows.empty() && rows[0].written_size == 1 && NamesAllColumns(rows[0].fields, schema))
+    return std::string(kNoSeparator);
+
+  if (SplitsManyRows(samples["\x01"])) return "\x01";
+  if (SplitsManyRows(samples["\t"])) return "\t";
+  std::string usual = SplitsManyRows(samples[","]) ? "," : " ";
+  if (SplitsManyRows(samples[";"]) && EvenShare(samples[";"]) >= EvenShare(samples[","]))
+    usual = ";";
+  for (const char* rare : {"::", "|"}) {
+    if (IsBetterSeparator(samples[rare], samples[usual], schema)) return rare;
+  }
+  return usual;
+}
+
+Cells CellsOf(SampleRows rows, size_t column) {
+  Cells cells;
+  for (const SampleRow& row : rows) {
+    if (!IsNullInAnExport(row[column])) cells.push_back(row[column]);
+  }
+  return cells;
+}
+
+bool AreDistinct(const Cells& cells) {
+  return std::set(cells.begin(), cells.end()).size() == cells.size();
 }
 
 }  // namespace coterie

@@ -1,64 +1,88 @@
 #pragma once
 
+#include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
-#include <utility>
 #include <vector>
 
-#include "absl/status/statusor.h"
-
-#include "offline/ingest/plan/attribute_columns.h"
-#include "offline/ingest/plan/column_names.h"
-#include "offline/ingest/plan/sample.h"
 #include "offline/ingest/schema.h"
+#include "offline/ingest/syntax/attribute_cells.h"
 #include "offline/ingest/syntax/dates.h"
 #include "offline/ingest/syntax/lists.h"
 #include "offline/ingest/syntax/numbers.h"
-#include "offline/ingest/tables/cures.h"
+#include "offline/ingest/syntax/records.h"
 
 namespace coterie {
 
-// How a table lies in its file.
-struct TableLayout {
-  std::string separator = "\t";
-  size_t lines_before_data = 0;  // The header, and any title above it.
-  size_t title_lines = 0;
-  Names header;  // Empty if there is none.
-  bool is_header_commented = false;
-  bool has_nested_keys = false;  // Whether the names are those of JSON at any depth.
-  Names first_row;               // The header as it is written, or else the first row of data.
-  size_t width = 0;              // The usual number of fields in a row.
-  size_t max_fields = 0;         // More are a bad row. 0: any number.
-  Columns columns;
-  Columns extras;  // For Schema::extras.
-  // Roles, each with a column that it takes in a row where the earlier ones are empty.
-  std::vector<std::pair<size_t, size_t>> fallbacks;
-  ListStyle list_style;         // Of the schema's list role.
-  bool may_have_lists = false;  // Whether a separator there that is not split deserves a notice.
-  std::optional<size_t> direction_column;  // Gephi's Type, which is Directed or Undirected.
-  bool may_be_tgf = false;                 // Its first rows could be a long list of vertices.
-  NumberStyle weight_style;
-  DateStyle date_style = DateStyle::kUnknown;
-  std::vector<AttributeSource> attributes;
-  std::vector<std::string> notices;
-  Cures column_cures;  // For rows that turn out not to fit the columns.
-
-  bool has_header_row() const { return !header.empty() && !is_header_commented; }
+enum class Format : uint8_t {
+  kTable,  // Delimited, in any dialect.
+  kJsonLines,
+  kAdjacency,
+  kNetworkX,
+  kMatrixMarket,
+  kPajek,
+  kLgl,
+  kTgf,
+  kGml,
+  kGraphMl,
+  kGexf,
 };
 
-// Works out the layout of a file from its first rows. Fails, with cures, where that would be a
-// guess.
-absl::StatusOr<TableLayout> DetectLayout(const TableSample& sample, const Schema& schema,
-                                         const TableFile& file);
+struct AttributeSource {
+  std::string name;
+  size_t column = 0;
+  CellType type = CellType::kUntyped;
+};
 
-// The layout of a file that goes on where one of the layout `first` ended, with or without
-// repeating its header. Fails if the rows look like another table's.
-absl::StatusOr<TableLayout> ContinueLayout(const TableLayout& first, const TableSample& sample,
-                                           const Schema& schema, const TableFile& file);
+// How a file is read. It is made before any row is loaded, and the readers decide nothing more.
+struct TablePlan {
+  Format format = Format::kTable;
+  bool is_parquet = false;  // Its rows come as JSON Lines.
+  bool has_arrays = false;  // Whether the lines of JSON are arrays, and not objects.
+  bool is_undirected = false;
+  bool ignores_weights = false;
 
-// In words, as in "tabs, header; user = userID, item = artistID; ignored: day".
-std::string DescribeLayout(const TableLayout& layout, const Schema& schema);
-// The part of that after the first semicolon.
-std::string DescribeColumns(const TableLayout& layout, const Schema& schema);
+  // Where the rows are.
+  Dialect dialect;
+  size_t lines_before_rows = 0;
+  std::vector<std::string> header_row;  // As it is written. Empty unless a row is the header.
+  bool is_ruled = false;                // Whether a line of dashes is under that.
+  size_t width = 0;                     // The number of fields in a row.
+  size_t max_fields = 0;                // More are a bad row. 0: any number.
+
+  // One for each column, or none. In JSON Lines, those past `width` are keys that the first rows
+  // lack and a later row may have, as HeaderKey spells them.
+  std::vector<std::string> names;
+  // For each role, and then each extra, its columns. A row takes the first that it fills.
+  std::vector<std::vector<size_t>> columns;
+  std::optional<size_t> direction_column;  // Gephi's Type, which may be Undirected.
+  std::vector<AttributeSource> attributes;
+  // For a format whose edges have attributes: the folded names of those that may be the weight.
+  std::vector<std::string> weight_names;
+
+  // How the cells are spelled.
+  ListStyle lists;            // Of the schema's list role.
+  bool may_be_lists = false;  // Whether a separator there that is not split deserves a notice.
+  NumberStyle weights;
+  DateStyle dates = DateStyle::kPlain;
+
+  // The first row of data that the plan was made by. Empty if there was none.
+  std::vector<std::string> first_row;
+  std::vector<std::string> notices;
+  // What a refusal ends with: the numbered columns, three rows, and the flag to fill in.
+  std::string column_help;
+
+  bool is_export() const { return dialect.exact_width > 0; }
+};
+
+// What a message says of rows that have another shape than a table's.
+inline constexpr std::string_view kSeeRecipes =
+    "the manual has recipes that reshape rows, in docs/recipes.md";
+
+// The plan of a table or of JSON Lines in words, as in "tabs, header; user = userID, item =
+// artistID; ignored: day". It leaves out the columns that no row has reached.
+std::string DescribeColumns(const TablePlan& plan, const Schema& schema,
+                            const std::function<bool(size_t column)>& is_reached);
 
 }  // namespace coterie

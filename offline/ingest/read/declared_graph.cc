@@ -58,17 +58,6 @@ absl::StatusOr<std::string> DeclaredGraph::Deliver(bool is_mutual, bool prefer_l
                      by_label ? "labels" : "keys");
 }
 
-WeightAttribute::WeightAttribute(const Schema& schema, const TableFile& file) {
-  const std::vector<std::string_view> chosen = Split(file.columns, ',');
-  if (file.ignore_weights) return;
-  if (file.columns.empty()) {
-    folded_names_.assign(schema.roles.back().aliases.begin(), schema.roles.back().aliases.end());
-    folded_names_.emplace_back("value");  // As in Newman's well-known files.
-  } else if (chosen.size() > 2) {
-    folded_names_.push_back(Fold(chosen[2]));
-  }
-}
-
 bool WeightAttribute::IsNamed(std::string_view name) {
   const auto [answer, is_new] = answers_.try_emplace(ToAbsl(name));
   if (is_new) answer->second = std::ranges::count(folded_names_, Fold(name)) > 0;

@@ -55,11 +55,10 @@ class DeclaredGraph {
   StringList weights_;
 };
 
-// Which of the edges' attributes is their weight: the third of --TABLE-columns if that is given, or
-// else any with a weight's name.
+// Which of the edges' attributes is their weight.
 class WeightAttribute {
  public:
-  WeightAttribute(const Schema& schema, const TableFile& file);
+  explicit WeightAttribute(const TablePlan& plan) : folded_names_(plan.weight_names) {}
 
   bool IsNamed(std::string_view name);
 

@@ -67,8 +67,8 @@ class GexfReader final : public XmlReader {
 
 }  // namespace
 
-absl::StatusOr<std::string> ReadGexf(LineReader& lines, TableContext& table) {
-  return GexfReader(table).Read(lines, "GEXF", /*prefer_labels=*/true);
+absl::StatusOr<std::string> ReadGexf(LineReader& lines, RowSink& sink) {
+  return GexfReader(sink).Read(lines, "GEXF", /*prefer_labels=*/true);
 }
 
 }  // namespace coterie

@@ -13,8 +13,7 @@ namespace {
 // A file is pairs of a key and a value, where a value may be a list of pairs in brackets.
 class GmlReader {
  public:
-  GmlReader(LineReader& lines, const TableFile& file, RowSink& sink)
-      : lines_(lines), weight_(sink.schema(), file), sink_(sink) {}
+  GmlReader(LineReader& lines, RowSink& sink) : lines_(lines), weight_(sink.plan()), sink_(sink) {}
 
   absl::StatusOr<std::string> Read() {
     while (SkipToToken()) {
@@ -118,8 +117,8 @@ class GmlReader {
 
 }  // namespace
 
-absl::StatusOr<std::string> ReadGml(LineReader& lines, TableContext& table) {
-  return GmlReader(lines, table.file, table.sink).Read();
+absl::StatusOr<std::string> ReadGml(LineReader& lines, RowSink& sink) {
+  return GmlReader(lines, sink).Read();
 }
 
 }  // namespace coterie

@@ -109,8 +109,8 @@ class GraphMlReader final : public XmlReader {
 
 }  // namespace
 
-absl::StatusOr<std::string> ReadGraphMl(LineReader& lines, TableContext& table) {
-  return GraphMlReader(table).Read(lines, "GraphML", /*prefer_labels=*/false);
+absl::StatusOr<std::string> ReadGraphMl(LineReader& lines, RowSink& sink) {
+  return GraphMlReader(sink).Read(lines, "GraphML", /*prefer_labels=*/false);
 }
 
 }  // namespace coterie

@@ -9,7 +9,7 @@
 
 namespace coterie {
 
-absl::StatusOr<std::string> ReadLgl(LineReader& lines, TableContext& table) {
+absl::StatusOr<std::string> ReadLgl(LineReader& lines, RowSink& sink) {
   DeclaredGraph graph;
   std::string source;
   Fields fields;
@@ -19,7 +19,7 @@ absl::StatusOr<std::string> ReadLgl(LineReader& lines, TableContext& table) {
     if (fields.empty() && !is_vertex) continue;
     if (is_vertex) source = fields.size() == 1 ? fields[0] : "";
     if (source.empty() || fields.size() > 2) {
-      RETURN_IF_ERROR(table.sink.Reject(
+      RETURN_IF_ERROR(sink.Reject(
           InvalidArgument(
               "it is not LGL; give # and a vertex, or below that a neighbor and a weight"),
           lines.line_number()));
@@ -33,7 +33,7 @@ absl::StatusOr<std::string> ReadLgl(LineReader& lines, TableContext& table) {
     }
   }
   ASSIGN_OR_RETURN(const std::string how,
-                   graph.Deliver(/*is_mutual=*/true, /*prefer_labels=*/false, table.sink));
+                   graph.Deliver(/*is_mutual=*/true, /*prefer_labels=*/false, sink));
   return "LGL, " + how;
 }
 

@@ -48,11 +48,12 @@ std::optional<MatrixSize> ReadSize(LineReader& lines) {
   }
   const std::optional<MatrixSize> stated = ParseSize(lines.Peek(0).value_or(""));
   // An entry of whole numbers looks like a size, but of a matrix that the next entries do not fit.
-  const auto fits = [&](std::string_view line) {
-    const MatrixSize entry = ParseSize(line).value_or(MatrixSize());
-    return entry[0] <= (*stated)[0] && entry[1] <= (*stated)[1];
-  };
-  if (!stated || (commented && !std::ranges::all_of(PeekSample(lines), fits))) return commented;
+  constexpr size_t kEntriesJudged = 100;
+  if (!stated) return commented;
+  for (size_t ahead = 1; commented && ahead < kEntriesJudged; ++ahead) {
+    const MatrixSize entry = ParseSize(lines.Peek(ahead).value_or("")).value_or(MatrixSize());
+    if (entry[0] > (*stated)[0] || entry[1] > (*stated)[1]) return commented;
+  }
   lines.Next();
   return stated;
 }
@@ -91,8 +92,7 @@ std::string IdOfIndex(std::string_view text, uint64_t count) {
 
 }  // namespace
 
-absl::StatusOr<std::string> ReadMatrixMarket(LineReader& lines, TableContext& table) {
-  RowSink& sink = table.sink;
+absl::StatusOr<std::string> ReadMatrixMarket(LineReader& lines, RowSink& sink) {
   const absl::StatusOr<MatrixShape> shape = ReadShape(lines, sink.schema().is_graph);
   RETURN_IF_ERROR(AtLine(lines.line_number(), shape.status()));
 

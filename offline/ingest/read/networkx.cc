@@ -20,19 +20,15 @@ absl::StatusOr<std::string> WeightIn(std::string_view dict, WeightAttribute& att
 
 }  // namespace
 
-absl::StatusOr<std::string> ReadNetworkX(LineReader& lines, TableContext& table) {
-  RowSink& sink = table.sink;
-  const bool is_reversed = table.file.columns.starts_with("2,1");
-  WeightAttribute attribute(sink.schema(), table.file);
-  std::optional<std::string> separator = table.file.separator;
+absl::StatusOr<std::string> ReadNetworkX(LineReader& lines, RowSink& sink) {
+  const TablePlan& plan = sink.plan();
+  WeightAttribute attribute(plan);
   Fields ends;
   bool has_weights = false;
   while (const std::optional<std::string_view> line = lines.Next()) {
     if (Trim(*line).empty() || HasCommentMark(*line)) continue;
     const size_t brace = std::min(line->find('{'), line->size());
-    // The same separator comes before the dict.
-    if (!separator && brace > 0 && brace < line->size()) separator = line->substr(brace - 1, 1);
-    ends.Split(line->substr(0, brace), separator ? Separator(*separator) : kSpaces);
+    ends.Split(line->substr(0, brace), plan.dialect.separator);
     absl::StatusOr<std::string> weight =
         brace == line->size() ? std::string() : WeightIn(Trim(line->substr(brace)), attribute);
     if (ends.size() > 2)
@@ -44,7 +40,7 @@ absl::StatusOr<std::string> ReadNetworkX(LineReader& lines, TableContext& table)
       continue;
     }
     has_weights = has_weights || !weight->empty();
-    Row row{.values = {ends[is_reversed ? 1 : 0], ends[is_reversed ? 0 : 1], *weight}};
+    Row row{.values = {ends[plan.columns[0][0]], ends[plan.columns[1][0]], *weight}};
     RETURN_IF_ERROR(sink.Add(row, lines.line_number()));
   }
   return fmt::format("NetworkX edge list, {}", has_weights ? "weighted" : "no weights");

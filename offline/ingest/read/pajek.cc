@@ -117,7 +117,7 @@ class PajekReader {
       return InvalidArgument("the matrix has the wrong size; give {} lines of {} numbers", rows,
                              count + 1 - first_column);
     for (size_t column = 0; column < fields_.size(); ++column) {
-      if (ParseNumber(fields_[column], kSpaces) != 0.0)
+      if (ParseNumber(fields_[column]) != 0.0)
         RETURN_IF_ERROR(AddLink(matrix_row_, first_column + column, fields_[column], is_two_mode));
     }
     return absl::OkStatus();
@@ -170,8 +170,8 @@ class PajekReader {
 
 }  // namespace
 
-absl::StatusOr<std::string> ReadPajek(LineReader& lines, TableContext& table) {
-  return PajekReader(lines, table.sink).Read();
+absl::StatusOr<std::string> ReadPajek(LineReader& lines, RowSink& sink) {
+  return PajekReader(lines, sink).Read();
 }
 
 }  // namespace coterie

@@ -1,20 +1,29 @@
 #include "offline/ingest/read/row_sink.h"
 
+#include <algorithm>
+#include <utility>
+
+#include "absl/time/clock.h"
 #include "fmt/format.h"
 
 #include "common/base/ids.h"
 #include "common/base/status.h"
 #include "common/mpi/collectives.h"
-#include "offline/ingest/tables/values.h"
+#include "offline/ingest/source/line_reader.h"
 
 namespace coterie {
 namespace {
 
 constexpr uint64_t kRowsShown = 3;
 constexpr uint64_t kBadRowsShown = 5;
-// Enough to tell a stray row from a file of another shape.
-constexpr uint64_t kRowsAfterFault = 50;
-constexpr uint64_t kGoodRowsPerStray = 3;
+// A bad row after so many good ones is a stray, and no sign that the columns are misread.
+constexpr uint64_t kRowsThatConfirmColumns = 100;
+// A booking may lie a year or two ahead. A later time is in another unit or form than it seems, and
+// would make all others look old.
+constexpr absl::Duration kMaxTimeAhead = absl::Hours(24 * 365 * 3);
+// As R, pandas and JSON write a missing time.
+constexpr std::array<std::string_view, 6> kMissingTimes = {"NA",  "NaT",  "NaN",
+                                                           "nan", "None", "null"};
 
 // JSON's quotes and escapes are no part of the value.
 absl::Status CheckCell(const AttributeCell& cell) {
@@ -28,23 +37,57 @@ absl::Status CheckCell(const AttributeCell& cell) {
                          Quoted(cell.name));
 }
 
+// As in `user "ann", item "jazz", weight 2`.
+std::string DescribeRow(const Row& row, const Schema& schema) {
+  std::vector<std::string> parts;
+  for (size_t i = 0; i < schema.roles.size(); ++i) {
+    const Role& role = schema.roles[i];
+    if (row[i].empty()) continue;
+    parts.push_back(
+        fmt::format("{} {}", role.name,
+                    role.type == Role::kWeight ? fmt::to_string(row.weight) : Quoted(row[i])));
+  }
+  if (row.time != kNoTime) parts.push_back("time " + FormatTime(row.time));
+  for (const AttributeCell& cell : row.attributes) {
+    if (!cell.text.empty()) parts.push_back(fmt::format("{} {}", cell.name, Quoted(cell.text)));
+  }
+  return Join(parts, ", ");
+}
+
 }  // namespace
 
-absl::Status AtLine(uint64_t line, const absl::Status& status) {
-  return status.ok() ? status : At(fmt::format("line {}", line), status);
+RowFiller::RowFiller(const TablePlan& plan, const Schema& schema, Row& row)
+    : plan_(plan), row_(row) {
+  row.type = plan.is_undirected ? Row::kMutual : Row::kPlain;
+  for (size_t role = 0; role < plan.columns.size(); ++role) {
+    const size_t roles = schema.roles.size();
+    std::string_view* const value = role < roles ? &row.values[role] : &row.extras[role - roles];
+    for (size_t i = 0; i < plan.columns[role].size(); ++i)
+      (i == 0 ? firsts_ : alternatives_).emplace_back(value, plan.columns[role][i]);
+  }
 }
 
-void RowSink::BeginFile(std::string place, bool ignore_weights) {
+RowSink::RowSink(const Schema& schema, const RowVisitor& visit, const TableFile& file, Turns& turns)
+    : schema_(schema),
+      visit_(visit),
+      turns_(turns),
+      rules_(file.rules),
+      skip_bad_rows_(file.skip_bad_rows),
+      latest_time_(absl::ToUnixMicros(absl::Now() + kMaxTimeAhead)) {}
+
+void RowSink::BeginFile(std::string place, TablePlan plan) {
   place_ = std::move(place);
-  ignore_weights_ = ignore_weights;
-  SetLayout({});
+  plan_ = std::move(plan);
+  has_lists_ = plan_.lists.is_list() || plan_.may_be_lists ||
+               (schema_.lists_entities() && schema_.list_role());
+  has_assumed_decimal_points_ = false;
+  notes_blank_weights_ =
+      schema_.has_weights() && !plan_.header_row.empty() && !plan_.columns[2].empty();
+  has_export_ = has_export_ || plan_.is_export();
   counts_turns_ = true;
-}
-
-void RowSink::SetLayout(const TableLayout& layout) {
-  layout_ = layout;
-  has_lists_ = schema_.list_role() &&
-               (layout.list_style.is_list() || layout.may_have_lists || schema_.lists_entities());
+  for (const std::string& notice : plan_.notices) {
+    if (std::ranges::count(notices_, notice) == 0) notices_.push_back(notice);
+  }
 }
 
 bool RowSink::IsOwnRow() {
@@ -59,7 +102,7 @@ void RowSink::DeclareAttribute(const std::string& name) {
 
 absl::Status RowSink::Add(Row& row, uint64_t line) {
   if (!IsOwnRow()) return absl::OkStatus();
-  if (schema_.is_events() && IsNullInAnExport(row[1])) {
+  if (IsNullInAnExport(row[1]) && schema_.is_events()) {
     Note(1, "row", "without an item skipped");
     return absl::OkStatus();
   }
@@ -68,35 +111,39 @@ absl::Status RowSink::Add(Row& row, uint64_t line) {
     const std::string_view text = *value++;
     if (role.type == Role::kWeight) {
       row.weight = 1;
-      if (text.empty() || ignore_weights_) continue;
-      if (const absl::Status status = ParseWeight(text, row.weight); !status.ok())
+      if (plan_.ignores_weights || (text.empty() && !notes_blank_weights_)) continue;
+      if (const absl::Status status = ReadWeight(row, text); !status.ok())
         return Reject(status, line);
     } else if (role.needs_column() &&
                (text.empty() || (text.size() > kMaxIdBytes && !MayBeLong(role, row)))) {
       if (const absl::Status status = CheckId(role, text); !status.ok())
-        return Reject(status, line);
+        return Reject(status, line, /*doubts_columns=*/true);
     }
   }
   for (const AttributeCell& cell : row.attributes) {
     if (const absl::Status status = CheckCell(cell); !status.ok()) return Reject(status, line);
   }
+  row.time = kNoTime;
+  if (!IsNullInAnExport(row.extras[kTimeExtra])) {
+    if (const absl::Status status = ReadTime(row); !status.ok())
+      return Reject(status, line, /*doubts_columns=*/true);
+  }
   if (!schema_.extras.empty()) {
-    if (const absl::Status status = ReadFeedback(row); !status.ok()) return Reject(status, line);
+    if (const absl::Status status = ReadMeaning(row); !status.ok())
+      return Reject(status, line, /*doubts_columns=*/!schema_.is_events());
   }
   if (rows_++ < kRowsShown) first_rows_ += DescribeRow(row, schema_) + '\n';
-  if (fault_due_) [[unlikely]]
-    return FaultIfDue();
   visit_(row);
   return absl::OkStatus();
 }
 
 absl::Status RowSink::SplitAndAdd(Row& row, uint64_t line) {
-  const size_t role = schema_.list_role().value_or(0);
+  const size_t role = schema_.list_role().value_or(1);
   const bool is_id = schema_.roles[role].needs_column();
-  if (layout_.may_have_lists) NoteUnsplit(row[role], schema_.roles[role]);
+  if (plan_.may_be_lists) NoteUnsplit(row[role], schema_.roles[role]);
   const bool is_root = row[role].empty() && schema_.roles[role].type == Role::kIdOrEmpty;
-  if (is_id && (row.is_exact || is_root || !layout_.list_style.is_list())) return Add(row, line);
-  return AddEach(row, role, SplitList(row[role], layout_.list_style), line);
+  if (is_id && (row.is_exact || is_root || !plan_.lists.is_list())) return Add(row, line);
+  return AddEach(row, role, SplitList(row[role], plan_.lists), line);
 }
 
 void RowSink::NoteUnsplit(std::string_view cell, const Role& role) {
@@ -115,7 +162,10 @@ absl::Status RowSink::AddEach(Row& row, size_t role, std::span<const std::string
     const std::string joined = Join({values.begin(), values.end()}, "|");
     row.values[role] = joined;
     row.classes = values;
-    return Add(row, line);
+    absl::Status status = Add(row, line);
+    row.values[role] = {};  // The reader fills the same row again.
+    row.classes = {};
+    return status;
   }
   Note(values.empty() ? 1 : 0, "row", "with an empty list skipped");
   for (const std::string& value : values) {
@@ -129,42 +179,20 @@ absl::Status RowSink::AddVertex(std::string_view id, std::string_view name, uint
                                 Row::Type type) {
   if (const absl::Status status = CheckId({.name = "vertex"}, id); !status.ok())
     return Reject(status, line);
-  if (!fault_due_) visit_({.values = {id, name}, .type = type});
+  visit_({.values = {id, name}, .type = type});
   return absl::OkStatus();
 }
 
-absl::Status RowSink::Reject(const absl::Status& cause, uint64_t line) {
+absl::Status RowSink::Reject(const absl::Status& cause, uint64_t line, bool doubts_columns) {
   if (!turns_.is_own()) return absl::OkStatus();
-  if (bad_rows_ == 0) first_cures_ = CuresOf(cause);
-  if (bad_rows_++ < kBadRowsShown) {
-    const absl::Status placed = AtLine(line, cause);
-    first_causes_.emplace_back(
-        Message(skip_bad_rows_ && !place_.empty() ? At(place_, placed) : placed));
-  }
-  if (skip_bad_rows_) return absl::OkStatus();
-  if (!fault_due_) fault_due_ = rows_ + bad_rows_ + kRowsAfterFault;
-  return FaultIfDue();
-}
-
-absl::Status RowSink::FaultIfDue() const {
-  return rows_ + bad_rows_ >= fault_due_ ? Fault() : absl::OkStatus();
-}
-
-absl::Status RowSink::Fault() const {
-  if (!fault_due_) return absl::OkStatus();
-  const bool is_stray = rows_ >= (bad_rows_ == 1 ? 1 : kGoodRowsPerStray * bad_rows_);
-  return Curable(InvalidArgument("{}{}", first_causes_[0],
-                                 is_stray ? " (--skip-bad-rows skips such rows)" : ""),
-                 CuresOfFault(is_stray));
-}
-
-Cures RowSink::CuresOfFault(bool is_stray) const {
-  Cures cures = is_stray ? Cures() : layout_.column_cures;
-  // Any other cure would read the header as a row.
-  if (!cures.empty() && cures[0].flag == Cure::kHeader) return cures;
-  cures.insert(cures.end(), first_cures_.begin(), first_cures_.end());
-  if (is_stray) cures.push_back({Cure::kSkipBadRows});
-  return cures;
+  const absl::Status placed = AtLine(line, cause);
+  const bool lists_columns =
+      (doubts_columns || plan_.names.empty()) && rows_ < kRowsThatConfirmColumns;
+  if (!skip_bad_rows_)
+    return InvalidArgument("{}{}", Message(placed), lists_columns ? plan_.column_help : "");
+  if (bad_rows_++ < kBadRowsShown)
+    first_causes_.emplace_back(Message(place_.empty() ? placed : At(place_, placed)));
+  return absl::OkStatus();
 }
 
 void RowSink::Note(uint64_t count, std::string_view noun, std::string_view fate) {
@@ -178,10 +206,6 @@ void RowSink::AddToTally(uint64_t count, std::string_view noun, std::string_view
   } else {
     tallies_.push_back({std::string(noun), std::string(fate), count});
   }
-}
-
-void RowSink::Note(const std::string& notice) {
-  if (std::ranges::count(notices_, notice) == 0) notices_.push_back(notice);
 }
 
 void RowSink::AddUpRanks() {
@@ -207,18 +231,24 @@ void RowSink::AddUpRanks() {
   }
 }
 
-absl::Status RowSink::Finish(bool has_header, bool is_export) {
+absl::Status RowSink::Finish() {
   AddUpRanks();
+  if (rows_ > 0 && rules_.dislike_below && schema_.has_weights() && !has_weight_) {
+    return InvalidArgument(
+        "--{0}-dislike-below has no weights to judge; name their column, or leave the flag out{1}",
+        schema_.flag, plan_.column_help);
+  }
   if (rows_ > 0) return absl::OkStatus();
   if (bad_rows_ > 0)
-    return Curable(InvalidArgument("every row is bad, as {}", first_causes_[0]),
-                   CuresOfFault(/*is_stray=*/false));
-  if (is_export) {
-    Note("the table is empty");
+    return InvalidArgument("every row is bad, as {}{}", first_causes_[0], plan_.column_help);
+  if (!plan_.first_row.empty() && schema_.is_events())
+    return InvalidArgument("no row has an item{}", plan_.column_help);
+  if (has_export_) {
+    notices_.emplace_back("the table is empty");
     return absl::OkStatus();
   }
   return InvalidArgument("the table is empty{}; give it rows, or leave out --{}",
-                         has_header ? " but for its header" : "", schema_.flag);
+                         plan_.header_row.empty() ? "" : " but for its header", schema_.flag);
 }
 
 std::vector<std::string> RowSink::Notices() const {
@@ -237,11 +267,8 @@ bool RowSink::MayBeLong(const Role& role, const Row& row) const {
 }
 
 absl::Status RowSink::CheckId(const Role& role, std::string_view value) const {
-  if (value.empty() && role.type == Role::kId) {
-    // Under a header, many rows may lack an id and yet be read rightly, as those of guests do.
-    return Curable(InvalidArgument("the {} is missing; each row needs {}", role.name, schema_.help),
-                   Cures(layout_.header.empty() ? 0 : 1, {Cure::kSkipBadRows}));
-  }
+  if (value.empty() && role.type == Role::kId)
+    return InvalidArgument("the {} is missing; each row needs {}", role.name, schema_.help);
   if (value.size() > kMaxIdBytes) {
     return InvalidArgument("the {} {} is longer than the limit of 1 KiB; shorten it", role.name,
                            Quoted(value));
@@ -249,87 +276,87 @@ absl::Status RowSink::CheckId(const Role& role, std::string_view value) const {
   return absl::OkStatus();
 }
 
-std::optional<double> RowSink::NumberInWeight(std::string_view text) {
-  const NumberStyle& style = layout_.weight_style;
-  const std::optional<double> plain = ParseNumber(text, kNoSeparator);
-  if (plain && (!style.may_have_decimal_commas() || !IsAmbiguousNumber(text))) [[likely]]
-    return plain;
+absl::StatusOr<double> RowSink::NumberInWeight(std::string_view text) {
+  const NumberStyle& style = plan_.weights;
+  // Most are plain, and need no look at their marks.
+  const bool has_points = style.is_settled() && style.has_decimal_points();
+  const std::optional<uint64_t> count = has_points ? std::nullopt : ParseCount(text);
+  if (count) return static_cast<double>(*count);
+  const std::optional<double> plain = ParseNumber(text);
+  if (plain && has_points) return *plain;
   const std::optional<double> number = style.Parse(text);
-  if (!number || !IsAmbiguousNumber(text)) return number;
-  if (number != ParseNumber(text, ";")) {
-    Note(1, "weight", "read with a mark for thousands, since others have the other for decimals");
-  } else if (plain && !style.is_settled()) {
-    Note(1, "weight", "such as 1.200 read as decimal; if the point marks thousands, drop it");
-  }
-  return number;
-}
-
-absl::Status RowSink::ParseWeight(std::string_view text, float& weight) {
-  const std::optional<double> number = NumberInWeight(text);
   if (!number && IsAmbiguousNumber(text)) {
     return InvalidArgument(
         "the {} in the weight {} could mark thousands or decimals; write no mark for thousands, "
         "and a point for decimals",
         text.find(',') == std::string_view::npos ? "point" : "comma", Quoted(text));
   }
-  if (!number) {
-    return Curable(InvalidArgument("the weight {} is not a number", Quoted(text)),
-                   {{Cure::kIgnoreWeights}});
+  if (!number) return InvalidArgument("the weight {} is not a number; correct it", Quoted(text));
+  if (style.is_settled()) return *number;
+  if (IsAmbiguousNumber(text) && text.find('.') != std::string_view::npos) {
+    has_assumed_decimal_points_ = true;
+    if (style.may_have_decimal_commas())
+      Note(1, "weight", "such as 1.200 read as decimal; if the point marks thousands, drop it");
+  } else if (has_assumed_decimal_points_ && plain && text.find(',') != std::string_view::npos) {
+    return InvalidArgument(
+        "the weight {} has a decimal comma, and earlier ones such as 1.200 were read as decimal; "
+        "write no mark for thousands",
+        Quoted(text));
   }
+  return *number;
+}
+
+absl::Status RowSink::ReadWeight(Row& row, std::string_view text) {
+  if (text.empty()) {
+    Note(1, "blank weight", "read as 1");
+    return absl::OkStatus();
+  }
+  has_weight_ = true;
+  ASSIGN_OR_RETURN(const double number, NumberInWeight(text));
   // A dislike has no weight, so a rating may be negative.
-  const bool is_negative_dislike = *number < 0 && rules_.SenseOf(*number) == Sense::kDislike;
-  if (!IsWeight(*number) && !is_negative_dislike) {
-    Cures cures = {{Cure::kIgnoreWeights}};
-    if (*number < 0 && !schema_.is_graph) cures.insert(cures.begin(), {Cure::kDislikeBelowZero});
-    return Curable(InvalidArgument("the weight {} is out of range; use 0, or {} to {}",
-                                   Quoted(text), kMinWeight, kMaxWeight),
-                   cures);
+  const bool is_negative_dislike = number < 0 && rules_.SenseOf(number) == Sense::kDislike;
+  if (!IsWeight(number) && !is_negative_dislike) {
+    const bool could_be_dislike = number < 0 && !schema_.is_graph;
+    return InvalidArgument("the weight {} is out of range; use 0, or {} to {}, or give --{}-{}",
+                           Quoted(text), kMinWeight, kMaxWeight, schema_.flag,
+                           could_be_dislike ? "dislike-below 0" : "ignore-weights");
   }
-  weight = static_cast<float>(*number);
+  row.weight = static_cast<float>(number);
   return absl::OkStatus();
 }
 
-absl::Status RowSink::ReadFeedback(Row& row) {
-  const std::string_view time = row.extras[kTimeExtra];
-  const std::optional<Micros> parsed =
-      IsNullInAnExport(time) ? kNoTime : ParseTableTime(time, layout_.date_style);
-  row.time = parsed.value_or(kNoTime);
+absl::Status RowSink::ReadTime(Row& row) const {
+  const std::string_view text = row.extras[kTimeExtra];
+  const std::optional<Micros> time = ParseTableTime(text, plan_.dates);
+  row.time = time.value_or(kNoTime);
+  if (!time && std::ranges::count(kMissingTimes, text) == 0) {
+    return InvalidArgument(
+        "the time {} cannot be read; write a Unix time or as in 2027-03-01T09:15:00Z, or give the "
+        "order of day and month with --{}-dates",
+        Quoted(text), schema_.flag);
+  }
+  if (row.time <= latest_time_) return absl::OkStatus();
+  return InvalidArgument(
+      "the time {} would be {}, which is far in the future; write a Unix time, or as in "
+      "2027-03-01T09:15:00Z",
+      Quoted(text), FormatTime(row.time));
+}
+
+absl::Status RowSink::ReadMeaning(Row& row) const {
   if (schema_.is_events()) {
-    if (!parsed)
-      return InvalidArgument(
-          "the time {} cannot be read; write a Unix time, or as in 2027-03-01T09:15:00Z",
-          Quoted(time));
     ASSIGN_OR_RETURN(row.meaning, rules_.event_types.Find(row[2]));
     return absl::OkStatus();
   }
-  Note(parsed ? 0 : 1, "time", "that cannot be read left out");
   const std::string_view feedback = row.extras[kOtherExtra];
-  const std::optional<Sense> sense =
-      feedback.empty()
-          ? std::optional(row[2].empty() || ignore_weights_ ? Sense::kLike
-                                                            : rules_.SenseOf(row.weight))
-          : SenseNamed(feedback);
+  row.meaning.sense =
+      row[2].empty() || plan_.ignores_weights ? Sense::kLike : rules_.SenseOf(row.weight);
+  if (feedback.empty()) return absl::OkStatus();
+  const std::optional<Sense> sense = SenseNamed(feedback);
   if (!sense)
     return InvalidArgument("the feedback {} is unknown; use like, dislike or seen",
                            Quoted(feedback));
   row.meaning.sense = *sense;
   return absl::OkStatus();
-}
-
-std::string DescribeRow(const Row& row, const Schema& schema) {
-  std::vector<std::string> parts;
-  for (size_t i = 0; i < schema.roles.size(); ++i) {
-    const Role& role = schema.roles[i];
-    if (row[i].empty()) continue;
-    parts.push_back(
-        fmt::format("{} {}", role.name,
-                    role.type == Role::kWeight ? fmt::to_string(row.weight) : Quoted(row[i])));
-  }
-  if (row.time != kNoTime) parts.push_back("time " + FormatTime(row.time));
-  for (const AttributeCell& cell : row.attributes) {
-    if (!cell.text.empty()) parts.push_back(fmt::format("{} {}", cell.name, Quoted(cell.text)));
-  }
-  return Join(parts, ", ");
 }
 
 }  // namespace coterie

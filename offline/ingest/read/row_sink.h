@@ -9,7 +9,9 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "absl/strings/match.h"
 
+#include "common/base/strings.h"
 #include "offline/ingest/plan/table_plan.h"
 #include "offline/ingest/read/turns.h"
 #include "offline/ingest/schema.h"
@@ -34,15 +36,41 @@ struct Row {
   EventMeaning meaning;  // Of an event. For an interest, only its sense is set.
   Type type = kPlain;
   bool is_exact = false;  // See exact_rows.h.
-  std::span<const std::string>
-      classes;  // Of an item. Its value for that role has them between bars.
+  // Of an item. Its value for that role has them between bars.
+  std::span<const std::string> classes;
   std::span<const AttributeCell> attributes;
 
   std::string_view operator[](size_t role) const { return values[role]; }
 };
 
-// As in `user "ann", item "jazz", weight 2`.
-std::string DescribeRow(const Row& row, const Schema& schema);
+// Puts the cells of each row of a file where its plan says.
+class RowFiller {
+ public:
+  // `plan` and `row` must outlive this.
+  RowFiller(const TablePlan& plan, const Schema& schema, Row& row);
+
+  // Sets the values and the extras that have a column, and the type. `cell_at(column)` gives a
+  // cell, which is empty where the row has none.
+  template <typename CellAt>
+  void Fill(const CellAt& cell_at) {
+    for (const auto& [value, column] : firsts_) *value = cell_at(column);
+    for (const auto& [value, column] : alternatives_) {
+      if (IsNullInAnExport(*value)) *value = cell_at(column);
+    }
+    if (!plan_.direction_column) return;
+    const bool is_mutual =
+        absl::EqualsIgnoreCase(ToAbsl(cell_at(*plan_.direction_column)), "undirected");
+    row_.type = is_mutual || plan_.is_undirected ? Row::kMutual : Row::kPlain;
+  }
+
+ private:
+  using Targets = std::vector<std::pair<std::string_view*, size_t>>;
+
+  const TablePlan& plan_;
+  Row& row_;
+  Targets firsts_;
+  Targets alternatives_;
+};
 
 using RowVisitor = std::function<void(const Row&)>;
 
@@ -51,19 +79,13 @@ using RowVisitor = std::function<void(const Row&)>;
 class RowSink {
  public:
   // `schema`, `visit` and `turns` must outlive this.
-  RowSink(const Schema& schema, const RowVisitor& visit, const TableFile& file, Turns& turns)
-      : schema_(schema),
-        visit_(visit),
-        turns_(turns),
-        rules_(file.rules),
-        skip_bad_rows_(file.skip_bad_rows) {}
+  RowSink(const Schema& schema, const RowVisitor& visit, const TableFile& file, Turns& turns);
+
+  // Takes the plan of the file whose rows come next. Where a table has several, `place` names it.
+  void BeginFile(std::string place, TablePlan plan);
 
   const Schema& schema() const { return schema_; }
-
-  // Where a table has several files, `place` names the one whose rows come next.
-  void BeginFile(std::string place, bool ignore_weights);
-  // For a format with columns: how the values in them are written.
-  void SetLayout(const TableLayout& layout);
+  const TablePlan& plan() const { return plan_; }
 
   // Turns go by the number of rows, unless the file's reader takes them over, so that it can skip
   // those of other ranks.
@@ -76,28 +98,25 @@ class RowSink {
   void DeclareAttribute(const std::string& name);
   const std::vector<std::string>& attribute_names() const { return attribute_names_; }
 
-  // Unless bad rows are to be skipped, these fail some rows after the first bad one, with Fault().
-  // No row is passed on meanwhile. Add sets the weight, the time and the meaning.
+  // These fail at a bad row, unless those are to be skipped. Add sets the weight, the time and the
+  // meaning.
   absl::Status Add(Row& row, uint64_t line);
-  // The same, for a row that has a list where the layout says so.
+  // The same, for a row that has a list where the plan says so.
   absl::Status AddCells(Row& row, uint64_t line) {
     return has_lists_ ? SplitAndAdd(row, line) : Add(row, line);
   }
   // Adds `row` once for each of `values`, as its `role`. An item takes them all, as its classes.
   absl::Status AddEach(Row& row, size_t role, std::span<const std::string> values, uint64_t line);
-  absl::Status Reject(const absl::Status& cause, uint64_t line);
+  // The refusal lists the columns if it `doubts_columns`, as it does for any that have no names.
+  absl::Status Reject(const absl::Status& cause, uint64_t line, bool doubts_columns = false);
   absl::Status AddVertex(std::string_view id, std::string_view name, uint64_t line,
                          Row::Type type = Row::kVertex);
-  // The first bad row and its line, if it stops the build. The message offers --skip-bad-rows only
-  // if most rows around it are good, since otherwise the file is being misread.
-  absl::Status Fault() const;
 
   // Notes something like "3 comments skipped", unless the count is 0. Counts add up over files.
   void Note(uint64_t count, std::string_view noun, std::string_view fate);
-  void Note(const std::string& notice);
   // Adds up the counts of all ranks, and fails if there was no good row, unless this is the export
   // of an empty table.
-  absl::Status Finish(bool has_header, bool is_export);
+  absl::Status Finish();
 
   uint64_t rows() const { return rows_; }
   std::vector<std::string> Notices() const;
@@ -114,14 +133,13 @@ class RowSink {
   absl::Status SplitAndAdd(Row& row, uint64_t line);
   void NoteUnsplit(std::string_view cell, const Role& role);
   void AddUpRanks();
-  absl::Status FaultIfDue() const;
-  Cures CuresOfFault(bool is_stray) const;
   void AddToTally(uint64_t count, std::string_view noun, std::string_view fate);
   bool MayBeLong(const Role& role, const Row& row) const;
   absl::Status CheckId(const Role& role, std::string_view value) const;
-  std::optional<double> NumberInWeight(std::string_view text);
-  absl::Status ParseWeight(std::string_view text, float& weight);
-  absl::Status ReadFeedback(Row& row);
+  absl::Status ReadWeight(Row& row, std::string_view text);
+  absl::StatusOr<double> NumberInWeight(std::string_view text);
+  absl::Status ReadTime(Row& row) const;
+  absl::Status ReadMeaning(Row& row) const;
 
   const Schema& schema_;
   const RowVisitor& visit_;
@@ -130,22 +148,24 @@ class RowSink {
   uint64_t rows_of_turn_ = 0;
   const FeedbackRules rules_;
   const bool skip_bad_rows_;
+  const Micros latest_time_;
+  bool has_export_ = false;
+  bool has_weight_ = false;  // Whether any row has had one.
+
+  // Of the file in hand.
   std::string place_;
-  bool ignore_weights_ = false;
-  TableLayout layout_;
+  TablePlan plan_;
   bool has_lists_ = false;
-  std::optional<uint64_t> fault_due_;  // The count of rows at which to stop.
+  bool notes_blank_weights_ = false;
+  bool has_assumed_decimal_points_ = false;
+
   uint64_t rows_ = 0;
   uint64_t bad_rows_ = 0;
   std::vector<std::string> first_causes_;
-  Cures first_cures_;  // Of the first bad row.
   std::vector<Tally> tallies_;
   std::vector<std::string> notices_;
   std::string first_rows_;
   std::vector<std::string> attribute_names_;
 };
-
-// An error in one line of a file.
-absl::Status AtLine(uint64_t line, const absl::Status& status);
 
 }  // namespace coterie

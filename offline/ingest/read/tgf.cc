@@ -11,7 +11,7 @@
 
 namespace coterie {
 
-absl::StatusOr<std::string> ReadTgf(LineReader& lines, TableContext& table) {
+absl::StatusOr<std::string> ReadTgf(LineReader& lines, RowSink& sink) {
   DeclaredGraph graph;
   std::vector<DeclaredGraph::Link> links;
   bool is_at_edges = false;
@@ -38,7 +38,7 @@ absl::StatusOr<std::string> ReadTgf(LineReader& lines, TableContext& table) {
     graph.AddLink(link);
   }
   ASSIGN_OR_RETURN(const std::string how,
-                   graph.Deliver(/*is_mutual=*/false, /*prefer_labels=*/true, table.sink));
+                   graph.Deliver(/*is_mutual=*/false, /*prefer_labels=*/true, sink));
   return "TGF, " + how;
 }
 

@@ -22,9 +22,9 @@ absl::StatusOr<std::string> XmlReader::Read(LineReader& lines, std::string_view 
 }
 
 absl::Status XmlReader::Parse(LineReader& lines) {
-  // With no encoding, the file's own declaration counts.
-  const std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> parser(
-      XML_ParserCreate(lines.transcodes() ? "UTF-8" : nullptr), XML_ParserFree);
+  // The text is UTF-8 by now, whatever it declares.
+  const std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> parser(XML_ParserCreate("UTF-8"),
+                                                                       XML_ParserFree);
   parser_ = parser.get();
   XML_SetUserData(parser_, this);
   XML_SetStartElementHandler(parser_, [](void* self, const char* name, const char** attributes) {
@@ -43,11 +43,12 @@ absl::Status XmlReader::Parse(LineReader& lines) {
   });
 
   for (bool is_last = false; !is_last && status_.ok();) {
-    const std::string_view chunk = lines.NextChunk();
+    const std::string_view chunk = lines.Unread(1);
+    lines.Skip(chunk.size());
     is_last = chunk.empty();
     if (XML_Parse(parser_, chunk.data(), static_cast<int>(chunk.size()), is_last ? 1 : 0) !=
         XML_STATUS_OK) {
-      Fail(InvalidArgument("its XML is broken ({}); fetch it again, or check --encoding",
+      Fail(InvalidArgument("its XML is broken ({}); fetch it again",
                            XML_ErrorString(XML_GetErrorCode(parser_))));
     }
   }

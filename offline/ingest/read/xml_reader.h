@@ -17,8 +17,7 @@ namespace coterie {
 // internal ones.
 class XmlReader {
  public:
-  explicit XmlReader(TableContext& table)
-      : sink_(table.sink), attribute_(table.sink.schema(), table.file) {}
+  explicit XmlReader(RowSink& sink) : sink_(sink), attribute_(sink.plan()) {}
   XmlReader(const XmlReader&) = delete;
   XmlReader& operator=(const XmlReader&) = delete;
   virtual ~XmlReader() = default;

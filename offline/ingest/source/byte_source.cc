@@ -95,12 +95,17 @@ void ByteSource::ReadAhead() {
                  [reader = reader_] { return reader->Read(); });
 }
 
-absl::StatusOr<std::string_view> ByteSource::Read() {
+absl::StatusOr<std::string_view> ByteSource::Peek() {
   if (next_.valid()) chunk_ = next_.get();
   RETURN_IF_ERROR(chunk_.status);
-  bytes_read_ += chunk_.bytes.size();
-  if (!chunk_.bytes.empty()) ReadAhead();
   return chunk_.bytes;
+}
+
+absl::StatusOr<std::string_view> ByteSource::Read() {
+  ASSIGN_OR_RETURN(const std::string_view bytes, Peek());
+  bytes_read_ += bytes.size();
+  if (!bytes.empty()) ReadAhead();
+  return bytes;
 }
 
 absl::Status ByteSource::CheckArchive() {

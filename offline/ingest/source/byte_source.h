@@ -37,6 +37,8 @@ class ByteSource {
 
   // The next chunk, valid until the next call. Empty at the end.
   absl::StatusOr<std::string_view> Read();
+  // What Read will return next. Valid until the call after that.
+  absl::StatusOr<std::string_view> Peek();
   // If the file is an archive, reads on to its end, and so fails if it holds a second table.
   absl::Status CheckArchive();
 

@@ -28,12 +28,6 @@ absl::StatusOr<std::string_view> ByteStream::Peek() {
   return peeked_.emplace(std::move(chunk));
 }
 
-absl::StatusOr<size_t> MemoryStream::ReadSome(char* bytes, size_t size) {
-  const size_t count = rest_.copy(bytes, size);
-  rest_.remove_prefix(count);
-  return count;
-}
-
 FileStream::~FileStream() { close(descriptor_); }
 
 absl::StatusOr<size_t> FileStream::ReadSome(char* bytes, size_t size) {

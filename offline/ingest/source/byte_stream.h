@@ -37,17 +37,6 @@ class ByteStream {
   bool at_end_ = false;
 };
 
-// Bytes that are in memory, and must outlive this.
-class MemoryStream final : public ByteStream {
- public:
-  explicit MemoryStream(std::string_view bytes) : rest_(bytes) {}
-
- private:
-  absl::StatusOr<size_t> ReadSome(char* bytes, size_t size) override;
-
-  std::string_view rest_;
-};
-
 // The bytes of a file or a pipe, as they are.
 class FileStream final : public ByteStream {
  public:

@@ -18,16 +18,26 @@
 namespace coterie {
 namespace {
 
-// The file is DuckDB's descriptor 3, so its name is never SQL, a pattern or a URL. In JSON, DuckDB
-// would write a decimal id as 7.0, a FLOAT with digits that it never had, and NaN as it is.
+// The file is DuckDB's descriptor 3, so its name is never SQL, a pattern or a URL. On several
+// threads, DuckDB would buffer rows to keep their order. In JSON, it would write a decimal id as
+// 7.0, a FLOAT with digits that it never had, and text that lacks Parquet's mark for it in escapes.
 constexpr std::string_view kRowsAsJson = R"sql(
 SET autoinstall_known_extensions = false;
+SET threads = 1;
+SET temp_directory = '';
+{}
+CREATE MACRO as_text(bytes) AS coalesce(try(decode(bytes)), bytes::VARCHAR);
+CREATE MACRO as_id(n) AS CASE WHEN n = trunc(n) THEN to_json(n::HUGEINT) ELSE to_json(n) END;
 CREATE VIEW part AS SELECT *{} FROM read_parquet('/dev/fd/3');
 SET VARIABLE cells = (
   SELECT string_agg(
-    CASE column_type
+    CASE regexp_replace(column_type, '^DECIMAL\(\d+,\d+\)', 'DECIMAL')
       WHEN 'DOUBLE' THEN 'nullif(' || name || ', ''nan'')'
       WHEN 'FLOAT' THEN 'nullif(' || name || '::VARCHAR::DOUBLE, ''nan'')'
+      WHEN 'BLOB' THEN 'as_text(' || name || ')'
+      WHEN 'BLOB[]' THEN '[as_text(entry) FOR entry IN ' || name || ']'
+      WHEN 'DECIMAL' THEN 'as_id(' || name || ')'
+      WHEN 'DECIMAL[]' THEN '[as_id(entry) FOR entry IN ' || name || ']'
       ELSE name || '::' || regexp_replace(column_type, 'DECIMAL\(\d+,0\)', 'HUGEINT', 'g')
     END || ' AS ' || name, ', ' ORDER BY place)
   FROM (SELECT '"' || replace(column_name, '"', '""') || '"' AS name, column_type,
@@ -40,13 +50,15 @@ std::string InSqlQuotes(const std::string& text, const std::string& quote) {
   return quote + absl::StrReplaceAll(text, {{quote, quote + quote}}) + quote;
 }
 
-std::string QueryFor(const std::vector<Partition>& partitions) {
+std::string QueryFor(const std::vector<Partition>& partitions, uint64_t memory_limit) {
   std::string constants;
   for (const auto& [column, value] : partitions) {
     constants += fmt::format(", {} AS {}", value.empty() ? "NULL" : InSqlQuotes(value, "'"),
                              InSqlQuotes(column, "\""));
   }
-  return fmt::format(kRowsAsJson, constants);
+  const std::string setting =
+      memory_limit == 0 ? "" : fmt::format("SET memory_limit = '{}B';", memory_limit / 2);
+  return fmt::format(kRowsAsJson, setting, constants);
 }
 
 class ParquetStream final : public ByteStream {
@@ -71,9 +83,10 @@ class ParquetStream final : public ByteStream {
     if (outcome == Child::kNoSuchProgram) {
       return FailedPrecondition(
           "this is Parquet, which takes the program duckdb on the PATH; install it from "
-          "duckdb.org, "
-          "or with `conda install --channel conda-forge duckdb-cli`");
+          "duckdb.org, or with `conda install --channel conda-forge duckdb-cli`");
     }
+    if (LastError().starts_with("Out of Memory"))
+      return ResourceExhausted("duckdb has too little memory to read it; raise --memory-limit");
     return DataLoss(
         "duckdb failed on it with status {} ({}); fetch the file again, and check that duckdb is "
         "1.4 or later",
@@ -108,14 +121,15 @@ bool IsParquetFile(const std::string& path) {
 }
 
 absl::StatusOr<std::unique_ptr<ByteStream>> OpenParquet(const std::string& path,
-                                                        const std::vector<Partition>& partitions) {
+                                                        const std::vector<Partition>& partitions,
+                                                        uint64_t memory_limit) {
   std::array<int, 2> pipe{};
   const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
   const FileStream closes_file(file);
   if (file < 0 || pipe2(pipe.data(), O_CLOEXEC) != 0)
     return NotFound("cannot open it: {}; check the path", std::generic_category().message(errno));
   auto stream = std::make_unique<ParquetStream>(pipe[0]);
-  const absl::Status started = stream->Start(QueryFor(partitions), pipe[1], file);
+  const absl::Status started = stream->Start(QueryFor(partitions, memory_limit), pipe[1], file);
   close(pipe[1]);
   RETURN_IF_ERROR(started);
   return stream;

@@ -1,33 +1,36 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
-
-#include "absl/status/statusor.h"
 
 struct UConverter;
 
 namespace coterie {
 
-// The encoding that the first bytes of a file give away, by a byte-order mark or by the zeros of
-// UTF-16. Empty if they do not.
-std::string_view SniffEncoding(std::string_view head);
+// The encoding of a file that starts with `head`: that of its byte-order mark, or else the `given`
+// one, or that of its XML declaration, or UTF-8.
+std::string EncodingOf(std::string_view head, const std::string& given);
 
 // Converts a stream from a named encoding to UTF-8.
 class Transcoder {
  public:
-  static absl::StatusOr<Transcoder> Create(const std::string& encoding);
+  // Nothing if ICU has no such encoding.
+  static std::optional<Transcoder> Create(const std::string& encoding);
 
-  // Appends the next piece of the stream to `utf8`. A character may span two pieces.
-  absl::Status Append(std::string_view bytes, bool is_last, std::string& utf8);
+  // Appends the next piece of the stream to `utf8`. A character may span two pieces, and an empty
+  // piece is the end. At a byte that is not of the encoding, it stops and returns false.
+  bool Append(std::string_view bytes, std::string& utf8);
 
  private:
-  Transcoder(UConverter* converter, std::string encoding);
+  using Converter = std::unique_ptr<UConverter, void (*)(UConverter*)>;
 
-  std::unique_ptr<UConverter, void (*)(UConverter*)> converter_;
-  std::string encoding_;
-  std::u16string units_;  // Between calls: the first half of a surrogate pair, or nothing.
+  Transcoder(UConverter* from, UConverter* to);
+  bool Convert(std::string_view bytes, std::string& utf8);
+
+  Converter from_;
+  Converter to_;
 };
 
 }  // namespace coterie

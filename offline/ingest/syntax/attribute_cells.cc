@@ -10,7 +10,7 @@
 #include "nlohmann/json.hpp"
 
 #include "common/base/strings.h"
-#include "offline/ingest/tables/values.h"
+#include "offline/ingest/syntax/numbers.h"
 
 namespace coterie {
 namespace {
@@ -73,7 +73,7 @@ AttributeValue ReadCell(std::string_view text, CellType type) {
     return std::vector<std::string>(entries.begin(), entries.end());
   }
   if (type == CellType::kNumber && !IsCodeOfDigits(text)) {
-    const std::optional<double> number = ParseNumber(text, kNoSeparator);
+    const std::optional<double> number = ParseNumber(text);
     if (number && std::isfinite(*number)) return *number;
   }
   return std::string(text);
@@ -82,10 +82,9 @@ AttributeValue ReadCell(std::string_view text, CellType type) {
 bool IsCodeOfDigits(std::string_view text) {
   // As a telephone number is.
   if (text.starts_with('+')) return IsDigits(text.substr(1));
-  if (!IsDigits(text)) return false;
-  if (text.size() > 1 && text[0] == '0') return true;
-  return text.size() > kExactDigits &&
-         fmt::format("{:.0f}", ParseNumber(text, kNoSeparator).value_or(0)) != text;
+  if (text.size() > 1 && text[0] == '0') return IsDigits(text);
+  return text.size() > kExactDigits && IsDigits(text.substr(text[0] == '-' ? 1 : 0)) &&
+         fmt::format("{:.0f}", ParseNumber(text).value_or(0)) != text;
 }
 
 }  // namespace coterie

@@ -5,8 +5,8 @@
 
 #include "common/base/ids.h"
 #include "common/base/strings.h"
-#include "offline/ingest/plan/sample.h"
 #include "offline/ingest/syntax/attribute_cells.h"
+#include "offline/ingest/syntax/fields.h"
 
 namespace coterie {
 namespace {
@@ -30,8 +30,7 @@ ExactRow ParseExactRow(std::string_view& text, size_t width, std::vector<std::st
       fields[column] += text.substr(1, text[close + 1] == '"' ? close : close - 1);
       text.remove_prefix(close + 1);
     }
-    if (text[0] != (column + 1 < width ? '\t' : '\n') || !IsUtf8(fields[column]))
-      return ExactRow::kNo;
+    if (text[0] != (column + 1 < width ? '\t' : '\n')) return ExactRow::kNo;
     text.remove_prefix(1);
   }
   return ExactRow::kYes;
@@ -103,19 +102,6 @@ bool TakeExactRow(LineReader& lines, size_t width, std::vector<std::string>& fie
     wanted = 2 * text.size();
   }
   return false;
-}
-
-std::vector<std::string_view> LinesBeforeExactRow(LineReader& lines, size_t width) {
-  constexpr size_t kSampleLines = 100;  // As many as PeekSample takes.
-  std::vector<std::string_view> sample;
-  std::vector<std::string> fields;
-  for (std::string_view text = lines.Unread(kMaxLineBytes);
-       !text.empty() && sample.size() < kSampleLines;) {
-    if (std::string_view rest = text; ParseExactRow(rest, width, fields) != ExactRow::kNo) break;
-    sample.push_back(text.substr(0, text.find_first_of("\r\n")));
-    text.remove_prefix(std::min(sample.back().size() + 1, text.size()));
-  }
-  return sample;
 }
 
 }  // namespace coterie

@@ -32,7 +32,4 @@ bool NeedsExactRow(std::span<const std::string_view> fields, std::span<const std
 // If an exact row of `width` fields comes next, reads it into `fields`.
 bool TakeExactRow(LineReader& lines, size_t width, std::vector<std::string>& fields);
 
-// The next lines, up to the first exact row, to judge a layout by. They stay unread.
-std::vector<std::string_view> LinesBeforeExactRow(LineReader& lines, size_t width);
-
 }  // namespace coterie

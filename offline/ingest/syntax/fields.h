@@ -7,8 +7,6 @@
 #include <string_view>
 #include <vector>
 
-#include "offline/ingest/tables/dialects.h"
-
 namespace coterie {
 
 // What lies between the fields of a row. A space stands for any run of spaces and tabs.
@@ -17,23 +15,26 @@ inline constexpr Separator kNoSeparator;
 inline constexpr Separator kSpaces = " ";
 inline constexpr Separator kControlA = "\x01";  // Hive's.
 
-// Takes the first word off `text`, with the spaces and tabs around it. Empty if it has none.
-std::string_view TakeWord(std::string_view& text);
+// How a field holds a separator, a quote or a line break.
+enum class Quoting : uint8_t {
+  kRfc4180,       // In quotes, with each quote doubled.
+  kBackslashes,   // In quotes, where a backslash may also escape a quote, or a backslash.
+  kPostgresText,  // COPY's text format: no quotes, backslashes for escapes, and \N for a null.
+  kBoxed,         // As MySQL and Spark print it: no quotes, bars around each field, and NULL.
+};
 
 // The fields of one record, trimmed and unquoted. Empty fields at the end are dropped.
 class Fields {
  public:
-  // Fields may point into `record`. Returns false if a quote opens a field and nothing closes it:
-  // the field may go on in the next line, and meanwhile the quote counts as plain text.
-  bool Split(std::string_view record, Separator separator);
+  // How well a record obeys its quoting, from the best to the worst. A quote that does not is text.
+  enum Fit : uint8_t {
+    kRegular,
+    kStrayQuote,  // One does not enclose a whole field, as in `"Weird Al" Yankovic`.
+    kOpenQuote,   // One opens a field, which may go on in the next line.
+  };
 
-  // The same, for a line of any dialect. What only frames the rows has no fields.
-  bool Split(std::string_view record, Separator separator, Dialect dialect) {
-    if (dialect == Dialect::kCsv) return Split(record, separator);
-    SplitUnquoted(record, separator, dialect);
-    return true;
-  }
-
+  // Fields may point into `record`. A line that only frames the rows has none.
+  Fit Split(std::string_view record, Separator separator, Quoting quoting = Quoting::kRfc4180);
   // Takes fields that are split already, and points into them.
   void Assign(std::span<const std::string> fields);
 
@@ -52,22 +53,37 @@ class Fields {
   size_t quoted_line_breaks() const { return std::ranges::count(unquoted_, '\n'); }
 
  private:
-  enum class Quote : uint8_t { kClosed, kOpen, kPlainText };
-
   // The quick way, for a record with nothing to trim or unquote. Returns false for any other.
   bool SplitBare(std::string_view record, Separator separator);
-  void SplitUnquoted(std::string_view line, Separator separator, Dialect dialect);
+  // Each adds the first field of `rest`, and leaves `rest` at the separator after it. TakeQuoted
+  // does so only if the field is regular.
+  Fit TakeField(std::string_view& rest, Separator separator, Quoting quoting);
+  Fit TakeQuoted(std::string_view& rest, Separator separator, Quoting quoting);
   // The text of a field of PostgreSQL's, kept in `unquoted_`.
   std::string_view Unescape(std::string_view field);
-  void DropEmptyEnd();
-  // If `rest` starts with a quoted field, adds it and leaves `rest` at the separator after it.
-  Quote TakeQuoted(std::string_view& rest, Separator separator);
-  // The same, for one way to escape a quote: by a second one, and perhaps by a backslash too.
-  Quote TakeEscaped(std::string_view& rest, Separator separator, bool with_backslashes);
 
   std::vector<std::string_view> fields_;
   size_t written_size_ = 0;
   std::string unquoted_;
 };
+
+// Takes the first word off `text`, with the spaces and tabs around it. Empty if it has none.
+std::string_view TakeWord(std::string_view& text);
+
+// Warehouses write these where a row has no such value.
+inline bool IsNullInAnExport(std::string_view text) {
+  return text.empty() || text == "NULL" || text == "\\N";
+}
+
+// Whether `line` starts with #, % or a Markdown fence.
+bool HasCommentMark(std::string_view line);
+// As under the header in Markdown and in what psql prints, and around a box.
+bool IsRule(std::string_view line);
+// The last line of what psql or MySQL prints.
+bool IsRowCount(std::string_view line);
+// A rule, a count of rows, or MySQL's prompt.
+bool IsAroundBox(std::string_view line);
+// What a backslash and `letter` stand for where COPY writes them. Zero if it writes no such escape.
+char CopyEscapeOf(char letter);
 
 }  // namespace coterie

@@ -9,14 +9,14 @@
 
 #include "common/base/strings.h"
 #include "offline/ingest/syntax/literals.h"
-#include "offline/ingest/tables/values.h"
+#include "offline/ingest/syntax/numbers.h"
 
 namespace coterie {
 namespace {
 
-using Cells = std::span<const std::string_view>;
+using CellSpan = std::span<const std::string_view>;
 
-double ShareWithSeparator(Cells cells, std::string_view separator) {
+double ShareWithSeparator(CellSpan cells, std::string_view separator) {
   const auto has_it = [&](std::string_view cell) {
     return cell.find(separator) != std::string_view::npos;
   };
@@ -37,7 +37,7 @@ std::optional<std::string_view> NameBeforeCount(std::string_view entry, char mar
 }
 
 // "Season 1, Season 2" has one name twice, so its numbers are no counts.
-bool AreCounted(Cells cells, const ListStyle& style) {
+bool AreCounted(CellSpan cells, const ListStyle& style) {
   const auto is_counted = [&](std::string_view cell) {
     std::set<std::string_view> names;
     for (const std::string& entry : SplitList(cell, {.separator = style.separator})) {
@@ -51,8 +51,9 @@ bool AreCounted(Cells cells, const ListStyle& style) {
          kNearlyAll * static_cast<double>(cells.size());
 }
 
-// In "Portland, OR" and "Health, Mind & Body", each part keeps its place or its company.
-bool NamesRecurApart(Cells cells, const ListStyle& style) {
+}  // namespace
+
+bool NamesRecurApart(CellSpan cells, const ListStyle& style) {
   struct Uses {
     size_t lists = 0;
     bool is_alone = false;
@@ -87,9 +88,7 @@ bool NamesRecurApart(Cells cells, const ListStyle& style) {
   return 2 * recurring > names && 2 * moving >= long_lists;
 }
 
-}  // namespace
-
-ListStyle DetectSeparatedLists(Cells cells, bool is_plural,
+ListStyle DetectSeparatedLists(CellSpan cells, bool is_plural,
                                const std::optional<std::string>& given) {
   // More than a stray one in a name.
   constexpr double kManyBars = 0.1;
@@ -121,7 +120,8 @@ ListStyle DetectSeparatedLists(Cells cells, bool is_plural,
 
 std::vector<std::string> SplitList(std::string_view cell, const ListStyle& style) {
   if (style.has_literals) {
-    if (std::optional<std::vector<std::string>> list = ParseList(cell)) return *std::move(list);
+    auto list = style.has_products ? ParseProducts(cell) : ParseList(cell);
+    if (list) return *std::move(list);
   }
   if (style.separator.empty())
     return std::vector<std::string>(cell.empty() ? 0 : 1, std::string(cell));

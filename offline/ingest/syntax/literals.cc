@@ -6,7 +6,7 @@
 
 #include "common/base/strings.h"
 #include "offline/ingest/syntax/fields.h"
-#include "offline/ingest/tables/values.h"
+#include "offline/ingest/syntax/numbers.h"
 
 namespace coterie {
 namespace {
@@ -45,20 +45,29 @@ void AppendValues(std::string_view item, std::vector<std::string>& names) {
   }
 }
 
+// The value of the first of `keys` that has one among the `items` of a dict.
+std::optional<std::string> ValueInDict(const std::vector<std::string_view>& items,
+                                       std::initializer_list<std::string_view> keys) {
+  for (const std::string_view key : keys) {
+    for (const std::string_view item : items) {
+      const DictEntry entry = SplitDictEntry(item);
+      if (entry.key == key && entry.value != "null") return LiteralText(entry.value);
+    }
+  }
+  return std::nullopt;
+}
+
 // A dict is one thing with a name or an id, or it maps names to counts, or ids to names.
 void AppendNamesInDict(const std::vector<std::string_view>& items,
                        std::vector<std::string>& names) {
-  std::vector<DictEntry> entries;
-  entries.reserve(items.size());
-  for (const std::string_view item : items) entries.push_back(SplitDictEntry(item));
-  for (const char* key : {"name", "id"}) {
-    const auto own = std::ranges::find(entries, key, &DictEntry::key);
-    if (own == entries.end()) continue;
-    names.push_back(LiteralText(own->value));
+  if (const std::optional<std::string> own = ValueInDict(items, {"name", "id"})) {
+    names.push_back(*own);
     return;
   }
-  for (const auto& [key, value] : entries)
+  for (const std::string_view item : items) {
+    const auto [key, value] = SplitDictEntry(item);
     names.push_back(value.find_first_of("'\"") == 0 ? LiteralText(value) : key);
+  }
 }
 
 void AppendNames(std::string_view literal, int depth, std::vector<std::string>& names) {
@@ -143,6 +152,18 @@ std::optional<std::vector<std::string>> ParseList(std::string_view text) {
   }
   std::erase(names, "");
   return names;
+}
+
+std::optional<std::vector<std::string>> ParseProducts(std::string_view text) {
+  const auto products = text.starts_with('[') ? SplitLiteral(text) : std::nullopt;
+  if (!products) return std::nullopt;
+  std::vector<std::string> ids;
+  for (const std::string_view product : *products) {
+    const auto items = SplitLiteral(product);
+    ids.push_back(items ? ValueInDict(*items, {"product_id", "sku", "id"}).value_or("")
+                        : LiteralText(product));
+  }
+  return ids;
 }
 
 }  // namespace coterie

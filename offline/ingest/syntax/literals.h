@@ -35,4 +35,8 @@ bool IsSqlArray(std::string_view text);
 // if `text` is none of these.
 std::optional<std::vector<std::string>> ParseList(std::string_view text);
 
+// The ids in a list of products as Segment has it: the `product_id` of each, or else its `sku`.
+// It is empty for one that has none. Nothing if `text` is no list.
+std::optional<std::vector<std::string>> ParseProducts(std::string_view text);
+
 }  // namespace coterie

@@ -1,13 +1,16 @@
 #include "offline/ingest/syntax/numbers.h"
 
 #include <algorithm>
+#include <charconv>
+#include <limits>
 #include <string>
 #include <vector>
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
 
 #include "common/base/strings.h"
-#include "offline/ingest/tables/values.h"
 
 namespace coterie {
 namespace {
@@ -32,7 +35,7 @@ std::optional<double> ParseWithDecimalMark(std::string_view text, char mark) {
   std::string plain(text.substr(0, begin));
   for (const std::string_view group : groups) plain += group;
   if (end < text.size()) plain.append(".").append(text.substr(end + 1));
-  return ParseNumber(plain, kNoSeparator);
+  return ParseNumber(plain);
 }
 
 bool HasPointOrComma(std::string_view text) {
@@ -40,6 +43,38 @@ bool HasPointOrComma(std::string_view text) {
 }
 
 }  // namespace
+
+std::optional<double> ParseNumber(std::string_view text) {
+  std::string with_point;
+  const size_t comma = text.find(',');
+  // 1,234 may well be a thousand and more.
+  if (comma != std::string_view::npos && (text.size() - comma != 4 || text.starts_with("0,"))) {
+    with_point = text;
+    std::ranges::replace(with_point, ',', '.');
+    text = with_point;
+  }
+  if (text.starts_with('+')) text.remove_prefix(1);
+  double number = std::numeric_limits<double>::infinity();  // Stays so if it is out of range.
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error == std::errc::invalid_argument || end != text.data() + text.size()) return std::nullopt;
+  return number;
+}
+
+std::optional<uint64_t> ParseCount(std::string_view text) {
+  uint64_t count = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), count);
+  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
+  return count;
+}
+
+bool IsDigits(std::string_view text) {
+  return !text.empty() && std::ranges::all_of(text, absl::ascii_isdigit);
+}
+
+bool IsBoolean(std::string_view text) {
+  return absl::EqualsIgnoreCase(ToAbsl(text), "true") ||
+         absl::EqualsIgnoreCase(ToAbsl(text), "false");
+}
 
 void NumberStyle::Observe(std::string_view value) {
   if (!HasPointOrComma(value)) return;

@@ -1,9 +1,10 @@
 #include "offline/ingest/syntax/records.h"
 
 #include <algorithm>
+#include <optional>
 
-#include "common/base/strings.h"
-#include "offline/ingest/source/line_reader.h"
+#include "common/base/status.h"
+#include "offline/ingest/syntax/exact_rows.h"
 
 namespace coterie {
 namespace {
@@ -11,78 +12,99 @@ namespace {
 // Each further line of a quoted field has the whole record split again, so their number is bounded.
 constexpr size_t kMaxLinesInARow = 2000;
 
-bool ClosedItsOwnQuote(std::string_view record, Separator separator, const Fields& fields) {
-  const auto swallows_a_row = [&](const std::string& field) {
-    return IsRarelyQuoted(separator) && field.find(separator) != std::string::npos &&
-           field.find('\n') != std::string::npos;
-  };
-  return fields.quoted_line_breaks() == static_cast<size_t>(std::ranges::count(record, '\n')) &&
-         std::ranges::none_of(fields.ToStrings(), swallows_a_row);
-}
+// Files with these are rarely quoted, so there a lone quote is taken as text.
+bool IsRarelyQuoted(Separator separator) { return separator == "\t" || separator == kControlA; }
 
-// Makes `record` of the first of `lines`, and of as many more as it takes.
-JoinedLines TakeRecord(std::span<const std::string_view> lines,
-                       std::span<const Separator> separators, std::string& record) {
-  const auto peek = [&](size_t ahead) {
-    return ahead + 1 < lines.size() ? std::optional(lines[ahead + 1]) : std::nullopt;
-  };
-  JoinedLines joined{.is_closed = true};
-  Fields fields;
-  for (const Separator separator : separators) {
-    if (fields.Split(lines[0], separator)) continue;
-    std::string longer(lines[0]);
-    joined = JoinQuotedLines(longer, separator, peek, fields);
-    if (!joined.is_closed) continue;
-    record = std::move(longer);
-    break;
+bool HasFieldsOnEachLine(std::string_view text, char separator, size_t fields) {
+  size_t count = 1;
+  for (const char c : text) {
+    if (c == '\n' && count != fields) return false;
+    count = c == '\n' ? 1 : count + (c == separator ? 1 : 0);
   }
-  return joined;
+  return count == fields;
 }
 
 }  // namespace
 
-JoinedLines JoinQuotedLines(std::string& record, Separator separator, const LinesAhead& lines,
-                            Fields& fields) {
-  size_t count = 0;
-  while (count < kMaxLinesInARow && record.size() <= kMaxLineBytes) {
-    const std::optional<std::string_view> next = lines(count);
+bool RecordReader::Next() {
+  line_ = lines_.line_number() + 1;
+  if (!fault_.ok()) fault_ = absl::OkStatus();
+  is_regular_ = true;
+  is_exact_ = dialect_.exact_width > 0 && TakeExactRow(lines_, dialect_.exact_width, exact_fields_);
+  if (is_exact_) {
+    first_line_ = "\"";
+    fields_.Assign(exact_fields_);
+    return true;
+  }
+  const std::optional<std::string_view> line = lines_.Next();
+  if (!line) return false;
+  first_line_ = *line;
+  if (fields_.Split(first_line_, dialect_.separator, dialect_.quoting) != Fields::kRegular)
+    SplitIrregular();
+  if (dialect_.quoting == Quoting::kBoxed && !fields_.empty() &&
+      !(Trim(first_line_).starts_with('|') && Trim(first_line_).ends_with('|'))) {
+    fault_ = InvalidArgument(
+        "{} is no whole row of the box; export the rows as CSV, or with mysql --batch",
+        Quoted(first_line_));
+  }
+  return true;
+}
+
+void RecordReader::SplitIrregular() {
+  kept_line_ = first_line_;
+  first_line_ = kept_line_;
+  Fields::Fit fit = JoinLines(dialect_.quoting);
+  is_regular_ = fit == Fields::kRegular;
+  if (!is_regular_ && joined_.find("\\\"") != std::string::npos) {
+    const bool is_rfc = dialect_.quoting == Quoting::kRfc4180;
+    fit = JoinLines(is_rfc ? Quoting::kBackslashes : Quoting::kRfc4180);
+    if (fit != Fields::kRegular) fit = JoinLines(dialect_.quoting);
+  }
+  if (fit != Fields::kOpenQuote) return TakeJoinedLines();
+  fields_.Split(first_line_, dialect_.separator, dialect_.quoting);
+  if (!IsRarelyQuoted(dialect_.separator))
+    fault_ = InvalidArgument("a quote is never closed; close it, or double it inside quotes");
+}
+
+// Splits the first line together with as many as it takes to close its quotes.
+Fields::Fit RecordReader::JoinLines(Quoting quoting) {
+  joined_ = first_line_;
+  further_lines_ = 0;
+  Fields::Fit fit = fields_.Split(joined_, dialect_.separator, quoting);
+  while (fit == Fields::kOpenQuote && further_lines_ < kMaxLinesInARow &&
+         joined_.size() <= kMaxLineBytes) {
+    const std::optional<std::string_view> next = lines_.Peek(further_lines_);
     if (!next) break;
-    ++count;
-    record.append("\n").append(*next);
-    if (next->find('"') != std::string_view::npos && fields.Split(record, separator))
-      return {count, ClosedItsOwnQuote(record, separator, fields)};
+    ++further_lines_;
+    joined_.append("\n").append(*next);
+    if (next->find('"') != std::string_view::npos)
+      fit = fields_.Split(joined_, dialect_.separator, quoting);
   }
-  return {.count = count};
+  // A line break outside of quotes shows that a later row's quote was taken for the closing one.
+  return fields_.quoted_line_breaks() == further_lines_ ? fit : Fields::kOpenQuote;
 }
 
-std::vector<Record> JoinRecords(std::span<const std::string_view> lines,
-                                std::span<const Separator> separators) {
-  std::vector<Record> records;
-  bool has_joined = false;
-  size_t searched = 0;  // Up to here, a closing quote has been looked for in vain.
-  for (size_t i = 0; i < lines.size(); ++i) {
-    if (Trim(lines[i]).empty()) continue;
-    Record record{.line = i + 1, .text = std::string(lines[i])};
-    if (i >= searched && lines[i].find('"') != std::string_view::npos &&
-        !HasCommentMark(lines[i])) {
-      const JoinedLines joined = TakeRecord(lines.subspan(i), separators, record.text);
-      if (joined.is_closed) {
-        has_joined = has_joined || joined.count > 0;
-        i += joined.count;
-      } else {
-        searched = i + joined.count;
-        if (has_joined && searched + 1 == lines.size()) break;
-      }
-    }
-    record.last_line = i + 1;
-    records.push_back(std::move(record));
+void RecordReader::TakeJoinedLines() {
+  if (further_lines_ > 0 && fields_.written_size() > 1 && IsRarelyQuoted(dialect_.separator) &&
+      HasFieldsOnEachLine(joined_, dialect_.separator[0], fields_.written_size())) {
+    fault_ = InvalidArgument(
+        "a quote here and one on line {} could enclose one field, or be text in rows of their "
+        "own; save the table as CSV, with commas",
+        line_ + further_lines_);
+    return;
   }
-  return records;
+  for (size_t i = 0; i < further_lines_; ++i) lines_.Next();
 }
 
-bool HasCommentMark(std::string_view line) {
+bool IsComment(std::string_view line, size_t fields, Separator separator, size_t width,
+               bool is_under_header) {
+  if (!HasCommentMark(line)) return false;
   line = Trim(line);
-  return line.starts_with('#') || line.starts_with('%') || line.starts_with("```");
+  const bool could_be_id = line.size() > 1 && line[1] != ' ' && line[1] != line[0];
+  if (!is_under_header) return !could_be_id || separator == kSpaces || fields != width;
+  if (separator == kSpaces || width == 1) return !could_be_id || fields != width;
+  // A row that is too short or too long is still a row.
+  return fields != width && (!could_be_id || fields == 1);
 }
 
 }  // namespace coterie

@@ -27,6 +27,9 @@ duckdb -bail -c "
                0.1::FLOAT AS \"it's \"\"so\"\"\", 'nan'::DOUBLE AS size, '01067' AS zip,
                {'code': 5::DECIMAL(3, 0)} AS maker) TO 'items.parquet';
   COPY (SELECT 'p' AS who, 'view' AS deed, 'a' AS what, 'web' AS via) TO 'odd.parquet';
+  COPY (SELECT 7::DECIMAL(38, 9) AS id, encode('Björk''s') AS title, '\\xFF'::BLOB AS picture,
+               'inf'::DOUBLE AS ratio, ['nan'::FLOAT] AS more, 9007199254740993 AS seller,
+               2.5::DECIMAL(4, 2) AS price) TO 'loose.parquet';
   COPY (SELECT 'a' AS item_id, TIMESTAMPTZ '2027-03-01 09:15:00+02' AS seen_at) TO 'one.parquet'"
 
 # A name that would be a pattern, SQL or a command must stay a name.
@@ -51,7 +54,12 @@ exported=$(coterie-index export --index typed --table items)
 [[ $exported == *maker:number*so:number*zip:text*'"7"'*Two*lines*'"5"'*'""'*'"0.1"'*'"01067"'* ]] ||
   fail "the items are $exported"
 [[ $(rows_of typed item-classes) == *'a, b'* ]] || fail "a class with a comma was split"
-refused 'Give --interests-columns who,what to read' build none --interests odd.parquet
+refused '3  what: "a"' build none --interests odd.parquet
+
+build loose --items loose.parquet --items-attributes seller,price --memory-limit 1G
+[[ $(rows_of loose items) == $'7\tBjörk\'s\t\t2.5\t9007199254740993\n'*seller:text ]] ||
+  fail "the items are $(rows_of loose items)"
+refused 'raise --memory-limit' coterie-index build --dry-run --events parts "${types[@]}" --memory-limit 1K
 
 mkdir parts/_delta_log
 refused 'Delta Lake' build none --events parts "${types[@]}"
