@@ -33,6 +33,7 @@ class DatasetBuilder {
     table_ = table;
     progress_ = progress;
     RETURN_IF_ERROR(ReadCurrentTable());
+    RETURN_IF_ERROR(LinkClasses());
     NoteSuspectIds(Kind::kUsers, "user");
     NoteSuspectIds(Kind::kItems, "item");
     return std::move(record_);
@@ -129,8 +130,24 @@ class DatasetBuilder {
     return number;
   }
 
+  // A class such as "Wear > Hats" has the parent "Wear". It keeps its whole name, since "Toys >
+  // Hats" is another class.
+  uint32_t AddClassPath(std::string_view name) {
+    const uint32_t known = class_keys_.size();
+    const uint32_t number = AddClass(name);
+    uint32_t child = number;
+    for (uint32_t level = 0; child >= known && level < kMaxTaxonomyDepth; ++level) {
+      name = ParentInPath(name);
+      if (name.empty()) break;
+      const uint32_t parent = AddClass(name);
+      class_parents_.push_back({child, parent});
+      child = parent;
+    }
+    return number;
+  }
+
   void Classify(uint32_t item, std::string_view name) {
-    if (!name.empty()) item_classes_.push_back({item, AddClass(name)});
+    if (!name.empty()) item_classes_.push_back({item, AddClassPath(name)});
   }
 
   // Tags with one folded name are one tag, which keeps the first id and spelling.
@@ -283,13 +300,20 @@ class DatasetBuilder {
   }
 
   absl::Status ReadTaxonomy() {
-    std::vector<Edge> edges;
-    RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
-      const uint32_t child = AddClass(row[0]);
-      if (!row[1].empty()) edges.push_back({child, AddClass(row[1])});
-    }));
-    dataset_.classes.parents = MakeGraph(class_keys_.size(), edges);
-    return At("--taxonomy " + record_.input.path(), CheckTaxonomy(dataset_.classes));
+    return ForEachRow([&](const Row& row) {
+      const uint32_t child = AddClassPath(row[0]);
+      if (!row[1].empty()) class_parents_.push_back({child, AddClassPath(row[1])});
+    });
+  }
+
+  // Call after each table, since any that has classes may give them parents.
+  absl::Status LinkClasses() {
+    if (std::exchange(linked_parents_, class_parents_.size()) == class_parents_.size())
+      return absl::OkStatus();
+    dataset_.classes.parents = MakeGraph(class_keys_.size(), class_parents_);
+    for (Arc& arc : dataset_.classes.parents.arcs) arc.weight = 1;
+    return At(fmt::format("--{} {}", record_.input.table(), record_.input.path()),
+              CheckTaxonomy(dataset_.classes));
   }
 
   const IngestOptions& options_;
@@ -298,6 +322,8 @@ class DatasetBuilder {
   ByKind<VertexNames> labels_;
   Dictionary class_keys_;
   std::vector<Edge> item_classes_;
+  std::vector<Edge> class_parents_;
+  size_t linked_parents_ = 0;  // How many of those the dataset has.
   Dictionary tag_keys_;
   Dictionary tag_aliases_;  // Every id and spelling of a tag that the input has used.
   std::vector<TagId> tag_of_alias_;

@@ -214,6 +214,21 @@ TEST_F(IngestTest, GathersClassesFromAllThreeTables) {
   EXPECT_EQ(classes.of_items, MakeGraph(2, std::vector<Edge>{{0, 0}, {0, 1}, {1, 3}}));
 }
 
+TEST_F(IngestTest, GivesAClassThatIsAPathItsParent) {
+  const Classes classes =
+      From({{InputTable::kItems, "id,name,categories\n1,Cap,Wear > Hats > Wool\n2,Tee,wear\n"},
+            {InputTable::kItemClasses, "3\tToys>Hats\n4\t<b>\n"}})
+          ->dataset.classes;
+  std::vector<std::string> parents;
+  for (uint32_t child = 0; child < classes.names.size(); ++child) {
+    for (const Arc& parent : classes.parents[child])
+      parents.push_back(fmt::format("{}: {}", classes.names[child], classes.names[parent.target]));
+  }
+  EXPECT_THAT(parents, ElementsAre("Wear > Hats > Wool: Wear > Hats", "Wear > Hats: Wear",
+                                   "Toys>Hats: Toys"));
+  EXPECT_EQ(classes.names.size(), 6);
+}
+
 TEST_F(IngestTest, RefusesATaxonomyWithACycleOrTooManyLevels) {
   EXPECT_TRUE(Fails(From({{InputTable::kTaxonomy, "leaf,a\na,root\na,b\nb,c\nc,a\n"}}),
                     Code::kInvalidArgument, R"(cycle, "a" -> "b" -> "c" -> "a")"));

@@ -30,6 +30,15 @@ std::string NameCycle(const Classes& classes, const std::vector<size_t>& waiting
 
 }  // namespace
 
+std::string_view ParentInPath(std::string_view name) {
+  const size_t mark = name.rfind('>');
+  // As in "<html>" and "size >= 5", the mark may mean something else.
+  if (mark == std::string_view::npos || mark + 1 == name.size() || name[mark + 1] == '=' ||
+      name.find('<') != std::string_view::npos)
+    return {};
+  return Trim(name.substr(0, name.find_last_not_of("> ", mark) + 1));
+}
+
 absl::Status CheckTaxonomy(const Classes& classes) {
   const uint32_t count = classes.names.size();
   const Graph children = Transpose(classes.parents, count);
