@@ -129,7 +129,7 @@ add_library(die_in_stage MODULE e2e/scripts/die_in_stage.cc)
 target_link_libraries(die_in_stage PRIVATE MPI::MPI_CXX)
 
 foreach(script IN ITEMS browser bucket buf connect derive grpcio kubernetes manual monitoring
-                        openapi package parquet python quickstart two_hosts)
+                        openapi package parquet python quickstart recipes two_hosts)
   add_test(NAME Script.${script}
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/e2e/scripts/${script}.sh ${PROJECT_BINARY_DIR})
   set_tests_properties(Script.${script} PROPERTIES SKIP_RETURN_CODE 77)
