@@ -6,10 +6,17 @@ RUN deploy/install-packages.sh build package
 COPY . .
 RUN cmake --preset release -DCOTERIE_TESTS=OFF && cmake --build --preset release --target package
 
+# Debian has no DuckDB, which reads Parquet and runs the manual's recipes.
+FROM mambaorg/micromamba:2 AS duckdb
+RUN micromamba create --yes --prefix /tmp/duckdb --override-channels --channel conda-forge duckdb-cli=1.5
+
 FROM debian:12-slim
+COPY --from=duckdb --chown=0:0 /tmp/duckdb/bin/duckdb /opt/duckdb/bin/
+COPY --from=duckdb --chown=0:0 /tmp/duckdb/lib /opt/duckdb/lib
 COPY --from=build /source/build/release/coterie_*.deb /tmp/
 # The user has a fixed number, so that Kubernetes can tell that it is not root.
 RUN useradd --uid 10001 --user-group --home-dir /var/lib/coterie coterie \
+    && ln -s /opt/duckdb/bin/duckdb /usr/local/bin/ \
     && apt-get update \
     && apt-get install -y --no-install-recommends /tmp/coterie_*.deb rclone \
     && rm -rf /tmp/coterie_*.deb /var/lib/apt/lists/*
