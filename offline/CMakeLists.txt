@@ -1,5 +1,5 @@
 coterie_library(coterie_ingest
-  SOURCES ingest/feedback_collector.cc ingest/ingest.cc ingest/schema.cc ingest/table_reader.cc
+  SOURCES ingest/load/feedback_collector.cc ingest/ingest.cc ingest/schema.cc ingest/table_reader.cc
           ingest/source/byte_source.cc ingest/source/byte_stream.cc ingest/source/decompress.cc
           ingest/source/line_reader.cc ingest/source/parquet.cc ingest/source/parts.cc
           ingest/source/transcoder.cc ingest/source/unpack.cc

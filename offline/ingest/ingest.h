@@ -9,7 +9,7 @@
 
 #include "common/mpi/communicator.h"
 #include "offline/dataset.h"
-#include "offline/ingest/feedback_collector.h"
+#include "offline/ingest/load/feedback_collector.h"
 #include "offline/ingest/schema.h"
 #include "offline/ingest/table_record.h"
 #include "offline/progress_callback.h"

@@ -1,4 +1,4 @@
-#include "offline/ingest/feedback_collector.h"
+#include "offline/ingest/load/feedback_collector.h"
 
 #include <algorithm>
 #include <utility>
