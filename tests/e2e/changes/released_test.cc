@@ -1,5 +1,7 @@
 // The change logs in tests/released give all their changes.
 
+#include "common/base/times.h"
+#include "storage/changes/log_position.h"
 #include "tests/e2e/changes/fixtures.h"
 
 namespace coterie {
@@ -50,12 +52,81 @@ TEST_F(ReleasedLog, FormatTwoOpensWhole) {
   ExpectAllOfFormatTwo();
 }
 
+TEST_F(ReleasedLog, FormatThreeHasItsRemovalsForAFreshFolderInPostgres) {
+  if (!TestPostgres::IsInstalled()) GTEST_SKIP() << "PostgreSQL is not installed";
+  UsePostgres();
+  postgres_->Sql(ReadText(SourcePath("tests/released/log-3.sql")));
+  std::filesystem::remove_all(index_.path());
+  Build(SampleTables() +
+        Arguments{"--stages", "text", "--changes-since", FormatTime(ToMicros(LogTimeNow()))});
+  Start();
+  EXPECT_EQ(Served(), 2);
+  EXPECT_THAT(index_.Export("users"),
+              ::testing::AllOf(HasRow({"nadia", "Nadia", "likes jazz"}),
+                               Not(::testing::Contains(::testing::Contains("u1")))));
+}
+
 TEST_F(ReleasedLog, FormatTwoOpensWholeInPostgres) {
   if (!TestPostgres::IsInstalled()) GTEST_SKIP() << "PostgreSQL is not installed";
   UsePostgres();
   postgres_->Sql(ReadText(SourcePath("tests/released/log-2.sql")));
   ExpectAllOfFormatTwo();
 }
+
+// A whole folder, by its index format: a version with trimmed changes, a log with two more, and the
+// files. User 2 and item 4 are removed, and the events e1 and e2 have been sent.
+class ReleasedFolder : public LiveChanges, public ::testing::WithParamInterface<int> {
+ protected:
+  ReleasedFolder() : LiveChanges(InterestsAlone()) {
+    RunOrThrow({"tar", "-C", files_ / "", "-xf",
+                SourcePath(fmt::format("tests/released/live-{}.tar.xz", GetParam()))});
+    CopyOver(files_ / "index", index_.path());
+  }
+
+  std::vector<std::string> Tables() const {
+    std::vector<std::string> rows;
+    for (const auto& row : index_.Export("interests"))
+      rows.push_back(Join({row[0], row[1], row[2]}, " "));
+    for (const auto& row : index_.Export("items")) rows.push_back(Join(row, " "));
+    for (const auto& row : index_.Export("users")) rows.push_back(row[0] + row[1]);
+    return rows;
+  }
+
+  TempFolder files_;
+};
+
+TEST_P(ReleasedFolder, KeepsItsChangesThroughAnUpdateAndABuild) {
+  const auto is_whole = ::testing::UnorderedElementsAre("1 1 1", "1 2 1", "1 3 5", "3 2 6", "3 3 1",
+                                                        "nadia 1 1", "1 One  12", "2 Two  21",
+                                                        "3 Three  0", "1", "3", "nadiaNadia");
+  Start();
+  ASSERT_OK(Apply(R"({"event": {"id": "e1", "user_id": "1", "item_id": "3", "type": "save"}},
+      {"event": {"id": "e2", "user_id": "3", "item_id": "2", "type": "save"}},
+      {"event": {"user_id": "2", "item_id": "1", "type": "play", "time": "2026-01-05T00:00:00Z"}},
+      {"event": {"user_id": "1", "item_id": "4", "type": "play"}})"));
+  Publish("update");
+  EXPECT_THAT(Tables(), is_whole);
+  EXPECT_THAT(RunOrThrow(Indexer("export") + Arguments{"--table", "interests"}),
+              Not(HasSubstr("2099")));
+
+  Arguments flags = {"--event-types", "play=1,save=5,hide=dislike", "--stages", "text"};
+  const Arguments first_files = {"--events",           files_ / "events.csv", "--items",
+                                 files_ / "items.csv", "--items-attributes",  "age"};
+  if (GetParam() == 3) {
+    EXPECT_THAT(RunProcess(Builder(flags + first_files)).err, HasSubstr("--changes-since"));
+    for (const std::string table : {"users", "items", "interests"})
+      flags = flags +
+              Arguments{"--" + table, files_.Write(table, RunOrThrow(Indexer("export") +
+                                                                     Arguments{"--table", table}))};
+    Build(flags + Arguments{"--changes-since", FormatTime(ToMicros(LogTimeNow()))});
+  } else {
+    flags = flags + first_files;
+  }
+  Build(flags);
+  EXPECT_THAT(Tables(), is_whole);
+}
+
+INSTANTIATE_TEST_SUITE_P(Format, ReleasedFolder, ::testing::Values(3, 4));
 
 }  // namespace
 }  // namespace coterie
