@@ -10,8 +10,8 @@ coterie_library(coterie_query_algorithms
           query/groups/regrower.cc query/groups/seeds.cc query/groups/steiner_tree.cc
           query/groups/team_graph.cc
           query/lookup/name_matches.cc query/lookup/near_names.cc query/members/ranking.cc
-          query/recommend/fallback.cc query/recommend/new_items.cc query/recommend/recommender.cc
-          query/recommend/themes.cc
+          query/recommend/anonymity.cc query/recommend/fallback.cc query/recommend/new_items.cc
+          query/recommend/recommender.cc query/recommend/themes.cc
           query/recommend/walks.cc query/similar/likeness.cc
           query/personalized/mmr_ranker.cc query/personalized/chromosome.cc
           query/personalized/fitness.cc query/personalized/genetic.cc

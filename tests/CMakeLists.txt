@@ -59,8 +59,8 @@ coterie_test(overlay_test
   PRIVATE coterie_rpc)
 
 coterie_test(e2e_test
-  SOURCES e2e/cli_test.cc e2e/coi_test.cc e2e/compatibility_test.cc e2e/facets_test.cc
-          e2e/faults_test.cc e2e/filters_test.cc
+  SOURCES e2e/anonymity_test.cc e2e/cli_test.cc e2e/coi_test.cc e2e/compatibility_test.cc
+          e2e/facets_test.cc e2e/faults_test.cc e2e/filters_test.cc
           e2e/fixtures.cc e2e/groups_test.cc e2e/indexer_test.cc e2e/lifecycle_test.cc
           e2e/load_test.cc e2e/overlap_test.cc e2e/personalized_test.cc e2e/pictures_test.cc
           e2e/ranks_test.cc e2e/recommend_test.cc

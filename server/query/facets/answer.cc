@@ -49,6 +49,18 @@ absl::StatusOr<FacetGraph> FacetGraphOf(const Snapshot& snapshot, Kind kind,
                     kind == Kind::kItems ? &snapshot.content() : nullptr};
 }
 
+// Whether a walk from the need's items would list what one other person likes.
+bool HasOnePeer(const Snapshot& snapshot, const FacetsRequest& request, const FacetGraph& index,
+                const GivenNeed& need) {
+  std::vector<Arc> items;
+  items.reserve(need.vertices.size());
+  for (const Share& share : need.vertices)
+    items.push_back({index.graph.order.vertex(share.position)});
+  const uint32_t self =
+      snapshot.catalog(Kind::kUsers).Find(request.need().user_id()).value_or(kNone);
+  return AnonymityOf(snapshot, Kind::kItems).HaveOneOtherUser(items, self);
+}
+
 // All that were named, or of a text's matches those that are good beside the best. The others would
 // each make a facet of no weight.
 Need VerticesToSort(const FacetsRequest& request, const GivenNeed& given) {
@@ -143,10 +155,12 @@ absl::Status Answer(const QueryContext& context, const FacetsRequest& request,
   visibility.HidePassedOver(need.reactions);
   const Viewer viewer{visibility, need.self, need.reactions};
   const uint32_t count = settings.max_suggestions;
-  FacetSuggestions suggestions = SuggestForFacets(index, facets, viewer, count, context.workspace);
+  const bool has_one_peer = index.related != nullptr && HasOnePeer(snapshot, request, index, need);
+  FacetSuggestions suggestions =
+      SuggestForFacets(index, facets, viewer, has_one_peer ? 0 : count, context.workspace);
   SuggestNewItems(NewItemSourceOf(snapshot, kind), index.graph.order, facets, viewer, count,
                   suggestions, context.workspace);
-  if (presenter.is_restricted() || visibility.hides_passed_over())
+  if (!has_one_peer && (presenter.is_restricted() || visibility.hides_passed_over()))
     FillUpFacets(index, facets, viewer, count, suggestions, context.workspace);
 
   context.Begin(Phase::kWrite);

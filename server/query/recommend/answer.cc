@@ -82,7 +82,9 @@ class Recommendations {
     RETURN_IF_ERROR(presenter_.Read(request, {kind_}));
     ASSIGN_OR_RETURN(subject_, ReadRecipient(presenter_.snapshot(), request));
     presenter_.visibility(Kind::kItems).HidePassedOver(subject_.reactions);
-    fills_up_ = request.fall_back() || presenter_.is_restricted() ||
+    has_one_peer_ = AnonymityOf(presenter_.snapshot(), kind_)
+                        .HaveOneOtherUser(subject_.own[kind_], subject_.user);
+    fills_up_ = has_one_peer_ || request.fall_back() || presenter_.is_restricted() ||
                 presenter_.visibility(kind_).hides_passed_over();
     if (request.fall_back() && kind_ == Kind::kItems)
       popularity_ = presenter_.snapshot().trending();
@@ -94,13 +96,15 @@ class Recommendations {
   std::vector<Suggestion> Rank(uint32_t count) const {
     const Snapshot& snapshot = presenter_.snapshot();
     const Visibility& visibility = presenter_.visibility(kind_);
-    std::vector<Suggestion> found = ByBestSignal(std::max(count, kPlaceOfANewItem));
+    std::vector<Suggestion> found = has_one_peer_ ? WithoutUsers(std::max(count, kPlaceOfANewItem))
+                                                  : ByBestSignal(std::max(count, kPlaceOfANewItem));
     MergeNewItems(MatchNewItems(NewItemSourceOf(snapshot, kind_), taste(), visibility, count,
                                 workspace_.budget().new_item_postings, workspace_),
                   kPlaceOfANewItem, count, found);
     if (fills_up_) {
       FallbackSource source = FallbackSourceOf(snapshot, kind_, visibility);
       source.popularity = popularity_;
+      if (has_one_peer_) source.vectors = nullptr;
       FillUp(source, subject_.own[kind_], self(), count, found, workspace_);
     }
     return found;
@@ -150,10 +154,27 @@ class Recommendations {
     return themes_->Recommend(kind_, known, visibility, count);
   }
 
+  // By the items' own links, or else by the content of the weightiest.
+  std::vector<Suggestion> WithoutUsers(uint32_t count) const {
+    const NewItemSource source = NewItemSourceOf(presenter_.snapshot(), kind_);
+    std::vector<Suggestion> found;
+    if (source.links != nullptr)
+      found = RecommendLinked(*source.links, taste(), kNone, presenter_.visibility(kind_), count,
+                              workspace_);
+    if (!found.empty()) return found;
+    const uint32_t own = std::ranges::max(subject_.own[kind_], {}, &Arc::weight).target;
+    for (const Arc& alike : AlikeByContent(source, own, workspace_)) {
+      if (MayOffer(alike.target))
+        found.push_back({alike.target, alike.weight, own, Reason::kContent});
+    }
+    return found;
+  }
+
   Presenter presenter_;
   Kind kind_;
   Workspace& workspace_;
   Recipient subject_;
+  bool has_one_peer_ = false;  // Common users would then list what that one person likes.
   bool fills_up_ = false;
   const Popularity* popularity_ = nullptr;
   std::optional<ThemeAffinities> themes_;

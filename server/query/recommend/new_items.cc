@@ -128,6 +128,13 @@ std::vector<Suggestion> MatchNewItems(const NewItemSource& source, const Taste& 
   return matches;
 }
 
+std::vector<Arc> AlikeByContent(const NewItemSource& source, uint32_t item, Workspace& workspace) {
+  const ItemContent& content = source.content;
+  LocalSums sums(workspace, source.related->neighbors.size(), RelatedItems::kNeighbors);
+  return RelatedByContent(content, item, content.by_item.RowOrEmpty(item),
+                          content.vectors.by_item.RowOrEmpty(item), sums);
+}
+
 void MergeNewItems(std::span<const Suggestion> matches, size_t place, uint32_t count,
                    std::vector<Suggestion>& ranking) {
   const double reference = ranking.empty() ? 1 : ranking[std::min(place, ranking.size()) - 1].score;

@@ -27,9 +27,13 @@ std::vector<Suggestion> MatchNewItems(const NewItemSource& source, const Taste& 
                                       const Visibility& visibility, uint32_t count, size_t postings,
                                       Workspace& workspace);
 
-// Puts such matches into a ranking, and leaves its first `count`. Their scores do not compare with
-// a walk's, so a perfect first match gets that of the suggestion at `place`, counted from 1, and
-// the k-th gets less by the root of k, which keeps many new items from crowding out the rest.
+// The established items that are most like `item` by their content, the best first.
+std::vector<Arc> AlikeByContent(const NewItemSource& source, uint32_t item, Workspace& workspace);
+
+// Puts the matches of MatchNewItems into a ranking, and leaves its first `count`. Their scores do
+// not compare with a walk's, so a perfect first match gets that of the suggestion at `place`,
+// counted from 1, and the k-th gets less by the root of k, which keeps many new items from crowding
+// out the rest.
 void MergeNewItems(std::span<const Suggestion> matches, size_t place, uint32_t count,
                    std::vector<Suggestion>& ranking);
 

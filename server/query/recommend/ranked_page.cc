@@ -31,6 +31,13 @@ NewItemSource NewItemSourceOf(const Snapshot& snapshot, Kind kind) {
   return source;
 }
 
+Anonymity AnonymityOf(const Snapshot& snapshot, Kind kind) {
+  const RelatedItems* const related = snapshot.related().value_or(nullptr);
+  const Interests* const known = snapshot.known_items().value_or(nullptr);
+  if (kind != Kind::kItems || related == nullptr || known == nullptr) return {};
+  return {*related, *known};
+}
+
 absl::StatusOr<RankedPage> RankedPage::Read(const Snapshot& snapshot, std::string list,
                                             int32_t limit, std::string_view token) {
   RankedPage page;

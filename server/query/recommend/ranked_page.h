@@ -8,6 +8,7 @@
 #include "absl/functional/function_ref.h"
 
 #include "server/query/fields.h"
+#include "server/query/recommend/anonymity.h"
 #include "server/query/recommend/fallback.h"
 #include "server/query/recommend/new_items.h"
 
@@ -20,6 +21,8 @@ absl::StatusOr<Kind> ReadRankedKind(v1::EntityKind kind);
 FallbackSource FallbackSourceOf(const Snapshot& snapshot, Kind kind, const Visibility& visibility);
 
 NewItemSource NewItemSourceOf(const Snapshot& snapshot, Kind kind);
+
+Anonymity AnonymityOf(const Snapshot& snapshot, Kind kind);
 
 // One page of a ranking that is made anew for each. All pages are ranked as of the first one's
 // sequence, so that changes between them neither repeat a result nor skip one.

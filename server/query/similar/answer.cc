@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <optional>
 #include <vector>
 
@@ -24,21 +25,38 @@ absl::Status CheckComparable(const Snapshot& snapshot, Kind kind) {
   return kind == Kind::kUsers && snapshot.coi_index().ok() ? absl::OkStatus() : graph.status();
 }
 
+// Of what users' interests say, it keeps only what two of them bear out.
 std::vector<std::vector<Arc>> EvidenceOf(const Snapshot& snapshot, Kind kind, uint32_t subject,
-                                         Workspace& workspace) {
+                                         const Anonymity& anonymity, Workspace& workspace) {
+  const auto is_personal = [&](const Arc& other) {
+    return anonymity.ShareTooFewUsers(subject, other.target);
+  };
   std::vector<std::vector<Arc>> evidence;
-  if (const RelatedItems* related = snapshot.related().value_or(nullptr);
-      related != nullptr && kind == Kind::kItems)
-    evidence.push_back(AlikeByUsers(*related, subject));
+  const RelatedItems* const related =
+      kind == Kind::kItems ? snapshot.related().value_or(nullptr) : nullptr;
+  if (related != nullptr)
+    std::erase_if(evidence.emplace_back(AlikeByUsers(*related, subject)), is_personal);
   if (const CoiIndex* cois = snapshot.coi_index().value_or(nullptr);
       cois != nullptr && kind == Kind::kUsers) {
     const InterestSet nothing;
     evidence.push_back(
         Seeker(*cois, cois->profiles[subject], nothing, workspace).Nearest(kPeopleAlikeInTaste));
   }
-  if (const GraphTables* tables = snapshot.graph(kind).value_or(nullptr))
+  if (const GraphTables* tables = snapshot.graph(kind).value_or(nullptr)) {
     evidence.push_back(AlikeByLinks(tables->graph, subject, workspace));
+    if (related != nullptr && related->replaces_links != 0)
+      std::erase_if(evidence.back(), is_personal);
+  }
   return evidence;
+}
+
+std::vector<Arc> WellKnownOf(std::span<const Suggestion> ranking, const Anonymity& anonymity) {
+  std::vector<Arc> items;
+  for (const Suggestion& alike : ranking) {
+    if (!anonymity.HasFewUsers(alike.entity))
+      items.push_back({alike.entity, static_cast<float>(alike.score)});
+  }
+  return items;
 }
 
 absl::StatusOr<std::vector<Suggestion>> RankSimilar(const Presenter& presenter, Kind kind,
@@ -47,24 +65,37 @@ absl::StatusOr<std::vector<Suggestion>> RankSimilar(const Presenter& presenter, 
   const Snapshot& snapshot = presenter.snapshot();
   ASSIGN_OR_RETURN(const uint32_t subject, FindEntity(snapshot, kind, "id", id));
   const FallbackSource source = FallbackSourceOf(snapshot, kind, presenter.visibility(kind));
-  Traits traits{.vectors = source.vectors,
+  const NewItemSource new_items = NewItemSourceOf(snapshot, kind);
+  const Anonymity anonymity = AnonymityOf(snapshot, kind);
+  const bool has_few_users = anonymity.HasFewUsers(subject);
+  // Without links of its own, such an item has a vector that tells of those users.
+  const bool has_personal_vector = has_few_users && new_items.links == nullptr;
+  Traits traits{.vectors = has_personal_vector ? nullptr : source.vectors,
                 .classes = snapshot.fields(kind).stored->Find(kClassField),
                 .entities = source.entities};
   if (const GraphTables* tables = snapshot.graph(kind).value_or(nullptr)) {
     traits.order = &tables->graph.order;
     traits.labels = tables->labels ? &*tables->labels : nullptr;
   }
-  std::vector<Suggestion> ranking =
-      RankAlike(subject, EvidenceOf(snapshot, kind, subject, workspace), traits, source.visibility);
-  const NewItemSource new_items = NewItemSourceOf(snapshot, kind);
-  if (new_items.related != nullptr && new_items.related->user_count(subject) == 0) {
-    for (Suggestion& alike : ranking) alike.reason = Reason::kContent;
+  std::vector<std::vector<Arc>> evidence =
+      EvidenceOf(snapshot, kind, subject, anonymity, workspace);
+  std::vector<Arc> by_content;
+  if (has_few_users)
+    by_content = evidence.emplace_back(AlikeByContent(new_items, subject, workspace));
+  std::vector<Suggestion> ranking = RankAlike(subject, evidence, traits, source.visibility);
+  const bool has_no_users =
+      new_items.related != nullptr && new_items.related->user_count(subject) == 0;
+  for (Suggestion& alike : ranking) {
+    if (has_no_users || std::ranges::count(by_content, alike.entity, &Arc::target) > 0)
+      alike.reason = Reason::kContent;
   }
-  const std::array own = {Arc{subject}};
+
+  const std::vector<Arc> own = {Arc{subject}};
+  const std::vector<Arc> near = has_personal_vector ? WellKnownOf(ranking, anonymity) : own;
   MergeNewItems(MatchNewItems(new_items, {own}, source.visibility, count,
                               workspace.budget().new_item_postings, workspace),
                 kPlaceOfANewLikeItem, count, ranking);
-  FillUp(source, own, subject, count, ranking, workspace);
+  FillUp(source, near, subject, count, ranking, workspace);
   return ranking;
 }
 
