@@ -199,7 +199,7 @@ const ItemContent& OverlayViews::content(const ItemContent& stored) {
 const RelatedRow* OverlayViews::RecomputedRow(uint32_t item) {
   if (!interruption_.ok()) return nullptr;
   return overlay_.related_rows.Get(item, sequence_, [&](const Edit& mark, Arcs /*last*/) {
-    interruption_ = stop_();
+    CheckStop().IgnoreError();
     return MakeRelatedRow(overlay_, item, mark);
   });
 }

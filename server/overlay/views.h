@@ -52,6 +52,12 @@ class OverlayViews {
   // is the dearest row to make, so a server asks for it ahead of requests.
   const RelatedRow* RecomputedRow(uint32_t item);
 
+  // Asks `stop`, and keeps its failure as the interruption.
+  absl::Status CheckStop() {
+    interruption_.Update(stop_());
+    return interruption_;
+  }
+
   // Once `stop` has failed, no more of those rows are made, and what was read is of no use.
   const absl::Status& interruption() const { return interruption_; }
 

@@ -55,7 +55,8 @@ absl::StatusOr<const View*> Snapshot::Patched(const absl::StatusOr<View>& view,
 std::unique_ptr<const Snapshot> Snapshot::Earlier(Sequence sequence) const {
   if (overlay_ == nullptr || sequence < manifest().sequence() || sequence >= sequence_)
     return nullptr;
-  return std::make_unique<const Snapshot>(overlay_, sequence);
+  return std::make_unique<const Snapshot>(overlay_, sequence,
+                                          [this] { return views_->CheckStop(); });
 }
 
 uint64_t Snapshot::pending_changes() const {

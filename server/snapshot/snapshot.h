@@ -52,6 +52,7 @@ class Snapshot {
   Kind default_cocited_graph() const { return DefaultCoCitedGraph(*version_); }
 
   // The same version as of an earlier sequence. Null if that is not between the version's and this.
+  // It stops as this does, and its interruption is this one's too. This must outlive it.
   std::unique_ptr<const Snapshot> Earlier(Sequence sequence) const;
 
   // Spares later requests their page faults, at up to a second for each GB. Any may run meanwhile.
