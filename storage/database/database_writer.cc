@@ -11,6 +11,8 @@
 
 #include "rocksdb/db.h"
 #include "rocksdb/env.h"
+#include "rocksdb/sst_file_reader.h"
+#include "rocksdb/table_properties.h"
 
 #include "storage/database/encoding.h"
 #include "storage/database/rocksdb_status.h"
@@ -31,6 +33,14 @@ rocksdb::Env& EnvThatNeverReopens() {
     }
   } env(rocksdb::Env::Default());
   return env;
+}
+
+// Some early files name their table by its number, which another database gives to another table.
+bool FitsAnyTable(const Path& path) {
+  rocksdb::SstFileReader file(WriteOptions(Layout::kMapped));
+  return file.Open(path).ok() &&
+         file.GetTableProperties()->column_family_id ==
+             rocksdb::TablePropertiesCollectorFactory::Context::kUnknownColumnFamily;
 }
 
 bool HoldsAt(const ArrayPart& part, std::span<const std::byte> stored) {
@@ -99,7 +109,7 @@ absl::Status DatabaseWriter::WriteTable(const std::string& name,
 absl::Status DatabaseWriter::WriteArrays(const std::string& name, const TableArrays& arrays,
                                          Communicator& communicator) {
   if (IsUnchanged(name, arrays, communicator)) {
-    // Not every file system has hard links.
+    // Not every file system has hard links, and not every file can be linked.
     const absl::StatusOr<TableFiles> links =
         communicator.is_root() ? LinkFiles(name) : TableFiles();
     if (SumOverRanks(communicator, links.ok() ? 0 : 1) == 0) {
@@ -133,8 +143,11 @@ absl::StatusOr<TableFiles> DatabaseWriter::LinkFiles(const std::string& name) co
       std::ranges::find(earlier_manifest_->tables(), name, &v1::Manifest::Table::name);
   if (record == earlier_manifest_->tables().end()) return NotFound("no table {}", name);
   TableFiles files{.digest = {.entries = record->entries(), .content = {.crc32 = record->crc32()}}};
+  const std::vector<Path> paths = earlier_->table(name)->Files();
+  if (!std::ranges::all_of(paths, FitsAnyTable))
+    return FailedPrecondition("the files of {} cannot be linked; write it anew", name);
   std::error_code error;
-  for (const Path& path : earlier_->table(name)->Files()) {
+  for (const Path& path : paths) {
     if (!error)
       std::filesystem::create_hard_link(
           path, files.paths.emplace_back(folder_ / (path.filename() += ".link")), error);

@@ -1,6 +1,7 @@
 // The two promises: an old index opens, and an old program's messages keep their meaning. The files
 // in tests/released are only ever added to.
 
+#include <filesystem>
 #include <set>
 
 #include "google/protobuf/descriptor.h"
@@ -51,6 +52,34 @@ TEST(FormatTwo, OpensWholeAndGivesItsAnswers) {
 
 TEST(FormatThree, OpensWholeAndGivesItsAnswers) {
   ExpectWholeWithItsAnswers(SourcePath("tests/released/format-3"));
+}
+
+// The fixture above is from before that release, and names its tables by their numbers.
+TEST(FormatThree, AsReleasedOpensWholeAndGivesItsAnswers) {
+  ExpectWholeWithItsAnswers(SourcePath("tests/released/format-3-final"));
+}
+
+TEST(EachFixture, TakesAChangeAndAnUpdate) {
+  int fixtures = 0;
+  for (const auto& fixture : std::filesystem::directory_iterator(SourcePath("tests/released"))) {
+    const std::string name = fixture.path().filename();
+    // The first format keeps too little of its input to be updated.
+    if (!fixture.is_directory() || !name.starts_with("format-") || name == "format-1") continue;
+    SCOPED_TRACE(name);
+    ++fixtures;
+    const TempFolder folder;
+    const std::string index = folder / "index";
+    std::filesystem::copy(fixture, index, std::filesystem::copy_options::recursive);
+    ASSERT_OK(TestServer(index, {"--changes", "embedded"})
+                  .client()
+                  .ApplyChanges(Parse<v1::ApplyChangesRequest>(
+                      R"({"changes": [{"interest": {"user_id": "newcomer", "item_id": "a1"}}]})")));
+    RunOrThrow({"coterie-index", "update", "--index", index});
+    RunOrThrow({"coterie-index", "verify", "--index", index});
+    EXPECT_THAT(RunOrThrow({"coterie-index", "export", "--index", index, "--table", "interests"}),
+                HasSubstr("newcomer\ta1"));
+  }
+  EXPECT_GE(fixtures, 3);
 }
 
 // Only an array of over 8 MiB has a file of chunks. Here that is the items' texts.
