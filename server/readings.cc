@@ -8,6 +8,7 @@
 #include "common/process/process_usage.h"
 #include "server/changes/follower.h"
 #include "server/snapshot/snapshot.h"
+#include "storage/database/copied_arrays.h"
 
 namespace coterie {
 namespace {
@@ -60,6 +61,8 @@ std::vector<prometheus::MetricFamily> Readings::Collect() const {
   add("coterie_block_cache_hits_total", cache.hits, "Blocks that were found in the cache.");
   add("coterie_block_cache_misses_total", cache.misses,
       "Blocks that were read from the index's files.");
+  add("coterie_index_copied_bytes_total", copied_array_bytes.load(),
+      "Bytes of arrays that could not be mapped, and were copied into memory.");
   add("process_resident_memory_bytes", ResidentBytes(), "Resident memory.");
   add("process_open_fds", OpenFiles(), "Open file descriptors.");
   add("process_cpu_seconds_total", static_cast<double>(std::clock()) / CLOCKS_PER_SEC,

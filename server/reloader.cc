@@ -11,6 +11,7 @@
 #include "server/query/warm_up.h"
 #include "server/snapshot/snapshot.h"
 #include "storage/changes/log_match.h"
+#include "storage/database/copied_arrays.h"
 #include "storage/versions/index_folder.h"
 #include "storage/versions/manifest.h"
 
@@ -109,10 +110,14 @@ absl::StatusOr<bool> Reloader::Load() {
     ASSIGN_OR_RETURN(const v1::Manifest manifest, ReadManifest(folder));
     if (IsSameBuild(manifest, served->manifest())) return false;
   }
+  const uint64_t copied_before = copied_array_bytes;
   ASSIGN_OR_RETURN(IndexVersion version, OpenVersion(folder, cache_bytes_));
   if (follower_ == nullptr) RETURN_IF_ERROR(CheckNotStale(version.manifest, index_));
   ASSIGN_OR_RETURN(std::shared_ptr<const Snapshot> next,
                    Snapshot::Load(std::move(version), blocked_));
+  if (const uint64_t copied = copied_array_bytes - copied_before; copied > 0)
+    spdlog::warn("{} of version {} cannot be mapped here, and is copied into memory",
+                 ByteSize(copied), number);
   if (live_.Get() != nullptr) next->TouchPages();
   RETURN_IF_ERROR(WarmUp(*next));
   const Sequence held = next->sequence();

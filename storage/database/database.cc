@@ -13,6 +13,7 @@
 #include "rocksdb/table.h"
 
 #include "storage/database/chunk_places.h"
+#include "storage/database/copied_arrays.h"
 #include "storage/database/encoding.h"
 #include "storage/database/rocksdb_status.h"
 
@@ -115,6 +116,7 @@ absl::StatusOr<Array<std::byte>> Table::CopyChunks(std::string_view name,
         reinterpret_cast<const std::byte*>(value->data() + (value->size() % kPageBytes));
     content.insert(content.end(), first, first + chunks[chunk].bytes);
   }
+  copied_array_bytes += content.size();
   return Array<std::byte>(std::move(content));
 }
 
