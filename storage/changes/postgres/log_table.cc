@@ -41,7 +41,6 @@ constexpr const char* kAddHeader = R"(
 }  // namespace
 
 absl::StatusOr<LogTable> LogTable::Find(PostgresConnection& connection, const LogPlace& place) {
-  RETURN_IF_ERROR(PostgresConnection::CheckUrl(place.changes));
   LogTable table;
   table.channel_ = place.dataset.empty() ? "coterie_changes" : "coterie_changes_" + place.dataset;
   ASSIGN_OR_RETURN(const PostgresRows found, connection.Run(kFindTables, {}, table.channel_));

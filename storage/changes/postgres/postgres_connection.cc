@@ -46,19 +46,7 @@ absl::Status StatusOf(const PGresult* result) {
   return Unavailable("the change log failed ({}); check PostgreSQL, and try again", cause);
 }
 
-}  // namespace
-
-std::string_view PostgresRows::Bytes(int row, int column) const {
-  return {PQgetvalue(get(), row, column), static_cast<size_t>(PQgetlength(get(), row, column))};
-}
-
-int64_t PostgresRows::BigInt(int row, int column) const {
-  std::string_view bytes = Bytes(row, column);
-  uint64_t value = 0;
-  return Take(bytes, value) ? static_cast<int64_t>(be64toh(value)) : 0;
-}
-
-absl::Status PostgresConnection::CheckUrl(const std::string& url) {
+absl::Status CheckUrl(const std::string& url) {
   const bool has_scheme = url.starts_with("postgresql://") || url.starts_with("postgres://");
   // libpq's own message would quote the URL. After a bare @ or / in a password, it would take the
   // rest of that for a host, a port or a database, and name those.
@@ -74,6 +62,18 @@ absl::Status PostgresConnection::CheckUrl(const std::string& url) {
   }
   PQconninfoFree(options);
   return absl::OkStatus();
+}
+
+}  // namespace
+
+std::string_view PostgresRows::Bytes(int row, int column) const {
+  return {PQgetvalue(get(), row, column), static_cast<size_t>(PQgetlength(get(), row, column))};
+}
+
+int64_t PostgresRows::BigInt(int row, int column) const {
+  std::string_view bytes = Bytes(row, column);
+  uint64_t value = 0;
+  return Take(bytes, value) ? static_cast<int64_t>(be64toh(value)) : 0;
 }
 
 absl::Status PostgresConnection::Close(std::string_view cause) {
@@ -97,6 +97,43 @@ absl::Status PostgresConnection::Connect() {
   if (!TryToConnect("read-write") && (host_ == Host::kWritable || !TryToConnect("any")))
     return Close(PQerrorMessage(connection_.get()));
   PQsetNoticeProcessor(connection_.get(), [](void*, const char*) {}, nullptr);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<int64_t> PostgresConnection::BackendPid() {
+  ASSIGN_OR_RETURN(const PostgresRows rows,
+                   Exchange("SELECT pg_backend_pid()::bigint", {}, {}, kUsualTimeout));
+  return rows.BigInt(0, 0);
+}
+
+absl::Status PostgresConnection::CheckSessionIsOwn() {
+  ASSIGN_OR_RETURN(const int64_t first, BackendPid());
+  // A pooler makes up the process id that it gives at the start.
+  if (first == PQbackendPID(connection_.get())) return absl::OkStatus();
+  // One that shares sessions lends this one to another client, or this client another. Under load
+  // it may do neither for a few statements, by chance.
+  constexpr int kRounds = 10;
+  PostgresConnection other(url_, host_);
+  RETURN_IF_ERROR(other.Connect());
+  for (int round = 0; round < kRounds; ++round) {
+    ASSIGN_OR_RETURN(const int64_t own, BackendPid());
+    ASSIGN_OR_RETURN(const int64_t theirs, other.BackendPid());
+    if (own != first || theirs == first)
+      return FailedPrecondition(
+          "--changes names a pooler that shares sessions, as PgBouncer's transaction mode does; "
+          "connect to PostgreSQL directly, or use pool_mode = session");
+  }
+  return absl::OkStatus();
+}
+
+absl::Status PostgresConnection::Open() {
+  RETURN_IF_ERROR(CheckUrl(url_));
+  RETURN_IF_ERROR(Connect());
+  RETURN_IF_ERROR(CheckSessionIsOwn());
+  return SetUpSession();
+}
+
+absl::Status PostgresConnection::SetUpSession() {
   // Each statement is written to see what was committed before it.
   absl::Status status =
       Exchange("SET default_transaction_isolation = 'read committed'", {}, {}, kUsualTimeout)
@@ -174,8 +211,10 @@ absl::StatusOr<PostgresRows> PostgresConnection::Run(const std::string& statemen
                                                      std::initializer_list<uint64_t> numbers,
                                                      std::string_view bytes,
                                                      std::chrono::seconds timeout) {
-  if (!IsStillOfUse())
+  if (!IsStillOfUse()) {
     RETURN_IF_ERROR(is_in_transaction_ ? Close("the connection was lost") : Connect());
+    RETURN_IF_ERROR(SetUpSession());
+  }
   return Exchange(statement, numbers, bytes, timeout);
 }
 

@@ -47,8 +47,10 @@ class PostgresConnection {
   PostgresConnection(std::string url, Host host, std::vector<std::string> setup = {})
       : url_(std::move(url)), host_(host), setup_(std::move(setup)) {}
 
-  // Fails with INVALID_ARGUMENT unless libpq can read `url`.
-  static absl::Status CheckUrl(const std::string& url);
+  // Connects now. A program calls this on its first connection to a URL. Fails with
+  // INVALID_ARGUMENT unless libpq can read the URL, and with FAILED_PRECONDITION behind a pooler
+  // that shares sessions, to whose other clients the settings and prepared statements would leak.
+  absl::Status Open();
 
   // Runs one statement, by default as a transaction of its own. The `numbers` are $1 and so on, and
   // then come the `bytes`, if any. A single word is the name of a statement that `setup` has
@@ -66,6 +68,9 @@ class PostgresConnection {
 
  private:
   absl::Status Connect();
+  absl::Status SetUpSession();
+  absl::StatusOr<int64_t> BackendPid();
+  absl::Status CheckSessionIsOwn();
   bool TryToConnect(const char* wanted_host);
   bool IsStillOfUse();
   absl::StatusOr<PostgresRows> Exchange(const std::string& statement,

@@ -170,6 +170,7 @@ absl::StatusOr<std::unique_ptr<ChangeLog>> OpenPostgresLog(const LogPlace& place
                                                            const LogBeginning& beginning) {
   const Host host = is_for_server ? Host::kWritable : Host::kWritableIfAny;
   PostgresConnection connection(place.changes, host);
+  RETURN_IF_ERROR(connection.Open());
   ASSIGN_OR_RETURN(LogTable table, LogTable::Find(connection, place));
   if (!table.exists()) {
     ASSIGN_OR_RETURN(const LogState state, beginning());

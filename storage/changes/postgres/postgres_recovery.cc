@@ -14,6 +14,7 @@ class RecoverablePostgresLog final : public RecoverableLog {
       : place_(place), connection_(place.changes, PostgresConnection::Host::kWritable) {}
 
   absl::StatusOr<LogContents> Salvage() override {
+    RETURN_IF_ERROR(connection_.Open());
     ASSIGN_OR_RETURN(table_, LogTable::Find(connection_, place_));
     LogContents contents;
     if (!table_.exists()) return contents;

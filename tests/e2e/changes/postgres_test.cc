@@ -1,6 +1,9 @@
 #include "tests/support/postgres.h"
 
+#include <unistd.h>
+
 #include "tests/e2e/changes/fixtures.h"
+#include "tests/e2e/raw_call.h"
 #include "tests/support/model_questions.h"
 #include "tests/support/traffic.h"
 
