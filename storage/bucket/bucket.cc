@@ -71,18 +71,36 @@ class Bucket {
     return theirs == *own;
   }
 
- private:
-  // Empty if it is not there: in a bucket, rclone cannot tell that from an empty folder.
+  // Empty if it is not there, or is empty.
   absl::StatusOr<std::string> Read(const std::string& name) const {
     absl::StatusOr<std::string> text = Rclone({"cat", "--", PathOf(name)});
-    return absl::IsNotFound(text.status()) ? "" : std::move(text);
+    if (text.ok() ? !text->empty() : !absl::IsNotFound(text.status())) return text;
+    // rclone takes a file that it could not look up for an empty folder. A listing tells which.
+    const absl::StatusOr<std::string> paths = Rclone(
+        {"lsf", "--recursive", "--max-depth=2", "--files-only", "--min-size=1B", "--", root_});
+    if (absl::IsNotFound(paths.status())) return "";
+    RETURN_IF_ERROR(paths.status());
+    if (std::ranges::count(Split(*paths, '\n'), name) == 0) return "";
+    return Unavailable(
+        "the bucket lists {} and did not give it; try again, or check that the credentials may "
+        "read it",
+        name);
   }
 
+  absl::Status Write(const std::string& name, std::string_view text) const {
+    return Rclone({"rcat", "--", PathOf(name)}, text).status();
+  }
+
+  absl::Status Delete(uint32_t version) const {
+    return Rclone({"delete", "--rmdirs", "--", PathOf(VersionName(version))}).status();
+  }
+
+ private:
   std::string root_;
 };
 
-// It leaves the files that are the same already. A local path must be absolute, or one with a colon
-// would be taken for a remote.
+// It leaves the files that look the same already: where the two sides share no hash, all that have
+// the same size. A local path must be absolute, or one with a colon would be taken for a remote.
 absl::Status Mirror(const std::string& from, const std::string& to) {
   return Rclone({"sync", "--checksum", "--", from, to}).status();
 }
@@ -105,15 +123,37 @@ absl::Status CheckFollowsOn(const Bucket& bucket, uint32_t theirs, const Path& i
       theirs, index.string());
 }
 
+// The manifest goes first, and says whose files those beside it are. Another build's are deleted,
+// since Mirror may not tell them from this one's. With `force`, any that are there are.
+absl::Status Upload(const Bucket& bucket, const Path& folder, uint32_t number, bool is_begun,
+                    bool force) {
+  const std::string name = ManifestPath(VersionName(number));
+  ASSIGN_OR_RETURN(const std::string manifest, ReadFile(ManifestPath(folder)));
+  std::string theirs;
+  if (is_begun && !force) {
+    ASSIGN_OR_RETURN(theirs, bucket.Read(name));
+  }
+  if (theirs != manifest) {
+    if (is_begun) RETURN_IF_ERROR(bucket.Delete(number));
+    RETURN_IF_ERROR(bucket.Write(name, manifest));
+  }
+  return Mirror(folder, bucket.PathOf(VersionName(number)));
+}
+
 // Leaves a whole copy of the version in `staging`, on disk.
 absl::Status Fetch(const Bucket& bucket, uint32_t number, const Path& staging) {
+  std::error_code ignored;
+  const bool resumes = std::filesystem::exists(staging, ignored);
   RETURN_IF_ERROR(Mirror(bucket.PathOf(VersionName(number)), std::filesystem::absolute(staging)));
   const absl::StatusOr<IndexVersion> version = OpenVersion(staging);
   if (absl::IsFailedPrecondition(version.status())) return version.status();  // A newer format.
   if (!version.ok()) {
     RETURN_IF_ERROR(RemoveAll(staging));
-    return DataLoss("version {} in the bucket is not whole ({}); push it again", number,
-                    Split(Message(version.status()), ';').front());
+    if (resumes) return Fetch(bucket, number, staging);  // What was left may be another build's.
+    return DataLoss(
+        "version {} in the bucket is not whole ({}); push it again, and if that does not mend it, "
+        "with --force",
+        number, Split(Message(version.status()), ';').front());
   }
   for (const v1::Manifest::File& file : version->manifest.files())
     RETURN_IF_ERROR(Sync(DatabaseFolder(staging) / file.name()));
@@ -157,17 +197,14 @@ absl::StatusOr<Copied> Push(const Path& index, const std::string& place, bool fo
     RETURN_IF_ERROR(CheckFollowsOn(bucket, theirs, index));
     copied.is_new = theirs != number;
   }
-  RETURN_IF_ERROR(Mirror(folder, bucket.PathOf(VersionName(number))));
-  if (copied.is_new)
-    RETURN_IF_ERROR(
-        Rclone({"rcat", "--", bucket.PathOf("CURRENT")}, VersionName(number) + "\n").status());
+  RETURN_IF_ERROR(Upload(bucket, folder, number, listing.versions.contains(number), force));
+  if (copied.is_new) RETURN_IF_ERROR(bucket.Write("CURRENT", VersionName(number) + "\n"));
 
   ASSIGN_OR_RETURN(const std::vector<uint32_t> own, ListVersions(index));
   for (const uint32_t version : listing.versions) {
     if (std::ranges::binary_search(own, version)) continue;
-    RETURN_IF_ERROR(
-        At(fmt::format("version {} is published, and {} is left", number, version),
-           Rclone({"delete", "--rmdirs", "--", bucket.PathOf(VersionName(version))}).status()));
+    RETURN_IF_ERROR(At(fmt::format("version {} is published, and {} is left", number, version),
+                       bucket.Delete(version)));
     copied.deleted.push_back(version);
   }
   return copied;

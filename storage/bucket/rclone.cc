@@ -53,7 +53,8 @@ std::string RclonePath(std::string_view place) {
 }
 
 absl::StatusOr<std::string> Rclone(std::vector<std::string> arguments, std::string_view input) {
-  arguments.insert(arguments.begin(), "rclone");
+  // RCLONE_PROGRESS would write into the output.
+  arguments.insert(arguments.begin(), {"rclone", "--progress=false"});
   const MemoryFile in;
   const MemoryFile out;
   const MemoryFile err;

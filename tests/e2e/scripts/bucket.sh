@@ -116,6 +116,25 @@ build
 "${push[@]}"
 eventually serves 4
 
+echo "== a remote without hashes, and a build whose files have the sizes of another's"
+export RCLONE_CONFIG_SEALED_TYPE=crypt RCLONE_CONFIG_SEALED_REMOTE=$work/sealed RCLONE_PROGRESS=true
+RCLONE_CONFIG_SEALED_PASSWORD=$(rclone obscure --progress=false sesame)
+export RCLONE_CONFIG_SEALED_PASSWORD
+for name in aaa bbb; do
+  printf 'source\ttarget\n%s\tx\nx\ty\n' $name >links.tsv
+  coterie-index build --out $name --links links.tsv --stages tree &>/dev/null
+  coterie-index push --index $name --to sealed:music --force
+done
+coterie-index pull --index unsealed --from sealed:music
+coterie-index export --index unsealed --table links | grep bbb
+unset RCLONE_PROGRESS
+
+echo "== a store that fails to look a file up"
+python3 "$scripts/failing_head.py" 8334 8333 &
+eventually curl --silent --output /dev/null http://127.0.0.1:8334
+refused 'did not give it; try again' env RCLONE_S3_ENDPOINT=http://127.0.0.1:8334 "${pull[@]}"
+refused 'did not give it; try again' env RCLONE_S3_ENDPOINT=http://127.0.0.1:8334 "${push[@]}"
+
 echo "== a store that is down"
 kill -KILL $store
 eventually grep 'connection refused' follower.log
