@@ -4,12 +4,15 @@
 
 #include "absl/status/status.h"
 
+#include "common/mpi/communicator.h"
 #include "offline/pipeline/build_options.h"
 
 namespace coterie {
 
-// A `limit` of 0 is the least of the machine's memory, its control group's limit, and the process's
-// own limit on address space. Mapped files do not count against it.
+// This rank's even share of its machine's memory, or of its control group's limit if that is less,
+// and at most the process's own limit on address space. Every rank must call it. Mapped files do
+// not count against any limit here.
+uint64_t DefaultMemoryLimit(Communicator& communicator);
 
 // Puts large arrays in the scratch folder, as far as the limit asks for. If `options` name none, it
 // takes the index's folder or else the system's, and does without if it can write to neither.

@@ -52,6 +52,7 @@ class IndexBuilder {
     if (communicator_.is_root()) {
       ASSIGN_OR_RETURN(publisher_, AwaitTurn(options_, progress_));
     }
+    if (options_.memory_limit == 0) options_.memory_limit = DefaultMemoryLimit(communicator_);
     RETURN_IF_ERROR(StartSpilling(options_));
     // The other ranks must not read a version that the build before this one is about to replace.
     communicator_.Gather("", Communicator::kAll);

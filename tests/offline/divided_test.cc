@@ -3,6 +3,7 @@
 #include "common/layout/tree_layout.h"
 #include "offline/embedding/spectral.h"
 #include "offline/ingest/ingest.h"
+#include "offline/pipeline/memory_limit.h"
 #include "offline/tree/binarize.h"
 #include "offline/tree/contract.h"
 #include "offline/tree/infomap.h"
@@ -143,6 +144,11 @@ TEST(Ranks, ReadTheirPartsOfATableAsOneProcessReadsTheWhole) {
       EXPECT_TRUE(one == alone);
     }
   }
+}
+
+TEST(DefaultMemoryLimit, IsSharedByTheRanksOfAMachine) {
+  const uint64_t share = DefaultMemoryLimit(SingleProcess()) / 3;
+  EXPECT_THAT(OnThreadRanks(3, DefaultMemoryLimit), ElementsAre(share, share, share));
 }
 
 }  // namespace
