@@ -89,6 +89,7 @@ absl::StatusOr<Checked> Check(const TlsFiles::Contents& contents, const Security
   // A context also refuses keys and digests that are too weak for a handshake.
   const std::shared_ptr<SSL_CTX> tls(SSL_CTX_new(TLS_server_method()), SSL_CTX_free);
   SSL_CTX_set_min_proto_version(tls.get(), TLS1_2_VERSION);
+  SSL_CTX_set_cipher_list(tls.get(), "ECDHE+AESGCM");  // For TLS 1.2, those that gRPC takes.
   const std::vector<Certificate> chain = CertificatesIn(contents.chain);
   const auto add = [&](const Certificate& next) {
     return SSL_CTX_add1_chain_cert(tls.get(), next.get()) == 1;

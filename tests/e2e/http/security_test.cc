@@ -94,5 +94,19 @@ TEST_F(Http, HasTheSameTlsAsGrpcAndFollowsItsFiles) {
   EXPECT_TRUE(Eventually([&] { return gets_in("friend"); }));
 }
 
+TEST_F(Http, TakesOnlyTheCiphersThatGrpcDoes) {
+  MakeCertificate("server", folder_ / "server.pem", folder_ / "server.key");
+  const TestServer& server =
+      Serve({"--tls-cert", folder_ / "server.pem", "--tls-key", folder_ / "server.key"});
+  const auto connects = [](const std::string& address, const char* ciphers) {
+    return RunProcess({"openssl", "s_client", "-connect", address, "-tls1_2", "-cipher", ciphers})
+               .out.find("Cipher is ECDHE") != std::string::npos;
+  };
+  for (const std::string& address : {server.address(), server.http_address()}) {
+    EXPECT_TRUE(connects(address, "AESGCM"));
+    EXPECT_FALSE(connects(address, "HIGH:!AESGCM"));
+  }
+}
+
 }  // namespace
 }  // namespace coterie
