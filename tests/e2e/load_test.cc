@@ -1,15 +1,17 @@
 #include "google/protobuf/struct.pb.h"
 
+#include "common/messages/methods.h"
 #include "tests/e2e/fixtures.h"
 
 namespace coterie {
 namespace {
 
 TEST_F(Sample, LoadSamplesRequestsForEveryRpcAndSendsJustSoMany) {
-  for (const std::string method :
-       {"GetPersonalizedCommunities", "FindInterestGroups", "SearchCoi", "GetCoi",
-        "ListCoiNeighbors", "ListOverlappingCommunities", "ListCoCitedCommunities", "Recommend",
-        "ListMembers", "Lookup", "GetIndexInfo", "Health"}) {
+  std::vector<std::string> methods = {"Health"};
+  for (const Method& method : AllMethods()) methods.push_back(method.name);
+  std::erase(methods, "ApplyChanges");
+  EXPECT_THAT(server_.Cli({"load", "ApplyChanges"}).err, HasSubstr("--input"));
+  for (const std::string& method : methods) {
     const Outcome outcome = server_.Cli({"load", method, "--count", "40", "--seconds", "600"});
     EXPECT_THAT(outcome.out, ::testing::ContainsRegex("\nOK +40 ")) << method << outcome.err;
   }

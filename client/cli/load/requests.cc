@@ -22,29 +22,37 @@ class RequestSampler {
  public:
   RequestSampler(const Client& client, uint64_t seed) : client_(client), random_(seed) {}
 
-  absl::StatusOr<std::string> Make(const std::string& method) {
+  absl::StatusOr<std::string> Make(const Method& method) {
     const std::string json = Draw(method);
     RETURN_IF_ERROR(status_);
     return json;
   }
 
  private:
-  std::string Draw(const std::string& method) {
-    if (method == "GetIndexInfo") return "{}";
-    if (method == "GetPersonalizedCommunities" || method == "FindFacets") {
+  // By the first of these fields that the request has, so a new RPC is sampled like its kin.
+  std::string Draw(const Method& method) {
+    const auto has = [&](const char* field) {
+      return method.request->GetDescriptor()->FindFieldByName(field) != nullptr;
+    };
+    if (has("changes"))
+      status_ = InvalidArgument("{} changes the data; give requests with --input", method.name);
+    if (has("community_id")) return fmt::format(R"({{"community_id": {}}})", AnyCommunity());
+    if (has("need")) {
       return fmt::format(R"({{"need": {{"vertices": {{"entries": [{}]}}}}}})",
                          Several(kVerticesInANeed, [&] {
                            return fmt::format(R"({{"id": {}}})", AnyId(Vertices()));
                          }));
     }
-    if (method == "FindInterestGroups")
+    if (has("tags"))
       return fmt::format(R"({{"tags": [{}]}})",
                          Several(kTagsInAQuery, [&] { return AnyName(v1::ENTITY_KIND_TAG); }));
-    if (method == "Lookup") return fmt::format(R"({{"query": {}}})", AnyName(Vertices()));
-    if (method == "ListCoCitedCommunities")
-      return fmt::format(R"({{"vertex_id": {}}})", AnyId(Cited()));
-    if (method == "ListMembers") return fmt::format(R"({{"community_id": {}}})", AnyCommunity());
-    return fmt::format(R"({{"user_id": {}}})", AnyId(v1::ENTITY_KIND_USER));
+    if (has("query")) return fmt::format(R"({{"query": {}}})", AnyName(Vertices()));
+    if (has("vertex_id")) return fmt::format(R"({{"vertex_id": {}}})", AnyId(Cited()));
+    if (has("user_id")) return fmt::format(R"({{"user_id": {}}})", AnyId(v1::ENTITY_KIND_USER));
+    if (has("id"))
+      return fmt::format(R"({{"id": {}, "kind": "{}"}})", AnyId(Vertices()),
+                         v1::EntityKind_Name(Vertices()));
+    return "{}";
   }
 
   template <typename Make>
@@ -139,7 +147,7 @@ absl::StatusOr<Requests> SampleRequests(const Client& client, const Method& meth
   Requests requests(count);
   for (auto& request : requests) {
     request = method.NewRequest();
-    ASSIGN_OR_RETURN(const std::string json, sampler.Make(method.name));
+    ASSIGN_OR_RETURN(const std::string json, sampler.Make(method));
     RETURN_IF_ERROR(FromJson(json, *request));
   }
   return requests;
