@@ -9,6 +9,14 @@
 namespace coterie {
 namespace {
 
+// A Value holds a double, so a long id has been rounded by the time that it is one.
+bool MayBeRounded(const google::protobuf::Value& value) {
+  constexpr double kFirstAmbiguousInteger = 0x1p53;
+  return (std::isfinite(value.number_value()) &&
+          std::abs(value.number_value()) >= kFirstAmbiguousInteger) ||
+         std::ranges::any_of(value.list_value().values(), MayBeRounded);
+}
+
 class RowChecker {
  public:
   explicit RowChecker(bool removes) : removes_(removes) {}
@@ -87,6 +95,13 @@ class RowChecker {
     RETURN_IF_ERROR(CheckId("id", row.id()));
     RETURN_IF_ERROR(CheckText("name", row.name()));
     RETURN_IF_ERROR(CheckText("text", row.text()));
+    for (const auto& [name, value] : row.attributes().fields()) {
+      if (MayBeRounded(value))
+        return InvalidArgument(
+            "the attribute {} has a number too large to keep all its digits; put the number in "
+            "quotes",
+            Quoted(name));
+    }
     return CheckAttributes(row.attributes());
   }
 

@@ -42,11 +42,10 @@ std::string ToJson(const absl::Status& error) {
 }
 
 absl::Status FromJson(std::string_view json, pb::Message& message) {
-  if (pb::util::JsonStringToMessage({json.data(), json.size()}, &message).ok())
-    return absl::OkStatus();
-  ASSIGN_OR_RETURN(const std::string respelled, RespellJson(json, *message.GetDescriptor()));
-  const auto status = pb::util::JsonStringToMessage(respelled, &message);
-  return status.ok() ? absl::OkStatus() : NotJson(message, status.message().ToString());
+  const absl::StatusOr<std::string> binary = BinaryOfJson(json, message);
+  if (!binary.ok()) RETURN_IF_ERROR(CheckJsonLine(json));
+  RETURN_IF_ERROR(binary.status());
+  return message.ParseFromString(*binary) ? absl::OkStatus() : NotJson(message, "it is not UTF-8");
 }
 
 absl::StatusOr<std::string> BinaryOfJson(std::string_view json, const pb::Message& type) {
@@ -54,9 +53,15 @@ absl::StatusOr<std::string> BinaryOfJson(std::string_view json, const pb::Messag
       pb::util::NewTypeResolverForDescriptorPool("type.googleapis.com",
                                                  pb::DescriptorPool::generated_pool()));
   std::string binary;
-  const auto status =
-      pb::util::JsonToBinaryString(kResolver.get(), "type.googleapis.com/" + type.GetTypeName(),
-                                   {json.data(), json.size()}, &binary);
+  const auto convert = [&](std::string_view text) {
+    binary.clear();
+    return pb::util::JsonToBinaryString(kResolver.get(),
+                                        "type.googleapis.com/" + type.GetTypeName(),
+                                        {text.data(), text.size()}, &binary);
+  };
+  if (convert(json).ok()) return binary;
+  ASSIGN_OR_RETURN(const std::string respelled, RespellJson(json, *type.GetDescriptor()));
+  const auto status = convert(respelled);
   if (!status.ok()) return NotJson(type, status.message().ToString());
   return binary;
 }

@@ -25,7 +25,7 @@ std::string JsonString(std::string_view text);
 // fields that `message` lacks.
 absl::Status FromJson(std::string_view json, google::protobuf::Message& message);
 
-// Reads strict proto JSON into the binary form of a message like `type`.
+// The same, into the binary form of a message like `type`.
 absl::StatusOr<std::string> BinaryOfJson(std::string_view json,
                                          const google::protobuf::Message& type);
 

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "google/protobuf/descriptor.h"
 #include "nlohmann/json.hpp"
@@ -26,12 +27,12 @@ absl::Status NoSuchField(const Descriptor& type, std::string_view key) {
                          names.empty() ? "none" : Join(names, ", "));
 }
 
-absl::Status NoJsonObject(std::string_view line) {
-  if (line.starts_with('[') || line == "{")
-    return InvalidArgument("this is {}; {}", kJsonDocument, kJsonDocumentCure);
-  if (line.starts_with("{'"))
-    return InvalidArgument("this is {}; {}", kPythonDicts, kPythonDictsCure);
-  return BadJsonRow(line, "object");
+// The full name of the value that `word` is the rest of, as "dislike" is of FEEDBACK_DISLIKE, or
+// else `word`.
+std::string EnumName(const google::protobuf::EnumDescriptor& type, const std::string& word) {
+  const std::string& first = type.value(0)->name();  // As in FEEDBACK_UNSPECIFIED.
+  const std::string name = first.substr(0, first.rfind('_') + 1) + absl::AsciiStrToUpper(word);
+  return type.FindValueByName(name) != nullptr ? name : word;
 }
 
 // Parses by events, since only those give a number as it is written.
@@ -41,7 +42,8 @@ class Respeller final : public nlohmann::json::json_sax_t {
 
   absl::StatusOr<std::string> Respell(std::string_view json) && {
     if (json.starts_with('{') && nlohmann::json::sax_parse(json, this)) return std::move(text_);
-    return fault_.ok() ? NoJsonObject(json) : fault_;
+    RETURN_IF_ERROR(fault_);
+    return std::string(json);
   }
 
   bool null() override { return Write("null"); }
@@ -105,6 +107,8 @@ class Respeller final : public nlohmann::json::json_sax_t {
   bool String(const std::string& value) {
     const FieldDescriptor* const field = open_.back().field;
     const std::optional<Micros> time = IsTime() ? ParseTime(value) : std::nullopt;
+    if (field != nullptr && field->enum_type() != nullptr)
+      return Write(nlohmann::json(EnumName(*field->enum_type(), value)).dump());
     double number = 0;
     if (IsTime() && !time)
       fault_ = InvalidArgument(
@@ -136,6 +140,16 @@ class Respeller final : public nlohmann::json::json_sax_t {
 };
 
 }  // namespace
+
+absl::Status CheckJsonLine(std::string_view line) {
+  line = Trim(line);
+  if (line.starts_with('{') && nlohmann::json::accept(line)) return absl::OkStatus();
+  if (line.starts_with('[') || line == "{")
+    return InvalidArgument("this is {}; {}", kJsonDocument, kJsonDocumentCure);
+  if (line.starts_with("{'"))
+    return InvalidArgument("this is {}; {}", kPythonDicts, kPythonDictsCure);
+  return BadJsonRow(line, "object");
+}
 
 absl::StatusOr<std::string> RespellJson(std::string_view json, const Descriptor& type) {
   return Respeller(type).Respell(Trim(json));

@@ -11,9 +11,13 @@ class Descriptor;
 
 namespace coterie {
 
+// Fails, in plain words, if a line of a file is not one JSON object.
+absl::Status CheckJsonLine(std::string_view line);
+
 // `json` as the proto JSON of a `type`, where it spells values as a table may: an id as a number,
-// whose digits stay as written, or a time in any form that ParseTime reads. Fails, in plain words,
-// if it is not one JSON object or has a key that is no field.
+// whose digits stay as written, a time in any form that ParseTime reads, or an enum's value by its
+// own word. Fails, in plain words, on a key that is no field. What is no JSON object stays as it
+// is.
 absl::StatusOr<std::string> RespellJson(std::string_view json,
                                         const google::protobuf::Descriptor& type);
 

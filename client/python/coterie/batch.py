@@ -7,6 +7,7 @@ from typing import Any
 from google.protobuf import json_format
 
 from . import v1
+from ._json import respell
 from .errors import InvalidArgument
 
 Change = v1.Change | Mapping[str, Any]
@@ -83,7 +84,7 @@ class Batch:
 def _parse(change: Mapping[str, Any]) -> v1.Change:
     message = v1.Change()
     try:
-        json_format.ParseDict(dict(change), message)
+        json_format.ParseDict(respell(change, message.DESCRIPTOR), message)
     except json_format.ParseError as error:
         raise InvalidArgument(f"not a change: {error}") from None
     return message
