@@ -1,20 +1,23 @@
 """The connections to a server or its replicas. The settings are those of client/channel.cc."""
 
 import json
+import os
 import random
 import socket
 import time
 from pathlib import Path
 
-import grpc
-
+from ._fork import calls_under_way
 from .errors import InvalidArgument, Unavailable, error_of
+
+import grpc  # After _fork, which sets it up.
 
 _SERVICE = "coterie.v1.Coterie"
 _SERVICE_CONFIG = {
     "loadBalancingConfig": [{"round_robin": {}}],
     "healthCheckConfig": {"serviceName": _SERVICE},
 }
+_FROM_SERVER = "coterie-from-server"  # The trailer of a failure that is the server's own.
 _OPTIONS = {
     "grpc.service_config": json.dumps(_SERVICE_CONFIG),
     "grpc.service_config_disable_resolution": 1,
@@ -68,23 +71,50 @@ class Channel:
         if "," in server and not server.startswith(("ipv4:", "ipv6:")):
             servers = [each.strip() for each in server.split(",")]
             target, name = _target_of_list(servers), name or servers[0]
-        options = list(_OPTIONS.items())
+        options: list[tuple[str, object]] = list(_OPTIONS.items())
         if name:
             options += [("grpc.default_authority", name), ("grpc.ssl_target_name_override", name)]
+        self._credentials = None
         if uses_tls:
             pems = [Path(path).read_bytes() if path else None for path in pem_files]
-            self._grpc = grpc.secure_channel(target, grpc.ssl_channel_credentials(*pems), options)
-        else:
-            self._grpc = grpc.insecure_channel(target, options)
+            self._credentials = grpc.ssl_channel_credentials(*pems)
+        self._target, self._options = target, options
+        self._connect()
+
+    def _connect(self) -> None:
+        def channel(options: list[tuple[str, object]]) -> grpc.Channel:
+            if self._credentials is None:
+                return grpc.insecure_channel(self._target, options)
+            return grpc.secure_channel(self._target, self._credentials, options)
+
+        self._ready = channel(self._options)
+        # For when no replica is ready, so that one can say why. It connects only then.
+        self._unchecked = channel([*self._options, ("grpc.inhibit_health_checking", 1)])
+        self._process = os.getpid()
+
+    def _send(self, path: str, request: bytes, end: float) -> bytes:
+        def send(channel: grpc.Channel) -> bytes:
+            timeout = end - time.monotonic()
+            return bytes(channel.unary_unary(path)(request, timeout, self._metadata))
+
+        if self._process != os.getpid():  # The connections are the parent's.
+            self._connect()
+        try:
+            return send(self._ready)
+        except grpc.RpcError as failure:
+            is_from_server = _FROM_SERVER in dict(failure.trailing_metadata() or ())
+            if failure.code() != grpc.StatusCode.UNAVAILABLE or is_from_server:
+                raise
+        return send(self._unchecked)
 
     def call(self, method: str, request: bytes, timeout: float, retries: int) -> bytes:
         """All tries together take at most `timeout` seconds."""
-        send = self._grpc.unary_unary(f"/{_SERVICE}/{method}")
         end = time.monotonic() + timeout
         pause = _FIRST_PAUSE
         while True:
             try:
-                return bytes(send(request, timeout=end - time.monotonic(), metadata=self._metadata))
+                with calls_under_way:
+                    return self._send(f"/{_SERVICE}/{method}", request, end)
             except grpc.RpcError as failure:
                 code, message = failure.code().name, failure.details()
             if code == "UNAVAILABLE":
@@ -96,4 +126,5 @@ class Channel:
             retries, pause = retries - 1, min(2 * pause, _LONGEST_PAUSE)
 
     def close(self) -> None:
-        self._grpc.close()
+        self._ready.close()
+        self._unchecked.close()

@@ -29,7 +29,7 @@ class _Writes:
 
 
 class Client:
-    """Calls a Coterie server, or its replicas in turn. Thread-safe; make it after any fork.
+    """Calls a Coterie server, or its replicas in turn. Thread-safe, and it outlasts a fork.
 
     Each RPC is a method that takes the fields of its request, and raises a `coterie.Error`:
 

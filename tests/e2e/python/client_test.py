@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import json
+import multiprocessing
 import re
 import shutil
 import socket
@@ -144,6 +145,51 @@ class ClientTest(unittest.TestCase):
         with self.assertRaises(coterie.DeadlineExceeded):
             for _ in range(1000):
                 self.assertEqual(client.with_timeout(0.5).get_index_info().sequence, written)
+
+    def test_it_outlasts_a_fork(self) -> None:
+        server = Server(str(RELEASED))
+        inherited = self.connect(server.grpc, timeout=10, retries=0)
+
+        def ask() -> None:
+            for client in [inherited, coterie.Client(server.grpc, retries=0)]:
+                for _ in range(50):
+                    self.assertEqual(client.lookup(query="miles").entities[0].name, "Miles Davis")
+
+        ask()
+        meanwhile = threading.Thread(target=ask)
+        meanwhile.start()
+        self.addCleanup(meanwhile.join)
+        children = [multiprocessing.get_context("fork").Process(target=ask) for _ in range(3)]
+        for child in children:
+            child.start()
+            self.addCleanup(child.kill)
+        ask()
+        for child in children:
+            child.join(30)
+            self.assertEqual(child.exitcode, 0)
+
+    def test_it_takes_the_json_of_the_cli(self) -> None:
+        rows = [
+            {"user_id": 7, "item_id": "a9", "feedback": "dislike", "time": 1_700_000_000},
+            {"userId": "7", "itemId": 8, "feedback": "Seen", "time": "1700000000123"},
+            {"user_id": "7", "item_id": "a2", "time": "2023-11-14 22:13:20"},
+            {"user_id": "7", "item_id": "a3", "time": "2023-11-14T22:13:20.5+02:00"},
+            {"user_id": "7", "item_id": "a4", "feedback": "FEEDBACK_LIKE", "time": "2023/11/14"},
+        ]
+        changes = [{"interest": row} for row in rows]
+        indexes = [build(interests="user\titem\na\ti\nb\tj\n") for _ in range(2)]
+        first, second = (Server(index, "--changes", "embedded") for index in indexes)
+        first.cli("apply", text="\n".join(map(json.dumps, changes)))
+        client = self.connect(second.grpc)
+        client.apply(changes)
+        with self.assertRaisesRegex(coterie.InvalidArgument, "in quotes"):
+            client.apply([{"item": {"id": "i", "attributes": {"seller": 1768907445451174113}}}])
+        exports = []
+        for index in indexes:
+            run("coterie-index", "update", "--index", index)
+            exports.append(run("coterie-index", "export", "--index", index, "--table", "interests"))
+        self.assertIn("dislike", exports[0])
+        self.assertEqual(exports[0], exports[1])
 
     def test_it_outlasts_a_restart(self) -> None:
         first = Server(str(RELEASED))
