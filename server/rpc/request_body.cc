@@ -83,6 +83,8 @@ std::optional<std::string> Inflate(std::string_view body, size_t max_bytes) {
     stream.avail_out = chunk.size();
     result = inflate(&stream, Z_NO_FLUSH);
     plain.append(chunk.data(), chunk.size() - stream.avail_out);
+    // A gzip file may have several members, one after another.
+    if (result == Z_STREAM_END && stream.avail_in > 0) result = inflateReset(&stream);
   }
   inflateEnd(&stream);
   if (plain.size() > max_bytes || result == Z_STREAM_END) return plain;

@@ -24,16 +24,22 @@ class RawCall {
 
   void Cancel() { context_.TryCancel(); }
 
-  // The first response, or nothing.
-  std::string Finish() {
+  // The next response, or nothing.
+  std::string Next() {
     grpc::ByteBuffer buffer;
     call_->Read(&buffer, this);
     grpc::Slice slice;
     const bool has_response = Await() && buffer.DumpToSingleSlice(&slice).ok();
+    return has_response ? std::string(slice.begin(), slice.end()) : "";
+  }
+
+  // The same, and then it waits for the call to end.
+  std::string Finish() {
+    std::string response = Next();
     grpc::Status status;
     call_->Finish(&status, this);
     Await();
-    return has_response ? std::string(slice.begin(), slice.end()) : "";
+    return response;
   }
 
  private:
