@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 
 #include "absl/status/statusor.h"
@@ -12,8 +13,12 @@ class Channel;
 
 namespace coterie {
 
-// A channel that balances, checks health and retries. It connects on first use, so this fails only
-// on options that cannot work.
-absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const ClientOptions& options);
+// The replicas that a channel sends calls to.
+enum class Replicas : uint8_t { kReady, kAll };
+
+// A channel that balances and retries. It connects on first use, so this fails only on options that
+// cannot work.
+absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const ClientOptions& options,
+                                                           Replicas replicas);
 
 }  // namespace coterie

@@ -13,11 +13,41 @@
 #include "client/channel.h"
 #include "common/base/status.h"
 #include "common/messages/changes.h"
+#include "common/messages/methods.h"
 
 namespace coterie {
 namespace {
 
 constexpr std::chrono::milliseconds kReconnectWait(20);
+
+struct Attempt {
+  grpc::Status status;
+  bool found_no_server = false;
+};
+
+Attempt TryCall(const std::shared_ptr<grpc::Channel>& channel, const ClientOptions& options,
+                std::chrono::system_clock::time_point deadline, const std::string& path,
+                const google::protobuf::Message& request, google::protobuf::Message& response) {
+  // gRPC connects on the time of those who wait. If every call failed at once, each step of a
+  // handshake with a server that is back would take five seconds.
+  if (channel->GetState(/*try_to_connect=*/false) == GRPC_CHANNEL_TRANSIENT_FAILURE)
+    channel->WaitForConnected(std::chrono::system_clock::now() +
+                              std::min(kReconnectWait, options.timeout / 4));
+  grpc::ClientContext context;
+  context.set_deadline(deadline);
+  if (!options.token.empty()) context.AddMetadata("authorization", "Bearer " + options.token);
+  grpc::CompletionQueue queue;
+  grpc::TemplatedGenericStub<google::protobuf::Message, google::protobuf::Message> stub(channel);
+  const auto call = stub.PrepareUnaryCall(&context, path, request, &queue);
+  grpc::Status status;
+  call->StartCall();
+  call->Finish(&response, &status, &status);
+  void* tag = nullptr;
+  bool ok = false;
+  queue.Next(&tag, &ok);
+  return {status, status.error_code() == grpc::StatusCode::UNAVAILABLE &&
+                      !context.GetServerTrailingMetadata().contains(kFromServerKey)};
+}
 
 bool IsEventWithoutId(const v1::Change& change) {
   return change.has_event() && change.event().id().empty();
@@ -38,7 +68,9 @@ v1::ApplyChangesRequest WithEventIds(v1::ApplyChangesRequest request) {
 }  // namespace
 
 Client::Client(ClientOptions options)
-    : options_(std::move(options)), channel_(OpenChannel(options_)) {}
+    : options_(std::move(options)),
+      channel_(OpenChannel(options_, Replicas::kReady)),
+      unchecked_channel_(OpenChannel(options_, Replicas::kAll)) {}
 
 Client Client::WithTimeout(std::chrono::milliseconds timeout) const {
   Client client = *this;
@@ -49,26 +81,12 @@ Client Client::WithTimeout(std::chrono::milliseconds timeout) const {
 absl::Status Client::CallPath(const std::string& path, const google::protobuf::Message& request,
                               google::protobuf::Message& response) const {
   RETURN_IF_ERROR(channel_.status());
-  // gRPC connects on the time of those who wait. If every call failed at once, each step of a
-  // handshake with a server that is back would take five seconds.
-  if ((*channel_)->GetState(/*try_to_connect=*/false) == GRPC_CHANNEL_TRANSIENT_FAILURE)
-    (*channel_)->WaitForConnected(std::chrono::system_clock::now() +
-                                  std::min(kReconnectWait, options_.timeout / 2));
-  grpc::ClientContext context;
-  context.set_deadline(std::chrono::system_clock::now() + options_.timeout);
-  if (!options_.token.empty()) context.AddMetadata("authorization", "Bearer " + options_.token);
-  grpc::CompletionQueue queue;
-  grpc::TemplatedGenericStub<google::protobuf::Message, google::protobuf::Message> stub(*channel_);
-  const auto call = stub.PrepareUnaryCall(&context, path, request, &queue);
-  grpc::Status status;
-  call->StartCall();
-  call->Finish(&response, &status, &status);
-  void* tag = nullptr;
-  bool ok = false;
-  queue.Next(&tag, &ok);
-
-  const bool is_from_server = status.error_message().starts_with("the change log");
-  if (status.error_code() == grpc::StatusCode::UNAVAILABLE && !is_from_server) {
+  const auto deadline = std::chrono::system_clock::now() + options_.timeout;
+  Attempt attempt = TryCall(*channel_, options_, deadline, path, request, response);
+  if (attempt.found_no_server && unchecked_channel_.ok())
+    attempt = TryCall(*unchecked_channel_, options_, deadline, path, request, response);
+  const grpc::Status& status = attempt.status;
+  if (attempt.found_no_server) {
     return Unavailable(
         "no server answers at {}{}; start coterie-server there, name another server, or check that "
         "both sides agree on TLS ({})",

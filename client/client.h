@@ -82,6 +82,8 @@ class Client {
 
   ClientOptions options_;
   absl::StatusOr<std::shared_ptr<grpc::Channel>> channel_;
+  // For when no replica is ready, so that one can say why. It connects only then.
+  absl::StatusOr<std::shared_ptr<grpc::Channel>> unchecked_channel_;
 };
 
 }  // namespace coterie

@@ -12,6 +12,9 @@ namespace coterie {
 
 inline constexpr const char* kServiceName = "coterie.v1.Coterie";
 
+// A trailer with this key tells the server's own failure from one that gRPC reports.
+inline constexpr const char* kFromServerKey = "coterie-from-server";
+
 // An RPC of the API, for tools that choose one at run time.
 struct Method {
   std::string name;

@@ -1,6 +1,7 @@
 #include "server/rpc/health.h"
 
 #include <utility>
+#include <vector>
 
 #include "common/base/status.h"
 #include "common/messages/methods.h"
@@ -15,6 +16,9 @@ using HealthState = Health::ServingStatus;
 
 constexpr size_t kMaxHealthRequestBytes = 4096;
 
+// About as often as the server looks at its log, which is what changes its readiness.
+constexpr std::chrono::milliseconds kBetweenLooksAtReadiness(100);
+
 }  // namespace
 
 class HealthService::Call final : public RawReactor, public ReadLimiter::Reader {
@@ -25,8 +29,19 @@ class HealthService::Call final : public RawReactor, public ReadLimiter::Reader 
 
   void AnswerAndEnd(HealthState state) { StartWriteAndFinish(Encode(state), {}, grpc::Status::OK); }
 
+  // The service's mutex must be held.
+  HealthState State() const {
+    if (!name_.empty() && name_ != kServiceName) return Health::SERVICE_UNKNOWN;
+    const bool serves = !service_.is_stopping_ && (name_.empty() || service_.is_ready_());
+    return serves ? Health::SERVING : Health::NOT_SERVING;
+  }
+
+  HealthState last_sent() const { return last_sent_; }
+  void Send(HealthState state) { StartWrite(Encode(state)); }
+
  private:
   const grpc::ByteBuffer* Encode(HealthState state) {
+    last_sent_ = state;
     Health response;
     response.set_status(state);
     bytes_ = BytesOfMessage(response);
@@ -41,20 +56,23 @@ class HealthService::Call final : public RawReactor, public ReadLimiter::Reader 
     grpc::health::v1::HealthCheckRequest request;
     if (!body.ok() || !request.ParseFromString(*body))
       return Finish(ToGrpc(InvalidArgument("that is no health check; send a HealthCheckRequest")));
-    const bool is_known = request.service().empty() || request.service() == kServiceName;
+    name_ = request.service();
     std::unique_lock lock(service_.mutex_);
-    const HealthState state = service_.is_stopping_ ? Health::NOT_SERVING : Health::SERVING;
+    const HealthState state = State();
     lock.unlock();
-    if (watches_) return StartWrite(Encode(is_known ? state : Health::SERVICE_UNKNOWN));
-    if (!is_known)
+    if (watches_) return Send(state);
+    if (state == Health::SERVICE_UNKNOWN)
       return Finish(ToGrpc(NotFound("there is no such service; ask for {}", kServiceName)));
-    AnswerAndEnd(request.service().empty() || service_.is_ready_() ? state : Health::NOT_SERVING);
+    AnswerAndEnd(state);
   }
 
   void OnWriteDone(bool ok) override {
     std::unique_lock lock(service_.mutex_);
     const bool is_gone = !ok || is_cancelled_;
-    if (!is_gone && !service_.is_stopping_) return void(service_.watchers_.insert(this));
+    if (!is_gone && !service_.is_stopping_) {
+      service_.watchers_.insert(this);
+      return;
+    }
     lock.unlock();
     is_gone ? Finish(grpc::Status::CANCELLED) : AnswerAndEnd(Health::NOT_SERVING);
   }
@@ -71,6 +89,8 @@ class HealthService::Call final : public RawReactor, public ReadLimiter::Reader 
 
   HealthService& service_;
   const bool watches_;
+  std::string name_;
+  HealthState last_sent_ = Health::UNKNOWN;
   bool is_cancelled_ = false;
   grpc::ByteBuffer bytes_;
 };
@@ -80,6 +100,24 @@ HealthService::HealthService(std::function<bool()> is_ready) : is_ready_(std::mo
         [this](auto* /*context*/) { return new Call(*this, /*watches=*/false); });
   Serve("/grpc.health.v1.Health/Watch",
         [this](auto* /*context*/) { return new Call(*this, /*watches=*/true); });
+  thread_ = std::jthread([this](const std::stop_token& stop) {
+    while (!stop.stop_requested()) {
+      std::this_thread::sleep_for(kBetweenLooksAtReadiness);
+      SendChanges();
+    }
+  });
+}
+
+void HealthService::SendChanges() {
+  std::vector<std::pair<Call*, HealthState>> changes;
+  std::unique_lock lock(mutex_);
+  for (Call* watcher : watchers_) {
+    if (const HealthState state = watcher->State(); state != watcher->last_sent())
+      changes.emplace_back(watcher, state);
+  }
+  for (const auto& [watcher, state] : changes) watchers_.erase(watcher);
+  lock.unlock();
+  for (const auto& [watcher, state] : changes) watcher->Send(state);
 }
 
 void HealthService::Stop() {

@@ -213,7 +213,8 @@ TEST_F(Belonging, ReplicasTakeNoWritesAfterARestoreAndNeverDifferAtOneSequence) 
   const TestServer other(elsewhere.path(), {"--changes", log_});
   for (const int call : {7, 8}) ASSERT_OK(other.client().ApplyChanges(NumberedCalls::Call(call)));
   EXPECT_TRUE(Eventually([&] { return !client().GetIndexInfo().ok(); }));
-  EXPECT_TRUE(Fails(client().GetIndexInfo(), Code::kUnavailable, "lacks acknowledged changes"));
+  EXPECT_THAT(client().GetIndexInfo().status().ToString(),
+              ::testing::StartsWith("UNAVAILABLE: this replica lacks acknowledged changes"));
   EXPECT_TRUE(Fails(calls_.Send(client()), Code::kDataLoss, "coterie-index recover"));
 
   EXPECT_THAT(Recover(), HasSubstr("whose sequences the log has given to others"));

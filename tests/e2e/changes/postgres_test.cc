@@ -91,6 +91,68 @@ TEST_F(SharedLog, ThreeReplicasThatAllTakeWritesGiveTheSameAnswers) {
   }
 }
 
+TEST_F(SharedLog, AReplicaThatIsNotReadyTellsThoseWhoWatchAndSaysWhy) {
+  ASSERT_OK(calls_.Send(Start().client()));
+  const std::string older = postgres_->Dump();
+  ASSERT_OK(calls_.Send(client()));
+  const auto watch = [&](const std::string& name) {
+    return RawCall(server_->address(), "/grpc.health.v1.Health/Watch",
+                   std::string{'\x0a', static_cast<char>(name.size())} + name);
+  };
+  const std::string serving = "\x08\x01";
+  const std::string not_serving = "\x08\x02";
+  RawCall watcher = watch("coterie.v1.Coterie");
+  EXPECT_EQ(watcher.Next(), serving);
+
+  // Another replica gives out the same sequences again.
+  postgres_->Sql(older);
+  const BuiltIndex elsewhere(SampleTables() + Arguments{"--stages", "text"});
+  ASSERT_OK(calls_.Send(TestServer(elsewhere.path(), {"--changes", log_}).client()));
+  ASSERT_TRUE(Eventually([&] { return !client().GetIndexInfo().ok(); }));
+  ASSERT_EQ(watch("coterie.v1.Coterie").Next(), not_serving);
+  EXPECT_EQ(watcher.Next(), not_serving);
+  EXPECT_EQ(watch("").Next(), serving);
+  EXPECT_THAT(Client({.server = server_->address()}).GetIndexInfo().status().ToString(),
+              ::testing::StartsWith("UNAVAILABLE: this replica lacks"));
+  Recover();
+  EXPECT_EQ(watcher.Next(), serving);
+}
+
+TEST_F(SharedLog, PgBouncerIsTakenOnlyInSessionMode) {
+  constexpr const char* kProgram = "/usr/sbin/pgbouncer";
+  if (!std::filesystem::exists(kProgram)) GTEST_SKIP() << "PgBouncer is not installed";
+  const TempFolder folder;
+  const std::string settings = folder.Write(
+      "pgbouncer.ini",
+      fmt::format(
+          "[databases]\n"
+          "session = host={0} dbname=postgres user=postgres password={1} pool_mode=session\n"
+          "shared = host={0} dbname=postgres user=postgres password={1} pool_mode=transaction\n"
+          "[pgbouncer]\nunix_socket_dir = {2}\nauth_type = any\n",
+          postgres_->host(), TestPostgres::kPassword, folder / ""));
+  Arguments command = {kProgram, settings};
+  if (geteuid() == 0) {  // It refuses to run as root.
+    RunOrThrow({"chown", "-R", "postgres:", folder / ""});
+    command.emplace_back("--user=postgres");
+  }
+  const Process pooler(command);
+  ASSERT_TRUE(Eventually([&] { return std::filesystem::exists(folder / ".s.PGSQL.6432"); }));
+  const auto url = [&](const char* pool) {
+    return fmt::format("postgresql://postgres@/{}?port=6432&host={}", pool, folder / "");
+  };
+
+  log_ = url("shared");
+  EXPECT_THAT(Refusal(), HasSubstr("pool_mode = session"));
+  EXPECT_THAT(RunProcess(Indexer("recover")).err, HasSubstr("pool_mode = session"));
+  EXPECT_EQ(RunOrThrow({"psql", "-XAtq", log_, "-c",
+                        "SELECT name FROM pg_settings WHERE source = 'session' AND name LIKE "
+                        "'%t%ion_isolation' UNION SELECT name FROM pg_prepared_statements"}),
+            "");
+  log_ = url("session");
+  ASSERT_OK(calls_.Send(Start().client()));
+  Publish("update");
+}
+
 TEST_F(SharedLog, ACrashOfPostgresLosesNothingAndReadsGoOn) {
   Start();
   for (int crash = 0; crash < 3; ++crash) {
