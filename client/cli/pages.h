@@ -10,6 +10,14 @@
 
 namespace coterie {
 
+// A page may have fewer than were asked for. Its entries are its first list of messages.
+inline uint32_t EntriesOf(const google::protobuf::Message& page) {
+  const google::protobuf::Descriptor& type = *page.GetDescriptor();
+  int list = 0;
+  while (!type.field(list)->is_repeated() || type.field(list)->message_type() == nullptr) ++list;
+  return page.GetReflection()->FieldSize(page, type.field(list));
+}
+
 // Calls `method` page by page up to `limit`. With `cli.json` it prints each page, and otherwise it
 // passes each to `visit`. Returns whether the list goes on past the limit.
 template <typename Request, typename Response, typename Visit>
@@ -33,7 +41,7 @@ absl::StatusOr<bool> ForEachPage(const Cli& cli,
     }
     if (page.next_page_token().empty()) return false;
     request.set_page_token(page.next_page_token());
-    left -= std::min(left, size);
+    left -= std::min(left, EntriesOf(page));
   }
   return true;
 }

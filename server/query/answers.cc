@@ -1,8 +1,16 @@
 #include "server/query/answers.h"
 
 #include "coterie/v1/coterie.pb.h"
+#include "server/query/fields.h"
 
 namespace coterie {
+
+absl::Status CheckResponseSize(const google::protobuf::Message& response) {
+  if (response.ByteSizeLong() <= kMaxResponseBytes) return absl::OkStatus();
+  return ResourceExhausted(
+      "the response would be larger than {}; ask for fewer entries or attributes",
+      ByteSize(kMaxResponseBytes));
+}
 
 absl::Status AnswerByName(const QueryContext& context, std::string_view method,
                           const google::protobuf::Message& request,

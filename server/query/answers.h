@@ -60,7 +60,11 @@ absl::Status AnswerByName(const QueryContext& context, std::string_view method,
                           const google::protobuf::Message& request,
                           google::protobuf::Message& response);
 
-// Answer, with the two fields that every request and response has. It does not wait.
+// Fails with RESOURCE_EXHAUSTED past kMaxResponseBytes.
+absl::Status CheckResponseSize(const google::protobuf::Message& response);
+
+// Answer, with the two fields that every request and response has, and the limit on a response's
+// size. It does not wait.
 template <typename Request, typename Response>
 absl::Status AnswerAtSequence(const QueryContext& context, const Request& request,
                               Response& response) {
@@ -71,7 +75,8 @@ absl::Status AnswerAtSequence(const QueryContext& context, const Request& reques
         request.min_sequence(), sequence);
   }
   response.set_sequence(sequence);
-  return Answer(context, request, response);
+  RETURN_IF_ERROR(Answer(context, request, response));
+  return CheckResponseSize(response);
 }
 
 }  // namespace coterie

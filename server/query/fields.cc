@@ -21,6 +21,13 @@ absl::StatusOr<uint32_t> ReadPageSize(int32_t page_size) {
   return size;
 }
 
+void ListPage::Count(uint32_t place, const google::protobuf::Message& entry) {
+  bytes.Add(&entry);
+  if (!bytes.is_full() || place + 1 == end) return;
+  end = place + 1;
+  *next_token = EncodePageToken(stamp, list, {end});
+}
+
 absl::StatusOr<Kind> ReadGraph(const Snapshot& snapshot, v1::Graph graph) {
   if (graph == v1::GRAPH_UNSPECIFIED) return snapshot.default_graph();
   if (graph == v1::GRAPH_ITEMS) return Kind::kItems;

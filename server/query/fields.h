@@ -18,6 +18,9 @@
 // Reads and writes the fields that many requests and responses have.
 namespace coterie {
 
+// No response is larger. It has room for 10,000 locations in a finely cut graph.
+inline constexpr size_t kMaxResponseBytes = size_t{32} << 20;
+
 // By Kind.
 inline constexpr std::array kProtoKinds = {v1::ENTITY_KIND_ITEM, v1::ENTITY_KIND_USER,
                                            v1::ENTITY_KIND_TAG};
@@ -48,11 +51,37 @@ absl::Status CheckLength(std::string_view field, size_t length, size_t limit,
 
 absl::StatusOr<uint32_t> ReadPageSize(int32_t page_size);
 
+// Counts the bytes of a page's entries. A page that is full ends early, with a token.
+class PageBytes {
+ public:
+  void Add(const google::protobuf::Message* entry) {
+    if (entry != nullptr) bytes_ += entry->ByteSizeLong();
+  }
+  bool is_full() const { return bytes_ >= kFull; }
+
+ private:
+  // With its last entry, it is then within the 4 MiB that gRPC's clients take by default.
+  static constexpr size_t kFull = size_t{2} << 20;
+
+  size_t bytes_ = 0;
+};
+
+// A part of a list whose length is known.
+struct ListPage : Range {
+  // Call with each entry once it is written. If that fills the page, `end` and the token move up.
+  void Count(uint32_t place, const google::protobuf::Message& entry);
+
+  IndexStamp stamp;
+  std::string list;
+  std::string* next_token = nullptr;  // The response's.
+  PageBytes bytes;
+};
+
 // The part of a list of `total` entries that `request` asks for. Sets the response's `total_size`
 // and `next_page_token`. `list` is whatever in the request picks that list.
 template <typename Request, typename Response>
-absl::StatusOr<Range> ReadPage(const Snapshot& snapshot, std::string_view list, uint32_t total,
-                               const Request& request, Response& response) {
+absl::StatusOr<ListPage> ReadPage(const Snapshot& snapshot, std::string_view list, uint32_t total,
+                                  const Request& request, Response& response) {
   ASSIGN_OR_RETURN(const uint32_t size, ReadPageSize(request.page_size()));
   ASSIGN_OR_RETURN(const PagePlace place,
                    DecodePageToken(snapshot.stamp(), list, request.page_token()));
@@ -61,7 +90,8 @@ absl::StatusOr<Range> ReadPage(const Snapshot& snapshot, std::string_view list, 
   const uint32_t end = begin + std::min(size, total - begin);
   if (end < total) response.set_next_page_token(EncodePageToken(snapshot.stamp(), list, {end}));
   response.set_total_size(total);
-  return Range{begin, end};
+  return ListPage{
+      {begin, end}, snapshot.stamp(), std::string(list), response.mutable_next_page_token()};
 }
 
 absl::StatusOr<Kind> ReadGraph(const Snapshot& snapshot, v1::Graph graph);

@@ -102,6 +102,7 @@ void Presenter::WriteAttributes(Kind kind, uint32_t entity, google::protobuf::St
     if (const std::optional<AttributeValue> value = fields.Get(entity, name))
       (*out.mutable_fields())[name] = ToMessage(*value);
   }
+  bytes_written_ += out.ByteSizeLong();
 }
 
 void Presenter::AddTagLabels(std::span<const Arc> tags, size_t count, EntityList& list) const {

@@ -86,9 +86,12 @@ class Presenter {
  private:
   template <typename Message>
   void Describe(Kind kind, uint32_t entity, Message& out) const {
+    // The response will be refused, and need take no more memory.
+    if (bytes_written_ > kMaxResponseBytes) return;
     out.mutable_id()->assign(catalogs_[kind]->id(entity));
     out.mutable_name()->assign(catalogs_[kind]->name(entity));
     if constexpr (std::is_same_v<Message, v1::Entity>) out.set_kind(kProtoKinds[Number(kind)]);
+    bytes_written_ += out.id().size() + out.name().size();
     if (!attributes_[kind].empty()) WriteAttributes(kind, entity, *out.mutable_attributes());
   }
 
@@ -100,6 +103,7 @@ class Presenter {
   ByKind<Visibility> visibility_;
   ByKind<std::vector<std::string>> attributes_;
   bool is_restricted_ = false;
+  mutable size_t bytes_written_ = 0;  // Fewer than the response has.
 };
 
 }  // namespace coterie

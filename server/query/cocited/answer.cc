@@ -124,9 +124,8 @@ absl::Status Answer(const QueryContext& context, const CoCitedRequest& request,
   const std::string list =
       fmt::format("{}{} {} {}", is_ranked ? "ranked " : "", tables->family.name,
                   static_cast<int>(request.role()), request.vertex_id());
-  ASSIGN_OR_RETURN(
-      const Range page,
-      ReadPage(snapshot, list, lists_all ? tables->size() : Size32(own), request, response));
+  ASSIGN_OR_RETURN(ListPage page, ReadPage(snapshot, list, lists_all ? tables->size() : Size32(own),
+                                           request, response));
   if (is_ranked) SortByRanking(**ranking, page.end, own);
   for (uint32_t i = page.begin; i < page.end; ++i) {
     const Membership membership =
@@ -134,6 +133,7 @@ absl::Status Answer(const QueryContext& context, const CoCitedRequest& request,
     v1::CoCitedCommunity& out = *response.add_communities();
     WriteCommunity(presenter, *tables, membership, max_members, out);
     if (ranking.ok()) out.set_lift((*ranking)->lift[membership.community]);
+    page.Count(i, out);
     if (i % 16 == 15) RETURN_IF_ERROR(context.stop());
   }
   response.set_graph(ToProtoGraph(graph));

@@ -63,15 +63,16 @@ absl::Status Answer(const QueryContext& context, const v1::LookupRequest& reques
   const NameMatches matches(catalogs, query);
   Presenter presenter(snapshot);
   RETURN_IF_ERROR(presenter.Read(request, kinds));
+  PageBytes bytes;
   for (; place.offset < matches.candidates(); ++place.offset) {
     if (place.offset % kMatchesPerStopCheck == 0) RETURN_IF_ERROR(context.stop());
     const std::optional<Match> match = matches[place.offset];
     if (!match || !presenter.visibility(match->kind).Shows(match->entity)) continue;
-    if (Size32(response.entities()) == page_size) {
+    if (Size32(response.entities()) == page_size || bytes.is_full()) {
       response.set_next_page_token(EncodePageToken(snapshot.stamp(), list, place));
       break;
     }
-    presenter.Add(match->kind, match->entity, *response.mutable_entities());
+    bytes.Add(presenter.Add(match->kind, match->entity, *response.mutable_entities()));
   }
   response.set_index_version(snapshot.version());
   if (!response.entities().empty() || !request.page_token().empty()) return absl::OkStatus();

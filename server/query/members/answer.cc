@@ -94,11 +94,14 @@ absl::Status ListPersonalized(const QueryContext& context, const MembersRequest&
   ASSIGN_OR_RETURN(const std::vector<Position> members,
                    InOrder(context, request, community.graph, *index, query,
                            presenter.visibility(community.graph)));
-  for (const Position position : Prefix(std::span(members), size))
-    presenter.Add(community.graph, index->tree.vertex(position), *response.mutable_members());
-  if (members.size() > size)
+  PageBytes bytes;
+  size_t count = 0;
+  for (; count < std::min<size_t>(size, members.size()) && !bytes.is_full(); ++count)
+    bytes.Add(presenter.Add(community.graph, index->tree.vertex(members[count]),
+                            *response.mutable_members()));
+  if (count < members.size())
     response.set_next_page_token(
-        EncodePageToken(snapshot.stamp(), list, {CountUpTo(community.ranges, members[size - 1])}));
+        EncodePageToken(snapshot.stamp(), list, {CountUpTo(community.ranges, members[count - 1])}));
   response.set_total_size(presenter.is_restricted() ? CountMembers(index->tree.order, query)
                                                     : total);
   return absl::OkStatus();
@@ -128,13 +131,14 @@ absl::Status ListInTurn(const Snapshot& snapshot, const std::string& name,
   if (first.offset > 0 && first.offset >= total)
     return BadToken("page_token", request.page_token());
 
+  PageBytes bytes;
   uint32_t before = 0;  // The members of earlier lists.
   for (const auto& [kind, members] : lists) {
     const Visibility& visibility = presenter.visibility(kind);
     for (uint32_t i = std::max(first.offset, before) - before;
          i < members.size() && response.next_page_token().empty(); ++i) {
-      if (Size32(response.members()) < size) {
-        presenter.Add(kind, members[i].target, *response.mutable_members());
+      if (Size32(response.members()) < size && !bytes.is_full()) {
+        bytes.Add(presenter.Add(kind, members[i].target, *response.mutable_members()));
       } else if (visibility.Shows(members[i].target)) {
         response.set_next_page_token(
             EncodePageToken(snapshot.stamp(), ListOf(name, request), {before + i}));

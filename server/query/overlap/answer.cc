@@ -83,14 +83,14 @@ absl::Status Answer(const QueryContext& context, const ListRequest& request,
                   [&](const Arc& theme) { return UserCount(*tables, theme.target) < min_users; });
     list += fmt::format("\n{}", min_users);
   }
-  ASSIGN_OR_RETURN(
-      const Range page,
-      ReadPage(snapshot, list, lists_all ? tables->size() : Size32(own), request, response));
+  ASSIGN_OR_RETURN(ListPage page, ReadPage(snapshot, list, lists_all ? tables->size() : Size32(own),
+                                           request, response));
   KeepFirst(own, page.end, Heavier);
   for (uint32_t i = page.begin; i < page.end; ++i) {
     v1::OverlappingCommunity& out = *response.add_communities();
     WriteTheme(presenter, *tables, {lists_all ? i : own[i].target, 0}, top, out);
     if (has_subject) out.set_strength(own[i].weight / taggings);
+    page.Count(i, out);
   }
   response.set_index_version(snapshot.version());
   return absl::OkStatus();
