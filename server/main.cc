@@ -100,6 +100,16 @@ void AddCapacity(CLI::App& app, ServeOptions& options) {
       ->check(Between(kForTheLargestRequest, 1e12).description(""))
       ->type_name("SIZE")
       ->default_str("256M");
+  constexpr double kForAFullPage = 8 << 20;
+  app.add_option("--response-memory", rpc.response_memory,
+                 "For all responses that callers have yet to read")
+      ->transform(ByteCount())
+      ->check(Between(kForAFullPage, 1e12).description(""))
+      ->type_name("SIZE")
+      ->default_str("256M");
+  app.add_option("--grpc-transfer-seconds", rpc.transfer_seconds,
+                 "Cancel a call whose response is not read in this time")
+      ->check(Between(0.1, 86'400));
   app.add_option("--cache-size", options.cache_bytes, "Of the cache for lists read from disk")
       ->transform(ByteCount())
       ->type_name("SIZE")
@@ -109,7 +119,7 @@ void AddCapacity(CLI::App& app, ServeOptions& options) {
 void AddHttpLimits(CLI::App& app, HttpOptions& options) {
   app.option_defaults()->group("HTTP");
   app.add_option("--http-max-connections", options.max_connections,
-                 "Past this many, the one that has been idle longest is closed")
+                 "Past this many, the one that has waited longest for its caller is closed")
       ->check(Between(1, 1e6));
   app.add_option("--http-idle-seconds", options.idle_seconds,
                  "Close a connection that sends nothing for longer")

@@ -75,11 +75,12 @@ coterie_test(changes_test
           e2e/changes/event_histories_test.cc e2e/changes/released_test.cc
           e2e/changes/routine_test.cc e2e/changes/shelves_test.cc
           e2e/changes/mishaps_test.cc e2e/changes/model_test.cc e2e/changes/postgres_test.cc
-  PRIVATE coterie_client ${XXHASH_LIBRARY})
+  PRIVATE coterie_client gRPC::grpc++ ${XXHASH_LIBRARY})
 
 coterie_test(http_test
-  SOURCES e2e/http/calls_test.cc e2e/http/limits_test.cc e2e/http/security_test.cc
-  PRIVATE coterie_client)
+  SOURCES e2e/http/calls_test.cc e2e/http/limits_test.cc e2e/http/responses_test.cc
+          e2e/http/security_test.cc
+  PRIVATE coterie_client gRPC::grpc++)
 
 coterie_test(inputs_test
   SOURCES e2e/inputs/attributes_test.cc e2e/inputs/awkward_strings.cc e2e/inputs/emptied_test.cc

@@ -24,14 +24,22 @@ constexpr uint64_t kMaxBodySkipped = 64 << 10;
 // For the peer to read the last answer, and close.
 constexpr double kLingerSeconds = 2;
 
+// For a body or an answer. Only past this does a connection count as waiting for its caller.
+constexpr std::chrono::seconds kUsualTransfer(1);
+
 // Queries ask often whether they are cancelled, and finding out takes a system call.
 constexpr std::chrono::milliseconds kBetweenLooksAtSocket(10);
 
 class HttpCall final : public Call {
  public:
   HttpCall(const Rpc& rpc, Deadline deadline, const Stream& stream,
-           const asio::any_io_executor& executor)
-      : Call(rpc, deadline), stream_(stream), replied_(executor, Clock::time_point::max()) {}
+           const asio::any_io_executor& executor, Dispatcher& dispatcher,
+           MemoryPool::Lease& response_memory)
+      : Call(rpc, deadline),
+        stream_(stream),
+        dispatcher_(dispatcher),
+        response_memory_(response_memory),
+        replied_(executor, Clock::time_point::max()) {}
 
   asio::awaitable<HttpResponse> AwaitReply() {
     boost::system::error_code cancelled;
@@ -51,12 +59,21 @@ class HttpCall final : public Call {
   }
 
   // The JSON is written here, and so by the worker.
-  void Reply(const absl::Status& status, const google::protobuf::Message* response) override {
-    reply_ = status.ok() ? HttpResponse{.body = ToJson(*response) + '\n'} : ErrorResponse(status);
+  absl::Status Encode(const google::protobuf::Message& response) override {
+    std::string json = ToJson(response) + '\n';
+    RETURN_IF_ERROR(dispatcher_.HoldResponse(json.size(), response_memory_));
+    reply_.body = std::move(json);
+    return absl::OkStatus();
+  }
+
+  void Reply(const absl::Status& status) override {
+    if (!status.ok()) reply_ = ErrorResponse(status);
     asio::post(replied_.get_executor(), [this] { replied_.cancel(); });
   }
 
   const Stream& stream_;
+  Dispatcher& dispatcher_;
+  MemoryPool::Lease& response_memory_;
   mutable std::atomic<Clock::time_point> next_look_ = Clock::now() + kBetweenLooksAtSocket;
   mutable std::atomic<bool> is_cancelled_ = false;
   asio::steady_timer replied_;  // It never expires: to cancel it is the signal.
@@ -65,7 +82,7 @@ class HttpCall final : public Call {
 
 // It gives back the `memory` of the body before the parsed request takes its own.
 absl::Status ParseJson(Dispatcher& dispatcher, Call& call, const RequestHead& head,
-                       std::string body, RequestMemory::Lease& memory) {
+                       std::string body, MemoryPool::Lease& memory) {
   RETURN_IF_ERROR(call.CheckStillWanted());
   ASSIGN_OR_RETURN(const std::string binary, DecodeBody(head, std::move(body), call.rpc().method));
   memory.Release();
@@ -80,7 +97,7 @@ HttpConnection::HttpConnection(Socket socket, HttpContext& context)
 
 void HttpConnection::Abort() {
   stream_.Abort();
-  idle_since_.reset();
+  waiting_since_.reset();
 }
 
 void HttpConnection::Allow(double seconds) {
@@ -96,7 +113,8 @@ asio::awaitable<void> HttpConnection::Run() {
 }
 
 asio::awaitable<bool> HttpConnection::Serve() {
-  idle_since_ = Clock::now();
+  stage_ = Stage::kIdle;
+  waiting_since_ = Clock::now();
   Allow(context_.options.idle_seconds);
   const bool has_request = co_await reader_.AwaitRequest();
   if (!has_request) co_return false;
@@ -113,23 +131,26 @@ asio::awaitable<bool> HttpConnection::Serve() {
   std::variant<const Rpc*, HttpResponse> route = context_.router.Route(*head);
   if (const Rpc* const* rpc = std::get_if<const Rpc*>(&route))
     route = co_await Answer(*head, **rpc);
-  co_return co_await Respond(*head, std::get<HttpResponse>(route));
+  co_return co_await Respond(*head, std::get<HttpResponse>(std::move(route)));
 }
 
 asio::awaitable<HttpResponse> HttpConnection::Answer(const RequestHead& head, const Rpc& rpc) {
   Dispatcher& dispatcher = context_.dispatcher;
   const asio::any_io_executor executor = co_await asio::this_coro::executor;
-  HttpCall call(rpc, DeadlineOf(head), stream_, executor);
+  HttpCall call(rpc, DeadlineOf(head), stream_, executor, dispatcher, response_memory_);
   absl::Status status = dispatcher.Admit(call, head.authorization);
   if (status.ok()) status = CheckConnectHeaders(head);
   if (status.ok() && head.body_bytes > kMaxRequestBytes) status = TooLarge(kMaxRequestBytes);
 
-  RequestMemory::Lease memory;
+  MemoryPool::Lease memory;
   std::string body;
   if (status.ok()) {
-    idle_since_.reset();
+    stage_ = Stage::kUploading;
+    waiting_since_ = Clock::now() + kUsualTransfer;
     if (head.expects_continue) co_await stream_.Write("HTTP/1.1 100 Continue\r\n\r\n");
     status = co_await reader_.ReadBody(dispatcher.memory(), memory, body);
+    stage_ = Stage::kAnswering;
+    waiting_since_.reset();
   }
   expiry_ = Clock::time_point::max();  // The call has a deadline of its own.
 
@@ -142,7 +163,9 @@ asio::awaitable<HttpResponse> HttpConnection::Answer(const RequestHead& head, co
   } else {
     dispatch();
   }
-  co_return co_await call.AwaitReply();
+  HttpResponse response = co_await call.AwaitReply();
+  if (stage_ == Stage::kAnswering) waiting_since_ = Clock::now() + kUsualTransfer;
+  co_return response;
 }
 
 bool HttpConnection::KeepsAlive(const RequestHead& head) const {
@@ -152,15 +175,18 @@ bool HttpConnection::KeepsAlive(const RequestHead& head) const {
          (!head.expects_continue && head.body_bytes && *head.body_bytes <= kMaxBodySkipped);
 }
 
-asio::awaitable<bool> HttpConnection::Respond(const RequestHead& head,
-                                              const HttpResponse& response) {
+asio::awaitable<bool> HttpConnection::Respond(const RequestHead& head, HttpResponse response) {
   const bool keeps_alive = KeepsAlive(head);
-  std::string bytes = HeadOf(response, keeps_alive);
-  if (head.method != "HEAD") bytes += response.body;
+  const std::string head_bytes = HeadOf(response, keeps_alive);
+  std::string& bytes = response.body;
+  if (head.method == "HEAD") bytes.clear();
+  bytes.insert(0, head_bytes);
   Allow(context_.options.transfer_seconds);
   const bool is_sent = co_await stream_.Write(bytes);
+  std::string().swap(bytes);  // Unlike clear, this frees it.
+  response_memory_.Release();
   if (!is_sent || !keeps_alive) co_return false;
-  RequestMemory::Lease memory;
+  MemoryPool::Lease memory;
   std::string skipped;
   const absl::Status rest =
       co_await reader_.ReadBody(context_.dispatcher.memory(), memory, skipped);

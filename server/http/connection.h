@@ -40,13 +40,18 @@ class HttpConnection {
   // When the caller will have taken too long over what it is doing.
   Clock::time_point expiry() const { return expiry_; }
 
-  // Since when it has had no call that was let in. Nothing while it has one, or once aborted.
-  std::optional<Clock::time_point> idle_since() const { return idle_since_; }
+  // Since when it has waited for its caller. Nothing while the server works on its call, or once
+  // aborted.
+  std::optional<Clock::time_point> waiting_since() const { return waiting_since_; }
+
+  // kIdle lasts until a call has been let in.
+  enum class Stage : uint8_t { kIdle, kUploading, kAnswering };
+  Stage stage() const { return stage_; }
 
  private:
   // These two return whether the connection may take another request.
   asio::awaitable<bool> Serve();
-  asio::awaitable<bool> Respond(const RequestHead& head, const HttpResponse& response);
+  asio::awaitable<bool> Respond(const RequestHead& head, HttpResponse response);
 
   asio::awaitable<HttpResponse> Answer(const RequestHead& head, const Rpc& rpc);
   bool KeepsAlive(const RequestHead& head) const;
@@ -57,7 +62,9 @@ class HttpConnection {
   RequestReader reader_{stream_};
   const Clock::time_point start_ = Clock::now();
   Clock::time_point expiry_ = Clock::time_point::max();
-  std::optional<Clock::time_point> idle_since_ = start_;
+  std::optional<Clock::time_point> waiting_since_ = start_;
+  Stage stage_ = Stage::kIdle;
+  MemoryPool::Lease response_memory_;
 };
 
 }  // namespace coterie

@@ -87,6 +87,7 @@ class HttpServer::Listener {
     asio::post(io_, [this, grace] {
       if (std::exchange(context_.is_stopping, true)) return;
       end_ = Clock::now() + std::chrono::duration_cast<Clock::duration>(grace);
+      end_of_uploads_ = Clock::now() + kGraceOfAnUpload;
       acceptor_.close();
     });
   }
@@ -112,17 +113,17 @@ class HttpServer::Listener {
     }
   }
 
-  // At the limit, the connection that has gone longest without a call gives way. So those who only
-  // hold connections open cannot keep others out.
+  // At the limit, the connection that has waited longest for its caller gives way. So those who
+  // hold connections open, or stall in a body or an answer, cannot keep others out.
   bool MakeRoom() {
     if (connections_.size() < max_connections_) return true;
     if (log_limit_.Allows())
       spdlog::warn("HTTP has {} connections, and closes one; raise --http-max-connections",
                    max_connections_);
     const auto idlest = std::ranges::min_element(connections_, {}, [](const HttpConnection& each) {
-      return each.idle_since().value_or(Clock::time_point::max());
+      return each.waiting_since().value_or(Clock::time_point::max());
     });
-    if (!idlest->idle_since()) return false;
+    if (!idlest->waiting_since()) return false;
     idlest->Abort();
     return true;
   }
@@ -143,8 +144,10 @@ class HttpServer::Listener {
       co_await Pause();
       const Clock::time_point now = Clock::now();
       for (HttpConnection& connection : connections_) {
+        using enum HttpConnection::Stage;
         if (now >= std::min(connection.expiry(), end_) ||
-            (context_.is_stopping && connection.idle_since()))
+            (context_.is_stopping && connection.stage() == kIdle) ||
+            (now >= end_of_uploads_ && connection.stage() == kUploading))
           connection.Abort();
       }
     }
@@ -157,6 +160,7 @@ class HttpServer::Listener {
   tcp::acceptor acceptor_;
   std::list<HttpConnection> connections_;
   Clock::time_point end_ = Clock::time_point::max();  // Of the grace, once it is stopping.
+  Clock::time_point end_of_uploads_ = Clock::time_point::max();
   LogLimit log_limit_;
   std::jthread thread_;  // Last, so that it ends before the rest is gone.
 };

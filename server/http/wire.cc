@@ -77,8 +77,7 @@ asio::awaitable<absl::StatusOr<RequestHead>> RequestReader::ReadHead() {
   co_return head;
 }
 
-asio::awaitable<absl::Status> RequestReader::ReadBody(RequestMemory& memory,
-                                                      RequestMemory::Lease& lease,
+asio::awaitable<absl::Status> RequestReader::ReadBody(MemoryPool& memory, MemoryPool::Lease& lease,
                                                       std::string& body) {
   Buffer& part = parser_->get().body();
   while (!parser_->is_done()) {

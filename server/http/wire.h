@@ -30,7 +30,7 @@ class RequestReader {
   asio::awaitable<absl::StatusOr<RequestHead>> ReadHead();
 
   // Memory is taken as the bytes arrive, and not for a length that is only claimed.
-  asio::awaitable<absl::Status> ReadBody(RequestMemory& memory, RequestMemory::Lease& lease,
+  asio::awaitable<absl::Status> ReadBody(MemoryPool& memory, MemoryPool::Lease& lease,
                                          std::string& body);
 
   // Whether all of the request has been read.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <optional>
 
 #include "absl/status/status.h"
 
@@ -49,15 +50,18 @@ class Call {
   // Whether the caller has given up. Asked often, and from any thread.
   virtual bool IsCancelled() const = 0;
 
-  // Called once, on any thread. There is a `response` only if `status` is OK.
-  virtual void Reply(const absl::Status& status, const google::protobuf::Message* response) = 0;
+  // Keeps the bytes to send, if Dispatcher::HoldResponse has room for them. On any thread.
+  virtual absl::Status Encode(const google::protobuf::Message& response) = 0;
+
+  // Called once, on any thread. If `status` is OK, Encode has succeeded.
+  virtual void Reply(const absl::Status& status) = 0;
 
   const Rpc& rpc_;
   const Deadline deadline_;
   PhaseClock clock_;
-  RequestMemory::Lease memory_;
-  CallArena arena_;
-  google::protobuf::Message* request_ = nullptr;  // Both are null until it has been read.
+  MemoryPool::Lease memory_;
+  std::optional<CallArena> arena_;                // From when it is read until it is answered.
+  google::protobuf::Message* request_ = nullptr;  // Both are in the arena.
   google::protobuf::Message* response_ = nullptr;
 };
 

@@ -46,7 +46,12 @@ Sequence MinSequenceOf(const google::protobuf::Message& request) {
 Dispatcher::Dispatcher(const RpcOptions& options, const Backend& backend)
     : options_(options),
       backend_(backend),
-      memory_(options.request_memory),
+      memory_(options.request_memory,
+              ResourceExhausted(
+                  "large requests fill the server's --request-memory; try again shortly")),
+      responses_(options.response_memory,
+                 ResourceExhausted("the server's --response-memory has no room for this response; "
+                                   "try again shortly, or ask for less")),
       main_lane_{backend.metrics.ForLane("main"),
                  WorkerPool(MainThreads(options),
                             Or(options.max_waiting, kWaitingPerThread * MainThreads(options)))},
@@ -80,9 +85,9 @@ absl::Status Dispatcher::Admit(const Call& call, std::string_view authorization)
 }
 
 absl::Status Dispatcher::Parse(Call& call, std::string_view body) {
-  call.request_ = call.arena_.NewLike(*call.rpc_.method.request);
-  call.response_ = call.arena_.NewLike(*call.rpc_.method.response);
-  return memory_.Parse(body, *call.request_, call.memory_);
+  call.request_ = call.arena_.emplace().NewLike(*call.rpc_.method.request);
+  call.response_ = call.arena_->NewLike(*call.rpc_.method.response);
+  return ParseRequest(body, *call.request_, memory_, call.memory_);
 }
 
 void Dispatcher::Dispatch(Call& call) {
@@ -164,9 +169,13 @@ absl::Status Dispatcher::Run(Call& call, Workspace& workspace) const {
   }
 }
 
-void Dispatcher::End(Call& call, const absl::Status& status) {
+void Dispatcher::End(Call& call, absl::Status status) {
+  if (status.ok()) status = call.Encode(*call.response_);
   Record(call, status);
-  call.Reply(status, status.ok() ? call.response_ : nullptr);
+  // The messages take several times what their bytes do, and the caller may be slow to read.
+  call.arena_.reset();
+  call.memory_.Release();
+  call.Reply(status);
 }
 
 void Dispatcher::Record(Call& call, const absl::Status& status) {

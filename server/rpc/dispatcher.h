@@ -22,7 +22,7 @@ class Dispatcher {
 
   const std::vector<Rpc>& rpcs() const { return rpcs_; }
   const Backend& backend() const { return backend_; }
-  RequestMemory& memory() { return memory_; }
+  MemoryPool& memory() { return memory_; }
 
   // A transport takes a call through these three in turn, and calls End if one of them fails. It
   // reads no body before Admit, which takes the value of the header `authorization`. Parse takes
@@ -32,7 +32,16 @@ class Dispatcher {
   void Dispatch(Call& call);
 
   // Records the call, and replies.
-  void End(Call& call, const absl::Status& status);
+  void End(Call& call, absl::Status status);
+
+  // A response of up to this size takes less memory than its call, and is never refused. So the
+  // answer to a change that has been made always goes out.
+  static constexpr size_t kUncountedResponseBytes = size_t{16} << 10;
+
+  // Counts a response against --response-memory, for as long as `lease` lasts.
+  absl::Status HoldResponse(size_t bytes, MemoryPool::Lease& lease) {
+    return bytes <= kUncountedResponseBytes ? absl::OkStatus() : responses_.Take(bytes, lease);
+  }
 
  private:
   // Genetic requests cost many times what others do, so they have a queue and workers apart.
@@ -51,7 +60,8 @@ class Dispatcher {
 
   const RpcOptions options_;
   const Backend backend_;
-  RequestMemory memory_;
+  MemoryPool memory_;  // For requests.
+  MemoryPool responses_;
   LogLimit log_limit_;
   std::vector<Rpc> rpcs_;
 

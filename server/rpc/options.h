@@ -1,9 +1,14 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <string>
 
 namespace coterie {
+
+// Once the server is stopping, a request has this long to arrive. One that takes longer has
+// stalled.
+inline constexpr std::chrono::seconds kGraceOfAnUpload(2);
 
 struct SecurityOptions {
   std::string tls_cert;
@@ -29,6 +34,10 @@ struct RpcOptions {
   double max_query_seconds = 60;
   // For requests as they arrive, and as much again once they are parsed.
   uint64_t request_memory = uint64_t{256} << 20;
+  // For responses that their callers have yet to read.
+  uint64_t response_memory = uint64_t{256} << 20;
+  // For a caller over gRPC to read a response.
+  double transfer_seconds = 30;
   double slow_query_ms = 250;
   uint32_t max_connection_seconds = 0;  // 0: no limit.
 };

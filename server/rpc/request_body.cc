@@ -22,10 +22,6 @@ using Wire = pb::internal::WireFormatLite;
 
 constexpr size_t kBytesPerField = 100;
 
-// Smaller requests are always let in, so that large ones cannot starve them. The queues bound
-// those.
-constexpr size_t kSmallRequestMemory = size_t{128} << 10;
-
 // Whether it starts as gzip or zlib does.
 bool LooksCompressed(std::string_view body) {
   return body.starts_with("\x1f\x8b") || body.starts_with('\x78');
@@ -108,19 +104,8 @@ absl::StatusOr<std::string> TakeBody(grpc::ByteBuffer& received, size_t max_byte
   return body;
 }
 
-absl::Status RequestMemory::Take(size_t bytes, Lease& lease) {
-  const size_t others = used_.fetch_add(bytes);
-  if (lease.bytes_ + bytes > kSmallRequestMemory && others + bytes > limit_) {
-    used_ -= bytes;
-    return ResourceExhausted(
-        "large requests fill the server's --request-memory; try again shortly");
-  }
-  lease.memory_ = this;
-  lease.bytes_ += bytes;
-  return absl::OkStatus();
-}
-
-absl::Status RequestMemory::Parse(std::string_view body, pb::Message& request, Lease& lease) {
+absl::Status ParseRequest(std::string_view body, pb::Message& request, MemoryPool& memory,
+                          MemoryPool::Lease& lease) {
   const auto size = static_cast<int>(body.size());
   pb::io::CodedInputStream input(reinterpret_cast<const uint8_t*>(body.data()), size);
   size_t fields = 0;
@@ -128,7 +113,7 @@ absl::Status RequestMemory::Parse(std::string_view body, pb::Message& request, L
   if (fields > kMaxRequestFields) return TooManyFields();
 
   // Its strings, and their copy in the change log or in a response.
-  RETURN_IF_ERROR(Take((2 * body.size()) + (kBytesPerField * fields), lease));
+  RETURN_IF_ERROR(memory.Take((2 * body.size()) + (kBytesPerField * fields), lease));
   return request.ParseFromArray(body.data(), size) ? absl::OkStatus() : NotParsed(request);
 }
 

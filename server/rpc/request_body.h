@@ -1,14 +1,15 @@
 #pragma once
 
-#include <atomic>
 #include <cstddef>
 #include <optional>
 #include <string>
 #include <string_view>
-#include <utility>
 
 #include "absl/status/statusor.h"
 #include "google/protobuf/message.h"
+
+#include "server/rpc/memory_pool.h"
+
 namespace grpc {
 class ByteBuffer;
 }  // namespace grpc
@@ -25,46 +26,16 @@ inline constexpr size_t kMaxRequestFields = 400'000;
 absl::Status TooLarge(size_t max_bytes);
 absl::Status TooManyFields();
 
-// Nothing if `body` is in neither gzip nor zlib. It stops soon after `max_bytes`.
+// Nothing if `body` is in neither gzip nor zlib, to its end. It stops soon after `max_bytes`.
 std::optional<std::string> Inflate(std::string_view body, size_t max_bytes);
 
 // A request's bytes, inflated if the caller compressed them. gRPC would inflate them with no bound,
 // and so is told not to. Fails with RESOURCE_EXHAUSTED past `max_bytes`. It empties `received`.
 absl::StatusOr<std::string> TakeBody(grpc::ByteBuffer& received, size_t max_bytes);
 
-// The memory that requests may take together. Thread-safe.
-class RequestMemory {
- public:
-  // One request's part of it, which is given back with this.
-  class Lease {
-   public:
-    Lease() = default;
-    Lease(Lease&&) = delete;
-    ~Lease() { Release(); }
-
-    void Release() {
-      if (memory_ != nullptr) memory_->used_ -= std::exchange(bytes_, 0);
-    }
-
-   private:
-    friend class RequestMemory;
-
-    RequestMemory* memory_ = nullptr;
-    size_t bytes_ = 0;
-  };
-
-  explicit RequestMemory(size_t limit) : limit_(limit) {}
-
-  // Adds `bytes` to `lease`. Fails with RESOURCE_EXHAUSTED if there is no room.
-  absl::Status Take(size_t bytes, Lease& lease);
-
-  // Parses `body` if there is room for the result. An empty entry is two bytes in a body and some
-  // fifty in memory, so it counts the fields first.
-  absl::Status Parse(std::string_view body, google::protobuf::Message& request, Lease& lease);
-
- private:
-  const size_t limit_;
-  std::atomic<size_t> used_ = 0;
-};
+// Parses `body` if `memory` has room for the result. An empty entry is two bytes in a body and some
+// fifty in memory, so it counts the fields first.
+absl::Status ParseRequest(std::string_view body, google::protobuf::Message& request,
+                          MemoryPool& memory, MemoryPool::Lease& lease);
 
 }  // namespace coterie

@@ -122,9 +122,12 @@ void RpcServer::Shutdown(std::chrono::duration<double> grace) {
   const std::future<void> stopped = std::async(std::launch::async, [&] { server_->Shutdown(end); });
   // gRPC waits for each client to confirm, and one that is idle reads its socket only every 5 s.
   std::optional<uint64_t> idle_at;
+  const auto end_of_uploads = std::chrono::steady_clock::now() + kGraceOfAnUpload;
   do {
+    const uint64_t stalled =
+        std::chrono::steady_clock::now() < end_of_uploads ? 0 : service_->uploads();
     const std::optional<uint64_t> now =
-        service_->is_idle() ? std::optional(service_->calls_started()) : std::nullopt;
+        service_->open_calls() == stalled ? std::optional(service_->calls_started()) : std::nullopt;
     if (std::exchange(idle_at, now) == now && now)
       grpc_server_cancel_all_calls(server_->c_server());
   } while (stopped.wait_for(kQuietBeforeClosing) == std::future_status::timeout);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <cstdint>
 #include <string_view>
 
@@ -20,15 +21,18 @@ class Service final : public RawService {
 
   // It grows by one as each call starts.
   uint64_t calls_started() const { return calls_started_; }
-  bool is_idle() const { return calls_ended_ == calls_started_; }
+  uint64_t open_calls() const { return calls_started_ - calls_ended_; }
+  uint64_t uploads() const { return uploads_; }  // Those whose request has yet to arrive.
 
  private:
   class GrpcCall;
 
   Dispatcher& dispatcher_;
+  const std::chrono::microseconds transfer_time_;
   ReadLimiter reads_;
   std::atomic<uint64_t> calls_started_ = 0;
   std::atomic<uint64_t> calls_ended_ = 0;
+  std::atomic<uint64_t> uploads_ = 0;
 };
 
 }  // namespace coterie

@@ -1,6 +1,10 @@
 // What one caller over HTTP may take.
 
+#include <csignal>
 #include <deque>
+
+#include "grpcpp/create_channel.h"
+#include "grpcpp/generic/generic_stub.h"
 
 #include "tests/e2e/http/fixtures.h"
 
@@ -30,6 +34,51 @@ TEST_F(Http, BodiesAndHeadersHaveLimits) {
   EXPECT_TRUE(IsError(Connect().Get("/healthz", cookie(17'000)), 431, "resource_exhausted", "16"));
   EXPECT_TRUE(IsError(Connect().Ask(kChunkedHead + ("1;" + std::string(100'000, 'x'))), 429,
                       "resource_exhausted", "16"));
+}
+
+TEST_F(Http, AllMembersOfAGzipBodyAreRead) {
+  Serve();
+  const std::string first = RunOrThrow({"gzip"}, R"({"query": )");
+  const std::string both = first + RunOrThrow({"gzip"}, R"("miles"})");
+  const char* const header = "Content-Encoding: gzip\r\n";
+  EXPECT_THAT(Connect().Call("Lookup", both, header).body, HasSubstr("Miles Davis"));
+  EXPECT_TRUE(
+      IsError(Connect().Call("Lookup", both + "more", header), 400, "invalid_argument", "gzip"));
+}
+
+TEST_F(Http, AStalledUploadDoesNotHoldUpAShutdown) {
+  TestServer& server = Serve({"--shutdown-grace", "3600", "--http-transfer-seconds", "3600"});
+  HttpClient over_http = Connect();
+  ASSERT_EQ(over_http.Ask(HttpClient::HeadOfCall("Lookup", 2, "Expect: 100-continue\r\n")).status,
+            100);
+  grpc::CompletionQueue queue;
+  grpc::ClientContext context;
+  const auto channel = grpc::CreateChannel(server.address(), grpc::InsecureChannelCredentials());
+  const auto over_grpc =
+      grpc::GenericStub(channel).PrepareCall(&context, "/coterie.v1.Coterie/Lookup", &queue);
+  over_grpc->StartCall(&context);
+  void* tag = nullptr;
+  bool ok = false;
+  ASSERT_TRUE(queue.Next(&tag, &ok) && ok);
+  ASSERT_OK(server.client().GetIndexInfo());
+  server.process().Signal(SIGTERM);
+  EXPECT_TRUE(Eventually([&] { return !server.process().IsRunning(); }));
+}
+
+TEST_F(Http, ItTakesTheJsonOfTheCli) {
+  Serve({"--changes", "embedded"});
+  const auto both = [&](const std::string& change) {
+    return std::pair(server_->Cli({"apply"}, change),
+                     Connect().Call("ApplyChanges", R"({"changes": [)" + change + "]}"));
+  };
+  const auto [cli, http] = both(
+      R"({"interest": {"user_id": 7, "item_id": "a9", "feedback": "dislike", "time": 1700000000}})");
+  EXPECT_EQ(cli.status, 0) << cli.err;
+  EXPECT_EQ(http.status, 200) << http.body;
+  const auto [cli_refusal, http_refusal] =
+      both(R"({"item": {"id": "a1", "attributes": {"seller": 1768907445451174113}}})");
+  EXPECT_THAT(cli_refusal.err, HasSubstr("in quotes"));
+  EXPECT_TRUE(IsError(http_refusal, 400, "invalid_argument", "in quotes"));
 }
 
 TEST_F(Http, JsonHasLimits) {
@@ -108,7 +157,7 @@ TEST_F(Http, AnIdleOrOldConnectionIsClosed) {
       Eventually([&] { return client.Get("/healthz").headers.at("connection") == "close"; }));
 }
 
-TEST_F(Http, AtTheLimitTheLongestIdleConnectionGivesWay) {
+TEST_F(Http, AtTheLimitTheConnectionThatHasWaitedLongestGivesWay) {
   TestServer& server = Serve({"--http-max-connections", "2"});
   const std::string head = HttpClient::HeadOfCall("GetIndexInfo", 2, "Expect: 100-continue\r\n");
   HttpClient busy = Connect();
@@ -117,8 +166,9 @@ TEST_F(Http, AtTheLimitTheLongestIdleConnectionGivesWay) {
   HttpClient next = Connect();
   EXPECT_EQ(next.Ask(head).status, 100);
   EXPECT_EQ(idle.Receive().status, 0);
-  EXPECT_EQ(Connect().Get("/healthz").status, 0);
-  EXPECT_EQ(busy.Ask("{}").status, 200);
+  // Of two that have stalled in their bodies, the first gives way.
+  EXPECT_EQ(Connect().Get("/healthz").status, 200);
+  EXPECT_EQ(busy.Receive().status, 0);
   EXPECT_EQ(next.Ask("{}").status, 200);
   EXPECT_THAT(server.process().ErrSoFar(), HasSubstr("--http-max-connections"));
 }
