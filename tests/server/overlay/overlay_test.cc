@@ -88,12 +88,15 @@ TEST_F(Overlaid, FindsTheOneNewGroupThoughTheListsAreOutOfDate) {
 }
 
 TEST_F(Overlaid, AnEarlierSnapshotStopsWithItsRequest) {
-  writer_->Apply(Parse<v1::ApplyChangesRequest>(R"({"changes": [
-      {"interest": {"user_id": "u1", "item_id": "unheard"}}, {"user": {"id": "later"}}]})"));
-  const Snapshot now(writer_->overlay(), 2, [] { return absl::CancelledError("given up"); });
-  const std::unique_ptr<const Snapshot> then = now.Earlier(1);
-  const uint32_t item = then->catalog(Kind::kItems).Find("unheard").value_or(0);
-  OrThrow(then->related())->neighbors.RowOrEmpty(item);
+  writer_->Apply(model_.Change(1500, random_));
+  const Sequence first_page = writer_->sequence();
+  writer_->Apply(model_.Change(1, random_));
+  const Snapshot now(writer_->overlay(), writer_->sequence(),
+                     [] { return absl::CancelledError("given up"); });
+  const std::unique_ptr<const Snapshot> then = now.Earlier(first_page);
+  const RelatedItems& related = *OrThrow(then->related());
+  for (uint32_t item = 0; item < related.neighbors.size(); ++item)
+    related.neighbors.RowOrEmpty(item);
   EXPECT_TRUE(Fails(now.interruption(), Code::kCancelled, "given up"));
 }
 
