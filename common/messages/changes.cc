@@ -9,11 +9,12 @@
 namespace coterie {
 namespace {
 
-// A Value holds a double, so a long id has been rounded by the time that it is one.
+// A Value holds a double, so a 64-bit id has been rounded by the time that it is one.
 bool MayBeRounded(const google::protobuf::Value& value) {
   constexpr double kFirstAmbiguousInteger = 0x1p53;
-  return (std::isfinite(value.number_value()) &&
-          std::abs(value.number_value()) >= kFirstAmbiguousInteger) ||
+  constexpr double kLargestId = 0x1p64;
+  const double size = std::abs(value.number_value());
+  return (size >= kFirstAmbiguousInteger && size <= kLargestId) ||
          std::ranges::any_of(value.list_value().values(), MayBeRounded);
 }
 

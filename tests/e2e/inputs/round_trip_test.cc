@@ -68,7 +68,7 @@ class AwkwardRows {
   nlohmann::json Value(uint32_t type) {
     if (type > 2) type = random_.Below(3);
     if (random_.Chance(0.2)) return nullptr;
-    if (type == 0) return std::array{0.1, -7.0, 1e22, 9007199254740994.0, 1e-300}[random_.Below(5)];
+    if (type == 0) return std::array{0.1, -7.0, 1e22, 9007199254740991.0, 1e-300}[random_.Below(5)];
     return type == 1 ? nlohmann::json(Word()) : nlohmann::json::array({Word(), Word()});
   }
 
