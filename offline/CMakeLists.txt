@@ -47,9 +47,9 @@ coterie_library(coterie_offline_algorithms
   PRIVATE Eigen3::Eigen hwy::hwy TBB::tbb)
 
 coterie_library(coterie_offline
-  SOURCES changes/attribute_editor.cc changes/dataset_editor.cc changes/feedback_editor.cc
-          changes/pair_merger.cc changes/rebase.cc changes/replay.cc changes/standing_changes.cc
-          changes/stored_dataset.cc
+  SOURCES replay/attribute_editor.cc replay/dataset_editor.cc replay/feedback_editor.cc
+          replay/pair_merger.cc replay/rebase.cc replay/replay.cc replay/standing_changes.cc
+          replay/stored_dataset.cc
           cli/build_metrics.cc cli/commands.cc cli/upkeep.cc
           export/export.cc export/export_inputs.cc export/row_writer.cc
           pipeline/jobs.cc pipeline/lineage.cc pipeline/memory_limit.cc pipeline/parameters.cc

@@ -47,7 +47,7 @@ coterie_private_proto(coterie_health rpc/health)
 
 coterie_library(coterie_rpc
   SOURCES credential_watch.cc logging.cc metrics.cc readings.cc reloader.cc
-          changes/admission.cc changes/committer.cc changes/follower.cc changes/row_warmer.cc
+          writes/admission.cc writes/committer.cc writes/follower.cc writes/row_warmer.cc
           rpc/access.cc rpc/dispatcher.cc rpc/health.cc rpc/read_limiter.cc rpc/request_body.cc
           rpc/rpc_server.cc rpc/security.cc rpc/sequence_waiters.cc rpc/service.cc rpc/socket_lock.cc
           rpc/tls_files.cc rpc/tokens.cc rpc/worker_pool.cc

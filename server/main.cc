@@ -6,7 +6,7 @@
 #include "common/process/program.h"
 #include "server/logging.h"
 #include "server/serve.h"
-#include "storage/changes/open_log.h"
+#include "storage/log/open_log.h"
 
 namespace coterie {
 namespace {

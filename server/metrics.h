@@ -6,8 +6,8 @@
 
 #include "absl/status/statusor.h"
 
-#include "server/changes/pending_limits.h"
 #include "server/query/phases.h"
+#include "server/writes/pending_limits.h"
 
 namespace prometheus {
 class Collectable;

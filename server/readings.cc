@@ -6,8 +6,8 @@
 #include "absl/time/clock.h"
 
 #include "common/process/process_usage.h"
-#include "server/changes/follower.h"
 #include "server/snapshot/snapshot.h"
+#include "server/writes/follower.h"
 #include "storage/database/copied_arrays.h"
 
 namespace coterie {

@@ -5,8 +5,8 @@
 #include "prometheus/collectable.h"
 #include "prometheus/metric_family.h"
 
-#include "server/changes/pending_limits.h"
 #include "server/snapshot/live_snapshot.h"
+#include "server/writes/pending_limits.h"
 
 namespace coterie {
 

@@ -6,12 +6,12 @@
 #include "spdlog/spdlog.h"
 
 #include "common/base/status.h"
-#include "server/changes/follower.h"
 #include "server/metrics.h"
 #include "server/query/warm_up.h"
 #include "server/snapshot/snapshot.h"
-#include "storage/changes/log_match.h"
+#include "server/writes/follower.h"
 #include "storage/database/copied_arrays.h"
+#include "storage/log/log_match.h"
 #include "storage/versions/index_folder.h"
 #include "storage/versions/manifest.h"
 

@@ -8,8 +8,6 @@
 #include "spdlog/spdlog.h"
 
 #include "common/base/status.h"
-#include "server/changes/committer.h"
-#include "server/changes/row_warmer.h"
 #include "server/credential_watch.h"
 #include "server/http/http_server.h"
 #include "server/metrics.h"
@@ -19,9 +17,11 @@
 #include "server/rpc/rpc_server.h"
 #include "server/rpc/security.h"
 #include "server/snapshot/snapshot.h"
-#include "storage/changes/open_log.h"
+#include "server/writes/committer.h"
+#include "server/writes/row_warmer.h"
 #include "storage/files/files.h"
 #include "storage/files/overwrite_guard.h"
+#include "storage/log/open_log.h"
 
 namespace coterie {
 namespace {

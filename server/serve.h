@@ -5,10 +5,10 @@
 
 #include "absl/status/status.h"
 
-#include "server/changes/pending_limits.h"
 #include "server/http/options.h"
 #include "server/rpc/options.h"
-#include "storage/changes/change_log.h"
+#include "server/writes/pending_limits.h"
+#include "storage/log/change_log.h"
 
 namespace coterie {
 

@@ -1,13 +1,13 @@
-coterie_private_proto(coterie_log_header changes/log_header)
+coterie_private_proto(coterie_log_header log/log_header)
 
 coterie_library(coterie_storage
-  SOURCES changes/change_log.cc changes/data_sketch.cc changes/log_mark.cc changes/log_match.cc
-          changes/open_log.cc changes/pending_entries.cc changes/recovery.cc
-          changes/embedded/embedded_log.cc changes/embedded/log_database.cc
-          changes/embedded/log_folder.cc
-          changes/postgres/log_table.cc changes/postgres/postgres_connection.cc
-          changes/postgres/postgres_log.cc changes/postgres/postgres_recovery.cc
-          changes/postgres/postgres_trim.cc
+  SOURCES log/change_log.cc log/data_sketch.cc log/log_mark.cc log/log_match.cc
+          log/open_log.cc log/pending_entries.cc log/recovery.cc
+          log/embedded/embedded_log.cc log/embedded/log_database.cc
+          log/embedded/log_folder.cc
+          log/postgres/log_table.cc log/postgres/postgres_connection.cc
+          log/postgres/postgres_log.cc log/postgres/postgres_recovery.cc
+          log/postgres/postgres_trim.cc
           database/array_writer.cc database/chunk_places.cc database/database.cc
           database/database_writer.cc database/table_writer.cc
           files/digest.cc files/files.cc files/mapped_file.cc files/overwrite_guard.cc

@@ -13,7 +13,7 @@
 #include "offline/cli/build_metrics.h"
 #include "offline/export/export.h"
 #include "offline/pipeline/pipeline.h"
-#include "storage/changes/pending_entries.h"
+#include "storage/log/pending_entries.h"
 #include "storage/versions/index_folder.h"
 #include "storage/versions/index_version.h"
 #include "storage/versions/manifest.h"

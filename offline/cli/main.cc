@@ -15,7 +15,7 @@
 #include "offline/cli/upkeep.h"
 #include "offline/export/export.h"
 #include "offline/stages/stages.h"
-#include "storage/changes/open_log.h"
+#include "storage/log/open_log.h"
 
 namespace coterie {
 namespace {

@@ -5,8 +5,8 @@
 #include "fmt/ranges.h"
 
 #include "common/base/status.h"
-#include "storage/changes/open_log.h"
-#include "storage/changes/recovery.h"
+#include "storage/log/open_log.h"
+#include "storage/log/recovery.h"
 #include "storage/versions/retention.h"
 
 namespace coterie {

@@ -6,7 +6,7 @@
 
 #include "absl/status/status.h"
 
-#include "storage/changes/change_log.h"
+#include "storage/log/change_log.h"
 
 // The subcommands of coterie-index that look after an index folder and its change log.
 namespace coterie {

@@ -10,7 +10,7 @@
 #include "offline/embedding/node2vec.h"
 #include "offline/ingest/ingest.h"
 #include "offline/overlap/line_graph.h"
-#include "storage/changes/change_log.h"
+#include "storage/log/change_log.h"
 
 namespace coterie {
 

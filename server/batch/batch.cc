@@ -17,7 +17,7 @@
 #include "server/overlay/writer.h"
 #include "server/query/answers.h"
 #include "server/snapshot/live_snapshot.h"
-#include "storage/changes/pending_entries.h"
+#include "storage/log/pending_entries.h"
 
 namespace coterie {
 namespace {

@@ -5,7 +5,7 @@
 #include "absl/status/status.h"
 
 #include "common/mpi/communicator.h"
-#include "storage/changes/change_log.h"
+#include "storage/log/change_log.h"
 
 namespace coterie {
 

@@ -10,9 +10,9 @@
 #include "common/process/limits.h"
 #include "coterie/v1/changes.pb.h"
 #include "coterie/v1/personalized.pb.h"
-#include "server/changes/committer.h"
 #include "server/query/answers.h"
 #include "server/rpc/access.h"
+#include "server/writes/committer.h"
 
 namespace coterie {
 namespace {

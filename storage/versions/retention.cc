@@ -7,9 +7,9 @@
 #include "fmt/ranges.h"
 
 #include "common/base/status.h"
-#include "storage/changes/embedded/embedded_log.h"
-#include "storage/changes/log_match.h"
-#include "storage/changes/open_log.h"
+#include "storage/log/embedded/embedded_log.h"
+#include "storage/log/log_match.h"
+#include "storage/log/open_log.h"
 #include "storage/tables/feedback_tables.h"
 #include "storage/versions/index_folder.h"
 #include "storage/versions/index_version.h"

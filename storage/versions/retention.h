@@ -6,8 +6,8 @@
 
 #include "absl/status/statusor.h"
 
-#include "storage/changes/change_log.h"
 #include "storage/files/files.h"
+#include "storage/log/change_log.h"
 
 namespace coterie {
 

@@ -4,7 +4,7 @@
 #include "common/base/sequences.h"
 #include "common/layout/attribute_layout.h"
 #include "common/messages/changes.h"
-#include "offline/changes/dataset_editor.h"
+#include "offline/replay/dataset_editor.h"
 #include "storage/tables/attribute_tables.h"
 #include "storage/tables/soundness.h"
 #include "storage/tables/tables.h"

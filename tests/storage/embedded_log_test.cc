@@ -1,9 +1,9 @@
-#include "storage/changes/embedded/embedded_log.h"
+#include "storage/log/embedded/embedded_log.h"
 
 #include <filesystem>
 
 #include "coterie/v1/changes.pb.h"
-#include "storage/changes/recovery.h"
+#include "storage/log/recovery.h"
 #include "tests/support/checks.h"
 #include "tests/support/server.h"
 

@@ -1,7 +1,7 @@
 // The change logs in tests/released give all their changes.
 
 #include "common/base/times.h"
-#include "storage/changes/log_position.h"
+#include "storage/log/log_position.h"
 #include "tests/e2e/changes/fixtures.h"
 
 namespace coterie {

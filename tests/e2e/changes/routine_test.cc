@@ -5,7 +5,7 @@
 #include <filesystem>
 
 #include "common/base/times.h"
-#include "storage/changes/log_position.h"
+#include "storage/log/log_position.h"
 #include "tests/e2e/changes/fixtures.h"
 
 namespace coterie {

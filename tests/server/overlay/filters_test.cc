@@ -7,7 +7,7 @@
 #include "server/overlay/writer.h"
 #include "server/query/answers.h"
 #include "server/query/presenter.h"
-#include "storage/changes/log_position.h"
+#include "storage/log/log_position.h"
 #include "tests/support/checks.h"
 #include "tests/support/model_questions.h"
 #include "tests/support/plain_filter.h"

@@ -6,7 +6,7 @@
 #include "coterie/v1/coterie.pb.h"
 #include "server/overlay/writer.h"
 #include "server/query/answers.h"
-#include "storage/changes/log_position.h"
+#include "storage/log/log_position.h"
 #include "tests/support/checks.h"
 #include "tests/support/datasets.h"
 #include "tests/support/model_questions.h"

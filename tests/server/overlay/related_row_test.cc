@@ -1,7 +1,7 @@
 #include "server/overlay/views.h"
 #include "server/overlay/writer.h"
 #include "server/snapshot/snapshot.h"
-#include "storage/changes/log_position.h"
+#include "storage/log/log_position.h"
 #include "tests/support/checks.h"
 #include "tests/support/datasets.h"
 #include "tests/support/server.h"

@@ -2,12 +2,12 @@
 
 #include "tbb/global_control.h"
 
-#include "server/changes/committer.h"
-#include "server/changes/row_warmer.h"
 #include "server/metrics.h"
 #include "server/query/answers.h"
 #include "server/reloader.h"
-#include "storage/changes/open_log.h"
+#include "server/writes/committer.h"
+#include "server/writes/row_warmer.h"
+#include "storage/log/open_log.h"
 #include "tests/support/checks.h"
 #include "tests/support/datasets.h"
 #include "tests/support/model_questions.h"
