@@ -16,7 +16,7 @@ coterie_library(coterie_query_algorithms
           query/personalized/mmr_ranker.cc query/personalized/chromosome.cc
           query/personalized/fitness.cc query/personalized/genetic.cc
           query/personalized/guided_fitness.cc
-          query/personalized/language_model.cc query/personalized/modularity_cut.cc
+          query/need/language_model.cc query/personalized/modularity_cut.cc
           query/personalized/partition.cc query/personalized/remainders.cc
           query/personalized/page_rank.cc query/personalized/summaries.cc
           query/personalized/nearest_vertices.cc query/personalized/prefix_sums.cc
@@ -27,7 +27,7 @@ coterie_library(coterie_query_algorithms
 # From requests to responses, with no gRPC.
 coterie_library(coterie_query
   SOURCES query/answers.cc query/fields.cc query/presenter.cc query/token.cc
-          query/recency.cc query/vertex_need.cc query/warm_up.cc
+          query/recency.cc query/need/vertex_need.cc query/warm_up.cc
           query/cocited/answer.cc query/overlap/answer.cc query/overlap/messages.cc
           query/facets/answer.cc query/facets/layout.cc
           query/recommend/answer.cc query/recommend/ranked_page.cc
@@ -35,7 +35,7 @@ coterie_library(coterie_query
           query/coi/answer_places.cc query/coi/answer_search.cc query/coi/messages.cc
           query/groups/answer.cc query/info/answer.cc query/lookup/answer.cc query/members/answer.cc
           query/personalized/answer.cc query/personalized/community_id.cc
-          query/personalized/need_reader.cc
+          query/need/need_reader.cc
           overlay/attribute_view.cc overlay/attributes.cc overlay/audience_writer.cc overlay/content_writer.cc
           overlay/entities.cc overlay/fresh_likes.cc overlay/look_ahead.cc overlay/overlay.cc
           overlay/related_row.cc overlay/rows.cc

@@ -9,7 +9,7 @@
 #include "common/layout/graph_layout.h"
 #include "common/layout/names.h"
 #include "common/mpi/collectives.h"
-#include "offline/graph/related_items.h"
+#include "offline/related/related_items.h"
 #include "offline/stages/stages.h"
 #include "storage/tables/attribute_tables.h"
 #include "storage/tables/feedback_tables.h"

@@ -4,8 +4,8 @@
 
 #include "common/layout/related_rows.h"
 #include "offline/embedding/spectral.h"
-#include "offline/graph/related_items.h"
-#include "offline/graph/tuning.h"
+#include "offline/related/related_items.h"
+#include "offline/related/tuning.h"
 #include "offline/stages/stages.h"
 #include "offline/text/content_indexer.h"
 #include "storage/tables/feedback_tables.h"

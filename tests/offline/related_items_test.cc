@@ -1,4 +1,4 @@
-#include "offline/graph/related_items.h"
+#include "offline/related/related_items.h"
 
 #include <cmath>
 
@@ -8,7 +8,7 @@
 #include "common/index/item_scores.h"
 #include "offline/embedding/spectral.h"
 #include "offline/feedback_rows.h"
-#include "offline/graph/tuning.h"
+#include "offline/related/tuning.h"
 #include "tests/support/checks.h"
 #include "tests/support/random_graphs.h"
 

@@ -6,7 +6,7 @@
 #include "common/layout/text_layout.h"
 #include "common/layout/tree_layout.h"
 #include "server/query/local_map.h"
-#include "server/query/personalized/language_model.h"
+#include "server/query/need/language_model.h"
 #include "server/query/personalized/nearest_vertices.h"
 #include "tests/support/checks.h"
 #include "tests/support/random_graphs.h"

@@ -5,7 +5,7 @@
 #include "common/base/sequences.h"
 #include "common/containers/string_list.h"
 #include "common/layout/text_layout.h"
-#include "server/query/personalized/language_model.h"
+#include "server/query/need/language_model.h"
 #include "server/query/personalized/modularity_cut.h"
 #include "server/query/personalized/page_rank.h"
 #include "server/query/personalized/partition.h"

@@ -7,8 +7,8 @@
 #include "server/query/coi/messages.h"
 #include "server/query/coi/walk.h"
 #include "server/query/fields.h"
+#include "server/query/need/vertex_need.h"
 #include "server/query/recency.h"
-#include "server/query/vertex_need.h"
 
 namespace coterie {
 namespace {

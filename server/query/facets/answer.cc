@@ -7,7 +7,7 @@
 #include "server/query/facets/layout.h"
 #include "server/query/facets/suggestions.h"
 #include "server/query/fields.h"
-#include "server/query/personalized/need_reader.h"
+#include "server/query/need/need_reader.h"
 #include "server/query/prefetch.h"
 #include "server/query/presenter.h"
 #include "server/query/recency.h"

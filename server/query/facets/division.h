@@ -5,7 +5,7 @@
 
 #include "server/query/facets/facet_graph.h"
 #include "server/query/facets/steady.h"
-#include "server/query/personalized/need.h"
+#include "server/query/need/need.h"
 #include "server/query/workspace.h"
 
 namespace coterie {

@@ -8,8 +8,8 @@
 #include "server/query/coi/messages.h"
 #include "server/query/fields.h"
 #include "server/query/members/ranking.h"
+#include "server/query/need/need_reader.h"
 #include "server/query/personalized/community_id.h"
-#include "server/query/personalized/need_reader.h"
 #include "server/query/personalized/summaries.h"
 #include "server/query/recency.h"
 

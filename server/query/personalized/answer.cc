@@ -6,12 +6,13 @@
 #include "coterie/v1/personalized.pb.h"
 #include "server/query/answers.h"
 #include "server/query/fields.h"
+#include "server/query/need/need_reader.h"
+#include "server/query/need/vertex_need.h"
 #include "server/query/personalized/community_id.h"
 #include "server/query/personalized/genetic.h"
 #include "server/query/personalized/guided_fitness.h"
 #include "server/query/personalized/modularity_cut.h"
 #include "server/query/personalized/nearest_vertices.h"
-#include "server/query/personalized/need_reader.h"
 #include "server/query/personalized/page_rank.h"
 #include "server/query/personalized/partition.h"
 #include "server/query/personalized/remainders.h"
@@ -19,7 +20,6 @@
 #include "server/query/prefetch.h"
 #include "server/query/presenter.h"
 #include "server/query/recency.h"
-#include "server/query/vertex_need.h"
 
 namespace coterie {
 namespace {

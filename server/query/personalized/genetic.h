@@ -10,7 +10,7 @@
 #include "common/index/community_tree.h"
 #include "common/index/tree_index.h"
 #include "common/mpi/communicator.h"
-#include "server/query/personalized/need.h"
+#include "server/query/need/need.h"
 
 namespace coterie {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "common/index/tree_index.h"
-#include "server/query/personalized/need.h"
+#include "server/query/need/need.h"
 #include "server/query/visibility/visibility.h"
 #include "server/query/workspace.h"
 

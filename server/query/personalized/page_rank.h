@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "common/index/ordered_graph.h"
-#include "server/query/personalized/need.h"
+#include "server/query/need/need.h"
 #include "server/query/workspace.h"
 
 namespace coterie {

@@ -7,7 +7,7 @@
 
 #include "common/index/tree_index.h"
 #include "common/vectors/matrix.h"
-#include "server/query/personalized/need.h"
+#include "server/query/need/need.h"
 #include "server/query/personalized/partition.h"
 #include "server/query/visibility/visibility.h"
 #include "server/query/workspace.h"

@@ -5,13 +5,13 @@
 #include "coterie/v1/overlap.pb.h"
 #include "server/query/answers.h"
 #include "server/query/fields.h"
+#include "server/query/need/vertex_need.h"
 #include "server/query/overlap/messages.h"
 #include "server/query/recency.h"
 #include "server/query/recommend/messages.h"
 #include "server/query/recommend/ranked_page.h"
 #include "server/query/recommend/recommender.h"
 #include "server/query/recommend/themes.h"
-#include "server/query/vertex_need.h"
 
 namespace coterie {
 namespace {

@@ -6,7 +6,7 @@
 #include "common/index/ordered_graph.h"
 #include "common/vectors/quantized_vectors.h"
 #include "server/query/local_map.h"
-#include "server/query/personalized/need.h"
+#include "server/query/need/need.h"
 #include "server/query/recommend/recommender.h"
 
 namespace coterie {

@@ -1,4 +1,4 @@
-#include "server/query/personalized/language_model.h"
+#include "server/query/need/language_model.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "offline/graph/tuning.h"
+#include "offline/related/tuning.h"
 
 #include <algorithm>
 #include <cmath>
@@ -15,7 +15,7 @@
 #include "common/containers/sparse_sums.h"
 #include "common/index/item_scores.h"
 #include "offline/embedding/spectral.h"
-#include "offline/graph/related_items.h"
+#include "offline/related/related_items.h"
 
 namespace coterie {
 namespace {

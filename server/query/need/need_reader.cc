@@ -1,4 +1,4 @@
-#include "server/query/personalized/need_reader.h"
+#include "server/query/need/need_reader.h"
 
 #include <algorithm>
 #include <map>
@@ -7,9 +7,9 @@
 #include "common/base/sequences.h"
 #include "common/text/terms.h"
 #include "server/query/fields.h"
-#include "server/query/personalized/language_model.h"
+#include "server/query/need/language_model.h"
+#include "server/query/need/vertex_need.h"
 #include "server/query/recency.h"
-#include "server/query/vertex_need.h"
 #include "server/query/visibility/visibility.h"
 
 namespace coterie {

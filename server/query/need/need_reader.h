@@ -7,7 +7,7 @@
 
 #include "coterie/v1/personalized.pb.h"
 #include "server/query/answers.h"
-#include "server/query/personalized/need.h"
+#include "server/query/need/need.h"
 #include "server/snapshot/snapshot.h"
 
 namespace coterie {

@@ -1,4 +1,4 @@
-#include "server/query/vertex_need.h"
+#include "server/query/need/vertex_need.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "offline/graph/related_items.h"
+#include "offline/related/related_items.h"
 
 #include <algorithm>
 #include <cmath>
