@@ -35,8 +35,8 @@ constexpr uint32_t kFewestItemsToBlend = 1000;
 // A gain must be so many times its standard error. Whether time matters is a large step, and must
 // not be taken by chance. Between two settings that differ little, little is lost by a wrong
 // choice.
-constexpr double kErrorsOfALargeStep = 2.5;
-constexpr double kErrorsOfASmallStep = 1;
+constexpr double kMinZScoreForNewModel = 2.5;
+constexpr double kMinZScoreForNewSetting = 1;
 constexpr size_t kUsersForASmallStep = 2000;
 
 constexpr size_t kTop = 20;
@@ -75,13 +75,15 @@ HeldOutRows HoldOut(const Graph& known, const Reactions& reactions, Random rando
       split.users.push_back({user, {*latest}});
   }
   split.is_by_time = 2 * split.users.size() > users.size();
-  if (!split.is_by_time) split.users.clear();
-  for (const uint32_t user : split.is_by_time ? std::vector<uint32_t>() : users) {
-    std::vector<uint32_t>& items = split.users.emplace_back(HeldOutUser{user}).items;
-    for (const Arc& item : known[user]) items.push_back(item.target);
-    random.Shuffle(items);
-    items.resize(std::clamp<size_t>(items.size() / 5, 1, kMostHeldOutOfAUser));
-    std::ranges::sort(items);
+  if (!split.is_by_time) {
+    split.users.clear();
+    for (const uint32_t user : users) {
+      std::vector<uint32_t>& items = split.users.emplace_back(HeldOutUser{user}).items;
+      for (const Arc& item : known[user]) items.push_back(item.target);
+      random.Shuffle(items);
+      items.resize(std::clamp<size_t>(items.size() / 5, 1, kMostHeldOutOfAUser));
+      std::ranges::sort(items);
+    }
   }
   auto held = split.users.begin();
   for (uint32_t user = 0; user < known.size(); ++user) {
@@ -212,8 +214,8 @@ class Search {
         tuned_(tuned),
         related_(judge.Relate(0)),
         best_(judge.Try(related_, {})),
-        small_step_(best_.size() < kUsersForASmallStep ? kErrorsOfALargeStep
-                                                       : kErrorsOfASmallStep) {
+        small_step_(best_.size() < kUsersForASmallStep ? kMinZScoreForNewModel
+                                                       : kMinZScoreForNewSetting) {
     tuned.trials.push_back({{}, MeanOf(best_)});
   }
 
@@ -228,7 +230,7 @@ class Search {
     for (const RankingSettings& way : ways)
       gains.push_back(Record(way, judge_.Try(way.in_order() ? in_order : related_, way)));
     const size_t best = std::ranges::max_element(gains, {}, MeanOf) - gains.begin();
-    if (!Offer(ways[best], gains[best], kErrorsOfALargeStep) || !ways[best].in_order()) return;
+    if (!Offer(ways[best], gains[best], kMinZScoreForNewModel) || !ways[best].in_order()) return;
     related_ = std::move(in_order);
     RelatedItems strict = judge_.Relate(kStrict);
     if (TryWith(&RankingSettings::backwards, kStrict, strict)) related_ = std::move(strict);
@@ -256,7 +258,7 @@ class Search {
     };
     // Popularity alone goes first. Low rank costs each request time, and each version memory.
     offer_best(gains.begin(), gains.begin() + kPopularities.size(), small_step_);
-    offer_best(gains.begin() + kPopularities.size(), gains.end(), kErrorsOfALargeStep);
+    offer_best(gains.begin() + kPopularities.size(), gains.end(), kMinZScoreForNewModel);
   }
 
  private:

@@ -162,7 +162,10 @@ AttributeType DatasetEditor::TypeOfAttribute(Kind kind, const std::string& name,
 
 void DatasetEditor::SetAttributes(Kind kind, uint32_t entity, std::span<const AttributeEdit> edits,
                                   bool merges) {
-  if (!Yields(kind, entity)) return entities_[kind].attributes.Set(entity, edits, merges);
+  if (!Yields(kind, entity)) {
+    entities_[kind].attributes.Set(entity, edits, merges);
+    return;
+  }
   const AttributeTable& given = dataset_.entities[kind].attributes;
   for (const AttributeEdit& edit : edits) {
     if (!edit.value || !given.contains(edit.name) || !given.at(edit.name).Has(entity))
@@ -172,7 +175,8 @@ void DatasetEditor::SetAttributes(Kind kind, uint32_t entity, std::span<const At
 
 void DatasetEditor::Classify(uint32_t item, std::span<const std::string_view> classes) {
   if (Yields(Kind::kItems, item) && !dataset_.classes.of_items[item].empty()) return;
-  std::vector<uint32_t>& own = item_classes_[item] = {};
+  std::vector<uint32_t>& own = item_classes_[item];
+  own.clear();
   for (const std::string_view name : classes) {
     const auto [entry, is_new] = classes_.try_emplace(Fold(name), dataset_.classes.names.size());
     own.push_back(entry->second);

@@ -96,7 +96,10 @@ uint64_t FeedbackEditor::Finish(Dataset& dataset, const ByKind<std::vector<uint3
     if (dataset.derives_interests) ReplaceFilesByTagCounts(tagged[user], own);
     SortByItem(own);
     ForEachPairOfEither(own, added.RowOrEmpty(user), [&](auto had, auto more) {
-      if (more.empty()) return rows.Add(had);
+      if (more.empty()) {
+        rows.Add(had);
+        return;
+      }
       PairHistory history(had.begin(), had.end());
       combine(history, more);
       rows.Add(history);

@@ -122,7 +122,11 @@ void PairMerger::Presume(PairHistory& history, float growth, float rounding) {
   PairHistory rest;
   float room = 0;  // What the files have, that no live event accounts for.
   for (const Interaction& one : history) {
-    IsOnlyLiveEvent(one) ? waiting.push_back(one) : rest.push_back(one);
+    if (IsOnlyLiveEvent(one)) {
+      waiting.push_back(one);
+    } else {
+      rest.push_back(one);
+    }
     if (IsOnlyInFiles(one) && one.sense == Sense::kLike && counts(one)) room += one.weight;
   }
   std::ranges::stable_sort(waiting, {}, &Interaction::logged);

@@ -21,7 +21,7 @@ void AudienceWriter::SetKnown(uint32_t user, const Reaction& reaction, float bef
   const uint32_t item = reaction.target;
   const uint32_t earlier_edits = edits_of_user_[user]++;
   if (earlier_edits == kMaxEditsOfARelatingUser)
-    overlay_.importers.Add(user, sequence, overlay_.known_items.Latest(user));
+    overlay_.last_edit_before_bulk_cap.Add(user, sequence, overlay_.known_items.Latest(user));
   overlay_.known_items.Add(user, sequence, {item, now});
   if (!overlay_.has_related_items()) return;
   const bool relates = earlier_edits < kMaxEditsOfARelatingUser;

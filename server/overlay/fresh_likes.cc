@@ -14,7 +14,8 @@ constexpr size_t kFreshLikesOfAUser = 8;
 void AppendPaths(const Overlay& overlay, Sequence sequence, const Arc& user, PathWeights weights,
                  std::vector<Arc>& paths) {
   const Edit* edit = overlay.fresh_likes.Newest(user.target, sequence);
-  if (edit == nullptr || overlay.importers.Newest(user.target, sequence) != nullptr) return;
+  if (edit == nullptr || overlay.last_edit_before_bulk_cap.Newest(user.target, sequence) != nullptr)
+    return;
   const size_t known = KnownItemsOf(user);
   // The two items' places are not looked up, and are taken to be a quarter of the history apart.
   const float apart = weights.in_order() ? PathWeights::AtDistance(1 + (known / 4)) : 1;

@@ -79,9 +79,9 @@ struct Overlay {
   Edits audiences;    // The transpose of that, with 1 for each user.
   // An edit marks an item's related items for recomputation. Its weight is the number of its users.
   Edits related;
-  History<uint32_t> user_counts;   // By item, each time that it has moved by 2%.
-  History<const Edit*> importers;  // By user, their last edit of `known_items` that counts.
-  History<Reaction> like_times;    // Of those edits, if items are related in order.
+  History<uint32_t> user_counts;                   // By item, each time that it has moved by 2%.
+  History<const Edit*> last_edit_before_bulk_cap;  // By user, of `known_items`.
+  History<Reaction> like_times;                    // Of those edits, if items are related in order.
   Edits fresh_likes;  // Those of them that at least double an item's stored users, with 1 for each.
   History<LiveContent> content;  // By item, for new ones.
   Edits fresh_postings;          // The transpose of that.

@@ -65,7 +65,7 @@ class RelatedRowMaker {
     std::vector<Arc> users(sketch.begin(), sketch.end());
     std::ranges::sort(users, {}, &Arc::target);
     for (const Arc& user : ApplyEdits<Arc>(users, edits)) AddUser(user.target, /*adds_paths=*/true);
-    const size_t degree = std::max<size_t>(1, row_.audience.size() + importers_);
+    const size_t degree = std::max<size_t>(1, row_.audience.size() + bulk_users_);
     row_.neighbors = TakeScores(degree, static_cast<double>(row_.audience.size()));
   }
 
@@ -113,11 +113,12 @@ class RelatedRowMaker {
   // Returns false for one who does not count.
   bool AddUser(uint32_t user, bool adds_paths) {
     if (overlay_.entities[Kind::kUsers].IsRemoved(user, sequence_)) return false;
-    // The writer notes an importer before it adds their next edit, so the search below is short.
+    // The writer notes that a user is at the cap before it adds their next edit, so the search
+    // below is short.
     const Edit* edit = overlay_.known_items.Latest(user);
-    if (const auto* const noted = overlay_.importers.Latest(user)) {
+    if (const auto* const noted = overlay_.last_edit_before_bulk_cap.Latest(user)) {
       if (noted->sequence <= sequence_) {
-        ++importers_;
+        ++bulk_users_;
         return false;
       }
       edit = noted->value;
@@ -152,7 +153,7 @@ class RelatedRowMaker {
   const uint32_t stored_degree_;
   const PathWeights weights_{stored_.settings.backwards};
   RelatedScores<HashedSums> scores_{HashedSums(), weights_};
-  size_t importers_ = 0;
+  size_t bulk_users_ = 0;
   RelatedRow row_;
 };
 

@@ -53,7 +53,8 @@ absl::Status OverlayTagLists::Prepare(TagId tag) {
   const PackedTagLists& packed = all ? made_.emplace_back(PackTagLists(*all)) : (*holders)->packed;
   lists_[tag] = &packed;
 
-  TagDirectory::Changed& changed = directory_.changed[tag] = {packed.max_frequency};
+  TagDirectory::Changed& changed = directory_.changed[tag];
+  changed = {packed.max_frequency};
   for (uint32_t hops = 0; hops <= directory_.max_hops && is_stored(tag); ++hops)
     changed.sizes[hops] = stored_.directory().size(tag, hops);
   std::ranges::copy(packed.sizes, changed.sizes.begin());

@@ -54,7 +54,8 @@ class LocalMap {
       Reserve(2 * entries_.size());
     uint32_t& slot = slots_[SlotOf(key)];
     const uint32_t size = size_;
-    const uint32_t index = slot = std::min(slot, size);
+    const uint32_t index = std::min(slot, size);
+    slot = index;
     entries_[index].key = key;
     size_ = size + (index == size ? 1 : 0);
     return index;

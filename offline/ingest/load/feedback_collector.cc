@@ -66,7 +66,10 @@ void FeedbackCollector::MoveTo(Dataset& dataset) && {
     for (; pair != pairs.end() && pair->first.first == user; ++pair)
       interests.push_back(Interaction::OfRow(pair->first.second, pair->second));
     ForEachPairOfEither(interests, events_.RowOrEmpty(user), [&](auto interest, auto events) {
-      if (interest.empty()) return rows.Add(events);
+      if (interest.empty()) {
+        rows.Add(events);
+        return;
+      }
       PairHistory both(interest.begin(), interest.end());
       both.insert(both.end(), events.begin(), events.end());
       rows.Add(both);

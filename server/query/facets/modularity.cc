@@ -35,7 +35,8 @@ bool MoveNodes(const Graph& links, std::span<const double> volumes, double penal
         if (gain(cluster) <= best) continue;
         best = gain(cluster);
         cluster_of[node] = cluster;
-        moved = any_moved = true;
+        moved = true;
+        any_moved = true;
       }
       totals[cluster_of[node]] += volumes[node];
     }

@@ -44,7 +44,8 @@ class Shelves {
   void Move(uint32_t vertex, uint32_t facet) {
     if (facet_of_[vertex] != kNone) --sizes_[facet_of_[vertex]];
     sizes_.resize(std::max<size_t>(sizes_.size(), facet + size_t{1}));
-    ++sizes_[facet_of_[vertex] = facet];
+    facet_of_[vertex] = facet;
+    ++sizes_[facet];
   }
 
   void Add(const Members& members) {
@@ -101,12 +102,16 @@ std::vector<Members> PossibleInterests(const FacetGraph& index, std::span<const 
                                        std::span<const FormerPlace> places,
                                        const Clustering& fresh) {
   std::map<uint32_t, Members> holders;
-  for (const bool lists_holders : {false, true}) {
-    for (uint32_t i = 0; i < positions.size() && index.labels != nullptr; ++i) {
-      for (const Arc& label : index.labels->by_vertex[positions[i]]) {
-        if (!lists_holders && places[i].is_recent) holders.try_emplace(label.target);
-        if (lists_holders && holders.contains(label.target)) holders[label.target].push_back(i);
-      }
+  const auto labels_of = [&](uint32_t i) {
+    return index.labels != nullptr ? index.labels->by_vertex[positions[i]] : std::span<const Arc>();
+  };
+  for (uint32_t i = 0; i < positions.size(); ++i) {
+    if (!places[i].is_recent) continue;
+    for (const Arc& label : labels_of(i)) holders.try_emplace(label.target);
+  }
+  for (uint32_t i = 0; i < positions.size(); ++i) {
+    for (const Arc& label : labels_of(i)) {
+      if (holders.contains(label.target)) holders[label.target].push_back(i);
     }
   }
   std::vector<Members> groups;

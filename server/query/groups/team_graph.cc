@@ -36,7 +36,10 @@ void Explore(const UserLinks& undirected, uint64_t max_links, Surroundings& foun
 std::vector<uint32_t> FirstOfParts(const Surroundings& found) {
   std::vector<uint32_t> parents = Iota(found.users.size());
   const auto root_of = [&](uint32_t place) {
-    while (parents[place] != place) place = parents[place] = parents[parents[place]];
+    while (parents[place] != place) {
+      parents[place] = parents[parents[place]];
+      place = parents[place];
+    }
     return place;
   };
   for (const auto& [from, to] : found.links) {

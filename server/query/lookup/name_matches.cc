@@ -24,9 +24,10 @@ NameKey NameMatches::KeyAt(const Run& run, uint32_t number) const {
 template <typename Predicate>
 NameMatches::Run NameMatches::TakeWhile(Run& keys, Predicate holds) const {
   Run taken = keys;
-  keys.begin = taken.end = PartitionPoint(keys.begin, keys.end, [&](uint32_t number) {
+  taken.end = PartitionPoint(keys.begin, keys.end, [&](uint32_t number) {
     return holds(catalogs_[keys.kind]->Text(KeyAt(keys, number)));
   });
+  keys.begin = taken.end;
   return taken;
 }
 

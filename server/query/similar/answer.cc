@@ -12,7 +12,7 @@
 namespace coterie {
 namespace {
 
-// Each is compared in full, five times over, so more would take long.
+// The search compares five times as many profiles in full, so more would take long.
 constexpr size_t kPeopleAlikeInTaste = 30;
 
 // A new item that has the same content is about this far down.

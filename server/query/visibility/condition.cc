@@ -44,7 +44,10 @@ void Condition::FindRanges(const AttributeColumn& column) {
                            Holds(std::partial_ordering::greater) ? end : last};
     if (!range.empty()) ranges_.push_back(range);
   };
-  if (comparator_ == Comparator::kHasAny) return ranges_.push_back(column.all());
+  if (comparator_ == Comparator::kHasAny) {
+    ranges_.push_back(column.all());
+    return;
+  }
   uint32_t begin = column.numbers().end;
   add(0, begin, [&](uint32_t value) { return OrderOf(column.number(value)); });
   const auto key_of = [&](uint32_t value) { return TextKey::Of(column.text(value)); };
