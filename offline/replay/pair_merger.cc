@@ -173,7 +173,11 @@ void PairMerger::Merge(PairHistory& files, std::span<const Interaction> earlier)
   const bool has_row = std::ranges::any_of(files, [](const auto& one) { return one.is_interest; });
   PairHistory known;
   for (Interaction one : earlier) {
-    one.is_live&& one.is_interest ? Insert(known, one) : known.push_back(one);
+    if (one.is_live && one.is_interest) {
+      Insert(known, one);
+    } else {
+      known.push_back(one);
+    }
     const bool gives_way = one.is_interest && one.sense != Sense::kNeutral && has_row &&
                            one.logged < exported_at_.value_or(kNoTime);
     if (!one.is_live || gives_way) continue;

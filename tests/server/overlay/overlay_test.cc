@@ -88,9 +88,9 @@ TEST_F(Overlaid, FindsTheOneNewGroupThoughTheListsAreOutOfDate) {
 }
 
 TEST_F(Overlaid, AnEarlierSnapshotStopsWithItsRequest) {
-  writer_->Apply(model_.Change(1500, random_));
+  writer_->Apply(model_.Change(1500, random_), ToMicros(LogTimeNow()));
   const Sequence first_page = writer_->sequence();
-  writer_->Apply(model_.Change(1, random_));
+  writer_->Apply(model_.Change(1, random_), ToMicros(LogTimeNow()));
   const Snapshot now(writer_->overlay(), writer_->sequence(),
                      [] { return absl::CancelledError("given up"); });
   const std::unique_ptr<const Snapshot> then = now.Earlier(first_page);
