@@ -59,6 +59,10 @@ TEST(FormatThree, AsReleasedOpensWholeAndGivesItsAnswers) {
   ExpectWholeWithItsAnswers(SourcePath("tests/released/format-3-final"));
 }
 
+TEST(FormatFour, OpensWholeAndGivesItsAnswers) {
+  ExpectWholeWithItsAnswers(SourcePath("tests/released/format-4"));
+}
+
 TEST(EachFixture, TakesAChangeAndAnUpdate) {
   int fixtures = 0;
   for (const auto& fixture : std::filesystem::directory_iterator(SourcePath("tests/released"))) {
@@ -79,7 +83,7 @@ TEST(EachFixture, TakesAChangeAndAnUpdate) {
     EXPECT_THAT(RunOrThrow({"coterie-index", "export", "--index", index, "--table", "interests"}),
                 HasSubstr("newcomer\ta1"));
   }
-  EXPECT_GE(fixtures, 3);
+  EXPECT_GE(fixtures, 4);
 }
 
 // Only an array of over 8 MiB has a file of chunks. Here that is the items' texts.
