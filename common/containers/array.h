@@ -36,25 +36,28 @@ Array<T> Borrow(const std::vector<T>& values) {
   return Array<T>(values, nullptr);
 }
 
-// Rows that are made as they are read, as those with live changes are.
-template <typename Entry>
+// Rows that are made as they are read. A view that has a source reads from that in place of its
+// arrays, which is how live changes reach every view.
+template <typename Row>
 struct RowSource {
   uint32_t size = 0;
-  uint64_t entry_count = 0;  // Roughly.
   // The result stays valid while the source is. Another call may give another copy of the row.
-  std::function<std::span<const Entry>(uint32_t row)> read;
+  std::function<Row(uint32_t row)> read;
+  uint64_t entry_count = 0;  // Of all rows, roughly, if they are lists.
 };
 
 // Immutable rows of any length: compressed sparse rows, or else those of a source. They are never
 // both, so a reader cannot get at rows that lack the changes.
 template <typename Entry>
 struct Rows {
+  using Source = RowSource<std::span<const Entry>>;
+
   Array<uint64_t> offsets = std::vector<uint64_t>(1);  // Where each row begins, and the last ends.
   Array<Entry> entries;
-  const RowSource<Entry>* source = nullptr;
+  const Source* source = nullptr;
 
   // `source` must outlive the result.
-  static Rows From(const RowSource<Entry>& source) { return {{}, {}, &source}; }
+  static Rows From(const Source& source) { return {{}, {}, &source}; }
 
   uint32_t size() const {
     return source != nullptr ? source->size : static_cast<uint32_t>(offsets.size() - 1);

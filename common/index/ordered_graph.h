@@ -28,10 +28,8 @@ struct VertexOrder {
   Array<Vertex> vertices;     // By position.
   Array<Position> positions;  // By vertex.
 
-  // Vertices that have come since it was stored follow the others, in their own order.
-  uint32_t added = 0;
-
-  uint32_t size() const { return static_cast<uint32_t>(vertices.size()) + added; }
+  // Of the stored ones. Vertices that have come since follow those, in their own order.
+  uint32_t size() const { return static_cast<uint32_t>(vertices.size()); }
   bool is_stored(Position position) const { return position < vertices.size(); }
   Vertex vertex(Position position) const {
     return is_stored(position) ? vertices[position] : position;
@@ -65,7 +63,8 @@ struct OrderedGraph {
   Array<uint32_t> popularity_ranks;  // 0 for the most popular vertex.
   Array<Position> by_popularity;     // The inverse.
 
-  uint32_t size() const { return order.size(); }
+  // With the vertices that have come since it was stored.
+  uint32_t size() const { return links.source != nullptr ? links.size() : order.size(); }
   Popularity popularity() const { return {popularity_ranks, by_popularity}; }
 
   // A vertex that had no links when it was stored counts as having one.

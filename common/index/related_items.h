@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <functional>
 
 #include "common/graph/sparse_matrix.h"
 #include "common/vectors/quantized_vectors.h"
@@ -38,11 +37,11 @@ struct RelatedItems {
   // A sketch of each item's users: the kSketchSize with the fewest items, by their ColumnWeight.
   SparseMatrix<ItemId, UserId> audiences;
 
-  Array<uint32_t> user_counts;                                          // By item.
-  const std::function<uint32_t(uint32_t)>* live_user_counts = nullptr;  // If set, in their place.
+  Array<uint32_t> user_counts;                            // By item.
+  const RowSource<uint32_t>* live_user_counts = nullptr;  // If set, in their place.
 
   uint32_t user_count(uint32_t item) const {
-    if (live_user_counts != nullptr) return (*live_user_counts)(item);
+    if (live_user_counts != nullptr) return live_user_counts->read(item);
     return item < user_counts.size() ? user_counts[item] : 0;
   }
 

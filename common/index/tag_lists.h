@@ -5,7 +5,6 @@
 #include <string>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 
 #include "common/base/ids.h"
@@ -40,27 +39,25 @@ struct TagDirectory {
   Array<uint32_t> max_frequency;  // By tag. 0 if nobody has used it.
   Array<uint32_t> sizes;          // By tag, and within that by hops.
 
-  // With live changes: the tags whose lists are not the stored ones, and those that are new.
-  struct Changed {
+  struct Row {
     uint32_t max_frequency = 0;
     std::array<uint32_t, kMaxTagHops + 1> sizes{};
   };
-  absl::flat_hash_map<TagId, Changed> changed;
-  uint32_t added_tags = 0;
+  const RowSource<Row>* source = nullptr;
 
   // False if the lists for 1 hop or more may be out of date, and so can only propose seeds.
   bool is_exact = true;
 
-  uint32_t tags() const { return static_cast<uint32_t>(max_frequency.size()) + added_tags; }
+  uint32_t tags() const {
+    return source != nullptr ? source->size : static_cast<uint32_t>(max_frequency.size());
+  }
 
   uint32_t highest(TagId tag) const {
-    if (changed.empty()) return max_frequency[Number(tag)];
-    const auto own = changed.find(tag);
-    return own != changed.end() ? own->second.max_frequency : max_frequency[Number(tag)];
+    return source != nullptr ? source->read(Number(tag)).max_frequency : max_frequency[Number(tag)];
   }
 
   uint32_t size(TagId tag, uint32_t hops) const {
-    if (const auto own = changed.find(tag); own != changed.end()) return own->second.sizes[hops];
+    if (source != nullptr) return source->read(Number(tag)).sizes[hops];
     return sizes[(size_t{Number(tag)} * (max_hops + 1)) + hops];
   }
 };

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <span>
 
 #include "common/base/prefetch.h"
@@ -30,11 +29,11 @@ struct QuantizedVectors {
   Array<int16_t> codes;
   Array<Scale> scales;
   // If it is set, it gives each row, and also those after the stored ones.
-  const std::function<Row(uint32_t)>* source = nullptr;
+  const RowSource<Row>* source = nullptr;
 
   uint32_t size() const { return static_cast<uint32_t>(scales.size()); }
   Row operator[](uint32_t row) const {
-    return source != nullptr ? (*source)(row) : Row{CodesOf(row), scales[row]};
+    return source != nullptr ? source->read(row) : Row{CodesOf(row), scales[row]};
   }
 
   // sum += weight * the vector, at its own length or at length 1.

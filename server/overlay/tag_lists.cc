@@ -26,7 +26,23 @@ OverlayTagLists::OverlayTagLists(const Overlay& overlay, Sequence sequence, cons
                 workspace.budget().small_network_links),
       links_left_(is_small_ ? INT64_MAX : workspace.budget().seed_links) {
   directory_.users = network.follows.size();
-  directory_.added_tags = overlay.entities[Kind::kTags].size(sequence) - directory_.tags();
+  rows_ = {overlay.entities[Kind::kTags].size(sequence),
+           [this](uint32_t tag) { return RowOf(TagId{tag}); }};
+  directory_.source = &rows_;
+}
+
+TagDirectory::Row OverlayTagLists::RowOf(TagId tag) const {
+  TagDirectory::Row row;
+  if (is_stored(tag)) {
+    row.max_frequency = stored_.directory().highest(tag);
+    for (uint32_t hops = 0; hops <= directory_.max_hops; ++hops)
+      row.sizes[hops] = stored_.directory().size(tag, hops);
+  }
+  if (const auto own = lists_.find(tag); own != lists_.end()) {
+    row.max_frequency = own->second->max_frequency;
+    std::ranges::copy(own->second->sizes, row.sizes.begin());
+  }
+  return row;
 }
 
 absl::Status OverlayTagLists::Prepare(TagId tag) {
@@ -52,12 +68,6 @@ absl::Status OverlayTagLists::Prepare(TagId tag) {
   // passed on.
   const PackedTagLists& packed = all ? made_.emplace_back(PackTagLists(*all)) : (*holders)->packed;
   lists_[tag] = &packed;
-
-  TagDirectory::Changed& changed = directory_.changed[tag];
-  changed = {packed.max_frequency};
-  for (uint32_t hops = 0; hops <= directory_.max_hops && is_stored(tag); ++hops)
-    changed.sizes[hops] = stored_.directory().size(tag, hops);
-  std::ranges::copy(packed.sizes, changed.sizes.begin());
   return absl::OkStatus();
 }
 

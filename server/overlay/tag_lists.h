@@ -20,6 +20,7 @@ class OverlayTagLists final : public TagListSource {
   // `network` is the overlay's at `sequence`. The arguments must outlive this.
   OverlayTagLists(const Overlay& overlay, Sequence sequence, const TagIndex& network,
                   Workspace& workspace);
+  OverlayTagLists(OverlayTagLists&&) = delete;
 
   // Call once for each tag, before anything is asked about it.
   absl::Status Prepare(TagId tag);
@@ -29,6 +30,8 @@ class OverlayTagLists final : public TagListSource {
   absl::StatusOr<std::string> ReadBlock(TagId tag, uint32_t hops, uint32_t block) const override;
 
  private:
+  TagDirectory::Row RowOf(TagId tag) const;
+
   // Nothing if that takes more links than the budget has left.
   std::optional<std::vector<TagList>> PassOn(const TagList& holders);
 
@@ -41,6 +44,7 @@ class OverlayTagLists final : public TagListSource {
   const TagNetwork& network_;
   const TagListSource& stored_;
   Workspace& workspace_;
+  RowSource<TagDirectory::Row> rows_;
   TagDirectory directory_;
   bool is_small_;
   int64_t links_left_;

@@ -31,10 +31,11 @@ const View& OverlayViews::Once(const View& stored, PatchView patch) {
 
 template <typename Entry, typename Read>
 void OverlayViews::Patch(Rows<Entry>& rows, uint32_t size, Read read) {
-  rows = Rows<Entry>::From(
-      Keep(RowSource<Entry>{size, rows.entry_count(), [read, below = rows](uint32_t row) {
-                              return read(row, below.RowOrEmpty(row));
-                            }}));
+  const auto over_below = [read, below = rows](uint32_t row) {
+    return read(row, below.RowOrEmpty(row));
+  };
+  rows =
+      Rows<Entry>::From(Keep(typename Rows<Entry>::Source{size, over_below, rows.entry_count()}));
 }
 
 template <typename Entry, typename Change, typename Merge>
@@ -80,12 +81,11 @@ const AttributePatch& OverlayViews::attributes(Kind kind) {
 const GraphTables& OverlayViews::graph(const GraphTables& stored, Kind kind) {
   return Once(stored, [&](GraphTables& tables) {
     const OrderedGraph& graph = stored.graph;
-    tables.graph.order.added = count(kind) - graph.size();
     if (tables.labels)
       Patch(tables.labels->by_vertex, count(kind),
             [](uint32_t /*row*/, Arcs labels) { return labels; });
     if (tables.vectors.ok()) PlaceVectors(*tables.vectors, stored, kind);
-    if (tables.graph.order.added == 0 && overlay_.pairs[kind].IsEmptyAt(sequence_)) return;
+    if (count(kind) == graph.size() && overlay_.pairs[kind].IsEmptyAt(sequence_)) return;
 
     const auto& cache =
         kind == Kind::kItems ? overlay_.item_transitions : overlay_.user_transitions;
@@ -109,7 +109,7 @@ const TreeIndex& OverlayViews::tree_index(const TreeIndex& stored, Kind kind) {
 void OverlayViews::PlaceVectors(QuantizedVectors& vectors, const GraphTables& stored, Kind kind) {
   using Row = QuantizedVectors::Row;
   auto& placed = Keep(absl::flat_hash_map<Position, Row>());
-  vectors.source = &Keep(std::function([this, &stored, &placed, kind](Position position) -> Row {
+  const auto read = [this, &stored, &placed, kind](Position position) -> Row {
     const QuantizedVectors& known = *stored.vectors;
     if (!stored.graph.links.RowOrEmpty(position).empty()) return known[position];
     if (const auto found = placed.find(position); found != placed.end()) return found->second;
@@ -119,7 +119,8 @@ void OverlayViews::PlaceVectors(QuantizedVectors& vectors, const GraphTables& st
     for (const Arc& anchor : anchors) known.AddUnit(anchor.target, anchor.weight, mean[0]);
     std::vector<int16_t>& codes = Keep(std::vector<int16_t>(known.dimensions));
     return placed[position] = {codes, QuantizedVectors::Quantize(mean[0], codes)};
-  }));
+  };
+  vectors.source = &Keep(RowSource<Row>{count(kind), read});
 }
 
 // By its links, or for an item that has none, by its users.
@@ -231,8 +232,10 @@ const RelatedItems& OverlayViews::related(const RelatedItems& stored) {
     patch(items.neighbors, &RelatedRow::neighbors);
     AddFreshLikes(items);
     Filter(items.neighbors, Kind::kItems);
-    items.live_user_counts = &Keep(
-        std::function([this](uint32_t item) { return overlay_.UserCountOf(item, sequence_); }));
+    items.live_user_counts =
+        &Keep(RowSource<uint32_t>{count(Kind::kItems), [this](uint32_t item) {
+                                    return overlay_.UserCountOf(item, sequence_);
+                                  }});
   });
 }
 
@@ -255,13 +258,14 @@ const CoiIndex& OverlayViews::coi_index(const CoiIndex& stored) {
     });
   };
   return Once(stored, [&](CoiIndex& index) {
-    for (const bool by_class : {false, true}) {
-      Patch(index.profiles.of(by_class), count(Kind::kUsers),
-            [edited, by_class](uint32_t user, Arcs arcs) {
-              const Profile* const profile = edited(user);
-              return profile != nullptr ? Arcs(profile->of(by_class)) : arcs;
-            });
-    }
+    const auto patch = [&](Rows<Arc>& rows, std::vector<Arc> Profile::* part) {
+      Patch(rows, count(Kind::kUsers), [edited, part](uint32_t user, Arcs arcs) {
+        const Profile* const profile = edited(user);
+        return profile != nullptr ? Arcs(profile->*part) : arcs;
+      });
+    };
+    patch(index.profiles.items, &Profile::items);
+    patch(index.profiles.classes, &Profile::classes);
     Filter(index.profiles.items, Kind::kItems);
     Filter(index.holders, Kind::kUsers);
   });

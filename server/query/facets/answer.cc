@@ -158,8 +158,8 @@ absl::Status Answer(const QueryContext& context, const FacetsRequest& request,
   const bool has_one_peer = index.related != nullptr && HasOnePeer(snapshot, request, index, need);
   FacetSuggestions suggestions =
       SuggestForFacets(index, facets, viewer, has_one_peer ? 0 : count, context.workspace);
-  SuggestNewItems(NewItemSourceOf(snapshot, kind), index.graph.order, facets, viewer, count,
-                  suggestions, context.workspace);
+  SuggestNewItems(NewItemSourceOf(snapshot, kind), index.graph, facets, viewer, count, suggestions,
+                  context.workspace);
   if (!has_one_peer && (presenter.is_restricted() || visibility.hides_passed_over()))
     FillUpFacets(index, facets, viewer, count, suggestions, context.workspace);
 

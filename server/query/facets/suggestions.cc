@@ -53,9 +53,10 @@ size_t MembersOfAll(std::span<const Facet> facets) {
 
 // All the vertices that no facet may be given.
 LocalMap<bool> TakenBy(std::span<const Facet> facets, const FacetSuggestions& suggestions,
-                       Position self, const VertexOrder& order, uint32_t count,
+                       Position self, const OrderedGraph& graph, uint32_t count,
                        Workspace& workspace) {
-  LocalMap<bool> taken(workspace, order.size(), MembersOfAll(facets) + (count * facets.size()));
+  const VertexOrder& order = graph.order;
+  LocalMap<bool> taken(workspace, graph.size(), MembersOfAll(facets) + (count * facets.size()));
   if (self != kNone) taken.Insert(order.vertex(self));
   for (size_t i = 0; i < facets.size(); ++i) {
     for (const Share& member : facets[i].members) taken.Insert(order.vertex(member.position));
@@ -89,8 +90,8 @@ class FacetWalker {
         budget_(std::min(
             (visibility_.is_restricted() ? kBudgetsWithAFilter : 1) * workspace.budget().walk_links,
             kLinksPerMember * members_)),
-        own_(workspace, order_.size(), members_),
-        arrivals_(workspace, order_.size(), budget_ / 2) {
+        own_(workspace, index.graph.size(), members_),
+        arrivals_(workspace, index.graph.size(), budget_ / 2) {
     if (viewer.self != kNone) own_.Insert(KeyOf(viewer.self));
     for (const Facet& facet : facets) {
       for (const Share& member : facet.members) own_.Insert(KeyOf(member.position));
@@ -100,7 +101,7 @@ class FacetWalker {
     if (dislikes.empty()) return;
     for (Arc& dislike : dislikes) dislike.target = order_.position(dislike.target);
     Walk(dislikes, kLinksPerMember * dislikes.size(),
-         against_.emplace(workspace, order_.size(), budget_ / 2));
+         against_.emplace(workspace, index.graph.size(), budget_ / 2));
   }
 
   void AppendCandidates(const Facet& facet, uint32_t number, std::vector<Suggestible>& candidates) {
@@ -184,7 +185,7 @@ FacetSuggestions SuggestForFacets(const FacetGraph& index, std::span<const Facet
   return suggestions;
 }
 
-void SuggestNewItems(const NewItemSource& source, const VertexOrder& order,
+void SuggestNewItems(const NewItemSource& source, const OrderedGraph& graph,
                      std::span<const Facet> facets, const Viewer& viewer, uint32_t count,
                      FacetSuggestions& suggestions, Workspace& workspace) {
   if (count == 0 || !source.may_have_any()) return;
@@ -193,7 +194,7 @@ void SuggestNewItems(const NewItemSource& source, const VertexOrder& order,
   for (uint32_t number = 0; number < facets.size(); ++number) {
     own.clear();
     for (const Share& member : Prefix(std::span(facets[number].members), kTypicalMembers))
-      own.push_back({order.vertex(member.position), static_cast<float>(member.weight)});
+      own.push_back({graph.order.vertex(member.position), static_cast<float>(member.weight)});
     std::ranges::sort(own, {}, &Arc::target);
     for (const Suggestion& match :
          MatchNewItems(source, {own}, viewer.visibility, count,
@@ -201,7 +202,7 @@ void SuggestNewItems(const NewItemSource& source, const VertexOrder& order,
       candidates.push_back({match, number});
   }
   if (candidates.empty()) return;
-  LocalMap<bool> taken = TakenBy(facets, suggestions, viewer.self, order, 2 * count, workspace);
+  LocalMap<bool> taken = TakenBy(facets, suggestions, viewer.self, graph, 2 * count, workspace);
   FacetSuggestions matches(facets.size());
   ShareOut(candidates, count, taken, matches);
   for (size_t i = 0; i < facets.size(); ++i)
@@ -212,13 +213,12 @@ void FillUpFacets(const FacetGraph& index, std::span<const Facet> facets, const 
                   uint32_t count, FacetSuggestions& suggestions, Workspace& workspace) {
   if (std::ranges::all_of(suggestions, [&](const auto& own) { return own.size() == count; }))
     return;
-  const VertexOrder& order = index.graph.order;
-  LocalMap<bool> taken = TakenBy(facets, suggestions, viewer.self, order, count, workspace);
+  LocalMap<bool> taken = TakenBy(facets, suggestions, viewer.self, index.graph, count, workspace);
   std::vector<ShortList> lists;
   lists.reserve(facets.size());
   for (size_t i = 0; i < facets.size(); ++i)
     lists.push_back({facets[i].members, facets[i].direction, suggestions[i]});
-  FillUp({&index.graph, &index.vectors, viewer.visibility, order.size()}, lists, count, taken,
+  FillUp({&index.graph, &index.vectors, viewer.visibility, index.graph.size()}, lists, count, taken,
          workspace);
 }
 

@@ -28,7 +28,7 @@ FacetSuggestions SuggestForFacets(const FacetGraph& index, std::span<const Facet
                                   const Viewer& viewer, uint32_t count, Workspace& workspace);
 
 // Puts each new item among those of the facet that it is most like, as MergeNewItems does.
-void SuggestNewItems(const NewItemSource& source, const VertexOrder& order,
+void SuggestNewItems(const NewItemSource& source, const OrderedGraph& graph,
                      std::span<const Facet> facets, const Viewer& viewer, uint32_t count,
                      FacetSuggestions& suggestions, Workspace& workspace);
 

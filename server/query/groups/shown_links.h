@@ -18,7 +18,7 @@ class ShownLinks {
         people_(people),
         workspace_(workspace),
         rows_(workspace, people.is_restricted() ? all.size() : 0),
-        source_{all.size(), all.entry_count(), [this](uint32_t user) { return Read(user); }} {
+        source_{all.size(), [this](uint32_t user) { return Read(user); }, all.entry_count()} {
     static_cast<Rows<Arc>&>(shown_) = Rows<Arc>::From(source_);
   }
   ShownLinks(ShownLinks&&) = delete;
@@ -41,7 +41,7 @@ class ShownLinks {
   const Visibility& people_;
   Workspace& workspace_;
   LocalMap<std::span<const Arc>> rows_;
-  RowSource<Arc> source_;
+  Rows<Arc>::Source source_;
   UserLinks shown_;
 };
 
