@@ -114,78 +114,14 @@ absl::Status Client::CheckHealth() const {
                                    : Unavailable("the server is stopping; name another");
 }
 
-template <typename Response>
-absl::StatusOr<Response> Client::CallFor(std::string_view method,
-                                         const google::protobuf::Message& request) const {
-  Response response;
-  RETURN_IF_ERROR(Call(method, request, response));
-  return response;
-}
-
-absl::StatusOr<v1::FindFacetsResponse> Client::FindFacets(
-    const v1::FindFacetsRequest& request) const {
-  return CallFor<v1::FindFacetsResponse>("FindFacets", request);
-}
-
-absl::StatusOr<v1::GetPersonalizedCommunitiesResponse> Client::GetPersonalizedCommunities(
-    const v1::GetPersonalizedCommunitiesRequest& request) const {
-  return CallFor<v1::GetPersonalizedCommunitiesResponse>("GetPersonalizedCommunities", request);
-}
-
-absl::StatusOr<v1::FindInterestGroupsResponse> Client::FindInterestGroups(
-    const v1::FindInterestGroupsRequest& request) const {
-  return CallFor<v1::FindInterestGroupsResponse>("FindInterestGroups", request);
-}
-
-absl::StatusOr<v1::SearchCoiResponse> Client::SearchCoi(const v1::SearchCoiRequest& request) const {
-  return CallFor<v1::SearchCoiResponse>("SearchCoi", request);
-}
-
-absl::StatusOr<v1::GetCoiResponse> Client::GetCoi(const v1::GetCoiRequest& request) const {
-  return CallFor<v1::GetCoiResponse>("GetCoi", request);
-}
-
-absl::StatusOr<v1::ListCoiNeighborsResponse> Client::ListCoiNeighbors(
-    const v1::ListCoiNeighborsRequest& request) const {
-  return CallFor<v1::ListCoiNeighborsResponse>("ListCoiNeighbors", request);
-}
-
-absl::StatusOr<v1::ListOverlappingCommunitiesResponse> Client::ListOverlappingCommunities(
-    const v1::ListOverlappingCommunitiesRequest& request) const {
-  return CallFor<v1::ListOverlappingCommunitiesResponse>("ListOverlappingCommunities", request);
-}
-
-absl::StatusOr<v1::ListCoCitedCommunitiesResponse> Client::ListCoCitedCommunities(
-    const v1::ListCoCitedCommunitiesRequest& request) const {
-  return CallFor<v1::ListCoCitedCommunitiesResponse>("ListCoCitedCommunities", request);
-}
-
-absl::StatusOr<v1::RecommendResponse> Client::Recommend(const v1::RecommendRequest& request) const {
-  return CallFor<v1::RecommendResponse>("Recommend", request);
-}
-
-absl::StatusOr<v1::FindSimilarResponse> Client::FindSimilar(
-    const v1::FindSimilarRequest& request) const {
-  return CallFor<v1::FindSimilarResponse>("FindSimilar", request);
-}
-
-absl::StatusOr<v1::ListMembersResponse> Client::ListMembers(
-    const v1::ListMembersRequest& request) const {
-  return CallFor<v1::ListMembersResponse>("ListMembers", request);
-}
-
-absl::StatusOr<v1::ApplyChangesResponse> Client::ApplyChanges(
-    const v1::ApplyChangesRequest& request) const {
-  return CallFor<v1::ApplyChangesResponse>("ApplyChanges", request);
-}
-
-absl::StatusOr<v1::LookupResponse> Client::Lookup(const v1::LookupRequest& request) const {
-  return CallFor<v1::LookupResponse>("Lookup", request);
-}
-
-absl::StatusOr<v1::GetIndexInfoResponse> Client::GetIndexInfo(
-    const v1::GetIndexInfoRequest& request) const {
-  return CallFor<v1::GetIndexInfoResponse>("GetIndexInfo", request);
-}
+#define COTERIE_DEFINE_CALL(Name)                                                           \
+  absl::StatusOr<v1::Name##Response> Client::Name(const v1::Name##Request& request) const { \
+    v1::Name##Response response;                                                            \
+    RETURN_IF_ERROR(Call(#Name, request, response));                                        \
+    return response;                                                                        \
+  }
+COTERIE_FOR_EACH_RPC(COTERIE_DEFINE_CALL)
+COTERIE_DEFINE_CALL(ApplyChanges)
+#undef COTERIE_DEFINE_CALL
 
 }  // namespace coterie

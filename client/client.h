@@ -8,17 +8,8 @@
 #include "absl/status/statusor.h"
 
 #include "client/options.h"
-#include "coterie/v1/changes.pb.h"
-#include "coterie/v1/cocited.pb.h"
-#include "coterie/v1/coi.pb.h"
-#include "coterie/v1/facets.pb.h"
-#include "coterie/v1/groups.pb.h"
-#include "coterie/v1/info.pb.h"
-#include "coterie/v1/lookup.pb.h"
-#include "coterie/v1/members.pb.h"
-#include "coterie/v1/overlap.pb.h"
-#include "coterie/v1/personalized.pb.h"
-#include "coterie/v1/similar.pb.h"
+#include "coterie/v1/coterie.pb.h"
+#include "coterie/v1/methods.h"
 
 namespace grpc {
 class Channel;
@@ -42,25 +33,11 @@ class Client {
   // A client on the same connection, whose calls have another timeout.
   Client WithTimeout(std::chrono::milliseconds timeout) const;
 
-  absl::StatusOr<v1::FindFacetsResponse> FindFacets(const v1::FindFacetsRequest& request) const;
-  absl::StatusOr<v1::GetPersonalizedCommunitiesResponse> GetPersonalizedCommunities(
-      const v1::GetPersonalizedCommunitiesRequest& request) const;
-  absl::StatusOr<v1::FindInterestGroupsResponse> FindInterestGroups(
-      const v1::FindInterestGroupsRequest& request) const;
-  absl::StatusOr<v1::SearchCoiResponse> SearchCoi(const v1::SearchCoiRequest& request) const;
-  absl::StatusOr<v1::GetCoiResponse> GetCoi(const v1::GetCoiRequest& request) const;
-  absl::StatusOr<v1::ListCoiNeighborsResponse> ListCoiNeighbors(
-      const v1::ListCoiNeighborsRequest& request) const;
-  absl::StatusOr<v1::ListOverlappingCommunitiesResponse> ListOverlappingCommunities(
-      const v1::ListOverlappingCommunitiesRequest& request) const;
-  absl::StatusOr<v1::ListCoCitedCommunitiesResponse> ListCoCitedCommunities(
-      const v1::ListCoCitedCommunitiesRequest& request) const;
-  absl::StatusOr<v1::RecommendResponse> Recommend(const v1::RecommendRequest& request) const;
-  absl::StatusOr<v1::FindSimilarResponse> FindSimilar(const v1::FindSimilarRequest& request) const;
-  absl::StatusOr<v1::ListMembersResponse> ListMembers(const v1::ListMembersRequest& request) const;
-  absl::StatusOr<v1::LookupResponse> Lookup(const v1::LookupRequest& request) const;
-  absl::StatusOr<v1::GetIndexInfoResponse> GetIndexInfo(
-      const v1::GetIndexInfoRequest& request = {}) const;
+  // One for each RPC, as in `absl::StatusOr<v1::LookupResponse> Lookup(const v1::LookupRequest&)`.
+#define COTERIE_DECLARE_CALL(Name) \
+  absl::StatusOr<v1::Name##Response> Name(const v1::Name##Request& request = {}) const;
+  COTERIE_FOR_EACH_RPC(COTERIE_DECLARE_CALL)
+#undef COTERIE_DECLARE_CALL
 
   // After a failure the changes have been made all or not at all, so send them again.
   absl::StatusOr<v1::ApplyChangesResponse> ApplyChanges(
@@ -76,9 +53,6 @@ class Client {
  private:
   absl::Status CallPath(const std::string& path, const google::protobuf::Message& request,
                         google::protobuf::Message& response) const;
-  template <typename Response>
-  absl::StatusOr<Response> CallFor(std::string_view method,
-                                   const google::protobuf::Message& request) const;
 
   ClientOptions options_;
   absl::StatusOr<std::shared_ptr<grpc::Channel>> channel_;

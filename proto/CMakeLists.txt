@@ -20,6 +20,19 @@ target_link_libraries(coterie_proto PUBLIC protobuf::libprotobuf)
 target_link_options(coterie_proto INTERFACE
   LINKER:--undefined=descriptor_table_coterie_2fv1_2fcoterie_2eproto)
 
+# The service's methods that only read, for C++, which needs their types as it compiles.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS coterie/v1/coterie.proto)
+file(STRINGS coterie/v1/coterie.proto reads REGEX "^ *rpc ")
+list(TRANSFORM reads REPLACE "^ *rpc ([A-Za-z]+).*" "DO(\\1)")
+list(FILTER reads INCLUDE REGEX "^DO")
+list(REMOVE_ITEM reads "DO(ApplyChanges)")
+list(JOIN reads " " reads)
+file(CONFIGURE OUTPUT coterie/v1/methods.h CONTENT "#pragma once
+// Applies the macro `DO` to the name of each RPC that reads.
+#define COTERIE_FOR_EACH_RPC(DO) ${reads}
+")
+list(APPEND message_headers coterie/v1/methods.h)
+
 # With their comments, for /openapi.json.
 set(descriptors ${CMAKE_CURRENT_BINARY_DIR}/commented.binpb)
 add_custom_command(

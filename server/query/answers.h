@@ -5,25 +5,10 @@
 #include "common/base/status.h"
 #include "common/base/stop_check.h"
 #include "common/mpi/communicator.h"
+#include "coterie/v1/methods.h"
 #include "server/query/phases.h"
 #include "server/query/workspace.h"
 #include "server/snapshot/snapshot.h"
-
-// Applies the macro `DO` to the name of each RPC that reads.
-#define COTERIE_FOR_EACH_RPC(DO) \
-  DO(FindFacets)                 \
-  DO(GetPersonalizedCommunities) \
-  DO(FindInterestGroups)         \
-  DO(SearchCoi)                  \
-  DO(GetCoi)                     \
-  DO(ListCoiNeighbors)           \
-  DO(ListOverlappingCommunities) \
-  DO(ListCoCitedCommunities)     \
-  DO(FindSimilar)                \
-  DO(Recommend)                  \
-  DO(ListMembers)                \
-  DO(Lookup)                     \
-  DO(GetIndexInfo)
 
 namespace coterie {
 
