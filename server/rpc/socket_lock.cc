@@ -11,7 +11,7 @@
 namespace coterie {
 namespace {
 
-// For a program that takes no lock, as the first release does not.
+// Another program takes no lock, and gRPC would unlink its socket.
 bool HasListener(const std::string& path) {
   sockaddr_un address{.sun_family = AF_UNIX};
   path.copy(address.sun_path, sizeof(address.sun_path) - 1);

@@ -164,7 +164,7 @@ absl::Status Fetch(const Bucket& bucket, uint32_t number, const Path& staging) {
 
 // Publishes a version. It moves in from `staging`, unless that is null.
 absl::Status Install(const Path& index, uint32_t number, const Path* staging) {
-  ASSIGN_OR_RETURN(const VersionsLock lock, LockVersions(index));
+  ASSIGN_OR_RETURN(const File lock, LockVersions(index));
   if (staging != nullptr) {
     // After a push with --force, the number may be another build's. A server can do without that.
     // Its manifest goes first, so that what a crash leaves is not taken for whole.

@@ -55,13 +55,11 @@ absl::Status SetCurrentVersion(const Path& index, uint32_t version) {
   return ReplaceFile(index / "CURRENT", VersionName(version) + "\n");
 }
 
-absl::StatusOr<VersionsLock> LockVersions(const Path& index) {
-  ASSIGN_OR_RETURN(File folder, File::Open(index, O_RDONLY | O_DIRECTORY));
-  if (flock(folder.descriptor(), LOCK_EX) != 0) return FileError("lock", index, errno);
+absl::StatusOr<File> LockVersions(const Path& index) {
   // On NFS an exclusive lock needs a file that is open for writing.
   ASSIGN_OR_RETURN(File file, File::Open(index / "VERSIONS.lock", O_RDWR | O_CREAT));
   if (flock(file.descriptor(), LOCK_EX) != 0) return FileError("lock", index, errno);
-  return VersionsLock{std::move(folder), std::move(file)};
+  return file;
 }
 
 }  // namespace coterie

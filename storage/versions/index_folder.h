@@ -30,10 +30,6 @@ absl::Status SetCurrentVersion(const Path& index, uint32_t version);
 
 // Waits until no other process is adding, choosing or deleting a version, and keeps them from it
 // while the result lives.
-struct VersionsLock {
-  File folder;  // The first release locks only this, which NFS keeps to one host.
-  File file;
-};
-absl::StatusOr<VersionsLock> LockVersions(const Path& index);
+absl::StatusOr<File> LockVersions(const Path& index);
 
 }  // namespace coterie

@@ -59,7 +59,7 @@ absl::Status Publisher::Publish(v1::Manifest& manifest) {
                      Database::Open(DatabaseFolder(staging()), /*cache_bytes=*/std::nullopt));
     RETURN_IF_ERROR(Verify(written));
   }
-  ASSIGN_OR_RETURN(const VersionsLock versions_lock, LockVersions(index_));
+  ASSIGN_OR_RETURN(const File versions_lock, LockVersions(index_));
   RETURN_IF_ERROR(RenameDurably(staging(), VersionFolder(index_, version)));
   return SetCurrentVersion(index_, version);
 }

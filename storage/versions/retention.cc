@@ -75,7 +75,7 @@ absl::Status EraseEarlierLog(const Path& index, const LogState& successor,
 }  // namespace
 
 absl::StatusOr<uint32_t> RollBack(const Path& index, std::optional<uint32_t> to, ChangeLog* log) {
-  ASSIGN_OR_RETURN(const VersionsLock lock, LockVersions(index));
+  ASSIGN_OR_RETURN(const File lock, LockVersions(index));
   ASSIGN_OR_RETURN(const std::vector<uint32_t> versions, ListVersions(index));
   if (!to) {
     ASSIGN_OR_RETURN(const uint32_t current, CurrentVersion(index));
@@ -96,7 +96,7 @@ absl::StatusOr<uint32_t> RollBack(const Path& index, std::optional<uint32_t> to,
 }
 
 absl::StatusOr<Pruned> Prune(const Path& index, uint32_t keep, std::chrono::seconds wait) {
-  ASSIGN_OR_RETURN(const VersionsLock lock, LockVersions(index));
+  ASSIGN_OR_RETURN(const File lock, LockVersions(index));
   ASSIGN_OR_RETURN(const uint32_t current, CurrentVersion(index));
   ASSIGN_OR_RETURN(std::vector<uint32_t> versions, ListVersions(index));
   versions.resize(versions.size() - std::min<size_t>(keep, versions.size()));

@@ -47,21 +47,20 @@ TEST(IndexFolder, NeedsNoHardLinks) {
   EXPECT_EQ(TestServer(index->path()).Cli({"communities", "--user", "u1"}).err, "");
 }
 
-TEST(IndexFolder, IsLockedByAFileAndAsTheFirstReleaseLocksIt) {
+TEST(IndexFolder, IsLockedByAFile) {
   const BuiltIndex index({"--links", SamplePath("links"), "--stages", "text"});
-  for (const std::string& path : {index.path() + "/VERSIONS.lock", index.path()}) {
-    const File lock = OrThrow(File::Open(path, O_RDONLY));
-    ASSERT_EQ(flock(lock.descriptor(), LOCK_EX), 0);
-    Process prune({"coterie-index", "prune", "--index", index.path()});
-    const std::string waiting = fmt::format("-> FLOCK  ADVISORY  WRITE {} ", prune.pid());
-    EXPECT_TRUE(Eventually([&] {
-      return !prune.IsRunning() ||
-             RunOrThrow({"cat", "/proc/locks"}).find(waiting) != std::string::npos;
-    }));
-    EXPECT_TRUE(prune.IsRunning()) << path;
-    flock(lock.descriptor(), LOCK_UN);
-    EXPECT_EQ(prune.Wait().status, 0);
-  }
+  const std::string path = index.path() + "/VERSIONS.lock";
+  const File lock = OrThrow(File::Open(path, O_RDONLY));
+  ASSERT_EQ(flock(lock.descriptor(), LOCK_EX), 0);
+  Process prune({"coterie-index", "prune", "--index", index.path()});
+  const std::string waiting = fmt::format("-> FLOCK  ADVISORY  WRITE {} ", prune.pid());
+  EXPECT_TRUE(Eventually([&] {
+    return !prune.IsRunning() ||
+           RunOrThrow({"cat", "/proc/locks"}).find(waiting) != std::string::npos;
+  }));
+  EXPECT_TRUE(prune.IsRunning()) << path;
+  flock(lock.descriptor(), LOCK_UN);
+  EXPECT_EQ(prune.Wait().status, 0);
 }
 
 TEST(IndexFolder, HasABuildWaitForTheOneBeforeIt) {
