@@ -4,7 +4,7 @@ project(Coterie VERSION 0.1.0 LANGUAGES C CXX)
 option(COTERIE_TESTS "Build the tests and benchmarks, if GoogleTest is installed" ON)
 option(COTERIE_FUZZ "Build the libFuzzer programs; the fuzz preset sets this" OFF)
 option(COTERIE_WERROR "Treat compiler warnings as errors" OFF)
-set(COTERIE_SANITIZE "" CACHE STRING "Sanitizers for the overlay and the change log, as -fsanitize takes them")
+set(COTERIE_SANITIZE "" CACHE STRING "Sanitizers for the server, the store and ingest, as -fsanitize takes them")
 
 include(GNUInstallDirs)
 
@@ -134,11 +134,14 @@ endif()
 if(COTERIE_SANITIZE)
   set(flags -O1 -g1 -w -fsanitize=${COTERIE_SANITIZE} -fno-sanitize-recover=all
             -DCOTERIE_SANITIZED -U__SANITIZE_ADDRESS__ -U__SANITIZE_THREAD__)
+  set(targets coterie_changes coterie_large_pages coterie_overlay coterie_rpc overlay_test)
   if(COTERIE_SANITIZE STREQUAL thread)
     list(APPEND flags -D_GLIBCXX_TSAN=1)
+  else()
+    list(APPEND targets coterie_http coterie_ingest coterie_query coterie_query_algorithms
+                        coterie_storage)
   endif()
-  foreach(target IN ITEMS coterie_changes coterie_large_pages coterie_query coterie_query_algorithms
-                          coterie_rpc coterie_storage overlay_test)
+  foreach(target IN LISTS targets)
     target_compile_options(${target} PRIVATE ${flags})
     target_link_options(${target} INTERFACE -fsanitize=${COTERIE_SANITIZE})
   endforeach()

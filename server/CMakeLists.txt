@@ -24,6 +24,15 @@ coterie_library(coterie_query_algorithms
   PUBLIC absl::flat_hash_set coterie_filter coterie_layout
   PRIVATE TBB::tbb ${XXHASH_LIBRARY})
 
+# A version with its live changes.
+coterie_library(coterie_overlay
+  SOURCES overlay/attribute_view.cc overlay/attributes.cc overlay/audience_writer.cc overlay/content_writer.cc
+          overlay/entities.cc overlay/fresh_likes.cc overlay/look_ahead.cc overlay/overlay.cc
+          overlay/related_row.cc overlay/rows.cc
+          overlay/tag_lists.cc overlay/taggings.cc overlay/views.cc overlay/writer.cc
+          snapshot/snapshot.cc
+  PUBLIC coterie_changes coterie_layout coterie_storage TBB::tbb)
+
 # From requests to responses, with no gRPC.
 coterie_library(coterie_query
   SOURCES query/answers.cc query/fields.cc query/presenter.cc query/token.cc
@@ -36,12 +45,7 @@ coterie_library(coterie_query
           query/groups/answer.cc query/info/answer.cc query/lookup/answer.cc query/members/answer.cc
           query/personalized/answer.cc query/personalized/community_id.cc
           query/need/need_reader.cc
-          overlay/attribute_view.cc overlay/attributes.cc overlay/audience_writer.cc overlay/content_writer.cc
-          overlay/entities.cc overlay/fresh_likes.cc overlay/look_ahead.cc overlay/overlay.cc
-          overlay/related_row.cc overlay/rows.cc
-          overlay/tag_lists.cc overlay/taggings.cc overlay/views.cc overlay/writer.cc
-          snapshot/snapshot.cc
-  PUBLIC coterie_changes coterie_layout coterie_query_algorithms coterie_storage TBB::tbb)
+  PUBLIC coterie_overlay coterie_query_algorithms)
 
 coterie_private_proto(coterie_health rpc/health)
 
