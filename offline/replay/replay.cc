@@ -155,9 +155,8 @@ absl::StatusOr<LiveStart> ChooseStart(ChangeLog* log, const IndexVersion* publis
   if (unknown_through == 0 || exported_at >= from_log.position.time) return start;
   if (exported_at) {
     return FailedPrecondition(
-        "the change log no longer holds all changes from --changes-since on, as it is trimmed up "
-        "to "
-        "{}; export the files again, or run `coterie-index update`",
+        "the change log no longer holds all changes from --changes-since on, as it is trimmed "
+        "up to {}; export the files again, or run `coterie-index update`",
         FormatTime(ToMicros(from_log.position.time)));
   }
   return FailedPrecondition(

@@ -93,8 +93,7 @@ absl::Status CheckHoldsAcknowledged(const v1::Manifest& version, const Path& ind
   if (acknowledged <= version.sequence()) return absl::OkStatus();
   return FailedPrecondition(
       "version {} lacks the live changes from {} to {}, so it may name those who were removed; "
-      "give "
-      "--changes the log that has them",
+      "give --changes the log that has them",
       version.index_version(), version.sequence() + 1, acknowledged);
 }
 
