@@ -131,7 +131,7 @@ TEST_F(Routine, AnEventInsideASumCountsOnce) {
   Build(Sums(10));
   ASSERT_OK(Apply(Event("ann", "a", "save")));
   for (const auto& [in_file, served] :
-       {std::pair{10, "15 like"}, {15, "15 like"}, {17, "17 like"}}) {
+       {std::pair{15, "15 like"}, {10, "15 like"}, {17, "17 like"}}) {
     Build(Sums(in_file));
     EXPECT_EQ(Interest("ann", "a"), served) << in_file;
     RunOrThrow(Erase());
