@@ -37,12 +37,12 @@ void KeepCorrectedTimes(std::span<const Interaction> earlier, PairHistory& files
   }
 }
 
-// Whether the files give only a row that is no later than the live changes, as an export of the
-// index does.
+// Whether the files give only a row that is no later than what is known, as an export of the index
+// does.
 bool IsNoNewerRow(std::span<const Interaction> files, std::span<const Interaction> earlier) {
   if (files.size() != 1 || !files[0].is_interest) return false;
   return files[0].dated == kNoTime || std::ranges::any_of(earlier, [&](const Interaction& known) {
-           return known.is_live && known.time() == files[0].time();
+           return (known.is_live || !known.is_interest) && known.time() == files[0].time();
          });
 }
 

@@ -127,6 +127,15 @@ TEST_F(Routine, AnExportOfTheInterestsBuildsTheSameAgainAndAgain) {
   }
 }
 
+TEST_F(Routine, AnExportedDislikeKeepsTheLivePlaysUnderIt) {
+  ASSERT_OK(Apply(Event("ann", "c", "play", "2026-02-01T00:00:00Z")));
+  Build(Events("ann,c,hide,2026-02-02T00:00:00Z\n"));
+  Build(Catalog() + Arguments{"--interests", Write("exported.tsv", Exported("interests"))});
+  ASSERT_OK(Apply(Event("ann", "c", "save")));
+  Publish("update");
+  EXPECT_EQ(Interest("ann", "c"), "6 like");
+}
+
 TEST_F(Routine, AnEventInsideASumCountsOnce) {
   Build(Sums(10));
   ASSERT_OK(Apply(Event("ann", "a", "save")));
