@@ -39,11 +39,12 @@ Metrics::Metrics(const LiveSnapshot& live, const Follower* follower, PendingLimi
                            "Changes that this server has made durable.", {})),
       http_connections_(&AddGauge(*registry_, "coterie_http_connections",
                                   "Open connections to the port of --http-listen.", {})) {
-  for (const bool ok : {false, true}) {
-    reloads_[ok ? 1 : 0] = &AddCounter(*registry_, "coterie_index_reloads_total",
-                                       "New index versions that were swapped in, or refused.",
-                                       {{"result", ok ? "ok" : "refused"}});
-  }
+  const auto reloads = [&](const std::string& result) {
+    return &AddCounter(*registry_, "coterie_index_reloads_total",
+                       "New index versions that were swapped in, or refused.",
+                       {{"result", result}});
+  };
+  reloads_ = {reloads("refused"), reloads("ok")};
 }
 
 Metrics::~Metrics() = default;

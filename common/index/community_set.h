@@ -38,7 +38,8 @@ inline CommunityFamily CoCitedFamily(Kind graph, bool perfect) {
 inline std::vector<CommunityFamily> AllFamilies() {
   std::vector<CommunityFamily> families = {OverlapFamily()};
   for (const Kind graph : kGraphKinds) {
-    for (const bool perfect : {false, true}) families.push_back(CoCitedFamily(graph, perfect));
+    families.push_back(CoCitedFamily(graph, /*perfect=*/false));
+    families.push_back(CoCitedFamily(graph, /*perfect=*/true));
   }
   return families;
 }

@@ -59,7 +59,8 @@ std::string_view FirstBlock(std::string_view head, uint32_t hops) {
 
 void TagBlockDecoder::ReadHeader() {
   const uint32_t above = frequency_ == 0 ? kNone : frequency_;
-  frequency_ = length_ = 0;
+  frequency_ = 0;
+  length_ = 0;
   if (bytes_.empty()) return;
   frequency_ = TakeVarint(bytes_).value_or(0);
   length_ = TakeVarint(bytes_).value_or(0);

@@ -63,11 +63,13 @@ CoiLevel MakeLevel(const CoiData& data, const Clustering& cois) {
   CoiLevel level{.coi_of = cois.cluster_of,
                  .members = Heaviest(members),
                  .neighbors = Heaviest(LinksBetween(data.similarity, cois))};
-  for (const bool by_class : {false, true}) {
+  const auto summarize = [&](bool by_class) {
     const size_t interests = data.model.rarity.of(by_class).size();
     level.profiles.of(by_class) = MeanProfiles(data.profiles.of(by_class), members, interests);
     level.highlights.of(by_class) = Highlights(data.profiles.of(by_class), members, interests);
-  }
+  };
+  summarize(/*by_class=*/false);
+  summarize(/*by_class=*/true);
   return level;
 }
 

@@ -61,8 +61,12 @@ void BranchMiner::Project(uint32_t item) {
   set_.clear();
   column_items_.clear();
   for (const uint32_t other : met) {
-    if (counts_[other] >= min_support_)
-      (counts_[other] == citers.size() ? set_ : column_items_).push_back(other);
+    if (counts_[other] < min_support_) continue;
+    if (counts_[other] == citers.size()) {
+      set_.push_back(other);
+    } else {
+      column_items_.push_back(other);
+    }
   }
   // Rarer items first, so that the deep steps have few holders.
   std::ranges::sort(column_items_, {}, [&](uint32_t other) {

@@ -87,7 +87,11 @@ std::optional<OutputSize> ClosedSetMiner::Count(uint32_t min_support, OutputSize
       return ++unreported.sets < 256 || report();
     };
     BranchMiner miner(transactions_, citers_, min_support);
-    for (uint32_t item = 0; report() && (item = next()) != kNone;) miner.Mine(item, count);
+    while (report()) {
+      const uint32_t item = next();
+      if (item == kNone) break;
+      miner.Mine(item, count);
+    }
   });
   return fits() ? std::optional(OutputSize{sets, members}) : std::nullopt;
 }
@@ -97,7 +101,11 @@ uint32_t ClosedSetMiner::LowestSupport(OutputSize limit) const {
   // Halving from the top never tries a support far below the answer, where each set is costly.
   for (uint32_t fails = 1; fails + 1 < fits;) {
     const uint32_t middle = fails + ((fits - fails) / 2);
-    (Count(middle, limit) ? fits : fails) = middle;
+    if (Count(middle, limit)) {
+      fits = middle;
+    } else {
+      fails = middle;
+    }
   }
   return fits;
 }
@@ -122,7 +130,7 @@ ClosedSets ClosedSetMiner::Mine(uint32_t min_support, Communicator& communicator
       return true;
     };
     BranchMiner miner(transactions_, citers_, min_support);
-    while ((branch = next()) != kNone) {
+    for (branch = next(); branch != kNone; branch = next()) {
       if (communicator.Takes(branch)) miner.Mine(branch, keep);
     }
     const std::scoped_lock lock(mutex);

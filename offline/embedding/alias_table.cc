@@ -13,7 +13,11 @@ AliasTable::AliasTable(std::span<const double> weights) : slots_(weights.size())
   for (uint32_t i = 0; i < weights.size(); ++i) {
     slots_[i].alias = i;
     fill[i] = weights[i] / mean;
-    (fill[i] < 1 ? short_slots : full_slots).push_back(i);
+    if (fill[i] < 1) {
+      short_slots.push_back(i);
+    } else {
+      full_slots.push_back(i);
+    }
   }
   while (!short_slots.empty() && !full_slots.empty()) {
     const uint32_t taker = short_slots.back();

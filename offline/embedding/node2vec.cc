@@ -180,8 +180,8 @@ Embedding Node2Vec(const Graph& graph, const Node2VecOptions& options, uint64_t 
     tbb::parallel_for(0, tbb::this_task_arena::max_concurrency(), [&](int /*thread*/) {
       WalkTrainer trainer(inputs, outputs, negatives, options.window);
       std::vector<Vertex> walk;
-      for (uint64_t batch = 0;
-           (batch = next.fetch_add(communicator.size())) < std::min(batches, begin + round);)
+      const auto take = [&] { return next.fetch_add(communicator.size()); };
+      for (uint64_t batch = take(); batch < std::min(batches, begin + round); batch = take())
         train(batch, trainer, walk);
     });
     for (SharedMatrix& matrix : shared) matrix.Synchronize();

@@ -247,8 +247,9 @@ class Search {
     std::vector<RankingSettings> ways;
     for (const double low_rank : {0.0, 0.25, 0.5, 1.0, 2.0, 4.0}) {
       for (const double popularity : kPopularities) {
-        ways.emplace_back(tuned_.settings).low_rank = low_rank;
-        ways.back().popularity = popularity;
+        RankingSettings& way = ways.emplace_back(tuned_.settings);
+        way.low_rank = low_rank;
+        way.popularity = popularity;
       }
     }
     const std::vector<Gains> gains = judge_.TryBlends(related_, ways);

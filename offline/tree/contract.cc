@@ -42,7 +42,8 @@ DividedGraph SumRowsByGroup(const DividedGraph& graph, std::span<const uint32_t>
           continue;
         sums.Start(arcs.size());
         for (const Arc& arc : arcs) sums.Add(arc.target, arc.weight);
-        arcs.resize(summed = sums.size());
+        summed = sums.size();
+        arcs.resize(summed);
         for (size_t i = 0; i < summed; ++i)
           arcs[i] = {sums[i].key, static_cast<float>(sums[i].weight)};
       }

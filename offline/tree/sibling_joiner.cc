@@ -62,8 +62,13 @@ class Dendrogram {
     for (const uint32_t node : nodes) largest = std::max(largest, size(node));
     std::vector<uint32_t> fragments;
     std::vector<uint32_t> others;
-    for (const uint32_t node : nodes)
-      (IsFragment(size(node), largest) ? fragments : others).push_back(node);
+    for (const uint32_t node : nodes) {
+      if (IsFragment(size(node), largest)) {
+        fragments.push_back(node);
+      } else {
+        others.push_back(node);
+      }
+    }
     if (!fragments.empty()) others.push_back(JoinBySize(fragments));
     return JoinBySize(others);
   }

@@ -131,14 +131,16 @@ void WriteHops(const Presenter& presenter, const CoiMessages& messages, std::spa
     if (hop.crossing) messages.Write(*hop.crossing, by_class, *out.mutable_crossing());
     out.set_labels_checked(hop.labels_checked);
     response.set_labels_checked(response.labels_checked() + hop.labels_checked);
-    for (const bool is_class : {true, false}) {
+    const auto write_discoveries = [&](bool is_class) {
       for (const uint32_t interest : hop.discoveries.of(is_class)) {
         if (!messages.Shows(interest, is_class)) continue;
         v1::Discovery& discovery = *response.add_discoveries();
         messages.Write(interest, is_class, *discovery.mutable_interest());
         discovery.set_hop(response.hops_size());
       }
-    }
+    };
+    write_discoveries(/*is_class=*/true);
+    write_discoveries(/*is_class=*/false);
   }
 }
 

@@ -21,10 +21,12 @@ Seeker::Seeker(const CoiIndex& index, ProfileView profile, const InterestSet& ta
               {workspace, index.model.class_names.size()}},
       by_class_(workspace, index.model.class_names.size()) {
   const InterestModel& model = index.model;
-  for (const bool by_class : {false, true}) {
+  const auto insert_all = [&](bool by_class) {
     for (const Arc& interest : profile.of(by_class)) known_.of(by_class).Insert(interest.target);
     for (const uint32_t interest : targets.of(by_class)) wanted_.of(by_class).Insert(interest);
-  }
+  };
+  insert_all(/*by_class=*/false);
+  insert_all(/*by_class=*/true);
   for (const auto& [item, unused] : wanted_.items.entries()) {
     if (!IsWantedItem(item)) continue;
     ++items_left_;

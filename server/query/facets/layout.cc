@@ -89,7 +89,10 @@ bool ShelfLayout::Parse(std::string_view bytes) {
 ShelfLayout::ShelfLayout(std::span<const Facet> facets, std::span<const Title> titles,
                          const std::optional<ShelfLayout>& former, const KeyOf& key_of)
     : ids_(facets.size()) {
-  if (former) std::tie(recent_, moves_) = std::tie(former->recent_, former->moves_);
+  if (former) {
+    recent_ = former->recent_;
+    moves_ = former->moves_;
+  }
   std::vector<Hash> always;
   std::vector<uint32_t> least_keys(facets.size(), kNone);
   for (size_t facet = 0; facet < facets.size(); ++facet) {

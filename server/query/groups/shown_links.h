@@ -34,7 +34,9 @@ class ShownLinks {
     const auto end = std::ranges::copy_if(links, room.begin(), [&](const Arc& link) {
                        return people_.Shows(link.target);
                      }).out;
-    return rows_[user] = {room.begin(), end};
+    const std::span<const Arc> shown(room.begin(), end);
+    rows_[user] = shown;
+    return shown;
   }
 
   const UserLinks& all_;

@@ -66,8 +66,12 @@ void NameMatches::AddNamedAnew(Kind kind) {
   constexpr size_t kMaxNamedAnew = 1000;  // Each page reads them all.
   const Catalog& catalog = *catalogs_[kind];
   for (const uint32_t entity : catalog.patch->NamedAnew(folded_, kMaxNamedAnew, catalog.sequence)) {
-    if (catalog.id(entity) != query_)
-      (FoldForSearch(catalog.name(entity)) == folded_ ? first_ : last_).push_back({kind, entity});
+    if (catalog.id(entity) == query_) continue;
+    if (FoldForSearch(catalog.name(entity)) == folded_) {
+      first_.push_back({kind, entity});
+    } else {
+      last_.push_back({kind, entity});
+    }
   }
 }
 

@@ -16,8 +16,12 @@ GeneticOperators::GeneticOperators(const CommunityTree& tree, uint32_t max_depth
   std::deque<Fork> wanted;
   std::deque<Fork> others;
   const auto reach = [&](Fork fork) {
-    if (!tree.is_leaf(fork.node) && fork.depth < max_depth)
-      (is_wanted(fork.node) ? wanted : others).push_back(fork);
+    if (tree.is_leaf(fork.node) || fork.depth >= max_depth) return;
+    if (is_wanted(fork.node)) {
+      wanted.push_back(fork);
+    } else {
+      others.push_back(fork);
+    }
   };
   reach({CommunityTree::kRoot, 0});
   while (!wanted.empty() || (!others.empty() && forks_.size() < min_forks)) {

@@ -139,7 +139,11 @@ class CutSearch {
     for (Slice held = subtree.vertices; !tree_.is_leaf(core);) {
       const uint32_t middle = volumes_.LowerBound(held, tree_.range(CommunityTree::left(core)).end);
       const bool goes_left = 2 * volumes_.Sum({held.begin, middle}) >= volumes_.Sum(held);
-      (goes_left ? held.end : held.begin) = middle;
+      if (goes_left) {
+        held.end = middle;
+      } else {
+        held.begin = middle;
+      }
       if (volumes_.Sum(held) < least) break;
       core = goes_left ? CommunityTree::left(core) : tree_.right(core);
     }

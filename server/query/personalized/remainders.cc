@@ -58,10 +58,11 @@ Node WithCompany(const LinkedTree& linked, std::span<const Node> cuts, size_t i)
   const CommunityTree& tree = linked.tree;
   Node node = cuts[i];
   if (linked.graph.links[tree.range(node).begin].empty()) return node;
-  for (Node parent = tree.parent(node); parent != kNone; parent = tree.parent(node = parent)) {
+  for (Node parent = tree.parent(node); parent != kNone; parent = tree.parent(node)) {
     if (tree.size(parent) > kMaxCompanySize || (i > 0 && cuts[i - 1] >= parent) ||
         (i + 1 < cuts.size() && tree.Contains(parent, cuts[i + 1])))
       break;
+    node = parent;
   }
   return node;
 }
