@@ -6,6 +6,7 @@
 #include "common/containers/string_list.h"
 #include "common/layout/text_layout.h"
 #include "server/query/need/language_model.h"
+#include "server/query/need/settings.h"
 #include "server/query/personalized/modularity_cut.h"
 #include "server/query/personalized/page_rank.h"
 #include "server/query/personalized/partition.h"
@@ -232,7 +233,7 @@ TEST(QueryLikelihood, EqualsTheProductOfSmoothedProbabilities) {
             .value();
     ASSERT_EQ(top.size(), matching.size());
     EXPECT_TRUE(std::ranges::is_sorted(top, std::greater(), &Arc::weight));
-    const double power = std::min(1.0, kMaxQueryLength / (3 * repeats));
+    const double power = std::min(1.0, TextNeedSettings::kMaxQueryLength / (3 * repeats));
     for (const Arc& arc : top)
       EXPECT_NEAR(std::log(arc.weight), power * (logs[arc.target] - logs[top[0].target]), 1e-3);
   }

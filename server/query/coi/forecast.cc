@@ -3,17 +3,13 @@
 #include <algorithm>
 #include <functional>
 
+#include "server/query/coi/settings.h"
+
 namespace coterie {
-namespace {
-
-// More gain little, as the cube makes the further ones light.
-constexpr size_t kForecastUsers = 40;
-
-}  // namespace
 
 Forecast::Forecast(const CoiIndex& index, const Seeker& seeker, Workspace& workspace)
     : scores_(workspace, index.model.item_classes.size()) {
-  for (const Arc& user : seeker.Nearest(kForecastUsers)) {
+  for (const Arc& user : seeker.Nearest(CoiSearchSettings::kForecastUsers)) {
     const float weight = user.weight * user.weight * user.weight;
     for (const Arc& item : index.profiles.items[user.target]) scores_[item.target] += weight;
   }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/base/sequences.h"
+#include "server/query/coi/settings.h"
 
 namespace coterie {
 
@@ -64,18 +65,17 @@ double Seeker::WantedWeight(ProfileView profile) const {
       wanted_weight += IsWantedItem(item.target) ? item.weight : 0;
   }
   if (!targets_->classes.empty()) {
-    constexpr size_t kMostTelling = 200;  // A COI has thousands of items.
-    for (const Arc& item : profile.items.first(std::min(profile.items.size(), kMostTelling)))
+    for (const Arc& item :
+         profile.items.first(std::min(profile.items.size(), CoiSearchSettings::kMostTellingItems)))
       wanted_weight += Wants(item.target, /*is_class=*/false) ? item.weight : 0;
   }
   return wanted_weight;
 }
 
 std::vector<Vertex> Seeker::TopHolders() const {
-  constexpr size_t kEnough = 1000;
   std::vector<Vertex> holders;
   const auto follow = [&](uint32_t feature) {
-    if (holders.size() >= kEnough) return;
+    if (holders.size() >= CoiSearchSettings::kEnoughHolders) return;
     for (const Arc& holder : index_->holders[feature]) holders.push_back(holder.target);
   };
   for (const uint32_t item : targets_->items) {
@@ -101,9 +101,7 @@ std::vector<Arc> Seeker::Nearest(size_t count) const {
     for (const Arc& holder : index_->holders[feature])
       dots[holder.target] += weight * holder.weight;
   }
-  // The lists of holders are cut short, so the likeliest users are compared in full.
-  constexpr size_t kCandidatesPerUser = 5;
-  std::vector<Arc> nearest = Greatest(dots, kCandidatesPerUser * count);
+  std::vector<Arc> nearest = Greatest(dots, CoiSearchSettings::kCandidatesPerUser * count);
   for (Arc& user : nearest) user.weight = static_cast<float>(Similarity(user.target));
   KeepFirst(nearest, count, Heavier);
   return nearest;

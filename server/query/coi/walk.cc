@@ -7,16 +7,10 @@
 #include "common/base/sequences.h"
 #include "common/base/status.h"
 #include "server/query/coi/forecast.h"
+#include "server/query/coi/settings.h"
 
 namespace coterie {
 namespace {
-
-// Only the best linked are looked at, so that a hop's cost has a bound.
-constexpr size_t kMaxNeighborCois = 20;
-constexpr size_t kMaxUsers = 200;
-constexpr size_t kEntryUsers = 10;
-constexpr size_t kLeapUsers = 40;
-constexpr size_t kMaxSearchedCois = 2000;
 
 // A user or a COI that the walk could go to. Greater is better.
 struct Choice {
@@ -56,8 +50,8 @@ class CoiWalker {
   std::optional<Hop> Step() {
     labels_checked_ = 0;
     if (seeker_.is_done()) return std::nullopt;
-    Choice next =
-        visited_.empty() ? BestUser(seeker_.Nearest(kEntryUsers)) : ChooseFrom(visited_.back());
+    Choice next = visited_.empty() ? BestUser(seeker_.Nearest(CoiSearchSettings::kEntryUsers))
+                                   : ChooseFrom(visited_.back());
     if (options_.people->is_restricted() && !IsOfUse(next)) next = Leap(next);
     if (!next.exists()) return std::nullopt;
 
@@ -107,9 +101,9 @@ class CoiWalker {
     for (const Vertex holder : seeker_.TopHolders()) users.push_back({holder});
     if (const Choice holder = BestUser(users); IsOfUse(holder)) return holder;
     if (near.exists()) return near;
-    users = seeker_.Nearest(kLeapUsers);
+    users = seeker_.Nearest(CoiSearchSettings::kLeapUsers);
     for (const Vertex user : *options_.people->List(UINT64_MAX)) {
-      if (users.size() == kMaxUsers || !index_.has_home(user)) break;
+      if (users.size() == CoiSearchSettings::kMaxUsers || !index_.has_home(user)) break;
       if (MayVisit(user)) users.push_back({user});
     }
     return BestUser(users);
@@ -118,7 +112,7 @@ class CoiWalker {
   Choice MostPromising(std::span<const Arc> users) const {
     Choice best;
     if (!forecast_) return best;
-    for (const Arc& user : Prefix(users, kMaxUsers)) {
+    for (const Arc& user : Prefix(users, CoiSearchSettings::kMaxUsers)) {
       const Choice choice{.wanted_weight = forecast_->Promise(index_.profiles.items[user.target]),
                           .number = user.target};
       if (choice.wanted_weight > best.wanted_weight && MayVisit(user.target)) best = choice;
@@ -139,7 +133,8 @@ class CoiWalker {
   Choice TopHolderIn(uint32_t coi) const {
     Choice top_holder;
     const std::span<const Arc> members = level_.members[coi];
-    for (const Arc& member : members.first(std::min(members.size(), kMaxUsers))) {
+    for (const Arc& member :
+         members.first(std::min(members.size(), CoiSearchSettings::kMaxUsers))) {
       const Choice choice{.wanted_weight = WantedWeight(index_.profiles[member.target]),
                           .number = member.target};
       if (choice.wanted_weight > top_holder.wanted_weight && MayVisit(member.target))
@@ -151,7 +146,7 @@ class CoiWalker {
   uint32_t FirstStepToAHolder(uint32_t from) {
     std::vector<uint32_t> goals;
     for (const Vertex holder : seeker_.TopHolders()) {
-      if (goals.size() == kMaxUsers) break;
+      if (goals.size() == CoiSearchSettings::kMaxUsers) break;
       // Someone in a wanted class may have only what has been found already.
       if (MayVisit(holder) && coi_of_[holder] != from && WantedWeight(index_.profiles[holder]) > 0)
         goals.push_back(coi_of_[holder]);
@@ -161,7 +156,8 @@ class CoiWalker {
     std::ranges::sort(goals);
     first_steps_.Clear();
     first_steps_[from] = kNone;
-    for (size_t i = 0; i < std::min(first_steps_.size(), kMaxSearchedCois); ++i) {
+    for (size_t i = 0; i < std::min(first_steps_.size(), CoiSearchSettings::kMaxSearchedCois);
+         ++i) {
       const auto [coi, step] = first_steps_.entries()[i];
       for (const Arc& neighbor : level_.neighbors[coi]) {
         if (first_steps_.contains(neighbor.target)) continue;
@@ -179,7 +175,7 @@ class CoiWalker {
     for (const Arc& user : users) {
       if (only_in.value_or(coi_of_[user.target]) != coi_of_[user.target] || !MayVisit(user.target))
         continue;
-      if (++examined > kMaxUsers) break;
+      if (++examined > CoiSearchSettings::kMaxUsers) break;
       Consider(
           users_, user.target, index_.profiles[user.target],
           [&] { return seeker_.Similarity(user.target); }, best);
@@ -195,7 +191,7 @@ class CoiWalker {
       if (std::ranges::none_of(level_.members[coi.target],
                                [&](const Arc& member) { return MayVisit(member.target); }))
         continue;
-      if (++examined > kMaxNeighborCois) break;
+      if (++examined > CoiSearchSettings::kMaxNeighborCois) break;
       Consider(cois_, coi.target, level_.profiles[coi.target], [&] { return coi.weight; }, best);
     }
     return best;

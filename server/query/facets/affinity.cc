@@ -9,19 +9,10 @@
 #include "common/base/sequences.h"
 #include "common/layout/content_rows.h"
 #include "common/vectors/matrix.h"
+#include "server/query/facets/settings.h"
 
 namespace coterie {
 namespace {
-
-// The weights of the parts of a score, beside 1 for the correlation. They were chosen on Cora,
-// Last.fm, AotM and Spotify, and that of time on MovieLens. Given vectors count as labels do.
-constexpr float kTogetherWeight = 0.5F;
-constexpr float kContentWeight = 2;
-constexpr float kTimeWeight = 0.5F;
-constexpr double kDeviationsOfTheThreshold = 0.25;
-
-// Two likes this many places apart in a history are half as close as two of one moment.
-constexpr float kPlacesOfAVisit = 10;
 
 // So many rows of a large need stay in the processor's cache while the others pass them.
 constexpr size_t kRowsOfATile = 64;
@@ -91,7 +82,8 @@ void AddTimes(const FacetGraph& index, std::span<const Position> positions,
     for (size_t j = 0; j < i && times[i] != kNoTime; ++j)
       scores[(i * times.size()) + j] +=
           times[j] != kNoTime
-              ? kTimeWeight * kPlacesOfAVisit / (kPlacesOfAVisit + std::abs(places[i] - places[j]))
+              ? FacetSettings::kTimeWeight * FacetSettings::kPlacesOfAVisit /
+                    (FacetSettings::kPlacesOfAVisit + std::abs(places[i] - places[j]))
               : 0;
   }
 }
@@ -108,7 +100,7 @@ Affinities::Affinities(const FacetGraph& index, std::span<const Position> positi
   if (index.content != nullptr && index.content->vectors.dimensions > 0)
     AddGivenVectors(index, positions, values_);
   const Matrix rows = CenteredRows(similarities, values_);
-  for (float& value : values_) value *= kContentWeight;
+  for (float& value : values_) value *= FacetSettings::kContentWeight;
   AddDots(rows, values_);
   if (!index.reactions.empty()) AddTimes(index, positions, values_);
   SubtractThreshold();
@@ -121,7 +113,7 @@ Affinities Affinities::Favoring(const Clustering& first, Workspace& workspace) c
     for (size_t j = 0; j < i; ++j)
       favored.values_[(i * size_) + j] =
           values_[(i * size_) + j] +
-          (first.cluster_of[i] == first.cluster_of[j] ? kTogetherWeight : 0);
+          (first.cluster_of[i] == first.cluster_of[j] ? FacetSettings::kTogetherWeight : 0);
     favored.values_[(i * size_) + i] = 0;
   }
   favored.SubtractThreshold();
@@ -141,8 +133,9 @@ void Affinities::SubtractThreshold() {
   const double pairs = std::max(1.0, size_ * (size_ - 1.0) / 2);
   const double mean = sum / pairs;
   const double deviation = std::sqrt(std::max(0.0, (squares / pairs) - (mean * mean)));
-  const auto threshold = static_cast<float>(
-      mean + ((kDeviationsOfTheThreshold + std::log(std::max(resolution_, DBL_MIN))) * deviation));
+  const auto threshold = static_cast<float>(mean + ((FacetSettings::kDeviationsOfTheThreshold +
+                                                     std::log(std::max(resolution_, DBL_MIN))) *
+                                                    deviation));
   for (size_t i = 0; i < size_; ++i) {
     for (size_t j = 0; j < i; ++j) values_[(j * size_) + i] = values_[(i * size_) + j] -= threshold;
   }

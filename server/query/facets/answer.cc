@@ -5,6 +5,7 @@
 #include "server/query/facets/division.h"
 #include "server/query/facets/labels.h"
 #include "server/query/facets/layout.h"
+#include "server/query/facets/settings.h"
 #include "server/query/facets/suggestions.h"
 #include "server/query/fields.h"
 #include "server/query/need/need_reader.h"
@@ -20,14 +21,14 @@ namespace {
 using FacetsRequest = v1::FindFacetsRequest;
 using FacetsResponse = v1::FindFacetsResponse;
 
-struct FacetsSettings {
+struct RequestedFacets {
   FacetOptions facets;
   uint32_t max_suggestions = 10;
 };
 
-absl::StatusOr<FacetsSettings> ReadSettings(const FacetsRequest& request) {
+absl::StatusOr<RequestedFacets> ReadSettings(const FacetsRequest& request) {
   RETURN_IF_ERROR(CheckNeed(request.need()));
-  FacetsSettings settings;
+  RequestedFacets settings;
   RETURN_IF_ERROR(
       ReadCount("max_facets", request.max_facets(), 1, 100, settings.facets.max_facets));
   RETURN_IF_ERROR(ReadOptional("resolution", request.has_resolution(), request.resolution(), 0, 100,
@@ -64,14 +65,13 @@ bool HasOnePeer(const Snapshot& snapshot, const FacetsRequest& request, const Fa
 // All that were named, or of a text's matches those that are good beside the best. The others would
 // each make a facet of no weight.
 Need VerticesToSort(const FacetsRequest& request, const GivenNeed& given) {
-  constexpr double kLeastMatch = 0.02;
   Need need = given.vertices;
   if (!request.need().has_text()) {
     need.insert(need.end(), given.weightless.begin(), given.weightless.end());
     return need;
   }
   std::erase_if(need, [&](const Share& share) {
-    return share.weight < kLeastMatch * given.vertices[0].weight;
+    return share.weight < FacetSettings::kLeastMatch * given.vertices[0].weight;
   });
   double total = 0;
   for (const Share& share : need) total += share.weight;
@@ -130,7 +130,7 @@ void WriteFacet(const Presenter& presenter, Kind kind, const VertexOrder& order,
 absl::Status Answer(const QueryContext& context, const FacetsRequest& request,
                     FacetsResponse& response) {
   const Snapshot& snapshot = context.snapshot;
-  ASSIGN_OR_RETURN(const FacetsSettings settings, ReadSettings(request));
+  ASSIGN_OR_RETURN(const RequestedFacets settings, ReadSettings(request));
   ASSIGN_OR_RETURN(const Kind kind, ReadGraph(snapshot, request.graph()));
   ASSIGN_OR_RETURN(const GraphTables* tables, snapshot.graph(kind));
   ASSIGN_OR_RETURN(FacetGraph index, FacetGraphOf(snapshot, kind, *tables));

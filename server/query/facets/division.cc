@@ -8,28 +8,17 @@
 #include "common/base/random.h"
 #include "common/base/sequences.h"
 #include "server/query/facets/modularity.h"
+#include "server/query/facets/settings.h"
 #include "server/query/facets/similarity.h"
 
 namespace coterie {
 namespace {
 
-// A vertex votes for a quarter of the need, within these bounds. More would fuse small circles, and
-// fewer shatter large ones.
-constexpr uint32_t kFewestVotes = 4;
-constexpr uint32_t kMostVotes = 24;
-constexpr uint32_t kVerticesPerVote = 4;
-
-// Modularity divides even a clique, by its noise. So two clusters are joined if their members are
-// at least this similar across them as within them.
-constexpr double kMinJoinedRatio = 0.9;
-
-// With fewer, a correlation is noise, and a threshold by the mean would divide even one interest.
-constexpr size_t kFewestForASecondStep = 16;
-
 Graph VoteGraph(const Similarities& similarities) {
   const uint32_t size = similarities.size();
   const uint32_t count =
-      std::min(size, std::clamp(size / kVerticesPerVote, kFewestVotes, kMostVotes));
+      std::min(size, std::clamp(size / FacetSettings::kVerticesPerVote, FacetSettings::kFewestVotes,
+                                FacetSettings::kMostVotes));
   Graph votes;
   std::vector<float> sorted;
   for (uint32_t i = 0; i < size; ++i) {
@@ -148,7 +137,7 @@ void AssignToNearest(const QuantizedVectors& vectors, std::span<const Share> res
     std::pair<float, size_t> best = {-1, 0};
     for (size_t i = 0; i < count; ++i)
       best = std::max(best, {vectors.Cosine(position, facets[i].direction), i});
-    if (best.first >= Similarities::kMinCosine || count == options.max_facets ||
+    if (best.first >= FacetSettings::kMinCosine || count == options.max_facets ||
         (options.former_place && former == kNone))
       return best.second;
     if (facets.size() == count) facets.push_back({.former = former});
@@ -191,7 +180,7 @@ void KeepFormerOrder(std::vector<Facet>& facets) {
 Clustering Tidied(const Similarities& similarities, Clustering clusters,
                   const FacetOptions& options) {
   Agglomeration agglomeration(similarities, std::move(clusters));
-  agglomeration.JoinAlike(kMinJoinedRatio * std::max(1.0, options.resolution));
+  agglomeration.JoinAlike(FacetSettings::kMinJoinedRatio * std::max(1.0, options.resolution));
   agglomeration.ReduceTo(options.max_facets);
   return std::move(agglomeration).Finish();
 }
@@ -201,7 +190,8 @@ SteadyDivision Cluster(const FacetGraph& index, std::span<const Position> positi
   const Similarities similarities(index, positions, workspace);
   Clustering clusters = Tidied(
       similarities, MaximizeModularity(VoteGraph(similarities), options.resolution), options);
-  const bool takes_second_step = positions.size() >= kFewestForASecondStep && clusters.count > 1;
+  const bool takes_second_step =
+      positions.size() >= FacetSettings::kFewestForASecondStep && clusters.count > 1;
   if (!takes_second_step && !options.former_place)
     return {clusters, std::vector(clusters.count, kNone)};
   const Affinities affinities(index, positions, similarities, options.resolution, workspace);

@@ -3,28 +3,17 @@
 #include <algorithm>
 #include <cmath>
 
+#include "server/query/facets/settings.h"
 #include "server/query/local_map.h"
 
 namespace coterie {
 namespace {
 
-constexpr size_t kLabelsOfAFacet = 5;
-
-// The most typical members speak for a large facet.
-constexpr size_t kMembersToRead = 200;
-
-// One mention is weak evidence, so in a facet of several, each count is taken as this much less.
-constexpr double kDiscount = 0.9;
-
-// How much the other facets count beside the graph. Any more, and a label that the whole need has
-// would describe none of it.
-constexpr double kOtherFacetsWeight = 0.3;
-
 // A member counts as 1 for its strongest label, however much has been said about it.
 std::vector<Arc> CountLabels(const TreeLabels& labels, const Facet& facet,
                              LocalMap<float>& counts) {
   counts.Clear();
-  for (const Share& member : Prefix(std::span(facet.members), kMembersToRead)) {
+  for (const Share& member : Prefix(std::span(facet.members), FacetSettings::kMembersToRead)) {
     const std::span<const Arc> own = labels.by_vertex[member.position];
     for (const Arc& label : own) counts[label.target] += label.weight / own.front().weight;
   }
@@ -39,8 +28,8 @@ std::vector<std::vector<std::string_view>> LabelFacets(const TreeLabels& labels,
                                                        const std::vector<bool>& hidden,
                                                        std::span<const Facet> facets,
                                                        Workspace& workspace) {
-  LocalMap<float> scratch(workspace, labels.names.size(), kMembersToRead);
-  LocalMap<float> in_need(workspace, labels.names.size(), kMembersToRead);
+  LocalMap<float> scratch(workspace, labels.names.size(), FacetSettings::kMembersToRead);
+  LocalMap<float> in_need(workspace, labels.names.size(), FacetSettings::kMembersToRead);
   std::vector<std::vector<Arc>> counts;
   double need_total = 0;
   for (const Facet& facet : facets) {
@@ -53,18 +42,18 @@ std::vector<std::vector<std::string_view>> LabelFacets(const TreeLabels& labels,
   for (size_t facet = 0; facet < facets.size(); ++facet) {
     std::vector<Arc>& scores = counts[facet];
     const double total = TotalWeight(scores);
-    const double discount = facets[facet].members.size() > 1 ? kDiscount : 0;
+    const double discount = facets[facet].members.size() > 1 ? FacetSettings::kLabelDiscount : 0;
     for (Arc& label : scores) {
       const double in_others =
           (in_need.Get(label.target) - label.weight) / std::max(1.0, need_total - total);
-      const double background =
-          std::lerp(double{labels.shares[label.target]}, in_others, kOtherFacetsWeight);
+      const double background = std::lerp(double{labels.shares[label.target]}, in_others,
+                                          FacetSettings::kOtherFacetsWeight);
       const double lift = label.weight / total / background;
       label.weight = lift > 1 && !hidden[label.target]
                          ? static_cast<float>((label.weight - discount) * std::log(lift))
                          : 0;
     }
-    KeepFirst(scores, kLabelsOfAFacet, Heavier);
+    KeepFirst(scores, FacetSettings::kLabelsOfAFacet, Heavier);
     for (const Arc& label : scores) {
       if (label.weight > 0) names[facet].push_back(labels.names[label.target]);
     }

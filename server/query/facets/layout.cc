@@ -6,6 +6,7 @@
 
 #include "common/base/sequences.h"
 #include "common/base/strings.h"
+#include "server/query/facets/settings.h"
 #include "storage/database/encoding.h"
 #include "storage/files/digest.h"
 
@@ -23,13 +24,6 @@ constexpr size_t kLeadingMembers =
 constexpr size_t kMaxRecent = 20;
 
 constexpr uint8_t kNoFacet = UINT8_MAX;
-
-// A few may match by chance. The need may have been replaced in part, as a visit's views are.
-constexpr size_t kMembersPerKnownOne = 3;
-
-// A need has moved once so many vertices, and this part of them, have come or gone.
-constexpr size_t kFewestMoves = 8;
-constexpr size_t kVerticesPerMove = 4;
 
 }  // namespace
 
@@ -51,13 +45,15 @@ std::optional<ShelfLayout> ShelfLayout::Read(std::string_view token, uint32_t ow
     known += place.facet != kNone ? 1 : 0;
     moves += place.facet == kNone && place.is_recent ? 1 : 0;
   }
-  if (known == 0 || known * kMembersPerKnownOne < layout.members_.size()) return std::nullopt;
+  if (known == 0 || known * FacetSettings::kMembersPerKnownOne < layout.members_.size())
+    return std::nullopt;
   // Those that share a hash would seem to have gone.
   size_t placed = 0;
   for (const auto& [hash, facet] : layout.members_)
     placed += layout.PlaceOf(hash).facet != kNone ? 1 : 0;
   moves += placed - std::min(placed, known);
-  layout.has_moved_ = moves >= std::max(kFewestMoves, layout.members_.size() / kVerticesPerMove);
+  layout.has_moved_ = moves >= std::max(FacetSettings::kFewestMoves,
+                                        layout.members_.size() / FacetSettings::kVerticesPerMove);
   layout.moves_ = layout.has_moved_ ? 0 : static_cast<uint16_t>(moves);
   return layout;
 }

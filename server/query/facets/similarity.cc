@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/vectors/matrix.h"
+#include "server/query/facets/settings.h"
 #include "server/query/local_map.h"
 #include "server/query/prefetch.h"
 
@@ -72,14 +73,16 @@ Similarities::Similarities(const FacetGraph& index, std::span<const Position> po
 
   Matrix units(size_, index.vectors.dimensions);
   std::vector<float> cosines(size_);
-  const float least = kMinEvidence / static_cast<float>(std::max(size_, kFew));
+  const float least = FacetSettings::kMinEvidence /
+                      static_cast<float>(std::max(size_, FacetSettings::kFewVertices));
   for (size_t i = 0; i < size_; ++i) {
     index.vectors.AddUnit(positions[i], 1, units[i]);
     Dots(units[i], units.values(), std::span(cosines).first(i));
     for (size_t j = 0; j < i; ++j) {
       const float of_rows = values_[(i * size_) + j];
-      const float mixed = of_rows + (kVectorWeight * (cosines[j] - of_rows));
-      const bool is_related = (mixed >= least) & ((of_rows > 0) | (cosines[j] >= kMinCosine));
+      const float mixed = of_rows + (FacetSettings::kVectorWeight * (cosines[j] - of_rows));
+      const bool is_related =
+          (mixed >= least) & ((of_rows > 0) | (cosines[j] >= FacetSettings::kMinCosine));
       values_[(i * size_) + j] = values_[(j * size_) + i] = is_related ? mixed : 0;
     }
   }

@@ -13,19 +13,6 @@ void AddRowCosines(Graph rows, size_t columns, std::span<float> cosines, Workspa
 // How alike each two of a few vertices are. Valid until the workspace is reset.
 class Similarities {
  public:
-  // The weight of the vectors' cosine; that of the rows' cosine is the rest. Rows tell apart what
-  // is close, and vectors relate what has no neighbor in common.
-  static constexpr float kVectorWeight = 0.25F;
-
-  // Two vertices with no neighbor in common are unrelated unless their vectors have this cosine.
-  static constexpr float kMinCosine = 0.2F;
-
-  // Among many vertices, weak ties bear each other out. Among few, one is as likely chance. So a
-  // similarity counts only from this much over their number, which for ten or fewer is that of a
-  // cosine of 0.6.
-  static constexpr float kMinEvidence = 1.5F;
-  static constexpr uint32_t kFew = 10;
-
   // `positions` are distinct. It takes time and memory in the square of their number.
   Similarities(const FacetGraph& index, std::span<const Position> positions, Workspace& workspace);
 

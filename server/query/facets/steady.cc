@@ -5,22 +5,10 @@
 #include <map>
 
 #include "common/base/sequences.h"
+#include "server/query/facets/settings.h"
 
 namespace coterie {
 namespace {
-
-// The former facets stay while they have this share of the fresh ones' gain. In a small need that
-// is noise, so they may also lose what a few pairs gain.
-constexpr double kLeastShareOfTheGain = 0.85;
-constexpr double kToleratedLoss = 3;
-
-// A new interest: so many recent vertices, who are this share of all that have their label or
-// facet.
-constexpr size_t kFewestOfANewInterest = 6;
-constexpr double kRecentShareOfANewInterest = 0.6;
-
-constexpr double kLeastJaccardOfASuccessor = 0.25;
-constexpr int kSweeps = 2;
 
 using Members = std::vector<uint32_t>;
 
@@ -141,9 +129,9 @@ Members AddNewInterests(std::span<const Members> groups, std::span<const FormerP
   for (const Members& group : groups) {
     const auto recent = static_cast<size_t>(
         std::ranges::count_if(group, [&](uint32_t one) { return places[one].is_recent; }));
-    if (recent < kFewestOfANewInterest ||
+    if (recent < FacetSettings::kFewestOfANewInterest ||
         static_cast<double>(recent) <
-            kRecentShareOfANewInterest * static_cast<double>(group.size()) ||
+            FacetSettings::kRecentShareOfANewInterest * static_cast<double>(group.size()) ||
         HasAFacet(group, shelves) || std::ranges::find_first_of(group, added) != group.end())
       continue;
     shelves.Add(group);
@@ -204,7 +192,7 @@ std::vector<uint32_t> Successors(const SteadyDivision& kept, const Clustering& n
   std::ranges::stable_sort(matches, std::greater(), &Edge::weight);
   std::vector<uint32_t> former(next.count, kNone);
   for (const auto& [from, to, jaccard] : matches) {
-    if (jaccard >= kLeastJaccardOfASuccessor && former[to] == kNone &&
+    if (jaccard >= FacetSettings::kLeastJaccardOfASuccessor && former[to] == kNone &&
         std::ranges::count(former, kept.former[from]) == 0)
       former[to] = kept.former[from];
   }
@@ -229,10 +217,11 @@ SteadyDivision KeepSteady(const FacetGraph& index, std::span<const Position> pos
   if (!reviews || !set_apart.empty()) return shelves.Finish();
 
   const double best = affinities.GainOf(fresh.cluster_of);
-  const double enough = best - ((1 - kLeastShareOfTheGain) * std::abs(best)) - kToleratedLoss;
+  const double enough = best - ((1 - FacetSettings::kLeastShareOfTheGain) * std::abs(best)) -
+                        FacetSettings::kToleratedLoss;
   const auto gains_enough = [&] { return affinities.GainOf(shelves.facet_of()) >= enough; };
   if (gains_enough()) return shelves.Finish();
-  for (int sweep = 0; sweep < kSweeps; ++sweep) {
+  for (int sweep = 0; sweep < FacetSettings::kSweeps; ++sweep) {
     for (uint32_t vertex = 0; vertex < places.size(); ++vertex) {
       if (shelves.size(shelves.facet_of()[vertex]) > 1 && !places[vertex].is_recent)
         shelves.Move(vertex, shelves.BestFor(vertex, /*on_average=*/false).target);

@@ -5,31 +5,13 @@
 #include <functional>
 #include <optional>
 
+#include "server/query/facets/settings.h"
 #include "server/query/recommend/fallback.h"
+#include "server/query/recommend/settings.h"
 #include "server/query/recommend/walks.h"
 
 namespace coterie {
 namespace {
-
-// Only the likeliest arrivals have their vectors read: this many for each suggestion, and some
-// more.
-constexpr size_t kCandidatesPerSuggestion = 3;
-constexpr size_t kExtraCandidates = 30;
-
-// What the walk reaches keeps a little score even where the vectors know nothing of it.
-constexpr float kCosineFloor = 0.05F;
-
-// Each member's share of the budget, and the least that a facet gets.
-constexpr size_t kLinksPerMember = 100;
-constexpr size_t kLinksPerFacet = 400;
-// What passes a filter is often far down the rows, which a short walk would cut off.
-constexpr size_t kBudgetsWithAFilter = 4;
-
-// New items are matched with so many members of each facet, within a part of a request's budget.
-// One that fits perfectly is about this far along.
-constexpr size_t kTypicalMembers = 10;
-constexpr size_t kFacetsPerBudget = 4;
-constexpr size_t kPlaceOnAShelf = 5;
 
 struct Suggestible {
   Suggestion suggestion;
@@ -88,8 +70,9 @@ class FacetWalker {
         count_(count),
         members_(MembersOfAll(facets)),
         budget_(std::min(
-            (visibility_.is_restricted() ? kBudgetsWithAFilter : 1) * workspace.budget().walk_links,
-            kLinksPerMember * members_)),
+            (visibility_.is_restricted() ? FacetSettings::kWalkBudgetMultiplierWithAFilter : 1) *
+                workspace.budget().walk_links,
+            FacetSettings::kLinksPerMember * members_)),
         own_(workspace, index.graph.size(), members_),
         arrivals_(workspace, index.graph.size(), budget_ / 2) {
     if (viewer.self != kNone) own_.Insert(KeyOf(viewer.self));
@@ -100,7 +83,7 @@ class FacetWalker {
         DislikedStarts(viewer.reactions, 1 / std::sqrt(static_cast<float>(members_)));
     if (dislikes.empty()) return;
     for (Arc& dislike : dislikes) dislike.target = order_.position(dislike.target);
-    Walk(dislikes, kLinksPerMember * dislikes.size(),
+    Walk(dislikes, FacetSettings::kLinksPerMember * dislikes.size(),
          against_.emplace(workspace, index.graph.size(), budget_ / 2));
   }
 
@@ -108,7 +91,8 @@ class FacetWalker {
     const std::vector<Arc> starts = StartsOf(facet);
     arrivals_.Clear();
     Walk(starts,
-         std::max(kLinksPerFacet + (size_t{4} * count_), budget_ * starts.size() / members_),
+         std::max(FacetSettings::kLinksPerFacet + (size_t{4} * count_),
+                  budget_ * starts.size() / members_),
          arrivals_);
     // The facet answers for its own share of the dislikes.
     const float share = static_cast<float>(starts.size()) / static_cast<float>(members_);
@@ -119,12 +103,14 @@ class FacetWalker {
                                   ? LessDislikes(arrival.chance, share * against_->Get(key).chance)
                                   : arrival.chance});
     }
-    KeepHeaviestShown(best_, (kCandidatesPerSuggestion * count_) + kExtraCandidates,
-                      [&](uint32_t key) { return visibility_.Shows(VertexOf(key)); });
+    KeepHeaviestShown(
+        best_, (FacetSettings::kCandidatesPerSuggestion * count_) + FacetSettings::kExtraCandidates,
+        [&](uint32_t key) { return visibility_.Shows(VertexOf(key)); });
     for (const Arc& arrival : best_) index_.vectors.Prefetch(PositionOf(arrival.target));
     for (const Arc& arrival : best_) {
-      const float cosine = std::max(
-          kCosineFloor, index_.vectors.Cosine(PositionOf(arrival.target), facet.direction));
+      const float cosine =
+          std::max(FacetSettings::kCosineFloor,
+                   index_.vectors.Cosine(PositionOf(arrival.target), facet.direction));
       const float discount = is_by_item() ? index_.related->approval_of(arrival.target)
                                           : HubDiscount(index_.graph, arrival.target);
       candidates.push_back({{VertexOf(arrival.target), arrival.weight * discount * cosine * cosine,
@@ -178,7 +164,8 @@ FacetSuggestions SuggestForFacets(const FacetGraph& index, std::span<const Facet
   ShareOut(candidates, count, taken, suggestions);
   for (size_t i = 0; i < facets.size(); ++i) {
     double most = 0;
-    for (const Share& member : facets[i].members) most += kMostChance * std::sqrt(member.weight);
+    for (const Share& member : facets[i].members)
+      most += RecommendSettings::kMostChance * std::sqrt(member.weight);
     for (Suggestion& suggestion : suggestions[i])
       suggestion.score = std::min(1.0, suggestion.score / most);
   }
@@ -193,12 +180,13 @@ void SuggestNewItems(const NewItemSource& source, const OrderedGraph& graph,
   std::vector<Arc> own;
   for (uint32_t number = 0; number < facets.size(); ++number) {
     own.clear();
-    for (const Share& member : Prefix(std::span(facets[number].members), kTypicalMembers))
+    for (const Share& member :
+         Prefix(std::span(facets[number].members), FacetSettings::kTypicalMembers))
       own.push_back({graph.order.vertex(member.position), static_cast<float>(member.weight)});
     std::ranges::sort(own, {}, &Arc::target);
-    for (const Suggestion& match :
-         MatchNewItems(source, {own}, viewer.visibility, count,
-                       workspace.budget().new_item_postings / kFacetsPerBudget, workspace))
+    for (const Suggestion& match : MatchNewItems(
+             source, {own}, viewer.visibility, count,
+             workspace.budget().new_item_postings / FacetSettings::kFacetsPerBudget, workspace))
       candidates.push_back({match, number});
   }
   if (candidates.empty()) return;
@@ -206,7 +194,7 @@ void SuggestNewItems(const NewItemSource& source, const OrderedGraph& graph,
   FacetSuggestions matches(facets.size());
   ShareOut(candidates, count, taken, matches);
   for (size_t i = 0; i < facets.size(); ++i)
-    MergeNewItems(matches[i], kPlaceOnAShelf, count, suggestions[i]);
+    MergeNewItems(matches[i], FacetSettings::kPlaceOnAShelf, count, suggestions[i]);
 }
 
 void FillUpFacets(const FacetGraph& index, std::span<const Facet> facets, const Viewer& viewer,

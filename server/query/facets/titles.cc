@@ -11,17 +11,11 @@
 
 #include "common/base/folding.h"
 #include "common/base/strings.h"
+#include "server/query/facets/settings.h"
 #include "server/query/local_map.h"
 
 namespace coterie {
 namespace {
-
-// A title is true of half the members. A new one must be of more, so that the next like does not
-// undo it.
-constexpr double kTrueShare = 0.5;
-constexpr double kShareOfANewTitle = 0.6;
-
-constexpr size_t kLabelsTried = 4;
 
 using Labels = std::vector<uint32_t>;
 
@@ -35,7 +29,7 @@ class Titler {
   std::optional<Title> Former(Facet& facet, const TitleKeys& keys) {
     const auto parts =
         static_cast<size_t>(std::ranges::count_if(keys, [](uint32_t key) { return key != 0; }));
-    const Labels common = CommonLabels(facet, kTrueShare);
+    const Labels common = CommonLabels(facet, FacetSettings::kTrueShare);
     Labels own;
     for (const uint32_t key : std::span(keys).first(parts)) {
       const auto label = std::ranges::find(
@@ -43,8 +37,9 @@ class Titler {
       if (label != common.end()) own.push_back(*label);
     }
     if (!own.empty())
-      return own.size() == parts && ShareWithAll(facet, own) >= kTrueShare ? ByLabels(own)
-                                                                           : std::nullopt;
+      return own.size() == parts && ShareWithAll(facet, own) >= FacetSettings::kTrueShare
+                 ? ByLabels(own)
+                 : std::nullopt;
     for (size_t part = 0; part < parts; ++part) {
       const std::span<Share> rest = std::span(facet.members).subspan(part);
       const auto member = std::ranges::find(rest, keys[part], [&](const Share& one) {
@@ -57,13 +52,14 @@ class Titler {
   }
 
   Title Fresh(Facet& facet) {
-    Labels best = CommonLabels(facet, kShareOfANewTitle);
-    best.resize(std::min(best.size(), kLabelsTried));
+    Labels best = CommonLabels(facet, FacetSettings::kShareOfANewTitle);
+    best.resize(std::min(best.size(), FacetSettings::kLabelsTried));
     for (size_t first = 0; first < best.size(); ++first) {
       for (size_t second = first + 1; second <= best.size(); ++second) {
         const Labels own =
             second < best.size() ? Labels{best[first], best[second]} : Labels{best[first]};
-        if (ShareWithAll(facet, own) < kShareOfANewTitle || RepeatsItself(own)) continue;
+        if (ShareWithAll(facet, own) < FacetSettings::kShareOfANewTitle || RepeatsItself(own))
+          continue;
         if (std::optional<Title> title = ByLabels(own)) return *std::move(title);
       }
     }

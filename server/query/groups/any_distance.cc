@@ -5,16 +5,11 @@
 
 #include "server/query/groups/exact_tree.h"
 #include "server/query/groups/local_search.h"
+#include "server/query/groups/settings.h"
 #include "server/query/groups/steiner_tree.h"
 
 namespace coterie {
 namespace {
-
-// On a large network, the holders of each tag around whom it looks.
-constexpr size_t kHoldersPerTag = 8;
-// With more tags, a group is so large that one member more or less hardly moves its score.
-constexpr size_t kTagsOfAShortQuery = 10;
-constexpr uint32_t kStepsPerStepOfALongQuery = 6;
 
 // For each tag, up to `count` of its known holders, the most frequent first.
 std::vector<std::vector<Arc>> BestHolders(const Holdings& holdings, size_t tags, size_t count) {
@@ -32,7 +27,7 @@ std::vector<std::vector<Arc>> BestHolders(const Holdings& holdings, size_t tags,
 GroupTree WithAllTags(GroupTree tree, const UserLinks& undirected, const Holdings& holdings,
                       const GroupQuery& query, std::span<const std::vector<Arc>> holders,
                       Workspace& workspace) {
-  for (size_t rank = 0; rank < kHoldersPerTag; ++rank) {
+  for (size_t rank = 0; rank < TeamSettings::kHoldersPerTag; ++rank) {
     TagSet covered = 0;
     std::vector<Vertex> terminals;
     for (const Member& member : tree) {
@@ -79,9 +74,10 @@ std::vector<GroupTree> SearchIn(const TeamGraph& graph, const GroupQuery& query,
   if (exact.is_complete && complete_starts >= count)
     return exact.tree ? std::vector<GroupTree>(1, *exact.tree) : std::vector<GroupTree>();
   if (exact.tree) trees.push_back(*exact.tree);
-  const bool is_quick = exact.is_complete || query.tags.size() > kTagsOfAShortQuery;
-  return SearchLocally(graph, query, trees, count,
-                       budget.improvement_steps / (is_quick ? kStepsPerStepOfALongQuery : 1));
+  const bool is_quick = exact.is_complete || query.tags.size() > TeamSettings::kTagsOfAShortQuery;
+  return SearchLocally(
+      graph, query, trees, count,
+      budget.improvement_steps / (is_quick ? TeamSettings::kStepsPerStepOfALongQuery : 1));
 }
 
 }  // namespace
@@ -93,7 +89,7 @@ std::vector<GroupTree> FindAtAnyDistance(const UserLinks& undirected, const Hold
   const bool is_small = undirected.entry_count() <= budget.small_network_links;
   const bool has_seeds = query.required.empty() && !query.people->is_restricted();
   const auto holders =
-      BestHolders(holdings, query.tags.size(), is_small ? SIZE_MAX : kHoldersPerTag);
+      BestHolders(holdings, query.tags.size(), is_small ? SIZE_MAX : TeamSettings::kHoldersPerTag);
   std::vector<Vertex> sources;
   for (const std::vector<Arc>& own : holders) {
     for (const Arc& holder : own) sources.push_back(holder.target);

@@ -6,6 +6,8 @@
 #include <limits>
 #include <tuple>
 
+#include "server/query/groups/settings.h"
+
 namespace coterie {
 namespace {
 
@@ -13,10 +15,6 @@ namespace {
 constexpr double kUnit = 0x1p-20;
 constexpr size_t kMaxTerminals = 15;
 constexpr float kImpossible = -std::numeric_limits<float>::infinity();
-
-// The cost is foreseen for a group of so many edges. A search may take this many times its steps.
-constexpr uint64_t kUsualEdges = 8;
-constexpr uint64_t kOverrun = 3;
 
 using Subset = uint32_t;
 using Values = std::vector<float>;  // By vertex.
@@ -155,7 +153,8 @@ ExactSearch FindExactTree(const TeamGraph& graph, const GroupQuery& query, doubl
                           uint64_t max_steps) {
   const size_t count = graph.Bound(query).covered + query.required.size();
   if (count == 0 || count > kMaxTerminals ||
-      kUsualEdges * StepsOfALayer(graph, count, kUsualEdges / 2) > max_steps)
+      TeamSettings::kUsualEdges * StepsOfALayer(graph, count, TeamSettings::kUsualEdges / 2) >
+          max_steps)
     return {};
   std::vector<Values> terminals = Terminals(graph, query);
   float most = 0;
@@ -167,7 +166,7 @@ ExactSearch FindExactTree(const TeamGraph& graph, const GroupQuery& query, doubl
   for (size_t edges = 0; edges < graph.size() && GroupScore(query, most, edges + 1) > to_beat;
        ++edges) {
     steps += StepsOfALayer(graph, count, edges);
-    if (steps > kOverrun * max_steps) return search;
+    if (steps > TeamSettings::kOverrun * max_steps) return search;
     const auto [relevance, root] = table.AddLayer();
     if (relevance < 0 || GroupScore(query, relevance, edges + 1) <= to_beat) continue;
     to_beat = GroupScore(query, relevance, edges + 1);

@@ -10,6 +10,7 @@
 #include "server/query/groups/any_distance.h"
 #include "server/query/groups/greedy_tree.h"
 #include "server/query/groups/neighborhood.h"
+#include "server/query/groups/settings.h"
 #include "server/query/groups/shown_links.h"
 #include "server/query/groups/steiner_tree.h"
 
@@ -18,11 +19,9 @@ namespace {
 
 // A tree's cost grows with the square of the tags, so a short query can afford many more seeds.
 uint32_t SeedsToTry(const GroupQuery& query, uint32_t limit) {
-  constexpr uint32_t kSquaredTagsToSpend = 200;  // About half a millisecond on Last.fm.
-  constexpr uint32_t kFewestExtra = 2;
-  constexpr uint32_t kMostExtra = 32;
   const uint32_t tags = Size32(query.tags);
-  return limit + std::clamp(kSquaredTagsToSpend / tags / tags, kFewestExtra, kMostExtra);
+  return limit + std::clamp(TeamSettings::kSquaredTagsToSpend / tags / tags,
+                            TeamSettings::kFewestExtraSeeds, TeamSettings::kMostExtraSeeds);
 }
 
 class GroupFinder {

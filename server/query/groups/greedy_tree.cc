@@ -4,15 +4,10 @@
 #include <utility>
 
 #include "common/base/sequences.h"
+#include "server/query/groups/settings.h"
 
 namespace coterie {
 namespace {
-
-// The links of someone with more are not searched for shortcuts, so that a hub costs no more than
-// anyone else.
-constexpr size_t kMaxShortcuts = 1000;
-
-constexpr size_t kSmallGroup = 10;
 
 class TreeGrower {
  public:
@@ -26,7 +21,8 @@ class TreeGrower {
     contacts_.Clear();
     candidates_.reserve(neighborhood.holders().size());
     for (const auto& [user, hops, holder] : neighborhood.holders()) {
-      candidates_.push_back({holder->relevance + (kNewTagBonus * holder->count), holder, user});
+      candidates_.push_back(
+          {holder->relevance + (TeamSettings::kNewTagBonus * holder->count), holder, user});
     }
   }
 
@@ -34,12 +30,12 @@ class TreeGrower {
     Join(neighborhood_.seed(), kNone);
     while (covered_ != neighborhood_.tags()) Connect(ChooseNewTags());
     Consider();
-    if (tree_.size() > kSmallGroup) KeepTopHolderOfEachTag();
+    if (tree_.size() > TeamSettings::kSmallGroup) KeepTopHolderOfEachTag();
     for (Vertex next = ChooseBest(); next != kNone;) {
       Connect(next);
       next = ChooseBest();
       // Only in a small group does one link weigh enough to make the score jump about.
-      if (tree_.size() <= kSmallGroup || next == kNone) Consider();
+      if (tree_.size() <= TeamSettings::kSmallGroup || next == kNone) Consider();
     }
     return best_;
   }
@@ -121,7 +117,8 @@ class TreeGrower {
   // `user` on the path from the seed.
   Vertex ChooseConnector(Vertex user) const {
     Vertex best = neighborhood_.previous(user);
-    double best_gain = contacts_.contains(best) ? Gain(holdings_[best]) : -kNewTagBonus;
+    double best_gain =
+        contacts_.contains(best) ? Gain(holdings_[best]) : -TeamSettings::kNewTagBonus;
     for (const Arc& arc : Shortcuts(user)) {
       if (!contacts_.contains(arc.target)) continue;
       if (!neighborhood_.contains(arc.target) && holdings_.Find(arc.target) != nullptr)
@@ -159,10 +156,9 @@ class TreeGrower {
   }
 
   std::span<const Arc> Shortcuts(Vertex user) const {
-    return undirected_[user].size() <= kMaxShortcuts ? undirected_[user] : std::span<const Arc>();
+    return undirected_[user].size() <= TeamSettings::kMaxShortcuts ? undirected_[user]
+                                                                   : std::span<const Arc>();
   }
-
-  static constexpr double kNewTagBonus = 2;
 
   const UserLinks& undirected_;
   const Neighborhood& neighborhood_;
@@ -172,7 +168,8 @@ class TreeGrower {
 
   GroupTree tree_;
   // For each tag, the group's best relevance. It starts below 0, so that a new tag gains most.
-  std::vector<double> levels_ = std::vector<double>(query_.tags.size(), -kNewTagBonus);
+  std::vector<double> levels_ =
+      std::vector<double>(query_.tags.size(), -TeamSettings::kNewTagBonus);
   TagSet covered_ = 0;
   std::vector<Candidate> candidates_;
   std::vector<Candidate> newcomers_;  // Those of them who have a tag that the group lacks.

@@ -6,16 +6,10 @@
 #include <set>
 
 #include "server/query/groups/regrower.h"
+#include "server/query/groups/settings.h"
 
 namespace coterie {
 namespace {
-
-// The sizes that new groups aim at. The score can have a peak near each.
-constexpr std::array kSizes = {30.0, 3.0, 12.0, 4.5, 7.0, 2.0};
-// A regrown group aims at a size within this factor of the one before.
-constexpr double kSizeFactor = 1.6;
-// Of the steps, the share that goes to new groups.
-constexpr uint32_t kStepsPerStepOfNewGroups = 3;
 
 struct Team {
   GroupQuality quality;
@@ -44,10 +38,12 @@ class LocalSearch {
   void AddNewTeams(uint32_t steps) {
     const uint32_t roots = query_.required.empty() ? candidates_.size() : Size32(query_.required);
     for (uint32_t round = 0;
-         round < kSizes.size() * candidates_.size() && regrower_.steps() <= steps; ++round) {
+         round < TeamSettings::kSizes.size() * candidates_.size() && regrower_.steps() <= steps;
+         ++round) {
       // The better candidates come first, and are drawn more often.
       GroupTree tree = {{candidates_.vertex(random_.Below(1 + random_.Below(roots)))}};
-      if (regrower_.Grow(tree, kSizes[round % kSizes.size()])) Add(std::move(tree));
+      if (regrower_.Grow(tree, TeamSettings::kSizes[round % TeamSettings::kSizes.size()]))
+        Add(std::move(tree));
     }
   }
 
@@ -118,8 +114,8 @@ class LocalSearch {
       Prune(
           tree, [&](uint32_t vertex) { return graph_.holdings(vertex); }, query_,
           Pruning::kUseless);
-    const double size =
-        static_cast<double>(team.tree.size()) * std::pow(kSizeFactor, (2 * random_.Fraction()) - 1);
+    const double size = static_cast<double>(team.tree.size()) *
+                        std::pow(TeamSettings::kSizeFactor, (2 * random_.Fraction()) - 1);
     if (!regrower_.Grow(tree, size)) return;
     Team other = Judge(std::move(tree));
     if (other.quality >= team.quality) std::swap(team, other);
@@ -142,8 +138,8 @@ std::vector<GroupTree> SearchLocally(const TeamGraph& graph, const GroupQuery& q
                                      uint32_t steps) {
   LocalSearch search(graph, query);
   for (const GroupTree& tree : starts) search.Add(tree);
-  search.AddNewTeams(steps / kStepsPerStepOfNewGroups);
-  search.Improve(steps - (steps / kStepsPerStepOfNewGroups));
+  search.AddNewTeams(steps / TeamSettings::kStepsPerStepOfNewGroups);
+  search.Improve(steps - (steps / TeamSettings::kStepsPerStepOfNewGroups));
   return std::move(search).Finish(count);
 }
 

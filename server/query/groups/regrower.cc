@@ -3,24 +3,19 @@
 #include <algorithm>
 #include <limits>
 
+#include "server/query/groups/settings.h"
+
 namespace coterie {
 namespace {
 
 constexpr double kLowest = std::numeric_limits<double>::lowest();
 
-// At the ends of alpha's range, these leave the other concern enough weight to break ties.
-constexpr double kLeastPrice = 1e-4;
-constexpr double kGreatestPrice = 1e3;
-
-// Of the price, what it is worth to come one link closer to someone who may be added later.
-constexpr double kShareForCloseness = 0.7;
-
 }  // namespace
 
 bool Regrower::Grow(GroupTree& tree, double size) {
   const double slope = (1 - query_.alpha) * static_cast<double>(query_.tags.size()) / (size * size);
-  price_ =
-      std::clamp(slope / std::max(query_.alpha, 1 / kGreatestPrice), kLeastPrice, kGreatestPrice);
+  price_ = std::clamp(slope / std::max(query_.alpha, 1 / TeamSettings::kGreatestPrice),
+                      TeamSettings::kLeastPrice, TeamSettings::kGreatestPrice);
   levels_.assign(query_.tags.size(), 0);
   within_ = {};
   for (const Member& member : tree) Absorb(member.user);
@@ -109,7 +104,7 @@ void Regrower::Connect(uint32_t candidate, GroupTree& tree) {
               .Without(within_[near])
               .ForEach([&](uint32_t /*place*/) { ++closer; });
         const double value =
-            Gain(other, levels_) + (kShareForCloseness * price_ * closer) + Noise();
+            Gain(other, levels_) + (TeamSettings::kShareForCloseness * price_ * closer) + Noise();
         if (value > best.first) best = {value, {other, member}};
       }
     }

@@ -4,12 +4,10 @@
 #include <numeric>
 
 #include "common/base/sequences.h"
+#include "server/query/groups/settings.h"
 
 namespace coterie {
 namespace {
-
-// No one user may take more than this share of the links to be read.
-constexpr uint64_t kLinksPerLinkOfAHub = 8;
 
 struct Surroundings {
   LocalMap<bool> users;                              // True for those whose links were read.
@@ -17,7 +15,7 @@ struct Surroundings {
 };
 
 void Explore(const UserLinks& undirected, uint64_t max_links, Surroundings& found) {
-  const uint64_t max_degree = max_links / kLinksPerLinkOfAHub;
+  const uint64_t max_degree = max_links / TeamSettings::kLinksPerLinkOfAHub;
   found.links.reserve(std::min(max_links, undirected.entry_count()));
   const size_t given = found.links.size();
   for (uint32_t place = 0; place < found.users.size() && found.links.size() < max_links; ++place) {

@@ -3,6 +3,7 @@
 #include "server/query/answers.h"
 #include "server/query/fields.h"
 #include "server/query/lookup/name_matches.h"
+#include "server/query/lookup/settings.h"
 #include "server/query/presenter.h"
 #include "server/query/token.h"
 
@@ -16,14 +17,13 @@ constexpr uint32_t kMatchesPerStopCheck = 4096;
 absl::Status AddNearMatches(const Presenter& presenter, const ByKind<const Catalog*>& catalogs,
                             std::optional<Kind> only, uint32_t page_size,
                             const v1::LookupRequest& request, v1::LookupResponse& response) {
-  constexpr uint32_t kMaxNearMatches = 5;
   const std::string_view query = Trim(request.query());
   const auto shows = [&](const Match& match) {
     return presenter.visibility(match.kind).Shows(match.entity);
   };
   std::vector<std::string> names;
   for (const Match& match :
-       NearMatches(catalogs, query, std::min(page_size, kMaxNearMatches), shows)) {
+       NearMatches(catalogs, query, std::min(page_size, LookupSettings::kMaxNearMatches), shows)) {
     const v1::Entity* const entity =
         presenter.Add(match.kind, match.entity, *response.mutable_entities());
     if (entity != nullptr && std::ranges::count(names, Quoted(entity->name())) == 0)

@@ -6,6 +6,7 @@
 #include "common/base/folding.h"
 #include "common/base/sequences.h"
 #include "server/query/lookup/near_names.h"
+#include "server/query/lookup/settings.h"
 
 namespace coterie {
 namespace {
@@ -63,9 +64,9 @@ NameMatches::NameMatches(const ByKind<const Catalog*>& catalogs, std::string_vie
 }
 
 void NameMatches::AddNamedAnew(Kind kind) {
-  constexpr size_t kMaxNamedAnew = 1000;  // Each page reads them all.
   const Catalog& catalog = *catalogs_[kind];
-  for (const uint32_t entity : catalog.patch->NamedAnew(folded_, kMaxNamedAnew, catalog.sequence)) {
+  for (const uint32_t entity :
+       catalog.patch->NamedAnew(folded_, LookupSettings::kMaxNamedAnew, catalog.sequence)) {
     if (catalog.id(entity) == query_) continue;
     if (FoldForSearch(catalog.name(entity)) == folded_) {
       first_.push_back({kind, entity});

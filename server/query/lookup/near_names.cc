@@ -6,12 +6,10 @@
 
 #include "common/base/folding.h"
 #include "common/base/sequences.h"
+#include "server/query/lookup/settings.h"
 
 namespace coterie {
 namespace {
-
-// Nobody mistypes a name this long, and the search recurses once for each byte.
-constexpr size_t kMaxTypedBytes = 256;
 
 class TypoSearch {
  public:
@@ -108,7 +106,7 @@ class TypoSearch {
 
 std::vector<NearName> NamesWithin(const StringArray& sorted, std::string_view wanted,
                                   uint32_t limit) {
-  if (wanted.size() > kMaxTypedBytes) return {};
+  if (wanted.size() > LookupSettings::kMaxTypedBytes) return {};
   return TypoSearch(sorted, wanted, limit).Run();
 }
 
@@ -124,8 +122,6 @@ std::vector<NearName> NearestNames(const StringArray& sorted, std::string_view w
 
 std::vector<std::string_view> SuggestNames(const NameFinder& finder, std::string_view name,
                                            size_t count) {
-  constexpr size_t kMinPrefixBytes = 3;         // A shorter one starts too many names to mean one.
-  constexpr uint32_t kMaxCompletions = 10'000;  // So that a common prefix is no scan of all.
   const StringArray& texts = finder.folded.texts;
   const std::string wanted = Fold(name);
   const uint32_t limit = TyposAllowedIn(wanted);
@@ -133,8 +129,9 @@ std::vector<std::string_view> SuggestNames(const NameFinder& finder, std::string
       NearestNames(texts, wanted, count, [](const NearName& /*any*/) { return true; });
   const uint32_t first =
       PartitionPoint(0, texts.size(), [&](uint32_t i) { return texts[i] < wanted; });
-  for (uint32_t place = first; wanted.size() >= kMinPrefixBytes && place < texts.size() &&
-                               place - first < kMaxCompletions && texts[place].starts_with(wanted);
+  for (uint32_t place = first;
+       wanted.size() >= LookupSettings::kMinPrefixBytes && place < texts.size() &&
+       place - first < LookupSettings::kMaxCompletions && texts[place].starts_with(wanted);
        ++place) {
     // Shorter completions are within the typos.
     if (texts[place].size() > wanted.size() + limit) near.push_back({limit, place});

@@ -5,12 +5,10 @@
 
 #include "common/base/status.h"
 #include "server/query/local_map.h"
+#include "server/query/need/settings.h"
 
 namespace coterie {
 namespace {
-
-// Candidates for each result, whose scores are made exact.
-constexpr size_t kCandidatesPerResult = 5;
 
 // log P(term | vertex) = log(1 + count / background) - log(length + prior) + log(background).
 // This is the first part, which is 0 where the term is absent. The last is the same for all.
@@ -69,7 +67,7 @@ absl::StatusOr<std::vector<Arc>> LikeliestVertices(const TextIndex& text,
   top.reserve(scores.size());
   for (const auto& [vertex, own] : scores.entries())
     top.push_back(likelihood(vertex, own.exact + own.as_champion));
-  KeepFirst(top, unread.empty() ? count : kCandidatesPerResult * count, Heavier);
+  KeepFirst(top, unread.empty() ? count : TextNeedSettings::kCandidatesPerResult * count, Heavier);
   for (const QueryTerm term : unread) {
     RETURN_IF_ERROR(stop());
     const TermScorer score(text, term);
@@ -85,7 +83,8 @@ absl::StatusOr<std::vector<Arc>> LikeliestVertices(const TextIndex& text,
   KeepFirst(top, count, Heavier);
 
   const float best = top.empty() ? 0 : top.front().weight;
-  const auto power = static_cast<float>(kMaxQueryLength / std::max(kMaxQueryLength, query_length));
+  const auto power = static_cast<float>(TextNeedSettings::kMaxQueryLength /
+                                        std::max(TextNeedSettings::kMaxQueryLength, query_length));
   for (Arc& arc : top) arc.weight = std::exp((arc.weight - best) * power);
   return top;
 }

@@ -11,10 +11,6 @@
 
 namespace coterie {
 
-// The likelihood of a long query is nearly all on one vertex, which is a poor picture of a broad
-// need. So past this many terms, likelihoods are flattened to those of a query of this length.
-inline constexpr double kMaxQueryLength = 10;
-
 struct QueryTerm {
   uint32_t term = 0;
   uint32_t repeats = 1;

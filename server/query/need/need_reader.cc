@@ -8,6 +8,7 @@
 #include "common/text/terms.h"
 #include "server/query/fields.h"
 #include "server/query/need/language_model.h"
+#include "server/query/need/settings.h"
 #include "server/query/need/vertex_need.h"
 #include "server/query/recency.h"
 #include "server/query/visibility/visibility.h"
@@ -16,7 +17,6 @@ namespace coterie {
 namespace {
 
 constexpr size_t kMaxTextBytes = size_t{64} << 10;
-constexpr uint32_t kTextVertices = 100;
 
 // The heaviest of `vertices`, which are distinct, scaled to a sum of 1.
 GivenNeed ToNeed(std::vector<Arc> vertices, const VertexOrder& order) {
@@ -73,8 +73,9 @@ absl::StatusOr<std::vector<Arc>> FromText(const QueryContext& context, Kind grap
     if (const std::optional<uint32_t> number = index->terms.Find(term))
       terms.push_back({*number, count});
   }
-  ASSIGN_OR_RETURN(std::vector<Arc> top, LikeliestVertices(*index, std::move(terms), kTextVertices,
-                                                           context.workspace, context.stop));
+  ASSIGN_OR_RETURN(std::vector<Arc> top,
+                   LikeliestVertices(*index, std::move(terms), TextNeedSettings::kTextVertices,
+                                     context.workspace, context.stop));
   const Visibility existing(context.snapshot.catalog(graph));
   std::erase_if(top, [&](const Arc& vertex) { return !existing.Shows(vertex.target); });
   if (!top.empty()) return top;

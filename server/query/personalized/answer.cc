@@ -16,6 +16,7 @@
 #include "server/query/personalized/page_rank.h"
 #include "server/query/personalized/partition.h"
 #include "server/query/personalized/remainders.h"
+#include "server/query/personalized/settings.h"
 #include "server/query/personalized/summaries.h"
 #include "server/query/prefetch.h"
 #include "server/query/presenter.h"
@@ -33,12 +34,10 @@ constexpr uint64_t kMaxChromosomes = 100'000;
 // a need covers, the more of the weaker ones between its items are missing, and the region would
 // fall apart.
 double ResolutionOnADerivedGraph(double usual, size_t vertices) {
-  constexpr double kUsualNeed = 75;
-  constexpr double kExponent = 0.7;
-  constexpr double kLeastFactor = 0.45;
-  constexpr double kGreatestFactor = 1.33;
-  return usual * std::clamp(std::pow(kUsualNeed / static_cast<double>(vertices), kExponent),
-                            kLeastFactor, kGreatestFactor);
+  return usual * std::clamp(std::pow(MapSettings::kUsualNeed / static_cast<double>(vertices),
+                                     MapSettings::kResolutionExponent),
+                            MapSettings::kLeastResolutionFactor,
+                            MapSettings::kGreatestResolutionFactor);
 }
 
 struct CommunitiesSettings {

@@ -144,36 +144,28 @@ absl::StatusOr<GeneticCut> GuidedGeneticPrune(const TreeIndex& index, const Need
                                               std::span<const Position> nearest,
                                               const GeneticOptions& options,
                                               const StopCheck& stop) {
-  // Ranking all pairs of so many takes three milliseconds.
-  constexpr size_t kMaxRanked = 250;
-  // A cut below fewer could only set a stray or two apart.
-  constexpr size_t kRankedPerLeastFork = 50;
-  // Each gene must be placed where it helps or does no harm, so more do worse.
-  constexpr uint32_t kMaxGenes = 20;
-  // Selection goes by the exponential of the fitness, which would hardly tell these apart.
-  constexpr double kSelectionPressure = 200;
-
   // A sample by weight, at even steps.
   std::vector<Position> ranked(nearest.begin(), nearest.end());
   double steps = 0;
   for (const Share& share : need) {
-    const double before = std::exchange(steps, steps + (share.weight * kMaxRanked));
-    if (need.size() <= kMaxRanked || std::ceil(before) < std::ceil(steps))
+    const double before = std::exchange(steps, steps + (share.weight * GeneticOptions::kMaxRanked));
+    if (need.size() <= GeneticOptions::kMaxRanked || std::ceil(before) < std::ceil(steps))
       ranked.push_back(share.position);
   }
   SortUnique(ranked);
-  const size_t least =
-      std::max<size_t>(std::min<size_t>(2, ranked.size()), ranked.size() / kRankedPerLeastFork);
+  const size_t least = std::max<size_t>(std::min<size_t>(2, ranked.size()),
+                                        ranked.size() / GeneticOptions::kRankedPerLeastFork);
   GuidedFitness fitness(index, std::move(ranked));
   GeneticOperators operators(index.tree, kNone, 0,
                              [&](Node fork) { return fitness.PlacesUnder(fork).size() >= least; });
-  const uint32_t genes =
-      std::min({options.communities - 1, kMaxGenes, (operators.capacity() + 1) / 2});
-  ASSIGN_OR_RETURN(
-      GeneticCut best,
-      Evolve([=](const Chromosome& one) mutable { return kSelectionPressure * fitness(one); },
-             operators, genes, options, stop));
-  best.fitness /= kSelectionPressure;
+  const uint32_t genes = std::min(
+      {options.communities - 1, GeneticOptions::kMaxGenes, (operators.capacity() + 1) / 2});
+  ASSIGN_OR_RETURN(GeneticCut best, Evolve(
+                                        [=](const Chromosome& one) mutable {
+                                          return GeneticOptions::kSelectionPressure * fitness(one);
+                                        },
+                                        operators, genes, options, stop));
+  best.fitness /= GeneticOptions::kSelectionPressure;
   return best;
 }
 

@@ -28,6 +28,18 @@ struct GeneticOptions {
   // These share out the fitness only, so the result does not depend on them (section 3.4).
   int threads = 1;
   Communicator* communicator = &SingleProcess();
+
+  // The guided form's own numbers. Like GuidedDefaults, they are not from the paper, and no data
+  // set is on record for them.
+
+  // Ranking all pairs of so many takes three milliseconds.
+  static constexpr size_t kMaxRanked = 250;
+  // A cut below fewer could only set a stray or two apart.
+  static constexpr size_t kRankedPerLeastFork = 50;
+  // Each gene must be placed where it helps or does no harm, so more do worse.
+  static constexpr uint32_t kMaxGenes = 20;
+  // Selection goes by the exponential of the fitness, which would hardly tell these apart.
+  static constexpr double kSelectionPressure = 200;
 };
 
 struct GeneticCut {

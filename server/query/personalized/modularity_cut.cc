@@ -4,6 +4,7 @@
 
 #include "common/base/sequences.h"
 #include "server/query/personalized/prefix_sums.h"
+#include "server/query/personalized/settings.h"
 #include "server/query/prefetch.h"
 
 namespace coterie {
@@ -132,9 +133,7 @@ class CutSearch {
 
   // A large node wins over a small one for the last few edges that leak from it, and would bury it.
   Node CoreOf(const Subtree& subtree) const {
-    constexpr double kCoreShare = 0.9;
-    constexpr uint64_t kCoreShrink = 4;
-    const double least = kCoreShare * volumes_.Sum(subtree.vertices);
+    const double least = MapSettings::kCoreShare * volumes_.Sum(subtree.vertices);
     Node core = subtree.node;
     for (Slice held = subtree.vertices; !tree_.is_leaf(core);) {
       const uint32_t middle = volumes_.LowerBound(held, tree_.range(CommunityTree::left(core)).end);
@@ -147,7 +146,8 @@ class CutSearch {
       if (volumes_.Sum(held) < least) break;
       core = goes_left ? CommunityTree::left(core) : tree_.right(core);
     }
-    return tree_.size(core) * kCoreShrink <= tree_.size(subtree.node) ? core : subtree.node;
+    return tree_.size(core) * MapSettings::kCoreShrink <= tree_.size(subtree.node) ? core
+                                                                                   : subtree.node;
   }
 
   const CommunityTree& tree_;

@@ -4,18 +4,9 @@
 #include <queue>
 
 #include "server/query/local_map.h"
+#include "server/query/personalized/settings.h"
 
 namespace coterie {
-namespace {
-
-constexpr uint32_t kRunLength = 32;  // About a finest module.
-constexpr size_t kLinksToFollow = 64;
-constexpr size_t kNeedsToStartFrom = 100;  // So that a large need leaves most of the budget.
-
-// A vertex that is hidden costs this much less than one whose vector is read.
-constexpr uint32_t kHiddenPerVector = 4;
-
-}  // namespace
 
 std::vector<Arc> SearchVectors(const OrderedGraph& graph, const QuantizedVectors& vectors,
                                std::span<const Share> need, std::span<const float> unit,
@@ -26,11 +17,13 @@ std::vector<Arc> SearchVectors(const OrderedGraph& graph, const QuantizedVectors
   size_t hidden = 0;
   const auto is_further = [](const Arc& a, const Arc& b) { return Heavier(b, a); };
   std::priority_queue<Arc, std::vector<Arc>, decltype(is_further)> frontier;
-  LocalMap<bool> is_done(workspace, (size / kRunLength) + 1, budget / kRunLength);
+  LocalMap<bool> is_done(workspace, (size / MapSettings::kRunLength) + 1,
+                         budget / MapSettings::kRunLength);
   const auto compare_around = [&](Position position) {
-    if (position >= size || std::exchange(is_done[position / kRunLength], true)) return;
-    const Position first = position / kRunLength * kRunLength;
-    for (Position other = first; other < std::min(size, first + kRunLength); ++other) {
+    if (position >= size || std::exchange(is_done[position / MapSettings::kRunLength], true))
+      return;
+    const Position first = position / MapSettings::kRunLength * MapSettings::kRunLength;
+    for (Position other = first; other < std::min(size, first + MapSettings::kRunLength); ++other) {
       const bool is_shown = visibility.Shows(graph.order.vertex(other));
       hidden += is_shown ? 0 : 1;
       // One of each run leads the search on, even if none may be shown.
@@ -41,19 +34,20 @@ std::vector<Arc> SearchVectors(const OrderedGraph& graph, const QuantizedVectors
     }
   };
 
-  for (Position first = 0; size <= budget && first < size; first += kRunLength)
+  for (Position first = 0; size <= budget && first < size; first += MapSettings::kRunLength)
     compare_around(first);
-  for (const Share& share : Prefix(need, kNeedsToStartFrom)) {
+  for (const Share& share : Prefix(need, MapSettings::kNeedsToStartFrom)) {
     compare_around(share.position);
     if (share.position >= size) frontier.push({share.position, 1});
   }
-  while (!frontier.empty() && compared.size() + (hidden / kHiddenPerVector) < budget) {
+  while (!frontier.empty() && compared.size() + (hidden / MapSettings::kHiddenPerVector) < budget) {
     const Position best = frontier.top().target;
     frontier.pop();
-    for (const Arc& link : Prefix(graph.links[best], kLinksToFollow)) compare_around(link.target);
+    for (const Arc& link : Prefix(graph.links[best], MapSettings::kLinksToFollow))
+      compare_around(link.target);
     // The tree's order leads on where links do not.
-    compare_around(std::min(size - 1, best + kRunLength));
-    compare_around(best - std::min(best, kRunLength));
+    compare_around(std::min(size - 1, best + MapSettings::kRunLength));
+    compare_around(best - std::min(best, MapSettings::kRunLength));
   }
   return compared;
 }

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "server/query/local_map.h"
+#include "server/query/personalized/settings.h"
 #include "server/query/prefetch.h"
 
 namespace coterie {
@@ -31,7 +32,8 @@ class ForwardPush {
     std::vector<Share> ranks;
     for (const auto& [position, state] : states_.entries()) {
       // This much of the residual is sure to stay.
-      if (state.rank > 0) ranks.push_back({position, state.rank + (kRestart * state.residual)});
+      if (state.rank > 0)
+        ranks.push_back({position, state.rank + (MapSettings::kRestart * state.residual)});
     }
     return ranks;
   }
@@ -46,8 +48,8 @@ class ForwardPush {
     auto& [position, state] = states_.entries()[index];
     const std::span<const Arc> links = Prefix(graph_.links[position], budget_.links_of_a_vertex);
     const float residual = std::exchange(state.residual, 0);
-    state.rank += links.empty() ? residual : kRestart * residual;
-    const float moving = (1 - kRestart) * residual;
+    state.rank += links.empty() ? residual : MapSettings::kRestart * residual;
+    const float moving = (1 - MapSettings::kRestart) * residual;
     for (const Arc& link : links) states_[link.target].residual += moving * link.weight;
   }
 

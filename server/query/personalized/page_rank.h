@@ -8,9 +8,6 @@
 
 namespace coterie {
 
-// The chance that the walk jumps back to the need. Lower gave cuts that matched people less well.
-inline constexpr float kRestart = 0.5F;
-
 // The need's personalized PageRank, by local pushes (Andersen, Chung and Lang, 2006). The largest
 // residuals for their cost go first, until the budget is spent, so the work follows the need and
 // not the graph. Each weight is at most the true one, and the result has only vertices that were

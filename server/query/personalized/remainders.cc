@@ -3,25 +3,10 @@
 #include <algorithm>
 
 #include "common/base/sequences.h"
+#include "server/query/personalized/settings.h"
 
 namespace coterie {
 namespace {
-
-// One place in this many is for a remainder, up to kMaxRemainders.
-constexpr uint32_t kPlacesPerRemainder = 8;
-constexpr uint32_t kMaxRemainders = 6;
-
-// A node is worth a place if it has this part of what each place would have on average.
-constexpr double kMinShareOfAPlace = 0.1;
-
-// The community of a vertex with an even share of the need has at most this many even parts of the
-// graph: 8% of it, at the default of 50. With twice the share it has half that, and so on down to a
-// size that anyone can read.
-constexpr double kMaxEvenParts = 4;
-constexpr uint32_t kReadableSize = 250;
-
-// About a finest module: the most that is put around a vertex which the cut left alone.
-constexpr uint32_t kMaxCompanySize = 24;
 
 bool IsRealShare(const Share& share, uint32_t max_communities) {
   constexpr double kRounding = 1e-3;
@@ -43,7 +28,7 @@ std::vector<KeptNode> Candidates(const CommunityTree& tree, std::span<const CutN
     const double places = share.weight * max_communities;
     size_t holder = std::ranges::upper_bound(cut, leaf, {}, &CutNode::node) - cut.begin() - 1;
     if (holder >= cut.size() || !tree.Contains(cut[holder].node, leaf)) {
-      if (places < kMinShareOfAPlace) continue;
+      if (places < MapSettings::kMinShareOfAPlace) continue;
       holder = candidates.size();
       candidates.push_back({{leaf}});
     }
@@ -59,7 +44,7 @@ Node WithCompany(const LinkedTree& linked, std::span<const Node> cuts, size_t i)
   Node node = cuts[i];
   if (linked.graph.links[tree.range(node).begin].empty()) return node;
   for (Node parent = tree.parent(node); parent != kNone; parent = tree.parent(node)) {
-    if (tree.size(parent) > kMaxCompanySize || (i > 0 && cuts[i - 1] >= parent) ||
+    if (tree.size(parent) > MapSettings::kMaxCompanySize || (i > 0 && cuts[i - 1] >= parent) ||
         (i + 1 < cuts.size() && tree.Contains(parent, cuts[i + 1])))
       break;
     node = parent;
@@ -130,11 +115,11 @@ CutOptions CutOptionsFor(const CommunityTree& tree, const Need& need, uint32_t m
                          double resolution) {
   const double even_shares = need.front().weight * max_communities;
   const double even_part =
-      std::min(1.0, kMaxEvenParts / max_communities / even_shares) * tree.leaf_count();
+      std::min(1.0, MapSettings::kMaxEvenParts / max_communities / even_shares) * tree.leaf_count();
   return {.resolution = resolution,
-          .min_volume = kMinShareOfAPlace / max_communities,
+          .min_volume = MapSettings::kMinShareOfAPlace / max_communities,
           .max_size = IsRealShare(need.front(), max_communities)
-                          ? std::max(kReadableSize, static_cast<uint32_t>(even_part))
+                          ? std::max(MapSettings::kReadableSize, static_cast<uint32_t>(even_part))
                           : kNone};
 }
 
@@ -144,7 +129,8 @@ ChosenCuts ChooseCuts(const LinkedTree& linked, std::span<const CutNode> cut,
   std::vector<KeptNode> kept = Candidates(tree, cut, need, max_communities);
   const auto required =
       static_cast<uint32_t>(std::ranges::count(kept, true, &KeptNode::is_required));
-  const uint32_t usual = std::clamp(max_communities / kPlacesPerRemainder, 1U, kMaxRemainders);
+  const uint32_t usual = std::clamp(max_communities / MapSettings::kPlacesPerRemainder, 1U,
+                                    MapSettings::kMaxRemainders);
   const uint32_t places =
       std::clamp(max_communities - std::min(required, max_communities), 1U, usual);
   KeepFirst(kept, max_communities - places, [](const KeptNode& a, const KeptNode& b) {

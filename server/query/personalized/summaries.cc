@@ -8,12 +8,11 @@
 #include "server/query/local_map.h"
 #include "server/query/members/ranking.h"
 #include "server/query/personalized/mmr_ranker.h"
+#include "server/query/personalized/settings.h"
 #include "server/query/prefetch.h"
 
 namespace coterie {
 namespace {
-
-constexpr size_t kLabels = 5;
 
 std::vector<std::string_view> BestLabels(const TreeLabels& labels, const std::vector<bool>& hidden,
                                          std::span<const Node> pieces, LocalMap<double>& sums) {
@@ -24,8 +23,9 @@ std::vector<std::string_view> BestLabels(const TreeLabels& labels, const std::ve
     }
   }
   std::vector<std::string_view> names;
-  names.reserve(kLabels);
-  for (const Arc& label : Greatest(sums, kLabels)) names.push_back(labels.names[label.target]);
+  names.reserve(MapSettings::kLabels);
+  for (const Arc& label : Greatest(sums, MapSettings::kLabels))
+    names.push_back(labels.names[label.target]);
   return names;
 }
 

@@ -3,23 +3,17 @@
 #include <algorithm>
 
 #include "common/index/ordered_graph.h"
+#include "server/query/recommend/settings.h"
 
 namespace coterie {
-namespace {
-
-// A data set with fewer users is someone's trial.
-constexpr uint32_t kMinUsersOfARealDataSet = 50;
-
-// An item has ten links in a derived graph. With this many users, each accounts for about two.
-constexpr uint32_t kMinUsersOfAPlacedItem = 5;
-
-}  // namespace
 
 Anonymity::Anonymity(const RelatedItems& related, const Rows<Arc>& known)
-    : related_(known.size() >= kMinUsersOfARealDataSet ? &related : nullptr), known_(&known) {}
+    : related_(known.size() >= RecommendSettings::kMinUsersOfARealDataSet ? &related : nullptr),
+      known_(&known) {}
 
 bool Anonymity::HasFewUsers(uint32_t item) const {
-  return related_ != nullptr && related_->user_count(item) < kMinUsersOfAPlacedItem;
+  return related_ != nullptr &&
+         related_->user_count(item) < RecommendSettings::kMinUsersOfAPlacedItem;
 }
 
 bool Anonymity::ShareTooFewUsers(uint32_t item, uint32_t other) const {

@@ -11,13 +11,11 @@
 #include "server/query/recommend/messages.h"
 #include "server/query/recommend/ranked_page.h"
 #include "server/query/recommend/recommender.h"
+#include "server/query/recommend/settings.h"
 #include "server/query/recommend/themes.h"
 
 namespace coterie {
 namespace {
-
-// A new item that fits perfectly is about this far down, and so on a first page.
-constexpr uint32_t kPlaceOfANewItem = 5;
 
 // Someone to recommend to.
 struct Recipient {
@@ -96,11 +94,12 @@ class Recommendations {
   std::vector<Suggestion> Rank(uint32_t count) const {
     const Snapshot& snapshot = presenter_.snapshot();
     const Visibility& visibility = presenter_.visibility(kind_);
-    std::vector<Suggestion> found = has_one_peer_ ? WithoutUsers(std::max(count, kPlaceOfANewItem))
-                                                  : ByBestSignal(std::max(count, kPlaceOfANewItem));
+    std::vector<Suggestion> found =
+        has_one_peer_ ? WithoutUsers(std::max(count, RecommendSettings::kPlaceOfANewItem))
+                      : ByBestSignal(std::max(count, RecommendSettings::kPlaceOfANewItem));
     MergeNewItems(MatchNewItems(NewItemSourceOf(snapshot, kind_), taste(), visibility, count,
                                 workspace_.budget().new_item_postings, workspace_),
-                  kPlaceOfANewItem, count, found);
+                  RecommendSettings::kPlaceOfANewItem, count, found);
     if (fills_up_) {
       FallbackSource source = FallbackSourceOf(snapshot, kind_, visibility);
       source.popularity = popularity_;

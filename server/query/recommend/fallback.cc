@@ -7,17 +7,10 @@
 #include "common/vectors/matrix.h"
 #include "server/query/members/ranking.h"
 #include "server/query/personalized/nearest_vertices.h"
+#include "server/query/recommend/settings.h"
 
 namespace coterie {
 namespace {
-
-// Checking an entity against a filter costs a fraction of reading its vector.
-constexpr uint64_t kChecksPerVector = 4;
-// The vector of a new vertex is made from its neighbors', which takes microseconds.
-constexpr size_t kMaxNewVectors = 100;
-// The weightiest of a list's own. The rest hardly move its direction, or explain a suggestion.
-constexpr size_t kMaxOwnInADirection = 200;
-constexpr size_t kMaxOwnAsReasons = 30;
 
 // Keeps the `count` heaviest arcs of positive weight that it is offered.
 class HeaviestArcs {
@@ -58,7 +51,8 @@ class Filler {
     if (lists.empty()) return;
     std::vector nearest(lists.size(), HeaviestArcs(Missing()));
     const uint32_t budget = workspace_.budget().vectors;
-    if (const auto* const shown = source_.visibility.List(kChecksPerVector * budget);
+    if (const auto* const shown =
+            source_.visibility.List(RecommendSettings::kChecksPerVector * budget);
         shown != nullptr && shown->size() <= budget) {
       CompareAll(*shown, lists, nearest);
     } else {
@@ -88,10 +82,10 @@ class Filler {
     std::erase_if(lists_, is_full);
     size_t turn = 0;
     for (const uint32_t entity : MostPopular(Missing())) {
-      constexpr double kDecline = 0.99;  // Scores stay apart, and above 0 for 1,000 results.
       const ShortList& list = *lists_[turn++ % lists_.size()];
       taken_.Insert(entity);
-      list.suggestions.push_back({entity, kDecline * LastScore(list), kNone, Reason::kPopular});
+      list.suggestions.push_back(
+          {entity, RecommendSettings::kDecline * LastScore(list), kNone, Reason::kPopular});
       if (is_full(&list)) std::erase_if(lists_, is_full);
     }
   }
@@ -113,7 +107,7 @@ class Filler {
     const QuantizedVectors& vectors = *source_.vectors;
     const auto stored =
         static_cast<size_t>(std::ranges::lower_bound(vertices, vectors.size()) - vertices.begin());
-    vertices = Prefix(vertices, stored + kMaxNewVectors);
+    vertices = Prefix(vertices, stored + RecommendSettings::kMaxNewVectors);
     const std::span<Position> positions = workspace_.Allocate<Position>(vertices.size());
     std::ranges::transform(vertices, positions.begin(),
                            [&](Vertex vertex) { return source_.graph->order.position(vertex); });
@@ -145,7 +139,7 @@ class Filler {
     Matrix unit(1, source_.vectors->dimensions);
     source_.vectors->AddUnit(position, 1, unit[0]);
     Arc best = {kNone, -2};
-    for (const Share& own : Prefix(list.own, kMaxOwnAsReasons)) {
+    for (const Share& own : Prefix(list.own, RecommendSettings::kMaxOwnAsReasons)) {
       const float cosine = source_.vectors->Cosine(own.position, unit[0]);
       if (cosine > best.weight) best = {own.position, cosine};
     }
@@ -206,7 +200,7 @@ void FillUp(const FallbackSource& source, std::span<const Arc> own, uint32_t sel
   std::vector<Arc> weightiest(own.begin(), own.end());
   std::erase_if(weightiest,
                 [&](const Arc& one) { return one.weight == 0 || source.vectors == nullptr; });
-  KeepHeaviest(weightiest, kMaxOwnInADirection);
+  KeepHeaviest(weightiest, RecommendSettings::kMaxOwnInADirection);
   Need need;
   for (const Arc& one : weightiest) {
     need.push_back({source.graph->order.position(one.target), std::sqrt(one.weight)});

@@ -6,19 +6,11 @@
 
 #include "common/index/item_scores.h"
 #include "common/layout/content_rows.h"
+#include "server/query/recommend/settings.h"
 #include "server/query/recommend/walks.h"
 
 namespace coterie {
 namespace {
-
-// The weightiest own items. The rest hardly move a profile.
-constexpr size_t kMaxItemsOfAProfile = 100;
-// Someone who dislikes a film has still chosen to see one of its kind.
-constexpr float kWeightOfADislike = 0.5F;
-
-// A row has its links to little-known vertices first.
-constexpr size_t kLinkedStarts = 20;
-constexpr size_t kLinksOfAStart = 16;
 
 // SparseSums, in a Workspace.
 class LocalSums {
@@ -71,9 +63,9 @@ uint32_t StrongestSource(std::span<const Arc> row, const Arrivals& features) {
 void AppendLinked(const NewItemSource& source, std::span<const Arc> starts,
                   std::vector<Suggestion>& matches) {
   const VertexOrder& order = source.links->order;
-  for (const Arc& start : Prefix(starts, kLinkedStarts)) {
-    for (const Arc& link :
-         Prefix(source.links->links[order.position(start.target)], kLinksOfAStart)) {
+  for (const Arc& start : Prefix(starts, RecommendSettings::kLinkedStarts)) {
+    for (const Arc& link : Prefix(source.links->links[order.position(start.target)],
+                                  RecommendSettings::kLinksOfAStart)) {
       const uint32_t item = order.vertex(link.target);
       if (source.related->user_count(item) == 0)
         matches.push_back(
@@ -99,7 +91,7 @@ std::vector<Suggestion> MatchNewItems(const NewItemSource& source, const Taste& 
   std::vector<Suggestion> matches;
   if (!source.may_have_any()) return matches;
   std::vector<Arc> starts = AsStarts(taste.own);
-  starts.resize(std::min(starts.size(), kMaxItemsOfAProfile));
+  starts.resize(std::min(starts.size(), RecommendSettings::kMaxItemsOfAProfile));
   const auto may_offer = [&](uint32_t item) {
     return visibility.Shows(item) && !std::ranges::binary_search(taste.own, item, {}, &Arc::target);
   };
@@ -111,7 +103,9 @@ std::vector<Suggestion> MatchNewItems(const NewItemSource& source, const Taste& 
         static_cast<float>(TotalWeight(starts) / static_cast<double>(taste.own.size()));
     Arrivals features(workspace, content.features.size(), 8 * starts.size());
     ContentProfile profile = ProfileOf(
-        content, starts, DislikedStarts(taste.reactions, -kWeightOfADislike * of_a_like), features);
+        content, starts,
+        DislikedStarts(taste.reactions, -RecommendSettings::kWeightOfADislike * of_a_like),
+        features);
     LocalSums sums(workspace, source.related->neighbors.size(),
                    std::min<size_t>(postings / 4, content.fresh.entry_count()));
     std::vector<Arc> alike =

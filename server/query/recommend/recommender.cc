@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "common/index/item_scores.h"
+#include "server/query/recommend/settings.h"
 #include "server/query/recommend/walks.h"
 
 namespace coterie {
@@ -143,7 +144,8 @@ std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, const Taste& 
   // Hubs fall behind, so it takes more, until none that is left out could have been among the best.
   constexpr uint32_t kExtraCandidates = 100;
   for (uint32_t taken = count + kExtraCandidates;; taken *= 2) {
-    std::vector<Suggestion> suggestions = BestArrivals(arrivals, known, kMostChance, taken, shows);
+    std::vector<Suggestion> suggestions =
+        BestArrivals(arrivals, known, RecommendSettings::kMostChance, taken, shows);
     const double left_out = suggestions.size() < taken ? 0 : suggestions.back().score;
     for (Suggestion& suggestion : suggestions) {
       suggestion.score *= HubDiscount(graph, suggestion.entity);

@@ -2,13 +2,10 @@
 
 #include <algorithm>
 
+#include "server/query/recommend/settings.h"
+
 namespace coterie {
 namespace {
-
-// These three bound the work. What lies past them adds too little to change an order.
-constexpr size_t kMaxItemsAsEvidence = 100;
-constexpr size_t kMaxThemes = 100;
-constexpr size_t kMaxMembers = 300;
 
 struct Evidence {
   std::span<const Arc> memberships;  // By taggings.
@@ -19,12 +16,14 @@ struct Evidence {
 
 ThemeAffinities::ThemeAffinities(const CommunityTables& themes, uint32_t user,
                                  std::span<const Arc> own, Workspace& workspace)
-    : themes_(themes), workspace_(workspace), affinities_(workspace, themes.size(), kMaxThemes) {
+    : themes_(themes),
+      workspace_(workspace),
+      affinities_(workspace, themes.size(), RecommendSettings::kMaxThemes) {
   std::vector<Evidence> evidence;
   if (user != kNone) evidence.push_back({themes.parts[Number(Kind::kUsers)].memberships[user], 1});
   std::vector<Arc> items(own.begin(), own.end());
   std::erase_if(items, [](const Arc& item) { return item.weight == 0; });
-  const size_t count = std::min(items.size(), kMaxItemsAsEvidence);
+  const size_t count = std::min(items.size(), RecommendSettings::kMaxItemsAsEvidence);
   for (size_t i = 0; i < count; ++i) {
     const uint32_t item = items[i * items.size() / count].target;
     evidence.push_back(
@@ -43,10 +42,13 @@ std::vector<Suggestion> ThemeAffinities::Recommend(Kind kind, std::span<const Ar
                                                    const Visibility& visibility,
                                                    uint32_t count) const {
   const CommunityTables::Part& part = themes_.parts[Number(kind)];
-  LocalMap<float> scores(workspace_, part.memberships.size(), kMaxThemes * kMaxMembers / 4);
-  for (const Arc& theme : Greatest(affinities_, kMaxThemes)) {
+  LocalMap<float> scores(
+      workspace_, part.memberships.size(),
+      RecommendSettings::kMaxThemes * RecommendSettings::kMaxMembersOfATheme / 4);
+  for (const Arc& theme : Greatest(affinities_, RecommendSettings::kMaxThemes)) {
     const float scale = theme.weight / static_cast<float>(themes_.support[theme.target]);
-    for (const Arc& entity : Prefix(part.members[theme.target], kMaxMembers)) {
+    for (const Arc& entity :
+         Prefix(part.members[theme.target], RecommendSettings::kMaxMembersOfATheme)) {
       if (visibility.Shows(entity.target)) scores[entity.target] += scale * entity.weight;
     }
   }

@@ -20,9 +20,6 @@ struct Arrival {
 
 using Arrivals = LocalMap<Arrival>;
 
-// All of one step and half of a second, for starts whose weights add up to 1.
-inline constexpr double kMostChance = 1.5;
-
 // How many of the heaviest starts a step of `budget` links sets out from.
 size_t StartsWithin(size_t budget);
 

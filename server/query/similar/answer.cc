@@ -8,15 +8,10 @@
 #include "server/query/recommend/messages.h"
 #include "server/query/recommend/ranked_page.h"
 #include "server/query/similar/likeness.h"
+#include "server/query/similar/settings.h"
 
 namespace coterie {
 namespace {
-
-// The search compares five times as many profiles in full, so more would take long.
-constexpr size_t kPeopleAlikeInTaste = 30;
-
-// A new item that has the same content is about this far down.
-constexpr uint32_t kPlaceOfANewLikeItem = 3;
 
 // Fails unless the index has some way to compare entities of `kind`.
 absl::Status CheckComparable(const Snapshot& snapshot, Kind kind) {
@@ -39,8 +34,8 @@ std::vector<std::vector<Arc>> EvidenceOf(const Snapshot& snapshot, Kind kind, ui
   if (const CoiIndex* cois = snapshot.coi_index().value_or(nullptr);
       cois != nullptr && kind == Kind::kUsers) {
     const InterestSet nothing;
-    evidence.push_back(
-        Seeker(*cois, cois->profiles[subject], nothing, workspace).Nearest(kPeopleAlikeInTaste));
+    evidence.push_back(Seeker(*cois, cois->profiles[subject], nothing, workspace)
+                           .Nearest(SimilarSettings::kPeopleAlikeInTaste));
   }
   if (const GraphTables* tables = snapshot.graph(kind).value_or(nullptr)) {
     evidence.push_back(AlikeByLinks(tables->graph, subject, workspace));
@@ -94,7 +89,7 @@ absl::StatusOr<std::vector<Suggestion>> RankSimilar(const Presenter& presenter, 
   const std::vector<Arc> near = has_personal_vector ? WellKnownOf(ranking, anonymity) : own;
   MergeNewItems(MatchNewItems(new_items, {own}, source.visibility, count,
                               workspace.budget().new_item_postings, workspace),
-                kPlaceOfANewLikeItem, count, ranking);
+                SimilarSettings::kPlaceOfANewLikeItem, count, ranking);
   FillUp(source, near, subject, count, ranking, workspace);
   return ranking;
 }

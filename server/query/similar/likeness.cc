@@ -7,27 +7,10 @@
 
 #include "common/vectors/matrix.h"
 #include "server/query/recommend/walks.h"
+#include "server/query/similar/settings.h"
 
 namespace coterie {
 namespace {
-
-// An item's weight is divided by its users to this power. A half would give the cosine, by which
-// the best known films are all alike, since nearly everyone has seen them.
-constexpr double kPopularityExponent = 0.7;
-
-// What is left of a weight when the two have no class in common, no label, or unrelated vectors.
-// Classes are given on purpose, and say most.
-constexpr double kClassFloor = 0.05;
-constexpr double kLabelFloor = 0.3;
-constexpr double kVectorFloor = 0.5;
-// A few broad classes are shared by much, so their cosine is squared.
-constexpr double kClassPower = 2;
-
-// For an entity that is newer than the stored classes and labels: about that of the best neighbors.
-constexpr double kCosineOfANewcomer = 0.8;
-
-// Of the vertices that a walk reaches, those that are compared with the subject.
-constexpr size_t kLinkedCandidates = 100;
 
 // A label or a class counts for more, the smaller its share of the whole.
 float Rarity(double share) {
@@ -72,7 +55,7 @@ void ScaleByCosine(std::span<Arc> alike, uint32_t subject, const Traits& traits,
     const double dot = SparseDot(own, theirs);
     double cosine = dot > 0 ? dot / std::sqrt(own_square * SparseDot(theirs, theirs)) : 0;
     if (traits.order != nullptr && !traits.order->is_stored(traits.order->position(other.target)))
-      cosine = kCosineOfANewcomer;
+      cosine = SimilarSettings::kCosineOfANewcomer;
     other.weight *= static_cast<float>(std::lerp(least, 1, std::pow(cosine, power)));
   }
 }
@@ -86,7 +69,8 @@ std::vector<Arc> AlikeByUsers(const RelatedItems& related, uint32_t item) {
     return alike;  // They are by content, which favors nothing popular.
   for (Arc& other : alike) {
     const uint32_t users = std::max(1U, related.user_count(other.target));
-    other.weight *= static_cast<float>(std::pow(users, RelatedItems::kBeta - kPopularityExponent));
+    other.weight *= static_cast<float>(
+        std::pow(users, RelatedItems::kBeta - SimilarSettings::kPopularityExponent));
   }
   return alike;
 }
@@ -100,7 +84,7 @@ std::vector<Arc> AlikeByLinks(const OrderedGraph& graph, Vertex subject, Workspa
     if (graph.order.vertex(position) != subject)
       alike.push_back({position, arrival.chance / std::sqrt(graph.degree(position))});
   }
-  KeepHeaviest(alike, kLinkedCandidates);
+  KeepHeaviest(alike, SimilarSettings::kLinkedCandidates);
   for (Arc& other : alike) other.target = graph.order.vertex(other.target);
   return alike;
 }
@@ -121,10 +105,11 @@ std::vector<Suggestion> RankAlike(uint32_t subject, std::span<const std::vector<
   std::vector<Arc> alike = MakeGraph(1, shares).arcs;
   const auto position_of = [&](const Arc& other) { return traits.order->position(other.target); };
   if (traits.labels != nullptr)
-    ScaleByCosine(alike, subject, traits, kLabelFloor, /*power=*/1,
+    ScaleByCosine(alike, subject, traits, SimilarSettings::kLabelFloor, /*power=*/1,
                   std::bind_front(LabelsOf, std::cref(traits)));
   if (traits.classes)
-    ScaleByCosine(alike, subject, traits, kClassFloor, kClassPower,
+    ScaleByCosine(alike, subject, traits, SimilarSettings::kClassFloor,
+                  SimilarSettings::kClassPower,
                   std::bind_front(ClassesOf, *traits.classes, traits.entities));
   if (traits.vectors != nullptr) {
     Matrix own(1, traits.vectors->dimensions);
@@ -132,7 +117,7 @@ std::vector<Suggestion> RankAlike(uint32_t subject, std::span<const std::vector<
     for (const Arc& other : alike) traits.vectors->Prefetch(position_of(other));
     for (Arc& other : alike) {
       const double cosine = std::max(0.0F, traits.vectors->Cosine(position_of(other), own[0]));
-      other.weight *= static_cast<float>(std::lerp(kVectorFloor, 1, cosine));
+      other.weight *= static_cast<float>(std::lerp(SimilarSettings::kVectorFloor, 1, cosine));
     }
   }
   KeepHeaviest(alike, alike.size());
