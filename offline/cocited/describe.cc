@@ -8,11 +8,10 @@
 #include "common/containers/sparse_map.h"
 #include "common/containers/sparse_sums.h"
 #include "offline/cocited/incoherence.h"
+#include "offline/cocited/settings.h"
 
 namespace coterie {
 namespace {
-
-constexpr size_t kTopTags = 15;
 
 std::span<Arc> RowOf(Graph& graph, uint32_t row) {
   return std::span(graph.arcs).subspan(graph.offsets[row], graph[row].size());
@@ -73,7 +72,7 @@ CommunitySet DescribeCoCited(ClosedSets sets, bool are_perfect, const Graph& lin
     }
     top.clear();
     uses.MoveTo(top);
-    KeepFirst(top, kTopTags, Heavier);
+    KeepFirst(top, CoCitedSettings::kTopTags, Heavier);
     set.tags.AddVertex(top);
   }
   set.members.push_back(std::move(sets.cores));

@@ -12,13 +12,10 @@ struct MergeOptions {
   double max_incoherence = 0.9;    // Delta.
   // A merge is not made if the result would have a smaller share of its possible links. A member
   // whom everyone cites would lend density to strangers, so it must also hold with each member
-  // weighed by ln(vertices / its citers), and the two must have kMinSharedFollowers. 0 lifts all
-  // that.
+  // weighed by ln(vertices / its citers), and the two must have enough followers in common. 0
+  // lifts all that.
   double min_density = 0.5;
 };
-
-// As a share of the followers of the one that has fewer.
-inline constexpr double kMinSharedFollowers = 0.1;
 
 // How well two co-cited communities go together. Each term is from 0 to 1.
 struct Coherence {

@@ -9,18 +9,10 @@
 
 #include "common/base/sequences.h"
 #include "common/containers/sparse_sums.h"
+#include "offline/cocited/settings.h"
 
 namespace coterie {
 namespace {
-
-// Of a follower's links, only so many on each side of the vertex count, which keeps the work
-// linear.
-constexpr ptrdiff_t kWindow = 500;
-constexpr size_t kMaxLocalCore = 100;
-
-// A partner after the first must be cited by this share of the followers so far.
-constexpr double kMinShareKept = 2.0 / 3;
-constexpr int kMaxPartners = 5;
 
 // Vertices whose cores are sought at once. Some turn out to be in an earlier one's.
 constexpr size_t kVerticesPerBatch = 256;
@@ -38,8 +30,9 @@ class LocalSearch {
   // Starts from all who cite `vertex`, and narrows them to those who cite a partner too.
   LocalCore Find(Vertex vertex, std::span<const Arc> citers) {
     LocalCore best = Close(vertex, {citers.begin(), citers.end()});
-    for (int step = 0; step < kMaxPartners; ++step) {
-      const Vertex partner = BestPartner(best.followers.size(), step == 0 ? 0 : kMinShareKept);
+    for (int step = 0; step < CoCitedSettings::kMaxPartners; ++step) {
+      const Vertex partner =
+          BestPartner(best.followers.size(), step == 0 ? 0 : CoCitedSettings::kMinShareKept);
       if (partner == kNone) break;
       std::vector<Arc> followers = best.followers;
       std::erase_if(followers, [&](const Arc& follower) {
@@ -60,8 +53,8 @@ class LocalSearch {
     for (const Arc& follower : followers) {
       const std::span<const Arc> own = links_[follower.target];
       const auto at = std::ranges::lower_bound(own, vertex, {}, &Arc::target);
-      for (const Arc& link : std::span(at - std::min(kWindow, at - own.begin()),
-                                       at + std::min(kWindow, own.end() - at)))
+      for (const Arc& link : std::span(at - std::min(CoCitedSettings::kWindow, at - own.begin()),
+                                       at + std::min(CoCitedSettings::kWindow, own.end() - at)))
         shared_.Add(link.target, 1);
     }
     std::vector<Arc> core;
@@ -69,7 +62,7 @@ class LocalSearch {
       if (other != vertex && shared_[other] == static_cast<double>(followers.size()))
         core.push_back({other});
     }
-    KeepFirst(core, kMaxLocalCore - 1, [&](const Arc& a, const Arc& b) {
+    KeepFirst(core, CoCitedSettings::kMaxLocalCore - 1, [&](const Arc& a, const Arc& b) {
       return std::pair(rates_.citers(a.target), a.target) <
              std::pair(rates_.citers(b.target), b.target);
     });

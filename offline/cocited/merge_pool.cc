@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "common/base/sequences.h"
+#include "offline/cocited/settings.h"
 
 namespace coterie {
 namespace {
@@ -171,8 +172,8 @@ MergePool::Pair MergePool::BestPartner(uint32_t newer, Scratch& scratch) const {
     if (followers + scratch.shared_core[older] == 0 && !(strangers_may_merge && is_alive(older)))
       continue;
     if (options_.min_density > 0 &&
-        followers <
-            kMinSharedFollowers * std::min(own.followers.size, communities_[older].followers.size))
+        followers < CoCitedSettings::kMinSharedFollowers *
+                        std::min(own.followers.size, communities_[older].followers.size))
       continue;
     const uint32_t support =
         std::min({followers, own.supporters.size, communities_[older].supporters.size});

@@ -11,6 +11,7 @@
 #include "offline/coi/harmonize.h"
 #include "offline/coi/interest_model.h"
 #include "offline/coi/refine.h"
+#include "offline/coi/settings.h"
 #include "offline/graph/nearest_neighbors.h"
 
 namespace coterie {
@@ -80,12 +81,11 @@ std::vector<Clustering> AdjustCois(const Graph& similarity, std::span<const uint
 std::vector<Clustering> PreferEarlierCois(const Graph& similarity, std::span<const uint32_t> caps,
                                           const std::vector<std::vector<uint32_t>>& earlier,
                                           std::vector<Clustering> fresh) {
-  constexpr double kGoodEnough = 0.975;  // Of each level's fresh modularity.
   if (earlier.size() != caps.size()) return fresh;
   std::vector<Clustering> levels = AdjustCois(similarity, caps, earlier);
   for (size_t level = 0; level < levels.size(); ++level) {
     if (ModularityOf(similarity, levels[level]) <
-        kGoodEnough * ModularityOf(similarity, fresh[level]))
+        CoiSettings::kLeastShareOfFreshModularity * ModularityOf(similarity, fresh[level]))
       return fresh;
   }
   return levels;
@@ -101,9 +101,9 @@ CoiData LinkBySimilarity(const Dataset& dataset, const Graph& interests, Communi
     profiles.classes.AddVertex(profile.classes);
   }
   data.profiles = {{std::move(profiles.items), std::move(profiles.classes)}};
-  const Graph nearest =
-      NearestNeighbors(FeatureVectors(data.model, data.profiles), data.model.feature_count(),
-                       {.max_rows_per_feature = 400}, communicator, progress);
+  const Graph nearest = NearestNeighbors(
+      FeatureVectors(data.model, data.profiles), data.model.feature_count(),
+      {.max_rows_per_feature = CoiSettings::kMaxUsersOfAFeature}, communicator, progress);
   data.similarity = Symmetrize(nearest, Mutual::kKeepHeavier);
   return data;
 }

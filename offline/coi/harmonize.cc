@@ -8,14 +8,10 @@
 #include "common/base/random.h"
 #include "common/base/sequences.h"
 #include "offline/coi/fast_greedy.h"
+#include "offline/coi/settings.h"
 
 namespace coterie {
 namespace {
-
-constexpr int kMaxRetries = 3;
-
-// The rounds that a graph may go without being halved, before it is halved by force.
-constexpr int kPatience = 8;
 
 struct Piece {
   std::vector<Vertex> vertices;
@@ -45,8 +41,8 @@ Clustering CutInTwo(const Graph& graph) {
 
 Clustering Divide(const Piece& piece, uint32_t cap, Random& random) {
   const bool must_split = piece.vertices.size() > cap;
-  if (must_split && piece.rounds >= kPatience) return CutInTwo(piece.graph);
-  for (int attempt = 0; attempt < kMaxRetries; ++attempt) {
+  if (must_split && piece.rounds >= CoiSettings::kPatience) return CutInTwo(piece.graph);
+  for (int attempt = 0; attempt < CoiSettings::kMaxRetries; ++attempt) {
     Clustering communities = FastGreedy(piece.graph, random.Next());
     if (communities.count > 1 || !must_split) return communities;
   }

@@ -8,12 +8,11 @@
 #include "common/base/sequences.h"
 #include "common/containers/dictionary.h"
 #include "common/containers/sparse_sums.h"
+#include "offline/coi/settings.h"
 #include "offline/text/descriptions.h"
 
 namespace coterie {
 namespace {
-
-constexpr size_t kMainTags = 3;
 
 void ClassifyByTags(const Dataset& dataset, Classes& classes) {
   Dictionary keys;
@@ -27,7 +26,7 @@ void ClassifyByTags(const Dataset& dataset, Classes& classes) {
   for (uint32_t item = 0; item < counts.size(); ++item) {
     std::vector<Arc> tags(counts[item].begin(), counts[item].end());
     // Most items have few taggings, and of those the tag that others use too is the likelier class.
-    KeepFirst(tags, kMainTags, [&](const Arc& a, const Arc& b) {
+    KeepFirst(tags, CoiSettings::kMainTags, [&](const Arc& a, const Arc& b) {
       return a.weight == b.weight && uses[a.target] != uses[b.target]
                  ? uses[a.target] > uses[b.target]
                  : Heavier(a, b);

@@ -7,19 +7,10 @@
 #include "common/base/sequences.h"
 #include "common/containers/sparse_sums.h"
 #include "offline/coi/fast_greedy.h"
+#include "offline/coi/settings.h"
 
 namespace coterie {
 namespace {
-
-// Temperatures are in units of the mean edge's weight, for each level.
-struct Schedule {
-  double first = 0;
-  double last = 0;
-  int sweeps = 0;
-};
-constexpr Schedule kShaping = {1.2, 0.15, 150};
-constexpr Schedule kSettling = {0.6, 0.05, 60};
-constexpr Schedule kGreedy = {0, 0, 3};
 
 // The COIs of one level. The finest level's are the places to which a user can move.
 struct Level {
@@ -54,7 +45,7 @@ class Refiner {
   }
 
   // Levels from `first_free` on may have their COIs shrink to nothing. The others get no tiny ones.
-  void Anneal(Schedule schedule, size_t first_free) {
+  void Anneal(CoiSettings::Schedule schedule, size_t first_free) {
     const double unit =
         total_ / static_cast<double>(graph_.arcs.size()) * static_cast<double>(levels_.size());
     for (int sweep = 0; sweep < schedule.sweeps; ++sweep) {
@@ -96,10 +87,10 @@ class Refiner {
 
   // Makes the moves that plainly pay, and returns the levels.
   std::vector<Clustering> Finish() {
-    Anneal(kGreedy, levels_.size() - 1);
+    Anneal(CoiSettings::kGreedy, levels_.size() - 1);
     Fold();
     Fold();
-    Anneal(kGreedy, levels_.size());
+    Anneal(CoiSettings::kGreedy, levels_.size());
     std::vector<Clustering> result;
     for (const Level& level : levels_) {
       std::vector<uint32_t> labels = place_of_;
@@ -202,7 +193,6 @@ class Refiner {
 // others.
 std::vector<Clustering> Connect(const Graph& graph, std::span<const uint32_t> caps,
                                 std::vector<Clustering> levels, Random& random) {
-  constexpr int kChancesToJoin = 4;
   for (int chance = 0;; ++chance) {
     bool is_divided = false;
     for (Clustering& level : levels) {
@@ -210,7 +200,7 @@ std::vector<Clustering> Connect(const Graph& graph, std::span<const uint32_t> ca
       is_divided = is_divided || parts.count > level.count;
       level = std::move(parts);
     }
-    if (!is_divided || chance == kChancesToJoin) return levels;
+    if (!is_divided || chance == CoiSettings::kChancesToJoin) return levels;
     levels = Refiner(graph, caps, levels, random).Finish();
   }
 }
@@ -235,9 +225,9 @@ void Refine(const Graph& undirected, std::span<const uint32_t> caps, Random& ran
   };
   Refiner plain(undirected, caps, levels, random);
   Refiner annealed = plain;
-  annealed.Anneal(kShaping, count - 1);
+  annealed.Anneal(CoiSettings::kShaping, count - 1);
   annealed.Fold();
-  annealed.Anneal(kSettling, count);
+  annealed.Anneal(CoiSettings::kSettling, count);
   // On a sparse graph, such as a ring, annealing can end worse than it began.
   levels = std::ranges::max({Connect(undirected, caps, plain.Finish(), random),
                              Connect(undirected, caps, annealed.Finish(), random)},

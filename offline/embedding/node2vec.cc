@@ -21,16 +21,7 @@
 namespace coterie {
 namespace {
 
-constexpr double kFirstRate = 0.025;
-constexpr double kLastRate = 0.0001;
-constexpr double kNegativePower = 0.75;
 constexpr uint64_t kWalksPerBatch = 64;
-// The ranks pool their vectors once for each pass over the vertices, and at least so often in all.
-constexpr uint32_t kMinRounds = 5;
-// A step applies all of a window's gradients at once. Around a hub they all point the same way, and
-// without these bounds they overshoot further and further.
-constexpr float kMaxRepeats = 3;
-constexpr float kWidestWindowAtFullRate = 10;
 
 // How often walks visit each vertex, judged from one walk for each start.
 std::vector<double> CountVisits(const Graph& graph, const Walker& walker,
@@ -58,7 +49,7 @@ class WalkTrainer {
     drawn_.resize(walk.size() * kNegatives);
     for (Vertex& negative : drawn_) negative = negatives_.Draw(random);
     FindRepeats(walk);
-    rate *= std::min(1.0F, kWidestWindowAtFullRate / static_cast<float>(window_));
+    rate *= std::min(1.0F, Node2VecOptions::kWidestWindowAtFullRate / static_cast<float>(window_));
     for (uint32_t center = 0; center < walk.size(); ++center) {
       step_.outputs[0] = outputs_[walk[center]].data();
       step_.rates[0] = rate;
@@ -104,7 +95,7 @@ class WalkTrainer {
         step_.inputs[slot] = inputs_[walk[i]].data();
         step_.repeats[slot] = 0;
       }
-      step_.repeats[slot] = std::min(kMaxRepeats, step_.repeats[slot] + 1);
+      step_.repeats[slot] = std::min(Node2VecOptions::kMaxRepeats, step_.repeats[slot] + 1);
     }
     for (uint32_t i = begin; i < end; ++i) slots_[first_seen_[i]] = kNone;
   }
@@ -151,7 +142,7 @@ Embedding Node2Vec(const Graph& graph, const Node2VecOptions& options, uint64_t 
   std::vector<double> visits = CountVisits(graph, walker, starts, options.walk_length, random);
   // A sink can be missed by those walks, and still be met in training.
   for (const Arc& arc : graph.arcs) visits[arc.target] = std::max(visits[arc.target], 1.0);
-  for (double& count : visits) count = std::pow(count, kNegativePower);
+  for (double& count : visits) count = std::pow(count, Node2VecOptions::kNegativePower);
   const AliasTable negatives(visits);
 
   Matrix outputs(graph.size(), options.dimensions);
@@ -163,7 +154,10 @@ Embedding Node2Vec(const Graph& graph, const Node2VecOptions& options, uint64_t 
     for (uint64_t i = first; i < std::min(walks, first + kWalksPerBatch); ++i) {
       const double done = static_cast<double>(i) / static_cast<double>(walks);
       walker.Walk(starts[i % starts.size()], options.walk_length, batch_random, walk);
-      trainer.Run(walk, static_cast<float>(std::lerp(kFirstRate, kLastRate, done)), batch_random);
+      trainer.Run(walk,
+                  static_cast<float>(
+                      std::lerp(Node2VecOptions::kFirstRate, Node2VecOptions::kLastRate, done)),
+                  batch_random);
       tokens += walk.size();
     }
     progress(static_cast<double>(first) / static_cast<double>(walks));
@@ -173,7 +167,7 @@ Embedding Node2Vec(const Graph& graph, const Node2VecOptions& options, uint64_t 
   const uint64_t batches = (walks + kWalksPerBatch - 1) / kWalksPerBatch;
   const uint64_t round =
       communicator.size() *
-      (1 + (batches / communicator.size() / std::max(options.walks, kMinRounds)));
+      (1 + (batches / communicator.size() / std::max(options.walks, Node2VecOptions::kMinRounds)));
   for (uint64_t begin = 0; begin < batches; begin += round) {
     // Batches are taken in order, so that the rate falls with time on every thread.
     std::atomic<uint64_t> next = begin + communicator.rank();

@@ -16,6 +16,18 @@ struct Node2VecOptions {
   uint32_t window = 10;  // At most kMaxWindow.
   double p = 1;          // Higher makes a step back rarer.
   double q = 1;          // Higher keeps a walk nearer to where it was.
+
+  // The first rate and the power are word2vec's. The rest are unmeasured choices.
+  static constexpr double kFirstRate = 0.025;
+  static constexpr double kLastRate = 0.0001;
+  static constexpr double kNegativePower = 0.75;
+  // The ranks pool their vectors once for each pass over the vertices, and at least so often in
+  // all.
+  static constexpr uint32_t kMinRounds = 5;
+  // A step applies all of a window's gradients at once. Around a hub they all point the same way,
+  // and without these bounds they overshoot further and further.
+  static constexpr float kMaxRepeats = 3;
+  static constexpr float kWidestWindowAtFullRate = 10;
 };
 
 struct Embedding {

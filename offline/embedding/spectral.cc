@@ -18,19 +18,9 @@
 namespace coterie {
 namespace {
 
-constexpr double kRegularization = 3;  // In mean degrees.
-
-// Added to every eigenvalue, so that the iteration does not settle on the negative ones.
-constexpr float kShift = 0.3F;
-
 // Below this share of the largest, an eigenvalue of the Gram matrix is rounding error, as when
 // there are more columns than vertices.
 constexpr double kRankTolerance = 1e-6;
-
-// From this many rows on, the iteration keeps one byte of each value. That halves its memory and
-// its exchange, and adds noise of about 1% to a row, which the next product averages out. Smaller
-// graphs have eigenvalues that lie further apart, and need more.
-constexpr uint32_t kRowsForShortCodes = 100'000;
 
 // With N = D^-1/2 A D^-1/2, the iteration keeps Y = D^-1/2 X in place of X. Then N X becomes
 // D^-1 A Y, and no arc needs a second weight. D is in units of the mean degree.
@@ -46,7 +36,9 @@ class Scaling {
   float Root(uint32_t row) const { return static_cast<float>(std::sqrt(Regularized(row))); }
 
  private:
-  double Regularized(uint32_t row) const { return (degrees_[row] / mean_) + kRegularization; }
+  double Regularized(uint32_t row) const {
+    return (degrees_[row] / mean_) + SpectralOptions::kRegularization;
+  }
 
   std::span<const float> degrees_;
   double mean_ = 1;
@@ -65,7 +57,8 @@ Matrix Orthonormalizer(const std::vector<double>& gram, uint32_t size, bool scal
     const Eigen::Index source = size - 1 - column;
     if (squares[source] <= kRankTolerance * squares[size - 1]) break;
     const double length = std::sqrt(squares[source]);
-    const double scale = scales_by_eigenvalue ? std::max(0.0, std::sqrt(length) - kShift) : 1;
+    const double scale =
+        scales_by_eigenvalue ? std::max(0.0, std::sqrt(length) - SpectralOptions::kShift) : 1;
     for (uint32_t row = 0; row < size; ++row)
       transform[row][column] =
           static_cast<float>(solver.eigenvectors()(row, source) * scale / length);
@@ -124,7 +117,8 @@ DividedVectors Embed(const DividedGraph& graph, std::span<const float> degrees, 
   };
   std::optional<TallMatrix> matrix(
       std::in_place, graph, options.dimensions,
-      graph.size() < kRowsForShortCodes ? CodeBytes::kTwo : CodeBytes::kOne, at_random);
+      graph.size() < SpectralOptions::kRowsForShortCodes ? CodeBytes::kTwo : CodeBytes::kOne,
+      at_random);
 
   const TallMatrix::RowFunction normalize = [](uint32_t /*row*/, std::span<float> vector) {
     Normalize(vector);
@@ -132,8 +126,8 @@ DividedVectors Embed(const DividedGraph& graph, std::span<const float> degrees, 
   const double products = (2 * options.rounds) + options.smoothings;
   for (uint32_t round = 1; round <= options.rounds; ++round) {
     const bool is_last = round == options.rounds;
-    matrix->MultiplyFromLeft(std::bind_front(&Scaling::Inverse, &scaling), kShift);
-    matrix->MultiplyFromLeft(std::bind_front(&Scaling::Inverse, &scaling), kShift);
+    matrix->MultiplyFromLeft(std::bind_front(&Scaling::Inverse, &scaling), SpectralOptions::kShift);
+    matrix->MultiplyFromLeft(std::bind_front(&Scaling::Inverse, &scaling), SpectralOptions::kShift);
     const std::vector<double> gram = matrix->Gram(std::bind_front(&Scaling::Root, &scaling));
     matrix->MultiplyFromRight(Orthonormalizer(gram, options.dimensions, is_last),
                               is_last ? normalize : nullptr);
@@ -205,17 +199,12 @@ DividedVectors EmbedItemsSpectrally(const Graph& interests, uint32_t items,
 }
 
 uint32_t RankOfFactors(uint32_t users, uint32_t items) {
-  // With fewer than this for each column, the factors would only repeat the rows.
-  constexpr uint32_t kRowsPerColumn = 32;
-  constexpr uint32_t kMaxRank = 256;
   constexpr uint32_t kStep = Matrix::kColumnMultiple;
-  return std::clamp(std::min(users, items) / kRowsPerColumn / kStep * kStep, kStep, kMaxRank);
+  return std::clamp(std::min(users, items) / SpectralOptions::kRowsPerColumn / kStep * kStep, kStep,
+                    SpectralOptions::kMaxRank);
 }
 
 QuantizedVectors FactorItems(const Graph& known, uint32_t items, uint64_t seed) {
-  // More found no more held-out rows. The products are even, so each round ends on the items' side.
-  constexpr int kRounds = 2;
-  constexpr int kProductsOfARound = 4;
   // The matrix and its transpose, as one graph. The iteration goes back and forth between its
   // sides.
   std::vector<uint32_t> streams;
@@ -242,11 +231,12 @@ QuantizedVectors FactorItems(const Graph& known, uint32_t items, uint64_t seed) 
     for (float& value : vector) value *= scale;
     factors.Set(row, vector);
   };
-  for (int round = 1; round <= kRounds; ++round) {
-    for (int product = 0; product < kProductsOfARound; ++product) vectors.MultiplyFromLeft(one, 0);
+  for (int round = 1; round <= SpectralOptions::kFactorRounds; ++round) {
+    for (int product = 0; product < SpectralOptions::kProductsOfARound; ++product)
+      vectors.MultiplyFromLeft(one, 0);
     vectors.MultiplyFromRight(
         Orthonormalizer(vectors.Gram(one), rank, /*scales_by_eigenvalue=*/false),
-        round == kRounds ? keep : nullptr);
+        round == SpectralOptions::kFactorRounds ? keep : nullptr);
   }
   return std::move(factors).Finish();
 }

@@ -16,6 +16,24 @@ struct SpectralOptions {
   // and past it the nearest vertices begin to blur.
   uint32_t smoothings = 6;
   bool subtracts_mean = true;
+
+  // No data set is on record for the next three, nor for the rounds and smoothings above.
+  static constexpr double kRegularization = 3;  // In mean degrees.
+  // Added to every eigenvalue, so that the iteration does not settle on the negative ones.
+  static constexpr float kShift = 0.3F;
+  // From this many rows on, the iteration keeps one byte of each value. That halves its memory and
+  // its exchange, and adds noise of about 1% to a row, which the next product averages out. Smaller
+  // graphs have eigenvalues that lie further apart, and need more.
+  static constexpr uint32_t kRowsForShortCodes = 100'000;
+
+  // For FactorItems. The rounds were chosen on held-out rows, and the rank is an unmeasured choice.
+
+  // With fewer than this for each column, the factors would only repeat the rows.
+  static constexpr uint32_t kRowsPerColumn = 32;
+  static constexpr uint32_t kMaxRank = 256;
+  // More found no more held-out rows. The products are even, so each round ends on the items' side.
+  static constexpr int kFactorRounds = 2;
+  static constexpr int kProductsOfARound = 4;
 };
 
 // A vector of length 1 for each position of `graph`, such that vertices that are close in the graph

@@ -3,6 +3,7 @@
 #include "common/divided/sort_edges.h"
 #include "offline/graph/nearest_neighbors.h"
 #include "offline/graph/nearest_vectors.h"
+#include "offline/graph/settings.h"
 
 namespace coterie {
 namespace {
@@ -12,17 +13,17 @@ Graph LinkByAudience(const Graph& interests, uint32_t items, Communicator& commu
   // Only who is interested counts. With weights such as plays, a few heavy users make the links.
   Graph audiences = Transpose(interests, items);
   for (Arc& arc : audiences.arcs) arc.weight = 1;
-  // Without shrinkage, the rare items of any one user would match each other perfectly.
   const Graph nearest =
-      NearestNeighbors(audiences, interests.size(), {.shrinkage = 5}, communicator, progress);
+      NearestNeighbors(audiences, interests.size(), {.shrinkage = DerivedGraphSettings::kShrinkage},
+                       communicator, progress);
   return Symmetrize(nearest, Mutual::kKeepHeavier);
 }
 
 Graph WithLinksByVectors(const Graph& undirected, const QuantizedVectors& vectors,
                          Communicator& communicator, const ProgressCallback& progress) {
-  constexpr uint32_t kNearestVectors = 15;  // Twice as many made no better map.
   const Graph nearest =
-      Symmetrize(NearestVectors(vectors, undirected, kNearestVectors, communicator, progress),
+      Symmetrize(NearestVectors(vectors, undirected, DerivedGraphSettings::kNearestVectors,
+                                communicator, progress),
                  Mutual::kKeepHeavier);
   std::vector<Edge> edges;
   for (Vertex item = 0; item < undirected.size(); ++item) {

@@ -13,8 +13,6 @@
 namespace coterie {
 namespace {
 
-constexpr size_t kShortlistFactor = 6;
-
 double SparseDot(std::span<const Arc> a, std::span<const Arc> b) {
   if (a.size() > b.size()) std::swap(a, b);
   double dot = 0;
@@ -98,7 +96,8 @@ Graph NearestNeighbors(const Graph& features, uint32_t feature_count,
         return static_cast<float>(dot / ((lengths[row] * lengths[other]) + options.shrinkage));
       };
       SelectHeaviest(
-          row, dots.keys(), (is_capped ? kShortlistFactor : 1) * options.neighbors,
+          row, dots.keys(),
+          (is_capped ? NearestNeighborOptions::kShortlistFactor : 1) * options.neighbors,
           [&](uint32_t other) { return cosine(other, dots[other]); }, cosines);
       if (is_capped) {
         for (Arc& arc : cosines)

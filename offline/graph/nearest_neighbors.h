@@ -16,6 +16,9 @@ struct NearestNeighborOptions {
   // steps for each arc, where a feature that everyone has would make it quadratic. The likeliest
   // rows are then compared in full, so every weight is exact.
   uint32_t max_rows_per_feature = 1000;
+
+  // The likeliest rows for each neighbor. Like the defaults, it is an unmeasured choice.
+  static constexpr size_t kShortlistFactor = 6;
 };
 
 // `features` has its arcs sorted. Links each row to the rows with the highest cosine, which is the

@@ -6,14 +6,14 @@
 #include "common/containers/sparse_sums.h"
 #include "common/vectors/matrix.h"
 #include "offline/graph/make_rows.h"
+#include "offline/graph/settings.h"
 
 namespace coterie {
 
 Graph NearestVectors(const QuantizedVectors& vectors, const Graph& hints, uint32_t count,
                      Communicator& communicator, const ProgressCallback& progress) {
-  constexpr int kRounds = 3;  // Each reaches a step further from the hints.
   Graph nearest = hints;
-  for (int round = 0; round < kRounds; ++round) {
+  for (int round = 0; round < DerivedGraphSettings::kVectorSearchRounds; ++round) {
     // Half as many again, for those who have the vertex among their nearest.
     const Graph known = Heaviest(Symmetrize(nearest, Mutual::kKeepHeavier), count + (count / 2));
     const auto new_maker = [&]() -> RowMaker {
@@ -38,7 +38,8 @@ Graph NearestVectors(const QuantizedVectors& vectors, const Graph& hints, uint32
       };
     };
     nearest = MakeRows(known.size(), new_maker, communicator, Communicator::kAll,
-                       PartOf(progress, 1.0 * round / kRounds, (round + 1.0) / kRounds));
+                       PartOf(progress, 1.0 * round / DerivedGraphSettings::kVectorSearchRounds,
+                              (round + 1.0) / DerivedGraphSettings::kVectorSearchRounds));
   }
   return nearest;
 }

@@ -7,27 +7,22 @@
 #include "common/base/sequences.h"
 #include "common/containers/sparse_sums.h"
 #include "offline/overlap/outliers.h"
+#include "offline/overlap/settings.h"
 #include "offline/tree/contract.h"
 #include "offline/tree/louvain.h"
 #include "offline/tree/map_equation.h"
 #include "offline/tree/objectives.h"
+#include "offline/tree/settings.h"
 
 namespace coterie {
 
 namespace {
 
-// Earlier clusters may need this many times the bits of fresh ones.
-constexpr double kMaxCodelengthRatio = 1.005;
-
-// An earlier cluster is divided only if that saves this many bits for each visit to it. With no
-// margin, the noise of sampling would divide and join some at every build.
-constexpr double kMinSavingToDivide = 0.05;
-
 // In a large graph, each triple starts with the others of its user, its item or its tag, whichever
 // it is linked to most. Those are a clique of the line graph. From single triples the search ends
 // in fragments of such cliques, with a longer code and in four times the time.
 Clustering FirstGuess(std::span<const Tagging> taggings, const FlowGraph& flow) {
-  if (flow.size() < kLargeGraph) return Clustering::Singletons(flow.size());
+  if (flow.size() < TreeSettings::kLargeGraph) return Clustering::Singletons(flow.size());
   return Clustering::FromPartial(ByVertex(flow.links, [&](uint32_t triple) {
     const Tagging& own = taggings[triple];
     ByKind<float> weights{};
@@ -89,10 +84,10 @@ Clustering KeepNear(const FlowGraph& flow, const Clustering& earlier, const Clus
   FlowGraph inner = Contract(flow, pieces);
   inner.links = LinksWithin(inner.links, pieces.Within(moved));
   const Clustering parts = pieces.GroupedBy(Cluster(inner, MapEquation(), random).clustering);
-  const Clustering divided = parts.GroupedBy(
-      JoinWhereShorter(Contract(flow, parts), parts.Within(moved), kMinSavingToDivide));
+  const Clustering divided = parts.GroupedBy(JoinWhereShorter(
+      Contract(flow, parts), parts.Within(moved), ThemeSettings::kMinSavingToDivide));
 
-  const double longest = kMaxCodelengthRatio * Codelength(flow, fresh);
+  const double longest = ThemeSettings::kMaxCodelengthRatio * Codelength(flow, fresh);
   for (const Clustering* start : {&divided, &pieces}) {
     if (Clustering result = improve(*start); Codelength(flow, result) <= longest) return result;
   }

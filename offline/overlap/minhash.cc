@@ -8,12 +8,12 @@
 
 #include "common/base/prefetch.h"
 #include "common/base/random.h"
+#include "offline/overlap/settings.h"
 
 namespace coterie {
 namespace {
 
 using Signature = MinHashComparer::Signature;
-constexpr size_t kHashes = MinHashComparer::kHashes;
 
 // The hashes of one entity. A hub's least hash is tiny, so each is kept as a small floating-point
 // number, which has the same order and as many digits at any size.
@@ -31,16 +31,17 @@ Signature HashesOf(Random random) {
 
 Signature Union(const Signature& a, const Signature& b) {
   Signature both;  // NOLINT(cppcoreguidelines-pro-type-member-init): the loop fills it.
-  for (size_t i = 0; i < kHashes; ++i) both.least[i] = std::min(a.least[i], b.least[i]);
+  for (size_t i = 0; i < ThemeSettings::kHashes; ++i)
+    both.least[i] = std::min(a.least[i], b.least[i]);
   return both;
 }
 
 // The size of the union of two sets, whose own sizes add up to `sizes`.
 float UnionSize(const Signature& a, const Signature& b, float sizes) {
   int16_t equal = 0;
-  for (size_t i = 0; i < kHashes; ++i)
+  for (size_t i = 0; i < ThemeSettings::kHashes; ++i)
     equal = static_cast<int16_t>(equal + (a.least[i] == b.least[i] ? 1 : 0));
-  return sizes * kHashes / static_cast<float>(kHashes + equal);
+  return sizes * ThemeSettings::kHashes / static_cast<float>(ThemeSettings::kHashes + equal);
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "offline/overlap/hypergraph.h"
+#include "offline/overlap/settings.h"
 
 namespace coterie {
 
@@ -19,12 +20,8 @@ class MinHashComparer {
   // As TripleComparer::Compare.
   void Compare(uint32_t triple, std::span<Arc> others) const;
 
-  // The standard error of a Jaccard index is at most 0.045. Clustering adds up dozens of those for
-  // each triple, and with twice as many hashes its code on Last.fm is no shorter.
-  static constexpr size_t kHashes = 128;
-
   struct alignas(64) Signature {
-    std::array<int16_t, kHashes> least;  // Of each hash function, over the set.
+    std::array<int16_t, ThemeSettings::kHashes> least;  // Of each hash function, over the set.
   };
 
  private:

@@ -7,13 +7,10 @@
 #include "tbb/parallel_for.h"
 
 #include "offline/overlap/hypergraph.h"
+#include "offline/overlap/settings.h"
 
 namespace coterie {
 namespace {
-
-// Outliers come a few at a time. The bound also keeps a small cluster from dissolving into large
-// ones.
-constexpr int kMaxOutliers = 10;
 
 class OutlierAssigner {
  public:
@@ -57,7 +54,8 @@ class OutlierAssigner {
         }
         for (auto& [cluster, triples] : strays) {
           const int all = counts_[kind][entity].at(cluster);
-          if (all <= kMaxOutliers && std::ssize(triples) == all) weak.push_back(std::move(triples));
+          if (all <= ThemeSettings::kMaxOutliers && std::ssize(triples) == all)
+            weak.push_back(std::move(triples));
         }
       }
     }

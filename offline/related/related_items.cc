@@ -10,11 +10,10 @@
 #include "common/containers/sparse_sums.h"
 #include "common/layout/related_rows.h"
 #include "offline/graph/make_rows.h"
+#include "offline/related/settings.h"
 
 namespace coterie {
 namespace {
-
-constexpr size_t kMaxUsersOfAnItem = 2000;
 
 // Both have an entry for each arc of the users' known items.
 struct Histories {
@@ -63,7 +62,7 @@ RelatedItems RelateItems(const Graph& known, uint32_t items, const RelateOptions
       if (audiences[item].empty() && options.by_content != nullptr &&
           item < options.by_content->size())
         std::ranges::copy((*options.by_content)[item], std::back_inserter(arcs));
-      for (const Arc& user : Prefix(audiences[item], kMaxUsersOfAnItem)) {
+      for (const Arc& user : Prefix(audiences[item], TuningSettings::kMaxUsersOfAnItem)) {
         const std::span<const Arc> own = known[user.target];
         const uint64_t first = known.offsets[user.target];
         if (weights.in_order()) {
@@ -85,7 +84,6 @@ RelatedItems RelateItems(const Graph& known, uint32_t items, const RelateOptions
 }
 
 std::vector<double> RecentLikes(const Reactions& reactions, uint32_t items) {
-  constexpr double kHalvings = 20;
   std::vector<std::pair<Micros, uint32_t>> likes;
   for (const Reaction& reaction : reactions.entries) {
     if (reaction.sense == Sense::kLike) likes.emplace_back(reaction.time, reaction.target);
@@ -95,7 +93,8 @@ std::vector<double> RecentLikes(const Reactions& reactions, uint32_t items) {
   double weight = 1;
   for (size_t i = 0; i < likes.size(); ++i) {
     if (i > 0 && likes[i].first != likes[i - 1].first)
-      weight = std::exp2(-kHalvings * static_cast<double>(i) / static_cast<double>(likes.size()));
+      weight = std::exp2(-TuningSettings::kHalvings * static_cast<double>(i) /
+                         static_cast<double>(likes.size()));
     recent[likes[i].second] += weight;
   }
   return recent;

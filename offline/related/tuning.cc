@@ -16,30 +16,10 @@
 #include "common/index/item_scores.h"
 #include "offline/embedding/spectral.h"
 #include "offline/related/related_items.h"
+#include "offline/related/settings.h"
 
 namespace coterie {
 namespace {
-
-// With the most, a gain of two percent is beyond chance. With the fewest, only a large one is.
-// Heavy users take longer and say more, so it stops at so many of their rows.
-constexpr size_t kMostUsers = 10'000;
-constexpr size_t kFewestUsers = 100;
-constexpr size_t kEnoughRows = 120'000;
-constexpr size_t kFewestItemsOfAUser = 3;
-constexpr size_t kMostHeldOutOfAUser = 20;
-
-// Evenness, low rank and popularity are fine points, which a smaller table cannot settle.
-constexpr size_t kFewestRowsToBlend = 20'000;
-constexpr uint32_t kFewestItemsToBlend = 1000;
-
-// A gain must be so many times its standard error. Whether time matters is a large step, and must
-// not be taken by chance. Between two settings that differ little, little is lost by a wrong
-// choice.
-constexpr double kMinZScoreForNewModel = 2.5;
-constexpr double kMinZScoreForNewSetting = 1;
-constexpr size_t kUsersForASmallStep = 2000;
-
-constexpr size_t kTop = 20;
 
 struct HeldOutUser {
   uint32_t user = 0;
@@ -62,11 +42,16 @@ std::optional<uint32_t> LatestOf(std::span<const Arc> known, std::span<const Rea
 
 HeldOutRows HoldOut(const Graph& known, const Reactions& reactions, Random random) {
   std::vector<uint32_t> users = Iota(known.size());
-  std::erase_if(users, [&](uint32_t user) { return known[user].size() < kFewestItemsOfAUser; });
+  std::erase_if(users, [&](uint32_t user) {
+    return known[user].size() < TuningSettings::kFewestItemsOfAUser;
+  });
   random.Shuffle(users);
   size_t taken = 0;
-  for (size_t rows = 0; taken < std::min(users.size(), kMostUsers) && rows < kEnoughRows; ++taken)
-    rows += std::min(known[users[taken]].size(), kEnoughRows / kUsersForASmallStep);
+  for (size_t rows = 0; taken < std::min(users.size(), TuningSettings::kMostUsers) &&
+                        rows < TuningSettings::kEnoughRows;
+       ++taken)
+    rows += std::min(known[users[taken]].size(),
+                     TuningSettings::kEnoughRows / TuningSettings::kUsersForASmallStep);
   users.resize(taken);
   std::ranges::sort(users);
   HeldOutRows split;
@@ -81,7 +66,7 @@ HeldOutRows HoldOut(const Graph& known, const Reactions& reactions, Random rando
       std::vector<uint32_t>& items = split.users.emplace_back(HeldOutUser{user}).items;
       for (const Arc& item : known[user]) items.push_back(item.target);
       random.Shuffle(items);
-      items.resize(std::clamp<size_t>(items.size() / 5, 1, kMostHeldOutOfAUser));
+      items.resize(std::clamp<size_t>(items.size() / 5, 1, TuningSettings::kMostHeldOutOfAUser));
       std::ranges::sort(items);
     }
   }
@@ -104,9 +89,9 @@ double Ndcg(std::span<const Arc> candidates, std::span<const uint32_t> wanted) {
     if (!std::ranges::binary_search(wanted, item.target)) continue;
     const auto ahead =
         std::ranges::count_if(candidates, [&](const Arc& other) { return Heavier(other, item); });
-    if (std::cmp_less(ahead, kTop)) gain += DiscountedGain(ahead);
+    if (std::cmp_less(ahead, TuningSettings::kTop)) gain += DiscountedGain(ahead);
   }
-  return gain / IdealGain(std::min(wanted.size(), kTop));
+  return gain / IdealGain(std::min(wanted.size(), TuningSettings::kTop));
 }
 
 using Gains = std::vector<double>;  // The NDCG of each user who is held out.
@@ -214,26 +199,31 @@ class Search {
         tuned_(tuned),
         related_(judge.Relate(0)),
         best_(judge.Try(related_, {})),
-        small_step_(best_.size() < kUsersForASmallStep ? kMinZScoreForNewModel
-                                                       : kMinZScoreForNewSetting) {
+        small_step_(best_.size() < TuningSettings::kUsersForASmallStep
+                        ? TuningSettings::kMinZScoreForNewModel
+                        : TuningSettings::kMinZScoreForNewSetting) {
     tuned.trials.push_back({{}, MeanOf(best_)});
   }
 
   void TryTime() {
-    constexpr double kLoose = 0.5;
-    constexpr double kStrict = 0.2;
-    RelatedItems in_order = judge_.Relate(kLoose);
-    std::vector<RankingSettings> ways = {
-        {0, 0.5}, {kLoose, 0}, {kLoose, 0.5}, {kLoose, 1}, {kLoose, 1.5}};
+    RelatedItems in_order = judge_.Relate(TuningSettings::kLoose);
+    std::vector<RankingSettings> ways = {{0, 0.5},
+                                         {TuningSettings::kLoose, 0},
+                                         {TuningSettings::kLoose, 0.5},
+                                         {TuningSettings::kLoose, 1},
+                                         {TuningSettings::kLoose, 1.5}};
     std::vector<Gains> gains;
     gains.reserve(ways.size());
     for (const RankingSettings& way : ways)
       gains.push_back(Record(way, judge_.Try(way.in_order() ? in_order : related_, way)));
     const size_t best = std::ranges::max_element(gains, {}, MeanOf) - gains.begin();
-    if (!Offer(ways[best], gains[best], kMinZScoreForNewModel) || !ways[best].in_order()) return;
+    if (!Offer(ways[best], gains[best], TuningSettings::kMinZScoreForNewModel) ||
+        !ways[best].in_order())
+      return;
     related_ = std::move(in_order);
-    RelatedItems strict = judge_.Relate(kStrict);
-    if (TryWith(&RankingSettings::backwards, kStrict, strict)) related_ = std::move(strict);
+    RelatedItems strict = judge_.Relate(TuningSettings::kStrict);
+    if (TryWith(&RankingSettings::backwards, TuningSettings::kStrict, strict))
+      related_ = std::move(strict);
   }
 
   void TryEvenness() {
@@ -242,11 +232,10 @@ class Search {
   }
 
   void TryBlends(QuantizedVectors factors) {
-    constexpr std::array kPopularities = {-0.3, -0.2, -0.1, -0.05, 0.0, 0.1, 0.2};
     related_.factors = std::move(factors);
     std::vector<RankingSettings> ways;
-    for (const double low_rank : {0.0, 0.25, 0.5, 1.0, 2.0, 4.0}) {
-      for (const double popularity : kPopularities) {
+    for (const double low_rank : TuningSettings::kLowRanks) {
+      for (const double popularity : TuningSettings::kPopularities) {
         RankingSettings& way = ways.emplace_back(tuned_.settings);
         way.low_rank = low_rank;
         way.popularity = popularity;
@@ -258,8 +247,9 @@ class Search {
       Offer(ways[best], Record(ways[best], gains[best]), errors);
     };
     // Popularity alone goes first. Low rank costs each request time, and each version memory.
-    offer_best(gains.begin(), gains.begin() + kPopularities.size(), small_step_);
-    offer_best(gains.begin() + kPopularities.size(), gains.end(), kMinZScoreForNewModel);
+    offer_best(gains.begin(), gains.begin() + TuningSettings::kPopularities.size(), small_step_);
+    offer_best(gains.begin() + TuningSettings::kPopularities.size(), gains.end(),
+               TuningSettings::kMinZScoreForNewModel);
   }
 
  private:
@@ -294,8 +284,9 @@ class Search {
 Tuned TuneRanking(const Graph& known, uint32_t items, const Reactions& reactions, uint64_t seed,
                   const ProgressCallback& progress) {
   const HeldOutRows split = HoldOut(known, reactions, Random(seed));
-  const bool blends = known.arcs.size() >= kFewestRowsToBlend && items >= kFewestItemsToBlend;
-  if (split.users.size() < kFewestUsers || (!split.is_by_time && !blends))
+  const bool blends = known.arcs.size() >= TuningSettings::kFewestRowsToBlend &&
+                      items >= TuningSettings::kFewestItemsToBlend;
+  if (split.users.size() < TuningSettings::kFewestUsers || (!split.is_by_time && !blends))
     return {.method = "the plain way, as there are too few rows to tell ways apart"};
   Tuned tuned{.method = fmt::format("tried on {} of each of {}",
                                     split.is_by_time ? "the latest item" : "a fifth of the items",
@@ -310,9 +301,9 @@ Tuned TuneRanking(const Graph& known, uint32_t items, const Reactions& reactions
   const QuantizedVectors factors = FactorItems(split.rest, items, seed);
   progress(0.9);
   search.TryBlends(factors);
-  constexpr double kLeastShareOfRows = 0.97;
-  if (tuned.settings.low_rank > 0 && static_cast<double>(split.rest.arcs.size()) >=
-                                         kLeastShareOfRows * static_cast<double>(known.arcs.size()))
+  if (tuned.settings.low_rank > 0 &&
+      static_cast<double>(split.rest.arcs.size()) >=
+          TuningSettings::kLeastShareOfRows * static_cast<double>(known.arcs.size()))
     tuned.factors = factors;
   return tuned;
 }

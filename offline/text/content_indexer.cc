@@ -9,16 +9,10 @@
 #include "common/layout/content_rows.h"
 #include "common/vectors/vector_kernels.h"
 #include "offline/graph/make_rows.h"
+#include "offline/text/settings.h"
 
 namespace coterie {
 namespace {
-
-constexpr size_t kMaxTagsOfAnItem = 10;
-constexpr size_t kMaxEstablishedOfAFeature = 300;
-constexpr size_t kNeighborsOfAStandIn = 3;
-
-// A region of the given vectors should have about this many items.
-constexpr uint32_t kItemsOfARegion = 32;
 
 std::vector<uint32_t> CountUsers(const Dataset& dataset, const Graph& interests) {
   std::vector<uint32_t> users(dataset.entities[Kind::kItems].size());
@@ -31,11 +25,10 @@ std::vector<uint32_t> CountUsers(const Dataset& dataset, const Graph& interests)
 // An item with a user or two is as good as new, where that is rare. Where it is usual, those would
 // crowd out the items that are really new.
 uint32_t MostUsersOfANewItem(std::span<const uint32_t> users) {
-  constexpr size_t kItemsPerNewOne = 50;
   for (const uint32_t most : {ItemContent::kMostUsersOfANewItem, 1U}) {
     const auto few = static_cast<size_t>(
         std::ranges::count_if(users, [&](uint32_t own) { return own > 0 && own <= most; }));
-    if (few * kItemsPerNewOne <= users.size()) return most;
+    if (few * TextSettings::kItemsPerNewOne <= users.size()) return most;
   }
   return 0;
 }
@@ -50,7 +43,8 @@ void DescribeVectors(ItemContent& content) {
   content.region_bits =
       count == 0
           ? 0
-          : std::clamp(static_cast<uint32_t>(std::bit_width(count / kItemsOfARegion)), 4U, 12U);
+          : std::clamp(static_cast<uint32_t>(std::bit_width(count / TextSettings::kItemsOfARegion)),
+                       4U, 12U);
 }
 
 Graph MainTags(const Dataset& dataset) {
@@ -58,7 +52,8 @@ Graph MainTags(const Dataset& dataset) {
   edges.reserve(dataset.taggings.size());
   for (const Tagging& tagging : dataset.taggings)
     edges.push_back({Number(tagging.item), Number(tagging.tag)});
-  return Heaviest(MakeGraph(dataset.entities[Kind::kItems].size(), edges), kMaxTagsOfAnItem);
+  return Heaviest(MakeGraph(dataset.entities[Kind::kItems].size(), edges),
+                  TextSettings::kMaxTagsOfAnItem);
 }
 
 // From each item to its distinct features.
@@ -117,7 +112,7 @@ void AddPostings(const Graph& rows, std::span<const uint32_t> users, const React
     const auto worth = [&](const Arc& item) {
       return Arc{item.target, item.weight * std::log1p(static_cast<float>(users[item.target]))};
     };
-    KeepFirst(own, kMaxEstablishedOfAFeature,
+    KeepFirst(own, TextSettings::kMaxEstablishedOfAFeature,
               [&](const Arc& a, const Arc& b) { return Heavier(worth(a), worth(b)); });
     std::ranges::reverse(own);
     established.AddVertex(own);
@@ -172,7 +167,7 @@ Graph WithStandInUsers(const Graph& interests, const Graph& neighbors) {
   for (uint32_t item = 0; item < neighbors.size(); ++item) {
     if (neighbors[item].empty()) continue;
     own = {{item}};
-    for (const Arc& other : Prefix(neighbors[item], kNeighborsOfAStandIn))
+    for (const Arc& other : Prefix(neighbors[item], TextSettings::kNeighborsOfAStandIn))
       own.push_back({other.target});
     std::ranges::sort(own, {}, &Arc::target);
     all.AddVertex(own);

@@ -9,11 +9,10 @@
 #include "common/layout/text_layout.h"
 #include "common/text/terms.h"
 #include "offline/text/descriptions.h"
+#include "offline/text/settings.h"
 
 namespace coterie {
 namespace {
-
-constexpr float kNameShare = 0.1F;
 
 // From each of `texts` to its terms, which are added to `terms`.
 Graph TermsOf(const StringList& texts, Dictionary& terms,
@@ -59,8 +58,9 @@ TextIndex IndexText(const Dataset& dataset, Kind kind, const ProgressCallback& p
     }
     if (names[vertex].empty()) continue;
     // Otherwise a thousand taggings would bury the name of the very thing that is asked for.
-    add(names[vertex], std::max(1.0F, std::round(kNameShare * static_cast<float>(lengths[vertex]) /
-                                                 static_cast<float>(names[vertex].size()))));
+    add(names[vertex],
+        std::max(1.0F, std::round(TextSettings::kNameShare * static_cast<float>(lengths[vertex]) /
+                                  static_cast<float>(names[vertex].size()))));
   }
 
   const Graph postings = MakeGraph(terms.size(), occurrences);

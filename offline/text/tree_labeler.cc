@@ -6,21 +6,10 @@
 #include <vector>
 
 #include "common/base/sequences.h"
+#include "offline/text/settings.h"
 
 namespace coterie {
 namespace {
-
-// A few more than an answer shows, since a community may be several nodes.
-constexpr size_t kLabelsPerNode = 8;
-
-// Enough that a label which a facet's members share is among the strongest of each.
-constexpr size_t kLabelsPerVertex = 16;
-
-// A label that is no commoner in a node than this says nothing about it.
-constexpr double kMinLift = 1.05;
-
-// One mention is weak evidence, so each label's weight is taken as this much less.
-constexpr double kDiscount = 0.7;
 
 std::vector<Arc> AddUp(const std::vector<Arc>& a, const std::vector<Arc>& b) {
   std::vector<Arc> sum(a.size() + b.size());
@@ -43,11 +32,12 @@ std::vector<Arc> BestLabels(const std::vector<Arc>& weights, const std::vector<d
   std::vector<Arc> scores;
   for (const Arc& label : weights) {
     const double lift = label.weight / total / shares[label.target];
-    if (lift <= kMinLift) continue;
+    if (lift <= TextSettings::kMinLift) continue;
     scores.push_back(
-        {label.target, static_cast<float>((label.weight - kDiscount) * std::log(lift))});
+        {label.target,
+         static_cast<float>((label.weight - TextSettings::kLabelDiscount) * std::log(lift))});
   }
-  KeepFirst(scores, kLabelsPerNode, Heavier);
+  KeepFirst(scores, TextSettings::kLabelsPerNode, Heavier);
   return scores;
 }
 
@@ -81,7 +71,7 @@ TreeLabels LabelTree(const CommunityTree& tree, VertexLabels labels,
   for (const Vertex vertex : tree.leaves()) by_position.AddVertex(labels.of_vertices[vertex]);
   return {.names = Freeze(std::move(labels.names)),
           .by_node = std::move(by_node),
-          .by_vertex = Heaviest(by_position, kLabelsPerVertex),
+          .by_vertex = Heaviest(by_position, TextSettings::kLabelsPerVertex),
           .shares = std::vector<float>(shares.begin(), shares.end())};
 }
 

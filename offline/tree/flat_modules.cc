@@ -3,20 +3,16 @@
 #include <utility>
 
 #include "offline/tree/louvain.h"
+#include "offline/tree/settings.h"
 #include "offline/tree/subdivide.h"
 
 namespace coterie {
 namespace {
 
-constexpr uint32_t kMaxFlatSize = 100;
-
-// Below this, the parts are no more than rounding error, as in a clique or a star.
-constexpr double kMinModularity = 0.01;
-
 Clustering DivideByModularity(const FlowGraph& module, Random& random) {
-  if (module.size() <= kMaxFlatSize) return {.count = 1};
+  if (module.size() <= TreeSettings::kMaxFlatSize) return {.count = 1};
   ScoredClustering parts = Cluster(UndirectedFlow(module.links), Modularity(), random);
-  if (1 - parts.cost < kMinModularity || parts.clustering.count == module.size())
+  if (1 - parts.cost < TreeSettings::kMinModularity || parts.clustering.count == module.size())
     return {.count = 1};
   return std::move(parts.clustering);
 }
@@ -25,7 +21,7 @@ Clustering DivideByModularity(const FlowGraph& module, Random& random) {
 
 ModuleTree SplitFlatModules(const FlowGraph& graph, ModuleTree modules, uint64_t seed) {
   const auto is_large = [](Module /*module*/, uint32_t vertices) {
-    return vertices > kMaxFlatSize;
+    return vertices > TreeSettings::kMaxFlatSize;
   };
   Subdivide(graph, DivideByModularity, seed, is_large, modules);
   return modules;

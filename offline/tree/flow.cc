@@ -6,11 +6,10 @@
 #include <utility>
 
 #include "common/divided/sort_edges.h"
+#include "offline/tree/settings.h"
 
 namespace coterie {
 namespace {
-
-constexpr double kJumpProbability = 0.15;
 
 // What comes into each vertex, if each unit of weight carries its source's entry of `rates`.
 std::vector<double> Inflows(const DividedGraph& incoming, const std::vector<double>& rates) {
@@ -30,13 +29,13 @@ std::vector<double> PageRankRates(const DividedGraph& incoming, const std::vecto
   // The error shrinks by 0.85 or better in each round, so this bound is never the reason to stop.
   for (int round = 0; round < 200; ++round) {
     const double on_links = std::inner_product(rates.begin(), rates.end(), out.begin(), 0.0);
-    const double jumping = 1 - ((1 - kJumpProbability) * on_links);
+    const double jumping = 1 - ((1 - TreeSettings::kJumpProbability) * on_links);
     const std::vector<double> inflows = Inflows(incoming, rates);
     double change = 0;
     for (Vertex vertex = 0; vertex < out.size(); ++vertex) {
       if (out[vertex] == 0) continue;
-      const double rate =
-          ((1 - kJumpProbability) * inflows[vertex] / out[vertex]) + (jumping / total);
+      const double rate = ((1 - TreeSettings::kJumpProbability) * inflows[vertex] / out[vertex]) +
+                          (jumping / total);
       change += std::abs(rate - std::exchange(rates[vertex], rate)) * out[vertex];
     }
     if (change < 1e-10) break;

@@ -4,6 +4,7 @@
 
 #include "common/containers/array.h"
 #include "common/divided/divided_graph.h"
+#include "offline/tree/settings.h"
 
 namespace coterie {
 
@@ -36,14 +37,10 @@ struct FlowGraph {
   uint32_t size() const { return links.size(); }
 };
 
-// From this many nodes on, a graph is clustered less thoroughly: its clusters are many or are
-// divided again, and its last small gains would cost most of the time.
-inline constexpr uint32_t kLargeGraph = 50'000;
-
 // Whether a graph is clustered on all threads and ranks. Each rank has all of a smaller one.
 inline bool IsWorthDividing(const DividedGraph& links) {
   constexpr uint64_t kManyArcs = 1'000'000;
-  return links.size() >= kLargeGraph || links.arc_count() >= kManyArcs;
+  return links.size() >= TreeSettings::kLargeGraph || links.arc_count() >= kManyArcs;
 }
 
 // A walker's flow on an undirected graph, which is in proportion to the weights.

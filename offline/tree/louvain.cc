@@ -7,16 +7,10 @@
 
 #include "common/base/sequences.h"
 #include "offline/tree/contract.h"
+#include "offline/tree/settings.h"
 
 namespace coterie {
 namespace {
-
-// Tuning stops when a round saves less than this many bits for each unit of flow.
-constexpr double kMinRoundGain = 2e-3;
-constexpr int kMaxRounds = 10;
-
-// A large graph's modules are divided again, or are many, and its late rounds cost seconds.
-constexpr double kMinRoundGainIfLarge = 0.03;
 
 // The number of rounds is not known ahead, so progress assumes that each leaves this share.
 constexpr double kWorkLeftAfterARound = 0.6;
@@ -70,14 +64,16 @@ ScoredClustering ClusterFrom(const FlowGraph& graph, const Objective& objective,
   double visits = 0;
   for (const Flow& node : graph.nodes) visits += node.visits;
   ScoredClustering best = Recluster(graph, objective, std::move(start), random, {});
-  for (int round = 0; round < kMaxRounds && best.clustering.count > 1; ++round) {
+  for (int round = 0; round < TreeSettings::kMaxRounds && best.clustering.count > 1; ++round) {
     progress(1 - std::pow(kWorkLeftAfterARound, round + 1));
     const double cost = best.cost;
     best.contracted = {};  // Makes room for the next.
     best = Recluster(graph, objective, MovePieces(graph, objective, best.clustering, random),
                      random, {});
-    if (cost - best.cost <=
-        (graph.size() < kLargeGraph ? kMinRoundGain : kMinRoundGainIfLarge) * visits)
+    if (cost - best.cost <= (graph.size() < TreeSettings::kLargeGraph
+                                 ? TreeSettings::kMinRoundGain
+                                 : TreeSettings::kMinRoundGainIfLarge) *
+                                visits)
       break;
   }
   return best;

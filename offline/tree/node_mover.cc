@@ -13,24 +13,10 @@
 #include "common/base/sequences.h"
 #include "offline/tree/cluster_state.h"
 #include "offline/tree/objectives.h"
+#include "offline/tree/settings.h"
 
 namespace coterie {
 namespace {
-
-constexpr int kMaxSweeps = 20;
-
-// In a large graph, sweeps end when one saves less than this for each unit of flow.
-constexpr double kMinSweepGainIfLarge = 0.003;
-// And a cluster is not tried if the node's links to it are under this share of those to another.
-constexpr double kMinLinkShareIfLarge = 0.3;
-
-// Enough batches that few neighbors share one, with enough nodes in each to be worth the threads.
-// The ranks meet once for each.
-constexpr uint32_t kMinBatches = 64;
-constexpr uint32_t kMaxBatches = 1024;
-constexpr uint32_t kNodesPerBatch = 4096;
-// Nodes are dealt to the batches in runs, whose rows lie together.
-constexpr uint32_t kNodesPerRun = 8;
 
 // A node is looked at again only if a neighbor has moved since.
 enum Due : uint8_t { kSettled, kDueNow, kDueNextSweep };
@@ -70,7 +56,7 @@ Clustering MoveSingly(const FlowGraph& graph, const Objective& objective, Cluste
   random.Shuffle(order);
   Chooser chooser(graph.size());
   bool moved = true;
-  for (int sweep = 0; sweep < kMaxSweeps && std::exchange(moved, false); ++sweep) {
+  for (int sweep = 0; sweep < TreeSettings::kMaxSweeps && std::exchange(moved, false); ++sweep) {
     for (const uint32_t node : order) {
       if (std::exchange(due[node], kSettled) == kSettled) continue;
       const Move move = chooser.Choose(state, node, links[node], /*min_share=*/0);
@@ -91,8 +77,8 @@ class BatchMover {
       : graph_(graph),
         links_(graph.links),
         settles_(options.settles),
-        batches_(
-            std::clamp(std::bit_ceil(graph.size() / kNodesPerBatch), kMinBatches, kMaxBatches)),
+        batches_(std::clamp(std::bit_ceil(graph.size() / TreeSettings::kNodesPerBatch),
+                            TreeSettings::kMinBatches, TreeSettings::kMaxBatches)),
         state_(graph, objective, std::move(start)),
         due_(DueAtFirst(graph.size(), options)),
         choosers_(graph.size()) {}
@@ -102,10 +88,10 @@ class BatchMover {
     for (const Flow& node : graph_.nodes) visits += node.visits;
     std::vector<uint32_t> batches = Iota(batches_);
     random.Shuffle(batches);
-    for (int sweep = 0; sweep < kMaxSweeps; ++sweep) {
+    for (int sweep = 0; sweep < TreeSettings::kMaxSweeps; ++sweep) {
       double saved = 0;
       for (const uint32_t batch : batches) saved += RunBatch(batch);
-      if (saved <= (settles_ ? 0 : kMinSweepGainIfLarge * visits)) break;
+      if (saved <= (settles_ ? 0 : TreeSettings::kMinSweepGainIfLarge * visits)) break;
       StartNextSweep();
     }
     return std::move(state_).Finish();
@@ -128,15 +114,17 @@ class BatchMover {
     float weight = 0;
   };
 
-  uint32_t BatchOf(uint32_t node) const { return (node / kNodesPerRun) & (batches_ - 1); }
+  uint32_t BatchOf(uint32_t node) const {
+    return (node / TreeSettings::kNodesPerRun) & (batches_ - 1);
+  }
 
   // This rank's due nodes of the batch. Every rank marks all of the batch's as seen.
   std::vector<uint32_t> TakeDue(uint32_t batch) {
     std::vector<uint32_t> nodes;
-    for (size_t run = size_t{batch} * kNodesPerRun; run < due_.size();
-         run += size_t{batches_} * kNodesPerRun) {
-      for (auto node = static_cast<uint32_t>(run); node < std::min(run + kNodesPerRun, due_.size());
-           ++node) {
+    for (size_t run = size_t{batch} * TreeSettings::kNodesPerRun; run < due_.size();
+         run += size_t{batches_} * TreeSettings::kNodesPerRun) {
+      for (auto node = static_cast<uint32_t>(run);
+           node < std::min(run + TreeSettings::kNodesPerRun, due_.size()); ++node) {
         if (due_[node] != kDueNow) continue;
         due_[node] = kSettled;
         if (links_.division().Owns(node)) nodes.push_back(node);
@@ -182,7 +170,8 @@ class BatchMover {
   }
 
   std::vector<Proposal> Propose(std::span<const uint32_t> nodes, std::vector<Rival>& rivals) const {
-    const double min_share = graph_.size() < kLargeGraph ? 0 : kMinLinkShareIfLarge;
+    const double min_share =
+        graph_.size() < TreeSettings::kLargeGraph ? 0 : TreeSettings::kMinLinkShareIfLarge;
     std::vector<Proposal> proposals(nodes.size());
     std::vector<std::vector<Rival>> rivals_of(nodes.size());
     ForEachRow(nodes, [&](size_t i, Chooser& chooser) {

@@ -7,11 +7,10 @@
 
 #include "common/containers/sparse_sums.h"
 #include "common/index/tree_index.h"
+#include "offline/tree/settings.h"
 
 namespace coterie {
 namespace {
-
-constexpr size_t kMaxChain = 48;
 
 // A binary tree that grows from its leaves, which are the children of a module.
 class Dendrogram {
@@ -32,7 +31,7 @@ class Dendrogram {
 
   // Joins `nodes` to `root` one after another, or if there are too many for that, in pairs first.
   uint32_t JoinInOrder(uint32_t root, std::vector<uint32_t> nodes) {
-    while (nodes.size() >= kMaxChain) {
+    while (nodes.size() >= TreeSettings::kMaxChain) {
       size_t kept = 0;
       for (size_t i = 0; i < nodes.size(); i += 2)
         nodes[kept++] = i + 1 < nodes.size() ? Join(nodes[i], nodes[i + 1]) : nodes[i];

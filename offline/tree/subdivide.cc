@@ -7,12 +7,10 @@
 #include <vector>
 
 #include "common/divided/parts.h"
+#include "offline/tree/settings.h"
 
 namespace coterie {
 namespace {
-
-// Real graphs need under ten. The bound keeps odd ones from taking quadratic time.
-constexpr int kMaxLevels = 24;
 
 // The number of levels is unknown. Each is taken to be a good share of the work that is left.
 constexpr double kWorkLeftAfterALevel = 0.6;
@@ -31,7 +29,7 @@ class Subdivider {
                         level);
     };
     const std::vector<std::vector<uint32_t>> trees =
-        ForEachPart(graph.links, part_of, count, divide, kLargeGraph);
+        ForEachPart(graph.links, part_of, count, divide, TreeSettings::kLargeGraph);
 
     // A tree's root becomes its module, and its other modules follow those that there are.
     std::vector<Module> firsts(count);
@@ -69,7 +67,7 @@ class Subdivider {
     ModuleTree tree{.module_of = std::move(clustering.cluster_of)};
     for (uint32_t i = 0; i < clustering.count; ++i) tree.AddModule(0);
     for (Module& module : tree.module_of) ++module;
-    if (level + 1 < kMaxLevels)
+    if (level + 1 < TreeSettings::kMaxLevels)
       DivideModules(graph, tree.module_of, random.Next(), level + 1, tree);
     tree.parents[0] = tree.size();
     tree.parents.insert(tree.parents.end(), tree.module_of.begin(), tree.module_of.end());

@@ -11,6 +11,7 @@
 #include "offline/tree/infomap.h"
 #include "offline/tree/map_equation.h"
 #include "offline/tree/objectives.h"
+#include "offline/update/settings.h"
 
 namespace coterie {
 namespace {
@@ -60,13 +61,12 @@ void ReleaseCutOff(const Clustering& components, ModuleTree& modules) {
 // Those that are too far from any module get a new one for each component.
 void PlaceNewVertices(const DividedGraph& links, const Clustering& components,
                       ModuleTree& modules) {
-  constexpr int kMaxSteps = 16;  // Or a long chain would take quadratic time.
   std::vector<Vertex> left;
   for (Vertex vertex = 0; vertex < links.size(); ++vertex) {
     if (modules.module_of[vertex] == kNone) left.push_back(vertex);
   }
   SparseSums sums(modules.size());
-  for (int step = 0; step < kMaxSteps; ++step) {
+  for (int step = 0; step < UpdateSettings::kMaxSteps; ++step) {
     ForEachRowOnAllRanks(links, left, [&](Vertex vertex, PackedRow row) {
       sums.Clear();
       for (const Arc arc : row) {
@@ -106,8 +106,7 @@ class HierarchyMover {
   }
 
   void Run(std::vector<Vertex> due) {
-    constexpr int kSweeps = 3;  // The third moves next to nothing.
-    for (int sweep = 0; sweep < kSweeps; ++sweep) {
+    for (int sweep = 0; sweep < UpdateSettings::kSweeps; ++sweep) {
       std::vector<Vertex> next;
       ForEachRowOnAllRanks(graph_.links, due, [&](Vertex vertex, PackedRow row) {
         if (!TryToMove(vertex, row)) return;
@@ -147,7 +146,6 @@ class HierarchyMover {
   }
 
   bool TryToMove(Vertex vertex, PackedRow row) {
-    constexpr size_t kCandidates = 4;  // Those that it is linked to most.
     constexpr double kMinGain = 1e-6;  // Of its flow, so that rounding moves nothing.
     Module& home = modules_.module_of[vertex];
     row.Unpack(arcs_);
@@ -161,7 +159,7 @@ class HierarchyMover {
       for (const Module module : ancestry_.PathOf(arc.target))
         links_.Add(module, graph_.scale * arc.weight);
     }
-    KeepHeaviest(arcs_, kCandidates);
+    KeepHeaviest(arcs_, UpdateSettings::kCandidateModules);
 
     const Flow& flow = graph_.nodes[vertex];
     double least =

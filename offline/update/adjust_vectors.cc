@@ -7,6 +7,7 @@
 #include "tbb/parallel_for.h"
 
 #include "common/base/random.h"
+#include "offline/update/settings.h"
 
 namespace coterie {
 namespace {
@@ -32,16 +33,15 @@ class VectorAdjuster {
   // New vertices may be linked only to each other. Those that no vector reaches get random ones,
   // which then spread among them.
   void PlaceNew(uint64_t seed) {
-    constexpr int kRounds = 4;
     if (new_.empty()) return;
-    for (int round = 0; round < kRounds; ++round) SmoothNew();
+    for (int round = 0; round < UpdateSettings::kSmoothingRounds; ++round) SmoothNew();
     for (size_t i = 0; i < new_.size(); ++i) {
       if (Dot(of_new_[i], of_new_[i]) > 0) continue;
       Random random(seed, graph_.order.vertices[new_[i]]);
       for (float& value : of_new_[i]) value = static_cast<float>(random.Fraction() - 0.5);
       Normalize(of_new_[i]);
     }
-    for (int round = 0; round < kRounds; ++round) SmoothNew();
+    for (int round = 0; round < UpdateSettings::kSmoothingRounds; ++round) SmoothNew();
   }
 
   DividedVectors Finish(std::span<const uint8_t> is_changed) const {
@@ -81,7 +81,6 @@ class VectorAdjuster {
   }
 
   void SmoothNew() {
-    constexpr float kOwnPart = 0.5;  // Or two that have only each other would swap for ever.
     const RowDivision& rows = graph_.links.division();
     const auto index_of = [&](Position bound) {
       return static_cast<size_t>(std::ranges::lower_bound(new_, bound) - new_.begin());
@@ -89,7 +88,7 @@ class VectorAdjuster {
     const size_t first = index_of(rows.begin());
     Matrix own(static_cast<uint32_t>(index_of(rows.end()) - first), vectors_.dimensions);
     tbb::parallel_for(0U, own.rows(), [&](uint32_t i) {
-      AddScaled(of_new_[first + i], kOwnPart, own[i]);
+      AddScaled(of_new_[first + i], UpdateSettings::kOwnPart, own[i]);
       AddMeanOfNeighbors(new_[first + i], own[i]);
       Normalize(own[i]);
     });

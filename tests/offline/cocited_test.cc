@@ -8,6 +8,7 @@
 #include "offline/cocited/local_cores.h"
 #include "offline/cocited/merge.h"
 #include "offline/cocited/ranking.h"
+#include "offline/cocited/settings.h"
 #include "tests/support/checks.h"
 #include "tests/support/random_graphs.h"
 
@@ -88,7 +89,8 @@ bool MayMerge(const Graph& links, const Biclique& a, const Biclique& b, double m
   const auto shared =
       std::ranges::count_if(a.second, [&](Vertex own) { return b.second.contains(own); });
   return std::min(excess, weighed_excess) > -1e-9 &&
-         ShareOf(shared, std::min(a.second.size(), b.second.size())) >= kMinSharedFollowers;
+         ShareOf(shared, std::min(a.second.size(), b.second.size())) >=
+             CoCitedSettings::kMinSharedFollowers;
 }
 
 // Algorithm 1, with the whole matrix computed anew for each merge.

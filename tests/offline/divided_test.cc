@@ -8,6 +8,7 @@
 #include "offline/tree/contract.h"
 #include "offline/tree/infomap.h"
 #include "offline/tree/map_equation.h"
+#include "offline/tree/settings.h"
 #include "tests/support/checks.h"
 #include "tests/support/random_graphs.h"
 #include "tests/support/temp_folder.h"
@@ -50,7 +51,7 @@ TEST(Contract, SumsTheLinksBetweenClustersOnAnyNumberOfRanks) {
 
 TEST(Ranks, FindTheSameTreeOfASmallGraphAndOfOneThatStaysDivided) {
   for (const auto& [vertices, is_directed] :
-       {std::pair{800U, true}, {800U, false}, {kLargeGraph + 400, false}}) {
+       {std::pair{800U, true}, {800U, false}, {TreeSettings::kLargeGraph + 400, false}}) {
     const Graph directed = NestedBlocks(vertices);
     const Graph undirected = Symmetrize(directed, Mutual::kAddUp);
     const auto build = [&, is_directed = is_directed](Communicator& communicator) {

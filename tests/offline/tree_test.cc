@@ -13,6 +13,7 @@
 #include "offline/tree/louvain.h"
 #include "offline/tree/map_equation.h"
 #include "offline/tree/node_mover.h"
+#include "offline/tree/settings.h"
 #include "tests/support/checks.h"
 #include "tests/support/random_graphs.h"
 
@@ -184,18 +185,18 @@ TEST(MoveNodes, FindsTheCliquesOfALargeGraphAlikeOnAnyNumberOfThreads) {
   Random random(1);
   constexpr uint32_t kClique = 8;
   std::vector<Edge> edges;
-  for (Vertex a = 0; a < kLargeGraph; ++a) {
+  for (Vertex a = 0; a < TreeSettings::kLargeGraph; ++a) {
     for (Vertex b = a - (a % kClique); b < a; ++b) edges.push_back({a, b});
     if (a > 0 && a % 4 == 0) edges.push_back({a, random.Below(a)});
   }
-  const FlowGraph flow = UndirectedFlow(UndirectedGraph(kLargeGraph, edges));
+  const FlowGraph flow = UndirectedFlow(UndirectedGraph(TreeSettings::kLargeGraph, edges));
   const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 4);
   const auto run = [&](int threads) {
     return tbb::task_arena(threads).execute([&] { return Infomap(flow, 7); });
   };
   const ModuleTree modules = run(1);
   EXPECT_EQ(run(4), modules);
-  for (Vertex a = 1; a < kLargeGraph; ++a)
+  for (Vertex a = 1; a < TreeSettings::kLargeGraph; ++a)
     ASSERT_EQ(modules.module_of[a] == modules.module_of[a - 1], a % kClique != 0);
 }
 
