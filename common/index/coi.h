@@ -33,6 +33,8 @@ struct CoiLevel {
 
 // All that the questions about communities of interest read. Immutable.
 struct CoiIndex {
+  static constexpr uint32_t kNeighbors = 10;  // The most alike, to whom each user is linked.
+
   InterestModel model;
   NameFinder class_names;
   Profiles<UserId> profiles;

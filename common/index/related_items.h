@@ -25,6 +25,12 @@ struct RankingSettings {
 struct RelatedItems {
   static constexpr uint32_t kNeighbors = 100;
 
+  // The links in a step of a server's walk, by default. A walk for recommendations has the budget
+  // that facets spend on several, and so reads the rows of kWholeRows starts in full.
+  static constexpr uint32_t kWalkLinks = 16'000;
+  static constexpr size_t kWalkBudgetMultiplier = 2;
+  static constexpr size_t kWholeRows = kWalkBudgetMultiplier * kWalkLinks / kNeighbors;
+
   // RP3beta's two exponents, as they did best on Gowalla.
   static constexpr double kAlpha = 0.8;
   static constexpr double kBeta = 0.2;

@@ -7,6 +7,7 @@
 
 #include "common/base/random.h"
 #include "common/base/sequences.h"
+#include "common/index/coi.h"
 #include "offline/coi/fast_greedy.h"
 #include "offline/coi/harmonize.h"
 #include "offline/coi/interest_model.h"
@@ -103,7 +104,8 @@ CoiData LinkBySimilarity(const Dataset& dataset, const Graph& interests, Communi
   data.profiles = {{std::move(profiles.items), std::move(profiles.classes)}};
   const Graph nearest = NearestNeighbors(
       FeatureVectors(data.model, data.profiles), data.model.feature_count(),
-      {.max_rows_per_feature = CoiSettings::kMaxUsersOfAFeature}, communicator, progress);
+      {.neighbors = CoiIndex::kNeighbors, .max_rows_per_feature = CoiSettings::kMaxUsersOfAFeature},
+      communicator, progress);
   data.similarity = Symmetrize(nearest, Mutual::kKeepHeavier);
   return data;
 }

@@ -159,7 +159,6 @@ class Judge {
   // Only for the walks that reach a held-out item.
   template <typename Visit>
   void ForEachWalk(const RelatedItems& related, const RankingSettings& way, Visit visit) const {
-    constexpr size_t kMostStarts = 320;  // As many as a server's walk reads in full.
     tbb::enumerable_thread_specific<SparseSums> all_sums(items_);
     tbb::parallel_for(size_t{0}, split_.users.size(), [&](size_t i) {
       const HeldOutUser& held = split_.users[i];
@@ -167,8 +166,8 @@ class Judge {
       WeighByRecency(own, TimesOf(own, reactions_.RowOrEmpty(held.user)),
                      RecencyBeforeRoots(way.recency));
       const std::vector<Arc> starts = AsStarts(own);
-      std::vector<Arc> evened(starts.begin(), starts.begin() + static_cast<ptrdiff_t>(std::min(
-                                                                   starts.size(), kMostStarts)));
+      const std::span<const Arc> walked = Prefix(std::span(starts), RelatedItems::kWholeRows);
+      std::vector<Arc> evened(walked.begin(), walked.end());
       EvenOut(related, way.evenness, evened);
       SparseSums& sums = all_sums.local();
       for (const Arc& start : evened) {

@@ -6,6 +6,8 @@
 #include <memory_resource>
 #include <span>
 
+#include "common/index/related_items.h"
+
 namespace coterie {
 
 // The most that one request may read in each of the steps whose work would otherwise grow with the
@@ -22,7 +24,7 @@ struct Budget {
   // Vertices of a need that are clustered into facets, which takes time in their cube: 30 ms.
   uint32_t clustered_vertices = 800;
   // Links that the walks for suggestions take, in each of their steps: about 0.1 ms.
-  uint32_t walk_links = 16'000;
+  uint32_t walk_links = RelatedItems::kWalkLinks;
   // Entries of the new items' content that are read: about 0.05 ms.
   uint32_t new_item_postings = 8000;
   // Holders of a query's tags that are loaded up front. With more, only the most frequent are

@@ -25,13 +25,12 @@ absl::StatusOr<CoiId> CoiMessages::ReadId(std::string_view field, std::string_vi
 
 absl::StatusOr<std::vector<Arc>> CoiMessages::NearestTo(Vertex newcomer,
                                                         Workspace& workspace) const {
-  constexpr size_t kNeighbors = 10;  // As the indexer gives each user.
   const auto* const interests = snapshot_.interests().value_or(nullptr);
   const Profile profile =
       ProfileOf(interests != nullptr ? (*interests)[newcomer] : std::span<const Arc>());
   const InterestSet nothing;
-  std::vector<Arc> nearest =
-      Seeker(index_, {profile.items, profile.classes}, nothing, workspace).Nearest(kNeighbors);
+  std::vector<Arc> nearest = Seeker(index_, {profile.items, profile.classes}, nothing, workspace)
+                                 .Nearest(CoiIndex::kNeighbors);
   if (const GraphTables* users = snapshot_.graph(Kind::kUsers).value_or(nullptr);
       nearest.empty() && users != nullptr) {
     for (const Arc& linked : snapshot_.PlaceAmongStored(Kind::kUsers, std::array{Arc{newcomer}}))

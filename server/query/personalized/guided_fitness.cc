@@ -6,6 +6,7 @@
 
 #include "common/base/sequences.h"
 #include "common/vectors/matrix.h"
+#include "server/query/personalized/settings.h"
 
 namespace coterie {
 
@@ -49,10 +50,9 @@ GuidedFitness::GuidedFitness(const TreeIndex& index, std::vector<Position> verti
 }
 
 bool GuidedFitness::IsCatchAll(const CommunityTree& tree, Node node, uint32_t size) {
-  constexpr uint32_t kLargestPart = 10;  // Of the graph.
-  constexpr uint32_t kReadableSize = 250;
   return node == CommunityTree::kRoot ||
-         size > std::max(kReadableSize, tree.leaf_count() / kLargestPart);
+         size >
+             std::max(MapSettings::kReadableSize, tree.leaf_count() / MapSettings::kCatchAllParts);
 }
 
 Range GuidedFitness::PlacesUnder(Node node) const {

@@ -44,6 +44,8 @@ struct MapSettings {
   static constexpr size_t kNeedsToStartFrom = 100;
   // A vertex that is hidden costs this much less than one whose vector is read.
   static constexpr uint32_t kHiddenPerVector = 4;
+  // To the guided fitness, a catch-all is over one in so many of the graph, and over kReadableSize.
+  static constexpr uint32_t kCatchAllParts = 10;
   static constexpr size_t kLabels = 5;  // Of a community.
 };
 

@@ -3,18 +3,16 @@
 #include <cmath>
 
 #include "common/index/item_scores.h"
+#include "common/index/related_items.h"
 #include "server/query/recommend/settings.h"
 #include "server/query/recommend/walks.h"
 
 namespace coterie {
 namespace {
 
-// One walk has the budget that facets spend on several.
-constexpr size_t kWalkBudgetMultiplier = 2;
-
 // A start that is this much lighter than the first would only take links from the others. With a
 // recency of 1, those that are left have their rows read whole.
-constexpr float kLeastShareOfAStart = 1.0F / 320;
+constexpr float kLeastShareOfAStart = 1.0F / RelatedItems::kWholeRows;
 
 // `walk` is what made `arrivals`.
 template <typename Walk>
@@ -88,7 +86,7 @@ std::vector<Suggestion> RecommendRelated(const RelatedItems& related, const Tast
   std::vector<Arc> starts = AsStarts(taste.own);
   while (!starts.empty() && starts.back().weight < kLeastShareOfAStart * starts.front().weight)
     starts.pop_back();
-  const size_t budget = kWalkBudgetMultiplier * workspace.budget().walk_links;
+  const size_t budget = RelatedItems::kWalkBudgetMultiplier * workspace.budget().walk_links;
   const auto walk = [&](std::span<const Arc> from, Arrivals& to) {
     WalkRelatedItems(related, from, budget, to);
   };
