@@ -174,6 +174,19 @@ Graph UserItemGraph(const Graph& interests, uint32_t items, std::vector<uint32_t
   return graph;
 }
 
+std::vector<float> UnweightedDegrees(const Graph& graph) {
+  std::vector<float> degrees(graph.size());
+  for (Vertex vertex = 0; vertex < graph.size(); ++vertex)
+    degrees[vertex] = static_cast<float>(graph[vertex].size());
+  return degrees;
+}
+
+uint32_t RankOfFactors(uint32_t users, uint32_t items) {
+  constexpr uint32_t kStep = Matrix::kColumnMultiple;
+  return std::clamp(std::min(users, items) / SpectralOptions::kRowsPerColumn / kStep * kStep, kStep,
+                    SpectralOptions::kMaxRank);
+}
+
 }  // namespace
 
 DividedVectors EmbedSpectrally(const GraphLayout& graph, const SpectralOptions& options,
@@ -189,19 +202,11 @@ DividedVectors EmbedItemsSpectrally(const Graph& interests, uint32_t items,
   std::vector<uint32_t> streams;
   Graph graph = UserItemGraph(interests, items, streams);
   for (Arc& arc : graph.arcs) arc.weight = 1;
-  std::vector<float> degrees(graph.size());
-  for (Vertex vertex = 0; vertex < graph.size(); ++vertex)
-    degrees[vertex] = static_cast<float>(graph[vertex].size());
+  const std::vector<float> degrees = UnweightedDegrees(graph);
   const DividedGraph share =
       DividedGraph::ShareOf(graph.offsets, graph.arcs, communicator, GraphLayout::kBlockRows);
   graph = {};
   return Embed(share, degrees, items, streams, options, seed, progress);
-}
-
-uint32_t RankOfFactors(uint32_t users, uint32_t items) {
-  constexpr uint32_t kStep = Matrix::kColumnMultiple;
-  return std::clamp(std::min(users, items) / SpectralOptions::kRowsPerColumn / kStep * kStep, kStep,
-                    SpectralOptions::kMaxRank);
 }
 
 QuantizedVectors FactorItems(const Graph& known, uint32_t items, uint64_t seed) {
@@ -209,9 +214,7 @@ QuantizedVectors FactorItems(const Graph& known, uint32_t items, uint64_t seed) 
   // sides.
   std::vector<uint32_t> streams;
   Graph graph = UserItemGraph(known, items, streams);
-  std::vector<float> degrees(graph.size());
-  for (Vertex vertex = 0; vertex < graph.size(); ++vertex)
-    degrees[vertex] = static_cast<float>(graph[vertex].size());
+  const std::vector<float> degrees = UnweightedDegrees(graph);
   for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
     for (Arc& arc : std::span(graph.arcs).subspan(graph.offsets[vertex], graph[vertex].size()))
       arc.weight = 1 / std::sqrt(degrees[vertex] * degrees[arc.target]);

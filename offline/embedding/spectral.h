@@ -52,7 +52,6 @@ DividedVectors EmbedItemsSpectrally(const Graph& interests, uint32_t items,
                                     const ProgressCallback& progress = IgnoreProgress);
 
 // RelatedItems::factors, for the users' `known` items. The rank grows with the matrix, up to 256.
-uint32_t RankOfFactors(uint32_t users, uint32_t items);
 QuantizedVectors FactorItems(const Graph& known, uint32_t items, uint64_t seed);
 
 }  // namespace coterie

@@ -49,10 +49,7 @@ Clustering FindTopModules(const FlowGraph& graph, Random& random) {
 
 ModuleTree Infomap(const FlowGraph& graph, uint64_t seed, const ProgressCallback& progress) {
   // No flow passes between components, so a module for each is free.
-  Clustering components = ConnectedComponents(graph.links);
-  ModuleTree modules{.module_of = std::move(components.cluster_of)};
-  for (uint32_t i = 0; i < components.count; ++i) modules.AddModule(0);
-  for (Module& module : modules.module_of) ++module;
+  ModuleTree modules = TreeOfOneLevel(ConnectedComponents(graph.links));
   return DivideModules(graph, std::move(modules), 1, seed, progress);
 }
 

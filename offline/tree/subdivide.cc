@@ -64,9 +64,7 @@ class Subdivider {
     Clustering clustering = divide_(graph, random);
     ReportDivided(graph);
     if (clustering.count == 1) return {};
-    ModuleTree tree{.module_of = std::move(clustering.cluster_of)};
-    for (uint32_t i = 0; i < clustering.count; ++i) tree.AddModule(0);
-    for (Module& module : tree.module_of) ++module;
+    ModuleTree tree = TreeOfOneLevel(std::move(clustering));
     if (level + 1 < TreeSettings::kMaxLevels)
       DivideModules(graph, tree.module_of, random.Next(), level + 1, tree);
     tree.parents[0] = tree.size();
@@ -75,8 +73,9 @@ class Subdivider {
   }
 
   void ReportDivided(const FlowGraph& graph) {
-    const double levels = static_cast<double>(divided_ += graph.links.division().own_rows()) *
-                          whole_.communicator().size() / whole_.size();
+    divided_ += graph.links.division().own_rows();
+    const double levels =
+        static_cast<double>(divided_.load()) * whole_.communicator().size() / whole_.size();
     progress_(1 - std::pow(kWorkLeftAfterALevel, levels));
   }
 
@@ -87,6 +86,13 @@ class Subdivider {
 };
 
 }  // namespace
+
+ModuleTree TreeOfOneLevel(Clustering clustering) {
+  ModuleTree tree{.module_of = std::move(clustering.cluster_of)};
+  for (uint32_t i = 0; i < clustering.count; ++i) tree.AddModule(0);
+  for (Module& module : tree.module_of) ++module;
+  return tree;
+}
 
 void Subdivide(const FlowGraph& graph, const Divider& divide, uint64_t seed,
                const std::function<bool(Module, uint32_t)>& is_chosen, ModuleTree& modules,

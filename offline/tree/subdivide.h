@@ -14,6 +14,9 @@ namespace coterie {
 // Divides one module, given as a graph of its own. A single cluster leaves it whole.
 using Divider = std::function<Clustering(const FlowGraph& module, Random& random)>;
 
+// A module under the root for each cluster.
+ModuleTree TreeOfOneLevel(Clustering clustering);
+
 // Divides each innermost module of `modules` that `is_chosen` holds for, then each of its parts,
 // and so on until `divide` declines. Modules are divided on all threads and ranks.
 void Subdivide(const FlowGraph& graph, const Divider& divide, uint64_t seed,
