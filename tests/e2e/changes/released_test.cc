@@ -88,7 +88,7 @@ class ReleasedFolder : public LiveChanges, public ::testing::WithParamInterface<
     for (const auto& row : index_.Export("interests"))
       rows.push_back(Join({row[0], row[1], row[2]}, " "));
     for (const auto& row : index_.Export("items")) rows.push_back(Join(row, " "));
-    for (const auto& row : index_.Export("users")) rows.push_back(row[0] + row[1]);
+    for (const auto& row : index_.Export("users")) rows.emplace_back(Trim(Join(row, " ")));
     return rows;
   }
 
@@ -98,7 +98,7 @@ class ReleasedFolder : public LiveChanges, public ::testing::WithParamInterface<
 TEST_P(ReleasedFolder, KeepsItsChangesThroughAnUpdateAndABuild) {
   const auto is_whole = ::testing::UnorderedElementsAre("1 1 1", "1 2 1", "1 3 5", "3 2 6", "3 3 1",
                                                         "nadia 1 1", "1 One  12", "2 Two  21",
-                                                        "3 Three  0", "1", "3", "nadiaNadia");
+                                                        "3 Three  0", "1", "3", "nadia Nadia");
   Start();
   ASSERT_OK(Apply(R"({"event": {"id": "e1", "user_id": "1", "item_id": "3", "type": "save"}},
       {"event": {"id": "e2", "user_id": "3", "item_id": "2", "type": "save"}},
