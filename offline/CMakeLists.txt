@@ -11,9 +11,9 @@ coterie_library(coterie_ingest
           ingest/plan/formats.cc ingest/plan/header.cc ingest/plan/planner.cc ingest/plan/sample.cc
           ingest/plan/shapes.cc ingest/plan/table_plan.cc ingest/plan/values.cc
           ingest/read/adjacency.cc ingest/read/declared_graph.cc ingest/read/delimited.cc
-          ingest/read/gexf.cc ingest/read/gml.cc ingest/read/graphml.cc ingest/read/json_lines.cc
-          ingest/read/lgl.cc ingest/read/matrix_market.cc ingest/read/networkx.cc
-          ingest/read/pajek.cc ingest/read/row_sink.cc ingest/read/tgf.cc ingest/read/xml_reader.cc
+          ingest/read/gml.cc ingest/read/json_lines.cc ingest/read/lgl.cc
+          ingest/read/matrix_market.cc ingest/read/networkx.cc ingest/read/pajek.cc
+          ingest/read/row_sink.cc ingest/read/tgf.cc ingest/read/xml_graph.cc
           ingest/load/attribute_collector.cc ingest/load/divided_ids.cc
           ingest/load/edge_collector.cc ingest/load/item_vectors.cc ingest/load/links_reader.cc
           ingest/load/suspect_ids.cc ingest/load/taxonomy.cc

@@ -86,6 +86,16 @@ TEST(Formats, ANestedGraphHasItsOwnDefault) {
             "a(Ann) b() c() d() 0>1:1 1>0:1 1>2:1 2>3:3 3>0:1 directed");
 }
 
+TEST(Formats, GexfKeepsTheKeysOfNodesAndEdgesApart) {
+  EXPECT_EQ(*GraphIn(R"(<gexf><graph defaultedgetype="directed">
+      <attributes class="edge"><attribute id="0" title="Weight"><default>4</default></attribute></attributes>
+      <attributes class="node"><attribute id="0" title="name"><default>9</default></attribute></attributes>
+      <node id="a" label="Ann"><attvalue for="0" value="x"/></node><node id="b" label="Bob"/>
+      <edge source="a" target="b"/><edge source="b" target="a"><attvalue for="0" value="2"/></edge>
+      </graph></gexf>)"),
+            "Ann() Bob() 0>1:4 1>0:2 directed");
+}
+
 TEST(Formats, LabelsAreIdsOnlyIfEachVertexHasItsOwn) {
   EXPECT_EQ(*GraphIn("*Vertices 2\n1 \"Ann Lee\" 0.1 0.2\n2 bob\n*Arcs\n1 2\n"),
             "Ann Lee() bob() 0>1:1 directed");

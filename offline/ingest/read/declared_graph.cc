@@ -26,8 +26,8 @@ void DeclaredGraph::AddLink(const Link& link) {
   weights_.Add(Trim(link.weight));
 }
 
-absl::StatusOr<std::string> DeclaredGraph::Deliver(bool is_mutual, bool prefer_labels,
-                                                   RowSink& sink) const {
+absl::StatusOr<std::string> DeclaredGraph::Deliver(std::string_view format, bool is_mutual,
+                                                   bool prefer_labels, RowSink& sink) const {
   Dictionary labels;
   for (const Vertex& vertex : vertices_) {
     if (prefer_labels && !vertex.label.empty())
@@ -53,7 +53,7 @@ absl::StatusOr<std::string> DeclaredGraph::Deliver(bool is_mutual, bool prefer_l
                                      vertices_[vertex].is_item ? Row::kItemVertex : Row::kVertex));
   }
   const char* const direction = mutual == edges_.size() ? "undirected" : "partly directed";
-  return fmt::format("{}, {}; {} as ids", mutual == 0 ? "directed" : direction,
+  return fmt::format("{}, {}, {}; {} as ids", format, mutual == 0 ? "directed" : direction,
                      weights_.bytes.empty() ? "no weights" : "weighted",
                      by_label ? "labels" : "keys");
 }

@@ -31,8 +31,9 @@ class DeclaredGraph {
 
   // Gives `sink` the edges and then the vertices, which numbers the vertices as a plain list of the
   // edges would. If `prefer_labels` and every vertex has a label of its own, those are the ids.
-  // Otherwise the keys are, and the labels are names. Returns that in words.
-  absl::StatusOr<std::string> Deliver(bool is_mutual, bool prefer_labels, RowSink& sink) const;
+  // Otherwise the keys are, and the labels are names. Returns that in words, after `format`.
+  absl::StatusOr<std::string> Deliver(std::string_view format, bool is_mutual, bool prefer_labels,
+                                      RowSink& sink) const;
 
  private:
   struct Vertex {

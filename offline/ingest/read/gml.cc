@@ -22,9 +22,7 @@ class GmlReader {
     }
     if (depth_ > 0)
       return InvalidArgument("it ends inside a list; fetch it again, or close each [ with ]");
-    ASSIGN_OR_RETURN(const std::string how,
-                     graph_.Deliver(!is_directed_, /*prefer_labels=*/true, sink_));
-    return "GML, " + how;
+    return graph_.Deliver("GML", !is_directed_, /*prefer_labels=*/true, sink_);
   }
 
  private:

@@ -32,9 +32,7 @@ absl::StatusOr<std::string> ReadLgl(LineReader& lines, RowSink& sink) {
                      .line = lines.line_number()});
     }
   }
-  ASSIGN_OR_RETURN(const std::string how,
-                   graph.Deliver(/*is_mutual=*/true, /*prefer_labels=*/false, sink));
-  return "LGL, " + how;
+  return graph.Deliver("LGL", /*is_mutual=*/true, /*prefer_labels=*/false, sink);
 }
 
 }  // namespace coterie

@@ -28,9 +28,8 @@ class PajekReader {
       }
     }
     RETURN_IF_ERROR(DeclareVertices());
-    ASSIGN_OR_RETURN(const std::string how,
-                     graph_.Deliver(/*is_mutual=*/false, /*prefer_labels=*/true, sink_));
-    return (second_mode_ ? "Pajek, two-mode, " : "Pajek, ") + how;
+    return graph_.Deliver(second_mode_ ? "Pajek, two-mode" : "Pajek", /*is_mutual=*/false,
+                          /*prefer_labels=*/true, sink_);
   }
 
  private:

@@ -20,7 +20,6 @@ absl::StatusOr<std::string> ReadPajek(LineReader& lines, RowSink& sink);
 absl::StatusOr<std::string> ReadLgl(LineReader& lines, RowSink& sink);
 absl::StatusOr<std::string> ReadTgf(LineReader& lines, RowSink& sink);
 absl::StatusOr<std::string> ReadGml(LineReader& lines, RowSink& sink);
-absl::StatusOr<std::string> ReadGraphMl(LineReader& lines, RowSink& sink);
-absl::StatusOr<std::string> ReadGexf(LineReader& lines, RowSink& sink);
+absl::StatusOr<std::string> ReadXmlGraph(LineReader& lines, RowSink& sink);
 
 }  // namespace coterie

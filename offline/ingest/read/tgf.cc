@@ -5,7 +5,6 @@
 #include <string>
 #include <vector>
 
-#include "common/base/status.h"
 #include "offline/ingest/read/declared_graph.h"
 #include "offline/ingest/read/readers.h"
 
@@ -37,9 +36,7 @@ absl::StatusOr<std::string> ReadTgf(LineReader& lines, RowSink& sink) {
     if (!has_weights) link.weight.clear();
     graph.AddLink(link);
   }
-  ASSIGN_OR_RETURN(const std::string how,
-                   graph.Deliver(/*is_mutual=*/false, /*prefer_labels=*/true, sink));
-  return "TGF, " + how;
+  return graph.Deliver("TGF", /*is_mutual=*/false, /*prefer_labels=*/true, sink);
 }
 
 }  // namespace coterie
