@@ -4,9 +4,8 @@ coterie_library(coterie_ingest
           ingest/source/line_reader.cc ingest/source/parquet.cc ingest/source/parts.cc
           ingest/source/transcoder.cc ingest/source/unpack.cc
           ingest/syntax/attribute_cells.cc ingest/syntax/dates.cc ingest/syntax/exact_rows.cc
-          ingest/syntax/fields.cc ingest/syntax/html_entities.cc ingest/syntax/json_row.cc
-          ingest/syntax/lists.cc ingest/syntax/literals.cc ingest/syntax/numbers.cc
-          ingest/syntax/records.cc
+          ingest/syntax/fields.cc ingest/syntax/json_row.cc ingest/syntax/lists.cc
+          ingest/syntax/literals.cc ingest/syntax/numbers.cc ingest/syntax/records.cc
           ingest/plan/attribute_columns.cc ingest/plan/column_names.cc ingest/plan/columns.cc
           ingest/plan/formats.cc ingest/plan/header.cc ingest/plan/planner.cc ingest/plan/sample.cc
           ingest/plan/shapes.cc ingest/plan/table_plan.cc ingest/plan/values.cc
@@ -19,8 +18,8 @@ coterie_library(coterie_ingest
           ingest/load/suspect_ids.cc ingest/load/taxonomy.cc
   PUBLIC coterie_changes coterie_layout
   PRIVATE absl::time BZip2::BZip2 coterie_child EXPAT::EXPAT ICU::uc LibArchive::LibArchive
-          LibLZMA::LibLZMA nlohmann_json::nlohmann_json OpenSSL::Crypto TBB::tbb ZLIB::ZLIB
-          ${LZ4_LIBRARY} ${ZSTD_LIBRARY})
+          LibLZMA::LibLZMA LibXml2::LibXml2 nlohmann_json::nlohmann_json OpenSSL::Crypto
+          TBB::tbb ZLIB::ZLIB ${LZ4_LIBRARY} ${ZSTD_LIBRARY})
 
 # From plain data to plain data: no store, no messages, no flags.
 coterie_library(coterie_offline_algorithms

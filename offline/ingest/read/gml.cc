@@ -1,14 +1,47 @@
+#include <libxml/HTMLparser.h>
+
 #include <map>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
+#include "unicode/unistr.h"
 
 #include "common/base/status.h"
 #include "offline/ingest/read/declared_graph.h"
 #include "offline/ingest/read/readers.h"
-#include "offline/ingest/syntax/html_entities.h"
 
 namespace coterie {
 namespace {
+
+// The code point of what stands between & and ;. Not above 0 if it is no entity.
+UChar32 CodeOfEntity(const std::string& name) {
+  UChar32 code = 0;
+  if (name.starts_with("#x")) return absl::SimpleHexAtoi(name.substr(2), &code) ? code : 0;
+  if (name.starts_with('#')) return absl::SimpleAtoi(name.substr(1), &code) ? code : 0;
+  const htmlEntityDesc* const entity =
+      htmlEntityLookup(reinterpret_cast<const xmlChar*>(name.c_str()));
+  return entity == nullptr ? 0 : static_cast<UChar32>(entity->value);
+}
+
+// Replaces each reference such as &ouml;, &#246; or &#xF6;. Any other ampersand stays.
+std::string DecodeEntities(std::string_view text) {
+  constexpr size_t kMaxEntityBytes = std::string_view("&#x0010FFFF;").size();
+  std::string decoded;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const size_t length =
+        text[i] == '&' ? text.substr(i, kMaxEntityBytes).find(';') : std::string_view::npos;
+    const UChar32 code = length == std::string_view::npos
+                             ? 0
+                             : CodeOfEntity(std::string(text.substr(i + 1, length - 1)));
+    if (code > 0) {
+      icu::UnicodeString(code).toUTF8String(decoded);
+      i += length;
+    } else {
+      decoded += text[i];
+    }
+  }
+  return decoded;
+}
 
 // A file is pairs of a key and a value, where a value may be a list of pairs in brackets.
 class GmlReader {
