@@ -110,18 +110,16 @@ class TableReader {
     return absl::OkStatus();
   }
 
-  absl::StatusOr<ByteSource> Open(const FileToPlan& start,
-                                  const std::vector<Partition>& partitions) {
-    const std::string path(start.path);
-    if (!start.is_parquet) return ByteSource::Open(path, digest_);
-    ASSIGN_OR_RETURN(std::unique_ptr<ByteStream> rows,
-                     OpenParquet(path, partitions, file_.memory_limit));
-    return ByteSource::Of(std::move(rows), digest_);
-  }
-
   absl::Status ReadFile(const FileToPlan& start, const std::vector<Partition>& partitions,
                         const ProgressCallback& progress) {
-    ASSIGN_OR_RETURN(ByteSource source, Open(start, partitions));
+    ByteSource source(digest_);
+    if (start.is_parquet) {
+      ASSIGN_OR_RETURN(std::unique_ptr<ByteStream> rows,
+                       OpenParquet(start.path, partitions, file_.memory_limit));
+      source.Open(std::move(rows));
+    } else {
+      RETURN_IF_ERROR(source.Open(start.path));
+    }
     const absl::Status status = ReadSource(start, source, progress);
     // An archive's first member may be the wrong one.
     RETURN_IF_ERROR(source.CheckArchive());

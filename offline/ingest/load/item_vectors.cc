@@ -110,7 +110,8 @@ absl::Status ParseWord2VecLine(std::string_view line, bool is_first, Dictionary&
 absl::StatusOr<TableRecord> ReadVectorFile(const std::string& path, uint32_t listed,
                                            Dictionary& items, ReadVectorRows& rows) {
   Sha256 digest;
-  ASSIGN_OR_RETURN(ByteSource source, ByteSource::Open(path, digest));
+  ByteSource source(digest);
+  RETURN_IF_ERROR(source.Open(path));
   std::string unread;
   bool is_numpy = false;
   uint64_t lines = 0;

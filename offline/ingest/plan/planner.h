@@ -1,6 +1,6 @@
 #pragma once
 
-#include <string_view>
+#include <string>
 
 #include "absl/status/statusor.h"
 
@@ -11,7 +11,7 @@ namespace coterie {
 
 // One of the files of a table.
 struct FileToPlan {
-  std::string_view path;
+  std::string path;
   Head head;
   bool is_parquet = false;
   bool is_only_part = true;  // Whether no later file will keep its plan.

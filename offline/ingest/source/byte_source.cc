@@ -1,7 +1,6 @@
 #include "offline/ingest/source/byte_source.h"
 
 #include <fcntl.h>
-#include <openssl/evp.h>
 #include <unistd.h>
 
 #include <filesystem>
@@ -10,7 +9,6 @@
 #include "absl/strings/escaping.h"
 
 #include "common/base/status.h"
-#include "offline/ingest/source/unpack.h"
 
 namespace coterie {
 namespace {
@@ -22,69 +20,45 @@ constexpr uint64_t kAlwaysUnpacked = uint64_t{64} << 20;
 
 }  // namespace
 
-struct Sha256::Context {
-  std::unique_ptr<EVP_MD_CTX, void (*)(EVP_MD_CTX*)> state{EVP_MD_CTX_new(), EVP_MD_CTX_free};
-};
-
-Sha256::Sha256() : context_(std::make_shared<Context>()) {
-  EVP_DigestInit_ex(context_->state.get(), EVP_sha256(), nullptr);
-}
-
-void Sha256::Add(std::string_view bytes) {
-  EVP_DigestUpdate(context_->state.get(), bytes.data(), bytes.size());
-}
-
 std::string Sha256::Finish() {
   std::string digest(EVP_MD_size(EVP_sha256()), '\0');
-  EVP_DigestFinal_ex(context_->state.get(), reinterpret_cast<unsigned char*>(digest.data()),
-                     nullptr);
+  EVP_DigestFinal_ex(state_.get(), reinterpret_cast<unsigned char*>(digest.data()), nullptr);
   return absl::BytesToHexString(digest);
 }
 
-struct ByteSource::Reader {
-  Chunk Read() {
-    absl::StatusOr<std::string> bytes = unpacked.stream->Read();
-    if (!bytes.ok()) return {bytes.status()};
-    total += bytes->size();
-    const uint64_t offset = file == nullptr ? total : file->offset();
-    const bool is_plain_gzip = unpacked.packings.size() == 1 && unpacked.packings[0] == "gzip";
-    if (!is_plain_gzip && total > kAlwaysUnpacked + (kMaxUnpackingRatio * offset)) {
-      return {InvalidArgument(
-          "it unpacks to more than the limit of {} and {} times its size; if that is meant, "
-          "unpack it into a pipe, and give - as the file",
-          ByteSize(kAlwaysUnpacked), kMaxUnpackingRatio)};
-    }
-    digest->Add(*bytes);
-    return {.bytes = *std::move(bytes), .file_offset = offset};
-  }
-
-  Unpacked unpacked;
-  const FileStream* file = nullptr;  // At the bottom of `unpacked`, if there is one.
-  Sha256* digest = nullptr;
-  uint64_t total = 0;
-};
-
-absl::StatusOr<ByteSource> ByteSource::Open(const std::string& path, Sha256& digest) {
+absl::Status ByteSource::Open(const std::string& path) {
   const int descriptor = path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor < 0)
     return NotFound("cannot open it: {}; check the path", std::generic_category().message(errno));
   auto file = std::make_unique<FileStream>(descriptor);
-  ByteSource source;
-  source.reader_ = std::make_shared<Reader>(Reader{.file = file.get(), .digest = &digest});
-  ASSIGN_OR_RETURN(source.reader_->unpacked, Unpack(std::move(file)));
+  file_ = file.get();
+  ASSIGN_OR_RETURN(unpacked_, Unpack(std::move(file)));
   std::error_code error;
   const uint64_t size = std::filesystem::file_size(path, error);
-  source.file_size_ = error ? 0 : size;
-  source.ReadAhead();
-  return source;
+  file_size_ = error ? 0 : size;
+  ReadAhead();
+  return absl::OkStatus();
 }
 
-ByteSource ByteSource::Of(std::unique_ptr<ByteStream> stream, Sha256& digest) {
-  ByteSource source;
-  source.reader_ = std::make_shared<Reader>(
-      Reader{.unpacked = {.stream = std::move(stream)}, .digest = &digest});
-  source.ReadAhead();
-  return source;
+void ByteSource::Open(std::unique_ptr<ByteStream> stream) {
+  unpacked_.stream = std::move(stream);
+  ReadAhead();
+}
+
+ByteSource::Chunk ByteSource::ReadChunk() {
+  absl::StatusOr<std::string> bytes = unpacked_.stream->Read();
+  if (!bytes.ok()) return {bytes.status()};
+  const uint64_t total = bytes_read_ + bytes->size();
+  const uint64_t offset = file_ == nullptr ? total : file_->offset();
+  const bool is_plain_gzip = packings().size() == 1 && packings()[0] == "gzip";
+  if (!is_plain_gzip && total > kAlwaysUnpacked + (kMaxUnpackingRatio * offset)) {
+    return {InvalidArgument(
+        "it unpacks to more than the limit of {} and {} times its size; if that is meant, "
+        "unpack it into a pipe, and give - as the file",
+        ByteSize(kAlwaysUnpacked), kMaxUnpackingRatio)};
+  }
+  digest_.Add(*bytes);
+  return {.bytes = *std::move(bytes), .file_offset = offset};
 }
 
 void ByteSource::ReadAhead() {
@@ -92,7 +66,7 @@ void ByteSource::ReadAhead() {
   const bool is_worthwhile = file_size_ > kInputChunkBytes / 4;
   next_ =
       std::async(is_worthwhile ? std::launch::async | std::launch::deferred : std::launch::deferred,
-                 [reader = reader_] { return reader->Read(); });
+                 [this] { return ReadChunk(); });
 }
 
 absl::StatusOr<std::string_view> ByteSource::Peek() {
@@ -109,14 +83,12 @@ absl::StatusOr<std::string_view> ByteSource::Read() {
 }
 
 absl::Status ByteSource::CheckArchive() {
-  while (reader_->unpacked.is_archive) {
+  while (unpacked_.is_archive) {
     ASSIGN_OR_RETURN(const std::string_view chunk, Read());
     if (chunk.empty()) break;
   }
   return absl::OkStatus();
 }
-
-const std::vector<std::string>& ByteSource::packings() const { return reader_->unpacked.packings; }
 
 double ByteSource::Fraction() const {
   if (file_size_ == 0) return 0;

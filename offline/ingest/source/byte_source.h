@@ -1,5 +1,7 @@
 #pragma once
 
+#include <openssl/evp.h>
+
 #include <cstdint>
 #include <future>
 #include <memory>
@@ -10,20 +12,20 @@
 #include "absl/status/statusor.h"
 
 #include "offline/ingest/source/byte_stream.h"
+#include "offline/ingest/source/unpack.h"
 
 namespace coterie {
 
 // The SHA-256 of bytes that come in pieces.
 class Sha256 {
  public:
-  Sha256();
-  void Add(std::string_view bytes);
+  Sha256() { EVP_DigestInit_ex(state_.get(), EVP_sha256(), nullptr); }
+  void Add(std::string_view bytes) { EVP_DigestUpdate(state_.get(), bytes.data(), bytes.size()); }
   // In hexadecimal. Call once, at the end.
   std::string Finish();
 
  private:
-  struct Context;
-  std::shared_ptr<Context> context_;
+  std::unique_ptr<EVP_MD_CTX, void (*)(EVP_MD_CTX*)> state_{EVP_MD_CTX_new(), EVP_MD_CTX_free};
 };
 
 // The bytes of a file or a pipe, unpacked. "-" is standard input. While the caller works on one
@@ -31,9 +33,11 @@ class Sha256 {
 class ByteSource {
  public:
   // The content is added to `digest`, which must outlive the source.
-  static absl::StatusOr<ByteSource> Open(const std::string& path, Sha256& digest);
-  // The same for bytes that need no unpacking.
-  static ByteSource Of(std::unique_ptr<ByteStream> stream, Sha256& digest);
+  explicit ByteSource(Sha256& digest) : digest_(digest) {}
+
+  // Call one of these first. The second is for bytes that need no unpacking.
+  absl::Status Open(const std::string& path);
+  void Open(std::unique_ptr<ByteStream> stream);
 
   // The next chunk, valid until the next call. Empty at the end.
   absl::StatusOr<std::string_view> Read();
@@ -43,27 +47,28 @@ class ByteSource {
   absl::Status CheckArchive();
 
   // From the outside in, as in {"gzip", "tar"}.
-  const std::vector<std::string>& packings() const;
+  const std::vector<std::string>& packings() const { return unpacked_.packings; }
   uint64_t bytes_read() const { return bytes_read_; }
   // How much of the file has been read, from 0 to 1. Always 0 for a pipe.
   double Fraction() const;
 
  private:
-  struct Reader;
   struct Chunk {
     absl::Status status;
     std::string bytes;
     uint64_t file_offset = 0;
   };
 
-  ByteSource() = default;
+  Chunk ReadChunk();
   void ReadAhead();
 
-  std::shared_ptr<Reader> reader_;
+  Sha256& digest_;
+  Unpacked unpacked_;
+  const FileStream* file_ = nullptr;  // At the bottom of that, if there is one.
   uint64_t file_size_ = 0;
   uint64_t bytes_read_ = 0;
   Chunk chunk_;
-  std::future<Chunk> next_;
+  std::future<Chunk> next_;  // Last, so that its thread ends before the others go.
 };
 
 }  // namespace coterie
