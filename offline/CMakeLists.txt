@@ -19,7 +19,7 @@ coterie_library(coterie_ingest
   PUBLIC coterie_changes coterie_layout
   PRIVATE absl::time BZip2::BZip2 coterie_child EXPAT::EXPAT ICU::uc LibArchive::LibArchive
           LibLZMA::LibLZMA LibXml2::LibXml2 nlohmann_json::nlohmann_json OpenSSL::Crypto
-          TBB::tbb ZLIB::ZLIB ${LZ4_LIBRARY} ${ZSTD_LIBRARY})
+          re2::re2 TBB::tbb ZLIB::ZLIB ${LZ4_LIBRARY} ${ZSTD_LIBRARY})
 
 # From plain data to plain data: no store, no messages, no flags.
 coterie_library(coterie_offline_algorithms

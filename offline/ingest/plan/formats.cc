@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
 
-#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
-#include "absl/strings/str_split.h"
+#include "re2/re2.h"
 
 #include "common/base/json_faults.h"
 #include "common/base/status.h"
@@ -46,256 +46,207 @@ constexpr std::array<ReadFormat, 12> kReadFormats = {{
 constexpr std::string_view kSaveAsCsv = "save its rows as CSV";
 constexpr std::string_view kSaveAsGraphMl = "convert it to GraphML, as Gephi and igraph do";
 
-// FILE and TABLE in `cure` are filled in.
-absl::Status NotRead(std::string_view name, std::string_view cure, const Schema& schema,
-                     std::string_view path) {
+// A value of --TABLE-format, or the name of a format that is not read.
+struct Recognized {
+  std::string_view name;
+  std::string_view cure;  // Empty if it is read. FILE and TABLE are filled in.
+};
+
+constexpr Recognized kTuples = {"a list of tuples", "save its rows as CSV, without the brackets"};
+
+absl::Status NotRead(const Recognized& format, const Schema& schema, std::string_view path) {
   const std::string quotable = absl::StrReplaceAll(Printable(path), {{"'", "'\\''"}});
-  return InvalidArgument(
-      "this is {}; {}", name,
-      absl::StrReplaceAll(ToAbsl(cure), {{"FILE", quotable}, {"TABLE", ToAbsl(schema.flag)}}));
+  return InvalidArgument("this is {}; {}", format.name,
+                         absl::StrReplaceAll(ToAbsl(format.cure),
+                                             {{"FILE", quotable}, {"TABLE", ToAbsl(schema.flag)}}));
 }
 
-// The first lines in lower case and without white space, less comments and a GML file's credits.
-std::string OpeningOf(std::string_view text) {
-  constexpr size_t kOpeningBytes = 40;
-  std::string opening;
-  for (const absl::string_view line : absl::StrSplit(ToAbsl(text), absl::ByAnyChar("\r\n"))) {
-    std::string words = absl::AsciiStrToLower(line.substr(0, 5 * kOpeningBytes));
-    const bool is_credit = words.starts_with("version ") || words.starts_with("version\t");
-    std::erase_if(words, absl::ascii_isspace);
-    if (words.empty() || HasCommentMark(words) || is_credit || words.starts_with("creator\""))
-      continue;
-    opening += words + (words == "graph" ? "" : "\n");
-    if (opening.size() >= kOpeningBytes) break;
+// The format that `text` declares by how it opens. Where a separator is given, only a format that
+// has fields is looked for, since a table's first value may be anything.
+std::optional<Recognized> ByOpening(std::string_view text, bool has_separator) {
+  struct Opening {
+    RE2 pattern;
+    Recognized format;
+    bool has_fields = false;
+  };
+  // Comments, and a GML file's credits.
+  static const RE2 kPreamble(R"((?i)(?:\s*(?:[#%]|```|creator\s*"|version[ \t])[^\r\n]*)*\s*)");
+  static const RE2 kBanner(R"((?i)(?:\s*[#%`][^\r\n]*)*%matrixmarket)");
+  static const std::array<Opening, 13> kOpenings = {{
+      // A list of rows, or a first line that leaves its object open.
+      {R"(\[[ \t]*[{[\r\n]|\{[ \t]*[\r\n])", {kJsonDocument, kJsonDocumentCure}},
+      {R"(\{\s*"[^\r\n]*[{[,][ \t]*(?:[\r\n]|$))", {kJsonDocument, kJsonDocumentCure}},
+      {R"(\{\s*u?')", {kPythonDicts, kPythonDictsCure}},
+      {R"(\[\s*\()", kTuples},
+      {R"((?i)<!doctype\s+html|<html)", {"HTML", kSaveAsCsv}},
+      {R"((?i)dl\s*n\s*=)", {"UCINET's DL", kSaveAsGraphMl}},
+      {R"((?is)(?:strict\s+)?(?:di)?graph\b[^[{\r\n]*\s*\{.*-[->])",
+       {"Graphviz's DOT", kSaveAsGraphMl}},
+      {R"((?i)(?:node|edge)def>)", {"GDF", kSaveAsGraphMl}, true},
+      // Comments, and then as in "p edge 5 7".
+      {R"((?:c\b[^\r\n]*[\r\n]+)*p[ \t]+[A-Za-z]+(?:[ \t]+\d+){2}\s*(?:[\r\n]|$))",
+       {"DIMACS",
+        "pipe its links in: grep '^[ae] ' 'FILE' | cut -c 3- | coterie-index build "
+        "--TABLE - ..."},
+       true},
+      // A key or a string, or else a line such as [1, 2].
+      {R"([{[]\s*"|\[[^(',\]\r\n][^,\]\r\n]*,[^\r\n]*\]\s*(?:[\r\n]|$))", {"json-lines"}},
+      {R"((?i)\* *(?:vertices|network|arcs|edges|links))", {"pajek"}},
+      {R"((?i)graph\s*\[)", {"gml"}},
+      {R"((?i)<(?:\?xml|graphml|gexf|!--|!doctype))", {"graphml"}},
+  }};
+  re2::StringPiece rest(text.data(), text.size());
+  if (!has_separator && RE2::Consume(&rest, kBanner)) return Recognized{"matrix-market"};
+  RE2::Consume(&rest, kPreamble);
+  for (const auto& [pattern, format, has_fields] : kOpenings) {
+    if ((has_fields || !has_separator) && RE2::Consume(&rest, pattern)) return format;
   }
-  return opening;
+  return std::nullopt;
+}
+
+// One object is a row, unless it only holds rows, as NetworkX's node-link data does.
+bool IsOneJsonDocument(SampleRows rows, const Schema& schema, const TableFile& file) {
+  if (rows.empty()) return true;  // Its line is too long for a row.
+  if (rows.size() > 1 || !rows[0].text.starts_with('{') || !file.columns.empty()) return false;
+  Names plain_keys;
+  bool has_rows = false;
+  for (const std::string_view item : SplitLiteral(rows[0].text).value_or(Cells())) {
+    const auto [key, value] = SplitDictEntry(item);
+    if (value.find_first_of("[{") != 0) plain_keys.push_back(key);
+    if (value.starts_with('[') && Trim(value.substr(1)).find_first_of("[{") == 0) has_rows = true;
+  }
+  return plain_keys.empty() || (has_rows && CountKnownNames(plain_keys, schema) < 2 &&
+                                !NamesAllColumns(plain_keys, schema));
+}
+
+// As (1,2) and Row(a=1, b=2) are.
+bool IsTuple(const SampleRow& row) {
+  std::string_view line = row.text;
+  if (line.starts_with("Row(")) line.remove_prefix(3);
+  if (line.ends_with(',')) line.remove_suffix(1);
+  return (line.starts_with('(') || line.starts_with("['")) &&
+         SplitLiteral(line).value_or(Cells()).size() > 1;
+}
+
+// ann bob {'weight': 2}
+bool EndsInDict(const SampleRow& row) {
+  const size_t dict = row.text.find('{');
+  return dict != 0 && dict != std::string::npos && row.text.ends_with('}') &&
+         (row.text.substr(dict) == "{}" || row.text[dict + 1] == '\'');
+}
+
+// +----+ above | id |
+bool IsBoxed(std::string_view text, SampleRows rows) {
+  const auto first = std::ranges::find_if_not(rows, IsAroundBox, &SampleRow::text);
+  return first != rows.end() && first->text.starts_with('|') && text.find("+-") < text.find('|');
+}
+
+// KONECT's files start with "% bip", "% sym" or "% asym".
+bool IsKonect(std::string_view text, std::string_view structure, const Schema& schema) {
+  if (!schema.is_graph || !text.starts_with('%')) return false;
+  std::string_view words = text.substr(1, text.find_first_of("\r\n") - 1);
+  return TakeWord(words) == structure;
+}
+
+// With tabs, a \N, no backslash that COPY would not write, and no sign of CSV's quotes.
+bool IsPostgresText(const Sample& sample) {
+  static const RE2 kCopyField(R"((?:[^\\]|\\[bfnrtv\\])*|\\[N.])");
+  const SampleRows rows = sample.rows;
+  const auto has_null = [](const SampleRow& row) {
+    return std::ranges::count(row.fields, "\\N") > 0;
+  };
+  if (sample.dialect.separator != "\t" || std::ranges::none_of(rows, has_null) ||
+      rows[0].text.starts_with('"'))
+    return false;
+  for (const SampleRow& row : rows) {
+    const bool has_doubled_quote =
+        absl::StrContains(row.text, "\t\"") && absl::StrContains(row.text, "\"\"");
+    if (row.last_line > row.line || has_doubled_quote) return false;
+    for (const std::string_view field : Split(row.text, '\t')) {
+      if (!RE2::FullMatch(std::string(field), kCopyField)) return false;
+    }
+  }
+  return true;
+}
+
+std::optional<Recognized> ByShape(const Sample& sample, const Schema& schema) {
+  static const std::string kBasketsCure =
+      fmt::format("give each value a row of its own: {}", kSeeRecipes);
+  if (schema.is_graph && IsMetis(sample)) {
+    return Recognized{
+        "METIS",
+        "if it has no weights, pipe it in: awk '!/^%/ && n++ {for (i = 1; i <= NF; "
+        "i++) print n - 1, $i}' 'FILE' | coterie-index build --undirected --TABLE - ..."};
+  }
+  if (IsMatrix(sample, schema)) {
+    return Recognized{"a matrix, with a cell for each pair",
+                      "save it with a row for each pair, as pandas' melt does"};
+  }
+  if (!IsRagged(sample, schema)) return std::nullopt;
+  if (!schema.is_graph)
+    return Recognized{"ragged, with any number of values to a row, as baskets are", kBasketsCure};
+  return Recognized{"ragged, as adjacency lists are",
+                    "give --TABLE-format adjacency if the first of each row links to the others, "
+                    "or --TABLE-format table"};
 }
 
 // Tells a format that --TABLE-format does not give.
-class Recognizer {
- public:
-  Recognizer(const Head& head, const Sample& sample, const Schema& schema, const TableFile& file,
-             std::string_view path)
-      : text_(head.text),
-        opening_(OpeningOf(head.text)),
-        sample_(sample),
-        schema_(schema),
-        file_(file),
-        path_(path) {}
-
-  // The value that the flag would have.
-  absl::StatusOr<std::string_view> Find() const {
-    if (!file_.separator) {
-      RETURN_IF_ERROR(CheckSyntax());
-      if (const std::string_view format = BySyntax(); !format.empty()) return format;
-    }
-    RETURN_IF_ERROR(CheckKeywords());
-    if (IsBoxed() || IsKonect("sym")) return "table";
-    if (IsNetworkXEdgeList()) return "networkx";
-    if (file_.columns.empty()) RETURN_IF_ERROR(CheckShape());
-    return IsPostgresText() ? "postgres-text" : "table";
+Recognized Recognize(std::string_view text, const Sample& sample, const Schema& schema,
+                     const TableFile& file) {
+  const SampleRows rows = sample.rows;
+  if (const std::optional<Recognized> format = ByOpening(text, file.separator.has_value())) {
+    const bool is_document = format->name == "json-lines" && IsOneJsonDocument(rows, schema, file);
+    return is_document ? Recognized{kJsonDocument, kJsonDocumentCure} : *format;
   }
-
-  // +----+ above | id |
-  bool IsBoxed() const {
-    const size_t bar = text_.find('|');
-    const size_t rule = text_.find("+-");
-    const auto first = std::ranges::find_if_not(sample_.rows, IsAroundBox, &SampleRow::text);
-    return rule < bar && first != sample_.rows.end() && first->text.starts_with('|');
-  }
-
-  // KONECT's files start with "% bip", "% sym" or "% asym".
-  bool IsKonect(std::string_view structure) const {
-    if (!schema_.is_graph || !text_.starts_with('%')) return false;
-    std::string_view words = text_.substr(1, text_.find_first_of("\r\n") - 1);
-    return TakeWord(words) == structure;
-  }
-
- private:
-  absl::Status Refuse(std::string_view name, std::string_view cure) const {
-    return NotRead(name, cure, schema_, path_);
-  }
-
-  bool OpensWith(std::initializer_list<std::string_view> starts) const {
-    return std::ranges::any_of(starts, [&](auto start) { return opening_.starts_with(start); });
-  }
-
-  bool HasText(std::string_view text) const { return text_.find(text) != std::string_view::npos; }
-
-  absl::Status CheckSyntax() const {
-    if (IsJsonDocument()) return Refuse(kJsonDocument, kJsonDocumentCure);
-    if (OpensWith({"{'", "{u'"})) return Refuse(kPythonDicts, kPythonDictsCure);
-    if (IsTuples()) return Refuse("a list of tuples", "save its rows as CSV, without the brackets");
-    if (OpensWith({"<!doctypehtml", "<html"})) return Refuse("HTML", kSaveAsCsv);
-    if (OpensWith({"dln="})) return Refuse("UCINET's DL", kSaveAsGraphMl);
-    if (OpensWith({"digraph", "graph", "strictdigraph", "strictgraph"}) && !OpensWith({"graph["}) &&
-        opening_.find('{') != std::string::npos && (HasText("->") || HasText("--")))
-      return Refuse("Graphviz's DOT", kSaveAsGraphMl);
-    return absl::OkStatus();
-  }
-
-  std::string_view BySyntax() const {
-    for (const SampleRow& record : sample_.records) {
-      if (!HasCommentMark(record.text)) break;
-      if (absl::StrContains(absl::AsciiStrToLower(record.text), "%matrixmarket"))
-        return "matrix-market";
-    }
-    const bool is_array = OpensWith({"["}) && Split(opening_, '\n')[0].ends_with(']') &&
-                          opening_.find(',') < opening_.find(']');
+  if (!file.separator) {
     const auto is_object = [](const SampleRow& row) { return row.text.starts_with("{\""); };
-    if (is_array || OpensWith({"{\"", "[\""}) || MostAre(sample_.rows, is_object, kMajority))
-      return "json-lines";
-    if (OpensWith({"*vertices", "*network", "*arcs", "*edges", "*links"})) return "pajek";
-    if (OpensWith({"graph["})) return "gml";
-    if (OpensWith({"<?xml", "<graphml", "<gexf", "<!--", "<!doctype"}))
-      return text_.find("<gexf") < text_.find("<graphml") ? "gexf" : "graphml";
-    if (schema_.is_graph && IsLgl(sample_)) return "lgl";
-    return schema_.is_graph && IsTgf(text_) ? "tgf" : "";
+    if (MostAre(rows, is_object, kMajority)) return {"json-lines"};
+    if (MostAre(rows, IsTuple)) return kTuples;
+    if (schema.is_graph && IsLgl(sample)) return {"lgl"};
+    if (schema.is_graph && IsTgf(text)) return {"tgf"};
   }
-
-  absl::Status CheckKeywords() const {
-    const auto is_sql = [&](const std::string& line) {
-      if (line.starts_with("COPY ") && line.ends_with(" FROM stdin;")) return true;
-      return (line.starts_with("INSERT INTO ") || line.starts_with("CREATE TABLE ")) &&
-             line.find('(') != std::string::npos && !schema_.lists_entities();
-    };
-    if (std::ranges::any_of(sample_.rows, is_sql, &SampleRow::text))
-      return Refuse("an SQL dump", "load it into its database, and pipe a query's CSV in");
-    if (OpensWith({"nodedef>", "edgedef>"})) return Refuse("GDF", kSaveAsGraphMl);
-    if (IsKonect("bip"))
-      return Refuse("a bipartite graph, by its line \"% bip\"", "give it as --interests");
-    if (file_.columns.empty() && schema_.has_weights() && IsMultilineAdjacency(sample_))
-      return Refuse("a multi-line adjacency list", "save it with NetworkX's write_edgelist");
-    return absl::OkStatus();
-  }
-
-  absl::Status CheckShape() const {
-    if (IsDimacs(sample_)) {
-      return Refuse("DIMACS",
-                    "pipe its links in: grep '^[ae] ' 'FILE' | cut -c 3- | coterie-index build "
-                    "--TABLE - ...");
-    }
-    if (schema_.is_graph && IsMetis(sample_)) {
-      return Refuse(
-          "METIS",
-          "if it has no weights, pipe it in: awk '!/^%/ && n++ {for (i = 1; i <= NF; "
-          "i++) print n - 1, $i}' 'FILE' | coterie-index build --undirected --TABLE - ...");
-    }
-    if (IsMatrix(sample_, schema_)) {
-      return Refuse("a matrix, with a cell for each pair",
-                    "save it with a row for each pair, as pandas' melt does");
-    }
-    if (!IsRagged(sample_, schema_)) return absl::OkStatus();
-    if (schema_.is_graph) {
-      return Refuse("ragged, as adjacency lists are",
-                    "give --TABLE-format adjacency if the first of each row links to the others, "
-                    "or --TABLE-format table");
-    }
-    return Refuse("ragged, with any number of values to a row, as baskets are",
-                  fmt::format("give each value a row of its own: {}", kSeeRecipes));
-  }
-
-  bool IsJsonDocument() const {
-    if (OpensWith({"[{", "[[", "[\n", "{\n"})) return true;
-    if (!OpensWith({"{\""})) return false;
-    if (sample_.rows.empty()) return true;  // Its line is too long for a row.
-    const std::string& first = sample_.rows[0].text;
-    if (first.ends_with('[') || first.ends_with('{') || first.ends_with(',')) return true;
-    if (sample_.rows.size() > 1 || !file_.columns.empty()) return false;
-    // One object is a row, unless it only holds rows, as NetworkX's node-link data does.
-    Names plain_keys;
-    bool has_rows = false;
-    for (const std::string_view item : SplitLiteral(first).value_or(Cells())) {
-      const auto [key, value] = SplitDictEntry(item);
-      if (value.find_first_of("[{") != 0) plain_keys.push_back(key);
-      if (value.starts_with('[') && Trim(value.substr(1)).find_first_of("[{") == 0) has_rows = true;
-    }
-    return plain_keys.empty() || (has_rows && CountKnownNames(plain_keys, schema_) < 2 &&
-                                  !NamesAllColumns(plain_keys, schema_));
-  }
-
-  // (1,2) or Row(a=1, b=2) on each line, or a list of them.
-  bool IsTuples() const {
-    const auto is_tuple = [](const SampleRow& row) {
-      std::string_view line = row.text;
-      if (line.starts_with("Row(")) line.remove_prefix(3);
-      if (line.ends_with(',')) line.remove_suffix(1);
-      return (line.starts_with('(') || line.starts_with("['")) &&
-             SplitLiteral(line).value_or(Cells()).size() > 1;
-    };
-    return OpensWith({"[("}) || MostAre(sample_.rows, is_tuple);
-  }
-
-  // ann bob {'weight': 2}
-  bool IsNetworkXEdgeList() const {
-    const auto ends_in_dict = [](const SampleRow& row) {
-      const size_t dict = row.text.find('{');
-      return dict != 0 && dict != std::string::npos && row.text.ends_with('}') &&
-             (row.text.substr(dict) == "{}" || row.text[dict + 1] == '\'');
-    };
-    return schema_.has_weights() && MostAre(sample_.rows, ends_in_dict, kMajority) &&
-           !NamesAllColumns(sample_.rows[0].fields, schema_);
-  }
-
-  // With tabs, a \N, no backslash that COPY would not write, and no sign of CSV's quotes.
-  bool IsPostgresText() const {
-    const SampleRows rows = sample_.rows;
-    if (sample_.dialect.separator != "\t" || rows.empty() || rows[0].text.starts_with('"'))
-      return false;
-    bool has_null = false;
-    for (const SampleRow& row : rows) {
-      const bool has_doubled_quote =
-          absl::StrContains(row.text, "\t\"") && absl::StrContains(row.text, "\"\"");
-      if (row.last_line > row.line || has_doubled_quote) return false;
-      for (const std::string_view field : Split(row.text, '\t')) {
-        has_null = has_null || field == "\\N";
-        if (field != "\\N" && field != "\\." && !HasOnlyCopyEscapes(field)) return false;
-      }
-    }
-    return has_null;
-  }
-
-  static bool HasOnlyCopyEscapes(std::string_view field) {
-    for (size_t i = field.find('\\'); i != std::string_view::npos; i = field.find('\\', i + 2)) {
-      if (i + 1 == field.size() || CopyEscapeOf(field[i + 1]) == '\0') return false;
-    }
-    return true;
-  }
-
-  const std::string_view text_;
-  const std::string opening_;
-  const Sample& sample_;
-  const Schema& schema_;
-  const TableFile& file_;
-  const std::string_view path_;
-};
+  const auto is_sql = [&](const std::string& line) {
+    if (line.starts_with("COPY ") && line.ends_with(" FROM stdin;")) return true;
+    return (line.starts_with("INSERT INTO ") || line.starts_with("CREATE TABLE ")) &&
+           line.find('(') != std::string::npos && !schema.lists_entities();
+  };
+  if (std::ranges::any_of(rows, is_sql, &SampleRow::text))
+    return {"an SQL dump", "load it into its database, and pipe a query's CSV in"};
+  if (IsKonect(text, "bip", schema))
+    return {"a bipartite graph, by its line \"% bip\"", "give it as --interests"};
+  if (file.columns.empty() && schema.has_weights() && IsMultilineAdjacency(sample))
+    return {"a multi-line adjacency list", "save it with NetworkX's write_edgelist"};
+  if (IsBoxed(text, rows) || IsKonect(text, "sym", schema)) return {"table"};
+  if (schema.has_weights() && MostAre(rows, EndsInDict, kMajority) &&
+      !NamesAllColumns(rows[0].fields, schema))
+    return {"networkx"};
+  const std::optional<Recognized> shape =
+      file.columns.empty() ? ByShape(sample, schema) : std::nullopt;
+  return shape.value_or(Recognized{IsPostgresText(sample) ? "postgres-text" : "table"});
+}
 
 }  // namespace
 
 absl::Status CheckIsText(std::string_view bytes, const Schema& schema, std::string_view path) {
-  struct BinaryFormat {
-    std::string_view magic;
-    std::string_view name;
-    std::string_view cure = kSaveAsCsv;
-  };
-  constexpr std::array<BinaryFormat, 6> kBinaryFormats = {{
-      {"PAR1", "Parquet", "give it as a file, neither packed nor piped"},
-      {"SQLite format 3", "an SQLite database",
-       "pipe a query in: sqlite3 -csv -header 'FILE' 'SELECT ...' | coterie-index build --TABLE - "
-       "..."},
-      {"ARROW1", "an Arrow file"},
-      {"Obj\1", "an Avro file"},
-      {"\x93NUMPY", "a NumPy array"},
-      {"7z\xBC\xAF", "a 7-Zip archive", "unpack it first"},
+  constexpr std::array<std::pair<std::string_view, Recognized>, 6> kBinaryFormats = {{
+      {"PAR1", {"Parquet", "give it as a file, neither packed nor piped"}},
+      {"SQLite format 3",
+       {"an SQLite database",
+        "pipe a query in: sqlite3 -csv -header 'FILE' 'SELECT ...' | coterie-index build --TABLE - "
+        "..."}},
+      {"ARROW1", {"an Arrow file", kSaveAsCsv}},
+      {"Obj\1", {"an Avro file", kSaveAsCsv}},
+      {"\x93NUMPY", {"a NumPy array", kSaveAsCsv}},
+      {"7z\xBC\xAF", {"a 7-Zip archive", "unpack it first"}},
   }};
-  for (const auto& [magic, name, cure] : kBinaryFormats) {
+  for (const auto& [magic, format] : kBinaryFormats) {
     if (bytes.starts_with(magic) && bytes.find('\0') != std::string_view::npos)
-      return NotRead(name, cure, schema, path);
+      return NotRead(format, schema, path);
   }
   if (!IsWorkbook(bytes)) return absl::OkStatus();
-  return NotRead("a workbook",
-                 "save the sheet as CSV, or pipe it in with csvkit: in2csv 'FILE' | coterie-index "
-                 "build --TABLE - ...",
+  return NotRead({"a workbook",
+                  "save the sheet as CSV, or pipe it in with csvkit: in2csv 'FILE' | coterie-index "
+                  "build --TABLE - ..."},
                  schema, path);
 }
 
@@ -306,10 +257,11 @@ absl::StatusOr<TablePlan> PlanFormat(const Head& head, const Sample& sample, con
   // An export's values may look like any other format.
   if (chosen.empty() && plan.is_export()) chosen = "table";
   if (chosen.empty()) {
-    const Recognizer recognizer(head, sample, schema, file, path);
-    ASSIGN_OR_RETURN(chosen, recognizer.Find());
-    if (recognizer.IsBoxed()) plan.dialect.quoting = Quoting::kBoxed;
-    plan.is_undirected = recognizer.IsKonect("sym");
+    const Recognized format = Recognize(head.text, sample, schema, file);
+    if (!format.cure.empty()) return NotRead(format, schema, path);
+    chosen = format.name;
+    if (IsBoxed(head.text, sample.rows)) plan.dialect.quoting = Quoting::kBoxed;
+    plan.is_undirected = IsKonect(head.text, "sym", schema);
   }
   if (chosen == "postgres-text")
     plan.dialect = {file.separator.value_or("\t"), Quoting::kPostgresText};

@@ -160,14 +160,6 @@ bool IsTgf(std::string_view text) {
   return edges > 0;
 }
 
-bool IsDimacs(const Sample& sample) {
-  const auto problem =
-      std::ranges::find_if(sample.rows, [](const SampleRow& row) { return row[0] != "c"; });
-  return problem != sample.rows.end() && sample.dialect.separator == kSpaces &&
-         problem->fields.size() == 4 && (*problem)[0] == "p" && !IsNumber((*problem)[1]) &&
-         IsDigits((*problem)[2]) && IsDigits((*problem)[3]);
-}
-
 bool IsMetis(const Sample& sample) {
   const SampleRows rows = sample.rows;
   if (sample.dialect.separator != kSpaces || rows.size() < 3 || rows[0].fields.size() < 2 ||

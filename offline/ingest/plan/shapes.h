@@ -12,8 +12,6 @@ namespace coterie {
 bool IsLgl(const Sample& sample);
 // Distinct vertices, a line "#", and edges between them. The vertices may outlast a sample.
 bool IsTgf(std::string_view text);
-// Comments that start with "c", and then "p", a word, and the numbers of vertices and edges.
-bool IsDimacs(const Sample& sample);
 // The numbers of vertices and edges, and then on line i the neighbors of vertex i.
 bool IsMetis(const Sample& sample);
 // NetworkX's: a vertex and its degree, and then a line for each neighbor.

@@ -34,6 +34,14 @@ bool IsBare(std::string_view field) {
          static_cast<signed char>(field.back()) > ' ';
 }
 
+// What a backslash and `letter` stand for where COPY writes them. Zero if it writes no such escape.
+char CopyEscapeOf(char letter) {
+  constexpr std::string_view kLetters = "bfnrtv\\";
+  constexpr std::string_view kCharacters = "\b\f\n\r\t\v\\";
+  const size_t place = kLetters.find(letter);
+  return place == std::string_view::npos ? '\0' : kCharacters[place];
+}
+
 std::string_view WithoutFrame(std::string_view line, Quoting quoting) {
   if (quoting == Quoting::kPostgresText && line == "\\.") return {};
   if (quoting != Quoting::kBoxed) return line;
@@ -177,13 +185,6 @@ bool IsAroundBox(std::string_view line) {
   return (line.starts_with("+-") && line.find_first_not_of("+-") == std::string_view::npos) ||
          IsRowCount(line) || line.starts_with("mysql>") || line.starts_with("MariaDB [") ||
          line.starts_with("-> ");
-}
-
-char CopyEscapeOf(char letter) {
-  constexpr std::string_view kLetters = "bfnrtv\\";
-  constexpr std::string_view kCharacters = "\b\f\n\r\t\v\\";
-  const size_t place = kLetters.find(letter);
-  return place == std::string_view::npos ? '\0' : kCharacters[place];
 }
 
 }  // namespace coterie

@@ -83,7 +83,5 @@ bool IsRule(std::string_view line);
 bool IsRowCount(std::string_view line);
 // A rule, a count of rows, or MySQL's prompt.
 bool IsAroundBox(std::string_view line);
-// What a backslash and `letter` stand for where COPY writes them. Zero if it writes no such escape.
-char CopyEscapeOf(char letter);
 
 }  // namespace coterie
