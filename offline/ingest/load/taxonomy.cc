@@ -9,23 +9,30 @@
 namespace coterie {
 namespace {
 
-// Every class that still waits for a parent has a parent that waits too, so following those must
-// come round.
-std::string NameCycle(const Classes& classes, const std::vector<size_t>& waiting) {
-  const auto waits = [&](uint32_t number) { return waiting[number] > 0; };
-  const auto next = [&](uint32_t number) {
-    return std::ranges::find_if(classes.parents[number], waits, &Arc::target)->target;
-  };
-  uint32_t start = 0;
-  while (!waits(start)) ++start;
-  for (std::vector<bool> seen(waiting.size()); !seen[start]; start = next(start))
-    seen[start] = true;
-
-  std::string cycle = Quoted(classes.names[start]);
-  for (uint32_t number = next(start);; number = next(number)) {
-    cycle += " -> " + Quoted(classes.names[number]);
-    if (number == start) return Shorten(cycle, 1000);
+// Counts the levels of the class `number`, whose descendants are `path`, and of those above it.
+// `levels` is 0 for a class that is not yet counted.
+absl::Status CountLevels(const Classes& classes, uint32_t number, std::vector<uint32_t>& path,
+                         std::vector<uint32_t>& levels) {
+  if (auto step = std::ranges::find(path, number); step != path.end()) {
+    std::string cycle;
+    for (; step != path.end(); ++step) cycle += Quoted(classes.names[*step]) + " -> ";
+    return InvalidArgument("it has a cycle, {}{}; remove one of those rows", cycle,
+                           Quoted(classes.names[number]));
   }
+  if (path.size() + std::max(levels[number], 1U) > kMaxTaxonomyDepth) {
+    return InvalidArgument("the class {} is past the limit of {} levels; flatten the taxonomy",
+                           Quoted(classes.names[path.front()]), kMaxTaxonomyDepth);
+  }
+  if (levels[number] > 0) return absl::OkStatus();
+  uint32_t above = 0;
+  path.push_back(number);
+  for (const Arc& parent : classes.parents[number]) {
+    RETURN_IF_ERROR(CountLevels(classes, parent.target, path, levels));
+    above = std::max(above, levels[parent.target]);
+  }
+  path.pop_back();
+  levels[number] = above + 1;
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -40,32 +47,11 @@ std::string_view ParentInPath(std::string_view name) {
 }
 
 absl::Status CheckTaxonomy(const Classes& classes) {
-  const uint32_t count = classes.names.size();
-  const Graph children = Transpose(classes.parents, count);
-  std::vector<size_t> waiting(count);
-  std::vector<uint32_t> level;
-  for (uint32_t number = 0; number < count; ++number) {
-    waiting[number] = classes.parents[number].size();
-    if (waiting[number] == 0) level.push_back(number);
-  }
-  size_t placed = 0;
-  for (uint32_t depth = 1; !level.empty(); ++depth) {
-    if (depth > kMaxTaxonomyDepth) {
-      return InvalidArgument("the class {} is past the limit of {} levels; flatten the taxonomy",
-                             Quoted(classes.names[level.front()]), kMaxTaxonomyDepth);
-    }
-    placed += level.size();
-    std::vector<uint32_t> below;
-    for (const uint32_t number : level) {
-      for (const Arc& child : children[number]) {
-        if (--waiting[child.target] == 0) below.push_back(child.target);
-      }
-    }
-    level = std::move(below);
-  }
-  if (placed == count) return absl::OkStatus();
-  return InvalidArgument("it has a cycle, {}; remove one of those rows",
-                         NameCycle(classes, waiting));
+  std::vector<uint32_t> path;
+  std::vector<uint32_t> levels(classes.names.size());
+  for (uint32_t number = 0; number < levels.size(); ++number)
+    RETURN_IF_ERROR(CountLevels(classes, number, path, levels));
+  return absl::OkStatus();
 }
 
 }  // namespace coterie
