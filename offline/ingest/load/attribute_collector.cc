@@ -11,17 +11,13 @@
 #include "fmt/format.h"
 
 #include "common/base/strings.h"
+#include "offline/ingest/syntax/fields.h"
 #include "offline/ingest/syntax/lists.h"
 #include "offline/ingest/syntax/literals.h"
 #include "offline/ingest/syntax/numbers.h"
 
 namespace coterie {
 namespace {
-
-constexpr std::array<std::string_view, 3> kMissing = {"NULL", "null", "\\N"};
-// Among texts these may be meant: NA is also Namibia.
-constexpr std::array<std::string_view, 7> kMissingNumber = {"NA",   "N/A", "#N/A", "<NA>",
-                                                            "None", "NaN", "nan"};
 
 bool IsUntyped(CellType type) {
   return type == CellType::kUntyped || type == CellType::kUntypedBesideSemicolons;
@@ -75,7 +71,7 @@ Reading ChooseReading(std::string_view name, const CollectedCells& column,
   bool has_bars = false;
   for (const CollectedCells::Cell& cell : column.cells) {
     const std::string_view text = column.texts[cell.text];
-    if (!IsUndeclared(cell.type) || std::ranges::count(kMissingNumber, text) > 0) continue;
+    if (!IsUndeclared(cell.type) || IsMissingWord(text)) continue;
     ++present;
     if (NumberInCell(text, cell.type, style)) ++numbers;
     if (IsBoolean(text)) ++booleans;
@@ -109,7 +105,7 @@ std::optional<AttributeValue> ValueOfCell(std::string_view text, CellType type, 
   if (!IsUndeclared(type)) return ReadCell(text, type);
   if (lists.is_list()) return SplitList(text, lists);
   if (reading == Reading::kTexts) return std::string(text);
-  if (IsUntyped(type) && std::ranges::count(kMissingNumber, text) > 0) return std::nullopt;
+  if (IsUntyped(type) && IsMissingWord(text)) return std::nullopt;
   if (reading == Reading::kListLiterals)
     return ParseList(text).value_or(std::vector{std::string(text)});
   if (IsBoolean(text)) return absl::AsciiStrToLower(ToAbsl(text));
@@ -150,7 +146,7 @@ class TypeTally {
 
 void AttributeCollector::Add(uint32_t entity, std::span<const AttributeCell> cells) {
   for (const auto& [name, text, type] : cells) {
-    if (text.empty() || (IsUntyped(type) && std::ranges::count(kMissing, text) > 0)) continue;
+    if (text.empty() || (IsUntyped(type) && (IsNullInAnExport(text) || text == "null"))) continue;
     auto found = columns_.find(name);
     if (found == columns_.end()) found = columns_.emplace(name, CollectedCells()).first;
     CollectedCells& column = found->second;

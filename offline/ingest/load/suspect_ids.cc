@@ -1,21 +1,17 @@
 #include "offline/ingest/load/suspect_ids.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <optional>
 
 #include "fmt/format.h"
 
 #include "common/base/strings.h"
+#include "offline/ingest/syntax/fields.h"
 #include "offline/ingest/syntax/numbers.h"
 
 namespace coterie {
 namespace {
-
-// As R, pandas, Hive, MySQL, PostgreSQL and Excel write them.
-constexpr std::array kNullMarkers = {"NA",  "\\N", "NULL", "null", "None",
-                                     "NaN", "nan", "<NA>", "#N/A", "N/A"};
 
 // How the whole number is spelled that `id` spells with a point or an exponent.
 std::optional<std::string> WholeNumberIn(std::string_view id) {
@@ -49,8 +45,8 @@ std::vector<std::string> DescribeSuspectIds(const Dictionary& ids, std::string_v
   if (!twin_notice.empty() || !exponent_notice.empty())
     notices.push_back(twin_notice.empty() ? exponent_notice : twin_notice);
   const auto* const marker = std::ranges::find_if(
-      kNullMarkers, [&](const char* text) { return ids.Find(text).has_value(); });
-  if (marker != kNullMarkers.end()) {
+      kMissingWords, [&](std::string_view text) { return ids.Find(text).has_value(); });
+  if (marker != kMissingWords.end()) {
     notices.push_back(
         fmt::format("{} is read as one {}; if it marks a missing value, leave those rows out",
                     Quoted(*marker), noun));

@@ -21,9 +21,6 @@ constexpr uint64_t kRowsThatConfirmColumns = 100;
 // A booking may lie a year or two ahead. A later time is in another unit or form than it seems, and
 // would make all others look old.
 constexpr absl::Duration kMaxTimeAhead = absl::Hours(24 * 365 * 3);
-// As R, pandas and JSON write a missing time.
-constexpr std::array<std::string_view, 6> kMissingTimes = {"NA",  "NaT",  "NaN",
-                                                           "nan", "None", "null"};
 
 // JSON's quotes and escapes are no part of the value.
 absl::Status CheckCell(const AttributeCell& cell) {
@@ -329,7 +326,7 @@ absl::Status RowSink::ReadTime(Row& row) const {
   const std::string_view text = row.extras[kTimeExtra];
   const std::optional<Micros> time = ParseTableTime(text, plan_.dates);
   row.time = time.value_or(kNoTime);
-  if (!time && std::ranges::count(kMissingTimes, text) == 0) {
+  if (!time && !IsMissingWord(text)) {
     return InvalidArgument(
         "the time {} cannot be read; write a Unix time or as in 2027-03-01T09:15:00Z, or give the "
         "order of day and month with --{}-dates",

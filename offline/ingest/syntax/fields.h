@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <span>
 #include <string>
@@ -73,6 +74,14 @@ std::string_view TakeWord(std::string_view& text);
 // Warehouses write these where a row has no such value.
 inline bool IsNullInAnExport(std::string_view text) {
   return text.empty() || text == "NULL" || text == "\\N";
+}
+
+// How R, pandas, Excel, JSON and databases write a missing value. Among texts these may be meant:
+// NA is also Namibia.
+inline constexpr std::array<std::string_view, 11> kMissingWords = {
+    "NA", "\\N", "NULL", "null", "None", "NaN", "nan", "<NA>", "#N/A", "N/A", "NaT"};
+inline bool IsMissingWord(std::string_view text) {
+  return std::ranges::count(kMissingWords, text) > 0;
 }
 
 // Whether `line` starts with #, % or a Markdown fence.
