@@ -61,8 +61,8 @@ TEST(AttributeInput, TellsThousandsFromDecimals) {
   EXPECT_EQ(ColumnOfCells({"555 123 456", "555 987 654"}), "'555 123 456' '555 987 654'");
   EXPECT_EQ(AttributesOf("id;name;p\na;A;12,5\nb;B;1.200\nc;C;1\u00A0299,99\n", "p"),
             "p: 12.5 1200 1299.99");
-  EXPECT_THAT(IngestItems("id,name,price\na,A,$12.50\n", "price").value().tables[0].input.notices(),
-              ElementsAre(HasSubstr("price is read as texts")));
+  EXPECT_THAT(IngestItems("id,name,price\na,A,$12.50\n", "price").value().tables[0].input.layout(),
+              HasSubstr("price (1 text)"));
 }
 
 TEST(AttributeInput, SplitsAtCommasOnlyWhereTheNamesRecurApart) {

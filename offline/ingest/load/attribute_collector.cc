@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/str_replace.h"
 #include "fmt/format.h"
 
 #include "common/base/strings.h"
@@ -42,13 +41,6 @@ std::optional<double> NumberInCell(std::string_view text, CellType type, const N
   const std::optional<double> number =
       may_have_marks && !IsDigits(text) ? style.Parse(text) : ParseNumber(text);
   return number && std::isfinite(*number) ? number : std::nullopt;
-}
-
-// As $12.50 and 15 % are.
-bool IsNumberWithUnit(std::string_view text) {
-  const std::string bare = absl::StrReplaceAll(
-      ToAbsl(text), {{"$", ""}, {"€", ""}, {"£", ""}, {"¥", ""}, {"%", ""}, {"\u00A0", " "}});
-  return bare.size() < text.size() && NumberStyle(/*is_beside_semicolons=*/true).Parse(Trim(bare));
 }
 
 // Braces around one word may be part of it, as around a GUID, unless the name is in the plural.
@@ -113,34 +105,18 @@ std::optional<AttributeValue> ValueOfCell(std::string_view text, CellType type, 
   return std::string(text);
 }
 
-// Counts the types of a column's values, for the build to say.
-class TypeTally {
- public:
-  void Add(const AttributeValue& value) {
-    ++counts_[value.index()];
-    const std::string* text = std::get_if<std::string>(&value);
-    if (text != nullptr && first_text_.empty()) first_text_ = *text;
+// For each type, in the order of AttributeValue, how many values have it.
+using TypeCounts = std::array<uint64_t, std::variant_size_v<AttributeValue>>;
+
+// As in "9,000 numbers and 1 text".
+std::string DescribeTypes(const TypeCounts& counts) {
+  constexpr std::array kNouns = {"number", "text", "list"};
+  std::vector<std::string> parts;
+  for (size_t type = 0; type < counts.size(); ++type) {
+    if (counts[type] > 0) parts.push_back(Counted(counts[type], kNouns[type]));
   }
-
-  // As in "9,000 numbers and 1 text".
-  std::string ToString() const {
-    std::vector<std::string> parts;
-    for (size_t type = 0; type < counts_.size(); ++type) {
-      if (counts_[type] > 0) parts.push_back(Counted(counts_[type], kNouns[type]));
-    }
-    return parts.empty() ? "no values" : Join(parts, " and ");
-  }
-
-  bool has_texts_among_numbers() const { return counts_[0] > 0 && counts_[1] > 0; }
-  const std::string& first_text() const { return first_text_; }
-
- private:
-  // In the order of AttributeValue.
-  static constexpr std::array<std::string_view, 3> kNouns = {"number", "text", "list"};
-
-  std::array<uint64_t, kNouns.size()> counts_ = {};
-  std::string first_text_;
-};
+  return parts.empty() ? "no values" : Join(parts, " and ");
+}
 
 }  // namespace
 
@@ -166,24 +142,23 @@ AttributeTable AttributeCollector::Finish(std::span<const std::string> names,
     const Reading reading = ChooseReading(name, column, style);
     const ListStyle lists = ListStyleOf(column, reading);
     AttributeValues& values = table[name];
-    TypeTally tally;
+    TypeCounts counts = {};
+    std::string first_text;
     for (const CollectedCells::Cell& cell : column.cells) {
       std::optional<AttributeValue> value =
           ValueOfCell(column.texts[cell.text], cell.type, reading, style, lists);
       if (value) value = Tidy(*std::move(value));
       if (!value) continue;
       values.Add(cell.entity, *value);
-      tally.Add(*value);
+      ++counts[value->index()];
+      const std::string* const text = std::get_if<std::string>(&*value);
+      if (text != nullptr && first_text.empty()) first_text = *text;
     }
-    summaries.push_back(fmt::format("{} ({})", name, tally.ToString()));
-    if (tally.has_texts_among_numbers()) {
+    summaries.push_back(fmt::format("{} ({})", name, DescribeTypes(counts)));
+    if (counts[0] > 0 && !first_text.empty()) {
       record.add_notices(
           fmt::format("{} has texts among its numbers, such as {}, which no range of numbers holds",
-                      name, Quoted(tally.first_text())));
-    } else if (IsNumberWithUnit(tally.first_text())) {
-      record.add_notices(
-          fmt::format("{} is read as texts, such as {}; to filter by ranges, write bare numbers",
-                      name, Quoted(tally.first_text())));
+                      name, Quoted(first_text)));
     }
   }
   if (!names.empty()) record.mutable_layout()->append("; attributes: " + Join(summaries, ", "));
