@@ -53,18 +53,19 @@ class TableReader {
     for (size_t i = 0; i < file_.paths.size(); ++i)
       RETURN_IF_ERROR(ReadPath(file_.paths[i], ShareOfWork(progress, i, file_.paths.size())));
     const std::string paths = Printable(Join(file_.paths, ", "));
-    RETURN_IF_ERROR(Named(paths, Finish()));
-
-    TableRecord record{.first_rows = sink_.first_rows(),
-                       .attribute_names = sink_.attribute_names()};
-    v1::Manifest::Input& input = record.input;
+    absl::StatusOr<TableRecord> record = sink_.Finish();
+    RETURN_IF_ERROR(Named(paths, record.status()));
+    // In JSON Lines, a key may first come in the last row.
+    for (const AttributeChoice& choice : file_.attributes) {
+      if (std::ranges::count(record->attribute_names, choice.name) == 0)
+        return Named(paths, NoSuchColumn(choice, sink_.plan(), schema_));
+    }
+    v1::Manifest::Input& input = record->input;
     input.set_table(std::string(schema_.flag));
     input.set_path(paths);
     input.set_sha256(digest_.Finish());
     input.set_bytes(bytes_);
-    input.set_rows(sink_.rows());
     input.set_layout((files_ > 1 ? Counted(files_, "file") + ", " : "") + Join(layouts_, ". "));
-    for (const std::string& notice : sink_.Notices()) input.add_notices(notice);
     return record;
   }
 
@@ -77,16 +78,6 @@ class TableReader {
 
   absl::Status Named(std::string_view path, const absl::Status& status) const {
     return At(fmt::format("--{} {}", schema_.flag, Printable(path)), status);
-  }
-
-  absl::Status Finish() {
-    RETURN_IF_ERROR(sink_.Finish());
-    // In JSON Lines, a key may first come in the last row.
-    for (const AttributeChoice& choice : file_.attributes) {
-      if (std::ranges::count(sink_.attribute_names(), choice.name) == 0)
-        return NoSuchColumn(choice, sink_.plan(), schema_);
-    }
-    return absl::OkStatus();
   }
 
   absl::Status ReadPath(const std::string& path, const ProgressCallback& progress) {
@@ -164,10 +155,6 @@ class TableReader {
 };
 
 }  // namespace
-
-void TableRecord::Note(uint64_t count, std::string_view noun, std::string_view fate) {
-  if (count > 0) input.add_notices(fmt::format("{} {}", Counted(count, noun), fate));
-}
 
 absl::Status CheckSameTable(const TableRecord& record, Communicator& communicator) {
   if (AllAgree(communicator, record.input.table() + record.input.sha256())) return absl::OkStatus();

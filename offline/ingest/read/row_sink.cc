@@ -83,7 +83,7 @@ void RowSink::BeginFile(std::string place, TablePlan plan) {
   has_export_ = has_export_ || plan_.is_export();
   counts_turns_ = true;
   for (const std::string& notice : plan_.notices) {
-    if (std::ranges::count(notices_, notice) == 0) notices_.push_back(notice);
+    if (std::ranges::count(record_.input.notices(), notice) == 0) record_.input.add_notices(notice);
   }
 }
 
@@ -94,7 +94,8 @@ bool RowSink::IsOwnRow() {
 }
 
 void RowSink::DeclareAttribute(const std::string& name) {
-  if (std::ranges::count(attribute_names_, name) == 0) attribute_names_.push_back(name);
+  if (std::ranges::count(record_.attribute_names, name) == 0)
+    record_.attribute_names.push_back(name);
 }
 
 absl::Status RowSink::Add(Row& row, uint64_t line) {
@@ -129,7 +130,7 @@ absl::Status RowSink::Add(Row& row, uint64_t line) {
     if (const absl::Status status = ReadMeaning(row); !status.ok())
       return Reject(status, line, /*doubts_columns=*/!schema_.is_events());
   }
-  if (rows_++ < kRowsShown) first_rows_ += DescribeRow(row, schema_) + '\n';
+  if (rows_++ < kRowsShown) record_.first_rows += DescribeRow(row, schema_) + '\n';
   visit_(row);
   return absl::OkStatus();
 }
@@ -228,33 +229,29 @@ void RowSink::AddUpRanks() {
   }
 }
 
-absl::Status RowSink::Finish() {
+absl::StatusOr<TableRecord> RowSink::Finish() {
   AddUpRanks();
   if (rows_ > 0 && rules_.dislike_below && schema_.has_weights() && !has_weight_) {
     return InvalidArgument(
         "--{0}-dislike-below has no weights to judge; name their column, or leave the flag out{1}",
         schema_.flag, plan_.column_help);
   }
-  if (rows_ > 0) return absl::OkStatus();
-  if (bad_rows_ > 0)
-    return InvalidArgument("every row is bad, as {}{}", first_causes_[0], plan_.column_help);
-  if (!plan_.first_row.empty() && schema_.is_events())
-    return InvalidArgument("no row has an item{}", plan_.column_help);
-  if (has_export_) {
-    notices_.emplace_back("the table is empty");
-    return absl::OkStatus();
+  if (rows_ == 0) {
+    if (bad_rows_ > 0)
+      return InvalidArgument("every row is bad, as {}{}", first_causes_[0], plan_.column_help);
+    if (!plan_.first_row.empty() && schema_.is_events())
+      return InvalidArgument("no row has an item{}", plan_.column_help);
+    if (!has_export_) {
+      return InvalidArgument("the table is empty{}; give it rows, or leave out --{}",
+                             plan_.header_row.empty() ? "" : " but for its header", schema_.flag);
+    }
+    record_.input.add_notices("the table is empty");
   }
-  return InvalidArgument("the table is empty{}; give it rows, or leave out --{}",
-                         plan_.header_row.empty() ? "" : " but for its header", schema_.flag);
-}
-
-std::vector<std::string> RowSink::Notices() const {
-  std::vector<std::string> notices = notices_;
-  for (const auto& [noun, fate, count] : tallies_)
-    notices.push_back(fmt::format("{} {}", Counted(count, noun), fate));
-  if (bad_rows_ > 0) notices.push_back(Counted(bad_rows_, "bad row") + " skipped");
-  for (const std::string& cause : first_causes_) notices.push_back("skipped " + cause);
-  return notices;
+  record_.input.set_rows(rows_);
+  for (const auto& [noun, fate, count] : tallies_) record_.Note(count, noun, fate);
+  record_.Note(bad_rows_, "bad row", "skipped");
+  for (const std::string& cause : first_causes_) record_.input.add_notices("skipped " + cause);
+  return std::move(record_);
 }
 
 // An index can hold longer tags and classes, from a column of names or of several classes.

@@ -16,6 +16,7 @@
 #include "offline/ingest/read/turns.h"
 #include "offline/ingest/schema.h"
 #include "offline/ingest/syntax/attribute_cells.h"
+#include "offline/ingest/table_record.h"
 
 namespace coterie {
 
@@ -96,7 +97,6 @@ class RowSink {
 
   // Says that the table has a column for this attribute.
   void DeclareAttribute(const std::string& name);
-  const std::vector<std::string>& attribute_names() const { return attribute_names_; }
 
   // These fail at a bad row, unless those are to be skipped. Add sets the weight, the time and the
   // meaning.
@@ -114,13 +114,9 @@ class RowSink {
 
   // Notes something like "3 comments skipped", unless the count is 0. Counts add up over files.
   void Note(uint64_t count, std::string_view noun, std::string_view fate);
-  // Adds up the counts of all ranks, and fails if there was no good row, unless this is the export
-  // of an empty table.
-  absl::Status Finish();
-
-  uint64_t rows() const { return rows_; }
-  std::vector<std::string> Notices() const;
-  const std::string& first_rows() const { return first_rows_; }
+  // Adds up the counts of all ranks, and gives what the rows have shown. Fails if there was no good
+  // row, unless this is the export of an empty table.
+  absl::StatusOr<TableRecord> Finish();
 
  private:
   struct Tally {
@@ -163,9 +159,7 @@ class RowSink {
   uint64_t bad_rows_ = 0;
   std::vector<std::string> first_causes_;
   std::vector<Tally> tallies_;
-  std::vector<std::string> notices_;
-  std::string first_rows_;
-  std::vector<std::string> attribute_names_;
+  TableRecord record_;
 };
 
 }  // namespace coterie
