@@ -5,7 +5,6 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 
-#include "common/base/folding.h"
 #include "common/base/status.h"
 #include "common/containers/dictionary.h"
 #include "offline/ingest/plan/attribute_columns.h"
@@ -225,7 +224,7 @@ class Planner {
                                 schema_.roles.back().aliases.end());
       plan_.weight_names.emplace_back("value");  // As in Newman's well-known files.
     } else if (chosen.size() > 2) {
-      plan_.weight_names.push_back(Fold(chosen[2]));
+      plan_.weight_names.emplace_back(chosen[2]);
     }
     if (plan_.ignores_weights) plan_.weight_names.clear();
     plan_.columns = {{0}, {1}};

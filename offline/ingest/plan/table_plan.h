@@ -1,11 +1,15 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "absl/strings/match.h"
+
+#include "common/base/strings.h"
 #include "offline/ingest/schema.h"
 #include "offline/ingest/syntax/attribute_cells.h"
 #include "offline/ingest/syntax/dates.h"
@@ -58,7 +62,7 @@ struct TablePlan {
   std::vector<std::vector<size_t>> columns;
   std::optional<size_t> direction_column;  // Gephi's Type, which may be Undirected.
   std::vector<AttributeSource> attributes;
-  // For a format whose edges have attributes: the folded names of those that may be the weight.
+  // For a format whose edges have attributes: the names of those that may be the weight.
   std::vector<std::string> weight_names;
 
   // How the cells are spelled.
@@ -74,6 +78,11 @@ struct TablePlan {
   std::string column_help;
 
   bool is_export() const { return dialect.exact_width > 0; }
+  bool MayBeWeight(std::string_view attribute) const {
+    return std::ranges::any_of(weight_names, [&](const std::string& name) {
+      return absl::EqualsIgnoreCase(name, ToAbsl(attribute));
+    });
+  }
 };
 
 // What a message says of rows that have another shape than a table's.

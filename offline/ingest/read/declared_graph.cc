@@ -1,8 +1,5 @@
 #include "offline/ingest/read/declared_graph.h"
 
-#include <algorithm>
-
-#include "common/base/folding.h"
 #include "common/base/status.h"
 
 namespace coterie {
@@ -56,12 +53,6 @@ absl::StatusOr<std::string> DeclaredGraph::Deliver(std::string_view format, bool
   return fmt::format("{}, {}, {}; {} as ids", format, mutual == 0 ? "directed" : direction,
                      weights_.bytes.empty() ? "no weights" : "weighted",
                      by_label ? "labels" : "keys");
-}
-
-bool WeightAttribute::IsNamed(std::string_view name) {
-  const auto [answer, is_new] = answers_.try_emplace(ToAbsl(name));
-  if (is_new) answer->second = std::ranges::count(folded_names_, Fold(name)) > 0;
-  return answer->second;
 }
 
 absl::Status CheckDeclaredCount(uint64_t vertices, uint64_t lines) {

@@ -4,7 +4,6 @@
 #include <string>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 
 #include "common/containers/dictionary.h"
@@ -54,18 +53,6 @@ class DeclaredGraph {
   std::vector<Vertex> vertices_;
   std::vector<Ends> edges_;
   StringList weights_;
-};
-
-// Which of the edges' attributes is their weight.
-class WeightAttribute {
- public:
-  explicit WeightAttribute(const TablePlan& plan) : folded_names_(plan.weight_names) {}
-
-  bool IsNamed(std::string_view name);
-
- private:
-  std::vector<std::string> folded_names_;
-  absl::flat_hash_map<std::string, bool> answers_;  // Folding a name for each edge would be slow.
 };
 
 // A count of vertices costs a file a few bytes, and the build much memory, so a typo is refused.

@@ -46,7 +46,7 @@ std::string DecodeEntities(std::string_view text) {
 // A file is pairs of a key and a value, where a value may be a list of pairs in brackets.
 class GmlReader {
  public:
-  GmlReader(LineReader& lines, RowSink& sink) : lines_(lines), weight_(sink.plan()), sink_(sink) {}
+  GmlReader(LineReader& lines, RowSink& sink) : lines_(lines), sink_(sink) {}
 
   absl::StatusOr<std::string> Read() {
     while (SkipToToken()) {
@@ -114,7 +114,8 @@ class GmlReader {
     ASSIGN_OR_RETURN(std::string value, TakeValue());
     if (depth_ == 1 && key == "directed") is_directed_ = value != "0";
     if (depth_ != 2) return absl::OkStatus();
-    if ((link_.weight.empty() || key == "weight") && weight_.IsNamed(key)) link_.weight = value;
+    if ((link_.weight.empty() || key == "weight") && sink_.plan().MayBeWeight(key))
+      link_.weight = value;
     values_[key] = std::move(value);
     return absl::OkStatus();
   }
@@ -132,7 +133,6 @@ class GmlReader {
   }
 
   LineReader& lines_;
-  WeightAttribute weight_;
   RowSink& sink_;
   DeclaredGraph graph_;
   std::string_view rest_;  // Of the line in hand.

@@ -1,5 +1,4 @@
 #include "common/base/status.h"
-#include "offline/ingest/read/declared_graph.h"
 #include "offline/ingest/read/readers.h"
 #include "offline/ingest/syntax/literals.h"
 
@@ -7,13 +6,13 @@ namespace coterie {
 namespace {
 
 // The weight in a dict of an edge's attributes. Empty if it has none.
-absl::StatusOr<std::string> WeightIn(std::string_view dict, WeightAttribute& attribute) {
+absl::StatusOr<std::string> WeightIn(std::string_view dict, const TablePlan& plan) {
   const auto items = SplitLiteral(dict);
   if (!items) return InvalidArgument("its attributes are not a whole dict; close it with a brace");
   std::string weight;
   for (const std::string_view item : *items) {
     const auto [key, value] = SplitDictEntry(item);
-    if ((weight.empty() || key == "weight") && attribute.IsNamed(key)) weight = LiteralText(value);
+    if ((weight.empty() || key == "weight") && plan.MayBeWeight(key)) weight = LiteralText(value);
   }
   return weight;
 }
@@ -22,7 +21,6 @@ absl::StatusOr<std::string> WeightIn(std::string_view dict, WeightAttribute& att
 
 absl::StatusOr<std::string> ReadNetworkX(LineReader& lines, RowSink& sink) {
   const TablePlan& plan = sink.plan();
-  WeightAttribute attribute(plan);
   Fields ends;
   bool has_weights = false;
   while (const std::optional<std::string_view> line = lines.Next()) {
@@ -30,7 +28,7 @@ absl::StatusOr<std::string> ReadNetworkX(LineReader& lines, RowSink& sink) {
     const size_t brace = std::min(line->find('{'), line->size());
     ends.Split(line->substr(0, brace), plan.dialect.separator);
     absl::StatusOr<std::string> weight =
-        brace == line->size() ? std::string() : WeightIn(Trim(line->substr(brace)), attribute);
+        brace == line->size() ? std::string() : WeightIn(Trim(line->substr(brace)), plan);
     if (ends.size() > 2)
       weight = InvalidArgument(
           "it has {} ids where 2 are expected; save it with a delimiter that no id holds",

@@ -34,7 +34,7 @@ struct AttributeKeys {
 // Expat fetches no external entity, and bounds the growth of internal ones.
 class XmlGraphReader {
  public:
-  explicit XmlGraphReader(RowSink& sink) : sink_(sink), weight_(sink.plan()) {}
+  explicit XmlGraphReader(RowSink& sink) : sink_(sink) {}
 
   absl::StatusOr<std::string> Read(LineReader& lines) {
     SetHandlers();
@@ -121,7 +121,7 @@ class XmlGraphReader {
       const bool is_mutual = is_gexf_ ? type != "directed" : type == "false" || type == "0";
       entered.link = {.source = given["source"],
                       .target = given["target"],
-                      .weight = is_gexf_ && weight_.IsNamed("weight") ? given["weight"] : "",
+                      .weight = is_gexf_ && plan_.MayBeWeight("weight") ? given["weight"] : "",
                       .is_mutual = type.empty() ? entered.has_mutual_edges : is_mutual,
                       .line = line()};
     }
@@ -134,7 +134,7 @@ class XmlGraphReader {
     const bool is_preferred =
         weights_.keys.empty() || folded == weights_.name || folded == "weight";
     is_weight_declaration_ =
-        !key.empty() && (for_any || owner == "edge") && is_preferred && weight_.IsNamed(name);
+        !key.empty() && (for_any || owner == "edge") && is_preferred && plan_.MayBeWeight(name);
     if (is_weight_declaration_) {
       if (folded != weights_.name) default_weight_.clear();
       weights_.Declare(folded, key);
@@ -144,7 +144,7 @@ class XmlGraphReader {
   }
 
   void TakeEdgeValue(const std::string& key, const std::string& value) {
-    if (!weights_.keys.contains(key) && (key != "weight" || !weight_.IsNamed(key))) return;
+    if (!weights_.keys.contains(key) && (key != "weight" || !plan_.MayBeWeight(key))) return;
     Element& edge = open_.back();
     if (++edge.weight_values > 1) {
       Fail(InvalidArgument(
@@ -178,8 +178,8 @@ class XmlGraphReader {
   }
 
   RowSink& sink_;
-  const bool is_gexf_ = sink_.plan().format == Format::kGexf;
-  WeightAttribute weight_;
+  const TablePlan& plan_ = sink_.plan();
+  const bool is_gexf_ = plan_.format == Format::kGexf;
   DeclaredGraph graph_;
   // The text is UTF-8 by now, whatever it declares.
   const std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> parser_{XML_ParserCreate("UTF-8"),
