@@ -101,7 +101,7 @@ class TableReader {
     return absl::OkStatus();
   }
 
-  absl::Status ReadFile(const FileToPlan& start, const std::vector<Partition>& partitions,
+  absl::Status ReadFile(FileToPlan start, const std::vector<Partition>& partitions,
                         const ProgressCallback& progress) {
     ByteSource source(digest_);
     if (start.is_parquet) {
@@ -111,14 +111,6 @@ class TableReader {
     } else {
       RETURN_IF_ERROR(source.Open(start.path));
     }
-    const absl::Status status = ReadSource(start, source, progress);
-    // An archive's first member may be the wrong one.
-    RETURN_IF_ERROR(source.CheckArchive());
-    bytes_ += source.bytes_read();
-    return status;
-  }
-
-  absl::Status ReadSource(FileToPlan start, ByteSource& source, const ProgressCallback& progress) {
     ASSIGN_OR_RETURN(const std::string_view first_bytes, source.Peek());
     RETURN_IF_ERROR(CheckIsText(first_bytes, schema_, start.path));
     ASSIGN_OR_RETURN(
@@ -126,7 +118,10 @@ class TableReader {
         LineReader::Open(source, start.is_parquet ? "" : file_.encoding, schema_.flag, progress));
     start.head = lines.PeekHead();
     RETURN_IF_ERROR(lines.status());
-    if (Trim(start.head.text).empty() && start.head.is_whole) return absl::OkStatus();
+    if (Trim(start.head.text).empty() && start.head.is_whole) {
+      bytes_ += source.bytes_read();
+      return absl::OkStatus();
+    }
 
     ASSIGN_OR_RETURN(TablePlan plan, PlanFile(start, schema_, file_));
     const bool is_new_plan = !start.is_later_part || start.earlier->first_row.empty();
@@ -137,6 +132,7 @@ class TableReader {
     RETURN_IF_ERROR(layout.status());
 
     ++files_;
+    bytes_ += source.bytes_read();
     std::vector<std::string> steps = source.packings();
     steps.insert(steps.end(), {start.is_parquet ? "Parquet by DuckDB" : lines.encoding(), *layout});
     if (is_new_plan && std::ranges::count(layouts_, Join(steps, ", ")) == 0)

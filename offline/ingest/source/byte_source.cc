@@ -82,14 +82,6 @@ absl::StatusOr<std::string_view> ByteSource::Read() {
   return bytes;
 }
 
-absl::Status ByteSource::CheckArchive() {
-  while (unpacked_.is_archive) {
-    ASSIGN_OR_RETURN(const std::string_view chunk, Read());
-    if (chunk.empty()) break;
-  }
-  return absl::OkStatus();
-}
-
 double ByteSource::Fraction() const {
   if (file_size_ == 0) return 0;
   return static_cast<double>(chunk_.file_offset) / static_cast<double>(file_size_);

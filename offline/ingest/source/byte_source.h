@@ -43,8 +43,6 @@ class ByteSource {
   absl::StatusOr<std::string_view> Read();
   // What Read will return next. Valid until the call after that.
   absl::StatusOr<std::string_view> Peek();
-  // If the file is an archive, reads on to its end, and so fails if it holds a second table.
-  absl::Status CheckArchive();
 
   // From the outside in, as in {"gzip", "tar"}.
   const std::vector<std::string>& packings() const { return unpacked_.packings; }

@@ -140,7 +140,6 @@ absl::StatusOr<Unpacked> Unpack(std::unique_ptr<ByteStream> stream) {
     } else if (format != kArchiveFormats.end() && !IsWorkbook(head)) {
       unpacked.stream = std::make_unique<ArchiveStream>(std::move(unpacked.stream), *format);
       unpacked.packings.emplace_back(format->name);
-      unpacked.is_archive = true;
     } else {
       return unpacked;
     }

@@ -11,7 +11,6 @@ namespace coterie {
 struct Unpacked {
   std::unique_ptr<ByteStream> stream;
   std::vector<std::string> packings;  // From the outside in, as in {"gzip", "tar"}.
-  bool is_archive = false;
 };
 
 // The content of `stream`, less any compression and archive, which are told by their first bytes.
