@@ -6,7 +6,7 @@
 #include "common/base/near_words.h"
 #include "common/base/status.h"
 #include "offline/ingest/plan/column_names.h"
-#include "offline/ingest/plan/columns.h"
+#include "offline/ingest/plan/steps.h"
 
 namespace coterie {
 namespace {

@@ -1,10 +1,9 @@
-#include "offline/ingest/plan/columns.h"
-
 #include <algorithm>
 #include <set>
 
 #include "common/base/status.h"
 #include "offline/ingest/plan/column_names.h"
+#include "offline/ingest/plan/steps.h"
 #include "offline/ingest/syntax/exact_rows.h"
 
 namespace coterie {

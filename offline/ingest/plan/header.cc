@@ -1,11 +1,10 @@
-#include "offline/ingest/plan/header.h"
-
 #include <algorithm>
 #include <array>
 
 #include "absl/strings/ascii.h"
 
 #include "common/base/status.h"
+#include "offline/ingest/plan/steps.h"
 #include "offline/ingest/syntax/dates.h"
 
 namespace coterie {

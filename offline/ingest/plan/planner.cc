@@ -8,10 +8,8 @@
 #include "common/base/status.h"
 #include "common/containers/dictionary.h"
 #include "offline/ingest/plan/attribute_columns.h"
-#include "offline/ingest/plan/columns.h"
 #include "offline/ingest/plan/formats.h"
-#include "offline/ingest/plan/header.h"
-#include "offline/ingest/plan/values.h"
+#include "offline/ingest/plan/steps.h"
 #include "offline/ingest/syntax/exact_rows.h"
 #include "offline/ingest/syntax/json_row.h"
 

@@ -1,5 +1,3 @@
-#include "offline/ingest/plan/values.h"
-
 #include <algorithm>
 #include <set>
 
@@ -7,6 +5,7 @@
 
 #include "common/base/status.h"
 #include "offline/ingest/plan/column_names.h"
+#include "offline/ingest/plan/steps.h"
 #include "offline/ingest/syntax/literals.h"
 
 namespace coterie {
