@@ -38,8 +38,7 @@ absl::StatusOr<std::string> ReadRows(LineReader& lines, RowSink& sink) {
       {Format::kLgl, ReadLgl},
       {Format::kTgf, ReadTgf},
       {Format::kGml, ReadGml},
-      {Format::kGraphMl, ReadXmlGraph},
-      {Format::kGexf, ReadXmlGraph}};
+      {Format::kXml, ReadXmlGraph}};
   ASSIGN_OR_RETURN(const std::string layout, kReaders.at(sink.plan().format)(lines, sink));
   return layout + (sink.plan().ignores_weights ? "; any weights ignored" : "");
 }

@@ -30,9 +30,9 @@ struct ReadFormat {
 
 constexpr std::array<ReadFormat, 12> kReadFormats = {{
     {"adjacency", "an adjacency list", Format::kAdjacency, Suits::kLinksAndInterests, false},
-    {"gexf", "GEXF", Format::kGexf, Suits::kLinks},
+    {"gexf", "GEXF", Format::kXml, Suits::kLinks},
     {"gml", "GML", Format::kGml, Suits::kLinks},
-    {"graphml", "XML", Format::kGraphMl, Suits::kLinks},
+    {"graphml", "XML", Format::kXml, Suits::kLinks},
     {"json-lines", "JSON Lines", Format::kJsonLines},
     {"lgl", "LGL", Format::kLgl, Suits::kLinks, false},
     {"matrix-market", "Matrix Market", Format::kMatrixMarket, Suits::kLinksAndInterests, false},

@@ -29,8 +29,7 @@ enum class Format : uint8_t {
   kLgl,
   kTgf,
   kGml,
-  kGraphMl,
-  kGexf,
+  kXml,  // GraphML or GEXF, as its root says.
 };
 
 struct AttributeSource {

@@ -84,10 +84,13 @@ class XmlGraphReader {
 
   void Open(std::string_view element, Attributes& given) {
     text_ = nullptr;
-    if (!std::exchange(has_root_, true) && element != (is_gexf_ ? "gexf" : "graphml"))
-      Fail(InvalidArgument(
-          "this is XML but not GraphML or GEXF; save it as one of those, or as CSV"));
-    if (element == "graph" || element == "node" || element == "edge") {
+    if (open_.empty()) {
+      is_gexf_ = element == "gexf";
+      open_.push_back({.has_mutual_edges = is_gexf_});
+      if (!is_gexf_ && element != "graphml")
+        Fail(InvalidArgument(
+            "this is XML but not GraphML or GEXF; save it as one of those, or as CSV"));
+    } else if (element == "graph" || element == "node" || element == "edge") {
       Enter(element, given);
     } else if (element == "key") {
       Declare(given["id"], given["for"], given["attr.name"]);
@@ -156,7 +159,7 @@ class XmlGraphReader {
 
   void Close(std::string_view element) {
     text_ = nullptr;
-    if (element != "graph" && element != "node" && element != "edge") return;
+    if (open_.size() == 1 || (element != "graph" && element != "node" && element != "edge")) return;
     Element& closed = open_.back();
     if (element == "node" && !closed.label.empty())
       graph_.AddVertex(closed.id, closed.label, line());
@@ -179,22 +182,21 @@ class XmlGraphReader {
 
   RowSink& sink_;
   const TablePlan& plan_ = sink_.plan();
-  const bool is_gexf_ = plan_.format == Format::kGexf;
   DeclaredGraph graph_;
   // The text is UTF-8 by now, whatever it declares.
   const std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> parser_{XML_ParserCreate("UTF-8"),
                                                                         XML_ParserFree};
   absl::Status status_;
 
+  bool is_gexf_ = false;
   AttributeKeys weights_;
   AttributeKeys labels_;
   std::string default_weight_;
 
   // The elements in hand.
-  bool has_root_ = false;
   std::string gexf_class_;  // Whose attributes are being declared.
   bool is_weight_declaration_ = false;
-  std::vector<Element> open_ = {{.has_mutual_edges = is_gexf_}};  // From the document inward.
+  std::vector<Element> open_;    // From the root inward.
   std::string* text_ = nullptr;  // Takes the text up to the next tag.
 };
 
