@@ -113,22 +113,27 @@ class XmlGraphReader {
   }
 
   void Enter(std::string_view element, Attributes& given) {
-    Element entered{.has_mutual_edges = open_.back().has_mutual_edges, .id = given["id"]};
+    const bool inherited = open_.back().has_mutual_edges;
+    Element& entered = open_.emplace_back();
+    entered.has_mutual_edges = inherited;
     if (element == "graph") {
       const std::string& type = given[is_gexf_ ? "defaultedgetype" : "edgedefault"];
       if (!type.empty()) entered.has_mutual_edges = type == "undirected" || type == "mutual";
     } else if (element == "node") {
+      entered.id = given["id"];
       graph_.AddVertex(entered.id, is_gexf_ ? given["label"] : "", line());
     } else {
-      const std::string& type = given[is_gexf_ ? "type" : "directed"];
-      const bool is_mutual = is_gexf_ ? type != "directed" : type == "false" || type == "0";
-      entered.link = {.source = given["source"],
-                      .target = given["target"],
-                      .weight = is_gexf_ && plan_.MayBeWeight("weight") ? given["weight"] : "",
-                      .is_mutual = type.empty() ? entered.has_mutual_edges : is_mutual,
-                      .line = line()};
+      DeclaredGraph::Link& link = entered.link;
+      link.source = std::move(given["source"]);
+      link.target = std::move(given["target"]);
+      if (is_gexf_ && plan_.MayBeWeight("weight")) link.weight = std::move(given["weight"]);
+      link.line = line();
+      link.is_mutual = inherited;
+      const auto own = given.find(is_gexf_ ? "type" : "directed");
+      if (own == given.end() || own->second.empty()) return;
+      const std::string& type = own->second;
+      link.is_mutual = is_gexf_ ? type != "directed" : type == "false" || type == "0";
     }
-    open_.push_back(std::move(entered));
   }
 
   void Declare(const std::string& key, const std::string& owner, const std::string& name) {
