@@ -37,16 +37,16 @@ coterie_test(common_test
 coterie_test(storage_test
   SOURCES storage/embedded_log_test.cc storage/storage_test.cc
   PRIVATE coterie_storage)
-coterie_test(offline_test
-  SOURCES offline/attribute_columns_test.cc offline/attribute_input_test.cc
-          offline/cocited_test.cc offline/coi_test.cc offline/divided_test.cc
-          offline/embedding_test.cc
-          offline/exports_test.cc offline/formats_test.cc offline/graph_test.cc
-          offline/ingest_test.cc offline/overlap_test.cc offline/plans_test.cc
-          offline/random_tables_test.cc offline/related_items_test.cc
+coterie_test(ingest_test
+  SOURCES offline/attribute_input_test.cc offline/exports_test.cc offline/formats_test.cc
+          offline/ingest_test.cc offline/plans_test.cc offline/random_tables_test.cc
           offline/shop_exports_test.cc offline/sources_test.cc
-          offline/spectral_test.cc offline/text_test.cc
-          offline/tree_test.cc offline/update_test.cc
+  PRIVATE coterie_ingest)
+coterie_test(offline_test
+  SOURCES offline/attribute_columns_test.cc offline/cocited_test.cc offline/coi_test.cc
+          offline/divided_test.cc offline/embedding_test.cc offline/graph_test.cc
+          offline/overlap_test.cc offline/related_items_test.cc offline/spectral_test.cc
+          offline/text_test.cc offline/tree_test.cc offline/update_test.cc
   PRIVATE coterie_offline Eigen3::Eigen hwy::hwy TBB::tbb)
 coterie_test(server_test
   SOURCES server/budget_test.cc server/catalog_test.cc server/coi_test.cc server/facets_test.cc
