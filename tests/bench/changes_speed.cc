@@ -182,7 +182,7 @@ void ReportEmbedded(const BuiltIndex& index, Report& report) {
                       200'000);
   report.CostAtMost("A start with a million pending, seconds more",
                     StartSeconds(index, flags) - StartSeconds(index, {}), 5);
-  const TestServer idle(index.path());
+  const TestServer idle(index.path(), {"--changes", "none"});
   const TestServer live(index.path(), flags);
   ReportQueriesUnderChanges(idle, live, report);
   const char* const memory = "process_resident_memory_bytes";
