@@ -84,7 +84,8 @@ std::optional<Micros> ChangeMemory::FindMark(uint64_t hash) const {
 Micros ChangeMemory::TimeOf(Marked what, std::string_view id) const {
   if (!has_removals()) return kNoTime;
   const std::optional<Micros> time = FindMark(HashOf(what, id));
-  if (time || what > Marked::kUserRemoval) return time.value_or(kNoTime);
+  if (time || what > Marked::kUserRemoval || stored_.removals.empty())
+    return time.value_or(kNoTime);
   // As format 3 hashed a removal.
   return FindMark(XXH3_64bits_withSeed(id.data(), id.size(), stored_.key + Number(what)))
       .value_or(kNoTime);

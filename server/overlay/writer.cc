@@ -167,7 +167,7 @@ void OverlayWriter::SetLink(Kind kind, uint32_t source, uint32_t target, float w
   if (is_undirected) overlay_->follows.Add(target, sequence_, {source, weight});
 }
 
-OverlayWriter::UserItem OverlayWriter::StoredUserItem(uint32_t user, uint32_t item) const {
+OverlayWriter::UserItem OverlayWriter::StoredUserItem(uint32_t user, uint32_t item) {
   UserItem own;
   if (StoredWeight(stored().known_items, user, item) > 0) {
     own.interest = StoredWeight(stored().interests, user, item);
@@ -176,7 +176,7 @@ OverlayWriter::UserItem OverlayWriter::StoredUserItem(uint32_t user, uint32_t it
   own.reaction = ReactionTo(stored().reactions.RowOrEmpty(user), item);
   const std::span<const Interaction> history =
       InteractionsWith(interactions_.RowOrEmpty(user), item);
-  own.history.assign(history.begin(), history.end());
+  if (!history.empty()) own.history = &histories_.emplace_back(history.begin(), history.end());
   return own;
 }
 
@@ -184,19 +184,19 @@ template <typename Update>
 void OverlayWriter::UpdateUserItem(uint32_t user, uint32_t item, Update update) {
   const auto [entry, is_first] = user_items_.try_emplace({user, item});
   UserItem& own = entry->second;
-  const size_t held = own.history.capacity();
+  const size_t held = own.history != nullptr ? own.history->capacity() : 0;
   if (is_first) own = StoredUserItem(user, item);
-  const UserItem before{.reaction = own.reaction, .interest = own.interest, .tags = own.tags};
+  const UserItem before = own;
   update(own);
-  if (!own.history.empty()) {
-    if (derives_interests_) SetTagCount(own.history, item, own.tags);
-    const Feedback feedback = Resolve(own.history, stored().reactions.has_times != 0);
+  if (own.history != nullptr) {
+    if (derives_interests_) SetTagCount(*own.history, item, own.tags);
+    const Feedback feedback = Resolve(*own.history, stored().reactions.has_times != 0);
     own.reaction = Reaction::Of(item, feedback);
     own.interest = feedback.like_weight();
+    history_bytes_ += (own.history->capacity() - held) * sizeof(Interaction);
   } else if (derives_interests_) {
     own.interest = static_cast<float>(own.tags);
   }
-  history_bytes_ += (own.history.capacity() - held) * sizeof(Interaction);
 
   if (own.interest != before.interest)
     overlay_->interests.Add(user, sequence_, {item, own.interest});
@@ -210,10 +210,12 @@ void OverlayWriter::UpdateUserItem(uint32_t user, uint32_t item, Update update) 
 
 void OverlayWriter::AddInteraction(uint32_t user, const Interaction& live) {
   UpdateUserItem(user, live.item, [&](UserItem& own) {
-    const Feedback row = FeedbackOf(own.interest, own.reaction);
-    if (own.history.empty() && row.sense != Sense::kNeutral)
-      own.history.push_back(Interaction::OfRow(live.item, row));
-    AddLogged(own.history, live);
+    if (own.history == nullptr) {
+      own.history = &histories_.emplace_back();
+      const Feedback row = FeedbackOf(own.interest, own.reaction);
+      if (row.sense != Sense::kNeutral) own.history->push_back(Interaction::OfRow(live.item, row));
+    }
+    AddLogged(*own.history, live);
   });
 }
 

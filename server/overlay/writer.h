@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <memory>
 #include <span>
 #include <utility>
@@ -41,7 +42,7 @@ class OverlayWriter final : private ChangeSink {
 
   // What is between a user and an item.
   struct UserItem {
-    PairHistory history;  // Empty while it is just the row.
+    PairHistory* history = nullptr;  // Null while it is just the row.
     Reaction reaction;
     float interest = 0;
     uint32_t tags = 0;
@@ -66,7 +67,7 @@ class OverlayWriter final : private ChangeSink {
 
   void CountLabelUses();
 
-  UserItem StoredUserItem(uint32_t user, uint32_t item) const;
+  UserItem StoredUserItem(uint32_t user, uint32_t item);
   template <typename Update>
   void UpdateUserItem(uint32_t user, uint32_t item, Update update);
   void UpdateTagUses(const Tagging& tagging, bool is_there);
@@ -93,6 +94,7 @@ class OverlayWriter final : private ChangeSink {
   // The values that have changed, as far as a later change depends on them.
   ByKind<absl::flat_hash_map<Pair, float>> link_weights_;
   absl::flat_hash_map<Pair, UserItem> user_items_;
+  std::deque<PairHistory> histories_;  // Apart from those, which move as their table grows.
   uint64_t history_bytes_ = 0;
 
   ByKind<std::vector<uint32_t>> label_uses_;  // By label, the vertices that have it and are left.

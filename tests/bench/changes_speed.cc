@@ -181,7 +181,7 @@ void ReportEmbedded(const BuiltIndex& index, Report& report) {
   report.SpeedAtLeast("Changes a second, embedded", ChangesASecond(TestServer(index.path(), flags)),
                       200'000);
   report.CostAtMost("A start with a million pending, seconds more",
-                    StartSeconds(index, flags) - StartSeconds(index, {}), 5);
+                    StartSeconds(index, flags) - StartSeconds(index, {"--changes", "none"}), 5);
   const TestServer idle(index.path(), {"--changes", "none"});
   const TestServer live(index.path(), flags);
   ReportQueriesUnderChanges(idle, live, report);
