@@ -144,10 +144,10 @@ TEST_F(SharedLog, PgBouncerIsTakenOnlyInSessionMode) {
   log_ = url("shared");
   EXPECT_THAT(Refusal(), HasSubstr("pool_mode = session"));
   EXPECT_THAT(RunProcess(Indexer("recover")).err, HasSubstr("pool_mode = session"));
-  EXPECT_EQ(RunOrThrow({"psql", "-XAtq", log_, "-c",
-                        "SELECT name FROM pg_settings WHERE source = 'session' AND name LIKE "
-                        "'%t%ion_isolation' UNION SELECT name FROM pg_prepared_statements"}),
-            "");
+  const std::string left_behind =
+      "SELECT name FROM pg_settings WHERE source = 'session' AND name LIKE '%t%ion_isolation' "
+      "UNION SELECT name FROM pg_prepared_statements";
+  EXPECT_EQ(RunOrThrow({"psql", "-XAtq", log_, "-c", left_behind}), "");
   log_ = url("session");
   ASSERT_OK(calls_.Send(Start().client()));
   Publish("update");
