@@ -173,11 +173,15 @@ OverlayWriter::UserItem OverlayWriter::StoredUserItem(uint32_t user, uint32_t it
     own.interest = StoredWeight(stored().interests, user, item);
     own.tags = taggings_.CountStored(user, item);
   }
-  own.reaction = ReactionTo(stored().reactions.RowOrEmpty(user), item);
   const std::span<const Interaction> history =
       InteractionsWith(interactions_.RowOrEmpty(user), item);
   if (!history.empty()) own.history = &histories_.emplace_back(history.begin(), history.end());
   return own;
+}
+
+Reaction OverlayWriter::ReactionOf(uint32_t user, uint32_t item, const UserItem& own) const {
+  if (own.history == nullptr) return ReactionTo(stored().reactions.RowOrEmpty(user), item);
+  return Reaction::Of(item, Resolve(*own.history, stored().reactions.has_times != 0));
 }
 
 template <typename Update>
@@ -187,11 +191,13 @@ void OverlayWriter::UpdateUserItem(uint32_t user, uint32_t item, Update update) 
   const size_t held = own.history != nullptr ? own.history->capacity() : 0;
   if (is_first) own = StoredUserItem(user, item);
   const UserItem before = own;
+  const Reaction reaction_before = ReactionOf(user, item, own);
+  Reaction reaction = reaction_before;
   update(own);
   if (own.history != nullptr) {
     if (derives_interests_) SetTagCount(*own.history, item, own.tags);
     const Feedback feedback = Resolve(*own.history, stored().reactions.has_times != 0);
-    own.reaction = Reaction::Of(item, feedback);
+    reaction = Reaction::Of(item, feedback);
     own.interest = feedback.like_weight();
     history_bytes_ += (own.history->capacity() - held) * sizeof(Interaction);
   } else if (derives_interests_) {
@@ -200,19 +206,19 @@ void OverlayWriter::UpdateUserItem(uint32_t user, uint32_t item, Update update) 
 
   if (own.interest != before.interest)
     overlay_->interests.Add(user, sequence_, {item, own.interest});
-  if (own.reaction != before.reaction) overlay_->reactions.Add(user, sequence_, own.reaction);
+  if (reaction != reaction_before) overlay_->reactions.Add(user, sequence_, reaction);
   const auto known_by = [](const UserItem& one) {
     return one.interest == 0 && one.tags > 0 ? kOnlyTagged : one.interest;
   };
   if (known_by(own) != known_by(before))
-    audiences_.SetKnown(user, own.reaction, known_by(before), known_by(own), sequence_);
+    audiences_.SetKnown(user, reaction, known_by(before), known_by(own), sequence_);
 }
 
 void OverlayWriter::AddInteraction(uint32_t user, const Interaction& live) {
   UpdateUserItem(user, live.item, [&](UserItem& own) {
     if (own.history == nullptr) {
+      const Feedback row = FeedbackOf(own.interest, ReactionOf(user, live.item, own));
       own.history = &histories_.emplace_back();
-      const Feedback row = FeedbackOf(own.interest, own.reaction);
       if (row.sense != Sense::kNeutral) own.history->push_back(Interaction::OfRow(live.item, row));
     }
     AddLogged(*own.history, live);

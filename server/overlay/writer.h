@@ -43,7 +43,6 @@ class OverlayWriter final : private ChangeSink {
   // What is between a user and an item.
   struct UserItem {
     PairHistory* history = nullptr;  // Null while it is just the row.
-    Reaction reaction;
     float interest = 0;
     uint32_t tags = 0;
   };
@@ -68,6 +67,7 @@ class OverlayWriter final : private ChangeSink {
   void CountLabelUses();
 
   UserItem StoredUserItem(uint32_t user, uint32_t item);
+  Reaction ReactionOf(uint32_t user, uint32_t item, const UserItem& own) const;
   template <typename Update>
   void UpdateUserItem(uint32_t user, uint32_t item, Update update);
   void UpdateTagUses(const Tagging& tagging, bool is_there);
