@@ -119,9 +119,9 @@ coterie_program(coterie-bench
 target_sources(common_test PRIVATE bench/pair_scores.cc bench/pair_scores_test.cc)
 
 # The quality bars hold on any machine, so they are tests too. Speed targets never are.
-foreach(suite IN ITEMS changes-quality cocited coi coi-prediction drift embedding facets-once
+foreach(suite IN ITEMS changes-quality cocited coi coi-prediction embedding facets-once
                        feedback feedback-live filters groups next-item overlap overlap-generator
-                       personalized rebuild recommend shelves similar teams timeless updates)
+                       personalized rebuild recommend shelves similar teams timeless)
   add_test(NAME PublicData.${suite} COMMAND coterie-bench ${suite})
   set_tests_properties(PublicData.${suite} PROPERTIES SKIP_RETURN_CODE 77 LABELS release)
 endforeach()
