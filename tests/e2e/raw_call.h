@@ -13,7 +13,12 @@ class RawCall {
   RawCall(const std::string& server, const std::string& method, const std::string& request,
           const std::string& token = "") {
     if (!token.empty()) context_.AddMetadata("authorization", "Bearer " + token);
-    call_ = grpc::GenericStub(grpc::CreateChannel(server, grpc::InsecureChannelCredentials()))
+    // On a connection whose window other calls have widened, gRPC would read ahead of Next.
+    grpc::ChannelArguments own_connection;
+    own_connection.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+    own_connection.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+    call_ = grpc::GenericStub(grpc::CreateCustomChannel(server, grpc::InsecureChannelCredentials(),
+                                                        own_connection))
                 .PrepareCall(&context_, method, &queue_);
     call_->StartCall(this);
     Await();
