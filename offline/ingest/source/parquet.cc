@@ -21,12 +21,16 @@ namespace {
 // The file is DuckDB's descriptor 3, so its name is never SQL, a pattern or a URL. On several
 // threads, DuckDB would buffer rows to keep their order. In JSON, it would write a decimal id as
 // 7.0, a FLOAT with digits that it never had, and text that lacks Parquet's mark for it in escapes.
+// SQL cannot walk a struct, so there the escapes are undone in the JSON.
 constexpr std::string_view kRowsAsJson = R"sql(
 SET autoinstall_known_extensions = false;
 SET threads = 1;
 SET temp_directory = '';
 {}
 CREATE MACRO as_text(bytes) AS coalesce(try(decode(bytes)), bytes::VARCHAR);
+CREATE MACRO with_texts(nest) AS coalesce(try(url_decode(regexp_replace(regexp_replace(
+  replace(to_json(nest), '%', '%25'), '\\\\x([0-7][0-9A-F])', '\\u00\1', 'g'),
+  '\\\\x([89A-F][0-9A-F])', '%\1', 'g'))::JSON), to_json(nest));
 CREATE MACRO as_id(n) AS CASE WHEN n = trunc(n) THEN to_json(n::HUGEINT) ELSE to_json(n) END;
 CREATE VIEW part AS SELECT *{} FROM read_parquet('/dev/fd/3');
 SET VARIABLE cells = (
@@ -38,7 +42,8 @@ SET VARIABLE cells = (
       WHEN 'BLOB[]' THEN '[as_text(entry) FOR entry IN ' || name || ']'
       WHEN 'DECIMAL' THEN 'as_id(' || name || ')'
       WHEN 'DECIMAL[]' THEN '[as_id(entry) FOR entry IN ' || name || ']'
-      ELSE name || '::' || regexp_replace(column_type, 'DECIMAL\(\d+,0\)', 'HUGEINT', 'g')
+      ELSE if(column_type LIKE '% BLOB%', 'with_texts(', '(') || name || '::' ||
+           regexp_replace(column_type, 'DECIMAL\(\d+,0\)', 'HUGEINT', 'g') || ')'
     END || ' AS ' || name, ', ' ORDER BY place)
   FROM (SELECT '"' || replace(column_name, '"', '""') || '"' AS name, column_type,
                row_number() OVER () AS place

@@ -30,6 +30,8 @@ duckdb -bail -c "
   COPY (SELECT 7::DECIMAL(38, 9) AS id, encode('Björk''s') AS title, '\\xFF'::BLOB AS picture,
                'inf'::DOUBLE AS ratio, ['nan'::FLOAT] AS more, 9007199254740993 AS seller,
                2.5::DECIMAL(4, 2) AS price) TO 'loose.parquet';
+  COPY (SELECT 'a' AS id, {'city': encode('Malmö''s 5%'), 'logo': NULL::BLOB} AS maker,
+               {'logo': '\\xFF'::BLOB} AS art) TO 'nested.parquet';
   COPY (SELECT 'a' AS item_id, TIMESTAMPTZ '2027-03-01 09:15:00+02' AS seen_at) TO 'one.parquet'"
 
 # A name that would be a pattern, SQL or a command must stay a name.
@@ -59,6 +61,8 @@ refused '3  what: "a"' build none --interests odd.parquet
 build loose --items loose.parquet --items-attributes seller,price --memory-limit 1G
 [[ $(rows_of loose items) == $'7\tBjörk\'s\t\t2.5\t9007199254740993\n'*seller:text ]] ||
   fail "the items are $(rows_of loose items)"
+build nested --items nested.parquet --items-attributes city=maker.city
+[[ $(rows_of nested items) == *"Malmö's 5%"* ]] || fail "the items are $(rows_of nested items)"
 refused 'raise --memory-limit' coterie-index build --dry-run --events parts "${types[@]}" --memory-limit 1K
 
 mkdir parts/_delta_log
