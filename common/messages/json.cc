@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "absl/strings/ascii.h"
 #include "google/protobuf/util/json_util.h"
 #include "google/protobuf/util/type_resolver.h"
 #include "google/protobuf/util/type_resolver_util.h"
@@ -19,6 +20,16 @@ namespace pb = google::protobuf;
 absl::Status NotJson(const pb::Message& message, const std::string& cause) {
   return InvalidArgument("not a {} in JSON: {}", message.GetDescriptor()->name(),
                          Shorten(Split(cause, '\n').front(), 200));
+}
+
+// Digits that end at a quote are text.
+bool MayHaveLongInteger(std::string_view json) {
+  size_t digits = 0;
+  for (const char c : json) {
+    if (digits >= kDigitsOfALongInteger && c != '"' && !absl::ascii_isdigit(c)) return true;
+    digits = absl::ascii_isdigit(c) ? digits + 1 : 0;
+  }
+  return false;
 }
 
 }  // namespace
@@ -59,8 +70,10 @@ absl::StatusOr<std::string> BinaryOfJson(std::string_view json, const pb::Messag
                                         "type.googleapis.com/" + type.GetTypeName(),
                                         {text.data(), text.size()}, &binary);
   };
-  if (convert(json).ok()) return binary;
+  const bool is_proto_json = convert(json).ok();
+  if (is_proto_json && !MayHaveLongInteger(json)) return binary;
   ASSIGN_OR_RETURN(const std::string respelled, RespellJson(json, *type.GetDescriptor()));
+  if (is_proto_json) return binary;
   const auto status = convert(respelled);
   if (!status.ok()) return NotJson(type, status.message().ToString());
   return binary;

@@ -100,6 +100,12 @@ class Respeller final : public nlohmann::json::json_sax_t {
 
   bool Number(const std::string& digits) {
     const FieldDescriptor* const field = open_.back().field;
+    if (field == nullptr && digits.size() >= kDigitsOfALongInteger &&
+        digits.find_first_of(".eE") == std::string::npos) {
+      fault_ = InvalidArgument("{} is too large to keep all its digits; put the number in quotes",
+                               Quoted(digits));
+      return false;
+    }
     const bool is_text = field != nullptr && field->type() == FieldDescriptor::TYPE_STRING;
     return is_text || IsTime() ? String(digits) : Write(digits);
   }

@@ -11,6 +11,10 @@ class Descriptor;
 
 namespace coterie {
 
+// Once it is a double, an integer this long cannot be told from a number like 1e30. So only
+// RespellJson can refuse to round one in a Struct.
+inline constexpr size_t kDigitsOfALongInteger = 20;
+
 // Fails, in plain words, if a line of a file is not one JSON object.
 absl::Status CheckJsonLine(std::string_view line);
 

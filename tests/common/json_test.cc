@@ -149,6 +149,18 @@ TEST(FromJson, TakesIdsAndTimesAsATableHasThem) {
           R"({"item": {"id": "-7.0", "classes": ["1", "a"], "attributes": {"id": [5]}}, "merge": true})"));
 }
 
+TEST(FromJson, RoundsNoLongIntegerInAnAttribute) {
+  const auto with_code = [](std::string_view code) {
+    return ChangeOrFault(fmt::format(R"({{"item": {{"attributes": {{"code": {}}}}}}})", code));
+  };
+  for (const char* code :
+       {"89014103211118510720", "-123456789012345678901", "[1, 123456789012345678901]"})
+    EXPECT_THAT(with_code(code), HasSubstr("put the number in quotes"));
+  EXPECT_THAT(with_code(R"("89014103211118510720")"), HasSubstr("89014103211118510720"));
+  EXPECT_THAT(with_code("1e30"), HasSubstr("number_value: 1e+30"));
+  EXPECT_THAT(with_code("0.500000000000000000000"), HasSubstr("number_value: 0.5 "));
+}
+
 TEST(FromJson, SaysWhatIsWrongInPlainWords) {
   for (
       const auto& [json, words] : {
