@@ -27,13 +27,13 @@ class FeedbackRows {
     if (reaction.sense != Sense::kNeutral) reactions_.push_back(reaction);
     has_times_ |= reaction.sense == Sense::kLike;
     const bool is_its_row = history.size() == 1 && history[0].is_interest && !history[0].is_live;
-    if (!is_its_row) all_.entries.insert(all_.entries.end(), history.begin(), history.end());
+    if (!is_its_row) interactions_.insert(interactions_.end(), history.begin(), history.end());
   }
 
   void EndUser() {
     likes_.EndVertex();
     offsets_.push_back(reactions_.size());
-    all_.offsets.push_back(all_.entries.size());
+    interaction_offsets_.push_back(interactions_.size());
   }
 
   void MoveTo(Dataset& dataset) && {
@@ -41,8 +41,8 @@ class FeedbackRows {
     dataset.reactions = {};
     if (!reactions_.empty())
       dataset.reactions = {{std::move(offsets_), std::move(reactions_)}, has_times_};
-    SumOldEvents(all_);
-    dataset.interactions = {std::move(all_.offsets), std::move(all_.entries)};
+    dataset.interactions =
+        SumOldEvents({std::move(interaction_offsets_), std::move(interactions_)});
   }
 
  private:
@@ -50,7 +50,8 @@ class FeedbackRows {
   Graph likes_;
   std::vector<uint64_t> offsets_ = {0};
   std::vector<Reaction> reactions_;
-  InteractionRows all_;
+  std::vector<uint64_t> interaction_offsets_ = {0};
+  std::vector<Interaction> interactions_;
   bool has_times_ = false;
 };
 

@@ -90,6 +90,22 @@ PairHistory WithOldEventsSummed(std::span<const Interaction> history, Micros hor
   return result;
 }
 
+// `shorten(pair, keep)` calls `keep` with what stays of the pair's history.
+template <typename Shorten>
+Interactions ShortenPairs(const Interactions& all, Shorten shorten) {
+  std::vector<uint64_t> offsets = {0};
+  std::vector<Interaction> kept;
+  kept.reserve(all.entries.size());
+  const auto keep = [&](std::span<const Interaction> history) {
+    kept.insert(kept.end(), history.begin(), history.end());
+  };
+  for (uint32_t user = 0; user < all.size(); ++user) {
+    ForEachPair(all[user], [&](std::span<const Interaction> pair) { shorten(pair, keep); });
+    offsets.push_back(kept.size());
+  }
+  return {std::move(offsets), std::move(kept)};
+}
+
 }  // namespace
 
 const Interaction* LatestInterest(std::span<const Interaction> history) {
@@ -169,42 +185,30 @@ void SetTagCount(PairHistory& history, uint32_t item, uint32_t tags) {
       Interaction::OfRow(item, Feedback::Of(Sense::kLike, static_cast<float>(tags), kNoTime)));
 }
 
-InteractionRows GroupByUser(InteractionRows rows, std::vector<UserInteraction> more,
-                            uint32_t users) {
-  InteractionRows all{.offsets = std::vector<uint64_t>(size_t{users} + 1)};
-  for (uint32_t user = 0; user < users; ++user)
-    all.offsets[user + 1] = rows.RowOrEmpty(user).size();
-  for (const auto& [user, one] : more) ++all.offsets[user + 1];
-  std::partial_sum(all.offsets.begin(), all.offsets.end(), all.offsets.begin());
-  all.entries.resize(all.offsets.back());
+Interactions GroupByUser(Interactions rows, std::vector<UserInteraction> more, uint32_t users) {
+  std::vector<uint64_t> offsets(size_t{users} + 1);
+  for (uint32_t user = 0; user < users; ++user) offsets[user + 1] = rows.RowOrEmpty(user).size();
+  for (const auto& [user, one] : more) ++offsets[user + 1];
+  std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
+  std::vector<Interaction> all(offsets.back());
   std::vector<Interaction*> ends(users);
   for (uint32_t user = 0; user < users; ++user)
-    ends[user] =
-        std::ranges::copy(rows.RowOrEmpty(user), all.entries.data() + all.offsets[user]).out;
+    ends[user] = std::ranges::copy(rows.RowOrEmpty(user), all.data() + offsets[user]).out;
   for (const auto& [user, one] : more) *ends[user]++ = one;
   tbb::parallel_for(0U, users, [&](uint32_t user) {
-    std::ranges::stable_sort(all.entries.data() + all.offsets[user], ends[user], {},
-                             &Interaction::item);
+    std::ranges::stable_sort(all.data() + offsets[user], ends[user], {}, &Interaction::item);
   });
-  return all;
+  return {std::move(offsets), std::move(all)};
 }
 
-void SumOldEvents(InteractionRows& rows, uint32_t kept) {
-  const Micros horizon = HorizonOf(rows.entries, kept);
-  // No pair grows, so each is written where it was, or before.
-  auto end = rows.entries.begin();
-  const auto keep = [&](std::span<const Interaction> pair) {
+Interactions SumOldEvents(const Interactions& all, uint32_t kept) {
+  const Micros horizon = HorizonOf(all.entries, kept);
+  return ShortenPairs(all, [&](std::span<const Interaction> pair, auto keep) {
     const bool has_old = pair.size() > kEventsKeptOfAPair ||
                          std::ranges::any_of(pair, [&](auto& one) { return IsOld(one, horizon); });
-    const PairHistory summed = has_old ? WithOldEventsSummed(pair, horizon) : PairHistory();
-    for (const Interaction& one : has_old ? std::span(summed) : pair) *end++ = one;
-  };
-  uint64_t begin = 0;
-  for (uint64_t& offset : std::span(rows.offsets).subspan(1)) {
-    ForEachPair(std::span(rows.entries).subspan(begin, offset - begin), keep);
-    begin = std::exchange(offset, end - rows.entries.begin());
-  }
-  rows.entries.erase(end, rows.entries.end());
+    if (!has_old) return keep(pair);
+    keep(WithOldEventsSummed(pair, horizon));
+  });
 }
 
 Interactions WithoutPlainSums(const Interactions& all) {
@@ -212,15 +216,9 @@ Interactions WithoutPlainSums(const Interactions& all) {
     return (one.is_sum || one.is_interest) && !one.is_live && one.sense == Sense::kLike;
   };
   if (std::ranges::none_of(all.entries, [](const auto& one) { return one.is_sum; })) return all;
-  InteractionRows rest;
-  for (uint32_t user = 0; user < all.size(); ++user) {
-    ForEachPair(all[user], [&](std::span<const Interaction> pair) {
-      if (!std::ranges::all_of(pair, is_plain))
-        rest.entries.insert(rest.entries.end(), pair.begin(), pair.end());
-    });
-    rest.offsets.push_back(rest.entries.size());
-  }
-  return {std::move(rest.offsets), std::move(rest.entries)};
+  return ShortenPairs(all, [&](std::span<const Interaction> pair, auto keep) {
+    if (!std::ranges::all_of(pair, is_plain)) keep(pair);
+  });
 }
 
 }  // namespace coterie

@@ -39,25 +39,13 @@ void Insert(PairHistory& history, Interaction live);
 // For an index whose interests come from taggings: the number of tags is all that the files give.
 void SetTagCount(PairHistory& history, uint32_t item, uint32_t tags);
 
-// Interactions while they are made.
-struct InteractionRows {
-  std::vector<uint64_t> offsets = {0};
-  std::vector<Interaction> entries;
-
-  std::span<const Interaction> RowOrEmpty(uint32_t user) const {
-    if (user + size_t{1} >= offsets.size()) return {};
-    return {entries.data() + offsets[user], entries.data() + offsets[user + 1]};
-  }
-};
-
 using UserInteraction = std::pair<uint32_t, Interaction>;
 
 // `rows` with `more`, for so many users. Those of one pair keep their order.
-InteractionRows GroupByUser(InteractionRows rows, std::vector<UserInteraction> more,
-                            uint32_t users);
+Interactions GroupByUser(Interactions rows, std::vector<UserInteraction> more, uint32_t users);
 
 // Sums up all but about the latest `kept` events. No pair's Resolve changes.
-void SumOldEvents(InteractionRows& rows, uint32_t kept = kEventsKept);
+Interactions SumOldEvents(const Interactions& all, uint32_t kept = kEventsKept);
 
 // Without the pairs that are only sums of a file's likes. Their rows say nearly as much.
 Interactions WithoutPlainSums(const Interactions& all);

@@ -76,7 +76,7 @@ uint64_t FeedbackEditor::Finish(Dataset& dataset, const ByKind<std::vector<uint3
     user = users[user];
     one.item = items[one.item];
   }
-  const InteractionRows added = GroupByUser({}, std::exchange(added_, {}), user_count);
+  const Interactions added = GroupByUser({}, std::exchange(added_, {}), user_count);
 
   std::vector<uint32_t> earlier_numbers(user_count);
   for (uint32_t user = 0; user < users.size(); ++user) {

@@ -108,7 +108,7 @@ TEST(SumOldEvents, BoundsTheEventsAndChangesNoInterest) {
   const EventTypes types = EventTypes::Parse("view=1,buy=4,down=dislike,shown=seen").value();
   constexpr uint32_t kUsers = 5;
   constexpr uint32_t kKept = 30;
-  const auto interests = [](const InteractionRows& rows) {
+  const auto interests = [](const Interactions& rows) {
     std::vector<std::tuple<Sense, float, Micros>> all;
     for (uint32_t user = 0; user < kUsers; ++user) {
       ForEachPair(rows.RowOrEmpty(user), [&](std::span<const Interaction> pair) {
@@ -131,9 +131,8 @@ TEST(SumOldEvents, BoundsTheEventsAndChangesNoInterest) {
       one.is_interest = random.Chance(0.02);
       all.emplace_back(random.Below(kUsers), one);
     }
-    const InteractionRows whole = GroupByUser({}, all, kUsers);
-    InteractionRows summed = whole;
-    SumOldEvents(summed, kKept);
+    const Interactions whole = GroupByUser({}, all, kUsers);
+    const Interactions summed = SumOldEvents(whole, kKept);
     ASSERT_EQ(interests(summed), interests(whole));
     ASSERT_LE(std::ranges::count_if(
                   summed.entries, [](const auto& one) { return !one.is_sum && !one.is_interest; }),

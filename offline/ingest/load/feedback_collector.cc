@@ -48,7 +48,7 @@ bool FeedbackCollector::AddEvent(const FileEvent& event) {
 
 void FeedbackCollector::MergeRecent() {
   events_ = GroupByUser(std::move(events_), std::exchange(recent_, {}), users_);
-  SumOldEvents(events_);
+  events_ = SumOldEvents(events_);
 }
 
 void FeedbackCollector::MoveTo(Dataset& dataset) && {

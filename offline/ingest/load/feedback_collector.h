@@ -44,7 +44,7 @@ class FeedbackCollector {
 
   Repeats repeats_;
   absl::flat_hash_map<std::pair<uint32_t, uint32_t>, Feedback> pairs_;
-  InteractionRows events_;
+  Interactions events_;
   std::vector<UserInteraction> recent_;  // Events that are not yet among those.
   uint32_t users_ = 0;
   ChangeMemory memory_;
