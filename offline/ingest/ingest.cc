@@ -5,12 +5,14 @@
 #include <string>
 #include <utility>
 
+#include "absl/container/flat_hash_map.h"
+
 #include "common/base/folding.h"
 #include "common/base/status.h"
+#include "common/mpi/collectives.h"
 #include "offline/ingest/load/attribute_collector.h"
 #include "offline/ingest/load/edge_collector.h"
 #include "offline/ingest/load/item_vectors.h"
-#include "offline/ingest/load/links_reader.h"
 #include "offline/ingest/load/suspect_ids.h"
 #include "offline/ingest/load/taxonomy.h"
 #include "offline/ingest/table_reader.h"
@@ -21,6 +23,13 @@ namespace {
 // Gives a graph the vertices that later tables named.
 void Widen(Graph& graph, uint32_t vertices) {
   graph.offsets.resize(size_t{vertices} + 1, graph.arcs.size());
+}
+
+absl::Status CheckSameTable(const TableRecord& record, Communicator& communicator) {
+  if (AllAgree(communicator, record.input.table() + record.input.sha256())) return absl::OkStatus();
+  return FailedPrecondition(
+      "the ranks have read different tables for --{}; give all the same files",
+      record.input.table());
 }
 
 // Tables must come in the order of InputTable, so that entities are described before they are used.
@@ -98,9 +107,8 @@ class DatasetBuilder {
   absl::Status ForEachRow(const RowVisitor& visit) {
     TableFile file = options_.files.at(table_);
     if (!SchemaOf(table_).extras.empty()) file.rules = options_.rules;
-    Turns all_own;
-    ASSIGN_OR_RETURN(record_, ReadTable(table_, file, visit, all_own, progress_));
-    return absl::OkStatus();
+    ASSIGN_OR_RETURN(record_, ReadTable(table_, file, visit, progress_));
+    return CheckSameTable(record_, communicator_);
   }
 
   // Each notice goes with the first table that gives cause for it.
@@ -203,14 +211,17 @@ class DatasetBuilder {
   }
 
   absl::Status ReadLinks(Kind kind) {
-    ASSIGN_OR_RETURN(
-        LinksRead read,
-        ReadLinksTable(table_, options_.files.at(table_), options_.undirected, communicator_,
-                       dataset_.entities[kind].ids, labels_[kind], progress_));
-    record_ = std::move(read.record);
+    Dictionary& ids = dataset_.entities[kind].ids;
+    EdgeCollector edges(ids, ids, options_.undirected, communicator_);
+    RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
+      if (row.type == Row::kPlain || row.type == Row::kMutual) return edges.Add(row);
+      edges.Flush();
+      ReadVertex(kind, row);
+    }));
     if (record_.input.rows() == 0) return absl::OkStatus();
-    dataset_.links[kind] = std::move(read.links);
-    dataset_.undirected[kind] = read.is_undirected;
+    EdgeCollector::Links links = edges.FinishLinks(record_);
+    dataset_.links[kind] = std::move(links.graph);
+    dataset_.undirected[kind] = links.is_undirected;
     return absl::OkStatus();
   }
 
@@ -319,7 +330,8 @@ class DatasetBuilder {
   const IngestOptions& options_;
   Communicator& communicator_;
   Dataset dataset_;
-  ByKind<VertexNames> labels_;
+  // The names that a graph's file gives, by id.
+  ByKind<absl::flat_hash_map<std::string, std::string>> labels_;
   Dictionary class_keys_;
   std::vector<Edge> item_classes_;
   std::vector<Edge> class_parents_;
@@ -352,7 +364,6 @@ absl::StatusOr<Ingested> Ingest(const IngestOptions& options, Communicator& comm
   for (const auto& [table, file] : options.files) {
     ASSIGN_OR_RETURN(result.tables.emplace_back(),
                      builder.Read(table, PartOf(progress, done, done + share)));
-    RETURN_IF_ERROR(CheckSameTable(result.tables.back(), communicator));
     done += share;
   }
   if (!options.item_vectors.empty()) {

@@ -4,7 +4,6 @@
 #include <map>
 
 #include "common/base/status.h"
-#include "common/mpi/collectives.h"
 #include "offline/ingest/plan/attribute_columns.h"
 #include "offline/ingest/plan/column_names.h"
 #include "offline/ingest/plan/formats.h"
@@ -45,8 +44,8 @@ absl::StatusOr<std::string> ReadRows(LineReader& lines, RowSink& sink) {
 
 class TableReader {
  public:
-  TableReader(const Schema& schema, const TableFile& file, const RowVisitor& visit, Turns& turns)
-      : schema_(schema), file_(file), sink_(schema, visit, file, turns) {}
+  TableReader(const Schema& schema, const TableFile& file, const RowVisitor& visit)
+      : schema_(schema), file_(file), sink_(schema, visit, file) {}
 
   absl::StatusOr<TableRecord> Read(const ProgressCallback& progress) {
     for (size_t i = 0; i < file_.paths.size(); ++i)
@@ -151,17 +150,9 @@ class TableReader {
 
 }  // namespace
 
-absl::Status CheckSameTable(const TableRecord& record, Communicator& communicator) {
-  if (AllAgree(communicator, record.input.table() + record.input.sha256())) return absl::OkStatus();
-  return FailedPrecondition(
-      "the ranks have read different tables for --{}; give all the same files",
-      record.input.table());
-}
-
 absl::StatusOr<TableRecord> ReadTable(InputTable table, const TableFile& file,
-                                      const RowVisitor& visit, Turns& turns,
-                                      const ProgressCallback& progress) {
-  return TableReader(SchemaOf(table), file, visit, turns).Read(progress);
+                                      const RowVisitor& visit, const ProgressCallback& progress) {
+  return TableReader(SchemaOf(table), file, visit).Read(progress);
 }
 
 }  // namespace coterie

@@ -8,14 +8,10 @@
 
 namespace coterie {
 
-// Fails unless all ranks have read the same bytes.
-absl::Status CheckSameTable(const TableRecord& record, Communicator& communicator);
-
 // Streams the rows of a table's files, in any format, to `visit`. Every error names the flag and
-// the file, and the line if there is one. Every rank of `turns` must call it, and gets the same
-// record.
+// the file, and the line if there is one.
 absl::StatusOr<TableRecord> ReadTable(InputTable table, const TableFile& file,
-                                      const RowVisitor& visit, Turns& turns,
+                                      const RowVisitor& visit,
                                       const ProgressCallback& progress = IgnoreProgress);
 
 }  // namespace coterie

@@ -93,7 +93,7 @@ TEST(Ranks, FindTheSameVectorsAndExchangeOnlyTheirBorders) {
   }
 }
 
-// Several turns' worth, with all that a reader counts.
+// Many batches' worth, with all that a reader counts.
 std::string UntidyLinks(const std::string& line_end) {
   Random random(1);
   std::string text = "source,target,weight" + line_end;
@@ -118,7 +118,7 @@ std::string LargeGml() {
   return text + "]\n";
 }
 
-TEST(Ranks, ReadTheirPartsOfATableAsOneProcessReadsTheWhole) {
+TEST(Ranks, KeepTheirSharesOfWhatOneProcessReads) {
   const TempFolder folder;
   for (const std::string& content :
        {UntidyLinks("\n"), UntidyLinks("\r\n"), UntidyLinks("\r"), LargeGml()}) {

@@ -24,8 +24,7 @@ absl::StatusOr<TextRows> Read(InputTable table, const std::string& content, Tabl
     }
     rows.push_back(Join(values, "|"));
   };
-  Turns all_own;
-  RETURN_IF_ERROR(ReadTable(table, file, visit, all_own).status());
+  RETURN_IF_ERROR(ReadTable(table, file, visit).status());
   return rows;
 }
 

@@ -23,8 +23,7 @@ std::string ExtrasOf(const std::string& content, const std::string& columns = ""
   const auto visit = [&](const Row& row) {
     extras.push_back(fmt::format("{}/{}", row.extras[kTimeExtra], row.extras[kOtherExtra]));
   };
-  Turns all_own;
-  const absl::Status status = ReadTable(InputTable::kEvents, file, visit, all_own).status();
+  const absl::Status status = ReadTable(InputTable::kEvents, file, visit).status();
   return status.ok() ? Join(extras, ", ") : std::string(Message(status));
 }
 

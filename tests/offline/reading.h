@@ -27,8 +27,7 @@ inline std::string RowsAt(InputTable table, const TableFile& file) {
       rows.push_back(all.substr(0, all.find_last_not_of('|') + 1));
     }
   };
-  Turns all_own;
-  const absl::Status status = ReadTable(table, file, visit, all_own).status();
+  const absl::Status status = ReadTable(table, file, visit).status();
   const std::string_view message = Message(status);
   return status.ok() ? Join(rows, ", ") : "error" + std::string(message.substr(message.find(": ")));
 }

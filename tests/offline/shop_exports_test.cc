@@ -123,10 +123,9 @@ std::string TimeIn(const std::vector<std::string>& cells, std::optional<DateStyl
   for (const std::string& cell : cells) table += fmt::format("p\ta\t{}\n", cell);
   std::vector<Micros> times;
   const auto visit = [&](const Row& row) { times.push_back(row.time); };
-  Turns all_own;
   const absl::Status status =
       ReadTable(InputTable::kInterests, {.paths = {folder.Write("t", table)}, .dates = dates},
-                visit, all_own)
+                visit)
           .status();
   return status.ok() ? FormatTime(times[0]) : std::string(Message(status));
 }

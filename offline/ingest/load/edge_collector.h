@@ -6,6 +6,7 @@
 
 #include "common/containers/dictionary.h"
 #include "common/containers/scratch_array.h"
+#include "common/divided/divided_graph.h"
 #include "common/graph/graph.h"
 #include "offline/ingest/read/row_sink.h"
 
@@ -22,9 +23,19 @@ class EdgeCollector {
     uint64_t loops = 0;
   };
 
-  // The two may be the same. They are in use from any Add until the next Flush.
-  EdgeCollector(Dictionary& sources, Dictionary& targets, bool all_mutual)
-      : sources_(sources), targets_(targets), all_mutual_(all_mutual) {}
+  struct Links {
+    DividedGraph graph;
+    bool is_undirected = false;
+  };
+
+  // The two may be the same. They are in use from any Add until the next Flush. Every rank numbers
+  // all rows, so all have the same ids, but keeps only its share of the edges.
+  EdgeCollector(Dictionary& sources, Dictionary& targets, bool all_mutual,
+                Communicator& communicator = SingleProcess())
+      : sources_(sources),
+        targets_(targets),
+        all_mutual_(all_mutual),
+        communicator_(communicator) {}
 
   // After a bad row, a batch may still be in hand. How it ends no longer matters.
   ~EdgeCollector() {
@@ -36,6 +47,9 @@ class EdgeCollector {
 
   void Add(const Row& row);
   Edges& Flush();
+
+  // Makes a graph of the edges of all ranks, and notes in `record` what became of the rows.
+  Links FinishLinks(TableRecord& record);
 
  private:
   struct Entry {
@@ -55,10 +69,12 @@ class EdgeCollector {
   Dictionary& sources_;
   Dictionary& targets_;
   const bool all_mutual_;
+  Communicator& communicator_;
   // What each thread writes is on cache lines of its own.
   alignas(64) Batch filling_;
   std::string_view last_source_;  // In `filling_`.
   alignas(64) Batch numbering_;
+  uint64_t batches_ = 0;
   Edges edges_;
   tbb::task_group numberer_;
 };

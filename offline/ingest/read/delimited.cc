@@ -10,14 +10,6 @@
 namespace coterie {
 namespace {
 
-// Or one at the very end, whose line feed may yet come.
-uint64_t CountLoneReturns(std::string_view text) {
-  uint64_t count = 0;
-  for (size_t i = text.find('\r'); i != std::string_view::npos; i = text.find('\r', i + 1))
-    count += text.substr(i + 1).starts_with('\n') ? 0 : 1;
-  return count;
-}
-
 class DelimitedReader {
  public:
   DelimitedReader(LineReader& lines, RowSink& sink)
@@ -31,45 +23,14 @@ class DelimitedReader {
 
   absl::StatusOr<std::string> Read() {
     for (size_t line = 0; line < plan_.lines_before_rows; ++line) lines_.Next();
-    RETURN_IF_ERROR(ReadInTurns());
+    while (records_.Next()) {
+      if (records_.is_exact() || IsData()) RETURN_IF_ERROR(Deliver());
+    }
     return DescribeColumns(plan_, sink_.schema(), [&](size_t column) { return column < widest_; });
   }
 
  private:
-  // A turn is a block of lines. Another rank's is skipped, unless it takes reading to tell where
-  // its last row ends.
-  absl::Status ReadInTurns() {
-    constexpr size_t kBytesOfATurn = 1 << 20;
-    Turns& turns = sink_.TakeOverTurns();
-    if (!turns.is_divided()) return ReadRows(UINT64_MAX);
-    while (!is_at_end_) {
-      std::string_view block = lines_.Unread(kBytesOfATurn).substr(0, kBytesOfATurn);
-      const size_t end = block.find_last_of("\r\n");
-      block = block.substr(0, end == std::string_view::npos ? 0 : end + 1);
-      if (!block.empty()) turns.Next();
-      const uint64_t lone_returns = CountLoneReturns(block);
-      if (!block.empty() && !turns.is_own() && lone_returns == 0 &&
-          block.find('"') == std::string_view::npos) {
-        lines_.Skip(block.size());
-      } else {
-        const uint64_t lines = std::ranges::count(block, '\n') + lone_returns;
-        RETURN_IF_ERROR(ReadRows(lines_.line_number() + std::max<uint64_t>(1, lines)));
-      }
-    }
-    return absl::OkStatus();
-  }
-
-  // Those that begin up to `last_line`.
-  absl::Status ReadRows(uint64_t last_line) {
-    while (lines_.line_number() < last_line) {
-      is_at_end_ = !records_.Next();
-      if (is_at_end_) break;
-      if (records_.is_exact() || IsData()) RETURN_IF_ERROR(Deliver());
-    }
-    return absl::OkStatus();
-  }
-
-  // Notes what is not.
+  // Whether the record is a row of data. Notes what is not.
   bool IsData() {
     const Fields& fields = records_.fields();
     const std::string_view line = records_.first_line();
@@ -110,7 +71,6 @@ class DelimitedReader {
   RowSink& sink_;
   const TablePlan& plan_;
   RecordReader records_;
-  bool is_at_end_ = false;
   size_t widest_ = 0;
   Row row_;
   RowFiller filler_{plan_, sink_.schema(), row_};

@@ -8,7 +8,6 @@
 
 #include "common/base/ids.h"
 #include "common/base/status.h"
-#include "common/mpi/collectives.h"
 #include "offline/ingest/source/line_reader.h"
 
 namespace coterie {
@@ -64,10 +63,9 @@ RowFiller::RowFiller(const TablePlan& plan, const Schema& schema, Row& row)
   }
 }
 
-RowSink::RowSink(const Schema& schema, const RowVisitor& visit, const TableFile& file, Turns& turns)
+RowSink::RowSink(const Schema& schema, const RowVisitor& visit, const TableFile& file)
     : schema_(schema),
       visit_(visit),
-      turns_(turns),
       rules_(file.rules),
       skip_bad_rows_(file.skip_bad_rows),
       latest_time_(absl::ToUnixMicros(absl::Now() + kMaxTimeAhead)) {}
@@ -81,16 +79,9 @@ void RowSink::BeginFile(std::string place, TablePlan plan) {
   notes_blank_weights_ =
       schema_.has_weights() && !plan_.header_row.empty() && !plan_.columns[2].empty();
   has_export_ = has_export_ || plan_.is_export();
-  counts_turns_ = true;
   for (const std::string& notice : plan_.notices) {
     if (std::ranges::count(record_.input.notices(), notice) == 0) record_.input.add_notices(notice);
   }
-}
-
-bool RowSink::IsOwnRow() {
-  constexpr uint64_t kRowsOfATurn = 1 << 16;
-  if (counts_turns_ && ++rows_of_turn_ % kRowsOfATurn == 0) turns_.Next();
-  return turns_.is_own();
 }
 
 void RowSink::DeclareAttribute(const std::string& name) {
@@ -99,7 +90,6 @@ void RowSink::DeclareAttribute(const std::string& name) {
 }
 
 absl::Status RowSink::Add(Row& row, uint64_t line) {
-  if (!IsOwnRow()) return absl::OkStatus();
   if (IsNullInAnExport(row[1]) && schema_.is_events()) {
     Note(1, "row", "without an item skipped");
     return absl::OkStatus();
@@ -182,7 +172,6 @@ absl::Status RowSink::AddVertex(std::string_view id, std::string_view name, uint
 }
 
 absl::Status RowSink::Reject(const absl::Status& cause, uint64_t line, bool doubts_columns) {
-  if (!turns_.is_own()) return absl::OkStatus();
   const absl::Status placed = AtLine(line, cause);
   const bool lists_columns =
       (doubts_columns || plan_.names.empty()) && rows_ < kRowsThatConfirmColumns;
@@ -194,10 +183,7 @@ absl::Status RowSink::Reject(const absl::Status& cause, uint64_t line, bool doub
 }
 
 void RowSink::Note(uint64_t count, std::string_view noun, std::string_view fate) {
-  if (count > 0 && turns_.is_own()) AddToTally(count, noun, fate);
-}
-
-void RowSink::AddToTally(uint64_t count, std::string_view noun, std::string_view fate) {
+  if (count == 0) return;
   const auto tally = std::ranges::find(tallies_, fate, &Tally::fate);
   if (tally != tallies_.end() && tally->noun == noun) {
     tally->count += count;
@@ -206,31 +192,7 @@ void RowSink::AddToTally(uint64_t count, std::string_view noun, std::string_view
   }
 }
 
-void RowSink::AddUpRanks() {
-  Communicator& communicator = turns_.communicator();
-  rows_ = SumOverRanks(communicator, rows_);
-  bad_rows_ = SumOverRanks(communicator, bad_rows_);
-  for (const std::vector<std::string>& causes :
-       GatherStrings(communicator, std::exchange(first_causes_, {}), Communicator::kAll))
-    first_causes_.insert(first_causes_.end(), causes.begin(), causes.end());
-  first_causes_.resize(std::min<size_t>(first_causes_.size(), kBadRowsShown));
-
-  std::vector<std::string> words;
-  std::vector<uint64_t> counts;
-  for (const Tally& tally : std::exchange(tallies_, {})) {
-    words.insert(words.end(), {tally.noun, tally.fate});
-    counts.push_back(tally.count);
-  }
-  counts = JoinValues(communicator, std::move(counts));
-  auto count = counts.begin();
-  for (const std::vector<std::string>& theirs :
-       GatherStrings(communicator, std::move(words), Communicator::kAll)) {
-    for (size_t i = 0; i < theirs.size(); i += 2) AddToTally(*count++, theirs[i], theirs[i + 1]);
-  }
-}
-
 absl::StatusOr<TableRecord> RowSink::Finish() {
-  AddUpRanks();
   if (rows_ > 0 && rules_.dislike_below && schema_.has_weights() && !has_weight_) {
     return InvalidArgument(
         "--{0}-dislike-below has no weights to judge; name their column, or leave the flag out{1}",

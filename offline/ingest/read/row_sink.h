@@ -13,7 +13,6 @@
 
 #include "common/base/strings.h"
 #include "offline/ingest/plan/table_plan.h"
-#include "offline/ingest/read/turns.h"
 #include "offline/ingest/schema.h"
 #include "offline/ingest/syntax/attribute_cells.h"
 #include "offline/ingest/table_record.h"
@@ -76,24 +75,17 @@ class RowFiller {
 using RowVisitor = std::function<void(const Row&)>;
 
 // Takes the rows that the reader of any format finds, checks them against their roles, and passes
-// the good ones on. In another rank's turn it passes on only vertices, and counts nothing.
+// the good ones on.
 class RowSink {
  public:
-  // `schema`, `visit` and `turns` must outlive this.
-  RowSink(const Schema& schema, const RowVisitor& visit, const TableFile& file, Turns& turns);
+  // `schema` and `visit` must outlive this.
+  RowSink(const Schema& schema, const RowVisitor& visit, const TableFile& file);
 
   // Takes the plan of the file whose rows come next. Where a table has several, `place` names it.
   void BeginFile(std::string place, TablePlan plan);
 
   const Schema& schema() const { return schema_; }
   const TablePlan& plan() const { return plan_; }
-
-  // Turns go by the number of rows, unless the file's reader takes them over, so that it can skip
-  // those of other ranks.
-  Turns& TakeOverTurns() {
-    counts_turns_ = false;
-    return turns_;
-  }
 
   // Says that the table has a column for this attribute.
   void DeclareAttribute(const std::string& name);
@@ -114,8 +106,8 @@ class RowSink {
 
   // Notes something like "3 comments skipped", unless the count is 0. Counts add up over files.
   void Note(uint64_t count, std::string_view noun, std::string_view fate);
-  // Adds up the counts of all ranks, and gives what the rows have shown. Fails if there was no good
-  // row, unless this is the export of an empty table.
+  // Gives what the rows have shown. Fails if there was no good row, unless this is the export of an
+  // empty table.
   absl::StatusOr<TableRecord> Finish();
 
  private:
@@ -125,11 +117,8 @@ class RowSink {
     uint64_t count = 0;
   };
 
-  bool IsOwnRow();
   absl::Status SplitAndAdd(Row& row, uint64_t line);
   void NoteUnsplit(std::string_view cell, const Role& role);
-  void AddUpRanks();
-  void AddToTally(uint64_t count, std::string_view noun, std::string_view fate);
   bool MayBeLong(const Role& role, const Row& row) const;
   absl::Status CheckId(const Role& role, std::string_view value) const;
   absl::Status ReadWeight(Row& row, std::string_view text);
@@ -139,9 +128,6 @@ class RowSink {
 
   const Schema& schema_;
   const RowVisitor& visit_;
-  Turns& turns_;
-  bool counts_turns_ = true;
-  uint64_t rows_of_turn_ = 0;
   const FeedbackRules rules_;
   const bool skip_bad_rows_;
   const Micros latest_time_;

@@ -57,7 +57,7 @@ expect_the_same_tables() {
   [[ -n $(checksums alone) && $(checksums alone) == $(checksums disk/index) ]] || fail "the tables differ"
 }
 
-# Enough for several turns of reading, and for vectors of which the far rank writes a file.
+# Enough for a share of the links on each rank, and for vectors of which the far rank writes a file.
 awk 'BEGIN { for (i = 0; i < 240000; ++i) print "v" i % 80000 "\tv" (i * 7 + int(i / 80000)) % 80000 }' >many.tsv
 expect_the_same_tables --links "$work/many.tsv" --stages embedding
 received=$(awk '$1 == "wire:" { print $2 }' /proc/net/dev)
