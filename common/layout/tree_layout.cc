@@ -4,8 +4,6 @@
 #include <array>
 #include <utility>
 
-#include "tbb/parallel_for.h"
-
 #include "common/base/sequences.h"
 
 namespace coterie {
@@ -49,115 +47,6 @@ class PathToLeaf {
 bool HasSummary(const CommunityTree& tree, Node node) {
   return tree.size(node) >= NodeSummaries::kMinSize;
 }
-
-// A node's sum is that of its terms: its children if they have sums, and else their leaves. A rank
-// keeps the sums of the nodes that begin with it.
-class NodeSummer {
- public:
-  NodeSummer(const CommunityTree& tree, const DividedVectors& vectors)
-      : tree_(tree),
-        vectors_(vectors),
-        dimensions_(vectors.own.dimensions),
-        first_(FirstFrom(vectors.rows.begin())) {
-    uint32_t count = 0;
-    for (Node node = first_, end = FirstFrom(vectors.rows.end()); node < end; ++node)
-      rows_.push_back(HasSummary(tree, node) ? count++ : kNone);
-    sums_.Extend(count * dimensions_);
-  }
-
-  Array<float> Run() && {
-    if (!HasSummary(tree_, CommunityTree::kRoot)) return {};
-    std::vector<Node> terms;
-    ListOwnTerms(CommunityTree::kRoot, terms);
-    std::vector<float> values(terms.size() * dimensions_);
-    tbb::parallel_for(size_t{0}, terms.size(), [&](size_t i) {
-      Matrix leaf(1, vectors_.own.dimensions);
-      SumSubtree(terms[i], leaf[0]);
-      AddOwn(terms[i], leaf[0], std::span(values).subspan(i * dimensions_, dimensions_));
-    });
-    values = JoinValues(vectors_.rows.communicator(), std::move(values));
-    std::span<const float> rest = values;
-    Matrix all(1, vectors_.own.dimensions);
-    AddFromTerms(CommunityTree::kRoot, rest, all[0]);
-    return std::move(sums_).Freeze();
-  }
-
- private:
-  Node FirstFrom(Position position) const {
-    return PartitionPoint(0, tree_.node_count(),
-                          [&](Node node) { return tree_.range(node).begin < position; });
-  }
-
-  std::span<float> SumOf(Node node) {
-    return sums_.span().subspan(rows_[node - first_] * dimensions_, dimensions_);
-  }
-
-  // Whether a node with a sum is too much for one thread, or has leaves with several ranks.
-  bool IsShared(Node node) const {
-    constexpr uint32_t kLeavesOfAJob = 1 << 15;
-    const Range range = tree_.range(node);
-    return range.size() > kLeavesOfAJob ||
-           vectors_.rows.OwnerOf(range.begin) != vectors_.rows.OwnerOf(range.end - 1);
-  }
-
-  // The terms of the shared nodes that lie with this rank, from left to right.
-  void ListOwnTerms(Node node, std::vector<Node>& terms) const {
-    const Range range = tree_.range(node);
-    if (!HasSummary(tree_, node)) {
-      for (Position position = range.begin; position < range.end; ++position) {
-        if (vectors_.rows.Owns(position)) terms.push_back(tree_.leaf(position));
-      }
-    } else if (IsShared(node)) {
-      ListOwnTerms(CommunityTree::left(node), terms);
-      ListOwnTerms(tree_.right(node), terms);
-    } else if (vectors_.rows.Owns(range.begin)) {
-      terms.push_back(node);
-    }
-  }
-
-  // Adds what those terms give for `node`, and takes them from `values`.
-  void AddFromTerms(Node node, std::span<const float>& values, std::span<float> sum) {
-    if (!HasSummary(tree_, node) || !IsShared(node)) {
-      for (uint32_t terms = HasSummary(tree_, node) ? 1 : tree_.size(node); terms > 0; --terms) {
-        AddScaled(values.first(dimensions_), 1, sum);
-        values = values.subspan(dimensions_);
-      }
-      return;
-    }
-    Matrix own(1, vectors_.own.dimensions);
-    AddFromTerms(CommunityTree::left(node), values, own[0]);
-    AddFromTerms(tree_.right(node), values, own[0]);
-    if (vectors_.rows.Owns(tree_.range(node).begin)) std::ranges::copy(own[0], SumOf(node).begin());
-    AddScaled(own[0], 1, sum);
-  }
-
-  // Children come later in preorder, so going backwards their sums are there.
-  void SumSubtree(Node top, std::span<float> leaf) {
-    for (Node node = tree_.subtree_end(top); node-- > top;) {
-      if (!HasSummary(tree_, node)) continue;
-      AddOwn(CommunityTree::left(node), leaf, SumOf(node));
-      AddOwn(tree_.right(node), leaf, SumOf(node));
-    }
-  }
-
-  // A vector becomes floats before it is added, so that it rounds as a term from another rank does.
-  void AddOwn(Node node, std::span<float> leaf, std::span<float> sum) {
-    if (HasSummary(tree_, node)) return AddScaled(SumOf(node), 1, sum);
-    for (Position position = tree_.range(node).begin; position < tree_.range(node).end;
-         ++position) {
-      std::ranges::fill(leaf, 0);
-      vectors_.own.Add(position - vectors_.rows.begin(), 1, leaf);
-      AddScaled(leaf, 1, sum);
-    }
-  }
-
-  const CommunityTree& tree_;
-  const DividedVectors& vectors_;
-  const size_t dimensions_;
-  const Node first_;
-  std::vector<uint32_t> rows_;  // Of `sums_`, by node from `first_` on.
-  ScratchArray<float> sums_;
-};
 
 }  // namespace
 
@@ -205,8 +94,43 @@ std::vector<uint8_t> FindFragments(const CommunityTree& tree, const DividedGraph
   return is_fragments;
 }
 
+// A rank keeps the sums of the nodes that begin with it. Each is that of the node's two children,
+// so it rounds alike on any number of ranks.
 Array<float> SumVectorsOfNodes(const CommunityTree& tree, const DividedVectors& vectors) {
-  return NodeSummer(tree, vectors).Run();
+  const RowDivision& rows = vectors.rows;
+  const size_t dimensions = vectors.own.dimensions;
+  const auto is_kept = [&](Node node) {
+    return HasSummary(tree, node) && rows.Owns(tree.range(node).begin);
+  };
+  const auto spans_ranks = [&](Node node) {
+    return rows.OwnerOf(tree.range(node).begin) != rows.OwnerOf(tree.range(node).end - 1);
+  };
+  size_t row = 0;
+  for (Node node = 0; node < tree.node_count(); ++node) row += is_kept(node) ? 1 : 0;
+  ScratchArray<float> sums;
+  sums.Extend(row * dimensions);
+
+  // Children come later in preorder, so going backwards their sums are the top two of a stack.
+  std::vector<float> stack;
+  const auto top = [&](size_t depth) {
+    return std::span(stack).last(depth * dimensions).first(dimensions);
+  };
+  for (Node node = tree.node_count(); node-- > 0;) {
+    if (tree.is_leaf(node)) {
+      stack.resize(stack.size() + dimensions);
+      const Position position = tree.range(node).begin;
+      if (rows.Owns(position)) vectors.own.Add(position - rows.begin(), 1, top(1));
+    } else {
+      // A child that lies with one rank has zeros on all others.
+      if (spans_ranks(node) && !spans_ranks(CommunityTree::left(node)))
+        rows.communicator().Sum(top(1));
+      if (spans_ranks(node) && !spans_ranks(tree.right(node))) rows.communicator().Sum(top(2));
+      AddScaled(top(1), 1, top(2));
+      stack.resize(stack.size() - dimensions);
+    }
+    if (is_kept(node)) std::ranges::copy(top(1), &sums.span()[--row * dimensions]);
+  }
+  return std::move(sums).Freeze();
 }
 
 NodeSummaries FindPopularOfNodes(const CommunityTree& tree, const Popularity& popularity) {
