@@ -54,7 +54,7 @@ coterie_library(coterie_rpc
           writes/admission.cc writes/committer.cc writes/follower.cc writes/row_warmer.cc
           rpc/access.cc rpc/dispatcher.cc rpc/health.cc rpc/read_limiter.cc rpc/request_body.cc
           rpc/rpc_server.cc rpc/security.cc rpc/sequence_waiters.cc rpc/service.cc rpc/socket_lock.cc
-          rpc/tls_files.cc rpc/tokens.cc rpc/worker_pool.cc
+          rpc/tls_files.cc rpc/worker_pool.cc
   PUBLIC coterie_query spdlog::spdlog
   PRIVATE absl::time coterie_health coterie_messages coterie_process gRPC::grpc++
           gRPC::grpc++_reflection OpenSSL::SSL prometheus-cpp::pull TBB::tbb ZLIB::ZLIB)

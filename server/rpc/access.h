@@ -1,15 +1,20 @@
 #pragma once
 
+#include <array>
+#include <mutex>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/status.h"
 
 #include "server/rpc/options.h"
-#include "server/rpc/tokens.h"
 
 namespace coterie {
 
-// Who may read, and who may write. A writer may also read. Thread-safe.
+// Who may read, and who may write, by the bearer tokens that two files list, one on each line. A
+// writer may also read. Only digests are kept, so no token can reach a log, and the time of a check
+// says nothing of how near a wrong one came. Thread-safe.
 class Access {
  public:
   explicit Access(const SecurityOptions& options);
@@ -24,9 +29,21 @@ class Access {
   absl::Status CheckWrite(std::string_view authorization) const;
 
  private:
-  BearerTokens readers_;
-  BearerTokens writers_;
-  bool needs_certificate_;
+  using Digest = std::array<unsigned char, 32>;
+  struct Tokens {
+    const char* flag = nullptr;
+    std::string path;  // Empty if none is asked for.
+    std::vector<Digest> digests;
+  };
+
+  static Digest DigestOf(std::string_view token);
+  absl::Status Load(Tokens& tokens);
+  bool Lists(const Tokens& tokens, std::string_view authorization) const;
+
+  Tokens readers_;
+  Tokens writers_;
+  bool knows_callers_;
+  mutable std::mutex mutex_;  // For the digests.
 };
 
 }  // namespace coterie
