@@ -82,13 +82,14 @@ LaneMetrics Metrics::ForLane(const std::string& lane) {
                              {{"lane", lane}})};
 }
 
-CredentialMetrics Metrics::ForCredentials(const std::string& files) {
-  return {.is_refused =
-              AddGauge(*registry_, "coterie_credentials_refused",
-                       "1 while the files cannot be used, and the last good ones are in force.",
-                       {{"files", files}}),
-          .refusals = AddCounter(*registry_, "coterie_credential_refusals_total",
-                                 "Times that the files have become unusable.", {{"files", files}})};
+void Metrics::SetCredentials(const std::string& files, bool are_refused, bool is_news) {
+  AddGauge(*registry_, "coterie_credentials_refused",
+           "1 while the files cannot be used, and the last good ones are in force.",
+           {{"files", files}})
+      .Set(are_refused ? 1 : 0);
+  AddCounter(*registry_, "coterie_credential_refusals_total",
+             "Times that the files have become unusable.", {{"files", files}})
+      .Increment(are_refused && is_news ? 1 : 0);
 }
 
 void Metrics::SetExpiry(const std::string& file, int64_t unix_seconds) {

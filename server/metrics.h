@@ -43,12 +43,6 @@ struct LaneMetrics {
   prometheus::Counter& shed;
 };
 
-// The series of the files of tokens, or of those of TLS.
-struct CredentialMetrics {
-  prometheus::Gauge& is_refused;
-  prometheus::Counter& refusals;
-};
-
 // The server's Prometheus metrics. Their names are public; see docs/operations.md.
 class Metrics {
  public:
@@ -60,10 +54,10 @@ class Metrics {
   MethodMetrics ForMethod(const std::string& method);
   LaneMetrics ForLane(const std::string& lane);
 
-  CredentialMetrics ForCredentials(const std::string& files);
-
   prometheus::Gauge& http_connections() const { return *http_connections_; }
 
+  // `files` are those of "tokens" or of "tls". `is_news` if they were not in this state before.
+  void SetCredentials(const std::string& files, bool are_refused, bool is_news);
   void SetExpiry(const std::string& file, int64_t unix_seconds);
   void CountReload(bool ok) const;
   void CountChanges(int count) const;

@@ -3,12 +3,13 @@
 #include <csignal>
 #include <cstring>
 #include <functional>
+#include <map>
 #include <tuple>
+#include <utility>
 
 #include "spdlog/spdlog.h"
 
 #include "common/base/status.h"
-#include "server/credential_watch.h"
 #include "server/http/http_server.h"
 #include "server/metrics.h"
 #include "server/reloader.h"
@@ -16,6 +17,7 @@
 #include "server/rpc/dispatcher.h"
 #include "server/rpc/rpc_server.h"
 #include "server/rpc/security.h"
+#include "server/rpc/tls_files.h"
 #include "server/snapshot/snapshot.h"
 #include "server/writes/committer.h"
 #include "server/writes/row_warmer.h"
@@ -65,14 +67,35 @@ absl::Status Announce(const ServeOptions& options, const RpcServer& server, cons
   return ReplaceFile(options.address_file, lines);
 }
 
-// Returns the signal to stop on. Meanwhile it follows changes to the files of credentials.
-int AwaitStop(const sigset_t& signals, Reloader& reloader, CredentialWatch& credentials) {
+// Reads the files of tokens and of TLS again, and says in the log and the metrics when one is
+// refused. `last` has how each fared the time before.
+void ReloadCredentials(Access& access, TlsFiles& tls, Metrics& metrics,
+                       std::map<std::string, absl::Status>& last) {
+  const auto report = [&](const char* files, const char* name, const absl::Status& status) {
+    const bool is_news = std::exchange(last[files], status) != status;
+    metrics.SetCredentials(files, !status.ok(), is_news);
+    if (!is_news) return;
+    if (status.ok()) return spdlog::info("the {} are good again", name);
+    spdlog::error("keeping the {} as they were: {}", name, Printable(Message(status)));
+  };
+  report("tokens", "tokens", access.Reload());
+  report("tls", "TLS files", tls.Reload());
+  const std::optional<TlsFiles::Expiry> expiry = tls.expiry();
+  if (!expiry) return;
+  metrics.SetExpiry("tls-cert", absl::ToUnixSeconds(expiry->chain));
+  if (expiry->authorities)
+    metrics.SetExpiry("tls-client-ca", absl::ToUnixSeconds(*expiry->authorities));
+}
+
+// Returns the signal to stop on. Meanwhile it calls `each_second`.
+int AwaitStop(const sigset_t& signals, Reloader& reloader,
+              const std::function<void()>& each_second) {
   constexpr timespec kSecond = {.tv_sec = 1};
   while (true) {
     const int received = sigtimedwait(&signals, nullptr, &kSecond);
     if (received == SIGTERM || received == SIGINT) return received;
     if (received == SIGHUP) reloader.Nudge();
-    credentials.Look();
+    each_second();
   }
 }
 
@@ -128,7 +151,9 @@ absl::Status Serve(const ServeOptions& options) {
   Reloader reloader(options.index, options.cache_bytes, live, follower.get(), metrics,
                     std::move(blocked), ignores_log);
   RETURN_IF_ERROR(reloader.Start());
-  CredentialWatch credentials(access, tls, metrics);
+  std::map<std::string, absl::Status> credentials;
+  const auto reload_credentials = [&] { ReloadCredentials(access, tls, metrics, credentials); };
+  reload_credentials();
   if (log != nullptr)
     spdlog::info("{} changes, at sequence {}, with {} pending",
                  takes_changes ? "taking" : "serving the log's", live.sequence(),
@@ -138,7 +163,7 @@ absl::Status Serve(const ServeOptions& options) {
       takes_changes ? std::make_unique<Committer>(*log, *follower, live, options.max_pending)
                     : nullptr;
   RETURN_IF_ERROR(AnswerCalls(options, {live, committer.get(), access, tls, metrics},
-                              [&] { return AwaitStop(signals, reloader, credentials); }));
+                              [&] { return AwaitStop(signals, reloader, reload_credentials); }));
   spdlog::info("stopped");
   return absl::OkStatus();
 }
