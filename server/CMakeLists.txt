@@ -50,7 +50,7 @@ coterie_library(coterie_query
 coterie_private_proto(coterie_health rpc/health)
 
 coterie_library(coterie_rpc
-  SOURCES logging.cc metrics.cc readings.cc reloader.cc
+  SOURCES logging.cc metrics.cc reloader.cc
           writes/admission.cc writes/committer.cc writes/follower.cc writes/row_warmer.cc
           rpc/access.cc rpc/dispatcher.cc rpc/health.cc rpc/read_limiter.cc rpc/request_body.cc
           rpc/rpc_server.cc rpc/security.cc rpc/sequence_waiters.cc rpc/service.cc rpc/socket_lock.cc
