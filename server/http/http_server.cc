@@ -60,9 +60,7 @@ void LogFailure(const std::exception_ptr& failure) {
   }
 }
 
-}  // namespace
-
-class HttpServer::Listener {
+class Listener final : public HttpServer {
  public:
   // Throws if it cannot listen.
   Listener(const HttpOptions& options, const RpcOptions& rpc, Dispatcher& dispatcher)
@@ -71,19 +69,19 @@ class HttpServer::Listener {
                  asio::thread_pool(UsableCores())},
         max_connections_(ConnectionsThatFit(options.max_connections)),
         gauge_(dispatcher.backend().metrics.http_connections()),
-        acceptor_(io_, EndpointOf(io_, options.listen)) {}
-
-  // Returns the port.
-  int Start() {
-    const int port = acceptor_.local_endpoint().port();
+        acceptor_(io_, EndpointOf(io_, options.listen)),
+        port_(acceptor_.local_endpoint().port()) {
     asio::co_spawn(io_, Accept(), LogFailure);
     asio::co_spawn(io_, Sweep(), LogFailure);
     thread_ = std::jthread([this] { io_.run(); });
-    return port;
   }
 
+  ~Listener() override { Stop({}); }
+
+  int port() const override { return port_; }
+
   // Only the first call counts.
-  void Stop(std::chrono::duration<double> grace) {
+  void Stop(std::chrono::duration<double> grace) override {
     asio::post(io_, [this, grace] {
       if (std::exchange(context_.is_stopping, true)) return;
       end_ = Clock::now() + std::chrono::duration_cast<Clock::duration>(grace);
@@ -158,6 +156,7 @@ class HttpServer::Listener {
   const uint32_t max_connections_;
   prometheus::Gauge& gauge_;
   tcp::acceptor acceptor_;
+  const int port_;
   std::list<HttpConnection> connections_;
   Clock::time_point end_ = Clock::time_point::max();  // Of the grace, once it is stopping.
   Clock::time_point end_of_uploads_ = Clock::time_point::max();
@@ -165,23 +164,17 @@ class HttpServer::Listener {
   std::jthread thread_;  // Last, so that it ends before the rest is gone.
 };
 
-HttpServer::HttpServer(std::unique_ptr<Listener> listener)
-    : listener_(std::move(listener)), port_(listener_->Start()) {}
-
-HttpServer::~HttpServer() { Stop({}); }
+}  // namespace
 
 absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(const HttpOptions& options,
                                                               const RpcOptions& rpc,
                                                               Dispatcher& dispatcher) {
   try {
-    return std::unique_ptr<HttpServer>(
-        new HttpServer(std::make_unique<Listener>(options, rpc, dispatcher)));
+    return std::make_unique<Listener>(options, rpc, dispatcher);
   } catch (const boost::system::system_error& error) {
     return Unavailable("cannot listen on {}: {}; choose another with --http-listen", options.listen,
                        error.code().message());
   }
 }
-
-void HttpServer::Stop(std::chrono::duration<double> grace) { listener_->Stop(grace); }
 
 }  // namespace coterie

@@ -22,21 +22,13 @@ class HttpServer {
                                                            Dispatcher& dispatcher);
 
   // Waits for the calls in hand, which it cancels unless Stop has given them time.
-  ~HttpServer();
+  virtual ~HttpServer() = default;
 
-  int port() const { return port_; }
+  virtual int port() const = 0;
 
   // Takes no new requests from now on, and cancels any that still run after `grace`. It returns at
   // once.
-  void Stop(std::chrono::duration<double> grace);
-
- private:
-  class Listener;
-
-  explicit HttpServer(std::unique_ptr<Listener> listener);
-
-  std::unique_ptr<Listener> listener_;
-  int port_;
+  virtual void Stop(std::chrono::duration<double> grace) = 0;
 };
 
 }  // namespace coterie
