@@ -22,28 +22,28 @@ HttpStatus HttpStatusOf(absl::StatusCode code) {
     case kInvalidArgument:
     case kFailedPrecondition:
     case kOutOfRange:
-      return HttpStatus::kBadRequest;
+      return HttpStatus::bad_request;
     case kUnauthenticated:
-      return HttpStatus::kUnauthorized;
+      return HttpStatus::unauthorized;
     case kPermissionDenied:
-      return HttpStatus::kForbidden;
+      return HttpStatus::forbidden;
     case kNotFound:
-      return HttpStatus::kNotFound;
+      return HttpStatus::not_found;
     case kAlreadyExists:
     case kAborted:
-      return HttpStatus::kConflict;
+      return HttpStatus::conflict;
     case kResourceExhausted:
-      return HttpStatus::kTooManyRequests;
+      return HttpStatus::too_many_requests;
     case kCancelled:
-      return HttpStatus::kClientClosedRequest;
+      return HttpStatus::client_closed_request;
     case kUnimplemented:
-      return HttpStatus::kNotImplemented;
+      return HttpStatus::not_implemented;
     case kUnavailable:
-      return HttpStatus::kServiceUnavailable;
+      return HttpStatus::service_unavailable;
     case kDeadlineExceeded:
-      return HttpStatus::kGatewayTimeout;
+      return HttpStatus::gateway_timeout;
     default:
-      return HttpStatus::kInternalServerError;
+      return HttpStatus::internal_server_error;
   }
 }
 

@@ -123,9 +123,10 @@ asio::awaitable<bool> HttpConnection::Serve() {
   if (absl::IsCancelled(head.status())) co_return false;
   if (!head.ok()) {
     const RequestHead unknown;
-    const HttpResponse refusal = ErrorResponse(
-        head.status(), absl::IsResourceExhausted(head.status()) ? HttpStatus::kHeadersTooLarge
-                                                                : HttpStatus::kBadRequest);
+    const HttpResponse refusal =
+        ErrorResponse(head.status(), absl::IsResourceExhausted(head.status())
+                                         ? HttpStatus::request_header_fields_too_large
+                                         : HttpStatus::bad_request);
     co_return co_await Respond(unknown, refusal);
   }
   std::variant<const Rpc*, HttpResponse> route = context_.router.Route(*head);

@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "boost/beast/http/status.hpp"
+
 // HTTP's messages, as plain data.
 namespace coterie {
 
@@ -23,28 +25,12 @@ struct RequestHead {
   bool keeps_alive = false;
 };
 
-enum class HttpStatus : uint16_t {
-  kOk = 200,
-  kBadRequest = 400,
-  kUnauthorized = 401,
-  kForbidden = 403,
-  kNotFound = 404,
-  kMethodNotAllowed = 405,
-  kConflict = 409,
-  kUnsupportedMediaType = 415,
-  kTooManyRequests = 429,
-  kHeadersTooLarge = 431,
-  kClientClosedRequest = 499,
-  kInternalServerError = 500,
-  kNotImplemented = 501,
-  kServiceUnavailable = 503,
-  kGatewayTimeout = 504,
-};
+using HttpStatus = boost::beast::http::status;
 
 inline constexpr std::string_view kJsonType = "application/json";
 
 struct HttpResponse {
-  HttpStatus status = HttpStatus::kOk;
+  HttpStatus status = HttpStatus::ok;
   std::string_view content_type = kJsonType;
   std::string_view headers;  // Any others, each with its CRLF. Both views are of constants.
   std::string body;

@@ -34,7 +34,7 @@ HttpResponse NoSuchPath(const std::string& path) {
           ? Unimplemented("{}", Message(method))
           : Unimplemented("there is nothing at {}; POST to {}METHOD, as /openapi.json describes",
                           Quoted(path), service),
-      HttpStatus::kNotFound);
+      HttpStatus::not_found);
 }
 
 }  // namespace
@@ -50,12 +50,12 @@ std::variant<const Rpc*, HttpResponse> Router::Route(const RequestHead& head) co
                                      [](const Rpc& each) { return each.method.path(); });
   if (rpc == dispatcher_.rpcs().end()) return Get(head);
   if (head.method != "POST") {
-    return Refusal(HttpStatus::kMethodNotAllowed, "Allow: POST\r\n",
+    return Refusal(HttpStatus::method_not_allowed, "Allow: POST\r\n",
                    Unimplemented("{} is not allowed here; send a POST", Quoted(head.method)));
   }
   // Another site's page can send this type only after a preflight, which is refused above.
   if (!IsJsonType(head.content_type)) {
-    return Refusal(HttpStatus::kUnsupportedMediaType, "Accept-Post: application/json\r\n",
+    return Refusal(HttpStatus::unsupported_media_type, "Accept-Post: application/json\r\n",
                    Unimplemented("the Content-Type is {}; send `Content-Type: {}`",
                                  Quoted(head.content_type), kJsonType));
   }
@@ -67,7 +67,7 @@ HttpResponse Router::Get(const RequestHead& head) const {
   HttpResponse response;
   if (head.path == "/healthz") {
     const bool is_ready = backend.live.refusal().ok();
-    response = {.status = is_ready ? HttpStatus::kOk : HttpStatus::kServiceUnavailable,
+    response = {.status = is_ready ? HttpStatus::ok : HttpStatus::service_unavailable,
                 .content_type = "text/plain",
                 .body = is_ready ? "SERVING\n" : "NOT_SERVING\n"};
   } else if (std::optional<HttpResponse> file = ExplorerFile(head.path)) {
@@ -80,7 +80,7 @@ HttpResponse Router::Get(const RequestHead& head) const {
     return NoSuchPath(head.path);
   }
   if (head.method == "GET" || head.method == "HEAD") return response;
-  return Refusal(HttpStatus::kMethodNotAllowed, "Allow: GET, HEAD\r\n",
+  return Refusal(HttpStatus::method_not_allowed, "Allow: GET, HEAD\r\n",
                  Unimplemented("{} is not allowed here; send a GET", Quoted(head.method)));
 }
 

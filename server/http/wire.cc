@@ -92,11 +92,10 @@ asio::awaitable<absl::Status> RequestReader::ReadBody(MemoryPool& memory, Memory
 }
 
 std::string HeadOf(const HttpResponse& response, bool keeps_alive) {
-  const auto status = static_cast<unsigned>(response.status);
   return fmt::format(
       "HTTP/1.1 {} {}\r\nDate: {}\r\nContent-Type: {}\r\nContent-Length: {}\r\n"
       "Cache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\nConnection: {}\r\n{}\r\n",
-      status, std::string(http::obsolete_reason(http::int_to_status(status))),
+      static_cast<unsigned>(response.status), std::string(http::obsolete_reason(response.status)),
       absl::FormatTime("%a, %d %b %Y %H:%M:%S GMT", absl::Now(), absl::UTCTimeZone()),
       response.content_type, response.body.size(), keeps_alive ? "keep-alive" : "close",
       response.headers);
