@@ -27,7 +27,7 @@ coterie_library(coterie_pictures
 coterie_library(coterie_filter
   SOURCES filter/filter.cc filter/lexer.cc filter/parser.cc
   PUBLIC coterie_base
-  PRIVATE ICU::uc)
+  PRIVATE ICU::uc nlohmann_json::nlohmann_json)
 
 coterie_library(coterie_containers
   SOURCES containers/dictionary.cc containers/packed_ints.cc containers/string_table.cc

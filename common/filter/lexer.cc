@@ -2,12 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
-#include <optional>
 #include <utility>
 
 #include "absl/strings/ascii.h"
-#include "unicode/utf16.h"
+#include "nlohmann/json.hpp"
 #include "unicode/utf8.h"
 
 #include "common/base/status.h"
@@ -116,38 +114,19 @@ class Lexer {
 
   // Those of JSON, so that any client's JSON encoder can quote a value, and \'.
   absl::StatusOr<std::string> TakeEscape() {
-    constexpr std::string_view kLetters = "\"'\\/bfnrt";
-    constexpr std::string_view kMeanings = "\"'\\/\b\f\n\r\t";
-    const size_t position = position_;
-    if (const size_t letter = kLetters.find(rest_[1]); letter != std::string_view::npos) {
-      Take(2);
-      return std::string(1, kMeanings[letter]);
+    if (rest_[1] == '\'') return Take(2).substr(1);
+    // As in \n, \u00e9 and \ud83c\udfb7.
+    for (const size_t bytes : {2, 6, 12}) {
+      const auto meaning =
+          nlohmann::json::parse(fmt::format("\"{}\"", rest_.substr(0, bytes)), nullptr,
+                                /*allow_exceptions=*/false);
+      if (!meaning.is_string()) continue;
+      Take(bytes);
+      return meaning.get<std::string>();
     }
-    std::optional<uint32_t> code = TakeCodeUnit();
-    if (code && U16_IS_LEAD(*code)) {
-      const uint32_t trail = TakeCodeUnit().value_or(0);
-      if (U16_IS_TRAIL(trail)) code = U16_GET_SUPPLEMENTARY(*code, trail);
-    }
-    if (!code || U_IS_SURROGATE(*code)) {
-      return FilterError(
-          position,
-          R"(this is no escape; write \\ for a backslash, or use \", \', \n, \t or \u00e9)");
-    }
-    std::array<uint8_t, U8_MAX_LENGTH> bytes = {};
-    size_t size = 0;
-    U8_APPEND_UNSAFE(bytes, size, *code);
-    return std::string(bytes.begin(), bytes.begin() + size);
-  }
-
-  // As in \u00e9.
-  std::optional<uint32_t> TakeCodeUnit() {
-    constexpr size_t kBytes = 6;
-    if (rest_.size() < kBytes || !rest_.starts_with("\\u")) return std::nullopt;
-    uint32_t unit = 0;
-    const char* const end = rest_.data() + kBytes;
-    if (std::from_chars(rest_.data() + 2, end, unit, 16).ptr != end) return std::nullopt;
-    Take(kBytes);
-    return unit;
+    return FilterError(
+        position_,
+        R"(this is no escape; write \\ for a backslash, or use \", \', \n, \t or \u00e9)");
   }
 
   std::string_view rest_;
