@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bit>
+#include <bitset>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -9,36 +10,18 @@
 
 namespace coterie {
 
+inline constexpr uint32_t kMostTeamCandidates = 128;  // A set of them is two words.
+
 // Some of the TeamCandidates, by their places.
-struct CandidateSet {
-  static constexpr uint32_t kSize = 128;
+using CandidateSet = std::bitset<kMostTeamCandidates>;
 
-  uint64_t low = 0;
-  uint64_t high = 0;
-
-  static CandidateSet Of(uint32_t place) {
-    return place < 64 ? CandidateSet{uint64_t{1} << place, 0}
-                      : CandidateSet{0, uint64_t{1} << (place - 64)};
+template <typename Visit>
+void ForEachPlace(const CandidateSet& set, Visit visit) {
+  for (uint32_t first = 0; first < kMostTeamCandidates; first += 64) {
+    const uint64_t word = ((set >> first) & CandidateSet(UINT64_MAX)).to_ullong();
+    for (uint64_t bits = word; bits != 0; bits &= bits - 1) visit(first + std::countr_zero(bits));
   }
-  bool Has(uint32_t place) const { return (((place < 64 ? low : high) >> (place % 64)) & 1) != 0; }
-  bool empty() const { return (low | high) == 0; }
-
-  template <typename Visit>
-  void ForEach(Visit visit) const {
-    for (uint64_t bits = low; bits != 0; bits &= bits - 1) visit(std::countr_zero(bits));
-    for (uint64_t bits = high; bits != 0; bits &= bits - 1) visit(64 + std::countr_zero(bits));
-  }
-
-  CandidateSet& operator|=(const CandidateSet& other) {
-    return *this = {low | other.low, high | other.high};
-  }
-  CandidateSet operator&(const CandidateSet& other) const {
-    return {low & other.low, high & other.high};
-  }
-  CandidateSet Without(const CandidateSet& other) const {
-    return {low & ~other.low, high & ~other.high};
-  }
-};
+}
 
 // The vertices that a group is likeliest to be built around, with their distances from all others:
 // the required, who come first, then the best holders of each tag and of many tags at once.

@@ -21,7 +21,7 @@ bool Regrower::Grow(GroupTree& tree, double size) {
   for (const Member& member : tree) Absorb(member.user);
   for (uint32_t next = ChooseNext(); next != kNone; next = ChooseNext()) Connect(next, tree);
   return std::ranges::all_of(Iota(query_.required.size()),
-                             [&](uint32_t place) { return within_[0].Has(place); });
+                             [&](uint32_t place) { return within_[0].test(place); });
 }
 
 void Regrower::Absorb(uint32_t vertex) {
@@ -40,7 +40,7 @@ double Regrower::Gain(uint32_t vertex, std::span<const double> levels) const {
 
 uint32_t Regrower::DistanceTo(uint32_t candidate) const {
   uint32_t distance = 0;
-  while (distance < candidates_.distances() && !within_[distance].Has(candidate)) ++distance;
+  while (distance < candidates_.distances() && !within_[distance][candidate]) ++distance;
   return distance < candidates_.distances() ? distance : kNone;
 }
 
@@ -48,9 +48,8 @@ uint32_t Regrower::ChooseNext() {
   ++steps_;
   const auto for_each_outsider = [&](auto visit) {
     for (uint32_t distance = 1; distance < candidates_.distances(); ++distance)
-      within_[distance].Without(within_[distance - 1]).ForEach([&](uint32_t place) {
-        visit(place, price_ * distance);
-      });
+      ForEachPlace(within_[distance] & ~within_[distance - 1],
+                   [&](uint32_t place) { visit(place, price_ * distance); });
   };
   // What each tag is worth, less the way to it, at its best holder.
   prospects_ = levels_;
@@ -66,7 +65,7 @@ uint32_t Regrower::ChooseNext() {
   wanted_ = {};
   TagSet missing = 0;
   for (uint32_t tag = 0; tag < holders.size(); ++tag) {
-    if (holders[tag] != kNone) wanted_ |= CandidateSet::Of(holders[tag]);
+    if (holders[tag] != kNone) wanted_.set(holders[tag]);
     if (holders[tag] != kNone && levels_[tag] == 0) missing |= TagAt(tag);
     if (levels_[tag] > 0) prospects_[tag] = levels_[tag];
   }
@@ -74,7 +73,7 @@ uint32_t Regrower::ChooseNext() {
   for (uint32_t place = 0; place < query_.required.size(); ++place) {
     const uint32_t distance = DistanceTo(place);
     if (distance == 0 || distance == kNone) continue;
-    wanted_ |= CandidateSet::Of(place);
+    wanted_.set(place);
     best = std::max(best, {Noise() - (price_ * distance), place});
   }
   if (best.second != kNone) return best.second;
@@ -95,14 +94,13 @@ void Regrower::Connect(uint32_t candidate, GroupTree& tree) {
   for (uint32_t distance = DistanceTo(candidate); distance > 0; --distance) {
     std::pair<double, Member> best = {kLowest, {}};
     for (uint32_t member = first; member < tree.size(); ++member) {
-      if (!candidates_.Within(distance, tree[member].user).Has(candidate)) continue;
+      if (!candidates_.Within(distance, tree[member].user)[candidate]) continue;
       for (const uint32_t other : graph_[tree[member].user]) {
-        if (!candidates_.Within(distance - 1, other).Has(candidate)) continue;
+        if (!candidates_.Within(distance - 1, other)[candidate]) continue;
         int closer = 0;
         for (uint32_t near = 0; near < candidates_.distances(); ++near)
-          (candidates_.Within(near, other) & wanted_)
-              .Without(within_[near])
-              .ForEach([&](uint32_t /*place*/) { ++closer; });
+          ForEachPlace(candidates_.Within(near, other) & wanted_ & ~within_[near],
+                       [&](uint32_t /*place*/) { ++closer; });
         const double value =
             Gain(other, levels_) + (TeamSettings::kShareForCloseness * price_ * closer) + Noise();
         if (value > best.first) best = {value, {other, member}};
