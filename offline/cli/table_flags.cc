@@ -8,6 +8,7 @@
 
 #include "common/base/status.h"
 #include "common/process/program.h"
+#include "offline/cli/method_flags.h"
 #include "offline/ingest/plan/attribute_columns.h"
 #include "offline/ingest/plan/formats.h"
 
@@ -63,15 +64,15 @@ void AddTableFlags(CLI::App& app, InputTable table, TableFile& file) {
   paths->type_name("FILE")->group("Tables")->check(CheckPathIsGiven);
   if (schema.has_attributes()) AddAttributesFlag(app, flag + "-attributes", file)->needs(paths);
 
-  const auto set_header = [&file](const std::string& answer) { file.has_header = answer == "yes"; };
-  const auto set_separator = [&file, flag](const std::string& text) {
-    file.separator = ParseSeparator(flag + "-separator", text);
+  const auto add_separator = [&app](const std::string& name, auto& target) {
+    return app.add_option_function<std::string>(
+        name, [name, &target](const std::string& text) { target = ParseSeparator(name, text); });
   };
   std::vector<CLI::Option*> layout = {
       app.add_option(flag + "-columns", file.columns),
-      app.add_option_function<std::string>(flag + "-header", set_header)
-          ->check(CLI::IsMember({"no", "yes"})),
-      app.add_option_function<std::string>(flag + "-separator", set_separator),
+      AddChoice(app, flag + "-header", file.has_header,
+                std::map<std::string, bool>{{"no", false}, {"yes", true}}),
+      add_separator(flag + "-separator", file.separator),
       app.add_option(flag + "-encoding", file.encoding),
       app.add_option(flag + "-format", file.format)->check(CLI::IsMember(FormatNames()))};
   if (schema.has_weights())
@@ -80,19 +81,10 @@ void AddTableFlags(CLI::App& app, InputTable table, TableFile& file) {
     const std::map<std::string, DateStyle> styles = {{"dmy", DateStyle::kDayFirst},
                                                      {"mdy", DateStyle::kMonthFirst},
                                                      {"unix", DateStyle::kPlain}};
-    const auto set_dates = [&file, styles](const std::string& name) {
-      file.dates = styles.at(name);
-    };
-    layout.push_back(app.add_option_function<std::string>(flag + "-dates", set_dates)
-                         ->check(CLI::IsMember(styles)));
+    layout.push_back(AddChoice(app, flag + "-dates", file.dates, styles));
   }
-  if (schema.list_role()) {
-    const auto set_list_separator = [&file, flag](const std::string& text) {
-      file.list_separator = ParseSeparator(flag + "-list-separator", text);
-    };
-    layout.push_back(
-        app.add_option_function<std::string>(flag + "-list-separator", set_list_separator));
-  }
+  if (schema.list_role())
+    layout.push_back(add_separator(flag + "-list-separator", file.list_separator));
   for (CLI::Option* option : layout) option->group(kLayoutGroup)->needs(paths);
 }
 
@@ -105,9 +97,6 @@ void AddFeedbackFlags(CLI::App& app, IngestOptions& options) {
   };
   const std::map<std::string, Repeats> repeats = {
       {"add", Repeats::kAdd}, {"last", Repeats::kLast}, {"max", Repeats::kMax}};
-  const auto set_repeats = [&options, repeats](const std::string& name) {
-    options.repeats = repeats.at(name);
-  };
   for (CLI::Option* flag : {
            app.add_option_function<std::vector<std::string>>(
                   "--event-types", set_types,
@@ -116,9 +105,8 @@ void AddFeedbackFlags(CLI::App& app, IngestOptions& options) {
            app.add_option("--interests-dislike-below", options.rules.dislike_below,
                           "A lower weight is a dislike")
                ->check(Between(-1e25, 1e25).description("")),
-           app.add_option_function<std::string>("--interests-repeats", set_repeats,
-                                                "Of rows for one user and one item [default: add]")
-               ->check(CLI::IsMember(repeats)),
+           AddChoice(app, "--interests-repeats", options.repeats, repeats,
+                     "Of rows for one user and one item [default: add]"),
            app.add_option("--item-vectors", options.item_vectors,
                           "From your own model: word2vec text, or .npy in the order of --items")
                ->type_name("FILE")

@@ -1,7 +1,6 @@
 #include "server/rpc/socket_lock.h"
 
 #include <fcntl.h>
-#include <sys/file.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <unistd.h>
@@ -31,8 +30,8 @@ absl::StatusOr<std::optional<File>> LockSocket(const std::string& address) {
   if (!address.starts_with(kScheme)) return std::nullopt;
   const std::string path =
       address.substr(kScheme.size());  // In "unix:///a", the slashes do no harm.
-  ASSIGN_OR_RETURN(File lock, File::Open(path + ".lock", O_RDWR | O_CREAT));
-  if (flock(lock.descriptor(), LOCK_EX | LOCK_NB) == 0 && !HasListener(path)) return lock;
+  ASSIGN_OR_RETURN(std::optional<File> lock, TryToLock(path + ".lock", O_RDWR | O_CREAT));
+  if (lock && !HasListener(path)) return lock;
   return Unavailable(
       "cannot listen on {}: another server has that socket; stop it, or choose another with "
       "--listen",

@@ -109,15 +109,21 @@ class CoiWalker {
     return BestUser(users);
   }
 
-  Choice MostPromising(std::span<const Arc> users) const {
+  // Of the first of `users`, the one whom `weigh(user)` gives most, if that is anything.
+  template <typename Weigh>
+  Choice Heaviest(std::span<const Arc> users, Weigh weigh) const {
     Choice best;
-    if (!forecast_) return best;
     for (const Arc& user : Prefix(users, CoiSearchSettings::kMaxUsers)) {
-      const Choice choice{.wanted_weight = forecast_->Promise(index_.profiles.items[user.target]),
-                          .number = user.target};
+      const Choice choice{.wanted_weight = weigh(user.target), .number = user.target};
       if (choice.wanted_weight > best.wanted_weight && MayVisit(user.target)) best = choice;
     }
     return best;
+  }
+
+  Choice MostPromising(std::span<const Arc> users) const {
+    if (!forecast_) return {};
+    return Heaviest(users,
+                    [&](Vertex user) { return forecast_->Promise(index_.profiles.items[user]); });
   }
 
   // The member of this COI who has most of what is wanted. If none has any, someone in the next COI
@@ -131,16 +137,8 @@ class CoiWalker {
   }
 
   Choice TopHolderIn(uint32_t coi) const {
-    Choice top_holder;
-    const std::span<const Arc> members = level_.members[coi];
-    for (const Arc& member :
-         members.first(std::min(members.size(), CoiSearchSettings::kMaxUsers))) {
-      const Choice choice{.wanted_weight = WantedWeight(index_.profiles[member.target]),
-                          .number = member.target};
-      if (choice.wanted_weight > top_holder.wanted_weight && MayVisit(member.target))
-        top_holder = choice;
-    }
-    return top_holder;
+    return Heaviest(level_.members[coi],
+                    [&](Vertex user) { return WantedWeight(index_.profiles[user]); });
   }
 
   uint32_t FirstStepToAHolder(uint32_t from) {

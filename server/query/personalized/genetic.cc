@@ -39,10 +39,7 @@ class PopulationEvaluator {
     };
     ASSIGN_OR_RETURN(std::vector<double> own,
                      ScoreShare({bound(communicator_.rank()), bound(communicator_.rank() + 1)}));
-    std::vector<double> scores;
-    for (const auto& share : GatherValues(communicator_, std::move(own), Communicator::kAll))
-      scores.insert(scores.end(), share.begin(), share.end());
-    return scores;
+    return JoinValues(communicator_, std::move(own));
   }
 
  private:
