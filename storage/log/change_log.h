@@ -40,7 +40,7 @@ struct LogEntry {
   Sequence first = 0;
   Sequence last = 0;
   LogTime time;
-  std::string_view changes;  // An ApplyChangesRequest, serialized. Empty once it is trimmed.
+  std::string changes;  // An ApplyChangesRequest, serialized. Empty once it is trimmed.
 
   LogPosition end() const { return {last, time}; }
 

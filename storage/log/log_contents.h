@@ -1,7 +1,6 @@
 #pragma once
 
 #include <optional>
-#include <string>
 #include <vector>
 
 #include "storage/log/change_log.h"
@@ -11,18 +10,6 @@ namespace coterie {
 
 // A whole log in memory, or what could be read of one.
 struct LogContents {
-  struct Entry {
-    Sequence first = 0;
-    Sequence last = 0;
-    LogTime time;
-    std::string changes;
-
-    static Entry CopyOf(const LogEntry& entry) {
-      return {entry.first, entry.last, entry.time, std::string(entry.changes)};
-    }
-    LogEntry view() const { return {first, last, time, changes}; }
-  };
-
   // A log in `state`, which has no changes yet.
   static LogContents Beginning(const LogState& state) {
     const auto& [sequence, time] = state.trimmed;
@@ -30,7 +17,7 @@ struct LogContents {
   }
 
   stored::LogHeader header;
-  std::vector<Entry> entries;  // In ascending order. The first of a whole log has no changes.
+  std::vector<LogEntry> entries;  // In ascending order. The first of a whole log has no changes.
   std::optional<LogMark> acknowledged;  // As the log itself has recorded.
 };
 

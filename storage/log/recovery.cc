@@ -13,7 +13,7 @@
 namespace coterie {
 namespace {
 
-using Entries = std::vector<LogContents::Entry>;
+using Entries = std::vector<LogEntry>;
 
 // Of an entry that stands for lost changes. A reader parses an entry at once.
 constexpr Sequence kMaxBlanksInAnEntry = 10'000;
@@ -21,8 +21,8 @@ constexpr Sequence kMaxBlanksInAnEntry = 10'000;
 // Leaves the last entry that marks a trim, if there is one, and the readable ones after it.
 void KeepReadable(Entries& entries) {
   v1::ApplyChangesRequest changes;
-  std::erase_if(entries, [&](const LogContents::Entry& entry) {
-    return !entry.changes.empty() && !entry.view().Parse(changes).ok();
+  std::erase_if(entries, [&](const LogEntry& entry) {
+    return !entry.changes.empty() && !entry.Parse(changes).ok();
   });
   const auto edge = std::find_if(entries.rbegin(), entries.rend(),
                                  [](const auto& entry) { return entry.changes.empty(); });
@@ -37,23 +37,22 @@ size_t UnbrokenLength(const Entries& entries) {
   return length;
 }
 
-bool HasPosition(std::span<const LogContents::Entry> entries, const LogPosition& position) {
-  return std::ranges::any_of(entries,
-                             [&](const auto& entry) { return entry.view().end() == position; });
+bool HasPosition(std::span<const LogEntry> entries, const LogPosition& position) {
+  return std::ranges::any_of(entries, [&](const auto& entry) { return entry.end() == position; });
 }
 
-bool LeadsUpTo(std::span<const LogContents::Entry> entries, const v1::Manifest& version) {
-  if (entries.empty() || !CheckNotStale(version, entries.front().view().end()).ok()) return false;
+bool LeadsUpTo(std::span<const LogEntry> entries, const v1::Manifest& version) {
+  if (entries.empty() || !CheckNotStale(version, entries.front().end()).ok()) return false;
   if (const auto position = PositionOf(version)) return HasPosition(entries, *position);
   return version.sequence() == 0 ||
-         std::ranges::count(entries, version.sequence(), &LogContents::Entry::last) > 0;
+         std::ranges::count(entries, version.sequence(), &LogEntry::last) > 0;
 }
 
 // Sequences tell that only if the log and the version have the same past. After a fork, times do.
 void KeepWhatVersionLacks(Entries& entries, const v1::Manifest& version) {
   const std::optional<LogPosition> position = PositionOf(version);
   const bool goes_by_time = position && !HasPosition(entries, *position);
-  std::erase_if(entries, [&](const LogContents::Entry& entry) {
+  std::erase_if(entries, [&](const LogEntry& entry) {
     return entry.changes.empty() ||
            (goes_by_time ? entry.time <= position->time : entry.last <= version.sequence());
   });
@@ -86,7 +85,7 @@ Recovery PlanRecovery(LogContents found, const v1::Manifest& version,
   Sequence highest = rest.empty() ? 0 : rest.back().last;
   if (!rest.empty()) now = std::max(now, rest.back().time);
   KeepReadable(rest);
-  if (UnbrokenLength(rest) > 0) state.trimmed = rest.front().view().end();
+  if (UnbrokenLength(rest) > 0) state.trimmed = rest.front().end();
 
   Recovery recovery{.log = {.header = found.header}};
   const std::optional<LogPosition> held = PositionOf(version);
@@ -94,7 +93,7 @@ Recovery PlanRecovery(LogContents found, const v1::Manifest& version,
     const bool is_in_version =
         held && mark.position.sequence <= held->sequence && mark.position.time <= held->time;
     if (is_in_version || IsSettled(state, mark) || HasPosition(rest, mark.position)) continue;
-    const auto took_its_place = [&](const LogContents::Entry& entry) {
+    const auto took_its_place = [&](const LogEntry& entry) {
       return entry.first <= mark.position.sequence && entry.time > mark.position.time;
     };
     recovery.has_forked |= std::ranges::any_of(rest, took_its_place);
@@ -114,7 +113,7 @@ Recovery PlanRecovery(LogContents found, const v1::Manifest& version,
     KeepWhatVersionLacks(rest, version);
   }
   recovery.kept = entries.back().last - entries.front().last;
-  for (LogContents::Entry& entry : rest) {
+  for (LogEntry& entry : rest) {
     FillWithBlanks(entry.first - 1, entry.time, recovery);
     const Sequence count = entry.last - entry.first + 1;
     const Sequence before = entries.back().last;
@@ -151,7 +150,7 @@ absl::StatusOr<Recovery> RecoverLog(const LogPlace& given, const Path& index, bo
   const Entries& entries = recovery.log.entries;
   for (const auto& [path, entry] : {std::pair(TrimmedPath(index), &entries.front()),
                                     std::pair(AcknowledgedPath(index), &entries.back())})
-    RETURN_IF_ERROR(MarkWriter::Open(path, MarkOf(place, state, entry->view().end())).status());
+    RETURN_IF_ERROR(MarkWriter::Open(path, MarkOf(place, state, entry->end())).status());
   return recovery;
 }
 

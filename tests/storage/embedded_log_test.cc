@@ -36,9 +36,9 @@ absl::StatusOr<std::vector<std::string>> ReadAll(const Path& index) {
 void ExpectRecoveryKeepsOnlyTheTruth(const Path& index, const std::vector<std::string>& written) {
   const std::unique_ptr<RecoverableLog> log = OrThrow(OpenEmbeddedLogToRecover(index));
   const Recovery recovery = PlanRecovery(OrThrow(log->Salvage()), v1::Manifest(), {}, LogTimeNow());
-  for (const LogContents::Entry& entry : recovery.log.entries) {
+  for (const LogEntry& entry : recovery.log.entries) {
     v1::ApplyChangesRequest changes;
-    if (entry.view().Parse(changes).ok() && changes.changes(0).has_user()) {
+    if (entry.Parse(changes).ok() && changes.changes(0).has_user()) {
       EXPECT_EQ(entry.changes, written.at(entry.first - 1));
     }
   }

@@ -39,7 +39,7 @@ class ServersLog final : public ChangeLog {
     const LogPosition before = *std::exchange(end_, std::nullopt);
     // Times tell what a version lacks, so they rise even if the clock is set back.
     const LogTime time = std::max(LogTimeNow(), before.time + LogTime::duration(1));
-    const LogEntry entry{before.sequence + 1, before.sequence + count, time, changes};
+    const LogEntry entry{before.sequence + 1, before.sequence + count, time, std::string(changes)};
     RETURN_IF_ERROR(Write([&](LogDatabase& log) { return log.Put(entry); }));
     end_ = entry.end();
     return entry.end();

@@ -50,12 +50,14 @@ absl::StatusOr<LogEntry> EntryAt(const rocksdb::Iterator& iterator) {
   RETURN_IF_ERROR(FromLogStatus(iterator.status()));
   if (!iterator.Valid()) return Damaged("it has no entry");
   std::string_view key = iterator.key().ToStringView().substr(1);
-  LogEntry entry{.changes = iterator.value().ToStringView()};
+  std::string_view value = iterator.value().ToStringView();
+  LogEntry entry;
   int64_t micros = 0;
-  if (!Take(key, entry.first) || !Take(entry.changes, entry.last) || !Take(entry.changes, micros))
+  if (!Take(key, entry.first) || !Take(value, entry.last) || !Take(value, micros))
     return Damaged("an entry is cut short");
   entry.first = be64toh(entry.first);
   entry.time = FromMicros(micros);
+  entry.changes = value;
   return entry;
 }
 
@@ -117,8 +119,8 @@ absl::Status LogDatabase::Create(const Path& folder, const LogContents& contents
   rocksdb::DB* db = nullptr;
   RETURN_IF_ERROR(FromLogStatus(rocksdb::DB::Open(options, folder, &db)));
   LogDatabase log(folder, db);
-  for (const LogContents::Entry& entry : contents.entries)
-    RETURN_IF_ERROR(FromLogStatus(db->Put({}, EntryKey(entry.first), EntryValue(entry.view()))));
+  for (const LogEntry& entry : contents.entries)
+    RETURN_IF_ERROR(FromLogStatus(db->Put({}, EntryKey(entry.first), EntryValue(entry))));
   RETURN_IF_ERROR(log.PutHeader(contents.header));
   return log.BeginAppending();
 }
@@ -189,10 +191,9 @@ absl::StatusOr<LogContents> LogDatabase::Salvage(const Path& folder) {
   RETURN_IF_ERROR(
       FromLogStatus(rocksdb::RepairDB(folder, LogOptions(Recover::kPointInTimeRecovery))));
   RETURN_IF_ERROR(read());
-  std::vector<LogContents::Entry>& entries = contents.entries;
-  std::ranges::stable_sort(entries, {}, &LogContents::Entry::first);
-  entries.erase(std::ranges::unique(entries, {}, &LogContents::Entry::first).begin(),
-                entries.end());
+  std::vector<LogEntry>& entries = contents.entries;
+  std::ranges::stable_sort(entries, {}, &LogEntry::first);
+  entries.erase(std::ranges::unique(entries, {}, &LogEntry::first).begin(), entries.end());
   return contents;
 }
 
@@ -207,7 +208,7 @@ absl::Status LogDatabase::AddReadable(LogContents& contents) const {
     const std::unique_ptr<rocksdb::Iterator> iterator(db_->NewIterator({}));
     for (iterator->Seek(EntryKey(next)); iterator->Valid(); iterator->Next()) {
       ASSIGN_OR_RETURN(const LogEntry entry, EntryAt(*iterator));
-      contents.entries.push_back(LogContents::Entry::CopyOf(entry));
+      contents.entries.push_back(entry);
       next = entry.last;
       step = 1;
     }

@@ -83,7 +83,7 @@ absl::StatusOr<bool> LogTable::Create(PostgresConnection& connection, const LogP
 
 absl::Status LogTable::Fill(PostgresConnection& connection, const LogContents& contents) const {
   const std::string add = Sql(kAddEntry);
-  for (const LogContents::Entry& entry : contents.entries) {
+  for (const LogEntry& entry : contents.entries) {
     const auto micros = static_cast<uint64_t>(ToMicros(entry.time));
     RETURN_IF_ERROR(
         connection.Run(add, {entry.first, entry.last, micros}, WithChecksum(entry.changes))
@@ -107,15 +107,14 @@ std::string WithChecksum(std::string_view bytes) {
 absl::StatusOr<LogEntry> ReadEntry(const PostgresRows& rows, int row) {
   const int64_t format = rows.BigInt(row, 2);
   RETURN_IF_ERROR(CheckLogFormat(format));
-  LogEntry entry{.first = static_cast<Sequence>(rows.BigInt(row, 0)),
-                 .last = static_cast<Sequence>(rows.BigInt(row, 1)),
-                 .time = FromMicros(rows.BigInt(row, 3)),
-                 .changes = rows.Bytes(row, 4)};
+  std::string_view changes = rows.Bytes(row, 4);
   uint32_t checksum = 0;
-  if (format == 1 || entry.changes.empty() ||
-      (Take(entry.changes, checksum) && checksum == Crc32(entry.changes)))
-    return entry;
-  return LogHasLost(fmt::format("the change log is damaged in its row {}", rows.BigInt(row, 0)));
+  if (format != 1 && !changes.empty() && (!Take(changes, checksum) || checksum != Crc32(changes)))
+    return LogHasLost(fmt::format("the change log is damaged in its row {}", rows.BigInt(row, 0)));
+  return LogEntry{.first = static_cast<Sequence>(rows.BigInt(row, 0)),
+                  .last = static_cast<Sequence>(rows.BigInt(row, 1)),
+                  .time = FromMicros(rows.BigInt(row, 3)),
+                  .changes = std::string(changes)};
 }
 
 }  // namespace coterie

@@ -46,8 +46,7 @@ class LogTable {
 // `bytes` as the column `changes` holds them: after their checksum.
 std::string WithChecksum(std::string_view bytes);
 
-// The entry in a row of $columns, which is valid while `rows` is. A header is read as an entry too,
-// whose `first` is negative.
+// The entry in a row of $columns. A header is read as an entry too, whose `first` is negative.
 absl::StatusOr<LogEntry> ReadEntry(const PostgresRows& rows, int row);
 
 }  // namespace coterie

@@ -109,7 +109,7 @@ class PostgresLog final : public ChangeLog {
     if (rows.size() == 2) return state;
     ASSIGN_OR_RETURN(const LogEntry header, ReadEntry(rows, 2));
     state.revision = -header.first;
-    if (state.header.ParseFromString(std::string(header.changes))) return state;
+    if (state.header.ParseFromString(header.changes)) return state;
     return LogHasLost("the change log's header is damaged");
   }
 

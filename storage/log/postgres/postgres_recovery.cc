@@ -26,7 +26,7 @@ class RecoverablePostgresLog final : public RecoverableLog {
       const absl::StatusOr<LogEntry> entry = ReadEntry(rows, row);
       if (absl::IsDataLoss(entry.status())) continue;
       RETURN_IF_ERROR(entry.status());
-      if (first >= 0) contents.entries.push_back(LogContents::Entry::CopyOf(*entry));
+      if (first >= 0) contents.entries.push_back(*entry);
       if (first < 0 && contents.header.id().empty())
         contents.header.ParseFromString(std::string(entry->changes));
     }
