@@ -12,8 +12,6 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TypeVar
 
-from genres import GENRES, Genre
-
 T = TypeVar("T")
 
 LISTENERS_PER_GENRE = 16
@@ -26,10 +24,56 @@ ADJECTIVES = ("amber brisk cosmic dusty electric feral gentle hollow idle jolly 
               "odd polar quiet rusty salty tidal velvet").split()
 NOUNS = ("amp badger cassette dynamo echo fader gecko heron jukebox kazoo lantern moth needle "
          "otter pedal quasar radio sleeve tempo vinyl").split()
+# For each genre, one of another family that its listeners also tend to like, and its moods.
+TASTES = {
+    "bebop": ("jazz rap", ["saxophone", "virtuoso"]),
+    "cool jazz": ("trip hop", ["mellow", "late night"]),
+    "vocal jazz": ("classic soul", ["standards", "late night"]),
+    "heavy metal": ("punk", ["riffs", "epic"]),
+    "thrash metal": ("punk", ["riffs", "aggressive"]),
+    "black metal": ("ambient", ["dark", "atmospheric"]),
+    "trip hop": ("cool jazz", ["downtempo", "late night"]),
+    "techno": ("post-punk", ["club", "hypnotic"]),
+    "ambient": ("minimalism", ["atmospheric", "calm"]),
+    "punk": ("thrash metal", ["diy", "aggressive"]),
+    "post-punk": ("techno", ["80s", "dark"]),
+    "shoegaze": ("ambient", ["dreamy", "reverb"]),
+    "east coast rap": ("funk", ["boom bap", "lyrical"]),
+    "jazz rap": ("bebop", ["mellow", "lyrical"]),
+    "classic soul": ("vocal jazz", ["60s", "heartfelt"]),
+    "funk": ("east coast rap", ["groove", "party"]),
+    "baroque": ("bebop", ["harpsichord", "sacred"]),
+    "romantic era": ("cool jazz", ["piano", "epic"]),
+    "minimalism": ("ambient", ["hypnotic", "calm"]),
+    "folk revival": ("vocal jazz", ["acoustic", "60s"]),
+    "country": ("classic soul", ["storytelling", "heartfelt"]),
+}
+# These hold the real names, and are written by hand. A genre's artists come best known first.
+REAL_TABLES = ("items", "item-classes", "taxonomy")
+HERE = Path(__file__).parent
 
+
+@dataclass(frozen=True)
+class Genre:
+    name: str
+    family: str
+    artists: list[str]
+    bridge: str
+    moods: list[str]
+
+
+def read(table: str) -> dict[str, str]:
+    """The second column of a table, by its first."""
+    lines = (HERE / f"{table}.tsv").read_text(encoding="utf-8").splitlines()[1:]
+    return {row[0]: row[1] for row in (line.split("\t") for line in lines)}
+
+
+NAMES, CLASSES, PARENTS = map(read, REAL_TABLES)
+GENRES = [Genre(name, PARENTS[name], [NAMES[a] for a in NAMES if CLASSES[a] == name], *taste)
+          for name, taste in TASTES.items()]
 BY_NAME = {genre.name: genre for genre in GENRES}
 GENRE_OF = {artist: genre for genre in GENRES for artist in genre.artists}
-ARTIST_IDS = {artist: f"a{number}" for number, artist in enumerate(GENRE_OF, start=1)}
+ARTIST_IDS = {artist: number for number, artist in NAMES.items()}
 TAGS = dict.fromkeys(tag for genre in GENRES for tag in [genre.name, genre.family, *genre.moods])
 TAG_IDS = {tag: f"t{number}" for number, tag in enumerate([*TAGS, "favorites"], start=1)}
 
@@ -124,7 +168,9 @@ def catalog(rng: random.Random) -> Iterable[tuple[str, str, str, str]]:
 
 
 def main() -> None:
-    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else HERE
+    for table in REAL_TABLES:
+        (folder / f"{table}.tsv").write_bytes((HERE / f"{table}.tsv").read_bytes())
 
     def write(table: str, header: str, rows: Iterable[Sequence[object]]) -> None:
         lines = ["\t".join(map(str, row)) + "\n" for row in [header.split(), *rows]]
@@ -132,19 +178,14 @@ def main() -> None:
 
     rng = random.Random(1)
     listeners = make_listeners(rng)
-    families = dict.fromkeys(genre.family for genre in GENRES)
     write("users", "id name text",
           ((x.id, x.handle, f"{x.genres[0].name} and {x.genres[1].name}") for x in listeners))
-    write("items", "id name text", ((ARTIST_IDS[a], a, g.sound) for a, g in GENRE_OF.items()))
     write("tags", "id name", ((number, tag) for tag, number in TAG_IDS.items()))
     write("links", "follower followed", follows(rng, listeners))
     write("item-links", "source target weight", similar_artists(listeners))
     write("interests", "user item plays",
           ((x.id, ARTIST_IDS[a], plays) for x in listeners for a, plays in x.plays.items()))
     write("taggings", "user item tag", taggings(rng, listeners))
-    write("taxonomy", "class parent", [("music", ""), *((family, "music") for family in families),
-                                       *((genre.name, genre.family) for genre in GENRES)])
-    write("item-classes", "item class", ((ARTIST_IDS[a], g.name) for a, g in GENRE_OF.items()))
     write("events", "user_id item_id event timestamp", events(rng, listeners))
     write("catalog", "id name genres regions", catalog(rng))
 
