@@ -1,7 +1,5 @@
 #pragma once
 
-#include <span>
-
 #include "common/layout/graph_layout.h"
 #include "common/layout/vector_layout.h"
 #include "offline/progress_callback.h"

@@ -1,7 +1,6 @@
 #include "offline/embedding/spectral_kernels.h"
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 
 // Highway compiles this file once for each instruction set.

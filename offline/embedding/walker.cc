@@ -1,7 +1,6 @@
 #include "offline/embedding/walker.h"
 
 #include <algorithm>
-#include <functional>
 
 namespace coterie {
 

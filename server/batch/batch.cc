@@ -3,7 +3,6 @@
 #include <chrono>
 #include <filesystem>
 #include <iostream>
-#include <numeric>
 
 #include "tbb/enumerable_thread_specific.h"
 #include "tbb/global_control.h"

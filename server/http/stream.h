@@ -1,6 +1,5 @@
 #pragma once
 
-#include <chrono>
 #include <optional>
 #include <string_view>
 #include <utility>  // Boost 1.74's awaitable.hpp needs it, and does not include it.

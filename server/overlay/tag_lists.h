@@ -1,8 +1,6 @@
 #pragma once
 
 #include <deque>
-#include <memory>
-#include <span>
 #include <string>
 
 #include "absl/container/flat_hash_map.h"

@@ -1,7 +1,6 @@
 // A file's first rows, which a plan is made by.
 #pragma once
 
-#include <algorithm>
 #include <span>
 #include <string>
 #include <string_view>

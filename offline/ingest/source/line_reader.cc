@@ -1,7 +1,6 @@
 #include "offline/ingest/source/line_reader.h"
 
 #include <algorithm>
-#include <cstring>
 #include <utility>
 
 #include "common/base/status.h"

@@ -1,6 +1,5 @@
 #include "offline/ingest/syntax/records.h"
 
-#include <algorithm>
 #include <optional>
 
 #include "common/base/status.h"

@@ -1,6 +1,5 @@
 // SearchCoi.
 
-#include <algorithm>
 #include <vector>
 
 #include "server/query/answers.h"

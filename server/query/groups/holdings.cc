@@ -1,7 +1,6 @@
 #include "server/query/groups/holdings.h"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <utility>
 #include <vector>

@@ -1,7 +1,6 @@
 #include "server/query/groups/steiner_tree.h"
 
 #include <algorithm>
-#include <functional>
 #include <utility>
 
 #include "common/base/sequences.h"

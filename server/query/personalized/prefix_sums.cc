@@ -1,7 +1,6 @@
 #include "server/query/personalized/prefix_sums.h"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <numeric>
 #include <utility>
