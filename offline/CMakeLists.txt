@@ -29,7 +29,7 @@ coterie_library(coterie_offline_algorithms
           embedding/shared_matrix.cc
           embedding/skip_gram_kernel.cc embedding/spectral.cc embedding/spectral_kernels.cc
           embedding/tall_matrix.cc embedding/walker.cc
-          graph/entity_graph.cc graph/make_rows.cc graph/match_communities.cc
+          graph/entity_graph.cc graph/make_rows.cc communities/match_communities.cc
           graph/nearest_neighbors.cc graph/nearest_vectors.cc related/related_items.cc
           related/tuning.cc
           overlap/hypergraph.cc overlap/line_graph.cc overlap/link_communities.cc

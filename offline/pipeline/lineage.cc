@@ -5,7 +5,7 @@
 
 #include "common/base/folding.h"
 #include "common/base/sequences.h"
-#include "offline/graph/match_communities.h"
+#include "offline/communities/match_communities.h"
 #include "storage/tables/community_tables.h"
 #include "storage/tables/tables.h"
 #include "storage/versions/index_folder.h"

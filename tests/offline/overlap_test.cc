@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <set>
 
-#include "offline/graph/match_communities.h"
+#include "offline/communities/match_communities.h"
 #include "offline/overlap/line_graph.h"
 #include "offline/overlap/link_communities.h"
 #include "offline/overlap/minhash.h"

@@ -1,4 +1,4 @@
-#include "offline/graph/match_communities.h"
+#include "offline/communities/match_communities.h"
 
 #include <algorithm>
 #include <string_view>
