@@ -142,6 +142,8 @@ absl::StatusOr<std::unique_ptr<LogDatabase>> LogDatabase::OpenToWrite(const Path
     look = OpenUnchanged(folder, recovery = Recover::kPointInTimeRecovery);
   RETURN_IF_ERROR(look.status());
   RETURN_IF_ERROR((*look)->CheckWhole(acknowledged));
+  // Damage to entries that no start reads would otherwise stop the writes at the next compaction.
+  RETURN_IF_ERROR(FromLogStatus((*look)->db_->VerifyChecksum()));
   look->reset();
   rocksdb::DB* db = nullptr;
   const absl::Status opened = FromLogStatus(rocksdb::DB::Open(LogOptions(recovery), folder, &db));
