@@ -37,6 +37,9 @@ void ExpectWholeWithItsAnswers(const std::string& index) {
     pb::util::MessageDifferencer differencer;
     differencer.set_scope(pb::util::MessageDifferencer::PARTIAL);
     differencer.set_field_comparator(&numbers);
+    // What is inside a token may change.
+    if (const auto* const token = then->GetDescriptor()->FindFieldByName("next_page_token"))
+      differencer.IgnoreField(token);
     differencer.ReportDifferencesToString(&difference);
     EXPECT_TRUE(differencer.Compare(*then, *now)) << row[0] << ' ' << row[1] << '\n' << difference;
   }
