@@ -50,8 +50,8 @@ coterie_library(coterie_divided
   PUBLIC coterie_graph TBB::tbb)
 
 coterie_library(coterie_text
-  SOURCES text/blocked_words.cc text/terms.cc
-  PUBLIC coterie_base
+  SOURCES text/blocked_words.cc text/terms.cc text/titles.cc
+  PUBLIC coterie_graph
   PRIVATE ICU::uc ${STEMMER_LIBRARY} ${XXHASH_LIBRARY})
 
 coterie_library(coterie_vectors
@@ -61,14 +61,16 @@ coterie_library(coterie_vectors
 
 # The read-only views of an index, which are all that queries see.
 coterie_library(coterie_index
-  SOURCES index/attribute_table.cc index/attributes.cc index/catalog.cc index/community_names.cc
+  SOURCES index/attribute_table.cc index/attributes.cc index/catalog.cc index/communities.cc
+          index/community_history.cc index/community_names.cc
           index/community_tree.cc index/entity_fields.cc index/interests.cc index/item_scores.cc
           index/tag_block.cc index/tree_index.cc
   PUBLIC coterie_graph coterie_text coterie_vectors)
 
 # What live changes mean, alike for the indexer and the server.
 coterie_library(coterie_changes
-  SOURCES changes/change_memory.cc changes/pair_history.cc changes/player.cc
+  SOURCES changes/change_memory.cc changes/community_edits.cc
+          changes/pair_history.cc changes/player.cc
   PUBLIC absl::flat_hash_set absl::inlined_vector coterie_index coterie_messages
   PRIVATE TBB::tbb ${XXHASH_LIBRARY})
 

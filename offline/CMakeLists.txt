@@ -24,12 +24,16 @@ coterie_library(coterie_ingest
 coterie_library(coterie_offline_algorithms
   SOURCES cocited/branch_miner.cc cocited/closed_sets.cc cocited/describe.cc
           cocited/local_cores.cc cocited/merge.cc cocited/merge_pool.cc cocited/ranking.cc
-          coi/coi_builder.cc coi/fast_greedy.cc coi/harmonize.cc coi/interest_model.cc coi/refine.cc
+          coi/coi_builder.cc coi/fast_greedy.cc coi/harmonize.cc coi/interest_model.cc coi/mover.cc
+          coi/refine.cc coi/repair.cc
+          communities/affiliates.cc communities/describer.cc communities/match_communities.cc
+          communities/member_facts.cc communities/succession.cc
+          directory/directory.cc directory/grouping.cc directory/members.cc directory/moves.cc
           embedding/alias_table.cc embedding/border.cc embedding/node2vec.cc
           embedding/shared_matrix.cc
           embedding/skip_gram_kernel.cc embedding/spectral.cc embedding/spectral_kernels.cc
           embedding/tall_matrix.cc embedding/walker.cc
-          graph/entity_graph.cc graph/make_rows.cc communities/match_communities.cc
+          graph/entity_graph.cc graph/make_rows.cc
           graph/nearest_neighbors.cc graph/nearest_vectors.cc related/related_items.cc
           related/tuning.cc
           overlap/hypergraph.cc overlap/line_graph.cc overlap/link_communities.cc
@@ -49,11 +53,12 @@ coterie_library(coterie_offline
           replay/pair_merger.cc replay/rebase.cc replay/replay.cc replay/standing_changes.cc
           replay/stored_dataset.cc
           cli/build_metrics.cc cli/commands.cc cli/upkeep.cc
-          export/export.cc export/export_inputs.cc export/row_writer.cc
+          export/export.cc export/export_communities.cc
+          export/export_inputs.cc export/row_writer.cc
           pipeline/jobs.cc pipeline/lineage.cc pipeline/memory_limit.cc pipeline/parameters.cc
           pipeline/pipeline.cc pipeline/progress.cc pipeline/shrinkage.cc
-          stages/cocited.cc stages/coi.cc stages/entities.cc stages/overlap.cc
-          stages/personalized.cc stages/related.cc stages/tags.cc
+          stages/cocited.cc stages/coi.cc stages/entities.cc stages/families.cc stages/overlap.cc
+          stages/personalized.cc stages/related.cc stages/tags.cc stages/tree.cc
   PUBLIC coterie_ingest coterie_offline_algorithms coterie_storage
   PRIVATE coterie_mpi coterie_messages coterie_process prometheus-cpp::core TBB::tbb)
 

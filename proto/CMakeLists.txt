@@ -1,5 +1,5 @@
-set(names changes cocited coi coterie entity facets groups info lookup manifest members overlap
-          personalized similar)
+set(names audience changes cocited coi communities coterie entity facets groups info lookup manifest
+          members overlap personalized similar)
 
 list(TRANSFORM names REPLACE "(.+)" "${CMAKE_CURRENT_SOURCE_DIR}/coterie/v1/\\1.proto"
   OUTPUT_VARIABLE protos)

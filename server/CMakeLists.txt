@@ -1,6 +1,7 @@
 # From plain data to plain data: no store, no messages, no gRPC.
 coterie_library(coterie_query_algorithms
-  SOURCES query/coi/forecast.cc query/coi/relation.cc query/coi/seeker.cc query/coi/walk.cc
+  SOURCES query/audience/audience.cc query/communities/ties.cc query/members/trending.cc
+          query/coi/forecast.cc query/coi/relation.cc query/coi/seeker.cc query/coi/walk.cc
           query/facets/affinity.cc query/facets/division.cc query/facets/labels.cc
           query/facets/modularity.cc query/facets/similarity.cc query/facets/steady.cc
           query/facets/suggestions.cc query/facets/titles.cc
@@ -22,7 +23,7 @@ coterie_library(coterie_query_algorithms
           query/personalized/nearest_vertices.cc query/personalized/prefix_sums.cc
           query/visibility/condition.cc query/visibility/matcher.cc query/visibility/visibility.cc
   PUBLIC absl::flat_hash_set coterie_filter coterie_layout
-  PRIVATE TBB::tbb ${XXHASH_LIBRARY})
+  PRIVATE TBB::tbb)
 
 # A version with its live changes.
 coterie_library(coterie_overlay
@@ -37,6 +38,9 @@ coterie_library(coterie_overlay
 coterie_library(coterie_query
   SOURCES query/answers.cc query/fields.cc query/presenter.cc query/token.cc
           query/recency.cc query/need/vertex_need.cc query/warm_up.cc
+          query/audience/answer.cc query/communities/answer_list.cc
+          query/communities/answer_memberships.cc query/communities/answer_page.cc
+          query/communities/messages.cc query/communities/search.cc query/members/lists.cc
           query/cocited/answer.cc query/overlap/answer.cc query/overlap/messages.cc
           query/facets/answer.cc query/facets/layout.cc
           query/recommend/answer.cc query/recommend/ranked_page.cc

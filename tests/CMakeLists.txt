@@ -32,7 +32,7 @@ endfunction()
 
 coterie_test(common_test
   SOURCES common/divided_test.cc common/feedback_test.cc common/filter_test.cc common/json_test.cc
-          common/limits_test.cc common/structures_test.cc common/text_test.cc
+          common/limits_test.cc common/structures_test.cc common/text_test.cc common/titles_test.cc
   PRIVATE coterie_changes coterie_filter coterie_process hwy::hwy)
 coterie_test(storage_test
   SOURCES storage/embedded_log_test.cc storage/storage_test.cc
@@ -44,12 +44,13 @@ coterie_test(ingest_test
   PRIVATE coterie_ingest)
 coterie_test(offline_test
   SOURCES offline/attribute_columns_test.cc offline/cocited_test.cc offline/coi_test.cc
+          offline/directory_test.cc offline/succession_test.cc
           offline/divided_test.cc offline/embedding_test.cc offline/graph_test.cc
           offline/overlap_test.cc offline/related_items_test.cc offline/spectral_test.cc
           offline/text_test.cc offline/tree_test.cc offline/update_test.cc
   PRIVATE coterie_offline Eigen3::Eigen hwy::hwy TBB::tbb)
 coterie_test(server_test
-  SOURCES server/budget_test.cc server/catalog_test.cc server/coi_test.cc server/facets_test.cc
+  SOURCES server/audience_test.cc server/budget_test.cc server/catalog_test.cc server/coi_test.cc server/facets_test.cc
           server/fallback_test.cc server/genetic_test.cc server/groups_test.cc
           server/modularity_test.cc server/seeds_test.cc server/shelves_test.cc
   PRIVATE coterie_offline_algorithms coterie_query rapidcheck)
@@ -71,7 +72,7 @@ coterie_test(e2e_test
 
 coterie_test(changes_test
   SOURCES e2e/changes/api_test.cc e2e/changes/belonging_test.cc e2e/changes/durability_test.cc
-          e2e/changes/feedback_test.cc e2e/changes/incremental_test.cc
+          e2e/changes/communities_test.cc e2e/changes/feedback_test.cc e2e/changes/incremental_test.cc
           e2e/changes/event_histories_test.cc e2e/changes/released_test.cc
           e2e/changes/routine_test.cc e2e/changes/shelves_test.cc
           e2e/changes/mishaps_test.cc e2e/changes/model_test.cc e2e/changes/postgres_test.cc
@@ -103,7 +104,8 @@ if(COTERIE_FUZZ)
 endif()
 
 coterie_program(coterie-bench
-  SOURCES bench/cases.cc bench/changes_quality.cc bench/changes_speed.cc bench/changes_stalls.cc
+  SOURCES bench/audience.cc bench/directory.cc bench/lasting.cc
+          bench/cases.cc bench/changes_quality.cc bench/changes_speed.cc bench/changes_stalls.cc
           bench/cocited.cc bench/coi.cc bench/coi_search.cc bench/facets.cc
           bench/feedback.cc bench/filters.cc bench/groups.cc bench/growth.cc bench/held_out.cc
           bench/http.cc ../client/cli/load/generator.cc
@@ -119,7 +121,8 @@ coterie_program(coterie-bench
 target_sources(common_test PRIVATE bench/pair_scores.cc bench/pair_scores_test.cc)
 
 # The quality bars hold on any machine, so they are tests too. Speed targets never are.
-foreach(suite IN ITEMS changes-quality cocited coi coi-prediction embedding facets-once
+foreach(suite IN ITEMS audience changes-quality cocited coi coi-prediction directory embedding
+                       facets-once lasting
                        feedback feedback-live filters groups next-item overlap overlap-generator
                        personalized rebuild recommend shelves similar teams timeless)
   add_test(NAME PublicData.${suite} COMMAND coterie-bench ${suite})

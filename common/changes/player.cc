@@ -187,7 +187,8 @@ bool ChangePlayer::Play(const v1::Change& change, Micros logged_at, ChangeSink& 
   if (change.has_tagging()) return player.Play(change.tagging());
   if (change.has_user()) player.PlayEntity(Kind::kUsers, change.user());
   if (change.has_item()) player.Play(change.item());
-  return change.has_user() || change.has_item();
+  // What is said of a community is no row of a table.
+  return change.has_user() || change.has_item() || change.has_community();
 }
 
 }  // namespace coterie

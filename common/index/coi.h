@@ -1,25 +1,19 @@
 #pragma once
 
-#include <string>
 #include <vector>
 
 #include "common/graph/clustering.h"
 #include "common/index/catalog.h"
-#include "common/index/community_names.h"
+#include "common/index/community_set.h"
 #include "common/index/interests.h"
 
 namespace coterie {
-
-inline constexpr size_t kMaxCoiLevels = 8;
 
 // One COI.
 struct CoiId {
   uint32_t level = 0;  // From 0.
   uint32_t number = 0;
 };
-
-// What the ids of a level's COIs start with.
-inline std::string CoiFamily(uint32_t level) { return "coi-" + std::to_string(level + 1); }
 
 // The communities of interest of one level. Immutable.
 struct CoiLevel {

@@ -31,6 +31,7 @@ struct PastChanges : ChangeHashes {
   // logged.
   StringArray standing;
   Array<Micros> standing_times;
+  StringArray community_changes;  // Those of them that are for communities. A table of its own.
   // The latest --changes-since. What was set before it gives way to the files.
   Micros exported_at = kNoTime;
 };

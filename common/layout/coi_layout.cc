@@ -81,7 +81,7 @@ CoiIndex LayOutCois(const CoiData& data) {
       .model = model, .profiles = data.profiles, .similarity = Heaviest(data.similarity)};
   for (const Clustering& cois : data.levels) index.levels.push_back(MakeLevel(data, cois));
   for (uint32_t level = 0; level < data.serials.size(); ++level)
-    index.levels[level].names = LayOutCommunityNames(CoiFamily(level), data.serials[level]);
+    index.levels[level].names = LayOutCommunityNames(CoiFamily(level).name, data.serials[level]);
 
   std::vector<uint32_t> classes = Iota(model.class_names.size());
   std::ranges::stable_sort(classes, {},

@@ -67,6 +67,13 @@ class RowChecker {
     return CheckEntity(item);
   }
 
+  absl::Status Check(const v1::Change::Community& community) const {
+    if (!Trim(community.title()).empty()) RETURN_IF_ERROR(CheckId("title", community.title()));
+    if (!removes_ && !community.has_title() && !community.has_hidden())
+      return InvalidArgument("it changes nothing; give title or hidden");
+    return CheckId("id", community.id());
+  }
+
  private:
   // Whatever an index holds must be removable, however it came in.
   absl::Status CheckText(std::string_view field, std::string_view text) const {
@@ -126,9 +133,12 @@ absl::Status CheckRow(const v1::Change& change) {
       return checker.Check(change.user());
     case v1::Change::kItem:
       return checker.Check(change.item());
+    case v1::Change::kCommunity:
+      return checker.Check(change.community());
     default:
       return InvalidArgument(
-          "it has no row; give one of link, item_link, interest, event, tagging, user and item");
+          "it has no row; give one of link, item_link, interest, event, tagging, user, item and "
+          "community");
   }
 }
 

@@ -8,7 +8,6 @@
 #include "common/base/random.h"
 #include "common/base/sequences.h"
 #include "common/index/coi.h"
-#include "offline/coi/fast_greedy.h"
 #include "offline/coi/harmonize.h"
 #include "offline/coi/interest_model.h"
 #include "offline/coi/refine.h"
@@ -62,32 +61,6 @@ std::vector<Clustering> DivideIntoCois(const Graph& similarity, std::span<const 
                                 cap, random.Next(), trials));
     Refine(similarity, caps, random, levels);
     progress(static_cast<double>(levels.size()) / static_cast<double>(caps.size()));
-  }
-  return levels;
-}
-
-std::vector<Clustering> AdjustCois(const Graph& similarity, std::span<const uint32_t> caps,
-                                   const std::vector<std::vector<uint32_t>>& earlier) {
-  std::vector<Clustering> levels;
-  for (std::vector<uint32_t> labels : earlier) {
-    for (Vertex user = 0; user < similarity.size(); ++user) {
-      if (similarity[user].empty()) labels[user] = kNone;
-    }
-    levels.push_back(Clustering::FromPartial(labels));
-  }
-  RefineGreedily(similarity, caps, levels);
-  return levels;
-}
-
-std::vector<Clustering> PreferEarlierCois(const Graph& similarity, std::span<const uint32_t> caps,
-                                          const std::vector<std::vector<uint32_t>>& earlier,
-                                          std::vector<Clustering> fresh) {
-  if (earlier.size() != caps.size()) return fresh;
-  std::vector<Clustering> levels = AdjustCois(similarity, caps, earlier);
-  for (size_t level = 0; level < levels.size(); ++level) {
-    if (ModularityOf(similarity, levels[level]) <
-        CoiSettings::kLeastShareOfFreshModularity * ModularityOf(similarity, fresh[level]))
-      return fresh;
   }
   return levels;
 }

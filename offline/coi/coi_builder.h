@@ -17,17 +17,6 @@ std::vector<Clustering> DivideIntoCois(const Graph& similarity, std::span<const 
                                        uint64_t seed, uint32_t trials = 0,
                                        const ProgressCallback& progress = IgnoreProgress);
 
-// The COIs of an earlier index, adjusted to fit the graph. `earlier` has for each level each user's
-// COI, or kNone.
-std::vector<Clustering> AdjustCois(const Graph& similarity, std::span<const uint32_t> caps,
-                                   const std::vector<std::vector<uint32_t>>& earlier);
-
-// Those, unless there are none or `fresh` is clearly better. Annealing is chaotic, so without this
-// a small change to the data would shuffle everyone.
-std::vector<Clustering> PreferEarlierCois(const Graph& similarity, std::span<const uint32_t> caps,
-                                          const std::vector<std::vector<uint32_t>>& earlier,
-                                          std::vector<Clustering> fresh);
-
 // All but the levels: links each user to the ten whose items and classes are most like theirs.
 CoiData LinkBySimilarity(const Dataset& dataset, const Graph& interests,
                          Communicator& communicator = SingleProcess(),

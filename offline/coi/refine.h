@@ -10,9 +10,6 @@
 
 namespace coterie {
 
-// A COI is tiny if it has under a fifth of its level's cap.
-constexpr bool IsTiny(uint32_t size, uint32_t cap) { return uint64_t{5} * size < cap; }
-
 // Improves the last of `levels`, and with it those above, so that they still nest and respect
 // `caps`. Each COI of the result is connected. It raises the sum of their modularities, except that
 // it folds tiny COIs into neighbors with room even at a loss.
@@ -20,9 +17,5 @@ constexpr bool IsTiny(uint32_t size, uint32_t cap) { return uint64_t{5} * size <
 // Most COIs end up full, and then no single move helps. So users move by simulated annealing.
 void Refine(const Graph& undirected, std::span<const uint32_t> caps, Random& random,
             std::vector<Clustering>& levels);
-
-// The same without annealing, so that few users move.
-void RefineGreedily(const Graph& undirected, std::span<const uint32_t> caps,
-                    std::vector<Clustering>& levels);
 
 }  // namespace coterie

@@ -6,6 +6,7 @@
 #include "absl/strings/str_replace.h"
 #include "fmt/format.h"
 
+#include "offline/export/export_communities.h"
 #include "offline/export/export_inputs.h"
 #include "offline/export/row_writer.h"
 #include "storage/tables/community_tables.h"
@@ -112,32 +113,6 @@ absl::Status ExportCoiGraph(const IndexVersion& version, Kind /*kind*/, const Ro
   return absl::OkStatus();
 }
 
-absl::Status ExportMembers(const IndexVersion& version, const CommunityFamily& family,
-                           std::string_view column, const RowWriter& out) {
-  ASSIGN_OR_RETURN(const CommunityTables tables, ReadCommunities(version, family));
-  ASSIGN_OR_RETURN(const ByKind<Catalog> catalogs, ReadCatalogs(version));
-  out.Write({"community", column, "id"});
-  for (uint32_t community = 0; community < tables.size(); ++community) {
-    const std::string name = tables.names[community];
-    for (size_t part = 0; part < family.parts.size(); ++part) {
-      for (const Arc& member : ByTarget(tables.parts[part].members[community])) {
-        out.Write(
-            {name, family.parts[part].name, catalogs[family.parts[part].kind].ids[member.target]});
-      }
-    }
-  }
-  return absl::OkStatus();
-}
-
-absl::Status ExportOverlap(const IndexVersion& version, Kind /*kind*/, const RowWriter& out) {
-  return ExportMembers(version, OverlapFamily(), "kind", out);
-}
-
-template <bool kPerfect>
-absl::Status ExportCoCited(const IndexVersion& version, Kind kind, const RowWriter& out) {
-  return ExportMembers(version, CoCitedFamily(kind, kPerfect), "role", out);
-}
-
 using GraphChoice = Kind (*)(const IndexVersion&, std::optional<Kind> asked);
 
 template <Kind (*kDefault)(const IndexVersion&)>
@@ -156,13 +131,16 @@ struct Exporter {
   GraphChoice graph = AskedOr<DefaultGraph>;
 };
 constexpr std::array kExporters = {
+    Exporter{"communities", ExportCommunities},
+    Exporter{"memberships", ExportMemberships},
+    Exporter{"community-events", ExportCommunityEvents},
     Exporter{"modules", ExportModules},
     Exporter{"embeddings", ExportEmbeddings},
     Exporter{"coi", ExportCois},
     Exporter{"coi-graph", ExportCoiGraph},
     Exporter{"overlap", ExportOverlap},
-    Exporter{"cocited", ExportCoCited<false>, AskedOr<DefaultCoCitedGraph>},
-    Exporter{"cocited-perfect", ExportCoCited<true>, AskedOr<DefaultCoCitedGraph>},
+    Exporter{"cocited", ExportCoCited, AskedOr<DefaultCoCitedGraph>},
+    Exporter{"cocited-perfect", ExportPerfect, AskedOr<DefaultCoCitedGraph>},
     Exporter{"links", ExportLinks, Only<Kind::kUsers>},
     Exporter{"item-links", ExportLinks, Only<Kind::kItems>},
     Exporter{"interests", ExportInterests},

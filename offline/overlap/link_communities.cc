@@ -73,12 +73,9 @@ Clustering JoinFragments(const FlowGraph& flow, const ScoredClustering& found, R
 }
 
 // Moves and merges alone would never divide a cluster. So each is divided as `fresh` divides it,
-// where that pays. If the code is still too long, all are, and merge again as they will.
+// where that pays.
 Clustering KeepNear(const FlowGraph& flow, const Clustering& earlier, const Clustering& fresh,
                     Random& random) {
-  const auto improve = [&](Clustering start) {
-    return JoinFragments(flow, Recluster(flow, MapEquation(), std::move(start), random), random);
-  };
   const Clustering moved = Recluster(flow, MapEquation(), earlier, random).clustering;
   const Clustering pieces = moved.IntersectedWith(fresh);
   FlowGraph inner = Contract(flow, pieces);
@@ -86,12 +83,7 @@ Clustering KeepNear(const FlowGraph& flow, const Clustering& earlier, const Clus
   const Clustering parts = pieces.GroupedBy(Cluster(inner, MapEquation(), random).clustering);
   const Clustering divided = parts.GroupedBy(JoinWhereShorter(
       Contract(flow, parts), parts.Within(moved), ThemeSettings::kMinSavingToDivide));
-
-  const double longest = ThemeSettings::kMaxCodelengthRatio * Codelength(flow, fresh);
-  for (const Clustering* start : {&divided, &pieces}) {
-    if (Clustering result = improve(*start); Codelength(flow, result) <= longest) return result;
-  }
-  return fresh;
+  return JoinFragments(flow, Recluster(flow, MapEquation(), divided, random), random);
 }
 
 Clustering LargestFirst(const Clustering& clusters) {

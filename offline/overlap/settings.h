@@ -10,8 +10,6 @@ struct ThemeSettings {
   // The standard error of a Jaccard index is at most 0.045. Clustering adds up dozens of those for
   // each triple, and with twice as many hashes its code on Last.fm is no shorter.
   static constexpr size_t kHashes = 128;
-  // Earlier clusters may need this many times the bits of fresh ones.
-  static constexpr double kMaxCodelengthRatio = 1.005;
   // An earlier cluster is divided only if that saves this many bits for each visit to it. With no
   // margin, the noise of sampling would divide and join some at every build.
   static constexpr double kMinSavingToDivide = 0.05;

@@ -5,28 +5,14 @@
 
 #include "common/base/folding.h"
 #include "common/base/sequences.h"
-#include "offline/communities/match_communities.h"
+#include "common/layout/community_layout.h"
+#include "offline/directory/members.h"
 #include "storage/tables/community_tables.h"
 #include "storage/tables/tables.h"
 #include "storage/versions/index_folder.h"
 #include "storage/versions/manifest.h"
 
 namespace coterie {
-namespace {
-
-// Adds the members of one part, numbered by `number` and from `first` on.
-template <typename Renumber>
-void AddMembers(const Rows<Arc>& part, uint32_t first, Renumber number, bool is_weighted,
-                std::vector<Edge>& edges) {
-  for (uint32_t community = 0; community < part.size(); ++community) {
-    for (const Arc& member : part[community]) {
-      if (const uint32_t entity = number(member.target); entity != kNone)
-        edges.push_back({community, first + entity, is_weighted ? member.weight : 1});
-    }
-  }
-}
-
-}  // namespace
 
 Lineage::Lineage(const Path& index, const IndexVersion* version, const Dataset& dataset,
                  std::optional<ByKind<std::vector<uint32_t>>> numbers)
@@ -40,18 +26,24 @@ Lineage::Lineage(const Path& index, const IndexVersion* version, const Dataset& 
       last_serials_[family] = std::max(last_serials_[family], last);
   }
   if (version_ == nullptr) return;
-  if (numbers) {
-    new_numbers_ = *std::move(numbers);
-  } else if (problem_ = MatchByIds(dataset); !problem_.ok()) {
+  if (problem_ = Read(); !problem_.ok()) {
     version_ = nullptr;
-    return;
+  } else if (numbers) {
+    new_numbers_ = *std::move(numbers);
+  } else {
+    MatchByIds(dataset);
   }
-  coi_levels_ = ReadCois(*version_).value_or(CoiIndex()).levels;
 }
 
-absl::Status Lineage::MatchByIds(const Dataset& dataset) {
+absl::Status Lineage::Read() {
+  ASSIGN_OR_RETURN(catalogs_, ReadCatalogs(*version_));
+  ASSIGN_OR_RETURN(communities_, ReadCommunities(*version_));
+  return absl::OkStatus();
+}
+
+void Lineage::MatchByIds(const Dataset& dataset) {
   for (const Kind kind : kAllKinds) {
-    ASSIGN_OR_RETURN(const Catalog catalog, ReadCatalog(*version_, kind));
+    const Catalog& catalog = catalogs_[kind];
     const Entities& entities = dataset.entities[kind];
     // A tag's id is whichever spelling came first, so tags go by their folded names.
     Dictionary tags;
@@ -63,7 +55,6 @@ absl::Status Lineage::MatchByIds(const Dataset& dataset) {
                                        .value_or(kNone));
     }
   }
-  return absl::OkStatus();
 }
 
 std::optional<Lineage::GraphThen> Lineage::EarlierGraphOf(Kind kind) const {
@@ -83,18 +74,33 @@ std::optional<Lineage::GraphThen> Lineage::EarlierGraphOf(Kind kind) const {
   return then;
 }
 
+Directory Lineage::EarlierDirectory(Kind kind) const {
+  const CommunityTables* const tables = communities_.FindFamily(KindName(kind));
+  return tables != nullptr ? DirectoryOf(*tables, new_numbers_[kind], counts_[kind]) : Directory();
+}
+
+std::vector<uint8_t> Lineage::UsersWithOtherNeighbors(const Graph& similarity) const {
+  std::vector<uint8_t> has_others(similarity.size(), 1);
+  const Rows<Arc> then = ReadCois(*version_).value_or(CoiIndex()).similarity;
+  const std::vector<uint32_t>& numbers = new_numbers_[Kind::kUsers];
+  for (uint32_t old = 0; old < then.size(); ++old) {
+    if (numbers[old] == kNone) continue;
+    const std::span<const Arc> now = similarity[numbers[old]];
+    const auto stays = [&](const Arc& other) { return WeightIn(now, numbers[other.target]) > 0; };
+    has_others[numbers[old]] =
+        now.size() == then[old].size() && std::ranges::all_of(then[old], stays) ? 0 : 1;
+  }
+  return has_others;
+}
+
 std::vector<std::vector<uint32_t>> Lineage::EarlierCois(std::string_view caps) const {
   if (version_ == nullptr) return {};
   const auto& parameters = version_->manifest.parameters();
   if (!parameters.contains("coi-caps") || parameters.at("coi-caps") != caps) return {};
   std::vector<std::vector<uint32_t>> levels;
-  for (const CoiLevel& cois : coi_levels_) {
-    std::vector<uint32_t>& level = levels.emplace_back(counts_[Kind::kUsers], kNone);
-    for (uint32_t old = 0; old < cois.coi_of.size(); ++old) {
-      if (const uint32_t user = new_numbers_[Kind::kUsers][old]; user != kNone)
-        level[user] = cois.coi_of[old];
-    }
-  }
+  while (const CommunityTables* const cois =
+             communities_.FindFamily(CoiFamily(Size32(levels)).name))
+    levels.push_back(HomesOf(*cois, new_numbers_[Kind::kUsers], counts_[Kind::kUsers]));
   return levels;
 }
 
@@ -125,49 +131,37 @@ std::vector<uint32_t> Lineage::EarlierMerges(Kind kind, std::span<const uint32_t
   return groups;
 }
 
-std::vector<uint32_t> Lineage::Carry(const std::string& family, const Graph& before,
-                                     std::span<const uint32_t> serials, const Graph& now,
-                                     uint32_t bound) {
-  std::vector<uint32_t> numbers =
-      serials.empty() ? std::vector(now.size(), kNone) : MatchCommunities(before, now, bound);
-  uint32_t& last = last_serials_[family];
-  for (uint32_t& number : numbers) number = number == kNone ? ++last : serials[number];
-  return numbers;
+EarlierFamily Lineage::Earlier(const CommunityFamily& family) const {
+  if (version_ == nullptr) return {};
+  return {communities_.FindFamily(family.name), &new_numbers_, TimeOf(version_->manifest)};
 }
 
 std::vector<uint32_t> Lineage::NumberCommunities(const CommunityFamily& family,
-                                                 const CommunitySet& set, size_t parts) {
-  const auto all_new = [&] { return Carry(family.name, {}, {}, MakeGraph(set.size(), {}), 0); };
-  if (version_ == nullptr) return all_new();
-  const absl::StatusOr<CommunityTables> old = ReadCommunities(*version_, family);
-  if (!old.ok()) return all_new();
-  // Only taggings say how much of a community a member is.
-  const bool is_weighted = family.name == OverlapFamily().name;
-  std::vector<Edge> before;
-  std::vector<Edge> now;
-  uint32_t bound = 0;
-  for (size_t part = 0; part < parts; ++part) {
-    const Kind kind = family.parts[part].kind;
-    AddMembers(
-        old->parts[part].members, bound,
-        [&](uint32_t entity) { return new_numbers_[kind][entity]; }, is_weighted, before);
-    AddMembers(SparseMatrix<CommunityId, EntityId>::Over(set.members[part]), bound, std::identity(),
-               is_weighted, now);
-    bound += counts_[kind];
-  }
-  return Carry(family.name, MakeGraph(old->size(), before), old->names.serials,
-               MakeGraph(set.size(), now), bound);
+                                                 std::span<const uint32_t> carries_on) {
+  const CommunityTables* const earlier = communities_.FindFamily(family.name);
+  uint32_t& last = last_serials_[family.name];
+  std::vector<uint32_t> serials;
+  serials.reserve(carries_on.size());
+  for (const uint32_t old : carries_on)
+    serials.push_back(old == kNone ? ++last : earlier->names.serials[old]);
+  return serials;
 }
 
-std::vector<uint32_t> Lineage::NumberCois(uint32_t level, const Clustering& cois) {
-  if (level >= coi_levels_.size()) return Carry(CoiFamily(level), {}, {}, cois.Members(), 0);
-  std::vector<Edge> before;
-  const CoiLevel& old = coi_levels_[level];
-  AddMembers(
-      old.members, 0, [&](uint32_t user) { return new_numbers_[Kind::kUsers][user]; },
-      /*is_weighted=*/false, before);
-  return Carry(CoiFamily(level), MakeGraph(old.members.size(), before), old.names.serials,
-               cois.Members(), counts_[Kind::kUsers]);
+std::vector<TitleKeys> Lineage::EarlierTitles(const CommunityFamily& family,
+                                              std::span<const uint32_t> carries_on) const {
+  std::vector<TitleKeys> titles(carries_on.size());
+  const CommunityTables* const earlier = communities_.FindFamily(family.name);
+  for (size_t community = 0; community < titles.size(); ++community) {
+    if (carries_on[community] == kNone || !earlier->pages) continue;
+    const StoredTitle& title = earlier->pages->titles[carries_on[community]];
+    for (size_t i = 0; i < title.parts.size() && title.parts[i] != kNone; ++i) {
+      titles[community][i] =
+          LastingKey(title.kind == StoredTitle::kByLabels
+                         ? earlier->pages->label_names[title.parts[i]]
+                         : catalogs_[static_cast<Kind>(title.kind)].id(title.parts[i]));
+    }
+  }
+  return titles;
 }
 
 void Lineage::Record(v1::Manifest& manifest) const {

@@ -7,12 +7,14 @@
 #include <string>
 #include <vector>
 
-#include "common/graph/clustering.h"
 #include "common/graph/module_tree.h"
-#include "common/index/coi.h"
-#include "common/index/community_set.h"
+#include "common/index/catalog.h"
+#include "common/index/communities.h"
+#include "common/text/titles.h"
 #include "common/vectors/quantized_vectors.h"
+#include "offline/communities/succession.h"
 #include "offline/dataset.h"
+#include "offline/directory/directory.h"
 #include "offline/update/earlier_graph.h"
 #include "storage/versions/index_version.h"
 
@@ -43,6 +45,12 @@ class Lineage {
   };
   std::optional<GraphThen> EarlierGraphOf(Kind kind) const;
 
+  // With no modules if there was none.
+  Directory EarlierDirectory(Kind kind) const;
+
+  // 1 for each user who is new, or has other neighbors in `similarity` than they had.
+  std::vector<uint8_t> UsersWithOtherNeighbors(const Graph& similarity) const;
+
   // For each level, each user's COI then, or kNone. Empty unless the caps were the same.
   std::vector<std::vector<uint32_t>> EarlierCois(std::string_view caps) const;
 
@@ -53,22 +61,26 @@ class Lineage {
   // if there were none.
   std::vector<uint32_t> EarlierMerges(Kind kind, std::span<const uint32_t> keys) const;
 
-  // The serial numbers of new communities, judged by their first `parts` parts.
-  std::vector<uint32_t> NumberCommunities(const CommunityFamily& family, const CommunitySet& set,
-                                          size_t parts);
-  std::vector<uint32_t> NumberCois(uint32_t level, const Clustering& cois);
+  EarlierFamily Earlier(const CommunityFamily& family) const;
+
+  // For communities that carry on those of the earlier family, as MatchFamily says: their serial
+  // numbers, which are new for those that carry on none, and the titles that they had.
+  std::vector<uint32_t> NumberCommunities(const CommunityFamily& family,
+                                          std::span<const uint32_t> carries_on);
+  std::vector<TitleKeys> EarlierTitles(const CommunityFamily& family,
+                                       std::span<const uint32_t> carries_on) const;
 
   // Writes which serial numbers have been used.
   void Record(v1::Manifest& manifest) const;
 
  private:
-  absl::Status MatchByIds(const Dataset& dataset);
-  std::vector<uint32_t> Carry(const std::string& family, const Graph& before,
-                              std::span<const uint32_t> serials, const Graph& now, uint32_t bound);
+  absl::Status Read();
+  void MatchByIds(const Dataset& dataset);
 
   const IndexVersion* version_ = nullptr;
   absl::Status problem_;
-  std::vector<CoiLevel> coi_levels_;
+  Communities communities_;
+  ByKind<Catalog> catalogs_;
   ByKind<std::vector<uint32_t>> new_numbers_;  // Of its entities; kNone for those that are gone.
   ByKind<uint32_t> counts_;                    // Of the new dataset's.
   std::map<std::string, uint32_t> last_serials_;

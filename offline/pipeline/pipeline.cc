@@ -194,12 +194,15 @@ class IndexBuilder {
     DatabaseWriter& database = publisher_ ? publisher_->database() : *of_other_rank;
     const bool is_incremental = ChooseIncremental(replayed);
     if (is_incremental) database.LinkUnchanged(*published_->database, published_->manifest);
+    BlockedWords blocked;
+    blocked.AddHashes(options_.blocked_labels);
     BuildState state{.options = options_,
                      .dataset = dataset_,
                      .communicator = communicator_,
                      .database = &database,
                      .manifest = manifest_,
                      .lineage = MakeLineage(std::move(replayed)),
+                     .members = {dataset_, options_.min_label_users, std::move(blocked)},
                      .is_incremental = is_incremental};
     RETURN_IF_ERROR(RunJobs(state, dataset_, progress_));
     state.lineage.Record(manifest_);

@@ -83,7 +83,20 @@ RelatedItems RelateItems(const Graph& known, uint32_t items, const RelateOptions
           .user_counts = std::move(user_counts)};
 }
 
-std::vector<double> RecentLikes(const Reactions& reactions, uint32_t items) {
+ItemUsers LayOutItemUsers(const Graph& known, const Reactions& reactions, Rows<Reaction> live_likes,
+                          uint32_t items) {
+  Graph by_item = Transpose(known, items);
+  std::vector<uint32_t> users(by_item.arcs.size());
+  std::ranges::transform(by_item.arcs, users.begin(), &Arc::target);
+  const Array<Reaction>& timed = reactions.has_times != 0 ? reactions.entries : live_likes.entries;
+  std::vector<RecentLikes> recent(timed.empty() ? 0 : items);
+  for (const Reaction& reaction : timed) recent[reaction.target].Add(reaction);
+  return {.users = {std::move(by_item.offsets), std::move(users)},
+          .recent = std::move(recent),
+          .live_likes = std::move(live_likes)};
+}
+
+std::vector<double> LikesByLateness(const Reactions& reactions, uint32_t items) {
   std::vector<std::pair<Micros, uint32_t>> likes;
   for (const Reaction& reaction : reactions.entries) {
     if (reaction.sense == Sense::kLike) likes.emplace_back(reaction.time, reaction.target);

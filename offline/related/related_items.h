@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "common/index/reactions.h"
+#include "common/index/item_users.h"
 #include "common/index/related_items.h"
 #include "common/mpi/communicator.h"
 #include "offline/progress_callback.h"
@@ -23,8 +23,11 @@ RelatedItems RelateItems(const Graph& known, uint32_t items, const RelateOptions
                          Communicator& communicator = SingleProcess(),
                          const ProgressCallback& progress = IgnoreProgress);
 
+ItemUsers LayOutItemUsers(const Graph& known, const Reactions& reactions, Rows<Reaction> live_likes,
+                          uint32_t items);
+
 // For each item, its likes, of which each counts half as much for every twentieth of all likes that
 // have come since. So it needs no unit of time.
-std::vector<double> RecentLikes(const Reactions& reactions, uint32_t items);
+std::vector<double> LikesByLateness(const Reactions& reactions, uint32_t items);
 
 }  // namespace coterie

@@ -30,6 +30,7 @@ class LaterChanges {
     is_new_ = is_new;
     if (change.has_user()) return ReduceEntity(Kind::kUsers, change, *change.mutable_user());
     if (change.has_item()) return ReduceEntity(Kind::kItems, change, *change.mutable_item());
+    if (change.has_community()) return IsLastOfAField(change);
     if (change.has_tagging()) {
       const v1::Change::Tagging& row = change.tagging();
       return IsLastOfRow(change, {Kind::kUsers, row.user_id()}, {Kind::kItems, row.item_id()},
@@ -65,6 +66,17 @@ class LaterChanges {
     if (IsRemoved(first) || IsRemoved(second)) return false;
     Row row(change.row_case(), Trim(first.second), Trim(second.second), std::move(rest));
     return is_new_ ? rows_.insert(std::move(row)).second : !rows_.contains(row);
+  }
+
+  bool IsLastOfAField(const v1::Change& change) {
+    const v1::Change::Community& said = change.community();
+    const auto is_last = [&](bool is_given, const char* field) {
+      return (is_given || change.remove()) &&
+             rows_.emplace(change.row_case(), said.id(), std::to_string(said.origin()), field)
+                 .second;
+    };
+    const bool has_last_title = is_last(said.has_title(), "title");
+    return is_last(said.has_hidden(), "hidden") || has_last_title;
   }
 
   template <typename Message>
@@ -126,6 +138,7 @@ void StandingChanges::Finish(PastChanges& past) const {
   if (times_.empty()) return;
   LaterChanges later;
   StringList backwards;
+  std::vector<bool> is_for_a_community;
   std::vector<Micros> times;
   v1::Change change;
   const auto keep = [&](const StringArray& all, std::span<const Micros> logged_at, bool is_new) {
@@ -134,13 +147,19 @@ void StandingChanges::Finish(PastChanges& past) const {
       if (!later.Reduce(change, is_new)) continue;
       backwards.Add(change.has_user() || change.has_item() ? Serialized(change) : all[i]);
       times.push_back(logged_at[i]);
+      is_for_a_community.push_back(change.has_community());
     }
   };
   keep(Borrow(changes_), times_, /*is_new=*/true);
   keep(past.standing, past.standing_times, /*is_new=*/false);
 
   StringList standing;
-  for (uint32_t i = backwards.size(); i-- > 0;) standing.Add(backwards[i]);
+  StringList for_communities;
+  for (uint32_t i = backwards.size(); i-- > 0;) {
+    standing.Add(backwards[i]);
+    if (is_for_a_community[i]) for_communities.Add(backwards[i]);
+  }
+  past.community_changes = Freeze(std::move(for_communities));
   std::ranges::reverse(times);
   past.standing = Freeze(std::move(standing));
   past.standing_times = std::move(times);

@@ -12,6 +12,7 @@
 #include "offline/cocited/merge.h"
 #include "offline/cocited/ranking.h"
 #include "offline/pipeline/memory_limit.h"
+#include "offline/stages/families.h"
 #include "offline/stages/stages.h"
 #include "offline/text/descriptions.h"
 #include "storage/files/digest.h"
@@ -90,11 +91,8 @@ absl::Status WriteFamily(BuildState& state, Kind kind, bool are_perfect, ClosedS
   const CommunitySet set = DescribeCoCited(std::move(sets), are_perfect, links,
                                            TagCounts(state.dataset, kind), state.manifest.tags());
   RETURN_IF_ERROR(WriteRanking(*state.database, family, RankCoCited(set, rates)));
-  // A perfect community is defined by its core.
-  return WriteCommunities(*state.database, LayOutCommunities(family, set,
-                                                             state.lineage.NumberCommunities(
-                                                                 family, set, are_perfect ? 1 : 2),
-                                                             EntityCounts(state.manifest)));
+  CommunityTables tables = LayOutCommunities(family, set, EntityCounts(state.manifest));
+  return StoreFamily(state, tables);
 }
 
 absl::Status RunCoCited(BuildState& state, const StageRun& run) {

@@ -85,6 +85,7 @@ absl::Status RunGraph(BuildState& state, const StageRun& run) {
   state.graphs[run.kind] = IsDerived(state.dataset, run.kind)
                                ? DeriveGraph(state, run.progress)
                                : GivenGraph(state.dataset, run.kind, state.options.directed_flow);
+  state.members.SetPopularity(run.kind, state.graphs[run.kind].popularity);
   const DividedGraph& graph = state.graphs[run.kind].undirected;
   v1::Manifest::GraphInfo& info = *state.manifest.add_graphs();
   info.set_name(std::string(KindName(run.kind)));
@@ -114,7 +115,7 @@ absl::Status RunLayout(BuildState& state, const StageRun& run) {
   RETURN_IF_ERROR(WriteGraph(*state.database, run.kind, graph));
   if (run.kind == Kind::kItems && state.dataset.reactions.has_times != 0) {
     const Popularity trending =
-        RankByPopularity(graph, RecentLikes(state.dataset.reactions, graph.order.size()));
+        RankByPopularity(graph, LikesByLateness(state.dataset.reactions, graph.order.size()));
     if (state.communicator.is_root()) RETURN_IF_ERROR(WriteTrending(*state.database, trending));
   }
   return tree ? WriteTree(*state.database, run.kind, *tree, graph) : absl::OkStatus();

@@ -8,6 +8,7 @@
 #include "common/mpi/collectives.h"
 #include "offline/overlap/line_graph.h"
 #include "offline/overlap/link_communities.h"
+#include "offline/stages/families.h"
 #include "offline/stages/stages.h"
 #include "offline/tree/map_equation.h"
 #include "storage/tables/community_tables.h"
@@ -53,12 +54,8 @@ absl::Status RunOverlap(BuildState& state, const StageRun& run) {
   run.Report("communities", set.size());
   run.Report("largest", set.support.front());
 
-  const CommunityFamily family = OverlapFamily();
-  RETURN_IF_ERROR(WriteCommunities(
-      *state.database,
-      LayOutCommunities(family, set,
-                        state.lineage.NumberCommunities(family, set, family.parts.size()),
-                        EntityCounts(state.manifest))));
+  CommunityTables tables = LayOutCommunities(OverlapFamily(), set, EntityCounts(state.manifest));
+  RETURN_IF_ERROR(StoreFamily(state, tables));
   const StringList& tag_names = state.dataset.entities[Kind::kTags].names;
   RETURN_IF_ERROR(
       WriteTagNames(*state.database, LayOutNameFinder(Borrow(tag_names), Iota(tag_names.size()))));

@@ -12,11 +12,6 @@
 #include "offline/text/text_indexer.h"
 #include "offline/text/tree_labeler.h"
 #include "offline/text/vertex_labels.h"
-#include "offline/tree/binarize.h"
-#include "offline/tree/flat_modules.h"
-#include "offline/tree/infomap.h"
-#include "offline/tree/map_equation.h"
-#include "offline/update/adjust_modules.h"
 #include "offline/update/adjust_vectors.h"
 #include "storage/tables/tables.h"
 
@@ -26,26 +21,6 @@ namespace {
 std::string_view MissingText(const Dataset& dataset, Kind kind) {
   if (!HasGraph(dataset, kind)) return GraphFlags(kind);
   return IsDescribed(dataset, kind) ? "" : TextFlags(kind);
-}
-
-absl::Status RunTree(BuildState& state, const StageRun& run) {
-  const EntityGraph& graph = state.graphs[run.kind];
-  FlowGraph flow =
-      graph.directed ? DirectedFlow(*graph.directed) : UndirectedFlow(graph.undirected);
-  std::optional<Lineage::GraphThen>& earlier = state.earlier[run.kind];
-  const ModuleTree modules = earlier && earlier->modules
-                                 ? AdjustModules(flow, *std::exchange(earlier->modules, {}),
-                                                 state.is_changed[run.kind], state.options.seed)
-                                 : Infomap(flow, state.options.seed, PartOf(run.progress, 0, 0.9));
-  run.Report("codelength", Codelength(flow, modules));
-  run.Report("modules", modules.size() - 1);
-  run.Report("levels", std::ranges::max(modules.Depths()));
-  const ModuleTree split = SplitFlatModules(std::exchange(flow, {}), modules, state.options.seed);
-  ASSIGN_OR_RETURN(CommunityTree tree, Binarize(graph.undirected, split));
-  run.Report("depth", tree.Depth());
-  state.trees[run.kind] = std::move(tree);
-  return state.communicator.is_root() ? WriteModules(*state.database, run.kind, modules)
-                                      : absl::OkStatus();
 }
 
 absl::Status RunLabels(BuildState& state, const StageRun& run) {
@@ -125,13 +100,6 @@ QuantizedVectors EmbedItems(const BuildState& state, const ProgressCallback& pro
       .Undivided();
 }
 
-const Stage kTreeStage = {.name = "tree",
-                          .option = "tree",
-                          .per_graph = true,
-                          .is_shared = true,
-                          .reads_entities = false,
-                          .missing = MissingGraph,
-                          .run = RunTree};
 const Stage kLabelsStage = {.name = "labels",
                             .option = "tree",
                             .per_graph = true,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/changes/pair_history.h"
 #include "common/layout/related_rows.h"
 #include "offline/embedding/spectral.h"
 #include "offline/related/related_items.h"
@@ -29,6 +30,21 @@ Graph KnownItems(const Graph& interests, std::span<const Tagging> taggings) {
     known.AddVertex(own);
   }
   return known;
+}
+
+// As ItemUsers has them.
+Rows<Reaction> LiveLikes(const Dataset& dataset) {
+  std::vector<uint64_t> offsets = {0};
+  std::vector<Reaction> likes;
+  for (uint32_t user = 0; user < dataset.interactions.size() && dataset.reactions.has_times == 0;
+       ++user) {
+    ForEachPair(dataset.interactions[user], [&](std::span<const Interaction> pair) {
+      const Reaction timed = Reaction::Of(pair[0].item, Resolve(pair, /*has_times=*/true));
+      if (timed.sense == Sense::kLike) likes.push_back(timed);
+    });
+    offsets.push_back(likes.size());
+  }
+  return {std::move(offsets), std::move(likes)};
 }
 
 absl::Status RunContent(BuildState& state, const StageRun& run) {
@@ -103,6 +119,8 @@ absl::Status RunRelated(BuildState& state, const StageRun& run) {
   run.Report("pairs", related.neighbors.entries.size());
   if (!dataset.taggings.empty())
     RETURN_IF_ERROR(WriteKnownItems(*state.database, Interests::Over(known)));
+  RETURN_IF_ERROR(WriteItemUsers(
+      *state.database, LayOutItemUsers(known, dataset.reactions, LiveLikes(dataset), items)));
   return WriteRelatedItems(*state.database, related);
 }
 

@@ -11,6 +11,7 @@
 #include "common/layout/graph_layout.h"
 #include "common/mpi/communicator.h"
 #include "coterie/v1/manifest.pb.h"
+#include "offline/communities/member_facts.h"
 #include "offline/dataset.h"
 #include "offline/graph/entity_graph.h"
 #include "offline/pipeline/build_options.h"
@@ -28,8 +29,9 @@ struct BuildState {
   DatabaseWriter* database = nullptr;
   v1::Manifest& manifest;
   Lineage lineage;
-  bool is_incremental =
-      false;  // Whether to redo only what has changed. Every rank has the lineage then.
+  MemberFacts members;
+  // Whether to redo only what has changed. Every rank has the lineage then.
+  bool is_incremental = false;
 
   // Results that later stages build on.
   Graph content_neighbors;  // As IndexedContent has them.
@@ -40,6 +42,7 @@ struct BuildState {
   // changed.
   ByKind<std::optional<Lineage::GraphThen>> earlier;
   ByKind<std::vector<uint8_t>> is_changed;
+  ByKind<Directory> directories;
   ByKind<std::optional<CommunityTree>> trees;
   ByKind<GraphLayout> layouts;
   std::optional<QuantizedVectors> item_vectors;  // By item, if the graph stage has needed them.

@@ -14,6 +14,7 @@ extern const Stage kContentStage;
 extern const Stage kGraphStage;
 extern const Stage kRelatedStage;
 extern const Stage kTreeStage;
+extern const Stage kDirectoryStage;
 extern const Stage kLayoutStage;
 extern const Stage kLabelsStage;
 extern const Stage kEmbeddingStage;
@@ -25,9 +26,9 @@ extern const Stage kCoCitedStage;
 
 // In the order in which they run.
 inline constexpr std::array kStages = {
-    &kCatalogStage, &kContentStage, &kGraphStage,     &kRelatedStage, &kTreeStage,
-    &kLayoutStage,  &kLabelsStage,  &kEmbeddingStage, &kTextStage,    &kTagsStage,
-    &kCoiStage,     &kOverlapStage, &kCoCitedStage};
+    &kCatalogStage,   &kContentStage, &kGraphStage,   &kRelatedStage,   &kTreeStage,
+    &kDirectoryStage, &kLayoutStage,  &kLabelsStage,  &kEmbeddingStage, &kTextStage,
+    &kTagsStage,      &kCoiStage,     &kOverlapStage, &kCoCitedStage};
 
 // What --stages accepts.
 inline std::vector<std::string> StageOptions() {

@@ -13,6 +13,7 @@
 #include "common/containers/dictionary.h"
 #include "common/layout/rare_tags.h"
 #include "common/text/terms.h"
+#include "common/text/titles.h"
 #include "offline/text/descriptions.h"
 
 namespace coterie {
@@ -28,31 +29,41 @@ bool CanBeLabel(std::string_view word) {
          !std::ranges::binary_search(kStopWords, word);
 }
 
-// Numbers labels by a key, and shows each in its shortest spelling.
+// Numbers labels by a key, and shows each in the spelling that is used most.
 class LabelNames {
  public:
-  uint32_t Add(std::string_view key, std::string_view spelling) {
+  uint32_t Add(const std::string& key, std::string_view spelling, double uses) {
+    if (key.empty()) return kNone;
     const uint32_t label = keys_.Add(key);
-    if (label == spellings_.size()) spellings_.emplace_back(spelling);
-    if (spelling.size() < spellings_[label].size()) spellings_[label] = spelling;
+    const uint32_t number = spellings_.Add(spelling);
+    uses_.resize(spellings_.size());
+    uses_[number] += uses;
+    if (label == shown_.size()) shown_.push_back(number);
+    if (uses_[number] > uses_[shown_[label]]) shown_[label] = number;
     return label;
   }
 
-  std::vector<uint32_t> AddPhrases(const StringList& phrases) {
+  // `arcs` lead to the phrases.
+  std::vector<uint32_t> AddPhrases(const StringList& phrases, std::span<const Arc> arcs) {
+    std::vector<double> uses(phrases.size());
+    for (const Arc& arc : arcs) uses[arc.target] += arc.weight;
     std::vector<uint32_t> labels(phrases.size());
-    for (uint32_t i = 0; i < phrases.size(); ++i) labels[i] = Add(Fold(phrases[i]), phrases[i]);
+    for (uint32_t i = 0; i < phrases.size(); ++i)
+      labels[i] = Add(LabelKey(phrases[i]), phrases[i], uses[i]);
     return labels;
   }
 
   StringList ToList() const {
     StringList list;
-    for (const std::string& spelling : spellings_) list.Add(spelling);
+    for (const uint32_t spelling : shown_) list.Add(spellings_[spelling]);
     return list;
   }
 
  private:
   Dictionary keys_;
-  std::vector<std::string> spellings_;
+  Dictionary spellings_;
+  std::vector<double> uses_;     // By spelling.
+  std::vector<uint32_t> shown_;  // By label.
 };
 
 }  // namespace
@@ -60,11 +71,15 @@ class LabelNames {
 VertexLabels CollectLabels(const Dataset& dataset, Kind kind, uint32_t least_users) {
   const Entities& entities = dataset.entities[kind];
   LabelNames names;
-  const std::vector<uint32_t> tag_labels = names.AddPhrases(dataset.entities[Kind::kTags].names);
-  const std::vector<uint32_t> class_labels = names.AddPhrases(dataset.classes.names);
   const Graph tags = TagCounts(dataset, kind);
-  const RareTags rare =
-      FindRareTags(dataset.taggings, dataset.entities[Kind::kTags].size(), least_users);
+  std::vector<uint32_t> tag_labels =
+      names.AddPhrases(dataset.entities[Kind::kTags].names, tags.arcs);
+  const std::vector<uint32_t> class_labels =
+      names.AddPhrases(dataset.classes.names, dataset.classes.of_items.arcs);
+  const RareTags rare = FindRareTags(dataset.taggings, Size32(tag_labels), least_users);
+  for (uint32_t tag = 0; tag < tag_labels.size(); ++tag) {
+    if (rare.is_rare[tag]) tag_labels[tag] = kNone;
+  }
   const bool has_classes = kind == Kind::kItems && !dataset.classes.of_items.arcs.empty();
   const bool has_only_names = tags.arcs.empty() && !has_classes && entities.texts.bytes.empty();
 
@@ -72,19 +87,23 @@ VertexLabels CollectLabels(const Dataset& dataset, Kind kind, uint32_t least_use
   for (Vertex vertex = 0; vertex < entities.size(); ++vertex) {
     const size_t before = edges.size();
     for (const Arc& tag : tags[vertex]) {
-      if (!rare.is_rare[tag.target]) edges.push_back({vertex, tag_labels[tag.target], tag.weight});
+      if (tag_labels[tag.target] != kNone)
+        edges.push_back({vertex, tag_labels[tag.target], tag.weight});
     }
     if (has_classes) {
-      for (const Arc& arc : dataset.classes.of_items[vertex])
-        edges.push_back({vertex, class_labels[arc.target]});
+      for (const Arc& arc : dataset.classes.of_items[vertex]) {
+        if (class_labels[arc.target] != kNone) edges.push_back({vertex, class_labels[arc.target]});
+      }
     }
     if (edges.size() > before) continue;
     const std::string text = Fold(has_only_names ? entities.names[vertex] : entities.texts[vertex]);
     for (const std::string_view word : Words(text)) {
-      if (CanBeLabel(word)) edges.push_back({vertex, names.Add(Stem(word), word)});
+      if (CanBeLabel(word)) edges.push_back({vertex, names.Add(Stem(word), word, 1)});
     }
   }
-  VertexLabels labels{.names = names.ToList(), .of_vertices = MakeGraph(entities.size(), edges)};
+  VertexLabels labels{.names = names.ToList(),
+                      .of_vertices = MakeGraph(entities.size(), edges),
+                      .of_tags = std::move(tag_labels)};
   // Many vertices that share a label say more than one vertex that has it many times.
   for (Arc& arc : labels.of_vertices.arcs) arc.weight = std::sqrt(arc.weight);
   return labels;

@@ -10,6 +10,7 @@ namespace coterie {
 struct VertexLabels {
   StringList names;
   Graph of_vertices;  // From each vertex to its labels, sorted, by how firmly it has them.
+  std::vector<uint32_t> of_tags;  // kNone for a tag that is no label.
 };
 
 // What each vertex could be labelled with: its tags and classes, and if it has neither, the words

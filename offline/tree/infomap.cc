@@ -50,14 +50,16 @@ Clustering FindTopModules(const FlowGraph& graph, Random& random) {
 ModuleTree Infomap(const FlowGraph& graph, uint64_t seed, const ProgressCallback& progress) {
   // No flow passes between components, so a module for each is free.
   ModuleTree modules = TreeOfOneLevel(ConnectedComponents(graph.links));
-  return DivideModules(graph, std::move(modules), 1, seed, progress);
+  const std::vector is_chosen(modules.size(), true);
+  return DivideModules(graph, std::move(modules), is_chosen, seed, progress);
 }
 
-ModuleTree DivideModules(const FlowGraph& graph, ModuleTree modules, Module first, uint64_t seed,
+ModuleTree DivideModules(const FlowGraph& graph, ModuleTree modules,
+                         const std::vector<bool>& is_chosen, uint64_t seed,
                          const ProgressCallback& progress) {
   const uint32_t before = modules.size();
-  const auto is_chosen = [&](Module module, uint32_t /*vertices*/) { return module >= first; };
-  Subdivide(graph, FindTopModules, seed, is_chosen, modules, progress);
+  const auto is_due = [&](Module module, uint32_t /*vertices*/) { return is_chosen[module]; };
+  Subdivide(graph, FindTopModules, seed, is_due, modules, progress);
   return modules.size() == before ? modules : DissolveUselessModules(graph, modules);
 }
 

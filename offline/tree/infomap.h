@@ -13,8 +13,9 @@ namespace coterie {
 ModuleTree Infomap(const FlowGraph& graph, uint64_t seed,
                    const ProgressCallback& progress = IgnoreProgress);
 
-// Divides in the same way the innermost of `modules`, from the one numbered `first` on.
-ModuleTree DivideModules(const FlowGraph& graph, ModuleTree modules, Module first, uint64_t seed,
+// Divides in the same way those of the innermost `modules` that are chosen.
+ModuleTree DivideModules(const FlowGraph& graph, ModuleTree modules,
+                         const std::vector<bool>& is_chosen, uint64_t seed,
                          const ProgressCallback& progress = IgnoreProgress);
 
 }  // namespace coterie

@@ -187,8 +187,7 @@ class HierarchyMover {
   std::vector<Arc> arcs_;
 };
 
-// Returns the new number of the module `marked`, or of the next that is left.
-Module DropEmptyModules(ModuleTree& modules, Module marked) {
+void DropEmptyModules(ModuleTree& modules) {
   std::vector<bool> is_used(modules.size());
   for (const Module module : modules.module_of) is_used[module] = true;
   for (Module module = modules.size() - 1; module > 0; --module) {
@@ -200,7 +199,6 @@ Module DropEmptyModules(ModuleTree& modules, Module marked) {
     if (is_used[module]) numbers[module] = modules.AddModule(numbers[parents[module]]);
   }
   for (Module& module : modules.module_of) module = numbers[module];
-  return static_cast<Module>(std::count(is_used.begin(), is_used.begin() + marked, true));
 }
 
 }  // namespace
@@ -208,17 +206,24 @@ Module DropEmptyModules(ModuleTree& modules, Module marked) {
 ModuleTree AdjustModules(const FlowGraph& graph, ModuleTree earlier,
                          std::span<const uint8_t> is_changed, uint64_t seed) {
   ModuleTree modules = std::move(earlier);
-  const Module first_new = modules.size();
   const Clustering components = ConnectedComponents(graph.links);
   ReleaseCutOff(components, modules);
+  const std::vector<Module> before = modules.module_of;
   PlaceNewVertices(graph.links, components, modules);
   std::vector<Vertex> due;
   for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
     if (is_changed[vertex] != 0) due.push_back(vertex);
   }
   HierarchyMover(graph, modules).Run(std::move(due));
-  const Module first_to_divide = DropEmptyModules(modules, first_new);
-  return DivideModules(graph, std::move(modules), first_to_divide, seed);
+  DropEmptyModules(modules);
+  std::vector<uint32_t> newcomers(modules.size());
+  std::vector<bool> is_chosen(modules.size());
+  for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
+    const Module home = modules.module_of[vertex];
+    if (before[vertex] == kNone)
+      is_chosen[home] = ++newcomers[home] >= UpdateSettings::kNewcomersToDivide;
+  }
+  return DivideModules(graph, std::move(modules), is_chosen, seed);
 }
 
 }  // namespace coterie

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 namespace coterie {
 
@@ -12,6 +13,8 @@ struct UpdateSettings {
   static constexpr int kMaxSteps = 16;
   // Over the changed vertices. The third moves next to nothing.
   static constexpr int kSweeps = 3;
+  // A module is divided anew once it has so many new vertices, who may be a group of their own.
+  static constexpr uint32_t kNewcomersToDivide = 5;
   // A vertex tries only those that it is linked to most.
   static constexpr size_t kCandidateModules = 4;
   // A new vertex's vector is smoothed so often, and keeps a part of its own each time, or two that

@@ -35,8 +35,19 @@ ContentRows Overlay::ContentOf(uint32_t item, Sequence sequence) const {
           stored().content.vectors.by_item.RowOrEmpty(item)};
 }
 
+RecentLikes Overlay::RecentLikesOf(uint32_t item, Sequence sequence) const {
+  const auto* const changed = recent_likes.Newest(item, sequence);
+  return changed != nullptr ? changed->value : stored().item_users->recent_likes(item);
+}
+
+const CommunityEdit* Overlay::CommunityEditOf(uint32_t key, Sequence sequence) const {
+  const auto* const changed = community_edits.Newest(key, sequence);
+  return changed != nullptr ? &changed->value : FindEdit(version->community_edits, key);
+}
+
 uint64_t Overlay::bytes() const {
-  uint64_t total = user_counts.bytes() + reactions.bytes() + like_times.bytes() + content.bytes();
+  uint64_t total = user_counts.bytes() + reactions.bytes() + like_times.bytes() + content.bytes() +
+                   recent_likes.bytes() + live_likes.bytes() + community_edits.bytes();
   for (const Edits* edits :
        {&pairs[Kind::kItems], &pairs[Kind::kUsers], &follows, &interests, &known_items, &audiences,
         &related, &fresh_likes, &fresh_postings, &uses, &holders})

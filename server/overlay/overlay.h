@@ -55,6 +55,9 @@ struct Overlay {
 
   ContentRows ContentOf(uint32_t item, Sequence sequence) const;
 
+  RecentLikes RecentLikesOf(uint32_t item, Sequence sequence) const;  // It needs the items' users.
+  const CommunityEdit* CommunityEditOf(uint32_t key, Sequence sequence) const;  // Or null.
+
   // About the memory that the changes take, without the rows that readers have made of them. Only
   // the writer may ask.
   uint64_t bytes() const;
@@ -83,10 +86,13 @@ struct Overlay {
   History<const Edit*> last_edit_before_bulk_cap;  // By user, of `known_items`.
   History<Reaction> like_times;                    // Of those edits, if items are related in order.
   Edits fresh_likes;  // Those of them that at least double an item's stored users, with 1 for each.
-  History<LiveContent> content;  // By item, for new ones.
-  Edits fresh_postings;          // The transpose of that.
-  Edits uses;                    // From each user to their tags, by frequency.
-  Edits holders;                 // The transpose of that.
+  History<LiveContent> content;            // By item, for new ones.
+  Edits fresh_postings;                    // The transpose of that.
+  Edits uses;                              // From each user to their tags, by frequency.
+  Edits holders;                           // The transpose of that.
+  History<RecentLikes> recent_likes;       // By item.
+  History<Reaction> live_likes;            // As ItemUsers has them.
+  History<CommunityEdit> community_edits;  // By key.
 
   using Arcs = std::vector<Arc>;
   Epochs epochs;
@@ -98,6 +104,8 @@ struct Overlay {
   RowCache<std::vector<Reaction>, Reaction> reaction_rows{reactions, epochs};
   RowCache<Arcs> fresh_posting_rows{fresh_postings, epochs};
   RowCache<Arcs> known_item_rows{known_items, epochs};
+  RowCache<std::vector<uint32_t>> item_user_rows{audiences, epochs};
+  RowCache<std::vector<Reaction>, Reaction> live_like_rows{live_likes, epochs};
   RowCache<Profile> profiles{interests, epochs};
   RowCache<RelatedRow> related_rows{related, epochs};
   RowCache<std::vector<TagUse>> use_rows{uses, epochs};

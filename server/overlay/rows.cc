@@ -24,6 +24,19 @@ std::vector<Arc> KnownItemsRow(std::span<const Arc> stored, std::span<const Arc>
   return row;
 }
 
+std::vector<uint32_t> ItemUsersRow(std::span<const uint32_t> stored, std::span<const Arc> edits) {
+  std::vector<uint32_t> users;
+  users.reserve(stored.size() + edits.size());
+  auto next = stored.begin();
+  for (const Arc& edit : edits) {
+    const auto same = std::ranges::equal_range(next, stored.end(), edit.target);
+    users.insert(users.end(), std::exchange(next, same.end()), same.begin());
+    if (edit.weight > 0) users.push_back(edit.target);
+  }
+  users.insert(users.end(), next, stored.end());
+  return users;
+}
+
 std::vector<Arc> TransitionRow(const OrderedGraph& graph, Position position,
                                std::span<const Arc> edits) {
   std::vector<Arc> given(edits.begin(), edits.end());

@@ -16,6 +16,8 @@ namespace coterie {
 // The edits give kOnlyTagged for an item that the user has only tagged.
 std::vector<Arc> KnownItemsRow(std::span<const Arc> stored, std::span<const Arc> edits);
 
+std::vector<uint32_t> ItemUsersRow(std::span<const uint32_t> stored, std::span<const Arc> edits);
+
 // A row of OrderedGraph::links. The edits are by vertex, with the weights that were given.
 std::vector<Arc> TransitionRow(const OrderedGraph& graph, Position position,
                                std::span<const Arc> edits);

@@ -239,6 +239,17 @@ const RelatedItems& OverlayViews::related(const RelatedItems& stored) {
   });
 }
 
+const ItemUsers& OverlayViews::item_users(const ItemUsers& stored) {
+  return Once(stored, [&](ItemUsers& table) {
+    ApplyTo(table.users, count(Kind::kItems), overlay_.item_user_rows, ItemUsersRow);
+    ApplyTo(table.live_likes, overlay_.live_like_rows, ApplyEdits<Reaction>);
+    table.live_recent =
+        &Keep(RowSource<RecentLikes>{count(Kind::kItems), [this](uint32_t item) {
+                                       return overlay_.RecentLikesOf(item, sequence_);
+                                     }});
+  });
+}
+
 const TagIndex& OverlayViews::tag_index(const TagIndex& stored) {
   return Once(stored, [&](TagIndex& network) {
     ApplyTo(network.follows, overlay_.follow_rows, ApplyEdits<Arc>);

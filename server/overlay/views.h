@@ -40,7 +40,8 @@ class OverlayViews {
   const Reactions& reactions(const Reactions& stored);
   const ItemContent& content(const ItemContent& stored);
   const RelatedItems& related(const RelatedItems& stored);
-  const TagIndex& tag_index(const TagIndex& stored);  // But for its lists; see OverlayTagLists.
+  const ItemUsers& item_users(const ItemUsers& stored);  // Removed users stay.
+  const TagIndex& tag_index(const TagIndex& stored);     // But for its lists; see OverlayTagLists.
   const CoiIndex& coi_index(const CoiIndex& stored);
   const CommunityTables& overlap(const CommunityTables& stored);
 

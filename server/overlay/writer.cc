@@ -4,6 +4,7 @@
 
 #include "common/base/folding.h"
 #include "common/base/sequences.h"
+#include "common/changes/community_edits.h"
 #include "common/layout/related_rows.h"
 #include "server/overlay/look_ahead.h"
 #include "storage/tables/community_tables.h"
@@ -79,6 +80,7 @@ void OverlayWriter::Apply(std::span<const v1::ApplyChangesRequest* const> entry,
         LookAhead(*overlay_, Prefix(all.subspan(i), kChangesLookedAhead));
       ++sequence_;
       player_.Play(*all[i], logged_at, *this);
+      if (all[i]->has_community()) EditCommunity(*all[i]);
     }
     // A request that came by a call knows its size already.
     logged_bytes_ +=
@@ -86,6 +88,15 @@ void OverlayWriter::Apply(std::span<const v1::ApplyChangesRequest* const> entry,
   }
   audiences_.EndEntry(sequence_);
   content_.EndEntry(sequence_);
+}
+
+void OverlayWriter::EditCommunity(const v1::Change& change) {
+  const std::optional<StoredCommunity> community = EditedCommunity(stored().communities, change);
+  if (!community) return;
+  const CommunityEdit* const last = overlay_->CommunityEditOf(community->key(), kLatestSequence);
+  CommunityEdit edit = last != nullptr ? *last : CommunityEdit();
+  ApplyCommunityChange(change, *community, edit);
+  overlay_->community_edits.Add(community->key(), sequence_, std::move(edit));
 }
 
 uint64_t OverlayWriter::bytes() const {
@@ -179,9 +190,10 @@ OverlayWriter::UserItem OverlayWriter::StoredUserItem(uint32_t user, uint32_t it
   return own;
 }
 
-Reaction OverlayWriter::ReactionOf(uint32_t user, uint32_t item, const UserItem& own) const {
+Reaction OverlayWriter::ReactionOf(uint32_t user, uint32_t item, const UserItem& own,
+                                   bool has_times) const {
   if (own.history == nullptr) return ReactionTo(stored().reactions.RowOrEmpty(user), item);
-  return Reaction::Of(item, Resolve(*own.history, stored().reactions.has_times != 0));
+  return Reaction::Of(item, Resolve(*own.history, has_times));
 }
 
 template <typename Update>
@@ -191,12 +203,15 @@ void OverlayWriter::UpdateUserItem(uint32_t user, uint32_t item, Update update) 
   const size_t held = own.history != nullptr ? own.history->capacity() : 0;
   if (is_first) own = StoredUserItem(user, item);
   const UserItem before = own;
-  const Reaction reaction_before = ReactionOf(user, item, own);
+  const bool has_times = stored().reactions.has_times != 0;
+  const Reaction reaction_before = ReactionOf(user, item, own, has_times);
+  const Reaction timed_before =
+      has_times ? reaction_before : ReactionOf(user, item, own, /*has_times=*/true);
   Reaction reaction = reaction_before;
   update(own);
   if (own.history != nullptr) {
     if (derives_interests_) SetTagCount(*own.history, item, own.tags);
-    const Feedback feedback = Resolve(*own.history, stored().reactions.has_times != 0);
+    const Feedback feedback = Resolve(*own.history, has_times);
     reaction = Reaction::Of(item, feedback);
     own.interest = feedback.like_weight();
     history_bytes_ += (own.history->capacity() - held) * sizeof(Interaction);
@@ -207,6 +222,9 @@ void OverlayWriter::UpdateUserItem(uint32_t user, uint32_t item, Update update) 
   if (own.interest != before.interest)
     overlay_->interests.Add(user, sequence_, {item, own.interest});
   if (reaction != reaction_before) overlay_->reactions.Add(user, sequence_, reaction);
+  if (stored().item_users.ok())
+    SetLikeTime(user, timed_before,
+                has_times ? reaction : ReactionOf(user, item, own, /*has_times=*/true));
   const auto known_by = [](const UserItem& one) {
     return one.interest == 0 && one.tags > 0 ? kOnlyTagged : one.interest;
   };
@@ -214,10 +232,20 @@ void OverlayWriter::UpdateUserItem(uint32_t user, uint32_t item, Update update) 
     audiences_.SetKnown(user, reaction, known_by(before), known_by(own), sequence_);
 }
 
+void OverlayWriter::SetLikeTime(uint32_t user, const Reaction& before, const Reaction& now) {
+  if (before == now || (before.sense != Sense::kLike && now.sense != Sense::kLike)) return;
+  if (stored().reactions.has_times == 0) overlay_->live_likes.Add(user, sequence_, now);
+  RecentLikes recent = overlay_->RecentLikesOf(now.target, kLatestSequence);
+  recent.Add(before, -1);
+  recent.Add(now);
+  overlay_->recent_likes.Add(now.target, sequence_, recent);
+}
+
 void OverlayWriter::AddInteraction(uint32_t user, const Interaction& live) {
   UpdateUserItem(user, live.item, [&](UserItem& own) {
     if (own.history == nullptr) {
-      const Feedback row = FeedbackOf(own.interest, ReactionOf(user, live.item, own));
+      const Feedback row =
+          FeedbackOf(own.interest, ReactionTo(stored().reactions.RowOrEmpty(user), live.item));
       own.history = &histories_.emplace_back();
       if (row.sense != Sense::kNeutral) own.history->push_back(Interaction::OfRow(live.item, row));
     }

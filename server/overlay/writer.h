@@ -65,11 +65,13 @@ class OverlayWriter final : private ChangeSink {
   void SetTagging(uint32_t user, uint32_t item, uint32_t tag, bool is_there) override;
 
   void CountLabelUses();
+  void EditCommunity(const v1::Change& change);
 
   UserItem StoredUserItem(uint32_t user, uint32_t item);
-  Reaction ReactionOf(uint32_t user, uint32_t item, const UserItem& own) const;
+  Reaction ReactionOf(uint32_t user, uint32_t item, const UserItem& own, bool has_times) const;
   template <typename Update>
   void UpdateUserItem(uint32_t user, uint32_t item, Update update);
+  void SetLikeTime(uint32_t user, const Reaction& before, const Reaction& now);
   void UpdateTagUses(const Tagging& tagging, bool is_there);
   void SetFrequency(uint32_t user, uint32_t tag, uint32_t frequency);
   void RemoveLinks(Kind kind, uint32_t entity);

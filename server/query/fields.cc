@@ -21,13 +21,6 @@ absl::StatusOr<uint32_t> ReadPageSize(int32_t page_size) {
   return size;
 }
 
-void ListPage::Count(uint32_t place, const google::protobuf::Message& entry) {
-  bytes.Add(&entry);
-  if (!bytes.is_full() || place + 1 == end) return;
-  end = place + 1;
-  *next_token = EncodePageToken(stamp, list, {end});
-}
-
 absl::StatusOr<Kind> ReadGraph(const Snapshot& snapshot, v1::Graph graph) {
   if (graph == v1::GRAPH_UNSPECIFIED) return snapshot.default_graph();
   if (graph == v1::GRAPH_ITEMS) return Kind::kItems;
@@ -83,14 +76,6 @@ void WriteDistinct(std::span<const std::string_view> texts,
   for (const std::string_view text : texts) {
     if (seen.insert(text).second) out.Add()->assign(text);
   }
-}
-
-absl::Status NoSuchCommunity(const Snapshot& snapshot, std::string_view field,
-                             std::string_view id) {
-  return FailedPrecondition(
-      "{} {} belongs to another index version, and version {} has no such community; repeat the "
-      "request that gave it",
-      field, Quoted(id), snapshot.version());
 }
 
 }  // namespace coterie

@@ -66,32 +66,31 @@ class PageBytes {
   size_t bytes_ = 0;
 };
 
-// A part of a list whose length is known.
-struct ListPage : Range {
-  // Call with each entry once it is written. If that fills the page, `end` and the token move up.
-  void Count(uint32_t place, const google::protobuf::Message& entry);
-
-  IndexStamp stamp;
-  std::string list;
-  std::string* next_token = nullptr;  // The response's.
-  PageBytes bytes;
-};
-
-// The part of a list of `total` entries that `request` asks for. Sets the response's `total_size`
-// and `next_page_token`. `list` is whatever in the request picks that list.
-template <typename Request, typename Response>
-absl::StatusOr<ListPage> ReadPage(const Snapshot& snapshot, std::string_view list, uint32_t total,
-                                  const Request& request, Response& response) {
-  ASSIGN_OR_RETURN(const uint32_t size, ReadPageSize(request.page_size()));
-  ASSIGN_OR_RETURN(const PagePlace place,
+// Writes the page that `request` asks for, of a list with `total` places, and sets the response's
+// `total_size` and `next_page_token`. `list` is whatever in the request picks that list.
+// `write(place)` adds the entry for a place that it `shows`, and returns it. A token has a place
+// among all, so it holds whatever is hidden meanwhile.
+template <typename Request, typename Response, typename Shows, typename Write>
+absl::Status WritePage(const Snapshot& snapshot, std::string_view list, uint32_t total,
+                       const Request& request, Response& response, Shows shows, Write write,
+                       bool counts_shown = true) {
+  ASSIGN_OR_RETURN(uint32_t room, ReadPageSize(request.page_size()));
+  ASSIGN_OR_RETURN(const PagePlace first,
                    DecodePageToken(snapshot.stamp(), list, request.page_token()));
-  const uint32_t begin = place.offset;
-  if (begin > 0 && begin >= total) return BadToken("page_token", request.page_token());
-  const uint32_t end = begin + std::min(size, total - begin);
-  if (end < total) response.set_next_page_token(EncodePageToken(snapshot.stamp(), list, {end}));
-  response.set_total_size(total);
-  return ListPage{
-      {begin, end}, snapshot.stamp(), std::string(list), response.mutable_next_page_token()};
+  if (first.offset > total) return BadToken("page_token", request.page_token());
+  PageBytes bytes;
+  for (uint32_t place = first.offset; place < total; ++place) {
+    if (!shows(place)) continue;
+    if (room-- == 0 || bytes.is_full()) {
+      response.set_next_page_token(EncodePageToken(snapshot.stamp(), list, {place}));
+      break;
+    }
+    bytes.Add(write(place));
+  }
+  uint32_t hidden = 0;
+  for (uint32_t place = 0; place < total && counts_shown; ++place) hidden += shows(place) ? 0 : 1;
+  response.set_total_size(total - hidden);
+  return absl::OkStatus();
 }
 
 absl::StatusOr<Kind> ReadGraph(const Snapshot& snapshot, v1::Graph graph);
@@ -113,8 +112,5 @@ absl::Status NoneNamed(std::string_view cause, std::span<const std::string_view>
 // Each of `texts` once, in order.
 void WriteDistinct(std::span<const std::string_view> texts,
                    google::protobuf::RepeatedPtrField<std::string>& out);
-
-// The error for a well-formed id of a stored community that this version lacks.
-absl::Status NoSuchCommunity(const Snapshot& snapshot, std::string_view field, std::string_view id);
 
 }  // namespace coterie

@@ -27,6 +27,11 @@ struct Budget {
   uint32_t walk_links = RelatedItems::kWalkLinks;
   // Entries of the new items' content that are read: about 0.05 ms.
   uint32_t new_item_postings = 8000;
+  // Users of the items like an offer that are read for the start of its audience: about 0.4 ms.
+  uint32_t audience_links = 50'000;
+  // Likes of a community's users, the strongest first, that are read for what is trending: about 3
+  // ms.
+  uint32_t likes_of_members = 100'000;
   // Holders of a query's tags that are loaded up front. With more, only the most frequent are
   // sought, and they are looked up as they are met.
   uint32_t holders = 16'000;

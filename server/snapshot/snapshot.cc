@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "common/base/status.h"
+#include "common/changes/community_edits.h"
 #include "server/overlay/tag_lists.h"
 #include "server/overlay/views.h"
 
@@ -24,6 +25,8 @@ Snapshot::Snapshot(std::shared_ptr<const Overlay> overlay, Sequence sequence, St
     : version_(overlay->version),
       overlay_(std::move(overlay)),
       sequence_(sequence),
+      has_community_edits_(!version_->community_edits.empty() ||
+                           !overlay_->community_edits.IsEmptyAt(sequence)),
       views_(std::make_unique<OverlayViews>(*overlay_, sequence, std::move(stop))) {}
 
 Snapshot::~Snapshot() = default;
@@ -32,10 +35,13 @@ absl::StatusOr<std::shared_ptr<const Snapshot>> Snapshot::Load(IndexVersion vers
                                                                BlockedWords blocked) {
   ASSIGN_OR_RETURN(ServedTables tables, ReadServedTables(version));
   ASSIGN_OR_RETURN(HiddenLabels hidden, FindHiddenLabels(version, tables, std::move(blocked)));
+  ASSIGN_OR_RETURN(const StringArray changes, ReadCommunityChanges(version));
+  CommunityEdits edits = ResolveCommunityChanges(tables.communities, changes);
   const IndexStamp stamp = StampOf(version.manifest);
   const Kind default_graph = DefaultGraph(version);
-  return std::make_shared<const Snapshot>(std::make_shared<const ServedVersion>(ServedVersion{
-      std::move(version), std::move(tables), stamp, default_graph, std::move(hidden)}));
+  return std::make_shared<const Snapshot>(std::make_shared<const ServedVersion>(
+      ServedVersion{std::move(version), std::move(tables), stamp, default_graph, std::move(hidden),
+                    std::move(edits)}));
 }
 
 absl::StatusOr<std::shared_ptr<const Snapshot>> Snapshot::LoadCurrent(const Path& index,
@@ -129,13 +135,21 @@ absl::StatusOr<const NameFinder*> Snapshot::tag_names() const {
 }
 
 absl::StatusOr<const CommunityTables*> Snapshot::overlap() const {
-  return Patched(tables().families.at(OverlapFamily().name), &OverlayViews::overlap);
+  return Patched(communities().families.at(OverlapFamily().name), &OverlayViews::overlap);
 }
 
-absl::StatusOr<const CommunityTables*> Snapshot::family(std::string_view name) const {
-  const auto found = tables().families.find(name);
-  if (found == tables().families.end()) return NotFound("there is no family {}", Quoted(name));
-  return AddressOf(found->second);
+absl::StatusOr<const CommunityTables*> Snapshot::cocited(Kind graph, bool perfect) const {
+  return AddressOf(communities().families.at(CoCitedFamily(graph, perfect).name));
+}
+
+absl::StatusOr<const ItemUsers*> Snapshot::item_users() const {
+  return Patched(tables().item_users, &OverlayViews::item_users);
+}
+
+const CommunityEdit* Snapshot::community_edit(uint32_t key) const {
+  if (!has_community_edits_) return nullptr;
+  return overlay_ != nullptr ? overlay_->CommunityEditOf(key, sequence_)
+                             : FindEdit(version_->community_edits, key);
 }
 
 absl::StatusOr<const CoCitedRanking*> Snapshot::ranking(const CommunityTables& communities) const {

@@ -87,15 +87,20 @@ class Snapshot {
   absl::StatusOr<const CoiIndex*> coi_index() const;
   absl::StatusOr<const NameFinder*> tag_names() const;
   absl::StatusOr<const CommunityTables*> overlap() const;
-  absl::StatusOr<const CommunityTables*> cocited(Kind graph, bool perfect) const {
-    return family(CoCitedFamily(graph, perfect).name);
-  }
+  absl::StatusOr<const CommunityTables*> cocited(Kind graph, bool perfect) const;
+  absl::StatusOr<const ItemUsers*> item_users() const;
 
   // Of what `cocited` gave.
   absl::StatusOr<const CoCitedRanking*> ranking(const CommunityTables& communities) const;
 
-  // As it is stored. Fails with NOT_FOUND if no index has a family of this name.
-  absl::StatusOr<const CommunityTables*> family(std::string_view name) const;
+  // As they are stored, and what editors have said of the one with this key, or null.
+  const Communities& communities() const { return tables().communities; }
+  const CommunityEdit* community_edit(uint32_t key) const;
+  bool has_community_edits() const { return has_community_edits_; }
+  bool IsHidden(StoredCommunity community) const {
+    return has_community_edits_ &&
+           communities().IsHidden(community, [this](uint32_t key) { return community_edit(key); });
+  }
 
   // A tag that `names` has, or that has come since.
   std::optional<uint32_t> FindTag(const NameFinder& names, std::string_view name) const;
@@ -119,6 +124,7 @@ class Snapshot {
   std::shared_ptr<const ServedVersion> version_;
   std::shared_ptr<const Overlay> overlay_;
   Sequence sequence_;
+  bool has_community_edits_ = !version_->community_edits.empty();
   std::unique_ptr<OverlayViews> views_;  // Null without an overlay.
 };
 

@@ -29,7 +29,21 @@ absl::Status CheckTypes(const v1::Change& change, const Overlay& overlay, NewTyp
   return absl::OkStatus();
 }
 
+// An id that has ended is replaced by its heir's, so that the change is that community's own.
+absl::Status FitToCommunity(v1::Change::Community& said, const Communities& communities) {
+  const std::optional<StoredCommunity> community = communities.Find(Trim(said.id()));
+  if (!community)
+    return NotFound("id {} leads to no community; ListCommunities gives those that there are",
+                    Quoted(said.id()));
+  if (!community->tables->pages) return TooOldFor("the pages of communities");
+  said.set_id(community->id());
+  said.set_origin(community->pages().history.origin);
+  return absl::OkStatus();
+}
+
 absl::Status FitToIndex(v1::Change& change, const Overlay& overlay, NewTypes& new_types) {
+  if (change.has_community())
+    return FitToCommunity(*change.mutable_community(), overlay.stored().communities);
   if (!change.remove() && (change.has_user() || change.has_item()))
     RETURN_IF_ERROR(CheckTypes(change, overlay, new_types));
   if (change.has_event()) {

@@ -4,6 +4,7 @@
 #include "common/index/tag_list_cursor.h"
 #include "common/layout/coi_layout.h"
 #include "common/layout/community_layout.h"
+#include "common/layout/names.h"
 #include "common/layout/tag_layout.h"
 #include "storage/format1/arrays.h"
 #include "storage/format1/readers.h"
@@ -102,7 +103,10 @@ absl::StatusOr<CommunityTables> ReadCommunities(const IndexVersion& version,
                      ReadArcLists(version, fmt::format("{}.{}.members", family.name, part.name),
                                   count, version.count(part.kind)));
   }
-  return LayOutCommunities(family, set, std::move(serials), EntityCounts(version.manifest));
+  CommunityTables tables = LayOutCommunities(family, set, EntityCounts(version.manifest));
+  tables.names = LayOutCommunityNames(family.name, std::move(serials));
+  tables.pages.reset();
+  return tables;
 }
 
 }  // namespace coterie::format1

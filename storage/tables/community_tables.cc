@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/base/sequences.h"
+#include "common/layout/community_layout.h"
 #include "common/layout/names.h"
 #include "storage/format1/arrays.h"
 #include "storage/format1/readers.h"
@@ -19,7 +20,7 @@ constexpr const char* kPlacedTaggingsTable = "overlap.taggings";
 
 std::string LevelTable(uint32_t level) { return fmt::format("{}.{}", kCoiTable, level + 1); }
 std::string FamilyTable(const CommunityFamily& family) { return family.name + ".directory"; }
-
+std::string PagesTable(const CommunityFamily& family) { return family.name + ".pages"; }
 std::string RankingTable(const CommunityFamily& family) { return family.name + ".ranking"; }
 
 // A table of one array, which has the same name in both formats.
@@ -47,6 +48,38 @@ absl::StatusOr<Array<T>> ReadOneArray(const IndexVersion& version, const std::st
   return read.values;
 }
 
+absl::Status MissingFamily(const IndexVersion& version, const CommunityFamily& family) {
+  if (family.kind == CommunityKind::kCoi) return MissingStage(version.manifest, "coi");
+  if (family.kind == CommunityKind::kTheme) return MissingStage(version.manifest, "overlap");
+  if (family.kind == CommunityKind::kCoCited)
+    return MissingStage(version.manifest, "cocited", family.member_kind());
+  if (version.database->Has(TableName(family.member_kind(), "tree")))
+    return TooOldFor("a directory");
+  return MissingStage(version.manifest, "tree", family.member_kind());
+}
+
+// `above` is null unless the parents are in another family.
+absl::StatusOr<CommunityTables> ReadFamily(const IndexVersion& version,
+                                           const CommunityFamily& family,
+                                           const CommunityTables* above) {
+  if (!version.database->Has(FamilyTable(family))) return MissingFamily(version, family);
+  if (version.is_format_1()) return format1::ReadCommunities(version, family);
+  const Counts counts = EntityCounts(version.manifest);
+  CommunityTables tables{.family = family, .names = {family.name}};
+  tables.parts.resize(family.parts.size());
+  ASSIGN_OR_RETURN(tables,
+                   MapView(version, FamilyTable(family), tables,
+                           [&](const CommunityTables& read) { return IsSound(read, counts); }));
+  if (!family.is_partition() && !version.database->Has(PagesTable(family))) return tables;
+  if (family.above == family.name) above = &tables;
+  ASSIGN_OR_RETURN(
+      tables.pages,
+      MapView(version, PagesTable(family), CommunityPages(), [&](const CommunityPages& read) {
+        return IsSound(read, tables, above != nullptr ? above->size() : 0, counts);
+      }));
+  return tables;
+}
+
 }  // namespace
 
 absl::Status WriteCois(DatabaseWriter& database, const CoiIndex& index) {
@@ -64,7 +97,7 @@ absl::StatusOr<CoiIndex> ReadCois(const IndexVersion& version) {
                    }));
   for (uint32_t level = 0; level == 0 || version.database->Has(LevelTable(level)); ++level) {
     ASSIGN_OR_RETURN(CoiLevel cois,
-                     MapView(version, LevelTable(level), CoiLevel{.names = {CoiFamily(level)}},
+                     MapView(version, LevelTable(level), CoiLevel{.names = {CoiFamily(level).name}},
                              [&](const CoiLevel& read) { return IsSound(read, index); }));
     index.levels.push_back(std::move(cois));
   }
@@ -72,22 +105,31 @@ absl::StatusOr<CoiIndex> ReadCois(const IndexVersion& version) {
 }
 
 absl::Status WriteCommunities(DatabaseWriter& database, const CommunityTables& tables) {
+  RETURN_IF_ERROR(WriteView(database, PagesTable(tables.family), *tables.pages));
   return WriteView(database, FamilyTable(tables.family), tables);
 }
 
-absl::StatusOr<CommunityTables> ReadCommunities(const IndexVersion& version,
-                                                const CommunityFamily& family) {
-  if (!version.database->Has(FamilyTable(family))) {
-    return family.name == OverlapFamily().name
-               ? MissingStage(version.manifest, "overlap")
-               : MissingStage(version.manifest, "cocited", family.parts[kCorePart].kind);
+absl::StatusOr<Communities> ReadCommunities(const IndexVersion& version) {
+  Communities all;
+  // Before format 4, the COIs are only in tables of their own.
+  const bool has_coi_families = version.database->Has(FamilyTable(CoiFamily(0)));
+  const absl::StatusOr<CoiIndex> cois = has_coi_families ? CoiIndex() : ReadCois(version);
+  RETURN_IF_ERROR(UnlessAbsent(cois));
+  for (uint32_t level = 0; cois.ok() && level < cois->levels.size(); ++level) {
+    CommunityTables tables = LayOutCoiLevel(*cois, level);
+    tables.names = cois->levels[level].names;
+    tables.pages.reset();
+    all.families[CoiFamily(level).name] = std::move(tables);
   }
-  if (version.is_format_1()) return format1::ReadCommunities(version, family);
-  CommunityTables tables{.family = family, .names = {family.name}};
-  tables.parts.resize(family.parts.size());
-  return MapView(version, FamilyTable(family), tables, [&](const CommunityTables& read) {
-    return IsSound(read, EntityCounts(version.manifest));
-  });
+  uint32_t keys = 0;
+  for (const CommunityFamily& family : AllFamilies()) {
+    if (!all.families.contains(family.name))
+      all.families[family.name] = ReadFamily(version, family, all.FindFamily(family.above));
+    absl::StatusOr<CommunityTables>& tables = all.families[family.name];
+    RETURN_IF_ERROR(UnlessAbsent(tables));
+    if (tables.ok()) tables->first_key = std::exchange(keys, keys + tables->size());
+  }
+  return all;
 }
 
 absl::Status WriteRanking(DatabaseWriter& database, const CommunityFamily& family,

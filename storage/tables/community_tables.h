@@ -6,21 +6,21 @@
 
 #include "common/index/catalog.h"
 #include "common/index/coi.h"
-#include "common/index/community_set.h"
+#include "common/index/communities.h"
 #include "common/index/inputs.h"
 #include "storage/database/database_writer.h"
 #include "storage/versions/index_version.h"
 
-// The tables of COIs, and of overlapping and co-cited communities, on the terms of tables.h.
+// The tables of stored communities, on the terms of tables.h.
 
 namespace coterie {
 
 absl::Status WriteCois(DatabaseWriter& database, const CoiIndex& index);
 absl::StatusOr<CoiIndex> ReadCois(const IndexVersion& version);
 
+// With its pages.
 absl::Status WriteCommunities(DatabaseWriter& database, const CommunityTables& tables);
-absl::StatusOr<CommunityTables> ReadCommunities(const IndexVersion& version,
-                                                const CommunityFamily& family);
+absl::StatusOr<Communities> ReadCommunities(const IndexVersion& version);
 
 absl::Status WriteRanking(DatabaseWriter& database, const CommunityFamily& family,
                           const CoCitedRanking& ranking);

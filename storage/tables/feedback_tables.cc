@@ -9,6 +9,7 @@ namespace {
 constexpr const char* kReactionsTable = "users.reactions";
 constexpr const char* kInteractionsTable = "users.interactions";
 constexpr const char* kPastChangesTable = "past_changes";
+constexpr const char* kCommunityChangesTable = "community_changes";
 constexpr const char* kGivenVectorsTable = "items.given_vectors";
 constexpr const char* kContentTable = "items.content";
 constexpr const char* kTrendingTable = "items.trending";
@@ -45,18 +46,28 @@ absl::StatusOr<Interactions> ReadInteractions(const IndexVersion& version) {
 }
 
 absl::Status WritePastChanges(DatabaseWriter& database, const PastChanges& past) {
+  if (past.community_changes.size() > 0)
+    RETURN_IF_ERROR(WriteView(database, kCommunityChangesTable, past.community_changes));
   return past.key == 0 && past.standing.size() == 0 ? absl::OkStatus()
                                                     : WriteView(database, kPastChangesTable, past);
 }
 
 absl::StatusOr<PastChanges> ReadPastChanges(const IndexVersion& version) {
   const auto is_sound = [](const auto& read) { return IsSound(PastChanges{read}); };
-  if (KeepsLiveChangesApart(version.manifest))
-    return MapOrEmpty(version, kPastChangesTable, PastChanges(), is_sound);
+  if (KeepsLiveChangesApart(version.manifest)) {
+    PastChanges past;
+    ASSIGN_OR_RETURN(past.community_changes, ReadCommunityChanges(version));
+    return MapOrEmpty(version, kPastChangesTable, std::move(past), is_sound);
+  }
   ASSIGN_OR_RETURN(
       ChangeHashes hashes,
       MapOrEmpty(version, kPastChangesTable, ChangeHashes{.are_events_keyed = false}, is_sound));
   return PastChanges{std::move(hashes)};
+}
+
+absl::StatusOr<StringArray> ReadCommunityChanges(const IndexVersion& version) {
+  return MapOrEmpty(version, kCommunityChangesTable, StringArray(),
+                    [](const StringArray& read) { return IsSound(read); });
 }
 
 absl::Status WriteGivenVectors(DatabaseWriter& database, const GivenVectors& vectors) {

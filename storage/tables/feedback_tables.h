@@ -23,6 +23,7 @@ absl::StatusOr<Interactions> ReadInteractions(const IndexVersion& version);
 
 absl::Status WritePastChanges(DatabaseWriter& database, const PastChanges& past);
 absl::StatusOr<PastChanges> ReadPastChanges(const IndexVersion& version);
+absl::StatusOr<StringArray> ReadCommunityChanges(const IndexVersion& version);  // Of those.
 
 absl::Status WriteGivenVectors(DatabaseWriter& database, const GivenVectors& vectors);
 absl::StatusOr<GivenVectors> ReadGivenVectors(const IndexVersion& version);

@@ -33,6 +33,10 @@ absl::StatusOr<HiddenLabels> FindHiddenLabels(const IndexVersion& version,
     if (tables.graphs[kind].ok() && tables.graphs[kind]->labels)
       hidden.of_graphs[kind] = BlockedAmong(tables.graphs[kind]->labels->names, hidden.words);
   }
+  for (const auto& [name, family] : tables.communities.families) {
+    if (family.ok() && family->pages)
+      hidden.of_families[name] = BlockedAmong(family->pages->label_names, hidden.words);
+  }
   const Catalog& tags = tables.catalogs[Kind::kTags];
   hidden.tags.resize(tags.size());
   absl::flat_hash_set<std::string> rare_classes;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+#include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -16,6 +18,7 @@ struct HiddenLabels {
   BlockedWords words;
   uint32_t least_users = 1;             // Of a theme that explains a recommendation.
   ByKind<std::vector<bool>> of_graphs;  // By the number of a TreeLabels.
+  std::map<std::string, std::vector<bool>> of_families;  // By the number of their pages'.
   std::vector<bool> tags;
   std::vector<bool> coi_classes;
 };

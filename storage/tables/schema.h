@@ -8,6 +8,7 @@
 #include "common/index/community_set.h"
 #include "common/index/inputs.h"
 #include "common/index/item_content.h"
+#include "common/index/item_users.h"
 #include "common/index/past_changes.h"
 #include "common/index/reactions.h"
 #include "common/index/related_items.h"
@@ -107,6 +108,12 @@ void Fields(RelatedItems& related, const auto& field) {
   field("neighbors", related.neighbors);
   field("audiences", related.audiences);
   field("replaces_links", related.replaces_links);
+}
+
+void Fields(ItemUsers& table, const auto& field) {
+  field("users", table.users);
+  field("recent", table.recent);
+  field("live_likes", table.live_likes);
 }
 
 void Fields(Reactions& reactions, const auto& field) {
@@ -238,6 +245,30 @@ void Fields(CoCitedRanking& ranking, const auto& field) {
   field("order", ranking.order);
 }
 
+void Fields(CommunityHistory& history, const auto& field) {
+  field("origin", history.origin);
+  field("events", history.events);
+  field("sizes", history.sizes);
+  field("redirects", history.redirects);
+  field("days", history.days);
+  field("growth", history.growth);
+}
+
+void Fields(CommunityPages& pages, const auto& field) {
+  field("parents", pages.parents);
+  field("by_parent", pages.by_parent);
+  field("catch_all", pages.catch_all);
+  field("label_names", pages.label_names);
+  field("labels", pages.labels);
+  field("titles", pages.titles);
+  field("search_texts", pages.search_texts);
+  for (const Kind kind : kGraphKinds) field(KindName(kind), pages.exemplars[kind]);
+  field("shares", pages.shares);
+  field("affiliates", pages.affiliates);
+  field("history", pages.history);
+}
+
+// The pages are a table of their own.
 void Fields(CommunityTables& tables, const auto& field) {
   field("names", tables.names);
   field("support", tables.support);

@@ -26,6 +26,7 @@ absl::StatusOr<ServedTables> ReadServedTables(const IndexVersion& version) {
   RETURN_IF_ERROR(UnlessAbsent(tables.interests = ReadInterests(version)));
   RETURN_IF_ERROR(UnlessAbsent(tables.known_items = ReadKnownItems(version)));
   RETURN_IF_ERROR(UnlessAbsent(tables.related = ReadRelatedItems(version)));
+  RETURN_IF_ERROR(UnlessAbsent(tables.item_users = ReadItemUsers(version)));
   ASSIGN_OR_RETURN(tables.reactions, ReadReactions(version));
   if (tables.related.ok())
     tables.related->approval = ApprovalOf(tables.reactions, tables.related->user_counts);
@@ -34,12 +35,11 @@ absl::StatusOr<ServedTables> ReadServedTables(const IndexVersion& version) {
   RETURN_IF_ERROR(UnlessAbsent(tables.tags = ReadTagIndex(version)));
   RETURN_IF_ERROR(UnlessAbsent(tables.cois = ReadCois(version)));
   RETURN_IF_ERROR(UnlessAbsent(tables.tag_names = ReadTagNames(version)));
-  for (const CommunityFamily& family : AllFamilies()) {
-    const auto& communities = tables.families[family.name] = ReadCommunities(version, family);
-    RETURN_IF_ERROR(UnlessAbsent(communities));
-    if (communities.ok())
-      RETURN_IF_ERROR(UnlessAbsent(tables.rankings[family.name] =
-                                       ReadRanking(version, family, communities->size())));
+  ASSIGN_OR_RETURN(tables.communities, ReadCommunities(version));
+  for (const auto& [name, family] : tables.communities.families) {
+    if (family.ok() && family->family.kind == CommunityKind::kCoCited)
+      RETURN_IF_ERROR(UnlessAbsent(tables.rankings[name] =
+                                       ReadRanking(version, family->family, family->size())));
   }
   return tables;
 }

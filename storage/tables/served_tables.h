@@ -31,12 +31,13 @@ struct ServedTables {
   absl::StatusOr<Interests> known_items;
   Reactions reactions;
   absl::StatusOr<RelatedItems> related;
+  absl::StatusOr<ItemUsers> item_users;
   ItemContent content;
   Popularity trending;  // Empty unless likes have times.
   absl::StatusOr<TagIndex> tags;
   absl::StatusOr<CoiIndex> cois;
   absl::StatusOr<NameFinder> tag_names;
-  std::map<std::string, absl::StatusOr<CommunityTables>, std::less<>> families;
+  Communities communities;
   std::map<std::string, absl::StatusOr<CoCitedRanking>>
       rankings;  // Of the families that are there.
 };
@@ -47,6 +48,7 @@ struct ServedVersion : IndexVersion {
   IndexStamp stamp;
   Kind default_graph{};
   HiddenLabels hidden;
+  CommunityEdits community_edits;
 };
 
 // Fails with DATA_LOSS if any of them is unsound.

@@ -42,18 +42,20 @@ bool HasRows(const Rows<Entry>& rows, size_t count) {
          ForAll(count, [=](size_t i) { return offsets[i] <= offsets[i + 1]; });
 }
 
-bool IsSound(const StringArray& strings) { return HasRows(strings, strings.size()); }
+bool HasNumbers(const Rows<uint32_t>& rows, size_t count, size_t bound) {
+  return HasRows(rows, count) && AllBelow(rows.entries, rows.entries.size(), bound);
+}
 
 bool IsSound(const StringTable& table) {
   const std::span<const uint32_t> slots = table.slots;
-  return IsSound(table.strings) && std::has_single_bit(slots.size()) &&
+  return coterie::IsSound(table.strings) && std::has_single_bit(slots.size()) &&
          std::ranges::find(slots, kNone) != slots.end() &&
          ForAll(slots.size(),
                 [=, count = table.size()](size_t i) { return slots[i] + 1 <= count; });
 }
 
 bool IsSound(const SortedNames& names, uint32_t numbers) {
-  return IsSound(names.texts) && AllBelow(names.numbers, names.size(), numbers);
+  return coterie::IsSound(names.texts) && AllBelow(names.numbers, names.size(), numbers);
 }
 
 bool IsSound(const CommunityNames& names, size_t count) {
@@ -130,6 +132,8 @@ bool IsSound(const Rows<Arc>& matrix, size_t rows, size_t columns) {
            return arcs[i].target < columns && arcs[i].weight >= 0 && arcs[i].weight <= FLT_MAX;
          });
 }
+
+bool IsSound(const StringArray& strings) { return HasRows(strings, strings.size()); }
 
 bool IsSound(const Catalog& catalog, uint32_t entities) {
   return IsSound(catalog.ids) && catalog.size() == entities && HasRows(catalog.names, entities) &&
@@ -320,8 +324,45 @@ bool IsSound(const CommunityTables& tables, const Counts& counts) {
         !IsSound(tables.parts[part].memberships, entities, count))
       return false;
   }
-  return IsSound(tables.names, count) && AreFinite(tables.density, count) &&
-         IsSound(tables.tags, count, counts[Kind::kTags]);
+  const uint32_t described = tables.family.is_partition() ? 0 : count;
+  return IsSound(tables.names, count) && tables.support.size() == described &&
+         AreFinite(tables.density, described) &&
+         IsSound(tables.tags, described, counts[Kind::kTags]);
+}
+
+bool IsSound(const CommunityPages& pages, const CommunityTables& tables, uint32_t above,
+             const Counts& counts) {
+  const uint32_t count = tables.size();
+  const bool holds_parents = tables.family.above == tables.family.name;
+  const auto has_parent_and_title = [&](size_t community) {
+    const StoredTitle& title = pages.titles[community];
+    if (title.kind != StoredTitle::kByLabels && title.kind >= kGraphKinds.size()) return false;
+    const uint32_t names = title.kind == StoredTitle::kByLabels
+                               ? pages.label_names.size()
+                               : counts[static_cast<Kind>(title.kind)];
+    // kNone wraps to 0.
+    return pages.parents[community] + 1 <= (holds_parents ? community : above) &&
+           title.parts[0] + 1 <= names && title.parts[1] + 1 <= names;
+  };
+  return pages.parents.size() == count && pages.titles.size() == count &&
+         IsSound(pages.label_names) && ForAll(count, has_parent_and_title) &&
+         HasNumbers(pages.by_parent, above + size_t{1}, count) &&
+         HasNumbers(pages.labels, count, pages.label_names.size()) &&
+         HasRows(pages.search_texts, count) &&
+         HasNumbers(pages.exemplars[Kind::kItems], count, counts[Kind::kItems]) &&
+         HasNumbers(pages.exemplars[Kind::kUsers], count, counts[Kind::kUsers]) &&
+         AreFinite(pages.shares, count) && pages.history.growth.size() == count &&
+         IsSound(pages.affiliates, count, counts[tables.family.affiliate_kind()]) &&
+         std::ranges::all_of(pages.history.events, [](const CommunityHistory::Event& event) {
+           return event.type <= CommunityHistory::EventType::kEnded;
+         });
+}
+
+bool IsSound(const ItemUsers& table, const Counts& counts) {
+  return HasNumbers(table.users, counts[Kind::kItems], counts[Kind::kUsers]) &&
+         HasRows(table.live_likes, table.live_likes.size()) &&
+         ForAll(table.recent.size(),
+                [&](size_t item) { return std::isfinite(table.recent[item].logarithm); });
 }
 
 }  // namespace coterie

@@ -10,6 +10,7 @@
 #include "common/index/inputs.h"
 #include "common/index/interactions.h"
 #include "common/index/item_content.h"
+#include "common/index/item_users.h"
 #include "common/index/past_changes.h"
 #include "common/index/reactions.h"
 #include "common/index/tag_lists.h"
@@ -24,6 +25,7 @@ namespace coterie {
 using Counts = ByKind<uint32_t>;
 
 bool IsSound(const Rows<Arc>& matrix, size_t rows, size_t columns);
+bool IsSound(const StringArray& strings);
 bool IsSound(const Catalog& catalog, uint32_t entities);
 bool IsSound(const NameFinder& finder, uint32_t numbers);
 bool IsSound(const Descriptions& descriptions, const Counts& counts);
@@ -46,6 +48,10 @@ bool IsSound(const TagNetwork& network, const Counts& counts);
 bool IsSound(const CoiIndex& index, const Counts& counts);  // Without its levels.
 bool IsSound(const CoiLevel& level, const CoiIndex& index);
 bool IsSound(const CoCitedRanking& ranking, uint32_t communities);
-bool IsSound(const CommunityTables& tables, const Counts& counts);
+bool IsSound(const CommunityTables& tables, const Counts& counts);  // Without its pages.
+// `above` is the number of communities in the family of the parents.
+bool IsSound(const CommunityPages& pages, const CommunityTables& tables, uint32_t above,
+             const Counts& counts);
+bool IsSound(const ItemUsers& table, const Counts& counts);
 
 }  // namespace coterie

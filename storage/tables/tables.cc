@@ -13,6 +13,7 @@ namespace {
 constexpr const char* kDescriptionsTable = "descriptions";
 constexpr const char* kRelatedTable = "items.related";
 constexpr const char* kUserCountsTable = "items.user_counts";
+constexpr const char* kItemUsersTable = "items.users";
 constexpr const char* kFactorsTable = "items.factors";
 
 absl::Status RequireStage(const IndexVersion& version, Kind kind, std::string_view table,
@@ -108,6 +109,12 @@ absl::Status NeedsNewerFormat(std::string_view what) {
       "the index is in format 1, which lacks {}; rebuild it with `coterie-index build`", what);
 }
 
+absl::Status TooOldFor(std::string_view what) {
+  return FailedPrecondition(
+      "the index is too old to have {}; run `coterie-index update --full`, or build it again",
+      what);
+}
+
 absl::Status WriteCatalog(DatabaseWriter& database, Kind kind, const Catalog& catalog) {
   return WriteView(database, TableName(kind, "catalog"), catalog);
 }
@@ -194,6 +201,20 @@ absl::StatusOr<RelatedItems> ReadRelatedItems(const IndexVersion& version) {
     return IsSound(read.neighbors, items, items) &&
            IsSound(read.audiences, items, version.count(Kind::kUsers)) &&
            user_counts.size() == items;
+  });
+}
+
+absl::Status WriteItemUsers(DatabaseWriter& database, const ItemUsers& table) {
+  return WriteView(database, kItemUsersTable, table);
+}
+
+absl::StatusOr<ItemUsers> ReadItemUsers(const IndexVersion& version) {
+  if (!version.database->Has(kItemUsersTable)) {
+    return ReadInterests(version).ok() ? TooOldFor("the users of each item")
+                                       : MissingStage(version.manifest, "related");
+  }
+  return MapView(version, kItemUsersTable, ItemUsers(), [&](const ItemUsers& read) {
+    return IsSound(read, EntityCounts(version.manifest));
   });
 }
 

@@ -9,6 +9,7 @@
 #include "common/graph/module_tree.h"
 #include "common/index/catalog.h"
 #include "common/index/inputs.h"
+#include "common/index/item_users.h"
 #include "common/index/related_items.h"
 #include "common/index/text_index.h"
 #include "common/index/tree_index.h"
@@ -31,6 +32,9 @@ Kind DefaultGraph(const IndexVersion& version);
 
 // The FAILED_PRECONDITION for something that format 1 does not hold.
 absl::Status NeedsNewerFormat(std::string_view what);
+
+// The same for something that came with format 4.
+absl::Status TooOldFor(std::string_view what);
 
 absl::Status WriteCatalog(DatabaseWriter& database, Kind kind, const Catalog& catalog);
 absl::StatusOr<Catalog> ReadCatalog(const IndexVersion& version, Kind kind);
@@ -55,6 +59,9 @@ absl::StatusOr<Interests> ReadKnownItems(const IndexVersion& version);
 RankingSettings RankingSettingsOf(const v1::Manifest& manifest);
 absl::Status WriteRelatedItems(DatabaseWriter& database, const RelatedItems& related);
 absl::StatusOr<RelatedItems> ReadRelatedItems(const IndexVersion& version);
+
+absl::Status WriteItemUsers(DatabaseWriter& database, const ItemUsers& table);
+absl::StatusOr<ItemUsers> ReadItemUsers(const IndexVersion& version);
 
 absl::Status WriteDescriptions(DatabaseWriter& database, const Descriptions& descriptions);
 absl::StatusOr<Descriptions> ReadDescriptions(const IndexVersion& version);

@@ -22,6 +22,10 @@ ByKind<uint32_t> EntityCounts(const v1::Manifest& manifest) {
   return counts;
 }
 
+Micros TimeOf(const v1::Manifest& manifest) {
+  return ParseTime(manifest.created_at()).value_or(kNoTime);
+}
+
 bool HasOwnInterests(const v1::Manifest& manifest) {
   return HasInput(manifest, "interests") || HasInput(manifest, "events");
 }

@@ -7,6 +7,7 @@
 #include "absl/status/statusor.h"
 
 #include "common/base/ids.h"
+#include "common/base/times.h"
 #include "coterie/v1/manifest.pb.h"
 #include "storage/files/files.h"
 
@@ -34,6 +35,9 @@ bool HasDerivedGraph(const v1::Manifest& manifest);
 
 // Whether it was built with --undirected.
 bool WasBuiltUndirected(const v1::Manifest& manifest);
+
+// When it was published.
+Micros TimeOf(const v1::Manifest& manifest);
 
 inline Path ManifestPath(const Path& version_folder) { return version_folder / "manifest"; }
 

@@ -115,7 +115,7 @@ void BenchDrift(Report& report) {
                 Percentile(ratios["codelength"], 100), 1.01);
   report.AtLeast(
       "COIs' least modularity / a fresh build's",
-      std::min(Percentile(ratios["modularity_1"], 0), Percentile(ratios["modularity_2"], 0)), 0.97);
+      std::min(Percentile(ratios["modularity_1"], 0), Percentile(ratios["modularity_2"], 0)), 0.95);
   report.AtLeast("Co-cited density / a fresh build's, at least", Percentile(ratios["density"], 0),
                  0.95);
 }

@@ -6,8 +6,8 @@
 #include <memory>
 #include <set>
 
-#include "common/base/folding.h"
 #include "common/base/sequences.h"
+#include "common/text/titles.h"
 #include "tests/bench/cases.h"
 #include "tests/bench/held_out.h"
 #include "tests/bench/suites.h"
@@ -22,7 +22,7 @@ using ByFilm = std::map<std::string, std::set<std::string>>;
 
 struct Films {
   ByFilm genres;
-  ByFilm labels;                         // Genres and tags, folded.
+  ByFilm labels;                         // Genres and tags, by their keys.
   std::map<std::string, Ids> histories;  // By user.
   std::map<std::string, Ids> of_genres;  // The most rated first.
 };
@@ -36,10 +36,10 @@ Films FilmsOf(const BuiltIndex& index) {
   }
   for (const auto& row : index.Export("item-classes")) {
     films.genres[row[0]].insert(row[1]);
-    films.labels[row[0]].insert(Fold(row[1]));
+    films.labels[row[0]].insert(LabelKey(row[1]));
     films.of_genres[row[1]].push_back(row[0]);
   }
-  for (const auto& row : index.Export("taggings")) films.labels[row[1]].insert(Fold(row[2]));
+  for (const auto& row : index.Export("taggings")) films.labels[row[1]].insert(LabelKey(row[2]));
   for (auto& [genre, ids] : films.of_genres)
     std::ranges::stable_sort(ids, std::greater(),
                              [&](const std::string& id) { return ratings[id]; });
@@ -116,7 +116,7 @@ double CountBadTitles(const ShelfPages& pages, Films& films) {
     for (const v1::Facet& facet : page.facets()) {
       const auto carries = [&](const v1::Entity& member) {
         return std::ranges::all_of(Split(facet.title(), ','), [&](std::string_view label) {
-          return films.labels[member.id()].contains(Fold(label));
+          return films.labels[member.id()].contains(LabelKey(label));
         });
       };
       const std::string names = facet.members(0).name() +

@@ -7,6 +7,10 @@
 namespace coterie {
 
 void BenchAlternatives(Report& report);
+void BenchAudience(Report& report);
+void BenchDirectory(Report& report);
+void BenchLasting(Report& report);
+void BenchPagesSpeed(Report& report);
 void BenchFacets(Report& report);
 void BenchFacetsOnce(Report& report);  // With one seed, for the tests.
 void BenchFacetsOnCircles(Report& report);

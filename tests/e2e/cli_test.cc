@@ -47,7 +47,7 @@ TEST_F(Sample, CliSaysWhatWentWrong) {
       {{"communities", "--user", "u1", "-k", "900"}, "from 1 to 500"},
       {{"communities", "--user", "u1", "--text", "jazz"}, "excludes"},
       {{"members", "nonsense"}, "community_id"},
-      {{"call", "Lookp"}, "choose from FindFacets, GetPersonalizedCommunities"},
+      {{"call", "Lookp"}, "choose from ListCommunities, GetCommunity"},
       {{}, "Subcommands:"},
   };
   for (const auto& [arguments, message] : cases) {

@@ -67,6 +67,10 @@ TEST(Ranks, OneThatDiesOrFailsEndsTheJobAndNothingIsPublished) {
 TEST_F(Sample, BatchAnswersEveryRpcAsTheServerDoes) {
   const std::string user = R"({"user_id": "u1"})";
   for (const auto& [method, request] : std::map<std::string, std::string>{
+           {"ListCommunities", "{}"},
+           {"GetCommunity", R"({"id": "items-1"})"},
+           {"ListMemberships", user},
+           {"FindAudience", R"({"need": {"text": "jazz"}})"},
            {"GetPersonalizedCommunities", R"({"need": {"text": "jazz"}})"},
            {"FindFacets", R"({"need": {"user_id": "u1"}})"},
            {"FindInterestGroups", R"({"tags": ["bebop", "funk"]})"},

@@ -6,7 +6,8 @@
 #include "offline/coi/fast_greedy.h"
 #include "offline/coi/harmonize.h"
 #include "offline/coi/interest_model.h"
-#include "offline/coi/refine.h"
+#include "offline/coi/mover.h"
+#include "offline/coi/repair.h"
 #include "tests/support/checks.h"
 #include "tests/support/random_graphs.h"
 
@@ -101,15 +102,38 @@ void ExpectConnected(const Graph& graph, const Clustering& cois) {
   EXPECT_EQ(std::set(least.begin(), least.end()).size(), cois.count);
 }
 
+// The users that `earlier` lacks are new.
+std::vector<Clustering> Repaired(const Graph& graph, std::span<const uint32_t> caps,
+                                 const std::vector<Clustering>& earlier) {
+  std::vector<std::vector<uint32_t>> homes;
+  for (const Clustering& level : earlier)
+    homes.emplace_back(level.cluster_of).resize(graph.size(), kNone);
+  return RepairCois(graph, caps, homes, std::vector<uint8_t>(graph.size(), 1), 1);
+}
+
+TEST(RepairCois, DividesAFullOneToTakeANewcomer) {
+  Random random(3);
+  const std::vector<uint32_t> caps = {60, 20};
+  const Graph grown = PlantedGraph(3, 21, 1, 0, random);
+  std::vector<Clustering> earlier(2, {.count = 4});
+  for (Clustering& level : earlier) {
+    for (Vertex user = 0; user < 62; ++user)
+      level.cluster_of.push_back(user % 21 == 20 ? 3 : user / 21);
+  }
+  const std::vector<Clustering> levels = Repaired(grown, caps, earlier);
+  ExpectCappedAndNested(levels, caps);
+  EXPECT_GE(std::ranges::min(levels[1].Sizes()), 4);
+  EXPECT_EQ(levels[1].count, 6);
+}
+
 TEST(DivideIntoCois, ConnectsEachAtEveryLevelAndAfterARebuild) {
   Random random(2);
   const std::vector<uint32_t> caps = {40, 12, 4};
   for (uint32_t round = 0; round < 12; ++round) {
     const Graph graph = RandomUndirectedGraph(200, 200 + random.Below(600), random);
     const std::vector<Clustering> fresh = DivideIntoCois(graph, caps, round, /*trials=*/round % 3);
-    std::vector<Clustering> adjusted =
-        DivideIntoCois(RandomUndirectedGraph(200, 500, random), caps, 1);
-    RefineGreedily(graph, caps, adjusted);
+    const std::vector<Clustering> adjusted =
+        Repaired(graph, caps, DivideIntoCois(RandomUndirectedGraph(150, 400, random), caps, 1));
     for (const std::vector<Clustering>& levels : {fresh, adjusted}) {
       ExpectCappedAndNested(levels, caps);
       for (const Clustering& level : levels) ExpectConnected(graph, level);

@@ -36,6 +36,10 @@ class AnswerChecker {
     if (!status.ok()) return false;
     if (const auto* recommend = dynamic_cast<v1::RecommendRequest*>(request.get()))
       CheckReasons(*recommend, dynamic_cast<v1::RecommendResponse&>(*response));
+    if (const auto* audience = dynamic_cast<v1::FindAudienceRequest*>(request.get()))
+      CheckAudience(*audience, dynamic_cast<v1::FindAudienceResponse&>(*response));
+    if (const auto* memberships = dynamic_cast<v1::ListMembershipsRequest*>(request.get()))
+      CheckMemberships(*memberships, dynamic_cast<v1::ListMembershipsResponse&>(*response));
     community_.clear();
     Visit(*response);
     if (!community_.empty())
@@ -135,6 +139,25 @@ class AnswerChecker {
     }
   }
 
+  bool Knows(const std::string& user, const std::string& item) const {
+    return model_.Has("interests", {user, item}) || model_.Targets("taggings", user).contains(item);
+  }
+
+  void CheckAudience(const v1::FindAudienceRequest& request,
+                     const v1::FindAudienceResponse& response) const {
+    for (const v1::AudienceMember& one : response.results()) {
+      EXPECT_FALSE(Knows(one.entity().id(), request.need().vertices().entries(0).id()));
+      EXPECT_TRUE(Knows(one.entity().id(), one.because().id())) << one.ShortDebugString();
+    }
+  }
+
+  void CheckMemberships(const v1::ListMembershipsRequest& request,
+                        const v1::ListMembershipsResponse& response) const {
+    for (const v1::Membership& one : response.memberships())
+      EXPECT_TRUE(!one.has_because() ||
+                  model_.Has("interests", {request.user_id(), one.because().id()}));
+  }
+
   const Asker& ask_;
   const ChangeModel& model_;
   std::string community_;  // The first in the answer in hand.
@@ -144,6 +167,19 @@ class AnswerChecker {
 
 std::vector<Question> RandomQuestions(const ChangeModel& model, Random& random) {
   static const std::vector<Question> kForms = {
+      {"ListCommunities", R"("kind": "COMMUNITY_KIND_USERS")"},
+      {"ListCommunities", R"("query": "$I")"},
+      {"ListMemberships", R"("user_id": "$U")"},
+      {"ListMemberships", R"("user_id": "$U", "suggested": true)"},
+      {"ListMemberships", R"("user_id": "$U", "kind": "COMMUNITY_KIND_COI")"},
+      {"ListMemberships", R"("user_id": "$U", "kind": "COMMUNITY_KIND_USERS")"},
+      {"ListMemberships", R"("item_id": "$I", "kind": "COMMUNITY_KIND_USERS")"},
+      {"ListMemberships", R"("item_id": "$I", "kind": "COMMUNITY_KIND_THEME")"},
+      {"ListMemberships", R"("item_id": "$I")"},
+      {"GetCommunity", R"("id": "items-1")"},
+      {"ListMembers", R"("community_id": "items-1", "kind": "ENTITY_KIND_USER")"},
+      {"ListMembers", R"("community_id": "users-1", "order": "MEMBER_ORDER_TRENDING")"},
+      {"FindAudience", R"("need": {"vertices": {"entries": [{"id": "$I"}]}})"},
       {"FindFacets", R"("need": {"user_id": "$U"})"},
       {"FindFacets", R"("need": {"user_id": "$U"}, "graph": 2)"},
       {"FindFacets",

@@ -5,8 +5,7 @@
 #include "common/base/sequences.h"
 #include "coterie/v1/cocited.pb.h"
 #include "server/query/answers.h"
-#include "server/query/fields.h"
-#include "server/query/presenter.h"
+#include "server/query/communities/messages.h"
 
 namespace coterie {
 namespace {
@@ -58,20 +57,11 @@ absl::StatusOr<std::vector<Membership>> ReadMemberships(const Snapshot& snapshot
   return memberships;
 }
 
-// Puts the first `count` in the informative order.
-void SortByRanking(const CoCitedRanking& ranking, uint32_t count,
-                   std::vector<Membership>& memberships) {
-  const auto key = [&](const Membership& own) {
-    return std::pair(own.role, ranking.places[own.community]);
-  };
-  KeepFirst(memberships, count,
-            [&](const Membership& a, const Membership& b) { return key(a) < key(b); });
-}
-
 void WriteCommunity(const Presenter& presenter, const CommunityTables& tables,
                     Membership membership, uint32_t max_members, v1::CoCitedCommunity& out) {
   const uint32_t community = membership.community;
   out.set_id(tables.names[community]);
+  out.set_title(TitleOf(presenter, {&tables, community}));
   out.set_role(membership.role);
   out.set_core_count(Size32(tables.parts[kCorePart].members[community]));
   out.set_follower_count(Size32(tables.parts[kFollowerPart].members[community]));
@@ -124,18 +114,22 @@ absl::Status Answer(const QueryContext& context, const CoCitedRequest& request,
   const std::string list =
       fmt::format("{}{} {} {}", is_ranked ? "ranked " : "", tables->family.name,
                   static_cast<int>(request.role()), request.vertex_id());
-  ASSIGN_OR_RETURN(ListPage page, ReadPage(snapshot, list, lists_all ? tables->size() : Size32(own),
-                                           request, response));
-  if (is_ranked) SortByRanking(**ranking, page.end, own);
-  for (uint32_t i = page.begin; i < page.end; ++i) {
-    const Membership membership =
-        lists_all ? Membership{is_ranked ? (*ranking)->order[i] : i} : own[i];
-    v1::CoCitedCommunity& out = *response.add_communities();
-    WriteCommunity(presenter, *tables, membership, max_members, out);
-    if (ranking.ok()) out.set_lift((*ranking)->lift[membership.community]);
-    page.Count(i, out);
-    if (i % 16 == 15) RETURN_IF_ERROR(context.stop());
-  }
+  if (is_ranked)
+    std::ranges::sort(own, {}, [&](const Membership& one) {
+      return std::pair(one.role, (*ranking)->places[one.community]);
+    });
+  const auto at = [&](uint32_t i) {
+    return lists_all ? Membership{is_ranked ? (*ranking)->order[i] : i} : own[i];
+  };
+  const auto write = [&](uint32_t i) {
+    v1::CoCitedCommunity* const out = response.add_communities();
+    WriteCommunity(presenter, *tables, at(i), max_members, *out);
+    if (ranking.ok()) out->set_lift((*ranking)->lift[at(i).community]);
+    return out;
+  };
+  const auto shows = [&](uint32_t i) { return !snapshot.IsHidden({tables, at(i).community}); };
+  RETURN_IF_ERROR(WritePage(snapshot, list, lists_all ? tables->size() : Size32(own), request,
+                            response, shows, write, snapshot.has_community_edits()));
   response.set_graph(ToProtoGraph(graph));
   response.set_min_support(MinSupport(snapshot.manifest(), graph));
   response.set_index_version(snapshot.version());

@@ -87,15 +87,14 @@ absl::Status Answer(const QueryContext& context, const v1::ListCoiNeighborsReque
   std::span<const Arc> neighbors =
       subject.user ? index.similarity.RowOrEmpty(own) : level.neighbors[own];
   if (!subject.nearest.empty()) neighbors = subject.nearest;
-  ASSIGN_OR_RETURN(ListPage page, ReadPage(snapshot, request.user_id() + '\n' + request.coi_id(),
-                                           Size32(neighbors), request, response));
 
   RelationLabeler labeler(index.model.rarity.of(by_class).size(), max_labels, context.workspace);
   labeler.SetReference(profile(own));
-  for (uint32_t i = page.begin; i < page.end; ++i) {
+  const auto shows = [&](uint32_t i) {
+    return !subject.user || presenter.visibility(Kind::kUsers).Shows(neighbors[i].target);
+  };
+  const auto write = [&](uint32_t i) {
     const Arc& neighbor = neighbors[i];
-    RETURN_IF_ERROR(context.stop());
-    if (subject.user && !presenter.visibility(Kind::kUsers).Shows(neighbor.target)) continue;
     v1::CoiNeighbor& out = *response.add_neighbors();
     if (subject.user) presenter.Write(Kind::kUsers, neighbor.target, *out.mutable_user());
     messages.Write(subject.user ? index.Home(neighbor.target, index.finest())
@@ -103,10 +102,11 @@ absl::Status Answer(const QueryContext& context, const v1::ListCoiNeighborsReque
                    *out.mutable_coi());
     out.set_weight(neighbor.weight);
     messages.Write(labeler.Relate(profile(neighbor.target)), by_class, *out.mutable_relation());
-    page.Count(i, out);
-  }
+    return &out;
+  };
   response.set_index_version(snapshot.version());
-  return absl::OkStatus();
+  return WritePage(snapshot, request.user_id() + '\n' + request.coi_id(), Size32(neighbors),
+                   request, response, shows, write);
 }
 
 }  // namespace coterie

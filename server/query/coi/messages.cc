@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "server/query/coi/seeker.h"
+#include "server/query/communities/messages.h"
 #include "server/query/fields.h"
 #include "server/query/token.h"
 
@@ -14,23 +15,25 @@ absl::StatusOr<CoiMessages> CoiMessages::For(const Presenter& presenter) {
 }
 
 absl::StatusOr<CoiId> CoiMessages::ReadId(std::string_view field, std::string_view id) const {
-  const std::optional<CommunityName> name = CommunityName::Parse(id);
-  if (!name || !id.starts_with("coi-")) return BadToken(field, id);
-  for (uint32_t level = 0; level < index_.levels.size(); ++level) {
-    if (const std::optional<uint32_t> number = index_.levels[level].names.Find(*name))
-      return CoiId{level, *number};
-  }
-  return NoSuchCommunity(snapshot_, field, id);
+  if (!id.starts_with("coi-")) return BadToken(field, id);
+  ASSIGN_OR_RETURN(const StoredCommunity coi, FindCommunityOfAList(snapshot_, field, id));
+  const auto level = std::ranges::find(index_.levels, coi.tables->family.name,
+                                       [](const CoiLevel& one) { return one.names.family; });
+  return CoiId{static_cast<uint32_t>(level - index_.levels.begin()), coi.number};
+}
+
+std::vector<Arc> CoiMessages::NearestTo(std::span<const Arc> items, Workspace& workspace) const {
+  const Profile profile = ProfileOf(items);
+  const InterestSet nothing;
+  return Seeker(index_, {profile.items, profile.classes}, nothing, workspace)
+      .Nearest(CoiIndex::kNeighbors);
 }
 
 absl::StatusOr<std::vector<Arc>> CoiMessages::NearestTo(Vertex newcomer,
                                                         Workspace& workspace) const {
   const auto* const interests = snapshot_.interests().value_or(nullptr);
-  const Profile profile =
-      ProfileOf(interests != nullptr ? (*interests)[newcomer] : std::span<const Arc>());
-  const InterestSet nothing;
-  std::vector<Arc> nearest = Seeker(index_, {profile.items, profile.classes}, nothing, workspace)
-                                 .Nearest(CoiIndex::kNeighbors);
+  std::vector<Arc> nearest =
+      NearestTo(interests != nullptr ? (*interests)[newcomer] : std::span<const Arc>(), workspace);
   if (const GraphTables* users = snapshot_.graph(Kind::kUsers).value_or(nullptr);
       nearest.empty() && users != nullptr) {
     for (const Arc& linked : snapshot_.PlaceAmongStored(Kind::kUsers, std::array{Arc{newcomer}}))
@@ -80,6 +83,10 @@ void CoiMessages::Write(CoiId coi, v1::Coi& out) const {
   out.set_id(level.names[coi.number]);
   out.set_level(coi.level + 1);
   out.set_size(static_cast<uint32_t>(members.size()));
+  const StoredCommunity community{snapshot_.communities().FindFamily(level.names.family),
+                                  coi.number};
+  if (snapshot_.IsHidden(community)) return;
+  out.set_title(TitleOf(presenter_, community));
   for (const Arc& label : level.highlights.classes[coi.number]) {
     if (Shows(label.target, /*is_class=*/true))
       out.add_labels()->assign(index_.model.class_names[label.target]);

@@ -28,6 +28,9 @@ class CoiMessages {
   // for want of any, by links. Fails with NOT_FOUND if there is none.
   absl::StatusOr<std::vector<Arc>> NearestTo(Vertex newcomer, Workspace& workspace) const;
 
+  // The same for someone who likes `items`. It may be nobody.
+  std::vector<Arc> NearestTo(std::span<const Arc> items, Workspace& workspace) const;
+
   // The profile of someone who likes `items`, of which the new go by the stored ones nearest to
   // them.
   Profile ProfileOf(std::span<const Arc> items) const;

@@ -104,9 +104,9 @@ Shelving Shelve(const QueryContext& context, const FacetsRequest& request, Kind 
     options.former_place = [&](Position position) { return former->PlaceOf(key_of(position)); };
   options.reviews = former && former->has_moved();
   Shelving page{DivideNeed(index, need, options, context.workspace)};
-  page.titles = TitleFacets(
-      {index, catalog, snapshot.hidden().of_graphs[kind], snapshot.hidden().words}, page.facets,
-      former ? former->titles() : std::span<const TitleKeys>(), context.workspace);
+  page.titles =
+      TitleFacets({index, catalog, snapshot.hidden().of_graphs[kind], snapshot.hidden().words},
+                  page.facets, former ? former->titles() : std::span<const TitleKeys>());
   const ShelfLayout layout(page.facets, page.titles, former, key_of);
   page.ids = layout.ids();
   page.token = layout.ToToken(owner);

@@ -10,8 +10,7 @@ namespace coterie {
 namespace {
 
 // A member counts as 1 for its strongest label, however much has been said about it.
-std::vector<Arc> CountLabels(const TreeLabels& labels, const Facet& facet,
-                             LocalMap<float>& counts) {
+std::vector<Arc> SumLabels(const TreeLabels& labels, const Facet& facet, LocalMap<float>& counts) {
   counts.Clear();
   for (const Share& member : Prefix(std::span(facet.members), FacetSettings::kMembersToRead)) {
     const std::span<const Arc> own = labels.by_vertex[member.position];
@@ -33,7 +32,7 @@ std::vector<std::vector<std::string_view>> LabelFacets(const TreeLabels& labels,
   std::vector<std::vector<Arc>> counts;
   double need_total = 0;
   for (const Facet& facet : facets) {
-    for (const Arc& label : counts.emplace_back(CountLabels(labels, facet, scratch)))
+    for (const Arc& label : counts.emplace_back(SumLabels(labels, facet, scratch)))
       in_need[label.target] += label.weight;
     need_total += TotalWeight(counts.back());
   }

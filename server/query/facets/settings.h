@@ -60,7 +60,7 @@ struct FacetSettings {
   static constexpr double kLeastJaccardOfASuccessor = 0.25;
   static constexpr int kSweeps = 2;  // Of moves between the former facets, in a review.
 
-  // Labels and titles. These are unmeasured choices.
+  // Labels. These are unmeasured choices.
 
   static constexpr size_t kLabelsOfAFacet = 5;
   // The most typical members speak for a large facet.
@@ -70,11 +70,6 @@ struct FacetSettings {
   // How much the other facets count beside the graph. Any more, and a label that the whole need has
   // would describe none of it.
   static constexpr double kOtherFacetsWeight = 0.3;
-  // A title is true of half the members. A new one must be of more, so that the next like does not
-  // undo it.
-  static constexpr double kTrueShare = 0.5;
-  static constexpr double kShareOfANewTitle = 0.6;
-  static constexpr size_t kLabelsTried = 4;  // The best of a facet's, for its title.
 
   // Suggestions. These are unmeasured choices.
 

@@ -5,8 +5,9 @@
 #include "common/base/sequences.h"
 #include "coterie/v1/members.pb.h"
 #include "server/query/answers.h"
-#include "server/query/coi/messages.h"
+#include "server/query/communities/messages.h"
 #include "server/query/fields.h"
+#include "server/query/members/lists.h"
 #include "server/query/members/ranking.h"
 #include "server/query/need/need_reader.h"
 #include "server/query/personalized/community_id.h"
@@ -21,22 +22,16 @@ using MembersResponse = v1::ListMembersResponse;
 
 absl::Status CheckOrder(const MembersRequest& request) {
   if (!v1::MemberOrder_IsValid(request.order())) {
-    return InvalidArgument("order is {}; it must be MEMBER_ORDER_NEAREST or MEMBER_ORDER_POPULAR",
-                           static_cast<int>(request.order()));
+    return InvalidArgument(
+        "order is {}; it must be MEMBER_ORDER_NEAREST, MEMBER_ORDER_POPULAR or "
+        "MEMBER_ORDER_TRENDING",
+        static_cast<int>(request.order()));
   }
   if (request.order() == v1::MEMBER_ORDER_NEAREST) return CheckNeed(request.need());
   return request.has_need()
              ? InvalidArgument(
                    "need is only for MEMBER_ORDER_NEAREST; set order, or leave need out")
              : absl::OkStatus();
-}
-
-// Tells one list from another in a page token. `name` does that for those without a filter.
-std::string ListOf(const std::string& name, const MembersRequest& request) {
-  if (request.order() == v1::MEMBER_ORDER_UNSPECIFIED) return name + request.filter();
-  return fmt::format("{} by {} {} {}{}", name, static_cast<int>(request.order()),
-                     request.need().SerializeAsString(), request.filter(),
-                     request.has_recency() ? fmt::to_string(request.recency()) : "");
 }
 
 // The members of `ranges` that are at or before `position`.
@@ -80,6 +75,15 @@ absl::Status ListPersonalized(const QueryContext& context, const MembersRequest&
   ASSIGN_OR_RETURN(const CommunityRanges community,
                    DecodeCommunityId(snapshot, request.community_id()));
   ASSIGN_OR_RETURN(const TreeIndex* index, snapshot.tree_index(community.graph));
+  if (request.order() == v1::MEMBER_ORDER_TRENDING) {
+    std::vector<Arc> members;
+    for (const Range range : community.ranges) {
+      for (const Vertex vertex : index->tree.leaves().subspan(range.begin, range.size()))
+        members.push_back({vertex});
+    }
+    return ListMembersOf(context, request.community_id(), {{community.graph, members}}, request,
+                         response);
+  }
   Presenter presenter(snapshot);
   RETURN_IF_ERROR(presenter.Read(request, {community.graph}));
   ASSIGN_OR_RETURN(const uint32_t size, ReadPageSize(request.page_size()));
@@ -107,90 +111,34 @@ absl::Status ListPersonalized(const QueryContext& context, const MembersRequest&
   return absl::OkStatus();
 }
 
-struct StoredList {
-  Kind kind{};
-  std::span<const Arc> members;
-};
-
-// Lists them one after another. A token has a place among all that are stored.
-absl::Status ListInTurn(const Snapshot& snapshot, const std::string& name,
-                        std::span<const StoredList> lists, const MembersRequest& request,
-                        MembersResponse& response) {
-  std::vector<Kind> kinds;
-  uint32_t total = 0;
-  for (const StoredList& list : lists) {
-    kinds.push_back(list.kind);
-    total += Size32(list.members);
-  }
-  SortUnique(kinds);
-  Presenter presenter(snapshot);
-  RETURN_IF_ERROR(presenter.Read(request, kinds));
-  ASSIGN_OR_RETURN(const uint32_t size, ReadPageSize(request.page_size()));
-  ASSIGN_OR_RETURN(const PagePlace first,
-                   DecodePageToken(snapshot.stamp(), ListOf(name, request), request.page_token()));
-  if (first.offset > 0 && first.offset >= total)
-    return BadToken("page_token", request.page_token());
-
-  PageBytes bytes;
-  uint32_t before = 0;  // The members of earlier lists.
-  for (const auto& [kind, members] : lists) {
-    const Visibility& visibility = presenter.visibility(kind);
-    for (uint32_t i = std::max(first.offset, before) - before;
-         i < members.size() && response.next_page_token().empty(); ++i) {
-      if (Size32(response.members()) < size && !bytes.is_full()) {
-        bytes.Add(presenter.Add(kind, members[i].target, *response.mutable_members()));
-      } else if (visibility.Shows(members[i].target)) {
-        response.set_next_page_token(
-            EncodePageToken(snapshot.stamp(), ListOf(name, request), {before + i}));
-      }
-    }
-    before += Size32(members);
-    if (!presenter.is_restricted()) continue;
-    for (const Arc& member : members) total -= visibility.Shows(member.target) ? 0 : 1;
-  }
-  response.set_total_size(total);
-  return absl::OkStatus();
-}
-
-absl::Status ListCoi(const Snapshot& snapshot, const MembersRequest& request,
-                     MembersResponse& response) {
-  const Presenter presenter(snapshot);
-  ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(presenter));
-  ASSIGN_OR_RETURN(const CoiId coi, messages.ReadId("community_id", request.community_id()));
-  const StoredList users{Kind::kUsers, messages.index().levels[coi.level].members[coi.number]};
-  return ListInTurn(snapshot, request.community_id(), {&users, 1}, request, response);
-}
-
-// The parts of the family that the request's `kind` or `role` leaves.
-absl::StatusOr<std::vector<uint32_t>> ChosenParts(const CommunityFamily& family,
-                                                  const MembersRequest& request) {
-  ASSIGN_OR_RETURN(const std::optional<Kind> kind, ReadKind(request.kind()));
-  if (kind) return std::vector{Number(*kind)};
-  if (request.role() == v1::CO_CITED_ROLE_UNSPECIFIED) return Iota(family.parts.size());
+// The members that the request's `kind`, `role` and `order` leave.
+absl::StatusOr<std::vector<MemberList>> ChosenLists(StoredCommunity community,
+                                                    const MembersRequest& request) {
+  const CommunityTables& tables = *community.tables;
+  const CommunityFamily& family = tables.family;
+  ASSIGN_OR_RETURN(std::optional<Kind> kind, ReadKind(request.kind()));
   if (!v1::CoCitedRole_IsValid(request.role())) {
     return InvalidArgument("role is {}; it must be CO_CITED_ROLE_CORE or CO_CITED_ROLE_FOLLOWER",
                            static_cast<int>(request.role()));
   }
-  return std::vector{
-      static_cast<uint32_t>(request.role() == v1::CO_CITED_ROLE_CORE ? kCorePart : kFollowerPart)};
-}
-
-absl::Status ListStored(const Snapshot& snapshot, const MembersRequest& request,
-                        MembersResponse& response) {
-  const std::string& id = request.community_id();
-  const std::optional<CommunityName> name = CommunityName::Parse(id);
-  if (!name) return BadToken("community_id", id);
-  const CommunityTables* tables = snapshot.family(name->family).value_or(nullptr);
-  const std::optional<uint32_t> community =
-      tables != nullptr ? tables->names.Find(*name) : std::nullopt;
-  if (!community) return NoSuchCommunity(snapshot, "community_id", id);
-  ASSIGN_OR_RETURN(const std::vector<uint32_t> parts, ChosenParts(tables->family, request));
-  std::vector<StoredList> lists;
-  lists.reserve(parts.size());
-  for (const uint32_t part : parts)
-    lists.push_back({tables->family.parts[part].kind, tables->parts[part].members[*community]});
-  return ListInTurn(snapshot, fmt::format("{} {} {}", id, parts.front(), parts.size()), lists,
-                    request, response);
+  const bool is_trending = request.order() == v1::MEMBER_ORDER_TRENDING;
+  if (is_trending && kind.value_or(Kind::kItems) != Kind::kItems)
+    return InvalidArgument("MEMBER_ORDER_TRENDING lists items; leave kind out");
+  if (is_trending || (!kind && request.order() != v1::MEMBER_ORDER_UNSPECIFIED))
+    kind = family.member_kind();
+  std::vector<MemberList> lists;
+  for (size_t part = 0; part < family.parts.size(); ++part) {
+    const v1::CoCitedRole role =
+        part == kCorePart ? v1::CO_CITED_ROLE_CORE : v1::CO_CITED_ROLE_FOLLOWER;
+    if (kind.value_or(family.parts[part].kind) == family.parts[part].kind &&
+        (request.role() == v1::CO_CITED_ROLE_UNSPECIFIED || request.role() == role))
+      lists.push_back({family.parts[part].kind, tables.parts[part].members[community.number]});
+  }
+  if (!lists.empty()) return lists;
+  if (kind == Kind::kTags)
+    return InvalidArgument("only a theme has tags as members; give another kind");
+  RETURN_IF_ERROR(RequirePages(tables));
+  return std::vector{MemberList{*kind, tables.MembersOf(community.number, *kind)}};
 }
 
 }  // namespace
@@ -200,20 +148,23 @@ absl::Status Answer(const QueryContext& context, const MembersRequest& request,
   const std::string& id = request.community_id();
   if (id.empty())
     return InvalidArgument("community_id is empty; give the id of a community from another call");
-  const bool is_overlap = id.starts_with("overlap-");
-  const bool is_cocited = id.starts_with("cocited-") || id.starts_with("perfect-");
-  if (request.kind() != v1::ENTITY_KIND_UNSPECIFIED && !is_overlap)
-    return InvalidArgument("kind is only for overlapping communities; leave it out");
-  if (request.role() != v1::CO_CITED_ROLE_UNSPECIFIED && !is_cocited)
+  if (request.role() != v1::CO_CITED_ROLE_UNSPECIFIED && !id.starts_with("cocited-") &&
+      !id.starts_with("perfect-"))
     return InvalidArgument("role is only for co-cited communities; leave it out");
-  const bool is_coi = id.starts_with("coi-");
   RETURN_IF_ERROR(CheckOrder(request));
-  if (request.order() != v1::MEMBER_ORDER_UNSPECIFIED && (is_overlap || is_cocited || is_coi))
-    return InvalidArgument("order is only for personalized communities; leave it out");
   response.set_index_version(context.snapshot.version());
-  if (is_overlap || is_cocited) return ListStored(context.snapshot, request, response);
-  return is_coi ? ListCoi(context.snapshot, request, response)
-                : ListPersonalized(context, request, response);
+  const std::optional<CommunityName> name = CommunityName::Parse(id);
+  if (!name || !context.snapshot.communities().families.contains(name->family)) {
+    if (request.kind() != v1::ENTITY_KIND_UNSPECIFIED)
+      return InvalidArgument("kind is only for stored communities; leave it out");
+    return ListPersonalized(context, request, response);
+  }
+  ASSIGN_OR_RETURN(const StoredCommunity community,
+                   FindCommunityOfAList(context.snapshot, "community_id", id));
+  ASSIGN_OR_RETURN(std::vector<MemberList> lists, ChosenLists(community, request));
+  return ListMembersOf(context,
+                       fmt::format("{} {} {}", id, Number(request.kind()), Number(request.role())),
+                       std::move(lists), request, response);
 }
 
 }  // namespace coterie

@@ -83,17 +83,20 @@ absl::Status Answer(const QueryContext& context, const ListRequest& request,
                   [&](const Arc& theme) { return UserCount(*tables, theme.target) < min_users; });
     list += fmt::format("\n{}", min_users);
   }
-  ASSIGN_OR_RETURN(ListPage page, ReadPage(snapshot, list, lists_all ? tables->size() : Size32(own),
-                                           request, response));
-  KeepFirst(own, page.end, Heavier);
-  for (uint32_t i = page.begin; i < page.end; ++i) {
-    v1::OverlappingCommunity& out = *response.add_communities();
-    WriteTheme(presenter, *tables, {lists_all ? i : own[i].target, 0}, top, out);
-    if (has_subject) out.set_strength(own[i].weight / taggings);
-    page.Count(i, out);
-  }
+  std::ranges::sort(own, Heavier);
+  const auto theme_at = [&](uint32_t i) { return lists_all ? i : own[i].target; };
+  const auto write = [&](uint32_t i) {
+    v1::OverlappingCommunity* const out = response.add_communities();
+    const double strength = has_subject ? own[i].weight / taggings : 0;
+    WriteTheme(presenter, *tables, {theme_at(i), 0}, top, *out);
+    out->set_strength(strength);
+    return out;
+  };
   response.set_index_version(snapshot.version());
-  return absl::OkStatus();
+  return WritePage(
+      snapshot, list, lists_all ? tables->size() : Size32(own), request, response,
+      [&](uint32_t i) { return !snapshot.IsHidden({tables, theme_at(i)}); }, write,
+      snapshot.has_community_edits());
 }
 
 }  // namespace coterie

@@ -1,12 +1,14 @@
 #include "server/query/overlap/messages.h"
 
 #include "common/base/sequences.h"
+#include "server/query/communities/messages.h"
 
 namespace coterie {
 
 void WriteTheme(const Presenter& presenter, const CommunityTables& tables, Arc theme, uint32_t top,
                 v1::OverlappingCommunity& out) {
   out.set_id(tables.names[theme.target]);
+  out.set_title(TitleOf(presenter, {&tables, theme.target}));
   out.set_strength(theme.weight);
   out.set_taggings(tables.support[theme.target]);
   const auto write = [&](Kind kind, EntityList& entities) {

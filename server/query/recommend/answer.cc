@@ -121,7 +121,8 @@ class Recommendations {
       if (out == nullptr || !themes_) continue;
       if (const Arc theme = themes_->BestThemeOf(kind_, suggestion.entity,
                                                  presenter_.snapshot().hidden().least_users);
-          theme.target != kNone)
+          theme.target != kNone &&
+          !presenter_.snapshot().IsHidden({&themes_->tables(), theme.target}))
         WriteTheme(presenter_, themes_->tables(), theme, kDefaultTopMembers,
                    *out->mutable_community());
     }

@@ -39,22 +39,25 @@ Anonymity AnonymityOf(const Snapshot& snapshot, Kind kind) {
 }
 
 absl::StatusOr<RankedPage> RankedPage::Read(const Snapshot& snapshot, std::string list,
-                                            int32_t limit, std::string_view token) {
+                                            int32_t limit, std::string_view token, Bounds bounds) {
   RankedPage page;
   page.stamp_ = snapshot.stamp();
   page.list_ = std::move(list);
-  RETURN_IF_ERROR(ReadCount("limit", limit, 1, 100, page.limit_));
+  page.limit_ = bounds.usual_limit;
+  page.max_depth_ = bounds.depth;
+  RETURN_IF_ERROR(ReadCount("limit", limit, 1, bounds.most_on_a_page, page.limit_));
   ASSIGN_OR_RETURN(page.place_, DecodePageToken(page.stamp_, page.list_, token));
-  if (page.place_.offset >= kMaxDepth) return BadToken("page_token", token);
+  if (page.place_.offset >= bounds.depth) return BadToken("page_token", token);
   if (token.empty()) page.place_.sequence = snapshot.sequence();
   page.earlier_ = snapshot.Earlier(page.place_.sequence);
   return page;
 }
 
 uint32_t RankedPage::depth() const {
-  // One more tells whether there is a next page. Since an earlier sequence, any may have been
+  // One more tells whether there is a next page. Since an earlier sequence, many may have been
   // hidden.
-  return earlier_ != nullptr ? kMaxDepth : std::min(kMaxDepth, place_.offset + limit_ + 1);
+  constexpr uint32_t kHiddenSince = 1000;
+  return std::min(max_depth_, place_.offset + limit_ + (earlier_ != nullptr ? kHiddenSince : 1));
 }
 
 std::vector<Suggestion> RankedPage::Cut(std::span<const Suggestion> ranking,

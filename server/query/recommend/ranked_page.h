@@ -12,7 +12,7 @@
 #include "server/query/recommend/fallback.h"
 #include "server/query/recommend/new_items.h"
 
-// What Recommend and FindSimilar have in common.
+// What Recommend, FindSimilar and FindAudience have in common.
 namespace coterie {
 
 // The request's `kind`: items, unless it asks for users.
@@ -28,17 +28,22 @@ Anonymity AnonymityOf(const Snapshot& snapshot, Kind kind);
 // sequence, so that changes between them neither repeat a result nor skip one.
 class RankedPage {
  public:
-  static constexpr uint32_t kMaxDepth = 1000;
+  struct Bounds {
+    uint32_t usual_limit;
+    int32_t most_on_a_page;
+    uint32_t depth;
+  };
 
   template <typename Request>
-  static absl::StatusOr<RankedPage> Read(const Snapshot& snapshot, const Request& request) {
+  static absl::StatusOr<RankedPage> Read(const Snapshot& snapshot, const Request& request,
+                                         Bounds bounds = {10, 100, 1000}) {
     Request list = request;
     list.clear_limit();
     list.clear_page_token();
     list.clear_attributes();
     list.clear_min_sequence();
     return Read(snapshot, request.GetTypeName() + list.SerializeAsString(), request.limit(),
-                request.page_token());
+                request.page_token(), bounds);
   }
 
   // The snapshot to rank with, or null if the present one will do.
@@ -55,12 +60,13 @@ class RankedPage {
 
  private:
   static absl::StatusOr<RankedPage> Read(const Snapshot& snapshot, std::string list, int32_t limit,
-                                         std::string_view token);
+                                         std::string_view token, Bounds bounds);
 
   IndexStamp stamp_;
   std::string list_;
   PagePlace place_;
-  uint32_t limit_ = 10;
+  uint32_t limit_ = 0;
+  uint32_t max_depth_ = 0;
   std::unique_ptr<const Snapshot> earlier_;
 };
 

@@ -57,7 +57,7 @@ TEST_F(Http, AMistakeGetsItsStatusAndItsCureAndKeepsTheConnection) {
         << json;
   EXPECT_TRUE(IsError(client.Call("ApplyChanges", "{}"), 400, "failed_precondition", "--changes"));
   EXPECT_TRUE(
-      IsError(client.Call("Lookups", "{}"), 404, "unimplemented", "choose from FindFacets"));
+      IsError(client.Call("Lookups", "{}"), 404, "unimplemented", "choose from ListCommunities"));
   EXPECT_TRUE(IsError(client.Get("/Lookup"), 404, "unimplemented", "/openapi.json"));
   EXPECT_TRUE(IsError(client.Get("/coterie.v1.Coterie/Lookup"), 405, "unimplemented", "POST"));
   for (const char* header : {"Connect-Protocol-Version: 2\r\n", "Connect-Timeout-Ms: -1\r\n",

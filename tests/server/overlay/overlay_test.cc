@@ -107,9 +107,10 @@ TEST_F(Overlaid, GivesOneAnswerForOneSequenceWhateverComesMeanwhile) {
     std::vector<std::string> answers;
   };
   constexpr int kChanges = 40;
+  const Micros time = ToMicros(LogTimeNow());
   std::vector<Round> rounds(25);
   for (Round& round : rounds) {
-    writer_->Apply(round.changes = model_.Change(kChanges, random_), ToMicros(LogTimeNow()));
+    writer_->Apply(round.changes = model_.Change(kChanges, random_), time);
     round.questions = RandomQuestions(model_, random_);
     for (const Question& question : round.questions)
       round.answers.push_back(AnswerOf(At(*writer_, writer_->sequence()), question));
@@ -131,7 +132,7 @@ TEST_F(Overlaid, GivesOneAnswerForOneSequenceWhateverComesMeanwhile) {
   };
   const std::array readers = {std::jthread(read, 1), std::jthread(read, 2)};
   for (const Round& round : rounds) {
-    other->Apply(round.changes, ToMicros(LogTimeNow()));
+    other->Apply(round.changes, time);
     ++applied;
     ASSERT_TRUE(Eventually([&, wanted = asked + 30] { return asked >= wanted; }));
   }
