@@ -21,7 +21,7 @@ install(DIRECTORY ${public}/ TYPE INCLUDE)
 
 coterie_program(coterie
   SOURCES cli/apply.cc cli/call.cc cli/catalog.cc cli/cocited.cc cli/coi.cc cli/communities.cc
-          cli/entities.cc cli/facets.cc cli/groups.cc cli/need.cc cli/overlap.cc cli/recommend.cc
-          cli/flags/main.cc cli/flags/questions.cc cli/flags/tools.cc
+          cli/directory.cc cli/entities.cc cli/facets.cc cli/groups.cc cli/need.cc cli/overlap.cc cli/recommend.cc
+          cli/flags/communities.cc cli/flags/main.cc cli/flags/questions.cc cli/flags/tools.cc
           cli/load/generator.cc cli/load/load.cc cli/load/requests.cc
   PRIVATE coterie_client coterie_messages coterie_pictures CLI11::CLI11)

@@ -21,6 +21,7 @@ std::string NameCell(const v1::Entity& entity) {
 absl::StatusOr<v1::Need> NeedFor(const Client& client, const MembersCommand& command) {
   v1::ListMembersRequest probe;
   probe.set_community_id(command.request.community_id());
+  probe.set_kind(command.request.kind());
   probe.set_page_size(1);
   ASSIGN_OR_RETURN(const v1::ListMembersResponse first, client.ListMembers(probe));
   const bool is_users = !first.members().empty() && first.members(0).kind() == v1::ENTITY_KIND_USER;
@@ -34,14 +35,19 @@ absl::Status Run(const Cli& cli, const MembersCommand& command) {
   if (command.need.is_given() || request.order() == v1::MEMBER_ORDER_NEAREST) {
     ASSIGN_OR_RETURN(*request.mutable_need(), NeedFor(cli.client, command));
   }
-  EntityTable table({{"KIND"}, {"ID"}, {"NAME"}}, command.request.attributes());
+  EntityTable table({{"KIND"}, {"ID"}, {"NAME"}, {"STRENGTH", TextTable::kRight}},
+                    command.request.attributes());
   uint32_t total = 0;
   ASSIGN_OR_RETURN(
       const bool has_more,
       ForEachPage(cli, &Client::ListMembers, request, command.limit, [&](const auto& page) {
         total = page.total_size();
-        for (const v1::Entity& member : page.members())
-          table.AddRow({KindWord(member.kind()), member.id(), NameCell(member)}, member);
+        for (int i = 0; i < page.members_size(); ++i) {
+          const v1::Entity& member = page.members(i);
+          table.AddRow({KindWord(member.kind()), member.id(), NameCell(member),
+                        page.strengths().empty() ? "" : Percent(page.strengths(i))},
+                       member);
+        }
       }));
   if (cli.json) return absl::OkStatus();
   std::cout << table.ToString() << '\n'

@@ -53,6 +53,34 @@ struct Limit {
   bool all = false;
 };
 
+struct DirectoryCommand {
+  v1::ListCommunitiesRequest request;
+  Limit limit;
+};
+absl::Status Run(const Cli& cli, const DirectoryCommand& command);
+
+struct CommunityCommand {
+  v1::GetCommunityRequest request;
+};
+absl::Status Run(const Cli& cli, const CommunityCommand& command);
+
+struct MembershipsCommand {
+  v1::ListMembershipsRequest request;
+  std::optional<std::string> user;
+  std::optional<std::string> item;
+  std::vector<std::string> likes;
+  Limit limit{.count = 10};
+};
+absl::Status Run(const Cli& cli, const MembershipsCommand& command);
+
+struct AudienceCommand {
+  v1::FindAudienceRequest request;
+  std::vector<std::string> items;
+  std::optional<std::string> text;
+  Limit limit{.count = 20};
+};
+absl::Status Run(const Cli& cli, const AudienceCommand& command);
+
 // Tells a search, or with `show_neighbors` or `id`, shows a place in the hierarchy and its
 // neighbors.
 struct CoiCommand {

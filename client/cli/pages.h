@@ -25,7 +25,8 @@ absl::StatusOr<bool> ForEachPage(const Cli& cli,
                                  absl::StatusOr<Response> (Client::*method)(const Request&) const,
                                  Request request, Limit limit, Visit visit) {
   constexpr bool kIsRanking = requires { request.set_limit(1); };
-  constexpr uint32_t kMaxPageSize = kIsRanking ? 100 : 1000;
+  constexpr uint32_t kMaxPageSize =
+      kIsRanking && !std::is_same_v<Request, v1::FindAudienceRequest> ? 100 : 1000;
   for (uint32_t left = limit.count; limit.all || left > 0;) {
     const uint32_t size = limit.all ? kMaxPageSize : std::min(left, kMaxPageSize);
     if constexpr (kIsRanking) {

@@ -1,4 +1,4 @@
-// The commands that rank: recommend and similar.
+// The commands that rank: recommend, similar and audience.
 
 #include <iostream>
 
@@ -81,6 +81,31 @@ absl::Status Run(const Cli& cli, const SimilarCommand& command) {
   RETURN_IF_ERROR(
       ForEachPage(cli, &Client::FindSimilar, request, {command.limit}, add_page).status());
   if (!cli.json) std::cout << (table.empty() ? "Nothing else may be shown\n" : table.ToString());
+  return absl::OkStatus();
+}
+
+absl::Status Run(const Cli& cli, const AudienceCommand& command) {
+  v1::FindAudienceRequest request = command.request;
+  if (command.text) {
+    request.mutable_need()->set_text(*command.text);
+  } else if (!command.items.empty()) {
+    ASSIGN_OR_RETURN(*request.mutable_need()->mutable_vertices(),
+                     ResolveItems(cli.client, command.items));
+  } else {
+    return InvalidArgument("there is nothing to find an audience for; give an item, or --text");
+  }
+  EntityTable table({{"ID"}, {"PERSON"}, {"SCORE", TextTable::kRight}, {"BECAUSE OF"}},
+                    request.attributes());
+  const auto add_page = [&](const v1::FindAudienceResponse& page) {
+    for (const v1::AudienceMember& result : page.results())
+      table.AddRow({Shorten(result.entity().id(), 30), Shorten(result.entity().name(), 30),
+                    fmt::format("{:.4f}", result.score()), Shorten(result.because().name(), 40)},
+                   result.entity());
+  };
+  RETURN_IF_ERROR(
+      ForEachPage(cli, &Client::FindAudience, request, command.limit, add_page).status());
+  if (!cli.json)
+    std::cout << (table.empty() ? "Nobody else has anything like it\n" : table.ToString());
   return absl::OkStatus();
 }
 

@@ -110,7 +110,12 @@ inline void AddNeed(CLI::App& app, NeedFlags& need, const char* heading) {
       ->needs(vertex);
 }
 
+inline CLI::Option* AddLikes(CLI::App& app, std::vector<std::string>& likes) {
+  return app.add_option("--likes", likes, "For someone new: an item's id or name; repeat for more");
+}
+
 // Each adds the subcommands of one file.
+void AddStoredCommunities(CLI::App& program, Action& action);
 void AddQuestions(CLI::App& program, Action& action);
 void AddTools(CLI::App& program, Action& action);
 

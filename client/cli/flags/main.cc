@@ -61,6 +61,7 @@ int Main(int argc, char** argv) {
 
   AddCredentials(app, options);
   Action action;
+  AddStoredCommunities(app, action);
   AddQuestions(app, action);
   AddTools(app, action);
   if (const std::optional<int> status = ParseCommandLine(app, argc, argv)) return *status;

@@ -11,10 +11,6 @@ CLI::Option* AddHtml(CLI::App& app, std::string& path, const std::string& pictur
       ->check(CheckPathIsGiven);
 }
 
-CLI::Option* AddLikes(CLI::App& app, std::vector<std::string>& likes) {
-  return app.add_option("--likes", likes, "For someone new: an item's id or name; repeat for more");
-}
-
 void AddGeneticFlags(CLI::App& app, v1::GeneticOptions& options) {
   using Options = v1::GeneticOptions;
   for (CLI::Option* flag : {

@@ -16,20 +16,23 @@ void AddKind(CLI::App& app, Request& request, const char* help) {
 }
 
 void AddMembers(CLI::App& program, Action& action) {
-  const auto [app, command] = AddCommand<MembersCommand>(
-      program, action, "members", "List the members of a community",
-      "  coterie communities --user u17 --ids\n  coterie members ID --all\n"
-      "  coterie members ID --order nearest --user u17");
+  const auto [app, command] =
+      AddCommand<MembersCommand>(program, action, "members", "List the members of a community",
+                                 "  coterie members items-1 --kind user\n  coterie communities "
+                                 "--user u17 --ids\n  coterie members ID --all\n"
+                                 "  coterie members ID --order nearest --user u17");
   app.add_option("id", *command.request.mutable_community_id(), "A community's id")
       ->required()
       ->check(CheckUtf8);
-  AddKind(app, command.request, "Of an overlapping community [default: all]");
+  AddKind(app, command.request, "Of a stored community [default: its own]");
   AddField(app, "--role", command.request, &v1::ListMembersRequest::set_role,
            {{"core", v1::CO_CITED_ROLE_CORE}, {"follower", v1::CO_CITED_ROLE_FOLLOWER}},
            "Of a co-cited community [default: all]");
   AddField(app, "--order", command.request, &v1::ListMembersRequest::set_order,
-           {{"nearest", v1::MEMBER_ORDER_NEAREST}, {"popular", v1::MEMBER_ORDER_POPULAR}},
-           "Of a personalized community [default: linked members together]");
+           {{"nearest", v1::MEMBER_ORDER_NEAREST},
+            {"popular", v1::MEMBER_ORDER_POPULAR},
+            {"trending", v1::MEMBER_ORDER_TRENDING}},
+           "[default: the strongest first]");
   AddNeed(app, command.need, "The need, for --order nearest (give one)");
   AddRecency(app, command.request);
   AddFilter(app, command.request, "a member");

@@ -37,9 +37,11 @@ class RequestSampler {
     if (has("changes"))
       status_ = InvalidArgument("{} changes the data; give requests with --input", method.name);
     if (has("community_id")) return fmt::format(R"({{"community_id": {}}})", AnyCommunity());
+    if (method.name == "GetCommunity") return fmt::format(R"({{"id": {}}})", AnyStoredCommunity());
+    if (has("parent_id")) return fmt::format(R"({{"parent_id": {}}})", AnyStoredCommunity());
     if (has("need")) {
       return fmt::format(R"({{"need": {{"vertices": {{"entries": [{}]}}}}}})",
-                         Several(kVerticesInANeed, [&] {
+                         Several(method.name == "FindAudience" ? 1 : kVerticesInANeed, [&] {
                            return fmt::format(R"({{"id": {}}})", AnyId(Vertices()));
                          }));
     }
@@ -116,6 +118,11 @@ class RequestSampler {
     request.mutable_need()->mutable_vertices()->add_entries()->set_id(Any(Vertices()).id());
     const auto all = Keep(client_.GetPersonalizedCommunities(request)).communities();
     return JsonString(all.empty() ? "" : all[static_cast<int>(random_.Below(all.size()))].id());
+  }
+
+  std::string AnyStoredCommunity() {
+    const auto top = Keep(client_.ListCommunities({})).communities();
+    return JsonString(top.empty() ? "" : top[static_cast<int>(random_.Below(top.size()))].id());
   }
 
   const Client& client_;

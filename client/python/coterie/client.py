@@ -39,6 +39,10 @@ class Client:
                 print(facet.title)
     """
 
+    list_communities = Method(v1.ListCommunitiesRequest, v1.ListCommunitiesResponse)
+    get_community = Method(v1.GetCommunityRequest, v1.GetCommunityResponse)
+    list_memberships = Method(v1.ListMembershipsRequest, v1.ListMembershipsResponse)
+    find_audience = Method(v1.FindAudienceRequest, v1.FindAudienceResponse)
     find_facets = Method(v1.FindFacetsRequest, v1.FindFacetsResponse)
     get_personalized_communities = Method(
         v1.GetPersonalizedCommunitiesRequest, v1.GetPersonalizedCommunitiesResponse
@@ -60,6 +64,9 @@ class Client:
     get_index_info = Method(v1.GetIndexInfoRequest, v1.GetIndexInfoResponse)
     apply_changes = Method(v1.ApplyChangesRequest, v1.ApplyChangesResponse)
 
+    iter_communities = Pages(list_communities, "communities", v1.Community)
+    iter_memberships = Pages(list_memberships, "memberships", v1.Membership)
+    iter_audience = Pages(find_audience, "results", v1.AudienceMember)
     iter_coi_neighbors = Pages(list_coi_neighbors, "neighbors", v1.CoiNeighbor)
     iter_overlapping_communities = Pages(
         list_overlapping_communities, "communities", v1.OverlappingCommunity
