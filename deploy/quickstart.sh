@@ -71,6 +71,15 @@ clean_up() {
 }
 
 tour() {
+  heading "The site's main communities"
+  show coterie directory
+  heading "The page of the first"
+  show coterie community items-1
+  heading "Those that one listener is in"
+  show coterie memberships --user u1
+  heading "Who should hear about Portishead"
+  show coterie audience Portishead --limit 5
+
   heading "A few artists, sorted into separate interests, with more for each"
   show coterie facets --vertex "Miles Davis" --vertex "Chet Baker" --vertex Portishead \
     --vertex "Massive Attack" --vertex Metallica
@@ -125,6 +134,8 @@ invite() {
   heading "Or try:"
   cat <<EOF
 export PATH=$(printf %q "$bin"):\$PATH COTERIE_SERVER=$COTERIE_SERVER
+coterie directory --query jazz
+coterie memberships --user u1 --suggested
 coterie facets --user u1
 coterie communities --vertex Metallica --vertex 'Nina Simone'
 coterie communities --text 'late night piano' --ids
