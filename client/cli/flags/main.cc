@@ -81,4 +81,9 @@ int Main(int argc, char** argv) {
 }  // namespace
 }  // namespace coterie
 
-int main(int argc, char** argv) { return coterie::Main(argc, argv); }
+int main(int argc, char** argv) {
+  const int status = coterie::Main(argc, argv);
+  std::cout.flush();
+  // gRPC's threads go on closing the channel, and could meet its globals as those are destroyed.
+  std::quick_exit(status);
+}
