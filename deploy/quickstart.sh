@@ -102,7 +102,7 @@ tour() {
   heading "How the listeners divide around one of them"
   show coterie communities --user u1 --graph users
   heading "Small connected teams of listeners who know four genres between them"
-  show coterie groups bebop "cool jazz" "jazz rap" "trip hop" --limit 2
+  show coterie groups --text "bebop, cool jazz, jazz rap and triphop" --limit 2
   heading "A newcomer who likes Miles Davis hops from listener to listener in search of hip hop"
   show coterie coi --likes "Miles Davis" --likes "Chet Baker" --want-class "hip hop" --max-hops 3
   heading "The themes that Portishead is tagged into"

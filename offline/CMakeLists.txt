@@ -39,7 +39,7 @@ coterie_library(coterie_offline_algorithms
           overlap/hypergraph.cc overlap/line_graph.cc overlap/link_communities.cc
           overlap/minhash.cc overlap/similarity.cc overlap/outliers.cc
           tags/all_lists.cc tags/tag_list_maker.cc
-          text/content_indexer.cc text/descriptions.cc text/text_indexer.cc text/tree_labeler.cc
+          text/content_indexer.cc text/descriptions.cc text/text_indexer.cc
           text/vertex_labels.cc
           tree/binarize.cc tree/contract.cc tree/flat_modules.cc tree/flow.cc tree/infomap.cc
           tree/louvain.cc tree/map_equation.cc tree/node_mover.cc tree/sibling_joiner.cc

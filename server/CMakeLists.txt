@@ -10,17 +10,17 @@ coterie_library(coterie_query_algorithms
           query/groups/holdings.cc query/groups/local_search.cc query/groups/neighborhood.cc
           query/groups/regrower.cc query/groups/seeds.cc query/groups/steiner_tree.cc
           query/groups/team_graph.cc
-          query/lookup/name_matches.cc query/lookup/near_names.cc query/members/ranking.cc
+          query/lookup/name_matches.cc query/lookup/word_pattern.cc query/members/ranking.cc
           query/recommend/anonymity.cc query/recommend/fallback.cc query/recommend/new_items.cc
           query/recommend/recommender.cc query/recommend/themes.cc
           query/recommend/walks.cc query/similar/likeness.cc
           query/personalized/mmr_ranker.cc query/personalized/chromosome.cc
           query/personalized/fitness.cc query/personalized/genetic.cc
           query/personalized/guided_fitness.cc
-          query/need/language_model.cc query/personalized/modularity_cut.cc
-          query/personalized/partition.cc query/personalized/remainders.cc
-          query/personalized/page_rank.cc query/personalized/summaries.cc
-          query/personalized/nearest_vertices.cc query/personalized/prefix_sums.cc
+          query/need/language_model.cc query/personalized/agreeing_cut.cc
+          query/personalized/partition.cc query/personalized/opening.cc
+          query/personalized/scope.cc query/personalized/summaries.cc
+          query/personalized/nearest_vertices.cc
           query/visibility/condition.cc query/visibility/matcher.cc query/visibility/visibility.cc
   PUBLIC absl::flat_hash_set coterie_filter coterie_layout
   PRIVATE TBB::tbb)
@@ -46,8 +46,9 @@ coterie_library(coterie_query
           query/recommend/answer.cc query/recommend/ranked_page.cc
           query/similar/answer.cc
           query/coi/answer_places.cc query/coi/answer_search.cc query/coi/messages.cc
-          query/groups/answer.cc query/info/answer.cc query/lookup/answer.cc query/members/answer.cc
+          query/groups/answer.cc query/groups/tags_in_text.cc query/info/answer.cc query/lookup/answer.cc query/members/answer.cc
           query/personalized/answer.cc query/personalized/community_id.cc
+          query/personalized/tiles.cc
           query/need/need_reader.cc
   PUBLIC coterie_overlay coterie_query_algorithms)
 

@@ -50,9 +50,11 @@ coterie_test(offline_test
           offline/text_test.cc offline/tree_test.cc offline/update_test.cc
   PRIVATE coterie_offline Eigen3::Eigen hwy::hwy TBB::tbb)
 coterie_test(server_test
-  SOURCES server/audience_test.cc server/budget_test.cc server/catalog_test.cc server/coi_test.cc server/facets_test.cc
+  SOURCES server/audience_test.cc server/budget_test.cc server/catalog_test.cc server/coi_test.cc
+          server/facets_test.cc
           server/fallback_test.cc server/genetic_test.cc server/groups_test.cc
-          server/modularity_test.cc server/seeds_test.cc server/shelves_test.cc
+          server/language_model_test.cc server/map_test.cc
+          server/seeds_test.cc server/shelves_test.cc
   PRIVATE coterie_offline_algorithms coterie_query rapidcheck)
 coterie_test(overlay_test
   SOURCES server/overlay/filters_test.cc server/overlay/overlay_test.cc
@@ -75,6 +77,7 @@ coterie_test(changes_test
           e2e/changes/communities_test.cc e2e/changes/feedback_test.cc e2e/changes/incremental_test.cc
           e2e/changes/event_histories_test.cc e2e/changes/released_test.cc
           e2e/changes/routine_test.cc e2e/changes/shelves_test.cc
+          e2e/changes/map_test.cc
           e2e/changes/mishaps_test.cc e2e/changes/model_test.cc e2e/changes/postgres_test.cc
   PRIVATE coterie_client gRPC::grpc++ ${XXHASH_LIBRARY})
 
@@ -104,7 +107,7 @@ if(COTERIE_FUZZ)
 endif()
 
 coterie_program(coterie-bench
-  SOURCES bench/audience.cc bench/directory.cc bench/lasting.cc
+  SOURCES bench/audience.cc bench/directory.cc bench/lasting.cc bench/maps.cc bench/typing.cc
           bench/cases.cc bench/changes_quality.cc bench/changes_speed.cc bench/changes_stalls.cc
           bench/cocited.cc bench/coi.cc bench/coi_search.cc bench/facets.cc
           bench/feedback.cc bench/filters.cc bench/groups.cc bench/growth.cc bench/held_out.cc
@@ -122,7 +125,7 @@ target_sources(common_test PRIVATE bench/pair_scores.cc bench/pair_scores_test.c
 
 # The quality bars hold on any machine, so they are tests too. Speed targets never are.
 foreach(suite IN ITEMS audience changes-quality cocited coi coi-prediction directory embedding
-                       facets-once lasting
+                       facets-once lasting maps typing
                        feedback feedback-live filters groups next-item overlap overlap-generator
                        personalized rebuild recommend shelves similar teams timeless)
   add_test(NAME PublicData.${suite} COMMAND coterie-bench ${suite})

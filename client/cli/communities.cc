@@ -13,18 +13,12 @@ namespace {
 using CommunitiesRequest = v1::GetPersonalizedCommunitiesRequest;
 using Response = v1::GetPersonalizedCommunitiesResponse;
 
-// Its labels, or for a catch-all, words that say what it is: its labels would mislead.
-std::vector<std::string> LabelsOf(const v1::PersonalizedCommunity& community) {
-  if (community.is_catch_all()) return {"(everything else)"};
-  return {community.labels().begin(), community.labels().end()};
-}
-
 void PrintCommunities(const Response& response, bool show_ids) {
   TextTable table({{"#", TextTable::kRight},
                    {"SIZE", TextTable::kRight},
                    {"RELEVANCE", TextTable::kRight},
                    {"NEED", TextTable::kRight},
-                   {"LABELS"},
+                   {"TITLE"},
                    {"TOP MEMBERS"},
                    {"ID"}});
   uint64_t vertices = 0;
@@ -33,7 +27,7 @@ void PrintCommunities(const Response& response, bool show_ids) {
     vertices += community.size();
     table.AddRow({std::to_string(++number), WithCommas(community.size()),
                   fmt::format("{:.2f}", community.relevance()), Percent(community.need_share()),
-                  FitList(LabelsOf(community), 36), FitList(NamesOf(community.top_members()), 44),
+                  FitList({community.title()}, 40), FitList(NamesOf(community.top_members()), 44),
                   show_ids ? community.id() : ""});
   }
   std::cout << fmt::format("{} in {} {}\n\n",
@@ -62,7 +56,9 @@ void PrintLocations(const CommunitiesRequest& request, const Response& response,
 absl::Status Run(const Cli& cli, const CommunitiesCommand& command) {
   CommunitiesRequest request = command.request;
   VertexResolver resolver(cli.client, request.graph());
-  ASSIGN_OR_RETURN(*request.mutable_need(), resolver.NeedOf(command.need));
+  if (request.within_id().empty() || command.need.is_given()) {
+    ASSIGN_OR_RETURN(*request.mutable_need(), resolver.NeedOf(command.need));
+  }
   for (const std::string& typed : command.locate) {
     ASSIGN_OR_RETURN(*request.add_locate_ids(), resolver.IdOf(typed));
   }
@@ -74,8 +70,10 @@ absl::Status Run(const Cli& cli, const CommunitiesCommand& command) {
     PrintLocations(request, response, resolver);
   }
   if (command.html.empty()) return absl::OkStatus();
-  return WritePage(command.html, PictureOf("Communities for " + command.need.InWords(),
-                                           "treemap.js", ToJson(response)));
+  return WritePage(command.html,
+                   PictureOf(command.need.is_given() ? "Communities for " + command.need.InWords()
+                                                     : "The parts of a community",
+                             "treemap.js", ToJson(response)));
 }
 
 }  // namespace coterie

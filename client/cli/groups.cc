@@ -21,7 +21,7 @@ std::string GroupHeading(const v1::InterestGroup& group, size_t number) {
 std::string WhyNoGroups(const v1::FindInterestGroupsResponse& response) {
   if (response.unreachable_ids().empty())
     return "Nobody who may be a member has used these tags that often; lower --min-tag-frequency, "
-           "or loosen any filter";
+           "raise any --max-members, or loosen any filter";
   return fmt::format(
       "No team can hold all who are required. Out of reach of the others: {}",
       FitList({response.unreachable_ids().begin(), response.unreachable_ids().end()}, SIZE_MAX));
@@ -85,6 +85,12 @@ class TreeDrawing {
 };
 
 void PrintGroups(const v1::FindInterestGroupsResponse& response) {
+  std::vector<std::string> readings;
+  for (const v1::TagMatch& match : response.matches())
+    readings.push_back(match.phrase() == match.tag()
+                           ? match.tag()
+                           : fmt::format("{} (for {})", match.tag(), Quoted(match.phrase())));
+  if (!readings.empty()) std::cout << fmt::format("Tags: {}\n\n", PrintableList(readings));
   std::vector<std::string> sections;
   for (const v1::InterestGroup& group : response.groups()) {
     std::string text = GroupHeading(group, sections.size() + 1) + '\n';
@@ -117,8 +123,9 @@ absl::Status Run(const Cli& cli, const GroupsCommand& command) {
     PrintGroups(response);
   }
   if (command.html.empty()) return absl::OkStatus();
-  return WritePage(command.html, PictureOf("Teams for " + Shorten(Join(command.tags, ", "), 100),
-                                           "teams.js", ToJson(response)));
+  return WritePage(command.html,
+                   PictureOf("Teams for " + Shorten(Join(command.tags, ", ") + request.text(), 100),
+                             "teams.js", ToJson(response)));
 }
 
 }  // namespace coterie

@@ -25,22 +25,9 @@ ArrayPart ArcArrays::Offsets() const {
 }
 
 ArrayPart ArcArrays::Arcs(const RowMapper& map) const {
-  return ByArc<Arc>([graph = graph_, map](Vertex begin, Vertex end, Arc* values) {
-    std::vector<Arc> row;
-    for (Vertex vertex = begin; vertex < end; ++vertex) {
-      graph[vertex].Unpack(row);
-      if (map) map(vertex, row);
-      values = std::ranges::copy(row, values).out;
-    }
-  });
-}
-
-ArrayPart ArcArrays::OfBytes(size_t bytes_of_arc,
-                             std::function<void(Vertex, Vertex, std::byte*)> fill) const {
-  const auto read = [*this, bytes_of_arc, fill = std::move(fill)](uint64_t offset,
-                                                                  std::span<std::byte> out) {
+  const auto read = [*this, map](uint64_t offset, std::span<std::byte> out) {
     constexpr uint32_t kGrain = 512;
-    const auto start = [&](uint32_t row) { return (offsets_[row] - offsets_[0]) * bytes_of_arc; };
+    const auto start = [&](uint32_t row) { return (offsets_[row] - offsets_[0]) * sizeof(Arc); };
     const uint32_t rows = graph_.division().own_rows();
     const uint64_t limit = offset + out.size();
     const uint32_t first =
@@ -52,16 +39,21 @@ ArrayPart ArcArrays::OfBytes(size_t bytes_of_arc,
         [&](const auto& run) {
           // The first and the last row may reach beyond `out`.
           const uint64_t begin = start(run.begin());
-          std::vector<std::byte> values(start(run.end()) - begin);
-          fill(graph_.division().begin() + run.begin(), graph_.division().begin() + run.end(),
-               values.data());
+          std::vector<Arc> arcs;
+          arcs.reserve(offsets_[run.end()] - offsets_[run.begin()]);
+          std::vector<Arc> own;
+          for (uint32_t row = run.begin(); row < run.end(); ++row) {
+            graph_[graph_.division().begin() + row].Unpack(own);
+            if (map) map(graph_.division().begin() + row, own);
+            arcs.insert(arcs.end(), own.begin(), own.end());
+          }
           const uint64_t from = std::max(begin, offset);
-          std::copy_n(values.data() + (from - begin), std::min(start(run.end()), limit) - from,
-                      out.data() + (from - offset));
+          std::copy_n(std::as_bytes(std::span(arcs)).data() + (from - begin),
+                      std::min(start(run.end()), limit) - from, out.data() + (from - offset));
         },
         tbb::simple_partitioner());
   };
-  return {graph_.own_arc_count() * bytes_of_arc, read};
+  return {graph_.own_arc_count() * sizeof(Arc), read};
 }
 
 }  // namespace coterie

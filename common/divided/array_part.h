@@ -42,21 +42,10 @@ class ArcArrays {
   // Where each row begins among all arcs, and the last one ends.
   ArrayPart Offsets() const;
 
-  // A value for each arc. `fill(begin, end, values)` gives those of a run of rows, on any thread.
-  template <typename T>
-  ArrayPart ByArc(std::function<void(Vertex begin, Vertex end, T* values)> fill) const {
-    return OfBytes(sizeof(T), [fill](Vertex begin, Vertex end, std::byte* values) {
-      fill(begin, end, reinterpret_cast<T*>(values));
-    });
-  }
-
   // The arcs themselves, once `map` has had each row.
   ArrayPart Arcs(const RowMapper& map = {}) const;
 
  private:
-  ArrayPart OfBytes(size_t bytes_of_arc,
-                    std::function<void(Vertex, Vertex, std::byte*)> fill) const;
-
   DividedGraph graph_;
   Array<uint64_t> offsets_;  // Of this rank's rows, and of the next.
 };

@@ -7,7 +7,7 @@
 namespace coterie {
 
 std::string StoredCommunity::Title(NameOf name_of, absl::FunctionRef<bool(uint32_t)> shows) const {
-  if (is_catch_all()) return "Everything else";
+  if (is_catch_all()) return std::string(kTitleOfACatchAll);
   const StoredTitle& title = pages().titles[number];
   std::vector<std::string> parts;
   bool is_whole = true;

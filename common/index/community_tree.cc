@@ -40,6 +40,15 @@ absl::StatusOr<CommunityTree> CommunityTree::Create(std::span<const uint32_t> si
                        .leaf_nodes = std::move(leaf_nodes)};
 }
 
+Node CommunityTree::LowestThatHolds(Range positions, Node top) const {
+  while (!is_leaf(top)) {
+    const Position middle = range(left(top)).end;
+    if (positions.begin < middle && middle < positions.end) break;
+    top = positions.end <= middle ? left(top) : right(top);
+  }
+  return top;
+}
+
 std::string CommunityTree::Code(Node node) const {
   std::string code;
   for (; node != kRoot; node = parent(node)) code += node == left(parent(node)) ? '0' : '1';

@@ -44,6 +44,9 @@ struct CommunityTree {
   Position position(Vertex vertex) const { return order.positions[vertex]; }
   Node leaf(Position position) const { return leaf_nodes[position]; }
 
+  // Of those under `top`, which must hold `positions` itself.
+  Node LowestThatHolds(Range positions, Node top = kRoot) const;
+
   // The path from the root: '0' for each step left, and '1' for each step right.
   std::string Code(Node node) const;
 

@@ -18,12 +18,10 @@ inline bool IsFragment(uint32_t size, uint32_t largest) {
   return kFragmentRatio * size <= largest;
 }
 
-// A community tree, and where a graph's links lie in it. Immutable.
+// A community tree, with its graph. Immutable.
 struct LinkedTree {
   CommunityTree tree;
   OrderedGraph graph;
-  // For each entry of `graph.links`, the lowest node that holds both of its ends.
-  Array<Node> common_ancestors;
   // By node, 1 if it holds only fragments.
   Array<uint8_t> is_fragments;
 };

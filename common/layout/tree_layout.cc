@@ -9,56 +9,27 @@
 namespace coterie {
 namespace {
 
-// The nodes from the root down to a leaf.
-class PathToLeaf {
- public:
-  explicit PathToLeaf(const CommunityTree& tree) : tree_(tree) {}
-
-  void MoveTo(Position position) {
-    while (!steps_.empty() && !steps_.back().Contains(position)) steps_.pop_back();
-    const auto shared = std::ssize(steps_);
-    const Node top = steps_.empty() ? kNone : steps_.back().node;
-    for (Node node = tree_.leaf(position); node != top; node = tree_.parent(node))
-      steps_.push_back({node, tree_.range(node).begin, tree_.size(node)});
-    std::reverse(steps_.begin() + shared, steps_.end());
-  }
-
-  // A binary search with no branch, so that those of several links overlap.
-  Node LowestThatHolds(Position position) const {
-    const Step* lowest = steps_.data();
-    for (size_t left = steps_.size(); left > 1; left -= left / 2)
-      lowest += lowest[left / 2].Contains(position) ? left / 2 : 0;
-    return lowest->node;
-  }
-
- private:
-  struct Step {
-    Node node = 0;
-    Position begin = 0;
-    uint32_t size = 0;
-
-    bool Contains(Position position) const { return position - begin < size; }
-  };
-
-  const CommunityTree& tree_;
-  std::vector<Step> steps_;
-};
-
 bool HasSummary(const CommunityTree& tree, Node node) {
   return tree.size(node) >= NodeSummaries::kMinSize;
 }
 
 }  // namespace
 
-ArrayPart CommonAncestors(const CommunityTree& tree, const DividedGraph& links,
-                          const ArcArrays& arrays) {
-  return arrays.ByArc<Node>([tree, links](Position begin, Position end, Node* ancestors) {
-    PathToLeaf path(tree);
-    for (Position position = begin; position < end; ++position) {
-      path.MoveTo(position);
-      for (const Arc link : links[position]) *ancestors++ = path.LowestThatHolds(link.target);
-    }
-  });
+LabelCarriers LayOutCarriers(const TreeLabels& labels, std::span<const float> weights) {
+  const auto weight_at = [&](Position position) { return weights.empty() ? 1 : weights[position]; };
+  const Graph by_label = Transpose(ToGraph(labels.by_vertex), labels.names.size());
+  std::vector<Position> positions;
+  std::vector<double> before_entry = {0};
+  for (const Arc& carrier : by_label.arcs) {
+    positions.push_back(carrier.target);
+    before_entry.push_back(before_entry.back() + weight_at(carrier.target));
+  }
+  std::vector<double> before_position = {0};
+  for (Position position = 0; position < labels.by_vertex.size(); ++position)
+    before_position.push_back(before_position.back() + weight_at(position));
+  return {{std::vector(by_label.offsets), std::move(positions)},
+          std::move(before_entry),
+          std::move(before_position)};
 }
 
 // Components join each other at the top of the tree, in nodes that no link spans.
@@ -153,8 +124,6 @@ NodeSummaries FindPopularOfNodes(const CommunityTree& tree, const Popularity& po
 
 LinkedTree LinkTree(CommunityTree tree, const GraphLayout& graph) {
   LinkedTree linked{.tree = std::move(tree), .graph = graph.Whole()};
-  linked.common_ancestors =
-      ReadPart<Node>(CommonAncestors(linked.tree, graph.links, ArcArrays(graph.links)));
   linked.is_fragments = FindFragments(linked.tree, graph.links);
   return linked;
 }

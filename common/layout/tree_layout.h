@@ -9,9 +9,8 @@
 // What the index keeps beside a tree. Graphs and vectors must be in the order of its leaves.
 namespace coterie {
 
-// LinkedTree::common_ancestors. `arrays` are those of `links`.
-ArrayPart CommonAncestors(const CommunityTree& tree, const DividedGraph& links,
-                          const ArcArrays& arrays);
+// `weights` are by position. Without any, all count alike.
+LabelCarriers LayOutCarriers(const TreeLabels& labels, std::span<const float> weights = {});
 
 // LinkedTree::is_fragments. Only the root rank gets it.
 std::vector<uint8_t> FindFragments(const CommunityTree& tree, const DividedGraph& links);

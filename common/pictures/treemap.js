@@ -14,7 +14,7 @@ import {
 
 const WIDE_MAP = { x: 0, y: 0, width: 1200, height: 620 };
 const NARROW_MAP = { x: 0, y: 0, width: 380, height: 760 };
-const CATCH_ALL_AREA = 0.08; // All of them together, beside all other communities.
+const NEED_AREA = 0.65; // Of the map, for the communities that hold the need.
 
 // Tiles `room` with a box for each weight, in proportion to it and as square as may be (Bruls,
 // Huizing and van Wijk's squarified treemap). The weights are positive and falling.
@@ -64,16 +64,13 @@ function shade(community) {
   };
 }
 
-// A catch-all's own would mislead.
-const labelsOf = (community) => (community.is_catch_all ? ["(everything else)"] : community.labels);
-
 // As many as fit in so many characters, and at least one.
 const fitted = (names, room) =>
   names.filter((_, i) => i === 0 || names.slice(0, i + 1).join(", ").length <= room).join(", ");
 
 function tile({ community, number }, box, room, links) {
   const members = community.top_members.map((member) => member.name);
-  const labels = labelsOf(community);
+
   const font = Math.min(Math.max(Math.min(box.width, box.height) / 9, 10), 18);
   const line = Math.max(4, (box.width / font - 1.2) * 1.6);
   const href = links.community?.(community);
@@ -88,14 +85,14 @@ function tile({ community, number }, box, room, links) {
   return html(
     href ? "a" : "div",
     { class: "tile", href, style, title: members.join(", ") },
-    html("b", {}, fitted(labels.length > 0 ? labels : members, 1.5 * line)),
+    html("b", {}, community.title),
     html(
       "small",
       {},
       `#${number} · ${withCommas(community.size)}`,
       community.need_share > 0 && ` · ★ ${percent(community.need_share)}`,
     ),
-    box.height > 8 * font && labels.length > 0 && html("small", {}, fitted(members, 3 * line)),
+    box.height > 8 * font && html("small", {}, fitted(members, 3 * line)),
   );
 }
 
@@ -104,13 +101,16 @@ function treemap(communities, links) {
   const parts = communities.map((community, i) => ({
     community,
     number: i + 1,
-    area: Math.sqrt(community.size),
+    area: Math.sqrt(community.need_share || community.size),
   }));
-  const catchAlls = parts.filter((part) => part.community.is_catch_all);
-  const theirs = sum(catchAlls.map((part) => part.area));
-  const others = sum(parts.map((part) => part.area)) - theirs;
-  if (catchAlls.length < parts.length) {
-    for (const part of catchAlls) part.area *= Math.min(1, (CATCH_ALL_AREA * others) / theirs);
+  const near = parts.filter((part) => part.community.need_share > 0);
+  const far = parts.filter((part) => !near.includes(part));
+  for (const [group, share] of [
+    [near, NEED_AREA],
+    [far, 1 - NEED_AREA],
+  ]) {
+    const total = sum(group.map((part) => part.area));
+    for (const part of group) part.area *= share / total;
   }
   parts.sort((a, b) => b.area - a.area);
   const room = matchMedia("(max-width: 700px)").matches ? NARROW_MAP : WIDE_MAP;
@@ -124,9 +124,7 @@ function treemap(communities, links) {
       { class: "map", style: { "aspect-ratio": `${room.width} / ${room.height}` } },
       parts.map((part, i) => tile(part, boxes[i], room, links)),
     ),
-    note(
-      "Areas go by the square root of the size, and the gray catch-alls are shrunk. The same, true to scale:",
-    ),
+    note("Starred tiles hold what was asked for, and get most of the room. Their true sizes:"),
     html(
       "div",
       { class: "strip" },
@@ -138,7 +136,7 @@ function treemap(communities, links) {
 }
 
 function table(communities, links) {
-  const titles = ["#", "Size", "Relevance", "Share", "Labels", "Top members"];
+  const titles = ["#", "Size", "Relevance", "Share", "Title", "Top members"];
   return html(
     "div",
     { class: "wide" },
@@ -158,7 +156,7 @@ function table(communities, links) {
           html("td", {}, link(links.members?.(community), withCommas(community.size))),
           html("td", { style: shade(community) }, community.relevance.toFixed(2)),
           html("td", {}, percent(community.need_share)),
-          html("td", {}, labelsOf(community).join(", ")),
+          html("td", {}, community.title),
           html("td", {}, joined(community.top_members.map((member) => nameOf(member, links)))),
         ),
       ),
@@ -175,7 +173,7 @@ export function draw({ communities, graph }, links = {}) {
       " near to what was asked for; ★ is a share of that itself.",
     ),
     ...treemap(communities, links),
-    html("h2", {}, "In browsing order"),
+    html("h2", {}, "As a list"),
     table(communities, links),
   ];
 }

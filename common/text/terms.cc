@@ -1,12 +1,16 @@
 #include "common/text/terms.h"
 
+#include <algorithm>
 #include <memory>
 #include <new>
 
 #include "libstemmer.h"
 #include "unicode/brkiter.h"
 #include "unicode/ubrk.h"
+#include "unicode/uchar.h"
+#include "unicode/unistr.h"
 #include "unicode/utext.h"
+#include "unicode/utf8.h"
 
 #include "common/base/folding.h"
 #include "common/base/strings.h"
@@ -30,6 +34,13 @@ std::vector<std::string_view> Words(std::string_view text) {
     begin = end;
   }
   return words;
+}
+
+Character FirstOutsideAscii(std::string_view text) {
+  const UChar32 code = icu::UnicodeString::fromUTF8(text.substr(0, U8_MAX_LENGTH)).char32At(0);
+  const auto bytes = static_cast<uint32_t>(std::min<size_t>(text.size(), U8_LENGTH(code)));
+  return {static_cast<char32_t>(code), bytes,
+          (U_GET_GC_MASK(code) & (U_GC_P_MASK | U_GC_Z_MASK)) == 0};
 }
 
 std::string Stem(std::string_view word) {

@@ -43,7 +43,9 @@ uint32_t LastingKey(std::string_view text) {
 
 std::vector<CarriedLabel> CountLabels(const Rows<Arc>& labels, std::span<const Arc> members) {
   std::vector<CarriedLabel> counts;
-  absl::flat_hash_map<uint32_t, uint32_t> places;
+  constexpr size_t kUsualLabels = 64;
+  counts.reserve(kUsualLabels);
+  absl::flat_hash_map<uint32_t, uint32_t> places(kUsualLabels);
   for (const Arc& member : members) {
     const std::span<const Arc> own = labels.RowOrEmpty(member.target);
     for (const Arc& label : own) {
@@ -138,6 +140,8 @@ Title Titler::Choose(const TitleSubject& subject) {
   }
 }
 
+bool Titler::Reserve(std::string_view text) { return taken_.insert(Fold(text)).second; }
+
 std::optional<Title> Titler::Take(std::vector<uint32_t> parts, bool are_labels, uint32_t copy) {
   Title title{.is_by_labels = are_labels, .parts = std::move(parts), .copy = copy};
   std::vector<std::string> names;
@@ -146,10 +150,9 @@ std::optional<Title> Titler::Take(std::vector<uint32_t> parts, bool are_labels, 
     names.emplace_back(are_labels ? name_of_label_(part) : name_of_member_(part));
   }
   title.text = JoinTitle(names, copy);
-  std::ranges::sort(names);
-  if (taken_.contains(Fold(title.text)) || !taken_.insert(Fold(JoinTitle(names, copy))).second)
-    return std::nullopt;
-  taken_.insert(Fold(title.text));
+  if (!Reserve(title.text)) return std::nullopt;
+  std::ranges::reverse(names);
+  if (names.size() > 1) Reserve(JoinTitle(std::move(names), copy));
   return title;
 }
 

@@ -1,14 +1,15 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <functional>
 #include <optional>
-#include <set>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "absl/container/flat_hash_set.h"
 #include "absl/functional/function_ref.h"
 
 #include "common/containers/array.h"
@@ -29,12 +30,31 @@ uint32_t LastingKey(std::string_view text);
 // The LastingKey of each label of a title, or of each member's id. A part that it lacks is 0.
 using TitleKeys = std::array<uint32_t, 2>;
 
+inline constexpr std::string_view kTitleOfACatchAll = "Everything else";
+
+// These were chosen by reading the communities of Last.fm, MovieLens and Cora.
+struct TitleSettings {
+  static constexpr size_t kLabels = 5;  // That a community lists.
+  // A label sets a group apart if this share carries it, so much more often than elsewhere.
+  static constexpr double kLeastShare = 0.2;
+  static constexpr double kLeastLift = 1.2;
+  // And if it is this strong on them, beside their strongest. "Seen live" is on many, and tells of
+  // none.
+  static constexpr double kLeastStrength = 0.45;
+};
+
 // A label, and how far a group carries it.
 struct CarriedLabel {
   uint32_t label = 0;
   uint32_t carriers = 0;
   double share = 0;     // Of the members' weight.
   double strength = 0;  // The same, where a member counts in full only for its strongest label.
+
+  bool is_weak() const { return strength < TitleSettings::kLeastStrength * share; }
+  bool SetsApartFrom(double share_elsewhere) const {
+    return share >=
+           std::max(TitleSettings::kLeastShare, TitleSettings::kLeastLift * share_elsewhere);
+  }
 };
 
 // `labels` has each member's, the strongest first. The result is in the order in which they are
@@ -86,6 +106,9 @@ class Titler {
 
   Title Choose(const TitleSubject& subject);
 
+  // For a title that comes from elsewhere. False if a sibling has it.
+  bool Reserve(std::string_view text);
+
  private:
   // Nothing if a sibling has those parts, in any order.
   std::optional<Title> Take(std::vector<uint32_t> parts, bool are_labels, uint32_t copy = 1);
@@ -96,7 +119,7 @@ class Titler {
   TextOf name_of_label_;
   TextOf id_of_member_;
   TextOf name_of_member_;
-  std::set<std::string> taken_;
+  absl::flat_hash_set<std::string> taken_;
 };
 
 }  // namespace coterie

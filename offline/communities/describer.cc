@@ -47,15 +47,9 @@ class Describer {
   }
 
  private:
-  // Items count by their popularity, and users alike.
   std::vector<Arc> Weighed(std::span<const Arc> members) const {
-    constexpr float kLeastWeight =
-        0.01F;  // For a community in which nothing has been liked or cited.
     std::vector<Arc> weighed(members.begin(), members.end());
-    for (Arc& member : weighed)
-      member.weight = kind_ == Kind::kItems
-                          ? std::max(kLeastWeight, facts_.popularity(kind_, member.target))
-                          : 1;
+    for (Arc& member : weighed) member.weight = facts_.WeightInATitle(kind_, member.target);
     return weighed;
   }
 
@@ -116,9 +110,7 @@ class Describer {
     subject.labels = CountLabels(labels_.strongest, members);
     // A label of one member may be a word of their own.
     std::erase_if(subject.labels, [&](const CarriedLabel& one) {
-      return one.carriers < 2 || one.strength < PageSettings::kLeastStrengthOfALabel * one.share ||
-             one.share < PageSettings::kLeastShareOfALabel ||
-             one.share < PageSettings::kLeastLift * backdrop.shares.at(one.label);
+      return one.carriers < 2 || one.is_weak() || !one.SetsApartFrom(backdrop.shares.at(one.label));
     });
     SortByTelling(subject.labels, [&](uint32_t label) { return backdrop.shares.at(label); });
     subject.share_of_a_new_title = PageSettings::kShareOfANewTitle;
@@ -180,7 +172,7 @@ class Describer {
     std::vector<uint32_t>& labels = label_rows_[community];
     if (title.is_by_labels) labels = title.parts;
     for (const CarriedLabel& one : subject.labels) {
-      if (labels.size() < PageSettings::kLabels && std::ranges::count(labels, one.label) == 0)
+      if (labels.size() < TitleSettings::kLabels && std::ranges::count(labels, one.label) == 0)
         labels.push_back(one.label);
     }
   }

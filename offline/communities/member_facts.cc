@@ -46,7 +46,7 @@ const MemberLabels& MemberFacts::labels(Kind kind) {
           .of_tags = std::move(given.of_tags),
           .are_of_items = kind == Kind::kItems};
   for (uint32_t label = 0; label < made->names.size(); ++label)
-    made->is_blocked.push_back(!blocked_.empty() && blocked_.Blocks(made->names[label]));
+    made->is_blocked.push_back(blocked_.Blocks(made->names[label]));
   return *made;
 }
 

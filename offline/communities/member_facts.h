@@ -41,6 +41,12 @@ class MemberFacts {
     popularity_[kind].assign(by_entity.begin(), by_entity.end());
   }
 
+  // Items count by their popularity, and users alike.
+  float WeightInATitle(Kind kind, uint32_t entity) {
+    constexpr float kLeast = 0.01F;  // For a community in which nothing has been liked or cited.
+    return kind == Kind::kItems ? std::max(kLeast, popularity(kind, entity)) : 1;
+  }
+
   std::string_view id(Kind kind, uint32_t entity) const {
     return dataset_.entities[kind].ids[entity];
   }
@@ -48,9 +54,7 @@ class MemberFacts {
     const std::string_view given = dataset_.entities[kind].names[entity];
     return given.empty() ? id(kind, entity) : given;
   }
-  bool MayBeNamed(Kind kind, uint32_t entity) const {
-    return blocked_.empty() || !blocked_.Blocks(name(kind, entity));
-  }
+  bool MayBeNamed(Kind kind, uint32_t entity) const { return !blocked_.Blocks(name(kind, entity)); }
   uint32_t count(Kind kind) const { return dataset_.entities[kind].size(); }
 
  private:

@@ -10,13 +10,6 @@ namespace coterie {
 struct PageSettings {
   // Labels and titles.
 
-  static constexpr size_t kLabels = 5;
-  // A label sets a community apart if this share carries it, so much more often than in its parent.
-  static constexpr double kLeastShareOfALabel = 0.2;
-  // And if it is this strong on them, beside their strongest. "Seen live" is on many, and tells of
-  // none.
-  static constexpr double kLeastStrengthOfALabel = 0.45;
-  static constexpr double kLeastLift = 1.2;
   static constexpr double kShareOfANewTitle = 0.55;
   // Of a theme's taggings.
   static constexpr double kTrueShareOfATheme = 0.1;

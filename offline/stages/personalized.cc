@@ -4,13 +4,13 @@
 #include <utility>
 
 #include "common/base/status.h"
-#include "common/layout/graph_layout.h"
+#include "common/layout/tree_layout.h"
 #include "offline/embedding/node2vec.h"
 #include "offline/embedding/spectral.h"
 #include "offline/stages/stages.h"
 #include "offline/text/descriptions.h"
+#include "offline/text/settings.h"
 #include "offline/text/text_indexer.h"
-#include "offline/text/tree_labeler.h"
 #include "offline/text/vertex_labels.h"
 #include "offline/update/adjust_vectors.h"
 #include "storage/tables/tables.h"
@@ -26,11 +26,21 @@ std::string_view MissingText(const Dataset& dataset, Kind kind) {
 absl::Status RunLabels(BuildState& state, const StageRun& run) {
   const std::optional<CommunityTree>& tree = state.trees[run.kind];
   if (!tree) return Internal("the tree stage must run before its labels");
-  const TreeLabels labels = LabelTree(
-      *tree, CollectLabels(state.dataset, run.kind, state.options.min_label_users), run.progress);
-  std::vector<bool> is_used(labels.names.size());
-  for (const Arc& label : labels.by_node.entries) is_used[label.target] = true;
-  run.Report("labels", std::count(is_used.begin(), is_used.end(), true));
+  VertexLabels given = CollectLabels(state.dataset, run.kind, state.options.min_label_users);
+  const double total = TotalWeight(given.of_vertices.arcs);
+  std::vector<double> shares(given.names.size());
+  for (const Arc& arc : given.of_vertices.arcs) shares[arc.target] += arc.weight / total;
+  Graph by_position;
+  std::vector<float> weights;
+  for (const Vertex vertex : tree->leaves()) {
+    by_position.AddVertex(given.of_vertices[vertex]);
+    weights.push_back(state.members.WeightInATitle(run.kind, vertex));
+  }
+  TreeLabels labels{.names = Freeze(std::move(given.names)),
+                    .by_vertex = Heaviest(by_position, TextSettings::kLabelsPerVertex),
+                    .shares = std::vector<float>(shares.begin(), shares.end())};
+  labels.carriers = LayOutCarriers(labels, weights);
+  run.Report("labels", labels.names.size());
   return WriteLabels(*state.database, run.kind, labels);
 }
 

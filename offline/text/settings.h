@@ -10,14 +10,8 @@ namespace coterie {
 struct TextSettings {
   // Labels and text.
 
-  // A few more than an answer shows, since a community may be several nodes.
-  static constexpr size_t kLabelsPerNode = 8;
   // Enough that a label which a facet's members share is among the strongest of each.
   static constexpr size_t kLabelsPerVertex = 16;
-  // A label that is no commoner in a node than this says nothing about it.
-  static constexpr double kMinLift = 1.05;
-  // One mention is weak evidence, so each label's weight is taken as this much less.
-  static constexpr double kLabelDiscount = 0.7;
   // A name is repeated until it is this share of the rest, so that many tags do not bury it.
   static constexpr float kNameShare = 0.1F;
 

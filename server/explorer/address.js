@@ -54,6 +54,7 @@ export const links = {
   entity({ id, name, kind }) {
     if (kind === "ENTITY_KIND_USER") return new Address("shelves", { user: id });
     if (kind === "ENTITY_KIND_TAG") return new Address("themes", { tag: name });
+    if (kind === "ENTITY_KIND_CLASS") return new Address("map", { text: name });
     return new Address("similar", { item: id });
   },
   members: (community) => new Address("members", { community: community.id }),

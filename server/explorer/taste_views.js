@@ -1,18 +1,15 @@
 // The views that start from someone's tastes. app.js says what a view is.
-import { Address, links } from "./address.js";
+import { links } from "./address.js";
 import { advice } from "./advice.js";
 import { call } from "./api.js";
-import { counted, html, link, note, suggestion } from "./elements.js";
+import { counted, html, link, note, suggestion, sum } from "./elements.js";
 import { picker, textField } from "./fields.js";
-import { chips, filterField, nextPage, unknowns } from "./parts.js";
+import { filterField, nextPage, unknowns } from "./parts.js";
 import { draw as drawPath } from "./path.js";
 import { draw as drawShelves } from "./shelves.js";
 import { draw as drawMap } from "./treemap.js";
 
 const MAX_NEED = 10_000; // The API's.
-// Of a community that is walked into: its most popular members stand for it, and some are named.
-const STANDING_MEMBERS = 100;
-const NAMED_MEMBERS = 16;
 
 const CHOOSE = "Choose a user above, or a few likes for someone new.";
 const userOrLikes = (others = []) => [
@@ -91,29 +88,6 @@ export const shelves = {
   },
 };
 
-async function insideOf(community_id) {
-  const { members, total_size } = await call("ListMembers", {
-    community_id,
-    order: "MEMBER_ORDER_POPULAR",
-    page_size: STANDING_MEMBERS,
-  });
-  return {
-    graph: members[0]?.kind === "ENTITY_KIND_USER" ? "GRAPH_USERS" : undefined,
-    need: { vertices: entriesOf(members.map((member) => member.id)) },
-    heading: [
-      html(
-        "p",
-        {},
-        "Inside a community of ",
-        link(links.members({ id: community_id }), counted(total_size, "member")),
-        ". The most popular:",
-      ),
-      chips(members.slice(0, NAMED_MEMBERS)),
-      html("h2", {}, "The map around it"),
-    ],
-  };
-}
-
 export const map = {
   title: "Map",
   about:
@@ -124,12 +98,19 @@ export const map = {
     textField("text", "Or some words", "As in late night piano", ["user", "item", "inside"]),
   ],
   async show(address, ask) {
-    const inside = address.get("inside");
-    const { graph, need, heading } = inside ? await insideOf(inside) : { need: needOf(address) };
-    if (!need) return advice("Choose a user above, a few likes, or some words.");
-    const response = await ask("GetPersonalizedCommunities", { graph, need });
-    const community = ({ id }) => new Address("map", { inside: id });
-    return [heading, unknowns(response.unknown_ids), drawMap(response, { ...links, community })];
+    const within_id = address.get("inside");
+    const need = needOf(address);
+    if (!need && !within_id) return advice("Choose a user above, a few likes, or some words.");
+    const response = await ask("GetPersonalizedCommunities", { need, within_id });
+    const community = ({ id, size, top_members }) =>
+      size > 1 ? address.with({ inside: id }) : top_members[0] && links.entity(top_members[0]);
+    const size = counted(sum(response.communities.map((part) => part.size)), "member");
+    return [
+      within_id &&
+        html("p", {}, "Inside a community of ", link(links.members({ id: within_id }), size)),
+      unknowns(response.unknown_ids),
+      drawMap(response, { ...links, community }),
+    ];
   },
 };
 

@@ -71,7 +71,6 @@ struct Overlay {
   ByKind<AttributeChanges> attributes;
   ByKind<ConcurrentMap<std::string, AttributeType>> new_attribute_types;
   ConcurrentMap<std::string, uint32_t> tags_by_folded_name;
-  ByKind<Removals> labels;  // Those of each graph that only removed vertices had.
 
   // Rows and entries are entities' numbers, also in a graph that is stored by position.
   ByKind<Edits> pairs;  // The undirected graphs.

@@ -51,7 +51,8 @@ void OverlayViews::ApplyTo(Rows<Entry>& rows, uint32_t size,
   });
 }
 
-void OverlayViews::Filter(Rows<Arc>& rows, const Removals& removals) {
+void OverlayViews::Filter(Rows<Arc>& rows, Kind targets) {
+  const Removals& removals = overlay_.entities[targets].removals();
   if (removals.IsEmptyAt(sequence_)) return;
   auto& filtered = Keep(absl::flat_hash_map<uint32_t, std::vector<Arc>>());
   Patch(rows, rows.size(), [this, &removals, &filtered](uint32_t row, Arcs arcs) {
@@ -96,12 +97,6 @@ const GraphTables& OverlayViews::graph(const GraphTables& stored, Kind kind) {
       const std::vector<Arc>* const row = cache.Get(graph.order.vertex(position), sequence_, make);
       return row != nullptr ? Arcs(*row) : links;
     });
-  });
-}
-
-const TreeIndex& OverlayViews::tree_index(const TreeIndex& stored, Kind kind) {
-  return Once(stored, [&](TreeIndex& index) {
-    if (index.labels) Filter(index.labels->by_node, overlay_.labels[kind]);
   });
 }
 

@@ -33,7 +33,6 @@ class OverlayViews {
 
   // Each takes the stored view of its name.
   const GraphTables& graph(const GraphTables& stored, Kind kind);
-  const TreeIndex& tree_index(const TreeIndex& stored, Kind kind);  // Only its labels change.
   const GivenLinks& follows(const GivenLinks& stored);
   const Interests& interests(const Interests& stored);
   const Interests& known_items(const Interests& stored);
@@ -78,10 +77,7 @@ class OverlayViews {
   void ApplyTo(Rows<Entry>& rows, uint32_t size, const RowCache<std::vector<Entry>, Change>& cache,
                Merge merge);
   void AddFreshLikes(RelatedItems& items);
-  void Filter(Rows<Arc>& rows, const Removals& removals);
-  void Filter(Rows<Arc>& rows, Kind targets) {
-    Filter(rows, overlay_.entities[targets].removals());
-  }
+  void Filter(Rows<Arc>& rows, Kind targets);
 
   void PlaceVectors(QuantizedVectors& vectors, const GraphTables& stored, Kind kind);
   std::vector<Arc> Neighbors(Kind kind, Position position);

@@ -16,13 +16,6 @@ float StoredWeight(const absl::StatusOr<Interests>& rows, uint32_t user, uint32_
   return rows.ok() ? WeightIn(rows->RowOrEmpty(user), item) : 0;
 }
 
-// Null if the graph has no labels.
-const TreeIndex* LabelledTree(const ServedTables& tables, Kind kind) {
-  if (!tables.graphs[kind].ok()) return nullptr;
-  const absl::StatusOr<TreeIndex>& index = tables.graphs[kind]->tree_index;
-  return index.ok() && index->labels ? &*index : nullptr;
-}
-
 }  // namespace
 
 OverlayWriter::OverlayWriter(std::shared_ptr<Overlay> overlay, Array<Tagging> taggings,
@@ -57,19 +50,7 @@ absl::StatusOr<std::unique_ptr<OverlayWriter>> OverlayWriter::Create(
     if (WasBuiltUndirected(served.manifest)) writer->links_[kind].is_undirected = 1;
   }
   ASSIGN_OR_RETURN(writer->interactions_, ReadInteractions(served));
-  writer->CountLabelUses();
   return writer;
-}
-
-void OverlayWriter::CountLabelUses() {
-  for (const Kind kind : kGraphKinds) {
-    const TreeIndex* const index = LabelledTree(stored(), kind);
-    if (index == nullptr) continue;
-    label_uses_[kind].resize(index->labels->names.size());
-    for (Position position = 0; position < index->tree.leaf_count(); ++position) {
-      for (const Arc& label : index->labels->by_vertex[position]) ++label_uses_[kind][label.target];
-    }
-  }
 }
 
 void OverlayWriter::Apply(std::span<const v1::ApplyChangesRequest* const> entry, Micros logged_at) {
@@ -295,7 +276,6 @@ void OverlayWriter::Remove(Kind kind, uint32_t entity) {
     if (taggings_.Uses(tag) == 0 && !catalogs_[Kind::kTags].is_removed(tag))
       overlay_->entities[Kind::kTags].Remove(tag, sequence_);
   }
-  RemoveOwnLabels(kind, entity);
   overlay_->entities[kind].Remove(entity, sequence_);
 }
 
@@ -322,15 +302,6 @@ void OverlayWriter::RemoveTaggingsOfUser(uint32_t user) {
   for (const TagUse& use : UsesRow(stored().tags->uses.RowOrEmpty(user),
                                    LastEdits(overlay_->uses.Newest(user, kLatestSequence))))
     SetFrequency(user, Number(use.tag), 0);
-}
-
-// A label may be a word of the entity's own name or text.
-void OverlayWriter::RemoveOwnLabels(Kind kind, uint32_t entity) {
-  const TreeIndex* const index = LabelledTree(stored(), kind);
-  if (index == nullptr || entity >= stored().catalogs[kind].size()) return;
-  for (const Arc& label : index->labels->by_vertex[index->tree.position(entity)]) {
-    if (--label_uses_[kind][label.target] == 0) overlay_->labels[kind].Add(label.target, sequence_);
-  }
 }
 
 }  // namespace coterie

@@ -64,7 +64,6 @@ class OverlayWriter final : private ChangeSink {
   void AddInteraction(uint32_t user, const Interaction& live) override;
   void SetTagging(uint32_t user, uint32_t item, uint32_t tag, bool is_there) override;
 
-  void CountLabelUses();
   void EditCommunity(const v1::Change& change);
 
   UserItem StoredUserItem(uint32_t user, uint32_t item);
@@ -76,7 +75,6 @@ class OverlayWriter final : private ChangeSink {
   void SetFrequency(uint32_t user, uint32_t tag, uint32_t frequency);
   void RemoveLinks(Kind kind, uint32_t entity);
   void RemoveTaggingsOfUser(uint32_t user);
-  void RemoveOwnLabels(Kind kind, uint32_t entity);
 
   const ServedTables& stored() const { return overlay_->stored(); }
 
@@ -98,8 +96,6 @@ class OverlayWriter final : private ChangeSink {
   absl::flat_hash_map<Pair, UserItem> user_items_;
   std::deque<PairHistory> histories_;  // Apart from those, which move as their table grows.
   uint64_t history_bytes_ = 0;
-
-  ByKind<std::vector<uint32_t>> label_uses_;  // By label, the vertices that have it and are left.
 };
 
 }  // namespace coterie

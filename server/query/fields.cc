@@ -5,7 +5,7 @@
 
 #include "common/base/folding.h"
 #include "common/base/sequences.h"
-#include "server/query/lookup/near_names.h"
+#include "server/query/lookup/word_pattern.h"
 
 namespace coterie {
 

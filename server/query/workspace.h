@@ -13,10 +13,8 @@ namespace coterie {
 // The most that one request may read in each of the steps whose work would otherwise grow with the
 // index. A step that reaches its cap goes on with what matters most, and does not fail.
 struct Budget {
-  // Links that PageRank pushes along, beyond those of the need's own vertices.
-  uint32_t page_rank_links = 6000;
-  // Links that the cut reads of any one vertex. Only hubs have more.
-  uint32_t links_of_a_vertex = 3000;
+  // Links of a need's vertices by which a map finds their neighbors.
+  uint32_t links_of_a_need = 6000;
   // Postings of a text need's terms that are read whole: about 0.3 ms.
   uint32_t postings = 50'000;
   // Vectors that are compared in the search for a need's nearest vertices: about 0.3 ms.

@@ -50,12 +50,10 @@ absl::StatusOr<std::shared_ptr<const Snapshot>> Snapshot::LoadCurrent(const Path
   return Load(std::move(version));
 }
 
-template <typename View, typename... More>
-absl::StatusOr<const View*> Snapshot::Patched(const absl::StatusOr<View>& view,
-                                              const View& (OverlayViews::*patch)(const View&,
-                                                                                 More...),
-                                              More... more) const {
-  return views_ == nullptr || !view.ok() ? AddressOf(view) : &((*views_).*patch)(*view, more...);
+template <typename View>
+absl::StatusOr<const View*> Snapshot::Patched(
+    const absl::StatusOr<View>& view, const View& (OverlayViews::*patch)(const View&)) const {
+  return views_ == nullptr || !view.ok() ? AddressOf(view) : &((*views_).*patch)(*view);
 }
 
 std::unique_ptr<const Snapshot> Snapshot::Earlier(Sequence sequence) const {
@@ -99,7 +97,7 @@ absl::StatusOr<const GraphTables*> Snapshot::graph(Kind kind) const {
 
 absl::StatusOr<const TreeIndex*> Snapshot::tree_index(Kind kind) const {
   RETURN_IF_ERROR(tables().graphs[kind].status());
-  return Patched(tables().graphs[kind]->tree_index, &OverlayViews::tree_index, kind);
+  return AddressOf(tables().graphs[kind]->tree_index);
 }
 
 absl::StatusOr<const TextIndex*> Snapshot::text(Kind kind) const {

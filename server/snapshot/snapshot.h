@@ -90,6 +90,12 @@ class Snapshot {
   absl::StatusOr<const CommunityTables*> cocited(Kind graph, bool perfect) const;
   absl::StatusOr<const ItemUsers*> item_users() const;
 
+  // Null unless that graph is of items that have no links of their own.
+  const RelatedItems* RelatedInPlaceOfLinks(Kind graph) const {
+    const RelatedItems* const items = graph == Kind::kItems ? related().value_or(nullptr) : nullptr;
+    return items != nullptr && items->replaces_links != 0 ? items : nullptr;
+  }
+
   // Of what `cocited` gave.
   absl::StatusOr<const CoCitedRanking*> ranking(const CommunityTables& communities) const;
 
@@ -114,10 +120,9 @@ class Snapshot {
   std::vector<Arc> PlaceAmongStored(Kind kind, std::span<const Arc> vertices) const;
 
  private:
-  template <typename View, typename... More>
+  template <typename View>
   absl::StatusOr<const View*> Patched(const absl::StatusOr<View>& view,
-                                      const View& (OverlayViews::*patch)(const View&, More...),
-                                      More... more) const;
+                                      const View& (OverlayViews::*patch)(const View&)) const;
 
   const ServedTables& tables() const { return version_->tables; }
 

@@ -39,12 +39,13 @@ absl::StatusOr<TreeLabels> ReadLabels(const IndexVersion& version, Kind kind,
   ASSIGN_OR_RETURN(const Table table, version.database->table(TableName(kind, "labels")));
   TreeLabels labels;
   ASSIGN_OR_RETURN(labels.names, ReadStrings(table, "names"));
-  ASSIGN_OR_RETURN(labels.by_node,
+  ASSIGN_OR_RETURN(const Graph by_node,
                    ReadGraph(table, "labels", tree.node_count(), labels.names.size()));
   Graph by_vertex;
   for (Position position = 0; position < tree.leaf_count(); ++position)
-    by_vertex.AddVertex(labels.by_node[tree.leaf(position)]);
+    by_vertex.AddVertex(by_node[tree.leaf(position)]);
   labels.by_vertex = std::move(by_vertex);
+  labels.carriers = LayOutCarriers(labels);
   return labels;
 }
 

@@ -172,7 +172,7 @@ void Fields(LinkedTree& linked, const auto& field) {
   field("ranges", linked.tree.ranges);
   field("parents", linked.tree.parents);
   field("leaf_nodes", linked.tree.leaf_nodes);
-  field("common_ancestors", linked.common_ancestors);
+
   field("is_fragments", linked.is_fragments);
 }
 
@@ -188,9 +188,15 @@ void Fields(NodeSummaries& summaries, const auto& field) {
   field("popular", summaries.popular);
 }
 
+void Fields(LabelCarriers& carriers, const auto& field) {
+  field("by_label", carriers.by_label);
+  field("before_entry", carriers.before_entry);
+  field("before_position", carriers.before_position);
+}
+
+// The carriers are a table of their own.
 void Fields(TreeLabels& labels, const auto& field) {
   field("names", labels.names);
-  field("by_node", labels.by_node);
   field("by_vertex", labels.by_vertex);
   field("shares", labels.shares);
 }

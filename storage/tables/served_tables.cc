@@ -1,6 +1,7 @@
 #include "storage/tables/served_tables.h"
 
 #include "common/base/status.h"
+#include "common/layout/names.h"
 #include "common/layout/related_rows.h"
 
 namespace coterie {
@@ -10,6 +11,24 @@ absl::StatusOr<TagIndex> ReadTagIndex(const IndexVersion& version) {
   ASSIGN_OR_RETURN(TagListsTable lists, TagListsTable::Read(version));
   ASSIGN_OR_RETURN(TagNetwork network, ReadTagNetwork(version, lists));
   return TagIndex{std::move(network), std::move(lists)};
+}
+
+std::vector<uint32_t> RankTags(const ServedTables& tables) {
+  std::vector<uint32_t> ranks(tables.catalogs[Kind::kTags].size(), kNone - 1);
+  const NameFinder names =
+      tables.tags.ok() ? tables.tags->names : tables.tag_names.value_or(NameFinder());
+  for (uint32_t place = 0; place < names.ranks.size(); ++place)
+    ranks[names.folded.numbers[place]] = names.ranks[place];
+  return ranks;
+}
+
+Catalog CatalogOfClasses(const Attributes& of_items) {
+  StringList names;
+  const std::optional<AttributeColumn> classes = of_items.Find(kClassField);
+  for (uint32_t value = 0; classes && value < classes->all().end; ++value)
+    names.Add(classes->text(value));
+  const StringArray frozen = Freeze(std::move(names));
+  return LayOutCatalog(frozen, frozen);
 }
 
 }  // namespace
@@ -35,6 +54,8 @@ absl::StatusOr<ServedTables> ReadServedTables(const IndexVersion& version) {
   RETURN_IF_ERROR(UnlessAbsent(tables.tags = ReadTagIndex(version)));
   RETURN_IF_ERROR(UnlessAbsent(tables.cois = ReadCois(version)));
   RETURN_IF_ERROR(UnlessAbsent(tables.tag_names = ReadTagNames(version)));
+  tables.tag_ranks = RankTags(tables);
+  tables.classes = CatalogOfClasses(tables.attributes[Kind::kItems]);
   ASSIGN_OR_RETURN(tables.communities, ReadCommunities(version));
   for (const auto& [name, family] : tables.communities.families) {
     if (family.ok() && family->family.kind == CommunityKind::kCoCited)

@@ -37,6 +37,9 @@ struct ServedTables {
   absl::StatusOr<TagIndex> tags;
   absl::StatusOr<CoiIndex> cois;
   absl::StatusOr<NameFinder> tag_names;
+  // These two are derived on loading.
+  std::vector<uint32_t> tag_ranks;  // 0 for the most used.
+  Catalog classes;                  // Numbered as the values of the items' kClassField.
   Communities communities;
   std::map<std::string, absl::StatusOr<CoCitedRanking>>
       rankings;  // Of the families that are there.

@@ -228,9 +228,7 @@ bool IsSound(const OrderedGraph& graph, uint32_t vertices) {
 }
 
 bool IsSound(const LinkedTree& linked) {
-  const uint32_t nodes = linked.tree.node_count();
-  return IsSound(linked.tree) && linked.is_fragments.size() == nodes &&
-         AllBelow(linked.common_ancestors, linked.graph.links.entries.size(), nodes);
+  return IsSound(linked.tree) && linked.is_fragments.size() == linked.tree.node_count();
 }
 
 bool IsSound(const ModuleTree& modules, uint32_t vertices) {
@@ -261,8 +259,14 @@ bool IsSound(const NodeSummaries& summaries, const CommunityTree& tree, uint32_t
 
 bool IsSound(const TreeLabels& labels, const CommunityTree& tree) {
   const uint32_t count = labels.names.size();
-  return IsSound(labels.names) && IsSound(labels.by_node, tree.node_count(), count) &&
-         IsSound(labels.by_vertex, tree.leaf_count(), count) && AreFinite(labels.shares, count);
+  return IsSound(labels.names) && IsSound(labels.by_vertex, tree.leaf_count(), count) &&
+         AreFinite(labels.shares, count);
+}
+
+bool IsSound(const LabelCarriers& carriers, const TreeLabels& labels) {
+  return HasNumbers(carriers.by_label, labels.names.size(), labels.by_vertex.size()) &&
+         carriers.before_entry.size() == carriers.by_label.entries.size() + 1 &&
+         carriers.before_position.size() == labels.by_vertex.size() + size_t{1};
 }
 
 bool IsSound(const TextIndex& text, uint32_t vertices) {

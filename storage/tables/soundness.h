@@ -42,6 +42,7 @@ bool IsSound(const ModuleTree& modules, uint32_t vertices);
 bool IsSound(const QuantizedVectors& vectors, uint32_t vertices);
 bool IsSound(const NodeSummaries& summaries, const CommunityTree& tree, uint32_t dimensions);
 bool IsSound(const TreeLabels& labels, const CommunityTree& tree);
+bool IsSound(const LabelCarriers& carriers, const TreeLabels& labels);
 bool IsSound(const TextIndex& text, uint32_t vertices);
 bool IsSound(const TagDirectory& directory, uint32_t tags);
 bool IsSound(const TagNetwork& network, const Counts& counts);

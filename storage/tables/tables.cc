@@ -65,6 +65,21 @@ absl::StatusOr<QuantizedVectors> MapVectors(const IndexVersion& version, Kind ki
                  [&](const QuantizedVectors& read) { return IsSound(read, version.count(kind)); });
 }
 
+absl::StatusOr<TreeLabels> MapLabels(const IndexVersion& version, Kind kind,
+                                     const CommunityTree& tree) {
+  ASSIGN_OR_RETURN(TreeLabels labels,
+                   MapView(version, TableName(kind, "labels"), TreeLabels(),
+                           [&](const TreeLabels& read) { return IsSound(read, tree); }));
+  if (version.database->Has(TableName(kind, "carriers"))) {
+    ASSIGN_OR_RETURN(labels.carriers,
+                     MapView(version, TableName(kind, "carriers"), LabelCarriers(),
+                             [&](const LabelCarriers& read) { return IsSound(read, labels); }));
+  } else {
+    labels.carriers = LayOutCarriers(labels);  // Formats 2 and 3 have none.
+  }
+  return labels;
+}
+
 // Fills in the labels and the tree index.
 absl::Status MapTree(const IndexVersion& version, Kind kind, GraphAndTree& tables) {
   RETURN_IF_ERROR(RequireStage(version, kind, "tree", "tree"));
@@ -73,9 +88,7 @@ absl::Status MapTree(const IndexVersion& version, Kind kind, GraphAndTree& table
                            LinkedTree{.tree = {.order = tables.graph.order}, .graph = tables.graph},
                            [](const LinkedTree& read) { return IsSound(read); }));
   if (version.database->Has(TableName(kind, "labels"))) {
-    ASSIGN_OR_RETURN(tables.labels,
-                     MapView(version, TableName(kind, "labels"), TreeLabels(),
-                             [&](const TreeLabels& read) { return IsSound(read, linked.tree); }));
+    ASSIGN_OR_RETURN(tables.labels, MapLabels(version, kind, linked.tree));
   }
   RETURN_IF_ERROR(tables.vectors.status());
   ASSIGN_OR_RETURN(const NodeSummaries summaries,
@@ -239,13 +252,11 @@ absl::Status WriteGraph(DatabaseWriter& database, Kind kind, const GraphLayout& 
 absl::Status WriteTree(DatabaseWriter& database, Kind kind, const CommunityTree& tree,
                        const GraphLayout& graph) {
   const LinkedTree linked{.tree = tree, .is_fragments = FindFragments(tree, graph.links)};
-  return WriteView(
-      database, TableName(kind, "tree"), linked,
-      {{"common_ancestors", CommonAncestors(tree, graph.links, ArcArrays(graph.links))}},
-      graph.links.communicator());
+  return WriteView(database, TableName(kind, "tree"), linked, {}, graph.links.communicator());
 }
 
 absl::Status WriteLabels(DatabaseWriter& database, Kind kind, const TreeLabels& labels) {
+  RETURN_IF_ERROR(WriteView(database, TableName(kind, "carriers"), labels.carriers));
   return WriteView(database, TableName(kind, "labels"), labels);
 }
 

@@ -5,10 +5,10 @@
 #include <map>
 #include <set>
 
-#include "common/text/titles.h"
 #include "coterie/v1/communities.pb.h"
 #include "tests/bench/held_out.h"
 #include "tests/bench/suites.h"
+#include "tests/bench/title_judge.h"
 #include "tests/support/datasets.h"
 
 namespace coterie {
@@ -81,47 +81,8 @@ double BestAmi(const BuiltIndex& index, const TableRows& classes) {
   return best;
 }
 
-// Judges the titles of communities of items from the exports alone.
-class TitleJudge {
- public:
-  explicit TitleJudge(const BuiltIndex& index) {
-    std::map<std::string, std::string> tags;
-    for (const auto& row : index.Export("tags")) tags[row[0]] = row[1].empty() ? row[0] : row[1];
-    for (const auto& row : index.Export("taggings"))
-      labels_[row[1]].insert(LabelKey(tags.contains(row[2]) ? tags[row[2]] : row[2]));
-    for (const auto& row : index.Export("item-classes")) labels_[row[0]].insert(LabelKey(row[1]));
-    for (const auto& row : index.Export("interests")) ++users_[row[1]];
-    for (const auto& row : index.Export("memberships")) {
-      if (row[1] == "item") members_[row[0]].push_back(row[2]);
-    }
-  }
-
-  // Whether half of the members carry each label of the title, by popularity, and all that are
-  // shown do.
-  bool IsTrue(const v1::Community& community) {
-    const bool has_two = community.labels_size() > 1 &&
-                         community.title() == community.labels(0) + ", " + community.labels(1);
-    const bool has_one = community.labels_size() > 0 && community.title() == community.labels(0);
-    for (int i = 0; i < (has_two ? 2 : (has_one ? 1 : 0)); ++i) {
-      const auto carries = [&](const std::string& item) {
-        return labels_[item].contains(LabelKey(community.labels(i)));
-      };
-      double balance = 0;
-      for (const std::string& item : members_[community.id()])
-        balance += carries(item) ? users_[item] : -users_[item];
-      if (balance < 0 || !std::ranges::all_of(community.top_items(), carries, &v1::Entity::id))
-        return false;
-    }
-    return true;
-  }
-
- private:
-  std::map<std::string, std::set<std::string>> labels_;
-  std::map<std::string, std::vector<std::string>> members_;
-  Counts users_;
-};
-
 struct Browsing {
+  std::map<std::string, std::vector<std::string>> members;
   std::vector<double> leaves;
   std::vector<double> children;  // The top's first.
   double repeated = 0;
@@ -137,7 +98,10 @@ void Browse(const Engine& engine, const std::string& parent, TitleJudge* judge, 
   std::set<std::string> titles;
   for (const v1::Community& community : page.communities()) {
     seen.repeated += titles.insert(community.title()).second ? 0 : 1;
-    seen.untrue += judge == nullptr || judge->IsTrue(community) ? 0 : 1;
+    seen.untrue += judge == nullptr || judge->IsTrue(community, community.top_items(),
+                                                     seen.members[community.id()])
+                       ? 0
+                       : 1;
     if (community.child_count() > 0) Browse(engine, community.id(), judge, seen);
     if (community.child_count() == 0 && !community.is_catch_all())
       seen.leaves.push_back(community.size());
@@ -178,6 +142,9 @@ void BenchDirectory(Report& report) {
     std::optional<TitleJudge> judge;
     if (engine.snapshot().interests().ok()) judge.emplace(index);
     Browsing seen;
+    for (const auto& row : judge ? index.Export("memberships") : TableRows()) {
+      if (row[1] == "item") seen.members[row[0]].push_back(row[2]);
+    }
     Browse(engine, "", judge ? &*judge : nullptr, seen);
     const double in_catch_all = LinkedShareInCatchAll(engine.snapshot());
     std::string ami;

@@ -125,6 +125,29 @@ class GroupsBench {
     return comparison;
   }
 
+  // For each query, the first group's score, or 0 if it covers fewer tags than the optimum does.
+  // That is from the exact search with no budget, which the tests compare with all connected sets.
+  BesideOptima CompareWithinASize(const std::vector<Query>& queries, int max_members,
+                                  const Engine& exact) const {
+    BesideOptima comparison;
+    for (const Query& query : queries) {
+      Request request;
+      request.set_max_members(max_members);
+      for (const uint32_t tag : query)
+        request.add_tags()->assign(engine_.snapshot().catalog(Kind::kTags).name(tag));
+      v1::InterestGroup best;
+      exact.Ask<Response>(request, [&](const Response& response) { best = response.groups(0); });
+      comparison.optima.push_back(best.score());
+      comparison.milliseconds.push_back(
+          engine_.Ask<Response>(request, [&](const Response& response) {
+            const v1::InterestGroup& first = response.groups(0);
+            comparison.scores.push_back(first.covers_size() < best.covers_size() ? 0
+                                                                                 : first.score());
+          }));
+    }
+    return comparison;
+  }
+
  private:
   std::vector<uint32_t> Frequencies(TagId tag) const {
     std::vector<uint32_t> by_user(tags_.follows.size());
@@ -249,19 +272,25 @@ void BenchTeams(Report& report) {
   const BuiltIndex index(LastFmTables() + Arguments{"--stages", "tags"});
   GroupsBench bench(index);
   TextTable table = NumberTable({"QUERY", "OF THE OPTIMUM", "WORST", "MEDIAN MS", "P99"});
-  for (const auto& [tags, has_required, bar] :
-       {std::tuple{5, false, 0.995}, {7, false, 0.99}, {3, true, 0.99}}) {
-    const auto [scores, optima, times] = bench.CompareAtAnyDistance(
-        bench.Draw(tags == 7 ? 60 : 150, tags, bench.TagsOfAtLeast(5)), has_required);
-    const std::string name =
-        fmt::format("{} tags{}", tags, has_required ? " and a required member" : "");
+  const auto add_row = [&](const std::string& name, const BesideOptima& comparison, double bar) {
+    const auto& [scores, optima, times] = comparison;
     double worst = 1;
     for (size_t i = 0; i < scores.size(); ++i) worst = std::min(worst, scores[i] / optima[i]);
     table.AddRow({name, Fixed(100 * Mean(scores) / Mean(optima), 2) + "%", Percent(worst),
                   Fixed(Percentile(times, 50), 2), Fixed(Percentile(times, 99), 2)});
     report.AtLeast("Teams: score / optimum, " + name, Mean(scores) / Mean(optima), bar);
     report.CostAtMost("Teams: median ms, " + name, Percentile(times, 50), 3);
-  }
+  };
+  const auto draw = [&](size_t tags) {
+    return bench.Draw(tags >= 7 ? 60 : 150, tags, bench.TagsOfAtLeast(5));
+  };
+  add_row("5 tags", bench.CompareAtAnyDistance(draw(5), false), 0.995);
+  add_row("7 tags", bench.CompareAtAnyDistance(draw(7), false), 0.99);
+  add_row("3 tags and a required member", bench.CompareAtAnyDistance(draw(3), true), 0.99);
+  const Engine exact(index, {.exact_steps = UINT32_MAX});
+  for (const auto& [tags, members] : {std::pair{3, 2}, {5, 3}, {7, 3}, {7, 5}, {9, 4}})
+    add_row(fmt::format("{} tags in {} members", tags, members),
+            bench.CompareWithinASize(draw(tags), members, exact), members < 5 ? 0.99 : 0.98);
   Report::Print("Last.fm, tags that five or more use: beside the exact optimum at any distance",
                 table);
 }

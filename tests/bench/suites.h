@@ -17,6 +17,8 @@ void BenchFacetsOnCircles(Report& report);
 void BenchFacetsSpeed(Report& report);
 void BenchEmbedding(Report& report);
 void BenchPersonalized(Report& report);
+void BenchMaps(Report& report);
+void BenchTyping(Report& report);
 void BenchGroups(Report& report);
 void BenchGroupsSpeed(Report& report);
 void BenchGroupsAtScale(Report& report);

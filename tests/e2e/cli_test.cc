@@ -43,7 +43,7 @@ TEST_F(Sample, CliListsMembersEntitiesAndInfo) {
 TEST_F(Sample, CliSaysWhatWentWrong) {
   const std::vector<std::pair<Arguments, std::string>> cases = {
       {{"communities"}, "give --user, --vertex or --text"},
-      {{"communities", "--vertex", "Miles"}, "did you mean \"Miles Davis\" (id a11)?"},
+      {{"communities", "--vertex", "Miles"}, "did you mean \"Miles Davis\" (id a11)"},
       {{"communities", "--user", "u1", "-k", "900"}, "from 1 to 500"},
       {{"communities", "--user", "u1", "--text", "jazz"}, "excludes"},
       {{"members", "nonsense"}, "community_id"},

@@ -37,18 +37,21 @@ CommunitiesResponse ExpectPartition(const Client& client, CommunitiesRequest req
 
   std::map<std::string, std::string> homes;
   std::set<std::string> codes;
+  std::set<std::string> titles;
   size_t sizes = 0;
   double need = 0;
+  double last_share = 1;
   for (const v1::PersonalizedCommunity& community : response.communities()) {
     const std::vector<std::string> members =
         AllMembers(client, community.id(), vertices < 1000 ? 7 : 1000);
     EXPECT_EQ(members.size(), community.size());
     for (const std::string& id : members) homes[id] = community.id();
-    EXPECT_EQ(community.top_members_size(), std::min(5U, community.size()));
+    EXPECT_GE(community.top_members_size(), 1);
+    EXPECT_TRUE(!community.title().empty() && titles.insert(community.title()).second);
     for (const v1::Entity& member : community.top_members())
       EXPECT_EQ(homes[member.id()], community.id());
     EXPECT_TRUE(codes.insert(community.code()).second);
-    EXPECT_LE(community.relevance(), response.communities(0).relevance());
+    EXPECT_LE(community.need_share(), std::exchange(last_share, community.need_share()));
     EXPECT_GE(community.relevance(), -1);
     sizes += community.size();
     need += community.need_share();

@@ -66,7 +66,9 @@ TEST_F(Sample, LabelsComeFromACommunitysOwnMembers) {
       Communities(R"({"need": {"user_id": "u9"}, "method": "PRUNING_METHOD_GENETIC"})").value();
   for (const v1::PersonalizedCommunity& community : response.communities()) {
     const std::vector<std::string> members = AllMembers(server_.client(), community.id());
-    EXPECT_GT(community.labels_size(), 0);
+    if (community.need_share() > 0) {
+      EXPECT_GT(community.labels_size(), 0);
+    }
     for (const std::string& label : community.labels()) {
       const auto [begin, end] = holders.equal_range(label);
       EXPECT_TRUE(std::any_of(begin, end, [&](const auto& holder) {

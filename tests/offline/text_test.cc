@@ -4,7 +4,7 @@
 #include "common/base/sequences.h"
 #include "offline/pipeline/progress.h"
 #include "offline/text/text_indexer.h"
-#include "offline/text/tree_labeler.h"
+#include "offline/text/vertex_labels.h"
 #include "tests/support/checks.h"
 #include "tests/support/random_graphs.h"
 
@@ -51,38 +51,6 @@ TEST(CollectLabels, PrefersTagsAndClassesToWords) {
   };
   EXPECT_THAT(names(0), ElementsAre("trains", "night"));
   EXPECT_THAT(names(1), ElementsAre("Cool Jazz"));
-}
-
-TEST(LabelTree, TakesLabelsOnlyFromANodesOwnVertices) {
-  Random random(1);
-  const CommunityTree tree = RandomTree(80, random);
-  const Graph own = RandomGraph(80, 200, random);
-  VertexLabels given{.of_vertices = own};
-  for (int i = 0; i < 80; ++i) given.names.Add(std::to_string(i));
-  const TreeLabels labels = LabelTree(tree, given);
-  ASSERT_EQ(labels.by_node.size(), tree.node_count());
-  EXPECT_GT(labels.by_node.entries.size(), tree.node_count());
-  for (Node node = 0; node < tree.node_count(); ++node) {
-    std::set<uint32_t> allowed;
-    for (const Vertex vertex : tree.leaves().subspan(tree.range(node).begin, tree.size(node))) {
-      for (const Arc& arc : own[vertex]) allowed.insert(arc.target);
-    }
-    for (const Arc& label : labels.by_node[node]) EXPECT_TRUE(allowed.contains(label.target));
-  }
-}
-
-TEST(LabelTree, PrefersTheDistinctiveToTheFrequentAndTheRare) {
-  const std::vector<uint32_t> sizes = {6, 3, 2, 1, 1, 1, 3, 2, 1, 1, 1};
-  const CommunityTree tree = CommunityTree::Create(sizes, Iota(6)).value();
-  VertexLabels given;
-  for (const char* name : {"everywhere", "left", "right", "stray"}) given.names.Add(name);
-  std::vector<Edge> edges = {{0, 3}, {5, 0}};
-  for (Vertex vertex = 0; vertex < 6; ++vertex)
-    edges.insert(edges.end(), {{vertex, 0, 5}, {vertex, 1 + (vertex / 3)}});
-  given.of_vertices = MakeGraph(6, edges);
-  const TreeLabels labels = LabelTree(tree, given);
-  EXPECT_EQ(labels.names[labels.by_node[1][0].target], "left");
-  EXPECT_EQ(labels.names[labels.by_node[6][0].target], "right");
 }
 
 TEST(Progress, EstimatesOnceThereIsSomethingToGoBy) {

@@ -6,7 +6,6 @@
 #include "common/containers/dictionary.h"
 #include "common/layout/names.h"
 #include "server/query/lookup/name_matches.h"
-#include "server/query/lookup/near_names.h"
 #include "server/query/token.h"
 #include "tests/support/checks.h"
 
@@ -23,15 +22,38 @@ Catalog CatalogOf(const std::vector<std::string>& names) {
   return LayOutCatalog(Freeze(ids.strings()), Freeze(list));
 }
 
-std::vector<uint32_t> Find(const Catalog& catalog, const std::string& query) {
-  ByKind<const Catalog*> catalogs;
-  catalogs[Kind::kItems] = &catalog;
-  const NameMatches matches(catalogs, query);
+// The last is the most popular.
+std::vector<uint32_t> Find(const Catalog& catalog, const std::string& query, uint32_t typos = 0) {
+  NameMatches matches({{&catalog, [&](uint32_t entity) { return catalog.size() - entity; }}}, query,
+                      typos);
   std::vector<uint32_t> entities;
   for (uint32_t i = 0; i < matches.candidates(); ++i) {
     if (const std::optional<Match> match = matches[i]) entities.push_back(match->entity);
   }
   return entities;
+}
+
+TEST(NameMatches, FindWhatPeopleType) {
+  const Catalog catalog =
+      CatalogOf({"Matrix, The (1999)", "Matrix Reloaded, The (2003)", "Toy Story (1995)",
+                 "Toy Story 2 (1999)", "Monsters, Inc. (2001)", "Spider-Man (2002)",
+                 "WALL·E (2008)", "Star Wars: Episode V - The Empire Strikes Back (1980)",
+                 "Ocean’s Eleven (2001)", "Брат (1997)", "宇多田ヒカル", "!!!"});
+  EXPECT_THAT(Find(catalog, "The Matrix"), ElementsAre(0, 1));
+  EXPECT_THAT(Find(catalog, "matr"), ElementsAre(1, 0));
+  EXPECT_THAT(Find(catalog, "Toy Stroy"), ElementsAre());
+  EXPECT_THAT(Find(catalog, "Tyo Stroy", 1), ::testing::UnorderedElementsAre(2, 3));
+  EXPECT_THAT(Find(catalog, "бррат", 1), ElementsAre(9));
+  for (const auto& [query, name] :
+       std::vector<std::pair<std::string, uint32_t>>{{"Monsters Inc", 4},
+                                                     {"spider man", 5},
+                                                     {"spiderman", 5},
+                                                     {"wall-e", 6},
+                                                     {"star wars empire", 7},
+                                                     {"oceans eleven", 8},
+                                                     {"ヒカル", 10},
+                                                     {"!!!", 11}})
+    EXPECT_THAT(Find(catalog, query), ElementsAre(name)) << query;
 }
 
 TEST(NameMatches, PutIdsAndWholeNamesFirst) {
@@ -47,14 +69,26 @@ TEST(NameMatches, EqualAScanAndListEachEntityOnce) {
     for (std::string& part : parts) part = std::array{"a", "Ab", "äbc", "B", "ba"}[random.Below(5)];
     return Join(parts, " ");
   };
-  std::vector<std::string> names(200);
+  std::vector<std::string> names(900);
   for (std::string& name : names) name = phrase(1 + random.Below(4));
   const Catalog catalog = CatalogOf(names);
   for (int trial = 0; trial < 40; ++trial) {
     const std::string query = phrase(1 + random.Below(2));
     std::multiset<uint32_t> expected;
     for (uint32_t i = 0; i < names.size(); ++i) {
-      if ((" " + FoldForSearch(names[i])).find(" " + FoldForSearch(query)) != std::string::npos)
+      const std::string name = FoldForSearch(names[i]);
+      const auto starts_a_word = [&](std::string wanted) {
+        std::erase(wanted, ' ');
+        return std::ranges::any_of(Split(name, ' '), [&](std::string_view word) {
+          std::string rest(word.data(), name.data() + name.size());
+          std::erase(rest, ' ');
+          return rest.starts_with(FoldForSearch(wanted));
+        });
+      };
+      if (starts_a_word(query) ||
+          std::ranges::all_of(Split(query, ' '), [&](std::string_view word) {
+            return starts_a_word(std::string(word));
+          }))
         expected.insert(i);
     }
     const std::vector<uint32_t> found = Find(catalog, query);
@@ -77,29 +111,45 @@ uint32_t PlainTypos(std::string_view a, std::string_view b) {
   return table[a.size()][b.size()];
 }
 
-TEST(NamesWithin, EqualsAScanOfAllNames) {
+// Those of the whole of `name`, or of its start up to the end of a word.
+uint32_t PlainTyposAtStart(std::string_view wanted, std::string_view name) {
+  std::string letters;
+  uint32_t fewest = kNone;
+  for (const std::string_view word : Split(name, '-')) {
+    letters += word;
+    fewest = std::min(fewest, letters.starts_with(wanted) ? 0 : PlainTypos(wanted, letters));
+  }
+  return fewest;
+}
+
+TEST(WordPattern, EqualsAScanOfAllNames) {
   Random random(1);
-  const auto word = [&] {
-    std::string text(random.Below(8), ' ');
-    for (char& c : text) c = "abcd\xFF"[random.Below(5)];
-    return text;
+  const auto text = [&](uint32_t size, std::string_view characters) {
+    std::string made(size, ' ');
+    for (char& c : made) c = characters[random.Below(characters.size())];
+    return made;
   };
-  std::vector<std::string> names(1500);
-  std::ranges::generate(names, word);
+  std::vector<std::string> names(3000);
+  for (std::string& name : names) name = text(1 + random.Below(9), "abz1-");
   std::ranges::sort(names);
-  StringList sorted;
-  for (const std::string& name : names) sorted.Add(name);
   size_t total = 0;
   for (uint32_t trial = 0; trial < 120; ++trial) {
-    const std::string wanted = word();
-    std::set<NearName> expected;
+    const std::string wanted = text(5 + random.Below(3), "abz1");
+    const WordPattern pattern(wanted, trial % 3);
+    std::vector<uint32_t> expected;
     for (uint32_t place = 0; place < names.size(); ++place) {
-      if (const uint32_t typos = PlainTypos(wanted, names[place]); typos <= trial % 3)
-        expected.insert({typos, place});
+      const uint32_t typos = PlainTyposAtStart(wanted, names[place]);
+      if (typos <= trial % 3) expected.push_back(place);
+      ASSERT_EQ(pattern.TyposAtStart(names[place]).value_or(kNone),
+                typos <= trial % 3 ? typos : kNone)
+          << wanted << ' ' << names[place];
     }
-    std::vector<NearName> found = NamesWithin(Borrow(sorted), wanted, trial % 3);
-    std::ranges::sort(found);
-    EXPECT_TRUE(std::ranges::equal(found, expected)) << trial;
+    std::vector<uint32_t> found;
+    for (auto [begin, end] : pattern.FindAmong(
+             Size32(names), [&](uint32_t place) { return std::string_view(names[place]); })) {
+      while (begin < end) found.push_back(begin++);
+    }
+    EXPECT_EQ(found, expected) << wanted;
     total += found.size();
   }
   EXPECT_GT(total, 1000);
@@ -111,7 +161,7 @@ TEST(SuggestNames, PutsTheClosestFirstAndThenTheLikeliest) {
   const NameFinder finder = LayOutNameFinder(Borrow(names), Iota(5));
   EXPECT_EQ(finder.Find(" JAZZ  fusion"), 0);
   EXPECT_EQ(finder.Find("jaz"), std::nullopt);
-  EXPECT_THAT(SuggestNames(finder, "jaz", 5), ElementsAre("jazz fusion", "jazzy", "jazz"));
+  EXPECT_THAT(SuggestNames(finder, "jaz", 5), ElementsAre("jazz", "jazz fusion", "jazzy"));
   EXPECT_THAT(SuggestNames(finder, "jazzz", 2), ElementsAre("jazzy", "jazz"));
 }
 

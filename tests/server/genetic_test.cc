@@ -48,7 +48,7 @@ void CheckCuttingRules(const CommunityTree& tree, Chromosome chromosome, uint32_
     RC_ASSERT(parents.insert(code.substr(0, code.size() - 1)).second);  // Rule 3.
   }
   std::ranges::sort(chromosome);
-  const Partition partition(tree, chromosome);
+  const Partition partition(Scope(tree), chromosome);
   std::map<std::string, std::set<Position>> communities;
   for (uint32_t i = 0; i < partition.communities().size(); ++i) {
     const Community& community = partition.communities()[i];
@@ -69,7 +69,7 @@ TEST(Chromosomes, ObeyTheFourCuttingRulesHoweverTheyAreBred) {
     Random random(seed);
     const CommunityTree tree = RandomTree(*rc::gen::inRange(1U, 60U), random);
     const uint32_t max_depth = *rc::gen::inRange(1U, 12U);
-    GeneticOperators operators(tree, max_depth);
+    GeneticOperators operators(Scope(tree), max_depth);
     const uint32_t genes = std::min(operators.capacity(), *rc::gen::inRange(0U, 30U));
     Chromosome a = operators.MakeRandom(genes, random);
     Chromosome b = operators.MakeRandom(genes, random);
@@ -88,7 +88,7 @@ TEST(Chromosomes, ObeyTheFourCuttingRulesHoweverTheyAreBred) {
 TEST(Chromosomes, CrossoverExchangesGenesInPlace) {
   Random random(1);
   const CommunityTree tree = RandomTree(2000, random);
-  GeneticOperators operators(tree, 10);
+  GeneticOperators operators(Scope(tree), 10);
   int exchanged = 0;
   for (int trial = 0; trial < 20; ++trial) {
     const Chromosome mother = operators.MakeRandom(10, random);
@@ -164,7 +164,7 @@ class Genetic : public ::testing::Test {
   }
 
   GeneticCut Prune(const GeneticOptions& options) const {
-    return GeneticPrune(index_, need_[0], PlainNearest(), options).value();
+    return GeneticPrune(index_, Scope(tree_), need_[0], PlainNearest(), options).value();
   }
 
   Random random_{1};
@@ -180,7 +180,7 @@ TEST_F(Genetic, FitnessEqualsThePlainEquations) {
   const std::vector<Position> nearest = NearestVertices(index_, {{0, 1}}, need_[0], 10, workspace);
   ASSERT_EQ(nearest, PlainNearest());
   FitnessEvaluator fitness(index_, need_[0], nearest, 0.6);
-  GeneticOperators operators(tree_, 8);
+  GeneticOperators operators(Scope(tree_), 8);
   for (int trial = 0; trial < 60; ++trial) {
     const Chromosome chromosome = operators.MakeRandom(random_.Below(15), random_);
     EXPECT_NEAR(fitness(chromosome), PlainFitness(chromosome, nearest), 1e-9) << trial;
@@ -217,8 +217,8 @@ TEST_F(Genetic, StopsWhenTold) {
   const StopCheck stop = [&] {
     return ++polls < 5 ? absl::OkStatus() : absl::CancelledError("enough");
   };
-  EXPECT_TRUE(
-      Fails(GeneticPrune(index_, need_[0], PlainNearest(), {}, stop), Code::kCancelled, "enough"));
+  EXPECT_TRUE(Fails(GeneticPrune(index_, Scope(tree_), need_[0], PlainNearest(), {}, stop),
+                    Code::kCancelled, "enough"));
   EXPECT_EQ(polls, 5);
 }
 
@@ -226,7 +226,7 @@ TEST_F(Genetic, PopularMembersAreTheMostPopularOfTheCommunity) {
   std::vector<double> popularity(150);
   for (double& value : popularity) value = 0x1p24 + random_.Below(4);  // Floats would round these.
   const TreeIndex index = SummarizeTree(Linked(graph_, tree_, popularity), index_.vectors);
-  const Partition partition(tree_, Prune({.communities = 20}).cuts);
+  const Partition partition(Scope(tree_), Prune({.communities = 20}).cuts);
   for (uint32_t i = 0; i < 20; ++i) {
     std::vector<Vertex> members = Iota(150);
     std::erase_if(members,

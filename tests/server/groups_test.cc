@@ -174,7 +174,7 @@ std::optional<GroupQuality> BestOfAllSets(const Network& network, const GroupQue
         left &= ~(1U << link.target);
       }
     }
-    if (left == 0)
+    if (left == 0 && tree.size() <= query.max_members)
       best = std::max(best.value_or(GroupQuality()), PlainGroupQuality(tree, tags, query.alpha));
   }
   return best;
@@ -218,6 +218,38 @@ TEST(Groups, AreTheBestOfAllConnectedSetsWithAFilterAndRequiredMembers) {
     EXPECT_NEAR(found.groups[0].quality.score, best->score, 1e-5);
   }
   EXPECT_GT(unreachable, 10);
+}
+
+TEST(Groups, AreTheBestOfAllConnectedSetsWithinASize) {
+  constexpr uint32_t kUsers = 12;
+  int partial = 0;
+  for (uint64_t seed = 0; seed < 400; ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const Network network =
+        Network::Make(kUsers, 8 + random.Below(14), 2 + random.Below(6), seed % 2 == 0, random);
+    GroupQuery query = network.AllTags(random.Fraction(), 2);
+    query.is_any_distance = true;
+    query.max_members = 1 + random.Below(4);
+    for (Vertex user = 0; user < std::min<uint64_t>(seed % 4 * (seed % 3), query.max_members);
+         ++user)
+      query.required.push_back(user);
+    const std::optional<GroupQuality> best = BestOfAllSets(network, query, (1U << kUsers) - 1);
+    for (const Group& group : network.Find(query, GroupMethod::kSeedOrder, 3))
+      EXPECT_LE(group.tree.size(), query.max_members);
+    const std::vector<Group> groups = network.Find(query, GroupMethod::kBest, 3);
+    ASSERT_EQ(groups.empty(), !best);
+    for (const Group& group : groups) {
+      ExpectTreeOfLinks(group.tree, network.index().network.undirected);
+      EXPECT_THAT(query.required, ::testing::IsSubsetOf(UsersOf(group.tree)));
+      EXPECT_LE(group.tree.size(), query.max_members);
+    }
+    if (!best) continue;
+    EXPECT_EQ(groups[0].quality.covered, best->covered);
+    EXPECT_NEAR(groups[0].quality.score, best->score, 1e-4);
+    partial += best->covered < query.tags.size() ? 1 : 0;
+  }
+  EXPECT_GT(partial, 100);
 }
 
 TEST(Groups, ComeCloseToTheOptimumByLocalSearchAlone) {

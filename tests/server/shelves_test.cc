@@ -84,12 +84,12 @@ TEST_F(Ring, AverageLinkageEqualsJoiningTheBestPairAgainAndAgain) {
 TEST_F(Ring, GuidedFitnessIsKendallsTauOverAllPairsOfPairs) {
   const std::vector<Position> positions = SomePositions(25);
   GuidedFitness fitness(index_, positions);
-  GeneticOperators operators(index_.tree, 8);
+  GeneticOperators operators(Scope(index_.tree), 8);
   for (int round = 0; round < 30; ++round) {
     Chromosome cuts = operators.MakeRandom(2 + random_.Below(15), random_);
     const double found = fitness(cuts);
     std::ranges::sort(cuts);
-    const Partition partition(index_.tree, cuts);
+    const Partition partition(Scope(index_.tree), cuts);
     std::vector<std::pair<float, bool>> pairs;
     double left_over = 0;
     for (size_t i = 0; i < positions.size(); ++i) {

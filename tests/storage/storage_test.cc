@@ -207,7 +207,7 @@ TEST_F(Storage, RefusesAViewWithANumberOutOfRange) {
       [&](TreeIndex& index) { spoil(index.graph.by_popularity, 300U); },
       [&](TreeIndex& index) { spoil(index.tree.ranges, Range{0, 299}); },
       [&](TreeIndex& index) { spoil(index.tree.leaf_nodes, 0U); },
-      [&](TreeIndex& index) { spoil(index.common_ancestors, 599U); },
+
       [&](TreeIndex& index) { spoil(index.summaries.rows, kNone); },
       [&](TreeIndex& index) { index.vectors.dimensions = 32; }};
   for (const auto& fault : faults) {

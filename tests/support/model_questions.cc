@@ -190,6 +190,8 @@ std::vector<Question> RandomQuestions(const ChangeModel& model, Random& random) 
        R"("need": {"user_id": "$U"}, "graph": 2, "locate_ids": ["$U"])"},
       {"GetPersonalizedCommunities",
        R"("need": {"vertices": {"entries": [{"id": "$I"}]}}, "method": 2, "genetic": {"generations": 1})"},
+      {"GetPersonalizedCommunities", R"("within_id": "items-1", "need": {"user_id": "$U"})"},
+      {"FindInterestGroups", R"("text": "$T, $T and $I", "max_members": 2)"},
       {"FindInterestGroups", R"("tags": ["$T", "$T", "$T"])"},
       {"FindInterestGroups", R"("tags": ["$T", "$T"], "method": 2)"},
       {"SearchCoi", R"("user_id": "$U", "label_kind": "INTEREST_KIND_ITEM")"},

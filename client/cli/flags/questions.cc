@@ -79,12 +79,16 @@ void AddCommunities(CLI::App& program, Action& action) {
            {{"modularity", v1::PRUNING_METHOD_MODULARITY}, {"genetic", v1::PRUNING_METHOD_GENETIC}},
            "[default: modularity]");
   AddField(app, "--resolution", request, &Request::set_resolution,
-           "Higher gives smaller communities [default: about 0.75]");
+           "Higher gives smaller communities [default: 1]");
   AddField(app, "--relevance-weight", request, &Request::set_relevance_weight,
-           "1 sorts by relevance; less favors variety [default: 0.6]");
+           "1 sorts by relevance; less favors variety [default: the need first]");
   app.add_option("--locate", command.locate, "Say which community has this vertex; repeat for more")
       ->check(CheckUtf8);
-  app.add_flag("--ids", command.show_ids, "Show each community's id, for `coterie members`");
+  app.add_option("--within", *request.mutable_within_id(),
+                 "Divide only this community, of the directory or of a map")
+      ->check(CheckUtf8);
+  app.add_flag("--ids", command.show_ids,
+               "Show each community's id, for --within and `coterie members`");
   AddFilter(app, request, "a member who is shown");
   AddHtml(app, command.html, "a map of the communities");
   AddGeneticFlags(app, *request.mutable_genetic());
@@ -94,10 +98,16 @@ void AddGroups(CLI::App& program, Action& action) {
   const auto [app, command] = AddCommand<GroupsCommand>(
       program, action, "groups", "Find small connected teams of users who together cover some tags",
       "  coterie groups bebop funk 'trip hop'\n"
+      "  coterie groups --text 'triphop, cool jazz and Metallica' --max-members 3\n"
       "  coterie groups punk techno ambient --alpha 0.9 --limit 2");
   using Request = v1::FindInterestGroupsRequest;
   Request& request = command.request;
-  app.add_option("tags", command.tags, "Tag names")->required()->check(CheckUtf8);
+  CLI::Option* tags = app.add_option("tags", command.tags, "Tag names")->check(CheckUtf8);
+  app.add_option("--text", *request.mutable_text(), "In place of tags: words, or items' names")
+      ->check(CheckUtf8)
+      ->excludes(tags);
+  AddField(app, "--max-members", request, &Request::set_max_members,
+           "Of a team, which may then miss tags [default: any]");
   AddField(app, "--limit", request, &Request::set_limit, "The most groups to show [default: 5]");
   AddField(app, "--alpha", request, &Request::set_alpha,
            "0 wants small teams, and 1 frequent users of the tags [default: 0.5]");

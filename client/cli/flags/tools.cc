@@ -11,7 +11,8 @@ void AddKind(CLI::App& app, Request& request, const char* help) {
   AddField(app, "--kind", request, &Request::set_kind,
            {{"item", v1::ENTITY_KIND_ITEM},
             {"user", v1::ENTITY_KIND_USER},
-            {"tag", v1::ENTITY_KIND_TAG}},
+            {"tag", v1::ENTITY_KIND_TAG},
+            {"class", v1::ENTITY_KIND_CLASS}},
            help);
 }
 

@@ -11,11 +11,15 @@ constexpr int kTopMembers = 5;
 
 }  // namespace
 
+bool IsStoredId(const Snapshot& snapshot, std::string_view id) {
+  const std::optional<CommunityName> name = CommunityName::Parse(id);
+  return name && snapshot.communities().families.contains(name->family);
+}
+
 absl::StatusOr<StoredCommunity> FindCommunity(const Snapshot& snapshot, std::string_view field,
                                               std::string_view id) {
   if (id.empty()) return InvalidArgument("{} is empty; give the id of a community", field);
-  const std::optional<CommunityName> name = CommunityName::Parse(id);
-  if (!name || !snapshot.communities().families.contains(name->family)) return BadToken(field, id);
+  if (!IsStoredId(snapshot, id)) return BadToken(field, id);
   const std::optional<StoredCommunity> found = snapshot.communities().Find(id);
   if (!found)
     return NotFound(
@@ -91,7 +95,7 @@ std::string TitleOf(const Presenter& presenter, StoredCommunity community) {
   const auto name_of = [&](Kind kind, uint32_t entity) -> std::optional<std::string_view> {
     if (!presenter.visibility(kind).Shows(entity)) return std::nullopt;
     const std::string_view name = snapshot.catalog(kind).name(entity);
-    if (!hidden.words.empty() && hidden.words.Blocks(name)) return std::nullopt;
+    if (hidden.words.Blocks(name)) return std::nullopt;
     return name;
   };
   return community.Title(name_of, [&](uint32_t label) {
@@ -99,9 +103,9 @@ std::string TitleOf(const Presenter& presenter, StoredCommunity community) {
   });
 }
 
-std::vector<std::string_view> CommunityPresenter::LabelsOf(StoredCommunity community) const {
+std::vector<std::string_view> LabelsOf(const Snapshot& snapshot, StoredCommunity community) {
   const std::vector<bool>& is_hidden =
-      snapshot().hidden().of_families.at(community.tables->family.name);
+      snapshot.hidden().of_families.at(community.tables->family.name);
   std::vector<std::string_view> labels;
   for (const uint32_t label : community.pages().labels[community.number]) {
     if (!is_hidden[label]) labels.push_back(community.pages().label_names[label]);
@@ -118,7 +122,8 @@ void CommunityPresenter::Write(StoredCommunity community, v1::Community& out) co
   }
   out.set_id(community.id());
   out.set_kind(ToProtoKind(community.tables->family.kind));
-  for (const std::string_view label : LabelsOf(community)) out.add_labels()->assign(label);
+  for (const std::string_view label : LabelsOf(snapshot(), community))
+    out.add_labels()->assign(label);
   out.set_size(community.size());
   if (const std::optional<StoredCommunity> parent = all.Parent(community))
     out.set_parent_id(parent->id());

@@ -13,6 +13,9 @@
 
 namespace coterie {
 
+// Whether it has the form of one, whatever it leads to.
+bool IsStoredId(const Snapshot& snapshot, std::string_view id);
+
 // The community that `id` leads to. Fails with NOT_FOUND if there is none, or it is hidden.
 absl::StatusOr<StoredCommunity> FindCommunity(const Snapshot& snapshot, std::string_view field,
                                               std::string_view id);
@@ -38,6 +41,9 @@ NeighborSource NeighborSourceOf(const Snapshot& snapshot, const CommunityFamily&
 // It names no member whom `presenter` hides. Empty if the community has no page, or is hidden.
 std::string TitleOf(const Presenter& presenter, StoredCommunity community);
 
+// Those that may be shown. It must have a page.
+std::vector<std::string_view> LabelsOf(const Snapshot& snapshot, StoredCommunity community);
+
 // Holds one request's rule for the communities that may be shown, and writes them.
 class CommunityPresenter {
  public:
@@ -61,8 +67,7 @@ class CommunityPresenter {
     return !excluded_.contains(community.key()) && !snapshot().IsHidden(community);
   }
 
-  // Those that may be shown. They must have pages.
-  std::vector<std::string_view> LabelsOf(StoredCommunity community) const;
+  // It must have a page.
   void Write(StoredCommunity community, v1::Community& out) const;
 
  private:

@@ -6,7 +6,6 @@
 #include "absl/container/flat_hash_map.h"
 
 #include "common/base/folding.h"
-#include "common/text/terms.h"
 #include "server/query/lookup/name_matches.h"
 
 namespace coterie {
@@ -14,12 +13,10 @@ namespace {
 
 enum class MatchBy : uint8_t { kWholeTitle, kTitle, kFirstLabel, kLabels, kNamesOfTitle, kMember };
 
-// Whether each of `words` starts a word of `text`.
 bool HasAllWords(std::string_view text, std::span<const std::string_view> words) {
   const std::string folded = FoldForSearch(text);
-  const std::vector<std::string_view> own = Words(folded);
   return std::ranges::all_of(words, [&](std::string_view word) {
-    return std::ranges::any_of(own, [&](std::string_view one) { return one.starts_with(word); });
+    return WordPattern(word, 0).TyposIn(folded).has_value();
   });
 }
 
@@ -40,7 +37,7 @@ std::optional<MatchBy> MatchWords(const CommunityPresenter& presenter, StoredCom
       (is_edited || community.pages().titles[community.number].kind == StoredTitle::kByLabels))
     return MatchBy::kTitle;
   if (community.pages().titles[community.number].kind != StoredTitle::kByLabels) text.clear();
-  const std::vector<std::string_view> labels = presenter.LabelsOf(community);
+  const std::vector<std::string_view> labels = LabelsOf(presenter.snapshot(), community);
   if (!labels.empty() && HasAllWords(labels[0], words)) return MatchBy::kFirstLabel;
   for (const std::string_view label : labels) text.append(" ").append(label);
   if (HasAllWords(text, words)) return MatchBy::kLabels;
@@ -60,7 +57,7 @@ std::vector<StoredCommunity> SearchCommunities(const CommunityPresenter& present
       matches.emplace_back(by, community);
   };
   const std::string folded = FoldForSearch(query);
-  const std::vector<std::string_view> words = Words(folded);
+  const std::vector<std::string_view> words = TypedWords(folded);
   for (const CommunityTables* const tables : families) {
     for (uint32_t number = 0; number < tables->size() && !words.empty(); ++number) {
       if (const std::optional<MatchBy> by = MatchWords(presenter, {tables, number}, folded, words))
@@ -69,10 +66,8 @@ std::vector<StoredCommunity> SearchCommunities(const CommunityPresenter& present
   }
 
   const CommunityTables& finest = *families.back();
-  ByKind<const Catalog*> catalogs;
   const Kind kind = finest.family.member_kind();
-  catalogs[kind] = &presenter.snapshot().catalog(kind);
-  const NameMatches names(catalogs, query);
+  NameMatches names({{&presenter.snapshot().catalog(kind)}}, query);
   for (uint32_t i = 0; i < std::min(kMostNames, names.candidates()); ++i) {
     const std::optional<Match> member = names[i];
     if (!member || !presenter.entities().visibility(kind).Shows(member->entity)) continue;

@@ -42,10 +42,7 @@ absl::StatusOr<FacetGraph> FacetGraphOf(const Snapshot& snapshot, Kind kind,
                                         const GraphTables& tables) {
   RETURN_IF_ERROR(tables.can_suggest);
   RETURN_IF_ERROR(tables.vectors.status());
-  const RelatedItems* related = snapshot.related().value_or(nullptr);
-  const bool is_derived =
-      kind == Kind::kItems && related != nullptr && related->replaces_links != 0;
-  return FacetGraph{tables.graph, *tables.vectors, is_derived ? related : nullptr,
+  return FacetGraph{tables.graph, *tables.vectors, snapshot.RelatedInPlaceOfLinks(kind),
                     tables.labels ? &*tables.labels : nullptr,
                     kind == Kind::kItems ? &snapshot.content() : nullptr};
 }

@@ -13,8 +13,8 @@ TitleSubject SubjectOf(const TitleSource& source, const Facet& facet) {
   std::vector<Arc> members;
   for (const Share& member : facet.members) {
     members.push_back({member.position});
-    if (source.blocked.empty() || !source.blocked.Blocks(source.catalog.name(
-                                      source.index.graph.order.vertex(member.position))))
+    if (!source.blocked.Blocks(
+            source.catalog.name(source.index.graph.order.vertex(member.position))))
       subject.members.push_back(member.position);
   }
   const TreeLabels* const labels = source.index.labels;

@@ -7,6 +7,7 @@
 #include "server/query/answers.h"
 #include "server/query/fields.h"
 #include "server/query/groups/finder.h"
+#include "server/query/groups/tags_in_text.h"
 #include "server/query/presenter.h"
 
 namespace coterie {
@@ -22,8 +23,11 @@ struct GroupsSettings {
 
 // The checks that need no index.
 absl::StatusOr<GroupsSettings> ReadSettings(const GroupsRequest& request) {
-  if (request.tags().empty())
-    return InvalidArgument("tags is empty; give 1 to {} tags", kMaxQueryTags);
+  if (request.tags().empty() && Trim(request.text()).empty())
+    return InvalidArgument("tags is empty; give 1 to {} tags, or a text", kMaxQueryTags);
+  if (!request.tags().empty() && !request.text().empty())
+    return InvalidArgument("tags and text are both set; give one of them");
+  RETURN_IF_ERROR(CheckLength("text", request.text().size(), kMaxIdBytes, "bytes"));
   RETURN_IF_ERROR(CheckLength("tags", request.tags_size(), kMaxQueryTags, "tags"));
   for (const std::string& tag : request.tags())
     RETURN_IF_ERROR(CheckLength("an entry of tags", tag.size(), kMaxIdBytes, "bytes"));
@@ -32,6 +36,8 @@ absl::StatusOr<GroupsSettings> ReadSettings(const GroupsRequest& request) {
                            static_cast<int>(request.method()));
   }
   GroupsSettings settings;
+  RETURN_IF_ERROR(
+      ReadCount("max_members", request.max_members(), 1, 1000, settings.query.max_members));
   RETURN_IF_ERROR(ReadCount("limit", request.limit(), 1, 100, settings.limit));
   RETURN_IF_ERROR(
       ReadOptional("alpha", request.has_alpha(), request.alpha(), 0, 1, settings.query.alpha));
@@ -62,31 +68,44 @@ absl::Status ReadPeople(const GroupsRequest& request, Presenter& presenter, Grou
     if (std::ranges::count(query.required, user) == 0) query.required.push_back(user);
     people.Admit(user);
   }
-  return absl::OkStatus();
+  if (query.required.size() <= query.max_members) return absl::OkStatus();
+  return InvalidArgument("max_members is {}; it must be at least the {} of required_ids",
+                         query.max_members, query.required.size());
 }
 
 // Returns the lists of the tags.
 absl::StatusOr<std::shared_ptr<const TagListSource>> ReadTags(const QueryContext& context,
                                                               const GroupsRequest& request,
-                                                              const NameFinder& names,
+                                                              const TagIndex& index,
                                                               GroupQuery& query,
                                                               GroupsResponse& response) {
-  std::vector<std::optional<uint32_t>> named;
-  for (const std::string& name : request.tags()) {
-    const std::optional<uint32_t> tag = named.emplace_back(context.snapshot.FindTag(names, name));
-    if (tag && std::ranges::count(query.tags, TagId{*tag}) == 0) query.tags.push_back(TagId{*tag});
+  const Catalog& catalog = context.snapshot.catalog(Kind::kTags);
+  std::vector<TagPhrase> phrases = FindTagsInText(context.snapshot, index, request.text());
+
+  for (const std::string& name : request.tags())
+    phrases.push_back({name, context.snapshot.FindTag(index.names, name).value_or(kNone)});
+  for (const auto& [words, tag] : phrases) {
+    if (tag != kNone && std::ranges::count(query.tags, TagId{tag}) == 0)
+      query.tags.push_back(TagId{tag});
   }
+  RETURN_IF_ERROR(CheckLength("text", query.tags.size(), kMaxQueryTags, "tags"));
   ASSIGN_OR_RETURN(auto lists, context.snapshot.TagLists(query.tags, context.workspace));
   const auto is_unused = [&](TagId tag) { return lists->directory().highest(tag) == 0; };
   std::erase_if(query.tags, is_unused);
   std::vector<std::string_view> unknown;
-  for (int i = 0; const std::optional<uint32_t> tag : named) {
-    if (!tag || is_unused(TagId{*tag})) unknown.emplace_back(request.tags(i));
-    ++i;
+  for (const auto& [words, tag] : phrases) {
+    if (tag == kNone || is_unused(TagId{tag})) {
+      unknown.emplace_back(words);
+    } else if (request.tags().empty()) {
+      v1::TagMatch& match = *response.add_matches();
+      match.set_phrase(words);
+      match.mutable_tag()->assign(catalog.name(tag));
+    }
   }
+  if (phrases.empty()) unknown.emplace_back(request.text());
   if (query.tags.empty())
-    return NoneNamed("nobody has used the tag", unknown, names, "Lookup finds tags by name",
-                     &context.snapshot.catalog(Kind::kTags));
+    return NoneNamed("nobody has used the tag", unknown, index.names, "Lookup finds tags by name",
+                     &catalog);
   WriteDistinct(unknown, *response.mutable_unknown_tags());
   return lists;
 }
@@ -160,7 +179,7 @@ absl::Status Answer(const QueryContext& context, const GroupsRequest& request,
   ASSIGN_OR_RETURN(const TagIndex* tags, snapshot.tag_index());
   GroupQuery& query = settings.query;
   RETURN_IF_ERROR(ReadMaxHops(request, tags->lists.directory(), query));
-  ASSIGN_OR_RETURN(const auto lists, ReadTags(context, request, tags->names, query, response));
+  ASSIGN_OR_RETURN(const auto lists, ReadTags(context, request, *tags, query, response));
   const TagDirectory& directory = lists->directory();
   Presenter presenter(snapshot);
   RETURN_IF_ERROR(ReadPeople(request, presenter, query));

@@ -59,25 +59,29 @@ std::vector<GroupTree> SearchIn(const TeamGraph& graph, const GroupQuery& query,
                                 const Budget& budget) {
   const auto holdings = [&](uint32_t vertex) { return graph.holdings(vertex); };
   std::vector<GroupTree> trees;
-  double to_beat = 0;
+  GroupQuality to_beat;
   uint32_t complete_starts = 0;
   for (const GroupTree& start : all_starts) {
     std::optional<GroupTree> tree = graph.ToVertices(start);
     if (!tree) continue;
+    if (tree->size() > query.max_members) Prune(*tree, holdings, query, Pruning::kUseless);
+    if (tree->size() > query.max_members) continue;
     const GroupQuality quality = QualityOf(trees.emplace_back(*std::move(tree)), holdings, query);
-    if (quality.covered < graph.Bound(query).covered) continue;
-    to_beat = std::max(to_beat, quality.score);
-    ++complete_starts;
+    to_beat = std::max(to_beat, quality);
+    complete_starts += quality.covered == graph.Bound(query).covered ? 1 : 0;
   }
-  const ExactSearch exact = FindExactTree(graph, query, to_beat, budget.exact_steps);
+  const ExactSearch exact = FindExactTree(
+      graph, query, to_beat, uint64_t{budget.exact_steps} * (query.max_members != kNone ? 2 : 1));
   // The starts then make the rest of the list.
   if (exact.is_complete && complete_starts >= count)
     return exact.tree ? std::vector<GroupTree>(1, *exact.tree) : std::vector<GroupTree>();
   if (exact.tree) trees.push_back(*exact.tree);
   const bool is_quick = exact.is_complete || query.tags.size() > TeamSettings::kTagsOfAShortQuery;
+  const uint32_t steps =
+      budget.improvement_steps * (query.max_members != kNone ? TeamSettings::kStepsWithinASize : 1);
   return SearchLocally(
       graph, query, trees, count,
-      budget.improvement_steps / (is_quick ? TeamSettings::kStepsPerStepOfALongQuery : 1));
+      is_quick ? budget.improvement_steps / TeamSettings::kStepsPerStepOfALongQuery : steps);
 }
 
 }  // namespace
@@ -98,6 +102,7 @@ std::vector<GroupTree> FindAtAnyDistance(const UserLinks& undirected, const Hold
     starts.push_back(WithAllTags(starts.empty() ? GroupTree{{sources[0]}} : starts[0], undirected,
                                  holdings, query, holders, workspace));
   const uint64_t links = has_seeds ? budget.improvement_links : budget.seed_links;
+  sources.insert(sources.end(), query.required.begin(), query.required.end());
   std::vector<TeamGraph> parts =
       TeamGraphsAround(starts, sources, undirected, holdings, query.tags.size(),
                        is_small ? UINT64_MAX : links, workspace);
@@ -106,7 +111,9 @@ std::vector<GroupTree> FindAtAnyDistance(const UserLinks& undirected, const Hold
 
   std::vector<GroupTree> found;
   std::vector<GroupQuality> best;
-  for (const GroupTree& start : starts) best.push_back(QualityOf(start, holdings, query));
+  for (const GroupTree& start : starts) {
+    if (start.size() <= query.max_members) best.push_back(QualityOf(start, holdings, query));
+  }
   for (const TeamGraph& part : parts) {
     KeepFirst(best, count, std::greater());
     if (best.size() == count && part.Bound(query) <= best.back()) break;

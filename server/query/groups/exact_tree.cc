@@ -10,23 +10,28 @@
 namespace coterie {
 namespace {
 
-// Relevances are rounded to this, so that a float's sums of up to kMaxTerminals are exact.
-constexpr double kUnit = 0x1p-20;
 constexpr size_t kMaxTerminals = 15;
 constexpr float kImpossible = -std::numeric_limits<float>::infinity();
+// Where a group may miss tags, each that it covers is worth more than any sum of relevances.
+constexpr float kWorthOfATag = kMaxTerminals + 1;
 
 using Subset = uint32_t;
 using Values = std::vector<float>;  // By vertex.
 
 // What each vertex is worth to each tag and each required member.
 std::vector<Values> Terminals(const TeamGraph& graph, const GroupQuery& query) {
-  std::vector<Values> terminals(graph.tops.size(), Values(graph.size(), kImpossible));
+  const bool may_miss = query.max_members != kNone;
+  // Values are rounded to this, so that a float's sums of up to kMaxTerminals are exact.
+  const double unit = may_miss ? 0x1p-16 : 0x1p-20;
+  std::vector<Values> terminals(graph.tops.size(),
+                                Values(graph.size(), may_miss ? 0 : kImpossible));
   for (uint32_t vertex = 0; vertex < graph.size(); ++vertex) {
     for (const Holding& holding : graph.holdings(vertex))
       terminals[holding.place][vertex] =
-          static_cast<float>(std::round(holding.relevance / kUnit) * kUnit);
+          static_cast<float>(std::round(holding.relevance / unit) * unit) +
+          (may_miss ? kWorthOfATag : 0);
   }
-  std::erase_if(terminals, [](const Values& values) { return std::ranges::max(values) < 0; });
+  std::erase_if(terminals, [](const Values& values) { return std::ranges::max(values) <= 0; });
   for (const uint32_t vertex : query.required)
     terminals.emplace_back(graph.size(), kImpossible)[vertex] = 0;
   return terminals;
@@ -50,7 +55,8 @@ class SubsetTable {
         all_((1U << (terminals_.size() - 1)) - 1) {}
 
   // Returns the greatest relevance of a tree with one edge more than the last time, and its root.
-  std::pair<float, uint32_t> AddLayer() {
+  // In the last layer, any two trees that a part joins can as well be joined in the whole.
+  std::pair<float, uint32_t> AddLayer(bool is_last) {
     const size_t edges = layers_.size();
     layers_.push_back(edges > 0 ? layers_.back()
                                 : Values(size_t{all_ + 1} * graph_.size(), kImpossible));
@@ -59,6 +65,7 @@ class SubsetTable {
       if (edges > 0) Extend(subset, edges);
       if (edges == 0 && std::has_single_bit(subset))
         std::ranges::copy(terminals_[std::countr_zero(subset)], Row(0, subset).begin());
+      if (is_last && edges > 0 && subset < all_) continue;
       ForEachSplit(subset, edges, [&](Subset part, size_t own) {
         const std::span<float> row = Row(edges, subset);
         const std::span<const float> a = Row(own, part);
@@ -148,27 +155,34 @@ class SubsetTable {
 
 }  // namespace
 
-ExactSearch FindExactTree(const TeamGraph& graph, const GroupQuery& query, double to_beat,
+ExactSearch FindExactTree(const TeamGraph& graph, const GroupQuery& query, GroupQuality to_beat,
                           uint64_t max_steps) {
-  const size_t count = graph.Bound(query).covered + query.required.size();
+  const uint32_t tags = graph.Bound(query).covered;
+  const size_t count = tags + query.required.size();
+  const uint64_t usual_edges = std::min<uint64_t>(TeamSettings::kUsualEdges, query.max_members - 1);
   if (count == 0 || count > kMaxTerminals ||
-      TeamSettings::kUsualEdges * StepsOfALayer(graph, count, TeamSettings::kUsualEdges / 2) >
-          max_steps)
+      usual_edges * StepsOfALayer(graph, count, usual_edges / 2) > max_steps)
     return {};
   std::vector<Values> terminals = Terminals(graph, query);
   float most = 0;
   for (const Values& values : terminals) most += std::ranges::max(values);
+  const auto quality_of = [&](float value, size_t edges) {
+    const uint32_t covered =
+        query.max_members != kNone ? static_cast<uint32_t>(value / kWorthOfATag) : tags;
+    return GroupQuality{covered, GroupScore(query, std::fmod(value, kWorthOfATag), edges + 1)};
+  };
 
   SubsetTable table(graph, std::move(terminals));
   ExactSearch search;
   uint64_t steps = 0;
-  for (size_t edges = 0; edges < graph.size() && GroupScore(query, most, edges + 1) > to_beat;
+  for (size_t edges = 0;
+       edges < std::min(graph.size(), query.max_members) && quality_of(most, edges) > to_beat;
        ++edges) {
     steps += StepsOfALayer(graph, count, edges);
     if (steps > TeamSettings::kOverrun * max_steps) return search;
-    const auto [relevance, root] = table.AddLayer();
-    if (relevance < 0 || GroupScore(query, relevance, edges + 1) <= to_beat) continue;
-    to_beat = GroupScore(query, relevance, edges + 1);
+    const auto [value, root] = table.AddLayer(edges + 1 == query.max_members);
+    if (value < 0 || quality_of(value, edges) <= to_beat) continue;
+    to_beat = quality_of(value, edges);
     search.tree = table.Trace(root);
   }
   search.is_complete = true;

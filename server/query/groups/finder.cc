@@ -89,9 +89,11 @@ class GroupFinder {
     }
   }
 
+  // With a limit on the members, more seeds would seldom help.
   bool HasCoveredAllTags() const {
-    return std::ranges::any_of(
-        groups_, [&](const Group& group) { return group.quality.covered == query_.tags.size(); });
+    return query_.max_members != kNone || std::ranges::any_of(groups_, [&](const Group& group) {
+             return group.quality.covered == query_.tags.size();
+           });
   }
 
   bool is_small_network() const {
@@ -158,6 +160,8 @@ class GroupFinder {
   }
 
   void Add(SeedUser seed, GroupTree tree) {
+    if (tree.size() > query_.max_members) Prune(tree, holdings_, query_, Pruning::kUseless);
+    if (tree.size() > query_.max_members) return;
     const GroupQuality quality = QualityOf(tree, holdings_, query_);
     groups_.push_back({.seed = seed, .tree = std::move(tree), .quality = quality});
   }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <utility>
 
 namespace coterie {
@@ -20,12 +19,12 @@ struct TopTwo {
     }
   }
 
-  // The relevance that the group would lose with one member. Infinite if it would lose a tag.
-  double LossWithout(std::span<const Holding> member) const {
-    double loss = 0;
+  // The tags and the relevance that the group would lose with one member.
+  std::pair<uint32_t, double> LossWithout(std::span<const Holding> member) const {
+    std::pair<uint32_t, double> loss;
     for (const Holding& holding : member) {
-      if (second[holding.place] == 0) return INFINITY;
-      loss += std::max(0.0, holding.relevance - second[holding.place]);
+      loss.first += second[holding.place] == 0 ? 1 : 0;
+      loss.second += std::max(0.0, holding.relevance - second[holding.place]);
     }
     return loss;
   }
@@ -85,16 +84,17 @@ void Prune(GroupTree& tree, HoldingsOf holdings, const GroupQuery& query, Prunin
     degrees[0] = 0;
     for (const Member& member : std::span(tree).subspan(1)) ++degrees[member.parent];
     const TopTwo top(tree, holdings);
-    std::pair<double, uint32_t> least = {INFINITY, 0};
+    std::pair<std::pair<uint32_t, double>, uint32_t> least = {{kNone, 0}, kNone};
     for (uint32_t i = 0; i < tree.size(); ++i) {
       if (degrees[i] == 1 && std::ranges::count(query.required, tree[i].user) == 0)
         least = std::min(least, {top.LossWithout(holdings(tree[i].user)), i});
     }
-    const auto [loss, leaf] = least;
-    const bool is_costly =
-        pruning == Pruning::kCostly && std::isfinite(loss) &&
-        GroupScore(query, 0, tree.size() - 1) >= GroupScore(query, loss, tree.size());
-    if (loss > 0 && !is_costly) return;
+    const auto [tags, loss] = least.first;
+    const uint32_t leaf = least.second;
+    const bool is_costly = pruning == Pruning::kCostly && GroupScore(query, 0, tree.size() - 1) >=
+                                                              GroupScore(query, loss, tree.size());
+    const bool is_spare = tags == 0 && (loss == 0 || is_costly);
+    if (leaf == kNone || (!is_spare && tree.size() <= query.max_members)) return;
     RemoveLeaf(tree, leaf);
   }
 }

@@ -51,7 +51,8 @@ enum class Pruning : uint8_t {
   kCostly,   // Also drops one whose edge costs more than their relevance adds.
 };
 
-// Drops leaves, one by one, while the group's quality does not fall. The required stay.
+// Drops leaves, one by one, while the group's quality does not fall or it has too many members. The
+// required stay, so it may still have.
 void Prune(GroupTree& tree, HoldingsOf holdings, const GroupQuery& query, Pruning pruning);
 
 }  // namespace coterie

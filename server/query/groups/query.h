@@ -26,6 +26,7 @@ struct GroupQuery {
   double alpha = 0.5;
   uint32_t max_hops = 2;
   uint32_t min_frequency = 1;
+  uint32_t max_members = kNone;
   bool is_any_distance = false;          // Whether `max_hops` is only for finding seeds.
   std::vector<Vertex> required;          // Distinct.
   const Visibility* people = &kShowAll;  // Who may be a member. It shows the required.

@@ -19,7 +19,8 @@ bool Regrower::Grow(GroupTree& tree, double size) {
   levels_.assign(query_.tags.size(), 0);
   within_ = {};
   for (const Member& member : tree) Absorb(member.user);
-  for (uint32_t next = ChooseNext(); next != kNone; next = ChooseNext()) Connect(next, tree);
+  const auto choose = [&] { return ChooseNext(query_.max_members - Size32(tree)); };
+  for (uint32_t next = choose(); next != kNone; next = choose()) Connect(next, tree);
   return std::ranges::all_of(Iota(query_.required.size()),
                              [&](uint32_t place) { return within_[0].test(place); });
 }
@@ -44,10 +45,10 @@ uint32_t Regrower::DistanceTo(uint32_t candidate) const {
   return distance < candidates_.distances() ? distance : kNone;
 }
 
-uint32_t Regrower::ChooseNext() {
+uint32_t Regrower::ChooseNext(uint32_t room) {
   ++steps_;
   const auto for_each_outsider = [&](auto visit) {
-    for (uint32_t distance = 1; distance < candidates_.distances(); ++distance)
+    for (uint32_t distance = 1; distance < candidates_.distances() && distance <= room; ++distance)
       ForEachPlace(within_[distance] & ~within_[distance - 1],
                    [&](uint32_t place) { visit(place, price_ * distance); });
   };
@@ -72,7 +73,7 @@ uint32_t Regrower::ChooseNext() {
   std::pair<double, uint32_t> best = {kLowest, kNone};
   for (uint32_t place = 0; place < query_.required.size(); ++place) {
     const uint32_t distance = DistanceTo(place);
-    if (distance == 0 || distance == kNone) continue;
+    if (distance == 0 || distance > room) continue;
     wanted_.set(place);
     best = std::max(best, {Noise() - (price_ * distance), place});
   }
@@ -82,8 +83,12 @@ uint32_t Regrower::ChooseNext() {
   for_each_outsider([&](uint32_t place, double cost) {
     const uint32_t vertex = candidates_.vertex(place);
     if (missing != 0 && (graph_.holders[vertex]->tags & missing) == 0) return;
-    if (const double gain = Gain(vertex, prospects_); gain > 0)
-      best = std::max(best, {gain - cost + Noise(), place});
+    // With little room, what counts most is the tags that each further member brings.
+    const double tags = query_.max_members == kNone
+                            ? 0
+                            : std::popcount(graph_.holders[vertex]->tags & missing) * price_ / cost;
+    if (const double gain = Gain(vertex, prospects_); gain > 0 || tags > 0)
+      best = std::max(best, {(tags * (1 + price_)) + gain - cost + Noise(), place});
   });
   return best.second;
 }

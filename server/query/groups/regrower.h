@@ -29,8 +29,8 @@ class Regrower {
  private:
   void Absorb(uint32_t vertex);
   double Gain(uint32_t vertex, std::span<const double> levels) const;
-  // kNone if there is none. Sets `wanted_`.
-  uint32_t ChooseNext();
+  // One who is at most `room` links away, or kNone. Sets `wanted_`.
+  uint32_t ChooseNext(uint32_t room);
   uint32_t DistanceTo(uint32_t candidate) const;
   void Connect(uint32_t candidate, GroupTree& tree);
   double Noise() { return price_ * (random_.Fraction() - 0.5); }

@@ -29,6 +29,8 @@ struct TeamSettings {
   // With more tags, a group is so large that one member more or less hardly moves its score.
   static constexpr size_t kTagsOfAShortQuery = 10;
   static constexpr uint32_t kStepsPerStepOfALongQuery = 6;
+  // Within a size, each step has fewer to choose from, and a tag can be lost. Chosen on Last.fm.
+  static constexpr uint32_t kStepsWithinASize = 6;
   // No one user may take more than this share of the links to be read.
   static constexpr uint64_t kLinksPerLinkOfAHub = 8;
   // The sizes that new groups aim at. The score can have a peak near each.

@@ -1,68 +1,86 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "absl/functional/function_ref.h"
-
-#include "common/base/ids.h"
+#include "common/base/sequences.h"
 #include "common/index/catalog.h"
+#include "server/query/lookup/word_pattern.h"
 
 namespace coterie {
 
+// Names to search. The catalog must outlive the search.
+struct NameSource {
+  const Catalog* catalog = nullptr;
+  // Of a stored entity, lower for the more popular. By default, its number.
+  std::function<uint32_t(uint32_t entity)> rank = std::identity();
+};
+
 struct Match {
-  Kind kind{};
+  uint32_t source = 0;
   uint32_t entity = 0;
 };
 
-// The entities that match a query, in the order that Lookup promises. Finding the stored ones takes
-// a few binary searches, however many there are. Those that were added or renamed since come last,
-// unless they match exactly.
+// The entities in whose names each word of a query matches as a WordPattern, in any order, or all
+// of them do as one.
+//
+// Ids come first, then whole names, then names with no further word but for articles and what is in
+// brackets, and then the others. Within each of those they are by source and by popularity. A name
+// with typos comes after the same without. Those that were added or renamed since come last of
+// their kind.
 class NameMatches {
  public:
-  // Searches the catalogs that are not null. They must outlive this.
-  NameMatches(const ByKind<const Catalog*>& catalogs, std::string_view query);
+  NameMatches(std::vector<NameSource> sources, std::string_view query, uint32_t typos = 0);
 
-  // An entity can match in several ways, and each way is a candidate.
-  uint32_t candidates() const { return candidates_; }
+  uint32_t candidates() const { return Size32(best_) + count_of_rest_; }
 
-  // Nothing if an earlier candidate is the same entity.
-  std::optional<Match> operator[](uint32_t candidate) const;
+  // Nothing if it does not match, or an earlier candidate is the same entity.
+  std::optional<Match> operator[](uint32_t candidate);
+
+  // Whether any is an id, or a name with no further word.
+  bool has_whole_match() const { return !best_.empty() && best_[0].fit <= Fit::kSameWords; }
 
  private:
-  // Candidates that are neighbors in a catalog's sorted keys.
-  struct Run {
-    Kind kind{};
-    bool is_words = false;  // Whether they are `word_keys`, and not whole names.
-    uint32_t begin = 0;
-    uint32_t end = 0;
+  enum class Fit : uint8_t {
+    kId,
+    kSameName,
+    kSameWords,
+    kSameWordsWithTypos,
+    kSomeWords,
+    kSomeWordsWithTypos
   };
 
-  NameKey KeyAt(const Run& run, uint32_t number) const;
+  struct Judged {
+    Fit fit{};
+    Match match;
+  };
 
-  // Removes and returns the keys at the front of `keys` whose text satisfies `holds`.
-  template <typename Predicate>
-  Run TakeWhile(Run& keys, Predicate holds) const;
+  // Ranks with places among the folded names, in the high and the low half. They are sorted when
+  // first asked for.
+  struct Rest {
+    std::vector<uint64_t> ranked;
+    bool is_sorted = false;
+  };
 
-  void AddNamedAnew(Kind kind);
-  bool IsFirstMatch(const Catalog& catalog, NameKey key) const;
+  void AddMatchesOf(uint32_t source);
+  std::vector<uint64_t> Candidates(const NameSource& source) const;
+  std::optional<Fit> FitOf(std::string_view folded_name) const;
+  std::optional<Judged> JudgeStored(uint32_t source, uint64_t ranked) const;
 
-  ByKind<const Catalog*> catalogs_;
+  std::vector<NameSource> sources_;
   std::string query_;
   std::string folded_;
-  std::vector<Match> first_;
-  std::vector<Run> runs_;
-  std::vector<Match> last_;
-  uint32_t candidates_ = 0;
+  WordPattern as_one_;
+  std::vector<WordPattern> words_;
+  size_t main_bytes_;
+  std::vector<Judged> best_;
+  std::vector<Rest> rests_;  // By source.
+  uint32_t count_of_rest_ = 0;
 };
-
-// Up to `count` entities that it `shows`, whose names are a typo or two from `query`, the closest
-// first.
-std::vector<Match> NearMatches(const ByKind<const Catalog*>& catalogs, std::string_view query,
-                               size_t count, absl::FunctionRef<bool(const Match&)> shows);
 
 }  // namespace coterie

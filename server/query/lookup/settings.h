@@ -5,14 +5,19 @@
 
 namespace coterie {
 
-// The numbers that shape the search for a name. All are unmeasured choices.
+// The numbers that shape the search for a name. Those of typos were chosen on MovieLens's titles,
+// and the rest are unmeasured choices.
 struct LookupSettings {
-  static constexpr uint32_t kMaxNearMatches = 5;  // For a query that matches nothing.
-  // Nobody mistypes a name this long, and the search recurses once for each byte.
-  static constexpr size_t kMaxTypedBytes = 256;
-  // A shorter prefix starts too many names to mean one.
-  static constexpr size_t kMinPrefixBytes = 3;
-  static constexpr uint32_t kMaxCompletions = 10'000;  // So that a common prefix is no scan of all.
+  // Nearly any short word is one typo from one of two letters, and two from one of four.
+  static constexpr size_t kLettersForATypo = 3;
+  static constexpr size_t kLettersForTwoTypos = 5;
+  // A typo can make the start of another name, so with fewer matches it looks for typos too.
+  static constexpr uint32_t kEnoughWithoutTypos = 10;
+  static constexpr size_t kMostWords = 16;  // Of a query.
+  // So many of the most popular candidates are put in the order of how well they match.
+  static constexpr size_t kBestJudged = 300;
+  // Of one kind, so that one letter is no scan of a whole large catalog.
+  static constexpr size_t kMostCandidates = 1'000'000;
   // Of the entities that live changes have named, since each page reads them all.
   static constexpr size_t kMaxNamedAnew = 1000;
 };

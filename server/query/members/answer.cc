@@ -73,7 +73,7 @@ absl::Status ListPersonalized(const QueryContext& context, const MembersRequest&
                               MembersResponse& response) {
   const Snapshot& snapshot = context.snapshot;
   ASSIGN_OR_RETURN(const CommunityRanges community,
-                   DecodeCommunityId(snapshot, request.community_id()));
+                   DecodeCommunityId(snapshot, "community_id", request.community_id()));
   ASSIGN_OR_RETURN(const TreeIndex* index, snapshot.tree_index(community.graph));
   if (request.order() == v1::MEMBER_ORDER_TRENDING) {
     std::vector<Arc> members;
@@ -153,8 +153,7 @@ absl::Status Answer(const QueryContext& context, const MembersRequest& request,
     return InvalidArgument("role is only for co-cited communities; leave it out");
   RETURN_IF_ERROR(CheckOrder(request));
   response.set_index_version(context.snapshot.version());
-  const std::optional<CommunityName> name = CommunityName::Parse(id);
-  if (!name || !context.snapshot.communities().families.contains(name->family)) {
+  if (!IsStoredId(context.snapshot, id)) {
     if (request.kind() != v1::ENTITY_KIND_UNSPECIFIED)
       return InvalidArgument("kind is only for stored communities; leave it out");
     return ListPersonalized(context, request, response);

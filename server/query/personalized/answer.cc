@@ -1,24 +1,22 @@
 #include <algorithm>
-#include <cmath>
 #include <string>
 #include <vector>
 
 #include "coterie/v1/personalized.pb.h"
 #include "server/query/answers.h"
+#include "server/query/communities/messages.h"
 #include "server/query/fields.h"
 #include "server/query/need/need_reader.h"
 #include "server/query/need/vertex_need.h"
 #include "server/query/personalized/community_id.h"
 #include "server/query/personalized/genetic.h"
 #include "server/query/personalized/guided_fitness.h"
-#include "server/query/personalized/modularity_cut.h"
 #include "server/query/personalized/nearest_vertices.h"
-#include "server/query/personalized/page_rank.h"
+#include "server/query/personalized/opening.h"
 #include "server/query/personalized/partition.h"
-#include "server/query/personalized/remainders.h"
 #include "server/query/personalized/settings.h"
 #include "server/query/personalized/summaries.h"
-#include "server/query/prefetch.h"
+#include "server/query/personalized/tiles.h"
 #include "server/query/presenter.h"
 #include "server/query/recency.h"
 
@@ -30,20 +28,9 @@ using CommunitiesResponse = v1::GetPersonalizedCommunitiesResponse;
 
 constexpr uint64_t kMaxChromosomes = 100'000;
 
-// A graph that comes from the interests has only each item's strongest links. The more of a region
-// a need covers, the more of the weaker ones between its items are missing, and the region would
-// fall apart.
-double ResolutionOnADerivedGraph(double usual, size_t vertices) {
-  return usual * std::clamp(std::pow(MapSettings::kUsualNeed / static_cast<double>(vertices),
-                                     MapSettings::kResolutionExponent),
-                            MapSettings::kLeastResolutionFactor,
-                            MapSettings::kGreatestResolutionFactor);
-}
-
 struct CommunitiesSettings {
-  uint32_t max_communities = 50;
-  double resolution = 0.75;
-  double relevance_weight = 0.6;
+  OpeningOptions opening;
+  std::optional<double> relevance_weight;
   GeneticOptions genetic;
   bool is_guided = false;
 };
@@ -67,7 +54,7 @@ absl::Status ReadGenetic(const v1::GeneticOptions& given, GeneticOptions& option
 }
 
 absl::StatusOr<CommunitiesSettings> ReadSettings(const CommunitiesRequest& request) {
-  RETURN_IF_ERROR(CheckNeed(request.need()));
+  if (request.has_need() || request.within_id().empty()) RETURN_IF_ERROR(CheckNeed(request.need()));
   RETURN_IF_ERROR(CheckLength("locate_ids", request.locate_ids_size(), kMaxVertices, "ids"));
   if (!v1::PruningMethod_IsValid(request.method())) {
     return InvalidArgument(
@@ -75,143 +62,186 @@ absl::StatusOr<CommunitiesSettings> ReadSettings(const CommunitiesRequest& reque
         static_cast<int>(request.method()));
   }
   CommunitiesSettings settings;
-  RETURN_IF_ERROR(
-      ReadCount("max_communities", request.max_communities(), 1, 500, settings.max_communities));
+  RETURN_IF_ERROR(ReadCount("max_communities", request.max_communities(), 1, 500,
+                            settings.opening.max_communities));
   RETURN_IF_ERROR(ReadOptional("resolution", request.has_resolution(), request.resolution(), 0, 100,
-                               settings.resolution));
+                               settings.opening.resolution));
   RETURN_IF_ERROR(ReadOptional("relevance_weight", request.has_relevance_weight(),
                                request.relevance_weight(), 0, 1, settings.relevance_weight));
   settings.is_guided = request.genetic().guided();
   if (settings.is_guided) settings.genetic = GuidedDefaults();
   RETURN_IF_ERROR(ReadGenetic(request.genetic(), settings.genetic));
-  settings.genetic.communities = settings.max_communities;
-  settings.genetic.relevance_weight = settings.relevance_weight;
+  settings.genetic.communities = settings.opening.max_communities;
+  settings.genetic.relevance_weight =
+      settings.relevance_weight.value_or(settings.genetic.relevance_weight);
   return settings;
 }
 
-// What the graph is divided around, and what `need_share` goes by. They differ only for a `user_id`
-// on the user graph: those whom the user follows, and the user.
-struct Needs {
-  Need focus;
-  Need own;
+// What is to be divided. It has no ranges if that is a whole graph.
+absl::StatusOr<CommunityRanges> ReadWithin(const Snapshot& snapshot,
+                                           const CommunitiesRequest& request) {
+  CommunityRanges within;
+  ASSIGN_OR_RETURN(within.graph, ReadGraph(snapshot, request.graph()));
+  const Kind asked = within.graph;
+  const std::string& id = request.within_id();
+  if (IsStoredId(snapshot, id)) {
+    ASSIGN_OR_RETURN(const StoredCommunity stored, FindCommunity(snapshot, "within_id", id));
+    if (stored.tables->family.kind > CommunityKind::kUsers)
+      return InvalidArgument("within_id is {}; it must be a community of the directory or of a map",
+                             Quoted(id));
+    within.graph = stored.tables->family.member_kind();
+    ASSIGN_OR_RETURN(const TreeIndex* index, snapshot.tree_index(within.graph));
+    within.ranges = {
+        index->tree.range(TreeDirectory{index->tree, stored.tables}.NodeOf(stored.number))};
+  } else if (!id.empty()) {
+    ASSIGN_OR_RETURN(within, DecodeCommunityId(snapshot, "within_id", id));
+  }
+  if (request.graph() == v1::GRAPH_UNSPECIFIED || within.graph == asked) return within;
+  return InvalidArgument("within_id is a community of {}; leave graph out", KindName(within.graph));
+}
+
+// One request, as of one snapshot.
+class Mapper {
+ public:
+  Mapper(const QueryContext& context, const CommunitiesSettings& settings,
+         const CommunityRanges& within, const TreeIndex& index)
+      : context_(context),
+        snapshot_(context.snapshot),
+        settings_(settings),
+        graph_(within.graph),
+        index_(index),
+        scope_(within.ranges.empty() ? Scope(index.tree) : Scope(index.tree, within.ranges)),
+        directory_{index.tree, snapshot_.communities().FindFamily(KindName(graph_)),
+                   [this](uint32_t community) {
+                     return community != kNone &&
+                            snapshot_.IsHidden({directory_.tables, community});
+                   }},
+        presenter_(snapshot_) {}
+
+  absl::Status Read(const CommunitiesRequest& request) {
+    RETURN_IF_ERROR(presenter_.Read(request, {graph_}));
+    ASSIGN_OR_RETURN(const double recency, ReadRecency(snapshot_, request));
+    if (request.has_need()) {
+      ASSIGN_OR_RETURN(const GivenNeed given,
+                       ReadNeedInTree(context_, graph_, index_.tree.order, request.need(), recency,
+                                      unknown_ids_));
+      presenter_.visibility(graph_).HidePassedOver(given.reactions);
+      focus_ = given.Focus();
+      if (request.need().has_text()) least_weight_ = MapSettings::kLeastMatch * focus_[0].weight;
+      own_ = given.self == kNone ? given.vertices : Need{{given.self, 1}};
+    }
+    need_vector_ = NeedVector(index_.vectors, focus_);
+    for (Need* const need : {&focus_, &own_})
+      std::erase_if(*need, [&](const Share& share) { return !scope_.Contains(share.position); });
+    return absl::OkStatus();
+  }
+
+  absl::Status CutGenetically() {
+    if (focus_.empty()) return absl::OkStatus();
+    GeneticOptions options = settings_.genetic;
+    options.threads = context_.threads;
+    options.communicator = context_.communicator;
+    const std::vector<Position> nearest =
+        NearestVertices(index_, focus_, need_vector_[0], options.top_vertices, context_.workspace);
+    ASSIGN_OR_RETURN(
+        GeneticCut best,
+        settings_.is_guided
+            ? GuidedGeneticPrune(index_, scope_, focus_, nearest, options, context_.stop)
+            : GeneticPrune(index_, scope_, need_vector_[0], nearest, options, context_.stop));
+    cuts_ = std::move(best.cuts);
+    if (!is_whole()) return absl::OkStatus();
+    catch_alls_ = {CommunityTree::kRoot};
+    const Partition partition(scope_, cuts_);
+    for (const Community& community : partition.communities()) {
+      if (settings_.is_guided &&
+          GuidedFitness::IsCatchAll(index_.tree, community.node, community.size))
+        catch_alls_.push_back(community.node);
+    }
+    return absl::OkStatus();
+  }
+
+  // It also serves where the genetic method has nothing to go by.
+  void OpenUnlessCut() {
+    if (!cuts_.empty()) return;
+    Need need = focus_;
+    std::erase_if(need, [&](const Share& share) { return share.weight < least_weight_; });
+    // A user has a community of their own, among those whom they follow.
+    if (own_.size() == 1 && std::ranges::count(need, own_[0].position, &Share::position) == 0)
+      need.insert(need.begin(), {own_[0].position, need.empty() ? 1 : need[0].weight});
+    const FacetGraph facets{index_.graph, index_.vectors, snapshot_.RelatedInPlaceOfLinks(graph_),
+                            index_.labels ? &*index_.labels : nullptr};
+    cuts_ = OpenDirectory(scope_, directory_, facets, need, settings_.opening, context_.workspace);
+    if (is_whole() && directory_.tables != nullptr) catch_alls_ = {CommunityTree::kRoot};
+  }
+
+  void Write(const CommunitiesRequest& request, CommunitiesResponse& response) {
+    const Partition partition(scope_, cuts_);
+    std::vector<Summary> summaries =
+        Summarize(index_, partition, own_, need_vector_[0], settings_.relevance_weight);
+    if (!settings_.relevance_weight) {
+      std::ranges::stable_partition(summaries, [&](const Summary& one) {
+        return !one.own.empty() ||
+               std::ranges::count(catch_alls_, partition.communities()[one.community].node) == 0;
+      });
+    }
+    WriteTiles(presenter_, graph_, index_, directory_, partition, summaries, catch_alls_, response);
+    std::vector<int> places(summaries.size());
+    for (int place = 0; const Summary& summary : summaries) places[summary.community] = place++;
+    for (const std::string& id : request.locate_ids()) {
+      const std::optional<Vertex> vertex = snapshot_.catalog(graph_).Find(id);
+      const Position position =
+          vertex ? PlaceInTree(snapshot_, graph_, index_.tree.order.position(*vertex)) : kNone;
+      if (position == kNone) {
+        unknown_ids_.emplace_back(id);
+      } else if (scope_.Contains(position)) {
+        (*response.mutable_locations())[id] =
+            response.communities(places[partition.Locate(position)]).id();
+      }
+    }
+    WriteDistinct(unknown_ids_, *response.mutable_unknown_ids());
+    response.set_graph(ToProtoGraph(graph_));
+    response.set_index_version(snapshot_.version());
+  }
+
+ private:
+  bool is_whole() const { return scope_.size() == index_.tree.leaf_count(); }
+
+  const QueryContext& context_;
+  const Snapshot& snapshot_;
+  const CommunitiesSettings& settings_;
+  const Kind graph_;
+  const TreeIndex& index_;
+  const Scope scope_;
+  const TreeDirectory directory_;
+  Presenter presenter_;
+  // What the scope is divided around, and what `need_share` goes by. They differ only for a
+  // `user_id` on the user graph: those whom the user follows, and the user.
+  Need focus_;
+  Need own_;
+  double least_weight_ = 0;  // Of a vertex that the default cut goes by.
+  Matrix need_vector_;
+  std::vector<std::string_view> unknown_ids_;
+  std::vector<Node> cuts_;
+  std::vector<Node> catch_alls_;
 };
-
-Needs NeedsOf(const GivenNeed& given) {
-  return {given.Focus(), given.self == kNone ? given.vertices : Need{{given.self, 1}}};
-}
-
-ChosenCuts CutByModularity(const TreeIndex& index, const Needs& needs,
-                           const CommunitiesSettings& settings, Workspace& workspace) {
-  const std::vector<Share> ranks = PersonalizedPageRank(index.graph, needs.focus, workspace);
-  const CutOptions options =
-      CutOptionsFor(index.tree, needs.focus, settings.max_communities, settings.resolution);
-  std::vector<Share> to_keep = needs.focus;
-  if (needs.own[0].position != needs.focus[0].position) to_keep.push_back(needs.own[0]);
-  return ChooseCuts(index, ModularityCut(index, ranks, options, workspace), to_keep,
-                    settings.max_communities);
-}
-
-absl::StatusOr<ChosenCuts> CutGenetically(const QueryContext& context, const TreeIndex& index,
-                                          const Need& need, std::span<const float> need_vector,
-                                          const CommunitiesSettings& settings) {
-  GeneticOptions options = settings.genetic;
-  options.threads = context.threads;
-  options.communicator = context.communicator;
-  const std::vector<Position> nearest =
-      NearestVertices(index, need, need_vector, options.top_vertices, context.workspace);
-  ASSIGN_OR_RETURN(GeneticCut best,
-                   settings.is_guided
-                       ? GuidedGeneticPrune(index, need, nearest, options, context.stop)
-                       : GeneticPrune(index, need_vector, nearest, options, context.stop));
-  ChosenCuts chosen{.cuts = std::move(best.cuts), .remainders = {CommunityTree::kRoot}};
-  if (!settings.is_guided) return chosen;
-  const Partition partition(index.tree, chosen.cuts);
-  for (const Community& community : partition.communities()) {
-    if (GuidedFitness::IsCatchAll(index.tree, community.node, community.size))
-      chosen.remainders.push_back(community.node);
-  }
-  return chosen;
-}
-
-// Returns the id of each community of the partition.
-std::vector<std::string> WriteCommunities(const Presenter& presenter, Kind graph,
-                                          const CommunityTree& tree, const Partition& partition,
-                                          std::span<const Node> remainders,
-                                          std::span<const Summary> summaries,
-                                          CommunitiesResponse& response) {
-  const Snapshot& snapshot = presenter.snapshot();
-  const Catalog& catalog = snapshot.catalog(graph);
-  for (const Summary& summary : summaries) {
-    for (const Vertex member : summary.top_members) PrefetchEntity(catalog, member);
-  }
-  std::vector<std::string> ids(summaries.size());
-  for (const Summary& summary : summaries) {
-    const Community& community = partition.communities()[summary.community];
-    ids[summary.community] = EncodeCommunityId(snapshot, {graph, RangesOf(tree, community)});
-    v1::PersonalizedCommunity& out = *response.add_communities();
-    out.set_id(ids[summary.community]);
-    out.set_code(tree.Code(community.node));
-    out.set_size(community.size);
-    out.set_is_catch_all(std::ranges::count(remainders, community.node) > 0);
-    out.set_relevance(summary.relevance);
-    out.set_need_share(summary.need_share);
-    out.mutable_labels()->Reserve(static_cast<int>(summary.labels.size()));
-    out.mutable_top_members()->Reserve(static_cast<int>(summary.top_members.size()));
-    for (const std::string_view label : summary.labels) out.add_labels()->assign(label);
-    for (const Vertex member : summary.top_members)
-      presenter.Add(graph, member, *out.mutable_top_members());
-  }
-  return ids;
-}
 
 }  // namespace
 
 absl::Status Answer(const QueryContext& context, const CommunitiesRequest& request,
                     CommunitiesResponse& response) {
-  const Snapshot& snapshot = context.snapshot;
-  ASSIGN_OR_RETURN(CommunitiesSettings settings, ReadSettings(request));
-  ASSIGN_OR_RETURN(const Kind graph, ReadGraph(snapshot, request.graph()));
-  ASSIGN_OR_RETURN(const TreeIndex* index, snapshot.tree_index(graph));
-  const CommunityTree& tree = index->tree;
-  Presenter presenter(snapshot);
-  RETURN_IF_ERROR(presenter.Read(request, {graph}));
-  std::vector<std::string_view> unknown_ids;
-  ASSIGN_OR_RETURN(const double recency, ReadRecency(snapshot, request));
-  ASSIGN_OR_RETURN(const GivenNeed given, ReadNeedInTree(context, graph, tree.order, request.need(),
-                                                         recency, unknown_ids));
-  presenter.visibility(graph).HidePassedOver(given.reactions);
-  const Needs needs = NeedsOf(given);
-  if (!request.has_resolution() && graph == Kind::kItems && HasDerivedGraph(snapshot.manifest()))
-    settings.resolution = ResolutionOnADerivedGraph(settings.resolution, needs.focus.size());
-  const Matrix need_vector = NeedVector(index->vectors, needs.focus);
+  ASSIGN_OR_RETURN(const CommunitiesSettings settings, ReadSettings(request));
+  ASSIGN_OR_RETURN(const CommunityRanges within, ReadWithin(context.snapshot, request));
+  ASSIGN_OR_RETURN(const TreeIndex* index, context.snapshot.tree_index(within.graph));
+  Mapper mapper(context, settings, within, *index);
+  RETURN_IF_ERROR(mapper.Read(request));
 
   context.Begin(Phase::kSearch);
-  ASSIGN_OR_RETURN(const ChosenCuts chosen,
-                   request.method() == v1::PRUNING_METHOD_GENETIC
-                       ? CutGenetically(context, *index, needs.focus, need_vector[0], settings)
-                       : CutByModularity(*index, needs, settings, context.workspace));
+  if (request.method() == v1::PRUNING_METHOD_GENETIC) RETURN_IF_ERROR(mapper.CutGenetically());
+  mapper.OpenUnlessCut();
   RETURN_IF_ERROR(context.stop());
 
   context.Begin(Phase::kWrite);
-  const Partition partition(tree, chosen.cuts);
-  const std::vector<Summary> summaries =
-      Summarize(*index, partition, needs.own, need_vector[0], settings.relevance_weight,
-                presenter.visibility(graph), snapshot.hidden().of_graphs[graph], context.workspace);
-  const std::vector<std::string> ids =
-      WriteCommunities(presenter, graph, tree, partition, chosen.remainders, summaries, response);
-  for (const std::string& id : request.locate_ids()) {
-    const std::optional<Vertex> vertex = snapshot.catalog(graph).Find(id);
-    const Position position =
-        vertex ? PlaceInTree(snapshot, graph, tree.order.position(*vertex)) : kNone;
-    if (position != kNone) {
-      (*response.mutable_locations())[id] = ids[partition.Locate(position)];
-    } else {
-      unknown_ids.emplace_back(id);
-    }
-  }
-  WriteDistinct(unknown_ids, *response.mutable_unknown_ids());
-  response.set_graph(ToProtoGraph(graph));
-  response.set_index_version(snapshot.version());
+  mapper.Write(request, response);
   return absl::OkStatus();
 }
 

@@ -6,9 +6,9 @@
 
 namespace coterie {
 
-GeneticOperators::GeneticOperators(const CommunityTree& tree, uint32_t max_depth,
-                                   uint32_t min_forks, const std::function<bool(Node)>& is_wanted)
-    : tree_(tree) {
+GeneticOperators::GeneticOperators(const Scope& scope, uint32_t max_depth, uint32_t min_forks,
+                                   const std::function<bool(Node)>& is_wanted)
+    : tree_(scope.tree()) {
   struct Fork {
     Node node = 0;
     uint32_t depth = 0;
@@ -16,21 +16,26 @@ GeneticOperators::GeneticOperators(const CommunityTree& tree, uint32_t max_depth
   std::deque<Fork> wanted;
   std::deque<Fork> others;
   const auto reach = [&](Fork fork) {
-    if (tree.is_leaf(fork.node) || fork.depth >= max_depth) return;
+    const uint32_t size = scope.CountUnder(fork.node);
+    if (size == 1 || fork.depth >= max_depth) return;
+    while (scope.CountUnder(CommunityTree::left(fork.node)) % size == 0)
+      fork.node = scope.CountUnder(CommunityTree::left(fork.node)) > 0
+                      ? CommunityTree::left(fork.node)
+                      : tree_.right(fork.node);
     if (is_wanted(fork.node)) {
       wanted.push_back(fork);
     } else {
       others.push_back(fork);
     }
   };
-  reach({CommunityTree::kRoot, 0});
+  reach({scope.root(), 0});
   while (!wanted.empty() || (!others.empty() && forks_.size() < min_forks)) {
     std::deque<Fork>& queue = wanted.empty() ? others : wanted;
     const Fork fork = queue.front();
     queue.pop_front();
     forks_.push_back(fork.node);
     reach({CommunityTree::left(fork.node), fork.depth + 1});
-    reach({tree.right(fork.node), fork.depth + 1});
+    reach({tree_.right(fork.node), fork.depth + 1});
   }
 }
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "common/base/random.h"
-#include "common/index/community_tree.h"
+#include "server/query/personalized/scope.h"
 
 namespace coterie {
 
@@ -18,9 +18,9 @@ using Chromosome = std::vector<Node>;
 class GeneticOperators {
  public:
   // Genes are drawn from the forks that `is_wanted`, as are all above them, and from others only as
-  // far as it takes to have `min_forks`. `tree` must outlive this.
+  // far as it takes to have `min_forks`. A fork has some of `scope` on each side.
   GeneticOperators(
-      const CommunityTree& tree, uint32_t max_depth, uint32_t min_forks = 0,
+      const Scope& scope, uint32_t max_depth, uint32_t min_forks = 0,
       const std::function<bool(Node)>& is_wanted = [](Node) { return true; });
 
   // The most genes that a chromosome can have.

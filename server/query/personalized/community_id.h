@@ -18,6 +18,7 @@ struct CommunityRanges {
 };
 
 std::string EncodeCommunityId(const Snapshot& snapshot, const CommunityRanges& community);
-absl::StatusOr<CommunityRanges> DecodeCommunityId(const Snapshot& snapshot, std::string_view id);
+absl::StatusOr<CommunityRanges> DecodeCommunityId(const Snapshot& snapshot, std::string_view field,
+                                                  std::string_view id);
 
 }  // namespace coterie

@@ -122,38 +122,33 @@ absl::StatusOr<GeneticCut> Evolve(const Fitness& fitness, GeneticOperators& oper
 
 }  // namespace
 
-absl::StatusOr<GeneticCut> GeneticPrune(const TreeIndex& index, std::span<const float> need,
+absl::StatusOr<GeneticCut> GeneticPrune(const TreeIndex& index, const Scope& scope,
+                                        std::span<const float> need,
                                         std::span<const Position> nearest,
                                         const GeneticOptions& options, const StopCheck& stop) {
   // Tiny components hang near the root, where they would be most of the genes.
-  GeneticOperators operators(
-      index.tree, options.max_depth, options.communities - 1, [&](Node fork) {
-        const auto is_under = [&](Position position) {
-          return index.tree.range(fork).Contains(position);
-        };
-        return index.is_fragments[fork] == 0 || std::ranges::any_of(nearest, is_under);
-      });
+  GeneticOperators operators(scope, options.max_depth, options.communities - 1, [&](Node fork) {
+    const auto is_under = [&](Position position) {
+      return index.tree.range(fork).Contains(position);
+    };
+    return index.is_fragments[fork] == 0 || std::ranges::any_of(nearest, is_under);
+  });
   return Evolve(FitnessEvaluator(index, need, nearest, options.relevance_weight), operators,
                 std::min(options.communities - 1, operators.capacity()), options, stop);
 }
 
-absl::StatusOr<GeneticCut> GuidedGeneticPrune(const TreeIndex& index, const Need& need,
-                                              std::span<const Position> nearest,
+absl::StatusOr<GeneticCut> GuidedGeneticPrune(const TreeIndex& index, const Scope& scope,
+                                              const Need& need, std::span<const Position> nearest,
                                               const GeneticOptions& options,
                                               const StopCheck& stop) {
-  // A sample by weight, at even steps.
   std::vector<Position> ranked(nearest.begin(), nearest.end());
-  double steps = 0;
-  for (const Share& share : need) {
-    const double before = std::exchange(steps, steps + (share.weight * GeneticOptions::kMaxRanked));
-    if (need.size() <= GeneticOptions::kMaxRanked || std::ceil(before) < std::ceil(steps))
-      ranked.push_back(share.position);
-  }
+  for (const Share& share : EvenSample(need, GeneticOptions::kMaxRanked))
+    ranked.push_back(share.position);
   SortUnique(ranked);
   const size_t least = std::max<size_t>(std::min<size_t>(2, ranked.size()),
                                         ranked.size() / GeneticOptions::kRankedPerLeastFork);
   GuidedFitness fitness(index, std::move(ranked));
-  GeneticOperators operators(index.tree, kNone, 0,
+  GeneticOperators operators(scope, kNone, 0,
                              [&](Node fork) { return fitness.PlacesUnder(fork).size() >= least; });
   const uint32_t genes = std::min(
       {options.communities - 1, GeneticOptions::kMaxGenes, (operators.capacity() + 1) / 2});

@@ -7,10 +7,10 @@
 #include "absl/status/statusor.h"
 
 #include "common/base/stop_check.h"
-#include "common/index/community_tree.h"
 #include "common/index/tree_index.h"
 #include "common/mpi/communicator.h"
 #include "server/query/need/need.h"
+#include "server/query/personalized/scope.h"
 
 namespace coterie {
 
@@ -50,7 +50,8 @@ struct GeneticCut {
 // The genetic pruning of Gao, Guo and Liu (2019), section 3.3: softmax selection with elitism,
 // crossover and mutation. `need` is a vector of length 1, and `nearest` the `top_vertices` that are
 // nearest to it, in order. Fails only when `stop` does.
-absl::StatusOr<GeneticCut> GeneticPrune(const TreeIndex& index, std::span<const float> need,
+absl::StatusOr<GeneticCut> GeneticPrune(const TreeIndex& index, const Scope& scope,
+                                        std::span<const float> need,
                                         std::span<const Position> nearest,
                                         const GeneticOptions& options,
                                         const StopCheck& stop = NeverStop);
@@ -62,8 +63,8 @@ inline GeneticOptions GuidedDefaults() {
 
 // The same operators, with genes from the forks above the need's vertices and a GuidedFitness of
 // those and of `nearest`. It ignores `max_depth` and `relevance_weight`.
-absl::StatusOr<GeneticCut> GuidedGeneticPrune(const TreeIndex& index, const Need& need,
-                                              std::span<const Position> nearest,
+absl::StatusOr<GeneticCut> GuidedGeneticPrune(const TreeIndex& index, const Scope& scope,
+                                              const Need& need, std::span<const Position> nearest,
                                               const GeneticOptions& options,
                                               const StopCheck& stop = NeverStop);
 

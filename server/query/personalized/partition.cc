@@ -6,22 +6,25 @@
 
 namespace coterie {
 
-Partition::Partition(const CommunityTree& tree, std::span<const Node> cuts) {
+Partition::Partition(const Scope& scope, std::span<const Node> cuts) {
+  const CommunityTree& tree = scope.tree();
   // The cuts above the node in hand. A community is made when its first piece turns up.
   struct Owner {
-    Node node = CommunityTree::kRoot;
+    Node node = 0;
     uint32_t community = kNone;
   };
-  std::vector<Owner> owners(1);
+  std::vector<Owner> owners = {{scope.root()}};
   communities_.reserve(cuts.size() + 1);
-  for (Node node = 0; node < tree.node_count();) {
+  for (Node node = scope.root(); tree.Contains(scope.root(), node);) {
     while (!tree.Contains(owners.back().node, node)) owners.pop_back();
     if (!cuts.empty() && cuts.front() == node) {
       owners.push_back({node});
       cuts = cuts.subspan(1);
     }
-    if (!cuts.empty() && tree.Contains(node, cuts.front())) {
-      node = CommunityTree::left(node);
+    const uint32_t inside = scope.CountUnder(node);
+    const bool has_cuts = !cuts.empty() && tree.Contains(node, cuts.front());
+    if (has_cuts || inside < tree.size(node)) {
+      node = has_cuts || inside > 0 ? CommunityTree::left(node) : tree.subtree_end(node);
       continue;
     }
     Owner& owner = owners.back();

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "common/index/community_tree.h"
+#include "server/query/personalized/scope.h"
 
 namespace coterie {
 
@@ -18,13 +18,13 @@ struct Community {
 // under it, less those under cuts further down. The root has those under no cut.
 class Partition {
  public:
-  // `cuts` is ascending, with no repeats.
-  Partition(const CommunityTree& tree, std::span<const Node> cuts);
+  // `cuts` is ascending, with no repeats, and under the scope's root.
+  Partition(const Scope& scope, std::span<const Node> cuts);
 
   // None is empty.
   std::span<const Community> communities() const { return communities_; }
 
-  // Which of them has `position`.
+  // Which of them has `position`, which must be in the scope.
   uint32_t Locate(Position position) const;
 
  private:

@@ -5,38 +5,46 @@
 
 namespace coterie {
 
-// The numbers that shape personalized communities. Those of the genetic method are in
-// GeneticOptions.
+// The numbers that shape the map. Those of the genetic method are in GeneticOptions.
 struct MapSettings {
-  // The modularity cut. It was chosen as a whole on Cora, Last.fm, AotM and Spotify, and then
-  // checked on Twitter and Facebook. Only the restart has a comparison of its own on record.
+  // The default cut. These were chosen on the cases of Cora, Last.fm, AotM and Spotify, and checked
+  // on Twitter and Facebook. Those of sizes and neighbors were chosen on three members of the
+  // communities of DBLP, Cora, Email, Twitter and Facebook.
 
-  // The chance that the walk jumps back to the need. Lower gave cuts that matched people less well.
-  static constexpr float kRestart = 0.5F;
-  // A node's core has this share of its volume, and is at least so many times smaller.
-  static constexpr double kCoreShare = 0.9;
-  static constexpr uint64_t kCoreShrink = 4;
-  // One place in this many is for a remainder, up to kMaxRemainders.
-  static constexpr uint32_t kPlacesPerRemainder = 8;
-  static constexpr uint32_t kMaxRemainders = 6;
-  // A node is worth a place if it has this part of what each place would have on average.
+  // A larger need is sampled, since facets take time in the cube of their vertices.
+  static constexpr size_t kMostSampled = 500;
+  static constexpr uint32_t kMostFacets = 16;
+  // Two vertices in one community gain 1 if they are of one facet, less this in any case.
+  static constexpr double kCostOfAPair = 0.4;
+  // A vertex with the share w of the need is at home among kUsualSize / w^1.5 others. A
+  // pair in a larger node costs this much more for each factor of e.
+  static constexpr double kUsualSize = 5;
+
+  static constexpr double kCostOfSize = 0.5;
+  // The ways to cut a subtree that are kept, and what is counted of their gains outside it.
+  static constexpr size_t kWaysKept = 3;
+  static constexpr double kShareOfAProspect = 0.5;
+  // That a neighbor of one vertex of the need belongs with it. For k, it is k^1.5 times as much.
+  static constexpr double kChanceOfANeighbor = 0.25;
+  // The same for so many that are nearest in the tree. A star's links lead everywhere, and would
+  // leave it alone.
+  static constexpr double kNearest = 12;
+  static constexpr double kChanceOfTheNearest = 0.25;
+
+  // How the places of a map are given out. These were chosen by reading maps of Last.fm and
+  // MovieLens.
+
+  // With so many places, a share of the graph has the same claim to one as that share of the need.
+  static constexpr double kPlacesOfAnEvenClaim = 25;
+  // A part of the need is worth a place if it has this much of what each would have on average.
   static constexpr double kMinShareOfAPlace = 0.1;
-  // The community of a vertex with an even share of the need has at most this many even parts of
-  // the graph: 8% of it, at the default of 50. With twice the share it has half that, and so on
-  // down to a size that anyone can read.
-  static constexpr double kMaxEvenParts = 4;
-  static constexpr uint32_t kReadableSize = 250;
-  // About a finest module: the most that is put around a vertex which the cut left alone.
-  static constexpr uint32_t kMaxCompanySize = 24;
+  static constexpr double kShareThatOpens = 0.2;  // Of the need, in a community of the directory.
+  static constexpr uint32_t kLeastSize = 3;       // Of a community that has none of the need.
+  static constexpr size_t kPartsOfALeaf = 8;
+  static constexpr double kLeastMatch = 0.1;  // Of a text, beside its best match.
 
   // These are unmeasured choices.
 
-  // On a derived graph, the resolution is multiplied by a power of this over the need's size,
-  // within bounds.
-  static constexpr double kUsualNeed = 75;
-  static constexpr double kResolutionExponent = 0.7;
-  static constexpr double kLeastResolutionFactor = 0.45;
-  static constexpr double kGreatestResolutionFactor = 1.33;
   // The search for the nearest vertices compares runs of about a finest module, around the need and
   // along links. It starts from only so many, so that a large need leaves most of the budget.
   static constexpr uint32_t kRunLength = 32;
@@ -46,7 +54,7 @@ struct MapSettings {
   static constexpr uint32_t kHiddenPerVector = 4;
   // To the guided fitness, a catch-all is over one in so many of the graph, and over kReadableSize.
   static constexpr uint32_t kCatchAllParts = 10;
-  static constexpr size_t kLabels = 5;  // Of a community.
+  static constexpr uint32_t kReadableSize = 250;
 };
 
 }  // namespace coterie

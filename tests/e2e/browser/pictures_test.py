@@ -52,11 +52,13 @@ class Pictures(BrowserTest):
             for a, b in itertools.combinations(tiles, 2):
                 self.assertLess(overlap(a, b) / overlap(room, room), 1e-4)
             numbers = [int(text.split()[0][1:]) for text in self.texts(".tile b + small")]
-            scales = [
-                share / math.sqrt(communities[number - 1]["size"])
+            near = {
+                share: communities[number - 1]["need_share"]
                 for share, number in zip(shares, numbers)
-                if not communities[number - 1]["is_catch_all"]
-            ]
+                if communities[number - 1]["need_share"] > 0
+            }
+            self.assertGreater(sum(near), 0.5)
+            scales = [share / math.sqrt(need) for share, need in near.items()]
             for scale in scales:
                 self.assertAlmostEqual(scale / scales[0], 1, delta=0.01)
 

@@ -287,7 +287,12 @@ TEST_F(Filtered, ListsAreTheWholeOnesLessThoseWhoFail) {
             rule, fmt::format(R"({}, "graph": {}, "max_communities": 3)", need, kind))) {
       for (const v1::PersonalizedCommunity& community : map->communities()) {
         const std::string list = fmt::format(R"("community_id": "{}")", community.id());
-        EXPECT_EQ(community.top_members_size(), std::min<size_t>(5, expect_members(list).size()));
+        // Under labels, only those who carry them are shown.
+        const bool has_labels =
+            community.labels_size() > 0 && community.title().starts_with(community.labels(0));
+        const auto most = static_cast<int>(std::min<size_t>(5, expect_members(list).size()));
+        EXPECT_THAT(community.top_members_size(),
+                    ::testing::AllOf(::testing::Le(most), ::testing::Ge(has_labels ? 0 : most)));
         expect_members(list + R"(, "order": "MEMBER_ORDER_POPULAR")");
         expect_members(list + R"(, "order": "MEMBER_ORDER_NEAREST", )" + need);
       }
