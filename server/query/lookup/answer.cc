@@ -110,11 +110,13 @@ class NameSearch {
     if (match->source < kinds_.size())
       return presenter_.visibility(kinds_[match->source]).Shows(match->entity);
     if (std::ranges::count(excluded_, sources_.back().catalog->id(match->entity)) > 0) return false;
-    const PackedInts items = ItemsOf(match->entity);
-    for (uint32_t i = 0; i < items.size(); ++i) {
-      if (!context_.snapshot.catalog(Kind::kItems).is_removed(items[i])) return true;
+    const Catalog& catalog = context_.snapshot.catalog(Kind::kItems);
+    bool has_item = false;
+    for (const uint32_t item : ItemsOf(match->entity)) {
+      has_item = !catalog.is_removed(item);
+      if (has_item) break;
     }
-    return false;
+    return has_item;
   }
 
   const QueryContext& context_;
