@@ -63,9 +63,14 @@ coterie_library(coterie_vectors
 coterie_library(coterie_index
   SOURCES index/attribute_table.cc index/attributes.cc index/catalog.cc index/communities.cc
           index/community_history.cc index/community_names.cc
-          index/community_tree.cc index/entity_fields.cc index/interests.cc index/item_scores.cc
+          index/community_tree.cc index/entity_fields.cc index/interests.cc
           index/tag_block.cc index/tree_index.cc
   PUBLIC coterie_graph coterie_text coterie_vectors)
+
+# How items are ranked for someone: by a server, and by a build as it tunes that.
+coterie_library(coterie_ranking
+  SOURCES ranking/item_scores.cc ranking/walks.cc
+  PUBLIC coterie_index)
 
 # What live changes mean, alike for the indexer and the server.
 coterie_library(coterie_changes

@@ -45,7 +45,7 @@ coterie_library(coterie_offline_algorithms
           tree/louvain.cc tree/map_equation.cc tree/node_mover.cc tree/sibling_joiner.cc
           tree/subdivide.cc
           update/adjust_modules.cc update/adjust_vectors.cc update/earlier_graph.cc
-  PUBLIC coterie_layout
+  PUBLIC coterie_layout coterie_ranking
   PRIVATE Eigen3::Eigen hwy::hwy TBB::tbb)
 
 coterie_library(coterie_offline

@@ -13,7 +13,7 @@ coterie_library(coterie_query_algorithms
           query/lookup/name_matches.cc query/lookup/word_pattern.cc query/members/ranking.cc
           query/recommend/anonymity.cc query/recommend/fallback.cc query/recommend/new_items.cc
           query/recommend/recommender.cc query/recommend/themes.cc
-          query/recommend/walks.cc query/similar/likeness.cc
+          query/similar/likeness.cc
           query/personalized/mmr_ranker.cc query/personalized/chromosome.cc
           query/personalized/fitness.cc query/personalized/genetic.cc
           query/personalized/guided_fitness.cc
@@ -22,7 +22,7 @@ coterie_library(coterie_query_algorithms
           query/personalized/scope.cc query/personalized/summaries.cc
           query/personalized/nearest_vertices.cc
           query/visibility/condition.cc query/visibility/matcher.cc query/visibility/visibility.cc
-  PUBLIC absl::flat_hash_set coterie_filter coterie_layout
+  PUBLIC absl::flat_hash_set coterie_filter coterie_layout coterie_ranking
   PRIVATE TBB::tbb)
 
 # A version with its live changes.
@@ -37,7 +37,7 @@ coterie_library(coterie_overlay
 # From requests to responses, with no gRPC.
 coterie_library(coterie_query
   SOURCES query/answers.cc query/fields.cc query/presenter.cc query/token.cc
-          query/recency.cc query/need/vertex_need.cc query/warm_up.cc
+          query/need/vertex_need.cc query/warm_up.cc
           query/audience/answer.cc query/communities/answer_list.cc
           query/communities/answer_memberships.cc query/communities/answer_page.cc
           query/communities/messages.cc query/communities/search.cc query/members/lists.cc

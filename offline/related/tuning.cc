@@ -13,7 +13,7 @@
 #include "common/base/sequences.h"
 #include "common/base/strings.h"
 #include "common/containers/sparse_sums.h"
-#include "common/index/item_scores.h"
+#include "common/ranking/item_scores.h"
 #include "offline/embedding/spectral.h"
 #include "offline/related/related_items.h"
 #include "offline/related/settings.h"

@@ -1,10 +1,8 @@
 #pragma once
 
-#include <span>
-#include <vector>
-
 #include "absl/status/statusor.h"
 
+#include "common/ranking/item_scores.h"
 #include "server/query/fields.h"
 
 namespace coterie {
@@ -20,10 +18,5 @@ absl::StatusOr<double> ReadRecency(const Snapshot& snapshot, const Request& requ
       ReadOptional("recency", request.has_recency(), request.recency(), 0, kMaxRecency, recency));
   return recency;
 }
-
-// A user's `items`, which ascend, without those that they dislike, and with the weight of the k-th
-// latest multiplied by k^-exponent.
-std::vector<Arc> ByRecency(std::span<const Arc> items, std::span<const Reaction> reactions,
-                           double exponent);
 
 }  // namespace coterie

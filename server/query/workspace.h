@@ -1,11 +1,8 @@
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
-#include <memory>
-#include <memory_resource>
-#include <span>
 
+#include "common/containers/scratch_arena.h"
 #include "common/index/related_items.h"
 
 namespace coterie {
@@ -49,34 +46,21 @@ struct Budget {
   uint32_t exact_steps = 1'000'000;
 };
 
-// The scratch memory and the budget of one request at a time. Its owner keeps it between requests,
-// so a usual one allocates no scratch memory, and a large one leaves none behind. Not thread-safe.
-class Workspace {
+// The scratch memory and the budget of one request at a time.
+class Workspace : public ScratchArena {
  public:
   explicit Workspace(Budget budget = {}) : budget_(budget) {}
 
-  // Frees all that was allocated, for the next request.
+  // For the next request.
   Workspace& Reset() {
-    arena_.release();
+    Release();
     return *this;
   }
 
   const Budget& budget() const { return budget_; }
 
-  // `count` values that are not initialized, and last until Reset.
-  template <typename T>
-    requires std::is_trivially_copyable_v<T>
-  std::span<T> Allocate(size_t count) {
-    return {static_cast<T*>(arena_.allocate(count * sizeof(T), alignof(T))), count};
-  }
-
  private:
-  // Enough for nearly every request, and small enough for a thread on each of many cores.
-  static constexpr size_t kKeptBytes = size_t{2560} * 1024;
-
   Budget budget_;
-  std::unique_ptr<std::byte[]> kept_ = std::make_unique_for_overwrite<std::byte[]>(kKeptBytes);
-  std::pmr::monotonic_buffer_resource arena_{kept_.get(), kKeptBytes};
 };
 
 }  // namespace coterie

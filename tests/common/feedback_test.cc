@@ -5,7 +5,7 @@
 #include "common/base/random.h"
 #include "common/changes/change_memory.h"
 #include "common/changes/pair_history.h"
-#include "common/index/item_scores.h"
+#include "common/ranking/item_scores.h"
 #include "tests/support/checks.h"
 
 namespace coterie {

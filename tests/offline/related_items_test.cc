@@ -5,7 +5,7 @@
 #include "Eigen/Dense"
 
 #include "common/base/sequences.h"
-#include "common/index/item_scores.h"
+#include "common/ranking/item_scores.h"
 #include "offline/embedding/spectral.h"
 #include "offline/feedback_rows.h"
 #include "offline/related/tuning.h"

@@ -2,10 +2,10 @@
 
 #include <map>
 
+#include "common/containers/local_map.h"
 #include "common/containers/string_list.h"
 #include "common/layout/text_layout.h"
 #include "common/layout/tree_layout.h"
-#include "server/query/local_map.h"
 #include "server/query/need/language_model.h"
 #include "server/query/personalized/nearest_vertices.h"
 #include "tests/support/checks.h"

@@ -5,10 +5,10 @@
 
 #include "common/base/sequences.h"
 #include "common/layout/vector_layout.h"
+#include "common/ranking/walks.h"
 #include "server/query/facets/division.h"
 #include "server/query/facets/modularity.h"
 #include "server/query/facets/similarity.h"
-#include "server/query/recommend/walks.h"
 #include "tests/support/checks.h"
 #include "tests/support/random_graphs.h"
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "common/layout/related_rows.h"
-#include "server/query/recommend/walks.h"
+#include "common/ranking/walks.h"
 
 namespace coterie {
 namespace {

@@ -4,9 +4,10 @@
 #include <span>
 #include <vector>
 
+#include "common/containers/local_map.h"
 #include "common/graph/graph.h"
-#include "server/query/local_map.h"
 #include "server/query/visibility/visibility.h"
+#include "server/query/workspace.h"
 
 namespace coterie {
 

@@ -3,9 +3,10 @@
 #include <cstdint>
 #include <vector>
 
+#include "common/containers/local_map.h"
 #include "common/index/coi.h"
-#include "server/query/local_map.h"
 #include "server/query/visibility/visibility.h"
+#include "server/query/workspace.h"
 
 namespace coterie {
 

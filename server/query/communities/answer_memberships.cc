@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/base/sequences.h"
-#include "common/index/item_scores.h"
+#include "common/ranking/item_scores.h"
 #include "server/query/answers.h"
 #include "server/query/coi/messages.h"
 #include "server/query/communities/messages.h"

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/base/sequences.h"
-#include "server/query/recommend/walks.h"
+#include "common/ranking/walks.h"
 
 namespace coterie {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/containers/local_map.h"
 #include "server/query/facets/settings.h"
-#include "server/query/local_map.h"
 
 namespace coterie {
 namespace {

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <vector>
 
+#include "common/containers/local_map.h"
 #include "common/vectors/matrix.h"
 #include "server/query/facets/settings.h"
-#include "server/query/local_map.h"
 #include "server/query/prefetch.h"
 
 namespace coterie {

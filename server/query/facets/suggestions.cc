@@ -5,10 +5,10 @@
 #include <functional>
 #include <optional>
 
+#include "common/ranking/settings.h"
+#include "common/ranking/walks.h"
 #include "server/query/facets/settings.h"
 #include "server/query/recommend/fallback.h"
-#include "server/query/recommend/settings.h"
-#include "server/query/recommend/walks.h"
 
 namespace coterie {
 namespace {
@@ -165,7 +165,7 @@ FacetSuggestions SuggestForFacets(const FacetGraph& index, std::span<const Facet
   for (size_t i = 0; i < facets.size(); ++i) {
     double most = 0;
     for (const Share& member : facets[i].members)
-      most += RecommendSettings::kMostChance * std::sqrt(member.weight);
+      most += WalkSettings::kMostChance * std::sqrt(member.weight);
     for (Suggestion& suggestion : suggestions[i])
       suggestion.score = std::min(1.0, suggestion.score / most);
   }

@@ -6,8 +6,9 @@
 
 #include "absl/status/status.h"
 
+#include "common/containers/local_map.h"
 #include "server/query/groups/query.h"
-#include "server/query/local_map.h"
+#include "server/query/workspace.h"
 
 namespace coterie {
 

@@ -4,8 +4,9 @@
 #include <span>
 #include <vector>
 
+#include "common/containers/local_map.h"
 #include "server/query/groups/holdings.h"
-#include "server/query/local_map.h"
+#include "server/query/workspace.h"
 
 namespace coterie {
 

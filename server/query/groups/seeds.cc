@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "common/base/sequences.h"
+#include "common/containers/local_map.h"
 #include "common/index/tag_list_cursor.h"
-#include "server/query/local_map.h"
 
 namespace coterie {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "server/query/local_map.h"
+#include "common/containers/local_map.h"
 
 namespace coterie {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "common/base/status.h"
-#include "server/query/local_map.h"
+#include "common/containers/local_map.h"
 #include "server/query/need/settings.h"
 
 namespace coterie {

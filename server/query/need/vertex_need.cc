@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "common/index/item_scores.h"
 #include "common/messages/changes.h"
+#include "common/ranking/item_scores.h"
 #include "server/query/fields.h"
 
 namespace coterie {

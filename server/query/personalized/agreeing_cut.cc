@@ -7,7 +7,7 @@
 #include "absl/container/inlined_vector.h"
 
 #include "common/base/sequences.h"
-#include "server/query/local_map.h"
+#include "common/containers/local_map.h"
 
 namespace coterie {
 namespace {

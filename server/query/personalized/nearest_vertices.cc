@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <queue>
 
-#include "server/query/local_map.h"
+#include "common/containers/local_map.h"
 #include "server/query/personalized/settings.h"
 
 namespace coterie {

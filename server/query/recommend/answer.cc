@@ -1,7 +1,7 @@
 #include <optional>
 #include <vector>
 
-#include "common/index/item_scores.h"
+#include "common/ranking/item_scores.h"
 #include "coterie/v1/overlap.pb.h"
 #include "server/query/answers.h"
 #include "server/query/fields.h"

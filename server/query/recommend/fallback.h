@@ -3,11 +3,12 @@
 #include <span>
 #include <vector>
 
+#include "common/containers/local_map.h"
 #include "common/index/ordered_graph.h"
 #include "common/vectors/quantized_vectors.h"
-#include "server/query/local_map.h"
 #include "server/query/need/need.h"
 #include "server/query/recommend/recommender.h"
+#include "server/query/workspace.h"
 
 namespace coterie {
 

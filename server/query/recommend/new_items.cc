@@ -4,10 +4,10 @@
 #include <cmath>
 #include <functional>
 
-#include "common/index/item_scores.h"
 #include "common/layout/content_rows.h"
+#include "common/ranking/item_scores.h"
+#include "common/ranking/walks.h"
 #include "server/query/recommend/settings.h"
-#include "server/query/recommend/walks.h"
 
 namespace coterie {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <cmath>
 
-#include "common/index/item_scores.h"
 #include "common/index/related_items.h"
-#include "server/query/recommend/settings.h"
-#include "server/query/recommend/walks.h"
+#include "common/ranking/item_scores.h"
+#include "common/ranking/settings.h"
+#include "common/ranking/walks.h"
 
 namespace coterie {
 namespace {
@@ -143,7 +143,7 @@ std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, const Taste& 
   constexpr uint32_t kExtraCandidates = 100;
   for (uint32_t taken = count + kExtraCandidates;; taken *= 2) {
     std::vector<Suggestion> suggestions =
-        BestArrivals(arrivals, known, RecommendSettings::kMostChance, taken, shows);
+        BestArrivals(arrivals, known, WalkSettings::kMostChance, taken, shows);
     const double left_out = suggestions.size() < taken ? 0 : suggestions.back().score;
     for (Suggestion& suggestion : suggestions) {
       suggestion.score *= HubDiscount(graph, suggestion.entity);

@@ -14,22 +14,6 @@
 
 namespace coterie {
 
-// How a suggestion was found.
-enum class Reason : uint8_t { kWalk, kTheme, kNearestVector, kPopular, kContent };
-
-struct Suggestion {
-  uint32_t entity = 0;
-  double score = 0;
-  uint32_t because = kNone;  // The entity of their own with the strongest path to it.
-  Reason reason = Reason::kWalk;
-};
-
-// What someone has, and what they think of it.
-struct Taste {
-  std::span<const Arc> own;             // Ascending, with weights of 0 or more.
-  std::span<const Reaction> reactions;  // Of a user, to items.
-};
-
 // Items, by the sum of their weights as neighbors of the own ones, less for those of dislikes. The
 // best of them are then ranked as `related.settings` say.
 std::vector<Suggestion> RecommendRelated(const RelatedItems& related, const Taste& taste,

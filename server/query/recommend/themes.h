@@ -3,9 +3,10 @@
 #include <span>
 #include <vector>
 
+#include "common/containers/local_map.h"
 #include "common/index/community_set.h"
-#include "server/query/local_map.h"
 #include "server/query/recommend/recommender.h"
+#include "server/query/workspace.h"
 
 namespace coterie {
 

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <functional>
 
+#include "common/ranking/walks.h"
 #include "common/vectors/matrix.h"
-#include "server/query/recommend/walks.h"
 #include "server/query/similar/settings.h"
 
 namespace coterie {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <limits>
 #include <optional>
 #include <span>
 #include <vector>
@@ -13,6 +12,7 @@
 #include "common/graph/graph.h"
 #include "common/index/catalog.h"
 #include "common/index/reactions.h"
+#include "common/ranking/suggestion.h"
 #include "server/query/visibility/matcher.h"
 
 namespace coterie {
@@ -69,26 +69,5 @@ class Visibility {
 
 // For a caller that hides nobody.
 inline const Visibility kShowAll;
-
-// Leaves the `count` heaviest of the arcs whose targets `shows` is true of, the heaviest first. It
-// asks only about those that are heavy enough.
-template <typename Shows>
-void KeepHeaviestShown(std::vector<Arc>& arcs, size_t count, Shows shows) {
-  const auto heavier = [](const Arc& a, const Arc& b) { return Heavier(a, b); };
-  // Those kept are at the front. Each time that they are twice too many, the bar is raised.
-  size_t kept = 0;
-  Arc bar = {kNone, -std::numeric_limits<float>::infinity()};
-  for (const Arc arc : arcs) {
-    if (!Heavier(arc, bar) || !shows(arc.target)) continue;
-    arcs[kept++] = arc;
-    if (kept <= 2 * count) continue;
-    const std::span<Arc> best = std::span(arcs).first(kept);
-    std::ranges::nth_element(best, best.begin() + static_cast<ptrdiff_t>(count), heavier);
-    bar = arcs[count];
-    kept = count;
-  }
-  arcs.resize(kept);
-  KeepFirst(arcs, count, heavier);
-}
 
 }  // namespace coterie

@@ -3,10 +3,10 @@
 #include <span>
 #include <vector>
 
+#include "common/containers/local_map.h"
 #include "common/index/ordered_graph.h"
 #include "common/index/reactions.h"
 #include "common/index/related_items.h"
-#include "server/query/local_map.h"
 
 // Short random walks from a few weighted vertices, to find what else belongs with them.
 

@@ -6,14 +6,14 @@
 #include <vector>
 
 #include "common/base/sequences.h"
+#include "common/containers/scratch_arena.h"
 #include "common/graph/graph.h"
-#include "server/query/workspace.h"
 
 namespace coterie {
 
-// A map from numbers below a bound, in a Workspace. Its memory follows the number of entries, and
-// not the bound. The entries lie together in the order in which they were added, which is why it is
-// not an absl::flat_hash_map: answers must not depend on a hash's seed.
+// A map from numbers below a bound, in a ScratchArena. Its memory follows the number of entries,
+// and not the bound. The entries lie together in the order in which they were added, which is why
+// it is not an absl::flat_hash_map: answers must not depend on a hash's seed.
 template <typename Value>
 class LocalMap {
  public:
@@ -23,8 +23,7 @@ class LocalMap {
   };
 
   // It has room for `expected` entries, and grows past that.
-  LocalMap(Workspace& workspace, size_t bound, size_t expected = 0)
-      : workspace_(&workspace), bound_(bound) {
+  LocalMap(ScratchArena& arena, size_t bound, size_t expected = 0) : arena_(&arena), bound_(bound) {
     Reserve(std::clamp<size_t>(expected, 1, bound + 1));
   }
 
@@ -91,19 +90,19 @@ class LocalMap {
 
   [[gnu::noinline]] void Reserve(size_t count) {
     const std::span<const Entry> old = entries();
-    entries_ = workspace_->Allocate<Entry>(count + 1);
+    entries_ = arena_->Allocate<Entry>(count + 1);
     std::fill(std::ranges::copy(old, entries_.begin()).out, entries_.end(), Entry{});
     if (!slots_.empty() && shift_ == 0) return;
 
     const bool is_direct = bound_ <= std::max(kAlwaysDirectSlots, kDirectSlotsPerEntry * count);
-    slots_ = workspace_->Allocate<uint32_t>(
-        is_direct ? bound_ : std::bit_ceil(kHashedSlotsPerEntry * count));
+    slots_ = arena_->Allocate<uint32_t>(is_direct ? bound_
+                                                  : std::bit_ceil(kHashedSlotsPerEntry * count));
     std::ranges::fill(slots_, kNone);
     shift_ = is_direct ? 0 : 64 - std::countr_zero(slots_.size());
     for (uint32_t index = 0; index < size_; ++index) slots_[SlotOf(entries_[index].key)] = index;
   }
 
-  Workspace* workspace_;
+  ScratchArena* arena_;
   size_t bound_;
   std::span<Entry> entries_;
   std::span<uint32_t> slots_;

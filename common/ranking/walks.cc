@@ -1,11 +1,11 @@
-#include "server/query/recommend/walks.h"
+#include "common/ranking/walks.h"
 
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
-#include "server/query/prefetch.h"
-#include "server/query/recommend/settings.h"
+#include "common/base/prefetch.h"
+#include "common/ranking/settings.h"
 
 namespace coterie {
 namespace {
@@ -25,34 +25,33 @@ void FirstStep(const Rows<Arc>& rows, std::span<const Arc> starts, size_t budget
                Arrivals& arrivals) {
   starts = Prefix(starts, StartsWithin(budget));
   const size_t each =
-      std::max(RecommendSettings::kMinLinksOfAStart, budget / std::max<size_t>(1, starts.size()));
+      std::max(WalkSettings::kMinLinksOfAStart, budget / std::max<size_t>(1, starts.size()));
   for (const Arc& start : starts)
     Step(Prefix(rows[start.target], each), {start.weight, start.weight, start.target}, arrivals);
 }
 
 }  // namespace
 
-size_t StartsWithin(size_t budget) { return 1 + (budget / RecommendSettings::kMinLinksOfAStart); }
+size_t StartsWithin(size_t budget) { return 1 + (budget / WalkSettings::kMinLinksOfAStart); }
 
 void WalkLinks(const OrderedGraph& graph, std::span<const Arc> starts, size_t budget,
                Arrivals& arrivals) {
-  FirstStep(graph.links, starts,
-            std::min(budget, RecommendSettings::kMaxLinksOfAVertex * starts.size()), arrivals);
+  FirstStep(graph.links, starts, std::min(budget, WalkSettings::kMaxLinksOfAVertex * starts.size()),
+            arrivals);
 
   std::vector<Arc> best;  // Places among the arrivals.
   best.reserve(arrivals.size());
   for (const auto& [position, arrival] : arrivals.entries())
     best.push_back({Size32(best), arrival.chance});
   const auto heavier = [](const Arc& a, const Arc& b) { return Heavier(a, b); };
-  if (best.size() > budget / RecommendSettings::kFewLinks) {
+  if (best.size() > budget / WalkSettings::kFewLinks) {
     std::ranges::nth_element(
-        best, best.begin() + static_cast<ptrdiff_t>(budget / RecommendSettings::kFewLinks),
-        heavier);
-    best.resize(budget / RecommendSettings::kFewLinks);
+        best, best.begin() + static_cast<ptrdiff_t>(budget / WalkSettings::kFewLinks), heavier);
+    best.resize(budget / WalkSettings::kFewLinks);
   }
   const auto links_of = [&](const Arc& place) {
     return Prefix(graph.links[arrivals.entries()[place.target].key],
-                  RecommendSettings::kMaxLinksOfAVertex);
+                  WalkSettings::kMaxLinksOfAVertex);
   };
   for (Arc& place : best)
     place.weight /= static_cast<float>(std::max<size_t>(1, links_of(place).size()));
@@ -64,17 +63,17 @@ void WalkLinks(const OrderedGraph& graph, std::span<const Arc> starts, size_t bu
     budget -= links_of(place).size();
     const Arrival from = arrivals.entries()[place.target].value;
     steps.emplace_back(links_of(place),
-                       Arrival{RecommendSettings::kSecondStepWeight * from.chance,
-                               RecommendSettings::kSecondStepWeight * from.strongest, from.source});
+                       Arrival{WalkSettings::kSecondStepWeight * from.chance,
+                               WalkSettings::kSecondStepWeight * from.strongest, from.source});
     Prefetch(steps.back().first);
   }
   for (const auto& [links, from] : steps) Step(links, from, arrivals);
 }
 
 float HubDiscount(const OrderedGraph& graph, Position position) {
-  const float ratio = static_cast<float>(graph.links[position].size()) /
-                      (RecommendSettings::kHubLinks +
-                       (RecommendSettings::kHubShare * static_cast<float>(graph.size())));
+  const float ratio =
+      static_cast<float>(graph.links[position].size()) /
+      (WalkSettings::kHubLinks + (WalkSettings::kHubShare * static_cast<float>(graph.size())));
   return 1 / (1 + (ratio * ratio));
 }
 
@@ -88,7 +87,7 @@ std::vector<Arc> DislikedStarts(std::span<const Reaction> reactions, float weigh
   std::ranges::copy_if(reactions, std::back_inserter(dislikes),
                        [](const Reaction& one) { return one.sense == Sense::kDislike; });
   const auto all = static_cast<float>(dislikes.size());
-  KeepFirst(dislikes, RecommendSettings::kMaxDislikes, [](const Reaction& a, const Reaction& b) {
+  KeepFirst(dislikes, WalkSettings::kMaxDislikes, [](const Reaction& a, const Reaction& b) {
     return std::pair(a.time, a.target) > std::pair(b.time, b.target);
   });
   std::vector<Arc> starts;

@@ -1,4 +1,4 @@
-#include "common/index/item_scores.h"
+#include "common/ranking/item_scores.h"
 
 #include <algorithm>
 #include <cmath>
@@ -29,6 +29,18 @@ void WeighByRecency(std::span<Arc> items, std::span<const Micros> times, double 
     for (size_t i = begin; i < end; ++i)
       items[latest_first[i]].weight *= sum / static_cast<float>(end - begin);
   }
+}
+
+std::vector<Arc> ByRecency(std::span<const Arc> items, std::span<const Reaction> reactions,
+                           double exponent) {
+  std::vector<Arc> weighed(items.begin(), items.end());
+  // One that they have tagged is among their known items, whatever they think of it.
+  if (std::ranges::count(reactions, Sense::kDislike, &Reaction::sense) > 0)
+    std::erase_if(weighed, [&](const Arc& item) {
+      return ReactionTo(reactions, item.target).sense == Sense::kDislike;
+    });
+  if (exponent != 0) WeighByRecency(weighed, TimesOf(weighed, reactions), exponent);
+  return weighed;
 }
 
 std::vector<Arc> AsStarts(std::span<const Arc> own) {

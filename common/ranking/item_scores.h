@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/base/times.h"
+#include "common/index/reactions.h"
 #include "common/index/related_items.h"
 
 // The parts of a recommendation's score that a server computes, and a build too as it tunes them.
@@ -13,6 +14,11 @@ namespace coterie {
 
 // Multiplies the weight of the k-th latest by k^-exponent. Those of one time share their places.
 void WeighByRecency(std::span<Arc> items, std::span<const Micros> times, double exponent);
+
+// A user's `items`, which ascend, without those that they dislike, and with the weight of the k-th
+// latest multiplied by k^-exponent.
+std::vector<Arc> ByRecency(std::span<const Arc> items, std::span<const Reaction> reactions,
+                           double exponent);
 
 // Where a walk starts for someone who has `own`: the heaviest first, with a sum of 1. Square roots
 // damp heavily played items.
