@@ -18,6 +18,7 @@ struct RankingSettings {
   double popularity = 0;
 
   bool in_order() const { return backwards > 0; }
+  bool blends() const { return low_rank != 0 || popularity != 0; }
   bool operator==(const RankingSettings&) const = default;
 };
 

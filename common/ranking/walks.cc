@@ -103,4 +103,33 @@ float LessDislikes(float chance, float against) {
   return chance * share * share;
 }
 
+void CountDislikes(const Taste& taste, uint32_t bound,
+                   absl::FunctionRef<void(std::span<const Arc>, Arrivals&)> walk,
+                   Arrivals& arrivals, ScratchArena& arena) {
+  // Each counts as a like of mean weight. Weighing them by recency hid no more low-rated films.
+  const std::vector<Arc> dislikes = DislikedStarts(
+      taste.reactions, 1 / static_cast<float>(std::max<size_t>(1, taste.own.size())));
+  if (dislikes.empty()) return;
+  Arrivals against(arena, bound, dislikes.size() * RelatedItems::kNeighbors);
+  walk(dislikes, against);
+  for (auto& [entity, arrival] : arrivals.entries())
+    arrival.chance = LessDislikes(arrival.chance, against.Get(entity).chance);
+}
+
+std::vector<Suggestion> BestArrivals(const Arrivals& arrivals, double most, uint32_t count,
+                                     absl::FunctionRef<bool(uint32_t)> shows) {
+  std::vector<Arc> best;
+  best.reserve(arrivals.size());
+  for (const auto& [entity, arrival] : arrivals.entries()) {
+    if (arrival.chance > 0) best.push_back({entity, arrival.chance});
+  }
+  KeepHeaviestShown(best, count, shows);
+  std::vector<Suggestion> suggestions;
+  suggestions.reserve(best.size());
+  for (const Arc& entity : best)
+    suggestions.push_back(
+        {entity.target, std::min(1.0, entity.weight / most), arrivals.Get(entity.target).source});
+  return suggestions;
+}
+
 }  // namespace coterie

@@ -3,10 +3,13 @@
 #include <span>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
+
 #include "common/containers/local_map.h"
 #include "common/index/ordered_graph.h"
 #include "common/index/reactions.h"
 #include "common/index/related_items.h"
+#include "common/ranking/suggestion.h"
 
 // Short random walks from a few weighted vertices, to find what else belongs with them.
 
@@ -45,5 +48,14 @@ std::vector<Arc> DislikedStarts(std::span<const Reaction> reactions, float weigh
 // What is left of the `chance` of arriving somewhere, where such a walk arrives by the chance
 // `against`.
 float LessDislikes(float chance, float against);
+
+// Applies that to `arrivals`, whose keys are below `bound`. `walk` is what made them.
+void CountDislikes(const Taste& taste, uint32_t bound,
+                   absl::FunctionRef<void(std::span<const Arc>, Arrivals&)> walk,
+                   Arrivals& arrivals, ScratchArena& arena);
+
+// The `count` likeliest that are shown. `most` is the highest chance that there could be.
+std::vector<Suggestion> BestArrivals(const Arrivals& arrivals, double most, uint32_t count,
+                                     absl::FunctionRef<bool(uint32_t)> shows);
 
 }  // namespace coterie

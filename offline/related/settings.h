@@ -34,7 +34,7 @@ struct TuningSettings {
   static constexpr double kMinZScoreForNewModel = 2.5;
   static constexpr double kMinZScoreForNewSetting = 1;
   static constexpr size_t kUsersForASmallStep = 2000;
-  static constexpr size_t kTop = 20;  // The places that NDCG counts.
+  static constexpr uint32_t kTop = 20;  // The places that NDCG counts.
   // The trials' factors serve the index too, if they come from this share of all rows.
   static constexpr double kLeastShareOfRows = 0.97;
 

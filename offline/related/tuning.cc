@@ -12,8 +12,7 @@
 #include "common/base/random.h"
 #include "common/base/sequences.h"
 #include "common/base/strings.h"
-#include "common/containers/sparse_sums.h"
-#include "common/ranking/item_scores.h"
+#include "common/ranking/item_ranking.h"
 #include "offline/embedding/spectral.h"
 #include "offline/related/related_items.h"
 #include "offline/related/settings.h"
@@ -82,16 +81,12 @@ HeldOutRows HoldOut(const Graph& known, const Reactions& reactions, Random rando
   return split;
 }
 
-// `candidates` are in no order.
-double Ndcg(std::span<const Arc> candidates, std::span<const uint32_t> wanted) {
+double Ndcg(std::span<const Suggestion> ranking, std::span<const uint32_t> wanted) {
   double gain = 0;
-  for (const Arc& item : candidates) {
-    if (!std::ranges::binary_search(wanted, item.target)) continue;
-    const auto ahead =
-        std::ranges::count_if(candidates, [&](const Arc& other) { return Heavier(other, item); });
-    if (std::cmp_less(ahead, TuningSettings::kTop)) gain += DiscountedGain(ahead);
+  for (size_t place = 0; place < ranking.size(); ++place) {
+    if (std::ranges::binary_search(wanted, ranking[place].entity)) gain += DiscountedGain(place);
   }
-  return gain / IdealGain(std::min(wanted.size(), TuningSettings::kTop));
+  return gain / IdealGain(std::min<size_t>(wanted.size(), TuningSettings::kTop));
 }
 
 using Gains = std::vector<double>;  // The NDCG of each user who is held out.
@@ -119,72 +114,41 @@ class Judge {
         .backwards = backwards, .times = &reactions_, .wanted = std::vector<bool>(items_)};
     for (const HeldOutUser& held : split_.users) {
       for (const Arc& item : split_.rest[held.user]) options.wanted[item.target] = true;
+      for (const Arc& item : DislikedStarts(reactions_.RowOrEmpty(held.user), 1))
+        options.wanted[item.target] = true;
     }
     return RelateItems(split_.rest, items_, options);
   }
 
-  // For one that has no blend.
   Gains Try(const RelatedItems& related, const RankingSettings& way) const {
-    Gains gains(split_.users.size());
-    ForEachWalk(related, way,
-                [&](size_t user, std::span<const Arc> /*starts*/, std::vector<Arc>& reached) {
-                  gains[user] = Ndcg(reached, split_.users[user].items);
-                });
-    return gains;
+    return TryBlends(related, {&way, 1}).front();
   }
 
-  // For each of `ways`, which differ only in their blends.
+  // For each of `ways`, which differ only in the weights of their blends.
   std::vector<Gains> TryBlends(const RelatedItems& related,
                                std::span<const RankingSettings> ways) const {
     std::vector<Gains> gains(ways.size(), Gains(split_.users.size()));
-    ForEachWalk(
-        related, ways.front(),
-        [&](size_t user, std::span<const Arc> starts, std::vector<Arc>& reached) {
-          const std::vector<uint32_t>& wanted = split_.users[user].items;
-          KeepHeaviest(reached, ItemBlend::kCandidates);
-          if (std::ranges::find_first_of(reached, wanted, {}, &Arc::target) == reached.end())
-            return;
-          const auto parts =
-              ItemBlend(related, starts, Prefix(std::span(reached), ItemBlend::kLeaders))
-                  .PartsOf(reached);
-          for (size_t way = 0; way < ways.size(); ++way) {
-            for (size_t i = 0; i < parts.size(); ++i) reached[i].weight = parts[i].Blend(ways[way]);
-            gains[way][user] = Ndcg(reached, wanted);
-          }
-        });
+    tbb::enumerable_thread_specific<ScratchArena> arenas;
+    tbb::parallel_for(size_t{0}, split_.users.size(), [&](size_t i) {
+      const HeldOutUser& held = split_.users[i];
+      const std::span<const Reaction> reactions = reactions_.RowOrEmpty(held.user);
+      const std::vector<Arc> own =
+          ByRecency(split_.rest[held.user], reactions, RecencyBeforeRoots(ways.front().recency));
+      const auto shows = [&](uint32_t item) {
+        return ReactionTo(reactions, item).sense != Sense::kDislike;
+      };
+      ScratchArena& arena = arenas.local();
+      arena.Release();
+      const ItemRanking ranking(related, ways.front(), {own, reactions},
+                                {TuningSettings::kTop, shows}, arena);
+      if (!ranking.MayRankAny(held.items)) return;
+      for (size_t way = 0; way < ways.size(); ++way)
+        gains[way][i] = Ndcg(ranking.Rank(ways[way]), held.items);
+    });
     return gains;
   }
 
  private:
-  // Only for the walks that reach a held-out item.
-  template <typename Visit>
-  void ForEachWalk(const RelatedItems& related, const RankingSettings& way, Visit visit) const {
-    tbb::enumerable_thread_specific<SparseSums> all_sums(items_);
-    tbb::parallel_for(size_t{0}, split_.users.size(), [&](size_t i) {
-      const HeldOutUser& held = split_.users[i];
-      std::vector<Arc> own(split_.rest[held.user].begin(), split_.rest[held.user].end());
-      WeighByRecency(own, TimesOf(own, reactions_.RowOrEmpty(held.user)),
-                     RecencyBeforeRoots(way.recency));
-      const std::vector<Arc> starts = AsStarts(own);
-      const std::span<const Arc> walked = Prefix(std::span(starts), RelatedItems::kWholeRows);
-      std::vector<Arc> evened(walked.begin(), walked.end());
-      EvenOut(related, way.evenness, evened);
-      SparseSums& sums = all_sums.local();
-      for (const Arc& start : evened) {
-        for (const Arc& other : related.neighbors[start.target])
-          sums.Add(other.target, start.weight * other.weight);
-      }
-      if (std::ranges::none_of(held.items, [&](uint32_t item) { return sums.contains(item); }))
-        return sums.Clear();
-      // Infinity marks what the user has.
-      for (const Arc& item : own) sums.Add(item.target, HUGE_VAL);
-      std::vector<Arc> reached;
-      sums.MoveTo(reached);
-      std::erase_if(reached, [](const Arc& item) { return std::isinf(item.weight); });
-      visit(i, starts, reached);
-    });
-  }
-
   const HeldOutRows& split_;
   uint32_t items_;
   const Reactions& reactions_;

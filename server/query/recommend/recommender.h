@@ -14,8 +14,7 @@
 
 namespace coterie {
 
-// Items, by the sum of their weights as neighbors of the own ones, less for those of dislikes. The
-// best of them are then ranked as `related.settings` say.
+// Items, by an ItemRanking.
 std::vector<Suggestion> RecommendRelated(const RelatedItems& related, const Taste& taste,
                                          const Visibility& visibility, uint32_t count,
                                          Workspace& workspace);
