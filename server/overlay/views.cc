@@ -14,9 +14,6 @@ using Arcs = std::span<const Arc>;
 // Enough to find the region that a vertex belongs to.
 constexpr size_t kMaxAnchors = 16;
 
-// Each costs about a microsecond. A request reads its weightiest rows first.
-constexpr size_t kMaxRowsWithFreshLikes = 100;
-
 }  // namespace
 
 template <typename View, typename PatchView>
@@ -206,11 +203,11 @@ void OverlayViews::AddFreshLikes(RelatedItems& items) {
   Patch(items.neighbors, count(Kind::kItems),
         [this, &made, audiences = items.audiences](uint32_t item, Arcs arcs) {
           auto row = made.find(item);
-          if (row == made.end() && made.size() < kMaxRowsWithFreshLikes)
+          if (row == made.end())
             row =
                 made.emplace(item, WithFreshLikes(overlay_, sequence_, item, arcs, audiences[item]))
                     .first;
-          return row == made.end() || row->second.empty() ? arcs : Arcs(row->second);
+          return row->second.empty() ? arcs : Arcs(row->second);
         });
 }
 
