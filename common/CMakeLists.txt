@@ -69,7 +69,7 @@ coterie_library(coterie_index
 
 # How items are ranked for someone: by a server, and by a build as it tunes that.
 coterie_library(coterie_ranking
-  SOURCES ranking/item_ranking.cc ranking/item_scores.cc ranking/walks.cc
+  SOURCES ranking/calendar.cc ranking/item_ranking.cc ranking/item_scores.cc ranking/walks.cc
   PUBLIC coterie_index)
 
 # What live changes mean, alike for the indexer and the server.

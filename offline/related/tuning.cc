@@ -12,6 +12,8 @@
 #include "common/base/random.h"
 #include "common/base/sequences.h"
 #include "common/base/strings.h"
+#include "common/index/interests.h"
+#include "common/ranking/calendar.h"
 #include "common/ranking/item_ranking.h"
 #include "offline/embedding/spectral.h"
 #include "offline/related/related_items.h"
@@ -28,6 +30,7 @@ struct HeldOutUser {
 struct HeldOutRows {
   std::vector<HeldOutUser> users;  // Ascending.
   bool is_by_time = false;
+  Micros date = kNoTime;  // Set if nothing from then on is among the rest.
   Graph rest;
 };
 
@@ -39,11 +42,8 @@ std::optional<uint32_t> LatestOf(std::span<const Arc> known, std::span<const Rea
   return known[latest - times.begin()].target;
 }
 
-HeldOutRows HoldOut(const Graph& known, const Reactions& reactions, Random random) {
-  std::vector<uint32_t> users = Iota(known.size());
-  std::erase_if(users, [&](uint32_t user) {
-    return known[user].size() < TuningSettings::kFewestItemsOfAUser;
-  });
+// As many of `users` as are worth the time, ascending.
+std::vector<uint32_t> SampleUsers(const Graph& known, std::vector<uint32_t> users, Random& random) {
   random.Shuffle(users);
   size_t taken = 0;
   for (size_t rows = 0; taken < std::min(users.size(), TuningSettings::kMostUsers) &&
@@ -53,6 +53,26 @@ HeldOutRows HoldOut(const Graph& known, const Reactions& reactions, Random rando
                      TuningSettings::kEnoughRows / TuningSettings::kUsersForASmallStep);
   users.resize(taken);
   std::ranges::sort(users);
+  return users;
+}
+
+HeldOutRows HoldOutByDate(CalendarSplit calendar, Random random) {
+  std::vector<uint32_t> users = Iota(calendar.kept.size());
+  std::erase_if(users, [&](uint32_t user) { return calendar.held_out[user].empty(); });
+  HeldOutRows split{.is_by_time = true, .date = calendar.date, .rest = std::move(calendar.kept)};
+  for (const uint32_t user : SampleUsers(split.rest, std::move(users), random)) {
+    std::vector<uint32_t>& items = split.users.emplace_back(HeldOutUser{user}).items;
+    for (const Arc& item : calendar.held_out[user]) items.push_back(item.target);
+  }
+  return split;
+}
+
+HeldOutRows HoldOutOfEachUser(const Graph& known, const Reactions& reactions, Random random) {
+  std::vector<uint32_t> users = Iota(known.size());
+  std::erase_if(users, [&](uint32_t user) {
+    return known[user].size() < TuningSettings::kFewestItemsOfAUser;
+  });
+  users = SampleUsers(known, std::move(users), random);
   HeldOutRows split;
   for (const uint32_t user : users) {
     if (const auto latest = LatestOf(known[user], reactions.RowOrEmpty(user)))
@@ -79,6 +99,15 @@ HeldOutRows HoldOut(const Graph& known, const Reactions& reactions, Random rando
     held += is_held ? 1 : 0;
   }
   return split;
+}
+
+std::string MethodOf(const HeldOutRows& split) {
+  const std::string users = Counted(split.users.size(), "user");
+  if (split.date != kNoTime)
+    return fmt::format("tried on what {} liked in the 30 days from {}", users,
+                       FormatTime(split.date));
+  return fmt::format("tried on {} of each of {}",
+                     split.is_by_time ? "the latest item" : "a fifth of the items", users);
 }
 
 double Ndcg(std::span<const Suggestion> ranking, std::span<const uint32_t> wanted) {
@@ -114,7 +143,7 @@ class Judge {
         .backwards = backwards, .times = &reactions_, .wanted = std::vector<bool>(items_)};
     for (const HeldOutUser& held : split_.users) {
       for (const Arc& item : split_.rest[held.user]) options.wanted[item.target] = true;
-      for (const Arc& item : DislikedStarts(reactions_.RowOrEmpty(held.user), 1))
+      for (const Arc& item : DislikedStarts(ReactionsOf(held.user), 1))
         options.wanted[item.target] = true;
     }
     return RelateItems(split_.rest, items_, options);
@@ -131,7 +160,7 @@ class Judge {
     tbb::enumerable_thread_specific<ScratchArena> arenas;
     tbb::parallel_for(size_t{0}, split_.users.size(), [&](size_t i) {
       const HeldOutUser& held = split_.users[i];
-      const std::span<const Reaction> reactions = reactions_.RowOrEmpty(held.user);
+      const std::vector<Reaction> reactions = ReactionsOf(held.user);
       const std::vector<Arc> own =
           ByRecency(split_.rest[held.user], reactions, RecencyBeforeRoots(ways.front().recency));
       const auto shows = [&](uint32_t item) {
@@ -149,6 +178,14 @@ class Judge {
   }
 
  private:
+  std::vector<Reaction> ReactionsOf(uint32_t user) const {
+    std::vector<Reaction> known;
+    std::ranges::copy_if(
+        reactions_.RowOrEmpty(user), std::back_inserter(known),
+        [&](const Reaction& one) { return split_.date == kNoTime || one.time < split_.date; });
+    return known;
+  }
+
   const HeldOutRows& split_;
   uint32_t items_;
   const Reactions& reactions_;
@@ -246,14 +283,14 @@ class Search {
 
 Tuned TuneRanking(const Graph& known, uint32_t items, const Reactions& reactions, uint64_t seed,
                   const ProgressCallback& progress) {
-  const HeldOutRows split = HoldOut(known, reactions, Random(seed));
+  std::optional<CalendarSplit> calendar = SplitByCalendar(Interests::Over(known), reactions);
+  const HeldOutRows split = calendar ? HoldOutByDate(*std::move(calendar), Random(seed))
+                                     : HoldOutOfEachUser(known, reactions, Random(seed));
   const bool blends = known.arcs.size() >= TuningSettings::kFewestRowsToBlend &&
                       items >= TuningSettings::kFewestItemsToBlend;
   if (split.users.size() < TuningSettings::kFewestUsers || (!split.is_by_time && !blends))
     return {.method = "the plain way, as there are too few rows to tell ways apart"};
-  Tuned tuned{.method = fmt::format("tried on {} of each of {}",
-                                    split.is_by_time ? "the latest item" : "a fifth of the items",
-                                    Counted(split.users.size(), "user"))};
+  Tuned tuned{.method = MethodOf(split)};
   const Judge judge(split, items, reactions);
   Search search(judge, tuned);
   progress(0.2);

@@ -22,10 +22,10 @@ struct Tuned {
   QuantizedVectors factors;
 };
 
-// Chooses how to rank items, by how well each way finds rows of `known` that are held out: each of
-// some users' latest, or where times do not tell that, a fifth of their rows. It leaves the plain
-// way only for a gain that chance does not explain. The result does not depend on the number of
-// threads.
+// Chooses how to rank items, by how well each way finds rows of `known` that are held out: those
+// after one date, or else each of some users' latest, or where times do not tell that, a fifth of
+// their rows. It leaves the plain way only for a gain that chance does not explain. The result does
+// not depend on the number of threads.
 Tuned TuneRanking(const Graph& known, uint32_t items, const Reactions& reactions, uint64_t seed,
                   const ProgressCallback& progress = IgnoreProgress);
 

@@ -6,6 +6,7 @@
 
 #include "common/base/random.h"
 #include "common/base/sequences.h"
+#include "common/ranking/calendar.h"
 #include "coterie/v1/facets.pb.h"
 #include "coterie/v1/overlap.pb.h"
 #include "server/evaluate/scores.h"
@@ -51,28 +52,60 @@ std::vector<Truth> TruthsIn(const Descriptions& descriptions) {
   return truths;
 }
 
+// Each item's number of those of `likes` that are from `since` on.
+std::vector<uint32_t> CountLikes(const Snapshot& source, const Graph& likes, Micros since) {
+  std::vector<uint32_t> counts(source.catalog(Kind::kItems).size());
+  for (uint32_t user = 0; user < likes.size(); ++user) {
+    const std::vector<Micros> times = TimesOf(likes[user], source.reactions(user));
+    for (size_t i = 0; i < times.size(); ++i)
+      counts[likes[user][i].target] += times[i] >= since ? 1 : 0;
+  }
+  return counts;
+}
+
+std::vector<uint32_t> MostLikedFirst(std::span<const uint32_t> likes) {
+  std::vector<uint32_t> items = Iota(likes.size());
+  std::ranges::stable_sort(items, std::greater(), [&](uint32_t item) { return likes[item]; });
+  return items;
+}
+
 class Evaluator {
  public:
   Evaluator(const EvaluateOptions& options, const Snapshot& source, const TrialIndexes& indexes,
             std::ostream& progress, const StopCheck& stop)
       : options_(options), source_(source), indexes_(indexes), progress_(progress), stop_(stop) {}
 
-  absl::StatusOr<std::vector<Segment>> ScoreRecommendations(const Holdout& split) {
+  // Beside the better of the recent bestsellers and those of all time.
+  absl::Status ScoreRecommendations(const Holdout& split, Evaluation& evaluation) {
     progress_ << "Building an index without " << Counted(split.held_out.arcs.size(), "held-out row")
               << '\n';
     ASSIGN_OR_RETURN(const std::shared_ptr<const Snapshot> index, indexes_.WithoutRows(split));
-    std::vector<uint32_t> likes(source_.catalog(Kind::kItems).size());
-    for (const Arc& like : split.kept.arcs) ++likes[like.target];
-    std::vector<uint32_t> by_likes = Iota(likes.size());
-    std::ranges::stable_sort(by_likes, std::greater(), [&](uint32_t item) { return likes[item]; });
+    const std::vector<uint32_t> likes = CountLikes(source_, split.kept, kNoTime);
     std::vector<Trial> trials;
+    std::vector<uint32_t> users;
     RETURN_IF_ERROR(
         ForSomeUsers("Recommending", Interests::Over(split.held_out), 1, [&](uint32_t user) {
+          users.push_back(user);
           Trial& trial = trials.emplace_back(Trial{.kept_likes = Size32(split.kept[user])});
           for (const Arc& like : split.held_out[user]) trial.wanted.push_back(like.target);
-          return Recommend(*index, user, by_likes, trial);
+          return Recommend(*index, user, trial);
         }));
-    return ScoreTrials(trials, likes);
+    ASSIGN_OR_RETURN(const Interests* known, index->known_items());
+    const auto score_beside = [&](std::span<const uint32_t> sales) {
+      const std::vector<uint32_t> bestsellers = MostLikedFirst(sales);
+      for (size_t i = 0; i < trials.size(); ++i)
+        trials[i].popular = FirstToOffer(*index, *known, users[i], bestsellers);
+      return ScoreTrials(trials, likes);
+    };
+    evaluation.segments = score_beside(likes);
+    if (split.by != HeldOutBy::kDate) return absl::OkStatus();
+    evaluation.date = split.cutoffs.front();
+    std::vector<Segment> recent =
+        score_beside(CountLikes(source_, split.kept, evaluation.date - kCalendarPeriod));
+    evaluation.is_popularity_recent =
+        recent[0].measures[kNdcg].plain.value > evaluation.segments[0].measures[kNdcg].plain.value;
+    if (evaluation.is_popularity_recent) evaluation.segments = std::move(recent);
+    return absl::OkStatus();
   }
 
   absl::StatusOr<std::vector<FacetScore>> ScoreFacets(const Interests& likes,
@@ -117,9 +150,7 @@ class Evaluator {
     return source_.catalog(Kind::kItems).Find(entity.id()).value_or(0);
   }
 
-  // Popularity too leaves out what the user has or has passed over.
-  absl::Status Recommend(const Snapshot& index, uint32_t user, std::span<const uint32_t> by_likes,
-                         Trial& trial) {
+  absl::Status Recommend(const Snapshot& index, uint32_t user, Trial& trial) {
     v1::RecommendRequest request;
     request.mutable_user_id()->assign(source_.catalog(Kind::kUsers).id(user));
     request.set_limit(kJudgedResults);
@@ -128,17 +159,24 @@ class Evaluator {
     RETURN_IF_ERROR(Answer({index, workspace_.Reset()}, request, response));
     for (const v1::Recommendation& result : response.recommendations())
       trial.own.push_back(ItemOf(result.entity()));
-    ASSIGN_OR_RETURN(const Interests* known, index.known_items());
-    const uint32_t there = index.catalog(Kind::kUsers).Find(request.user_id()).value_or(kNone);
-    for (size_t rank = 0; rank < by_likes.size() && trial.popular.size() < kJudgedResults; ++rank) {
-      const uint32_t item = index.catalog(Kind::kItems)
-                                .Find(source_.catalog(Kind::kItems).id(by_likes[rank]))
-                                .value_or(kNone);
-      if (WeightIn(known->RowOrEmpty(there), item) == 0 &&
-          !ReactionTo(index.reactions(there), item).is_passed_over())
-        trial.popular.push_back(by_likes[rank]);
-    }
     return absl::OkStatus();
+  }
+
+  // Popularity too leaves out what the user has or has passed over.
+  std::vector<uint32_t> FirstToOffer(const Snapshot& index, const Interests& known, uint32_t user,
+                                     std::span<const uint32_t> items) const {
+    const auto number_there = [&](Kind kind, uint32_t entity) {
+      return index.catalog(kind).Find(source_.catalog(kind).id(entity)).value_or(kNone);
+    };
+    const uint32_t there = number_there(Kind::kUsers, user);
+    std::vector<uint32_t> first;
+    for (size_t rank = 0; rank < items.size() && first.size() < kJudgedResults; ++rank) {
+      const uint32_t item = number_there(Kind::kItems, items[rank]);
+      if (WeightIn(known.RowOrEmpty(there), item) == 0 &&
+          !ReactionTo(index.reactions(there), item).is_passed_over())
+        first.push_back(items[rank]);
+    }
+    return first;
   }
 
   absl::Status Divide(const Snapshot& index, uint32_t user, std::span<Truth> truths) {
@@ -181,16 +219,18 @@ absl::StatusOr<Evaluation> Evaluate(const EvaluateOptions& options, std::ostream
                    Snapshot::LoadCurrent(options.index));
   ASSIGN_OR_RETURN(const Descriptions descriptions, ReadDescriptions(*source->stored()));
   ASSIGN_OR_RETURN(const Interests* likes, source->interests());
-  const Holdout split = HoldOutLatest(*likes, source->stored()->tables.reactions, options.seed);
+  const Holdout split = HoldOut(*likes, source->stored()->tables.reactions, options.seed);
   if (split.held_out.arcs.empty())
     return FailedPrecondition(
         "no user has three likes, so none can be held out; build the index from more rows");
-  Evaluation evaluation{source->version(), split.is_by_time, split.held_out.arcs.size(),
-                        split.kept.arcs.size()};
+  Evaluation evaluation{.index_version = source->version(),
+                        .held_out_by = split.by,
+                        .held_out_rows = split.held_out.arcs.size(),
+                        .kept_rows = split.kept.arcs.size()};
   ASSIGN_OR_RETURN(const std::unique_ptr<TrialIndexes> indexes,
                    TrialIndexes::Create(options.index, *source, descriptions, stop));
   Evaluator evaluator(options, *source, *indexes, progress, stop);
-  ASSIGN_OR_RETURN(evaluation.segments, evaluator.ScoreRecommendations(split));
+  RETURN_IF_ERROR(evaluator.ScoreRecommendations(split, evaluation));
   ASSIGN_OR_RETURN(evaluation.facets, evaluator.ScoreFacets(*likes, TruthsIn(descriptions)));
   return evaluation;
 }

@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "common/base/times.h"
+
 // What coterie-evaluate finds, as plain data.
 
 namespace coterie {
@@ -62,9 +64,14 @@ struct FacetScore {
   Contrast overlap;
 };
 
+// How the rows that are held out were chosen.
+enum class HeldOutBy : uint8_t { kChance, kTime, kDate };
+
 struct Evaluation {
   uint32_t index_version = 0;
-  bool is_by_time = false;  // Or else the rows were held out at random.
+  HeldOutBy held_out_by{};
+  Micros date = kNoTime;              // For kDate.
+  bool is_popularity_recent = false;  // Or else it is of all time.
   uint64_t held_out_rows = 0;
   uint64_t kept_rows = 0;
   std::vector<Segment> segments;  // The first is of all.

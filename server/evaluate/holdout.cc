@@ -5,6 +5,7 @@
 
 #include "common/base/random.h"
 #include "common/base/sequences.h"
+#include "common/ranking/calendar.h"
 
 namespace coterie {
 
@@ -33,8 +34,15 @@ Holdout HoldOutLatest(const Rows<Arc>& likes, const Reactions& reactions, uint64
     split.kept.EndVertex();
     split.held_out.EndVertex();
   }
-  split.is_by_time = more_with_times > 0;
+  split.by = more_with_times > 0 ? HeldOutBy::kTime : HeldOutBy::kChance;
   return split;
+}
+
+Holdout HoldOut(const Rows<Arc>& likes, const Reactions& reactions, uint64_t seed) {
+  std::optional<CalendarSplit> split = SplitByCalendar(likes, reactions);
+  if (!split) return HoldOutLatest(likes, reactions, seed);
+  return {std::move(split->kept), std::move(split->held_out),
+          std::vector(likes.size(), split->date), HeldOutBy::kDate};
 }
 
 }  // namespace coterie

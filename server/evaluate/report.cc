@@ -36,6 +36,20 @@ std::string OverallInWords(const Segment& all) {
               : " Chance explains a difference of that size.");
 }
 
+std::string HoldoutInWords(const Evaluation& evaluation) {
+  if (evaluation.held_out_by == HeldOutBy::kChance)
+    return "a tenth of each user's, at random, as times do not tell them apart";
+  if (evaluation.held_out_by == HeldOutBy::kTime)
+    return "each user's latest tenth, as the times only give an order, or too few users come back "
+           "after one date. The index may so have learned from what others did later";
+  return fmt::format(
+      "what known users liked in the 30 days from {}, with nothing later in the index. Popularity "
+      "is that of {}, which does better than that of {}",
+      FormatTime(evaluation.date),
+      evaluation.is_popularity_recent ? "the 30 days before" : "all time",
+      evaluation.is_popularity_recent ? "all time" : "the 30 days before");
+}
+
 Json JsonOf(const Contrast& contrast, const char* plain) {
   const auto one = [](const Estimate& estimate) {
     return Json{{"value", estimate.value}, {"low", estimate.low}, {"high", estimate.high}};
@@ -51,10 +65,7 @@ std::string MethodInWords(const Evaluation& evaluation) {
   return fmt::format(
       "Of {}, {} were held out: {}. The first {} recommendations are scored, with 95% intervals.",
       Counted(evaluation.kept_rows + evaluation.held_out_rows, "like"),
-      WithCommas(evaluation.held_out_rows),
-      evaluation.is_by_time ? "each user's latest tenth"
-                            : "a tenth of each user's, at random, as times do not tell them apart",
-      kJudgedResults);
+      WithCommas(evaluation.held_out_rows), HoldoutInWords(evaluation), kJudgedResults);
 }
 
 std::vector<std::string> FindingsInWords(const Evaluation& evaluation) {
@@ -115,8 +126,10 @@ std::string EvaluationAsJson(const Evaluation& evaluation) {
                       {"users", score.users},
                       {"verdict", VerdictInWords(score.overlap)},
                       {"overlap", JsonOf(score.overlap, "random")}});
+  constexpr std::array kBases = {"chance", "time", "date"};
   const Json all = {{"index_version", evaluation.index_version},
-                    {"held_out_by", evaluation.is_by_time ? "time" : "chance"},
+                    {"held_out_by", kBases[static_cast<size_t>(evaluation.held_out_by)]},
+                    {"popularity", evaluation.is_popularity_recent ? "recent" : "all_time"},
                     {"held_out_rows", evaluation.held_out_rows},
                     {"kept_rows", evaluation.kept_rows},
                     {"top", kJudgedResults},

@@ -86,13 +86,15 @@ absl::Status TrialIndexes::WriteInterests(const Rows<Arc>& likes, std::span<cons
 }
 
 // Only which tag it is matters here, and a number cannot be misread.
-absl::Status TrialIndexes::WriteTaggings(const Graph& held_out, Flags& flags) const {
+absl::Status TrialIndexes::WriteTaggings(const Graph& kept, Flags& flags) const {
+  ASSIGN_OR_RETURN(const Interests* likes, source_.interests());
   const Path path = folder_ / "taggings.jsonl";
   std::ofstream file(path);
   for (const Tagging& tagging : descriptions_.taggings) {
-    if (WeightIn(held_out[Number(tagging.user)], Number(tagging.item)) == 0)
-      file << fmt::format(R"({{{},"tag":"t{}"}})",
-                          PairInJson(source_, Number(tagging.user), Number(tagging.item)),
+    const uint32_t user = Number(tagging.user);
+    const uint32_t item = Number(tagging.item);
+    if (WeightIn(kept[user], item) > 0 || WeightIn((*likes)[user], item) == 0)
+      file << fmt::format(R"({{{},"tag":"t{}"}})", PairInJson(source_, user, item),
                           Number(tagging.tag))
            << '\n';
   }
@@ -113,7 +115,7 @@ absl::StatusOr<std::shared_ptr<const Snapshot>> TrialIndexes::WithoutRows(
   flags.insert(flags.end(), classes_.begin(), classes_.end());
   flags.emplace_back("--stages=text");  // The least that a build can be asked for.
   RETURN_IF_ERROR(WriteInterests(Interests::Over(split.kept), split.cutoffs, flags));
-  RETURN_IF_ERROR(WriteTaggings(split.held_out, flags));
+  RETURN_IF_ERROR(WriteTaggings(split.kept, flags));
   return Build("without-rows", std::move(flags));
 }
 

@@ -42,7 +42,7 @@ class TrialIndexes {
   absl::Status Export(const Path& index, const std::string& table, Flags& flags) const;
   absl::Status WriteInterests(const Rows<Arc>& likes, std::span<const Micros> cutoffs,
                               Flags& flags) const;
-  absl::Status WriteTaggings(const Graph& held_out, Flags& flags) const;
+  absl::Status WriteTaggings(const Graph& kept, Flags& flags) const;
   absl::StatusOr<std::shared_ptr<const Snapshot>> Build(const std::string& name, Flags flags) const;
 
   const Path folder_;

@@ -59,7 +59,7 @@ TEST(HoldOutLatest, TakesTheLatestTenthOfThoseWhoHaveThree) {
   EXPECT_THAT(split.held_out.arcs, ElementsAre(Arc{0}, Arc{1}));
   EXPECT_EQ(split.kept.arcs.size(), 20);
   EXPECT_THAT(split.cutoffs, ElementsAre(99, kNoTime));
-  EXPECT_TRUE(split.is_by_time);
+  EXPECT_EQ(split.by, HeldOutBy::kTime);
 }
 
 // It must leave nothing behind, and look at no change log.
