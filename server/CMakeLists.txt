@@ -30,7 +30,7 @@ coterie_library(coterie_overlay
   SOURCES overlay/attribute_view.cc overlay/attributes.cc overlay/audience_writer.cc overlay/content_writer.cc
           overlay/entities.cc overlay/fresh_likes.cc overlay/look_ahead.cc overlay/overlay.cc
           overlay/related_row.cc overlay/rows.cc
-          overlay/tag_lists.cc overlay/taggings.cc overlay/views.cc overlay/writer.cc
+          overlay/tag_lists.cc overlay/taggings.cc overlay/trend_writer.cc overlay/views.cc overlay/writer.cc
           snapshot/snapshot.cc
   PUBLIC coterie_changes coterie_layout coterie_storage TBB::tbb)
 

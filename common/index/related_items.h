@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/graph/sparse_matrix.h"
+#include "common/index/trend.h"
 #include "common/vectors/quantized_vectors.h"
 
 namespace coterie {
@@ -16,9 +17,11 @@ struct RankingSettings {
   double evenness = 0;
   double low_rank = 0;
   double popularity = 0;
+  double trend = 0;  // Only with the next.
+  double bestsellers = 0;
 
   bool in_order() const { return backwards > 0; }
-  bool blends() const { return low_rank != 0 || popularity != 0; }
+  bool blends() const { return low_rank != 0 || popularity != 0 || bestsellers != 0; }
   bool operator==(const RankingSettings&) const = default;
 };
 
@@ -61,6 +64,7 @@ struct RelatedItems {
   }
 
   RankingSettings settings;
+  Trend trend;  // Only for `settings.bestsellers`.
   // Only for `settings.low_rank`. By item: its part of the leading singular vectors of the
   // degree-normalized user-item matrix, times its degree to the power of kFactorExponent.
   QuantizedVectors factors;

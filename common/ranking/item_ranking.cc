@@ -70,6 +70,33 @@ ItemRanking::ItemRanking(const RelatedItems& related, const RankingSettings& set
   parts_ = blend.PartsOf(ArcsOf(Prefix(std::span(walked_), candidates)));
   leaders_ = wanted.is_filtered ? blend.PartsOf(leaders)
                                 : std::vector(parts_.begin(), parts_.begin() + std::ssize(leaders));
+  last_walk_ = walked_[candidates - 1].score;
+  if (settings.bestsellers == 0) return;
+  AddBestsellers(related.trend, blend, [&](uint32_t item) -> std::optional<Suggestion> {
+    if (!wanted.shows(item) || std::ranges::binary_search(taste.own, item, {}, &Arc::target))
+      return std::nullopt;
+    const Arrival& arrival = walk.arrivals.Get(item);
+    return Suggestion{item, std::min(1.0, arrival.chance / walk.most), arrival.source};
+  });
+}
+
+void ItemRanking::AddBestsellers(const Trend& trend, const ItemBlend& blend,
+                                 absl::FunctionRef<std::optional<Suggestion>(uint32_t)> offer) {
+  float most = 0;
+  for (const uint32_t item : trend.bestsellers) most = std::max(most, trend.likes_of(item));
+  for (const uint32_t item : trend.bestsellers) {
+    const float likes = trend.likes_of(item);
+    const std::optional<Suggestion> offered = likes > 0 ? offer(item) : std::nullopt;
+    if (!offered) continue;
+    const auto known = std::ranges::find(walked_, item, &Suggestion::entity);
+    const size_t place = std::min<size_t>(known - walked_.begin(), parts_.size());
+    if (place == parts_.size()) {
+      if (known != walked_.end()) walked_.erase(known);
+      walked_.insert(walked_.begin() + std::ssize(parts_), *offered);
+      parts_.push_back(blend.PartsOf(ArcsOf({&*offered, 1})).front());
+    }
+    parts_[place].bestselling = likes / most;
+  }
 }
 
 bool ItemRanking::MayRankAny(std::span<const uint32_t> items) const {
@@ -89,16 +116,18 @@ std::vector<Suggestion> ItemRanking::Blended(const RankingSettings& blend) const
   float highest = 0;
   for (const ItemBlend::Parts& parts : leaders_) highest = std::max(highest, parts.Blend(blend));
   std::vector<Arc> places(parts_.size());
-  for (uint32_t i = 0; i < places.size(); ++i) places[i] = {i, parts_[i].Blend(blend) / highest};
+  const auto weight = static_cast<float>(blend.bestsellers);
+  for (uint32_t i = 0; i < places.size(); ++i)
+    places[i] = {i, (parts_[i].Blend(blend) / highest) + (weight * parts_[i].bestselling)};
   KeepHeaviest(places, depth_);
   std::vector<Suggestion> best;
   best.reserve(std::min<size_t>(depth_, walked_.size()));
   for (const Arc& place : places) {
     Suggestion& one = best.emplace_back(walked_[place.target]);
-    one.score = std::min(1.0F, best_walk_ * place.weight);
+    if (one.score == 0) one = {.entity = one.entity, .reason = Reason::kPopular};
+    one.score = std::min(1.0F, best_walk_ * place.weight / (1 + weight));
   }
-  const double scale = best.back().score /
-                       walked_[std::min<size_t>(walked_.size(), ItemBlend::kCandidates) - 1].score;
+  const double scale = best.back().score / last_walk_;
   for (size_t i = parts_.size(); i < walked_.size() && best.size() < depth_; ++i)
     best.emplace_back(walked_[i]).score *= scale;
   return best;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -35,6 +36,9 @@ class ItemRanking {
   std::vector<Suggestion> Rank(const RankingSettings& blend) const;
 
  private:
+  // Makes candidates of those that may be offered.
+  void AddBestsellers(const Trend& trend, const ItemBlend& blend,
+                      absl::FunctionRef<std::optional<Suggestion>(uint32_t item)> offer);
   std::vector<Suggestion> Blended(const RankingSettings& blend) const;
 
   uint32_t count_;
@@ -44,6 +48,7 @@ class ItemRanking {
   // Those of the walk's best, whether they may be shown or not.
   std::vector<ItemBlend::Parts> leaders_;
   float best_walk_ = 0;
+  double last_walk_ = 0;  // Of the candidates that are there by the walk.
 };
 
 }  // namespace coterie

@@ -15,6 +15,10 @@ constexpr size_t kMaxStartsInAProfile = 500;
 // A low-rank score can be negative. It leaves at least this share of the walk's.
 constexpr float kLeastShareOfTheWalk = 0.01F;
 
+// With these more, an item that has hardly any likes is neither new nor dead for certain.
+constexpr float kPriorRecentLikes = 0.1F;
+constexpr float kPriorLikes = 1;
+
 }  // namespace
 
 void WeighByRecency(std::span<Arc> items, std::span<const Micros> times, double exponent) {
@@ -64,9 +68,10 @@ void EvenOut(const RelatedItems& related, double evenness, std::span<Arc> starts
 float ItemBlend::Parts::Blend(const RankingSettings& settings) const {
   const auto share = static_cast<float>(settings.low_rank);
   const float sum = std::max(walk + (share * low_rank), kLeastShareOfTheWalk * walk) / (1 + share);
-  return settings.popularity == 0
-             ? sum
-             : sum * std::exp(static_cast<float>(settings.popularity) * log_users);
+  if (walk == 0) return 0;
+  const auto exponent =
+      static_cast<float>((settings.popularity * log_users) + (settings.trend * log_recent_share));
+  return exponent == 0 ? sum : sum * std::exp(exponent);
 }
 
 ItemBlend::ItemBlend(const RelatedItems& related, std::span<const Arc> starts,
@@ -103,9 +108,14 @@ std::vector<ItemBlend::Parts> ItemBlend::PartsOf(std::span<const Arc> items) con
     const float walk = items[i].weight / best_walk_;
     const std::optional<float> low_rank =
         best_low_rank_ > 0 ? LowRankScore(items[i].target) : std::nullopt;
+    const auto users = static_cast<float>(related_.user_count(items[i].target));
     // An item that is newer than the factors is not held back for that.
     parts[i] = {walk, low_rank ? *low_rank / best_low_rank_ : walk,
-                std::log(static_cast<float>(std::max(1U, related_.user_count(items[i].target))))};
+                std::log(std::max(1.0F, users))};
+    if (related_.trend.likes.empty()) continue;
+    const float recent = related_.trend.likes_of(items[i].target);
+    parts[i].log_recent_share =
+        std::log((recent + kPriorRecentLikes) / (std::max(users, recent) + kPriorLikes));
   }
   return parts;
 }

@@ -31,7 +31,7 @@ inline double RecencyBeforeRoots(double recency) { return 2 * recency; }
 // item with strong ties does not drown out the others.
 void EvenOut(const RelatedItems& related, double evenness, std::span<Arc> starts);
 
-// Adds the low-rank score to that of the walk, and weighs the sum by popularity.
+// Adds the low-rank score to that of the walk, and weighs the sum by popularity and trend.
 class ItemBlend {
  public:
   // Only the walk's best so many are blended. What any blend brings to the top is nearly always
@@ -45,8 +45,10 @@ class ItemBlend {
     float walk = 0;
     float low_rank = 0;
     float log_users = 0;
+    float log_recent_share = 0;
+    float bestselling = 0;  // Its recent likes beside the most, if it is among the bestsellers.
 
-    // Above 0.
+    // Without `bestselling`. Above 0, if `walk` is.
     float Blend(const RankingSettings& settings) const;
   };
 

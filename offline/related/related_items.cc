@@ -39,6 +39,18 @@ Histories HistoriesOf(const Graph& known, const Reactions& times) {
   return histories;
 }
 
+// The times and items of the likes before `until`.
+std::vector<std::pair<Micros, uint32_t>> LatestLikesFirst(const Reactions& reactions,
+                                                          Micros until) {
+  std::vector<std::pair<Micros, uint32_t>> likes;
+  for (const Reaction& reaction : reactions.entries) {
+    if (reaction.sense == Sense::kLike && reaction.time < until)
+      likes.emplace_back(reaction.time, reaction.target);
+  }
+  tbb::parallel_sort(likes, std::greater());
+  return likes;
+}
+
 }  // namespace
 
 RelatedItems RelateItems(const Graph& known, uint32_t items, const RelateOptions& options,
@@ -96,12 +108,27 @@ ItemUsers LayOutItemUsers(const Graph& known, const Reactions& reactions, Rows<R
           .live_likes = std::move(live_likes)};
 }
 
-std::vector<double> LikesByLateness(const Reactions& reactions, uint32_t items) {
-  std::vector<std::pair<Micros, uint32_t>> likes;
-  for (const Reaction& reaction : reactions.entries) {
-    if (reaction.sense == Sense::kLike) likes.emplace_back(reaction.time, reaction.target);
+Trend MeasureTrend(const Reactions& reactions, uint32_t items, Micros until) {
+  const auto likes = LatestLikesFirst(reactions, until);
+  const Micros now =
+      likes.empty() ? kNoTime : likes[likes.size() / TuningSettings::kLikesPerOutlier].first;
+  std::vector<float> recent(items);
+  Micros age = 0;
+  Micros reached = now;
+  for (const auto& [time, item] : likes) {
+    age += std::clamp<Micros>(reached - time, 0, TuningSettings::kLongestPause);
+    reached = std::min(reached, time);
+    recent[item] +=
+        static_cast<float>(std::exp(-static_cast<double>(age) / RecentLikes::kMicrosOfADecay));
   }
-  tbb::parallel_sort(likes, std::greater());
+  std::vector<uint32_t> best = Iota(items);
+  KeepFirst(best, Trend::kBestsellers,
+            [&](uint32_t a, uint32_t b) { return Heavier({a, recent[a]}, {b, recent[b]}); });
+  return {.likes = std::move(recent), .bestsellers = std::move(best), .now = now};
+}
+
+std::vector<double> LikesByLateness(const Reactions& reactions, uint32_t items) {
+  const auto likes = LatestLikesFirst(reactions, kLatestTime);
   std::vector<double> recent(items);
   double weight = 1;
   for (size_t i = 0; i < likes.size(); ++i) {

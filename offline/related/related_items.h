@@ -26,6 +26,10 @@ RelatedItems RelateItems(const Graph& known, uint32_t items, const RelateOptions
 ItemUsers LayOutItemUsers(const Graph& known, const Reactions& reactions, Rows<Reaction> live_likes,
                           uint32_t items);
 
+// As of the likes before `until`. A few that are dated too late, or a pause in all likes, age
+// nothing.
+Trend MeasureTrend(const Reactions& reactions, uint32_t items, Micros until = kLatestTime);
+
 // For each item, its likes, of which each counts half as much for every twentieth of all likes that
 // have come since. So it needs no unit of time.
 std::vector<double> LikesByLateness(const Reactions& reactions, uint32_t items);

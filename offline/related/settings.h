@@ -4,17 +4,22 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "common/base/times.h"
+
 namespace coterie {
 
 // The numbers by which a build tunes its RankingSettings, and relates items.
 struct TuningSettings {
-  // The trials. They were designed with Amazon Beauty, MovieLens, Yelp and Gowalla in view.
+  // The trials. They were designed with Amazon Beauty, MovieLens, Yelp, Gowalla and Amazon Grocery
+  // in view.
 
   // For `backwards`.
   static constexpr double kLoose = 0.5;
   static constexpr double kStrict = 0.2;
   static constexpr std::array kLowRanks = {0.0, 0.25, 0.5, 1.0, 2.0, 4.0};
   static constexpr std::array kPopularities = {-0.3, -0.2, -0.1, -0.05, 0.0, 0.1, 0.2};
+  static constexpr std::array kTrends = {0.0, 0.25, 0.5};
+  static constexpr std::array kBestsellers = {0.125, 0.25, 0.5, 1.0};
 
   // How they are judged. These are unmeasured choices.
 
@@ -41,7 +46,10 @@ struct TuningSettings {
   // Relating items. These are unmeasured choices.
 
   static constexpr size_t kMaxUsersOfAnItem = 2000;  // Its least active, which bounds the work.
-  static constexpr double kHalvings = 20;  // Of a like's weight in RecentLikes, over all likes.
+  static constexpr double kHalvings = 20;            // Of a like's weight, over all likes.
+  // A Trend takes the latest one of so many likes to be of now, and a longer pause to be this long.
+  static constexpr size_t kLikesPerOutlier = 1000;
+  static constexpr Micros kLongestPause = 3 * kMicrosPerDay;
 };
 
 }  // namespace coterie

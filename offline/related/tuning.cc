@@ -226,6 +226,14 @@ class Search {
       related_ = std::move(strict);
   }
 
+  void TryTrend(Trend trend) {
+    related_.trend = std::move(trend);
+    const std::vector<RankingSettings> ways =
+        Grid(&RankingSettings::trend, TuningSettings::kTrends, &RankingSettings::bestsellers,
+             TuningSettings::kBestsellers);
+    OfferBest(ways, judge_.TryBlends(related_, ways), TuningSettings::kMinZScoreForNewModel);
+  }
+
   void TryEvenness() {
     if (TryWith(&RankingSettings::evenness, 0.6, related_))
       TryWith(&RankingSettings::evenness, 1, related_);
@@ -233,26 +241,40 @@ class Search {
 
   void TryBlends(QuantizedVectors factors) {
     related_.factors = std::move(factors);
-    std::vector<RankingSettings> ways;
-    for (const double low_rank : TuningSettings::kLowRanks) {
-      for (const double popularity : TuningSettings::kPopularities) {
-        RankingSettings& way = ways.emplace_back(tuned_.settings);
-        way.low_rank = low_rank;
-        way.popularity = popularity;
-      }
-    }
+    const std::vector<RankingSettings> ways =
+        Grid(&RankingSettings::low_rank, TuningSettings::kLowRanks, &RankingSettings::popularity,
+             TuningSettings::kPopularities);
     const std::vector<Gains> gains = judge_.TryBlends(related_, ways);
-    const auto offer_best = [&](auto first, auto last, double errors) {
-      const size_t best = std::ranges::max_element(first, last, {}, MeanOf) - gains.begin();
-      Offer(ways[best], Record(ways[best], gains[best]), errors);
-    };
     // Popularity alone goes first. Low rank costs each request time, and each version memory.
-    offer_best(gains.begin(), gains.begin() + TuningSettings::kPopularities.size(), small_step_);
-    offer_best(gains.begin() + TuningSettings::kPopularities.size(), gains.end(),
-               TuningSettings::kMinZScoreForNewModel);
+    constexpr size_t kAlone = TuningSettings::kPopularities.size();
+    OfferBest(ways, std::span(gains).first(kAlone), small_step_);
+    OfferBest(std::span(ways).subspan(kAlone), std::span(gains).subspan(kAlone),
+              TuningSettings::kMinZScoreForNewModel);
   }
 
  private:
+  using Setting = double RankingSettings::*;
+
+  // The choice so far, with each pair of values for two settings.
+  std::vector<RankingSettings> Grid(Setting outer, std::span<const double> outer_values,
+                                    Setting inner, std::span<const double> inner_values) const {
+    std::vector<RankingSettings> ways;
+    for (const double outer_value : outer_values) {
+      for (const double inner_value : inner_values) {
+        RankingSettings& way = ways.emplace_back(tuned_.settings);
+        way.*outer = outer_value;
+        way.*inner = inner_value;
+      }
+    }
+    return ways;
+  }
+
+  void OfferBest(std::span<const RankingSettings> ways, std::span<const Gains> gains,
+                 double errors) {
+    const size_t best = std::ranges::max_element(gains, {}, MeanOf) - gains.begin();
+    Offer(ways[best], Record(ways[best], gains[best]), errors);
+  }
+
   Gains Record(const RankingSettings& way, Gains gains) {
     tuned_.trials.push_back({way, MeanOf(gains)});
     return gains;
@@ -266,7 +288,7 @@ class Search {
     return true;
   }
 
-  bool TryWith(double RankingSettings::* setting, double value, const RelatedItems& related) {
+  bool TryWith(Setting setting, double value, const RelatedItems& related) {
     RankingSettings way = tuned_.settings;
     way.*setting = value;
     return Offer(way, Record(way, judge_.Try(related, way)), small_step_);
@@ -295,6 +317,7 @@ Tuned TuneRanking(const Graph& known, uint32_t items, const Reactions& reactions
   Search search(judge, tuned);
   progress(0.2);
   if (split.is_by_time) search.TryTime();
+  if (split.date != kNoTime) search.TryTrend(MeasureTrend(reactions, items, split.date));
   progress(0.4);
   if (!blends) return tuned;
   search.TryEvenness();

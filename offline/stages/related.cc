@@ -65,7 +65,9 @@ std::string InWords(const RankingSettings& settings) {
   for (const auto& [name, value] : {std::pair{"recency", settings.recency},
                                     {"evenness", settings.evenness},
                                     {"low rank", settings.low_rank},
-                                    {"popularity", settings.popularity}}) {
+                                    {"popularity", settings.popularity},
+                                    {"trend", settings.trend},
+                                    {"bestsellers", settings.bestsellers}}) {
     if (value != 0) parts.push_back(fmt::format("{} {}", name, value));
   }
   return parts.empty() ? "plain" : Join(parts, ", ");
@@ -77,6 +79,8 @@ void RecordTuning(const Tuned& tuned, v1::Manifest::Tuning& record) {
   record.set_recency(tuned.settings.recency);
   record.set_low_rank(tuned.settings.low_rank);
   record.set_popularity(tuned.settings.popularity);
+  record.set_trend(tuned.settings.trend);
+  record.set_bestsellers(tuned.settings.bestsellers);
   record.set_method(tuned.method);
   for (const Tuned::Trial& trial : tuned.trials) {
     if (std::ranges::count(record.trials(), InWords(trial.settings),
@@ -115,6 +119,7 @@ absl::Status RunRelated(BuildState& state, const StageRun& run) {
   if (settings.low_rank > 0)
     related.factors =
         tuned.factors.size() > 0 ? tuned.factors : FactorItems(known, items, state.options.seed);
+  if (settings.bestsellers > 0) related.trend = MeasureTrend(dataset.reactions, items);
   related.replaces_links = IsDerived(dataset, Kind::kItems) ? 1 : 0;
   run.Report("pairs", related.neighbors.entries.size());
   if (!dataset.taggings.empty())

@@ -40,6 +40,16 @@ RecentLikes Overlay::RecentLikesOf(uint32_t item, Sequence sequence) const {
   return changed != nullptr ? changed->value : stored().item_users->recent_likes(item);
 }
 
+float Overlay::TrendOf(uint32_t item, Sequence sequence) const {
+  const auto* const changed = trend.Newest(item, sequence);
+  return changed != nullptr ? changed->value : stored().related->trend.likes_of(item);
+}
+
+std::span<const uint32_t> Overlay::BestsellersAt(Sequence sequence) const {
+  if (const auto* const changed = bestsellers.Newest(0, sequence)) return changed->value;
+  return stored().related->trend.bestsellers;
+}
+
 const CommunityEdit* Overlay::CommunityEditOf(uint32_t key, Sequence sequence) const {
   const auto* const changed = community_edits.Newest(key, sequence);
   return changed != nullptr ? &changed->value : FindEdit(version->community_edits, key);
@@ -47,7 +57,8 @@ const CommunityEdit* Overlay::CommunityEditOf(uint32_t key, Sequence sequence) c
 
 uint64_t Overlay::bytes() const {
   uint64_t total = user_counts.bytes() + reactions.bytes() + like_times.bytes() + content.bytes() +
-                   recent_likes.bytes() + live_likes.bytes() + community_edits.bytes();
+                   recent_likes.bytes() + trend.bytes() + bestsellers.bytes() + live_likes.bytes() +
+                   community_edits.bytes();
   for (const Edits* edits :
        {&pairs[Kind::kItems], &pairs[Kind::kUsers], &follows, &interests, &known_items, &audiences,
         &related, &fresh_likes, &fresh_postings, &uses, &holders})

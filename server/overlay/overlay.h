@@ -56,6 +56,10 @@ struct Overlay {
   ContentRows ContentOf(uint32_t item, Sequence sequence) const;
 
   RecentLikes RecentLikesOf(uint32_t item, Sequence sequence) const;  // It needs the items' users.
+  // These two need the related items.
+  float TrendOf(uint32_t item, Sequence sequence) const;
+  std::span<const uint32_t> BestsellersAt(Sequence sequence) const;
+
   const CommunityEdit* CommunityEditOf(uint32_t key, Sequence sequence) const;  // Or null.
 
   // About the memory that the changes take, without the rows that readers have made of them. Only
@@ -85,13 +89,15 @@ struct Overlay {
   History<const Edit*> last_edit_before_bulk_cap;  // By user, of `known_items`.
   History<Reaction> like_times;                    // Of those edits, if items are related in order.
   Edits fresh_likes;  // Those of them that at least double an item's stored users, with 1 for each.
-  History<LiveContent> content;            // By item, for new ones.
-  Edits fresh_postings;                    // The transpose of that.
-  Edits uses;                              // From each user to their tags, by frequency.
-  Edits holders;                           // The transpose of that.
-  History<RecentLikes> recent_likes;       // By item.
-  History<Reaction> live_likes;            // As ItemUsers has them.
-  History<CommunityEdit> community_edits;  // By key.
+  History<LiveContent> content;                // By item, for new ones.
+  Edits fresh_postings;                        // The transpose of that.
+  Edits uses;                                  // From each user to their tags, by frequency.
+  Edits holders;                               // The transpose of that.
+  History<RecentLikes> recent_likes;           // By item.
+  History<float> trend;                        // By item, as Trend has its likes.
+  History<std::vector<uint32_t>> bestsellers;  // All under the number 0.
+  History<Reaction> live_likes;                // As ItemUsers has them.
+  History<CommunityEdit> community_edits;      // By key.
 
   using Arcs = std::vector<Arc>;
   Epochs epochs;

@@ -224,6 +224,9 @@ const RelatedItems& OverlayViews::related(const RelatedItems& stored) {
     patch(items.neighbors, &RelatedRow::neighbors);
     AddFreshLikes(items);
     Filter(items.neighbors, Kind::kItems);
+    items.trend.bestsellers = Array(overlay_.BestsellersAt(sequence_), nullptr);
+    items.trend.live_likes = &Keep(RowSource<float>{
+        count(Kind::kItems), [this](uint32_t item) { return overlay_.TrendOf(item, sequence_); }});
     items.live_user_counts =
         &Keep(RowSource<uint32_t>{count(Kind::kItems), [this](uint32_t item) {
                                     return overlay_.UserCountOf(item, sequence_);

@@ -220,6 +220,7 @@ void OverlayWriter::SetLikeTime(uint32_t user, const Reaction& before, const Rea
   recent.Add(before, -1);
   recent.Add(now);
   overlay_->recent_likes.Add(now.target, sequence_, recent);
+  trend_.Replace(before, now, sequence_);
 }
 
 void OverlayWriter::AddInteraction(uint32_t user, const Interaction& live) {

@@ -14,6 +14,7 @@
 #include "server/overlay/content_writer.h"
 #include "server/overlay/overlay.h"
 #include "server/overlay/taggings.h"
+#include "server/overlay/trend_writer.h"
 
 namespace coterie {
 
@@ -82,6 +83,7 @@ class OverlayWriter final : private ChangeSink {
   ChangePlayer player_;
   AudienceWriter audiences_{*overlay_};
   ContentWriter content_{*overlay_, audiences_};
+  TrendWriter trend_{*overlay_};
   Sequence sequence_;
   uint64_t logged_bytes_ = 0;
   ByKind<Catalog> catalogs_;  // With every change so far.

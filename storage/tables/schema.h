@@ -110,6 +110,12 @@ void Fields(RelatedItems& related, const auto& field) {
   field("replaces_links", related.replaces_links);
 }
 
+void Fields(Trend& trend, const auto& field) {
+  field("likes", trend.likes);
+  field("bestsellers", trend.bestsellers);
+  field("now", trend.now);
+}
+
 void Fields(ItemUsers& table, const auto& field) {
   field("users", table.users);
   field("recent", table.recent);

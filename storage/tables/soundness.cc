@@ -362,6 +362,15 @@ bool IsSound(const CommunityPages& pages, const CommunityTables& tables, uint32_
          });
 }
 
+bool IsSound(const Trend& trend, uint32_t items) {
+  return trend.likes.size() == items && trend.now >= 0 &&
+         ForAll(items,
+                [&](size_t item) {
+                  return std::isfinite(trend.likes[item]) && trend.likes[item] >= 0;
+                }) &&
+         std::ranges::all_of(trend.bestsellers, [&](uint32_t item) { return item < items; });
+}
+
 bool IsSound(const ItemUsers& table, const Counts& counts) {
   return HasNumbers(table.users, counts[Kind::kItems], counts[Kind::kUsers]) &&
          HasRows(table.live_likes, table.live_likes.size()) &&

@@ -16,6 +16,7 @@
 #include "common/index/tag_lists.h"
 #include "common/index/text_index.h"
 #include "common/index/tree_index.h"
+#include "common/index/trend.h"
 
 // Whether a view that was read from a file can be indexed without checks: its sizes fit each other
 // and the counts given, every number in it is in range, and every weight is finite.
@@ -53,6 +54,7 @@ bool IsSound(const CommunityTables& tables, const Counts& counts);  // Without i
 // `above` is the number of communities in the family of the parents.
 bool IsSound(const CommunityPages& pages, const CommunityTables& tables, uint32_t above,
              const Counts& counts);
+bool IsSound(const Trend& trend, uint32_t items);
 bool IsSound(const ItemUsers& table, const Counts& counts);
 
 }  // namespace coterie

@@ -15,6 +15,7 @@ constexpr const char* kRelatedTable = "items.related";
 constexpr const char* kUserCountsTable = "items.user_counts";
 constexpr const char* kItemUsersTable = "items.users";
 constexpr const char* kFactorsTable = "items.factors";
+constexpr const char* kTrendTable = "items.trend";
 
 absl::Status RequireStage(const IndexVersion& version, Kind kind, std::string_view table,
                           std::string_view stage) {
@@ -188,14 +189,16 @@ absl::StatusOr<Interests> ReadKnownItems(const IndexVersion& version) {
 
 RankingSettings RankingSettingsOf(const v1::Manifest& manifest) {
   const v1::Manifest::Tuning& tuning = manifest.tuning();
-  return {tuning.backwards(), tuning.recency(), tuning.evenness(), tuning.low_rank(),
-          tuning.popularity()};
+  return {tuning.backwards(),  tuning.recency(), tuning.evenness(),   tuning.low_rank(),
+          tuning.popularity(), tuning.trend(),   tuning.bestsellers()};
 }
 
 absl::Status WriteRelatedItems(DatabaseWriter& database, const RelatedItems& related) {
   RETURN_IF_ERROR(WriteView(database, kUserCountsTable, UserCounts{related.user_counts}));
   if (related.settings.low_rank > 0)
     RETURN_IF_ERROR(WriteView(database, kFactorsTable, related.factors));
+  if (related.settings.bestsellers > 0)
+    RETURN_IF_ERROR(WriteView(database, kTrendTable, related.trend));
   return WriteView(database, kRelatedTable, related);
 }
 
@@ -209,6 +212,11 @@ absl::StatusOr<RelatedItems> ReadRelatedItems(const IndexVersion& version) {
     ASSIGN_OR_RETURN(related.factors,
                      MapView(version, kFactorsTable, QuantizedVectors(),
                              [&](const QuantizedVectors& read) { return IsSound(read, items); }));
+  }
+  if (related.settings.bestsellers > 0) {
+    ASSIGN_OR_RETURN(related.trend, MapView(version, kTrendTable, Trend(), [&](const Trend& read) {
+                       return IsSound(read, items);
+                     }));
   }
   return MapView(version, kRelatedTable, related, [&](const RelatedItems& read) {
     return IsSound(read.neighbors, items, items) &&
