@@ -14,7 +14,7 @@ coterie_library(coterie_ingest
           ingest/read/matrix_market.cc ingest/read/networkx.cc ingest/read/pajek.cc
           ingest/read/row_sink.cc ingest/read/tgf.cc ingest/read/xml_graph.cc
           ingest/load/attribute_collector.cc ingest/load/edge_collector.cc
-          ingest/load/item_vectors.cc ingest/load/suspect_ids.cc ingest/load/taxonomy.cc
+          ingest/load/item_vectors.cc ingest/load/ratings.cc ingest/load/suspect_ids.cc ingest/load/taxonomy.cc
   PUBLIC coterie_changes coterie_layout
   PRIVATE absl::time BZip2::BZip2 coterie_child EXPAT::EXPAT ICU::uc LibArchive::LibArchive
           LibLZMA::LibLZMA LibXml2::LibXml2 nlohmann_json::nlohmann_json OpenSSL::Crypto

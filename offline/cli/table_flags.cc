@@ -103,7 +103,7 @@ void AddFeedbackFlags(CLI::App& app, IngestOptions& options) {
                   "As in view=1,purchase=5,thumbs_down=dislike,shown=seen,ping=ignore")
                ->type_name("TYPES"),
            app.add_option("--interests-dislike-below", options.rules.dislike_below,
-                          "A lower weight is a dislike")
+                          "A lower weight is a dislike [default: the middle of a scale of ratings]")
                ->check(Between(-1e25, 1e25).description("")),
            AddChoice(app, "--interests-repeats", options.repeats, repeats,
                      "Of rows for one user and one item [default: add]"),

@@ -13,6 +13,7 @@
 #include "offline/ingest/load/attribute_collector.h"
 #include "offline/ingest/load/edge_collector.h"
 #include "offline/ingest/load/item_vectors.h"
+#include "offline/ingest/load/ratings.h"
 #include "offline/ingest/load/suspect_ids.h"
 #include "offline/ingest/load/taxonomy.h"
 #include "offline/ingest/table_reader.h"
@@ -51,6 +52,8 @@ class DatasetBuilder {
   absl::StatusOr<TableRecord> ReadVectors(const std::string& path) {
     return ReadItemVectors(path, listed_items_, dataset_.entities[Kind::kItems].ids, vectors_);
   }
+
+  std::optional<double> dislike_below() const { return dislike_below_; }
 
   Dataset Finish() && {
     for (const Kind kind : kAllKinds) {
@@ -225,13 +228,31 @@ class DatasetBuilder {
     return absl::OkStatus();
   }
 
+  void JudgeRatings(std::span<WaitingInterest> rows) {
+    const FeedbackRules rules{.dislike_below = MiddleOfTheScale(rows)};
+    if (!rules.dislike_below) return;
+    dislike_below_ = rules.dislike_below;
+    uint64_t dislikes = 0;
+    for (WaitingInterest& row : rows) {
+      if (!row.is_rating) continue;
+      row.sense = rules.SenseOf(row.weight);
+      dislikes += row.sense == Sense::kDislike ? 1 : 0;
+    }
+    record_.Note(dislikes, "rating",
+                 fmt::format("below {} taken as dislikes; --interests-dislike-below moves that, "
+                             "and 0 makes all likes",
+                             *rules.dislike_below));
+  }
+
   // Plain likes take the quick way. From the first row that is more, all take the other.
   absl::Status ReadInterests() {
     EdgeCollector likes(dataset_.entities[Kind::kUsers].ids, dataset_.entities[Kind::kItems].ids,
                         /*all_mutual=*/false);
     uint64_t kept = 0;
     uint64_t pairs = 0;
+    std::vector<WaitingInterest> waiting;
     const auto add = [&](uint32_t user, uint32_t item, const Feedback& interest) {
+      if (interest.sense == Sense::kNeutral) return;
       ++kept;
       pairs += feedback_.AddInterest(user, item, interest) ? 1 : 0;
     };
@@ -249,14 +270,20 @@ class DatasetBuilder {
         likes.Flush();
         return ReadVertex(row.type == Row::kVertex ? Kind::kUsers : Kind::kItems, row);
       }
-      if (!has_feedback_ && row.time == kNoTime && row.meaning.sense == Sense::kLike)
+      if (!has_feedback_ && row.time == kNoTime && row.meaning.sense == Sense::kLike &&
+          !row.is_rating)
         return likes.Add(row);
       leave_the_quick_way();
       const uint32_t user = Add(Kind::kUsers, row[0]);
       const uint32_t item = Add(Kind::kItems, row[1]);
-      const Feedback interest = Feedback::Of(row.meaning.sense, row.weight, row.time);
-      if (interest.sense != Sense::kNeutral) add(user, item, interest);
+      if (row.is_rating || !waiting.empty())
+        return waiting.push_back(
+            {user, item, row.time, row.weight, row.meaning.sense, row.is_rating});
+      add(user, item, Feedback::Of(row.meaning.sense, row.weight, row.time));
     }));
+    JudgeRatings(waiting);
+    for (const WaitingInterest& row : waiting)
+      add(row.user, row.item, Feedback::Of(row.sense, row.weight, row.time));
     if (!has_feedback_) {
       const std::span<const Edge> edges = likes.Flush().one_way.span();
       kept = edges.size();
@@ -329,6 +356,7 @@ class DatasetBuilder {
 
   const IngestOptions& options_;
   Communicator& communicator_;
+  std::optional<double> dislike_below_ = options_.rules.dislike_below;
   Dataset dataset_;
   // The names that a graph's file gives, by id.
   ByKind<absl::flat_hash_map<std::string, std::string>> labels_;
@@ -370,6 +398,7 @@ absl::StatusOr<Ingested> Ingest(const IngestOptions& options, Communicator& comm
     ASSIGN_OR_RETURN(result.tables.emplace_back(), builder.ReadVectors(options.item_vectors));
     RETURN_IF_ERROR(CheckSameTable(result.tables.back(), communicator));
   }
+  result.dislike_below = builder.dislike_below();
   result.dataset = std::move(builder).Finish();
   // Updates and servers tell by these records which tables the index has of its own.
   std::erase_if(result.tables, [&](const TableRecord& table) {

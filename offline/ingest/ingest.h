@@ -27,6 +27,7 @@ struct IngestOptions {
 struct Ingested {
   Dataset dataset;
   std::vector<TableRecord> tables;
+  std::optional<double> dislike_below;  // As it was given, or else by the scale of the ratings.
 };
 
 // Reads the tables into a Dataset. Repeated rows add up their weights; self-loops and rows of

@@ -91,6 +91,7 @@ class IndexBuilder {
       (*record.mutable_stats())["bytes"] += static_cast<double>(input.bytes());
     }
     dataset_ = std::move(ingested.dataset);
+    options_.input.rules.dislike_below = ingested.dislike_below;
     for (v1::Manifest::Input& input : *manifest_.mutable_inputs()) {
       for (const Kind kind : kGraphKinds) {
         if (input.table() != KindName(kind)) continue;

@@ -173,6 +173,10 @@ bool IsWeightName(std::string_view name) {
                       "freq strength similarity hours minutes playtime played duration price qty");
 }
 
+bool IsRatingName(std::string_view name) {
+  return HasWordAmong(name, "rating stars overall") && !HasWordAmong(name, "count num n id");
+}
+
 bool IsTextName(std::string_view name) {
   return HeaderKey(name).empty() ||
          HasWordAmong(name, "type kind label text comment description summary");

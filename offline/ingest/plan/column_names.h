@@ -46,6 +46,7 @@ bool IsIndexName(std::string_view name);
 bool NamesNoId(std::string_view name);
 bool IsTimeName(std::string_view name);
 bool IsWeightName(std::string_view name);
+bool IsRatingName(std::string_view name);  // Of a weight that says how good something is.
 // As "label" and "reviewText".
 bool IsTextName(std::string_view name);
 // Whether the names only count the columns, as 0, 1, 2 and V1, V2, V3 do.

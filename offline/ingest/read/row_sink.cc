@@ -8,6 +8,7 @@
 
 #include "common/base/ids.h"
 #include "common/base/status.h"
+#include "offline/ingest/plan/column_names.h"
 #include "offline/ingest/source/line_reader.h"
 
 namespace coterie {
@@ -78,6 +79,11 @@ void RowSink::BeginFile(std::string place, TablePlan plan) {
   has_assumed_decimal_points_ = false;
   notes_blank_weights_ =
       schema_.has_weights() && !plan_.header_row.empty() && !plan_.columns[2].empty();
+  has_ratings_ = schema_.has_weights() && !rules_.dislike_below && !plan_.ignores_weights &&
+                 plan_.columns.size() > 2 &&
+                 std::ranges::any_of(plan_.columns[2], [&](size_t column) {
+                   return column < plan_.names.size() && IsRatingName(plan_.names[column]);
+                 });
   has_export_ = has_export_ || plan_.is_export();
   for (const std::string& notice : plan_.notices) {
     if (std::ranges::count(record_.input.notices(), notice) == 0) record_.input.add_notices(notice);
@@ -306,6 +312,7 @@ absl::Status RowSink::ReadMeaning(Row& row) const {
   const std::string_view feedback = row.extras[kOtherExtra];
   row.meaning.sense =
       row[2].empty() || plan_.ignores_weights ? Sense::kLike : rules_.SenseOf(row.weight);
+  row.is_rating = has_ratings_ && !row[2].empty() && feedback.empty();
   if (feedback.empty()) return absl::OkStatus();
   const std::optional<Sense> sense = SenseNamed(feedback);
   if (!sense)

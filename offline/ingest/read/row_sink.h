@@ -34,7 +34,8 @@ struct Row {
   Micros time = kNoTime;
   EventMeaning meaning;  // Of an event. For an interest, only its sense is set.
   Type type = kPlain;
-  bool is_exact = false;  // See exact_rows.h.
+  bool is_rating = false;  // Whether it is a like only until the scale of its weight is known.
+  bool is_exact = false;   // See exact_rows.h.
   // Of an item. Its value for that role has them between bars.
   std::span<const std::string> classes;
   std::span<const AttributeCell> attributes;
@@ -138,6 +139,7 @@ class RowSink {
   TablePlan plan_;
   bool has_lists_ = false;
   bool notes_blank_weights_ = false;
+  bool has_ratings_ = false;
   bool has_assumed_decimal_points_ = false;
 
   uint64_t rows_ = 0;

@@ -27,12 +27,37 @@ TEST(Ratings, AreMergedAndJudgedAsTheFlagsSay) {
   const std::string table =
       "user_id,item_id,rating,timestamp\np,a,2,1700900000\np,b,5,1700000100\np,a,4,1700000000\n";
   const TableTexts tables = {{"interests", table}};
-  EXPECT_EQ(InterestsIn(tables), "p a 6 like, p b 5 like");
-  EXPECT_EQ(InterestsIn(tables, {"--interests-repeats", "last"}), "p a 2 like, p b 5 like");
+  const Arguments all_likes = {"--interests-dislike-below", "0"};
+  EXPECT_EQ(InterestsIn(tables, all_likes), "p a 6 like, p b 5 like");
+  EXPECT_EQ(InterestsIn(tables, all_likes + Arguments{"--interests-repeats", "last"}),
+            "p a 2 like, p b 5 like");
   EXPECT_EQ(InterestsIn(tables, {"--interests-repeats", "max"}), "p a 4 like, p b 5 like");
   EXPECT_EQ(InterestsIn(tables, {"--interests-dislike-below", "3"}), "p a 0 dislike, p b 5 like");
   EXPECT_THAT(TryToBuild("interests", table).err, HasSubstr("--interests-repeats"));
   ExpectExportsBuildTheSame(BuildFrom(tables, {"--interests-dislike-below", "3"}));
+}
+
+TEST(Ratings, UnderTheMiddleOfASmallScaleAreDislikesByDefault) {
+  const auto table = [](const std::string& column, int low, int high) {
+    return fmt::format("user,item,{},timestamp\np,a,{},1700000000\np,b,{},1700000001\n", column,
+                       low, high);
+  };
+  const auto read = [&](const std::string& column, int low, int high) {
+    return InterestsIn({{"interests", table(column, low, high)}});
+  };
+  EXPECT_EQ(read("rating", 2, 5), "p a 0 dislike, p b 5 like");
+  EXPECT_EQ(read("stars", 3, 5), "p a 3 like, p b 5 like");
+  EXPECT_EQ(read("rating", 5, 10), "p a 0 dislike, p b 10 like");
+  EXPECT_EQ(read("rating", 1, 1), "p a 1 like, p b 1 like");
+  EXPECT_EQ(read("rating", 2, 300), "p a 2 like, p b 300 like");
+  EXPECT_EQ(read("plays", 2, 5), "p a 2 like, p b 5 like");
+  EXPECT_THAT(TryToBuild("interests", table("rating", 2, 5)).err,
+              HasSubstr("1 rating below 3 taken as dislikes"));
+
+  const BuiltIndex index = BuildFrom({{"interests", table("rating", 2, 5)}});
+  ApplyAndUpdate(index,
+                 ChangesOf(R"({"interest": {"user_id": "q", "item_id": "b", "weight": 1.5}})"));
+  EXPECT_THAT(ExportText(index, "interests"), ::testing::ContainsRegex("q\tb\t0\t.*dislike"));
 }
 
 TEST(Events, GivenAsInterestsGetANoteAndOfAnUnknownTypeAnError) {
