@@ -62,6 +62,7 @@ std::vector<std::string> TrendingIn(const Client& client, const v1::GetCommunity
   request.set_page_size(kTrendingShown);
   request.set_filter(page.filter());
   *request.mutable_exclude_ids() = page.exclude_ids();
+  *request.mutable_only_ids() = page.only_ids();
   const v1::ListMembersResponse trending =
       client.ListMembers(request).value_or(v1::ListMembersResponse());
   std::vector<std::string> names = NamesOf(trending.members());
@@ -125,6 +126,7 @@ absl::Status Run(const Cli& cli, const CommunityCommand& command) {
   parts.request.set_parent_id(community.id());
   parts.request.set_filter(command.request.filter());
   *parts.request.mutable_exclude_ids() = command.request.exclude_ids();
+  *parts.request.mutable_only_ids() = command.request.only_ids();
   std::cout << '\n';
   return Run(cli, parts);
 }

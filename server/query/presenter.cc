@@ -9,7 +9,15 @@
 namespace coterie {
 namespace {
 
-constexpr size_t kMaxExcludedIds = 10'000;
+constexpr size_t kMaxIdsOfAList = 10'000;
+
+std::vector<uint32_t> KnownAmong(const Presenter::Strings& ids, const Catalog& catalog) {
+  std::vector<uint32_t> known;
+  for (const std::string& id : ids) {
+    if (const std::optional<uint32_t> entity = catalog.Find(id)) known.push_back(*entity);
+  }
+  return known;
+}
 
 std::vector<const Comparison*> ComparisonsOf(const Filter& filter) {
   std::vector<const Comparison*> comparisons;
@@ -72,15 +80,27 @@ absl::Status Presenter::ReadFilter(std::string_view field, std::string_view text
   return absl::OkStatus();
 }
 
-absl::Status Presenter::ReadExcluded(const Strings& ids, const std::vector<Kind>& kinds) {
-  RETURN_IF_ERROR(CheckLength("exclude_ids", ids.size(), kMaxExcludedIds, "ids"));
+absl::Status Presenter::ReadIds(const Strings& excluded, const Strings& only,
+                                const std::vector<Kind>& kinds, Scope scope) {
+  RETURN_IF_ERROR(CheckLength("exclude_ids", excluded.size(), kMaxIdsOfAList, "ids"));
+  RETURN_IF_ERROR(CheckLength("only_ids", only.size(), kMaxIdsOfAList, "ids"));
+  is_restricted_ |= !excluded.empty() || !only.empty();
+  ByKind<std::vector<uint32_t>> kept;
   for (const Kind kind : kinds) {
-    for (const std::string& id : ids) {
-      if (const std::optional<uint32_t> entity = catalogs_[kind]->Find(id))
-        visibility_[kind].Exclude(*entity);
-    }
+    for (const uint32_t entity : KnownAmong(excluded, *catalogs_[kind]))
+      visibility_[kind].Exclude(entity);
+    kept[kind] = KnownAmong(only, *catalogs_[kind]);
+    keeps_any_ |= !kept[kind].empty();
   }
-  is_restricted_ |= !ids.empty();
+  if (only.empty()) return absl::OkStatus();
+  const auto is_community = [&](const std::string& id) {
+    return snapshot_.communities().Find(id).has_value();
+  };
+  const bool is_for_all =
+      scope == Scope::kEveryKind || (!keeps_any_ && std::ranges::none_of(only, is_community));
+  for (const Kind kind : kinds) {
+    if (is_for_all || !kept[kind].empty()) visibility_[kind].KeepOnly(std::move(kept[kind]));
+  }
   return absl::OkStatus();
 }
 

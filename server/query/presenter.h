@@ -20,10 +20,10 @@ class Presenter {
  public:
   using Strings = google::protobuf::RepeatedPtrField<std::string>;
 
-  // Of several kinds, those that a filter applies to.
+  // Of several kinds, those that a filter and `only_ids` apply to.
   enum class Scope : uint8_t {
     kEveryKind,
-    kKindsWithItsFields,  // Those that have any of them, other than `id`.
+    kKindsWithItsFields,  // Those that have any of them, other than `id`; or any of the ids.
   };
 
   // Shows all who have not been removed. `snapshot` must outlive this.
@@ -33,22 +33,27 @@ class Presenter {
   const Visibility& visibility(Kind kind) const { return visibility_[kind]; }
   Visibility& visibility(Kind kind) { return visibility_[kind]; }
 
-  // Takes a request's `attributes`, and applies its `filter` and `exclude_ids` to `kinds`. Fails
-  // with INVALID_ARGUMENT, as for a field that none of the kinds has.
+  // Takes a request's `attributes`, and applies its `filter`, `exclude_ids` and `only_ids` to
+  // `kinds`. Fails with INVALID_ARGUMENT, as for a field that none of the kinds has.
   template <typename Request>
   absl::Status Read(const Request& request, const std::vector<Kind>& kinds,
                     Scope scope = Scope::kEveryKind) {
     RETURN_IF_ERROR(ReadFilter("filter", request.filter(), kinds, scope));
-    RETURN_IF_ERROR(ReadExcluded(request.exclude_ids(), kinds));
+    RETURN_IF_ERROR(ReadIds(request.exclude_ids(), request.only_ids(), kinds, scope));
     return ReadAttributes(request.attributes());
   }
 
-  // Two parts of that, for a request that has a second filter.
+  // The parts of that, for a request that has a second filter.
   absl::Status ReadFilter(std::string_view field, std::string_view text,
                           const std::vector<Kind>& kinds, Scope scope = Scope::kEveryKind);
-  absl::Status ReadExcluded(const Strings& ids, const std::vector<Kind>& kinds);
+  absl::Status ReadIds(const Strings& excluded, const Strings& only, const std::vector<Kind>& kinds,
+                       Scope scope);
+  absl::Status ReadAttributes(const Strings& names);
 
-  // Whether the request has a filter or excludes any id.
+  // Whether any of `only_ids` is an entity of those kinds.
+  bool keeps_any() const { return keeps_any_; }
+
+  // Whether the request has a filter, or any ids to keep or to leave out.
   bool is_restricted() const { return is_restricted_; }
 
   // Appends the entity to `list` if it may be shown, and returns what was added, or null. That is
@@ -95,7 +100,6 @@ class Presenter {
     if (!attributes_[kind].empty()) WriteAttributes(kind, entity, *out.mutable_attributes());
   }
 
-  absl::Status ReadAttributes(const Strings& names);
   void WriteAttributes(Kind kind, uint32_t entity, google::protobuf::Struct& out) const;
 
   const Snapshot& snapshot_;
@@ -103,6 +107,7 @@ class Presenter {
   ByKind<Visibility> visibility_;
   ByKind<std::vector<std::string>> attributes_;
   bool is_restricted_ = false;
+  bool keeps_any_ = false;
   mutable size_t bytes_written_ = 0;  // Fewer than the response has.
 };
 

@@ -89,6 +89,8 @@ void AddFilter(CLI::App& app, Request& request, const std::string& whom) {
                           "What " + whom + " must pass, as in 'class:Horror AND year >= 1990'"),
            add_list("--exclude", request.mutable_exclude_ids(),
                     "An id to leave out; repeat for more"),
+           add_list("--only", request.mutable_only_ids(),
+                    "An id to keep, and no others; repeat for more"),
            add_list("--attributes", request.mutable_attributes(),
                     "To give with each entity, separated by commas")
                ->delimiter(','),

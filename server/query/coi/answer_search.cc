@@ -150,9 +150,12 @@ absl::Status Answer(const QueryContext& context, const SearchRequest& request,
   const Snapshot& snapshot = context.snapshot;
   ASSIGN_OR_RETURN(WalkOptions options, ReadOptions(request));
   Presenter presenter(snapshot);
-  RETURN_IF_ERROR(presenter.Read(request, {Kind::kUsers}));
+  RETURN_IF_ERROR(presenter.ReadFilter("filter", request.filter(), {Kind::kUsers}));
   RETURN_IF_ERROR(presenter.ReadFilter("item_filter", request.item_filter(), {Kind::kItems}));
-  RETURN_IF_ERROR(presenter.ReadExcluded(request.exclude_ids(), {Kind::kItems}));
+  RETURN_IF_ERROR(presenter.ReadIds(request.exclude_ids(), request.only_ids(),
+                                    {Kind::kUsers, Kind::kItems},
+                                    Presenter::Scope::kKindsWithItsFields));
+  RETURN_IF_ERROR(presenter.ReadAttributes(request.attributes()));
   options.people = &presenter.visibility(Kind::kUsers);
   options.items = &presenter.visibility(Kind::kItems);
   ASSIGN_OR_RETURN(const CoiMessages messages, CoiMessages::For(presenter));

@@ -136,6 +136,14 @@ void CommunityPresenter::Write(StoredCommunity community, v1::Community& out) co
   AddTopMembers(community, Kind::kUsers, *out.mutable_top_users());
 }
 
+absl::flat_hash_set<uint32_t> CommunityPresenter::KeysOf(const Presenter::Strings& ids) const {
+  absl::flat_hash_set<uint32_t> keys;
+  for (const std::string& id : ids) {
+    if (const auto found = snapshot().communities().Find(id)) keys.insert(found->key());
+  }
+  return keys;
+}
+
 void CommunityPresenter::AddTopMembers(StoredCommunity community, Kind kind,
                                        EntityList& list) const {
   const std::span<const uint32_t> exemplars = community.pages().exemplars[kind][community.number];

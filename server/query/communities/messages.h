@@ -49,14 +49,14 @@ class CommunityPresenter {
  public:
   explicit CommunityPresenter(const Snapshot& snapshot) : entities_(snapshot) {}
 
-  // Takes a request's `filter`, `exclude_ids` and `attributes`.
+  // Takes a request's `filter`, `exclude_ids`, `only_ids` and `attributes`.
   template <typename Request>
   absl::Status Read(const Request& request) {
     RETURN_IF_ERROR(entities_.Read(request, {kGraphKinds.begin(), kGraphKinds.end()},
                                    Presenter::Scope::kKindsWithItsFields));
-    for (const std::string& id : request.exclude_ids()) {
-      if (const auto found = snapshot().communities().Find(id)) excluded_.insert(found->key());
-    }
+    excluded_ = KeysOf(request.exclude_ids());
+    only_ = KeysOf(request.only_ids());
+    shows_any_ = only_.empty() && (request.only_ids().empty() || entities_.keeps_any());
     return absl::OkStatus();
   }
 
@@ -64,17 +64,21 @@ class CommunityPresenter {
   const Presenter& entities() const { return entities_; }
 
   bool Shows(StoredCommunity community) const {
-    return !excluded_.contains(community.key()) && !snapshot().IsHidden(community);
+    return (shows_any_ || only_.contains(community.key())) &&
+           !excluded_.contains(community.key()) && !snapshot().IsHidden(community);
   }
 
   // It must have a page.
   void Write(StoredCommunity community, v1::Community& out) const;
 
  private:
+  absl::flat_hash_set<uint32_t> KeysOf(const Presenter::Strings& ids) const;
   void AddTopMembers(StoredCommunity community, Kind kind, EntityList& list) const;
 
   Presenter entities_;
-  absl::flat_hash_set<uint32_t> excluded_;  // Keys.
+  absl::flat_hash_set<uint32_t> excluded_;
+  absl::flat_hash_set<uint32_t> only_;
+  bool shows_any_ = true;  // Or else only those.
 };
 
 }  // namespace coterie

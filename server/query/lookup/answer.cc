@@ -39,6 +39,7 @@ class NameSearch {
       sources_.push_back({&snapshot.stored()->tables.classes,
                           [this](uint32_t number) { return kNone - 1 - Size32(ItemsOf(number)); }});
       excluded_ = {request.exclude_ids().begin(), request.exclude_ids().end()};
+      only_ = {request.only_ids().begin(), request.only_ids().end()};
     }
     noun_ = wants_classes ? "classes" : (only ? KindName(*only) : "items, users, tags or classes");
     return presenter_.Read(request, kinds_);
@@ -109,7 +110,10 @@ class NameSearch {
     if (!match) return false;
     if (match->source < kinds_.size())
       return presenter_.visibility(kinds_[match->source]).Shows(match->entity);
-    if (std::ranges::count(excluded_, sources_.back().catalog->id(match->entity)) > 0) return false;
+    const std::string_view id = sources_.back().catalog->id(match->entity);
+    if (std::ranges::count(excluded_, id) > 0 ||
+        (!only_.empty() && std::ranges::count(only_, id) == 0))
+      return false;
     const Catalog& catalog = context_.snapshot.catalog(Kind::kItems);
     bool has_item = false;
     for (const uint32_t item : ItemsOf(match->entity)) {
@@ -126,6 +130,7 @@ class NameSearch {
   std::vector<NameSource> sources_;
   std::optional<AttributeColumn> classes_;
   std::vector<std::string_view> excluded_;
+  std::vector<std::string_view> only_;
   std::string_view noun_;
 };
 

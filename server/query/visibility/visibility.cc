@@ -36,6 +36,12 @@ void Visibility::Exclude(uint32_t entity) {
   shows_all_ = false;
 }
 
+void Visibility::KeepOnly(std::vector<uint32_t> entities) {
+  SortUnique(entities);
+  only_ = std::move(entities);
+  shows_all_ = false;
+}
+
 void Visibility::HidePassedOver(std::span<const Reaction> reactions) {
   if (std::ranges::none_of(reactions, &Reaction::is_passed_over)) return;
   reactions_ = reactions;
@@ -46,6 +52,7 @@ void Visibility::Admit(uint32_t entity) { admitted_.push_back(entity); }
 
 uint64_t Visibility::list_cost() const {
   if (catalog_ == nullptr) return UINT64_MAX;
+  if (only_) return only_->size();
   return std::min<uint64_t>(catalog_->size(), matcher_ ? matcher_->candidate_count() : UINT64_MAX);
 }
 
@@ -53,7 +60,10 @@ const std::vector<uint32_t>* Visibility::List(uint64_t max_cost) const {
   if (catalog_ == nullptr || list_cost() > max_cost) return nullptr;
   if (list_) return &*list_;
   std::vector<uint32_t> entities = admitted_;
-  if (matcher_ && list_cost() < catalog_->size()) {
+  if (only_) {
+    entities.insert(entities.end(), only_->begin(), only_->end());
+    SortEntities(entities, catalog_->size());
+  } else if (matcher_ && list_cost() < catalog_->size()) {
     entities.reserve(entities.size() + list_cost());
     matcher_->AddCandidates(entities);
     SortEntities(entities, catalog_->size());

@@ -32,6 +32,7 @@ class Visibility {
   // These are for one that has a catalog, and before List.
   void Restrict(Matcher matcher);
   void Exclude(uint32_t entity);
+  void KeepOnly(std::vector<uint32_t> entities);
   void HidePassedOver(std::span<const Reaction> reactions);  // One user's, which must outlive this.
   void Admit(uint32_t entity);                               // Whatever the others say.
 
@@ -43,9 +44,10 @@ class Visibility {
   bool hides_passed_over() const { return !reactions_.empty(); }
 
   // Whether it has a filter, or excludes any.
-  bool is_restricted() const { return matcher_ || !excluded_.empty(); }
+  bool is_restricted() const { return matcher_ || only_ || !excluded_.empty(); }
 
-  // The entities that List must check: all, or those that the filter's columns lead to.
+  // The entities that List must check: all, those that it keeps, or those that the filter's columns
+  // lead to.
   uint64_t list_cost() const;
 
   // All that it shows, ascending, or null if that costs more than `max_cost`. It is made once.
@@ -53,7 +55,8 @@ class Visibility {
 
  private:
   bool Passes(uint32_t entity) const {
-    return (!matcher_ || matcher_->Passes(entity)) &&
+    return (!only_ || std::ranges::binary_search(*only_, entity)) &&
+           (!matcher_ || matcher_->Passes(entity)) &&
            (excluded_.empty() || !excluded_.contains(entity)) &&
            (reactions_.empty() || !ReactionTo(reactions_, entity).is_passed_over());
   }
@@ -62,6 +65,7 @@ class Visibility {
   bool shows_all_ = true;
   std::optional<Matcher> matcher_;
   absl::flat_hash_set<uint32_t> excluded_;
+  std::optional<std::vector<uint32_t>> only_;  // Ascending.
   std::span<const Reaction> reactions_;
   std::vector<uint32_t> admitted_;  // A few.
   mutable std::optional<std::vector<uint32_t>> list_;
