@@ -49,7 +49,7 @@ coterie_library(coterie_query
           query/groups/answer.cc query/groups/tags_in_text.cc query/info/answer.cc query/lookup/answer.cc query/members/answer.cc
           query/personalized/answer.cc query/personalized/community_id.cc
           query/personalized/tiles.cc
-          query/need/need_reader.cc
+          query/need/basket.cc query/need/need_reader.cc
   PUBLIC coterie_overlay coterie_query_algorithms)
 
 coterie_private_proto(coterie_health rpc/health)

@@ -41,6 +41,9 @@ absl::StatusOr<v1::Need> VertexResolver::NeedOf(const NeedFlags& flags) {
     ASSIGN_OR_RETURN(*entry.mutable_id(), IdOf(flags.vertices[i]));
     if (!flags.weights.empty()) entry.set_weight(flags.weights[i]);
   }
+  for (const std::string& typed : flags.also) {
+    ASSIGN_OR_RETURN(*need.mutable_also()->add_entries()->mutable_id(), IdOf(typed));
+  }
   if (names_.empty()) RETURN_IF_ERROR(first_miss_);
   return need;
 }

@@ -15,6 +15,7 @@ struct NeedFlags {
   std::optional<std::string> text;
   std::vector<std::string> vertices;
   std::vector<double> weights;
+  std::vector<std::string> also;
 
   bool is_given() const { return user || text || !vertices.empty(); }
 

@@ -23,9 +23,10 @@ absl::Status SetRecipient(const Client& client, const RecommendCommand& command,
     const absl::StatusOr<std::string> id = ResolveId(client, v1::ENTITY_KIND_USER, *command.user);
     if (!request.fall_back() || !absl::IsNotFound(id.status())) RETURN_IF_ERROR(id.status());
     request.set_user_id(id.value_or(*command.user));
-  } else if (!command.likes.empty()) {
+  }
+  if (!command.likes.empty()) {
     ASSIGN_OR_RETURN(*request.mutable_interests(), ResolveItems(client, command.likes));
-  } else if (!request.fall_back()) {
+  } else if (!command.user && !request.fall_back()) {
     return InvalidArgument("there is nobody to recommend to; give --user or --likes");
   }
   return absl::OkStatus();

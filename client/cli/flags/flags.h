@@ -105,6 +105,9 @@ inline void AddNeed(CLI::App& app, NeedFlags& need, const char* heading) {
       app.add_option("--vertex", need.vertices, "A vertex's id or name; repeat for more");
   CLI::Option* text = app.add_option("--text", need.text, "Words to search for");
   for (CLI::Option* form : {user, vertex, text}) form->group(heading)->check(CheckUtf8);
+  app.add_option("--also", need.also, "As if the user had this vertex too; repeat for more")
+      ->needs(user)
+      ->check(CheckUtf8);
   user->excludes(vertex)->excludes(text);
   vertex->excludes(text);
   app.add_option("--weights", need.weights, "One for each --vertex, separated by commas")

@@ -218,9 +218,9 @@ void AddRecommend(CLI::App& program, Action& action) {
       "  coterie recommend --user u17\n  coterie recommend --user u17 --people --limit 5\n"
       "  coterie recommend --likes Portishead --likes 'Miles Davis'");
   CLI::Option* user = app.add_option("--user", command.user, "A user's id or name");
-  CLI::Option* likes = AddLikes(app, command.likes)->excludes(user);
+  CLI::Option* likes = AddLikes(app, command.likes);
   for (CLI::Option* subject : {user, likes})
-    subject->group("For whom (give one)")->check(CheckUtf8);
+    subject->group("For whom (give one, or both for a user with a basket)")->check(CheckUtf8);
   app.add_flag("--people", command.people, "Suggest people, and not items");
   AddRecency(app, command.request);
   app.add_flag_callback(

@@ -7,6 +7,7 @@
 #include "common/base/sequences.h"
 #include "common/text/terms.h"
 #include "server/query/fields.h"
+#include "server/query/need/basket.h"
 #include "server/query/need/language_model.h"
 #include "server/query/need/settings.h"
 #include "server/query/need/vertex_need.h"
@@ -36,29 +37,30 @@ GivenNeed ToNeed(std::vector<Arc> vertices, const VertexOrder& order) {
   return need;
 }
 
-absl::StatusOr<GivenNeed> FromFollows(const Snapshot& snapshot, const VertexOrder& order,
-                                      const std::string& id) {
-  ASSIGN_OR_RETURN(const Vertex user, FindEntity(snapshot, Kind::kUsers, "need.user_id", id));
-  const GivenLinks* links = snapshot.follows().value_or(nullptr);
-  const std::span<const Arc> followed =
-      links != nullptr ? links->arcs[user] : std::span<const Arc>();
-  GivenNeed need = ToNeed({followed.begin(), followed.end()}, order);
-  need.self = order.position(user);
-  return need;
-}
-
-absl::StatusOr<GivenNeed> FromInterests(const Snapshot& snapshot, const VertexOrder& order,
-                                        const std::string& id, double recency) {
-  ASSIGN_OR_RETURN(const Interests* interests, snapshot.interests());
-  ASSIGN_OR_RETURN(const uint32_t user, FindEntity(snapshot, Kind::kUsers, "need.user_id", id));
-  const std::span<const Arc> items = (*interests)[user];
-  if (items.empty())
+absl::StatusOr<GivenNeed> FromUser(const QueryContext& context, Kind graph,
+                                   const VertexOrder& order, const v1::Need& given, double recency,
+                                   std::vector<std::string_view>& unknown_ids) {
+  const Snapshot& snapshot = context.snapshot;
+  if (graph == Kind::kItems) RETURN_IF_ERROR(snapshot.interests().status());
+  ASSIGN_OR_RETURN(const uint32_t user,
+                   FindEntity(snapshot, Kind::kUsers, "need.user_id", given.user_id()));
+  Taste taste;
+  if (graph == Kind::kItems) {
+    taste = {(**snapshot.interests())[user], snapshot.reactions(user)};
+  } else if (const GivenLinks* links = snapshot.follows().value_or(nullptr)) {
+    taste.own = links->arcs[user];
+  }
+  taste = WithBasket(snapshot.catalog(graph), taste, given.also(), TimeOfANewLike(snapshot),
+                     context.workspace, unknown_ids);
+  if (graph == Kind::kUsers) taste.reactions = {};
+  if (graph == Kind::kItems && taste.own.empty())
     return NotFound(
         "the user {} has no interests in the index; give the need as vertices or as text",
-        Quoted(id));
-  const std::span<const Reaction> reactions = snapshot.reactions(user);
-  GivenNeed need = ToNeed(ByRecency(items, reactions, recency), order);
-  need.reactions = reactions;
+        Quoted(given.user_id()));
+  GivenNeed need = ToNeed(ByRecency(taste.own, taste.reactions, recency), order);
+  need.weights = taste.own;
+  need.reactions = taste.reactions;
+  if (graph == Kind::kUsers) need.self = order.position(user);
   return need;
 }
 
@@ -86,6 +88,10 @@ absl::StatusOr<std::vector<Arc>> FromText(const QueryContext& context, Kind grap
 }  // namespace
 
 absl::Status CheckNeed(const v1::Need& need) {
+  if (need.has_also() && !need.has_user_id())
+    return InvalidArgument(
+        "need.also adds to a user; give need.user_id, or list all in need.vertices");
+  if (!need.also().entries().empty()) RETURN_IF_ERROR(CheckVertices("need.also", need.also()));
   switch (need.form_case()) {
     case v1::Need::kVertices:
       return CheckVertices("need.vertices", need.vertices());
@@ -103,9 +109,7 @@ absl::Status CheckNeed(const v1::Need& need) {
 absl::StatusOr<GivenNeed> ReadNeed(const QueryContext& context, Kind graph,
                                    const VertexOrder& order, const v1::Need& need, double recency,
                                    std::vector<std::string_view>& unknown_ids) {
-  if (need.has_user_id() && graph == Kind::kUsers)
-    return FromFollows(context.snapshot, order, need.user_id());
-  if (need.has_user_id()) return FromInterests(context.snapshot, order, need.user_id(), recency);
+  if (need.has_user_id()) return FromUser(context, graph, order, need, recency, unknown_ids);
   ASSIGN_OR_RETURN(std::vector<Arc> vertices,
                    need.has_text() ? FromText(context, graph, need.text())
                                    : ReadVertices(context.snapshot, graph, "need.vertices",

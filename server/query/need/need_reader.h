@@ -21,6 +21,7 @@ struct GivenNeed {
   Position self = kNone;                // That user.
   std::vector<Share> weightless;        // Vertices that were named with no weight to speak of.
   std::vector<Vertex> beyond_limit;     // The lightest, of a user who has more than a need may.
+  std::span<const Arc> weights;         // Of a `user_id`: by vertex, as the user has them.
   std::span<const Reaction> reactions;  // Of a `user_id`, on the graph of items.
 
   // `vertices`, or for a user who follows nobody, the user.

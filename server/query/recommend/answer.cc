@@ -5,6 +5,7 @@
 #include "coterie/v1/overlap.pb.h"
 #include "server/query/answers.h"
 #include "server/query/fields.h"
+#include "server/query/need/basket.h"
 #include "server/query/need/vertex_need.h"
 #include "server/query/overlap/messages.h"
 #include "server/query/recency.h"
@@ -25,31 +26,41 @@ struct Recipient {
   std::vector<std::string_view> unknown_ids;
 };
 
+// Someone who is known only by the request's `interests`.
+absl::Status ReadStranger(const Snapshot& snapshot, const v1::RecommendRequest& request,
+                          double recency, Recipient& subject) {
+  if (!request.user_id().empty()) subject.unknown_ids = {request.user_id()};
+  if (request.interests().entries().empty()) return absl::OkStatus();
+  const auto items = ReadVertices(snapshot, Kind::kItems, "interests", request.interests(), recency,
+                                  subject.unknown_ids);
+  if (!request.fall_back()) RETURN_IF_ERROR(items.status());
+  subject.own[Kind::kItems] = items.value_or(std::vector<Arc>());
+  return absl::OkStatus();
+}
+
 absl::StatusOr<Recipient> ReadRecipient(const Snapshot& snapshot,
-                                        const v1::RecommendRequest& request) {
+                                        const v1::RecommendRequest& request, Workspace& workspace) {
   Recipient subject;
   ASSIGN_OR_RETURN(const double given_recency, ReadRecency(snapshot, request));
   const double recency = RecencyBeforeRoots(given_recency);
-  if (request.has_interests() && !request.user_id().empty())
-    return InvalidArgument("user_id and interests are both set; give one of them");
-  if (request.fall_back() && request.user_id().empty() && request.interests().entries().empty())
-    return subject;
-  if (request.has_interests()) {
+  const bool needs_interests = request.user_id().empty() && !request.fall_back();
+  if (needs_interests && !request.has_interests())
+    return InvalidArgument("user_id is empty; give an id, or interests for someone new");
+  if (needs_interests || !request.interests().entries().empty())
     RETURN_IF_ERROR(CheckVertices("interests", request.interests()));
-    const auto items = ReadVertices(snapshot, Kind::kItems, "interests", request.interests(),
-                                    recency, subject.unknown_ids);
-    if (!request.fall_back()) RETURN_IF_ERROR(items.status());
-    subject.own[Kind::kItems] = items.value_or(std::vector<Arc>());
+  if (request.user_id().empty() ||
+      (request.fall_back() && !snapshot.catalog(Kind::kUsers).Find(request.user_id()))) {
+    RETURN_IF_ERROR(ReadStranger(snapshot, request, recency, subject));
     return subject;
   }
-  if (request.user_id().empty())
-    return InvalidArgument("user_id is empty; give an id, or interests for someone new");
-  if (request.fall_back() && !snapshot.catalog(Kind::kUsers).Find(request.user_id()))
-    return Recipient{.unknown_ids = {request.user_id()}};
   ASSIGN_OR_RETURN(subject.user, FindEntity(snapshot, Kind::kUsers, "user_id", request.user_id()));
-  subject.reactions = snapshot.reactions(subject.user);
+  Taste taste{.reactions = snapshot.reactions(subject.user)};
   if (const Interests* items = snapshot.known_items().value_or(nullptr))
-    subject.own[Kind::kItems] = ByRecency((*items)[subject.user], subject.reactions, recency);
+    taste.own = (*items)[subject.user];
+  taste = WithBasket(snapshot.catalog(Kind::kItems), taste, request.interests(),
+                     TimeOfANewLike(snapshot), workspace, subject.unknown_ids);
+  subject.reactions = taste.reactions;
+  subject.own[Kind::kItems] = ByRecency(taste.own, taste.reactions, recency);
   if (const GivenLinks* follows = snapshot.follows().value_or(nullptr)) {
     const std::span<const Arc> followed = follows->arcs[subject.user];
     subject.own[Kind::kUsers].assign(followed.begin(), followed.end());
@@ -64,7 +75,7 @@ absl::Status CheckSignals(const Snapshot& snapshot, const v1::RecommendRequest& 
   const absl::StatusOr<const GraphTables*> graph = snapshot.graph(kind);
   if (graph.ok()) RETURN_IF_ERROR((*graph)->can_suggest);
   if (kind == Kind::kItems) return graph.status();
-  if (request.has_interests())
+  if (request.has_interests() && request.user_id().empty())
     return At("people for someone new come from themes", snapshot.overlap().status());
   return snapshot.follows().status();
 }
@@ -78,7 +89,7 @@ class Recommendations {
   // Call first.
   absl::Status Read(const v1::RecommendRequest& request) {
     RETURN_IF_ERROR(presenter_.Read(request, {kind_}));
-    ASSIGN_OR_RETURN(subject_, ReadRecipient(presenter_.snapshot(), request));
+    ASSIGN_OR_RETURN(subject_, ReadRecipient(presenter_.snapshot(), request, workspace_));
     presenter_.visibility(Kind::kItems).HidePassedOver(subject_.reactions);
     has_one_peer_ = AnonymityOf(presenter_.snapshot(), kind_)
                         .HaveOneOtherUser(subject_.own[kind_], subject_.user);
