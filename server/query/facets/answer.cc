@@ -1,5 +1,7 @@
 #include <vector>
 
+#include "google/protobuf/util/time_util.h"
+
 #include "coterie/v1/facets.pb.h"
 #include "server/query/answers.h"
 #include "server/query/facets/division.h"
@@ -8,6 +10,7 @@
 #include "server/query/facets/settings.h"
 #include "server/query/facets/suggestions.h"
 #include "server/query/fields.h"
+#include "server/query/need/basket.h"
 #include "server/query/need/need_reader.h"
 #include "server/query/prefetch.h"
 #include "server/query/presenter.h"
@@ -110,14 +113,28 @@ Shelving Shelve(const QueryContext& context, const FacetsRequest& request, Kind 
   return page;
 }
 
+// The weights and times of the need, as they are stored or were given. A text has none.
+Taste AsGiven(const QueryContext& context, Kind kind, const v1::Need& request,
+              const GivenNeed& need) {
+  std::vector<std::string_view> unknown_ids;
+  return WithBasket(context.snapshot.catalog(kind), {need.weights, need.reactions},
+                    request.vertices(), kNoTime, context.workspace, unknown_ids);
+}
+
 void WriteFacet(const Presenter& presenter, Kind kind, const VertexOrder& order, const Facet& facet,
-                std::span<const Suggestion> suggestions, v1::Facet& out) {
+                const Taste& given, std::span<const Suggestion> suggestions, v1::Facet& out) {
   const Catalog& catalog = presenter.snapshot().catalog(kind);
   for (const Suggestion& suggestion : suggestions) PrefetchEntity(catalog, suggestion.entity);
   out.set_need_share(std::min(1.0, facet.weight));
   out.mutable_members()->Reserve(static_cast<int>(facet.members.size()));
-  for (const Share& member : facet.members)
-    presenter.WriteOwn(kind, order.vertex(member.position), *out.add_members());
+  for (const Share& member : facet.members) {
+    const Vertex vertex = order.vertex(member.position);
+    v1::Entity& entity = *out.add_members();
+    presenter.WriteOwn(kind, vertex, entity);
+    if (!given.own.empty()) entity.set_weight(WeightIn(given.own, vertex));
+    if (const Micros time = ReactionTo(given.reactions, vertex).time; time != kNoTime)
+      *entity.mutable_time() = google::protobuf::util::TimeUtil::MicrosecondsToTimestamp(time);
+  }
   for (const Suggestion& suggestion : suggestions)
     AddSuggestion(presenter, kind, suggestion, *out.mutable_suggestions());
 }
@@ -165,9 +182,10 @@ absl::Status Answer(const QueryContext& context, const FacetsRequest& request,
   if (tables->labels)
     labels =
         LabelFacets(*tables->labels, snapshot.hidden().of_graphs[kind], facets, context.workspace);
+  const Taste given = AsGiven(context, kind, request.need(), need);
   for (size_t i = 0; i < facets.size(); ++i) {
     v1::Facet& out = *response.add_facets();
-    WriteFacet(presenter, kind, index.graph.order, facets[i], suggestions[i], out);
+    WriteFacet(presenter, kind, index.graph.order, facets[i], given, suggestions[i], out);
     out.set_id(fmt::format("facet-{:08x}", page.ids[i]));
     out.set_title(page.titles[i].text);
     for (const std::string_view label : labels[i]) out.add_labels()->assign(label);
