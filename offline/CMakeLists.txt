@@ -35,7 +35,7 @@ coterie_library(coterie_offline_algorithms
           embedding/tall_matrix.cc embedding/walker.cc
           graph/entity_graph.cc graph/make_rows.cc
           graph/nearest_neighbors.cc graph/nearest_vectors.cc related/related_items.cc
-          related/tuning.cc
+          related/returns.cc related/tuning.cc
           overlap/hypergraph.cc overlap/line_graph.cc overlap/link_communities.cc
           overlap/minhash.cc overlap/similarity.cc overlap/outliers.cc
           tags/all_lists.cc tags/tag_list_maker.cc

@@ -12,7 +12,7 @@ coterie_library(coterie_query_algorithms
           query/groups/team_graph.cc
           query/lookup/name_matches.cc query/lookup/word_pattern.cc query/members/ranking.cc
           query/recommend/anonymity.cc query/recommend/fallback.cc query/recommend/new_items.cc
-          query/recommend/recommender.cc query/recommend/themes.cc
+          query/recommend/own_items.cc query/recommend/recommender.cc query/recommend/themes.cc
           query/similar/likeness.cc
           query/personalized/mmr_ranker.cc query/personalized/chromosome.cc
           query/personalized/fitness.cc query/personalized/genetic.cc

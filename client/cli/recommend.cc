@@ -14,6 +14,7 @@ namespace {
 std::string_view ReasonInWords(v1::Reason reason) {
   if (reason == v1::REASON_NEAREST_VECTOR) return "(nearby)";
   if (reason == v1::REASON_CONTENT) return "(by content)";
+  if (reason == v1::REASON_OWN) return "(their own)";
   return reason == v1::REASON_POPULAR ? "(popular)" : "";
 }
 

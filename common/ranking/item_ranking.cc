@@ -9,6 +9,10 @@ namespace {
 // recency of 1, those that are left have their rows read whole.
 constexpr float kLeastShareOfAStart = 1.0F / RelatedItems::kWholeRows;
 
+std::span<const Arc> Barred(const Taste& taste) {
+  return taste.may_get_own ? std::span<const Arc>() : taste.own;
+}
+
 struct ItemWalk {
   std::vector<Arc> starts;
   Arrivals arrivals;
@@ -36,7 +40,7 @@ ItemWalk WalkFrom(const RelatedItems& related, double evenness, const Taste& tas
   if (!related.approval.empty()) {
     for (auto& [item, arrival] : arrivals.entries()) arrival.chance *= related.approval_of(item);
   }
-  for (const Arc& item : taste.own) arrivals[item.target].chance = 0;
+  for (const Arc& item : Barred(taste)) arrivals[item.target].chance = 0;
   return {std::move(starts), std::move(arrivals), most};
 }
 
@@ -73,7 +77,7 @@ ItemRanking::ItemRanking(const RelatedItems& related, const RankingSettings& set
   last_walk_ = walked_[candidates - 1].score;
   if (settings.bestsellers == 0) return;
   AddBestsellers(related.trend, blend, [&](uint32_t item) -> std::optional<Suggestion> {
-    if (!wanted.shows(item) || std::ranges::binary_search(taste.own, item, {}, &Arc::target))
+    if (!wanted.shows(item) || std::ranges::binary_search(Barred(taste), item, {}, &Arc::target))
       return std::nullopt;
     const Arrival& arrival = walk.arrivals.Get(item);
     return Suggestion{item, std::min(1.0, arrival.chance / walk.most), arrival.source};

@@ -13,7 +13,7 @@
 namespace coterie {
 
 // How a suggestion was found.
-enum class Reason : uint8_t { kWalk, kTheme, kNearestVector, kPopular, kContent };
+enum class Reason : uint8_t { kWalk, kTheme, kNearestVector, kPopular, kContent, kOwn };
 
 struct Suggestion {
   uint32_t entity = 0;
@@ -26,6 +26,7 @@ struct Suggestion {
 struct Taste {
   std::span<const Arc> own;             // Ascending, with weights of 0 or more.
   std::span<const Reaction> reactions;  // Of a user, to items.
+  bool may_get_own = false;             // Whether a ranking of items may have them.
 };
 
 // Leaves the `count` heaviest of the arcs whose targets `shows` is true of, the heaviest first. It

@@ -43,6 +43,10 @@ struct TuningSettings {
   // The trials' factors serve the index too, if they come from this share of all rows.
   static constexpr double kLeastShareOfRows = 0.97;
 
+  // Rates of return are counted so far back, in a sample of users with about so many events.
+  static constexpr size_t kPlacesOfAReturn = 20;
+  static constexpr size_t kEnoughEvents = 1'000'000;
+
   // Relating items. These are unmeasured choices.
 
   static constexpr size_t kMaxUsersOfAnItem = 2000;  // Its least active, which bounds the work.

@@ -6,6 +6,7 @@
 #include "common/layout/related_rows.h"
 #include "offline/embedding/spectral.h"
 #include "offline/related/related_items.h"
+#include "offline/related/returns.h"
 #include "offline/related/tuning.h"
 #include "offline/stages/stages.h"
 #include "offline/text/content_indexer.h"
@@ -107,6 +108,8 @@ absl::Status RunRelated(BuildState& state, const StageRun& run) {
     tuned = TuneRanking(known, items, dataset.reactions, state.options.seed,
                         PartOf(run.progress, 0, 0.7));
     RecordTuning(tuned, *state.manifest.mutable_tuning());
+    for (const double rate : ReturnRates(dataset.interactions))
+      state.manifest.mutable_tuning()->add_return_rates(rate);
   }
   const RankingSettings settings = RankingSettingsOf(state.manifest);
   const Graph by_content = std::exchange(state.content_neighbors, {});

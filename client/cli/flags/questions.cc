@@ -224,6 +224,9 @@ void AddRecommend(CLI::App& program, Action& action) {
   app.add_flag("--people", command.people, "Suggest people, and not items");
   AddRecency(app, command.request);
   app.add_flag_callback(
+      "--include-own", [&request = command.request] { request.set_include_own(true); },
+      "Offer their own items again, as far as people return to theirs");
+  app.add_flag_callback(
       "--fall-back", [&request = command.request] { request.set_fall_back(true); },
       "Fill up with what is popular, also for an unknown user or for nobody");
   app.add_option("--limit", command.limit, "The most to suggest")

@@ -10,6 +10,7 @@
 #include "server/query/overlap/messages.h"
 #include "server/query/recency.h"
 #include "server/query/recommend/messages.h"
+#include "server/query/recommend/own_items.h"
 #include "server/query/recommend/ranked_page.h"
 #include "server/query/recommend/recommender.h"
 #include "server/query/recommend/settings.h"
@@ -28,13 +29,17 @@ struct Recipient {
 
 // Someone who is known only by the request's `interests`.
 absl::Status ReadStranger(const Snapshot& snapshot, const v1::RecommendRequest& request,
-                          double recency, Recipient& subject) {
+                          double recency, Workspace& workspace, Recipient& subject) {
   if (!request.user_id().empty()) subject.unknown_ids = {request.user_id()};
   if (request.interests().entries().empty()) return absl::OkStatus();
   const auto items = ReadVertices(snapshot, Kind::kItems, "interests", request.interests(), recency,
                                   subject.unknown_ids);
   if (!request.fall_back()) RETURN_IF_ERROR(items.status());
   subject.own[Kind::kItems] = items.value_or(std::vector<Arc>());
+  if (request.include_own())
+    subject.reactions = WithBasket(snapshot.catalog(Kind::kItems), {}, request.interests(), kNoTime,
+                                   workspace, subject.unknown_ids)
+                            .reactions;
   return absl::OkStatus();
 }
 
@@ -50,7 +55,7 @@ absl::StatusOr<Recipient> ReadRecipient(const Snapshot& snapshot,
     RETURN_IF_ERROR(CheckVertices("interests", request.interests()));
   if (request.user_id().empty() ||
       (request.fall_back() && !snapshot.catalog(Kind::kUsers).Find(request.user_id()))) {
-    RETURN_IF_ERROR(ReadStranger(snapshot, request, recency, subject));
+    RETURN_IF_ERROR(ReadStranger(snapshot, request, recency, workspace, subject));
     return subject;
   }
   ASSIGN_OR_RETURN(subject.user, FindEntity(snapshot, Kind::kUsers, "user_id", request.user_id()));
@@ -91,6 +96,9 @@ class Recommendations {
     RETURN_IF_ERROR(presenter_.Read(request, {kind_}));
     ASSIGN_OR_RETURN(subject_, ReadRecipient(presenter_.snapshot(), request, workspace_));
     presenter_.visibility(Kind::kItems).HidePassedOver(subject_.reactions);
+    includes_own_ = request.include_own();
+    if (includes_own_ && kind_ != Kind::kItems)
+      return InvalidArgument("include_own is for items; leave it out, or leave out kind");
     has_one_peer_ = AnonymityOf(presenter_.snapshot(), kind_)
                         .HaveOneOtherUser(subject_.own[kind_], subject_.user);
     fills_up_ = has_one_peer_ || request.fall_back() || presenter_.is_restricted() ||
@@ -105,12 +113,17 @@ class Recommendations {
   std::vector<Suggestion> Rank(uint32_t count) const {
     const Snapshot& snapshot = presenter_.snapshot();
     const Visibility& visibility = presenter_.visibility(kind_);
+    const uint32_t depth = includes_own_ ? DepthToMergeOwnItems(count) : count;
     std::vector<Suggestion> found =
-        has_one_peer_ ? WithoutUsers(std::max(count, RecommendSettings::kPlaceOfANewItem))
-                      : ByBestSignal(std::max(count, RecommendSettings::kPlaceOfANewItem));
-    MergeNewItems(MatchNewItems(NewItemSourceOf(snapshot, kind_), taste(), visibility, count,
+        has_one_peer_ ? WithoutUsers(std::max(depth, RecommendSettings::kPlaceOfANewItem))
+                      : ByBestSignal(std::max(depth, RecommendSettings::kPlaceOfANewItem));
+    MergeNewItems(MatchNewItems(NewItemSourceOf(snapshot, kind_), taste(), visibility, depth,
                                 workspace_.budget().new_item_postings, workspace_),
-                  RecommendSettings::kPlaceOfANewItem, count, found);
+                  RecommendSettings::kPlaceOfANewItem, depth, found);
+    if (includes_own_) {
+      const auto& rates = snapshot.manifest().tuning().return_rates();
+      MergeOwnItems(taste(), std::vector(rates.begin(), rates.end()), visibility, count, found);
+    }
     if (fills_up_) {
       FallbackSource source = FallbackSourceOf(snapshot, kind_, visibility);
       source.popularity = popularity_;
@@ -122,7 +135,8 @@ class Recommendations {
 
   bool MayOffer(uint32_t entity) const {
     return presenter_.visibility(kind_).Shows(entity) &&
-           !std::ranges::binary_search(subject_.own[kind_], entity, {}, &Arc::target);
+           (includes_own_ ||
+            !std::ranges::binary_search(subject_.own[kind_], entity, {}, &Arc::target));
   }
 
   void Write(std::span<const Suggestion> suggestions, v1::RecommendResponse& response) const {
@@ -145,7 +159,8 @@ class Recommendations {
 
   Taste taste() const {
     return {subject_.own[kind_],
-            kind_ == Kind::kItems ? subject_.reactions : std::span<const Reaction>()};
+            kind_ == Kind::kItems ? subject_.reactions : std::span<const Reaction>(),
+            includes_own_};
   }
 
   // The first that gives any: common users, then links, then themes.
@@ -187,6 +202,7 @@ class Recommendations {
   Recipient subject_;
   bool has_one_peer_ = false;  // Common users would then list what that one person likes.
   bool fills_up_ = false;
+  bool includes_own_ = false;
   const Popularity* popularity_ = nullptr;
   std::optional<ThemeAffinities> themes_;
 };

@@ -11,8 +11,9 @@ namespace coterie {
 template <typename Message>
 Message* AddSuggestion(const Presenter& presenter, Kind kind, const Suggestion& suggestion,
                        google::protobuf::RepeatedPtrField<Message>& list) {
-  constexpr std::array kReasons = {v1::REASON_WALK, v1::REASON_THEME, v1::REASON_NEAREST_VECTOR,
-                                   v1::REASON_POPULAR, v1::REASON_CONTENT};
+  constexpr std::array kReasons = {v1::REASON_WALK,           v1::REASON_THEME,
+                                   v1::REASON_NEAREST_VECTOR, v1::REASON_POPULAR,
+                                   v1::REASON_CONTENT,        v1::REASON_OWN};
   Message* const added = presenter.Add(kind, suggestion.entity, list);
   if (added == nullptr) return nullptr;
   added->set_score(suggestion.score);

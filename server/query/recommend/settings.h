@@ -26,6 +26,15 @@ struct RecommendSettings {
   static constexpr size_t kLinkedStarts = 20;
   static constexpr size_t kLinksOfAStart = 16;
 
+  // Own items.
+
+  // That the first recommendation is what someone takes up next, if that is new to them. The third
+  // has half of that. It is about so on the public sets.
+  static constexpr double kChanceOfTheFirst = 0.06;
+  static constexpr double kLeastChanceToMoveOn = 0.1;
+  static constexpr double kLeastChanceOfAReturn = 1e-6;  // Below that of any place in a ranking.
+  static constexpr uint32_t kPlacesOfOwnItems = 100;     // A later place in a walk adds nothing.
+
   // Filling up a page.
 
   // Checking an entity against a filter costs a fraction of reading its vector.
