@@ -165,6 +165,9 @@ int Main(int argc, char** argv) {
                  "Words that no label may have, one on each line")
       ->type_name("FILE")
       ->check(CheckPathIsGiven);
+  AddDuration(app, "--seen-for", options.seen_for,
+              "How long an item that a user has seen is not offered to them [default: the build's, "
+              "or 30d]");
   app.add_option("--log-format", log_format)->check(CLI::IsMember({"text", "json"}));
   app.add_option("--slow-query-ms", options.rpc.slow_query_ms, "Log queries that work for longer")
       ->check(Between(0, 1e7));

@@ -37,10 +37,10 @@ bool IsSameBuild(const v1::Manifest& a, const v1::Manifest& b) {
 }  // namespace
 
 Reloader::Reloader(std::string index, size_t cache_bytes, LiveSnapshot& live, Follower* follower,
-                   Metrics& metrics, BlockedWords blocked, bool ignores_log)
+                   Metrics& metrics, ServingRules rules, bool ignores_log)
     : index_(std::move(index)),
       cache_bytes_(cache_bytes),
-      blocked_(std::move(blocked)),
+      rules_(std::move(rules)),
       ignores_log_(ignores_log),
       live_(live),
       follower_(follower),
@@ -114,7 +114,7 @@ absl::StatusOr<bool> Reloader::Load() {
   ASSIGN_OR_RETURN(IndexVersion version, OpenVersion(folder, cache_bytes_));
   if (follower_ == nullptr) RETURN_IF_ERROR(CheckNotStale(version.manifest, index_));
   ASSIGN_OR_RETURN(std::shared_ptr<const Snapshot> next,
-                   Snapshot::Load(std::move(version), blocked_));
+                   Snapshot::Load(std::move(version), rules_));
   if (const uint64_t copied = copied_array_bytes - copied_before; copied > 0)
     spdlog::warn("{} of version {} cannot be mapped here, and is copied into memory",
                  ByteSize(copied), number);

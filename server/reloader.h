@@ -24,7 +24,7 @@ class Reloader {
   // `follower` is null without live changes. It, `live` and `metrics` must outlive this. Unless it
   // `ignores_log`, reads are then refused while the folder knows of changes that the version lacks.
   Reloader(std::string index, size_t cache_bytes, LiveSnapshot& live, Follower* follower,
-           Metrics& metrics, BlockedWords blocked = {}, bool ignores_log = false);
+           Metrics& metrics, ServingRules rules = {}, bool ignores_log = false);
 
   // Loads the published version, and from then on watches for another.
   absl::Status Start();
@@ -40,7 +40,7 @@ class Reloader {
 
   const std::string index_;
   const size_t cache_bytes_;
-  const BlockedWords blocked_;
+  const ServingRules rules_;
   const bool ignores_log_;
   LiveSnapshot& live_;
   Follower* follower_;

@@ -149,7 +149,7 @@ absl::Status Serve(const ServeOptions& options) {
                                              ? BlockedWords()
                                              : BlockedWords::Read(options.blocked_labels));
   Reloader reloader(options.index, options.cache_bytes, live, follower.get(), metrics,
-                    std::move(blocked), ignores_log);
+                    {std::move(blocked), options.seen_for}, ignores_log);
   RETURN_IF_ERROR(reloader.Start());
   std::map<std::string, absl::Status> credentials;
   const auto reload_credentials = [&] { ReloadCredentials(access, tls, metrics, credentials); };

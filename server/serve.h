@@ -1,6 +1,8 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
+#include <optional>
 #include <string>
 
 #include "absl/status/status.h"
@@ -21,6 +23,7 @@ struct ServeOptions {
   std::string metrics_listen = "127.0.0.1:9464";  // Or "off".
   std::string address_file;
   std::string blocked_labels;  // A path, or empty.
+  std::optional<std::chrono::seconds> seen_for;
   uint64_t cache_bytes = uint64_t{128} << 20;
   double grace_seconds = 10;
 };

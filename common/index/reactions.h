@@ -21,8 +21,13 @@ struct Reaction {
     return {item, says_more ? feedback.sense : Sense::kNeutral, feedback.time()};
   }
 
-  // Whether the item is never to be offered to the user, though they do not like it.
+  // Whether the user has met the item, and does not like it.
   bool is_passed_over() const { return sense == Sense::kSeen || sense == Sense::kDislike; }
+  // Whether it is not to be offered to them, where what they saw before `seen_since` may be.
+  bool Bars(Micros seen_since) const {
+    return sense == Sense::kDislike ||
+           (sense == Sense::kSeen && (time == kNoTime || time >= seen_since));
+  }
   bool operator==(const Reaction&) const = default;
 };
 

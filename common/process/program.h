@@ -14,8 +14,10 @@
 
 #include "CLI/CLI.hpp"
 #include "absl/strings/ascii.h"
+#include "absl/time/time.h"
 
 #include "common/base/status.h"
+#include "common/base/strings.h"
 #include "common/process/passwords.h"
 
 // What the programs have in common: they exit with 0, with 1 on a failure, and with 2 on a mistake
@@ -64,6 +66,22 @@ inline std::vector<std::string> FlagsFromEnvironment(const CLI::App& app) {
     if (value != nullptr && *value != '\0') words.push_back(fmt::format("--{}={}", flag, value));
   }
   return words;
+}
+
+// `Seconds` is std::chrono::seconds, or an optional of that.
+template <typename Seconds>
+void AddDuration(CLI::App& app, const std::string& flag, Seconds& target, const std::string& help) {
+  const auto set = [flag, &target](const std::string& text) {
+    // Abseil's longest unit is the hour. A bare number is of days.
+    const bool is_days = !text.empty() && (text.back() == 'd' || absl::ascii_isdigit(text.back()));
+    absl::Duration time;
+    if (!absl::ParseDuration(is_days ? text.substr(0, text.find('d')) + "h" : text, &time) ||
+        time < absl::ZeroDuration())
+      throw CLI::ValidationError(flag, Quoted(text) + " is not a time such as 7d, 12h, 30s or 0");
+    constexpr absl::Duration kForever = absl::Hours(24 * 365 * 50);
+    target = absl::ToChronoSeconds(std::min(is_days ? 24 * time : time, kForever));
+  };
+  app.add_option_function<std::string>(flag, set, help)->type_name("TIME");
 }
 
 inline std::string CheckPathIsGiven(const std::string& path) {

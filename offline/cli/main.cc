@@ -52,21 +52,6 @@ void AddChangeLog(CLI::App& app, LogPlace& log) {
       ->check(CheckDatasetName);
 }
 
-void AddDuration(CLI::App& app, const std::string& flag, std::chrono::seconds& target,
-                 const std::string& help) {
-  const auto set = [flag, &target](const std::string& text) {
-    // Abseil's longest unit is the hour. A bare number is of days.
-    const bool is_days = !text.empty() && (text.back() == 'd' || absl::ascii_isdigit(text.back()));
-    absl::Duration time;
-    if (!absl::ParseDuration(is_days ? text.substr(0, text.find('d')) + "h" : text, &time) ||
-        time < absl::ZeroDuration())
-      throw CLI::ValidationError(flag, Quoted(text) + " is not a time such as 7d, 12h, 30s or 0");
-    constexpr absl::Duration kForever = absl::Hours(24 * 365 * 50);
-    target = absl::ToChronoSeconds(std::min(is_days ? 24 * time : time, kForever));
-  };
-  app.add_option_function<std::string>(flag, set, help)->type_name("TIME");
-}
-
 void AddChangesSince(CLI::App& app, BuildOptions& options) {
   const auto set = [&options](const std::string& text) {
     absl::Time time;
@@ -108,6 +93,8 @@ void AddResources(CLI::App& app, Flags& flags) {
 CLI::App* AddBuild(CLI::App& program, Flags& flags) {
   BuildOptions& options = flags.build;
   CLI::App& app = *program.add_subcommand("build", "Index the tables, and publish a new version");
+  AddDuration(app, "--seen-for", options.seen_for,
+              "How long an item that a user has seen is not offered to them [default: 30d]");
   app.footer(fmt::format("{}\n\n{}", kTableFlagsHelp, kBuildExamples));
   app.add_option("--out", options.out, "The index folder")
       ->type_name("DIR")

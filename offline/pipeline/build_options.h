@@ -33,6 +33,7 @@ struct BuildOptions {
   std::vector<std::string> stages;                    // Empty: every stage whose tables are there.
   uint64_t seed = 1;
   bool tunes = true;
+  std::optional<std::chrono::seconds> seen_for;
   uint32_t min_label_users = 0;  // 0: by the number of people who tag.
   std::string blocked_labels;    // As BlockedWords::ToString has them.
   uint32_t threads = 0;          // 0: one for each core.

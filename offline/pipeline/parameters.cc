@@ -55,6 +55,7 @@ void RecordParameters(const BuildOptions& options, v1::Manifest& manifest) {
                   options.merge.popularity_weight));
   set("tune", options.tunes ? "on" : "off");
   if (!options.blocked_labels.empty()) set("blocked-labels", options.blocked_labels);
+  if (options.seen_for) set("seen-for", options.seen_for->count());
   const FeedbackRules& rules = options.input.rules;
   if (!rules.event_types.empty()) set("event-types", rules.event_types.ToString());
   if (rules.dislike_below) set("interests-dislike-below", *rules.dislike_below);
@@ -84,6 +85,10 @@ absl::Status RestoreParameters(const v1::Manifest& manifest, BuildOptions& optio
   options.embedding =
       text_of("embedding") == "spectral" ? EmbeddingMethod::kSpectral : EmbeddingMethod::kNode2Vec;
   ForEachNumber(options, read);
+  if (int64_t seconds = 0; !text_of("seen-for").empty()) {
+    read("seen-for", seconds);
+    options.seen_for.emplace(seconds);
+  }
   read("cocited-weights", options.merge.membership_weight, options.merge.citation_weight,
        options.merge.popularity_weight);
   const std::string stages = text_of("stages");

@@ -173,7 +173,7 @@ class Evaluator {
     for (size_t rank = 0; rank < items.size() && first.size() < kJudgedResults; ++rank) {
       const uint32_t item = number_there(Kind::kItems, items[rank]);
       if (WeightIn(known.RowOrEmpty(there), item) == 0 &&
-          !ReactionTo(index.reactions(there), item).is_passed_over())
+          !ReactionTo(index.reactions(there), item).Bars(index.seen_since()))
         first.push_back(items[rank]);
     }
     return first;

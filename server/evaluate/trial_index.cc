@@ -46,6 +46,8 @@ absl::StatusOr<std::unique_ptr<TrialIndexes>> TrialIndexes::Create(const Path& i
     if (parameters.contains(flag))
       common.push_back(fmt::format("--{}={}", flag, parameters.at(flag)));
   }
+  if (parameters.contains("seen-for"))
+    common.push_back(fmt::format("--seen-for={}s", parameters.at("seen-for")));
   return trials;
 }
 

@@ -2,12 +2,27 @@
 
 #include <utility>
 
+#include "absl/strings/numbers.h"
+#include "absl/time/clock.h"
+
 #include "common/base/status.h"
 #include "common/changes/community_edits.h"
 #include "server/overlay/tag_lists.h"
 #include "server/overlay/views.h"
 
 namespace coterie {
+namespace {
+
+std::chrono::seconds SeenForOf(const v1::Manifest& manifest) {
+  constexpr std::chrono::days kUsual(30);
+  const auto given = manifest.parameters().find("seen-for");
+  uint32_t seconds = 0;
+  if (given == manifest.parameters().end() || !absl::SimpleAtoi(given->second, &seconds))
+    return kUsual;
+  return std::chrono::seconds(seconds);
+}
+
+}  // namespace
 namespace {
 
 template <typename View>
@@ -32,17 +47,21 @@ Snapshot::Snapshot(std::shared_ptr<const Overlay> overlay, Sequence sequence, St
 Snapshot::~Snapshot() = default;
 
 absl::StatusOr<std::shared_ptr<const Snapshot>> Snapshot::Load(IndexVersion version,
-                                                               BlockedWords blocked) {
+                                                               ServingRules rules) {
   ASSIGN_OR_RETURN(ServedTables tables, ReadServedTables(version));
-  ASSIGN_OR_RETURN(HiddenLabels hidden, FindHiddenLabels(version, tables, std::move(blocked)));
+  ASSIGN_OR_RETURN(HiddenLabels hidden,
+                   FindHiddenLabels(version, tables, std::move(rules.blocked)));
+  const std::chrono::seconds seen_for = rules.seen_for.value_or(SeenForOf(version.manifest));
   ASSIGN_OR_RETURN(const StringArray changes, ReadCommunityChanges(version));
   CommunityEdits edits = ResolveCommunityChanges(tables.communities, changes);
   const IndexStamp stamp = StampOf(version.manifest);
   const Kind default_graph = DefaultGraph(version);
   return std::make_shared<const Snapshot>(std::make_shared<const ServedVersion>(
       ServedVersion{std::move(version), std::move(tables), stamp, default_graph, std::move(hidden),
-                    std::move(edits)}));
+                    std::move(edits), seen_for.count() * kMicrosPerSecond}));
 }
+
+Micros Snapshot::seen_since() const { return absl::ToUnixMicros(absl::Now()) - version_->seen_for; }
 
 absl::StatusOr<std::shared_ptr<const Snapshot>> Snapshot::LoadCurrent(const Path& index,
                                                                       size_t cache_bytes) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -22,13 +23,18 @@ struct Overlay;
 class OverlayViews;
 class Workspace;
 
+// What a server may say beside, or in place of, what the build did.
+struct ServingRules {
+  BlockedWords blocked;  // No label has any of these, nor of the version's own such words.
+  std::optional<std::chrono::seconds> seen_for;
+};
+
 // One version of the index as of one sequence, ready to answer from. A request holds one from start
 // to end. One that Load gave is immutable, and so safe to share among threads.
 class Snapshot {
  public:
-  // No label has any of `blocked`, nor of the version's own such words.
   static absl::StatusOr<std::shared_ptr<const Snapshot>> Load(IndexVersion version,
-                                                              BlockedWords blocked = {});
+                                                              ServingRules rules = {});
 
   // The published version of the index folder `index`.
   static absl::StatusOr<std::shared_ptr<const Snapshot>> LoadCurrent(
@@ -69,6 +75,9 @@ class Snapshot {
   // Either may be empty. The first is a row of Reactions.
   std::span<const Reaction> reactions(uint32_t user) const;
   const ItemContent& content() const;
+
+  // What a user has seen before this may be offered to them again. It goes by the clock.
+  Micros seen_since() const;
 
   // The items that have been liked most of late. Null unless likes have times.
   const Popularity* trending() const {

@@ -52,6 +52,7 @@ struct ServedVersion : IndexVersion {
   Kind default_graph{};
   HiddenLabels hidden;
   CommunityEdits community_edits;
+  Micros seen_for = 0;
 };
 
 // Fails with DATA_LOSS if any of them is unsound.

@@ -59,7 +59,7 @@ class Audience {
     const std::span<const Arc> known = (*items_of_users_)[user];
     const std::span<const Reaction> reactions = context_.snapshot.reactions(user);
     return std::ranges::none_of(offered_, [&](uint32_t item) {
-      return WeightIn(known, item) > 0 || ReactionTo(reactions, item).is_passed_over();
+      return WeightIn(known, item) > 0 || ReactionTo(reactions, item).Bars(seen_since_);
     });
   }
 
@@ -76,6 +76,7 @@ class Audience {
 
  private:
   const QueryContext context_;
+  Micros seen_since_ = context_.snapshot.seen_since();
   Presenter presenter_;
   const ItemUsers* users_of_items_ = nullptr;
   const RelatedItems* related_ = nullptr;

@@ -106,7 +106,7 @@ absl::StatusOr<Searcher> ReadSearcher(Presenter& presenter, const CoiMessages& m
   ASSIGN_OR_RETURN(const Vertex user,
                    FindEntity(snapshot, Kind::kUsers, "user_id", request.user_id()));
   const std::span<const Reaction> reactions = snapshot.reactions(user);
-  presenter.visibility(Kind::kItems).HidePassedOver(reactions);
+  presenter.visibility(Kind::kItems).HidePassedOver(reactions, snapshot.seen_since());
   const bool has_home =
       messages.index().has_home(user) && !messages.index().profiles.items[user].empty();
   if (has_home && (recency == 0 || reactions.empty())) return Searcher{user};

@@ -166,7 +166,7 @@ absl::Status Answer(const QueryContext& context, const FacetsRequest& request,
   RETURN_IF_ERROR(context.stop());
   Visibility& visibility = presenter.visibility(kind);
   for (const Vertex vertex : need.beyond_limit) visibility.Exclude(vertex);
-  visibility.HidePassedOver(need.reactions);
+  visibility.HidePassedOver(need.reactions, snapshot.seen_since());
   const Viewer viewer{visibility, need.self, need.reactions};
   const uint32_t count = settings.max_suggestions;
   const bool has_one_peer = index.related != nullptr && HasOnePeer(snapshot, request, index, need);

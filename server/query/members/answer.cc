@@ -63,7 +63,7 @@ absl::StatusOr<std::vector<Position>> InOrder(const QueryContext& context,
   std::vector<std::string_view> unknown_ids;
   ASSIGN_OR_RETURN(const GivenNeed need,
                    ReadNeedInTree(context, graph, order, request.need(), recency, unknown_ids));
-  visibility.HidePassedOver(need.reactions);
+  visibility.HidePassedOver(need.reactions, context.snapshot.seen_since());
   return NearestMembers(order, index.vectors, NeedVector(index.vectors, need.Focus())[0], query,
                         context.stop);
 }

@@ -125,7 +125,8 @@ class Mapper {
       ASSIGN_OR_RETURN(const GivenNeed given,
                        ReadNeedInTree(context_, graph_, index_.tree.order, request.need(), recency,
                                       unknown_ids_));
-      presenter_.visibility(graph_).HidePassedOver(given.reactions);
+      presenter_.visibility(graph_).HidePassedOver(given.reactions,
+                                                   presenter_.snapshot().seen_since());
       focus_ = given.Focus();
       if (request.need().has_text()) least_weight_ = MapSettings::kLeastMatch * focus_[0].weight;
       own_ = given.self == kNone ? given.vertices : Need{{given.self, 1}};

@@ -95,7 +95,8 @@ class Recommendations {
   absl::Status Read(const v1::RecommendRequest& request) {
     RETURN_IF_ERROR(presenter_.Read(request, {kind_}));
     ASSIGN_OR_RETURN(subject_, ReadRecipient(presenter_.snapshot(), request, workspace_));
-    presenter_.visibility(Kind::kItems).HidePassedOver(subject_.reactions);
+    presenter_.visibility(Kind::kItems)
+        .HidePassedOver(subject_.reactions, presenter_.snapshot().seen_since());
     includes_own_ = request.include_own();
     if (includes_own_ && kind_ != Kind::kItems)
       return InvalidArgument("include_own is for items; leave it out, or leave out kind");

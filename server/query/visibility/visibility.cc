@@ -42,8 +42,10 @@ void Visibility::KeepOnly(std::vector<uint32_t> entities) {
   shows_all_ = false;
 }
 
-void Visibility::HidePassedOver(std::span<const Reaction> reactions) {
-  if (std::ranges::none_of(reactions, &Reaction::is_passed_over)) return;
+void Visibility::HidePassedOver(std::span<const Reaction> reactions, Micros seen_since) {
+  if (std::ranges::none_of(reactions, [&](const Reaction& one) { return one.Bars(seen_since); }))
+    return;
+  seen_since_ = seen_since;
   reactions_ = reactions;
   shows_all_ = false;
 }

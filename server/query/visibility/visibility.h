@@ -33,8 +33,9 @@ class Visibility {
   void Restrict(Matcher matcher);
   void Exclude(uint32_t entity);
   void KeepOnly(std::vector<uint32_t> entities);
-  void HidePassedOver(std::span<const Reaction> reactions);  // One user's, which must outlive this.
-  void Admit(uint32_t entity);                               // Whatever the others say.
+  // `reactions` are one user's, and must outlive this.
+  void HidePassedOver(std::span<const Reaction> reactions, Micros seen_since);
+  void Admit(uint32_t entity);  // Whatever the others say.
 
   bool Shows(uint32_t entity) const {
     return shows_all_ || (Passes(entity) && !catalog_->is_removed(entity)) ||
@@ -58,7 +59,7 @@ class Visibility {
     return (!only_ || std::ranges::binary_search(*only_, entity)) &&
            (!matcher_ || matcher_->Passes(entity)) &&
            (excluded_.empty() || !excluded_.contains(entity)) &&
-           (reactions_.empty() || !ReactionTo(reactions_, entity).is_passed_over());
+           (reactions_.empty() || !ReactionTo(reactions_, entity).Bars(seen_since_));
   }
 
   const Catalog* catalog_ = nullptr;
@@ -67,6 +68,7 @@ class Visibility {
   absl::flat_hash_set<uint32_t> excluded_;
   std::optional<std::vector<uint32_t>> only_;  // Ascending.
   std::span<const Reaction> reactions_;
+  Micros seen_since_ = kNoTime;
   std::vector<uint32_t> admitted_;  // A few.
   mutable std::optional<std::vector<uint32_t>> list_;
 };
