@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "common/ranking/settings.h"
+
 namespace coterie {
 namespace {
 
@@ -44,6 +46,24 @@ ItemWalk WalkFrom(const RelatedItems& related, double evenness, const Taste& tas
   return {std::move(starts), std::move(arrivals), most};
 }
 
+// Those that would give one reason more than its share of the first page come right after it.
+void VaryReasons(std::span<Suggestion> best) {
+  best = Prefix(best, WalkSettings::kDepthForVariety);
+  for (size_t place = 0; place < std::min(best.size(), WalkSettings::kFirstPage); ++place) {
+    const std::span<Suggestion> rest = best.subspan(place);
+    const auto next = std::ranges::find_if(rest, [&](const Suggestion& one) {
+      const auto earlier = std::ranges::count(best.first(place), one.because, &Suggestion::because);
+      return one.because == kNone || std::cmp_less(2 * earlier, WalkSettings::kFirstPage);
+    });
+    if (next == rest.end()) return;
+    // The scores stay in their places, and so go on falling.
+    for (auto moved = next; moved != rest.begin(); --moved) {
+      std::swap(*moved, *(moved - 1));
+      std::swap(moved->score, (moved - 1)->score);
+    }
+  }
+}
+
 std::vector<Arc> ArcsOf(std::span<const Suggestion> suggestions) {
   std::vector<Arc> arcs;
   arcs.reserve(suggestions.size());
@@ -56,7 +76,9 @@ std::vector<Arc> ArcsOf(std::span<const Suggestion> suggestions) {
 
 ItemRanking::ItemRanking(const RelatedItems& related, const RankingSettings& settings,
                          const Taste& taste, const Wanted& wanted, ScratchArena& arena)
-    : count_(wanted.count), depth_(wanted.count) {
+    : count_(wanted.count),
+      varies_(taste.own.size() >= WalkSettings::kFewestItemsForVariety),
+      depth_(std::max(count_, varies_ ? WalkSettings::kDepthForVariety : 0)) {
   const ItemWalk walk = WalkFrom(related, settings.evenness, taste,
                                  RelatedItems::kWalkBudgetMultiplier * wanted.walk_links, arena);
   walked_ =
@@ -111,6 +133,7 @@ bool ItemRanking::MayRankAny(std::span<const uint32_t> items) const {
 
 std::vector<Suggestion> ItemRanking::Rank(const RankingSettings& blend) const {
   std::vector<Suggestion> best = parts_.empty() ? walked_ : Blended(blend);
+  if (varies_) VaryReasons(best);
   best.resize(std::min<size_t>(best.size(), count_));
   return best;
 }

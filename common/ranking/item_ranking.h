@@ -42,6 +42,7 @@ class ItemRanking {
   std::vector<Suggestion> Blended(const RankingSettings& blend) const;
 
   uint32_t count_;
+  bool varies_;  // Whether no one item may be the reason for most of the first page.
   uint32_t depth_;
   std::vector<Suggestion> walked_;       // The first of them are the candidates.
   std::vector<ItemBlend::Parts> parts_;  // Of the candidates.

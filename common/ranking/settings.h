@@ -20,6 +20,16 @@ struct WalkSettings {
   static constexpr float kHubLinks = 200;
   static constexpr float kHubShare = 0.01F;
   static constexpr size_t kMaxDislikes = 100;  // As many as a walk takes 30 microseconds for.
+
+  // Reasons.
+
+  // As a reason, an item with this many users counts half.
+  static constexpr float kUsersOfAConvincingItem = 20;
+  // For someone with so many items, one is the reason for at most half of a first page. What takes
+  // the place of the rest comes from so far down.
+  static constexpr size_t kFewestItemsForVariety = 20;
+  static constexpr size_t kFirstPage = 10;
+  static constexpr uint32_t kDepthForVariety = 60;
 };
 
 }  // namespace coterie

@@ -18,7 +18,7 @@ enum class Reason : uint8_t { kWalk, kTheme, kNearestVector, kPopular, kContent,
 struct Suggestion {
   uint32_t entity = 0;
   double score = 0;
-  uint32_t because = kNone;  // The entity of their own with the strongest path to it.
+  uint32_t because = kNone;  // The entity of their own with the most convincing path to it.
   Reason reason = Reason::kWalk;
 };
 

@@ -21,13 +21,16 @@ namespace {
   }
 }
 
+// `conviction(start)` is what its paths count for as a reason.
+template <typename Conviction>
 void FirstStep(const Rows<Arc>& rows, std::span<const Arc> starts, size_t budget,
-               Arrivals& arrivals) {
+               Conviction conviction, Arrivals& arrivals) {
   starts = Prefix(starts, StartsWithin(budget));
   const size_t each =
       std::max(WalkSettings::kMinLinksOfAStart, budget / std::max<size_t>(1, starts.size()));
   for (const Arc& start : starts)
-    Step(Prefix(rows[start.target], each), {start.weight, start.weight, start.target}, arrivals);
+    Step(Prefix(rows[start.target], each),
+         {start.weight, start.weight * conviction(start.target), start.target}, arrivals);
 }
 
 }  // namespace
@@ -36,8 +39,9 @@ size_t StartsWithin(size_t budget) { return 1 + (budget / WalkSettings::kMinLink
 
 void WalkLinks(const OrderedGraph& graph, std::span<const Arc> starts, size_t budget,
                Arrivals& arrivals) {
-  FirstStep(graph.links, starts, std::min(budget, WalkSettings::kMaxLinksOfAVertex * starts.size()),
-            arrivals);
+  FirstStep(
+      graph.links, starts, std::min(budget, WalkSettings::kMaxLinksOfAVertex * starts.size()),
+      [](Position /*start*/) { return 1.0F; }, arrivals);
 
   std::vector<Arc> best;  // Places among the arrivals.
   best.reserve(arrivals.size());
@@ -79,7 +83,11 @@ float HubDiscount(const OrderedGraph& graph, Position position) {
 
 void WalkRelatedItems(const RelatedItems& related, std::span<const Arc> starts, size_t budget,
                       Arrivals& arrivals) {
-  FirstStep(related.neighbors, starts, budget, arrivals);
+  const auto conviction = [&](uint32_t item) {
+    const auto users = static_cast<float>(1 + related.user_count(item));
+    return users / (users + WalkSettings::kUsersOfAConvincingItem);
+  };
+  FirstStep(related.neighbors, starts, budget, conviction, arrivals);
 }
 
 std::vector<Arc> DislikedStarts(std::span<const Reaction> reactions, float weight) {

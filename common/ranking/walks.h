@@ -17,7 +17,7 @@ namespace coterie {
 
 struct Arrival {
   float chance = 0;
-  float strongest = 0;  // The part of that which comes by one path.
+  float strongest = 0;  // The part of that which comes by the most convincing path.
   uint32_t source = 0;  // Where that path starts.
 };
 

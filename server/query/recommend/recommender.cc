@@ -12,7 +12,13 @@ std::vector<Suggestion> RecommendRelated(const RelatedItems& related, const Tast
                                          Workspace& workspace) {
   const auto shows = [&](uint32_t item) { return visibility.Shows(item); };
   const Wanted wanted{count, shows, visibility.is_restricted(), workspace.budget().walk_links};
-  return ItemRanking(related, related.settings, taste, wanted, workspace).Rank(related.settings);
+  std::vector<Suggestion> best =
+      ItemRanking(related, related.settings, taste, wanted, workspace).Rank(related.settings);
+  // The neighbors of an item that nobody has are by its content.
+  for (Suggestion& one : best) {
+    if (one.because != kNone && related.user_count(one.because) == 0) one.reason = Reason::kContent;
+  }
+  return best;
 }
 
 std::vector<Suggestion> RecommendLinked(const OrderedGraph& graph, const Taste& taste, Vertex self,

@@ -54,6 +54,20 @@ std::vector<Arc> WellKnownOf(std::span<const Suggestion> ranking, const Anonymit
   return items;
 }
 
+// The links of a derived graph also join items with near vectors, and a walk takes two steps.
+bool IsOnlyNear(const Snapshot& snapshot, Kind kind, uint32_t subject, uint32_t other) {
+  const RelatedItems* const related = snapshot.RelatedInPlaceOfLinks(kind);
+  if (related == nullptr ||
+      std::ranges::count(related->neighbors[subject], other, &Arc::target) > 0)
+    return false;
+  const ItemUsers* const known = snapshot.item_users().value_or(nullptr);
+  if (known == nullptr) return true;
+  const std::span<const uint32_t> theirs = known->users[other];
+  return std::ranges::none_of(known->users[subject], [&](uint32_t user) {
+    return std::ranges::binary_search(theirs, user);
+  });
+}
+
 absl::StatusOr<std::vector<Suggestion>> RankSimilar(const Presenter& presenter, Kind kind,
                                                     std::string_view id, uint32_t count,
                                                     Workspace& workspace) {
@@ -102,7 +116,7 @@ absl::Status Answer(const QueryContext& context, const v1::FindSimilarRequest& r
   ASSIGN_OR_RETURN(const RankedPage page, RankedPage::Read(snapshot, request));
   ASSIGN_OR_RETURN(const Kind kind, ReadRankedKind(request.kind()));
   RETURN_IF_ERROR(CheckComparable(snapshot, kind));
-  RETURN_IF_ERROR(FindEntity(snapshot, kind, "id", request.id()).status());
+  ASSIGN_OR_RETURN(const uint32_t subject, FindEntity(snapshot, kind, "id", request.id()));
   Presenter now(snapshot);
   RETURN_IF_ERROR(now.Read(request, {kind}));
   std::optional<Presenter> then;
@@ -116,8 +130,11 @@ absl::Status Answer(const QueryContext& context, const v1::FindSimilarRequest& r
 
   context.Begin(Phase::kWrite);
   const auto shows = [&](uint32_t entity) { return now.visibility(kind).Shows(entity); };
-  for (const Suggestion& result : page.Cut(ranking, shows, *response.mutable_next_page_token()))
+  for (Suggestion result : page.Cut(ranking, shows, *response.mutable_next_page_token())) {
+    if (result.reason == Reason::kWalk && IsOnlyNear(snapshot, kind, subject, result.entity))
+      result.reason = Reason::kNearestVector;
     AddSuggestion(now, kind, result, *response.mutable_results());
+  }
   response.set_index_version(snapshot.version());
   return absl::OkStatus();
 }
