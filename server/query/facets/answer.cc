@@ -25,7 +25,7 @@ using FacetsRequest = v1::FindFacetsRequest;
 using FacetsResponse = v1::FindFacetsResponse;
 
 struct RequestedFacets {
-  FacetOptions facets;
+  FacetOptions facets{.evens_out = true};
   uint32_t max_suggestions = 10;
 };
 
@@ -170,8 +170,8 @@ absl::Status Answer(const QueryContext& context, const FacetsRequest& request,
   const Viewer viewer{visibility, need.self, need.reactions};
   const uint32_t count = settings.max_suggestions;
   const bool has_one_peer = index.related != nullptr && HasOnePeer(snapshot, request, index, need);
-  FacetSuggestions suggestions =
-      SuggestForFacets(index, facets, viewer, has_one_peer ? 0 : count, context.workspace);
+  FacetSuggestions suggestions = SuggestForFacets(index, facets, page.titles, viewer,
+                                                  has_one_peer ? 0 : count, context.workspace);
   SuggestNewItems(NewItemSourceOf(snapshot, kind), index.graph, facets, viewer, count, suggestions,
                   context.workspace);
   if (!has_one_peer && (presenter.is_restricted() || visibility.hides_passed_over()))

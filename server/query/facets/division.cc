@@ -4,6 +4,7 @@
 #include <cfloat>
 #include <cmath>
 #include <functional>
+#include <optional>
 
 #include "common/base/random.h"
 #include "common/base/sequences.h"
@@ -14,15 +15,18 @@
 namespace coterie {
 namespace {
 
-Graph VoteGraph(const Similarities& similarities) {
-  const uint32_t size = similarities.size();
+// Among `members`, by their places there.
+Graph VoteGraph(const Similarities& similarities, std::span<const uint32_t> members) {
+  const uint32_t size = Size32(members);
   const uint32_t count =
       std::min(size, std::clamp(size / FacetSettings::kVerticesPerVote, FacetSettings::kFewestVotes,
                                 FacetSettings::kMostVotes));
   Graph votes;
   std::vector<float> sorted;
-  for (uint32_t i = 0; i < size; ++i) {
-    const std::span<const float> row = similarities[i];
+  std::vector<float> row(size);
+  for (const uint32_t member : members) {
+    std::ranges::transform(members, row.begin(),
+                           [&](uint32_t other) { return similarities[member][other]; });
     sorted.clear();
     std::ranges::copy_if(row, std::back_inserter(sorted), [](float value) { return value > 0; });
     float least = FLT_MIN;
@@ -83,6 +87,23 @@ class Agglomeration {
                           -int64_t{sizes_[other]});
       });
       Merge(smallest, partner);
+    }
+  }
+
+  // Each vertex that is alone joins the cluster most like it. Those that are like none gather.
+  void GatherStrays() {
+    uint32_t leftovers = kNone;
+    for (const uint32_t own : std::vector(alive_)) {
+      if (sizes_[own] != 1) continue;
+      const auto likeness = [&](uint32_t other) { return other == own ? 0 : Mean(own, other); };
+      const uint32_t partner = std::ranges::max(alive_, {}, likeness);
+      if (likeness(partner) > 0) {
+        Merge(own, partner);
+      } else if (leftovers == kNone) {
+        leftovers = own;
+      } else {
+        Merge(own, leftovers);
+      }
     }
   }
 
@@ -185,23 +206,63 @@ Clustering Tidied(const Similarities& similarities, Clustering clusters,
   return std::move(agglomeration).Finish();
 }
 
+// Divides each cluster of more than `most` by its own votes.
+Clustering DivideLarge(const Similarities& similarities, Clustering clusters, size_t most) {
+  const Graph all = clusters.Members();
+  for (uint32_t cluster = 0; cluster < all.size(); ++cluster) {
+    if (all[cluster].size() <= most) continue;
+    std::vector<uint32_t> members(all[cluster].size());
+    std::ranges::transform(all[cluster], members.begin(), &Arc::target);
+    const Clustering parts = MaximizeModularity(VoteGraph(similarities, members), 1);
+    for (size_t i = 0; i < members.size(); ++i) {
+      if (parts.cluster_of[i] > 0)
+        clusters.cluster_of[members[i]] = clusters.count + parts.cluster_of[i] - 1;
+    }
+    clusters.count += parts.count - 1;
+  }
+  return clusters;
+}
+
+// The similarities are of a sample of a need of `vertices`.
+Clustering EvenedOut(const Similarities& similarities, Clustering clusters, size_t vertices,
+                     const FacetOptions& options) {
+  // A need may be too large for its shelves, and whoever lowers the resolution wants large ones.
+  const size_t most = options.resolution < 1
+                          ? vertices
+                          : std::max(FacetSettings::kMostOnAShelf, vertices / options.max_facets);
+  const size_t most_sampled = most * similarities.size() / vertices;
+  for (int round = 0; round < FacetSettings::kRoundsOfDivision && vertices > most; ++round)
+    clusters = DivideLarge(similarities, std::move(clusters), most_sampled);
+  Agglomeration agglomeration(similarities, std::move(clusters));
+  agglomeration.ReduceTo(options.max_facets);
+  if (vertices >= FacetSettings::kFewestWithoutStrays && options.resolution <= 1)
+    agglomeration.GatherStrays();
+  return std::move(agglomeration).Finish();
+}
+
+// `positions` are a sample of a need of `vertices`.
 SteadyDivision Cluster(const FacetGraph& index, std::span<const Position> positions,
-                       const FacetOptions& options, Workspace& workspace) {
+                       size_t vertices, const FacetOptions& options, Workspace& workspace) {
   const Similarities similarities(index, positions, workspace);
   Clustering clusters = Tidied(
-      similarities, MaximizeModularity(VoteGraph(similarities), options.resolution), options);
+      similarities,
+      MaximizeModularity(VoteGraph(similarities, Iota(positions.size())), options.resolution),
+      options);
   const bool takes_second_step =
       positions.size() >= FacetSettings::kFewestForASecondStep && clusters.count > 1;
-  if (!takes_second_step && !options.former_place)
-    return {clusters, std::vector(clusters.count, kNone)};
-  const Affinities affinities(index, positions, similarities, options.resolution, workspace);
-  if (takes_second_step)
+  std::optional<Affinities> affinities;
+  if (takes_second_step) {
+    affinities.emplace(index, positions, similarities, options.resolution, workspace);
     clusters = Tidied(similarities,
-                      LinkByAverage(affinities.Favoring(clusters, workspace), workspace), options);
+                      LinkByAverage(affinities->Favoring(clusters, workspace), workspace), options);
+  }
+  if (options.evens_out) clusters = EvenedOut(similarities, std::move(clusters), vertices, options);
   if (!options.former_place) return {clusters, std::vector(clusters.count, kNone)};
+  if (!affinities)
+    affinities.emplace(index, positions, similarities, options.resolution, workspace);
   std::vector<FormerPlace> places(positions.size());
   std::ranges::transform(positions, places.begin(), options.former_place);
-  return KeepSteady(index, positions, places, affinities, clusters, options.max_facets,
+  return KeepSteady(index, positions, places, *affinities, clusters, options.max_facets,
                     options.reviews);
 }
 
@@ -218,7 +279,8 @@ std::vector<Facet> DivideNeed(const FacetGraph& index, const Need& need,
                     [&](const Share& share) { return index.graph.order.vertex(share.position); });
   std::vector<Position> positions(clustered);
   std::ranges::transform(std::span(ordered).first(clustered), positions.begin(), &Share::position);
-  const auto [clusters, former, is_renewed] = Cluster(index, positions, options, workspace);
+  const auto [clusters, former, is_renewed] =
+      Cluster(index, positions, need.size(), options, workspace);
 
   std::vector<Facet> facets(clusters.count);
   for (uint32_t facet = 0; facet < clusters.count; ++facet) facets[facet].former = former[facet];

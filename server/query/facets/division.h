@@ -16,6 +16,8 @@ struct FacetOptions {
   // If set, the facets of an earlier answer are kept, as KeepSteady does.
   std::function<FormerPlace(Position)> former_place;
   bool reviews = false;
+  // Whether large facets are divided, and vertices that are alone join others, as a page needs.
+  bool evens_out = false;
 };
 
 // A part of a need.

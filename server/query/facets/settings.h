@@ -39,6 +39,13 @@ struct FacetSettings {
   // Two likes this many places apart in a history are half as close as two of one moment.
   static constexpr float kPlacesOfAVisit = 10;
 
+  // Shelves. They were chosen on MovieLens.
+
+  static constexpr size_t kMostOnAShelf = 150;
+  static constexpr int kRoundsOfDivision = 2;
+  // In a smaller need, one vertex may well be a taste.
+  static constexpr size_t kFewestWithoutStrays = 16;
+
   // Text needs, and keeping an earlier layout. These are unmeasured choices.
 
   static constexpr double kLeastMatch = 0.02;  // As a share of a text's best match.
@@ -79,6 +86,8 @@ struct FacetSettings {
   static constexpr size_t kExtraCandidates = 30;
   // What the walk reaches keeps a little score even where the vectors know nothing of it.
   static constexpr float kCosineFloor = 0.05F;
+  // What is left of the score of one that does not carry all the labels of its facet's title.
+  static constexpr float kAgainstTheTitle = 1e-3F;
   // Each member's share of the budget, and the least that a facet gets.
   static constexpr size_t kLinksPerMember = 100;
   static constexpr size_t kLinksPerFacet = 400;

@@ -87,7 +87,8 @@ class FacetWalker {
          against_.emplace(workspace, index.graph.size(), budget_ / 2));
   }
 
-  void AppendCandidates(const Facet& facet, uint32_t number, std::vector<Suggestible>& candidates) {
+  void AppendCandidates(const Facet& facet, const Title& title, uint32_t number,
+                        std::vector<Suggestible>& candidates) {
     const std::vector<Arc> starts = StartsOf(facet);
     arrivals_.Clear();
     Walk(starts,
@@ -103,9 +104,7 @@ class FacetWalker {
                                   ? LessDislikes(arrival.chance, share * against_->Get(key).chance)
                                   : arrival.chance});
     }
-    KeepHeaviestShown(
-        best_, (FacetSettings::kCandidatesPerSuggestion * count_) + FacetSettings::kExtraCandidates,
-        [&](uint32_t key) { return visibility_.Shows(VertexOf(key)); });
+    KeepBest(title);
     for (const Arc& arrival : best_) index_.vectors.Prefetch(PositionOf(arrival.target));
     for (const Arc& arrival : best_) {
       const float cosine =
@@ -120,6 +119,27 @@ class FacetWalker {
   }
 
  private:
+  // Those that do not bear the title out only make up the number.
+  void KeepBest(const Title& title) {
+    const size_t wanted =
+        (FacetSettings::kCandidatesPerSuggestion * count_) + FacetSettings::kExtraCandidates;
+    const auto shows = [&](uint32_t key) { return visibility_.Shows(VertexOf(key)); };
+    if (!title.is_by_labels) return KeepHeaviestShown(best_, wanted, shows);
+    const auto bears_out = [&](uint32_t key) {
+      const std::span<const Arc> labels = index_.labels->by_vertex[PositionOf(key)];
+      return std::ranges::all_of(title.parts, [&](uint32_t label) {
+        return std::ranges::find(labels, label, &Arc::target) != labels.end();
+      });
+    };
+    std::vector<Arc> others = best_;
+    KeepHeaviestShown(best_, wanted, [&](uint32_t key) { return bears_out(key) && shows(key); });
+    if (best_.size() == wanted) return;
+    KeepHeaviestShown(others, wanted - best_.size(),
+                      [&](uint32_t key) { return !bears_out(key) && shows(key); });
+    for (const Arc& other : others)
+      best_.push_back({other.target, FacetSettings::kAgainstTheTitle * other.weight});
+  }
+
   bool is_by_item() const { return index_.related != nullptr; }
   uint32_t KeyOf(Position position) const {
     return is_by_item() ? order_.vertex(position) : position;
@@ -153,13 +173,14 @@ class FacetWalker {
 }  // namespace
 
 FacetSuggestions SuggestForFacets(const FacetGraph& index, std::span<const Facet> facets,
-                                  const Viewer& viewer, uint32_t count, Workspace& workspace) {
+                                  std::span<const Title> titles, const Viewer& viewer,
+                                  uint32_t count, Workspace& workspace) {
   FacetSuggestions suggestions(facets.size());
   if (count == 0 || facets.empty()) return suggestions;
   FacetWalker walker(index, facets, viewer, count, workspace);
   std::vector<Suggestible> candidates;
   for (uint32_t number = 0; number < facets.size(); ++number)
-    walker.AppendCandidates(facets[number], number, candidates);
+    walker.AppendCandidates(facets[number], titles[number], number, candidates);
   LocalMap<bool> taken(workspace, index.graph.size(), count * facets.size());
   ShareOut(candidates, count, taken, suggestions);
   for (size_t i = 0; i < facets.size(); ++i) {

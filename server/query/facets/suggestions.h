@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "common/text/titles.h"
 #include "server/query/facets/division.h"
 #include "server/query/recommend/new_items.h"
 #include "server/query/recommend/recommender.h"
@@ -23,9 +24,10 @@ using FacetSuggestions = std::vector<std::vector<Suggestion>>;  // By facet.
 //
 // A score is the chance of arriving by a short walk from the facet's members, less where one from
 // the viewer's dislikes arrives, times the squared cosine with the facet's direction, and less for
-// a hub.
+// a hub. Those that carry the labels of the facet's title come first.
 FacetSuggestions SuggestForFacets(const FacetGraph& index, std::span<const Facet> facets,
-                                  const Viewer& viewer, uint32_t count, Workspace& workspace);
+                                  std::span<const Title> titles, const Viewer& viewer,
+                                  uint32_t count, Workspace& workspace);
 
 // Puts each new item among those of the facet that it is most like, as MergeNewItems does.
 void SuggestNewItems(const NewItemSource& source, const OrderedGraph& graph,
