@@ -74,7 +74,8 @@ coterie_test(e2e_test
 
 coterie_test(changes_test
   SOURCES e2e/changes/api_test.cc e2e/changes/belonging_test.cc e2e/changes/durability_test.cc
-          e2e/changes/communities_test.cc e2e/changes/feedback_test.cc e2e/changes/incremental_test.cc
+          e2e/changes/communities_test.cc e2e/changes/shop_test.cc
+          e2e/changes/feedback_test.cc e2e/changes/incremental_test.cc
           e2e/changes/event_histories_test.cc e2e/changes/released_test.cc
           e2e/changes/routine_test.cc e2e/changes/shelves_test.cc
           e2e/changes/map_test.cc
@@ -117,7 +118,8 @@ coterie_program(coterie-bench
           bench/pair_scores.cc bench/personalized_quality.cc bench/query_times.cc
           bench/ranks.cc bench/rebuild.cc
           bench/recommend.cc bench/report.cc bench/speed.cc bench/stage_quality.cc bench/swaps.cc
-          bench/measured_run.cc bench/served_quality.cc bench/shelves.cc bench/updates.cc
+          bench/measured_run.cc bench/served_quality.cc bench/shelves.cc bench/shops.cc
+          bench/updates.cc
           bench/ward.cc
   PRIVATE coterie_harness coterie_large_pages coterie_offline_algorithms coterie_query
           Eigen3::Eigen TBB::tbb)
@@ -127,7 +129,7 @@ target_sources(common_test PRIVATE bench/pair_scores.cc bench/pair_scores_test.c
 foreach(suite IN ITEMS audience changes-quality cocited coi coi-prediction directory embedding
                        facets-once lasting maps typing
                        feedback feedback-live filters groups next-item overlap overlap-generator
-                       personalized rebuild recommend shelves similar teams timeless)
+                       personalized rebuild recommend shelves shops similar teams timeless)
   add_test(NAME PublicData.${suite} COMMAND coterie-bench ${suite})
   set_tests_properties(PublicData.${suite} PROPERTIES SKIP_RETURN_CODE 77 LABELS release)
 endforeach()

@@ -17,7 +17,7 @@ using HeldOut = std::map<std::string, std::set<std::string>>;  // From users to 
 // Those of a file with tabs, without its header.
 TableRows RowsOf(const std::string& file);
 
-// A user, an item, a weight and a time, by ascending time. `set` is beauty, movielens or
+// A user, an item, a weight and a time, by ascending time. `set` is beauty, grocery, movielens or
 // yelp-visits.
 TableRows TimedRowsOf(const std::string& set);
 std::string TimedTable(const TableRows& rows);

@@ -71,6 +71,7 @@ std::map<std::string, void (*)(Report&)> Suites() {
       {"teams", BenchTeams},
       {"timeless", BenchTimeless},
       {"tuning", BenchTuning},
+      {"shops", BenchShops},
       {"typing", BenchTyping},
       {"typos", BenchTypos},
       {"updates", BenchUpdateQuality},

@@ -24,6 +24,7 @@ struct Films {
   ByFilm genres;
   ByFilm labels;                         // Genres and tags, by their keys.
   std::map<std::string, Ids> histories;  // By user.
+  std::map<std::string, int> likes;      // By user.
   std::map<std::string, Ids> of_genres;  // The most rated first.
 };
 
@@ -33,7 +34,9 @@ Films FilmsOf(const BuiltIndex& index) {
   for (const auto& row : TimedRowsOf("movielens")) {
     films.histories[row[0]].push_back(row[1]);
     ++ratings[row[1]];
+    films.likes[row[0]] += std::stod(row[2]) >= 3 ? 1 : 0;
   }
+  std::erase_if(films.histories, [&](const auto& user) { return films.likes[user.first] == 0; });
   for (const auto& row : index.Export("item-classes")) {
     films.genres[row[0]].insert(row[1]);
     films.labels[row[0]].insert(LabelKey(row[1]));
@@ -170,6 +173,49 @@ double ShareWithAShelfForANewGenre(const BuiltIndex& index, ShelfPages pages, Fi
   return Mean(has_shelf);
 }
 
+void ReportHowPagesRead(const BuiltIndex& index, Films& films, Report& report) {
+  const Engine engine(index);
+  std::vector<double> against;
+  std::vector<double> single;
+  std::vector<double> huge;
+  std::vector<double> one_sided;
+  const auto read_shelf = [&](const v1::Facet& facet) {
+    single.push_back(facet.members_size() == 1 ? 1 : 0);
+    huge.push_back(facet.members_size() > 150 ? 1 : 0);
+    std::set<std::string> titled;
+    for (const std::string_view label : Split(facet.title(), ',')) titled.insert(LabelKey(label));
+    const auto is_titled = [&](const std::string& genre) {
+      return titled.contains(LabelKey(genre));
+    };
+    if (std::ranges::none_of(films.of_genres, is_titled,
+                             &decltype(films.of_genres)::value_type::first))
+      return;
+    for (const v1::FacetSuggestion& one : facet.suggestions())
+      against.push_back(std::ranges::none_of(films.genres[one.entity().id()], is_titled) ? 1 : 0);
+  };
+  for (const auto& [user, history] : films.histories) {
+    v1::FindFacetsRequest shelves;
+    shelves.mutable_need()->set_user_id(user);
+    engine.Ask<ShelfPage>(
+        shelves, [&](const ShelfPage& page) { std::ranges::for_each(page.facets(), read_shelf); });
+    if (films.likes[user] < 20) continue;
+    v1::RecommendRequest request;
+    request.set_user_id(user);
+    v1::RecommendResponse response;
+    RecommenderOf(engine)(request, response);
+    std::map<std::string, int> supplied;
+    int most = 0;
+    for (const v1::Recommendation& one : response.recommendations())
+      most = std::max(most, ++supplied[one.because().id()]);
+    one_sided.push_back(most > 5 ? 1 : 0);
+  }
+  report.AtMost("Suggestions that lack every genre of their title", Mean(against), 0.03);
+  report.AtMost("Shelves of one", Mean(single), 0.05);
+  report.AtMost("Shelves of over 150", Mean(huge), 0.01);
+  report.AtMost("Pages where one item is the reason for over half of the first ten",
+                Mean(one_sided), 0.05);
+}
+
 Homes HomesOn(const ShelfPage& page) {
   Homes homes;
   for (const v1::Facet& facet : page.facets()) {
@@ -219,6 +265,7 @@ void ReportReplay(const Site& site, Films& films, Report& report) {
 void BenchShelves(Report& report) {
   const BuiltIndex index(MovieLensTables() + Arguments{"--stages", "tree,embedding"});
   Films films = FilmsOf(index);
+  ReportHowPagesRead(index, films, report);
   ShelfPages first;
   for (const auto& [user, history] : films.histories) first[user];
   const Site site(index);

@@ -34,6 +34,7 @@ void BenchTimeless(Report& report);
 void BenchFeedback(Report& report);
 void BenchFeedbackLive(Report& report);
 void BenchTuning(Report& report);
+void BenchShops(Report& report);
 void BenchShelves(Report& report);
 void BenchSimilar(Report& report);
 void BenchFilters(Report& report);

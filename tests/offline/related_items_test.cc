@@ -5,6 +5,7 @@
 #include "Eigen/Dense"
 
 #include "common/base/sequences.h"
+#include "common/ranking/calendar.h"
 #include "common/ranking/item_scores.h"
 #include "offline/embedding/spectral.h"
 #include "offline/feedback_rows.h"
@@ -154,6 +155,40 @@ TEST(TuneRanking, TakesTimeOnlyWhereItTellsSomething) {
     EXPECT_EQ(by_chance.settings, RankingSettings());
     EXPECT_GT(by_chance.trials.size(), 1);
   }
+}
+
+TEST(SplitByCalendar, KeepsNothingFromTheDateOnAndTakesNoMereOrder) {
+  constexpr Micros kStart = 18'000 * kMicrosPerDay;
+  const auto split_with = [](auto time_of) {
+    Graph likes;
+    std::vector<uint64_t> offsets = {0};
+    std::vector<Reaction> times;
+    for (uint32_t user = 0; user < 500; ++user) {
+      for (uint32_t item = 0; item < 20; ++item) {
+        likes.arcs.push_back({item});
+        times.push_back({item, Sense::kLike, time_of(user, item)});
+      }
+      likes.EndVertex();
+      offsets.push_back(times.size());
+    }
+    return SplitByCalendar(SparseMatrix<UserId, ItemId>::Over(likes), {{offsets, times}, 1});
+  };
+  const auto real = [](Micros user, Micros item) {
+    return kStart + (((user % 50) + (item * 20)) * kMicrosPerDay);
+  };
+  const CalendarSplit split = split_with(real).value_or(CalendarSplit());
+  EXPECT_NEAR(static_cast<double>(split.kept.arcs.size()), 9000, 30);
+  for (uint32_t user = 0; user < split.kept.size(); ++user) {
+    for (uint32_t item = 0; item < 20; ++item) {
+      const Micros after = real(user, item) - split.date;
+      EXPECT_EQ(WeightIn(split.kept[user], item) > 0, after < 0);
+      EXPECT_EQ(WeightIn(split.held_out[user], item) > 0, after >= 0 && after < kCalendarPeriod);
+    }
+  }
+  EXPECT_FALSE(
+      split_with([](Micros /*user*/, Micros item) { return kStart + (item * kMicrosPerDay); }));
+  EXPECT_FALSE(split_with([](Micros user, Micros item) { return 1 + user + (500 * item); }));
+  EXPECT_FALSE(split_with([](Micros user, Micros item) { return kStart + (100 * user) + item; }));
 }
 
 }  // namespace
