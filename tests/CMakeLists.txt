@@ -19,7 +19,7 @@ add_dependencies(coterie_harness coterie coterie-batch coterie-evaluate coterie-
 coterie_library(coterie_test_support
   SOURCES support/change_model.cc support/entity_model.cc support/model_questions.cc
           support/plain_filter.cc support/random_graphs.cc
-  PUBLIC coterie_harness coterie_layout GTest::gmock GTest::gtest_main)
+  PUBLIC coterie_harness coterie_layout coterie_ranking GTest::gmock GTest::gtest_main)
 
 # coterie_test(NAME SOURCES ... PRIVATE ...)
 function(coterie_test name)

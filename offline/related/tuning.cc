@@ -12,7 +12,6 @@
 #include "common/base/random.h"
 #include "common/base/sequences.h"
 #include "common/base/strings.h"
-#include "common/index/interests.h"
 #include "common/ranking/calendar.h"
 #include "common/ranking/item_ranking.h"
 #include "offline/embedding/spectral.h"
@@ -305,7 +304,8 @@ class Search {
 
 Tuned TuneRanking(const Graph& known, uint32_t items, const Reactions& reactions, uint64_t seed,
                   const ProgressCallback& progress) {
-  std::optional<CalendarSplit> calendar = SplitByCalendar(Interests::Over(known), reactions);
+  std::optional<CalendarSplit> calendar =
+      SplitByCalendar(SparseMatrix<UserId, ItemId>::Over(known), reactions);
   const HeldOutRows split = calendar ? HoldOutByDate(*std::move(calendar), Random(seed))
                                      : HoldOutOfEachUser(known, reactions, Random(seed));
   const bool blends = known.arcs.size() >= TuningSettings::kFewestRowsToBlend &&

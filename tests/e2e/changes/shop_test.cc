@@ -4,7 +4,7 @@
 #include "nlohmann/json.hpp"
 
 #include "common/base/random.h"
-#include "common/messages/json.h"
+#include "common/base/times.h"
 #include "tests/e2e/changes/fixtures.h"
 
 namespace coterie {
