@@ -86,7 +86,7 @@ struct FacetSettings {
   static constexpr size_t kExtraCandidates = 30;
   // What the walk reaches keeps a little score even where the vectors know nothing of it.
   static constexpr float kCosineFloor = 0.05F;
-  // What is left of the score of one that does not carry all the labels of its facet's title.
+  // What is left of a score for each label of the facet's title that is lacking.
   static constexpr float kAgainstTheTitle = 1e-3F;
   // Each member's share of the budget, and the least that a facet gets.
   static constexpr size_t kLinksPerMember = 100;

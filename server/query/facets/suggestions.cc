@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 #include <optional>
+#include <utility>
 
 #include "common/ranking/settings.h"
 #include "common/ranking/walks.h"
@@ -125,19 +126,21 @@ class FacetWalker {
         (FacetSettings::kCandidatesPerSuggestion * count_) + FacetSettings::kExtraCandidates;
     const auto shows = [&](uint32_t key) { return visibility_.Shows(VertexOf(key)); };
     if (!title.is_by_labels) return KeepHeaviestShown(best_, wanted, shows);
-    const auto bears_out = [&](uint32_t key) {
+    const auto count_lacking = [&](uint32_t key) {
       const std::span<const Arc> labels = index_.labels->by_vertex[PositionOf(key)];
-      return std::ranges::all_of(title.parts, [&](uint32_t label) {
-        return std::ranges::find(labels, label, &Arc::target) != labels.end();
+      return std::ranges::count_if(title.parts, [&](uint32_t label) {
+        return std::ranges::find(labels, label, &Arc::target) == labels.end();
       });
     };
-    std::vector<Arc> others = best_;
-    KeepHeaviestShown(best_, wanted, [&](uint32_t key) { return bears_out(key) && shows(key); });
-    if (best_.size() == wanted) return;
-    KeepHeaviestShown(others, wanted - best_.size(),
-                      [&](uint32_t key) { return !bears_out(key) && shows(key); });
-    for (const Arc& other : others)
-      best_.push_back({other.target, FacetSettings::kAgainstTheTitle * other.weight});
+    const std::vector<Arc> all = std::exchange(best_, {});
+    float factor = 1;
+    for (int lacking = 0; lacking <= std::ssize(title.parts) && best_.size() < wanted; ++lacking) {
+      std::vector<Arc> tier = all;
+      KeepHeaviestShown(tier, wanted - best_.size(),
+                        [&](uint32_t key) { return count_lacking(key) == lacking && shows(key); });
+      for (const Arc& one : tier) best_.push_back({one.target, factor * one.weight});
+      factor *= FacetSettings::kAgainstTheTitle;
+    }
   }
 
   bool is_by_item() const { return index_.related != nullptr; }
