@@ -224,15 +224,17 @@ Clustering DivideLarge(const Similarities& similarities, Clustering clusters, si
 }
 
 // The similarities are of a sample of a need of `vertices`.
-Clustering EvenedOut(const Similarities& similarities, Clustering clusters, size_t vertices,
-                     const FacetOptions& options) {
-  // A need may be too large for its shelves, and whoever lowers the resolution wants large ones.
-  const size_t most = options.resolution < 1
-                          ? vertices
-                          : std::max(FacetSettings::kMostOnAShelf, vertices / options.max_facets);
-  const size_t most_sampled = most * similarities.size() / vertices;
-  for (int round = 0; round < FacetSettings::kRoundsOfDivision && vertices > most; ++round)
-    clusters = DivideLarge(similarities, std::move(clusters), most_sampled);
+Clustering EvenedOut(const FacetGraph& index, const Similarities& similarities, Clustering clusters,
+                     size_t vertices, const FacetOptions& options) {
+  // A large group is often a true one, and without labels nobody could tell its parts apart.
+  // Whoever lowers the resolution wants large ones.
+  if (index.labels != nullptr && options.resolution >= 1) {
+    // A need may be too large for its shelves.
+    const size_t most = std::max(FacetSettings::kMostOnAShelf, vertices / options.max_facets);
+    for (int round = 0; round < FacetSettings::kRoundsOfDivision && vertices > most; ++round)
+      clusters =
+          DivideLarge(similarities, std::move(clusters), most * similarities.size() / vertices);
+  }
   Agglomeration agglomeration(similarities, std::move(clusters));
   agglomeration.ReduceTo(options.max_facets);
   if (vertices >= FacetSettings::kFewestWithoutStrays && options.resolution <= 1)
@@ -256,7 +258,8 @@ SteadyDivision Cluster(const FacetGraph& index, std::span<const Position> positi
     clusters = Tidied(similarities,
                       LinkByAverage(affinities->Favoring(clusters, workspace), workspace), options);
   }
-  if (options.evens_out) clusters = EvenedOut(similarities, std::move(clusters), vertices, options);
+  if (options.evens_out)
+    clusters = EvenedOut(index, similarities, std::move(clusters), vertices, options);
   if (!options.former_place) return {clusters, std::vector(clusters.count, kNone)};
   if (!affinities)
     affinities.emplace(index, positions, similarities, options.resolution, workspace);
