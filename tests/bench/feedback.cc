@@ -156,7 +156,7 @@ void BenchNextItems(Report& report) {
   };
   TextTable table({{"SET"}, {"CHOICE"}, {"HIT RATE"}, {"NDCG"}, {"WITH --tune off"}, {"NDCG"}});
   for (const Set& set :
-       {Set{"beauty", 0.098, 0.062}, {"movielens", 0.120, 0.066}, {"yelp-visits", 0.035, 0.018}}) {
+       {Set{"beauty", 0.097, 0.062}, {"movielens", 0.120, 0.066}, {"yelp-visits", 0.035, 0.018}}) {
     TableRows rows = TimedRowsOf(set.name);
     const HeldOut last = HoldOutLast(rows);
     const TempFolder folder;

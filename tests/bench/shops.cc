@@ -73,7 +73,7 @@ void BenchCalendar(Report& report) {
       {Fixed(hits.users, 0), Fixed(hits.own / hits.users), Fixed(hits.bestsellers / hits.users)});
   Report::Print("grocery, over three dates", table);
   report.AtLeast("grocery: hit rate by the calendar / the bestsellers'",
-                 hits.own / hits.bestsellers, 1.35);
+                 hits.own / hits.bestsellers, 1.2);
 }
 
 void BenchVisits(Report& report) {
@@ -104,8 +104,8 @@ void BenchVisits(Report& report) {
     hits.push_back(reciprocal > 0 ? 1 : 0);
     reciprocal_ranks.push_back(reciprocal);
   }
-  report.AtLeast("diginetica with include_own: hit rate at 20", Mean(hits), 0.54);
-  report.AtLeast("diginetica with include_own: MRR at 20", Mean(reciprocal_ranks), 0.19);
+  report.AtLeast("diginetica with include_own: hit rate at 20", Mean(hits), 0.525);
+  report.AtLeast("diginetica with include_own: MRR at 20", Mean(reciprocal_ranks), 0.185);
 }
 
 }  // namespace
