@@ -80,8 +80,14 @@ Lists AskFor(const Engine& engine, std::string_view method, uint32_t draw,
     request.set_id(any(Kind::kItems));
     ask(request, std::function([&](const v1::FindSimilarResponse& page) { add(page.results()); }));
   } else {
+    const std::string user = any(Kind::kUsers);
+    // One who has only dislikes has no facets.
+    if ((*OrThrow(engine.snapshot()
+                      .interests()))[engine.snapshot().catalog(Kind::kUsers).Find(user).value_or(0)]
+            .empty())
+      return lists;
     v1::FindFacetsRequest request;
-    request.mutable_need()->set_user_id(any(Kind::kUsers));
+    request.mutable_need()->set_user_id(user);
     ask(request, std::function([&](const v1::FindFacetsResponse& page) {
           for (const v1::Facet& facet : page.facets()) add(facet.suggestions());
         }));

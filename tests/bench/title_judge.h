@@ -19,7 +19,7 @@ class TitleJudge {
     for (const auto& row : index.Export("taggings"))
       labels_[row[1]].insert(LabelKey(tags.contains(row[2]) ? tags[row[2]] : row[2]));
     for (const auto& row : index.Export("item-classes")) labels_[row[0]].insert(LabelKey(row[1]));
-    for (const auto& row : index.Export("interests")) ++users_[row[1]];
+    for (const auto& row : index.Export("interests")) users_[row[1]] += row[2] != "0" ? 1 : 0;
   }
 
   // Whether half of the `members` carry each label of the title, by popularity, and all that are
@@ -44,7 +44,7 @@ class TitleJudge {
 
  private:
   std::map<std::string, std::set<std::string>> labels_;
-  std::map<std::string, double> users_;
+  std::map<std::string, double> users_;  // Who like each item.
 };
 
 }  // namespace coterie
