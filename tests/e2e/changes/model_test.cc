@@ -27,11 +27,13 @@ class Histories : public LiveChanges, public ::testing::WithParamInterface<int> 
     Build(SampleTables() + (IsUndirected() ? Arguments{"--undirected"} : Arguments()));
   }
 
-  // In so small a network they are exact at once, and so an update does not change them.
+  // In so small a network they are exact at once, and so an update does not change them. It may
+  // change the main tag that a text's item stands for.
   std::vector<std::string> Groups(const std::vector<Question>& questions) const {
     std::vector<std::string> answers;
     for (const Question& question : questions) {
-      if (question.method == "FindInterestGroups")
+      if (question.method == "FindInterestGroups" &&
+          question.json.find(R"("text")") == std::string::npos)
         answers.push_back(std::regex_replace(AnswerOf(AskerOf(client()), question),
                                              std::regex(R"("index_version":\d+|"message":.*)"),
                                              ""));
