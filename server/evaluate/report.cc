@@ -44,7 +44,7 @@ std::string HoldoutInWords(const Evaluation& evaluation) {
            "after one date. The index may so have learned from what others did later";
   return fmt::format(
       "what known users liked in the 30 days from {}, with nothing later in the index. Popularity "
-      "is that of {}, which does better than that of {}",
+      "is that of {}, which does at least as well as that of {}",
       FormatTime(evaluation.date),
       evaluation.is_popularity_recent ? "the 30 days before" : "all time",
       evaluation.is_popularity_recent ? "all time" : "the 30 days before");

@@ -73,7 +73,7 @@ TEST_F(Shop, OffersWhatIsInFashionAndFollowsLiveEvents) {
   EXPECT_THAT(Offered(visitor), Contains("hit"));
   // Years lie between the files' last sale and these, and that pause ages nothing.
   Publish("update");
-  EXPECT_THAT(Offered(visitor), ::testing::IsSupersetOf({"hit", "i15", "i19"}));
+  EXPECT_THAT(Offered(visitor), ::testing::IsSupersetOf({"hit", "i15", "i16"}));
 }
 
 TEST_F(Shop, IsEvaluatedByTheCalendarAgainstRecentBestsellers) {

@@ -99,7 +99,7 @@ TEST(Evaluate, SaysPlainlyWhenTheDataHasNothingToFind) {
   }
   const BuiltIndex index = BuildFrom(tables, {"--stages", "text"});
   EXPECT_THAT(RunEvaluate(index).out,
-              ::testing::AllOf(HasSubstr("latest tenth"),
+              ::testing::AllOf(HasSubstr("with nothing later in the index"),
                                HasSubstr("Coterie is no better than popularity")));
   const nlohmann::json report = nlohmann::json::parse(RunEvaluate(index, {"--json"}).out);
   EXPECT_NEAR(report["segments"][0]["recall"]["coterie"]["value"].get<double>(), 0.11, 0.05);

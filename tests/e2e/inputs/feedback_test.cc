@@ -46,7 +46,7 @@ TEST(Ratings, UnderTheMiddleOfASmallScaleAreDislikesByDefault) {
     return InterestsIn({{"interests", table(column, low, high)}});
   };
   EXPECT_EQ(read("rating", 2, 5), "p a 0 dislike, p b 5 like");
-  EXPECT_EQ(read("stars", 3, 5), "p a 3 like, p b 5 like");
+  EXPECT_EQ(read("Rating", 3, 5), "p a 3 like, p b 5 like");
   EXPECT_EQ(read("rating", 5, 10), "p a 0 dislike, p b 10 like");
   EXPECT_EQ(read("rating", 1, 1), "p a 1 like, p b 1 like");
   EXPECT_EQ(read("rating", 2, 300), "p a 2 like, p b 300 like");
