@@ -20,7 +20,7 @@ class Sample : public ::testing::Test {
     return server_.client().GetPersonalizedCommunities(Parse<CommunitiesRequest>(json));
   }
 
-  BuiltIndex index_{SampleTables() + Arguments{"--walks", "3"}};
+  BuiltIndex index_{SampleTables()};
   TestServer server_{index_.path()};
 };
 
