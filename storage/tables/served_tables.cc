@@ -1,6 +1,7 @@
 #include "storage/tables/served_tables.h"
 
 #include "common/base/status.h"
+#include "common/containers/string_list.h"
 #include "common/layout/names.h"
 #include "common/layout/related_rows.h"
 
